@@ -1,0 +1,135 @@
+//! Floating point on bit patterns. The interpreter evaluates it; proofs know nothing of it.
+
+use crate::term::IntType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Float {
+    Single,
+    Double,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatOp {
+    Add(Float),
+    Sub(Float),
+    Mul(Float),
+    Div(Float),
+    Negate(Float),
+    Less(Float),
+    AtMost(Float),
+    Equal(Float),
+    FromInt(Float),
+    ToInt(Float, IntType),
+    /// Whether the conversion to the integer type is defined.
+    FitsInt(Float, IntType),
+    /// From the other width to this one.
+    Convert(Float),
+    /// The double nearest to `mantissa · 10^exponent`.
+    Decimal,
+    Math(Float, MathFunction),
+}
+
+/// A function of `math.h`, by its place in a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MathFunction(u8);
+
+type Binary<T> = fn(T, T) -> T;
+
+macro_rules! math_functions {
+    ($($name:literal, $arity:literal, |$a:pat_param, $b:pat_param| $body:expr;)*) => {
+        &[$(($name, $arity, |$a, $b| $body, |$a, $b| $body)),*]
+    };
+}
+
+const MATH: &[(&str, usize, Binary<f32>, Binary<f64>)] = math_functions! {
+    "fabs", 1, |x, _| x.abs();
+    "sqrt", 1, |x, _| x.sqrt();
+    "floor", 1, |x, _| x.floor();
+    "ceil", 1, |x, _| x.ceil();
+    "trunc", 1, |x, _| x.trunc();
+    "round", 1, |x, _| x.round();
+    "rint", 1, |x, _| x.round_ties_even();
+    "exp", 1, |x, _| x.exp();
+    "exp2", 1, |x, _| x.exp2();
+    "log", 1, |x, _| x.ln();
+    "log2", 1, |x, _| x.log2();
+    "log10", 1, |x, _| x.log10();
+    "sin", 1, |x, _| x.sin();
+    "cos", 1, |x, _| x.cos();
+    "tan", 1, |x, _| x.tan();
+    "asin", 1, |x, _| x.asin();
+    "acos", 1, |x, _| x.acos();
+    "atan", 1, |x, _| x.atan();
+    "pow", 2, |x, y| x.powf(y);
+    "fmod", 2, |x, y| x % y;
+    "fmin", 2, |x, y| x.min(y);
+    "fmax", 2, |x, y| x.max(y);
+    "atan2", 2, |x, y| x.atan2(y);
+    "hypot", 2, |x, y| x.hypot(y);
+    "copysign", 2, |x, y| x.copysign(y);
+};
+
+impl MathFunction {
+    /// The operation of that name, with its width and its number of arguments.
+    pub fn named(name: &str) -> Option<(FloatOp, Float, usize)> {
+        let find = |name: &str, float| {
+            let place = MATH.iter().position(|entry| entry.0 == name)?;
+            Some((FloatOp::Math(float, Self(place as u8)), float, MATH[place].1))
+        };
+        find(name, Float::Double).or_else(|| find(name.strip_suffix('f')?, Float::Single))
+    }
+}
+
+impl Float {
+    pub fn bits(self) -> IntType {
+        IntType::unsigned(if self == Self::Single { 32 } else { 64 })
+    }
+
+    pub fn decode(self, word: i128) -> f64 {
+        if self == Self::Single { f32::from_bits(word as u32).into() } else { f64::from_bits(word as u64) }
+    }
+
+    pub fn encode(self, value: f64) -> i128 {
+        if self == Self::Single { (value as f32).to_bits().into() } else { value.to_bits().into() }
+    }
+}
+
+impl FloatOp {
+    pub fn result(self) -> IntType {
+        match self {
+            Self::Less(_) | Self::AtMost(_) | Self::Equal(_) | Self::FitsInt(..) => IntType::BOOL,
+            Self::ToInt(_, ty) => ty,
+            Self::Decimal => Float::Double.bits(),
+            Self::Add(f) | Self::Sub(f) | Self::Mul(f) | Self::Div(f) | Self::Negate(f) | Self::FromInt(f) | Self::Convert(f) | Self::Math(f, _) => f.bits(),
+        }
+    }
+
+    /// The four basic operations on singles round the same when done on doubles first.
+    pub fn apply(self, a: i128, b: i128) -> i128 {
+        match self {
+            Self::Add(f) => f.encode(f.decode(a) + f.decode(b)),
+            Self::Sub(f) => f.encode(f.decode(a) - f.decode(b)),
+            Self::Mul(f) => f.encode(f.decode(a) * f.decode(b)),
+            Self::Div(f) => f.encode(f.decode(a) / f.decode(b)),
+            Self::Negate(f) => a ^ (1 << (f.bits().bits - 1)),
+            Self::Less(f) => (f.decode(a) < f.decode(b)).into(),
+            Self::AtMost(f) => (f.decode(a) <= f.decode(b)).into(),
+            Self::Equal(f) => (f.decode(a) == f.decode(b)).into(),
+            Self::FromInt(Float::Single) => (a as f32).to_bits().into(),
+            Self::FromInt(Float::Double) => (a as f64).to_bits().into(),
+            Self::ToInt(f, ty) => ty.wrap_word(f.decode(a) as i128),
+            Self::FitsInt(f, ty) => {
+                let whole = f.decode(a) as i128;
+                (f.decode(a).is_finite() && ty.wrap_word(whole) == whole).into()
+            }
+            Self::Convert(Float::Single) => Float::Single.encode(Float::Double.decode(a)),
+            Self::Convert(Float::Double) => Float::Double.encode(Float::Single.decode(a)),
+            Self::Decimal => Float::Double.encode(format!("{a}e{b}").parse().unwrap_or(f64::NAN)),
+            Self::Math(f, MathFunction(place)) => {
+                let (_, _, single, double) = MATH[usize::from(place)];
+                let (x, y) = (f.decode(a), f.decode(b));
+                f.encode(if f == Float::Single { single(x as f32, y as f32).into() } else { double(x, y) })
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Splices in each function that has one call. The front end copies a function for each of its
+//! calls within a budget, so only recursion and what lies beyond that budget stay calls.
+
+use super::{Expr, FunctionId, Instruction, NodeId, Program, Span, Step, VarId};
+
+pub fn splice_single_calls(program: &mut Program) {
+    let mut calls = vec![Vec::new(); program.functions.len()];
+    let mut returns = calls.clone();
+    for node in program.reverse_postorder(program.start) {
+        match &program[node].step {
+            Step::Return(function) => returns[function.index()].push(node),
+            step => step.callee().into_iter().for_each(|function| calls[function.index()].push(node)),
+        }
+    }
+    let callers = callers(program, &calls);
+    for (index, calls) in calls.iter().enumerate() {
+        let &[call] = &calls[..] else { continue };
+        let Step::Do(Instruction::Call { arguments, results, .. }, next) = program[call].step.clone() else { continue };
+        let (callee, span) = (program.functions[index].clone(), program[call].span);
+        let passing = callee.parameters.into_iter().zip(arguments);
+        program[call].step = assignments(program, passing.collect(), callee.entry, span);
+        for &exit in &returns[index] {
+            let returning = results.iter().copied().zip(callee.results.iter().map(|&result| result.into()));
+            program[exit].step = assignments(program, returning.collect(), next, span);
+        }
+    }
+    for variable in &mut program.variables {
+        while let Some(owner) = variable.owner.filter(|owner| calls[owner.index()].len() == 1) {
+            variable.owner = callers[owner.index()];
+        }
+    }
+}
+
+/// For each function, the one in which its last call stands; `None` for the outermost code.
+fn callers(program: &Program, calls: &[Vec<NodeId>]) -> Vec<Option<FunctionId>> {
+    let mut home = vec![None; program.nodes.len()];
+    for (index, function) in program.functions.iter().enumerate() {
+        let mut stack = vec![function.entry];
+        while let Some(node) = stack.pop() {
+            if home[node.index()].replace(FunctionId::new(index)).is_none() {
+                stack.extend(program[node].step.successors());
+            }
+        }
+    }
+    calls.iter().map(|calls| calls.last().and_then(|call| home[call.index()])).collect()
+}
+
+fn assignments(program: &mut Program, pairs: Vec<(VarId, Expr)>, next: NodeId, span: Span) -> Step {
+    let chain = pairs.into_iter().rev().fold(next, |next, (variable, value)| program.add_node(Step::Do(Instruction::Assign(variable, value), next), span));
+    Step::Do(Instruction::Skip, chain)
+}

@@ -1,0 +1,117 @@
+//! Which variables matter at each node. A variable matters when a branch or a requirement reads
+//! it, or an instruction whose own result matters; so this is also the slice.
+
+use super::{Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+pub struct Liveness {
+    /// Sorted, for each node, before its step.
+    before: Vec<Arc<[VarId]>>,
+    relevant: Vec<bool>,
+    overflow_matters: bool,
+}
+
+impl Liveness {
+    pub fn of_program(program: &Program) -> Self {
+        Self::solve(program, vec![true; program.nodes.len()], true)
+    }
+
+    /// The slice for `targets`: only nodes that can lead to one, and no arithmetic that is there
+    /// for its overflow alone.
+    pub fn sliced(program: &Program, targets: &[TargetId]) -> Self {
+        let distances = program.distances(|step| step.may_reach(targets));
+        Self::solve(program, distances.iter().map(Option::is_some).collect(), false)
+    }
+
+    pub fn at(&self, node: NodeId) -> &[VarId] {
+        &self.before[node.index()]
+    }
+
+    pub fn has(&self, node: NodeId, variable: VarId) -> bool {
+        self.at(node).binary_search(&variable).is_ok()
+    }
+
+    pub fn is_relevant(&self, node: NodeId) -> bool {
+        self.relevant[node.index()]
+    }
+
+    /// Whether an instruction that leads to `next` makes a difference.
+    pub fn needs(&self, program: &Program, instruction: &Instruction, next: NodeId) -> bool {
+        match instruction {
+            Instruction::Skip => false,
+            Instruction::Assign(_, value) if self.overflow_matters && value.may_overflow() => true,
+            Instruction::Input(_, source) if self.overflow_matters && program[*source].kind != SourceKind::Uninitialised => true,
+            Instruction::Input(variable, source) if self.overflow_matters && program[*source].kind == SourceKind::Uninitialised => self.has(next, *variable),
+            Instruction::Start | Instruction::Target(_) | Instruction::Require(..) | Instruction::Call { .. } | Instruction::Unmodelled { essential: true, .. } => true,
+            _ => program.writes(instruction).iter().any(|&variable| self.has(next, variable)),
+        }
+    }
+
+    fn solve(program: &Program, relevant: Vec<bool>, overflow_matters: bool) -> Self {
+        let none: Arc<[VarId]> = Arc::new([]);
+        let mut live = Self { before: vec![none; program.nodes.len()], relevant, overflow_matters };
+        let order = program.reverse_postorder(program.start);
+        let mut rank = vec![0; program.nodes.len()];
+        let mut dependants = vec![Vec::new(); program.nodes.len()];
+        let mut continuations = vec![Vec::new(); program.functions.len()];
+        for (place, &node) in order.iter().enumerate() {
+            rank[node.index()] = place;
+            program.onward(node).for_each(|next| dependants[next.index()].push(node));
+            if let Step::Do(Instruction::Call { function, .. }, next) = program[node].step {
+                continuations[function.index()].push(next);
+            }
+        }
+        for &node in &order {
+            if let Step::Return(function) = program[node].step {
+                continuations[function.index()].iter().for_each(|next| dependants[next.index()].push(node));
+            }
+        }
+        let mut pending: BTreeSet<usize> = (0..order.len()).collect();
+        while let Some(place) = pending.pop_last() {
+            let node = order[place];
+            if !live.is_relevant(node) {
+                continue;
+            }
+            let before = live.transfer(program, node, &continuations);
+            if before != live.before[node.index()] {
+                live.before[node.index()] = before;
+                pending.extend(dependants[node.index()].iter().map(|earlier| rank[earlier.index()]));
+            }
+        }
+        live
+    }
+
+    fn transfer(&self, program: &Program, node: NodeId, continuations: &[Vec<NodeId>]) -> Arc<[VarId]> {
+        let step = &program[node].step;
+        let shared = |node: NodeId| self.at(node).iter().copied().filter(|&variable| program[variable].owner.is_none());
+        let mut live: Vec<VarId> = step.successors().flat_map(|next| self.at(next)).copied().collect();
+        match step {
+            Step::Do(instruction, next) if !self.needs(program, instruction, *next) => return self.before[next.index()].clone(),
+            Step::Do(Instruction::Assign(variable, _), _) => live.retain(|other| other != variable),
+            Step::Do(Instruction::Load(variable, array, _), _) => {
+                live.retain(|other| other != variable);
+                live.push(*array);
+            }
+            Step::Do(Instruction::Input(variable, source), _) => {
+                live.retain(|other| other != variable);
+                live.push(program[*source].position);
+            }
+            Step::Do(Instruction::Unmodelled { writes, .. }, _) => live.retain(|other| !writes.contains(other)),
+            Step::Do(Instruction::Call { function, results, .. }, _) => {
+                live.retain(|other| !results.contains(other));
+                live.extend(shared(program[*function].entry));
+            }
+            Step::Return(function) => {
+                live.extend(&program[*function].results);
+                live.extend(continuations[function.index()].iter().flat_map(|&next| shared(next)));
+            }
+            _ => {}
+        }
+        step.expressions().iter().for_each(|expr| expr.add_variables(&mut live));
+        live.sort();
+        live.dedup();
+        let same = step.successors().map(|next| &self.before[next.index()]).find(|after| after[..] == live[..]);
+        same.cloned().unwrap_or_else(|| live.into())
+    }
+}

@@ -1,0 +1,364 @@
+//! Nodes, instructions and variables. A node holds its outgoing edges: one with an instruction,
+//! or two with `assume(γ)` and `assume(¬γ)`.
+
+use super::{Expr, Interface, Source};
+use crate::term::IntType;
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Program {
+    pub nodes: Vec<Node>,
+    pub start: NodeId,
+    /// Scalars start at zero.
+    pub variables: Vec<Variable>,
+    pub functions: Vec<Function>,
+    pub sources: Vec<Source>,
+    pub targets: Vec<Target>,
+    pub files: Vec<SourceFile>,
+    pub interface: Interface,
+}
+
+macro_rules! typed_index {
+    ($name:ident, $field:ident, $item:ty) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Index<$name> for Program {
+            type Output = $item;
+            fn index(&self, id: $name) -> &$item {
+                &self.$field[id.index()]
+            }
+        }
+
+        impl IndexMut<$name> for Program {
+            fn index_mut(&mut self, id: $name) -> &mut $item {
+                &mut self.$field[id.index()]
+            }
+        }
+    };
+}
+
+typed_index!(NodeId, nodes, Node);
+typed_index!(VarId, variables, Variable);
+typed_index!(FunctionId, functions, Function);
+typed_index!(SourceId, sources, Source);
+typed_index!(TargetId, targets, Target);
+typed_index!(FileId, files, SourceFile);
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub step: Step,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Step {
+    Do(Instruction, NodeId),
+    /// To the first node if the condition is not zero, else to the second.
+    Branch(Expr, NodeId, NodeId),
+    Return(FunctionId),
+    Halt,
+    /// A construct after which anything may happen, so every target may be reached.
+    Escape(Arc<str>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Skip,
+    /// Does nothing, and stays: it marks where the source starts a loop, or the program's start.
+    Start,
+    /// Passing here reaches the target.
+    Target(TargetId),
+    Assign(VarId, Expr),
+    /// A scalar takes the cell of an array at an object and an offset.
+    Load(VarId, VarId, [Expr; 2]),
+    Store(VarId, [Expr; 2], Expr),
+    /// Sets all cells of one object in an array.
+    Refill(VarId, Expr, Refill),
+    /// Reads the next cell of a source, and advances its position.
+    Input(VarId, SourceId),
+    /// The behaviour is undefined, and the execution ends, unless the condition holds.
+    Require(Expr, Undefined),
+    /// The variables take arbitrary values, and a run through here confirms nothing.
+    /// One that is not `essential` is dropped when nothing reads them.
+    Unmodelled { writes: Vec<VarId>, what: Arc<str>, essential: bool },
+    Call { function: FunctionId, arguments: Vec<Expr>, results: Vec<VarId> },
+}
+
+#[derive(Clone, Debug)]
+pub enum Refill {
+    Zero,
+    Uninitialised,
+    /// The cells of another object below an offset; the rest is uninitialised.
+    CopyOf(Expr, Expr),
+}
+
+/// A kind of undefined behaviour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Undefined {
+    Overflow,
+    Bounds,
+    Null,
+    Division,
+    Shift,
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub ty: IntType,
+    pub array: Option<ArrayShape>,
+    /// The function of which each call has its own copy.
+    pub owner: Option<FunctionId>,
+    /// Whether the source declares it under this name.
+    pub declared: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ArrayShape {
+    /// The offsets in use differ by multiples of this.
+    pub stride: u64,
+    pub initial: Initial,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Initial {
+    Zero,
+    Arbitrary,
+    /// The object part of pointers: each is null (0) or points to nothing known (−1).
+    Pointer,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Function {
+    pub name: String,
+    pub entry: NodeId,
+    pub parameters: Vec<VarId>,
+    pub results: Vec<VarId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub span: Span,
+    pub function: String,
+    pub description: String,
+    pub kind: TargetKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TargetKind {
+    Call,
+    Assertion,
+    Line,
+    Undefined(Undefined),
+    Branch,
+}
+
+/// A place in the source. Line zero is none, and a branch of no length is not the source's own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub line: u32,
+    pub column: u32,
+    pub offset: u32,
+    pub length: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    pub path: String,
+    pub text: Arc<[u8]>,
+    /// Whether this is one of the library models, which the user did not write.
+    pub model: bool,
+}
+
+impl Program {
+    pub fn add_node(&mut self, step: Step, span: Span) -> NodeId {
+        self.nodes.push(Node { step, span });
+        NodeId::new(self.nodes.len() - 1)
+    }
+
+    pub fn add_variable(&mut self, variable: Variable) -> VarId {
+        self.variables.push(variable);
+        VarId::new(self.variables.len() - 1)
+    }
+
+    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len()).map(NodeId::new)
+    }
+
+    pub fn target_ids(&self) -> impl Iterator<Item = TargetId> + use<> {
+        (0..self.targets.len()).map(TargetId::new)
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = (NodeId, &Instruction)> {
+        self.node_ids().filter_map(|node| Some((node, self[node].step.instruction()?)))
+    }
+
+    /// The node's successors, and the entry of the function that it calls.
+    pub fn onward(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<> {
+        let step = &self[node].step;
+        step.successors().chain(step.callee().map(|function| self[function].entry))
+    }
+
+    pub fn predecessors(&self) -> Vec<Vec<NodeId>> {
+        let mut before = vec![Vec::new(); self.nodes.len()];
+        for node in self.node_ids() {
+            self[node].step.successors().for_each(|next| before[next.index()].push(node));
+        }
+        before
+    }
+
+    /// The nodes that `start` leads to, through calls too, in reverse postorder.
+    pub fn reverse_postorder(&self, start: NodeId) -> Vec<NodeId> {
+        let (mut seen, mut order) = (vec![false; self.nodes.len()], Vec::new());
+        let mut stack = vec![(start, false)];
+        while let Some((node, finished)) = stack.pop() {
+            if finished {
+                order.push(node);
+            } else if !std::mem::replace(&mut seen[node.index()], true) {
+                stack.push((node, true));
+                stack.extend(self.onward(node).map(|next| (next, false)));
+            }
+        }
+        order.reverse();
+        order
+    }
+
+    /// For each node, the fewest steps to one that `is_goal` accepts, into and out of calls.
+    pub fn distances(&self, is_goal: impl Fn(&Step) -> bool) -> Vec<Option<u32>> {
+        let mut before = self.predecessors();
+        let mut returns = vec![Vec::new(); self.functions.len()];
+        for node in self.node_ids() {
+            if let Step::Return(function) = self[node].step {
+                returns[function.index()].push(node);
+            }
+        }
+        for node in self.node_ids() {
+            if let Step::Do(Instruction::Call { function, .. }, next) = self[node].step {
+                before[self[function].entry.index()].push(node);
+                before[next.index()].extend(&returns[function.index()]);
+            }
+        }
+        let mut distances = vec![None; self.nodes.len()];
+        let goals = self.node_ids().filter(|&node| is_goal(&self[node].step));
+        let mut queue: std::collections::VecDeque<_> = goals.map(|node| (node, 0)).collect();
+        while let Some((node, distance)) = queue.pop_front() {
+            if distances[node.index()].is_none() {
+                distances[node.index()] = Some(distance);
+                queue.extend(before[node.index()].iter().map(|&earlier| (earlier, distance + 1)));
+            }
+        }
+        distances
+    }
+
+    /// The variables that an instruction may change, those of a callee aside.
+    pub fn writes(&self, instruction: &Instruction) -> Vec<VarId> {
+        match instruction {
+            Instruction::Assign(variable, _) | Instruction::Load(variable, ..) | Instruction::Store(variable, ..) | Instruction::Refill(variable, ..) => vec![*variable],
+            Instruction::Input(variable, source) => vec![*variable, self[*source].position],
+            Instruction::Unmodelled { writes, .. } | Instruction::Call { results: writes, .. } => writes.clone(),
+            Instruction::Skip | Instruction::Start | Instruction::Target(_) | Instruction::Require(..) => Vec::new(),
+        }
+    }
+
+    /// The source text of a span, on one line.
+    pub fn text(&self, span: Span) -> Option<String> {
+        let bytes = self.files.get(span.file.index())?.text.get(span.offset as usize..(span.offset + span.length) as usize)?;
+        Some(String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+    }
+
+    /// "line 8", with the file's name when that is not the first.
+    pub fn place(&self, span: Span) -> String {
+        match self.files.get(span.file.index()) {
+            Some(file) if span.file.index() > 0 => format!("{}:{}", file.path.rsplit('/').next().unwrap_or_default(), span.line),
+            _ => format!("line {}", span.line),
+        }
+    }
+}
+
+impl Step {
+    pub fn instruction(&self) -> Option<&Instruction> {
+        if let Step::Do(instruction, _) = self { Some(instruction) } else { None }
+    }
+
+    pub fn callee(&self) -> Option<FunctionId> {
+        if let Step::Do(Instruction::Call { function, .. }, _) = self { Some(*function) } else { None }
+    }
+
+    pub fn target(&self) -> Option<TargetId> {
+        if let Step::Do(Instruction::Target(target), _) = self { Some(*target) } else { None }
+    }
+
+    /// Whether one of `targets` may be reached at this step.
+    pub fn may_reach(&self, targets: &[TargetId]) -> bool {
+        matches!(self, Step::Escape(_)) || self.target().is_some_and(|target| targets.contains(&target))
+    }
+
+    pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
+        let pair = match *self {
+            Step::Do(_, next) => [Some(next), None],
+            Step::Branch(_, then, otherwise) => [Some(then), Some(otherwise)],
+            _ => [None, None],
+        };
+        pair.into_iter().flatten()
+    }
+
+    pub fn redirect(&mut self, mut to: impl FnMut(NodeId) -> NodeId) {
+        match self {
+            Step::Do(_, next) => *next = to(*next),
+            Step::Branch(_, then, otherwise) => (*then, *otherwise) = (to(*then), to(*otherwise)),
+            _ => {}
+        }
+    }
+}
+
+/// The expressions of a step, by shared or by mutable reference.
+macro_rules! expressions_of {
+    ($step:expr) => {
+        match $step {
+            Step::Branch(value, ..) | Step::Do(Instruction::Assign(_, value) | Instruction::Require(value, _), _) => vec![value],
+            Step::Do(Instruction::Load(_, _, [object, offset]), _) => vec![object, offset],
+            Step::Do(Instruction::Store(_, [object, offset], value), _) => vec![object, offset, value],
+            Step::Do(Instruction::Refill(_, object, Refill::CopyOf(other, end)), _) => vec![object, other, end],
+            Step::Do(Instruction::Refill(_, object, _), _) => vec![object],
+            Step::Do(Instruction::Call { arguments, .. }, _) => Vec::from_iter(arguments),
+            _ => Vec::new(),
+        }
+    };
+}
+
+impl Step {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        expressions_of!(self)
+    }
+
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        expressions_of!(self)
+    }
+}
+
+impl Undefined {
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Overflow => "signed overflow",
+            Self::Bounds => "out-of-bounds access",
+            Self::Null => "null dereference",
+            Self::Division => "division by zero",
+            Self::Shift => "invalid shift",
+            Self::Other => "undefined behaviour",
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! Clang's JSON AST, as far as lowering needs it.
+
+use super::Error;
+use clang_ast::{BareSourceLocation, SourceLocation, SourceRange};
+pub use super::kind::Kind;
+pub use clang_ast::Id;
+use serde::Deserialize;
+use std::sync::Arc;
+
+pub type Node = clang_ast::Node<Data>;
+
+/// How deep statements and expressions may nest.
+pub const DEEPEST: usize = 4000;
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Data {
+    #[serde(default)]
+    pub kind: Kind,
+    #[serde(default)]
+    pub loc: Point,
+    #[serde(default)]
+    pub range: Extent,
+    #[serde(default)]
+    pub name: Box<str>,
+    #[serde(rename = "type")]
+    pub ty: Option<Box<TypeName>>,
+    /// An operator, a kind of cast, a storage class, or `struct` or `union`.
+    #[serde(default, alias = "castKind", alias = "storageClass", alias = "tagUsed")]
+    pub opcode: Box<str>,
+    pub value: Option<Box<serde_json::Value>>,
+    #[serde(alias = "field", alias = "ownedTagDecl")]
+    pub referenced_decl: Option<Box<Reference>>,
+    /// The field of a member access, or the label of a `goto` or of a labelled statement.
+    #[serde(alias = "declId", alias = "targetLabelDeclId")]
+    pub referenced_member_decl: Option<Id>,
+    #[serde(alias = "computeResultType", alias = "fixedUnderlyingType")]
+    pub arg_type: Option<Box<TypeName>>,
+    #[serde(default, rename = "array_filler")]
+    pub array_filler: Vec<Node>,
+    pub init: Option<Box<str>>,
+    /// `->` for `.`, postfix for prefix, a bit-field, a definition, or the chosen association.
+    #[serde(default, alias = "isArrow", alias = "isPostfix", alias = "isBitfield", alias = "completeDefinition", alias = "selected")]
+    pub flag: bool,
+    #[serde(default)]
+    pub is_implicit: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TypeName {
+    pub qual_type: Box<str>,
+    pub desugared_qual_type: Option<Box<str>>,
+}
+
+#[derive(Deserialize)]
+pub struct Reference {
+    pub id: Id,
+    #[serde(default)]
+    pub kind: Kind,
+    #[serde(default)]
+    pub name: Box<str>,
+}
+
+/// Where a token stands in a file: for a macro's own tokens, where the macro is used.
+#[derive(Clone, Default, Deserialize)]
+#[serde(from = "SourceLocation")]
+pub struct Point {
+    pub file: Option<Arc<str>>,
+    pub line: u32,
+    pub column: u32,
+    pub offset: u32,
+    pub end: u32,
+    pub included: bool,
+}
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(from = "SourceRange")]
+pub struct Extent(pub Point);
+
+impl From<SourceLocation> for Point {
+    fn from(location: SourceLocation) -> Self {
+        let Some(used) = location.expansion_loc else { return Self::default() };
+        let is_argument = |written: &BareSourceLocation| used.is_macro_arg_expansion && written.file == used.file && written.offset > used.offset;
+        let at = location.spelling_loc.filter(is_argument).unwrap_or(used);
+        let (offset, end) = (at.offset as u32, (at.offset + at.tok_len) as u32);
+        Self { file: Some(at.file), line: at.line as u32, column: at.col as u32, offset, end, included: at.included_from.is_some() }
+    }
+}
+
+impl From<SourceRange> for Extent {
+    fn from(range: SourceRange) -> Self {
+        let (first, last) = (Point::from(range.begin), Point::from(range.end));
+        Self(Point { end: if first.file == last.file { first.end.max(last.end) } else { first.end }, ..first })
+    }
+}
+
+pub fn read(json: &[u8]) -> Result<Node, Error> {
+    let (dense, depth) = without_indentation(json);
+    if depth > DEEPEST {
+        return Err(Error::Usage(format!("statements or expressions nest more than {DEEPEST} deep, which is the limit")));
+    }
+    let text = String::from_utf8_lossy(&dense);
+    let mut reader = serde_json::Deserializer::from_str(&text);
+    reader.disable_recursion_limit();
+    let root = Node::deserialize(&mut reader).map_err(|cause| cause.to_string());
+    let root = root.and_then(|root| if root.is(Kind::TranslationUnitDecl) { Ok(root) } else { Err("it is no translation unit".into()) });
+    root.map_err(|cause| Error::Tool(format!("Clang printed an AST that Farreach cannot read ({cause}); it needs Clang 14 or newer")))
+}
+
+/// Most of the dump is indentation, four spaces for each level of the tree.
+fn without_indentation(json: &[u8]) -> (Vec<u8>, usize) {
+    let (mut dense, mut widest) = (Vec::with_capacity(json.len() / 3), 0);
+    let mut rest = json;
+    while !rest.is_empty() {
+        let words = rest.as_chunks::<8>().0.iter().take_while(|word| **word == [b' '; 8]).count();
+        let line = rest[8 * words..].trim_ascii_start();
+        widest = widest.max(rest.len() - line.len());
+        let length = memchr::memchr(b'\n', line).unwrap_or(line.len());
+        dense.extend_from_slice(&line[..length]);
+        rest = line.get(length + 1..).unwrap_or_default();
+    }
+    (dense, widest / 4)
+}
+
+pub trait Syntax {
+    fn is(&self, kind: Kind) -> bool;
+    fn name(&self) -> &str;
+    fn opcode(&self) -> &str;
+    /// The children that are not attributes, comments or placeholders.
+    fn parts(&self) -> impl DoubleEndedIterator<Item = &Node>;
+    fn has(&self, kind: Kind) -> bool;
+    fn body(&self) -> Option<&Node>;
+    /// The expression within parentheses.
+    fn bare(&self) -> &Node;
+    /// The expression within parentheses and casts.
+    fn uncast(&self) -> &Node;
+    fn reference(&self) -> Option<&Reference>;
+    /// The name of the function that a call names directly.
+    fn callee(&self) -> Option<&str>;
+    fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node) -> bool);
+}
+
+impl Syntax for Node {
+    fn is(&self, kind: Kind) -> bool {
+        self.kind.kind == kind
+    }
+
+    fn name(&self) -> &str {
+        &self.kind.name
+    }
+
+    fn opcode(&self) -> &str {
+        &self.kind.opcode
+    }
+
+    fn parts(&self) -> impl DoubleEndedIterator<Item = &Node> {
+        self.inner.iter().filter(|child| !child.is(Kind::Absent) && !child.is(Kind::FullComment) && !child.kind.kind.as_str().ends_with("Attr"))
+    }
+
+    fn has(&self, kind: Kind) -> bool {
+        self.inner.iter().any(|child| child.is(kind))
+    }
+
+    fn body(&self) -> Option<&Node> {
+        self.inner.iter().find(|child| child.is(Kind::CompoundStmt))
+    }
+
+    fn bare(&self) -> &Node {
+        match (self.kind.kind, self.inner.first()) {
+            (Kind::ParenExpr | Kind::ConstantExpr, Some(inner)) => inner.bare(),
+            (Kind::UnaryOperator, Some(inner)) if self.opcode() == "__extension__" => inner.bare(),
+            (Kind::GenericSelectionExpr, _) => self.inner.iter().find(|choice| choice.kind.flag && choice.is(Kind::Absent)).and_then(|choice| choice.inner.last()).map_or(self, Node::bare),
+            _ => self,
+        }
+    }
+
+    fn uncast(&self) -> &Node {
+        let bare = self.bare();
+        match (bare.kind.kind, bare.inner.first()) {
+            (Kind::ImplicitCastExpr | Kind::CStyleCastExpr, Some(inner)) if bare.opcode() != "LValueToRValue" => inner.uncast(),
+            _ => bare,
+        }
+    }
+
+    fn reference(&self) -> Option<&Reference> {
+        self.kind.referenced_decl.as_deref()
+    }
+
+    fn callee(&self) -> Option<&str> {
+        let named = self.inner.first().filter(|_| self.is(Kind::CallExpr))?.uncast().reference()?;
+        (named.kind == Kind::FunctionDecl).then_some(&named.name)
+    }
+
+    /// Visits this node, and its children if the visitor says so.
+    fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node) -> bool) {
+        if visitor(self) {
+            self.inner.iter().chain(&self.kind.array_filler).for_each(|child| child.visit(visitor));
+        }
+    }
+}

@@ -1,0 +1,299 @@
+//! A flowgraph under construction, whose memory operations are still abstract.
+//!
+//! A pointer is an object and an offset in bytes. Object 0 is null; −1 is a pointer of unknown
+//! origin; −2 is a small integer used as a pointer. Other objects are the number of their
+//! allocation site, plus a multiple of [`SITE_STRIDE`] where the site allocates many.
+
+use crate::flowgraph::{Expr, FunctionId, Instruction, NodeId, Program, Source, SourceId, SourceKind, Span, Step, Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable};
+use crate::term::IntType;
+use rustc_hash::FxHashMap;
+
+pub const SITE_STRIDE: i128 = 1 << 20;
+pub const WILD: i128 = -1;
+pub const SENTINEL: i128 = -2;
+
+/// The type that tells a pointer's object from other variables.
+pub const OBJECT: IntType = IntType::signed(62);
+/// The type that tells a pointer's offset from other variables.
+pub const OFFSET: IntType = IntType::signed(64);
+
+#[derive(Clone, Debug)]
+pub struct Pointer {
+    pub object: Expr,
+    pub offset: Expr,
+}
+
+/// A place in the program that makes objects.
+#[derive(Clone, Debug)]
+pub struct Site {
+    pub name: String,
+    pub kind: SiteKind,
+    /// The size of its elements, where it is an array.
+    pub element_bytes: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SiteKind {
+    Global,
+    /// Declared and never defined, so its content is unknown.
+    External,
+    Literal,
+    Function,
+    Parameter,
+    Local,
+    Heap,
+    Alloca,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Cell {
+    Int(IntType),
+    Pointer,
+}
+
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub pointer: Pointer,
+    pub cell: Cell,
+    /// The members on the way, such as `.next`.
+    pub label: String,
+}
+
+#[derive(Clone, Debug)]
+pub enum MemoryOp {
+    Load(Vec<VarId>, Access),
+    /// The flag says that this is an initialiser, which may write what is read-only afterwards.
+    Store(Access, Vec<Expr>, bool),
+    /// Declares that the cells `stride` apart from this access are a field of an input array.
+    Shape(Access, u64),
+    Allocate { object: VarId, site: usize, bytes: Expr, zeroed: bool },
+    /// Ends an object's life; the flag says that this is `free`.
+    Release(Pointer, bool),
+    /// `realloc`'s copy of a whole object.
+    CopyObject { to: Expr, from: Expr },
+    /// The number of bytes in an object; −1 for none.
+    SizeOf(VarId, Expr),
+    /// Anything may be written to the object.
+    Forget(Expr, String),
+    /// The object is compared, so it must be a known one.
+    Identify(Expr),
+    /// A pointer variable's object becomes uninitialised.
+    Uninitialised(VarId),
+}
+
+#[derive(Default)]
+pub struct Builder {
+    pub program: Program,
+    /// The node that the next instruction fills.
+    pub cursor: NodeId,
+    pub span: Span,
+    pub owner: Option<FunctionId>,
+    pub function_name: String,
+    /// Where the user's code calls the library model that is being lowered.
+    pub called_from: Option<Span>,
+    pub checks: Vec<Undefined>,
+    pub sites: Vec<Site>,
+    pub operations: Vec<(NodeId, MemoryOp, Context)>,
+    pub offsets: Vec<VarId>,
+    check_targets: FxHashMap<(Span, Undefined), TargetId>,
+}
+
+/// Where a memory operation was lowered.
+#[derive(Clone)]
+pub struct Context {
+    pub owner: Option<FunctionId>,
+    pub function_name: String,
+    pub called_from: Option<Span>,
+}
+
+impl Pointer {
+    pub const NULL: Pointer = Pointer { object: Expr::Const(0), offset: Expr::Const(0) };
+
+    pub fn to(object: impl Into<Expr>) -> Self {
+        Self { object: object.into(), offset: Expr::Const(0) }
+    }
+
+    pub fn plus(&self, bytes: impl Into<Expr>) -> Self {
+        Self { object: self.object.clone(), offset: self.offset.clone().plus(bytes) }
+    }
+
+    pub fn parts(self) -> Vec<Expr> {
+        vec![self.object, self.offset]
+    }
+}
+
+impl Builder {
+    pub fn node(&mut self) -> NodeId {
+        self.program.add_node(Step::Halt, self.span)
+    }
+
+    /// Fills the current node. What follows is unreachable until the cursor is moved.
+    pub fn finish(&mut self, step: Step) {
+        let cursor = self.cursor;
+        self.program[cursor] = crate::flowgraph::Node { step, span: self.span };
+        self.cursor = self.node();
+    }
+
+    pub fn emit(&mut self, instruction: Instruction) {
+        let next = NodeId::new(self.program.nodes.len());
+        self.finish(Step::Do(instruction, next));
+    }
+
+    pub fn assign(&mut self, variable: VarId, value: impl Into<Expr>) {
+        self.emit(Instruction::Assign(variable, value.into()));
+    }
+
+    pub fn goto(&mut self, node: NodeId) {
+        self.finish(Step::Do(Instruction::Skip, node));
+    }
+
+    /// Falls through to `node` and goes on from there.
+    pub fn enter(&mut self, node: NodeId) {
+        self.goto(node);
+        self.cursor = node;
+    }
+
+    /// A branch that the source does not show.
+    pub fn branch(&mut self, condition: Expr, then: NodeId, otherwise: NodeId) {
+        let node = self.cursor;
+        self.finish(Step::Branch(condition, then, otherwise));
+        self.program[node].span.length = 0;
+    }
+
+    /// Starts code that runs only if `condition` holds; [`Self::enter`] the result to end it.
+    pub fn when(&mut self, condition: Expr) -> NodeId {
+        let (then, after) = (self.node(), self.node());
+        self.branch(condition, then, after);
+        self.cursor = then;
+        after
+    }
+
+    pub fn end_if(&mut self, condition: Expr, step: Step) {
+        let after = self.when(condition);
+        self.finish(step);
+        self.cursor = after;
+    }
+
+    pub fn assume(&mut self, condition: Expr) {
+        self.end_if(condition.negated(), Step::Halt);
+    }
+
+    pub fn escape_step(&mut self, what: &str) -> Step {
+        Step::Escape(self.located(what).into())
+    }
+
+    pub fn escape(&mut self, what: &str) {
+        let step = self.escape_step(what);
+        self.finish(step);
+    }
+
+    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: &str, essential: bool) {
+        let what = self.located(what).into();
+        self.emit(Instruction::Unmodelled { writes, what, essential });
+    }
+
+    fn located(&self, what: &str) -> String {
+        format!("{what} at {}", self.program.place(self.called_from.unwrap_or(self.span)))
+    }
+
+    /// The behaviour is undefined unless `holds`; if that kind is checked, its failure is a target.
+    pub fn require(&mut self, holds: Expr, kind: Undefined) {
+        if holds.constant().is_some_and(|value| value != 0) {
+            return;
+        } else if !self.checks.contains(&kind) {
+            return self.emit(Instruction::Require(holds, kind));
+        }
+        let span = self.called_from.unwrap_or(self.span);
+        let target = *self.check_targets.entry((span, kind)).or_insert_with(|| {
+            let (function, description) = (self.function_name.clone(), kind.description().to_owned());
+            self.program.targets.push(Target { span, function, description, kind: TargetKind::Undefined(kind) });
+            TargetId::new(self.program.targets.len() - 1)
+        });
+        let after = self.when(holds.negated());
+        self.emit(Instruction::Target(target));
+        self.emit(Instruction::Require(Expr::Const(0), kind));
+        self.finish(Step::Halt);
+        self.cursor = after;
+    }
+
+    pub fn memory(&mut self, operation: MemoryOp) {
+        let context = Context { owner: self.owner, function_name: self.function_name.clone(), called_from: self.called_from };
+        self.operations.push((self.cursor, operation, context));
+        self.emit(Instruction::Skip);
+    }
+
+    pub fn variable(&mut self, name: &str, ty: IntType) -> VarId {
+        self.program.add_variable(Variable { name: name.into(), ty, array: None, owner: self.owner, declared: false })
+    }
+
+    /// A variable of which all calls share one copy.
+    pub fn global(&mut self, name: &str, ty: IntType) -> VarId {
+        let variable = self.variable(name, ty);
+        self.program[variable].owner = None;
+        variable
+    }
+
+    pub fn pointer_variables(&mut self, name: &str) -> Vec<VarId> {
+        let pair = vec![self.variable(&format!("object({name})"), OBJECT), self.variable(&format!("offset({name})"), OFFSET)];
+        self.offsets.push(pair[1]);
+        pair
+    }
+
+    /// `value` as it is now, evaluated once.
+    pub fn held(&mut self, value: Expr, ty: IntType) -> Expr {
+        if value.constant().is_some() {
+            return value;
+        }
+        let variable = self.variable("tmp", ty);
+        self.assign(variable, value);
+        variable.into()
+    }
+
+    /// The number of a new site, which is also its first object.
+    pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
+        self.sites.push(Site { name: name.into(), kind, element_bytes });
+        self.sites.len()
+    }
+
+    pub fn source(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> SourceId {
+        let position = self.global(&format!("reads({name})"), IntType::unsigned(100));
+        self.program.sources.push(Source { name: name.into(), ty, kind, position, span: self.span });
+        SourceId::new(self.program.sources.len() - 1)
+    }
+
+    /// Reads a new source into a new variable.
+    pub fn input(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> (VarId, SourceId) {
+        let (variable, source) = (self.variable(name, ty.bits()), self.source(name, ty, kind));
+        self.emit(Instruction::Input(variable, source));
+        (variable, source)
+    }
+
+    pub fn make_uninitialised(&mut self, variable: VarId) {
+        let Variable { name, ty, .. } = self.program[variable].clone();
+        let ty = if ty == OBJECT { IntType::signed(1) } else { ty };
+        let source = self.source(&name, ValueType::Int(ty), SourceKind::Uninitialised);
+        self.emit(Instruction::Input(variable, source));
+    }
+
+    /// Starts a loop over `index` from zero to before `count`; [`Self::end_count`] ends it.
+    pub fn start_count(&mut self, count: Expr) -> Counted {
+        let (index, head) = (self.variable("index", IntType::I64), self.node());
+        self.assign(index, 0);
+        self.enter(head);
+        self.emit(Instruction::Start);
+        let after = self.when(Expr::Var(index).is(crate::flowgraph::Compare::Less, count));
+        Counted { index, head, after }
+    }
+
+    pub fn end_count(&mut self, Counted { index, head, after }: Counted) {
+        self.assign(index, Expr::Var(index).plus(1));
+        self.goto(head);
+        self.cursor = after;
+    }
+}
+
+pub struct Counted {
+    pub index: VarId,
+    head: NodeId,
+    after: NodeId,
+}

@@ -1,0 +1,82 @@
+//! The kinds of AST node that lowering tells apart. Any other kind, of any Clang, keeps its name.
+
+use serde::{Deserialize, Deserializer};
+
+macro_rules! kinds {
+    ($($name:ident),* $(,)?) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub enum Kind {
+            /// A placeholder for a part that is left out.
+            #[default]
+            Absent,
+            $($name,)*
+            Other(&'static str),
+        }
+
+        impl Kind {
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    Self::Absent => "",
+                    $(Self::$name => stringify!($name),)*
+                    Self::Other(name) => name,
+                }
+            }
+
+            fn named(name: &str) -> Self {
+                match name {
+                    "" | "null" => Self::Absent,
+                    $(stringify!($name) => Self::$name,)*
+                    _ => Self::Other(interned(name)),
+                }
+            }
+        }
+    };
+}
+
+kinds! {
+    AliasAttr, AlignedAttr, ArraySubscriptExpr, AttributedStmt, BinaryConditionalOperator,
+    BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr, CallExpr, CaseStmt,
+    CharacterLiteral, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr, CompoundStmt,
+    ConditionalOperator, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr, DeclStmt,
+    DefaultStmt, DestructorAttr, DoStmt, EnumConstantDecl, EnumDecl, FieldDecl, FloatingLiteral,
+    ForStmt, FullComment, FunctionDecl, GCCAsmStmt, GenericSelectionExpr, GotoStmt, IFuncAttr,
+    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, InitListExpr, IntegerLiteral, LabelStmt,
+    MSStructAttr, MaxFieldAlignmentAttr, MemberExpr, NullStmt, PackedAttr, ParenExpr, ParmVarDecl,
+    PredefinedExpr, RecordDecl, ReturnStmt, ReturnsTwiceAttr, StmtExpr, StringLiteral, SwitchStmt,
+    TranslationUnitDecl, TypedefDecl, UnaryExprOrTypeTraitExpr, UnaryOperator, VAArgExpr, VarDecl,
+    WeakAttr, WhileStmt,
+}
+
+fn interned(name: &str) -> &'static str {
+    thread_local!(static NAMES: std::cell::RefCell<rustc_hash::FxHashSet<&'static str>> = Default::default());
+    NAMES.with_borrow_mut(|names| {
+        names.get(name).copied().unwrap_or_else(|| {
+            let kept: &'static str = String::leak(name.into());
+            names.insert(kept);
+            kept
+        })
+    })
+}
+
+impl std::fmt::Display for Kind {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl<'de> Deserialize<'de> for Kind {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Name;
+        impl serde::de::Visitor<'_> for Name {
+            type Value = Kind;
+            fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+                f.write_str("the kind of a node")
+            }
+
+            fn visit_str<E>(self, name: &str) -> Result<Kind, E> {
+                Ok(Kind::named(name))
+            }
+        }
+        deserializer.deserialize_identifier(Name)
+    }
+}

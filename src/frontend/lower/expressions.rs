@@ -1,0 +1,175 @@
+//! The value of each kind of expression.
+
+use super::places::{Home, Place};
+use super::values::Value;
+use super::{Lowerer, child, has_effects};
+use crate::flowgraph::{Expr, ValueType};
+use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::types::{Lowered, Type, unsupported};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn value(&mut self, node: &'a Node) -> Lowered<Value> {
+        self.mark(node);
+        let node = node.bare();
+        self.at(node, |this| match node.kind.kind {
+            Kind::IntegerLiteral | Kind::CharacterLiteral | Kind::FloatingLiteral => this.number_literal(node),
+            Kind::ImplicitCastExpr | Kind::CStyleCastExpr => this.cast(node),
+            Kind::UnaryOperator if node.opcode() != "*" => this.unary(node),
+            Kind::BinaryOperator => this.infix(node),
+            Kind::CompoundAssignOperator => {
+                let (place, operand) = this.assignment_sides(node)?;
+                let ty = this.parse_type(node.kind.arg_type.as_deref(), node, false)?;
+                Ok(this.update(&place, node.opcode().trim_end_matches('='), operand, ty)?.1)
+            }
+            Kind::ConditionalOperator | Kind::BinaryConditionalOperator => this.choice(node),
+            Kind::CallExpr => this.call(node),
+            Kind::UnaryExprOrTypeTraitExpr => this.type_trait(node),
+            Kind::StmtExpr => this.block(child(node, 0)?, true),
+            Kind::DeclRefExpr if let Some(named) = node.reference().filter(|named| named.kind == Kind::EnumConstantDecl) => Ok(Value::of(this.written_type(node)?, this.enumerator(named.id)?)),
+            Kind::DeclRefExpr | Kind::UnaryOperator | Kind::MemberExpr | Kind::ArraySubscriptExpr | Kind::CompoundLiteralExpr | Kind::StringLiteral => {
+                let place = this.place(node)?;
+                this.load(&place)
+            }
+            Kind::VAArgExpr => unsupported("`va_arg`"),
+            other => unsupported(format!("an expression of the kind {other}")),
+        })
+    }
+
+    /// The value of an integer constant expression.
+    pub(super) fn constant(&mut self, node: &'a Node) -> Lowered<i128> {
+        if let (Kind::ConstantExpr, Some(Ok(value))) = (node.kind.kind, node.kind.value.as_ref().and_then(|value| value.as_str()).map(str::parse)) {
+            return Ok(value);
+        }
+        let (resume, aside) = (self.out.cursor, self.out.node());
+        self.out.cursor = aside;
+        let value = self.value(node);
+        self.out.cursor = resume;
+        value?.scalar()?.constant().map_or_else(|| unsupported("this constant expression"), Ok)
+    }
+
+    /// Two operands, from left to right.
+    pub(super) fn operands(&mut self, left: &'a Node, right: &'a Node) -> Lowered<(Value, Value)> {
+        let first = self.value(left)?;
+        let first = if has_effects(right) { self.snapshot(first) } else { first };
+        Ok((first, self.value(right)?))
+    }
+
+    /// The type of an expression, from the declarations that it uses. Nothing is evaluated.
+    pub(super) fn type_of(&mut self, node: &'a Node) -> Lowered<Type> {
+        let node = node.bare();
+        match (node.kind.kind, node.opcode()) {
+            (Kind::DeclRefExpr, _) if let Some(place) = node.reference().and_then(|named| self.frame.places.get(&named.id)) => Ok(place.ty.clone()),
+            (Kind::DeclRefExpr, _) if let Some(global) = node.reference().filter(|named| named.kind == Kind::VarDecl).and_then(|named| self.linked(&named.name)) => self.global_type(global),
+            (Kind::MemberExpr, _) => Ok(self.field(node.kind.referenced_member_decl)?.ty),
+            (Kind::UnaryOperator, "*") => self.type_of(child(node, 0)?)?.element(),
+            (Kind::UnaryOperator, "&") => Ok(self.type_of(child(node, 0)?)?.pointer()),
+            (Kind::ArraySubscriptExpr, _) => self.type_of(child(node, 0)?)?.element().or_else(|_| self.type_of(child(node, 1)?)?.element()),
+            (Kind::ImplicitCastExpr, "LValueToRValue") => self.type_of(child(node, 0)?),
+            (Kind::ImplicitCastExpr, "ArrayToPointerDecay") => Ok(self.type_of(child(node, 0)?)?.element()?.pointer()),
+            _ => self.written_type(node),
+        }
+    }
+
+    fn type_trait(&mut self, node: &'a Node) -> Lowered<Value> {
+        let ty = match node.inner.first().filter(|_| node.kind.arg_type.is_none()) {
+            Some(_) if node.name() != "sizeof" => return unsupported("the alignment of an expression"),
+            Some(operand) => self.type_of(operand)?,
+            None => self.parse_type(node.kind.arg_type.as_deref(), node, true)?,
+        };
+        let amount = match (node.name(), ty.innermost().scalar()) {
+            ("sizeof", _) => self.size_of(&ty)?,
+            ("__alignof", Some(scalar)) => Expr::Const(ValueType::bytes(scalar).into()),
+            _ => Expr::Const(self.align_of(&ty)?.into()),
+        };
+        self.convert(Value::of(Type::Int(crate::term::IntType::I64), amount), &self.word(false))
+    }
+
+    fn cast(&mut self, node: &'a Node) -> Lowered<Value> {
+        let Some(operand) = node.inner.last() else { return unsupported("an empty cast") };
+        match node.opcode() {
+            "LValueToRValue" => {
+                let place = self.place(operand)?;
+                self.load(&place)
+            }
+            "ArrayToPointerDecay" => {
+                let place = self.place_for(operand, false)?;
+                Ok(Value::pointer(place.ty.element()?.pointer(), place.address()?))
+            }
+            "FunctionToPointerDecay" => self.address_of(operand),
+            "NoOp" if node.is(Kind::ImplicitCastExpr) => self.value(operand),
+            "ToVoid" if operand.bare().is(Kind::UnaryExprOrTypeTraitExpr) => Ok(Value::VOID),
+            _ => {
+                let ty = self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
+                let value = self.value(operand)?;
+                self.convert(value, &ty)
+            }
+        }
+    }
+
+    fn address_of(&mut self, operand: &'a Node) -> Lowered<Value> {
+        let place = self.place_for(operand, false)?;
+        Ok(Value::pointer(place.ty.clone().pointer(), place.address()?))
+    }
+
+    fn unary(&mut self, node: &'a Node) -> Lowered<Value> {
+        let operand = child(node, 0)?;
+        match node.opcode() {
+            "&" => self.address_of(operand),
+            step @ ("++" | "--") => {
+                let place = self.place(operand)?;
+                let (old, new) = self.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())?;
+                Ok(if node.kind.flag { old } else { new })
+            }
+            operator => {
+                let value = self.value(operand)?;
+                self.prefix(operator, value)
+            }
+        }
+    }
+
+    fn infix(&mut self, node: &'a Node) -> Lowered<Value> {
+        let (left, right) = (child(node, 0)?, child(node, 1)?);
+        match node.opcode() {
+            "&&" | "||" => self.logical(node),
+            "," => {
+                let first = self.value(left)?;
+                self.discard(first);
+                self.value(right)
+            }
+            "=" => {
+                if right.uncast().is(Kind::CallExpr) {
+                    let span = self.span(left);
+                    self.naming = self.out.program.text(span);
+                }
+                let (place, value) = self.assignment_sides(node)?;
+                self.store(&place, value)
+            }
+            operator => {
+                let (a, b) = self.operands(left, right)?;
+                let ty = self.written_type(node).or_else(|cause| if a.ty.is_pointer() { Ok(a.ty.clone()) } else { Err(cause) })?;
+                self.binary(operator, a, b, &ty)
+            }
+        }
+    }
+
+    /// Clang evaluates the right side of an assignment first.
+    fn assignment_sides(&mut self, node: &'a Node) -> Lowered<(Place, Value)> {
+        let (left, value) = (child(node, 0)?, self.value(child(node, 1)?)?);
+        let value = if has_effects(left) { self.snapshot(value) } else { value };
+        Ok((self.place(left)?, value))
+    }
+
+    /// Applies an operator to a place, computing at type `ty`. Gives the old value and the new.
+    fn update(&mut self, place: &Place, operator: &str, operand: Value, ty: Type) -> Lowered<(Value, Value)> {
+        let current = self.load(place)?;
+        let old = if matches!(place.home, Home::Variables(_)) { self.snapshot(current.clone()) } else { current.clone() };
+        let result = if place.ty.is_pointer() {
+            self.binary(operator, current, operand, &place.ty)?
+        } else {
+            let operand = if matches!(operator, "<<" | ">>") { operand } else { self.convert(operand, &ty)? };
+            let current = self.convert(current, &ty)?;
+            self.binary(operator, current, operand, &ty)?
+        };
+        Ok((old, self.store(place, result)?))
+    }
+}

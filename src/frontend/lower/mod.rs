@@ -1,0 +1,175 @@
+//! Turns what the entry can call into flowgraph nodes.
+//!
+//! Each call gets its own copy of its callee, within a budget. Operands are evaluated in Clang's
+//! order. A construct that is not modelled becomes an escape that names it, so valid C is never
+//! refused.
+
+mod builtins;
+mod calls;
+mod conditions;
+mod copies;
+mod declarations;
+mod entry;
+mod expressions;
+mod functions;
+mod layout;
+mod literals;
+mod names;
+mod operators;
+mod places;
+mod size_expressions;
+mod statements;
+mod stubs;
+mod targets;
+mod type_names;
+mod values;
+
+use super::ast::{Id, Kind, Node, Syntax};
+use super::builder::{Builder, Pointer};
+use super::types::{Lowered, Type, Unsupported};
+use super::unit::{Dialect, Index, Unit};
+use super::{Error, Options, Property};
+use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
+use crate::limits::Budget;
+use crate::term::IntType;
+use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+/// A node, by its unit and its identity there.
+type Key = (usize, Id);
+
+struct Lowerer<'a> {
+    out: Builder,
+    options: &'a Options,
+    property: Option<&'a Property>,
+    budget: &'a Budget,
+    units: Vec<(&'a Unit, Index<'a>)>,
+    models: &'a OnceCell<Unit>,
+    /// The unit of the code that is being lowered.
+    unit: usize,
+    scopes: Vec<names::Scope<'a>>,
+    frame: functions::Frame,
+    instances: functions::Instances<'a>,
+    types: layout::Types<'a>,
+    targets: targets::Targets,
+    /// Objects of static duration, string literals and functions.
+    statics: FxHashMap<Key, places::Place>,
+    /// Where the code that runs before the entry ends so far; `None` while it is being extended.
+    prologue: Option<NodeId>,
+    standard_input: Option<(Pointer, VarId)>,
+    files: FxHashMap<Arc<str>, FileId>,
+    /// What the source calls the value of the next call.
+    naming: Option<String>,
+    failure: Option<Error>,
+}
+
+pub fn lower<'a>(units: &'a [Unit], models: &'a OnceCell<Unit>, options: &'a Options, property: Option<&'a Property>, budget: &'a Budget) -> Result<Builder, Error> {
+    let mut out = Builder::default();
+    out.checks.clone_from(&options.checks);
+    out.program.interface.pointer_bytes = options.pointer_bytes();
+    out.program.start = out.node();
+    out.cursor = out.node();
+    let (prologue, first) = (Some(out.program.start), out.cursor);
+    let mut lowerer = Lowerer {
+        out, options, property, budget, models, prologue,
+        units: Vec::new(), unit: 0, scopes: Vec::new(), frame: Default::default(), instances: Default::default(), types: Default::default(),
+        targets: Default::default(), statics: Default::default(), standard_input: None, files: Default::default(), naming: None, failure: None,
+    };
+    units.iter().for_each(|unit| lowerer.add_unit(unit));
+    lowerer.check_linkage()?;
+    lowerer.find_targets()?;
+    lowerer.call_entry()?;
+    lowerer.out.finish(Step::Halt);
+    while lowerer.lower_next_instance() {
+        if let Some(error) = lowerer.failure {
+            return Err(error);
+        } else if budget.is_spent() {
+            return Err(Error::OutOfTime);
+        }
+    }
+    lowerer.in_prologue(|lowerer| lowerer.out.goto(first));
+    Ok(lowerer.out)
+}
+
+impl<'a> Lowerer<'a> {
+    fn add_unit(&mut self, unit: &'a Unit) {
+        self.files.insert(unit.path.as_str().into(), FileId::new(self.out.program.files.len()));
+        self.out.program.files.push(SourceFile { path: unit.path.clone(), text: unit.text.clone(), model: unit.model });
+        self.units.push((unit, Index::of(unit)));
+    }
+
+    fn dialect(&self) -> Dialect {
+        self.units[self.unit].0.dialect
+    }
+
+    fn in_model(&self) -> bool {
+        self.units[self.unit].0.model
+    }
+
+    /// `size_t`, or `ptrdiff_t`.
+    fn word(&self, signed: bool) -> Type {
+        Type::Int(IntType { bits: 8 * self.options.pointer_bytes() as u8, signed })
+    }
+
+    fn span(&mut self, node: &Node) -> Span {
+        let at = &node.kind.range.0;
+        let Some(name) = &at.file else { return self.out.span };
+        let file = match self.files.get(name) {
+            _ if !at.included => self.files[self.units[self.unit].0.path.as_str()],
+            Some(&file) => file,
+            None => {
+                let text = std::fs::read(&**name).unwrap_or_default().into();
+                self.out.program.files.push(SourceFile { path: name.to_string(), text, model: false });
+                *self.files.entry(name.clone()).or_insert(FileId::new(self.out.program.files.len() - 1))
+            }
+        };
+        Span { file, line: at.line, column: at.column, offset: at.offset, length: at.end.saturating_sub(at.offset) }
+    }
+
+    /// Does `work` with the span of `node` as the current one.
+    fn at<T>(&mut self, node: &Node, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
+        let span = self.span(node);
+        let outer = std::mem::replace(&mut self.out.span, span);
+        let result = work(self)?;
+        self.out.span = outer;
+        Ok(result)
+    }
+
+    /// Does `work`; where it meets what is not modelled, the execution escapes.
+    fn or_escape(&mut self, work: impl FnOnce(&mut Self) -> Lowered<()>) {
+        let depth = self.scopes.len();
+        if let Err(Unsupported(what)) = work(self) {
+            self.scopes.truncate(depth);
+            self.out.escape(&what);
+        }
+    }
+
+    /// Appends to the code that runs before the entry.
+    fn in_prologue<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let Some(end) = self.prologue.take() else { return work(self) };
+        let resume = (std::mem::replace(&mut self.out.cursor, end), self.out.owner.take(), self.out.span, self.out.called_from.take());
+        let result = work(self);
+        self.prologue = Some(self.out.cursor);
+        (self.out.cursor, self.out.owner, self.out.span, self.out.called_from) = resume;
+        result
+    }
+}
+
+/// A child that the grammar promises.
+fn child(node: &Node, index: usize) -> Lowered<&Node> {
+    node.inner.get(index).ok_or_else(|| Unsupported(format!("an unexpected form of {}", node.kind.kind)))
+}
+
+fn contains(node: &Node, test: impl Fn(&Node) -> bool) -> bool {
+    let mut found = false;
+    node.visit(&mut |part| {
+        found |= test(part);
+        !found
+    });
+    found
+}
+
+fn has_effects(node: &Node) -> bool {
+    contains(node, |part| matches!(part.kind.kind, Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator) || matches!(part.opcode(), "=" | "++" | "--"))
+}

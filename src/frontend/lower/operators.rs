@@ -1,0 +1,185 @@
+//! Arithmetic and comparisons on numbers and pointers, with the conditions that keep them defined.
+
+use super::Lowerer;
+use super::values::Value;
+use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
+use crate::frontend::Goal;
+use crate::frontend::builder::{MemoryOp, Pointer};
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::term::IntType;
+
+/// No object has more bytes, which keeps every offset within its type.
+pub const LARGEST_OBJECT: i128 = 1 << 61;
+
+/// A comparison, and whether its operands change places.
+fn comparison(operator: &str) -> Option<(Compare, bool)> {
+    Some(match operator {
+        "==" => (Compare::Equal, false),
+        "!=" => (Compare::NotEqual, false),
+        "<" => (Compare::Less, false),
+        "<=" => (Compare::AtMost, false),
+        ">" => (Compare::Less, true),
+        ">=" => (Compare::AtMost, true),
+        _ => return None,
+    })
+}
+
+impl Lowerer<'_> {
+    pub(super) fn prefix(&mut self, operator: &str, value: Value) -> Lowered<Value> {
+        let number = match (operator, &value.ty) {
+            ("!", _) => return Ok(Value::of(Type::INT, self.truth(value)?.negated())),
+            ("+", _) | ("-", Type::Opaque(..)) => return Ok(value),
+            ("-", &Type::Int(ty)) => self.checked(Arith::Sub, ty, Expr::Const(0), value.scalar()?),
+            ("-", &Type::Float(float)) => Expr::float(FloatOp::Negate(float), vec![value.scalar()?]),
+            ("~", &Type::Int(ty)) => Expr::arith(Arith::Sub, ty, if ty.signed { Overflow::Impossible } else { Overflow::Wraps }, Expr::Const(-1), value.scalar()?),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        Ok(Value::of(value.ty, number))
+    }
+
+    /// Applies an operator whose result has type `ty`, to operands that Clang has converted.
+    pub(super) fn binary(&mut self, operator: &str, a: Value, b: Value, ty: &Type) -> Lowered<Value> {
+        if let Some((relation, swapped)) = comparison(operator) {
+            return Ok(Value::of(Type::INT, if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?));
+        }
+        let number = match (&a.ty, &b.ty) {
+            (Type::Pointer(..), Type::Pointer(..)) => {
+                let size = self.size_of(&a.ty.element()?)?;
+                self.out.require(size.clone().is(Compare::NotEqual, 0), Undefined::Other);
+                let elements = self.distance(a.address()?, b.address()?).exact(Arith::Div, size);
+                return self.convert(Value::of(Type::Int(IntType::I64), elements), ty);
+            }
+            (Type::Pointer(..), _) => return self.advance(a, b, operator == "-"),
+            (_, Type::Pointer(..)) => return self.advance(b, a, false),
+            (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
+            (&Type::Float(float), Type::Float(_)) => Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?]),
+            (Type::Opaque(..), _) => return Ok(a),
+            _ => return unsupported(format!("the operator `{operator}` on these types")),
+        };
+        Ok(Value::of(ty.clone(), number))
+    }
+
+    fn compare(&mut self, relation: Compare, a: Value, b: Value) -> Lowered<Expr> {
+        let equality = matches!(relation, Compare::Equal | Compare::NotEqual);
+        let signed = |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
+        let as_pointer = |value: &Value| value.address().ok().or(value.origin.clone()).or((value.parts == [Expr::Const(0)]).then_some(Pointer::NULL));
+        let is_address = |value: &Value| value.ty.is_pointer() || value.origin.is_some() && equality;
+        if let (true, Some(left), Some(right)) = (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b)) {
+            return Ok(if equality { signed(self.same_address(left, right)) } else { self.distance(left, right).is(relation, 0) });
+        }
+        Ok(match a.ty {
+            Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),
+            Type::Float(float) => {
+                let op = if equality { FloatOp::Equal(float) } else if relation == Compare::Less { FloatOp::Less(float) } else { FloatOp::AtMost(float) };
+                signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
+            }
+            _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
+        })
+    }
+
+    fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
+        let same_object = a.object.clone().is(Compare::Equal, b.object.clone());
+        let is_null = |pointer: &Pointer| pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0);
+        if is_null(&a) || is_null(&b) {
+            return same_object;
+        }
+        self.out.memory(MemoryOp::Identify(a.object.clone()));
+        self.out.memory(MemoryOp::Identify(b.object));
+        same_object.and(a.offset.is(Compare::Equal, b.offset).or(a.object.is(Compare::Equal, 0)))
+    }
+
+    /// The bytes from `b` to `a`. Where objects lie among each other is not modelled.
+    fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
+        self.out.memory(MemoryOp::Identify(a.object.clone()));
+        if a.object != b.object {
+            let escape = self.out.escape_step("the order of pointers to different objects");
+            self.out.end_if(a.object.is(Compare::NotEqual, b.object), escape);
+        }
+        a.offset.exact(Arith::Sub, b.offset)
+    }
+
+    pub(super) fn advance(&mut self, pointer: Value, mut index: Value, backwards: bool) -> Lowered<Value> {
+        let size = self.size_of(&pointer.ty.element()?)?;
+        if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
+            index = self.simple(index);
+            let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
+            let not_below = if ty.signed { Expr::Const(-far).is(Compare::AtMost, index.scalar()?) } else { Expr::Const(1) };
+            self.out.require(not_below.and(Expr::compare(Compare::AtMost, ty, index.scalar()?, Expr::Const(far))), Undefined::Bounds);
+        }
+        let Pointer { object, offset } = pointer.address()?;
+        let offset = offset.exact(if backwards { Arith::Sub } else { Arith::Add }, index.scalar()?.exact(Arith::Mul, size));
+        Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
+    }
+
+    fn integer(&mut self, operator: &str, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let (x, y) = (a.scalar()?, b.scalar()?);
+        let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
+        let number = match operator {
+            "-" if let (Some(left), Some(right)) = (a.origin.clone(), b.origin.clone()) => self.distance(left, right).cast(ty),
+            "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),
+            "-" => self.checked(Arith::Sub, ty, x.clone(), y.clone()),
+            "*" => self.checked(Arith::Mul, ty, x.clone(), y.clone()),
+            "&" => exact(Arith::And),
+            "|" => exact(Arith::Or),
+            "^" => exact(Arith::Xor),
+            "/" | "%" => return self.divide(operator == "%", ty, a, b),
+            "<<" | ">>" => return self.shift(operator == "<<", ty, a, b),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        let step = IntType::signed(8 * self.options.pointer_bytes() as u8);
+        let origin = match (operator, a.origin, b.origin) {
+            ("+", Some(origin), None) => Some(origin.plus(y.cast(step))),
+            ("+", None, Some(origin)) => Some(origin.plus(x.cast(step))),
+            ("-", Some(origin), None) => Some(origin.plus(Expr::Const(0).exact(Arith::Sub, y.cast(step)))),
+            _ => None,
+        };
+        Ok(Value { origin, ..Value::of(a.ty, number) })
+    }
+
+    fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
+        if !ty.signed || self.dialect().signed_wraps && op != Arith::Div {
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        } else if !self.out.checks.contains(&Undefined::Overflow) {
+            return Expr::arith(op, ty, Overflow::Undefined, a, b);
+        }
+        let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
+        self.out.require(Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()).negated(), Undefined::Overflow);
+        Expr::arith(op, ty, Overflow::Impossible, a, b)
+    }
+
+    fn divide(&mut self, remainder: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let (op, divisor) = (if remainder { Arith::Rem } else { Arith::Div }, self.simple(b).scalar()?);
+        self.out.require(Expr::compare(Compare::NotEqual, ty, divisor.clone(), Expr::Const(0)), Undefined::Division);
+        let mut dividend = a.scalar()?;
+        if ty.signed && divisor.constant().is_none_or(|divisor| divisor == -1) {
+            dividend = self.simple(a).scalar()?;
+            self.out.require(dividend.clone().is(Compare::NotEqual, ty.word_of(&ty.lowest())).or(divisor.clone().is(Compare::NotEqual, -1)), Undefined::Overflow);
+        }
+        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, Overflow::Impossible, dividend, divisor)))
+    }
+
+    /// Compilers define a signed left shift as wrapping, so its overflow counts only on request.
+    fn shift(&mut self, left: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let (mut shifted, count) = (a.scalar()?, self.simple(b).scalar()?);
+        self.out.require(Expr::Const(0).is(Compare::AtMost, count.clone()).and(count.clone().is(Compare::Less, i128::from(ty.bits))), Undefined::Shift);
+        let by_property = self.property.is_some_and(|property| property.goal == Goal::NoOverflow).then_some(Undefined::Overflow);
+        let kind = self.out.checks.contains(&Undefined::Shift).then_some(Undefined::Shift).or(by_property);
+        if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
+            shifted = self.simple(a).scalar()?;
+            let fits = Expr::arith(Arith::Shl, ty, Overflow::Tested, shifted.clone(), count.clone()).negated();
+            self.out.require(if kind == Undefined::Shift { fits.and(Expr::Const(0).is(Compare::AtMost, shifted.clone())) } else { fits }, kind);
+        }
+        let (op, overflow) = if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
+        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, overflow, shifted, count)))
+    }
+}
+
+fn float_operation(operator: &str, float: Float) -> Lowered<FloatOp> {
+    Ok(match operator {
+        "+" => FloatOp::Add(float),
+        "-" => FloatOp::Sub(float),
+        "*" => FloatOp::Mul(float),
+        "/" => FloatOp::Div(float),
+        _ => return unsupported(format!("the operator `{operator}` on floating point")),
+    })
+}

@@ -1,0 +1,119 @@
+//! The length of a variable array. Clang gives it only as text, so this parses the usual forms.
+
+use super::Lowerer;
+use super::places::Place;
+use super::type_names::Text;
+use super::values::Value;
+use crate::flowgraph::{Compare, Expr, Undefined};
+use crate::frontend::ast::Node;
+use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
+use crate::term::IntType;
+
+const LEVELS: [&[&str]; 3] = [&["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
+
+enum Operand {
+    Place(Place),
+    Value(Value),
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn variable_length(&mut self, size: &str, node: &'a Node) -> Lowered<Length> {
+        let value = self.whole_size(size, node)?;
+        let value = self.convert(value, &Type::Int(IntType::I64))?.scalar()?;
+        if let Some(count @ 1..) = value.constant() {
+            return Ok(Length::Fixed(count as u64));
+        }
+        let length = self.out.variable("length", IntType::I64);
+        self.out.assign(length, value);
+        self.out.require(Expr::Const(0).is(Compare::Less, length), Undefined::Other);
+        Ok(Length::Variable(length))
+    }
+
+    fn whole_size(&mut self, size: &str, node: &'a Node) -> Lowered<Value> {
+        let mut text = Text(size);
+        let value = self.size_level(&mut text, 0, node)?;
+        if text.0.trim().is_empty() { Ok(value) } else { unsupported(format!("the array length `{size}`")) }
+    }
+
+    fn size_level(&mut self, text: &mut Text, level: usize, node: &'a Node) -> Lowered<Value> {
+        let Some(operators) = LEVELS.get(level) else {
+            let operand = self.size_operand(text, node)?;
+            return self.operand_value(operand);
+        };
+        let mut left = self.size_level(text, level + 1, node)?;
+        while let Some(operator) = operators.iter().find(|operator| text.eat(operator)) {
+            let right = self.size_level(text, level + 1, node)?;
+            let (Type::Int(a), Type::Int(b)) = (left.ty.promoted(), right.ty.promoted()) else { return unsupported("this array length") };
+            let common = Type::Int(if level == 0 || a.bits > b.bits || a.bits == b.bits && !a.signed { a } else { b });
+            let (a, b) = (self.convert(left, &common)?, self.convert(right, &common)?);
+            left = self.binary(operator, a, b, &common)?;
+        }
+        Ok(left)
+    }
+
+    fn operand_value(&mut self, operand: Operand) -> Lowered<Value> {
+        match operand {
+            Operand::Place(place) if matches!(place.ty, Type::Array(..)) => Ok(Value::pointer(place.ty.element()?.pointer(), place.address()?)),
+            Operand::Place(place) => self.load(&place),
+            Operand::Value(value) => Ok(value),
+        }
+    }
+
+    fn size_operand(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Operand> {
+        if text.eat("*") {
+            let pointer = self.size_level(text, LEVELS.len(), node)?;
+            return Ok(Operand::Place(pointer.pointee()?));
+        }
+        let mut operand = match text.bracketed('(', ')') {
+            Some(inside) => match self.type_in_text(inside, node, false) {
+                Ok(ty) => {
+                    let value = self.size_level(text, LEVELS.len(), node)?;
+                    Operand::Value(self.convert(value, &ty)?)
+                }
+                Err(_) => Operand::Value(self.whole_size(inside, node)?),
+            },
+            None => self.size_word(text, node)?,
+        };
+        loop {
+            let record = if text.eat("->") {
+                self.operand_value(operand)?.pointee()?
+            } else if let Some(index) = text.bracketed('[', ']') {
+                let (base, index) = (self.operand_value(operand)?, self.whole_size(index, node)?);
+                operand = Operand::Place(self.advance(base, index, false)?.pointee()?);
+                continue;
+            } else {
+                match operand {
+                    Operand::Place(place) if text.eat(".") => place,
+                    _ => return Ok(operand),
+                }
+            };
+            let name = text.word();
+            let member = self.record(&record.ty)?.fields.iter().find(|member| member.name == name).cloned();
+            operand = Operand::Place(record.member(&member.ok_or_else(|| Unsupported("this array length".into()))?)?);
+        }
+    }
+
+    fn size_word(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Operand> {
+        let word = text.word();
+        let digits = word.trim_end_matches(['U', 'L']);
+        if let Ok(number) = digits.parse::<i128>() {
+            let long = if word.ends_with("LL") || number >> 32 != 0 { 8 } else if word.ends_with('L') { self.options.pointer_bytes() } else { 4 };
+            return Ok(Operand::Value(Value::of(Type::Int(IntType { bits: 8 * long as u8, signed: !word.contains('U') }), number)));
+        } else if let Some(inside) = text.bracketed('(', ')') {
+            if word == "sizeof" {
+                let ty = self.type_in_text(inside, node, true)?;
+                return Ok(Operand::Value(Value::of(self.word(false), self.size_of(&ty)?)));
+            }
+            let arguments = inside.split(',').filter(|argument| !argument.is_empty()).map(|argument| self.whole_size(argument, node)).collect::<Lowered<_>>()?;
+            return self.call_by_name(word, arguments).map(Operand::Value);
+        }
+        match self.scopes.iter().rev().find_map(|scope| scope.values.get(word)) {
+            Some(Some(place)) => Ok(Operand::Place(place.clone())),
+            Some(None) => unsupported(format!("`{word}` in an array length")),
+            None => match self.enumerator_named(word) {
+                Some(value) => Ok(Operand::Value(Value::of(Type::INT, value?))),
+                None => self.global(word).map(Operand::Place),
+            },
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Statements.
+
+use super::names::Scope;
+use super::values::Value;
+use super::{Lowerer, child};
+use crate::flowgraph::{Compare, Expr, Instruction, NodeId, Step};
+use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::types::{Lowered, Type, unsupported};
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn statement(&mut self, node: &'a Node) {
+        if node.is(Kind::Absent) {
+            return;
+        }
+        let span = self.span(node);
+        let outer = std::mem::replace(&mut self.out.span, span);
+        self.or_escape(|this| this.lower_statement(node));
+        self.out.span = outer;
+    }
+
+    fn lower_statement(&mut self, node: &'a Node) -> Lowered<()> {
+        if matches!(node.kind.kind, Kind::LabelStmt | Kind::CaseStmt | Kind::DefaultStmt) {
+            let start = self.label(node.kind.referenced_member_decl.unwrap_or(node.id));
+            self.out.enter(start);
+        }
+        self.mark(node);
+        match node.kind.kind {
+            Kind::NullStmt => {}
+            Kind::LabelStmt | Kind::CaseStmt | Kind::DefaultStmt | Kind::AttributedStmt => node.inner.last().into_iter().for_each(|inner| self.statement(inner)),
+            Kind::CompoundStmt => drop(self.block(node, false)?),
+            Kind::DeclStmt => self.declarations(node),
+            Kind::IfStmt => {
+                let (sides, after) = ([self.out.node(), self.out.node()], self.out.node());
+                self.or_escape(|this| this.condition(child(node, 0)?, sides[0], sides[1]));
+                for (side, body) in sides.into_iter().zip([1, 2]) {
+                    self.out.cursor = side;
+                    node.inner.get(body).into_iter().for_each(|body| self.statement(body));
+                    self.out.enter(after);
+                }
+            }
+            Kind::WhileStmt => self.repeat(Some(child(node, 0)?), child(node, 1)?, None, None),
+            Kind::DoStmt => self.repeat(None, child(node, 0)?, None, Some(child(node, 1)?)),
+            Kind::ForStmt => {
+                let present = |index| child(node, index).map(|part| Some(part).filter(|part| !part.is(Kind::Absent)));
+                self.scopes.push(Scope::default());
+                self.statement(child(node, 0)?);
+                self.repeat(present(2)?, child(node, 4)?, present(3)?, None);
+                self.scopes.pop();
+            }
+            Kind::SwitchStmt => self.switch(child(node, 0)?, child(node, 1)?),
+            Kind::BreakStmt => self.jump(self.frame.breaks.last().copied())?,
+            Kind::ContinueStmt => self.jump(self.frame.continues.last().copied())?,
+            Kind::GotoStmt => {
+                let label = node.kind.referenced_member_decl.map(|id| self.label(id));
+                self.jump(label)?;
+            }
+            Kind::ReturnStmt => self.leave(node.inner.first())?,
+            Kind::GCCAsmStmt => return unsupported("inline assembly"),
+            _ => {
+                let value = self.value(node)?;
+                self.discard(value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Lowers a block, and gives the value of its last statement if `valued`.
+    pub(super) fn block(&mut self, node: &'a Node, valued: bool) -> Lowered<Value> {
+        let is_expression = |last: &&Node| valued && last.kind.ty.is_some();
+        let last = node.inner.last().filter(is_expression);
+        self.scopes.push(Scope::default());
+        node.inner[..node.inner.len() - usize::from(last.is_some())].iter().for_each(|statement| self.statement(statement));
+        let value = last.map_or(Ok(Value::VOID), |last| self.value(last))?;
+        self.scopes.pop();
+        Ok(value)
+    }
+
+    fn label(&mut self, id: Id) -> NodeId {
+        *self.frame.labels.entry(id).or_insert_with(|| self.out.node())
+    }
+
+    fn jump(&mut self, to: Option<NodeId>) -> Lowered<()> {
+        to.map_or_else(|| unsupported("a jump out of a loop's header"), |to| {
+            self.out.goto(to);
+            Ok(())
+        })
+    }
+
+    fn repeat(&mut self, before: Option<&'a Node>, body: &'a Node, step: Option<&'a Node>, after: Option<&'a Node>) {
+        let [head, inside, next, end] = [(); 4].map(|()| self.out.node());
+        self.out.enter(head);
+        self.out.emit(Instruction::Start);
+        // A jump in the header, from a statement expression, belongs to this loop in Clang.
+        self.frame.breaks.push(end);
+        self.frame.continues.push(next);
+        before.into_iter().for_each(|test| self.or_escape(|this| this.condition(test, inside, end)));
+        self.out.enter(inside);
+        self.statement(body);
+        self.out.enter(next);
+        step.into_iter().for_each(|step| self.statement(step));
+        after.into_iter().for_each(|test| self.or_escape(|this| this.condition(test, head, end)));
+        self.out.goto(head);
+        self.frame.breaks.pop();
+        self.frame.continues.pop();
+        self.out.cursor = end;
+    }
+
+    fn switch(&mut self, selector: &'a Node, body: &'a Node) {
+        let end = self.out.node();
+        self.or_escape(|this| this.dispatch(selector, body, end));
+        self.frame.breaks.push(end);
+        self.statement(body);
+        self.frame.breaks.pop();
+        self.out.enter(end);
+    }
+
+    fn dispatch(&mut self, selector: &'a Node, body: &'a Node, end: NodeId) -> Lowered<()> {
+        let value = self.value(selector)?;
+        let Type::Int(ty) = value.ty else { return unsupported("a switch on what is no integer") };
+        let value = self.simple(value).scalar()?;
+        let mut cases = Vec::new();
+        body.visit(&mut |part| {
+            cases.extend(matches!(part.kind.kind, Kind::CaseStmt | Kind::DefaultStmt).then_some(part));
+            !part.is(Kind::SwitchStmt)
+        });
+        for case in cases.iter().filter(|case| case.is(Kind::CaseStmt)) {
+            let mut bound = |index| self.constant(child(case, index)?).map(|bound| Expr::Const(bound).cast(ty));
+            let (low, high) = (bound(0)?, bound(case.inner.len().max(2) - 2)?);
+            let matches = if low == high { Expr::compare(Compare::Equal, ty, value.clone(), low) } else { Expr::compare(Compare::AtMost, ty, low, value.clone()).and(Expr::compare(Compare::AtMost, ty, value.clone(), high)) };
+            let (start, next) = (self.label(case.id), self.out.node());
+            let start = self.covering(case, "taken", start);
+            self.out.branch(matches, start, next);
+            self.out.cursor = next;
+        }
+        let default = cases.iter().find(|case| case.is(Kind::DefaultStmt));
+        let start = default.map_or(end, |default| self.label(default.id));
+        let start = self.covering(default.unwrap_or(&selector), if default.is_some() { "taken" } else { "no case" }, start);
+        self.out.finish(Step::Do(Instruction::Skip, start));
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! Parses the type names that Clang prints, such as `struct node *(*)[columns]`, in the current scope.
+
+use super::Lowerer;
+use crate::flowgraph::Float;
+use crate::frontend::ast::{Node, Syntax, TypeName};
+use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::term::IntType;
+use std::rc::Rc;
+
+/// The rest of a text that is being parsed.
+#[derive(Clone, Copy)]
+pub struct Text<'t>(pub &'t str);
+
+impl<'t> Text<'t> {
+    pub fn eat(&mut self, token: &str) -> bool {
+        self.0.trim_start().strip_prefix(token).map(|rest| self.0 = rest).is_some()
+    }
+
+    pub fn word(&mut self) -> &'t str {
+        let rest = self.0.trim_start();
+        let word;
+        (word, self.0) = rest.split_at(rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '$').unwrap_or(rest.len()));
+        word
+    }
+
+    /// What stands between `open`, if that comes next, and its partner.
+    pub fn bracketed(&mut self, open: char, close: char) -> Option<&'t str> {
+        let (rest, mut depth) = (self.0.trim_start().strip_prefix(open)?, 1);
+        let end = rest.find(|letter| {
+            depth += i32::from(letter == open) - i32::from(letter == close);
+            depth == 0
+        })?;
+        self.0 = &rest[end + 1..];
+        Some(&rest[..end])
+    }
+
+    /// Skips qualifiers, and tells whether `const` was one.
+    fn qualifiers(&mut self) -> bool {
+        let mut is_const = false;
+        loop {
+            let mut ahead = *self;
+            match ahead.word() {
+                "const" => is_const = true,
+                "volatile" | "restrict" | "__restrict" | "_Nonnull" | "_Nullable" => {}
+                _ => return is_const,
+            }
+            *self = ahead;
+        }
+    }
+}
+
+impl<'a> Lowerer<'a> {
+    /// The type of a node, with the lengths of variable arrays left unknown.
+    pub(super) fn written_type(&mut self, node: &'a Node) -> Lowered<Type> {
+        self.parse_type(node.kind.ty.as_deref(), node, false)
+    }
+
+    /// The type of a declaration or a cast, with the lengths of variable arrays evaluated now.
+    pub(super) fn evaluated_type(&mut self, node: &'a Node) -> Lowered<Type> {
+        self.parse_type(node.kind.ty.as_deref(), node, true)
+    }
+
+    pub(super) fn parse_type(&mut self, name: Option<&'a TypeName>, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+        let Some(name) = name else { return unsupported("an expression without a type") };
+        let spelt = name.desugared_qual_type.as_deref().filter(|_| name.qual_type.contains("typeof")).unwrap_or(&name.qual_type);
+        let is_plain = !spelt.contains(['[', ':']) && self.scopes.iter().all(|scope| scope.typedefs.is_empty() && scope.tags.is_empty());
+        if let Some(known) = self.types.parsed.get(&(self.unit, spelt)).filter(|_| is_plain) {
+            return Ok(known.clone());
+        }
+        // The size in a `typeof` was evaluated when its operand was declared.
+        let ty = self.type_in_text(spelt, node, evaluate && !name.qual_type.contains("typeof"))?;
+        if is_plain {
+            self.types.parsed.insert((self.unit, spelt), ty.clone());
+        }
+        Ok(ty)
+    }
+
+    pub(super) fn type_in_text(&mut self, spelt: &str, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+        let mut text = Text(spelt);
+        let is_const = text.qualifiers();
+        let base = self.specifier(&mut text, node)?;
+        self.declarator(text, base, is_const, node, evaluate)
+    }
+
+    fn specifier(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Type> {
+        const BASIC: [&str; 12] = ["void", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "_Bool", "__int128", "__float128"];
+        let mut words = vec![text.word()];
+        match words[0] {
+            "struct" | "union" | "enum" => return self.tag_type(text, node),
+            "typeof" | "__typeof__" if text.bracketed('(', ')').is_some() => return Ok(Type::Incomplete),
+            name if !BASIC.contains(&name) => return self.named_type(name),
+            _ => {}
+        }
+        while BASIC.contains(&{ *text }.word()) {
+            words.push(text.word());
+        }
+        let (has, pointer) = (|word| words.contains(&word), self.options.pointer_bytes());
+        let int = |bytes: u64| Type::Int(IntType { bits: 8 * bytes as u8, signed: !has("unsigned") });
+        Ok(match words[..] {
+            ["void"] => Type::Void,
+            ["_Bool"] => Type::Int(IntType::BOOL),
+            ["char"] => Type::Int(IntType { bits: 8, signed: self.dialect().char_signed }),
+            ["float"] => Type::Float(Float::Single),
+            ["double"] => Type::Float(Float::Double),
+            _ if has("double") && pointer == 4 => Type::Opaque(12, 4),
+            _ if has("double") || has("__float128") => Type::Opaque(16, 16),
+            _ if has("char") => int(1),
+            _ if has("short") => int(2),
+            _ if has("__int128") => int(16),
+            [.., "long", "long"] => int(8),
+            _ if has("long") => int(pointer),
+            _ => int(4),
+        })
+    }
+
+    fn named_type(&mut self, name: &str) -> Lowered<Type> {
+        if let Some(ty) = self.scopes.iter().rev().find_map(|scope| scope.typedefs.get(name)) {
+            return Ok(ty.clone());
+        }
+        match self.units[self.unit].1.typedefs.get(name).copied() {
+            Some(typedef) => self.in_file_scope(self.unit, |lowerer| lowerer.typedef_type(typedef)),
+            None if name == "bool" => Ok(Type::Int(IntType::BOOL)),
+            None => unsupported(format!("the type `{name}`")),
+        }
+    }
+
+    fn tag_type(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Type> {
+        let mut name;
+        loop {
+            let mut ahead = *text;
+            name = match ahead.bracketed('(', ')') {
+                Some(inside) if inside.contains(" at ") => {
+                    *text = ahead;
+                    inside
+                }
+                _ => text.word(),
+            };
+            if !text.eat("::") {
+                break;
+            }
+        }
+        if name.contains(" at ") {
+            let tag = self.unnamed_tag(name, node)?;
+            return self.tag(tag);
+        } else if let Some(ty) = self.scopes.iter().rev().find_map(|scope| scope.tags.get(name)) {
+            return Ok(ty.clone());
+        }
+        match self.units[self.unit].1.tags.get(name).copied() {
+            Some(tag) => self.in_file_scope(self.unit, |lowerer| lowerer.tag(tag)),
+            None if name == "__va_list_tag" => Ok(Type::Opaque(24, 8)),
+            None => Ok(Type::Incomplete),
+        }
+    }
+
+    /// Finds the tag of "unnamed struct at FILE:LINE:COLUMN". A `#line` may have changed the line.
+    fn unnamed_tag(&self, description: &str, node: &Node) -> Lowered<&'a Node> {
+        let mut numbers = description.rsplit(':').map(str::parse::<u32>);
+        let (Some(Ok(column)), Some(Ok(line))) = (numbers.next(), numbers.next()) else { return unsupported("an unnamed type") };
+        let index = &self.units[self.unit].1;
+        let only = |tags: Vec<&&'a Node>| if let [tag] = tags[..] { Some(*tag) } else { None };
+        let in_column = || index.unnamed.iter().filter(|tag| tag.kind.loc.column == column);
+        let just_before = index.unnamed_before.get(&node.id).copied().filter(|tag| tag.kind.range.0.offset >= node.kind.range.0.offset);
+        let on_line = only(in_column().filter(|tag| tag.kind.loc.line == line).collect());
+        just_before.or(on_line).or_else(|| only(in_column().collect())).map_or_else(|| unsupported("an unnamed type"), Ok)
+    }
+
+    fn declarator(&mut self, mut text: Text, mut ty: Type, mut is_const: bool, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+        is_const |= text.qualifiers();
+        while text.eat("*") {
+            ty = Type::Pointer(Rc::new(ty), is_const);
+            is_const = text.qualifiers();
+        }
+        let mut ahead = text;
+        let nested = ahead.bracketed('(', ')').filter(|inside| inside.starts_with(['*', '(', '[']));
+        text = if nested.is_some() { ahead } else { text };
+        let mut suffixes = Vec::new();
+        while !text.0.trim().is_empty() {
+            if let Some(size) = text.bracketed('[', ']') {
+                suffixes.push(Some(self.array_length(size, node, evaluate)?));
+            } else if text.bracketed('(', ')').is_some() {
+                suffixes.push(None);
+            } else if !(text.eat("__attribute__") && text.bracketed('(', ')').is_some_and(|attribute| !attribute.contains("vector"))) {
+                return unsupported("a vector, complex or atomic type");
+            }
+        }
+        for suffix in suffixes.into_iter().rev() {
+            ty = match suffix {
+                Some(length) => Type::Array(Rc::new(ty), length),
+                None => Type::Function(Rc::new(ty)),
+            };
+        }
+        nested.map_or(Ok(ty.clone()), |inside| self.declarator(Text(inside), ty, is_const, node, evaluate))
+    }
+
+    fn array_length(&mut self, size: &str, node: &'a Node, evaluate: bool) -> Lowered<Length> {
+        match size.parse() {
+            Ok(count) => Ok(Length::Fixed(count)),
+            Err(_) if evaluate && !matches!(size, "" | "*") => self.variable_length(size, node),
+            Err(_) => Ok(Length::Unknown),
+        }
+    }
+
+    pub(super) fn typedef_type(&mut self, typedef: &'a Node) -> Lowered<Type> {
+        if typedef.has(crate::frontend::ast::Kind::AlignedAttr) {
+            return unsupported(format!("the alignment of `{}`", typedef.name()));
+        }
+        let index = &self.units[self.unit].1;
+        match index.unnamed_before.get(&typedef.id).copied().filter(|tag| crate::frontend::unit::owns(typedef, tag)) {
+            Some(tag) => self.tag(tag),
+            None => self.evaluated_type(typedef),
+        }
+    }
+}

@@ -1,0 +1,176 @@
+//! The values of expressions, and the conversions between their types.
+
+use super::Lowerer;
+use super::places::Place;
+use crate::flowgraph::{Compare, Expr, FloatOp, Undefined, VarId};
+use crate::frontend::builder::{Pointer, SENTINEL, WILD};
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::term::IntType;
+
+/// No object lies at an address below this.
+const FIRST_PAGE: i128 = 4096;
+
+#[derive(Clone)]
+pub struct Value {
+    pub ty: Type,
+    /// One for a number; two for a pointer, and for an aggregate its address; else none.
+    pub parts: Vec<Expr>,
+    /// The pointer whose address this integer is.
+    pub origin: Option<Pointer>,
+}
+
+impl Value {
+    pub const VOID: Value = Value { ty: Type::Void, parts: Vec::new(), origin: None };
+
+    pub fn of(ty: Type, number: impl Into<Expr>) -> Self {
+        Self { ty, parts: vec![number.into()], origin: None }
+    }
+
+    pub fn pointer(ty: Type, pointer: Pointer) -> Self {
+        Self { ty, parts: pointer.parts(), origin: None }
+    }
+
+    pub fn stored_in(ty: Type, variables: &[VarId]) -> Self {
+        Self { ty, parts: variables.iter().map(|&variable| variable.into()).collect(), origin: None }
+    }
+
+    pub fn scalar(&self) -> Lowered<Expr> {
+        if let [number] = &self.parts[..] { Ok(number.clone()) } else { unsupported("a value that is used as a number") }
+    }
+
+    pub fn address(&self) -> Lowered<Pointer> {
+        match &self.parts[..] {
+            [object, offset] => Ok(Pointer { object: object.clone(), offset: offset.clone() }),
+            _ => unsupported("a value that is used as a pointer"),
+        }
+    }
+
+    pub fn pointee(&self) -> Lowered<Place> {
+        Ok(Place::at(self.ty.element()?, self.address()?))
+    }
+}
+
+impl Lowerer<'_> {
+    /// Fresh variables for the parts of a value.
+    pub(super) fn variables_for(&mut self, name: &str, ty: &Type) -> Vec<VarId> {
+        match ty.scalar() {
+            Some(scalar) => vec![self.out.variable(name, scalar.bits())],
+            None if ty.is_pointer() || ty.is_aggregate() => self.out.pointer_variables(name),
+            None => Vec::new(),
+        }
+    }
+
+    /// The offset goes first, since it may be computed from the old object.
+    pub(super) fn assign_parts(&mut self, variables: &[VarId], parts: &[Expr]) {
+        for (&variable, part) in variables.iter().zip(parts).rev().filter(|(variable, part)| **part != Expr::Var(**variable)) {
+            self.out.assign(variable, part.clone());
+        }
+    }
+
+    /// The value as it is now, whatever is assigned later.
+    pub(super) fn snapshot(&mut self, value: Value) -> Value {
+        if value.parts.iter().all(|part| part.constant().is_some()) {
+            return value;
+        }
+        let variables = self.variables_for("tmp", &value.ty);
+        self.assign_parts(&variables, &value.parts);
+        Value::stored_in(value.ty, &variables)
+    }
+
+    /// The value in a form that is cheap to use twice.
+    pub(super) fn simple(&mut self, value: Value) -> Value {
+        if value.parts.iter().all(|part| part.operands().is_empty()) { value } else { self.snapshot(value) }
+    }
+
+    pub(super) fn discard(&mut self, value: Value) {
+        if value.parts.iter().any(Expr::may_overflow) {
+            self.snapshot(value);
+        }
+    }
+
+    /// Any value of the type. A run that uses it confirms nothing.
+    pub(super) fn arbitrary(&mut self, ty: &Type, what: &str, essential: bool) -> Value {
+        let variables = self.variables_for(what, ty);
+        self.out.unmodelled(variables.clone(), what, essential);
+        Value::stored_in(ty.clone(), &variables)
+    }
+
+    /// Whether the value is not zero.
+    pub(super) fn truth(&mut self, value: Value) -> Lowered<Expr> {
+        Ok(match (&value.ty, &value.origin) {
+            (Type::Pointer(..), _) => value.address()?.object.is(Compare::NotEqual, 0),
+            (Type::Int(_), Some(Pointer { object, offset: Expr::Const(0) })) => object.clone().is(Compare::NotEqual, 0),
+            (Type::Int(ty), _) => Expr::compare(Compare::NotEqual, *ty, value.scalar()?, Expr::Const(0)),
+            (Type::Float(float), _) => Expr::float(FloatOp::Equal(*float), vec![value.scalar()?, Expr::Const(0)]).negated(),
+            _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
+        })
+    }
+
+    pub(super) fn convert(&mut self, value: Value, to: &Type) -> Lowered<Value> {
+        let number = match (value.ty.clone(), to) {
+            (from, _) if from == *to => return Ok(value),
+            (_, Type::Void | Type::Opaque(..)) => {
+                self.discard(value);
+                return Ok(Value { ty: to.clone(), ..Value::VOID });
+            }
+            (Type::Pointer(..), Type::Pointer(..)) | (Type::Record(_), Type::Record(_)) => return Ok(Value { ty: to.clone(), ..value }),
+            (Type::Void, _) => return Ok(self.arbitrary(to, "the result of a function that has none", false)),
+            (_, &Type::Int(IntType::BOOL)) => self.truth(value)?,
+            (Type::Opaque(..), _) => return Ok(self.arbitrary(to, "`long double`", false)),
+            (Type::Int(from), Type::Int(ty)) => {
+                let origin = value.origin.clone().filter(|_| u64::from(ty.bits) >= 8 * self.options.pointer_bytes());
+                let number = if ty.includes(from) { value.scalar()? } else { value.scalar()?.cast(*ty) };
+                return Ok(Value { origin, ..Value::of(to.clone(), number) });
+            }
+            (Type::Int(from), Type::Float(float)) if from != IntType::unsigned(128) => Expr::float(FloatOp::FromInt(*float), vec![value.scalar()?]),
+            (Type::Float(_), Type::Float(float)) => Expr::float(FloatOp::Convert(*float), vec![value.scalar()?]),
+            (Type::Float(float), Type::Int(ty)) if ty.bits < 128 => {
+                let bits = self.simple(value).scalar()?;
+                self.out.require(Expr::float(FloatOp::FitsInt(float, *ty), vec![bits.clone()]), Undefined::Other);
+                Expr::float(FloatOp::ToInt(float, *ty), vec![bits])
+            }
+            (Type::Pointer(..), Type::Int(_)) => {
+                let address = self.address_as_number(value)?;
+                return self.convert(address, to);
+            }
+            (Type::Int(_), Type::Pointer(..)) => return self.number_as_address(value, to),
+            _ => return unsupported("a conversion between unrelated types"),
+        };
+        Ok(Value::of(to.clone(), number))
+    }
+
+    /// Only null and small integers have a known address.
+    fn address_as_number(&mut self, pointer: Value) -> Lowered<Value> {
+        let (ty, origin) = (self.word(false), self.simple(pointer).address()?);
+        let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+        if origin.object.constant() == Some(0) {
+            return Ok(Value::of(ty, origin.offset.cast(word)));
+        }
+        let number = self.out.variable("address", word);
+        self.out.assign(number, origin.offset.clone().cast(word));
+        let after = self.out.when(origin.object.clone().is(Compare::NotEqual, 0).and(origin.object.clone().is(Compare::NotEqual, SENTINEL)));
+        self.out.unmodelled(vec![number], "the address of an object as a number", false);
+        self.out.enter(after);
+        Ok(Value { origin: Some(origin), ..Value::of(ty, number) })
+    }
+
+    fn number_as_address(&mut self, number: Value, to: &Type) -> Lowered<Value> {
+        if let Some(origin) = number.origin {
+            return Ok(Value::pointer(to.clone(), origin));
+        }
+        let number = self.convert(number, &self.word(true))?;
+        let number = self.simple(number).scalar()?;
+        if number.constant() == Some(0) {
+            return Ok(Value::pointer(to.clone(), Pointer::NULL));
+        }
+        let pointer = self.out.pointer_variables("address");
+        self.assign_parts(&pointer, &[Expr::Const(WILD), number.clone()]);
+        let is_small = Expr::Const(-FIRST_PAGE).is(Compare::Less, number.clone()).and(number.clone().is(Compare::Less, FIRST_PAGE));
+        for (condition, object) in [(is_small, SENTINEL), (number.is(Compare::Equal, 0), 0)] {
+            let after = self.out.when(condition);
+            self.out.assign(pointer[0], object);
+            self.out.enter(after);
+        }
+        Ok(Value::stored_in(to.clone(), &pointer))
+    }
+}

@@ -1,0 +1,71 @@
+//! What to load, and what to look for in it.
+
+use crate::flowgraph::Undefined;
+use std::path::PathBuf;
+use std::str::FromStr;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub entry: Option<String>,
+    /// With none, and no checks: each failing assertion and each call of an error function.
+    pub targets: Vec<TargetSpec>,
+    pub checks: Vec<Undefined>,
+    /// Makes each side of each branch a target instead.
+    pub cover: bool,
+    pub property: Option<PathBuf>,
+    /// LP64 unless this or a task definition says otherwise.
+    pub data_model: Option<DataModel>,
+    pub malloc_may_fail: bool,
+    /// A `compile_commands.json`, or its folder.
+    pub compile_commands: Option<PathBuf>,
+    pub clang_arguments: Vec<String>,
+}
+
+/// The widths of `long` and of pointers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DataModel {
+    /// 64 bits.
+    #[default]
+    Lp64,
+    /// 32 bits.
+    Ilp32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TargetSpec {
+    Line { file: String, line: u32 },
+    Call(String),
+    Label(String),
+}
+
+impl Options {
+    pub fn pointer_bytes(&self) -> u64 {
+        if self.data_model == Some(DataModel::Ilp32) { 4 } else { 8 }
+    }
+}
+
+impl FromStr for DataModel {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "lp64" => Ok(Self::Lp64),
+            "ilp32" => Ok(Self::Ilp32),
+            _ => Err(format!("unknown data model `{text}`; use lp64 or ilp32")),
+        }
+    }
+}
+
+impl FromStr for TargetSpec {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_name = |name: &str| name.starts_with(|first: char| !first.is_ascii_digit());
+        let spec = match text.rsplit_once(':') {
+            Some(("call", name)) if is_name(name) => Some(Self::Call(name.into())),
+            Some(("label", name)) if is_name(name) => Some(Self::Label(name.into())),
+            Some((file, line)) if !file.is_empty() => line.parse().ok().filter(|&line| line > 0).map(|line| Self::Line { file: file.into(), line }),
+            _ => None,
+        };
+        spec.ok_or_else(|| format!("`{text}` is no target; write FILE:LINE, call:NAME or label:NAME"))
+    }
+}

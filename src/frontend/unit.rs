@@ -1,0 +1,120 @@
+//! A parsed file, and an index of what it declares at file scope.
+
+use super::ast::{Id, Kind, Node, Syntax};
+use rustc_hash::FxHashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub struct Unit {
+    pub root: Node,
+    pub path: String,
+    pub text: Arc<[u8]>,
+    pub dialect: Dialect,
+    pub model: bool,
+}
+
+/// What compiler flags change about C, beyond what the AST shows.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub char_signed: bool,
+    pub signed_wraps: bool,
+    pub short_enums: bool,
+}
+
+#[derive(Default)]
+pub struct Index<'a> {
+    /// For each function and variable, its definition, or else its last declaration.
+    pub values: FxHashMap<&'a str, Declared<'a>>,
+    pub typedefs: FxHashMap<&'a str, &'a Node>,
+    /// Structs, unions and enums by name, and by the name that a typedef lends an unnamed one.
+    pub tags: FxHashMap<&'a str, &'a Node>,
+    pub unnamed: Vec<&'a Node>,
+    /// For each declaration, the last unnamed tag before it, which its type may mean.
+    pub unnamed_before: FxHashMap<Id, &'a Node>,
+    /// The struct, union or enum that holds each field and enumerator.
+    pub parents: FxHashMap<Id, &'a Node>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Declared<'a> {
+    pub node: &'a Node,
+    pub is_static: bool,
+    /// 2 with a body or an initialiser, 1 for a tentative definition, 0 for a declaration.
+    pub strength: u8,
+}
+
+impl Unit {
+    /// The file and the headers that it includes.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        let mut files: Vec<&str> = self.root.inner.iter().filter_map(|decl| decl.kind.loc.file.as_deref()).chain([self.path.as_str()]).collect();
+        files.sort_unstable();
+        files.dedup();
+        files.into_iter().map(PathBuf::from).collect()
+    }
+}
+
+impl Dialect {
+    pub fn of(flags: &[String]) -> Self {
+        let last = |on: &[&str], off: &[&str]| flags.iter().rev().map(String::as_str).find(|flag| on.contains(flag) || off.contains(flag)).map(|flag| on.contains(&flag));
+        Self {
+            char_signed: last(&["-fsigned-char", "-fno-unsigned-char"], &["-funsigned-char", "-fno-signed-char"]).unwrap_or(std::ffi::c_char::MIN != 0),
+            signed_wraps: last(&["-fwrapv", "-fno-strict-overflow"], &["-fno-wrapv", "-fstrict-overflow"]).unwrap_or(false),
+            short_enums: last(&["-fshort-enums"], &["-fno-short-enums"]).unwrap_or(false),
+        }
+    }
+}
+
+impl<'a> Index<'a> {
+    pub fn of(unit: &'a Unit) -> Self {
+        let mut index = Self::default();
+        index.add_all(&unit.root, true);
+        index
+    }
+
+    /// Adds the declarations directly within `parent`. Only those at file scope go by name.
+    pub fn add_all(&mut self, parent: &'a Node, file_scope: bool) {
+        let mut unnamed = None;
+        for decl in &parent.inner {
+            self.unnamed_before.extend(unnamed.map(|tag| (decl.id, tag)));
+            match decl.kind.kind {
+                Kind::FieldDecl | Kind::EnumConstantDecl => drop(self.parents.insert(decl.id, parent)),
+                Kind::RecordDecl | Kind::EnumDecl if is_defined(decl) => {
+                    if decl.name().is_empty() {
+                        unnamed = Some(decl);
+                        if !self.unnamed.iter().any(|known| known.id == decl.id) {
+                            self.unnamed.push(decl);
+                        }
+                    } else if file_scope {
+                        self.tags.insert(decl.name(), decl);
+                    }
+                    self.add_all(decl, file_scope);
+                }
+                Kind::TypedefDecl if file_scope => {
+                    // A repeated typedef may be written in terms of itself.
+                    self.typedefs.entry(decl.name()).or_insert(decl);
+                    if let Some(tag) = unnamed.filter(|tag| owns(decl, tag)) {
+                        self.tags.entry(decl.name()).or_insert(tag);
+                    }
+                }
+                Kind::FunctionDecl | Kind::VarDecl if file_scope => self.add_value(decl),
+                _ => {}
+            }
+        }
+    }
+
+    fn add_value(&mut self, node: &'a Node) {
+        let strength = if node.body().is_some() || node.kind.init.is_some() { 2 } else { u8::from(node.is(Kind::VarDecl) && node.opcode() != "extern") };
+        let new = Declared { node, is_static: node.opcode() == "static", strength };
+        let known = self.values.entry(node.name()).or_insert(new);
+        *known = Declared { is_static: known.is_static || new.is_static, ..if strength >= known.strength { new } else { *known } };
+    }
+}
+
+pub fn is_defined(tag: &Node) -> bool {
+    tag.kind.flag || tag.has(Kind::EnumConstantDecl)
+}
+
+/// Whether a typedef names exactly the tag that it defines.
+pub fn owns(typedef: &Node, tag: &Node) -> bool {
+    typedef.inner.first().and_then(Syntax::reference).is_some_and(|owned| owned.id == tag.id)
+}

@@ -1,0 +1,4 @@
+mod flowgraph;
+mod frontend;
+mod limits;
+mod term;

@@ -1,0 +1,165 @@
+//! Child processes that cannot outlive their owner, nor block it past its budget.
+
+use super::Budget;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{AsRawFd, RawFd};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::{Mutex, PoisonError};
+
+static CHILDREN: Mutex<Vec<u32>> = Mutex::new(Vec::new());
+
+/// A process with all three streams piped. It is killed on drop. On Linux it also dies with the
+/// thread that started it, even when that thread is killed.
+pub struct Child {
+    process: std::process::Child,
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+}
+
+impl Child {
+    pub fn spawn(command: &mut Command) -> io::Result<Self> {
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Its own group, so that Ctrl-C reaches only us, and a wrapper script dies whole.
+        command.process_group(0);
+        #[cfg(target_os = "linux")]
+        {
+            let parent = std::process::id();
+            // SAFETY: the closure makes only async-signal-safe calls.
+            unsafe {
+                command.pre_exec(move || {
+                    libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+                    if libc::getppid().cast_unsigned() != parent {
+                        libc::_exit(1);
+                    }
+                    Ok(())
+                });
+            }
+        }
+        let process = command.spawn()?;
+        if let Some(input) = &process.stdin {
+            // SAFETY: the descriptor is open and ours.
+            unsafe { libc::fcntl(input.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
+        }
+        CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).push(process.id());
+        Ok(Self { process, output: Vec::new(), errors: Vec::new() })
+    }
+
+    /// Sends `input` and gathers output until `done` accepts it.
+    pub fn exchange(
+        &mut self,
+        mut input: &[u8],
+        budget: &Budget,
+        mut done: impl FnMut(&[u8]) -> bool,
+    ) -> io::Result<()> {
+        while !(input.is_empty() && done(&self.output)) {
+            if self.process.stdout.is_none() {
+                return Err(ErrorKind::UnexpectedEof.into());
+            }
+            self.pump(&mut input, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Sends `input`, closes it, and gathers at most `limit` bytes until the process ends.
+    pub fn finish(&mut self, input: &[u8], budget: &Budget, limit: usize) -> io::Result<ExitStatus> {
+        match self.exchange(input, budget, |_| true) {
+            Err(error) if error.kind() == ErrorKind::TimedOut => return Err(error),
+            _ => self.process.stdin = None,
+        }
+        while self.process.stdout.is_some() || self.process.stderr.is_some() {
+            self.pump(&mut &[][..], budget)?;
+            if self.output.len() > limit {
+                return Err(ErrorKind::FileTooLarge.into());
+            }
+        }
+        loop {
+            match self.process.try_wait()? {
+                Some(status) => return Ok(status),
+                None if budget.is_spent() => return Err(ErrorKind::TimedOut.into()),
+                None => std::thread::sleep(std::time::Duration::from_micros(100)),
+            }
+        }
+    }
+
+    fn pump(&mut self, input: &mut &[u8], budget: &Budget) -> io::Result<()> {
+        const ERRORS_KEPT: usize = 1 << 16;
+        if budget.is_spent() {
+            return Err(ErrorKind::TimedOut.into());
+        }
+        let watch = |fd: Option<RawFd>, events| libc::pollfd { fd: fd.unwrap_or(-1), events, revents: 0 };
+        let process = &mut self.process;
+        let writing = process.stdin.as_ref().filter(|_| !input.is_empty());
+        let mut fds = [
+            watch(writing.map(AsRawFd::as_raw_fd), libc::POLLOUT),
+            watch(process.stdout.as_ref().map(AsRawFd::as_raw_fd), libc::POLLIN),
+            watch(process.stderr.as_ref().map(AsRawFd::as_raw_fd), libc::POLLIN),
+        ];
+        // SAFETY: `fds` holds the three entries that the call is told of.
+        unsafe { libc::poll(fds.as_mut_ptr(), 3, 5) };
+        if let (true, Some(stdin)) = (fds[0].revents != 0, &mut process.stdin) {
+            match stdin.write(input) {
+                Ok(written) => *input = &input[written..],
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                Err(error) => return Err(error),
+            }
+        }
+        if fds[1].revents != 0 {
+            read_some(&mut process.stdout, &mut self.output)?;
+        }
+        if fds[2].revents != 0 {
+            read_some(&mut process.stderr, &mut self.errors)?;
+            self.errors.truncate(ERRORS_KEPT);
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        let id = self.process.id();
+        if matches!(self.process.try_wait(), Ok(None)) {
+            // SAFETY: the child is not reaped yet, so the group is still its own.
+            unsafe { libc::kill(-id.cast_signed(), libc::SIGKILL) };
+            let _ = self.process.wait();
+        }
+        CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).retain(|&child| child != id);
+    }
+}
+
+fn read_some(stream: &mut Option<impl Read>, into: &mut Vec<u8>) -> io::Result<()> {
+    let mut buffer = [0; 1 << 16];
+    match stream.as_mut().map_or(Ok(0), |stream| stream.read(&mut buffer)) {
+        Ok(0) => *stream = None,
+        Ok(count) => into.extend_from_slice(&buffer[..count]),
+        Err(error) if error.kind() == ErrorKind::Interrupted => {}
+        Err(error) => return Err(error),
+    }
+    Ok(())
+}
+
+/// The resident memory of this process and its children; zero where the system does not tell.
+pub fn resident_bytes() -> u64 {
+    let pages = |id: u32| -> Option<u64> {
+        std::fs::read_to_string(format!("/proc/{id}/statm")).ok()?.split(' ').nth(1)?.parse().ok()
+    };
+    let children = CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    // SAFETY: `sysconf` has no preconditions.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) }.unsigned_abs();
+    children.into_iter().chain([std::process::id()]).filter_map(pages).sum::<u64>() * page
+}
+
+/// The program that the environment `variable` names; else the first of `names` beside this
+/// executable or on the search path.
+pub fn find_program(variable: &str, names: &[String]) -> Option<PathBuf> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    if let Some(chosen) = std::env::var_os(variable).map(PathBuf::from) {
+        let on_path = std::env::split_paths(&path).map(|folder| folder.join(&chosen));
+        return std::iter::once(chosen.clone()).chain(on_path).find(|file| file.is_file());
+    }
+    let beside = std::env::current_exe().ok().and_then(|exe| Some(exe.parent()?.to_owned()));
+    let folders: Vec<_> = beside.into_iter().chain(std::env::split_paths(&path)).collect();
+    let mut files = names.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
+    files.find(|file| file.is_file())
+}

@@ -1,0 +1,57 @@
+//! Hash-consed integer, Boolean and array terms.
+//!
+//! Terms are built only by normalising constructors, so equal normal forms are one pointer:
+//!
+//! - Arithmetic is a polynomial over *atoms* (symbols, applications, `div`, `mod`, `wrap`, `ite`).
+//!   Its coefficients may be rational, but its value is always an integer.
+//! - A comparison is `p ≥ 0` or `p = 0`, with coprime integer coefficients.
+//! - Negation stands only before `p = 0`.
+//! - An array is read by reducing its stores and lambdas, so no integer or Boolean term holds an
+//!   array term: only applications of function symbols remain.
+//! - Whatever the [`Range`] of a term decides is folded away.
+//!
+//! Terms are never freed.
+
+mod arithmetic;
+mod array;
+mod cells;
+mod display;
+mod logic;
+mod model;
+mod node;
+mod polynomial;
+mod range;
+mod rewrite;
+mod symbol;
+
+pub use cells::{Block, Cells};
+pub use display::Readable;
+pub use model::{Model, Stretch};
+pub use node::{BitOp, Op, Term};
+pub use polynomial::Polynomial;
+pub use range::{IntType, Range};
+pub use rewrite::Substitution;
+pub use symbol::{Mark, Role, Symbol};
+
+pub type Int = dashu_int::IBig;
+
+/// Euclidean quotient and remainder, made total: `a / 0 = 0` and `a % 0 = a`.
+pub fn div_mod(a: &Int, b: &Int) -> (Int, Int) {
+    if b.is_zero() {
+        return (Int::ZERO, a.clone());
+    }
+    let (quotient, remainder) = dashu_base::DivRemEuclid::div_rem_euclid(a, b);
+    (quotient, remainder.into())
+}
+
+pub fn gcd(a: &Int, b: &Int) -> Int {
+    if a.is_zero() && b.is_zero() { Int::ZERO } else { dashu_base::Gcd::gcd(a, b).into() }
+}
+
+pub fn abs(a: &Int) -> Int {
+    dashu_base::Abs::abs(a)
+}
+
+pub fn small(a: &Int) -> Option<i128> {
+    i128::try_from(a).ok()
+}
