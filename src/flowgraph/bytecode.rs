@@ -1,7 +1,10 @@
 //! The flowgraph compiled for the interpreter: three-address code over registers. A variable's
 //! register is its own number; constants and intermediate results follow.
 
-use super::{Arith, Compare, Expr, FloatOp, FunctionId, Instruction, LoopId, Loops, NodeId, Overflow, Program, Refill, SourceId, Step, TargetId, Undefined, VarId};
+use super::{
+    Arith, Compare, Expr, FloatOp, FunctionId, Instruction, LoopId, Loops, NodeId, Overflow,
+    Program, Refill, SourceId, Step, TargetId, Undefined, VarId,
+};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
@@ -44,7 +47,11 @@ pub enum Code {
     Load(Operands, u32),
     /// The cell at object `a` and offset `b` takes `to`.
     Store(Operands, u32),
-    Reset { array: u32, object: Register, zeroed: bool },
+    Reset {
+        array: u32,
+        object: Register,
+        zeroed: bool,
+    },
     /// Object `to` takes the cells of object `a` below offset `b`.
     Copy(Operands, u32),
     Input(Register, SourceId),
@@ -88,9 +95,16 @@ pub struct Bytecode {
 
 impl Bytecode {
     pub fn compile(program: &Program, loops: &Loops) -> Self {
-        let mut compiled = Self { registers: vec![0; program.variables.len()], locals: vec![Vec::new(); program.functions.len()], ..Self::default() };
+        let mut compiled = Self {
+            registers: vec![0; program.variables.len()],
+            locals: vec![Vec::new(); program.functions.len()],
+            ..Self::default()
+        };
         for (index, variable) in program.variables.iter().enumerate() {
-            variable.owner.into_iter().for_each(|owner| compiled.locals[owner.index()].push(VarId::new(index)));
+            variable
+                .owner
+                .into_iter()
+                .for_each(|owner| compiled.locals[owner.index()].push(VarId::new(index)));
         }
         for node in program.node_ids() {
             compiled.starts.push(compiled.code.len() as u32);
@@ -103,7 +117,9 @@ impl Bytecode {
             let start = |node: &mut u32| *node = compiled.starts[*node as usize];
             match code {
                 Code::Jump(to) => start(to),
-                Code::IfLess(fork) | Code::IfEqual(fork) => [&mut fork.then, &mut fork.otherwise].into_iter().for_each(start),
+                Code::IfLess(fork) | Code::IfEqual(fork) => {
+                    [&mut fork.then, &mut fork.otherwise].into_iter().for_each(start)
+                }
                 _ => {}
             }
         }
@@ -128,8 +144,16 @@ impl Bytecode {
             }
             Step::Branch(condition, then, otherwise) => {
                 let (op, Operands { a, b, .. }) = self.condition(condition);
-                let fork = Fork { a, b, then: then.index() as u32, otherwise: otherwise.index() as u32, node, swapped: false };
-                let swapped = Fork { then: fork.otherwise, otherwise: fork.then, swapped: true, ..fork };
+                let fork = Fork {
+                    a,
+                    b,
+                    then: then.index() as u32,
+                    otherwise: otherwise.index() as u32,
+                    node,
+                    swapped: false,
+                };
+                let swapped =
+                    Fork { then: fork.otherwise, otherwise: fork.then, swapped: true, ..fork };
                 match op {
                     Compare::Less => Code::IfLess(fork),
                     Compare::AtMost => Code::IfLess(Fork { a: b, b: a, ..swapped }),
@@ -148,17 +172,32 @@ impl Bytecode {
         let code = match instruction {
             Instruction::Skip | Instruction::Start => return,
             Instruction::Target(target) => Code::Target(*target),
-            Instruction::Assign(variable, value) => return self.compute(value, variable.index() as Register),
-            Instruction::Load(variable, array, index) => Code::Load(self.operands(variable.index() as Register, index), self.array(*array)),
+            Instruction::Assign(variable, value) => {
+                return self.compute(value, variable.index() as Register);
+            }
+            Instruction::Load(variable, array, index) => {
+                Code::Load(self.operands(variable.index() as Register, index), self.array(*array))
+            }
             Instruction::Store(array, index, value) => {
                 let value = self.value(value);
                 Code::Store(self.operands(value, index), self.array(*array))
             }
-            Instruction::Refill(array, to, Refill::CopyOf(from, end)) => Code::Copy(Operands { to: self.value(to), a: self.value(from), b: self.value(end) }, self.array(*array)),
-            Instruction::Refill(array, object, with) => Code::Reset { array: self.array(*array), object: self.value(object), zeroed: matches!(with, Refill::Zero) },
-            Instruction::Input(variable, source) => Code::Input(variable.index() as Register, *source),
+            Instruction::Refill(array, to, Refill::CopyOf(from, end)) => Code::Copy(
+                Operands { to: self.value(to), a: self.value(from), b: self.value(end) },
+                self.array(*array),
+            ),
+            Instruction::Refill(array, object, with) => Code::Reset {
+                array: self.array(*array),
+                object: self.value(object),
+                zeroed: matches!(with, Refill::Zero),
+            },
+            Instruction::Input(variable, source) => {
+                Code::Input(variable.index() as Register, *source)
+            }
             Instruction::Require(Expr::Arith(Arith::And, IntType::BOOL, _, both), kind) => {
-                return both.iter().for_each(|part| self.instruction(&Instruction::Require(part.clone(), *kind)));
+                return both
+                    .iter()
+                    .for_each(|part| self.instruction(&Instruction::Require(part.clone(), *kind)));
             }
             Instruction::Require(condition, kind) => {
                 let (op, operands) = self.condition(condition);
@@ -167,7 +206,11 @@ impl Bytecode {
             Instruction::Unmodelled { .. } => Code::Unmodelled,
             Instruction::Call { function, arguments, results } => {
                 let arguments = arguments.iter().map(|argument| self.value(argument)).collect();
-                self.calls.push(CallSite { function: *function, arguments, results: results.clone() });
+                self.calls.push(CallSite {
+                    function: *function,
+                    arguments,
+                    results: results.clone(),
+                });
                 Code::Call(self.calls.len() as u32 - 1)
             }
         };
@@ -176,8 +219,13 @@ impl Bytecode {
 
     fn condition(&mut self, condition: &Expr) -> (Compare, Operands) {
         match condition {
-            Expr::Compare(op, ty, operands) if ty.bits < 128 => (*op, self.operands(0, &operands[..])),
-            _ => (Compare::NotEqual, Operands { to: 0, a: self.value(condition), b: self.value(&Expr::Const(0)) }),
+            Expr::Compare(op, ty, operands) if ty.bits < 128 => {
+                (*op, self.operands(0, &operands[..]))
+            }
+            _ => (
+                Compare::NotEqual,
+                Operands { to: 0, a: self.value(condition), b: self.value(&Expr::Const(0)) },
+            ),
         }
     }
 
@@ -209,7 +257,10 @@ impl Bytecode {
     }
 
     fn compute(&mut self, expr: &Expr, to: Register) {
-        let operands = self.operands(to, if expr.operands().is_empty() { std::slice::from_ref(expr) } else { expr.operands() });
+        let operands = self.operands(
+            to,
+            if expr.operands().is_empty() { std::slice::from_ref(expr) } else { expr.operands() },
+        );
         self.code.push(match *expr {
             Expr::Const(_) | Expr::Var(_) => Code::Move(operands),
             Expr::Cast(ty, _) => Code::Cast(operands, ty),
@@ -217,7 +268,8 @@ impl Bytecode {
             Expr::Float(op, _) => Code::Float(operands, op),
             Expr::Arith(op, ty, overflow, _) => {
                 let is_int = ty == IntType::INT && overflow == Overflow::Undefined;
-                let wraps = ty.bits <= 64 && matches!(overflow, Overflow::Wraps | Overflow::Impossible);
+                let wraps =
+                    ty.bits <= 64 && matches!(overflow, Overflow::Wraps | Overflow::Impossible);
                 match op {
                     Arith::Add if is_int => Code::AddInt(operands),
                     Arith::Sub if is_int => Code::SubInt(operands),

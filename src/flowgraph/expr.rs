@@ -56,8 +56,17 @@ impl Expr {
                     return Expr::Const(value);
                 }
             }
-            (Arith::Add | Arith::Sub | Arith::Or, _, Expr::Const(0)) | (Arith::Mul | Arith::Div, _, Expr::Const(1)) if valued => return a,
-            (Arith::Add | Arith::Or, Expr::Const(0), _) | (Arith::Mul, Expr::Const(1), _) if valued => return b,
+            (Arith::Add | Arith::Sub | Arith::Or, _, Expr::Const(0))
+            | (Arith::Mul | Arith::Div, _, Expr::Const(1))
+                if valued =>
+            {
+                return a;
+            }
+            (Arith::Add | Arith::Or, Expr::Const(0), _) | (Arith::Mul, Expr::Const(1), _)
+                if valued =>
+            {
+                return b;
+            }
             (Arith::And, _, Expr::Const(1)) if ty == IntType::BOOL => return a,
             (Arith::And, Expr::Const(1), _) if ty == IntType::BOOL => return b,
             _ => {}
@@ -150,7 +159,8 @@ impl Expr {
 
     /// Whether evaluating this may end the execution.
     pub fn may_overflow(&self) -> bool {
-        matches!(self, Expr::Arith(_, _, Overflow::Undefined, _)) || self.operands().iter().any(Expr::may_overflow)
+        matches!(self, Expr::Arith(_, _, Overflow::Undefined, _))
+            || self.operands().iter().any(Expr::may_overflow)
     }
 
     /// This expression with variables replaced, and constants folded.
@@ -159,10 +169,14 @@ impl Expr {
         match *self {
             Expr::Const(_) => self.clone(),
             Expr::Var(variable) => value(variable).unwrap_or(Expr::Var(variable)),
-            Expr::Arith(op, ty, overflow, _) => Expr::arith(op, ty, overflow, operand(0), operand(1)),
+            Expr::Arith(op, ty, overflow, _) => {
+                Expr::arith(op, ty, overflow, operand(0), operand(1))
+            }
             Expr::Compare(op, ty, _) => Expr::compare(op, ty, operand(0), operand(1)),
             Expr::Cast(ty, _) => operand(0).cast(ty),
-            Expr::Float(op, _) => Expr::float(op, (0..self.operands().len()).map(operand).collect()),
+            Expr::Float(op, _) => {
+                Expr::float(op, (0..self.operands().len()).map(operand).collect())
+            }
         }
     }
 }
@@ -213,7 +227,8 @@ impl Arith {
 
 impl Compare {
     pub fn apply(self, ty: IntType, a: i128, b: i128) -> bool {
-        let order = if ty == IntType::unsigned(128) { (a as u128).cmp(&(b as u128)) } else { a.cmp(&b) };
+        let order =
+            if ty == IntType::unsigned(128) { (a as u128).cmp(&(b as u128)) } else { a.cmp(&b) };
         match self {
             Self::Equal => order.is_eq(),
             Self::NotEqual => order.is_ne(),

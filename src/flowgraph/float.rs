@@ -86,7 +86,11 @@ impl Float {
     }
 
     pub fn decode(self, word: i128) -> f64 {
-        if self == Self::Single { f32::from_bits(word as u32).into() } else { f64::from_bits(word as u64) }
+        if self == Self::Single {
+            f32::from_bits(word as u32).into()
+        } else {
+            f64::from_bits(word as u64)
+        }
     }
 
     pub fn encode(self, value: f64) -> i128 {
@@ -100,7 +104,14 @@ impl FloatOp {
             Self::Less(_) | Self::AtMost(_) | Self::Equal(_) | Self::FitsInt(..) => IntType::BOOL,
             Self::ToInt(_, ty) => ty,
             Self::Decimal => Float::Double.bits(),
-            Self::Add(f) | Self::Sub(f) | Self::Mul(f) | Self::Div(f) | Self::Negate(f) | Self::FromInt(f) | Self::Convert(f) | Self::Math(f, _) => f.bits(),
+            Self::Add(f)
+            | Self::Sub(f)
+            | Self::Mul(f)
+            | Self::Div(f)
+            | Self::Negate(f)
+            | Self::FromInt(f)
+            | Self::Convert(f)
+            | Self::Math(f, _) => f.bits(),
         }
     }
 
@@ -128,7 +139,11 @@ impl FloatOp {
             Self::Math(f, MathFunction(place)) => {
                 let (_, _, single, double) = MATH[usize::from(place)];
                 let (x, y) = (f.decode(a), f.decode(b));
-                f.encode(if f == Float::Single { single(x as f32, y as f32).into() } else { double(x, y) })
+                f.encode(if f == Float::Single {
+                    single(x as f32, y as f32).into()
+                } else {
+                    double(x, y)
+                })
             }
         }
     }

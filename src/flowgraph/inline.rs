@@ -9,18 +9,25 @@ pub fn splice_single_calls(program: &mut Program) {
     for node in program.reverse_postorder(program.start) {
         match &program[node].step {
             Step::Return(function) => returns[function.index()].push(node),
-            step => step.callee().into_iter().for_each(|function| calls[function.index()].push(node)),
+            step => {
+                step.callee().into_iter().for_each(|function| calls[function.index()].push(node))
+            }
         }
     }
     let callers = callers(program, &calls);
     for (index, calls) in calls.iter().enumerate() {
         let &[call] = &calls[..] else { continue };
-        let Step::Do(Instruction::Call { arguments, results, .. }, next) = program[call].step.clone() else { continue };
+        let Step::Do(Instruction::Call { arguments, results, .. }, next) =
+            program[call].step.clone()
+        else {
+            continue;
+        };
         let (callee, span) = (program.functions[index].clone(), program[call].span);
         let passing = callee.parameters.into_iter().zip(arguments);
         program[call].step = assignments(program, passing.collect(), callee.entry, span);
         for &exit in &returns[index] {
-            let returning = results.iter().copied().zip(callee.results.iter().map(|&result| result.into()));
+            let returning =
+                results.iter().copied().zip(callee.results.iter().map(|&result| result.into()));
             program[exit].step = assignments(program, returning.collect(), next, span);
         }
     }
@@ -46,6 +53,8 @@ fn callers(program: &Program, calls: &[Vec<NodeId>]) -> Vec<Option<FunctionId>> 
 }
 
 fn assignments(program: &mut Program, pairs: Vec<(VarId, Expr)>, next: NodeId, span: Span) -> Step {
-    let chain = pairs.into_iter().rev().fold(next, |next, (variable, value)| program.add_node(Step::Do(Instruction::Assign(variable, value), next), span));
+    let chain = pairs.into_iter().rev().fold(next, |next, (variable, value)| {
+        program.add_node(Step::Do(Instruction::Assign(variable, value), next), span)
+    });
     Step::Do(Instruction::Skip, chain)
 }

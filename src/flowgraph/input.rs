@@ -19,7 +19,11 @@ pub struct Input {
 pub enum Fill {
     Constant(i128),
     /// Seeded values from `low` to before `low + span`.
-    Random { seed: u64, low: i64, span: u64 },
+    Random {
+        seed: u64,
+        low: i64,
+        span: u64,
+    },
 }
 
 impl Input {
@@ -51,7 +55,10 @@ impl Fill {
         let number = match self {
             Self::Constant(value) => value,
             Self::Random { seed, low, span } => {
-                let noise = fastrand::Rng::with_seed(seed ^ sequence.rotate_left(40) ^ index.wrapping_mul(0x9E37_79B9_7F4A_7C15)).u64(..);
+                let noise = fastrand::Rng::with_seed(
+                    seed ^ sequence.rotate_left(40) ^ index.wrapping_mul(0x9E37_79B9_7F4A_7C15),
+                )
+                .u64(..);
                 i128::from(low) + ((u128::from(noise) * u128::from(span)) >> 64) as i128
             }
         };

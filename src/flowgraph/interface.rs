@@ -21,7 +21,10 @@ pub enum SourceKind {
     /// The result of a function without a body, by its place among [`Interface::stubs`].
     Result(usize),
     /// How many elements of `unit` bytes such a function writes through a pointer.
-    Count { stub: usize, unit: u64 },
+    Count {
+        stub: usize,
+        unit: u64,
+    },
     /// What it writes there, scalar by scalar with no gaps.
     Effect(usize),
     Uninitialised,
@@ -60,11 +63,24 @@ pub enum ParameterShape {
     Scalar(SourceId),
     /// A pointer to its own array, whose cells are the initial content of `object`.
     /// `length` counts its elements, where the program is told their number.
-    Array { object: i64, element_bytes: u64, fields: Vec<Field>, length: Option<SourceId> },
+    Array {
+        object: i64,
+        element_bytes: u64,
+        fields: Vec<Field>,
+        length: Option<SourceId>,
+    },
     /// A pointer to a list of `length` nodes, linked by the pointer at offset `link`.
-    List { length: SourceId, node_bytes: u64, link: u64, fields: Vec<(u64, SourceId)> },
+    List {
+        length: SourceId,
+        node_bytes: u64,
+        link: u64,
+        fields: Vec<(u64, SourceId)>,
+    },
     /// `argv`: the program's name, and then one array of bytes for each argument.
-    Arguments { count: SourceId, words: Vec<Parameter> },
+    Arguments {
+        count: SourceId,
+        words: Vec<Parameter>,
+    },
     /// A value that no harness can pass.
     Opaque,
 }
@@ -106,7 +122,8 @@ pub enum StubBehaviour {
 impl Interface {
     /// Replaces the fields of each input array, given its object.
     pub fn bind_fields(&mut self, bind: impl Fn(i64, &[Field]) -> Vec<Field>) {
-        let mut pending: Vec<_> = self.parameters.iter_mut().chain(&mut self.standard_input).collect();
+        let mut pending: Vec<_> =
+            self.parameters.iter_mut().chain(&mut self.standard_input).collect();
         while let Some(parameter) = pending.pop() {
             match &mut parameter.shape {
                 ParameterShape::Array { object, fields, .. } => *fields = bind(*object, fields),
@@ -115,14 +132,28 @@ impl Interface {
             }
         }
     }
-    /// The objects whose initial content is an input, with their fields.
-    pub fn input_arrays(&self) -> impl Iterator<Item = (i64, &[Field])> {
+    /// The parameters, with the words of `argv` in its place, and standard input.
+    pub fn arrays(&self) -> impl Iterator<Item = &Parameter> {
         let words = |parameter| match parameter {
             &Parameter { shape: ParameterShape::Arguments { ref words, .. }, .. } => &words[..],
             _ => std::slice::from_ref(parameter),
         };
-        self.parameters.iter().chain(&self.standard_input).flat_map(words).filter_map(|parameter| match &parameter.shape {
+        self.parameters.iter().chain(&self.standard_input).flat_map(words)
+    }
+
+    /// The objects whose initial content is an input, with their fields.
+    pub fn input_arrays(&self) -> impl Iterator<Item = (i64, &[Field])> {
+        self.arrays().filter_map(|parameter| match &parameter.shape {
             ParameterShape::Array { object, fields, .. } => Some((*object, &fields[..])),
+            _ => None,
+        })
+    }
+
+    /// The sources that say how long an array or a list is.
+    pub fn lengths(&self) -> impl Iterator<Item = SourceId> {
+        self.arrays().filter_map(|parameter| match parameter.shape {
+            ParameterShape::Array { length, .. } => length,
+            ParameterShape::List { length, .. } => Some(length),
             _ => None,
         })
     }

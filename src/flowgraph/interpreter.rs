@@ -26,8 +26,11 @@ pub struct Run {
     pub steps: u64,
     /// The targets passed, each once, in order.
     pub reached: Vec<TargetId>,
-    /// Whether the run read any input or uninitialised value.
-    pub read_anything: bool,
+    pub read_input: bool,
+    /// Whether it may have read an input array.
+    pub read_memory: bool,
+    /// Whether it may have read an uninitialised value.
+    pub read_uninitialised: bool,
 }
 
 type Observer<'a> = &'a mut dyn FnMut(LoopId, &[i128]);
@@ -61,7 +64,12 @@ impl<'a> Machine<'a> {
         Self {
             graph,
             registers: Vec::new(),
-            arrays: graph.bytecode.arrays.iter().filter_map(|&id| Array::new(program, id)).collect(),
+            arrays: graph
+                .bytecode
+                .arrays
+                .iter()
+                .filter_map(|&id| Array::new(program, id))
+                .collect(),
             parameters: program.interface.input_arrays().map(|(object, _)| object).collect(),
             stop_at: vec![false; program.targets.len()],
             branch_counts: vec![[0; 2]; program.nodes.len()],
@@ -76,18 +84,44 @@ impl<'a> Machine<'a> {
     }
 
     /// As [`Self::run`]; the observer sees the scalars, by their numbers, at each loop head.
-    pub fn observe(&mut self, input: &Input, steps: u64, budget: &Budget, observer: Option<Observer>) -> Run {
+    pub fn observe(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        budget: &Budget,
+        observer: Option<Observer>,
+    ) -> Run {
         self.registers.clone_from(&self.graph.bytecode.registers);
         self.arrays.iter_mut().for_each(Array::clear);
         self.branch_counts.fill([0; 2]);
         self.positions.fill(0);
         self.log.iter_mut().for_each(Vec::clear);
         self.comparisons.iter_mut().for_each(Vec::clear);
-        let mut run = Run { end: End::TooLong, steps: 0, reached: Vec::new(), read_anything: false };
+        let mut run = Run {
+            end: End::TooLong,
+            steps: 0,
+            reached: Vec::new(),
+            read_input: false,
+            read_memory: false,
+            read_uninitialised: false,
+        };
         let parameters = self.parameters.clone();
-        let mut supply = Supply { input, parameters: &parameters, room: MOST_CELLS.min(steps.saturating_mul(64) + 4_000_000), used: false };
-        run.end = self.execute(&mut run, &mut supply, steps, budget, observer).unwrap_or(End::TooLong);
-        run.read_anything = supply.used;
+        let mut supply = Supply {
+            input,
+            parameters: &parameters,
+            room: MOST_CELLS.min(steps.saturating_mul(64) + 4_000_000),
+            used_input: false,
+            used_junk: false,
+        };
+        run.end =
+            self.execute(&mut run, &mut supply, steps, budget, observer).unwrap_or(End::TooLong);
+        let read = |junk: bool| {
+            self.graph.program.sources.iter().zip(&self.positions).any(|(source, &count)| {
+                count > 0 && (source.kind == SourceKind::Uninitialised) == junk
+            })
+        };
+        (run.read_memory, run.read_input, run.read_uninitialised) =
+            (supply.used_input, supply.used_input || read(false), supply.used_junk || read(true));
         run
     }
 
@@ -97,7 +131,14 @@ impl<'a> Machine<'a> {
         place.map_or(0, |place| self.arrays[place].extent(object))
     }
 
-    fn execute(&mut self, run: &mut Run, supply: &mut Supply, steps: u64, budget: &Budget, mut observer: Option<Observer>) -> Option<End> {
+    fn execute(
+        &mut self,
+        run: &mut Run,
+        supply: &mut Supply,
+        steps: u64,
+        budget: &Budget,
+        mut observer: Option<Observer>,
+    ) -> Option<End> {
         let (program, bytecode) = (&self.graph.program, &self.graph.bytecode);
         let registers = &mut self.registers[..];
         let mut passed = vec![false; program.targets.len()];
@@ -142,25 +183,47 @@ impl<'a> Machine<'a> {
                 Code::AddInt(operands) => checked_int!(operands, checked_add),
                 Code::SubInt(operands) => checked_int!(operands, checked_sub),
                 Code::MulInt(operands) => checked_int!(operands, checked_mul),
-                Code::AddWrapping(Operands { to, a, b }, ty) => at!(to) = ty.wrap_word((at!(a) as i64).wrapping_add(at!(b) as i64).into()),
-                Code::SubWrapping(Operands { to, a, b }, ty) => at!(to) = ty.wrap_word((at!(a) as i64).wrapping_sub(at!(b) as i64).into()),
-                Code::MulWrapping(Operands { to, a, b }, ty) => at!(to) = ty.wrap_word((at!(a) as i64).wrapping_mul(at!(b) as i64).into()),
-                Code::Arith(Operands { to, a, b }, op, ty, overflow) => match op.apply(ty, overflow, at!(a), at!(b)) {
-                    Some(value) => at!(to) = value,
-                    None => undefined!(Undefined::Overflow),
-                },
-                Code::Compare(Operands { to, a, b }, op, ty) => at!(to) = op.apply(ty, at!(a), at!(b)).into(),
+                Code::AddWrapping(Operands { to, a, b }, ty) => {
+                    at!(to) = ty.wrap_word((at!(a) as i64).wrapping_add(at!(b) as i64).into())
+                }
+                Code::SubWrapping(Operands { to, a, b }, ty) => {
+                    at!(to) = ty.wrap_word((at!(a) as i64).wrapping_sub(at!(b) as i64).into())
+                }
+                Code::MulWrapping(Operands { to, a, b }, ty) => {
+                    at!(to) = ty.wrap_word((at!(a) as i64).wrapping_mul(at!(b) as i64).into())
+                }
+                Code::Arith(Operands { to, a, b }, op, ty, overflow) => {
+                    match op.apply(ty, overflow, at!(a), at!(b)) {
+                        Some(value) => at!(to) = value,
+                        None => undefined!(Undefined::Overflow),
+                    }
+                }
+                Code::Compare(Operands { to, a, b }, op, ty) => {
+                    at!(to) = op.apply(ty, at!(a), at!(b)).into()
+                }
                 Code::Float(Operands { to, a, b }, op) => at!(to) = op.apply(at!(a), at!(b)),
-                Code::Load(Operands { to, a, b }, array) => at!(to) = self.arrays[array as usize].load(at!(a), at!(b), supply)?,
-                Code::Store(Operands { to, a, b }, array) => self.arrays[array as usize].store(at!(a), at!(b), at!(to), supply)?,
-                Code::Reset { array, object, zeroed } => self.arrays[array as usize].reset(at!(object), zeroed, supply),
-                Code::Copy(Operands { to, a, b }, array) => self.arrays[array as usize].copy(at!(to), at!(a), at!(b), supply)?,
+                Code::Load(Operands { to, a, b }, array) => {
+                    at!(to) = self.arrays[array as usize].load(at!(a), at!(b), supply)?
+                }
+                Code::Store(Operands { to, a, b }, array) => {
+                    self.arrays[array as usize].store(at!(a), at!(b), at!(to), supply)?
+                }
+                Code::Reset { array, object, zeroed } => {
+                    self.arrays[array as usize].reset(at!(object), zeroed, supply)
+                }
+                Code::Copy(Operands { to, a, b }, array) => {
+                    self.arrays[array as usize].copy(at!(to), at!(a), at!(b), supply)?
+                }
                 Code::Input(to, source) => {
                     let position = &mut self.positions[source.index()];
                     at!(to) = supply.input.value(program, source, *position);
                     *position += 1;
-                    supply.used = true;
-                    if let (Some(log), SourceKind::Result(_) | SourceKind::Count { .. } | SourceKind::Effect(_)) = (&mut self.log, &program[source].kind) {
+
+                    if let (
+                        Some(log),
+                        SourceKind::Result(_) | SourceKind::Count { .. } | SourceKind::Effect(_),
+                    ) = (&mut self.log, &program[source].kind)
+                    {
                         (log.len() < MOST_LOGGED).then(|| log.push((source, at!(to) as i64)))?;
                     }
                 }
@@ -173,7 +236,9 @@ impl<'a> Machine<'a> {
                 Code::IfEqual(fork) => {
                     let (a, b) = (at!(fork.a), at!(fork.b));
                     match &mut self.comparisons {
-                        Some(failed) if a != b && failed.len() < MOST_COMPARISONS => failed.push((a, b)),
+                        Some(failed) if a != b && failed.len() < MOST_COMPARISONS => {
+                            failed.push((a, b))
+                        }
                         _ => {}
                     }
                     next = take(fork, a == b);
@@ -196,24 +261,38 @@ impl<'a> Machine<'a> {
                 Code::Call(number) => {
                     count_step!();
                     let call = &bytecode.calls[number as usize];
-                    saved.extend(bytecode.locals[call.function.index()].iter().map(|local| at!(local.index())));
+                    saved.extend(
+                        bytecode.locals[call.function.index()]
+                            .iter()
+                            .map(|local| at!(local.index())),
+                    );
                     let passing = saved.len();
                     saved.extend(call.arguments.iter().map(|&argument| at!(argument)));
-                    program[call.function].parameters.iter().zip(saved.drain(passing..)).for_each(|(parameter, value)| at!(parameter.index()) = value);
-                    (saved.len() + frames.len() < MOST_SAVED).then(|| frames.push((next, number)))?;
+                    program[call.function]
+                        .parameters
+                        .iter()
+                        .zip(saved.drain(passing..))
+                        .for_each(|(parameter, value)| at!(parameter.index()) = value);
+                    (saved.len() + frames.len() < MOST_SAVED)
+                        .then(|| frames.push((next, number)))?;
                     next = bytecode.starts[program[call.function].entry.index()] as usize;
                 }
                 Code::Return(function) => {
                     let (resume, number) = frames.pop()?;
                     let locals = &bytecode.locals[function.index()];
                     let base = saved.len() - locals.len();
-                    saved.extend(program[function].results.iter().map(|result| at!(result.index())));
+                    saved
+                        .extend(program[function].results.iter().map(|result| at!(result.index())));
                     let restored = locals.iter().chain(&bytecode.calls[number as usize].results);
-                    restored.zip(saved.drain(base..)).for_each(|(variable, value)| at!(variable.index()) = value);
+                    restored
+                        .zip(saved.drain(base..))
+                        .for_each(|(variable, value)| at!(variable.index()) = value);
                     next = resume;
                 }
                 Code::Halt => return Some(End::Halted),
-                Code::Unmodelled | Code::Escape => return Some(End::Unmodelled(bytecode.nodes[next - 1])),
+                Code::Unmodelled | Code::Escape => {
+                    return Some(End::Unmodelled(bytecode.nodes[next - 1]));
+                }
             }
         }
     }

@@ -41,9 +41,21 @@ impl Liveness {
         match instruction {
             Instruction::Skip => false,
             Instruction::Assign(_, value) if self.overflow_matters && value.may_overflow() => true,
-            Instruction::Input(_, source) if self.overflow_matters && program[*source].kind != SourceKind::Uninitialised => true,
-            Instruction::Input(variable, source) if self.overflow_matters && program[*source].kind == SourceKind::Uninitialised => self.has(next, *variable),
-            Instruction::Start | Instruction::Target(_) | Instruction::Require(..) | Instruction::Call { .. } | Instruction::Unmodelled { essential: true, .. } => true,
+            Instruction::Input(_, source)
+                if self.overflow_matters && program[*source].kind != SourceKind::Uninitialised =>
+            {
+                true
+            }
+            Instruction::Input(variable, source)
+                if self.overflow_matters && program[*source].kind == SourceKind::Uninitialised =>
+            {
+                self.has(next, *variable)
+            }
+            Instruction::Start
+            | Instruction::Target(_)
+            | Instruction::Require(..)
+            | Instruction::Call { .. }
+            | Instruction::Unmodelled { essential: true, .. } => true,
             _ => program.writes(instruction).iter().any(|&variable| self.has(next, variable)),
         }
     }
@@ -64,7 +76,9 @@ impl Liveness {
         }
         for &node in &order {
             if let Step::Return(function) = program[node].step {
-                continuations[function.index()].iter().for_each(|next| dependants[next.index()].push(node));
+                continuations[function.index()]
+                    .iter()
+                    .for_each(|next| dependants[next.index()].push(node));
             }
         }
         let mut pending: BTreeSet<usize> = (0..order.len()).collect();
@@ -76,18 +90,29 @@ impl Liveness {
             let before = live.transfer(program, node, &continuations);
             if before != live.before[node.index()] {
                 live.before[node.index()] = before;
-                pending.extend(dependants[node.index()].iter().map(|earlier| rank[earlier.index()]));
+                pending
+                    .extend(dependants[node.index()].iter().map(|earlier| rank[earlier.index()]));
             }
         }
         live
     }
 
-    fn transfer(&self, program: &Program, node: NodeId, continuations: &[Vec<NodeId>]) -> Arc<[VarId]> {
+    fn transfer(
+        &self,
+        program: &Program,
+        node: NodeId,
+        continuations: &[Vec<NodeId>],
+    ) -> Arc<[VarId]> {
         let step = &program[node].step;
-        let shared = |node: NodeId| self.at(node).iter().copied().filter(|&variable| program[variable].owner.is_none());
-        let mut live: Vec<VarId> = step.successors().flat_map(|next| self.at(next)).copied().collect();
+        let shared = |node: NodeId| {
+            self.at(node).iter().copied().filter(|&variable| program[variable].owner.is_none())
+        };
+        let mut live: Vec<VarId> =
+            step.successors().flat_map(|next| self.at(next)).copied().collect();
         match step {
-            Step::Do(instruction, next) if !self.needs(program, instruction, *next) => return self.before[next.index()].clone(),
+            Step::Do(instruction, next) if !self.needs(program, instruction, *next) => {
+                return self.before[next.index()].clone();
+            }
             Step::Do(Instruction::Assign(variable, _), _) => live.retain(|other| other != variable),
             Step::Do(Instruction::Load(variable, array, _), _) => {
                 live.retain(|other| other != variable);
@@ -97,7 +122,9 @@ impl Liveness {
                 live.retain(|other| other != variable);
                 live.push(program[*source].position);
             }
-            Step::Do(Instruction::Unmodelled { writes, .. }, _) => live.retain(|other| !writes.contains(other)),
+            Step::Do(Instruction::Unmodelled { writes, .. }, _) => {
+                live.retain(|other| !writes.contains(other))
+            }
             Step::Do(Instruction::Call { function, results, .. }, _) => {
                 live.retain(|other| !results.contains(other));
                 live.extend(shared(program[*function].entry));
@@ -111,7 +138,10 @@ impl Liveness {
         step.expressions().iter().for_each(|expr| expr.add_variables(&mut live));
         live.sort();
         live.dedup();
-        let same = step.successors().map(|next| &self.before[next.index()]).find(|after| after[..] == live[..]);
+        let same = step
+            .successors()
+            .map(|next| &self.before[next.index()])
+            .find(|after| after[..] == live[..]);
         same.cloned().unwrap_or_else(|| live.into())
     }
 }

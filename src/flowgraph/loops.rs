@@ -30,7 +30,12 @@ pub struct Loops {
 impl Loops {
     pub fn find(program: &Program) -> Self {
         let count = program.nodes.len();
-        let mut found = Self { loops: Vec::new(), innermost: vec![None; count], callees: FxHashMap::default(), in_function: vec![false; count] };
+        let mut found = Self {
+            loops: Vec::new(),
+            innermost: vec![None; count],
+            callees: FxHashMap::default(),
+            in_function: vec![false; count],
+        };
         for function in program.nodes.iter().filter_map(|node| node.step.callee()) {
             found.callees.entry(function).or_insert_with(|| {
                 let nodes = program.reverse_postorder(program[function].entry);
@@ -49,10 +54,21 @@ impl Loops {
             let id = LoopId(self.loops.len() as u32);
             nodes.iter().for_each(|node| self.innermost[node.index()] = Some(id));
             let mut writes = direct_writes(program, &nodes);
-            writes.extend(nodes.iter().filter_map(|&node| program[node].step.callee()).flat_map(|callee| self.written_by(callee)));
+            writes.extend(
+                nodes
+                    .iter()
+                    .filter_map(|&node| program[node].step.callee())
+                    .flat_map(|callee| self.written_by(callee)),
+            );
             writes.sort();
             writes.dedup();
-            self.loops.push(Loop { head: nodes[0], span: program[nodes[0]].span, nodes: nodes.clone(), parent, writes });
+            self.loops.push(Loop {
+                head: nodes[0],
+                span: program[nodes[0]].span,
+                nodes: nodes.clone(),
+                parent,
+                writes,
+            });
             self.add(program, &nodes[1..], Some(id));
         }
     }
@@ -70,7 +86,8 @@ impl Loops {
     }
 
     pub fn contains(&self, id: LoopId, node: NodeId) -> bool {
-        std::iter::successors(self.innermost(node), |&inner| self[inner].parent).any(|around| around == id)
+        std::iter::successors(self.innermost(node), |&inner| self[inner].parent)
+            .any(|around| around == id)
     }
 
     /// Whether no execution passes the node twice.
@@ -100,7 +117,8 @@ impl std::ops::Index<LoopId> for Loops {
 
 fn direct_writes(program: &Program, nodes: &[NodeId]) -> Vec<VarId> {
     let instructions = nodes.iter().map(|&node| &program[node].step).filter_map(Step::instruction);
-    let mut writes: Vec<_> = instructions.flat_map(|instruction| program.writes(instruction)).collect();
+    let mut writes: Vec<_> =
+        instructions.flat_map(|instruction| program.writes(instruction)).collect();
     writes.sort();
     writes.dedup();
     writes
@@ -116,8 +134,10 @@ pub fn cycles(program: &Program, nodes: &[NodeId]) -> Vec<Vec<NodeId>> {
         }
     }
     let components = petgraph::algo::kosaraju_scc(&graph).into_iter();
-    let cyclic = components.filter(|component| component.len() > 1 || graph.contains_edge(component[0], component[0]));
-    let mut cycles: Vec<Vec<_>> = cyclic.map(|component| component.iter().map(|&index| graph[index]).collect()).collect();
+    let cyclic = components
+        .filter(|component| component.len() > 1 || graph.contains_edge(component[0], component[0]));
+    let mut cycles: Vec<Vec<_>> =
+        cyclic.map(|component| component.iter().map(|&index| graph[index]).collect()).collect();
     cycles.iter_mut().for_each(|cycle| cycle.sort());
     cycles.sort();
     cycles

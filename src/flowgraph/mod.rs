@@ -22,7 +22,9 @@ pub use bytecode::Bytecode;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};
 pub use input::{Fill, Input};
-pub use interface::{Field, Interface, Parameter, ParameterShape, Source, SourceKind, Stub, StubBehaviour, ValueType};
+pub use interface::{
+    Field, Interface, Parameter, ParameterShape, Source, SourceKind, Stub, StubBehaviour, ValueType,
+};
 pub use interpreter::{End, Machine, Run};
 pub use liveness::Liveness;
 pub use loops::{LoopId, Loops, cycles};

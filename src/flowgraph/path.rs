@@ -18,7 +18,12 @@ impl Path {
         if literal.is_true() {
             return self.clone();
         }
-        Path(Some(Rc::new(Link { before: self.clone(), literal, length: self.len() + 1, whole: Default::default() })))
+        Path(Some(Rc::new(Link {
+            before: self.clone(),
+            literal,
+            length: self.len() + 1,
+            whole: Default::default(),
+        })))
     }
 
     pub fn len(&self) -> usize {
@@ -27,7 +32,8 @@ impl Path {
 
     /// The literals, the newest first.
     pub fn newest_first(&self) -> impl Iterator<Item = Term> + '_ {
-        std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref()).map(|link| link.literal)
+        std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref())
+            .map(|link| link.literal)
     }
 
     /// The literals after the first `kept`, in order.
@@ -38,7 +44,9 @@ impl Path {
     }
 
     pub fn term(&self) -> Term {
-        self.0.as_ref().map_or(Term::bool(true), |link| *link.whole.get_or_init(|| link.before.term() & link.literal))
+        self.0.as_ref().map_or(Term::bool(true), |link| {
+            *link.whole.get_or_init(|| link.before.term() & link.literal)
+        })
     }
 
     pub fn common(&self, other: &Path) -> Path {

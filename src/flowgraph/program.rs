@@ -92,8 +92,16 @@ pub enum Instruction {
     Require(Expr, Undefined),
     /// The variables take arbitrary values, and a run through here confirms nothing.
     /// One that is not `essential` is dropped when nothing reads them.
-    Unmodelled { writes: Vec<VarId>, what: Arc<str>, essential: bool },
-    Call { function: FunctionId, arguments: Vec<Expr>, results: Vec<VarId> },
+    Unmodelled {
+        writes: Vec<VarId>,
+        what: Arc<str>,
+        essential: bool,
+    },
+    Call {
+        function: FunctionId,
+        arguments: Vec<Expr>,
+        results: Vec<VarId>,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -267,23 +275,38 @@ impl Program {
     /// The variables that an instruction may change, those of a callee aside.
     pub fn writes(&self, instruction: &Instruction) -> Vec<VarId> {
         match instruction {
-            Instruction::Assign(variable, _) | Instruction::Load(variable, ..) | Instruction::Store(variable, ..) | Instruction::Refill(variable, ..) => vec![*variable],
+            Instruction::Assign(variable, _)
+            | Instruction::Load(variable, ..)
+            | Instruction::Store(variable, ..)
+            | Instruction::Refill(variable, ..) => vec![*variable],
             Instruction::Input(variable, source) => vec![*variable, self[*source].position],
-            Instruction::Unmodelled { writes, .. } | Instruction::Call { results: writes, .. } => writes.clone(),
-            Instruction::Skip | Instruction::Start | Instruction::Target(_) | Instruction::Require(..) => Vec::new(),
+            Instruction::Unmodelled { writes, .. } | Instruction::Call { results: writes, .. } => {
+                writes.clone()
+            }
+            Instruction::Skip
+            | Instruction::Start
+            | Instruction::Target(_)
+            | Instruction::Require(..) => Vec::new(),
         }
     }
 
     /// The source text of a span, on one line.
     pub fn text(&self, span: Span) -> Option<String> {
-        let bytes = self.files.get(span.file.index())?.text.get(span.offset as usize..(span.offset + span.length) as usize)?;
-        Some(String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+        let bytes = self
+            .files
+            .get(span.file.index())?
+            .text
+            .get(span.offset as usize..(span.offset + span.length) as usize)?;
+        Some(String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" "))
+            .filter(|text| !text.is_empty())
     }
 
     /// "line 8", with the file's name when that is not the first.
     pub fn place(&self, span: Span) -> String {
         match self.files.get(span.file.index()) {
-            Some(file) if span.file.index() > 0 => format!("{}:{}", file.path.rsplit('/').next().unwrap_or_default(), span.line),
+            Some(file) if span.file.index() > 0 => {
+                format!("{}:{}", file.path.rsplit('/').next().unwrap_or_default(), span.line)
+            }
             _ => format!("line {}", span.line),
         }
     }
@@ -295,7 +318,11 @@ impl Step {
     }
 
     pub fn callee(&self) -> Option<FunctionId> {
-        if let Step::Do(Instruction::Call { function, .. }, _) = self { Some(*function) } else { None }
+        if let Step::Do(Instruction::Call { function, .. }, _) = self {
+            Some(*function)
+        } else {
+            None
+        }
     }
 
     pub fn target(&self) -> Option<TargetId> {
@@ -304,7 +331,8 @@ impl Step {
 
     /// Whether one of `targets` may be reached at this step.
     pub fn may_reach(&self, targets: &[TargetId]) -> bool {
-        matches!(self, Step::Escape(_)) || self.target().is_some_and(|target| targets.contains(&target))
+        matches!(self, Step::Escape(_))
+            || self.target().is_some_and(|target| targets.contains(&target))
     }
 
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {
@@ -329,10 +357,17 @@ impl Step {
 macro_rules! expressions_of {
     ($step:expr) => {
         match $step {
-            Step::Branch(value, ..) | Step::Do(Instruction::Assign(_, value) | Instruction::Require(value, _), _) => vec![value],
+            Step::Branch(value, ..)
+            | Step::Do(Instruction::Assign(_, value) | Instruction::Require(value, _), _) => {
+                vec![value]
+            }
             Step::Do(Instruction::Load(_, _, [object, offset]), _) => vec![object, offset],
-            Step::Do(Instruction::Store(_, [object, offset], value), _) => vec![object, offset, value],
-            Step::Do(Instruction::Refill(_, object, Refill::CopyOf(other, end)), _) => vec![object, other, end],
+            Step::Do(Instruction::Store(_, [object, offset], value), _) => {
+                vec![object, offset, value]
+            }
+            Step::Do(Instruction::Refill(_, object, Refill::CopyOf(other, end)), _) => {
+                vec![object, other, end]
+            }
             Step::Do(Instruction::Refill(_, object, _), _) => vec![object],
             Step::Do(Instruction::Call { arguments, .. }, _) => Vec::from_iter(arguments),
             _ => Vec::new(),

@@ -29,14 +29,20 @@ pub fn make_reducible(program: &mut Program) {
 /// A cycle with several entries, and those entries, the source's own loop head first.
 fn first_irreducible(program: &Program) -> Option<(FxHashSet<NodeId>, Vec<NodeId>)> {
     let before = program.predecessors();
-    let called: FxHashSet<_> = program.nodes.iter().filter_map(|node| Some(program[node.step.callee()?].entry)).collect();
+    let called: FxHashSet<_> =
+        program.nodes.iter().filter_map(|node| Some(program[node.step.callee()?].entry)).collect();
     let mut pending = cycles(program, &program.node_ids().collect::<Vec<_>>());
     while let Some(cycle) = pending.pop() {
         let inside: FxHashSet<_> = cycle.iter().copied().collect();
-        let is_entry = |node: &NodeId| called.contains(node) || before[node.index()].iter().any(|earlier| !inside.contains(earlier));
+        let is_entry = |node: &NodeId| {
+            called.contains(node)
+                || before[node.index()].iter().any(|earlier| !inside.contains(earlier))
+        };
         let (mut entries, rest): (Vec<_>, Vec<_>) = cycle.into_iter().partition(is_entry);
         if entries.len() > 1 {
-            entries.sort_by_key(|&node| (!matches!(program[node].step, Step::Do(Instruction::Start, _)), node));
+            entries.sort_by_key(|&node| {
+                (!matches!(program[node].step, Step::Do(Instruction::Start, _)), node)
+            });
             return Some((inside, entries));
         }
         pending.extend(cycles(program, &rest));
@@ -46,8 +52,12 @@ fn first_irreducible(program: &Program) -> Option<(FxHashSet<NodeId>, Vec<NodeId
 
 fn copy_other_entries(program: &mut Program, cycle: &FxHashSet<NodeId>, head: NodeId) {
     let outside: Vec<_> = program.node_ids().filter(|node| !cycle.contains(node)).collect();
-    let copied: Vec<_> = program.node_ids().filter(|&node| node != head && cycle.contains(&node)).collect();
-    let copies: FxHashMap<_, _> = copied.into_iter().map(|node| (node, program.add_node(program[node].step.clone(), program[node].span))).collect();
+    let copied: Vec<_> =
+        program.node_ids().filter(|&node| node != head && cycle.contains(&node)).collect();
+    let copies: FxHashMap<_, _> = copied
+        .into_iter()
+        .map(|node| (node, program.add_node(program[node].step.clone(), program[node].span)))
+        .collect();
     for node in outside.into_iter().chain(copies.values().copied()) {
         program[node].step.redirect(|next| copies.get(&next).copied().unwrap_or(next));
     }
@@ -56,12 +66,25 @@ fn copy_other_entries(program: &mut Program, cycle: &FxHashSet<NodeId>, head: No
 fn dispatch(program: &mut Program, entries: &[NodeId]) {
     let (span, old_nodes) = (program[entries[0]].span, program.node_ids());
     // Set just before each read, so it needs no copy for each call.
-    let meant = program.add_variable(Variable { name: "entry".into(), ty: IntType::INT, array: None, owner: None, declared: false });
-    let head = entries.iter().enumerate().skip(1).fold(entries[0], |otherwise, (place, &entry)| {
-        program.add_node(Step::Branch(Expr::Var(meant).is(Compare::Equal, place as i128), entry, otherwise), Span { length: 0, ..span })
+    let meant = program.add_variable(Variable {
+        name: "entry".into(),
+        ty: IntType::INT,
+        array: None,
+        owner: None,
+        declared: false,
     });
-    let mut door = |place: usize| program.add_node(Step::Do(Instruction::Assign(meant, Expr::Const(place as i128)), head), span);
-    let doors: FxHashMap<_, _> = entries.iter().enumerate().map(|(place, &entry)| (entry, door(place))).collect();
+    let head = entries.iter().enumerate().skip(1).fold(entries[0], |otherwise, (place, &entry)| {
+        program.add_node(
+            Step::Branch(Expr::Var(meant).is(Compare::Equal, place as i128), entry, otherwise),
+            Span { length: 0, ..span },
+        )
+    });
+    let mut door = |place: usize| {
+        program
+            .add_node(Step::Do(Instruction::Assign(meant, Expr::Const(place as i128)), head), span)
+    };
+    let doors: FxHashMap<_, _> =
+        entries.iter().enumerate().map(|(place, &entry)| (entry, door(place))).collect();
     for node in old_nodes {
         program[node].step.redirect(|next| doors.get(&next).copied().unwrap_or(next));
     }

@@ -44,13 +44,24 @@ fn constants(program: &Program, live: &Liveness) -> Vec<Known> {
         match instruction {
             Instruction::Assign(variable, value) => assignments.push((*variable, value)),
             Instruction::Call { function, results, .. } => {
-                results.iter().chain(&program[*function].parameters).for_each(|variable| known[variable.index()] = Known::Varies);
+                results
+                    .iter()
+                    .chain(&program[*function].parameters)
+                    .for_each(|variable| known[variable.index()] = Known::Varies);
             }
-            _ => program.writes(instruction).iter().for_each(|variable| known[variable.index()] = Known::Varies),
+            _ => program
+                .writes(instruction)
+                .iter()
+                .for_each(|variable| known[variable.index()] = Known::Varies),
         }
     }
     // A call hands these back by name, so they keep their assignments.
-    program.functions.iter().flat_map(|function| &function.results).filter(|result| program[**result].owner.is_some()).for_each(|result| known[result.index()] = Known::Varies);
+    program
+        .functions
+        .iter()
+        .flat_map(|function| &function.results)
+        .filter(|result| program[**result].owner.is_some())
+        .for_each(|result| known[result.index()] = Known::Varies);
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &(variable, value) in &assignments {
@@ -59,7 +70,9 @@ fn constants(program: &Program, live: &Liveness) -> Vec<Known> {
                 continue;
             }
             let after = match value.rewritten(&|other| constant(&known, other)).constant() {
-                Some(value) if before == Known::Nothing || before == Known::Constant(value) => Known::Constant(value),
+                Some(value) if before == Known::Nothing || before == Known::Constant(value) => {
+                    Known::Constant(value)
+                }
                 _ => Known::Varies,
             };
             changed |= after != before;
@@ -70,7 +83,11 @@ fn constants(program: &Program, live: &Liveness) -> Vec<Known> {
 }
 
 fn constant(known: &[Known], variable: VarId) -> Option<Expr> {
-    if let Known::Constant(value) = known[variable.index()] { Some(Expr::Const(value)) } else { None }
+    if let Known::Constant(value) = known[variable.index()] {
+        Some(Expr::Const(value))
+    } else {
+        None
+    }
 }
 
 fn fold_constants(program: &mut Program, live: &Liveness) -> bool {
@@ -85,7 +102,11 @@ fn fold_constants(program: &mut Program, live: &Liveness) -> bool {
         let next = match &node.step {
             Step::Branch(Expr::Const(0), _, otherwise) => *otherwise,
             Step::Branch(Expr::Const(_), then, _) => *then,
-            Step::Branch(condition, then, otherwise) if then == otherwise && !condition.may_overflow() => *then,
+            Step::Branch(condition, then, otherwise)
+                if then == otherwise && !condition.may_overflow() =>
+            {
+                *then
+            }
             Step::Do(Instruction::Require(Expr::Const(holds), _), next) if *holds != 0 => *next,
             _ => continue,
         };
@@ -101,7 +122,9 @@ pub fn compact(program: &mut Program) {
     for first in program.node_ids() {
         let (mut chain, mut node) = (Vec::new(), first);
         // A node on the chain points to itself meanwhile, which ends a cycle of empty nodes.
-        while let (None, Step::Do(Instruction::Skip, next)) = (forward[node.index()], &program[node].step) {
+        while let (None, Step::Do(Instruction::Skip, next)) =
+            (forward[node.index()], &program[node].step)
+        {
             forward[node.index()] = Some(node);
             chain.push(node);
             node = *next;
@@ -112,7 +135,10 @@ pub fn compact(program: &mut Program) {
     redirect_all(program, |node| forward[node.index()].unwrap_or(node));
     let order = program.reverse_postorder(program.start);
     let mut renumbered = vec![NodeId::default(); program.nodes.len()];
-    order.iter().enumerate().for_each(|(place, node)| renumbered[node.index()] = NodeId::new(place));
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(place, node)| renumbered[node.index()] = NodeId::new(place));
     let mut old: Vec<_> = std::mem::take(&mut program.nodes).into_iter().map(Some).collect();
     program.nodes = order.iter().filter_map(|node| old[node.index()].take()).collect();
     redirect_all(program, |node| renumbered[node.index()]);

@@ -28,14 +28,23 @@ pub struct Supply<'a> {
     pub parameters: &'a [i64],
     /// How many more cells the run may hold.
     pub room: u64,
-    /// Whether any cell came from the input or was uninitialised.
-    pub used: bool,
+    /// Whether any cell came from the input, and whether any was uninitialised.
+    pub used_input: bool,
+    pub used_junk: bool,
 }
 
 impl Array {
     pub fn new(program: &Program, id: VarId) -> Option<Self> {
         let shape = program[id].array?;
-        Some(Self { id, ty: program[id].ty, stride: shape.stride, initial: shape.initial, places: FxHashMap::default(), rows: Vec::new(), recent: None })
+        Some(Self {
+            id,
+            ty: program[id].ty,
+            stride: shape.stride,
+            initial: shape.initial,
+            places: FxHashMap::default(),
+            rows: Vec::new(),
+            recent: None,
+        })
     }
 
     pub fn clear(&mut self) {
@@ -52,7 +61,13 @@ impl Array {
     }
 
     #[inline]
-    pub fn store(&mut self, object: i128, offset: i128, value: i128, supply: &mut Supply) -> Option<()> {
+    pub fn store(
+        &mut self,
+        object: i128,
+        offset: i128,
+        value: i128,
+        supply: &mut Supply,
+    ) -> Option<()> {
         *self.cell(object as i64, offset as u64, true, supply)? = value as i64;
         Some(())
     }
@@ -71,7 +86,8 @@ impl Array {
         }
         let (to, from) = (self.place(to as i64), self.place(from as i64));
         supply.room = supply.room.checked_sub(count)?;
-        self.rows[to] = Row { cells: self.rows[from].cells[..count as usize].to_vec(), zeroed: false };
+        self.rows[to] =
+            Row { cells: self.rows[from].cells[..count as usize].to_vec(), zeroed: false };
         Some(())
     }
 
@@ -96,32 +112,60 @@ impl Array {
     }
 
     #[inline]
-    fn cell(&mut self, object: i64, offset: u64, writing: bool, supply: &mut Supply) -> Option<&mut i64> {
+    fn cell(
+        &mut self,
+        object: i64,
+        offset: u64,
+        writing: bool,
+        supply: &mut Supply,
+    ) -> Option<&mut i64> {
         let place = self.place(object);
-        let index = if self.stride.is_power_of_two() { offset >> self.stride.trailing_zeros() } else { offset / self.stride };
+        let index = if self.stride.is_power_of_two() {
+            offset >> self.stride.trailing_zeros()
+        } else {
+            offset / self.stride
+        };
         if index >= self.rows[place].cells.len() as u64 {
             self.grow(object, place, index, writing, supply)?;
         }
         self.rows[place].cells.get_mut(index as usize)
     }
 
-    fn grow(&mut self, object: i64, place: usize, index: u64, writing: bool, supply: &mut Supply) -> Option<()> {
+    fn grow(
+        &mut self,
+        object: i64,
+        place: usize,
+        index: u64,
+        writing: bool,
+        supply: &mut Supply,
+    ) -> Option<()> {
         /// What a row costs beside its cells, in cells.
         const ROW_COST: u64 = 12;
         let row = &mut self.rows[place];
         let first = row.cells.len() as u64;
-        supply.room = supply.room.checked_sub((index - first).checked_add(1 + if row.cells.capacity() == 0 { ROW_COST } else { 0 })?)?;
+        supply.room = supply.room.checked_sub(
+            (index - first)
+                .checked_add(1 + if row.cells.capacity() == 0 { ROW_COST } else { 0 })?,
+        )?;
         if row.zeroed || self.initial == Initial::Zero {
             row.cells.resize(index as usize + 1, 0);
             return Some(());
         }
-        supply.used |= !writing || index > first;
+
         let listed = supply.input.memory.get(&(self.id, object));
         let is_parameter = supply.parameters.contains(&object);
+        *if is_parameter { &mut supply.used_input } else { &mut supply.used_junk } |=
+            !writing || index > first;
         let fill = if is_parameter { supply.input.fill } else { supply.input.junk };
         for at in first..=index {
-            let value = listed.and_then(|cells| cells.get(at)).unwrap_or_else(|| fill.value(self.id.index() as u64, at, ValueType::Int(self.ty)));
-            row.cells.push(if self.initial == Initial::Pointer { -i64::from(value != 0 && !is_parameter) } else { self.ty.wrap_word(value) as i64 });
+            let value = listed
+                .and_then(|cells| cells.get(at))
+                .unwrap_or_else(|| fill.value(self.id.index() as u64, at, ValueType::Int(self.ty)));
+            row.cells.push(if self.initial == Initial::Pointer {
+                -i64::from(value != 0 && !is_parameter)
+            } else {
+                self.ty.wrap_word(value) as i64
+            });
         }
         Some(())
     }

@@ -8,7 +8,9 @@
 //! depth. What else is known goes into facts, which hold for every execution that comes as far as
 //! the node where they were noted. A question about a node may use only the facts noted before it.
 
-use super::{Check, Flowgraph, Instruction, Liveness, LoopId, NodeId, Path, State, Step, Undefined};
+use super::{
+    Check, Flowgraph, Instruction, Liveness, LoopId, NodeId, Path, State, Step, Undefined,
+};
 use crate::term::{Role, Term};
 use std::collections::BTreeMap;
 
@@ -61,22 +63,39 @@ impl<'a> Walk<'a> {
 
     /// Walks one iteration of a loop: the paper's induced program. Gives the flow that comes back
     /// to the head, and those that leave.
-    pub fn iteration(&mut self, id: LoopId, flow: Flow, rule: &mut dyn LoopRule) -> (Option<Flow>, Vec<(NodeId, Flow)>) {
+    pub fn iteration(
+        &mut self,
+        id: LoopId,
+        flow: Flow,
+        rule: &mut dyn LoopRule,
+    ) -> (Option<Flow>, Vec<(NodeId, Flow)>) {
         let loops = &self.graph.loops;
         let head = loops[id].head;
-        let mut ends = self.spread(head, flow, &|node| node == head || !loops.contains(id, node), rule);
-        let back = ends.iter().position(|(node, _)| *node == head).map(|place| ends.remove(place).1);
+        let mut ends =
+            self.spread(head, flow, &|node| node == head || !loops.contains(id, node), rule);
+        let back =
+            ends.iter().position(|(node, _)| *node == head).map(|place| ends.remove(place).1);
         (back, ends)
     }
 
     /// Walks from `start`, and gives the flow at each later node that `stop` accepts.
-    pub fn spread(&mut self, start: NodeId, flow: Flow, stop: &dyn Fn(NodeId) -> bool, rule: &mut dyn LoopRule) -> Vec<(NodeId, Flow)> {
+    pub fn spread(
+        &mut self,
+        start: NodeId,
+        flow: Flow,
+        stop: &dyn Fn(NodeId) -> bool,
+        rule: &mut dyn LoopRule,
+    ) -> Vec<(NodeId, Flow)> {
         let mut pending: BTreeMap<NodeId, Vec<Flow>> = BTreeMap::new();
         let mut stopped: BTreeMap<NodeId, Vec<Flow>> = BTreeMap::new();
         let mut onward = self.step(start, flow);
         loop {
-            for (node, flow) in onward.into_iter().filter(|(node, _)| self.slice.is_relevant(*node)) {
-                if stop(node) { &mut stopped } else { &mut pending }.entry(node).or_default().push(flow);
+            for (node, flow) in onward.into_iter().filter(|(node, _)| self.slice.is_relevant(*node))
+            {
+                if stop(node) { &mut stopped } else { &mut pending }
+                    .entry(node)
+                    .or_default()
+                    .push(flow);
             }
             let Some((node, flows)) = pending.pop_first() else { break };
             let flow = self.merge(node, flows);
@@ -97,7 +116,9 @@ impl<'a> Walk<'a> {
                 match instruction {
                     Instruction::Target(_) => self.arrive(node, &path),
                     Instruction::Call { .. } => self.forget_call(node, instruction, &mut flow),
-                    _ if self.slice.needs(program, instruction, *next) => symbols.execute(program, instruction, &mut flow.state, &mut checks),
+                    _ if self.slice.needs(program, instruction, *next) => {
+                        symbols.execute(program, instruction, &mut flow.state, &mut checks)
+                    }
                     _ => {}
                 }
                 vec![(*next, flow)]
@@ -105,9 +126,19 @@ impl<'a> Walk<'a> {
             Step::Branch(condition, then, otherwise) => {
                 let holds = symbols.truth(condition, &flow.state, &mut checks);
                 let sides = [(*then, holds), (*otherwise, !holds)].into_iter();
-                let recent = |literal: Term| path.newest_first().take(16).any(|known| known == literal);
+                let recent =
+                    |literal: Term| path.newest_first().take(16).any(|known| known == literal);
                 let open = sides.filter(|&(_, literal)| !literal.is_false() && !recent(!literal));
-                open.map(|(next, literal)| (next, Flow { path: if recent(literal) { path.clone() } else { path.and(literal) }, state: flow.state.clone() })).collect()
+                open.map(|(next, literal)| {
+                    (
+                        next,
+                        Flow {
+                            path: if recent(literal) { path.clone() } else { path.and(literal) },
+                            state: flow.state.clone(),
+                        },
+                    )
+                })
+                .collect()
             }
             Step::Escape(_) => {
                 self.arrive(node, &path);
@@ -128,7 +159,8 @@ impl<'a> Walk<'a> {
         let Flowgraph { program, loops, .. } = self.graph;
         let Some(callee) = program[node].step.callee() else { return };
         for &inner in loops.nodes_under(callee) {
-            if matches!(program[inner].step, Step::Escape(_) | Step::Do(Instruction::Target(_), _)) {
+            if matches!(program[inner].step, Step::Escape(_) | Step::Do(Instruction::Target(_), _))
+            {
                 self.arrive(inner, &flow.path);
             }
         }
@@ -142,13 +174,18 @@ impl<'a> Walk<'a> {
         const COMPARED: usize = 10;
         while flows.len() > 1 {
             let recent = flows.len().saturating_sub(COMPARED)..flows.len();
-            let pairs = recent.clone().flat_map(|second| (recent.start..second).map(move |first| (first, second)));
-            let (first, second) = pairs.max_by_key(|&(a, b)| flows[a].path.common(&flows[b].path).len()).unwrap_or((0, 1));
+            let pairs = recent
+                .clone()
+                .flat_map(|second| (recent.start..second).map(move |first| (first, second)));
+            let (first, second) = pairs
+                .max_by_key(|&(a, b)| flows[a].path.common(&flows[b].path).len())
+                .unwrap_or((0, 1));
             let other = flows.remove(second);
             let (path, test) = flows[first].path.join(&other.path);
             let mut state = flows[first].state.clone();
             for &variable in self.slice.at(node) {
-                let [ours, theirs] = [&state, &other.state].map(|state| state.get(&self.graph.symbols, variable));
+                let [ours, theirs] =
+                    [&state, &other.state].map(|state| state.get(&self.graph.symbols, variable));
                 if ours != theirs {
                     state.set(variable, Term::merge(test, ours, theirs));
                 }

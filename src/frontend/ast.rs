@@ -1,9 +1,9 @@
 //! Clang's JSON AST, as far as lowering needs it.
 
 use super::Error;
-use clang_ast::{BareSourceLocation, SourceLocation, SourceRange};
 pub use super::kind::Kind;
 pub use clang_ast::Id;
+use clang_ast::{BareSourceLocation, SourceLocation, SourceRange};
 use serde::Deserialize;
 use std::sync::Arc;
 
@@ -40,7 +40,14 @@ pub struct Data {
     pub array_filler: Vec<Node>,
     pub init: Option<Box<str>>,
     /// `->` for `.`, postfix for prefix, a bit-field, a definition, or the chosen association.
-    #[serde(default, alias = "isArrow", alias = "isPostfix", alias = "isBitfield", alias = "completeDefinition", alias = "selected")]
+    #[serde(
+        default,
+        alias = "isArrow",
+        alias = "isPostfix",
+        alias = "isBitfield",
+        alias = "completeDefinition",
+        alias = "selected"
+    )]
     pub flag: bool,
     #[serde(default)]
     pub is_implicit: bool,
@@ -81,31 +88,55 @@ pub struct Extent(pub Point);
 impl From<SourceLocation> for Point {
     fn from(location: SourceLocation) -> Self {
         let Some(used) = location.expansion_loc else { return Self::default() };
-        let is_argument = |written: &BareSourceLocation| used.is_macro_arg_expansion && written.file == used.file && written.offset > used.offset;
+        let is_argument = |written: &BareSourceLocation| {
+            used.is_macro_arg_expansion && written.file == used.file && written.offset > used.offset
+        };
         let at = location.spelling_loc.filter(is_argument).unwrap_or(used);
         let (offset, end) = (at.offset as u32, (at.offset + at.tok_len) as u32);
-        Self { file: Some(at.file), line: at.line as u32, column: at.col as u32, offset, end, included: at.included_from.is_some() }
+        Self {
+            file: Some(at.file),
+            line: at.line as u32,
+            column: at.col as u32,
+            offset,
+            end,
+            included: at.included_from.is_some(),
+        }
     }
 }
 
 impl From<SourceRange> for Extent {
     fn from(range: SourceRange) -> Self {
         let (first, last) = (Point::from(range.begin), Point::from(range.end));
-        Self(Point { end: if first.file == last.file { first.end.max(last.end) } else { first.end }, ..first })
+        Self(Point {
+            end: if first.file == last.file { first.end.max(last.end) } else { first.end },
+            ..first
+        })
     }
 }
 
 pub fn read(json: &[u8]) -> Result<Node, Error> {
     let (dense, depth) = without_indentation(json);
     if depth > DEEPEST {
-        return Err(Error::Usage(format!("statements or expressions nest more than {DEEPEST} deep, which is the limit")));
+        return Err(Error::Usage(format!(
+            "statements or expressions nest more than {DEEPEST} deep, which is the limit"
+        )));
     }
     let text = String::from_utf8_lossy(&dense);
     let mut reader = serde_json::Deserializer::from_str(&text);
     reader.disable_recursion_limit();
     let root = Node::deserialize(&mut reader).map_err(|cause| cause.to_string());
-    let root = root.and_then(|root| if root.is(Kind::TranslationUnitDecl) { Ok(root) } else { Err("it is no translation unit".into()) });
-    root.map_err(|cause| Error::Tool(format!("Clang printed an AST that Farreach cannot read ({cause}); it needs Clang 14 or newer")))
+    let root = root.and_then(|root| {
+        if root.is(Kind::TranslationUnitDecl) {
+            Ok(root)
+        } else {
+            Err("it is no translation unit".into())
+        }
+    });
+    root.map_err(|cause| {
+        Error::Tool(format!(
+            "Clang printed an AST that Farreach cannot read ({cause}); it needs Clang 14 or newer"
+        ))
+    })
 }
 
 /// Most of the dump is indentation, four spaces for each level of the tree.
@@ -155,7 +186,11 @@ impl Syntax for Node {
     }
 
     fn parts(&self) -> impl DoubleEndedIterator<Item = &Node> {
-        self.inner.iter().filter(|child| !child.is(Kind::Absent) && !child.is(Kind::FullComment) && !child.kind.kind.as_str().ends_with("Attr"))
+        self.inner.iter().filter(|child| {
+            !child.is(Kind::Absent)
+                && !child.is(Kind::FullComment)
+                && !child.kind.kind.as_str().ends_with("Attr")
+        })
     }
 
     fn has(&self, kind: Kind) -> bool {
@@ -170,7 +205,12 @@ impl Syntax for Node {
         match (self.kind.kind, self.inner.first()) {
             (Kind::ParenExpr | Kind::ConstantExpr, Some(inner)) => inner.bare(),
             (Kind::UnaryOperator, Some(inner)) if self.opcode() == "__extension__" => inner.bare(),
-            (Kind::GenericSelectionExpr, _) => self.inner.iter().find(|choice| choice.kind.flag && choice.is(Kind::Absent)).and_then(|choice| choice.inner.last()).map_or(self, Node::bare),
+            (Kind::GenericSelectionExpr, _) => self
+                .inner
+                .iter()
+                .find(|choice| choice.kind.flag && choice.is(Kind::Absent))
+                .and_then(|choice| choice.inner.last())
+                .map_or(self, Node::bare),
             _ => self,
         }
     }
@@ -178,7 +218,11 @@ impl Syntax for Node {
     fn uncast(&self) -> &Node {
         let bare = self.bare();
         match (bare.kind.kind, bare.inner.first()) {
-            (Kind::ImplicitCastExpr | Kind::CStyleCastExpr, Some(inner)) if bare.opcode() != "LValueToRValue" => inner.uncast(),
+            (Kind::ImplicitCastExpr | Kind::CStyleCastExpr, Some(inner))
+                if bare.opcode() != "LValueToRValue" =>
+            {
+                inner.uncast()
+            }
             _ => bare,
         }
     }

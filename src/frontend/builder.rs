@@ -4,7 +4,10 @@
 //! origin; −2 is a small integer used as a pointer. Other objects are the number of their
 //! allocation site, plus a multiple of [`SITE_STRIDE`] where the site allocates many.
 
-use crate::flowgraph::{Expr, FunctionId, Instruction, NodeId, Program, Source, SourceId, SourceKind, Span, Step, Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable};
+use crate::flowgraph::{
+    Expr, FunctionId, Instruction, NodeId, Program, Source, SourceId, SourceKind, Span, Step,
+    Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
+};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
@@ -66,11 +69,19 @@ pub enum MemoryOp {
     Store(Access, Vec<Expr>, bool),
     /// Declares that the cells `stride` apart from this access are a field of an input array.
     Shape(Access, u64),
-    Allocate { object: VarId, site: usize, bytes: Expr, zeroed: bool },
+    Allocate {
+        object: VarId,
+        site: usize,
+        bytes: Expr,
+        zeroed: bool,
+    },
     /// Ends an object's life; the flag says that this is `free`.
     Release(Pointer, bool),
     /// `realloc`'s copy of a whole object.
-    CopyObject { to: Expr, from: Expr },
+    CopyObject {
+        to: Expr,
+        from: Expr,
+    },
     /// The number of bytes in an object; −1 for none.
     SizeOf(VarId, Expr),
     /// Anything may be written to the object.
@@ -205,8 +216,14 @@ impl Builder {
         }
         let span = self.called_from.unwrap_or(self.span);
         let target = *self.check_targets.entry((span, kind)).or_insert_with(|| {
-            let (function, description) = (self.function_name.clone(), kind.description().to_owned());
-            self.program.targets.push(Target { span, function, description, kind: TargetKind::Undefined(kind) });
+            let (function, description) =
+                (self.function_name.clone(), kind.description().to_owned());
+            self.program.targets.push(Target {
+                span,
+                function,
+                description,
+                kind: TargetKind::Undefined(kind),
+            });
             TargetId::new(self.program.targets.len() - 1)
         });
         let after = self.when(holds.negated());
@@ -217,13 +234,23 @@ impl Builder {
     }
 
     pub fn memory(&mut self, operation: MemoryOp) {
-        let context = Context { owner: self.owner, function_name: self.function_name.clone(), called_from: self.called_from };
+        let context = Context {
+            owner: self.owner,
+            function_name: self.function_name.clone(),
+            called_from: self.called_from,
+        };
         self.operations.push((self.cursor, operation, context));
         self.emit(Instruction::Skip);
     }
 
     pub fn variable(&mut self, name: &str, ty: IntType) -> VarId {
-        self.program.add_variable(Variable { name: name.into(), ty, array: None, owner: self.owner, declared: false })
+        self.program.add_variable(Variable {
+            name: name.into(),
+            ty,
+            array: None,
+            owner: self.owner,
+            declared: false,
+        })
     }
 
     /// A variable of which all calls share one copy.
@@ -234,7 +261,10 @@ impl Builder {
     }
 
     pub fn pointer_variables(&mut self, name: &str) -> Vec<VarId> {
-        let pair = vec![self.variable(&format!("object({name})"), OBJECT), self.variable(&format!("offset({name})"), OFFSET)];
+        let pair = vec![
+            self.variable(&format!("object({name})"), OBJECT),
+            self.variable(&format!("offset({name})"), OFFSET),
+        ];
         self.offsets.push(pair[1]);
         pair
     }
@@ -257,7 +287,13 @@ impl Builder {
 
     pub fn source(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> SourceId {
         let position = self.global(&format!("reads({name})"), IntType::unsigned(100));
-        self.program.sources.push(Source { name: name.into(), ty, kind, position, span: self.span });
+        self.program.sources.push(Source {
+            name: name.into(),
+            ty,
+            kind,
+            position,
+            span: self.span,
+        });
         SourceId::new(self.program.sources.len() - 1)
     }
 

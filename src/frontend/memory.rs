@@ -3,10 +3,15 @@
 //! Each object has a *limit*: its size plus one while it lives, and zero otherwise.
 
 use super::Error;
-use super::builder::{Access, Builder, Cell, MemoryOp, OBJECT, OFFSET, Pointer, SITE_STRIDE, SiteKind, WILD};
+use super::builder::{
+    Access, Builder, Cell, MemoryOp, OBJECT, OFFSET, Pointer, SITE_STRIDE, SiteKind, WILD,
+};
 use super::points_to::{Congruence, PointsTo};
 use super::regions::{Region, Regions};
-use crate::flowgraph::{Arith, ArrayShape, Compare, Expr, Field, Initial, Instruction, Overflow, Program, Refill, Step, Undefined, ValueType, VarId, cycles};
+use crate::flowgraph::{
+    Arith, ArrayShape, Compare, Expr, Field, Initial, Instruction, Overflow, Program, Refill, Step,
+    Undefined, ValueType, VarId, cycles,
+};
 use crate::limits::Budget;
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
@@ -27,7 +32,9 @@ struct Resolver<'a> {
 
 pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
     if builder.sites.len() as i128 >= SITE_STRIDE {
-        return Err(Error::Usage(format!("the program has more than {SITE_STRIDE} objects and allocations, which is the limit")));
+        return Err(Error::Usage(format!(
+            "the program has more than {SITE_STRIDE} objects and allocations, which is the limit"
+        )));
     }
     let (repeated, shared) = repetition(&builder.program);
     let mut single = vec![true; builder.sites.len() + 1];
@@ -40,23 +47,51 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
     let points_to = PointsTo::analyse(builder, budget)?;
     let regions = Regions::split(builder, &points_to, &single);
     let operations = std::mem::take(&mut builder.operations);
-    let mut resolver = Resolver { out: builder, points_to, regions, single, own_limits: FxHashMap::default(), class_limits: FxHashMap::default(), fields: FxHashMap::default() };
+    let mut resolver = Resolver {
+        out: builder,
+        points_to,
+        regions,
+        single,
+        own_limits: FxHashMap::default(),
+        class_limits: FxHashMap::default(),
+        fields: FxHashMap::default(),
+    };
     for (node, operation, context) in operations {
         let out = &mut *resolver.out;
         let Step::Do(_, next) = out.program[node].step else { continue };
-        (out.cursor, out.span, out.owner, out.function_name, out.called_from) = (node, out.program[node].span, context.owner, context.function_name, context.called_from);
+        (out.cursor, out.span, out.owner, out.function_name, out.called_from) = (
+            node,
+            out.program[node].span,
+            context.owner,
+            context.function_name,
+            context.called_from,
+        );
         resolver.operation(operation, repeated[node.index()]);
         resolver.out.goto(next);
     }
     let fields = resolver.fields;
-    builder.program.interface.bind_fields(|object, declared| bound_fields(&fields, object, declared));
+    builder
+        .program
+        .interface
+        .bind_fields(|object, declared| bound_fields(&fields, object, declared));
     Ok(())
 }
 
-fn bound_fields(arrays: &FxHashMap<(i64, u64), (VarId, bool)>, object: i64,  declared: &[Field]) -> Vec<Field> {
+fn bound_fields(
+    arrays: &FxHashMap<(i64, u64), (VarId, bool)>,
+    object: i64,
+    declared: &[Field],
+) -> Vec<Field> {
     let bind = |field: &Field| match arrays[&(object, field.offset)] {
         (array, false) => vec![Field { array, ..field.clone() }],
-        (array, true) => (0..field.ty.bytes()).map(|byte| Field { label: format!("{}.byte{byte}", field.label), offset: field.offset + byte, ty: ValueType::Int(IntType::BYTE), array }).collect(),
+        (array, true) => (0..field.ty.bytes())
+            .map(|byte| Field {
+                label: format!("{}.byte{byte}", field.label),
+                offset: field.offset + byte,
+                ty: ValueType::Int(IntType::BYTE),
+                array,
+            })
+            .collect(),
     };
     declared.iter().flat_map(bind).collect()
 }
@@ -66,7 +101,10 @@ fn bound_fields(arrays: &FxHashMap<(i64, u64), (VarId, bool)>, object: i64,  dec
 fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
     let reachable = program.reverse_postorder(program.start);
     let mut calls = vec![0; program.functions.len()];
-    reachable.iter().filter_map(|&node| program[node].step.callee()).for_each(|callee| calls[callee.index()] += 1);
+    reachable
+        .iter()
+        .filter_map(|&node| program[node].step.callee())
+        .for_each(|callee| calls[callee.index()] += 1);
     let under = |mut stack: Vec<_>| {
         let mut marked = vec![false; program.nodes.len()];
         while let Some(node) = stack.pop() {
@@ -76,9 +114,16 @@ fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
         }
         marked
     };
-    let shared: Vec<_> = program.functions.iter().zip(calls).filter(|(_, calls)| *calls > 1).map(|(function, _)| function.entry).collect();
+    let shared: Vec<_> = program
+        .functions
+        .iter()
+        .zip(calls)
+        .filter(|(_, calls)| *calls > 1)
+        .map(|(function, _)| function.entry)
+        .collect();
     let cyclic = cycles(program, &reachable).concat();
-    let called_in_cycles = cyclic.iter().filter_map(|&node| Some(program[program[node].step.callee()?].entry));
+    let called_in_cycles =
+        cyclic.iter().filter_map(|&node| Some(program[program[node].step.callee()?].entry));
     let mut repeated = under(called_in_cycles.chain(shared.clone()).collect());
     cyclic.iter().for_each(|node| repeated[node.index()] = true);
     (repeated, under(shared))
@@ -97,25 +142,47 @@ impl Resolver<'_> {
                     self.store(&region, &pointer, access.cell, parts);
                 }
             }
-            MemoryOp::Shape(Access { pointer: Pointer { object: Expr::Const(site), offset: Expr::Const(offset) }, cell, .. }, stride) => {
-                let region = self.regions.of_access(site as usize, Congruence::new(offset, stride.into()), cell);
-                self.fields.insert((site as i64, offset as u64), (region.variables()[0], matches!(region, Region::Bytes { .. })));
+            MemoryOp::Shape(
+                Access {
+                    pointer: Pointer { object: Expr::Const(site), offset: Expr::Const(offset) },
+                    cell,
+                    ..
+                },
+                stride,
+            ) => {
+                let region = self.regions.of_access(
+                    site as usize,
+                    Congruence::new(offset, stride.into()),
+                    cell,
+                );
+                self.fields.insert(
+                    (site as i64, offset as u64),
+                    (region.variables()[0], matches!(region, Region::Bytes { .. })),
+                );
             }
             MemoryOp::Shape(..) => {}
-            MemoryOp::Allocate { object, site, bytes, zeroed } => self.allocate(object, site, bytes, zeroed, repeated),
+            MemoryOp::Allocate { object, site, bytes, zeroed } => {
+                self.allocate(object, site, bytes, zeroed, repeated)
+            }
             MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
             MemoryOp::CopyObject { to, from } => {
                 let sites = self.known_sites(&from);
                 let Some(&site) = sites.first() else { return };
                 let size = self.limit(&sites, &from).plus(-1);
                 for array in self.regions.of_site(site).iter().flat_map(Region::variables) {
-                    self.out.emit(Instruction::Refill(array, to.clone(), Refill::CopyOf(from.clone(), size.clone())));
+                    self.out.emit(Instruction::Refill(
+                        array,
+                        to.clone(),
+                        Refill::CopyOf(from.clone(), size.clone()),
+                    ));
                 }
             }
             MemoryOp::SizeOf(to, object) => {
                 let sites = self.known_sites(&object);
-                let limit = if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &object) };
-                self.out.assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
+                let limit =
+                    if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &object) };
+                self.out
+                    .assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
             }
             MemoryOp::Forget(object, what) => self.forget(&object, &what),
             MemoryOp::Identify(object) => drop(self.known_sites(&object)),
@@ -149,14 +216,28 @@ impl Resolver<'_> {
             pointer.offset = self.out.held(pointer.offset, OFFSET);
         }
         let size = self.size_of(access.cell);
-        let ends_within = pointer.offset.clone().is(Compare::Less, self.limit(&sites, &pointer.object).plus(-size));
-        self.out.require(Expr::Const(0).is(Compare::AtMost, pointer.offset.clone()).and(ends_within), Undefined::Bounds);
+        let ends_within = pointer
+            .offset
+            .clone()
+            .is(Compare::Less, self.limit(&sites, &pointer.object).plus(-size));
+        self.out.require(
+            Expr::Const(0).is(Compare::AtMost, pointer.offset.clone()).and(ends_within),
+            Undefined::Bounds,
+        );
         for &literal in sites.iter().filter(|_| modifies) {
             if self.out.sites[literal - 1].kind == SiteKind::Literal {
-                self.out.require(pointer.object.clone().is(Compare::NotEqual, literal as i128), Undefined::Other);
+                self.out.require(
+                    pointer.object.clone().is(Compare::NotEqual, literal as i128),
+                    Undefined::Other,
+                );
             }
         }
-        Some((self.regions.of_access(site, self.points_to.place(&access.pointer.offset), access.cell).clone(), pointer))
+        Some((
+            self.regions
+                .of_access(site, self.points_to.place(&access.pointer.offset), access.cell)
+                .clone(),
+            pointer,
+        ))
     }
 
     fn size_of(&self, cell: Cell) -> i128 {
@@ -167,12 +248,15 @@ impl Resolver<'_> {
     }
 
     fn own_limit(&mut self, site: usize) -> VarId {
-        *self.own_limits.entry(site).or_insert_with(|| self.out.global(&format!("limit({})", self.out.sites[site - 1].name), OFFSET))
+        *self.own_limits.entry(site).or_insert_with(|| {
+            self.out.global(&format!("limit({})", self.out.sites[site - 1].name), OFFSET)
+        })
     }
 
     fn class_limits(&mut self, site: usize) -> VarId {
         *self.class_limits.entry(self.regions.class(site)).or_insert_with(|| {
-            let array = self.out.global(&format!("limits({})", self.out.sites[site - 1].name), OFFSET);
+            let array =
+                self.out.global(&format!("limits({})", self.out.sites[site - 1].name), OFFSET);
             self.out.program[array].array = Some(ArrayShape { stride: 1, initial: Initial::Zero });
             array
         })
@@ -200,7 +284,11 @@ impl Resolver<'_> {
     fn write(&mut self, variable: VarId, at: &Pointer, value: Expr) {
         match self.out.program[variable].array {
             None => self.out.assign(variable, value),
-            Some(_) => self.out.emit(Instruction::Store(variable, [at.object.clone(), at.offset.clone()], value)),
+            Some(_) => self.out.emit(Instruction::Store(
+                variable,
+                [at.object.clone(), at.offset.clone()],
+                value,
+            )),
         }
     }
 
@@ -212,10 +300,15 @@ impl Resolver<'_> {
                 for (&to, &variable) in to.iter().zip(variables) {
                     let (wanted, stored) = (self.out.program[to].ty, self.out.program[variable].ty);
                     if wanted == stored && self.out.program[variable].array.is_some() {
-                        self.out.emit(Instruction::Load(to, variable, [at.object.clone(), at.offset.clone()]));
+                        self.out.emit(Instruction::Load(
+                            to,
+                            variable,
+                            [at.object.clone(), at.offset.clone()],
+                        ));
                     } else {
                         let value = self.read(variable, at);
-                        self.out.assign(to, if wanted == stored { value } else { value.cast(wanted) });
+                        self.out
+                            .assign(to, if wanted == stored { value } else { value.cast(wanted) });
                     }
                 }
                 return;
@@ -223,13 +316,24 @@ impl Resolver<'_> {
         };
         let whole = IntType::unsigned(8 * size as u8);
         let combine = |op, a, b| Expr::arith(op, whole, Overflow::Impossible, a, b);
-        let value = (0..size).fold(Expr::Const(0), |sum, byte| combine(Arith::Add, sum, combine(Arith::Mul, self.read(bytes, &at.plus(byte)), Expr::Const(1 << (8 * byte)))));
+        let value = (0..size).fold(Expr::Const(0), |sum, byte| {
+            combine(
+                Arith::Add,
+                sum,
+                combine(Arith::Mul, self.read(bytes, &at.plus(byte)), Expr::Const(1 << (8 * byte))),
+            )
+        });
         let Some([objects, offsets, tags]) = pointers else {
             return self.out.assign(to[0], value.cast(self.out.program[to[0]].ty));
         };
         let tags: Vec<_> = (0..size).map(|byte| self.read(tags, &at.plus(byte))).collect();
-        let tagged = |tag: fn(i128) -> i128| (0..).zip(&tags).fold(Expr::Const(1), |all, (byte, found)| all.and(found.clone().is(Compare::Equal, tag(byte))));
-        let (after, escape) = (self.out.node(), self.out.escape_step("a pointer that is read or written as bytes"));
+        let tagged = |tag: fn(i128) -> i128| {
+            (0..).zip(&tags).fold(Expr::Const(1), |all, (byte, found)| {
+                all.and(found.clone().is(Compare::Equal, tag(byte)))
+            })
+        };
+        let (after, escape) =
+            (self.out.node(), self.out.escape_step("a pointer that is read or written as bytes"));
         if cell == Cell::Pointer {
             let otherwise = self.out.when(tagged(|byte| byte + 1));
             self.load(&Region::Typed(vec![objects, offsets]), at, cell, to);
@@ -250,7 +354,15 @@ impl Resolver<'_> {
             (Region::Typed(variables), _) => {
                 for (&variable, value) in variables.iter().zip(parts) {
                     let stored = self.out.program[variable].ty;
-                    self.write(variable, at, if cell == Cell::Pointer || cell == Cell::Int(stored) { value } else { value.cast(stored) });
+                    self.write(
+                        variable,
+                        at,
+                        if cell == Cell::Pointer || cell == Cell::Int(stored) {
+                            value
+                        } else {
+                            value.cast(stored)
+                        },
+                    );
                 }
             }
             (&Region::Bytes { pointers: Some([objects, offsets, tags]), .. }, Cell::Pointer) => {
@@ -261,9 +373,17 @@ impl Resolver<'_> {
                 let whole = IntType::unsigned(8 * size as u8);
                 let value = self.out.held(parts[0].clone().cast(whole), whole);
                 for byte in 0..size {
-                    let shifted = Expr::arith(Arith::Shr, whole, Overflow::Impossible, value.clone(), Expr::Const(8 * byte));
+                    let shifted = Expr::arith(
+                        Arith::Shr,
+                        whole,
+                        Overflow::Impossible,
+                        value.clone(),
+                        Expr::Const(8 * byte),
+                    );
                     self.write(bytes, &at.plus(byte), shifted.cast(IntType::BYTE));
-                    pointers.into_iter().for_each(|[.., tags]| self.write(tags, &at.plus(byte), Expr::Const(0)));
+                    pointers
+                        .into_iter()
+                        .for_each(|[.., tags]| self.write(tags, &at.plus(byte), Expr::Const(0)));
                 }
             }
         }
@@ -276,18 +396,30 @@ impl Resolver<'_> {
             let own = self.own_limit(site);
             self.out.assign(own, limit.clone());
         } else {
-            let made = self.out.global(&format!("allocations({})", self.out.sites[site - 1].name), IntType::unsigned(40));
-            self.out.assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site as i128));
+            let made = self.out.global(
+                &format!("allocations({})", self.out.sites[site - 1].name),
+                IntType::unsigned(40),
+            );
+            self.out
+                .assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site as i128));
             self.out.assign(made, Expr::Var(made).plus(1));
         }
         let limits = self.class_limits(site);
         self.write(limits, &Pointer::to(object), limit);
         for variable in self.regions.of_site(site).iter().flat_map(Region::variables) {
             match self.out.program[variable].array {
-                None if zeroed || self.out.program[variable].name.starts_with("offset(") => self.out.assign(variable, 0),
+                None if zeroed || self.out.program[variable].name.starts_with("offset(") => {
+                    self.out.assign(variable, 0)
+                }
                 None => self.out.make_uninitialised(variable),
-                Some(_) if zeroed => self.out.emit(Instruction::Refill(variable, object.into(), Refill::Zero)),
-                Some(_) if repeated && self.single[site] => self.out.emit(Instruction::Refill(variable, object.into(), Refill::Uninitialised)),
+                Some(_) if zeroed => {
+                    self.out.emit(Instruction::Refill(variable, object.into(), Refill::Zero))
+                }
+                Some(_) if repeated && self.single[site] => self.out.emit(Instruction::Refill(
+                    variable,
+                    object.into(),
+                    Refill::Uninitialised,
+                )),
                 Some(_) => {}
             }
         }
@@ -297,15 +429,39 @@ impl Resolver<'_> {
         let sites = self.known_sites(&pointer.object);
         let after = self.out.when(pointer.object.clone().is(Compare::NotEqual, 0));
         if is_free {
-            let limit = if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &pointer.object) };
-            let site_of = || if sites.iter().all(|&site| self.single[site]) { pointer.object.clone() } else { pointer.object.clone().exact(Arith::Rem, SITE_STRIDE) };
-            let not_heap = sites.iter().filter(|&&site| !matches!(self.out.sites[site - 1].kind, SiteKind::Heap | SiteKind::Parameter));
-            let on_heap = not_heap.fold(Expr::Const(0).is(Compare::Less, pointer.object.clone()), |all, &site| all.and(site_of().is(Compare::NotEqual, site as i128)));
-            self.out.require(on_heap.and(pointer.offset.is(Compare::Equal, 0)).and(limit.is(Compare::NotEqual, 0)), Undefined::Bounds);
+            let limit =
+                if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &pointer.object) };
+            let site_of = || {
+                if sites.iter().all(|&site| self.single[site]) {
+                    pointer.object.clone()
+                } else {
+                    pointer.object.clone().exact(Arith::Rem, SITE_STRIDE)
+                }
+            };
+            let not_heap = sites.iter().filter(|&&site| {
+                !matches!(self.out.sites[site - 1].kind, SiteKind::Heap | SiteKind::Parameter)
+            });
+            let on_heap = not_heap
+                .fold(Expr::Const(0).is(Compare::Less, pointer.object.clone()), |all, &site| {
+                    all.and(site_of().is(Compare::NotEqual, site as i128))
+                });
+            self.out.require(
+                on_heap
+                    .and(pointer.offset.is(Compare::Equal, 0))
+                    .and(limit.is(Compare::NotEqual, 0)),
+                Undefined::Bounds,
+            );
         }
         for &site in &sites {
             if self.single[site] {
-                let (own, which) = (self.own_limit(site), if sites.len() == 1 { Expr::Const(1) } else { pointer.object.clone().is(Compare::Equal, site as i128) });
+                let (own, which) = (
+                    self.own_limit(site),
+                    if sites.len() == 1 {
+                        Expr::Const(1)
+                    } else {
+                        pointer.object.clone().is(Compare::Equal, site as i128)
+                    },
+                );
                 let next = self.out.when(which);
                 self.out.assign(own, 0);
                 self.out.enter(next);
@@ -321,9 +477,18 @@ impl Resolver<'_> {
     fn forget(&mut self, object: &Expr, what: &str) {
         let mut sites = self.known_sites(object);
         sites.retain(|&site| !matches!(self.out.sites[site - 1].kind, SiteKind::Literal));
-        let writes: Vec<_> = sites.iter().flat_map(|&site| self.regions.of_site(site)).flat_map(Region::variables).collect();
-        let leads_further = |&site: &usize| self.points_to.holds_pointers(site) || self.out.sites[site - 1].kind == SiteKind::Function;
-        if sites.iter().any(leads_further) || writes.iter().any(|&variable| self.out.program[variable].ty == OBJECT) {
+        let writes: Vec<_> = sites
+            .iter()
+            .flat_map(|&site| self.regions.of_site(site))
+            .flat_map(Region::variables)
+            .collect();
+        let leads_further = |&site: &usize| {
+            self.points_to.holds_pointers(site)
+                || self.out.sites[site - 1].kind == SiteKind::Function
+        };
+        if sites.iter().any(leads_further)
+            || writes.iter().any(|&variable| self.out.program[variable].ty == OBJECT)
+        {
             self.out.escape(what);
         } else {
             self.out.unmodelled(writes, what, true);

@@ -48,7 +48,12 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     let mut builder = lower::lower(&units, &models, &options, property.as_ref(), budget)?;
     memory::resolve(&mut builder, budget)?;
     let program: Program = builder.program;
-    read.extend(units.iter().flat_map(|unit| unit.paths()).chain(options.compile_commands.iter().map(|at| compile_commands::file_in(at))));
+    read.extend(
+        units
+            .iter()
+            .flat_map(|unit| unit.paths())
+            .chain(options.compile_commands.iter().map(|at| compile_commands::file_in(at))),
+    );
     let sources = commands.into_iter().map(|command| command.file).collect();
     Ok(Loaded { graph: Flowgraph::new(program), options, sources, property, read })
 }

@@ -63,9 +63,15 @@ impl FromStr for TargetSpec {
         let spec = match text.rsplit_once(':') {
             Some(("call", name)) if is_name(name) => Some(Self::Call(name.into())),
             Some(("label", name)) if is_name(name) => Some(Self::Label(name.into())),
-            Some((file, line)) if !file.is_empty() => line.parse().ok().filter(|&line| line > 0).map(|line| Self::Line { file: file.into(), line }),
+            Some((file, line)) if !file.is_empty() => line
+                .parse()
+                .ok()
+                .filter(|&line| line > 0)
+                .map(|line| Self::Line { file: file.into(), line }),
             _ => None,
         };
-        spec.ok_or_else(|| format!("`{text}` is no target; write FILE:LINE, call:NAME or label:NAME"))
+        spec.ok_or_else(|| {
+            format!("`{text}` is no target; write FILE:LINE, call:NAME or label:NAME")
+        })
     }
 }

@@ -52,8 +52,13 @@ impl Congruence {
 
     /// Whether `size` bytes at one of these offsets may overlap `other_size` at one of the others.
     pub fn overlaps(self, size: i128, other: Self, other_size: i128) -> bool {
-        let Self { modulus, residue } = Self::new(self.residue - other.residue, gcd(self.modulus, other.modulus));
-        if modulus == 0 { -size < residue && residue < other_size } else { residue < other_size || modulus - residue < size }
+        let Self { modulus, residue } =
+            Self::new(self.residue - other.residue, gcd(self.modulus, other.modulus));
+        if modulus == 0 {
+            -size < residue && residue < other_size
+        } else {
+            residue < other_size || modulus - residue < size
+        }
     }
 }
 
@@ -70,7 +75,11 @@ impl PointsTo {
     pub fn analyse(builder: &Builder, budget: &Budget) -> Result<Self, Error> {
         let program = &builder.program;
         let count = program.variables.len();
-        let mut result = Self { variables: vec![Known::default(); count], is_offset: vec![false; count], contents: vec![Vec::new(); builder.sites.len() + 1] };
+        let mut result = Self {
+            variables: vec![Known::default(); count],
+            is_offset: vec![false; count],
+            contents: vec![Vec::new(); builder.sites.len() + 1],
+        };
         builder.offsets.iter().for_each(|variable| result.is_offset[variable.index()] = true);
         let wild = Known { sites: [0].into(), offset: None };
         let mut copies: Vec<(VarId, Expr)> = Vec::new();
@@ -78,14 +87,29 @@ impl PointsTo {
             match instruction {
                 Instruction::Assign(variable, value) => copies.push((*variable, value.clone())),
                 Instruction::Call { function, arguments, results } => {
-                    copies.extend(program[*function].parameters.iter().copied().zip(arguments.iter().cloned()));
-                    copies.extend(results.iter().copied().zip(program[*function].results.iter().map(|&result| result.into())));
+                    copies.extend(
+                        program[*function]
+                            .parameters
+                            .iter()
+                            .copied()
+                            .zip(arguments.iter().cloned()),
+                    );
+                    copies.extend(
+                        results
+                            .iter()
+                            .copied()
+                            .zip(program[*function].results.iter().map(|&result| result.into())),
+                    );
                 }
-                Instruction::Unmodelled { writes, .. } => writes.iter().for_each(|variable| result.variables[variable.index()] = wild.clone()),
+                Instruction::Unmodelled { writes, .. } => writes
+                    .iter()
+                    .for_each(|variable| result.variables[variable.index()] = wild.clone()),
                 _ => {}
             }
         }
-        copies.retain(|(variable, _)| result.is_offset[variable.index()] || program[*variable].ty == OBJECT);
+        copies.retain(|(variable, _)| {
+            result.is_offset[variable.index()] || program[*variable].ty == OBJECT
+        });
         for (index, site) in builder.sites.iter().enumerate() {
             if matches!(site.kind, SiteKind::Parameter | SiteKind::External) {
                 result.contents[index + 1].push((Congruence::ANY, wild.clone()));
@@ -98,7 +122,11 @@ impl PointsTo {
                 return Err(Error::OutOfTime);
             }
             for (variable, value) in &copies {
-                let known = if result.is_offset[variable.index()] { Known { offset: result.offset(value), ..Known::default() } } else { Known { sites: result.sites(value), offset: None } };
+                let known = if result.is_offset[variable.index()] {
+                    Known { offset: result.offset(value), ..Known::default() }
+                } else {
+                    Known { sites: result.sites(value), offset: None }
+                };
                 changed |= result.variables[variable.index()].absorb(&known);
             }
             for (_, operation, _) in &builder.operations {
@@ -111,23 +139,38 @@ impl PointsTo {
     fn apply(&mut self, operation: &MemoryOp, bytes: i128) -> bool {
         let mut changed = false;
         match operation {
-            MemoryOp::Allocate { object, site, .. } => changed = self.variables[object.index()].sites.insert(*site),
+            MemoryOp::Allocate { object, site, .. } => {
+                changed = self.variables[object.index()].sites.insert(*site)
+            }
             MemoryOp::Load(to, access) if access.cell == Cell::Pointer => {
-                let (at, mut loaded) = (self.place(&access.pointer.offset), Known { offset: Some(Congruence::new(0, 0)), ..Known::default() });
-                for (stored_at, stored) in self.sites(&access.pointer.object).iter().flat_map(|&site| &self.contents[site]) {
+                let (at, mut loaded) = (
+                    self.place(&access.pointer.offset),
+                    Known { offset: Some(Congruence::new(0, 0)), ..Known::default() },
+                );
+                for (stored_at, stored) in
+                    self.sites(&access.pointer.object).iter().flat_map(|&site| &self.contents[site])
+                {
                     if at.overlaps(bytes, *stored_at, bytes) {
                         loaded.absorb(stored);
                     }
                 }
-                changed = to.iter().fold(false, |changed, variable| self.variables[variable.index()].absorb(&loaded) | changed);
+                changed = to.iter().fold(false, |changed, variable| {
+                    self.variables[variable.index()].absorb(&loaded) | changed
+                });
             }
             MemoryOp::Store(access, parts, _) if access.cell == Cell::Pointer => {
                 let stored = Known { sites: self.sites(&parts[0]), offset: self.offset(&parts[1]) };
                 let at = self.place(&access.pointer.offset);
-                self.sites(&access.pointer.object).into_iter().for_each(|site| changed |= self.store(site, at, &stored));
+                self.sites(&access.pointer.object)
+                    .into_iter()
+                    .for_each(|site| changed |= self.store(site, at, &stored));
             }
             MemoryOp::CopyObject { to, from } => {
-                let copied: Vec<_> = self.sites(from).into_iter().flat_map(|site| self.contents[site].clone()).collect();
+                let copied: Vec<_> = self
+                    .sites(from)
+                    .into_iter()
+                    .flat_map(|site| self.contents[site].clone())
+                    .collect();
                 for site in self.sites(to) {
                     copied.iter().for_each(|(at, stored)| changed |= self.store(site, *at, stored));
                 }
@@ -170,13 +213,26 @@ impl PointsTo {
     fn offset(&self, offset: &Expr) -> Option<Congruence> {
         match offset {
             Expr::Const(value) => Some(Congruence::new(*value, 0)),
-            Expr::Var(variable) if self.is_offset[variable.index()] => self.variables[variable.index()].offset,
-            Expr::Arith(op @ (Arith::Add | Arith::Sub | Arith::Mul), _, Overflow::Impossible | Overflow::Undefined, operands) => {
+            Expr::Var(variable) if self.is_offset[variable.index()] => {
+                self.variables[variable.index()].offset
+            }
+            Expr::Arith(
+                op @ (Arith::Add | Arith::Sub | Arith::Mul),
+                _,
+                Overflow::Impossible | Overflow::Undefined,
+                operands,
+            ) => {
                 let (a, b) = (self.offset(&operands[0])?, self.offset(&operands[1])?);
                 Some(match op {
                     Arith::Add => Congruence::new(a.residue + b.residue, gcd(a.modulus, b.modulus)),
                     Arith::Sub => Congruence::new(a.residue - b.residue, gcd(a.modulus, b.modulus)),
-                    _ => Congruence::new(a.residue * b.residue, gcd(a.modulus * b.modulus, gcd(a.modulus * b.residue, a.residue * b.modulus))),
+                    _ => Congruence::new(
+                        a.residue * b.residue,
+                        gcd(
+                            a.modulus * b.modulus,
+                            gcd(a.modulus * b.residue, a.residue * b.modulus),
+                        ),
+                    ),
                 })
             }
             _ => Some(Congruence::ANY),

@@ -40,7 +40,9 @@ impl Region {
     pub fn variables(&self) -> Vec<VarId> {
         match self {
             Region::Typed(variables) => variables.clone(),
-            Region::Bytes { bytes, pointers } => std::iter::once(bytes).chain(pointers.iter().flatten()).copied().collect(),
+            Region::Bytes { bytes, pointers } => {
+                std::iter::once(bytes).chain(pointers.iter().flatten()).copied().collect()
+            }
         }
     }
 }
@@ -50,7 +52,10 @@ impl Shape {
     fn agrees(self, other: Shape) -> bool {
         let common = gcd(self.at.modulus, other.at.modulus);
         let aligned = Congruence::new(self.at.residue - other.at.residue, common).residue == 0;
-        (self.size, self.is_pointer) == (other.size, other.is_pointer) && aligned && (common == 0 || common >= self.size) && self.size <= 8
+        (self.size, self.is_pointer) == (other.size, other.is_pointer)
+            && aligned
+            && (common == 0 || common >= self.size)
+            && self.size <= 8
     }
 }
 
@@ -58,17 +63,28 @@ impl Regions {
     /// `single` tells the sites that have one object at a time.
     pub fn split(builder: &mut Builder, points_to: &PointsTo, single: &[bool]) -> Self {
         let pointer_bytes = builder.program.interface.pointer_bytes.into();
-        let mut result = Self { classes: UnionFind::new(builder.sites.len() + 1), regions: FxHashMap::default(), of_access: FxHashMap::default(), pointer_bytes };
+        let mut result = Self {
+            classes: UnionFind::new(builder.sites.len() + 1),
+            regions: FxHashMap::default(),
+            of_access: FxHashMap::default(),
+            pointer_bytes,
+        };
         let mut may_be_scalar = single.to_vec();
         for (_, operation, _) in &builder.operations {
             let objects = match operation {
-                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => vec![&access.pointer.object],
+                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
+                    vec![&access.pointer.object]
+                }
                 MemoryOp::Release(pointer, _) => vec![&pointer.object],
                 MemoryOp::SizeOf(_, object) => vec![object],
                 MemoryOp::CopyObject { to, from } => vec![to, from],
                 _ => continue,
             };
-            let sites: Vec<_> = objects.iter().flat_map(|object| points_to.sites(object)).filter(|&site| site != 0).collect();
+            let sites: Vec<_> = objects
+                .iter()
+                .flat_map(|object| points_to.sites(object))
+                .filter(|&site| site != 0)
+                .collect();
             for pair in sites.windows(2) {
                 result.classes.union(pair[0], pair[1]);
                 pair.iter().for_each(|&site| may_be_scalar[site] = false);
@@ -77,33 +93,59 @@ impl Regions {
         let mut accesses: BTreeMap<usize, BTreeMap<Shape, (Cell, String)>> = BTreeMap::new();
         for (_, operation, _) in &builder.operations {
             let (access, at) = match operation {
-                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => (access, points_to.place(&access.pointer.offset)),
-                MemoryOp::Shape(access, stride) => (access, Congruence::new(points_to.place(&access.pointer.offset).residue, (*stride).into())),
+                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
+                    (access, points_to.place(&access.pointer.offset))
+                }
+                MemoryOp::Shape(access, stride) => (
+                    access,
+                    Congruence::new(
+                        points_to.place(&access.pointer.offset).residue,
+                        (*stride).into(),
+                    ),
+                ),
                 _ => continue,
             };
-            if let Some(&site) = points_to.sites(&access.pointer.object).iter().find(|&&site| site != 0) {
-                let known = accesses.entry(result.class(site)).or_default().entry(result.shape(at, access.cell)).or_insert((access.cell, access.label.clone()));
+            if let Some(&site) =
+                points_to.sites(&access.pointer.object).iter().find(|&&site| site != 0)
+            {
+                let known = accesses
+                    .entry(result.class(site))
+                    .or_default()
+                    .entry(result.shape(at, access.cell))
+                    .or_insert((access.cell, access.label.clone()));
                 if known.0 == Cell::Int(IntType::BOOL) {
                     known.0 = access.cell;
                 }
             }
         }
         let mut first_site = FxHashMap::default();
-        (1..=builder.sites.len()).rev().for_each(|site| drop(first_site.insert(result.class(site), site)));
+        first_site.extend((1..=builder.sites.len()).rev().map(|site| (result.class(site), site)));
         for (class, accesses) in accesses {
             let site = first_site[&class];
-            result.split_class(builder, site, &accesses, may_be_scalar[site] && builder.sites[site - 1].kind != SiteKind::Parameter);
+            result.split_class(
+                builder,
+                site,
+                &accesses,
+                may_be_scalar[site] && builder.sites[site - 1].kind != SiteKind::Parameter,
+            );
         }
         result
     }
 
-    fn split_class(&mut self, builder: &mut Builder, site: usize, accesses: &BTreeMap<Shape, (Cell, String)>, may_be_scalar: bool) {
+    fn split_class(
+        &mut self,
+        builder: &mut Builder,
+        site: usize,
+        accesses: &BTreeMap<Shape, (Cell, String)>,
+        may_be_scalar: bool,
+    ) {
         // Sorted, so the accesses at fixed offsets come first, and only neighbours among them overlap.
         let shapes: Vec<Shape> = accesses.keys().copied().collect();
         let moving = shapes.partition_point(|shape| shape.at.modulus == 0);
         let (mut groups, mut mixed) = (UnionFind::new(shapes.len()), vec![false; shapes.len()]);
         for (first, a) in shapes.iter().enumerate() {
-            let near = (first..moving).take_while(|&second| shapes[second].at.residue < a.at.residue + a.size);
+            let near = (first..moving)
+                .take_while(|&second| shapes[second].at.residue < a.at.residue + a.size);
             for second in near.chain(first.max(moving)..shapes.len()) {
                 if a.at.overlaps(a.size, shapes[second].at, shapes[second].size) {
                     groups.union(first, second);
@@ -112,43 +154,86 @@ impl Regions {
             }
         }
         let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..shapes.len()).for_each(|place| members.entry(groups.find(place)).or_default().push(place));
+        (0..shapes.len())
+            .for_each(|place| members.entry(groups.find(place)).or_default().push(place));
         let (class, site) = (self.class(site), builder.sites[site - 1].clone());
         for group in members.values() {
-            let at = group.iter().map(|&place| shapes[place].at).reduce(Congruence::join).unwrap_or(Congruence::ANY);
+            let at = group
+                .iter()
+                .map(|&place| shapes[place].at)
+                .reduce(Congruence::join)
+                .unwrap_or(Congruence::ANY);
             let (cell, label) = &accesses[&shapes[group[group.len() - 1]]];
             let is_mixed = group.iter().any(|&place| mixed[place]);
             let is_scalar = may_be_scalar && at.modulus == 0 && !is_mixed;
             let name = match site.element_bytes {
-                Some(element) if is_scalar => format!("{}[{}]{label}", site.name, at.residue / i128::from(element.max(1))),
+                Some(element) if is_scalar => {
+                    format!("{}[{}]{label}", site.name, at.residue / i128::from(element.max(1)))
+                }
                 _ if is_scalar => format!("{}{label}", site.name),
                 _ if is_mixed => format!("bytes({})", site.name),
                 _ if label.is_empty() => site.name.clone(),
                 _ => format!("{}[]{label}", site.name),
             };
-            let stride = if is_mixed { 1 } else if at.modulus == 0 { at.residue.max(0) + 1 } else { at.modulus };
+            let stride = if is_mixed {
+                1
+            } else if at.modulus == 0 {
+                at.residue.max(0) + 1
+            } else {
+                at.modulus
+            };
             let mut variable = |name: &str, ty, initial| {
                 let variable = builder.global(name, ty);
-                builder.program[variable].array = (!is_scalar).then_some(ArrayShape { stride: stride as u64, initial });
-                builder.program[variable].declared = is_scalar && site.kind != SiteKind::Heap && matches!(cell, Cell::Int(_));
+                builder.program[variable].array =
+                    (!is_scalar).then_some(ArrayShape { stride: stride as u64, initial });
+                builder.program[variable].declared =
+                    is_scalar && site.kind != SiteKind::Heap && matches!(cell, Cell::Int(_));
                 variable
             };
-            let mut pointer = || [variable(&format!("object({name})"), OBJECT, Initial::Pointer), variable(&format!("offset({name})"), OFFSET, Initial::Zero)];
+            let mut pointer = || {
+                [
+                    variable(&format!("object({name})"), OBJECT, Initial::Pointer),
+                    variable(&format!("offset({name})"), OFFSET, Initial::Zero),
+                ]
+            };
             let region = match cell {
                 _ if is_mixed => {
                     let pair = group.iter().any(|&place| shapes[place].is_pointer).then(pointer);
-                    let pointers = pair.map(|[object, offset]| [object, offset, variable(&format!("tags({name})"), IntType::BYTE, Initial::Zero)]);
-                    Region::Bytes { bytes: variable(&name, IntType::BYTE, Initial::Arbitrary), pointers }
+                    let pointers = pair.map(|[object, offset]| {
+                        [
+                            object,
+                            offset,
+                            variable(&format!("tags({name})"), IntType::BYTE, Initial::Zero),
+                        ]
+                    });
+                    Region::Bytes {
+                        bytes: variable(&name, IntType::BYTE, Initial::Arbitrary),
+                        pointers,
+                    }
                 }
                 Cell::Pointer => Region::Typed(pointer().into()),
                 Cell::Int(ty) => {
                     // A `_Bool` that shares its cell with a `char` must hold all eight bits.
-                    let widest = group.iter().filter_map(|&place| if let Cell::Int(ty) = accesses[&shapes[place]].0 { Some(ty) } else { None }).max_by_key(|ty| ty.bits);
-                    Region::Typed(vec![variable(&name, widest.filter(|wide| wide.bits > ty.bits).unwrap_or(*ty), Initial::Arbitrary)])
+                    let widest = group
+                        .iter()
+                        .filter_map(|&place| {
+                            if let Cell::Int(ty) = accesses[&shapes[place]].0 {
+                                Some(ty)
+                            } else {
+                                None
+                            }
+                        })
+                        .max_by_key(|ty| ty.bits);
+                    Region::Typed(vec![variable(
+                        &name,
+                        widest.filter(|wide| wide.bits > ty.bits).unwrap_or(*ty),
+                        Initial::Arbitrary,
+                    )])
                 }
             };
             let regions = self.regions.entry(class).or_default();
-            self.of_access.extend(group.iter().map(|&place| ((class, shapes[place]), regions.len())));
+            self.of_access
+                .extend(group.iter().map(|&place| ((class, shapes[place]), regions.len())));
             regions.push(region);
         }
     }

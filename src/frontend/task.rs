@@ -58,25 +58,41 @@ struct Settings {
 }
 
 pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error> {
-    let mut resolved = Resolved { sources: inputs.to_vec(), options: options.clone(), property: None, read: inputs.to_vec() };
+    let mut resolved = Resolved {
+        sources: inputs.to_vec(),
+        options: options.clone(),
+        property: None,
+        read: inputs.to_vec(),
+    };
     if let Some(path) = &options.property {
         resolved.property = Some(read_property(path)?);
         resolved.read.push(path.clone());
     }
-    let is_definition = |path: &PathBuf| path.extension().is_some_and(|end| end == "yml" || end == "yaml");
+    let is_definition =
+        |path: &PathBuf| path.extension().is_some_and(|end| end == "yml" || end == "yaml");
     match inputs {
         [path] if is_definition(path) => resolved.apply_definition(path)?,
-        _ if inputs.iter().any(is_definition) => return Err(Error::Usage("a task definition must be the only input; use `farreach batch` for many".into())),
+        _ if inputs.iter().any(is_definition) => {
+            return Err(Error::Usage(
+                "a task definition must be the only input; use `farreach batch` for many".into(),
+            ));
+        }
         _ => {}
     }
     let options = &mut resolved.options;
     if let Some(Property { entry, goal, .. }) = &resolved.property {
         options.entry.get_or_insert_with(|| entry.clone());
         match goal {
-            Goal::NeverCalls(name) | Goal::CoverCall(name) => options.targets.push(TargetSpec::Call(name.clone())),
+            Goal::NeverCalls(name) | Goal::CoverCall(name) => {
+                options.targets.push(TargetSpec::Call(name.clone()))
+            }
             Goal::NoOverflow => options.checks.push(Undefined::Overflow),
             Goal::CoverBranches if options.cover => {}
-            Goal::CoverBranches => return Err(Error::Usage("this property asks for branch coverage; use `farreach cover`".into())),
+            Goal::CoverBranches => {
+                return Err(Error::Usage(
+                    "this property asks for branch coverage; use `farreach cover`".into(),
+                ));
+            }
         }
         options.cover &= !matches!(goal, Goal::CoverCall(_));
     }
@@ -86,11 +102,15 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
 impl Resolved {
     fn apply_definition(&mut self, path: &Path) -> Result<(), Error> {
         let wrong = |cause: String| Error::Usage(format!("{}: {cause}", path.display()));
-        let definition: Definition = serde_norway::from_str(&read_text(path)?).map_err(|cause| wrong(format!("not a task definition: {cause}")))?;
-        if let Some(language) = definition.options.language.filter(|language| !language.eq_ignore_ascii_case("c")) {
+        let definition: Definition = serde_norway::from_str(&read_text(path)?)
+            .map_err(|cause| wrong(format!("not a task definition: {cause}")))?;
+        if let Some(language) =
+            definition.options.language.filter(|language| !language.eq_ignore_ascii_case("c"))
+        {
             return Err(wrong(format!("the language is {language}, and Farreach reads C")));
         }
-        let stated = definition.options.data_model.map(|model| model.parse()).transpose().map_err(wrong)?;
+        let stated =
+            definition.options.data_model.map(|model| model.parse()).transpose().map_err(wrong)?;
         self.options.data_model = self.options.data_model.or(stated);
         let folder = path.parent().unwrap_or(Path::new(""));
         let patterns = match definition.input_files {
@@ -98,15 +118,29 @@ impl Resolved {
             Patterns::Many(patterns) => patterns,
         };
         self.sources = patterns.iter().flat_map(|pattern| expand(folder, pattern)).collect();
-        let files: Vec<_> = definition.properties.iter().map(|listed| folder.join(&listed.property_file)).collect();
+        let files: Vec<_> =
+            definition.properties.iter().map(|listed| folder.join(&listed.property_file)).collect();
         self.read.extend(files.iter().cloned());
         if self.property.is_some() || files.is_empty() {
             return Ok(());
         }
-        let (supported, refused): (Vec<_>, Vec<_>) = files.iter().map(|file| read_property(file)).partition(Result::is_ok);
+        let (supported, refused): (Vec<_>, Vec<_>) =
+            files.iter().map(|file| read_property(file)).partition(Result::is_ok);
         let rank = |property: &Property| match property.goal {
-            Goal::CoverBranches => if self.options.cover { 0 } else { 5 },
-            Goal::CoverCall(_) => if self.options.cover { 1 } else { 4 },
+            Goal::CoverBranches => {
+                if self.options.cover {
+                    0
+                } else {
+                    5
+                }
+            }
+            Goal::CoverCall(_) => {
+                if self.options.cover {
+                    1
+                } else {
+                    4
+                }
+            }
             Goal::NeverCalls(_) => 2,
             Goal::NoOverflow => 3,
         };
@@ -122,7 +156,8 @@ impl Resolved {
 fn expand(folder: &Path, pattern: &str) -> Vec<PathBuf> {
     let literal = folder.join(pattern);
     let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    let matches: Vec<_> = glob::glob(&escaped.to_string_lossy()).into_iter().flatten().flatten().collect();
+    let matches: Vec<_> =
+        glob::glob(&escaped.to_string_lossy()).into_iter().flatten().flatten().collect();
     if literal.exists() || matches.is_empty() { vec![literal] } else { matches }
 }
 
@@ -137,8 +172,13 @@ impl std::str::FromStr for Property {
         let parse = || {
             let (verb, rest) = dense.split_once("(init(")?;
             let (entry, formula) = rest.split_once("()),")?;
-            let is_name = |name: &&str| !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
-            let between = |before: &str, after: &str| formula.strip_prefix(before)?.strip_suffix(after).filter(is_name).map(String::from);
+            let is_name = |name: &&str| {
+                !name.is_empty()
+                    && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+            };
+            let between = |before: &str, after: &str| {
+                formula.strip_prefix(before)?.strip_suffix(after).filter(is_name).map(String::from)
+            };
             let goal = match (verb, formula) {
                 ("CHECK", "LTL(G!overflow))") => Goal::NoOverflow,
                 ("CHECK", _) => Goal::NeverCalls(between("LTL(G!call(", "())))")?),
@@ -146,7 +186,11 @@ impl std::str::FromStr for Property {
                 ("COVER", _) => Goal::CoverCall(between("FQL(COVEREDGES(@CALL(", "))))")?),
                 _ => return None,
             };
-            Some(Self { text: text.trim().to_owned(), entry: Some(entry).filter(is_name)?.to_owned(), goal })
+            Some(Self {
+                text: text.trim().to_owned(),
+                entry: Some(entry).filter(is_name)?.to_owned(),
+                goal,
+            })
         };
         parse().ok_or_else(|| "this property is not supported; Farreach takes unreach-call, no-overflow, coverage-error-call and coverage-branches".into())
     }

@@ -9,13 +9,20 @@ pub const LARGEST_FILE: u64 = 64 << 20;
 /// The file's bytes, and whether they had to be converted from UTF-16.
 pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, bool), Error> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
     read.map_err(|cause| Error::Read { path: path.into(), cause })?;
     if bytes.len() as u64 > LARGEST_FILE {
-        return Err(Error::Usage(format!("{} is larger than the limit of {} MiB", path.display(), LARGEST_FILE >> 20)));
+        return Err(Error::Usage(format!(
+            "{} is larger than the limit of {} MiB",
+            path.display(),
+            LARGEST_FILE >> 20
+        )));
     }
     let (units, decode): (_, fn([u8; 2]) -> u16) = match &bytes[..] {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err(Error::Usage(format!("{} is UTF-32; save it as UTF-8", path.display()))),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+            return Err(Error::Usage(format!("{} is UTF-32; save it as UTF-8", path.display())));
+        }
         [0xFF, 0xFE, rest @ ..] => (rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
         all @ [1..=255, 0, _, 0, ..] => (all, u16::from_le_bytes),
@@ -23,14 +30,22 @@ pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, bool), Error> {
         _ => return Ok((bytes, false)),
     };
     let (pairs, odd) = units.as_chunks::<2>();
-    let text = String::from_utf16(&pairs.iter().copied().map(decode).collect::<Vec<_>>()).ok().filter(|_| odd.is_empty());
-    let broken = || Error::Usage(format!("{} starts as UTF-16 but is not valid UTF-16; save it as UTF-8", path.display()));
+    let text = String::from_utf16(&pairs.iter().copied().map(decode).collect::<Vec<_>>())
+        .ok()
+        .filter(|_| odd.is_empty());
+    let broken = || {
+        Error::Usage(format!(
+            "{} starts as UTF-16 but is not valid UTF-16; save it as UTF-8",
+            path.display()
+        ))
+    };
     Ok((text.ok_or_else(broken)?.into_bytes(), true))
 }
 
 /// The file as text. Bytes that are not UTF-8 are taken as Latin-1.
 pub fn read_text(path: &Path) -> Result<String, Error> {
     let bytes = read_bytes(path)?.0;
-    let text = String::from_utf8(bytes).unwrap_or_else(|other| other.as_bytes().iter().map(|&byte| char::from(byte)).collect());
+    let text = String::from_utf8(bytes)
+        .unwrap_or_else(|other| other.as_bytes().iter().map(|&byte| char::from(byte)).collect());
     Ok(text.trim_start_matches('\u{FEFF}').to_owned())
 }

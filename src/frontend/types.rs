@@ -138,11 +138,14 @@ impl Record {
                 None => free.next_multiple_of(8 * align),
                 Some(0) => free.next_multiple_of(8 * natural),
                 Some(_) if asked > 1 => free.next_multiple_of(8 * asked),
-                Some(width) if !packed && free % (8 * natural) + width > 8 * size => free.next_multiple_of(8 * natural),
+                Some(width) if !packed && free % (8 * natural) + width > 8 * size => {
+                    free.next_multiple_of(8 * natural)
+                }
                 Some(_) => free,
             };
             end = end.max(bit + width.unwrap_or(8 * size));
-            (member.offset, member.bits) = (bit / 8, width.map(|width| ((bit % 8) as u8, width as u8)));
+            (member.offset, member.bits) =
+                (bit / 8, width.map(|width| ((bit % 8) as u8, width as u8)));
             if width.is_none() || !member.name.is_empty() {
                 record.align = record.align.max(align);
                 record.fields.push(member);

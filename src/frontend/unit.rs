@@ -46,7 +46,13 @@ pub struct Declared<'a> {
 impl Unit {
     /// The file and the headers that it includes.
     pub fn paths(&self) -> Vec<PathBuf> {
-        let mut files: Vec<&str> = self.root.inner.iter().filter_map(|decl| decl.kind.loc.file.as_deref()).chain([self.path.as_str()]).collect();
+        let mut files: Vec<&str> = self
+            .root
+            .inner
+            .iter()
+            .filter_map(|decl| decl.kind.loc.file.as_deref())
+            .chain([self.path.as_str()])
+            .collect();
         files.sort_unstable();
         files.dedup();
         files.into_iter().map(PathBuf::from).collect()
@@ -55,10 +61,25 @@ impl Unit {
 
 impl Dialect {
     pub fn of(flags: &[String]) -> Self {
-        let last = |on: &[&str], off: &[&str]| flags.iter().rev().map(String::as_str).find(|flag| on.contains(flag) || off.contains(flag)).map(|flag| on.contains(&flag));
+        let last = |on: &[&str], off: &[&str]| {
+            flags
+                .iter()
+                .rev()
+                .map(String::as_str)
+                .find(|flag| on.contains(flag) || off.contains(flag))
+                .map(|flag| on.contains(&flag))
+        };
         Self {
-            char_signed: last(&["-fsigned-char", "-fno-unsigned-char"], &["-funsigned-char", "-fno-signed-char"]).unwrap_or(std::ffi::c_char::MIN != 0),
-            signed_wraps: last(&["-fwrapv", "-fno-strict-overflow"], &["-fno-wrapv", "-fstrict-overflow"]).unwrap_or(false),
+            char_signed: last(
+                &["-fsigned-char", "-fno-unsigned-char"],
+                &["-funsigned-char", "-fno-signed-char"],
+            )
+            .unwrap_or(std::ffi::c_char::MIN != 0),
+            signed_wraps: last(
+                &["-fwrapv", "-fno-strict-overflow"],
+                &["-fno-wrapv", "-fstrict-overflow"],
+            )
+            .unwrap_or(false),
             short_enums: last(&["-fshort-enums"], &["-fno-short-enums"]).unwrap_or(false),
         }
     }
@@ -77,7 +98,9 @@ impl<'a> Index<'a> {
         for decl in &parent.inner {
             self.unnamed_before.extend(unnamed.map(|tag| (decl.id, tag)));
             match decl.kind.kind {
-                Kind::FieldDecl | Kind::EnumConstantDecl => drop(self.parents.insert(decl.id, parent)),
+                Kind::FieldDecl | Kind::EnumConstantDecl => {
+                    drop(self.parents.insert(decl.id, parent))
+                }
                 Kind::RecordDecl | Kind::EnumDecl if is_defined(decl) => {
                     if decl.name().is_empty() {
                         unnamed = Some(decl);
@@ -103,10 +126,17 @@ impl<'a> Index<'a> {
     }
 
     fn add_value(&mut self, node: &'a Node) {
-        let strength = if node.body().is_some() || node.kind.init.is_some() { 2 } else { u8::from(node.is(Kind::VarDecl) && node.opcode() != "extern") };
+        let strength = if node.body().is_some() || node.kind.init.is_some() {
+            2
+        } else {
+            u8::from(node.is(Kind::VarDecl) && node.opcode() != "extern")
+        };
         let new = Declared { node, is_static: node.opcode() == "static", strength };
         let known = self.values.entry(node.name()).or_insert(new);
-        *known = Declared { is_static: known.is_static || new.is_static, ..if strength >= known.strength { new } else { *known } };
+        *known = Declared {
+            is_static: known.is_static || new.is_static,
+            ..if strength >= known.strength { new } else { *known }
+        };
     }
 }
 

@@ -63,7 +63,12 @@ impl Child {
     }
 
     /// Sends `input`, closes it, and gathers at most `limit` bytes until the process ends.
-    pub fn finish(&mut self, input: &[u8], budget: &Budget, limit: usize) -> io::Result<ExitStatus> {
+    pub fn finish(
+        &mut self,
+        input: &[u8],
+        budget: &Budget,
+        limit: usize,
+    ) -> io::Result<ExitStatus> {
         match self.exchange(input, budget, |_| true) {
             Err(error) if error.kind() == ErrorKind::TimedOut => return Err(error),
             _ => self.process.stdin = None,
@@ -88,7 +93,8 @@ impl Child {
         if budget.is_spent() {
             return Err(ErrorKind::TimedOut.into());
         }
-        let watch = |fd: Option<RawFd>, events| libc::pollfd { fd: fd.unwrap_or(-1), events, revents: 0 };
+        let watch =
+            |fd: Option<RawFd>, events| libc::pollfd { fd: fd.unwrap_or(-1), events, revents: 0 };
         let process = &mut self.process;
         let writing = process.stdin.as_ref().filter(|_| !input.is_empty());
         let mut fds = [
@@ -160,6 +166,7 @@ pub fn find_program(variable: &str, names: &[String]) -> Option<PathBuf> {
     }
     let beside = std::env::current_exe().ok().and_then(|exe| Some(exe.parent()?.to_owned()));
     let folders: Vec<_> = beside.into_iter().chain(std::env::split_paths(&path)).collect();
-    let mut files = names.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
+    let mut files =
+        names.iter().flat_map(|name| folders.iter().map(move |folder| folder.join(name)));
     files.find(|file| file.is_file())
 }

@@ -14,7 +14,8 @@ impl Term {
     }
 
     pub fn apply(function: Symbol, args: &[Term]) -> Term {
-        Term::raw(if args.is_empty() { Op::Symbol(function) } else { Op::Apply(function) }, args).folded()
+        Term::raw(if args.is_empty() { Op::Symbol(function) } else { Op::Apply(function) }, args)
+            .folded()
     }
 
     pub fn sum(terms: impl IntoIterator<Item = Term>) -> Term {
@@ -40,9 +41,14 @@ impl Term {
         }
         let dividend = Polynomial::of(self);
         let by = by * &dividend.denominator;
-        let (whole, rest): (Vec<_>, Vec<_>) = dividend.monomials.into_iter().partition(|(_, c)| (c % &by).is_zero());
+        let (whole, rest): (Vec<_>, Vec<_>) =
+            dividend.monomials.into_iter().partition(|(_, c)| (c % &by).is_zero());
         let (constant, remainder) = div_mod(&dividend.constant, &by);
-        let whole = Polynomial::new(whole.into_iter().map(|(m, c)| (m, c / &by)).collect(), constant, Int::ONE);
+        let whole = Polynomial::new(
+            whole.into_iter().map(|(m, c)| (m, c / &by)).collect(),
+            constant,
+            Int::ONE,
+        );
         let rest = Polynomial::new(rest, remainder, Int::ONE);
         if rest.monomials.is_empty() {
             return whole.term();
@@ -52,7 +58,9 @@ impl Term {
         let rest = Polynomial::new(reduced, rest.constant / &common, Int::ONE).term();
         let by = by / common;
         let part = match (rest.op(), rest.args()) {
-            (Op::Div, &[inner, first]) if first.as_int().is_some() => inner.quotient(first.scaled(&by)),
+            (Op::Div, &[inner, first]) if first.as_int().is_some() => {
+                inner.quotient(first.scaled(&by))
+            }
             _ => Term::raw(Op::Div, &[rest, Term::int(by)]).folded(),
         };
         whole.term() + part
@@ -61,7 +69,9 @@ impl Term {
     /// The Euclidean remainder; the dividend when the divisor is zero.
     pub fn modulo(self, divisor: Term) -> Term {
         let Some(modulus) = divisor.as_int().map(abs) else {
-            return self.exact_quotient(divisor).map_or_else(|| Term::raw(Op::Mod, &[self, divisor]), |_| Term::int(0));
+            return self
+                .exact_quotient(divisor)
+                .map_or_else(|| Term::raw(Op::Mod, &[self, divisor]), |_| Term::int(0));
         };
         if modulus.is_zero() {
             return self;
@@ -94,9 +104,13 @@ impl Term {
         let both = match b.as_int() {
             _ if a == b => Some(a),
             Some(mask) if *mask < Int::ZERO => masked(a, &!mask).map(|cleared| a - cleared),
-            Some(mask) if !ty.signed && mask * 2 > modulus => masked(a, &(modulus - 1 - mask)).map(|cleared| a - cleared),
+            Some(mask) if !ty.signed && mask * 2 > modulus => {
+                masked(a, &(modulus - 1 - mask)).map(|cleared| a - cleared)
+            }
             Some(mask) => masked(a, mask),
-            None if a.range().fits(IntType::BOOL) && b.range().fits(IntType::BOOL) => Some((a + b).equals(2).indicator()),
+            None if a.range().fits(IntType::BOOL) && b.range().fits(IntType::BOOL) => {
+                Some((a + b).equals(2).indicator())
+            }
             None => None,
         };
         match (both, op) {
@@ -104,8 +118,10 @@ impl Term {
             (Some(both), BitOp::Or) => a + b - both,
             (Some(both), BitOp::Xor) => a + b - both - both,
             (None, _) => {
-                let fitting = (1..ty.bits).find(|&bits| a.range().join(b.range()).fits(IntType::unsigned(bits)));
-                Term::bits(op, fitting.unwrap_or(ty.bits), a.wrap(unsigned), b.wrap(unsigned)).wrap(ty)
+                let fitting = (1..ty.bits)
+                    .find(|&bits| a.range().join(b.range()).fits(IntType::unsigned(bits)));
+                Term::bits(op, fitting.unwrap_or(ty.bits), a.wrap(unsigned), b.wrap(unsigned))
+                    .wrap(ty)
             }
         }
     }
@@ -118,7 +134,8 @@ impl Term {
         // Operands that share no bit, as when bytes are packed into a word.
         let apart = |low: Term, high: Term| {
             let high = Polynomial::of(high);
-            let unit = gcd(&gcd(&high.content(), &high.constant), &(Int::ONE << usize::from(width)));
+            let unit =
+                gcd(&gcd(&high.content(), &high.constant), &(Int::ONE << usize::from(width)));
             high.denominator.is_one() && low.range().high().is_some_and(|top| Int::from(top) < unit)
         };
         if apart(a, b) || apart(b, a) {
@@ -154,7 +171,10 @@ impl Term {
         } else if !condition.is_positive() {
             Term::ite(!condition, otherwise, then)
         } else {
-            Term::raw(if then.is_array() { Op::ArrayIte } else { Op::Ite }, &[condition, then, otherwise])
+            Term::raw(
+                if then.is_array() { Op::ArrayIte } else { Op::Ite },
+                &[condition, then, otherwise],
+            )
         }
     }
 
@@ -164,7 +184,8 @@ impl Term {
             return Term::ite(condition, then, otherwise);
         }
         let (yes, no) = (Polynomial::of(then), Polynomial::of(otherwise));
-        let shared = yes.monomials.iter().filter(|(monomial, c)| no.coefficient(*monomial) == Some(c));
+        let shared =
+            yes.monomials.iter().filter(|(monomial, c)| no.coefficient(*monomial) == Some(c));
         let shared = Polynomial::new(shared.cloned().collect(), Int::ZERO, Int::ONE);
         if shared.is_zero() || !yes.denominator.is_one() || !no.denominator.is_one() {
             return Term::ite(condition, then, otherwise);
@@ -178,7 +199,11 @@ impl Term {
 
     /// One where the formula holds, else zero.
     pub fn indicator(self) -> Term {
-        if self.is_positive() { Term::ite(self, Term::int(1), Term::int(0)) } else { Term::int(1) - (!self).indicator() }
+        if self.is_positive() {
+            Term::ite(self, Term::int(1), Term::int(0))
+        } else {
+            Term::int(1) - (!self).indicator()
+        }
     }
 
     pub fn greater_of(self, other: Term) -> Term {
@@ -191,7 +216,8 @@ impl Term {
 
     /// The sum of `body` for `index` in `[0, count)`. Equal sums are one term.
     pub fn series(index: Symbol, count: Term, body: Term) -> Term {
-        static INDICES: LazyLock<Vec<Symbol>> = LazyLock::new(|| (0..64).map(|_| Symbol::natural("j", Role::Bound)).collect());
+        static INDICES: LazyLock<Vec<Symbol>> =
+            LazyLock::new(|| (0..64).map(|_| Symbol::natural("j", Role::Bound)).collect());
         if !body.mentions(index) {
             return body * count.greater_of(Term::int(0));
         } else if let Some(count @ ..=4) = count.as_small() {
@@ -232,10 +258,18 @@ impl Term {
             if own.is_some_and(|own| (own % modulus).is_zero()) { atom.arg(0) } else { atom }
         };
         let mut sum = Polynomial::of(self);
-        let has_inner = |(monomial, _): &(Term, Int)| monomial.factors().iter().any(|&atom| inner(atom) != atom);
+        let has_inner = |(monomial, _): &(Term, Int)| {
+            monomial.factors().iter().any(|&atom| inner(atom) != atom)
+        };
         if sum.denominator.is_one() && sum.monomials.iter().any(has_inner) {
-            let open = |(monomial, c): &(Term, Int)| monomial.factors().iter().fold(Term::int(c.clone()), |product, &atom| product * inner(atom));
-            sum = Polynomial::of(Term::sum(sum.monomials.iter().map(open)) + Term::int(sum.constant));
+            let open = |(monomial, c): &(Term, Int)| {
+                monomial
+                    .factors()
+                    .iter()
+                    .fold(Term::int(c.clone()), |product, &atom| product * inner(atom))
+            };
+            sum =
+                Polynomial::of(Term::sum(sum.monomials.iter().map(open)) + Term::int(sum.constant));
         }
         let modulus = modulus * &sum.denominator;
         let nearest = |value: &Int| {
@@ -253,7 +287,9 @@ impl Term {
         }
         match &Polynomial::of(self).by_powers(divisor)[..] {
             [none] if none.is_zero() => Some(self),
-            [none, factor] if none.is_zero() && factor.denominator.is_one() => Some(factor.clone().term()),
+            [none, factor] if none.is_zero() && factor.denominator.is_one() => {
+                Some(factor.clone().term())
+            }
             _ => None,
         }
     }
@@ -268,7 +304,9 @@ fn masked(value: Term, mask: &Int) -> Option<Term> {
     }
     let edges: Vec<usize> = (0..128).filter(|bit| edges >> bit & 1 == 1).collect();
     let two_to = |bits: usize| Term::int(Int::ONE << bits);
-    let run = |ends: &[usize]| value.quotient(two_to(ends[0])).modulo(two_to(ends[1] - ends[0])) * two_to(ends[0]);
+    let run = |ends: &[usize]| {
+        value.quotient(two_to(ends[0])).modulo(two_to(ends[1] - ends[0])) * two_to(ends[0])
+    };
     Some(Term::sum(edges.chunks(2).map(run)))
 }
 
@@ -328,7 +366,9 @@ impl<T: Into<Term>> Mul<T> for Term {
     fn mul(self, other: T) -> Term {
         let other = other.into();
         let (a, b) = (Polynomial::of(self), Polynomial::of(other));
-        let degree = |p: &Polynomial| p.monomials.iter().map(|(monomial, _)| monomial.factors().len()).max().unwrap_or(0);
+        let degree = |p: &Polynomial| {
+            p.monomials.iter().map(|(monomial, _)| monomial.factors().len()).max().unwrap_or(0)
+        };
         let pairs = a.monomials.len() * b.monomials.len();
         if pairs > EXPANSION_LIMIT || (pairs > 0 && degree(&a) + degree(&b) > DEGREE_LIMIT) {
             return Polynomial::monomial(vec![self, other]);

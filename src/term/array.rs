@@ -7,7 +7,9 @@ use std::sync::LazyLock;
 impl Term {
     /// The paper's χ: the object and the offset that a lambda binds.
     pub fn cell() -> [Symbol; 2] {
-        static CELL: LazyLock<[Symbol; 2]> = LazyLock::new(|| ["o", "χ"].map(|name| Symbol::new(name, Role::Bound, 0, (None, None))));
+        static CELL: LazyLock<[Symbol; 2]> = LazyLock::new(|| {
+            ["o", "χ"].map(|name| Symbol::new(name, Role::Bound, 0, (None, None)))
+        });
         *CELL
     }
 
@@ -25,7 +27,10 @@ impl Term {
 
     pub fn store(self, index: [Term; 2], value: Term) -> Term {
         let overwritten = *self.op() == Op::Store && self.args()[1..3] == index;
-        Term::raw(Op::Store, &[if overwritten { self.arg(0) } else { self }, index[0], index[1], value])
+        Term::raw(
+            Op::Store,
+            &[if overwritten { self.arg(0) } else { self }, index[0], index[1], value],
+        )
     }
 
     /// This array, with the cells of `object` taken from `body`.
@@ -42,7 +47,9 @@ impl Term {
         let mut array = self;
         let oldest = loop {
             let differ = |a: Term, b: Term| a != b && a.as_int().is_some() && b.as_int().is_some();
-            while *array.op() == Op::Store && (differ(array.arg(2), index[1]) || differ(array.arg(1), index[0])) {
+            while *array.op() == Op::Store
+                && (differ(array.arg(2), index[1]) || differ(array.arg(1), index[0]))
+            {
                 array = array.arg(0);
             }
             if let Some(&value) = known.get(&array) {
@@ -59,15 +66,24 @@ impl Term {
                     array = older;
                 }
                 (Op::ArrayIte, &[condition, then, otherwise]) => {
-                    let value = Term::ite(condition, then.select_once(index, known), otherwise.select_once(index, known));
+                    let value = Term::ite(
+                        condition,
+                        then.select_once(index, known),
+                        otherwise.select_once(index, known),
+                    );
                     known.insert(array, value);
                     break value;
                 }
-                (Op::Lambda, &[body]) => break Substitution::of(Term::cell().into_iter().zip(index)).apply(body),
+                (Op::Lambda, &[body]) => {
+                    break Substitution::of(Term::cell().into_iter().zip(index)).apply(body);
+                }
                 _ => break array.as_symbol().map_or(array, |symbol| Term::apply(symbol, &index)),
             }
         };
-        let value = candidates.into_iter().rev().fold(oldest, |older, (hit, value)| Term::ite(hit, value, older));
+        let value = candidates
+            .into_iter()
+            .rev()
+            .fold(oldest, |older, (hit, value)| Term::ite(hit, value, older));
         known.insert(self, value);
         value
     }

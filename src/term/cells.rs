@@ -32,7 +32,9 @@ impl<T: Copy + PartialEq> Cells<T> {
         let (mut cells, mut plain, mut at) = (Self::new(), 0, 0);
         while at < values.len() {
             let rest = &values[at..];
-            let span = |period: usize| period + rest.iter().zip(&rest[period..]).take_while(|(a, b)| a == b).count();
+            let span = |period: usize| {
+                period + rest.iter().zip(&rest[period..]).take_while(|(a, b)| a == b).count()
+            };
             let mut best = (1, span(1));
             for period in 2..=LONGEST_PERIOD.min(rest.len() / 4) {
                 if best.1 > 4 * LONGEST_PERIOD {
@@ -86,11 +88,21 @@ impl<T: Copy + PartialEq> Cells<T> {
     pub fn get(&self, index: u64) -> Option<T> {
         let block = self.blocks.get(self.blocks.partition_point(|block| block.end <= index))?;
         let (at, period) = ((index - block.start) as usize, block.pattern.len());
-        Some(block.pattern[if at < period { at } else if period == 1 { 0 } else { at % period }])
+        Some(
+            block.pattern[if at < period {
+                at
+            } else if period == 1 {
+                0
+            } else {
+                at % period
+            }],
+        )
     }
 
     pub fn iter(&self) -> impl Iterator<Item = T> + '_ {
-        self.blocks.iter().flat_map(|block| block.pattern.iter().copied().cycle().take(block.len() as usize))
+        self.blocks
+            .iter()
+            .flat_map(|block| block.pattern.iter().copied().cycle().take(block.len() as usize))
     }
 
     /// The first `count` cells, with `filler` past the end.

@@ -44,8 +44,12 @@ impl Readable<'_> {
     fn write(&self, term: Term) -> (String, Level) {
         let args = term.args();
         let arg = |index: usize, least| self.at(args[index], least);
-        let call = |name: &str, args| (format!("{name}({})", self.joined(args, ", ", Level::Choice)), Level::Atom);
-        let binary = |sign: &str| (format!("{} {sign} {}", arg(0, Level::Product), arg(1, Level::Atom)), Level::Product);
+        let call = |name: &str, args| {
+            (format!("{name}({})", self.joined(args, ", ", Level::Choice)), Level::Atom)
+        };
+        let binary = |sign: &str| {
+            (format!("{} {sign} {}", arg(0, Level::Product), arg(1, Level::Atom)), Level::Product)
+        };
         match term.op() {
             Op::Int(value) => (value.to_string(), Level::Atom),
             Op::Bool(value) => (value.to_string(), Level::Atom),
@@ -54,19 +58,30 @@ impl Readable<'_> {
                 Some((name, indices)) if indices.is_empty() => (name, Level::Atom),
                 Some((name, indices)) => {
                     let (array, field) = name.split_once("[]").unwrap_or((&name, ""));
-                    (format!("{array}[{}]{field}", self.joined(&indices, "][", Level::Choice)), Level::Atom)
+                    (
+                        format!("{array}[{}]{field}", self.joined(&indices, "][", Level::Choice)),
+                        Level::Atom,
+                    )
                 }
                 None => call(function.name(), args),
             },
-            Op::Sum { denominator, .. } if !denominator.is_one() => {
-                (format!("{} / {denominator}", self.at(Polynomial::of(term).numerator().term(), Level::Product)), Level::Product)
-            }
+            Op::Sum { denominator, .. } if !denominator.is_one() => (
+                format!(
+                    "{} / {denominator}",
+                    self.at(Polynomial::of(term).numerator().term(), Level::Product)
+                ),
+                Level::Product,
+            ),
             Op::Sum { .. } => (self.sum(&Polynomial::of(term)), Level::Sum),
             Op::Product => (self.joined(args, "·", Level::Atom), Level::Product),
             Op::Div => binary("div"),
             Op::Mod => binary("mod"),
-            Op::Power => (format!("{}^{}", arg(0, Level::Atom), arg(1, Level::Atom)), Level::Product),
-            Op::Wrap(ty) => call(&format!("{}int{}", if ty.signed { "" } else { "u" }, ty.bits), args),
+            Op::Power => {
+                (format!("{}^{}", arg(0, Level::Atom), arg(1, Level::Atom)), Level::Product)
+            }
+            Op::Wrap(ty) => {
+                call(&format!("{}int{}", if ty.signed { "" } else { "u" }, ty.bits), args)
+            }
             Op::Bits(op, _) => {
                 let sign = match op {
                     BitOp::And => " & ",
@@ -75,14 +90,50 @@ impl Readable<'_> {
                 };
                 (self.joined(args, sign, Level::Atom), Level::Choice)
             }
-            Op::Ite if args[0] == args[1].at_least(args[2]) || !args[0] == args[2].at_least(args[1]) => call("max", &args[1..]),
-            Op::Ite if args[0] == args[2].at_least(args[1]) || !args[0] == args[1].at_least(args[2]) => call("min", &args[1..]),
-            Op::Ite | Op::ArrayIte => (format!("{} ? {} : {}", arg(0, Level::Or), arg(1, Level::Or), arg(2, Level::Choice)), Level::Choice),
-            Op::Series(index) => (format!("sum({} for {} < {})", arg(1, Level::Choice), index.name(), arg(0, Level::Sum)), Level::Atom),
-            Op::Forall(index) => (format!("for each {} < {}: {}", index.name(), arg(0, Level::Sum), arg(1, Level::Or)), Level::Choice),
+            Op::Ite
+                if args[0] == args[1].at_least(args[2])
+                    || !args[0] == args[2].at_least(args[1]) =>
+            {
+                call("max", &args[1..])
+            }
+            Op::Ite
+                if args[0] == args[2].at_least(args[1])
+                    || !args[0] == args[1].at_least(args[2]) =>
+            {
+                call("min", &args[1..])
+            }
+            Op::Ite | Op::ArrayIte => (
+                format!(
+                    "{} ? {} : {}",
+                    arg(0, Level::Or),
+                    arg(1, Level::Or),
+                    arg(2, Level::Choice)
+                ),
+                Level::Choice,
+            ),
+            Op::Series(index) => (
+                format!(
+                    "sum({} for {} < {})",
+                    arg(1, Level::Choice),
+                    index.name(),
+                    arg(0, Level::Sum)
+                ),
+                Level::Atom,
+            ),
+            Op::Forall(index) => (
+                format!(
+                    "for each {} < {}: {}",
+                    index.name(),
+                    arg(0, Level::Sum),
+                    arg(1, Level::Or)
+                ),
+                Level::Choice,
+            ),
             Op::NonNegative => self.inequality(Polynomial::of(args[0])),
             Op::Zero => self.comparison(&Polynomial::of(args[0]), "==", "=="),
-            Op::Not if *args[0].op() == Op::Zero => self.comparison(&Polynomial::of(args[0].arg(0)), "!=", "!="),
+            Op::Not if *args[0].op() == Op::Zero => {
+                self.comparison(&Polynomial::of(args[0].arg(0)), "!=", "!=")
+            }
             Op::Not => (format!("!{}", arg(0, Level::Atom)), Level::Atom),
             Op::And => (self.joined(args, " && ", Level::And), Level::And),
             Op::Or => (self.joined(args, " || ", Level::Comparison), Level::Or),
@@ -96,7 +147,9 @@ impl Readable<'_> {
         for (monomial, coefficient) in &sum.monomials {
             let text = match abs(coefficient) {
                 one if one.is_one() => self.at(*monomial, Level::Product),
-                factor if *monomial.op() == Op::Product => format!("{factor}·{}", self.at(*monomial, Level::Product)),
+                factor if *monomial.op() == Op::Product => {
+                    format!("{factor}·{}", self.at(*monomial, Level::Product))
+                }
                 factor => format!("{factor}·{}", self.at(*monomial, Level::Atom)),
             };
             parts.push((*coefficient < Int::ZERO, text));
@@ -108,12 +161,13 @@ impl Readable<'_> {
         if parts[0].0 {
             parts.sort_by_key(|part| part.0);
         }
-        let signed = parts.iter().enumerate().map(|(place, (negative, text))| match (place, negative) {
-            (0, false) => text.clone(),
-            (0, true) => format!("-{text}"),
-            (_, false) => format!(" + {text}"),
-            (_, true) => format!(" - {text}"),
-        });
+        let signed =
+            parts.iter().enumerate().map(|(place, (negative, text))| match (place, negative) {
+                (0, false) => text.clone(),
+                (0, true) => format!("-{text}"),
+                (_, false) => format!(" + {text}"),
+                (_, true) => format!(" - {text}"),
+            });
         signed.collect()
     }
 
@@ -127,12 +181,22 @@ impl Readable<'_> {
 
     /// Writes `sum relation 0` with the negative monomials on the other side.
     fn comparison(&self, sum: &Polynomial, relation: &str, mirrored: &str) -> (String, Level) {
-        let (left, right): (Vec<_>, Vec<_>) = sum.monomials.iter().cloned().partition(|(_, c)| *c > Int::ZERO);
-        let side = |monomials, constant: &Int| Polynomial::new(monomials, constant.clone(), Int::ONE);
+        let (left, right): (Vec<_>, Vec<_>) =
+            sum.monomials.iter().cloned().partition(|(_, c)| *c > Int::ZERO);
+        let side =
+            |monomials, constant: &Int| Polynomial::new(monomials, constant.clone(), Int::ONE);
         let text = if right.len() > left.len() {
-            format!("{} {mirrored} {}", self.sum(&side(right, &Int::ZERO).negated()), self.sum(&side(left, &sum.constant)))
+            format!(
+                "{} {mirrored} {}",
+                self.sum(&side(right, &Int::ZERO).negated()),
+                self.sum(&side(left, &sum.constant))
+            )
         } else {
-            format!("{} {relation} {}", self.sum(&side(left, &Int::ZERO)), self.sum(&side(right, &sum.constant).negated()))
+            format!(
+                "{} {relation} {}",
+                self.sum(&side(left, &Int::ZERO)),
+                self.sum(&side(right, &sum.constant).negated())
+            )
         };
         (text, Level::Comparison)
     }

@@ -27,7 +27,9 @@ impl Term {
     pub fn equals(self, other: impl Into<Term>) -> Term {
         let other = other.into();
         match (self.op(), other.op()) {
-            (Op::Wrap(a), Op::Wrap(b)) if a == b => (self - other).wrap(IntType::unsigned(a.bits)).zero(),
+            (Op::Wrap(a), Op::Wrap(b)) if a == b => {
+                (self - other).wrap(IntType::unsigned(a.bits)).zero()
+            }
             _ => (self - other).zero(),
         }
     }
@@ -59,10 +61,16 @@ impl Term {
     /// `∀ index ∈ [0, count). body`, for a natural `index`. A conjunct that is a linear inequality
     /// in the index holds throughout if it holds at both ends, and loses its quantifier.
     pub fn forall(index: Symbol, count: Term, body: Term) -> Term {
-        let at_ends = |part: &Term| !part.mentions(index) || (*part.op() == Op::NonNegative || *part.op() == Op::Zero) && part.arg(0).affine_in(index).is_some();
+        let at_ends = |part: &Term| {
+            !part.mentions(index)
+                || (*part.op() == Op::NonNegative || *part.op() == Op::Zero)
+                    && part.arg(0).affine_in(index).is_some()
+        };
         let (convex, rest): (Vec<_>, Vec<_>) = body.conjuncts().into_iter().partition(at_ends);
         let (convex, rest) = (Term::all(convex), Term::all(rest));
-        let ends = count.at_least(1).implies(convex.with(index, Term::int(0)) & convex.with(index, count - 1));
+        let ends = count
+            .at_least(1)
+            .implies(convex.with(index, Term::int(0)) & convex.with(index, count - 1));
         ends & match count.as_small() {
             _ if rest.is_true() => rest,
             Some(count @ ..=2) => Term::all((0..count).map(|at| rest.with(index, Term::int(at)))),
@@ -77,7 +85,9 @@ impl Term {
     }
 
     pub fn is_quantified(self) -> bool {
-        Term::subterms_within(&[self], |term| matches!(term.op(), Op::And | Op::Or)).iter().any(|term| matches!(term.op(), Op::Forall(_)))
+        Term::subterms_within(&[self], |term| matches!(term.op(), Op::And | Op::Or))
+            .iter()
+            .any(|term| matches!(term.op(), Op::Forall(_)))
     }
 
     /// Of a formula and its negation, exactly one is positive.
@@ -98,8 +108,12 @@ impl Term {
             return decided;
         }
         let common = sum.content();
-        let monomials = sum.monomials.into_iter().map(|(monomial, c)| (monomial, c / &common)).collect();
-        Term::raw(Op::NonNegative, &[Polynomial::new(monomials, div_mod(&sum.constant, &common).0, Int::ONE).term()])
+        let monomials =
+            sum.monomials.into_iter().map(|(monomial, c)| (monomial, c / &common)).collect();
+        Term::raw(
+            Op::NonNegative,
+            &[Polynomial::new(monomials, div_mod(&sum.constant, &common).0, Int::ONE).term()],
+        )
     }
 
     pub(super) fn zero(self) -> Term {
@@ -132,17 +146,21 @@ fn leads_positive(term: Term) -> bool {
 /// Compares each side of a lone choice, where that decides one of them or makes both the same.
 fn through_ite(sum: &Polynomial, compare: fn(Term) -> Term) -> Option<Term> {
     let [(choice, coefficient)] = &sum.monomials[..] else { return None };
-    let (Op::Ite, &[condition, then, otherwise]) = (choice.op(), choice.args()) else { return None };
+    let (Op::Ite, &[condition, then, otherwise]) = (choice.op(), choice.args()) else {
+        return None;
+    };
     let shallow = |side: Term| *side.op() != Op::Ite || side.size() < 200;
     if !shallow(then) || !shallow(otherwise) {
         return None;
     }
-    let [then, otherwise] = [then, otherwise].map(|side| compare(side.scaled(coefficient) + Term::int(sum.constant.clone())));
+    let [then, otherwise] = [then, otherwise]
+        .map(|side| compare(side.scaled(coefficient) + Term::int(sum.constant.clone())));
     let decided = |side: Term| matches!(side.op(), Op::Bool(_));
     match (then.op(), otherwise.op()) {
         (Op::Bool(true), _) => Some(condition | otherwise),
         (_, Op::Bool(true)) => Some(!condition | then),
-        _ => (then == otherwise || decided(then) || decided(otherwise)).then(|| Term::ite(condition, then, otherwise)),
+        _ => (then == otherwise || decided(then) || decided(otherwise))
+            .then(|| Term::ite(condition, then, otherwise)),
     }
 }
 

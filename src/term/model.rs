@@ -71,7 +71,9 @@ impl Model {
         let mut at = |index: usize| self.evaluate(args[index], known);
         let truth = |holds: bool| Int::from(u8::from(holds));
         let value = match term.op() {
-            Op::Symbol(symbol) => self.constants.get(symbol).cloned().unwrap_or_else(|| symbol.default_value()),
+            Op::Symbol(symbol) => {
+                self.constants.get(symbol).cloned().unwrap_or_else(|| symbol.default_value())
+            }
             Op::Apply(function) => {
                 let point: Vec<Int> = (0..args.len()).map(at).collect::<Option<_>>()?;
                 let listed = self.functions.get(function).and_then(|points| points.get(&point));
@@ -79,11 +81,13 @@ impl Model {
             }
             Op::Sum { coefficients, constant, denominator } => {
                 let mut parts = coefficients.iter().enumerate();
-                let total = parts.try_fold(constant.clone(), |total, (index, c)| Some(total + c * at(index)?))?;
+                let total = parts
+                    .try_fold(constant.clone(), |total, (index, c)| Some(total + c * at(index)?))?;
                 if denominator.is_one() { total } else { div_mod(&total, denominator).0 }
             }
             Op::Product => (0..args.len()).try_fold(Int::ONE, |product, index| {
-                Some(product * at(index)?).filter(|product| dashu_base::BitTest::bit_len(product) < 1 << 14)
+                Some(product * at(index)?)
+                    .filter(|product| dashu_base::BitTest::bit_len(product) < 1 << 14)
             })?,
             Op::Div => div_mod(&at(0)?, &at(1)?).0,
             Op::Mod => div_mod(&at(0)?, &at(1)?).1,
@@ -109,7 +113,8 @@ impl Model {
             }
             Op::Series(index) | Op::Forall(index) => {
                 let count = small(&at(0)?).filter(|&count| count <= ENUMERATION_LIMIT)?;
-                let mut instances = (0..count).map(|step| self.evaluate(args[1].with(*index, Term::int(step)), known));
+                let mut instances = (0..count)
+                    .map(|step| self.evaluate(args[1].with(*index, Term::int(step)), known));
                 let total = instances.try_fold(Int::ZERO, |total, value| Some(total + value?))?;
                 if term.is_formula() { truth(total == count.max(0).into()) } else { total }
             }
@@ -133,11 +138,19 @@ impl Model {
     }
 
     fn stretch(&self, read: Term, index: Symbol, count: i128) -> Option<Stretch> {
-        let (Op::Apply(function), [leading @ .., last]) = (read.op(), read.args()) else { return None };
+        let (Op::Apply(function), [leading @ .., last]) = (read.op(), read.args()) else {
+            return None;
+        };
         let (base, slope) = last.affine_in(index)?;
         let (base, slope) = (small(&self.value(base)?)?, small(&self.value(slope)?)?);
         let leading = leading.iter().map(|&arg| self.value(arg)).collect::<Option<_>>()?;
         let start = base.min(base.checked_add(slope.checked_mul(count - 1)?)?);
-        (slope != 0).then_some(Stretch { function: *function, leading, start, stride: slope.abs(), count })
+        (slope != 0).then_some(Stretch {
+            function: *function,
+            leading,
+            start,
+            stride: slope.abs(),
+            count,
+        })
     }
 }

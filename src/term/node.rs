@@ -16,7 +16,11 @@ pub enum Op {
     Symbol(Symbol),
     Apply(Symbol),
     /// `(Σ coefficientᵢ · argumentᵢ + constant) / denominator`; the division is exact.
-    Sum { coefficients: Box<[Int]>, constant: Int, denominator: Int },
+    Sum {
+        coefficients: Box<[Int]>,
+        constant: Int,
+        denominator: Int,
+    },
     Product,
     Div,
     Mod,
@@ -65,7 +69,8 @@ struct Node {
 
 const SHARDS: usize = 64;
 type Shard = Mutex<hashbrown::HashTable<(u64, Term)>>;
-static TABLE: LazyLock<[Shard; SHARDS]> = LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
+static TABLE: LazyLock<[Shard; SHARDS]> =
+    LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
 static SERIAL: AtomicU64 = AtomicU64::new(0);
 
 impl Term {
@@ -115,11 +120,15 @@ impl Term {
     }
 
     pub fn is_formula(self) -> bool {
-        matches!(self.op(), Op::Bool(_) | Op::NonNegative | Op::Zero | Op::Not | Op::And | Op::Or | Op::Forall(_))
+        matches!(
+            self.op(),
+            Op::Bool(_) | Op::NonNegative | Op::Zero | Op::Not | Op::And | Op::Or | Op::Forall(_)
+        )
     }
 
     pub fn is_array(self) -> bool {
-        matches!(self.op(), Op::Store | Op::Lambda | Op::ArrayIte) || self.as_symbol().is_some_and(|symbol| symbol.arity() > 0)
+        matches!(self.op(), Op::Store | Op::Lambda | Op::ArrayIte)
+            || self.as_symbol().is_some_and(|symbol| symbol.arity() > 0)
     }
 
     /// The distinct subterms of `roots`, each after its arguments.
@@ -155,7 +164,8 @@ impl Term {
 
     pub fn mentions(self, symbol: Symbol) -> bool {
         let may = |term: Term| term.filter() & symbol.bit() != 0;
-        may(self) && Self::subterms_within(&[self], may).iter().any(|term| term.head() == Some(symbol))
+        may(self)
+            && Self::subterms_within(&[self], may).iter().any(|term| term.head() == Some(symbol))
     }
 
     pub fn mentions_any(self, test: impl Fn(Symbol) -> bool) -> bool {
@@ -173,8 +183,11 @@ impl Term {
     /// Interns a node that the caller has put in normal form.
     pub(super) fn raw(op: Op, args: &[Term]) -> Term {
         let hash = FxBuildHasher.hash_one((&op, args));
-        let mut shard = TABLE[(hash >> 40) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&(_, known)) = shard.find(hash, |(_, term)| *term.op() == op && term.args() == args) {
+        let mut shard =
+            TABLE[(hash >> 40) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, known)) =
+            shard.find(hash, |(_, term)| *term.op() == op && term.args() == args)
+        {
             return known;
         }
         let own = if let Op::Symbol(symbol) | Op::Apply(symbol) = op { symbol.bit() } else { 0 };
@@ -202,7 +215,8 @@ fn range_of(op: &Op, args: &[Term], mut of: impl FnMut(Term) -> Range) -> Range 
         Op::Int(value) => Range::exactly(value),
         Op::Symbol(symbol) | Op::Apply(symbol) => symbol.range(),
         Op::Sum { coefficients, constant, denominator } => {
-            let parts = coefficients.iter().zip(args).map(|(c, &arg)| Range::exactly(c).times(of(arg)));
+            let parts =
+                coefficients.iter().zip(args).map(|(c, &arg)| Range::exactly(c).times(of(arg)));
             let total = parts.fold(Range::exactly(constant), Range::plus);
             if denominator.is_one() { total } else { total.divided(denominator) }
         }
@@ -213,24 +227,33 @@ fn range_of(op: &Op, args: &[Term], mut of: impl FnMut(Term) -> Range) -> Range 
         }),
         Op::Div => match (of(args[0]), args[1].as_int()) {
             (dividend, Some(divisor)) => dividend.divided(divisor),
-            (dividend, None) if dividend.is_natural() && of(args[1]).is_natural() => dividend.join(Range::new(0, 0)),
+            (dividend, None) if dividend.is_natural() && of(args[1]).is_natural() => {
+                dividend.join(Range::new(0, 0))
+            }
             (dividend, None) => dividend.mirrored(),
         },
         Op::Mod => {
             let (dividend, divisor) = (of(args[0]), of(args[1]));
             let limit = divisor.mirrored().high().map(|high| abs(&high.into()) - 1);
             let proper = Range::between(Some(&Int::ZERO), limit.as_ref());
-            let proper = if dividend.is_natural() { proper.meet(dividend.mirrored()) } else { proper };
+            let proper =
+                if dividend.is_natural() { proper.meet(dividend.mirrored()) } else { proper };
             if divisor.has_zero() { proper.join(dividend) } else { proper }
         }
         Op::Wrap(ty) => Some(of(args[0])).filter(|inner| inner.fits(*ty)).unwrap_or(ty.range()),
         Op::Bits(kind, width) => {
             let whole = IntType::unsigned(*width).range();
-            if *kind == BitOp::And { whole.meet(of(args[0]).mirrored()).meet(of(args[1]).mirrored()) } else { whole }
+            if *kind == BitOp::And {
+                whole.meet(of(args[0]).mirrored()).meet(of(args[1]).mirrored())
+            } else {
+                whole
+            }
         }
         Op::Power if of(args[0]).low().is_some_and(|low| low > 0) => Range::new(1, i128::MAX),
         Op::Ite => of(args[1]).join(of(args[2])),
-        Op::Series(_) => of(args[0]).join(Range::new(0, 0)).meet(Range::NATURAL).times(args[1].range()),
+        Op::Series(_) => {
+            of(args[0]).join(Range::new(0, 0)).meet(Range::NATURAL).times(args[1].range())
+        }
         _ => Range::ALL,
     }
 }

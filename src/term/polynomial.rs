@@ -39,7 +39,8 @@ impl Polynomial {
         monomials.retain(|(_, coefficient)| !coefficient.is_zero());
         let mut sum = Self { monomials, constant, denominator };
         if !sum.denominator.is_one() {
-            let common = gcd(&gcd(&sum.content(), &sum.constant), &sum.denominator) * sum.denominator.signum();
+            let common = gcd(&gcd(&sum.content(), &sum.constant), &sum.denominator)
+                * sum.denominator.signum();
             sum.monomials.iter_mut().for_each(|(_, coefficient)| *coefficient /= &common);
             sum.constant /= &common;
             sum.denominator /= &common;
@@ -51,11 +52,18 @@ impl Polynomial {
     pub fn term(self) -> Term {
         match &self.monomials[..] {
             [] => Term::int(super::div_mod(&self.constant, &self.denominator).0),
-            [(only, one)] if one.is_one() && self.constant.is_zero() && self.denominator.is_one() => *only,
+            [(only, one)]
+                if one.is_one() && self.constant.is_zero() && self.denominator.is_one() =>
+            {
+                *only
+            }
             _ => {
                 let (args, coefficients): (Vec<_>, Vec<_>) = self.monomials.into_iter().unzip();
                 let (constant, denominator) = (self.constant, self.denominator);
-                Term::raw(Op::Sum { coefficients: coefficients.into(), constant, denominator }, &args)
+                Term::raw(
+                    Op::Sum { coefficients: coefficients.into(), constant, denominator },
+                    &args,
+                )
             }
         }
     }
@@ -70,7 +78,9 @@ impl Polynomial {
 
     /// The greatest common divisor of the coefficients, the constant aside.
     pub fn content(&self) -> Int {
-        self.monomials.iter().fold(Int::ZERO, |common, (_, c)| if common.is_one() { common } else { gcd(&common, c) })
+        self.monomials.iter().fold(Int::ZERO, |common, (_, c)| {
+            if common.is_one() { common } else { gcd(&common, c) }
+        })
     }
 
     pub fn coefficient(&self, monomial: Term) -> Option<&Int> {
@@ -83,7 +93,8 @@ impl Polynomial {
     }
 
     pub fn scaled(&self, numerator: &Int, denominator: &Int) -> Self {
-        let monomials = self.monomials.iter().map(|(monomial, c)| (*monomial, c * numerator)).collect();
+        let monomials =
+            self.monomials.iter().map(|(monomial, c)| (*monomial, c * numerator)).collect();
         Self::new(monomials, &self.constant * numerator, &self.denominator * denominator)
     }
 
@@ -93,7 +104,11 @@ impl Polynomial {
 
     pub fn sum(parts: &[Self]) -> Self {
         let multiple = |common: Int, part: &Self| {
-            if part.denominator.is_one() { common } else { &common * &part.denominator / gcd(&common, &part.denominator) }
+            if part.denominator.is_one() {
+                common
+            } else {
+                &common * &part.denominator / gcd(&common, &part.denominator)
+            }
         };
         let denominator = parts.iter().fold(Int::ONE, multiple);
         let (mut monomials, mut constant) = (Vec::new(), Int::ZERO);
@@ -118,7 +133,11 @@ impl Polynomial {
             monomials.push((*left, a * &other.constant));
         }
         monomials.extend(other.monomials.iter().map(|(right, b)| (*right, b * &self.constant)));
-        Self::new(monomials, &self.constant * &other.constant, &self.denominator * &other.denominator)
+        Self::new(
+            monomials,
+            &self.constant * &other.constant,
+            &self.denominator * &other.denominator,
+        )
     }
 
     /// The product of one atom or more.
@@ -131,7 +150,8 @@ impl Polynomial {
     pub fn by_powers(&self, atom: Term) -> Vec<Self> {
         let mut parts = vec![(Vec::new(), self.constant.clone())];
         for (monomial, coefficient) in &self.monomials {
-            let (own, rest): (Vec<Term>, Vec<Term>) = monomial.factors().iter().partition(|&&factor| factor == atom);
+            let (own, rest): (Vec<Term>, Vec<Term>) =
+                monomial.factors().iter().partition(|&&factor| factor == atom);
             if parts.len() <= own.len() {
                 parts.resize(own.len() + 1, (Vec::new(), Int::ZERO));
             }
@@ -141,7 +161,10 @@ impl Polynomial {
                 parts[own.len()].0.push((Self::monomial(rest), coefficient.clone()));
             }
         }
-        parts.into_iter().map(|(monomials, constant)| Self::new(monomials, constant, self.denominator.clone())).collect()
+        parts
+            .into_iter()
+            .map(|(monomials, constant)| Self::new(monomials, constant, self.denominator.clone()))
+            .collect()
     }
 }
 

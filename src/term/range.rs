@@ -50,7 +50,11 @@ impl IntType {
             };
         }
         let shift = 128 - self.bits;
-        if self.signed { (value << shift) >> shift } else { (((value as u128) << shift) >> shift) as i128 }
+        if self.signed {
+            (value << shift) >> shift
+        } else {
+            (((value as u128) << shift) >> shift) as i128
+        }
     }
 
     /// The value that a machine word of this type stands for.
@@ -63,7 +67,11 @@ impl IntType {
     }
 
     pub fn includes(self, other: Self) -> bool {
-        if self.signed == other.signed { self.bits >= other.bits } else { self.signed && self.bits > other.bits }
+        if self.signed == other.signed {
+            self.bits >= other.bits
+        } else {
+            self.signed && self.bits > other.bits
+        }
     }
 
     pub fn range(self) -> Range {
@@ -89,7 +97,8 @@ impl Range {
     }
 
     pub fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
-        let near = |value: &Int| small(value).unwrap_or(if *value < Int::ZERO { -FAR } else { FAR });
+        let near =
+            |value: &Int| small(value).unwrap_or(if *value < Int::ZERO { -FAR } else { FAR });
         Self::new(low.map_or(-FAR, near), high.map_or(FAR, near))
     }
 
@@ -148,9 +157,17 @@ impl Range {
     }
 
     pub fn times(self, other: Self) -> Self {
-        let corners = [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)]
-            .map(|(a, b)| a.saturating_mul(b));
-        Self::new(corners.into_iter().fold(FAR, i128::min), corners.into_iter().fold(-FAR, i128::max))
+        let corners = [
+            (self.low, other.low),
+            (self.low, other.high),
+            (self.high, other.low),
+            (self.high, other.high),
+        ]
+        .map(|(a, b)| a.saturating_mul(b));
+        Self::new(
+            corners.into_iter().fold(FAR, i128::min),
+            corners.into_iter().fold(-FAR, i128::max),
+        )
     }
 
     /// The range of the floor of a quotient by a positive constant.

@@ -72,9 +72,10 @@ impl Substitution {
         let Some(symbol) = term.head() else { return term.with_args(args) };
         match (self.arrays.get(&symbol), self.functions.get(&symbol)) {
             (Some(array), _) => array.select([args[0], args[1]]),
-            (_, Some((function, leading))) if term.is_array() => {
-                Term::lambda(Term::apply(*function, &[leading, &Term::cell().map(Term::from)[..]].concat()))
-            }
+            (_, Some((function, leading))) if term.is_array() => Term::lambda(Term::apply(
+                *function,
+                &[leading, &Term::cell().map(Term::from)[..]].concat(),
+            )),
             (_, Some((function, leading))) => Term::apply(*function, &[leading, args].concat()),
             _ => term.with_args(args),
         }
@@ -105,10 +106,18 @@ impl Term {
             Op::Int(_) | Op::Symbol(_) | Op::Bool(_) => self,
             Op::Apply(function) => Term::apply(*function, args),
             Op::Sum { coefficients, constant, denominator } => {
-                let scaled = args.iter().zip(coefficients).map(|(&arg, c)| Polynomial::of(arg).scaled(c, &1.into()));
-                let parts: Vec<_> = scaled.chain([Polynomial::constant(constant.clone())]).collect();
+                let scaled = args
+                    .iter()
+                    .zip(coefficients)
+                    .map(|(&arg, c)| Polynomial::of(arg).scaled(c, &1.into()));
+                let parts: Vec<_> =
+                    scaled.chain([Polynomial::constant(constant.clone())]).collect();
                 let sum = Polynomial::sum(&parts);
-                if denominator.is_one() { sum.term() } else { sum.scaled(&1.into(), denominator).term() }
+                if denominator.is_one() {
+                    sum.term()
+                } else {
+                    sum.scaled(&1.into(), denominator).term()
+                }
             }
             Op::Product => args[1..].iter().fold(args[0], |product, &arg| product * arg),
             Op::Div => args[0].quotient(args[1]),

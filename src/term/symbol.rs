@@ -52,7 +52,12 @@ impl Mark {
 
 impl Symbol {
     /// A fresh symbol, all of whose values lie within `bounds`.
-    pub fn new(name: impl Into<String>, role: Role, arity: usize, bounds: (Option<Int>, Option<Int>)) -> Self {
+    pub fn new(
+        name: impl Into<String>,
+        role: Role,
+        arity: usize,
+        bounds: (Option<Int>, Option<Int>),
+    ) -> Self {
         let range = Range::between(bounds.0.as_ref(), bounds.1.as_ref());
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
         Self(Box::leak(Box::new(Info { id, name: name.into(), role, arity, bounds, range })))

@@ -5,15 +5,46 @@ use super::calls::Call;
 use super::literals::string_text;
 use super::operators::LARGEST_OBJECT;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, SourceKind, Step, Undefined, ValueType};
+use crate::flowgraph::{
+    Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, SourceKind, Step, Undefined,
+    ValueType,
+};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
-const OUTPUT: &[&str] = &["printf", "fprintf", "vprintf", "vfprintf", "dprintf", "puts", "fputs", "putchar", "putc", "fputc", "fwrite", "fflush", "perror"];
-const EXITS: &[&str] = &["abort", "exit", "_Exit", "_exit", "quick_exit", "trap", "__assert_fail", "__assert_perror_fail", "__assert_rtn", "klee_silent_exit", "klee_abort", "klee_report_error"];
+const OUTPUT: &[&str] = &[
+    "printf", "fprintf", "vprintf", "vfprintf", "dprintf", "puts", "fputs", "putchar", "putc",
+    "fputc", "fwrite", "fflush", "perror",
+];
+const EXITS: &[&str] = &[
+    "abort",
+    "exit",
+    "_Exit",
+    "_exit",
+    "quick_exit",
+    "trap",
+    "__assert_fail",
+    "__assert_perror_fail",
+    "__assert_rtn",
+    "klee_silent_exit",
+    "klee_abort",
+    "klee_report_error",
+];
 const NOTHING: &[&str] = &["va_start", "va_end", "va_copy", "prefetch"];
-const CONTROL: &[&str] = &["setjmp", "_setjmp", "__sigsetjmp", "sigsetjmp", "longjmp", "_longjmp", "siglongjmp", "pthread_create", "thrd_create", "swapcontext", "setcontext"];
+const CONTROL: &[&str] = &[
+    "setjmp",
+    "_setjmp",
+    "__sigsetjmp",
+    "sigsetjmp",
+    "longjmp",
+    "_longjmp",
+    "siglongjmp",
+    "pthread_create",
+    "thrd_create",
+    "swapcontext",
+    "setcontext",
+];
 
 fn plain(name: &str) -> &str {
     name.strip_prefix("__builtin_").unwrap_or(name)
@@ -33,7 +64,11 @@ impl<'a> Lowerer<'a> {
                 Value::VOID
             }
             name if NOTHING.contains(&name) => Value::VOID,
-            name if CONTROL.contains(&name) => return unsupported(format!("`{name}` (threads and non-local jumps are not modelled)")),
+            name if CONTROL.contains(&name) => {
+                return unsupported(format!(
+                    "`{name}` (threads and non-local jumps are not modelled)"
+                ));
+            }
             "malloc" => {
                 let bytes = self.size_argument(call, 0)?;
                 self.allocate(call, SiteKind::Heap, bytes, false)
@@ -43,7 +78,13 @@ impl<'a> Lowerer<'a> {
                 self.allocate(call, SiteKind::Alloca, bytes, false)
             }
             "calloc" => {
-                let bytes = Expr::arith(Arith::Mul, IntType::unsigned(128), Overflow::Impossible, self.size_argument(call, 0)?, self.size_argument(call, 1)?);
+                let bytes = Expr::arith(
+                    Arith::Mul,
+                    IntType::unsigned(128),
+                    Overflow::Impossible,
+                    self.size_argument(call, 0)?,
+                    self.size_argument(call, 1)?,
+                );
                 self.allocate(call, SiteKind::Heap, bytes, true)
             }
             "realloc" => self.reallocate(call)?,
@@ -59,19 +100,42 @@ impl<'a> Lowerer<'a> {
                 self.out.require(Expr::Const(0), Undefined::Other);
                 Value::VOID
             }
-            name @ ("inf" | "inff" | "huge_val" | "huge_valf" | "nan" | "nanf") if name != call.name => Value::of(double, Float::Double.encode(if name.starts_with("nan") { f64::NAN } else { f64::INFINITY })),
+            name @ ("inf" | "inff" | "huge_val" | "huge_valf" | "nan" | "nanf")
+                if name != call.name =>
+            {
+                Value::of(
+                    double,
+                    Float::Double.encode(if name.starts_with("nan") {
+                        f64::NAN
+                    } else {
+                        f64::INFINITY
+                    }),
+                )
+            }
             "isnan" => {
                 let same = self.binary("==", call.argument(0)?, call.argument(0)?, &Type::INT)?;
                 self.prefix("!", same)?
             }
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?.0),
             "__farreach_stdin_size" => Value::of(call.result.clone(), self.standard_input()?.1),
-            "__farreach_decimal" => Value::of(double, Expr::float(FloatOp::Decimal, vec![call.argument(0)?.scalar()?, call.argument(1)?.scalar()?])),
-            "__farreach_unmodelled_double" | "__farreach_unmodelled_int" => self.arbitrary(&call.result, "a number that `strtod` is not modelled for", false),
-            "__farreach_unsupported" => return unsupported("input other than plain reading of standard input"),
+            "__farreach_decimal" => Value::of(
+                double,
+                Expr::float(
+                    FloatOp::Decimal,
+                    vec![call.argument(0)?.scalar()?, call.argument(1)?.scalar()?],
+                ),
+            ),
+            "__farreach_unmodelled_double" | "__farreach_unmodelled_int" => {
+                self.arbitrary(&call.result, "a number that `strtod` is not modelled for", false)
+            }
+            "__farreach_unsupported" => {
+                return unsupported("input other than plain reading of standard input");
+            }
             name => {
                 let Some((op, float, arity)) = MathFunction::named(name) else { return Ok(None) };
-                let operands = (0..arity).map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar()).collect::<Lowered<_>>()?;
+                let operands = (0..arity)
+                    .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
+                    .collect::<Lowered<_>>()?;
                 self.forget_errno(&call.name)?;
                 Value::of(Type::Float(float), Expr::float(op, operands))
             }
@@ -79,8 +143,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn output(&mut self, call: &Call) -> Lowered<Value> {
-        let counts = |format: String| format.split('%').skip(1).any(|conversion| conversion.trim_start_matches(['h', 'l', 'z', 'j', 't']).starts_with('n'));
-        if call.name.ends_with("printf") && call.written.iter().filter_map(string_text).take(1).any(counts) {
+        let counts = |format: String| {
+            format.split('%').skip(1).any(|conversion| {
+                conversion.trim_start_matches(['h', 'l', 'z', 'j', 't']).starts_with('n')
+            })
+        };
+        if call.name.ends_with("printf")
+            && call.written.iter().filter_map(string_text).take(1).any(counts)
+        {
             return unsupported("`%n` in a format");
         }
         Ok(self.arbitrary(&call.result, &format!("the result of `{}`", call.name), false))
@@ -97,18 +167,33 @@ impl<'a> Lowerer<'a> {
 
     fn allocate(&mut self, call: &Call, kind: SiteKind, mut bytes: Expr, zeroed: bool) -> Value {
         let name = call.naming.as_deref().unwrap_or("heap");
-        let (object, site) = (self.out.variable(&format!("object({name})"), OBJECT), self.out.site(name, kind, None));
-        if (zeroed || self.options.pointer_bytes() > 4) && bytes.constant().is_none_or(|bytes| bytes > LARGEST_OBJECT) {
-            let (size, wide) = (self.out.variable("size", IntType::unsigned(128)), IntType::unsigned(128));
+        let (object, site) = (
+            self.out.variable(&format!("object({name})"), OBJECT),
+            self.out.site(name, kind, None),
+        );
+        if (zeroed || self.options.pointer_bytes() > 4)
+            && bytes.constant().is_none_or(|bytes| bytes > LARGEST_OBJECT)
+        {
+            let (size, wide) =
+                (self.out.variable("size", IntType::unsigned(128)), IntType::unsigned(128));
             self.out.assign(size, bytes);
-            let after = self.out.when(Expr::compare(Compare::Less, wide, Expr::Const(LARGEST_OBJECT), size.into()));
+            let after = self.out.when(Expr::compare(
+                Compare::Less,
+                wide,
+                Expr::Const(LARGEST_OBJECT),
+                size.into(),
+            ));
             self.out.assign(size, LARGEST_OBJECT);
             self.out.enter(after);
             bytes = size.into();
         }
         let after = self.out.node();
         if self.options.malloc_may_fail && kind == SiteKind::Heap {
-            let (fails, _) = self.out.input(&format!("{} fails", call.name), ValueType::Int(IntType::BOOL), SourceKind::Environment);
+            let (fails, _) = self.out.input(
+                &format!("{} fails", call.name),
+                ValueType::Int(IntType::BOOL),
+                SourceKind::Environment,
+            );
             let succeeds = self.out.when(fails.into());
             self.out.assign(object, 0);
             self.out.goto(after);
@@ -126,7 +211,8 @@ impl<'a> Lowerer<'a> {
         self.out.end_if(had_one.clone().and(bytes.clone().is(Compare::Equal, 0)), escape);
         let new = self.allocate(call, SiteKind::Heap, bytes, false);
         let after = self.out.when(had_one.and(new.address()?.object.is(Compare::NotEqual, 0)));
-        self.out.memory(MemoryOp::CopyObject { to: new.address()?.object, from: old.object.clone() });
+        self.out
+            .memory(MemoryOp::CopyObject { to: new.address()?.object, from: old.object.clone() });
         self.out.memory(MemoryOp::Release(old, true));
         self.out.enter(after);
         Ok(new)
@@ -144,7 +230,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn forget_arguments(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
-        let declared = call.declaration.and_then(|function| self.parameter_types(function).ok()).unwrap_or_default();
+        let declared = call
+            .declaration
+            .and_then(|function| self.parameter_types(function).ok())
+            .unwrap_or_default();
         for (place, argument) in call.arguments.iter().enumerate() {
             let is_read_only = matches!(declared.get(place), Some(Type::Pointer(to, true)) if to.scalar().is_some() || **to == Type::Void);
             if !is_read_only && let Ok(pointer) = argument.address() {
@@ -155,7 +244,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn forget_errno(&mut self, function: &str) -> Lowered<()> {
-        if self.targets.uses_errno && let Some(location) = self.modelled("__errno_location") {
+        if self.targets.uses_errno
+            && let Some(location) = self.modelled("__errno_location")
+        {
             let errno = self.call_defined(location, Vec::new())?.pointee()?;
             let value = self.arbitrary(&Type::INT, &format!("`errno` after `{function}`"), false);
             self.store(&errno, value)?;

@@ -22,7 +22,10 @@ pub struct Call<'a> {
 
 impl Call<'_> {
     pub fn argument(&self, index: usize) -> Lowered<Value> {
-        self.arguments.get(index).cloned().map_or_else(|| unsupported(format!("a call of `{}` with too few arguments", self.name)), Ok)
+        self.arguments.get(index).cloned().map_or_else(
+            || unsupported(format!("a call of `{}` with too few arguments", self.name)),
+            Ok,
+        )
     }
 }
 
@@ -31,19 +34,35 @@ impl<'a> Lowerer<'a> {
         let (naming, callee) = (self.naming.take(), child(node, 0)?);
         let Some(name) = node.callee() else {
             let pointer = self.value(callee)?;
-            let (pointer, arguments) = (self.snapshot(pointer), self.arguments(&node.inner[1..], false)?);
+            let (pointer, arguments) =
+                (self.snapshot(pointer), self.arguments(&node.inner[1..], false)?);
             return self.call_through(pointer, arguments);
         };
         let declaration = self.linked(name);
         let is_defined = declaration.is_some_and(|function| function.defined);
-        let arguments = self.arguments(&node.inner[1..], !is_defined && super::builtins::ignores_arguments(name))?;
+        let arguments = self
+            .arguments(&node.inner[1..], !is_defined && super::builtins::ignores_arguments(name))?;
         let result = match declaration.filter(|function| !function.node.kind.is_implicit) {
             Some(function) if is_defined => self.result_type(function)?,
             _ => self.written_type(node)?,
         };
         let target = self.targets.of_call(self.unit, node);
-        let value = self.invoke(Call { name: name.into(), arguments, written: &node.inner[1..], result, declaration, naming }, target)?;
-        if declaration.is_some_and(|function| function.unit == self.unit && is_defined) { Ok(value) } else { self.as_expected(value, node) }
+        let value = self.invoke(
+            Call {
+                name: name.into(),
+                arguments,
+                written: &node.inner[1..],
+                result,
+                declaration,
+                naming,
+            },
+            target,
+        )?;
+        if declaration.is_some_and(|function| function.unit == self.unit && is_defined) {
+            Ok(value)
+        } else {
+            self.as_expected(value, node)
+        }
     }
 
     /// The caller's declaration may differ from the definition in another file.
@@ -53,28 +72,53 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn call_by_name(&mut self, name: &str, arguments: Vec<Value>) -> Lowered<Value> {
-        let Some(function) = self.linked(name).filter(|_| !self.targets.watches(name)) else { return unsupported(format!("a call of `{name}` in a type")) };
+        let Some(function) = self.linked(name).filter(|_| !self.targets.watches(name)) else {
+            return unsupported(format!("a call of `{name}` in a type"));
+        };
         let result = self.result_type(function)?;
-        self.invoke(Call { name: name.into(), arguments, written: &[], result, declaration: Some(function), naming: None }, None)
+        self.invoke(
+            Call {
+                name: name.into(),
+                arguments,
+                written: &[],
+                result,
+                declaration: Some(function),
+                naming: None,
+            },
+            None,
+        )
     }
 
     /// From left to right. With `unused`, those that are only a name or a string are left out.
     fn arguments(&mut self, written: &'a [Node], unused: bool) -> Lowered<Vec<Value>> {
         let is_inert = |argument: &Node| {
             let bare = argument.uncast();
-            matches!(bare.kind.kind, Kind::StringLiteral | Kind::PredefinedExpr | Kind::DeclRefExpr) || bare.opcode() == "LValueToRValue" && bare.inner.iter().all(|name| name.bare().is(Kind::DeclRefExpr))
+            matches!(bare.kind.kind, Kind::StringLiteral | Kind::PredefinedExpr | Kind::DeclRefExpr)
+                || bare.opcode() == "LValueToRValue"
+                    && bare.inner.iter().all(|name| name.bare().is(Kind::DeclRefExpr))
         };
         let mut values = Vec::new();
         for (place, argument) in written.iter().enumerate() {
-            let value = if unused && is_inert(argument) { Value::VOID } else { self.value(argument)? };
-            values.push(if written[place + 1..].iter().any(has_effects) { self.snapshot(value) } else { self.simple(value) });
+            let value =
+                if unused && is_inert(argument) { Value::VOID } else { self.value(argument)? };
+            values.push(if written[place + 1..].iter().any(has_effects) {
+                self.snapshot(value)
+            } else {
+                self.simple(value)
+            });
         }
         Ok(values)
     }
 
-    fn invoke(&mut self, call: Call<'a>, target: Option<crate::flowgraph::TargetId>) -> Lowered<Value> {
+    fn invoke(
+        &mut self,
+        call: Call<'a>,
+        target: Option<crate::flowgraph::TargetId>,
+    ) -> Lowered<Value> {
         let defined = call.declaration.filter(|function| function.defined);
-        if defined.is_none() && let Some(value) = self.verification_call(&call, target)? {
+        if defined.is_none()
+            && let Some(value) = self.verification_call(&call, target)?
+        {
             return Ok(value);
         }
         target.into_iter().for_each(|target| self.out.emit(Instruction::Target(target)));
@@ -88,11 +132,17 @@ impl<'a> Lowerer<'a> {
         } else if let Some(value) = self.built_in(&call)? {
             return self.convert(value, &call.result);
         }
-        let plain = ["__builtin_", "__isoc23_"].iter().fold(call.name.as_str(), |name, prefix| name.strip_prefix(prefix).unwrap_or(name));
+        let plain = ["__builtin_", "__isoc23_"]
+            .iter()
+            .fold(call.name.as_str(), |name, prefix| name.strip_prefix(prefix).unwrap_or(name));
         let declared = call.declaration.map(|function| function.node);
         if let Some(function) = self.modelled(plain) {
             self.call_defined(function, call.arguments)
-        } else if declared.is_some_and(|node| node.has(Kind::AliasAttr) || node.has(Kind::IFuncAttr) || node.has(Kind::ReturnsTwiceAttr)) {
+        } else if declared.is_some_and(|node| {
+            node.has(Kind::AliasAttr)
+                || node.has(Kind::IFuncAttr)
+                || node.has(Kind::ReturnsTwiceAttr)
+        }) {
             unsupported(format!("the call of `{}`", call.name))
         } else if is_library(&call.name, declared) {
             self.library_call(&call)
@@ -103,16 +153,30 @@ impl<'a> Lowerer<'a> {
 
     /// Tests the pointer against each function whose address is taken, and that has as many parameters.
     fn call_through(&mut self, pointer: Value, arguments: Vec<Value>) -> Lowered<Value> {
-        let Type::Function(result) = pointer.ty.element()? else { return unsupported("a call of what is no function") };
-        let (object, results, after) = (pointer.address()?.object, self.variables_for("tmp", &result), self.out.node());
+        let Type::Function(result) = pointer.ty.element()? else {
+            return unsupported("a call of what is no function");
+        };
+        let (object, results, after) =
+            (pointer.address()?.object, self.variables_for("tmp", &result), self.out.node());
         self.out.require(object.clone().is(Compare::NotEqual, 0), Undefined::Null);
         for (unit, name) in self.targets.addressed_functions.clone() {
             let function = self.in_file_scope(unit, |this| this.linked(&name));
-            let Some(function) = function.filter(|function| parameters(function.node).count() == arguments.len() || !function.defined) else { continue };
+            let Some(function) = function.filter(|function| {
+                parameters(function.node).count() == arguments.len() || !function.defined
+            }) else {
+                continue;
+            };
             let Ok(place) = self.in_file_scope(unit, |this| this.global(&name)) else { continue };
             let next = self.out.when(object.clone().is(Compare::Equal, place.address()?.object));
             self.or_escape(|this| {
-                let call = Call { name: name.clone(), arguments: arguments.clone(), written: &[], result: this.result_type(function)?, declaration: Some(function), naming: None };
+                let call = Call {
+                    name: name.clone(),
+                    arguments: arguments.clone(),
+                    written: &[],
+                    result: this.result_type(function)?,
+                    declaration: Some(function),
+                    naming: None,
+                };
                 let value = this.invoke(call, this.targets.of_pointer_call(&name))?;
                 let value = this.convert(value, &result)?;
                 this.assign_parts(&results, &value.parts);

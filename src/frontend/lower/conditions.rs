@@ -9,15 +9,23 @@ use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {
     /// Goes to `then` if the expression is not zero, else to `otherwise`.
-    pub(super) fn condition(&mut self, node: &'a Node, then: NodeId, otherwise: NodeId) -> Lowered<()> {
+    pub(super) fn condition(
+        &mut self,
+        node: &'a Node,
+        then: NodeId,
+        otherwise: NodeId,
+    ) -> Lowered<()> {
         self.mark(node);
         let node = node.bare();
         match (node.kind.kind, node.opcode()) {
             (Kind::UnaryOperator, "!") => self.condition(child(node, 0)?, otherwise, then),
-            (Kind::ImplicitCastExpr, "IntegralToBoolean") => self.condition(child(node, 0)?, then, otherwise),
+            (Kind::ImplicitCastExpr, "IntegralToBoolean") => {
+                self.condition(child(node, 0)?, then, otherwise)
+            }
             (Kind::BinaryOperator, operator @ ("&&" | "||")) => {
                 let second = self.out.node();
-                let (if_true, if_false) = if operator == "&&" { (second, otherwise) } else { (then, second) };
+                let (if_true, if_false) =
+                    if operator == "&&" { (second, otherwise) } else { (then, second) };
                 self.condition(child(node, 0)?, if_true, if_false)?;
                 self.out.cursor = second;
                 self.condition(child(node, 1)?, then, otherwise)
@@ -27,7 +35,11 @@ impl<'a> Lowerer<'a> {
                 let holds = this.truth(value)?;
                 let step = match holds.constant() {
                     Some(_) => Step::Branch(holds, then, otherwise),
-                    None => Step::Branch(holds, this.covering(node, "true", then), this.covering(node, "false", otherwise)),
+                    None => Step::Branch(
+                        holds,
+                        this.covering(node, "true", then),
+                        this.covering(node, "false", otherwise),
+                    ),
                 };
                 this.out.finish(step);
                 Ok(())
@@ -37,10 +49,15 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn logical(&mut self, node: &'a Node) -> Lowered<Value> {
         if let Some(first) = self.constant_truth(child(node, 0)?) {
-            let second = if first == (node.opcode() == "||") { Value::of(Type::INT, i128::from(first)) } else { self.value(child(node, 1)?)? };
+            let second = if first == (node.opcode() == "||") {
+                Value::of(Type::INT, i128::from(first))
+            } else {
+                self.value(child(node, 1)?)?
+            };
             return Ok(Value::of(Type::INT, self.truth(second)?));
         }
-        let (result, ends) = (self.out.variable("tmp", IntType::BOOL), [self.out.node(), self.out.node()]);
+        let (result, ends) =
+            (self.out.variable("tmp", IntType::BOOL), [self.out.node(), self.out.node()]);
         self.condition(node, ends[1], ends[0])?;
         let after = self.out.node();
         for (truth, end) in (0..).zip(ends) {
@@ -59,7 +76,8 @@ impl<'a> Lowerer<'a> {
             let value = self.value(child(node, if holds { 1 } else { 2 })?)?;
             return self.convert(value, &ty);
         }
-        let (result, sides, after) = (self.variables_for("tmp", &ty), [self.out.node(), self.out.node()], self.out.node());
+        let (result, sides, after) =
+            (self.variables_for("tmp", &ty), [self.out.node(), self.out.node()], self.out.node());
         let tested = if is_short {
             let value = self.value(test)?;
             let value = self.snapshot(value);
@@ -70,7 +88,9 @@ impl<'a> Lowerer<'a> {
             self.condition(test, sides[0], sides[1])?;
             None
         };
-        for (side, known, operand) in [(sides[0], tested, 1), (sides[1], None, node.inner.len() - 1)] {
+        for (side, known, operand) in
+            [(sides[0], tested, 1), (sides[1], None, node.inner.len() - 1)]
+        {
             self.out.cursor = side;
             self.or_escape(|this| {
                 let value = known.map_or_else(|| this.value(child(node, operand)?), Ok)?;
@@ -84,8 +104,19 @@ impl<'a> Lowerer<'a> {
     }
 
     fn constant_truth(&mut self, node: &'a Node) -> Option<bool> {
-        let varies = |part: &Node| matches!(part.kind.kind, Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator | Kind::CompoundLiteralExpr) || matches!(part.opcode(), "LValueToRValue" | "=" | "++" | "--");
+        let varies = |part: &Node| {
+            matches!(
+                part.kind.kind,
+                Kind::CallExpr
+                    | Kind::StmtExpr
+                    | Kind::CompoundAssignOperator
+                    | Kind::CompoundLiteralExpr
+            ) || matches!(part.opcode(), "LValueToRValue" | "=" | "++" | "--")
+        };
         let is_integer = matches!(self.written_type(node), Ok(Type::Int(_)));
-        (is_integer && !contains(node, varies)).then(|| self.constant(node).ok()).flatten().map(|value| value != 0)
+        (is_integer && !contains(node, varies))
+            .then(|| self.constant(node).ok())
+            .flatten()
+            .map(|value| value != 0)
     }
 }

@@ -18,23 +18,41 @@ pub type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Lowerer<'a>, &Place, Expr) -> 
 
 impl<'a> Lowerer<'a> {
     /// Visits each scalar of a place in ascending order, and its padding as bytes.
-    pub(super) fn each_scalar(&mut self, place: &Place, offset: Expr, visit: Visitor<'_, 'a>) -> Lowered<()> {
+    pub(super) fn each_scalar(
+        &mut self,
+        place: &Place,
+        offset: Expr,
+        visit: Visitor<'_, 'a>,
+    ) -> Lowered<()> {
         match &place.ty {
-            &Type::Array(ref element, Length::Fixed(count)) => self.each_element(place, element, Expr::Const(count.into()), offset, visit),
+            &Type::Array(ref element, Length::Fixed(count)) => {
+                self.each_element(place, element, Expr::Const(count.into()), offset, visit)
+            }
             Type::Array(..) => Ok(()),
             Type::Record(_) => {
                 let record = self.record(&place.ty)?;
                 let mut members = Vec::new();
-                for member in record.fields.iter().filter(|member| member.bits.is_none() && !matches!(member.ty, Type::Array(_, Length::Unknown))) {
+                for member in record.fields.iter().filter(|member| {
+                    member.bits.is_none() && !matches!(member.ty, Type::Array(_, Length::Unknown))
+                }) {
                     members.push((self.fixed_size(&member.ty)?, member));
                 }
                 if record.is_union {
-                    members = members.into_iter().rev().max_by_key(|(size, member)| (*size, member.ty.is_pointer())).into_iter().collect();
+                    members = members
+                        .into_iter()
+                        .rev()
+                        .max_by_key(|(size, member)| (*size, member.ty.is_pointer()))
+                        .into_iter()
+                        .collect();
                 }
                 let mut covered = 0;
                 for (size, member) in members {
                     self.padding(place, covered, member.offset, &offset, visit)?;
-                    self.each_scalar(&place.member(member)?, offset.clone().plus(i128::from(member.offset)), visit)?;
+                    self.each_scalar(
+                        &place.member(member)?,
+                        offset.clone().plus(i128::from(member.offset)),
+                        visit,
+                    )?;
                     covered = member.offset + size;
                 }
                 self.padding(place, covered, record.size, &offset, visit)
@@ -45,15 +63,35 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn padding(&mut self, place: &Place, from: u64, to: u64, offset: &Expr, visit: Visitor<'_, 'a>) -> Lowered<()> {
-        (from..to).map(i128::from).try_for_each(|byte| visit(self, &place.part(Type::BYTE, byte)?, offset.clone().plus(byte)))
+    fn padding(
+        &mut self,
+        place: &Place,
+        from: u64,
+        to: u64,
+        offset: &Expr,
+        visit: Visitor<'_, 'a>,
+    ) -> Lowered<()> {
+        (from..to).map(i128::from).try_for_each(|byte| {
+            visit(self, &place.part(Type::BYTE, byte)?, offset.clone().plus(byte))
+        })
     }
 
-    pub(super) fn each_element(&mut self, first: &Place, element: &Type, count: Expr, offset: Expr, visit: Visitor<'_, 'a>) -> Lowered<()> {
+    pub(super) fn each_element(
+        &mut self,
+        first: &Place,
+        element: &Type,
+        count: Expr,
+        offset: Expr,
+        visit: Visitor<'_, 'a>,
+    ) -> Lowered<()> {
         let size = i128::from(self.fixed_size(element)?);
         let mut at = |this: &mut Self, index: Expr| {
             let bytes = index.exact(Arith::Mul, size);
-            this.each_scalar(&first.part(element.clone(), bytes.clone())?, offset.clone().plus(bytes), visit)
+            this.each_scalar(
+                &first.part(element.clone(), bytes.clone())?,
+                offset.clone().plus(bytes),
+                visit,
+            )
         };
         if let Some(count @ ..=UNROLLED) = count.constant() {
             return (0..count).try_for_each(|index| at(self, Expr::Const(index)));
@@ -65,9 +103,14 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn copy(&mut self, to: &Place, from: &Place) -> Lowered<()> {
-        let [target, source] = [to, from].map(|place| Ok(self.snapshot(Value::pointer(Type::Void.pointer(), place.address()?))));
+        let [target, source] = [to, from]
+            .map(|place| Ok(self.snapshot(Value::pointer(Type::Void.pointer(), place.address()?))));
         let source = source?.address()?;
-        self.each_scalar(&Place::at(to.ty.clone(), target?.address()?), Expr::Const(0), &mut |this, place, offset| this.copy_scalar(place, source.plus(offset)))
+        self.each_scalar(
+            &Place::at(to.ty.clone(), target?.address()?),
+            Expr::Const(0),
+            &mut |this, place, offset| this.copy_scalar(place, source.plus(offset)),
+        )
     }
 
     fn copy_scalar(&mut self, to: &Place, from: Pointer) -> Lowered<()> {
@@ -76,18 +119,42 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The type that a pointer argument has before it is cast, and how many of it fill `bytes`.
-    pub(super) fn elements(&mut self, call: &Call<'a>, pointers: &[usize], size: usize) -> Lowered<(Type, Expr)> {
+    pub(super) fn elements(
+        &mut self,
+        call: &Call<'a>,
+        pointers: &[usize],
+        size: usize,
+    ) -> Lowered<(Type, Expr)> {
         let bytes = self.size_argument(call, size)?;
-        let is_scaled = call.written.get(size).is_some_and(|size| contains(size, |part| part.is(Kind::UnaryExprOrTypeTraitExpr) || matches!(part.opcode(), "*" | "<<")));
+        let is_scaled = call.written.get(size).is_some_and(|size| {
+            contains(size, |part| {
+                part.is(Kind::UnaryExprOrTypeTraitExpr) || matches!(part.opcode(), "*" | "<<")
+            })
+        });
         for written in pointers.iter().filter_map(|&index| call.written.get(index)) {
-            let Ok(element) = self.type_of(written.uncast()).and_then(|ty| ty.element()) else { continue };
+            let Ok(element) = self.type_of(written.uncast()).and_then(|ty| ty.element()) else {
+                continue;
+            };
             let element = element.innermost().clone();
             let Ok(unit @ 2..) = self.fixed_size(&element).map(i128::from) else { continue };
             let is_partial = bytes.clone().exact(Arith::Rem, unit).is(Compare::NotEqual, 0);
             if is_partial.constant().map_or(is_scaled, |partial| partial == 0) {
-                let escape = self.out.escape_step(&format!("`{}` of a part of an element", call.name));
+                let escape =
+                    self.out.escape_step(&format!("`{}` of a part of an element", call.name));
                 self.out.end_if(is_partial, escape);
-                return Ok((element, self.out.held(Expr::arith(Arith::Div, IntType::unsigned(64), crate::flowgraph::Overflow::Impossible, bytes, Expr::Const(unit)), IntType::unsigned(64))));
+                return Ok((
+                    element,
+                    self.out.held(
+                        Expr::arith(
+                            Arith::Div,
+                            IntType::unsigned(64),
+                            crate::flowgraph::Overflow::Impossible,
+                            bytes,
+                            Expr::Const(unit),
+                        ),
+                        IntType::unsigned(64),
+                    ),
+                ));
             }
         }
         Ok((Type::BYTE, bytes))
@@ -98,36 +165,81 @@ impl<'a> Lowerer<'a> {
         let (element, count) = self.elements(call, &[0, 1], 2)?;
         let (size, after) = (i128::from(self.fixed_size(&element)?), self.out.node());
         let bytes = count.clone().exact(Arith::Mul, size);
-        let is_within = |a: &Pointer, b: &Pointer| a.object.clone().is(Compare::Equal, b.object.clone()).and(b.offset.clone().is(Compare::Less, a.offset.clone())).and(a.offset.clone().is(Compare::Less, b.offset.clone().plus(bytes.clone())));
+        let is_within = |a: &Pointer, b: &Pointer| {
+            a.object
+                .clone()
+                .is(Compare::Equal, b.object.clone())
+                .and(b.offset.clone().is(Compare::Less, a.offset.clone()))
+                .and(a.offset.clone().is(Compare::Less, b.offset.clone().plus(bytes.clone())))
+        };
         if may_overlap {
             let escape = self.out.escape_step("`memmove` by a part of an element");
             let forwards = self.out.when(is_within(&to, &from));
-            self.out.end_if(to.offset.clone().is(Compare::Less, from.offset.clone().plus(size)), escape);
+            self.out.end_if(
+                to.offset.clone().is(Compare::Less, from.offset.clone().plus(size)),
+                escape,
+            );
             let counted = self.out.start_count(count.clone());
-            let start = count.clone().plus(-1).exact(Arith::Sub, counted.index).exact(Arith::Mul, size);
-            self.each_scalar(&Place::at(element.clone(), to.plus(start.clone())), start, &mut |this, place, offset| this.copy_scalar(place, from.plus(offset)))?;
+            let start =
+                count.clone().plus(-1).exact(Arith::Sub, counted.index).exact(Arith::Mul, size);
+            self.each_scalar(
+                &Place::at(element.clone(), to.plus(start.clone())),
+                start,
+                &mut |this, place, offset| this.copy_scalar(place, from.plus(offset)),
+            )?;
             self.out.end_count(counted);
             self.out.goto(after);
             self.out.cursor = forwards;
         } else {
-            self.out.require(is_within(&to, &from).or(is_within(&from, &to)).negated(), Undefined::Other);
+            self.out.require(
+                is_within(&to, &from).or(is_within(&from, &to)).negated(),
+                Undefined::Other,
+            );
         }
-        self.each_element(&Place::at(Type::Void, to.clone()), &element, count, Expr::Const(0), &mut |this, place, offset| this.copy_scalar(place, from.plus(offset)))?;
+        self.each_element(
+            &Place::at(Type::Void, to.clone()),
+            &element,
+            count,
+            Expr::Const(0),
+            &mut |this, place, offset| this.copy_scalar(place, from.plus(offset)),
+        )?;
         self.out.enter(after);
         Ok(Value::pointer(Type::Void.pointer(), to))
     }
 
     pub(super) fn set_bytes(&mut self, call: &Call<'a>) -> Lowered<Value> {
-        let (to, byte) = (self.pointer_argument(call, 0)?, self.convert(call.argument(1)?, &Type::BYTE)?.scalar()?);
+        let (to, byte) = (
+            self.pointer_argument(call, 0)?,
+            self.convert(call.argument(1)?, &Type::BYTE)?.scalar()?,
+        );
         let (element, count) = self.elements(call, &[0], 2)?;
-        self.each_element(&Place::at(Type::Void, to.clone()), &element, count, Expr::Const(0), &mut |this, place, _| {
-            let size = this.fixed_size(&place.ty)?;
-            let whole = IntType::unsigned(8 * size as u8);
-            let ones = (0..size).fold(0, |ones, _| ones << 8 | 1);
-            let word = Value::of(Type::Int(whole), Expr::arith(Arith::Mul, whole, crate::flowgraph::Overflow::Impossible, byte.clone(), Expr::Const(ones)));
-            let is_float = matches!(place.ty, Type::Float(_));
-            this.store(place, if is_float { Value { ty: place.ty.clone(), ..word } } else { word }).map(drop)
-        })?;
+        self.each_element(
+            &Place::at(Type::Void, to.clone()),
+            &element,
+            count,
+            Expr::Const(0),
+            &mut |this, place, _| {
+                let size = this.fixed_size(&place.ty)?;
+                let whole = IntType::unsigned(8 * size as u8);
+                let ones = (0..size).fold(0, |ones, _| ones << 8 | 1);
+                let word = Value::of(
+                    Type::Int(whole),
+                    Expr::arith(
+                        Arith::Mul,
+                        whole,
+                        crate::flowgraph::Overflow::Impossible,
+                        byte.clone(),
+                        Expr::Const(ones),
+                    ),
+                );
+                let is_float = matches!(place.ty, Type::Float(_));
+                this.store(
+                    place,
+                    if is_float { Value { ty: place.ty.clone(), ..word } } else { word },
+                )
+                .map(drop)
+            },
+        )?;
         Ok(Value::pointer(Type::Void.pointer(), to))
     }
 }

@@ -17,7 +17,9 @@ fn initialiser(declaration: &Node) -> Option<&Node> {
 
 /// Whether an initialiser leaves parts of its object to be zero.
 fn zeroes(initialiser: Option<&Node>) -> bool {
-    initialiser.is_some_and(|node| matches!(node.bare().kind.kind, Kind::InitListExpr | Kind::StringLiteral))
+    initialiser.is_some_and(|node| {
+        matches!(node.bare().kind.kind, Kind::InitListExpr | Kind::StringLiteral)
+    })
 }
 
 impl<'a> Lowerer<'a> {
@@ -28,7 +30,10 @@ impl<'a> Lowerer<'a> {
                 Kind::RecordDecl | Kind::EnumDecl => self.declare_tag(declaration),
                 Kind::TypedefDecl => self.or_escape(|this| {
                     let ty = this.typedef_type(declaration);
-                    let lends_name = statement.inner.iter().any(|tag| tag.name().is_empty() && owns(declaration, tag));
+                    let lends_name = statement
+                        .inner
+                        .iter()
+                        .any(|tag| tag.name().is_empty() && owns(declaration, tag));
                     if let Some(scope) = this.scopes.last_mut() {
                         let known = ty.as_ref().map_or(Type::Incomplete, Type::clone);
                         scope.tags.extend(lends_name.then(|| (declaration.name(), known.clone())));
@@ -36,7 +41,9 @@ impl<'a> Lowerer<'a> {
                     }
                     ty.map(drop)
                 }),
-                Kind::VarDecl => self.or_escape(|this| this.at(declaration, |this| this.variable(declaration))),
+                Kind::VarDecl => {
+                    self.or_escape(|this| this.at(declaration, |this| this.variable(declaration)))
+                }
                 _ => {}
             }
         }
@@ -54,7 +61,13 @@ impl<'a> Lowerer<'a> {
                 Ok(())
             }
             "static" => {
-                let place = self.static_object((self.unit, declaration.id), name, SiteKind::Global, ty?, initial)?;
+                let place = self.static_object(
+                    (self.unit, declaration.id),
+                    name,
+                    SiteKind::Global,
+                    ty?,
+                    initial,
+                )?;
                 self.bind(declaration, Some(place));
                 Ok(())
             }
@@ -66,19 +79,27 @@ impl<'a> Lowerer<'a> {
                         self.on_entry(|this| this.uninitialise(variables));
                     }
                 }
-                self.naming = initial.filter(|value| value.uncast().is(Kind::CallExpr)).map(|_| name.into());
+                self.naming =
+                    initial.filter(|value| value.uncast().is(Kind::CallExpr)).map(|_| name.into());
                 initial.map_or(Ok(()), |value| self.initialise(&place, value))
             }
         }
     }
 
     /// Makes and binds the home of a local variable or a parameter.
-    pub(super) fn local(&mut self, declaration: &'a Node, ty: Type, zeroed: bool) -> Lowered<Place> {
+    pub(super) fn local(
+        &mut self,
+        declaration: &'a Node,
+        ty: Type,
+        zeroed: bool,
+    ) -> Lowered<Place> {
         let place = if ty.is_aggregate() || self.frame.addressed.contains(&declaration.id) {
             self.automatic_object(declaration.name(), ty, zeroed)?
         } else {
             let variables = self.variables_for(declaration.name(), &ty);
-            variables.iter().for_each(|&variable| self.out.program[variable].declared = matches!(ty, Type::Int(_)));
+            variables.iter().for_each(|&variable| {
+                self.out.program[variable].declared = matches!(ty, Type::Int(_))
+            });
             Place { ty, home: Home::Variables(variables) }
         };
         self.bind(declaration, Some(place.clone()));
@@ -88,7 +109,10 @@ impl<'a> Lowerer<'a> {
     fn bind(&mut self, declaration: &'a Node, place: Option<Place>) {
         self.frame.locals.insert(declaration.id);
         self.frame.places.extend(place.clone().map(|place| (declaration.id, place)));
-        self.scopes.last_mut().into_iter().for_each(|scope| drop(scope.values.insert(declaration.name(), place.clone())));
+        self.scopes
+            .last_mut()
+            .into_iter()
+            .for_each(|scope| drop(scope.values.insert(declaration.name(), place.clone())));
     }
 
     pub(super) fn uninitialise(&mut self, variables: &[VarId]) {
@@ -104,22 +128,42 @@ impl<'a> Lowerer<'a> {
 
     /// An object that lives until its function returns. It is also made on entry, since a jump may
     /// pass its declaration.
-    pub(super) fn automatic_object(&mut self, name: &str, ty: Type, zeroed: bool) -> Lowered<Place> {
+    pub(super) fn automatic_object(
+        &mut self,
+        name: &str,
+        ty: Type,
+        zeroed: bool,
+    ) -> Lowered<Place> {
         let (bytes, site) = (self.size_of(&ty)?, self.site(name, SiteKind::Local, &ty));
         let object = self.out.variable(&format!("object({name})"), OBJECT);
-        self.on_entry(|this| this.out.memory(MemoryOp::Allocate { object, site, bytes: Expr::Const(bytes.constant().unwrap_or(0)), zeroed: false }));
+        self.on_entry(|this| {
+            this.out.memory(MemoryOp::Allocate {
+                object,
+                site,
+                bytes: Expr::Const(bytes.constant().unwrap_or(0)),
+                zeroed: false,
+            })
+        });
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         self.frame.objects.push(object);
         Ok(Place::at(ty, Pointer::to(object)))
     }
 
     pub(super) fn site(&mut self, name: &str, kind: SiteKind, ty: &Type) -> usize {
-        let element_bytes = matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
+        let element_bytes =
+            matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
         self.out.site(name, kind, element_bytes)
     }
 
     /// The one object that a declaration or a literal of static duration stands for.
-    pub(super) fn static_object(&mut self, key: Key, name: &str, kind: SiteKind, ty: Type, initial: Option<&'a Node>) -> Lowered<Place> {
+    pub(super) fn static_object(
+        &mut self,
+        key: Key,
+        name: &str,
+        kind: SiteKind,
+        ty: Type,
+        initial: Option<&'a Node>,
+    ) -> Lowered<Place> {
         if let Some(place) = self.statics.get(&key) {
             return Ok(place.clone());
         }
@@ -129,8 +173,15 @@ impl<'a> Lowerer<'a> {
         if kind != SiteKind::Function {
             self.in_prologue(|this| {
                 let object = this.out.variable(name, OBJECT);
-                this.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: kind != SiteKind::External });
-                initial.into_iter().for_each(|value| this.or_escape(|this| this.initialise(&place, value)));
+                this.out.memory(MemoryOp::Allocate {
+                    object,
+                    site,
+                    bytes,
+                    zeroed: kind != SiteKind::External,
+                });
+                initial
+                    .into_iter()
+                    .for_each(|value| this.or_escape(|this| this.initialise(&place, value)));
             });
         }
         Ok(place)
@@ -139,7 +190,13 @@ impl<'a> Lowerer<'a> {
     pub(super) fn compound_literal(&mut self, node: &'a Node) -> Lowered<Place> {
         let (ty, initial) = (self.written_type(node)?, child(node, 0)?);
         if self.prologue.is_none() {
-            return self.static_object((self.unit, node.id), "literal", SiteKind::Global, ty, Some(initial));
+            return self.static_object(
+                (self.unit, node.id),
+                "literal",
+                SiteKind::Global,
+                ty,
+                Some(initial),
+            );
         }
         let place = self.automatic_object("literal", ty, true)?;
         self.initialise(&place, initial)?;
@@ -147,10 +204,17 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn declared_place(&mut self, node: &'a Node) -> Lowered<Place> {
-        let Some(named) = node.reference() else { return unsupported("a name without a declaration") };
-        match self.frame.places.get(&named.id).or_else(|| self.statics.get(&(self.unit, named.id))) {
+        let Some(named) = node.reference() else {
+            return unsupported("a name without a declaration");
+        };
+        match self.frame.places.get(&named.id).or_else(|| self.statics.get(&(self.unit, named.id)))
+        {
             Some(place) if !self.scopes.is_empty() => Ok(place.clone()),
-            _ if named.kind == Kind::ParmVarDecl || !self.scopes.is_empty() && self.frame.locals.contains(&named.id) => unsupported(format!("the declaration of `{}`", named.name)),
+            _ if named.kind == Kind::ParmVarDecl
+                || !self.scopes.is_empty() && self.frame.locals.contains(&named.id) =>
+            {
+                unsupported(format!("the declaration of `{}`", named.name))
+            }
             _ => self.global(&named.name),
         }
     }
@@ -161,48 +225,84 @@ impl<'a> Lowerer<'a> {
 
     /// The variable or the function of that name at file scope.
     pub(super) fn global(&mut self, name: &str) -> Lowered<Place> {
-        let Some(mut global) = self.linked(name) else { return unsupported(format!("`{name}`, which no file declares at file scope")) };
+        let Some(mut global) = self.linked(name) else {
+            return unsupported(format!("`{name}`, which no file declares at file scope"));
+        };
         let is_function = global.node.is(Kind::FunctionDecl);
         if !global.defined && !is_function {
             global = self.modelled(name).unwrap_or(global);
         }
         let kind = match (is_function, global.defined) {
-            _ if global.node.has(Kind::AliasAttr) || !global.defined && global.node.has(Kind::WeakAttr) => return unsupported(format!("the alias or weak symbol `{name}`")),
+            _ if global.node.has(Kind::AliasAttr)
+                || !global.defined && global.node.has(Kind::WeakAttr) =>
+            {
+                return unsupported(format!("the alias or weak symbol `{name}`"));
+            }
             (true, _) => SiteKind::Function,
             (_, true) => SiteKind::Global,
-            _ if is_library(name, Some(global.node)) => return unsupported(format!("the library's variable `{name}`")),
+            _ if is_library(name, Some(global.node)) => {
+                return unsupported(format!("the library's variable `{name}`"));
+            }
             _ => SiteKind::External,
         };
         let ty = match self.global_type(global)? {
-            Type::Array(element, Length::Unknown) if global.defined => Type::Array(element, Length::Fixed(1)),
+            Type::Array(element, Length::Unknown) if global.defined => {
+                Type::Array(element, Length::Fixed(1))
+            }
             ty => ty,
         };
-        self.in_file_scope(global.unit, |this| this.static_object((global.unit, global.node.id), name, kind, ty, initialiser(global.node)))
+        self.in_file_scope(global.unit, |this| {
+            this.static_object(
+                (global.unit, global.node.id),
+                name,
+                kind,
+                ty,
+                initialiser(global.node),
+            )
+        })
     }
 
     /// Stores what an initialiser gives. An object with a list or a string is zero before.
     fn initialise(&mut self, place: &Place, initial: &'a Node) -> Lowered<()> {
         let node = initial.bare();
-        let elements = if node.kind.array_filler.is_empty() { &node.inner[..] } else { &node.kind.array_filler[1..] };
+        let elements = if node.kind.array_filler.is_empty() {
+            &node.inner[..]
+        } else {
+            &node.kind.array_filler[1..]
+        };
         match (node.kind.kind, &place.ty) {
             (Kind::ImplicitValueInitExpr, _) => Ok(()),
             (Kind::StringLiteral, &Type::Array(ref element, Length::Fixed(count))) => {
                 let size = i128::from(self.fixed_size(element)?);
-                let mut units = (0..i128::from(count)).zip(code_units(node)).filter(|&(_, unit)| unit != 0);
-                units.try_for_each(|(index, unit)| self.store(&place.part((**element).clone(), index * size)?, Value::of(Type::Int(crate::term::IntType::I64), i128::from(unit))).map(drop))
+                let mut units =
+                    (0..i128::from(count)).zip(code_units(node)).filter(|&(_, unit)| unit != 0);
+                units.try_for_each(|(index, unit)| {
+                    self.store(
+                        &place.part((**element).clone(), index * size)?,
+                        Value::of(Type::Int(crate::term::IntType::I64), i128::from(unit)),
+                    )
+                    .map(drop)
+                })
             }
             (Kind::InitListExpr, Type::Array(element, _)) => match elements {
-                [string] if string.bare().is(Kind::StringLiteral) && !element.is_aggregate() => self.initialise(place, string),
+                [string] if string.bare().is(Kind::StringLiteral) && !element.is_aggregate() => {
+                    self.initialise(place, string)
+                }
                 _ => {
                     let size = i128::from(self.fixed_size(element)?);
-                    (0..).zip(elements).try_for_each(|(index, value)| self.initialise(&place.part((**element).clone(), index * size)?, value))
+                    (0..).zip(elements).try_for_each(|(index, value)| {
+                        self.initialise(&place.part((**element).clone(), index * size)?, value)
+                    })
                 }
             },
             (Kind::InitListExpr, Type::Record(_)) => {
                 let record = self.record(&place.ty)?;
                 let chosen = node.reference().filter(|_| record.is_union).map(|field| field.id);
-                let members = record.fields.iter().filter(|member| chosen.is_none_or(|id| id == member.id));
-                members.zip(elements).try_for_each(|(member, value)| self.initialise(&place.member(member)?, value))
+                let members =
+                    record.fields.iter().filter(|member| chosen.is_none_or(|id| id == member.id));
+                members
+                    .zip(elements)
+                    .try_for_each(|(member, value)| self.initialise(&place.member(member)?, value))
             }
             (Kind::InitListExpr, _) => match elements.first() {
                 Some(value) => self.initialise(place, value),

@@ -12,7 +12,9 @@ impl<'a> Lowerer<'a> {
         self.mark(node);
         let node = node.bare();
         self.at(node, |this| match node.kind.kind {
-            Kind::IntegerLiteral | Kind::CharacterLiteral | Kind::FloatingLiteral => this.number_literal(node),
+            Kind::IntegerLiteral | Kind::CharacterLiteral | Kind::FloatingLiteral => {
+                this.number_literal(node)
+            }
             Kind::ImplicitCastExpr | Kind::CStyleCastExpr => this.cast(node),
             Kind::UnaryOperator if node.opcode() != "*" => this.unary(node),
             Kind::BinaryOperator => this.infix(node),
@@ -25,8 +27,18 @@ impl<'a> Lowerer<'a> {
             Kind::CallExpr => this.call(node),
             Kind::UnaryExprOrTypeTraitExpr => this.type_trait(node),
             Kind::StmtExpr => this.block(child(node, 0)?, true),
-            Kind::DeclRefExpr if let Some(named) = node.reference().filter(|named| named.kind == Kind::EnumConstantDecl) => Ok(Value::of(this.written_type(node)?, this.enumerator(named.id)?)),
-            Kind::DeclRefExpr | Kind::UnaryOperator | Kind::MemberExpr | Kind::ArraySubscriptExpr | Kind::CompoundLiteralExpr | Kind::StringLiteral => {
+            Kind::DeclRefExpr
+                if let Some(named) =
+                    node.reference().filter(|named| named.kind == Kind::EnumConstantDecl) =>
+            {
+                Ok(Value::of(this.written_type(node)?, this.enumerator(named.id)?))
+            }
+            Kind::DeclRefExpr
+            | Kind::UnaryOperator
+            | Kind::MemberExpr
+            | Kind::ArraySubscriptExpr
+            | Kind::CompoundLiteralExpr
+            | Kind::StringLiteral => {
                 let place = this.place(node)?;
                 this.load(&place)
             }
@@ -37,7 +49,10 @@ impl<'a> Lowerer<'a> {
 
     /// The value of an integer constant expression.
     pub(super) fn constant(&mut self, node: &'a Node) -> Lowered<i128> {
-        if let (Kind::ConstantExpr, Some(Ok(value))) = (node.kind.kind, node.kind.value.as_ref().and_then(|value| value.as_str()).map(str::parse)) {
+        if let (Kind::ConstantExpr, Some(Ok(value))) = (
+            node.kind.kind,
+            node.kind.value.as_ref().and_then(|value| value.as_str()).map(str::parse),
+        ) {
             return Ok(value);
         }
         let (resume, aside) = (self.out.cursor, self.out.node());
@@ -58,21 +73,40 @@ impl<'a> Lowerer<'a> {
     pub(super) fn type_of(&mut self, node: &'a Node) -> Lowered<Type> {
         let node = node.bare();
         match (node.kind.kind, node.opcode()) {
-            (Kind::DeclRefExpr, _) if let Some(place) = node.reference().and_then(|named| self.frame.places.get(&named.id)) => Ok(place.ty.clone()),
-            (Kind::DeclRefExpr, _) if let Some(global) = node.reference().filter(|named| named.kind == Kind::VarDecl).and_then(|named| self.linked(&named.name)) => self.global_type(global),
+            (Kind::DeclRefExpr, _)
+                if let Some(place) =
+                    node.reference().and_then(|named| self.frame.places.get(&named.id)) =>
+            {
+                Ok(place.ty.clone())
+            }
+            (Kind::DeclRefExpr, _)
+                if let Some(global) = node
+                    .reference()
+                    .filter(|named| named.kind == Kind::VarDecl)
+                    .and_then(|named| self.linked(&named.name)) =>
+            {
+                self.global_type(global)
+            }
             (Kind::MemberExpr, _) => Ok(self.field(node.kind.referenced_member_decl)?.ty),
             (Kind::UnaryOperator, "*") => self.type_of(child(node, 0)?)?.element(),
             (Kind::UnaryOperator, "&") => Ok(self.type_of(child(node, 0)?)?.pointer()),
-            (Kind::ArraySubscriptExpr, _) => self.type_of(child(node, 0)?)?.element().or_else(|_| self.type_of(child(node, 1)?)?.element()),
+            (Kind::ArraySubscriptExpr, _) => self
+                .type_of(child(node, 0)?)?
+                .element()
+                .or_else(|_| self.type_of(child(node, 1)?)?.element()),
             (Kind::ImplicitCastExpr, "LValueToRValue") => self.type_of(child(node, 0)?),
-            (Kind::ImplicitCastExpr, "ArrayToPointerDecay") => Ok(self.type_of(child(node, 0)?)?.element()?.pointer()),
+            (Kind::ImplicitCastExpr, "ArrayToPointerDecay") => {
+                Ok(self.type_of(child(node, 0)?)?.element()?.pointer())
+            }
             _ => self.written_type(node),
         }
     }
 
     fn type_trait(&mut self, node: &'a Node) -> Lowered<Value> {
         let ty = match node.inner.first().filter(|_| node.kind.arg_type.is_none()) {
-            Some(_) if node.name() != "sizeof" => return unsupported("the alignment of an expression"),
+            Some(_) if node.name() != "sizeof" => {
+                return unsupported("the alignment of an expression");
+            }
             Some(operand) => self.type_of(operand)?,
             None => self.parse_type(node.kind.arg_type.as_deref(), node, true)?,
         };
@@ -99,7 +133,8 @@ impl<'a> Lowerer<'a> {
             "NoOp" if node.is(Kind::ImplicitCastExpr) => self.value(operand),
             "ToVoid" if operand.bare().is(Kind::UnaryExprOrTypeTraitExpr) => Ok(Value::VOID),
             _ => {
-                let ty = self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
+                let ty =
+                    self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
                 let value = self.value(operand)?;
                 self.convert(value, &ty)
             }
@@ -117,7 +152,8 @@ impl<'a> Lowerer<'a> {
             "&" => self.address_of(operand),
             step @ ("++" | "--") => {
                 let place = self.place(operand)?;
-                let (old, new) = self.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())?;
+                let (old, new) =
+                    self.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())?;
                 Ok(if node.kind.flag { old } else { new })
             }
             operator => {
@@ -146,7 +182,9 @@ impl<'a> Lowerer<'a> {
             }
             operator => {
                 let (a, b) = self.operands(left, right)?;
-                let ty = self.written_type(node).or_else(|cause| if a.ty.is_pointer() { Ok(a.ty.clone()) } else { Err(cause) })?;
+                let ty = self.written_type(node).or_else(|cause| {
+                    if a.ty.is_pointer() { Ok(a.ty.clone()) } else { Err(cause) }
+                })?;
                 self.binary(operator, a, b, &ty)
             }
         }
@@ -160,13 +198,24 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Applies an operator to a place, computing at type `ty`. Gives the old value and the new.
-    fn update(&mut self, place: &Place, operator: &str, operand: Value, ty: Type) -> Lowered<(Value, Value)> {
+    fn update(
+        &mut self,
+        place: &Place,
+        operator: &str,
+        operand: Value,
+        ty: Type,
+    ) -> Lowered<(Value, Value)> {
         let current = self.load(place)?;
-        let old = if matches!(place.home, Home::Variables(_)) { self.snapshot(current.clone()) } else { current.clone() };
+        let old = if matches!(place.home, Home::Variables(_)) {
+            self.snapshot(current.clone())
+        } else {
+            current.clone()
+        };
         let result = if place.ty.is_pointer() {
             self.binary(operator, current, operand, &place.ty)?
         } else {
-            let operand = if matches!(operator, "<<" | ">>") { operand } else { self.convert(operand, &ty)? };
+            let operand =
+                if matches!(operator, "<<" | ">>") { operand } else { self.convert(operand, &ty)? };
             let current = self.convert(current, &ty)?;
             self.binary(operator, current, operand, &ty)?
         };

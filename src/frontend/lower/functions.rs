@@ -57,22 +57,38 @@ pub fn parameters(function: &Node) -> impl Iterator<Item = &Node> {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn result_type(&mut self, function: Linked<'a>) -> Lowered<Type> {
-        if let Type::Function(result) = self.global_type(function)? { Ok((*result).clone()) } else { unsupported("a call of what is no function") }
+        if let Type::Function(result) = self.global_type(function)? {
+            Ok((*result).clone())
+        } else {
+            unsupported("a call of what is no function")
+        }
     }
 
     pub(super) fn parameter_types(&mut self, function: Linked<'a>) -> Lowered<Vec<Type>> {
-        self.in_file_scope(function.unit, |this| parameters(function.node).map(|parameter| this.written_type(parameter)).collect())
+        self.in_file_scope(function.unit, |this| {
+            parameters(function.node).map(|parameter| this.written_type(parameter)).collect()
+        })
     }
 
-    pub(super) fn call_defined(&mut self, function: Linked<'a>, arguments: Vec<Value>) -> Lowered<Value> {
+    pub(super) fn call_defined(
+        &mut self,
+        function: Linked<'a>,
+        arguments: Vec<Value>,
+    ) -> Lowered<Value> {
         let id = self.instance(function)?;
         let Instance { parameters, result, .. } = self.instances.all[id.index()].clone();
         if arguments.len() < parameters.len() {
-            return unsupported(format!("a call of `{}` with too few arguments", function.node.name()));
+            return unsupported(format!(
+                "a call of `{}` with too few arguments",
+                function.node.name()
+            ));
         }
         let mut passed = Vec::new();
         for (place, argument) in arguments.into_iter().enumerate() {
-            passed.extend(self.convert(argument, parameters.get(place).map_or(&Type::Void, |(ty, _)| ty))?.parts);
+            passed.extend(
+                self.convert(argument, parameters.get(place).map_or(&Type::Void, |(ty, _)| ty))?
+                    .parts,
+            );
         }
         let (value, results) = if result.is_aggregate() {
             let slot = self.automatic_object("result", result.clone(), false)?.address()?;
@@ -89,23 +105,50 @@ impl<'a> Lowerer<'a> {
     fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
         let (all, key) = (&self.instances.all, (function.unit, function.node.id));
         let mut callers = std::iter::successors(self.out.owner, |id| all[id.index()].caller);
-        let recursive = callers.find(|id| std::ptr::eq(all[id.index()].function.node, function.node));
-        if let Some(known) = recursive.or(self.instances.first.get(&key).copied().filter(|_| self.instances.spent > COPY_BUDGET)) {
+        let recursive =
+            callers.find(|id| std::ptr::eq(all[id.index()].function.node, function.node));
+        if let Some(known) = recursive.or(self
+            .instances
+            .first
+            .get(&key)
+            .copied()
+            .filter(|_| self.instances.spent > COPY_BUDGET))
+        {
             return Ok(known);
         }
         let (types, result) = (self.parameter_types(function)?, self.result_type(function)?);
         let id = FunctionId::new(self.instances.all.len());
         let caller = self.out.owner.replace(id);
         let named = parameters(function.node).zip(types);
-        let parameters: Vec<_> = named.map(|(parameter, ty)| (self.variables_for(parameter.name(), &ty), ty)).map(|(variables, ty)| (ty, variables)).collect();
+        let parameters: Vec<_> = named
+            .map(|(parameter, ty)| (self.variables_for(parameter.name(), &ty), ty))
+            .map(|(variables, ty)| (ty, variables))
+            .collect();
         let returned = self.variables_for(&format!("{}()", function.node.name()), &result);
-        let (slot, results) = if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
-        let all_parameters = parameters.iter().flat_map(|(_, variables)| variables).chain(&slot).copied().collect();
+        let (slot, results) =
+            if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
+        let all_parameters =
+            parameters.iter().flat_map(|(_, variables)| variables).chain(&slot).copied().collect();
         let entry = self.out.node();
-        self.out.program.functions.push(Function { name: function.node.name().into(), entry, parameters: all_parameters, results });
+        self.out.program.functions.push(Function {
+            name: function.node.name().into(),
+            entry,
+            parameters: all_parameters,
+            results,
+        });
         self.out.owner = caller;
-        let called_from = self.units[function.unit].0.model.then(|| self.out.called_from.unwrap_or(self.out.span));
-        self.instances.all.push(Instance { function, caller, called_from, parameters, result, slot });
+        let called_from = self.units[function.unit]
+            .0
+            .model
+            .then(|| self.out.called_from.unwrap_or(self.out.span));
+        self.instances.all.push(Instance {
+            function,
+            caller,
+            called_from,
+            parameters,
+            result,
+            slot,
+        });
         self.instances.first.entry(key).or_insert(id);
         function.node.visit(&mut |_| {
             self.instances.spent += 1;
@@ -120,21 +163,36 @@ impl<'a> Lowerer<'a> {
         let Some(instance) = self.instances.all.get(id.index()).cloned() else { return false };
         self.instances.lowered += 1;
         let Linked { unit, node, .. } = instance.function;
-        (self.unit, self.out.owner, self.out.called_from, self.scopes) = (unit, Some(id), instance.called_from, vec![Scope::default()]);
+        (self.unit, self.out.owner, self.out.called_from, self.scopes) =
+            (unit, Some(id), instance.called_from, vec![Scope::default()]);
         self.out.span = self.span(node);
         if instance.called_from.is_none() {
             self.out.function_name = node.name().into();
-        } else if let Some(user) = std::iter::successors(Some(id), |id| self.instances.all[id.index()].caller).find(|id| self.instances.all[id.index()].called_from.is_none()) {
+        } else if let Some(user) =
+            std::iter::successors(Some(id), |id| self.instances.all[id.index()].caller)
+                .find(|id| self.instances.all[id.index()].called_from.is_none())
+        {
             self.out.function_name = self.out.program[user].name.clone();
         }
         let Function { entry, results, .. } = self.out.program[id].clone();
         let result = match Value::stored_in(instance.result.clone(), &instance.slot).address() {
             Ok(slot) => Place::at(instance.result.clone(), slot),
-            Err(_) => Place { ty: instance.result.clone(), home: super::places::Home::Variables(results.clone()) },
+            Err(_) => Place {
+                ty: instance.result.clone(),
+                home: super::places::Home::Variables(results.clone()),
+            },
         };
-        let has_jumps = contains(node, |part| matches!(part.kind.kind, Kind::GotoStmt | Kind::SwitchStmt));
+        let has_jumps =
+            contains(node, |part| matches!(part.kind.kind, Kind::GotoStmt | Kind::SwitchStmt));
         let (body, exit) = (self.out.node(), self.out.node());
-        self.frame = Frame { addressed: addressed(node), has_jumps, preamble: entry, exit, result: Some(result), ..Frame::default() };
+        self.frame = Frame {
+            addressed: addressed(node),
+            has_jumps,
+            preamble: entry,
+            exit,
+            result: Some(result),
+            ..Frame::default()
+        };
         self.out.cursor = body;
         for (parameter, (passed, variables)) in parameters(node).zip(&instance.parameters) {
             self.or_escape(|this| {
@@ -167,7 +225,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn leave(&mut self, value: Option<&'a Node>) -> Lowered<()> {
         match (value.map(|value| self.value(value)).transpose()?, self.frame.result.clone()) {
             (Some(value), Some(result)) => drop(self.store(&result, value)?),
-            _ => self.out.owner.into_iter().for_each(|id| self.uninitialise(&self.out.program[id].results.clone())),
+            _ => self
+                .out
+                .owner
+                .into_iter()
+                .for_each(|id| self.uninitialise(&self.out.program[id].results.clone())),
         }
         self.out.goto(self.frame.exit);
         Ok(())
@@ -178,7 +240,12 @@ fn addressed(function: &Node) -> FxHashSet<Id> {
     let mut found = FxHashSet::default();
     function.visit(&mut |part| {
         if part.is(Kind::UnaryOperator) && part.opcode() == "&" {
-            found.extend(part.inner.first().and_then(|operand| operand.bare().reference()).map(|named| named.id));
+            found.extend(
+                part.inner
+                    .first()
+                    .and_then(|operand| operand.bare().reference())
+                    .map(|named| named.id),
+            );
         }
         true
     });

@@ -3,7 +3,9 @@
 use super::{Key, Lowerer, child};
 use crate::flowgraph::Expr;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
-use crate::frontend::types::{Length, Lowered, Member, Record, Type, Unplaced, Unsupported, array_bytes, unsupported};
+use crate::frontend::types::{
+    Length, Lowered, Member, Record, Type, Unplaced, Unsupported, array_bytes, unsupported,
+};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -35,15 +37,29 @@ impl<'a> Lowerer<'a> {
 
     /// Declares a tag in the current block. It is laid out now, while its names are in scope.
     pub(super) fn declare_tag(&mut self, tag: &'a Node) {
-        let ty = if crate::frontend::unit::is_defined(tag) { self.tag(tag).unwrap_or(Type::Incomplete) } else { Type::Incomplete };
+        let ty = if crate::frontend::unit::is_defined(tag) {
+            self.tag(tag).unwrap_or(Type::Incomplete)
+        } else {
+            Type::Incomplete
+        };
         if let Some(scope) = self.scopes.last_mut() {
-            scope.values.extend(tag.inner.iter().filter(|part| part.is(Kind::EnumConstantDecl)).map(|constant| (constant.name(), None)));
+            scope.values.extend(
+                tag.inner
+                    .iter()
+                    .filter(|part| part.is(Kind::EnumConstantDecl))
+                    .map(|constant| (constant.name(), None)),
+            );
             if ty != Type::Incomplete || !scope.tags.contains_key(tag.name()) {
                 scope.tags.insert(tag.name(), ty.clone());
             }
         }
-        tag.inner.iter().filter(|part| matches!(part.kind.kind, Kind::RecordDecl | Kind::EnumDecl)).for_each(|inner| self.declare_tag(inner));
-        if let Type::Record(number) = ty && self.types.records[number].2.is_none() {
+        tag.inner
+            .iter()
+            .filter(|part| matches!(part.kind.kind, Kind::RecordDecl | Kind::EnumDecl))
+            .for_each(|inner| self.declare_tag(inner));
+        if let Type::Record(number) = ty
+            && self.types.records[number].2.is_none()
+        {
             self.types.records[number].2 = Some(self.lay_out(tag).map_err(|cause| cause.0));
         }
     }
@@ -51,36 +67,74 @@ impl<'a> Lowerer<'a> {
     pub(super) fn record(&mut self, ty: &Type) -> Lowered<Rc<Record>> {
         let &Type::Record(number) = ty else { return unsupported("an incomplete or unknown type") };
         let (unit, tag, known) = self.types.records[number].clone();
-        let layout = known.unwrap_or_else(|| self.in_file_scope(unit, |lowerer| lowerer.lay_out(tag).map_err(|cause| cause.0)));
+        let layout = known.unwrap_or_else(|| {
+            self.in_file_scope(unit, |lowerer| lowerer.lay_out(tag).map_err(|cause| cause.0))
+        });
         self.types.records[number].2 = Some(layout.clone());
         layout.map_err(Unsupported)
     }
 
     /// The member that a field's declaration stands for.
     pub(super) fn field(&mut self, field: Option<Id>) -> Lowered<Member> {
-        let Some(&tag) = field.and_then(|field| self.units[self.unit].1.parents.get(&field)) else { return unsupported("a member of an unknown type") };
+        let Some(&tag) = field.and_then(|field| self.units[self.unit].1.parents.get(&field)) else {
+            return unsupported("a member of an unknown type");
+        };
         let ty = self.tag(tag)?;
-        self.record(&ty)?.fields.iter().find(|member| Some(member.id) == field).cloned().map_or_else(|| unsupported("an unknown member"), Ok)
+        self.record(&ty)?
+            .fields
+            .iter()
+            .find(|member| Some(member.id) == field)
+            .cloned()
+            .map_or_else(|| unsupported("an unknown member"), Ok)
     }
 
     fn lay_out(&mut self, tag: &'a Node) -> Lowered<Rc<Record>> {
-        if tag.has(Kind::MaxFieldAlignmentAttr) || tag.has(Kind::MSStructAttr) || self.options.clang_arguments.iter().any(|flag| flag.starts_with("-fpack-struct")) {
+        if tag.has(Kind::MaxFieldAlignmentAttr)
+            || tag.has(Kind::MSStructAttr)
+            || self.options.clang_arguments.iter().any(|flag| flag.starts_with("-fpack-struct"))
+        {
             return unsupported("a struct under `#pragma pack`");
         }
         let mut members = Vec::new();
         for field in tag.inner.iter().filter(|part| part.is(Kind::FieldDecl)) {
             let ty = self.written_type(field)?;
-            let size = if matches!(ty, Type::Array(_, Length::Unknown)) { 0 } else { self.fixed_size(&ty)? };
-            let width = if field.kind.flag { Some(self.constant(child(field, 0)?)? as u64) } else { None };
-            let (align, asked, packed) = (self.align_of(&ty)?, self.asked_alignment(field)?, tag.has(Kind::PackedAttr) || field.has(Kind::PackedAttr));
-            members.push(Unplaced { member: Member { id: field.id, name: field.name().into(), ty, offset: 0, bits: None }, size, align, width, packed, asked });
+            let size = if matches!(ty, Type::Array(_, Length::Unknown)) {
+                0
+            } else {
+                self.fixed_size(&ty)?
+            };
+            let width =
+                if field.kind.flag { Some(self.constant(child(field, 0)?)? as u64) } else { None };
+            let (align, asked, packed) = (
+                self.align_of(&ty)?,
+                self.asked_alignment(field)?,
+                tag.has(Kind::PackedAttr) || field.has(Kind::PackedAttr),
+            );
+            members.push(Unplaced {
+                member: Member {
+                    id: field.id,
+                    name: field.name().into(),
+                    ty,
+                    offset: 0,
+                    bits: None,
+                },
+                size,
+                align,
+                width,
+                packed,
+                asked,
+            });
         }
         Ok(Rc::new(Record::lay_out(members, tag.opcode() == "union", self.asked_alignment(tag)?)))
     }
 
     fn asked_alignment(&mut self, declaration: &'a Node) -> Lowered<u64> {
         let mut attributes = declaration.inner.iter().filter(|part| part.is(Kind::AlignedAttr));
-        attributes.try_fold(1, |most, attribute| Ok(most.max(attribute.parts().next().map_or(Ok(16), |amount| self.constant(amount))? as u64)))
+        attributes.try_fold(1, |most, attribute| {
+            Ok(most.max(
+                attribute.parts().next().map_or(Ok(16), |amount| self.constant(amount))? as u64
+            ))
+        })
     }
 
     pub(super) fn size_of(&mut self, ty: &Type) -> Lowered<Expr> {
@@ -96,14 +150,20 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn fixed_size(&mut self, ty: &Type) -> Lowered<u64> {
-        self.size_of(ty)?.constant().map_or_else(|| unsupported("a type of variable size"), |bytes| Ok(bytes as u64))
+        self.size_of(ty)?
+            .constant()
+            .map_or_else(|| unsupported("a type of variable size"), |bytes| Ok(bytes as u64))
     }
 
     pub(super) fn align_of(&mut self, ty: &Type) -> Lowered<u64> {
         match ty.innermost() {
             Type::Opaque(_, align) => Ok(*align),
             record @ Type::Record(_) => Ok(self.record(record)?.align),
-            scalar => Ok(self.fixed_size(scalar)?.min(if self.options.pointer_bytes() == 4 { 4 } else { 16 })),
+            scalar => Ok(self.fixed_size(scalar)?.min(if self.options.pointer_bytes() == 4 {
+                4
+            } else {
+                16
+            })),
         }
     }
 
@@ -117,16 +177,30 @@ impl<'a> Lowerer<'a> {
         if tag.kind.arg_type.is_some() {
             return self.parse_type(tag.kind.arg_type.as_deref(), tag, false);
         }
-        let narrowest = if tag.has(Kind::PackedAttr) || self.dialect().short_enums { 8 } else { 32 };
-        let mut types = [8, 16, 32, 64].into_iter().filter(|&bits| bits >= narrowest).map(|bits| IntType { bits, signed: least < 0 });
-        Ok(Type::Int(types.find(|ty| ty.wrap_word(least) == least && ty.wrap_word(greatest) == greatest).unwrap_or(IntType::I64)))
+        let narrowest =
+            if tag.has(Kind::PackedAttr) || self.dialect().short_enums { 8 } else { 32 };
+        let mut types = [8, 16, 32, 64]
+            .into_iter()
+            .filter(|&bits| bits >= narrowest)
+            .map(|bits| IntType { bits, signed: least < 0 });
+        Ok(Type::Int(
+            types
+                .find(|ty| ty.wrap_word(least) == least && ty.wrap_word(greatest) == greatest)
+                .unwrap_or(IntType::I64),
+        ))
     }
 
     pub(super) fn enumerator(&mut self, id: Id) -> Lowered<i128> {
-        if !self.types.enumerators.contains_key(&(self.unit, id)) && let Some(&tag) = self.units[self.unit].1.parents.get(&id) {
+        if !self.types.enumerators.contains_key(&(self.unit, id))
+            && let Some(&tag) = self.units[self.unit].1.parents.get(&id)
+        {
             self.in_file_scope(self.unit, |lowerer| lowerer.tag(tag))?;
         }
-        self.types.enumerators.get(&(self.unit, id)).copied().map_or_else(|| unsupported("an enumerator declared within an expression"), Ok)
+        self.types
+            .enumerators
+            .get(&(self.unit, id))
+            .copied()
+            .map_or_else(|| unsupported("an enumerator declared within an expression"), Ok)
     }
 
     /// The enumerator of that name at file scope.

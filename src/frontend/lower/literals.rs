@@ -11,14 +11,26 @@ use crate::frontend::types::{Lowered, Type, unsupported};
 impl<'a> Lowerer<'a> {
     pub(super) fn number_literal(&mut self, node: &'a Node) -> Lowered<Value> {
         let ty = self.written_type(node)?;
-        let text = node.kind.value.as_deref().map(|value| value.as_str().map_or_else(|| value.to_string(), String::from)).unwrap_or_default();
+        let text = node
+            .kind
+            .value
+            .as_deref()
+            .map(|value| value.as_str().map_or_else(|| value.to_string(), String::from))
+            .unwrap_or_default();
         let word = match ty {
             Type::Int(int) => text.parse().ok().map(|number| int.wrap_word(number)),
-            Type::Float(Float::Single) => text.parse::<f32>().ok().map(|number| number.to_bits().into()),
-            Type::Float(Float::Double) => text.parse::<f64>().ok().map(|number| number.to_bits().into()),
+            Type::Float(Float::Single) => {
+                text.parse::<f32>().ok().map(|number| number.to_bits().into())
+            }
+            Type::Float(Float::Double) => {
+                text.parse::<f64>().ok().map(|number| number.to_bits().into())
+            }
             _ => return Ok(Value { ty, ..Value::VOID }),
         };
-        word.map_or_else(|| unsupported(format!("the literal {text}")), |word| Ok(Value::of(ty, Expr::Const(word))))
+        word.map_or_else(
+            || unsupported(format!("the literal {text}")),
+            |word| Ok(Value::of(ty, Expr::Const(word))),
+        )
     }
 
     pub(super) fn string_literal(&mut self, node: &'a Node) -> Lowered<Place> {
@@ -29,7 +41,8 @@ impl<'a> Lowerer<'a> {
 
 /// The code units of a string literal, without its terminator.
 pub fn code_units(literal: &Node) -> Vec<u32> {
-    let text = literal.kind.value.as_deref().and_then(serde_json::Value::as_str).unwrap_or_default();
+    let text =
+        literal.kind.value.as_deref().and_then(serde_json::Value::as_str).unwrap_or_default();
     let (prefix, quoted) = text.split_once('"').unwrap_or_default();
     let (mut units, mut letters) = (Vec::new(), quoted.chars().peekable());
     while let Some(letter) = letters.next() {
@@ -41,7 +54,11 @@ pub fn code_units(literal: &Node) -> Vec<u32> {
                 continue;
             }
         };
-        let mut digits = |first: u32, radix, most| (0..most).map_while(|_| letters.next_if(|digit| digit.is_digit(radix))?.to_digit(radix)).fold(first, |sum, digit| sum * radix + digit);
+        let mut digits = |first: u32, radix, most| {
+            (0..most)
+                .map_while(|_| letters.next_if(|digit| digit.is_digit(radix))?.to_digit(radix))
+                .fold(first, |sum, digit| sum * radix + digit)
+        };
         let unit = match escaped {
             '0'..='7' => digits(u32::from(escaped) - u32::from('0'), 8, 2),
             'x' | 'U' => digits(0, 16, 8),
@@ -49,7 +66,9 @@ pub fn code_units(literal: &Node) -> Vec<u32> {
             _ => "abtnvfr".find(escaped).map_or(escaped.into(), |place| 7 + place as u32),
         };
         match char::from_u32(unit).filter(|_| prefix == "u") {
-            Some(letter) => units.extend(letter.encode_utf16(&mut [0; 2]).iter().map(|&half| u32::from(half))),
+            Some(letter) => {
+                units.extend(letter.encode_utf16(&mut [0; 2]).iter().map(|&half| u32::from(half)))
+            }
             None => units.push(unit),
         }
     }
@@ -59,6 +78,12 @@ pub fn code_units(literal: &Node) -> Vec<u32> {
 /// The text of an expression that is a string literal.
 pub fn string_text(node: &Node) -> Option<String> {
     use crate::frontend::ast::Syntax;
-    let literal = Some(node.uncast()).filter(|literal| literal.is(crate::frontend::ast::Kind::StringLiteral))?;
-    Some(String::from_utf8_lossy(&code_units(literal).into_iter().map(|unit| unit as u8).collect::<Vec<_>>()).into_owned())
+    let literal = Some(node.uncast())
+        .filter(|literal| literal.is(crate::frontend::ast::Kind::StringLiteral))?;
+    Some(
+        String::from_utf8_lossy(
+            &code_units(literal).into_iter().map(|unit| unit as u8).collect::<Vec<_>>(),
+        )
+        .into_owned(),
+    )
 }

@@ -64,7 +64,13 @@ struct Lowerer<'a> {
     failure: Option<Error>,
 }
 
-pub fn lower<'a>(units: &'a [Unit], models: &'a OnceCell<Unit>, options: &'a Options, property: Option<&'a Property>, budget: &'a Budget) -> Result<Builder, Error> {
+pub fn lower<'a>(
+    units: &'a [Unit],
+    models: &'a OnceCell<Unit>,
+    options: &'a Options,
+    property: Option<&'a Property>,
+    budget: &'a Budget,
+) -> Result<Builder, Error> {
     let mut out = Builder::default();
     out.checks.clone_from(&options.checks);
     out.program.interface.pointer_bytes = options.pointer_bytes();
@@ -72,9 +78,24 @@ pub fn lower<'a>(units: &'a [Unit], models: &'a OnceCell<Unit>, options: &'a Opt
     out.cursor = out.node();
     let (prologue, first) = (Some(out.program.start), out.cursor);
     let mut lowerer = Lowerer {
-        out, options, property, budget, models, prologue,
-        units: Vec::new(), unit: 0, scopes: Vec::new(), frame: Default::default(), instances: Default::default(), types: Default::default(),
-        targets: Default::default(), statics: Default::default(), standard_input: None, files: Default::default(), naming: None, failure: None,
+        out,
+        options,
+        property,
+        budget,
+        models,
+        prologue,
+        units: Vec::new(),
+        unit: 0,
+        scopes: Vec::new(),
+        frame: Default::default(),
+        instances: Default::default(),
+        types: Default::default(),
+        targets: Default::default(),
+        statics: Default::default(),
+        standard_input: None,
+        files: Default::default(),
+        naming: None,
+        failure: None,
     };
     units.iter().for_each(|unit| lowerer.add_unit(unit));
     lowerer.check_linkage()?;
@@ -95,7 +116,11 @@ pub fn lower<'a>(units: &'a [Unit], models: &'a OnceCell<Unit>, options: &'a Opt
 impl<'a> Lowerer<'a> {
     fn add_unit(&mut self, unit: &'a Unit) {
         self.files.insert(unit.path.as_str().into(), FileId::new(self.out.program.files.len()));
-        self.out.program.files.push(SourceFile { path: unit.path.clone(), text: unit.text.clone(), model: unit.model });
+        self.out.program.files.push(SourceFile {
+            path: unit.path.clone(),
+            text: unit.text.clone(),
+            model: unit.model,
+        });
         self.units.push((unit, Index::of(unit)));
     }
 
@@ -120,11 +145,24 @@ impl<'a> Lowerer<'a> {
             Some(&file) => file,
             None => {
                 let text = std::fs::read(&**name).unwrap_or_default().into();
-                self.out.program.files.push(SourceFile { path: name.to_string(), text, model: false });
-                *self.files.entry(name.clone()).or_insert(FileId::new(self.out.program.files.len() - 1))
+                self.out.program.files.push(SourceFile {
+                    path: name.to_string(),
+                    text,
+                    model: false,
+                });
+                *self
+                    .files
+                    .entry(name.clone())
+                    .or_insert(FileId::new(self.out.program.files.len() - 1))
             }
         };
-        Span { file, line: at.line, column: at.column, offset: at.offset, length: at.end.saturating_sub(at.offset) }
+        Span {
+            file,
+            line: at.line,
+            column: at.column,
+            offset: at.offset,
+            length: at.end.saturating_sub(at.offset),
+        }
     }
 
     /// Does `work` with the span of `node` as the current one.
@@ -148,7 +186,12 @@ impl<'a> Lowerer<'a> {
     /// Appends to the code that runs before the entry.
     fn in_prologue<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let Some(end) = self.prologue.take() else { return work(self) };
-        let resume = (std::mem::replace(&mut self.out.cursor, end), self.out.owner.take(), self.out.span, self.out.called_from.take());
+        let resume = (
+            std::mem::replace(&mut self.out.cursor, end),
+            self.out.owner.take(),
+            self.out.span,
+            self.out.called_from.take(),
+        );
         let result = work(self);
         self.prologue = Some(self.out.cursor);
         (self.out.cursor, self.out.owner, self.out.span, self.out.called_from) = resume;
@@ -158,7 +201,9 @@ impl<'a> Lowerer<'a> {
 
 /// A child that the grammar promises.
 fn child(node: &Node, index: usize) -> Lowered<&Node> {
-    node.inner.get(index).ok_or_else(|| Unsupported(format!("an unexpected form of {}", node.kind.kind)))
+    node.inner
+        .get(index)
+        .ok_or_else(|| Unsupported(format!("an unexpected form of {}", node.kind.kind)))
 }
 
 fn contains(node: &Node, test: impl Fn(&Node) -> bool) -> bool {
@@ -171,5 +216,8 @@ fn contains(node: &Node, test: impl Fn(&Node) -> bool) -> bool {
 }
 
 fn has_effects(node: &Node) -> bool {
-    contains(node, |part| matches!(part.kind.kind, Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator) || matches!(part.opcode(), "=" | "++" | "--"))
+    contains(node, |part| {
+        matches!(part.kind.kind, Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator)
+            || matches!(part.opcode(), "=" | "++" | "--")
+    })
 }

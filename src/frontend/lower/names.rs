@@ -35,31 +35,57 @@ impl<'a> Lowerer<'a> {
 
     /// What a name means at file scope: the best definition among the user's files, else a declaration.
     pub(super) fn linked(&self, name: &str) -> Option<Linked<'a>> {
-        let found = |unit: usize| self.units[unit].1.values.get(name).map(|&declared| (unit, declared));
+        let found =
+            |unit: usize| self.units[unit].1.values.get(name).map(|&declared| (unit, declared));
         let own = found(self.unit);
-        let is_visible = |&(unit, declared): &(usize, Declared)| !declared.is_static && !self.units[unit].0.model;
-        let rank = |&(unit, declared): &(usize, Declared)| (declared.strength, !declared.node.has(Kind::WeakAttr), declared.strength == 0 && unit == self.unit);
-        let best = match own {
-            Some((_, declared)) if declared.is_static || self.in_model() && declared.strength > 0 => own,
-            _ => (0..self.units.len()).filter_map(found).filter(is_visible).max_by_key(rank).or(own),
+        let is_visible = |&(unit, declared): &(usize, Declared)| {
+            !declared.is_static && !self.units[unit].0.model
         };
-        best.map(|(unit, declared)| Linked { unit, node: declared.node, defined: declared.strength > 0 })
+        let rank = |&(unit, declared): &(usize, Declared)| {
+            (
+                declared.strength,
+                !declared.node.has(Kind::WeakAttr),
+                declared.strength == 0 && unit == self.unit,
+            )
+        };
+        let best = match own {
+            Some((_, declared))
+                if declared.is_static || self.in_model() && declared.strength > 0 =>
+            {
+                own
+            }
+            _ => {
+                (0..self.units.len()).filter_map(found).filter(is_visible).max_by_key(rank).or(own)
+            }
+        };
+        best.map(|(unit, declared)| Linked {
+            unit,
+            node: declared.node,
+            defined: declared.strength > 0,
+        })
     }
 
     /// The library's definition of a name. Clang reads the models only when one is needed.
     pub(super) fn modelled(&mut self, name: &str) -> Option<Linked<'a>> {
         let defines = |line: &str| {
             let head = line.split(['(', '=', ';']).next().unwrap_or_default().trim_end();
-            !line.starts_with([' ', '/']) && head.strip_suffix(name).is_some_and(|before| before.ends_with([' ', '*']))
+            !line.starts_with([' ', '/'])
+                && head.strip_suffix(name).is_some_and(|before| before.ends_with([' ', '*']))
         };
         if !clang::MODELS.lines().any(defines) {
             return None;
         } else if self.models.get().is_none() {
-            let parsed = clang::parse_models(self.options, self.units[0].0.dialect, self.budget).map_err(|error| self.failure = Some(error)).ok()?;
+            let parsed = clang::parse_models(self.options, self.units[0].0.dialect, self.budget)
+                .map_err(|error| self.failure = Some(error))
+                .ok()?;
             self.add_unit(self.models.get_or_init(|| parsed));
         }
         let unit = self.units.len() - 1;
-        let declared = self.units[unit].1.values.get(name).filter(|declared| declared.strength > 0 && !declared.is_static)?;
+        let declared = self.units[unit]
+            .1
+            .values
+            .get(name)
+            .filter(|declared| declared.strength > 0 && !declared.is_static)?;
         Some(Linked { unit, node: declared.node, defined: true })
     }
 
@@ -67,10 +93,19 @@ impl<'a> Lowerer<'a> {
     pub(super) fn check_linkage(&self) -> Result<(), Error> {
         let mut defined = FxHashMap::default();
         for (unit, index) in &self.units {
-            let is_strong = |declared: &&Declared| declared.strength == 2 && !declared.is_static && !declared.node.has(Kind::WeakAttr) && !declared.node.kind.loc.included;
+            let is_strong = |declared: &&Declared| {
+                declared.strength == 2
+                    && !declared.is_static
+                    && !declared.node.has(Kind::WeakAttr)
+                    && !declared.node.kind.loc.included
+            };
             for declared in index.values.values().filter(is_strong) {
                 if let Some(other) = defined.insert(declared.node.name(), &unit.path) {
-                    return Err(Error::Usage(format!("`{}` is defined in both {other} and {}; list only the files of one program", declared.node.name(), unit.path)));
+                    return Err(Error::Usage(format!(
+                        "`{}` is defined in both {other} and {}; list only the files of one program",
+                        declared.node.name(),
+                        unit.path
+                    )));
                 }
             }
         }
@@ -80,8 +115,15 @@ impl<'a> Lowerer<'a> {
 
 /// Whether the system's libraries, and not the user, own a name that the program does not define.
 pub fn is_library(name: &str, declaration: Option<&Node>) -> bool {
-    let in_system_header = declaration.and_then(|node| node.kind.loc.file.as_deref()).is_some_and(|file| file.starts_with("/usr/"));
+    let in_system_header = declaration
+        .and_then(|node| node.kind.loc.file.as_deref())
+        .is_some_and(|file| file.starts_with("/usr/"));
     // SAFETY: the name is a valid C string, and the result is only compared with null.
-    let is_loaded = |name: std::ffi::CString| unsafe { !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null() };
-    in_system_header || name.starts_with("__builtin") || name.starts_with("__sync_") || std::ffi::CString::new(name).is_ok_and(is_loaded)
+    let is_loaded = |name: std::ffi::CString| unsafe {
+        !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null()
+    };
+    in_system_header
+        || name.starts_with("__builtin")
+        || name.starts_with("__sync_")
+        || std::ffi::CString::new(name).is_ok_and(is_loaded)
 }

@@ -30,17 +30,34 @@ impl Lowerer<'_> {
             ("!", _) => return Ok(Value::of(Type::INT, self.truth(value)?.negated())),
             ("+", _) | ("-", Type::Opaque(..)) => return Ok(value),
             ("-", &Type::Int(ty)) => self.checked(Arith::Sub, ty, Expr::Const(0), value.scalar()?),
-            ("-", &Type::Float(float)) => Expr::float(FloatOp::Negate(float), vec![value.scalar()?]),
-            ("~", &Type::Int(ty)) => Expr::arith(Arith::Sub, ty, if ty.signed { Overflow::Impossible } else { Overflow::Wraps }, Expr::Const(-1), value.scalar()?),
+            ("-", &Type::Float(float)) => {
+                Expr::float(FloatOp::Negate(float), vec![value.scalar()?])
+            }
+            ("~", &Type::Int(ty)) => Expr::arith(
+                Arith::Sub,
+                ty,
+                if ty.signed { Overflow::Impossible } else { Overflow::Wraps },
+                Expr::Const(-1),
+                value.scalar()?,
+            ),
             _ => return unsupported(format!("the operator `{operator}`")),
         };
         Ok(Value::of(value.ty, number))
     }
 
     /// Applies an operator whose result has type `ty`, to operands that Clang has converted.
-    pub(super) fn binary(&mut self, operator: &str, a: Value, b: Value, ty: &Type) -> Lowered<Value> {
+    pub(super) fn binary(
+        &mut self,
+        operator: &str,
+        a: Value,
+        b: Value,
+        ty: &Type,
+    ) -> Lowered<Value> {
         if let Some((relation, swapped)) = comparison(operator) {
-            return Ok(Value::of(Type::INT, if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?));
+            return Ok(Value::of(
+                Type::INT,
+                if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?,
+            ));
         }
         let number = match (&a.ty, &b.ty) {
             (Type::Pointer(..), Type::Pointer(..)) => {
@@ -52,7 +69,9 @@ impl Lowerer<'_> {
             (Type::Pointer(..), _) => return self.advance(a, b, operator == "-"),
             (_, Type::Pointer(..)) => return self.advance(b, a, false),
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
-            (&Type::Float(float), Type::Float(_)) => Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?]),
+            (&Type::Float(float), Type::Float(_)) => {
+                Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
+            }
             (Type::Opaque(..), _) => return Ok(a),
             _ => return unsupported(format!("the operator `{operator}` on these types")),
         };
@@ -61,16 +80,36 @@ impl Lowerer<'_> {
 
     fn compare(&mut self, relation: Compare, a: Value, b: Value) -> Lowered<Expr> {
         let equality = matches!(relation, Compare::Equal | Compare::NotEqual);
-        let signed = |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
-        let as_pointer = |value: &Value| value.address().ok().or(value.origin.clone()).or((value.parts == [Expr::Const(0)]).then_some(Pointer::NULL));
-        let is_address = |value: &Value| value.ty.is_pointer() || value.origin.is_some() && equality;
-        if let (true, Some(left), Some(right)) = (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b)) {
-            return Ok(if equality { signed(self.same_address(left, right)) } else { self.distance(left, right).is(relation, 0) });
+        let signed =
+            |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
+        let as_pointer = |value: &Value| {
+            value
+                .address()
+                .ok()
+                .or(value.origin.clone())
+                .or((value.parts == [Expr::Const(0)]).then_some(Pointer::NULL))
+        };
+        let is_address =
+            |value: &Value| value.ty.is_pointer() || value.origin.is_some() && equality;
+        if let (true, Some(left), Some(right)) =
+            (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
+        {
+            return Ok(if equality {
+                signed(self.same_address(left, right))
+            } else {
+                self.distance(left, right).is(relation, 0)
+            });
         }
         Ok(match a.ty {
             Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),
             Type::Float(float) => {
-                let op = if equality { FloatOp::Equal(float) } else if relation == Compare::Less { FloatOp::Less(float) } else { FloatOp::AtMost(float) };
+                let op = if equality {
+                    FloatOp::Equal(float)
+                } else if relation == Compare::Less {
+                    FloatOp::Less(float)
+                } else {
+                    FloatOp::AtMost(float)
+                };
                 signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
             }
             _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
@@ -79,7 +118,9 @@ impl Lowerer<'_> {
 
     fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
         let same_object = a.object.clone().is(Compare::Equal, b.object.clone());
-        let is_null = |pointer: &Pointer| pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0);
+        let is_null = |pointer: &Pointer| {
+            pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
+        };
         if is_null(&a) || is_null(&b) {
             return same_object;
         }
@@ -98,16 +139,36 @@ impl Lowerer<'_> {
         a.offset.exact(Arith::Sub, b.offset)
     }
 
-    pub(super) fn advance(&mut self, pointer: Value, mut index: Value, backwards: bool) -> Lowered<Value> {
+    pub(super) fn advance(
+        &mut self,
+        pointer: Value,
+        mut index: Value,
+        backwards: bool,
+    ) -> Lowered<Value> {
         let size = self.size_of(&pointer.ty.element()?)?;
         if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
             index = self.simple(index);
             let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
-            let not_below = if ty.signed { Expr::Const(-far).is(Compare::AtMost, index.scalar()?) } else { Expr::Const(1) };
-            self.out.require(not_below.and(Expr::compare(Compare::AtMost, ty, index.scalar()?, Expr::Const(far))), Undefined::Bounds);
+            let not_below = if ty.signed {
+                Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
+            } else {
+                Expr::Const(1)
+            };
+            self.out.require(
+                not_below.and(Expr::compare(
+                    Compare::AtMost,
+                    ty,
+                    index.scalar()?,
+                    Expr::Const(far),
+                )),
+                Undefined::Bounds,
+            );
         }
         let Pointer { object, offset } = pointer.address()?;
-        let offset = offset.exact(if backwards { Arith::Sub } else { Arith::Add }, index.scalar()?.exact(Arith::Mul, size));
+        let offset = offset.exact(
+            if backwards { Arith::Sub } else { Arith::Add },
+            index.scalar()?.exact(Arith::Mul, size),
+        );
         Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
     }
 
@@ -115,7 +176,9 @@ impl Lowerer<'_> {
         let (x, y) = (a.scalar()?, b.scalar()?);
         let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
         let number = match operator {
-            "-" if let (Some(left), Some(right)) = (a.origin.clone(), b.origin.clone()) => self.distance(left, right).cast(ty),
+            "-" if let (Some(left), Some(right)) = (a.origin.clone(), b.origin.clone()) => {
+                self.distance(left, right).cast(ty)
+            }
             "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),
             "-" => self.checked(Arith::Sub, ty, x.clone(), y.clone()),
             "*" => self.checked(Arith::Mul, ty, x.clone(), y.clone()),
@@ -130,7 +193,9 @@ impl Lowerer<'_> {
         let origin = match (operator, a.origin, b.origin) {
             ("+", Some(origin), None) => Some(origin.plus(y.cast(step))),
             ("+", None, Some(origin)) => Some(origin.plus(x.cast(step))),
-            ("-", Some(origin), None) => Some(origin.plus(Expr::Const(0).exact(Arith::Sub, y.cast(step)))),
+            ("-", Some(origin), None) => {
+                Some(origin.plus(Expr::Const(0).exact(Arith::Sub, y.cast(step))))
+            }
             _ => None,
         };
         Ok(Value { origin, ..Value::of(a.ty, number) })
@@ -143,17 +208,30 @@ impl Lowerer<'_> {
             return Expr::arith(op, ty, Overflow::Undefined, a, b);
         }
         let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
-        self.out.require(Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()).negated(), Undefined::Overflow);
+        self.out.require(
+            Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()).negated(),
+            Undefined::Overflow,
+        );
         Expr::arith(op, ty, Overflow::Impossible, a, b)
     }
 
     fn divide(&mut self, remainder: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
-        let (op, divisor) = (if remainder { Arith::Rem } else { Arith::Div }, self.simple(b).scalar()?);
-        self.out.require(Expr::compare(Compare::NotEqual, ty, divisor.clone(), Expr::Const(0)), Undefined::Division);
+        let (op, divisor) =
+            (if remainder { Arith::Rem } else { Arith::Div }, self.simple(b).scalar()?);
+        self.out.require(
+            Expr::compare(Compare::NotEqual, ty, divisor.clone(), Expr::Const(0)),
+            Undefined::Division,
+        );
         let mut dividend = a.scalar()?;
         if ty.signed && divisor.constant().is_none_or(|divisor| divisor == -1) {
             dividend = self.simple(a).scalar()?;
-            self.out.require(dividend.clone().is(Compare::NotEqual, ty.word_of(&ty.lowest())).or(divisor.clone().is(Compare::NotEqual, -1)), Undefined::Overflow);
+            self.out.require(
+                dividend
+                    .clone()
+                    .is(Compare::NotEqual, ty.word_of(&ty.lowest()))
+                    .or(divisor.clone().is(Compare::NotEqual, -1)),
+                Undefined::Overflow,
+            );
         }
         Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, Overflow::Impossible, dividend, divisor)))
     }
@@ -161,15 +239,34 @@ impl Lowerer<'_> {
     /// Compilers define a signed left shift as wrapping, so its overflow counts only on request.
     fn shift(&mut self, left: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
         let (mut shifted, count) = (a.scalar()?, self.simple(b).scalar()?);
-        self.out.require(Expr::Const(0).is(Compare::AtMost, count.clone()).and(count.clone().is(Compare::Less, i128::from(ty.bits))), Undefined::Shift);
-        let by_property = self.property.is_some_and(|property| property.goal == Goal::NoOverflow).then_some(Undefined::Overflow);
-        let kind = self.out.checks.contains(&Undefined::Shift).then_some(Undefined::Shift).or(by_property);
+        self.out.require(
+            Expr::Const(0)
+                .is(Compare::AtMost, count.clone())
+                .and(count.clone().is(Compare::Less, i128::from(ty.bits))),
+            Undefined::Shift,
+        );
+        let by_property = self
+            .property
+            .is_some_and(|property| property.goal == Goal::NoOverflow)
+            .then_some(Undefined::Overflow);
+        let kind =
+            self.out.checks.contains(&Undefined::Shift).then_some(Undefined::Shift).or(by_property);
         if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
             shifted = self.simple(a).scalar()?;
-            let fits = Expr::arith(Arith::Shl, ty, Overflow::Tested, shifted.clone(), count.clone()).negated();
-            self.out.require(if kind == Undefined::Shift { fits.and(Expr::Const(0).is(Compare::AtMost, shifted.clone())) } else { fits }, kind);
+            let fits =
+                Expr::arith(Arith::Shl, ty, Overflow::Tested, shifted.clone(), count.clone())
+                    .negated();
+            self.out.require(
+                if kind == Undefined::Shift {
+                    fits.and(Expr::Const(0).is(Compare::AtMost, shifted.clone()))
+                } else {
+                    fits
+                },
+                kind,
+            );
         }
-        let (op, overflow) = if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
+        let (op, overflow) =
+            if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
         Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, overflow, shifted, count)))
     }
 }

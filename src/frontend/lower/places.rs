@@ -26,7 +26,11 @@ impl Place {
     }
 
     pub fn address(&self) -> Lowered<Pointer> {
-        if let Home::Memory { pointer, .. } = &self.home { Ok(pointer.clone()) } else { unsupported("the address of a register") }
+        if let Home::Memory { pointer, .. } = &self.home {
+            Ok(pointer.clone())
+        } else {
+            unsupported("the address of a register")
+        }
     }
 
     pub fn label(&self) -> &str {
@@ -35,16 +39,41 @@ impl Place {
 
     /// What lies `offset` bytes into this place.
     pub fn part(&self, ty: Type, offset: impl Into<Expr>) -> Lowered<Place> {
-        Ok(Place { ty, home: Home::Memory { pointer: self.address()?.plus(offset), label: self.label().into(), bits: None } })
+        Ok(Place {
+            ty,
+            home: Home::Memory {
+                pointer: self.address()?.plus(offset),
+                label: self.label().into(),
+                bits: None,
+            },
+        })
     }
 
     pub fn element(&self, ty: &Type, index: i128, size: i128) -> Lowered<Place> {
-        Ok(Place { ty: ty.clone(), home: Home::Memory { pointer: self.address()?.plus(index * size), label: format!("{}[{index}]", self.label()), bits: None } })
+        Ok(Place {
+            ty: ty.clone(),
+            home: Home::Memory {
+                pointer: self.address()?.plus(index * size),
+                label: format!("{}[{index}]", self.label()),
+                bits: None,
+            },
+        })
     }
 
     pub fn member(&self, member: &Member) -> Lowered<Place> {
-        let label = if member.name.is_empty() { self.label().into() } else { format!("{}.{}", self.label(), member.name) };
-        Ok(Place { ty: member.ty.clone(), home: Home::Memory { pointer: self.address()?.plus(i128::from(member.offset)), label, bits: member.bits } })
+        let label = if member.name.is_empty() {
+            self.label().into()
+        } else {
+            format!("{}.{}", self.label(), member.name)
+        };
+        Ok(Place {
+            ty: member.ty.clone(),
+            home: Home::Memory {
+                pointer: self.address()?.plus(i128::from(member.offset)),
+                label,
+                bits: member.bits,
+            },
+        })
     }
 
     pub fn access(&self) -> Lowered<Access> {
@@ -72,14 +101,20 @@ impl<'a> Lowerer<'a> {
             Kind::ArraySubscriptExpr => this.subscript(node, accessed),
             Kind::MemberExpr => {
                 let base = child(node, 0)?;
-                let record = if node.kind.flag { Place::at(Type::Void, this.value(base)?.address()?) } else { this.place_for(base, accessed)? };
+                let record = if node.kind.flag {
+                    Place::at(Type::Void, this.value(base)?.address()?)
+                } else {
+                    this.place_for(base, accessed)?
+                };
                 record.member(&this.field(node.kind.referenced_member_decl)?)
             }
             Kind::StringLiteral => this.string_literal(node),
             Kind::PredefinedExpr => this.place(child(node, 0)?),
             Kind::CompoundLiteralExpr => this.compound_literal(node),
             _ => match this.value(node)? {
-                value if value.ty.is_aggregate() => Ok(Place::at(value.ty.clone(), value.address()?)),
+                value if value.ty.is_aggregate() => {
+                    Ok(Place::at(value.ty.clone(), value.address()?))
+                }
                 _ => unsupported(format!("a {} as an lvalue", node.kind.kind)),
             },
         })
@@ -89,7 +124,12 @@ impl<'a> Lowerer<'a> {
         let (left, right) = (child(node, 0)?, child(node, 1)?);
         if left.bare().opcode() != "ArrayToPointerDecay" {
             let (a, b) = self.operands(left, right)?;
-            return if a.ty.is_pointer() { self.advance(a, b, false) } else { self.advance(b, a, false) }?.pointee();
+            return if a.ty.is_pointer() {
+                self.advance(a, b, false)
+            } else {
+                self.advance(b, a, false)
+            }?
+            .pointee();
         }
         let whole = child(left.bare(), 0)?;
         let array = self.place(whole)?;
@@ -101,28 +141,44 @@ impl<'a> Lowerer<'a> {
         let index = self.simple(index);
         // A whole array is checked as an object, and a short last member may have been allocated longer.
         let length = match (&array.ty, whole.bare().kind.kind) {
-            (_, Kind::DeclRefExpr | Kind::StringLiteral) | (Type::Array(_, Length::Fixed(0 | 1)), Kind::MemberExpr) => None,
+            (_, Kind::DeclRefExpr | Kind::StringLiteral)
+            | (Type::Array(_, Length::Fixed(0 | 1)), Kind::MemberExpr) => None,
             (Type::Array(_, Length::Fixed(count)), _) => Some(Expr::Const((*count).into())),
             (Type::Array(_, Length::Variable(count)), _) => Some(Expr::Var(*count)),
             _ => None,
         };
         if let Some(length) = length {
             let is_strict = accessed && !matches!(array.ty.element()?, Type::Array(..));
-            let below = index.scalar()?.is(if is_strict { Compare::Less } else { Compare::AtMost }, length);
-            self.out.require(Expr::Const(0).is(Compare::AtMost, index.scalar()?).and(below), Undefined::Bounds);
+            let below =
+                index.scalar()?.is(if is_strict { Compare::Less } else { Compare::AtMost }, length);
+            self.out.require(
+                Expr::Const(0).is(Compare::AtMost, index.scalar()?).and(below),
+                Undefined::Bounds,
+            );
         }
         let pointer = self.advance(base, index, false)?.address()?;
-        Ok(Place { ty: array.ty.element()?, home: Home::Memory { pointer, label: array.label().into(), bits: None } })
+        Ok(Place {
+            ty: array.ty.element()?,
+            home: Home::Memory { pointer, label: array.label().into(), bits: None },
+        })
     }
 
     pub(super) fn load(&mut self, place: &Place) -> Lowered<Value> {
         match &place.home {
             Home::Variables(variables) => Ok(Value::stored_in(place.ty.clone(), variables)),
-            Home::Memory { pointer, .. } if place.ty.is_aggregate() => Ok(Value::pointer(place.ty.clone(), pointer.clone())),
+            Home::Memory { pointer, .. } if place.ty.is_aggregate() => {
+                Ok(Value::pointer(place.ty.clone(), pointer.clone()))
+            }
             Home::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
             &Home::Memory { bits: Some((first, width)), .. } => {
                 let (whole, bytes) = self.bit_field_bytes(place, first + width)?;
-                let field = Expr::arith(Arith::Shr, whole, Overflow::Impossible, bytes, Expr::Const(first.into()));
+                let field = Expr::arith(
+                    Arith::Shr,
+                    whole,
+                    Overflow::Impossible,
+                    bytes,
+                    Expr::Const(first.into()),
+                );
                 Ok(Value::of(place.ty.clone(), field.cast(bit_field_type(&place.ty, width))))
             }
             Home::Memory { .. } => {
@@ -145,10 +201,16 @@ impl<'a> Lowerer<'a> {
                 self.copy(place, &Place::at(place.ty.clone(), value.address()?))?;
                 self.load(place)
             }
-            &Home::Memory { bits: Some((first, width)), .. } => self.store_bit_field(place, value, first, width),
+            &Home::Memory { bits: Some((first, width)), .. } => {
+                self.store_bit_field(place, value, first, width)
+            }
             Home::Memory { .. } => {
                 let value = self.simple(value);
-                self.out.memory(MemoryOp::Store(place.access()?, value.parts.clone(), self.prologue.is_none()));
+                self.out.memory(MemoryOp::Store(
+                    place.access()?,
+                    value.parts.clone(),
+                    self.prologue.is_none(),
+                ));
                 Ok(value)
             }
         }
@@ -162,20 +224,46 @@ impl<'a> Lowerer<'a> {
         let (whole, mut sum) = (IntType::unsigned(end.next_multiple_of(8)), Expr::Const(0));
         for byte in 0..i128::from(end.div_ceil(8)) {
             let part = self.load(&place.part(Type::BYTE, byte)?)?.scalar()?;
-            sum = Expr::arith(Arith::Add, whole, Overflow::Impossible, sum, Expr::arith(Arith::Mul, whole, Overflow::Impossible, part, Expr::Const(1 << (8 * byte))));
+            sum = Expr::arith(
+                Arith::Add,
+                whole,
+                Overflow::Impossible,
+                sum,
+                Expr::arith(
+                    Arith::Mul,
+                    whole,
+                    Overflow::Impossible,
+                    part,
+                    Expr::Const(1 << (8 * byte)),
+                ),
+            );
         }
         Ok((whole, sum))
     }
 
-    fn store_bit_field(&mut self, place: &Place, value: Value, first: u8, width: u8) -> Lowered<Value> {
-        let kept = self.snapshot(Value::of(place.ty.clone(), value.scalar()?.cast(bit_field_type(&place.ty, width))));
+    fn store_bit_field(
+        &mut self,
+        place: &Place,
+        value: Value,
+        first: u8,
+        width: u8,
+    ) -> Lowered<Value> {
+        let kept = self.snapshot(Value::of(
+            place.ty.clone(),
+            value.scalar()?.cast(bit_field_type(&place.ty, width)),
+        ));
         let (whole, old) = self.bit_field_bytes(place, first + width)?;
-        let exact = |op, a, b: i128| Expr::arith(op, whole, Overflow::Impossible, a, Expr::Const(b));
+        let exact =
+            |op, a, b: i128| Expr::arith(op, whole, Overflow::Impossible, a, Expr::Const(b));
         let others = exact(Arith::And, old, (1 << whole.bits) - 1 - (((1 << width) - 1) << first));
         let own = exact(Arith::Mul, kept.scalar()?.cast(IntType::unsigned(width)), 1 << first);
-        let new = self.out.held(Expr::arith(Arith::Add, whole, Overflow::Impossible, others, own), whole);
+        let new =
+            self.out.held(Expr::arith(Arith::Add, whole, Overflow::Impossible, others, own), whole);
         for byte in 0..i128::from(whole.bits / 8) {
-            self.store(&place.part(Type::BYTE, byte)?, Value::of(Type::BYTE, exact(Arith::Shr, new.clone(), 8 * byte).cast(IntType::BYTE)))?;
+            self.store(
+                &place.part(Type::BYTE, byte)?,
+                Value::of(Type::BYTE, exact(Arith::Shr, new.clone(), 8 * byte).cast(IntType::BYTE)),
+            )?;
         }
         Ok(kept)
     }

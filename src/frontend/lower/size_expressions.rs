@@ -32,7 +32,11 @@ impl<'a> Lowerer<'a> {
     fn whole_size(&mut self, size: &str, node: &'a Node) -> Lowered<Value> {
         let mut text = Text(size);
         let value = self.size_level(&mut text, 0, node)?;
-        if text.0.trim().is_empty() { Ok(value) } else { unsupported(format!("the array length `{size}`")) }
+        if text.0.trim().is_empty() {
+            Ok(value)
+        } else {
+            unsupported(format!("the array length `{size}`"))
+        }
     }
 
     fn size_level(&mut self, text: &mut Text, level: usize, node: &'a Node) -> Lowered<Value> {
@@ -43,8 +47,15 @@ impl<'a> Lowerer<'a> {
         let mut left = self.size_level(text, level + 1, node)?;
         while let Some(operator) = operators.iter().find(|operator| text.eat(operator)) {
             let right = self.size_level(text, level + 1, node)?;
-            let (Type::Int(a), Type::Int(b)) = (left.ty.promoted(), right.ty.promoted()) else { return unsupported("this array length") };
-            let common = Type::Int(if level == 0 || a.bits > b.bits || a.bits == b.bits && !a.signed { a } else { b });
+            let (Type::Int(a), Type::Int(b)) = (left.ty.promoted(), right.ty.promoted()) else {
+                return unsupported("this array length");
+            };
+            let common =
+                Type::Int(if level == 0 || a.bits > b.bits || a.bits == b.bits && !a.signed {
+                    a
+                } else {
+                    b
+                });
             let (a, b) = (self.convert(left, &common)?, self.convert(right, &common)?);
             left = self.binary(operator, a, b, &common)?;
         }
@@ -53,7 +64,9 @@ impl<'a> Lowerer<'a> {
 
     fn operand_value(&mut self, operand: Operand) -> Lowered<Value> {
         match operand {
-            Operand::Place(place) if matches!(place.ty, Type::Array(..)) => Ok(Value::pointer(place.ty.element()?.pointer(), place.address()?)),
+            Operand::Place(place) if matches!(place.ty, Type::Array(..)) => {
+                Ok(Value::pointer(place.ty.element()?.pointer(), place.address()?))
+            }
             Operand::Place(place) => self.load(&place),
             Operand::Value(value) => Ok(value),
         }
@@ -88,8 +101,11 @@ impl<'a> Lowerer<'a> {
                 }
             };
             let name = text.word();
-            let member = self.record(&record.ty)?.fields.iter().find(|member| member.name == name).cloned();
-            operand = Operand::Place(record.member(&member.ok_or_else(|| Unsupported("this array length".into()))?)?);
+            let member =
+                self.record(&record.ty)?.fields.iter().find(|member| member.name == name).cloned();
+            operand = Operand::Place(
+                record.member(&member.ok_or_else(|| Unsupported("this array length".into()))?)?,
+            );
         }
     }
 
@@ -97,14 +113,27 @@ impl<'a> Lowerer<'a> {
         let word = text.word();
         let digits = word.trim_end_matches(['U', 'L']);
         if let Ok(number) = digits.parse::<i128>() {
-            let long = if word.ends_with("LL") || number >> 32 != 0 { 8 } else if word.ends_with('L') { self.options.pointer_bytes() } else { 4 };
-            return Ok(Operand::Value(Value::of(Type::Int(IntType { bits: 8 * long as u8, signed: !word.contains('U') }), number)));
+            let long = if word.ends_with("LL") || number >> 32 != 0 {
+                8
+            } else if word.ends_with('L') {
+                self.options.pointer_bytes()
+            } else {
+                4
+            };
+            return Ok(Operand::Value(Value::of(
+                Type::Int(IntType { bits: 8 * long as u8, signed: !word.contains('U') }),
+                number,
+            )));
         } else if let Some(inside) = text.bracketed('(', ')') {
             if word == "sizeof" {
                 let ty = self.type_in_text(inside, node, true)?;
                 return Ok(Operand::Value(Value::of(self.word(false), self.size_of(&ty)?)));
             }
-            let arguments = inside.split(',').filter(|argument| !argument.is_empty()).map(|argument| self.whole_size(argument, node)).collect::<Lowered<_>>()?;
+            let arguments = inside
+                .split(',')
+                .filter(|argument| !argument.is_empty())
+                .map(|argument| self.whole_size(argument, node))
+                .collect::<Lowered<_>>()?;
             return self.call_by_name(word, arguments).map(Operand::Value);
         }
         match self.scopes.iter().rev().find_map(|scope| scope.values.get(word)) {

@@ -26,7 +26,9 @@ impl<'a> Lowerer<'a> {
         self.mark(node);
         match node.kind.kind {
             Kind::NullStmt => {}
-            Kind::LabelStmt | Kind::CaseStmt | Kind::DefaultStmt | Kind::AttributedStmt => node.inner.last().into_iter().for_each(|inner| self.statement(inner)),
+            Kind::LabelStmt | Kind::CaseStmt | Kind::DefaultStmt | Kind::AttributedStmt => {
+                node.inner.last().into_iter().for_each(|inner| self.statement(inner))
+            }
             Kind::CompoundStmt => drop(self.block(node, false)?),
             Kind::DeclStmt => self.declarations(node),
             Kind::IfStmt => {
@@ -41,7 +43,9 @@ impl<'a> Lowerer<'a> {
             Kind::WhileStmt => self.repeat(Some(child(node, 0)?), child(node, 1)?, None, None),
             Kind::DoStmt => self.repeat(None, child(node, 0)?, None, Some(child(node, 1)?)),
             Kind::ForStmt => {
-                let present = |index| child(node, index).map(|part| Some(part).filter(|part| !part.is(Kind::Absent)));
+                let present = |index| {
+                    child(node, index).map(|part| Some(part).filter(|part| !part.is(Kind::Absent)))
+                };
                 self.scopes.push(Scope::default());
                 self.statement(child(node, 0)?);
                 self.repeat(present(2)?, child(node, 4)?, present(3)?, None);
@@ -69,7 +73,9 @@ impl<'a> Lowerer<'a> {
         let is_expression = |last: &&Node| valued && last.kind.ty.is_some();
         let last = node.inner.last().filter(is_expression);
         self.scopes.push(Scope::default());
-        node.inner[..node.inner.len() - usize::from(last.is_some())].iter().for_each(|statement| self.statement(statement));
+        node.inner[..node.inner.len() - usize::from(last.is_some())]
+            .iter()
+            .for_each(|statement| self.statement(statement));
         let value = last.map_or(Ok(Value::VOID), |last| self.value(last))?;
         self.scopes.pop();
         Ok(value)
@@ -80,20 +86,31 @@ impl<'a> Lowerer<'a> {
     }
 
     fn jump(&mut self, to: Option<NodeId>) -> Lowered<()> {
-        to.map_or_else(|| unsupported("a jump out of a loop's header"), |to| {
-            self.out.goto(to);
-            Ok(())
-        })
+        to.map_or_else(
+            || unsupported("a jump out of a loop's header"),
+            |to| {
+                self.out.goto(to);
+                Ok(())
+            },
+        )
     }
 
-    fn repeat(&mut self, before: Option<&'a Node>, body: &'a Node, step: Option<&'a Node>, after: Option<&'a Node>) {
+    fn repeat(
+        &mut self,
+        before: Option<&'a Node>,
+        body: &'a Node,
+        step: Option<&'a Node>,
+        after: Option<&'a Node>,
+    ) {
         let [head, inside, next, end] = [(); 4].map(|()| self.out.node());
         self.out.enter(head);
         self.out.emit(Instruction::Start);
         // A jump in the header, from a statement expression, belongs to this loop in Clang.
         self.frame.breaks.push(end);
         self.frame.continues.push(next);
-        before.into_iter().for_each(|test| self.or_escape(|this| this.condition(test, inside, end)));
+        before
+            .into_iter()
+            .for_each(|test| self.or_escape(|this| this.condition(test, inside, end)));
         self.out.enter(inside);
         self.statement(body);
         self.out.enter(next);
@@ -120,13 +137,25 @@ impl<'a> Lowerer<'a> {
         let value = self.simple(value).scalar()?;
         let mut cases = Vec::new();
         body.visit(&mut |part| {
-            cases.extend(matches!(part.kind.kind, Kind::CaseStmt | Kind::DefaultStmt).then_some(part));
+            cases.extend(
+                matches!(part.kind.kind, Kind::CaseStmt | Kind::DefaultStmt).then_some(part),
+            );
             !part.is(Kind::SwitchStmt)
         });
         for case in cases.iter().filter(|case| case.is(Kind::CaseStmt)) {
-            let mut bound = |index| self.constant(child(case, index)?).map(|bound| Expr::Const(bound).cast(ty));
+            let mut bound =
+                |index| self.constant(child(case, index)?).map(|bound| Expr::Const(bound).cast(ty));
             let (low, high) = (bound(0)?, bound(case.inner.len().max(2) - 2)?);
-            let matches = if low == high { Expr::compare(Compare::Equal, ty, value.clone(), low) } else { Expr::compare(Compare::AtMost, ty, low, value.clone()).and(Expr::compare(Compare::AtMost, ty, value.clone(), high)) };
+            let matches = if low == high {
+                Expr::compare(Compare::Equal, ty, value.clone(), low)
+            } else {
+                Expr::compare(Compare::AtMost, ty, low, value.clone()).and(Expr::compare(
+                    Compare::AtMost,
+                    ty,
+                    value.clone(),
+                    high,
+                ))
+            };
             let (start, next) = (self.label(case.id), self.out.node());
             let start = self.covering(case, "taken", start);
             self.out.branch(matches, start, next);
@@ -134,7 +163,11 @@ impl<'a> Lowerer<'a> {
         }
         let default = cases.iter().find(|case| case.is(Kind::DefaultStmt));
         let start = default.map_or(end, |default| self.label(default.id));
-        let start = self.covering(default.unwrap_or(&selector), if default.is_some() { "taken" } else { "no case" }, start);
+        let start = self.covering(
+            default.unwrap_or(&selector),
+            if default.is_some() { "taken" } else { "no case" },
+            start,
+        );
         self.out.finish(Step::Do(Instruction::Skip, start));
         Ok(())
     }

@@ -6,7 +6,10 @@ use super::literals::string_text;
 use super::places::Place;
 use super::targets::{ASSERTIONS, ERROR_FUNCTIONS};
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, TargetId, TargetKind, ValueType};
+use crate::flowgraph::{
+    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, TargetId,
+    TargetKind, ValueType,
+};
 use crate::frontend::ast::{Kind, Syntax};
 use crate::frontend::builder::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::frontend::types::{Lowered, Type, unsupported};
@@ -14,9 +17,15 @@ use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {
     /// Lowers the call if its name is one that a verification tool gives a meaning.
-    pub(super) fn verification_call(&mut self, call: &Call<'a>, target: Option<TargetId>) -> Lowered<Option<Value>> {
+    pub(super) fn verification_call(
+        &mut self,
+        call: &Call<'a>,
+        target: Option<TargetId>,
+    ) -> Lowered<Option<Value>> {
         let (on_failure, on_call) = match target {
-            Some(target) if self.out.program[target].kind == TargetKind::Assertion => (Some(target), None),
+            Some(target) if self.out.program[target].kind == TargetKind::Assertion => {
+                (Some(target), None)
+            }
             _ => (None, target),
         };
         let name = call.name.as_str();
@@ -31,15 +40,19 @@ impl<'a> Lowerer<'a> {
         on_call.into_iter().for_each(|target| self.out.emit(Instruction::Target(target)));
         match behaviour {
             StubBehaviour::Symbolic => {
-                let name = call.written.get(2).and_then(string_text).unwrap_or_else(|| "symbolic".into());
-                let (start, (element, count)) = (self.pointer_argument(call, 0)?, self.elements(call, &[0], 1)?);
+                let name =
+                    call.written.get(2).and_then(string_text).unwrap_or_else(|| "symbolic".into());
+                let (start, (element, count)) =
+                    (self.pointer_argument(call, 0)?, self.elements(call, &[0], 1)?);
                 self.fill_with_input(start, &element, count, &name, stub)?;
             }
             StubBehaviour::Error => self.out.finish(Step::Halt),
             _ => {
                 let fails = self.truth(call.argument(0)?)?.negated();
                 let after = self.out.when(fails);
-                on_failure.into_iter().for_each(|target| self.out.emit(Instruction::Target(target)));
+                on_failure
+                    .into_iter()
+                    .for_each(|target| self.out.emit(Instruction::Target(target)));
                 self.out.finish(Step::Halt);
                 self.out.cursor = after;
             }
@@ -51,17 +64,27 @@ impl<'a> Lowerer<'a> {
     pub(super) fn stub_call(&mut self, call: &Call<'a>) -> Lowered<Value> {
         let what = format!("`{}`, which has no body,", call.name);
         let declared = call.declaration.map(|function| function.node);
-        if declared.is_some_and(|node| node.has(Kind::C11NoReturnAttr) || node.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.ends_with("((noreturn))"))) {
+        if declared.is_some_and(|node| {
+            node.has(Kind::C11NoReturnAttr)
+                || node.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.ends_with("((noreturn))"))
+        }) {
             self.stub(call, StubBehaviour::Input { writes: Vec::new() }, None);
             self.out.finish(Step::Halt);
             return Ok(Value::VOID);
-        } else if call.result.is_aggregate() || call.arguments.iter().any(|argument| argument.ty.is_aggregate()) {
+        } else if call.result.is_aggregate()
+            || call.arguments.iter().any(|argument| argument.ty.is_aggregate())
+        {
             return unsupported(format!("a struct passed to or from {what}"));
         }
         let result = self.nondet_type(&call.name).or(call.result.scalar());
         let written = self.written_through(call);
-        let stub = self.stub(call, StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() }, result);
-        let is_as_stubbed = self.out.program.interface.stubs[stub].behaviour == StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() };
+        let stub = self.stub(
+            call,
+            StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() },
+            result,
+        );
+        let is_as_stubbed = self.out.program.interface.stubs[stub].behaviour
+            == StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() };
         if !is_as_stubbed && !call.name.starts_with("klee_") {
             return unsupported(format!("calls of {what} with different arguments"));
         }
@@ -69,9 +92,16 @@ impl<'a> Lowerer<'a> {
             self.stub_effect(call, place, &element, stub)?;
         }
         let pointer = self.variables_for("tmp", &call.result);
-        if call.result.is_pointer() || call.arguments.iter().any(|argument| argument.ty.is_pointer()) && !call.name.starts_with("klee_") {
+        if call.result.is_pointer()
+            || call.arguments.iter().any(|argument| argument.ty.is_pointer())
+                && !call.name.starts_with("klee_")
+        {
             self.assign_parts(&pointer, &Pointer::NULL.parts());
-            let (more, _) = self.out.input(&format!("{} does more", call.name), ValueType::Int(IntType::BOOL), SourceKind::Environment);
+            let (more, _) = self.out.input(
+                &format!("{} does more", call.name),
+                ValueType::Int(IntType::BOOL),
+                SourceKind::Environment,
+            );
             let after = self.out.when(more.into());
             self.forget_arguments(call, &what)?;
             if call.result.is_pointer() {
@@ -84,17 +114,30 @@ impl<'a> Lowerer<'a> {
         let name = call.naming.clone().unwrap_or_else(|| format!("{}()", call.name));
         let (value, _) = self.out.input(&name, ty, SourceKind::Result(stub));
         if call.name == "klee_range" {
-            self.out.assume(call.argument(0)?.scalar()?.is(Compare::AtMost, value).and(Expr::Var(value).is(Compare::Less, call.argument(1)?.scalar()?)));
+            self.out.assume(
+                call.argument(0)?
+                    .scalar()?
+                    .is(Compare::AtMost, value)
+                    .and(Expr::Var(value).is(Compare::Less, call.argument(1)?.scalar()?)),
+            );
         }
         self.convert(Value::of(Type::of(ty), value), &call.result)
     }
 
     /// The arguments that point to writable numbers, and the type of those.
     fn written_through(&mut self, call: &Call<'a>) -> Vec<(usize, Type)> {
-        let declared = call.declaration.and_then(|function| self.parameter_types(function).ok()).unwrap_or_default();
-        let pointees = call.arguments.iter().enumerate().filter_map(|(place, argument)| match declared.get(place).unwrap_or(&argument.ty) {
-            Type::Pointer(to, false) => Some((place, if **to == Type::Void { Type::BYTE } else { to.innermost().clone() })),
-            _ => None,
+        let declared = call
+            .declaration
+            .and_then(|function| self.parameter_types(function).ok())
+            .unwrap_or_default();
+        let pointees = call.arguments.iter().enumerate().filter_map(|(place, argument)| {
+            match declared.get(place).unwrap_or(&argument.ty) {
+                Type::Pointer(to, false) => Some((
+                    place,
+                    if **to == Type::Void { Type::BYTE } else { to.innermost().clone() },
+                )),
+                _ => None,
+            }
         });
         let pointees: Vec<_> = pointees.collect();
         pointees.into_iter().filter(|(_, element)| self.is_numeric(element)).collect()
@@ -102,40 +145,81 @@ impl<'a> Lowerer<'a> {
 
     fn is_numeric(&mut self, ty: &Type) -> bool {
         match self.record(ty.innermost()) {
-            Ok(record) => record.size > 0 && record.fields.iter().all(|member| self.is_numeric(&member.ty)),
+            Ok(record) => {
+                record.size > 0 && record.fields.iter().all(|member| self.is_numeric(&member.ty))
+            }
             Err(_) => ty.innermost().scalar().is_some(),
         }
     }
 
-    fn stub_effect(&mut self, call: &Call, place: usize, element: &Type, stub: usize) -> Lowered<()> {
+    fn stub_effect(
+        &mut self,
+        call: &Call,
+        place: usize,
+        element: &Type,
+        stub: usize,
+    ) -> Lowered<()> {
         let (start, unit) = (self.pointer_argument(call, place)?, self.fixed_size(element)?);
         let name = format!("{}(argument {})", call.name, place + 1);
-        let (count, _) = self.out.input(&format!("count({name})"), ValueType::Int(IntType::unsigned(31)), SourceKind::Count { stub, unit });
-        let (size, after) = (self.out.variable("size", OFFSET), self.out.when(Expr::Var(count).is(Compare::NotEqual, 0)));
+        let (count, _) = self.out.input(
+            &format!("count({name})"),
+            ValueType::Int(IntType::unsigned(31)),
+            SourceKind::Count { stub, unit },
+        );
+        let (size, after) = (
+            self.out.variable("size", OFFSET),
+            self.out.when(Expr::Var(count).is(Compare::NotEqual, 0)),
+        );
         self.out.memory(MemoryOp::SizeOf(size, start.object.clone()));
         let end = start.offset.clone().plus(Expr::Var(count).exact(Arith::Mul, i128::from(unit)));
-        self.out.assume(Expr::Const(0).is(Compare::AtMost, start.offset.clone()).and(end.is(Compare::AtMost, size)));
+        self.out.assume(
+            Expr::Const(0)
+                .is(Compare::AtMost, start.offset.clone())
+                .and(end.is(Compare::AtMost, size)),
+        );
         self.fill_with_input(start, element, count.into(), &name, stub)?;
         self.out.enter(after);
         Ok(())
     }
 
-    fn fill_with_input(&mut self, start: Pointer, element: &Type, count: Expr, name: &str, stub: usize) -> Lowered<()> {
+    fn fill_with_input(
+        &mut self,
+        start: Pointer,
+        element: &Type,
+        count: Expr,
+        name: &str,
+        stub: usize,
+    ) -> Lowered<()> {
         let mut sources = rustc_hash::FxHashMap::default();
-        self.each_element(&Place::at(Type::Void, start), element, count, Expr::Const(0), &mut |this, place, _| {
-            let Some(ty) = place.ty.scalar().filter(|ty| ty.bytes() <= 8) else { return unsupported("a symbolic pointer or 128-bit number") };
-            let label = format!("{name}{}", place.label());
-            let source = *sources.entry((label.clone(), ty.bits())).or_insert_with(|| this.out.source(&label, ty, SourceKind::Effect(stub)));
-            let value = this.out.variable(&label, ty.bits());
-            this.out.emit(Instruction::Input(value, source));
-            this.store(place, Value::of(place.ty.clone(), value)).map(drop)
-        })
+        self.each_element(
+            &Place::at(Type::Void, start),
+            element,
+            count,
+            Expr::Const(0),
+            &mut |this, place, _| {
+                let Some(ty) = place.ty.scalar().filter(|ty| ty.bytes() <= 8) else {
+                    return unsupported("a symbolic pointer or 128-bit number");
+                };
+                let label = format!("{name}{}", place.label());
+                let source = *sources
+                    .entry((label.clone(), ty.bits()))
+                    .or_insert_with(|| this.out.source(&label, ty, SourceKind::Effect(stub)));
+                let value = this.out.variable(&label, ty.bits());
+                this.out.emit(Instruction::Input(value, source));
+                this.store(place, Value::of(place.ty.clone(), value)).map(drop)
+            },
+        )
     }
 
     fn stub(&mut self, call: &Call, behaviour: StubBehaviour, result: Option<ValueType>) -> usize {
         let stubs = &mut self.out.program.interface.stubs;
         stubs.iter().position(|stub| stub.name == call.name).unwrap_or_else(|| {
-            stubs.push(Stub { name: call.name.clone(), result, parameters: call.arguments.iter().map(|argument| argument.ty.scalar()).collect(), behaviour });
+            stubs.push(Stub {
+                name: call.name.clone(),
+                result,
+                parameters: call.arguments.iter().map(|argument| argument.ty.scalar()).collect(),
+                behaviour,
+            });
             stubs.len() - 1
         })
     }

@@ -44,15 +44,34 @@ impl<'a> Lowerer<'a> {
     pub(super) fn find_targets(&mut self) -> Result<(), Error> {
         let options = self.options;
         let by_default = options.targets.is_empty() && options.checks.is_empty() && !options.cover;
-        let named = options.targets.iter().filter_map(|spec| if let TargetSpec::Call(name) = spec { Some(name.as_str()) } else { None });
-        self.targets.watched = named.chain(ERROR_FUNCTIONS.iter().copied().filter(|_| by_default)).map(String::from).collect();
-        self.each_declaration(|this, declaration| this.scan_calls(declaration, by_default && !ERROR_FUNCTIONS.contains(&declaration.name())));
+        let named = options.targets.iter().filter_map(|spec| {
+            if let TargetSpec::Call(name) = spec { Some(name.as_str()) } else { None }
+        });
+        self.targets.watched = named
+            .chain(ERROR_FUNCTIONS.iter().copied().filter(|_| by_default))
+            .map(String::from)
+            .collect();
+        self.each_declaration(|this, declaration| {
+            this.scan_calls(
+                declaration,
+                by_default && !ERROR_FUNCTIONS.contains(&declaration.name()),
+            )
+        });
         for spec in &options.targets {
             match spec {
                 TargetSpec::Line { file, line } => self.find_line(file, *line)?,
                 TargetSpec::Label(name) => self.find_label(name)?,
-                TargetSpec::Call(name) if self.property.is_none() && self.units.iter().all(|(_, index)| !index.values.contains_key(name.as_str())) && self.targets.calls.is_empty() => {
-                    return Err(Error::Usage(format!("the program neither declares nor calls `{name}`; check the spelling")));
+                TargetSpec::Call(name)
+                    if self.property.is_none()
+                        && self
+                            .units
+                            .iter()
+                            .all(|(_, index)| !index.values.contains_key(name.as_str()))
+                        && self.targets.calls.is_empty() =>
+                {
+                    return Err(Error::Usage(format!(
+                        "the program neither declares nor calls `{name}`; check the spelling"
+                    )));
                 }
                 TargetSpec::Call(_) => {}
             }
@@ -66,7 +85,9 @@ impl<'a> Lowerer<'a> {
     fn each_declaration(&mut self, mut work: impl FnMut(&mut Self, &'a Node)) {
         for unit in 0..self.units.len() {
             self.unit = unit;
-            for declaration in self.units[unit].0.root.inner.iter().filter(|declaration| declaration.body().is_some() || declaration.kind.init.is_some()) {
+            for declaration in self.units[unit].0.root.inner.iter().filter(|declaration| {
+                declaration.body().is_some() || declaration.kind.init.is_some()
+            }) {
                 self.out.function_name = declaration.name().into();
                 work(self, declaration);
             }
@@ -77,9 +98,16 @@ impl<'a> Lowerer<'a> {
     fn target(&mut self, node: &Node, description: String, kind: TargetKind) -> TargetId {
         let span = self.span(node);
         let targets = &mut self.out.program.targets;
-        let is_same = |known: &Target| known.span == span && known.description == description && kind != TargetKind::Branch;
+        let is_same = |known: &Target| {
+            known.span == span && known.description == description && kind != TargetKind::Branch
+        };
         TargetId::new(targets.iter().position(is_same).unwrap_or_else(|| {
-            targets.push(Target { span, function: self.out.function_name.clone(), description, kind });
+            targets.push(Target {
+                span,
+                function: self.out.function_name.clone(),
+                description,
+                kind,
+            });
             targets.len() - 1
         }))
     }
@@ -89,19 +117,34 @@ impl<'a> Lowerer<'a> {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {
                 Some(self.target(node, format!("{name}()"), TargetKind::Call))
-            } else if assertions && has_no_body && (FAILURES.contains(&name) || ASSERTIONS.contains(&name)) {
+            } else if assertions
+                && has_no_body
+                && (FAILURES.contains(&name) || ASSERTIONS.contains(&name))
+            {
                 let span = node.inner.get(1).map(|condition| self.span(condition));
-                let condition = node.inner.get(1).and_then(string_text).or_else(|| self.out.program.text(span?)).unwrap_or_default();
-                Some(self.target(node, format!("failure of assert({condition})"), TargetKind::Assertion))
+                let condition = node
+                    .inner
+                    .get(1)
+                    .and_then(string_text)
+                    .or_else(|| self.out.program.text(span?))
+                    .unwrap_or_default();
+                Some(self.target(
+                    node,
+                    format!("failure of assert({condition})"),
+                    TargetKind::Assertion,
+                ))
             } else {
                 None
             };
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
             self.targets.uses_errno |= name == "__errno_location";
-        } else if let Some(named) = node.reference().filter(|named| named.kind == Kind::FunctionDecl) {
+        } else if let Some(named) =
+            node.reference().filter(|named| named.kind == Kind::FunctionDecl)
+        {
             let name = named.name.to_string();
             if self.targets.watches(&name) && !self.targets.pointer_calls.contains_key(&name) {
-                let target = self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
+                let target =
+                    self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
             if !self.targets.addressed_functions.contains(&(self.unit, name.clone())) {
@@ -109,20 +152,30 @@ impl<'a> Lowerer<'a> {
             }
         }
         if !node.is(Kind::UnaryExprOrTypeTraitExpr) {
-            node.inner.iter().skip(usize::from(node.callee().is_some())).chain(&node.kind.array_filler).for_each(|part| self.scan_calls(part, assertions));
+            node.inner
+                .iter()
+                .skip(usize::from(node.callee().is_some()))
+                .chain(&node.kind.array_filler)
+                .for_each(|part| self.scan_calls(part, assertions));
         }
     }
 
     fn find_label(&mut self, name: &str) -> Result<(), Error> {
         let before = self.targets.marks.values().flatten().count();
-        self.each_declaration(|this, function| function.visit(&mut |part| {
-            if part.is(Kind::LabelStmt) && part.name() == name {
-                let target = this.target(part, format!("the label {name}"), TargetKind::Line);
-                this.targets.marks.entry((this.unit, part.id)).or_default().push(target);
-            }
-            true
-        }));
-        if self.targets.marks.values().flatten().count() > before { Ok(()) } else { Err(Error::Usage(format!("the program has no label `{name}`; check the spelling"))) }
+        self.each_declaration(|this, function| {
+            function.visit(&mut |part| {
+                if part.is(Kind::LabelStmt) && part.name() == name {
+                    let target = this.target(part, format!("the label {name}"), TargetKind::Line);
+                    this.targets.marks.entry((this.unit, part.id)).or_default().push(target);
+                }
+                true
+            })
+        });
+        if self.targets.marks.values().flatten().count() > before {
+            Ok(())
+        } else {
+            Err(Error::Usage(format!("the program has no label `{name}`; check the spelling")))
+        }
     }
 
     fn find_line(&mut self, file: &str, line: u32) -> Result<(), Error> {
@@ -132,36 +185,64 @@ impl<'a> Lowerer<'a> {
         self.each_declaration(|this, function| {
             for node in function.body().map(code_within).unwrap_or_default() {
                 let at = &node.kind.range.0;
-                let path = at.file.as_deref().filter(|_| at.included).unwrap_or(&this.units[this.unit].0.path);
-                let is_meant = || Path::new(path).ends_with(file) || canonical.is_some() && Path::new(path).canonicalize().ok() == canonical;
+                let path = at
+                    .file
+                    .as_deref()
+                    .filter(|_| at.included)
+                    .unwrap_or(&this.units[this.unit].0.path);
+                let is_meant = || {
+                    Path::new(path).ends_with(file)
+                        || canonical.is_some() && Path::new(path).canonicalize().ok() == canonical
+                };
                 if *verdicts.entry(path.into()).or_insert_with(is_meant) {
                     lines.push(at.line);
                     found.extend((at.line == line).then_some((this.unit, function, node)));
                 }
             }
         });
-        let mut meant: Vec<_> = verdicts.iter().filter(|(_, meant)| **meant).map(|(path, _)| Path::new(path).canonicalize().unwrap_or(path.into())).collect();
+        let mut meant: Vec<_> = verdicts
+            .iter()
+            .filter(|(_, meant)| **meant)
+            .map(|(path, _)| Path::new(path).canonicalize().unwrap_or(path.into()))
+            .collect();
         meant.sort();
         meant.dedup();
         if let [first, second, ..] = &meant[..] {
-            return Err(Error::Usage(format!("`{file}` may mean {} or {}; give more of its path", first.display(), second.display())));
+            return Err(Error::Usage(format!(
+                "`{file}` may mean {} or {}; give more of its path",
+                first.display(),
+                second.display()
+            )));
         }
         let Some(&(unit, function, first)) = found.first() else {
-            return Err(Error::Usage(match lines.into_iter().min_by_key(|other| (other.abs_diff(line), *other < line)) {
-                Some(nearest) => format!("line {line} of {file} has no code; the nearest that has is {file}:{nearest}"),
-                None => format!("no function of the program stands in `{file}`; check the name"),
-            }));
+            return Err(Error::Usage(
+                match lines.into_iter().min_by_key(|other| (other.abs_diff(line), *other < line)) {
+                    Some(nearest) => format!(
+                        "line {line} of {file} has no code; the nearest that has is {file}:{nearest}"
+                    ),
+                    None => {
+                        format!("no function of the program stands in `{file}`; check the name")
+                    }
+                },
+            ));
         };
         (self.unit, self.out.function_name) = (unit, function.name().into());
         let target = self.target(first, format!("line {line}"), TargetKind::Line);
-        found.into_iter().for_each(|(unit, _, node)| self.targets.marks.entry((unit, node.id)).or_default().push(target));
+        found.into_iter().for_each(|(unit, _, node)| {
+            self.targets.marks.entry((unit, node.id)).or_default().push(target)
+        });
         Ok(())
     }
 
     /// Emits the targets that are reached where this node's code starts.
     pub(super) fn mark(&mut self, node: &Node) {
         if !self.targets.marks.is_empty() {
-            self.targets.marks.get(&(self.unit, node.id)).into_iter().flatten().for_each(|&target| self.out.emit(Instruction::Target(target)));
+            self.targets
+                .marks
+                .get(&(self.unit, node.id))
+                .into_iter()
+                .flatten()
+                .for_each(|&target| self.out.emit(Instruction::Target(target)));
         }
     }
 
@@ -173,7 +254,12 @@ impl<'a> Lowerer<'a> {
         let key = ((self.unit, test.id), side);
         let target = self.targets.branches.get(&key).copied().unwrap_or_else(|| {
             let (span, function) = (self.span(test), self.out.function_name.clone());
-            self.out.program.targets.push(Target { span, function, description: side.into(), kind: TargetKind::Branch });
+            self.out.program.targets.push(Target {
+                span,
+                function,
+                description: side.into(),
+                kind: TargetKind::Branch,
+            });
             TargetId::new(self.out.program.targets.len() - 1)
         });
         self.targets.branches.insert(key, target);
@@ -185,18 +271,31 @@ impl<'a> Lowerer<'a> {
 fn code_within(body: &Node) -> Vec<&Node> {
     fn gather<'a>(node: &'a Node, line_before: u32, code: &mut Vec<&'a Node>) {
         let (line, is_expression) = (node.kind.range.0.line, node.kind.ty.is_some());
-        let runs = |declaration: &Node| declaration.kind.init.is_some() && declaration.opcode() != "static";
+        let runs = |declaration: &Node| {
+            declaration.kind.init.is_some() && declaration.opcode() != "static"
+        };
         let counts = match node.kind.kind {
             Kind::VarDecl if !runs(node) => return,
-            Kind::RecordDecl | Kind::EnumDecl | Kind::TypedefDecl | Kind::FunctionDecl | Kind::ConstantExpr => return,
-            Kind::CompoundStmt | Kind::NullStmt | Kind::Absent | Kind::VarDecl | Kind::InitListExpr | Kind::ImplicitValueInitExpr => false,
+            Kind::RecordDecl
+            | Kind::EnumDecl
+            | Kind::TypedefDecl
+            | Kind::FunctionDecl
+            | Kind::ConstantExpr => return,
+            Kind::CompoundStmt
+            | Kind::NullStmt
+            | Kind::Absent
+            | Kind::VarDecl
+            | Kind::InitListExpr
+            | Kind::ImplicitValueInitExpr => false,
             Kind::DeclStmt => node.inner.iter().any(runs),
             _ => !is_expression || line != line_before,
         };
         code.extend(counts.then_some(node));
         let is_sequence = matches!(node.kind.kind, Kind::CompoundStmt | Kind::InitListExpr);
         if !node.is(Kind::UnaryExprOrTypeTraitExpr) {
-            node.parts().chain(&node.kind.array_filler).for_each(|part| gather(part, if is_sequence { 0 } else { line }, code));
+            node.parts()
+                .chain(&node.kind.array_filler)
+                .for_each(|part| gather(part, if is_sequence { 0 } else { line }, code));
         }
     }
     let mut code = vec![body];

@@ -19,7 +19,10 @@ impl<'t> Text<'t> {
     pub fn word(&mut self) -> &'t str {
         let rest = self.0.trim_start();
         let word;
-        (word, self.0) = rest.split_at(rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '$').unwrap_or(rest.len()));
+        (word, self.0) = rest.split_at(
+            rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '$')
+                .unwrap_or(rest.len()),
+        );
         word
     }
 
@@ -60,10 +63,20 @@ impl<'a> Lowerer<'a> {
         self.parse_type(node.kind.ty.as_deref(), node, true)
     }
 
-    pub(super) fn parse_type(&mut self, name: Option<&'a TypeName>, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+    pub(super) fn parse_type(
+        &mut self,
+        name: Option<&'a TypeName>,
+        node: &'a Node,
+        evaluate: bool,
+    ) -> Lowered<Type> {
         let Some(name) = name else { return unsupported("an expression without a type") };
-        let spelt = name.desugared_qual_type.as_deref().filter(|_| name.qual_type.contains("typeof")).unwrap_or(&name.qual_type);
-        let is_plain = !spelt.contains(['[', ':']) && self.scopes.iter().all(|scope| scope.typedefs.is_empty() && scope.tags.is_empty());
+        let spelt = name
+            .desugared_qual_type
+            .as_deref()
+            .filter(|_| name.qual_type.contains("typeof"))
+            .unwrap_or(&name.qual_type);
+        let is_plain = !spelt.contains(['[', ':'])
+            && self.scopes.iter().all(|scope| scope.typedefs.is_empty() && scope.tags.is_empty());
         if let Some(known) = self.types.parsed.get(&(self.unit, spelt)).filter(|_| is_plain) {
             return Ok(known.clone());
         }
@@ -75,7 +88,12 @@ impl<'a> Lowerer<'a> {
         Ok(ty)
     }
 
-    pub(super) fn type_in_text(&mut self, spelt: &str, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+    pub(super) fn type_in_text(
+        &mut self,
+        spelt: &str,
+        node: &'a Node,
+        evaluate: bool,
+    ) -> Lowered<Type> {
         let mut text = Text(spelt);
         let is_const = text.qualifiers();
         let base = self.specifier(&mut text, node)?;
@@ -83,11 +101,26 @@ impl<'a> Lowerer<'a> {
     }
 
     fn specifier(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Type> {
-        const BASIC: [&str; 12] = ["void", "char", "short", "int", "long", "signed", "unsigned", "float", "double", "_Bool", "__int128", "__float128"];
+        const BASIC: [&str; 12] = [
+            "void",
+            "char",
+            "short",
+            "int",
+            "long",
+            "signed",
+            "unsigned",
+            "float",
+            "double",
+            "_Bool",
+            "__int128",
+            "__float128",
+        ];
         let mut words = vec![text.word()];
         match words[0] {
             "struct" | "union" | "enum" => return self.tag_type(text, node),
-            "typeof" | "__typeof__" if text.bracketed('(', ')').is_some() => return Ok(Type::Incomplete),
+            "typeof" | "__typeof__" if text.bracketed('(', ')').is_some() => {
+                return Ok(Type::Incomplete);
+            }
             name if !BASIC.contains(&name) => return self.named_type(name),
             _ => {}
         }
@@ -95,7 +128,8 @@ impl<'a> Lowerer<'a> {
             words.push(text.word());
         }
         let (has, pointer) = (|word| words.contains(&word), self.options.pointer_bytes());
-        let int = |bytes: u64| Type::Int(IntType { bits: 8 * bytes as u8, signed: !has("unsigned") });
+        let int =
+            |bytes: u64| Type::Int(IntType { bits: 8 * bytes as u8, signed: !has("unsigned") });
         Ok(match words[..] {
             ["void"] => Type::Void,
             ["_Bool"] => Type::Int(IntType::BOOL),
@@ -155,16 +189,32 @@ impl<'a> Lowerer<'a> {
     /// Finds the tag of "unnamed struct at FILE:LINE:COLUMN". A `#line` may have changed the line.
     fn unnamed_tag(&self, description: &str, node: &Node) -> Lowered<&'a Node> {
         let mut numbers = description.rsplit(':').map(str::parse::<u32>);
-        let (Some(Ok(column)), Some(Ok(line))) = (numbers.next(), numbers.next()) else { return unsupported("an unnamed type") };
+        let (Some(Ok(column)), Some(Ok(line))) = (numbers.next(), numbers.next()) else {
+            return unsupported("an unnamed type");
+        };
         let index = &self.units[self.unit].1;
         let only = |tags: Vec<&&'a Node>| if let [tag] = tags[..] { Some(*tag) } else { None };
         let in_column = || index.unnamed.iter().filter(|tag| tag.kind.loc.column == column);
-        let just_before = index.unnamed_before.get(&node.id).copied().filter(|tag| tag.kind.range.0.offset >= node.kind.range.0.offset);
+        let just_before = index
+            .unnamed_before
+            .get(&node.id)
+            .copied()
+            .filter(|tag| tag.kind.range.0.offset >= node.kind.range.0.offset);
         let on_line = only(in_column().filter(|tag| tag.kind.loc.line == line).collect());
-        just_before.or(on_line).or_else(|| only(in_column().collect())).map_or_else(|| unsupported("an unnamed type"), Ok)
+        just_before
+            .or(on_line)
+            .or_else(|| only(in_column().collect()))
+            .map_or_else(|| unsupported("an unnamed type"), Ok)
     }
 
-    fn declarator(&mut self, mut text: Text, mut ty: Type, mut is_const: bool, node: &'a Node, evaluate: bool) -> Lowered<Type> {
+    fn declarator(
+        &mut self,
+        mut text: Text,
+        mut ty: Type,
+        mut is_const: bool,
+        node: &'a Node,
+        evaluate: bool,
+    ) -> Lowered<Type> {
         is_const |= text.qualifiers();
         while text.eat("*") {
             ty = Type::Pointer(Rc::new(ty), is_const);
@@ -179,7 +229,9 @@ impl<'a> Lowerer<'a> {
                 suffixes.push(Some(self.array_length(size, node, evaluate)?));
             } else if text.bracketed('(', ')').is_some() {
                 suffixes.push(None);
-            } else if !(text.eat("__attribute__") && text.bracketed('(', ')').is_some_and(|attribute| !attribute.contains("vector"))) {
+            } else if !(text.eat("__attribute__")
+                && text.bracketed('(', ')').is_some_and(|attribute| !attribute.contains("vector")))
+            {
                 return unsupported("a vector, complex or atomic type");
             }
         }
@@ -189,7 +241,9 @@ impl<'a> Lowerer<'a> {
                 None => Type::Function(Rc::new(ty)),
             };
         }
-        nested.map_or(Ok(ty.clone()), |inside| self.declarator(Text(inside), ty, is_const, node, evaluate))
+        nested.map_or(Ok(ty.clone()), |inside| {
+            self.declarator(Text(inside), ty, is_const, node, evaluate)
+        })
     }
 
     fn array_length(&mut self, size: &str, node: &'a Node, evaluate: bool) -> Lowered<Length> {
@@ -205,7 +259,12 @@ impl<'a> Lowerer<'a> {
             return unsupported(format!("the alignment of `{}`", typedef.name()));
         }
         let index = &self.units[self.unit].1;
-        match index.unnamed_before.get(&typedef.id).copied().filter(|tag| crate::frontend::unit::owns(typedef, tag)) {
+        match index
+            .unnamed_before
+            .get(&typedef.id)
+            .copied()
+            .filter(|tag| crate::frontend::unit::owns(typedef, tag))
+        {
             Some(tag) => self.tag(tag),
             None => self.evaluated_type(typedef),
         }

@@ -31,11 +31,19 @@ impl Value {
     }
 
     pub fn stored_in(ty: Type, variables: &[VarId]) -> Self {
-        Self { ty, parts: variables.iter().map(|&variable| variable.into()).collect(), origin: None }
+        Self {
+            ty,
+            parts: variables.iter().map(|&variable| variable.into()).collect(),
+            origin: None,
+        }
     }
 
     pub fn scalar(&self) -> Lowered<Expr> {
-        if let [number] = &self.parts[..] { Ok(number.clone()) } else { unsupported("a value that is used as a number") }
+        if let [number] = &self.parts[..] {
+            Ok(number.clone())
+        } else {
+            unsupported("a value that is used as a number")
+        }
     }
 
     pub fn address(&self) -> Lowered<Pointer> {
@@ -62,7 +70,12 @@ impl Lowerer<'_> {
 
     /// The offset goes first, since it may be computed from the old object.
     pub(super) fn assign_parts(&mut self, variables: &[VarId], parts: &[Expr]) {
-        for (&variable, part) in variables.iter().zip(parts).rev().filter(|(variable, part)| **part != Expr::Var(**variable)) {
+        for (&variable, part) in variables
+            .iter()
+            .zip(parts)
+            .rev()
+            .filter(|(variable, part)| **part != Expr::Var(**variable))
+        {
             self.out.assign(variable, part.clone());
         }
     }
@@ -79,7 +92,11 @@ impl Lowerer<'_> {
 
     /// The value in a form that is cheap to use twice.
     pub(super) fn simple(&mut self, value: Value) -> Value {
-        if value.parts.iter().all(|part| part.operands().is_empty()) { value } else { self.snapshot(value) }
+        if value.parts.iter().all(|part| part.operands().is_empty()) {
+            value
+        } else {
+            self.snapshot(value)
+        }
     }
 
     pub(super) fn discard(&mut self, value: Value) {
@@ -99,9 +116,15 @@ impl Lowerer<'_> {
     pub(super) fn truth(&mut self, value: Value) -> Lowered<Expr> {
         Ok(match (&value.ty, &value.origin) {
             (Type::Pointer(..), _) => value.address()?.object.is(Compare::NotEqual, 0),
-            (Type::Int(_), Some(Pointer { object, offset: Expr::Const(0) })) => object.clone().is(Compare::NotEqual, 0),
-            (Type::Int(ty), _) => Expr::compare(Compare::NotEqual, *ty, value.scalar()?, Expr::Const(0)),
-            (Type::Float(float), _) => Expr::float(FloatOp::Equal(*float), vec![value.scalar()?, Expr::Const(0)]).negated(),
+            (Type::Int(_), Some(Pointer { object, offset: Expr::Const(0) })) => {
+                object.clone().is(Compare::NotEqual, 0)
+            }
+            (Type::Int(ty), _) => {
+                Expr::compare(Compare::NotEqual, *ty, value.scalar()?, Expr::Const(0))
+            }
+            (Type::Float(float), _) => {
+                Expr::float(FloatOp::Equal(*float), vec![value.scalar()?, Expr::Const(0)]).negated()
+            }
             _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
         })
     }
@@ -113,20 +136,35 @@ impl Lowerer<'_> {
                 self.discard(value);
                 return Ok(Value { ty: to.clone(), ..Value::VOID });
             }
-            (Type::Pointer(..), Type::Pointer(..)) | (Type::Record(_), Type::Record(_)) => return Ok(Value { ty: to.clone(), ..value }),
-            (Type::Void, _) => return Ok(self.arbitrary(to, "the result of a function that has none", false)),
+            (Type::Pointer(..), Type::Pointer(..)) | (Type::Record(_), Type::Record(_)) => {
+                return Ok(Value { ty: to.clone(), ..value });
+            }
+            (Type::Void, _) => {
+                return Ok(self.arbitrary(to, "the result of a function that has none", false));
+            }
             (_, &Type::Int(IntType::BOOL)) => self.truth(value)?,
             (Type::Opaque(..), _) => return Ok(self.arbitrary(to, "`long double`", false)),
             (Type::Int(from), Type::Int(ty)) => {
-                let origin = value.origin.clone().filter(|_| u64::from(ty.bits) >= 8 * self.options.pointer_bytes());
-                let number = if ty.includes(from) { value.scalar()? } else { value.scalar()?.cast(*ty) };
+                let origin = value
+                    .origin
+                    .clone()
+                    .filter(|_| u64::from(ty.bits) >= 8 * self.options.pointer_bytes());
+                let number =
+                    if ty.includes(from) { value.scalar()? } else { value.scalar()?.cast(*ty) };
                 return Ok(Value { origin, ..Value::of(to.clone(), number) });
             }
-            (Type::Int(from), Type::Float(float)) if from != IntType::unsigned(128) => Expr::float(FloatOp::FromInt(*float), vec![value.scalar()?]),
-            (Type::Float(_), Type::Float(float)) => Expr::float(FloatOp::Convert(*float), vec![value.scalar()?]),
+            (Type::Int(from), Type::Float(float)) if from != IntType::unsigned(128) => {
+                Expr::float(FloatOp::FromInt(*float), vec![value.scalar()?])
+            }
+            (Type::Float(_), Type::Float(float)) => {
+                Expr::float(FloatOp::Convert(*float), vec![value.scalar()?])
+            }
             (Type::Float(float), Type::Int(ty)) if ty.bits < 128 => {
                 let bits = self.simple(value).scalar()?;
-                self.out.require(Expr::float(FloatOp::FitsInt(float, *ty), vec![bits.clone()]), Undefined::Other);
+                self.out.require(
+                    Expr::float(FloatOp::FitsInt(float, *ty), vec![bits.clone()]),
+                    Undefined::Other,
+                );
                 Expr::float(FloatOp::ToInt(float, *ty), vec![bits])
             }
             (Type::Pointer(..), Type::Int(_)) => {
@@ -148,7 +186,13 @@ impl Lowerer<'_> {
         }
         let number = self.out.variable("address", word);
         self.out.assign(number, origin.offset.clone().cast(word));
-        let after = self.out.when(origin.object.clone().is(Compare::NotEqual, 0).and(origin.object.clone().is(Compare::NotEqual, SENTINEL)));
+        let after = self.out.when(
+            origin
+                .object
+                .clone()
+                .is(Compare::NotEqual, 0)
+                .and(origin.object.clone().is(Compare::NotEqual, SENTINEL)),
+        );
         self.out.unmodelled(vec![number], "the address of an object as a number", false);
         self.out.enter(after);
         Ok(Value { origin: Some(origin), ..Value::of(ty, number) })
@@ -165,7 +209,9 @@ impl Lowerer<'_> {
         }
         let pointer = self.out.pointer_variables("address");
         self.assign_parts(&pointer, &[Expr::Const(WILD), number.clone()]);
-        let is_small = Expr::Const(-FIRST_PAGE).is(Compare::Less, number.clone()).and(number.clone().is(Compare::Less, FIRST_PAGE));
+        let is_small = Expr::Const(-FIRST_PAGE)
+            .is(Compare::Less, number.clone())
+            .and(number.clone().is(Compare::Less, FIRST_PAGE));
         for (condition, object) in [(is_small, SENTINEL), (number.is(Compare::Equal, 0), 0)] {
             let after = self.out.when(condition);
             self.out.assign(pointer[0], object);

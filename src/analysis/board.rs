@@ -1,0 +1,124 @@
+//! The verdicts so far, which all engines share.
+
+use super::{Doubt, Proof, Verdict};
+use crate::flowgraph::TargetId;
+use crate::search::{Ledger, Witness};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+pub struct Board {
+    sheet: Mutex<Sheet>,
+    changed: Condvar,
+    version: AtomicU64,
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    pub verdicts: Vec<Option<Verdict>>,
+    /// Inputs that need uninitialised memory, held back a while in the hope of better ones.
+    held: Vec<Option<(Instant, Verdict)>>,
+    pub doubts: Vec<Doubt>,
+    /// Each witness that decided a target, in order.
+    pub tests: Vec<Arc<Witness>>,
+    pub activity: &'static str,
+    /// Workers that have not finished.
+    pub working: usize,
+}
+
+impl Board {
+    pub fn new(targets: usize) -> Self {
+        let sheet = Sheet {
+            verdicts: vec![None; targets],
+            held: vec![None; targets],
+            doubts: vec![Doubt::default(); targets],
+            ..Sheet::default()
+        };
+        Self { sheet: Mutex::new(sheet), changed: Condvar::new(), version: AtomicU64::new(0) }
+    }
+
+    pub fn sheet(&self) -> MutexGuard<'_, Sheet> {
+        self.sheet.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn change(&self, change: impl FnOnce(&mut Sheet)) {
+        change(&mut self.sheet());
+        self.version.fetch_add(1, Ordering::Release);
+        self.changed.notify_all();
+    }
+
+    /// Waits until the version is another than `seen`, or for `time`.
+    pub fn wait(&self, seen: u64, time: Duration) {
+        drop(self.changed.wait_timeout_while(self.sheet(), time, |_| self.version() == seen));
+    }
+
+    pub fn proved(&self, target: TargetId, by: &'static str, proof: Proof) {
+        self.change(|sheet| {
+            if sheet.held[target.index()].is_none() {
+                sheet.verdicts[target.index()].get_or_insert(Verdict::Unreachable { by, proof });
+            }
+        });
+    }
+
+    /// Accepts the inputs that have been held back for `patience`.
+    pub fn release(&self, patience: Duration) {
+        let is_due = |held: &Option<(Instant, Verdict)>| {
+            held.as_ref().is_some_and(|(since, _)| since.elapsed() >= patience)
+        };
+        if self.sheet().held.iter().any(is_due) {
+            self.change(|sheet| {
+                for at in 0..sheet.held.len() {
+                    if let Some((_, verdict)) =
+                        is_due(&sheet.held[at]).then(|| sheet.held[at].take()).flatten()
+                    {
+                        sheet.accept(at, verdict);
+                    }
+                }
+            });
+        }
+    }
+}
+
+impl Sheet {
+    /// An input that was run outranks any proof.
+    fn accept(&mut self, at: usize, verdict: Verdict) {
+        if let (Verdict::Reachable { witness, .. }, None | Some(Verdict::Unreachable { .. })) =
+            (&verdict, &self.verdicts[at])
+        {
+            if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
+                self.tests.push(witness.clone());
+            }
+            self.verdicts[at] = Some(verdict);
+        }
+    }
+}
+
+impl Ledger for Board {
+    fn open(&self) -> Vec<TargetId> {
+        self.sheet()
+            .verdicts
+            .iter()
+            .enumerate()
+            .filter(|(_, verdict)| verdict.is_none())
+            .map(|(at, _)| TargetId::new(at))
+            .collect()
+    }
+
+    fn version(&self) -> u64 {
+        self.version.load(Ordering::Acquire)
+    }
+
+    fn found(&self, witness: Witness, by: &'static str) {
+        let witness = Arc::new(witness);
+        self.change(|sheet| {
+            for target in &witness.reached {
+                let verdict = Verdict::Reachable { by, witness: witness.clone() };
+                if witness.needs_uninitialised {
+                    sheet.held[target.index()].get_or_insert((Instant::now(), verdict));
+                } else {
+                    sheet.accept(target.index(), verdict);
+                }
+            }
+        });
+    }
+}

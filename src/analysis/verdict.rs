@@ -1,0 +1,54 @@
+//! What is known of a target.
+
+use crate::flowgraph::Span;
+use crate::search::Witness;
+use std::sync::Arc;
+
+/// `by` names the engine that decided: `seed`, `run`, `condition`, `invariant`, `horn`, `search`,
+/// `leaps`, `enumeration` or `flowgraph`.
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// Targets that one input reaches share its witness.
+    Reachable {
+        by: &'static str,
+        witness: Arc<Witness>,
+    },
+    Unreachable {
+        by: &'static str,
+        proof: Proof,
+    },
+    Unknown(Doubt),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Proof {
+    /// The few facts that prove it, in the order of the source. Each is a clause without a full stop.
+    pub reasons: Vec<Remark>,
+    /// Where the proof rests on undefined behaviour, or on assumptions that contradict each other.
+    pub warnings: Vec<Remark>,
+    pub invariants: Vec<LoopInvariant>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Doubt {
+    /// The limit that was met, or that every engine gave up.
+    pub reason: String,
+    /// The constructs that are not modelled, and the loops and variables that lost precision.
+    pub causes: Vec<Remark>,
+    /// The necessary condition found so far, as lines that hold together.
+    pub condition: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    /// Line zero where it has no place. The text names the place too.
+    pub span: Span,
+    pub text: String,
+}
+
+/// A C expression over the source's variables that holds whenever the loop's test is evaluated.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LoopInvariant {
+    pub span: Span,
+    pub expression: String,
+}

@@ -1,0 +1,217 @@
+//! Mutates inputs that took a branch anew, as a coverage-guided fuzzer does. The operands of failed
+//! tests for equality suggest values.
+
+use super::witness::spelled_out;
+use super::{Runner, Sampler};
+use crate::flowgraph::{End, Input, ParameterShape, SourceId, SourceKind, VarId};
+use crate::limits::Budget;
+use crate::term::Cells;
+
+pub struct Mutator {
+    random: fastrand::Rng,
+    sampler: Sampler,
+    kept: Vec<Kept>,
+    /// For each side of each branch, the magnitudes of the counts seen, as bits.
+    seen: Vec<[u8; 2]>,
+    seeds: Vec<Input>,
+}
+
+struct Kept {
+    input: Input,
+    failed: Vec<(i128, i128)>,
+    steps: u64,
+    chosen: u32,
+}
+
+#[derive(Clone, Copy)]
+enum Sequence {
+    Stream(SourceId),
+    Memory((VarId, i64)),
+}
+
+const STEPS: u64 = 20_000;
+const LONGEST: u64 = 4096;
+
+impl Mutator {
+    pub fn new(runner: &Runner, seeds: Vec<Input>) -> Self {
+        Self {
+            random: fastrand::Rng::with_seed(2),
+            sampler: Sampler::new(runner),
+            kept: Vec::new(),
+            seen: vec![[0; 2]; runner.graph.program.nodes.len()],
+            seeds,
+        }
+    }
+
+    /// Runs the user's seeds, so that later work aims only at what they miss.
+    pub fn run_seeds(&mut self, runner: &mut Runner, budget: &Budget) {
+        for seed in std::mem::take(&mut self.seeds) {
+            self.try_input(runner, &seed, u64::MAX, "seed", &budget.millis(1000));
+        }
+    }
+
+    /// Takes an input that another engine found as a start for mutation.
+    pub fn adopt(&mut self, runner: &mut Runner, input: &Input, budget: &Budget) {
+        self.try_input(runner, input, STEPS, "run", budget);
+    }
+
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) {
+        const BATCH: usize = 32;
+        while !budget.is_spent() && !runner.open().is_empty() {
+            if self.kept.is_empty() || self.random.u8(..) < 64 {
+                let input = self.sampler.next_input(runner);
+                self.try_input(runner, &input, STEPS, "run", budget);
+                continue;
+            }
+            let count = self.kept.len();
+            let drawn = [(); 3].map(|()| self.random.usize(..count));
+            let parent = drawn
+                .into_iter()
+                .min_by_key(|&at| u64::from(self.kept[at].chosen + 1) * (self.kept[at].steps + 20))
+                .unwrap_or(0);
+            self.kept[parent].chosen += 1;
+            for _ in 0..BATCH {
+                let input = self.mutant(runner, parent);
+                self.try_input(runner, &input, STEPS, "run", budget);
+            }
+        }
+    }
+
+    fn try_input(
+        &mut self,
+        runner: &mut Runner,
+        input: &Input,
+        steps: u64,
+        by: &'static str,
+        budget: &Budget,
+    ) {
+        let run = runner.attempt(input, steps, by, budget);
+        if run.end == End::TooLong {
+            return;
+        }
+        let mut is_new = false;
+        for (seen, counts) in
+            self.seen.as_flattened_mut().iter_mut().zip(runner.machine.branch_counts.as_flattened())
+        {
+            if *counts > 0 {
+                let magnitude =
+                    1 << (if *counts < 4 { *counts as u32 - 1 } else { counts.ilog2() + 1 }).min(7);
+                is_new |= *seen & magnitude == 0;
+                *seen |= magnitude;
+            }
+        }
+        if is_new {
+            runner.machine.comparisons = Some(Vec::new());
+            runner.machine.run(input, run.steps, budget);
+            let mut failed = runner.machine.comparisons.take().unwrap_or_default();
+            failed.sort_unstable();
+            failed.dedup();
+            let input = spelled_out(&runner.machine, runner.graph, input);
+            if input
+                .streams
+                .values()
+                .chain(input.memory.values())
+                .all(|cells| cells.len() <= LONGEST)
+            {
+                self.kept.push(Kept { input, failed, steps: run.steps, chosen: 0 });
+            }
+        }
+    }
+
+    fn mutant(&mut self, runner: &Runner, parent: usize) -> Input {
+        let program = &runner.graph.program;
+        let mut input = self.kept[parent].input.clone();
+        let sized = |source: SourceId| {
+            program.interface.arrays().any(|array| matches!(array.shape, ParameterShape::Array { length, .. } if length == Some(source)))
+        };
+        let streams = input
+            .streams
+            .keys()
+            .filter(|&&source| program[source].kind != SourceKind::Uninitialised && !sized(source));
+        let fields = program.interface.input_arrays().flat_map(|(object, fields)| {
+            fields.iter().map(move |field| Sequence::Memory((field.array, object)))
+        });
+        let sequences: Vec<_> =
+            streams.map(|&source| Sequence::Stream(source)).chain(fields).collect();
+        for _ in 0..1 + self.random.usize(..3) * self.random.usize(..3) {
+            let Some(&sequence) = self.random.choice(&sequences) else { break };
+            let listed = |input: &Input| -> Vec<i128> {
+                let cells = match sequence {
+                    Sequence::Stream(source) => input.streams.get(&source),
+                    Sequence::Memory(key) => input.memory.get(&key),
+                };
+                cells.map(|cells| cells.iter().collect()).unwrap_or_default()
+            };
+            let (mut values, other) = (listed(&input), self.random.usize(..self.kept.len()));
+            let is_single = matches!(sequence, Sequence::Stream(source) if runner.graph.symbols.source(source).arity() == 0);
+            match self.random.u8(..if is_single { 1 } else { 12 }) {
+                0..6 if !values.is_empty() => self.change(&mut values, parent),
+                6 => self.splice(&mut values, &listed(&self.kept[other].input)),
+                _ => self.resize(&mut values, parent),
+            }
+            values.truncate(LONGEST as usize);
+            match sequence {
+                Sequence::Stream(source) => input.streams.insert(source, Cells::listed(values)),
+                Sequence::Memory(key) => input.memory.insert(key, Cells::listed(values)),
+            };
+        }
+        for array in program.interface.arrays() {
+            if let ParameterShape::Array { object, fields, length: Some(length), .. } = &array.shape
+            {
+                let count = fields
+                    .first()
+                    .and_then(|field| input.memory.get(&(field.array, *object)))
+                    .map_or(0, Cells::len);
+                input.streams.insert(*length, Cells::listed(vec![count.into()]));
+            }
+        }
+        input
+    }
+
+    fn change(&mut self, values: &mut [i128], parent: usize) {
+        let at = self.random.usize(..values.len());
+        match (self.random.u8(..6), self.random.choice(&self.kept[parent].failed)) {
+            (0..3, Some(&(a, b))) => match (at..values.len())
+                .chain(0..at)
+                .find(|&place| values[place] == a || values[place] == b)
+            {
+                Some(place) => values[place] = if values[place] == a { b } else { a },
+                None => {
+                    values[at] = values[at].wrapping_add(if self.random.bool() {
+                        a.wrapping_sub(b)
+                    } else {
+                        b.wrapping_sub(a)
+                    })
+                }
+            },
+            (3, _) => values[at] = values[at].wrapping_add(self.random.i128(-4..=4)),
+            (4, _) => values[at] ^= 1 << self.random.u32(..32),
+            _ => values[at] = self.value(parent),
+        }
+    }
+
+    fn splice(&mut self, values: &mut Vec<i128>, other: &[i128]) {
+        let (from, at) = (self.random.usize(..=other.len()), self.random.usize(..=values.len()));
+        values.splice(at..at, other[from..self.random.usize(from..=other.len())].iter().copied());
+    }
+
+    fn resize(&mut self, values: &mut Vec<i128>, parent: usize) {
+        let at = self.random.usize(..=values.len());
+        let end = values.len().min(at + 1 + self.random.usize(..4));
+        match self.random.u8(..8) {
+            0 => values.truncate(at),
+            1 | 2 => drop(values.drain(at..end)),
+            3 => drop(values.splice(at..at, values[at..end].repeat(1 << self.random.u32(..7)))),
+            4 | 5 => values.push(self.value(parent)),
+            _ => values.insert(at, self.value(parent)),
+        }
+    }
+
+    fn value(&mut self, parent: usize) -> i128 {
+        match (self.random.u8(..4), self.random.choice(&self.kept[parent].failed)) {
+            (0 | 1, Some(&(_, expected))) => expected,
+            (2, _) => self.sampler.constant(),
+            _ => self.random.i128(0..128),
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! Concrete runs on inputs that cost nothing to make: boundary values, the program's own
+//! constants, and seeded random numbers.
+
+use super::Runner;
+use crate::flowgraph::{End, Fill, Input, SourceId, SourceKind};
+use crate::limits::Budget;
+use crate::term::Cells;
+
+pub struct Sampler {
+    random: fastrand::Rng,
+    constants: Vec<i128>,
+    tried: usize,
+    /// How long a run may be. It grows while most runs are cut short.
+    steps: u64,
+    cut_short: u32,
+}
+
+/// The program reads nothing, and its one execution has ended.
+#[non_exhaustive]
+pub struct OnlyRun {
+    pub end: End,
+    pub reached: Vec<crate::flowgraph::TargetId>,
+}
+
+const PLAIN: [i128; 6] = [0, 1, 2, -1, 3, 10];
+
+impl Sampler {
+    pub fn new(runner: &Runner) -> Self {
+        let near = runner
+            .graph
+            .bytecode
+            .constants()
+            .into_iter()
+            .flat_map(|value| [value, value.saturating_add(1), value.saturating_sub(1)]);
+        let boundaries =
+            [127, 255, 32_767, 65_535, i32::MAX.into(), i32::MIN.into(), u32::MAX.into()];
+        let mut constants: Vec<_> = near.chain(boundaries).collect();
+        constants.sort_by_key(|value| (value.unsigned_abs(), *value));
+        constants.dedup();
+        Self {
+            random: fastrand::Rng::with_seed(1),
+            constants,
+            tried: 0,
+            steps: 5_000,
+            cut_short: 0,
+        }
+    }
+
+    /// Tries at most `runs` more inputs.
+    pub fn advance(
+        &mut self,
+        runner: &mut Runner,
+        runs: usize,
+        budget: &Budget,
+    ) -> Option<OnlyRun> {
+        for _ in 0..runs {
+            if budget.is_spent() || runner.open().is_empty() {
+                break;
+            }
+            let input = self.next_input(runner);
+            let run = runner.attempt(&input, self.steps, "run", budget);
+            match run.end {
+                End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
+                    return Some(OnlyRun { end: run.end, reached: run.reached });
+                }
+                End::TooLong if run.steps > self.steps => {
+                    self.cut_short += if run.read_input { 3 } else { 24 }
+                }
+                _ => self.cut_short = self.cut_short.saturating_sub(1),
+            }
+            if self.cut_short >= 24 {
+                (self.steps, self.cut_short) = (
+                    self.steps.saturating_mul(if run.read_input && self.steps > 2_000_000 {
+                        2
+                    } else {
+                        8
+                    }),
+                    0,
+                );
+                self.tried = if self.steps <= 4_000_000 { 0 } else { self.tried };
+            }
+        }
+        None
+    }
+
+    pub(super) fn next_input(&mut self, runner: &Runner) -> Input {
+        self.tried += 1;
+        let program = &runner.graph.program;
+        let mut input = Input {
+            fill: PLAIN
+                .get(self.tried - 1)
+                .map_or_else(|| self.fill(), |&value| Fill::Constant(value)),
+            ..Input::default()
+        };
+        if self.tried > PLAIN.len() {
+            input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
+            for source in (0..program.sources.len()).map(SourceId::new).filter(|&source| {
+                !matches!(program[source].kind, SourceKind::Environment | SourceKind::Uninitialised)
+            }) {
+                if self.random.u8(..3) == 0 {
+                    let (fill, count) = (
+                        self.fill(),
+                        if runner.graph.symbols.source(source).arity() == 0 {
+                            1
+                        } else {
+                            1 << self.random.u32(..12)
+                        },
+                    );
+                    let pattern = (0..count.min(64))
+                        .map(|at| fill.value(0, at, program[source].ty))
+                        .collect();
+                    input.streams.entry(source).or_insert_with(Cells::new).push(count, pattern);
+                }
+            }
+        }
+        // A harness must be able to hold what it is told is there.
+        for source in program.interface.lengths() {
+            let length = input.value(program, source, 0);
+            input.streams.insert(source, Cells::listed(vec![length % 4096]));
+        }
+        input
+    }
+
+    fn fill(&mut self) -> Fill {
+        let seed = self.random.u64(..);
+        let (low, span) = match self.random.u8(..12) {
+            0 | 1 => return Fill::Constant(self.constant()),
+            2 | 3 => (0, 2 + self.random.u64(..3)),
+            4 | 5 => (0, 12),
+            6 => (-6, 13),
+            7 => (0, 128),
+            8 => (0, 1 << self.random.u32(4..17)),
+            9 => (self.constant().clamp(-1 << 62, 1 << 62) as i64 - 2, 5),
+            10 => (-500, 1000),
+            _ => (i32::MIN.into(), 1 << 32),
+        };
+        Fill::Random { seed, low, span }
+    }
+
+    pub(super) fn constant(&mut self) -> i128 {
+        self.constants[self.random.usize(..self.constants.len())]
+    }
+}
