@@ -1,0 +1,209 @@
+//! The commands, and the options that several of them share.
+
+use super::check;
+use crate::analysis::{Engine, Settings, Summaries};
+use crate::flowgraph::Undefined;
+use crate::frontend::{DataModel, Options, TargetSpec};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
+use std::path::PathBuf;
+use std::time::Duration;
+
+/// Decides whether a line of a C program can be reached, and with what input.
+#[derive(Parser)]
+#[command(name = "farreach", version, max_term_width = 100, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Log what the engines do, on standard error
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  farreach check program.c                       Can an assertion fail?
+  farreach check parser.c --target parser.c:120  Which input reaches this line?
+  farreach condition program.c                   What must such an input satisfy?
+  farreach cover fuzz.c --corpus corpus          Tests for every branch
+
+`farreach COMMAND --help` has each command's options.";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Give a verdict for each target of one program
+    Check(check::Arguments),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Program")]
+pub struct ProgramArguments {
+    /// C files (.c or .i), or one SV-COMP task definition (.yml)
+    #[arg(value_name = "INPUT", required_unless_present = "project", value_hint = ValueHint::FilePath)]
+    pub inputs: Vec<PathBuf>,
+    /// Where execution starts [default: main, else LLVMFuzzerTestOneInput, else the only external function]
+    #[arg(long, value_name = "FUNCTION")]
+    entry: Option<String>,
+    /// An SV-COMP or Test-Comp property
+    #[arg(long, value_name = "FILE.prp")]
+    property: Option<PathBuf>,
+    /// The widths of long and of pointers [default: lp64, or the task definition's]
+    #[arg(long, value_name = "lp64|ilp32")]
+    data_model: Option<DataModel>,
+    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT, its files too
+    #[arg(short, long, value_name = "DIR")]
+    project: Option<PathBuf>,
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<String>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+    /// Let malloc, calloc and realloc return null
+    #[arg(long)]
+    malloc_may_fail: bool,
+    /// Arguments for Clang
+    #[arg(last = true, value_name = "CLANG_ARGUMENT")]
+    clang: Vec<String>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Targets")]
+pub struct TargetArguments {
+    /// FILE:LINE, call:NAME or label:NAME; repeatable [default: each failing assert, and each call of reach_error or __VERIFIER_error]
+    #[arg(long = "target", value_name = "TARGET")]
+    targets: Vec<TargetSpec>,
+    /// Make undefined behaviour of these kinds the targets
+    #[arg(long = "check", value_name = "KIND,...", value_delimiter = ',')]
+    checks: Vec<Check>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArguments {
+    /// Wall time for the whole run
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Memory for the whole run, Clang and the solvers included [default: no limit]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
+    memory: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct SummaryArguments {
+    /// Which rules summarise loops
+    #[arg(long, value_name = "RULES", default_value = "full")]
+    summaries: Rules,
+    /// How many instances of each quantifier the unfolded condition keeps [default: 25]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(..=10_000))]
+    pub unfold: Option<u16>,
+    /// Write each solver query into this folder, as a file that Z3 replays
+    #[arg(long, value_name = "DIR")]
+    pub dump_queries: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct EngineArguments {
+    /// Which engines run
+    #[arg(long, default_value = "auto")]
+    engine: EngineName,
+    #[command(flatten)]
+    pub summary: SummaryArguments,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Check {
+    Overflow,
+    Bounds,
+    Null,
+    Division,
+    Shift,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// All of them
+    Auto,
+    /// The necessary condition, and a run of its model
+    Condition,
+    /// Symbolic execution that the condition guides, with leaps over loops
+    Search,
+    /// The same search with no condition and no leaps
+    Unguided,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Rules {
+    /// The paper's lightweight rules
+    Light,
+    /// Its heavyweight procedure too
+    Heavy,
+    /// Everything
+    Full,
+}
+
+impl ProgramArguments {
+    pub fn options(&self, targets: &TargetArguments) -> Options {
+        let includes = self.include.iter().map(|folder| format!("-I{folder}"));
+        let defines = self.define.iter().map(|definition| format!("-D{definition}"));
+        let undefined = |check: &Check| match check {
+            Check::Overflow => Undefined::Overflow,
+            Check::Bounds => Undefined::Bounds,
+            Check::Null => Undefined::Null,
+            Check::Division => Undefined::Division,
+            Check::Shift => Undefined::Shift,
+        };
+        Options {
+            entry: self.entry.clone(),
+            targets: targets.targets.clone(),
+            checks: targets.checks.iter().map(undefined).collect(),
+            property: self.property.clone(),
+            data_model: self.data_model,
+            malloc_may_fail: self.malloc_may_fail,
+            compile_commands: self.project.clone(),
+            clang_arguments: includes.chain(defines).chain(self.clang.iter().cloned()).collect(),
+            ..Options::default()
+        }
+    }
+}
+
+impl LimitArguments {
+    pub fn memory_bytes(&self) -> Option<u64> {
+        self.memory.map(|mebibytes| mebibytes << 20)
+    }
+}
+
+impl SummaryArguments {
+    pub fn settings(&self, limits: &LimitArguments) -> Settings {
+        let default = Settings::default();
+        Settings {
+            summaries: match self.summaries {
+                Rules::Light => Summaries::Light,
+                Rules::Heavy => Summaries::Heavy,
+                Rules::Full => Summaries::Full,
+            },
+            unfold: self.unfold.map_or(default.unfold, usize::from),
+            memory: limits.memory_bytes(),
+            dump_queries: self.dump_queries.clone(),
+            ..default
+        }
+    }
+}
+
+impl EngineArguments {
+    pub fn settings(&self, limits: &LimitArguments) -> Settings {
+        let engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Condition => Engine::Condition,
+            EngineName::Search => Engine::Search,
+            EngineName::Unguided => Engine::Unguided,
+        };
+        Settings { engine, ..self.summary.settings(limits) }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or_else(|| "give a positive number of seconds".into())
+}

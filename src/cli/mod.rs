@@ -1,0 +1,37 @@
+//! The command line: arguments, progress, output files and exit codes.
+
+mod arguments;
+mod check;
+mod failure;
+mod output;
+mod progress;
+mod session;
+mod suite;
+
+use arguments::{Cli, Command};
+use clap::Parser;
+use failure::Failure;
+
+/// Runs the command that the process's arguments name, and ends the process with its exit code.
+pub fn main() -> ! {
+    let cli = Cli::parse();
+    if cli.verbose {
+        let logs = tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG);
+        logs.with_timer(tracing_subscriber::fmt::time::uptime())
+            .with_writer(std::io::stderr)
+            .init();
+    }
+    let worker = crate::limits::spawn_deep(move || run(cli.command).unwrap_or_else(Failure::tell));
+    let code = match worker.map(std::thread::JoinHandle::join) {
+        Ok(Ok(code)) => code,
+        Ok(Err(_)) => Failure::Internal("this is a bug in Farreach".into()).tell(),
+        Err(cause) => Failure::Internal(format!("cannot start a thread: {cause}")).tell(),
+    };
+    std::process::exit(code.into())
+}
+
+fn run(command: Command) -> Result<u8, Failure> {
+    match command {
+        Command::Check(arguments) => check::run(&arguments),
+    }
+}

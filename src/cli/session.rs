@@ -1,0 +1,117 @@
+//! One command's time and memory, and the user's Ctrl-C.
+
+use super::Failure;
+use super::arguments::LimitArguments;
+use super::progress::Progress;
+use crate::analysis::{self, Event, Settings, Verdict, Witness};
+use crate::frontend::{self, Options};
+use crate::limits::{Budget, resident_bytes, spawn_deep};
+use crate::report::Task;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::{Duration, Instant};
+
+pub struct Session {
+    pub budget: Budget,
+    memory: Option<u64>,
+    interrupted: Arc<AtomicBool>,
+    progress: Progress,
+}
+
+const INTERRUPTED: &str = "the run was interrupted";
+
+impl Session {
+    /// Starts the clock. From here on one Ctrl-C ends the work, and a second the process.
+    pub fn start(limits: &LimitArguments) -> Self {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        // Where a handler cannot be installed, the signal just keeps its usual effect.
+        let _ = signal_hook::flag::register_conditional_default(SIGINT, interrupted.clone());
+        for signal in [SIGINT, SIGTERM] {
+            let _ = signal_hook::flag::register(signal, interrupted.clone());
+        }
+        let budget = Budget::new(limits.timeout).or_until(interrupted.clone());
+        let progress = Progress::new(limits.timeout);
+        Self { budget, memory: limits.memory_bytes(), interrupted, progress }
+    }
+
+    pub fn load(&self, inputs: &[PathBuf], options: Options) -> Result<Task, Failure> {
+        let inputs = inputs.to_vec();
+        let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
+        self.supervise("reading the program", Duration::MAX, load).map(Task::from)
+    }
+
+    /// Does `work` on its own thread, and gives up on it at a limit, whether it notices or not.
+    pub fn supervise<T: Send + 'static>(
+        &self,
+        activity: &str,
+        time: Duration,
+        work: impl FnOnce(&Budget) -> Result<T, frontend::Error> + Send + 'static,
+    ) -> Result<T, Failure> {
+        /// How long work that is out of time has to hand in what it found.
+        const GRACE: Duration = Duration::from_millis(200);
+        let (budget, (sender, receiver)) = (self.budget.at_most(time), channel());
+        let share = budget.clone();
+        spawn_deep(move || drop(sender.send(work(&share))))
+            .map_err(|cause| Failure::Internal(format!("cannot start a thread: {cause}")))?;
+        let stopped = |limit: &str| {
+            let limit = if self.is_interrupted() { INTERRUPTED } else { limit };
+            Err(Failure::Stopped(format!("{limit} while {activity}")))
+        };
+        let mut spent_since = None;
+        let result = loop {
+            match receiver.recv_timeout(Duration::from_millis(10)) {
+                Ok(Err(frontend::Error::OutOfTime)) => break stopped("the time limit was reached"),
+                Ok(result) => break result.map_err(Failure::from),
+                Err(RecvTimeoutError::Disconnected) => {
+                    break Err(Failure::Internal(format!("a bug in Farreach, while {activity}")));
+                }
+                Err(RecvTimeoutError::Timeout) => self.progress.show(activity),
+            }
+            if self.memory.is_some_and(|limit| resident_bytes() > limit) {
+                break stopped("the memory limit was reached");
+            } else if budget.is_spent()
+                && spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE
+            {
+                break stopped("the time limit was reached");
+            }
+        };
+        budget.cancel();
+        self.progress.clear();
+        result
+    }
+
+    /// Runs the engines. `found` sees each new input at once; when it fails, they stop.
+    pub fn decide(
+        &self,
+        task: &Task,
+        settings: &Settings,
+        mut found: impl FnMut(&Arc<Witness>) -> Result<(), Failure>,
+    ) -> Result<Vec<Verdict>, Failure> {
+        let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
+        let total = task.graph.program.targets.len();
+        let verdicts = analysis::check(&task.graph, settings, &budget, &mut |event| match event {
+            Event::Progress { decided, activity } => {
+                self.progress.show(&format!("{decided} of {total} decided; {activity}"));
+            }
+            Event::Test(witness) if failure.is_none() => {
+                failure = found(witness).inspect_err(|_| budget.cancel()).err();
+            }
+            Event::Test(_) => {}
+        });
+        self.progress.clear();
+        let mut verdicts = failure.map_or(Ok(()), Err).and(verdicts.map_err(Failure::from))?;
+        for verdict in &mut verdicts {
+            if let (Verdict::Unknown(doubt), true) = (verdict, self.is_interrupted()) {
+                doubt.reason = INTERRUPTED.into();
+            }
+        }
+        Ok(verdicts)
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+}

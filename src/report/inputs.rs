@@ -1,0 +1,136 @@
+//! A witness's input as named values.
+
+use super::arguments::{Argument, Table};
+use super::{notation, producer};
+use crate::analysis::Witness;
+use crate::flowgraph::{Program, SourceKind, ValueType};
+use crate::term::{Cells, IntType};
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Named {
+    pub name: String,
+    /// Where it is read, unless it is a parameter.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u32>,
+    #[serde(flatten)]
+    content: Content,
+    /// As the text report spells it.
+    pub text: String,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Content {
+    Value(String),
+    Runs(Vec<Run>),
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+enum Run {
+    Constant {
+        value: String,
+        count: u64,
+    },
+    /// `count` cells that go through the cycle again and again.
+    Cycle {
+        cycle: Vec<String>,
+        count: u64,
+    },
+}
+
+/// The entry's parameters, standard input, and then what the program reads as it runs.
+pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
+    let (interface, mut values) = (&program.interface, Vec::new());
+    for parameter in interface.parameters.iter().chain(&interface.standard_input) {
+        let name = &parameter.name;
+        match Argument::of(program, &witness.input, parameter) {
+            Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),
+            Argument::Array(table) => values.extend(columns(&table)),
+            Argument::List(nodes, _) => {
+                let (name, ty) = (format!("length({name})"), ValueType::Int(IntType::I64));
+                values.push(Named::scalar(&name, ty, nodes.length.into()));
+                values.extend(columns(&nodes));
+            }
+            Argument::Words(words) => {
+                let argc = words.len() as i128;
+                values.push(Named::scalar("argc", ValueType::Int(IntType::INT), argc));
+                let word = |(at, word)| Named::text(&format!("{name}[{at}]"), word);
+                values.extend(words.iter().enumerate().map(word));
+            }
+            Argument::Null => {}
+        }
+    }
+    for (&id, cells) in &witness.input.streams {
+        let source = &program[id];
+        let is_set = || cells.blocks().iter().any(|block| block.pattern != [0]);
+        let name = match source.kind {
+            SourceKind::Result(_) | SourceKind::Effect(_) => source.name.clone(),
+            SourceKind::Environment if is_set() => source.name.clone(),
+            SourceKind::Uninitialised if witness.needs_uninitialised => {
+                format!("uninitialised {}", source.name)
+            }
+            _ => continue,
+        };
+        let named = match (cells.len(), cells.get(0)) {
+            (_, None) => continue,
+            (1, Some(word)) => Named::scalar(&name, source.ty, word),
+            _ => Named::sequence(&name, source.ty, cells),
+        };
+        values.push(Named { line: Some(source.span.line).filter(|&line| line > 0), ..named });
+    }
+    values
+}
+
+/// A file name that only equal inputs share.
+pub fn test_name(program: &Program, witness: &Witness) -> String {
+    let content = serde_json::to_vec(&named_values(program, witness)).unwrap_or_default();
+    format!("test-{}", &producer::sha256(&content)[..12])
+}
+
+fn columns(table: &Table) -> impl Iterator<Item = Named> {
+    table.columns.iter().map(|column| Named::sequence(&column.name, column.ty, &column.cells))
+}
+
+impl Named {
+    fn scalar(name: &str, ty: ValueType, word: i128) -> Self {
+        let content = Content::Value(notation::number(ty, word));
+        Self { name: name.into(), line: None, content, text: notation::scalar(ty, word) }
+    }
+
+    fn sequence(name: &str, ty: ValueType, cells: &Cells) -> Self {
+        let content = Content::Runs(runs(ty, cells));
+        Self { name: name.into(), line: None, content, text: notation::sequence(ty, cells) }
+    }
+
+    fn text(name: &str, bytes: &Cells<u8>) -> Self {
+        let cells = Self::sequence(name, ValueType::Int(IntType::BYTE), &bytes.map(i128::from));
+        Self { text: notation::text(bytes), ..cells }
+    }
+}
+
+fn runs(ty: ValueType, cells: &Cells) -> Vec<Run> {
+    /// A shorter stretch that cycles is written out, which is easier on whoever reads the JSON.
+    const LONG_CYCLE: u64 = 1000;
+    let mut runs = Vec::new();
+    for block in cells.blocks() {
+        let values: Vec<_> = block.pattern.iter().map(|&cell| notation::number(ty, cell)).collect();
+        if let [value] = &values[..] {
+            extend(&mut runs, value, block.len());
+        } else if block.len() > LONG_CYCLE.max(values.len() as u64) {
+            runs.push(Run::Cycle { cycle: values, count: block.len() });
+        } else {
+            let each = values.iter().cycle().take(block.len() as usize);
+            each.for_each(|value| extend(&mut runs, value, 1));
+        }
+    }
+    runs
+}
+
+fn extend(runs: &mut Vec<Run>, next: &str, more: u64) {
+    match runs.last_mut() {
+        Some(Run::Constant { value, count }) if value == next => *count += more,
+        _ => runs.push(Run::Constant { value: next.into(), count: more }),
+    }
+}

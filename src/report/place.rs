@@ -1,0 +1,57 @@
+//! A span as a user names it, and the source line that it stands in.
+
+use crate::flowgraph::{Program, SourceFile, Span};
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    #[serde(skip)]
+    pub span: Span,
+}
+
+/// One source line, cut where a span starts and where it ends.
+pub struct Excerpt {
+    pub before: String,
+    pub marked: String,
+    pub after: String,
+}
+
+impl Place {
+    pub fn of(program: &Program, span: Span) -> Self {
+        let file = program.files.get(span.file.index()).map(|file| file.path.clone());
+        Self { file: file.unwrap_or_default(), line: span.line, column: span.column, span }
+    }
+
+    /// `None` for what stands nowhere in the user's files.
+    pub fn in_source(program: &Program, span: Span) -> Option<Self> {
+        let file = program.files.get(span.file.index())?;
+        (span.line > 0 && !file.model).then(|| Self::of(program, span))
+    }
+
+    pub fn excerpt(&self, files: &[SourceFile]) -> Option<Excerpt> {
+        let text = &files.get(self.span.file.index())?.text;
+        let (before, rest) = text.split_at_checked(self.span.offset as usize)?;
+        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let (before, rest) = (before.rsplit(is_break).next()?, rest.split(is_break).next()?);
+        let (marked, after) = rest.split_at(rest.len().min(self.span.length as usize));
+        let [before, marked, after] = [before, marked, after].map(decoded);
+        (self.line > 0).then_some(Excerpt { before, marked, after })
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+/// Source text without its byte-order mark; Latin-1 where it is not UTF-8.
+pub fn decoded(bytes: &[u8]) -> String {
+    match std::str::from_utf8(bytes) {
+        Ok(text) => text.trim_start_matches('\u{FEFF}').into(),
+        Err(_) => bytes.iter().copied().map(char::from).collect(),
+    }
+}

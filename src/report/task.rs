@@ -1,0 +1,33 @@
+//! A loaded program, in the form that the engines and the reports share.
+
+use crate::flowgraph::Flowgraph;
+use crate::frontend::{DataModel, Loaded, Options, Property};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub struct Task {
+    pub graph: Arc<Flowgraph>,
+    pub options: Options,
+    /// The C files, without their headers.
+    pub sources: Vec<PathBuf>,
+    pub property: Option<Property>,
+    /// Every file that was read.
+    pub read: Vec<PathBuf>,
+}
+
+impl From<Loaded> for Task {
+    fn from(loaded: Loaded) -> Self {
+        let Loaded { graph, options, sources, property, read, .. } = loaded;
+        Self { graph: Arc::new(graph), options, sources, property, read }
+    }
+}
+
+impl Task {
+    pub fn is_32_bit(&self) -> bool {
+        self.options.data_model == Some(DataModel::Ilp32)
+    }
+
+    pub fn data_model(&self) -> &'static str {
+        if self.is_32_bit() { "ILP32" } else { "LP64" }
+    }
+}

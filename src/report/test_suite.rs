@@ -1,0 +1,82 @@
+//! Test suites in Test-Comp's format, version 1.1.
+
+use super::{Task, Unwritable, notation, producer};
+use crate::analysis::Witness;
+use crate::flowgraph::{Float, Program, SourceId, SourceKind, TargetId, TargetKind, ValueType};
+use crate::frontend::Goal;
+use quick_xml::escape::escape;
+
+/// The format cannot count repeats, so a test of more values would take gigabytes.
+const MOST_VALUES: u64 = 20_000_000;
+
+/// The content of `metadata.xml`.
+pub fn test_metadata(task: &Task) -> String {
+    let entry = &task.graph.program.interface.entry;
+    let edges = match (task.property.as_ref().map(|property| &property.goal), task.options.cover) {
+        (_, true) => "@DECISIONEDGE".into(),
+        (Some(Goal::NeverCalls(name) | Goal::CoverCall(name)), _) => format!("@CALL({name})"),
+        _ => format!("@CALL({})", producer::error_function(task).unwrap_or("reach_error")),
+    };
+    let (file, hash) = producer::hashed_sources(task).into_iter().next().unwrap_or_default();
+    let fields = [
+        ("sourcecodelang", "C".into()),
+        ("producer", format!("{} {}", producer::NAME, producer::VERSION)),
+        ("specification", format!("COVER( init({entry}()), FQL(COVER EDGES({edges})) )")),
+        ("programfile", file.replace(char::is_control, "\u{FFFD}")),
+        ("programhash", hash),
+        ("entryfunction", entry.clone()),
+        ("architecture", if task.is_32_bit() { "32bit" } else { "64bit" }.into()),
+        ("creationtime", producer::now()),
+    ];
+    let elements = fields.map(|(name, value)| format!("  <{name}>{}</{name}>\n", escape(value)));
+    format!("{}<test-metadata>\n{}</test-metadata>\n", prolog("test-metadata"), elements.concat())
+}
+
+/// One `input` for each call of a nondet function, in order.
+pub fn test_case(program: &Program, witness: &Witness) -> Result<String, Unwritable> {
+    if witness.calls.len() > MOST_VALUES {
+        return Err(Unwritable(format!(
+            "the input has {} values, and the limit for a test case is {}; --harness has none",
+            notation::grouped(witness.calls.len()),
+            notation::grouped(MOST_VALUES)
+        )));
+    }
+    let is_error = |&target: &TargetId| {
+        matches!(program[target].kind, TargetKind::Call | TargetKind::Assertion)
+    };
+    let covers = if witness.reached.iter().any(is_error) { " coversError=\"true\"" } else { "" };
+    let mut xml = format!("{}<testcase{covers}>\n", prolog("testcase"));
+    for block in witness.calls.blocks() {
+        let element = |&(source, word): &(SourceId, i64)| match program[source].ty {
+            _ if !is_nondet(program, source) => String::new(),
+            // As a double, which a consumer that reads doubles then narrows exactly.
+            ValueType::Float(float) => {
+                let double = Float::Double.encode(float.decode(word.into()));
+                input(notation::number(ValueType::Float(Float::Double), double))
+            }
+            ty => input(notation::number(ty, word.into())),
+        };
+        let elements: Vec<_> = block.pattern.iter().map(element).collect();
+        xml.extend(elements.iter().cycle().take(block.len() as usize).map(String::as_str));
+    }
+    Ok(xml + "</testcase>\n")
+}
+
+/// Whether a test case holds the values of this source.
+pub fn is_nondet(program: &Program, source: SourceId) -> bool {
+    matches!(program[source].kind, SourceKind::Result(stub)
+        if program.interface.stubs[stub].name.starts_with("__VERIFIER_nondet_"))
+}
+
+fn input(value: String) -> String {
+    format!("  <input>{value}</input>\n")
+}
+
+/// TestCov skips a file unless these are its first two lines.
+fn prolog(root: &str) -> String {
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\" standalone=\"no\"?>\n\
+         <!DOCTYPE {root} PUBLIC \"+//IDN sosy-lab.org//DTD test-format {root} 1.1//EN\" \
+         \"https://sosy-lab.org/test-format/{root}-1.1.dtd\">\n"
+    )
+}
