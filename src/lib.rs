@@ -1,8 +1,11 @@
 mod analysis;
 mod flowgraph;
 mod frontend;
+mod invariant;
 mod limits;
 mod search;
+mod solver;
+mod summary;
 mod term;
 
 pub fn main() {

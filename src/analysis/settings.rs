@@ -1,6 +1,7 @@
 //! How to analyse.
 
 use crate::flowgraph::Input;
+pub use crate::summary::Summaries;
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
@@ -30,19 +31,6 @@ pub enum Engine {
     Search,
     /// The same search with no condition and no leaps.
     Unguided,
-}
-
-/// Which rules summarise loops.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Summaries {
-    /// The paper's lightweight rules.
-    Light,
-    /// Its heavyweight procedure too.
-    Heavy,
-    /// Everything.
-    #[default]
-    Full,
 }
 
 impl Default for Settings {

@@ -37,6 +37,15 @@ pub struct Arrival {
     pub facts: usize,
 }
 
+/// A branch that the walk has passed.
+#[derive(Clone)]
+pub struct Test {
+    pub node: NodeId,
+    /// When it goes to its first successor.
+    pub holds: Term,
+    pub state: State,
+}
+
 pub trait LoopRule {
     /// Takes a flow at a loop's head to the nodes where it leaves the loop.
     fn cross(&mut self, walk: &mut Walk, id: LoopId, flow: Flow) -> Vec<(NodeId, Flow)>;
@@ -47,11 +56,12 @@ pub struct Walk<'a> {
     pub slice: &'a Liveness,
     pub facts: Vec<Fact>,
     pub arrivals: Vec<Arrival>,
+    pub tests: Vec<Test>,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(graph: &'a Flowgraph, slice: &'a Liveness) -> Self {
-        Self { graph, slice, facts: Vec::new(), arrivals: Vec::new() }
+        Self { graph, slice, facts: Vec::new(), arrivals: Vec::new(), tests: Vec::new() }
     }
 
     pub fn note(&mut self, node: NodeId, path: &Path, formula: Term, excludes: Option<Undefined>) {
@@ -125,6 +135,7 @@ impl<'a> Walk<'a> {
             }
             Step::Branch(condition, then, otherwise) => {
                 let holds = symbols.truth(condition, &flow.state, &mut checks);
+                self.tests.push(Test { node, holds, state: flow.state.clone() });
                 let sides = [(*then, holds), (*otherwise, !holds)].into_iter();
                 let recent =
                     |literal: Term| path.newest_first().take(16).any(|known| known == literal);

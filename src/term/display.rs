@@ -111,6 +111,19 @@ impl Readable<'_> {
                 ),
                 Level::Choice,
             ),
+            Op::Series(index)
+                if *args[1].op() == Op::Ite && args[1] == args[1].arg(0).indicator() =>
+            {
+                (
+                    format!(
+                        "count({} < {} with {})",
+                        index.name(),
+                        arg(0, Level::Sum),
+                        self.at(args[1].arg(0), Level::Or)
+                    ),
+                    Level::Atom,
+                )
+            }
             Op::Series(index) => (
                 format!(
                     "sum({} for {} < {})",

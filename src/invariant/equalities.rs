@@ -1,0 +1,113 @@
+//! Polynomial equalities that all samples satisfy (as in Nguyen and others, *DIG*).
+//!
+//! Monomials are taken in ascending degree. One whose values are a linear combination of earlier
+//! ones gives an equality, and its multiples are then skipped (Buchberger and Möller). The
+//! arithmetic is modulo a prime, from which small fractions are read back.
+
+use crate::term::{Int, Polynomial, Term};
+
+const PRIME: u64 = (1 << 61) - 1;
+const MOST_MONOMIALS: usize = 130;
+const HIGHEST_DEGREE: usize = 6;
+const LARGEST_PART: i128 = 1 << 20;
+
+pub fn equalities(variables: &[Term], rows: &[Vec<i128>]) -> Vec<Term> {
+    // Each reduced column, with its pivot, and with how it combines the monomials kept.
+    let mut basis: Vec<(usize, Vec<u64>, Vec<u64>)> = Vec::new();
+    let (mut kept, mut leading, mut found) =
+        (Vec::<Vec<usize>>::new(), Vec::<Vec<usize>>::new(), Vec::new());
+    let mut pending = std::collections::VecDeque::from([Vec::new()]);
+    while let Some(monomial) = pending.pop_front() {
+        let has_evidence =
+            kept.len() + if monomial.len() > 1 { 8 } else { 0 } < rows.len() || monomial.len() <= 1;
+        if kept.len() >= MOST_MONOMIALS || monomial.len() > HIGHEST_DEGREE || !has_evidence {
+            break;
+        } else if leading.iter().any(|lead| divides(lead, &monomial)) {
+            continue;
+        }
+        let value = |row: &Vec<i128>| {
+            monomial
+                .iter()
+                .fold(1, |product, &at| times(product, row[at].rem_euclid(PRIME.into()) as u64))
+        };
+        let (mut column, mut mix): (Vec<_>, _) =
+            (rows.iter().map(value).collect(), vec![0; MOST_MONOMIALS + 1]);
+        mix[kept.len()] = 1;
+        for (pivot, other, its_mix) in &basis {
+            let factor = PRIME - column[*pivot];
+            column
+                .iter_mut()
+                .zip(other)
+                .chain(mix.iter_mut().zip(its_mix))
+                .for_each(|(own, &other)| *own = (*own + times(factor, other)) % PRIME);
+        }
+        let Some(pivot) = column.iter().position(|&value| value != 0) else {
+            found.extend(equation(kept.iter().chain([&monomial]).zip(mix), variables));
+            leading.push(monomial);
+            continue;
+        };
+        let inverse = (0..61).rev().fold(1, |power, bit| {
+            times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { column[pivot] } else { 1 })
+        });
+        column.iter_mut().chain(&mut mix).for_each(|value| *value = times(*value, inverse));
+        basis.push((pivot, column, mix));
+        pending.extend(
+            (monomial.last().copied().unwrap_or(0)..variables.len())
+                .map(|next| [&monomial[..], &[next]].concat()),
+        );
+        kept.push(monomial);
+    }
+    found
+}
+
+fn times(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    ((product as u64 & PRIME) + (product >> 61) as u64) % PRIME
+}
+
+fn divides(part: &[usize], whole: &[usize]) -> bool {
+    let mut rest = whole.iter();
+    part.iter().all(|wanted| rest.any(|factor| factor == wanted))
+}
+
+fn equation<'a>(
+    parts: impl Iterator<Item = (&'a Vec<usize>, u64)>,
+    variables: &[Term],
+) -> Option<Term> {
+    let part = |(monomial, coefficient): (&Vec<usize>, u64)| {
+        let (numerator, denominator) = fraction(coefficient)?;
+        Some(
+            Polynomial::of(
+                monomial.iter().fold(Term::int(1), |product, &at| product * variables[at]),
+            )
+            .scaled(&numerator, &denominator),
+        )
+    };
+    let parts =
+        parts.filter(|(_, coefficient)| *coefficient != 0).map(part).collect::<Option<Vec<_>>>()?;
+    Some(Polynomial::sum(&parts).numerator().term().equals(0))
+}
+
+/// The fraction with a small denominator that is congruent to `residue`.
+fn fraction(residue: u64) -> Option<(Int, Int)> {
+    let (mut older, mut newer) = ((i128::from(PRIME), 0i128), (i128::from(residue), 1i128));
+    while newer.0 >= LARGEST_PART << 14 {
+        let quotient = older.0 / newer.0;
+        (older, newer) = (newer, (older.0 - quotient * newer.0, older.1 - quotient * newer.1));
+    }
+    (newer.1.abs() < LARGEST_PART >> 6).then(|| (newer.0.into(), newer.1.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::{IntType, Role, Symbol};
+
+    #[test]
+    fn finds_the_triangular_numbers() {
+        let [i, sum] = ["i", "sum"]
+            .map(|name| Term::from(Symbol::typed(name, Role::Placeholder, 0, IntType::INT)));
+        let rows: Vec<_> = (0..40).map(|i| vec![i, i * (i + 1) / 2]).collect();
+        assert_eq!(equalities(&[i, sum], &rows), [(sum * 2).equals(i * i + i)]);
+    }
+}

@@ -1,0 +1,11 @@
+//! Inductive facts at loop heads. A guess counts only once it is proved inductive.
+
+mod equalities;
+mod guesses;
+mod horn;
+mod houdini;
+mod samples;
+
+pub use guesses::Guesses;
+pub use horn::{Inductive, prove_by_clauses};
+pub use houdini::{Claim, inductive};

@@ -1,0 +1,141 @@
+//! SMT-LIB 2 to Z3 processes.
+//!
+//! A query may leave parts of its formulas opaque: quantifiers, sums, bit operations, products.
+//! That only ever weakens it, so `Unsat` always holds of the formulas themselves, while a
+//! [`Solution`] is a candidate that may not satisfy them. A time-out, a crash or a reply that makes
+//! no sense is `Unknown`.
+
+mod algebra;
+mod bit_vectors;
+mod horn;
+mod ideal;
+mod instances;
+mod integers;
+mod race;
+mod relevance;
+mod reply;
+mod session;
+mod solution;
+mod sums;
+
+pub use horn::{Atom, Clause};
+pub use instances::{Depth, instances, violated};
+pub use integers::{Theory, script};
+pub use relevance::{relevant, symbols_of};
+pub use session::{find_solver, start_spare, version};
+pub use solution::Solution;
+
+use crate::limits::Budget;
+use crate::term::{Op, Term};
+use session::Session;
+use std::path::PathBuf;
+
+pub enum Answer {
+    Sat(Solution),
+    Unsat,
+    Unknown,
+}
+
+/// One solver process, started when first needed and again after each failure.
+pub struct Solver {
+    session: Option<Session>,
+    /// When this is spent the process is killed; a query's own budget only asks it to stop.
+    lifetime: Budget,
+    dump: Option<PathBuf>,
+    /// Why the process last failed.
+    pub failure: Option<String>,
+}
+
+impl Answer {
+    pub fn is_unsat(&self) -> bool {
+        matches!(self, Self::Unsat)
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Sat(_) => "sat",
+            Self::Unsat => "unsat",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl Solver {
+    pub fn new(lifetime: &Budget, dump: Option<PathBuf>) -> Self {
+        Self { session: None, lifetime: lifetime.clone(), dump, failure: None }
+    }
+
+    /// Asks in whichever theories suit the formulas, one after another.
+    pub fn decide(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
+        let parts = Term::ground_subterms(formulas);
+        let has_bits = parts.iter().any(|part| matches!(part.op(), Op::Bits(..)));
+        let share = |part: u32| budget.at_most(budget.remaining() / part);
+        let is_nonlinear = parts.iter().any(|&part| integers::is_nonlinear(part));
+        if is_nonlinear {
+            match self.linearised(formulas, &share(3)) {
+                Answer::Sat(solution) if !solution.is_faithful() => {}
+                Answer::Unknown => {}
+                answer => return answer,
+            }
+        }
+        let is_hard = has_bits
+            || is_nonlinear
+            || parts.iter().any(|part| matches!(part.op(), Op::Wrap(_) | Op::Mod | Op::Div));
+        let first = self.ask(formulas, Theory::Integers, &share(if is_hard { 3 } else { 1 }));
+        match &first {
+            Answer::Sat(solution) if has_bits && !solution.is_faithful() => {}
+            Answer::Unknown if is_hard => {}
+            _ => return first,
+        }
+        match self.ask_bit_vectors(formulas, &share(if has_bits { 1 } else { 2 })) {
+            Answer::Unknown if has_bits => first,
+            Answer::Unknown => self.ask(formulas, Theory::Preprocessed, budget),
+            answer => answer,
+        }
+    }
+
+    /// As [`Self::decide`], with the quantifiers instantiated to a depth.
+    pub fn decide_unfolded(&mut self, formulas: &[Term], depth: Depth, budget: &Budget) -> Answer {
+        self.decide(&[formulas, &instances(formulas, depth, budget)].concat(), budget)
+    }
+
+    /// A quick query with few instances and no nonlinear search, for the many small questions.
+    pub fn probe(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
+        self.linearised(&[formulas, &instances(formulas, Depth::ENDS, budget)].concat(), budget)
+    }
+
+    /// Whether `goal` surely follows from `context`.
+    pub fn follows(&mut self, context: &[Term], goal: Term, budget: &Budget) -> bool {
+        goal.is_true()
+            || self.probe(&[&relevant(context, &[goal])[..], &[!goal]].concat(), budget).is_unsat()
+    }
+
+    /// Which of `goals` surely follow from `context`. Each model rules out several at once.
+    pub fn consequences(&mut self, context: &[Term], goals: &[Term], budget: &Budget) -> Vec<bool> {
+        let context = relevant(context, goals);
+        let mut open: Vec<Term> = goals.iter().copied().filter(|goal| !goal.is_true()).collect();
+        let mut proved = vec![Term::bool(true)];
+        let mut group = usize::MAX;
+        let lemmas = instances(
+            &[&context[..], &[!Term::all(open.iter().copied())], goals].concat(),
+            Depth::ENDS,
+            budget,
+        );
+        while !open.is_empty() && !budget.is_spent() {
+            let (asked, before) = (group.min(open.len()), open.len());
+            let query =
+                [&context[..], &lemmas, &[!Term::all(open[..asked].iter().copied())]].concat();
+            match self.linearised(&query, &budget.at_most(budget.remaining() / 3)) {
+                Answer::Unsat => proved.extend(open.drain(..asked)),
+                Answer::Sat(mut solution) => open.retain(|&goal| solution.holds(goal)),
+                Answer::Unknown => {}
+            }
+            if open.len() == before && asked == 1 {
+                open.remove(0);
+            } else if open.len() == before {
+                group = 1;
+            }
+        }
+        goals.iter().map(|goal| proved.contains(goal)).collect()
+    }
+}

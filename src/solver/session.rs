@@ -1,0 +1,285 @@
+//! A conversation with one Z3 process. Formulas stay asserted between queries, so a query that
+//! starts as the last one did sends only what is new.
+
+use super::integers::{Encoder, Theory};
+use super::reply::{self, Expression};
+use super::{Answer, Solution, Solver};
+use crate::limits::{Budget, Child, find_program};
+use crate::term::{Int, Term};
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+pub struct Session {
+    child: Child,
+    encoder: Encoder,
+    asserted: Vec<Term>,
+    /// For each `push`, how many formulas and how many names came before it.
+    levels: Vec<(usize, usize)>,
+    /// What is to be sent before the next command.
+    unsent: String,
+}
+
+static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
+
+const HOW_TO_GET: &str = "install Z3 4.8.12 or newer (scripts/setup installs a recent one; Debian: apt-get install z3), or set FARREACH_Z3 to its path";
+const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
+const END: &str = "farreach-end";
+/// How long past its own time limit the process may take to answer.
+const GRACE: Duration = Duration::from_millis(150);
+const LONGEST_REPLY: usize = 64 << 20;
+
+pub fn find_solver() -> Result<PathBuf, String> {
+    find_program("FARREACH_Z3", &["z3".into()])
+        .ok_or_else(|| format!("Z3 was not found; {HOW_TO_GET}"))
+}
+
+pub fn version(budget: &Budget) -> Result<String, String> {
+    let broken = |cause: &dyn std::fmt::Display| format!("Z3 failed: {cause}; {HOW_TO_GET}");
+    let mut child = Child::spawn(Command::new(find_solver()?).arg("--version"))
+        .map_err(|cause| broken(&cause))?;
+    match child.finish(&[], budget, LONGEST_REPLY).map_err(|cause| broken(&cause))? {
+        status if status.success() => {
+            Ok(String::from_utf8_lossy(&child.output).lines().next().unwrap_or_default().to_owned())
+        }
+        status => Err(broken(&status)),
+    }
+}
+
+/// Starts a process ahead of need. It lives as long as the calling thread.
+pub fn start_spare() {
+    let Ok(mut session) = Session::start() else { return };
+    // Z3 sets itself up on its first assertion.
+    let warming = std::mem::take(&mut session.unsent)
+        + "(push)(declare-const x Int)(assert (> x 0))(push)(pop 2)\n";
+    if session.child.exchange(warming.as_bytes(), &Budget::new(GRACE), |_| true).is_ok() {
+        SPARE.lock().unwrap_or_else(PoisonError::into_inner).push(session);
+    }
+}
+
+impl Session {
+    fn start() -> Result<Self, String> {
+        let child = Child::spawn(Command::new(find_solver()?).arg("-in"))
+            .map_err(|cause| format!("cannot start: {cause}"))?;
+        Ok(Self {
+            child,
+            encoder: Encoder::new(Theory::Integers),
+            asserted: Vec::new(),
+            levels: Vec::new(),
+            unsent: OPTIONS.into(),
+        })
+    }
+
+    /// Leaves exactly `formulas` asserted.
+    fn assert(&mut self, formulas: &[Term], theory: Theory) {
+        let shared = if theory == self.encoder.theory {
+            self.asserted.iter().zip(formulas).take_while(|(old, new)| old == new).count()
+        } else {
+            0
+        };
+        while let Some((before, names)) = self.levels.pop_if(|_| self.asserted.len() > shared) {
+            self.unsent.push_str("(pop)");
+            self.asserted.truncate(before);
+            self.encoder.forget(names);
+        }
+        self.encoder.theory = theory;
+        let mut ends = [shared, formulas.len().saturating_sub(1), formulas.len()];
+        ends.sort_unstable();
+        for end in ends {
+            if let Some(batch) =
+                formulas.get(self.asserted.len()..end).filter(|batch| !batch.is_empty())
+            {
+                self.levels.push((self.asserted.len(), self.encoder.named.len()));
+                let _ = write!(self.unsent, "(push){}", self.encoder.assertion(batch));
+                self.asserted.extend(batch);
+            }
+        }
+    }
+
+    /// Sends commands, and gives what they print. `Ok(None)` when the time ran out.
+    fn send(&mut self, commands: &str, budget: &Budget) -> Result<Option<String>, String> {
+        let text = format!("{}{commands}\n(echo \"{END}\")\n", std::mem::take(&mut self.unsent));
+        let ended = |output: &[u8]| {
+            output.len() > LONGEST_REPLY
+                || output.ends_with(b"\n") && output.trim_ascii_end().ends_with(END.as_bytes())
+        };
+        match self.child.exchange(text.as_bytes(), budget, ended) {
+            Err(cause) if cause.kind() == std::io::ErrorKind::TimedOut => return Ok(None),
+            Err(_) => return Err("it ended without an answer".into()),
+            Ok(()) => {}
+        }
+        let output = String::from_utf8(std::mem::take(&mut self.child.output)).unwrap_or_default();
+        Ok(Some(
+            output.trim_end().strip_suffix(END).ok_or("its reply made no sense")?.trim().to_owned(),
+        ))
+    }
+}
+
+impl Solver {
+    /// Whether the formulas are satisfiable, with what the theory does not know left opaque.
+    pub fn ask(&mut self, formulas: &[Term], theory: Theory, budget: &Budget) -> Answer {
+        if formulas.iter().any(|formula| formula.is_false()) {
+            return Answer::Unsat;
+        } else if formulas.iter().all(|formula| formula.is_true()) {
+            return Answer::Sat(Solution::default());
+        }
+        let Some(session) = self.session(budget) else { return Answer::Unknown };
+        session.assert(formulas, theory);
+        let (atoms, names): (Vec<_>, Vec<_>) = session.encoder.atoms().unzip();
+        self.dump(|| super::script(&[formulas.to_vec()], theory));
+        match self.check(
+            if theory == Theory::Preprocessed {
+                "(check-sat-using default)"
+            } else {
+                "(check-sat)"
+            },
+            budget,
+        ) {
+            Some(true) => self.values(&names).map_or(Answer::Unknown, |values| {
+                Answer::Sat(Solution::new(atoms.into_iter().zip(values)))
+            }),
+            Some(false) => Answer::Unsat,
+            None => Answer::Unknown,
+        }
+    }
+
+    /// The places of some of `optional` that contradict `fixed` by themselves.
+    pub fn core(
+        &mut self,
+        fixed: &[Term],
+        optional: &[Term],
+        budget: &Budget,
+    ) -> Option<Vec<usize>> {
+        let session = self.session(budget)?;
+        session.assert(&[], Theory::Integers);
+        let mut encoder = Encoder::new(Theory::Integers);
+        let mut text = encoder.assertion(fixed);
+        for (place, &formula) in optional.iter().enumerate() {
+            let formula = encoder.text(&[formula]);
+            let _ = writeln!(text, "{}(assert (! {formula} :named c{place}))", encoder.preamble());
+        }
+        let reply = self.scoped(&text, |solver| {
+            solver
+                .check("(check-sat)", budget)
+                .filter(|is_sat| !is_sat)
+                .and_then(|_| solver.send("(get-unsat-core)", GRACE))
+        })?;
+        let [Expression::List(names)] = &reply::parse(&reply)?[..] else { return None };
+        let place = |name: &Expression| {
+            if let Expression::Word(name) = name {
+                name.strip_prefix('c')?.parse().ok().filter(|&place| place < optional.len())
+            } else {
+                None
+            }
+        };
+        names.iter().map(place).collect()
+    }
+
+    /// Does `work` with nothing but the commands of `text` in force.
+    pub(super) fn scoped<T>(
+        &mut self,
+        text: &str,
+        work: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        let session = self.session(&self.lifetime.clone())?;
+        session.assert(&[], session.encoder.theory);
+        let _ = write!(session.unsent, "(push){text}");
+        self.dump(|| format!("{text}(check-sat)\n"));
+        let result = work(self);
+        self.session.iter_mut().for_each(|session| session.unsent.push_str("(pop)"));
+        result
+    }
+
+    /// Forgets everything, and takes the commands of `text`.
+    pub(super) fn restart(&mut self, text: &str, budget: &Budget) -> Option<()> {
+        let session = self.session(budget)?;
+        session.assert(&[], session.encoder.theory);
+        session.unsent = format!("(reset)(set-option :produce-unsat-cores false)\n{text}");
+        self.dump(|| format!("{text}(check-sat)\n"));
+        Some(())
+    }
+
+    /// Whether the answer to a `check-sat` command is `sat`; `None` unless it is that or `unsat`.
+    pub(super) fn check(&mut self, command: &str, budget: &Budget) -> Option<bool> {
+        let (time, start) = (
+            budget.remaining().clamp(Duration::from_millis(1), Duration::from_secs(1 << 20)),
+            std::time::Instant::now(),
+        );
+        let reply = self.send(
+            &format!(
+                "(set-option :timeout {}){command}(set-option :timeout 4294967295)",
+                time.as_millis()
+            ),
+            time,
+        );
+        tracing::trace!(?reply, time = ?start.elapsed(), "query");
+        match reply?.as_str() {
+            "sat" => Some(true),
+            "unsat" => Some(false),
+            "unknown" | "timeout" => None,
+            other => {
+                self.fail(Some(other).filter(|reply| !reply.contains("cancel")).map(|reply| {
+                    format!("it said `{:.80}`", reply.lines().next().unwrap_or_default())
+                }))
+            }
+        }
+    }
+
+    pub(super) fn values(&mut self, names: &[String]) -> Option<Vec<Int>> {
+        if names.is_empty() {
+            return Some(Vec::new());
+        }
+        let reply =
+            self.send(&format!("(get-value ({}))", names.join(" ")), Duration::from_secs(1))?;
+        reply::values(&reply)
+            .filter(|values| values.len() == names.len())
+            .or_else(|| self.fail(Some("its model made no sense".into())))
+    }
+
+    pub(super) fn send(&mut self, commands: &str, time: Duration) -> Option<String> {
+        match self.session.as_mut()?.send(commands, &self.lifetime.at_most(time + GRACE)) {
+            Ok(Some(reply)) => Some(reply),
+            Ok(None) => self.fail(None),
+            Err(cause) => self.fail(Some(cause)),
+        }
+    }
+
+    /// Another solver with the same settings, whose process dies when `lifetime` is spent.
+    pub fn sibling(&self, lifetime: &Budget) -> Self {
+        Self::new(lifetime, self.dump.clone())
+    }
+
+    fn session(&mut self, budget: &Budget) -> Option<&mut Session> {
+        if budget.is_spent() {
+            return None;
+        } else if self.session.is_none() {
+            let spare = SPARE.lock().unwrap_or_else(PoisonError::into_inner).pop();
+            self.session = spare
+                .map_or_else(Session::start, Ok)
+                .map_or_else(|cause| self.fail(Some(cause)), Some);
+        }
+        self.session.as_mut()
+    }
+
+    /// Kills the process, whose state is no longer known.
+    fn fail<T>(&mut self, cause: Option<String>) -> Option<T> {
+        tracing::debug!(?cause, "the solver is stopped");
+        self.session = None;
+        self.failure = cause.or(self.failure.take());
+        None
+    }
+
+    fn dump(&self, script: impl FnOnce() -> String) {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        let Some(folder) = &self.dump else { return };
+        let file = folder.join(format!("query-{:06}.smt2", COUNT.fetch_add(1, Ordering::Relaxed)));
+        if let Err(cause) =
+            std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&file, script()))
+        {
+            tracing::warn!("cannot write {}: {cause}", file.display());
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Removes the choices and the wrap-arounds that the context decides.
+
+use super::{Iteration, Tools};
+use crate::term::{Op, Substitution, Term};
+
+const MOST_QUESTIONS: usize = 48;
+
+/// A substitution that is right wherever `context` holds; `None` if it would change nothing.
+pub fn decided(
+    terms: &[Term],
+    context: impl FnOnce() -> Vec<Term>,
+    tools: &mut Tools,
+) -> Option<Substitution> {
+    let mut parts = Term::ground_subterms(terms);
+    parts.retain(|part| {
+        matches!(part.op(), Op::Ite | Op::Wrap(_))
+            && !Term::cell().iter().any(|&cell| part.arg(0).mentions(cell))
+    });
+    parts.drain(..parts.len().saturating_sub(MOST_QUESTIONS));
+    let questions = |part: &Term| {
+        if let Op::Wrap(ty) = *part.op() {
+            [part.arg(0).fits(ty), Term::bool(false)]
+        } else {
+            [part.arg(0), !part.arg(0)]
+        }
+    };
+    let goals: Vec<_> = parts.iter().flat_map(questions).collect();
+    let answers =
+        if goals.is_empty() { Vec::new() } else { tools.consequences(&context(), &goals) };
+    let mut known = Substitution::default();
+    for (part, answers) in parts.iter().zip(answers.chunks(2)) {
+        let side = match (part.op(), answers) {
+            (Op::Wrap(_), [true, _]) => 0,
+            (Op::Ite, [true, _]) => 1,
+            (Op::Ite, [_, true]) => 2,
+            _ => continue,
+        };
+        let value = known.apply(part.arg(side));
+        known.replace(*part, value);
+    }
+    answers.contains(&true).then_some(known)
+}
+
+impl Iteration {
+    /// Simplifies the closed forms, from the `settled`-th on, by what holds after any iterations.
+    pub fn simplify_solved(&mut self, settled: usize, tools: &mut Tools) {
+        let values: Vec<_> = self.solved[settled..]
+            .iter()
+            .filter(|solved| !solved.recurrence.is_array())
+            .map(|solved| solved.value)
+            .collect();
+        if let Some(mut known) = decided(&values, || self.before(), tools) {
+            self.rewrite(&mut known);
+        }
+    }
+
+    /// Simplifies the open recurrences by what holds in an iteration that comes back.
+    pub fn simplify_open(&mut self, tools: &mut Tools) {
+        let nexts: Vec<_> = self.open.iter().map(|open| open.next).collect();
+        if let Some(mut known) = decided(&nexts, || self.during(), tools) {
+            self.open.iter_mut().for_each(|open| open.next = known.apply(open.next));
+        }
+    }
+}
