@@ -1,4 +1,5 @@
 mod analysis;
+mod condition;
 mod flowgraph;
 mod frontend;
 mod invariant;

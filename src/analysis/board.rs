@@ -1,6 +1,7 @@
 //! The verdicts so far, which all engines share.
 
-use super::{Doubt, Proof, Verdict};
+use super::proofs::Proved;
+use super::{Doubt, Verdict};
 use crate::flowgraph::TargetId;
 use crate::search::{Ledger, Witness};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -21,7 +22,11 @@ pub struct Sheet {
     pub doubts: Vec<Doubt>,
     /// Each witness that decided a target, in order.
     pub tests: Vec<Arc<Witness>>,
+    /// Inputs that other engines found, from which mutation may go on.
+    pub adoptable: Vec<Arc<Witness>>,
     pub activity: &'static str,
+    /// Why a solver last failed.
+    pub failure: Option<String>,
     /// Workers that have not finished.
     pub working: usize,
 }
@@ -52,7 +57,7 @@ impl Board {
         drop(self.changed.wait_timeout_while(self.sheet(), time, |_| self.version() == seen));
     }
 
-    pub fn proved(&self, target: TargetId, by: &'static str, proof: Proof) {
+    pub fn proved(&self, target: TargetId, Proved(by, proof, _): Proved) {
         self.change(|sheet| {
             if sheet.held[target.index()].is_none() {
                 sheet.verdicts[target.index()].get_or_insert(Verdict::Unreachable { by, proof });
@@ -87,6 +92,7 @@ impl Sheet {
         {
             if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
                 self.tests.push(witness.clone());
+                self.adoptable.push(witness.clone());
             }
             self.verdicts[at] = Some(verdict);
         }

@@ -1,10 +1,13 @@
 //! The loop summaries and the necessary conditions, in the source's names.
 
 use super::Settings;
-use crate::flowgraph::{Flowgraph, Span, TargetId};
+use crate::condition::{NecessaryCondition, Wording};
+use crate::flowgraph::{Flowgraph, Liveness, Span, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
-use std::time::Duration;
+use crate::solver::{Answer, Depth, Solver, Theory, find_solver, script};
+use crate::summary::{Crossing, Summariser, Tools};
+use std::time::{Duration, Instant};
 
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
@@ -47,11 +50,90 @@ pub struct Timing {
 /// With `unfolded`, the conditions have `settings.unfold` instances in place of each quantifier.
 /// With `solve`, each form is also given to the solver, and timed.
 pub fn explain(
-    _graph: &Flowgraph,
-    _settings: &Settings,
-    _unfolded: bool,
-    _solve: bool,
-    _budget: &Budget,
+    graph: &Flowgraph,
+    settings: &Settings,
+    unfolded: bool,
+    solve: bool,
+    budget: &Budget,
 ) -> Result<Explanation, Error> {
-    Err(Error::Usage("conditions are not built yet".into()))
+    find_solver().map_err(Error::Tool)?;
+    let (start, mut solver, wording) =
+        (Instant::now(), Solver::new(budget, settings.dump_queries.clone()), Wording::new(graph));
+    let targets: Vec<_> = graph.program.target_ids().collect();
+    let mut summariser = Summariser::new(Tools {
+        solver: &mut solver,
+        budget: budget.at_most(budget.remaining() / 2),
+        level: settings.summaries,
+    });
+    let condition = NecessaryCondition::build(
+        graph,
+        &Liveness::sliced(&graph.program, &targets),
+        &mut summariser,
+    );
+    let (building, depth) = (start.elapsed(), Depth::unfolded(settings.unfold));
+    let mut explanation = Explanation {
+        loops: condition
+            .crossings
+            .iter()
+            .map(|crossing| loop_summary(graph, &wording, crossing))
+            .collect(),
+        ..Explanation::default()
+    };
+    let mut queries = Vec::new();
+    for target in targets {
+        let query = condition.query(&condition.nodes(graph, &[target]), false);
+        let start = Instant::now();
+        let instances = if unfolded || solve {
+            crate::solver::unfolded(&query.formulas, depth, budget)
+        } else {
+            Vec::new()
+        };
+        let unfolding = start.elapsed();
+        let mut timed = |ask: &dyn Fn(&mut Solver, &Budget) -> Answer| {
+            let start = Instant::now();
+            (ask(&mut solver, &budget.at_most(budget.remaining() / 2)).name(), start.elapsed())
+        };
+        let timing = solve.then(|| Timing {
+            building,
+            unfolding,
+            unfolded: timed(&|solver, budget| solver.decide(&instances, budget)),
+            quantified: timed(&|solver, budget| solver.ask_quantified(&query.formulas, budget)),
+        });
+        let formulas = if unfolded { instances } else { query.formulas };
+        let lines = Some(wording.lines(&formulas))
+            .filter(|lines| !lines.is_empty())
+            .unwrap_or_else(|| vec!["true".into()]);
+        explanation.targets.push(TargetCondition { target, lines, timing });
+        queries.push(if unfolded {
+            formulas
+        } else {
+            [&formulas[..], &crate::solver::instances(&formulas, Depth::unfolded(0), budget)]
+                .concat()
+        });
+    }
+    Ok(Explanation {
+        smt2: script(&queries, if unfolded { Theory::Integers } else { Theory::Quantified }),
+        ..explanation
+    })
+}
+
+fn loop_summary(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> LoopSummary {
+    let whole = (wording.text(crossing.count), "iterations".to_owned());
+    let paths = crossing.counters.iter().map(|&(total, backbone)| {
+        (wording.text(total), format!("iterations t with {}", wording.text(backbone)))
+    });
+    let shown = crossing
+        .state
+        .iter()
+        .filter(|state| wording.is_shown(state.variable) && state.rule != "unchanged");
+    let values = shown
+        .map(|state| (wording.iterated(state), state.rule))
+        .map(|((name, value), rule)| (name, value, rule))
+        .collect();
+    LoopSummary {
+        span: graph.loops[crossing.id].span,
+        counters: [whole].into_iter().chain(paths).collect(),
+        values,
+        looping: wording.lines(&crossing.looping),
+    }
 }

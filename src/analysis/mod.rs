@@ -2,6 +2,9 @@
 
 mod board;
 mod explanation;
+mod finding;
+mod proofs;
+mod proving;
 mod schedule;
 mod settings;
 mod verdict;

@@ -1,12 +1,15 @@
-//! Starts the workers, watches the limits, and gathers the verdicts.
+//! Starts the two workers, watches the limits, and gathers the verdicts. The first verdict on a
+//! target stops all work on it.
 
 use super::board::Board;
-use super::{Doubt, Proof, Settings, Verdict};
+use super::{Doubt, Engine, Settings, Verdict, finding, proofs, proving};
+use crate::condition::NecessaryCondition;
 use crate::flowgraph::Flowgraph;
 use crate::frontend::Error;
-use crate::limits::{Budget, find_program, resident_bytes, spawn_deep};
-use crate::search::{Ledger, Mutator, Runner, Sampler, Witness};
-use std::sync::Arc;
+use crate::limits::{Budget, resident_bytes, spawn_deep};
+use crate::search::{Exhausted, Ledger, Witness};
+use crate::solver::{self, Solver};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 /// What the caller of [`check`] is told while it waits, on its own thread.
@@ -19,16 +22,29 @@ pub enum Event<'a> {
     Test(&'a Arc<Witness>),
 }
 
-/// Starts a solver ahead of need, so that it is ready when Clang is done.
-pub fn start_solver() {}
+pub(super) struct Shared {
+    pub graph: Arc<Flowgraph>,
+    pub settings: Settings,
+    pub budget: Budget,
+    pub board: Board,
+    /// The first condition built, which steers the search.
+    pub condition: OnceLock<Arc<NecessaryCondition>>,
+    /// Held by whoever keeps a second solver process busy.
+    pub second_solver: Mutex<()>,
+}
+
+/// How long an input that needs uninitialised memory waits for a better one.
+const PATIENCE: Duration = Duration::from_millis(1500);
+const WATCH_INTERVAL: Duration = Duration::from_millis(20);
+
+/// Starts the solvers ahead of need, so that they are ready when Clang is done.
+pub fn start_solver() {
+    (0..2).for_each(|_| solver::start_spare());
+}
 
 /// The solver's path and its version.
-pub fn solver_version(_budget: &Budget) -> Result<(std::path::PathBuf, String), Error> {
-    Ok((
-        find_program("FARREACH_Z3", &["z3".into()])
-            .ok_or_else(|| Error::Tool("Z3 was not found".into()))?,
-        String::new(),
-    ))
+pub fn solver_version(budget: &Budget) -> Result<(std::path::PathBuf, String), Error> {
+    Ok((solver::find_solver().map_err(Error::Tool)?, solver::version(budget).map_err(Error::Tool)?))
 }
 
 /// A verdict for each target. It returns when all are decided, or as soon as `budget` is spent.
@@ -38,55 +54,101 @@ pub fn check(
     budget: &Budget,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
-    let (board, work) =
-        (Arc::new(Board::new(graph.program.targets.len())), budget.at_most(Duration::MAX));
-    let worker = {
-        let (graph, board, work, seeds) =
-            (graph.clone(), board.clone(), work.clone(), settings.seeds.clone());
-        spawn_deep(move || {
-            let mut runner = Runner::new(&graph, &*board, &work);
-            let (mut sampler, mut mutator) = (Sampler::new(&runner), Mutator::new(&runner, seeds));
-            mutator.run_seeds(&mut runner, &work);
-            while !work.is_spent() {
-                if let Some(only) = sampler.advance(&mut runner, 100, &work) {
-                    board
-                        .open()
-                        .into_iter()
-                        .filter(|target| !only.reached.contains(target))
-                        .for_each(|target| board.proved(target, "run", Proof::default()));
-                }
-                mutator.advance(&mut runner, &work.millis(20));
-            }
-        })
+    solver::find_solver().map_err(Error::Tool)?;
+    let board = Board::new(graph.program.targets.len());
+    let shared = Arc::new(Shared {
+        graph: graph.clone(),
+        settings: settings.clone(),
+        budget: budget.at_most(Duration::MAX),
+        board,
+        condition: OnceLock::new(),
+        second_solver: Mutex::new(()),
+    });
+    proofs::by_flowgraph(graph)
+        .into_iter()
+        .for_each(|(target, proved)| shared.board.proved(target, proved));
+    let workers: &[fn(&Shared)] = match settings.engine {
+        _ if shared.board.open().is_empty() => &[],
+        Engine::Condition => &[proving::prove],
+        Engine::Unguided => &[finding::find],
+        Engine::Auto | Engine::Search => &[proving::prove, finding::find],
     };
-    let (mut told, mut reason) = (0, "the time limit was reached");
+    shared.board.sheet().working = workers.len();
+    for &work in workers {
+        let own = shared.clone();
+        spawn_deep(move || own.work(work))
+            .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))?;
+    }
+    let limit = watch(&shared, listener);
+    shared.budget.cancel();
+    let sheet = shared.board.sheet();
+    let reason = sheet
+        .failure
+        .as_ref()
+        .map_or_else(|| limit.to_owned(), |failure| format!("{limit}, and {failure}"));
+    let unknown =
+        |doubt: &Doubt| Verdict::Unknown(Doubt { reason: reason.clone(), ..doubt.clone() });
+    Ok(sheet
+        .verdicts
+        .iter()
+        .zip(&sheet.doubts)
+        .map(|(verdict, doubt)| verdict.clone().unwrap_or_else(|| unknown(doubt)))
+        .collect())
+}
+
+/// Gives the reason why targets may be left open.
+fn watch(shared: &Shared, listener: &mut dyn FnMut(Event)) -> &'static str {
+    let (board, mut told) = (&shared.board, 0);
     loop {
         let seen = board.version();
-        board.release(Duration::from_millis(1500));
-        let (open, tests) = (board.open().len(), board.sheet().tests[told..].to_vec());
+        let limit = if shared.budget.is_spent() {
+            Some("the time limit was reached")
+        } else if shared.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
+            Some("the memory limit was reached")
+        } else {
+            (board.sheet().working == 0).then_some("every engine gave up")
+        };
+        board.release(if limit.is_some() { Duration::ZERO } else { PATIENCE });
+        let open = board.open().len();
+        let (tests, activity) = Some(board.sheet())
+            .map(|sheet| (sheet.tests[told..].to_vec(), sheet.activity))
+            .unwrap_or_default();
         tests.iter().for_each(|test| listener(Event::Test(test)));
         told += tests.len();
-        if open == 0 || budget.is_spent() {
-            break;
-        } else if settings.memory.is_some_and(|limit| resident_bytes() > limit) {
-            reason = "the memory limit was reached";
-            break;
+        if open == 0 || limit.is_some() {
+            return limit.unwrap_or_default();
         }
-        listener(Event::Progress {
-            decided: graph.program.targets.len() - open,
-            activity: "running inputs",
-        });
-        board.wait(seen, Duration::from_millis(20));
+        listener(Event::Progress { decided: shared.graph.program.targets.len() - open, activity });
+        board.wait(seen, WATCH_INTERVAL.min(shared.budget.remaining()));
     }
-    work.cancel();
-    drop(worker.map(std::thread::JoinHandle::join));
-    let verdicts = board.sheet().verdicts.clone();
-    Ok(verdicts
-        .into_iter()
-        .map(|verdict| {
-            verdict.unwrap_or_else(|| {
-                Verdict::Unknown(Doubt { reason: reason.into(), ..Doubt::default() })
-            })
-        })
-        .collect())
+}
+
+impl Shared {
+    /// A fault in one worker costs its work alone.
+    fn work(&self, work: fn(&Self)) {
+        let is_whole =
+            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(self))).is_ok();
+        self.board.change(|sheet| {
+            sheet.working -= 1;
+            sheet.activity = "searching for inputs";
+            sheet.failure = (!is_whole)
+                .then(|| "an engine met an internal error".into())
+                .or(sheet.failure.take());
+        });
+    }
+
+    pub fn exhausted(&self, exhausted: &Exhausted, by: &'static str) {
+        exhausted.targets.iter().for_each(|&target| {
+            self.board.proved(target, proofs::by_exhaustion(&self.graph, exhausted, by))
+        });
+    }
+
+    pub fn note_failure(&self, solver: &Solver) {
+        if let Some(failure) = &solver.failure {
+            self.board
+                .sheet()
+                .failure
+                .get_or_insert_with(|| format!("the solver failed: {failure}"));
+        }
+    }
 }

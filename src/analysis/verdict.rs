@@ -1,5 +1,6 @@
 //! What is known of a target.
 
+pub use crate::condition::Remark;
 use crate::flowgraph::Span;
 use crate::search::Witness;
 use std::sync::Arc;
@@ -37,13 +38,6 @@ pub struct Doubt {
     pub causes: Vec<Remark>,
     /// The necessary condition found so far, as lines that hold together.
     pub condition: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Remark {
-    /// Line zero where it has no place. The text names the place too.
-    pub span: Span,
-    pub text: String,
 }
 
 /// A C expression over the source's variables that holds whenever the loop's test is evaluated.

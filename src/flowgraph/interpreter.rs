@@ -27,7 +27,7 @@ pub struct Run {
     /// The targets passed, each once, in order.
     pub reached: Vec<TargetId>,
     pub read_input: bool,
-    /// Whether it may have read an input array.
+    /// Whether it may have read a cell that it did not write.
     pub read_memory: bool,
     /// Whether it may have read an uninitialised value.
     pub read_uninitialised: bool,
@@ -120,8 +120,11 @@ impl<'a> Machine<'a> {
                 count > 0 && (source.kind == SourceKind::Uninitialised) == junk
             })
         };
-        (run.read_memory, run.read_input, run.read_uninitialised) =
-            (supply.used_input, supply.used_input || read(false), supply.used_junk || read(true));
+        (run.read_memory, run.read_input, run.read_uninitialised) = (
+            supply.used_input || supply.used_junk,
+            supply.used_input || read(false),
+            supply.used_junk || read(true),
+        );
         run
     }
 

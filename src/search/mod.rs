@@ -1,11 +1,33 @@
 //! Looks for inputs, and confirms them.
+//!
+//! Concrete runs come first ([`Sampler`], [`Mutator`]). [`Exhaustive`] executes every path
+//! symbolically, steered by the necessary condition. [`Leaping`] executes some paths, and leaps
+//! over loops. Whatever they find is a candidate until a [`Witness`] is made of it.
 
+mod acceleration;
+mod candidate;
+mod constraints;
+mod cycles;
+mod enumeration;
+mod exact_path;
+mod execution;
+mod exhaustive;
+mod lap;
+mod leaping;
 mod mutation;
+mod one_unknown;
+mod refinement;
 mod runner;
+mod runs;
 mod sampling;
+mod throughout;
 mod witness;
 
+pub use enumeration::enumerate;
+pub use exhaustive::{Exhausted, Exhaustive};
+pub use leaping::Leaping;
 pub use mutation::Mutator;
+pub use refinement::refine;
 pub use runner::{Ledger, Runner};
-pub use sampling::{OnlyRun, Sampler};
+pub use sampling::Sampler;
 pub use witness::{Confirmation, LoopCount, Witness};

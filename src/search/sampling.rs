@@ -1,7 +1,7 @@
 //! Concrete runs on inputs that cost nothing to make: boundary values, the program's own
 //! constants, and seeded random numbers.
 
-use super::Runner;
+use super::{Exhausted, Runner};
 use crate::flowgraph::{End, Fill, Input, SourceId, SourceKind};
 use crate::limits::Budget;
 use crate::term::Cells;
@@ -13,13 +13,6 @@ pub struct Sampler {
     /// How long a run may be. It grows while most runs are cut short.
     steps: u64,
     cut_short: u32,
-}
-
-/// The program reads nothing, and its one execution has ended.
-#[non_exhaustive]
-pub struct OnlyRun {
-    pub end: End,
-    pub reached: Vec<crate::flowgraph::TargetId>,
 }
 
 const PLAIN: [i128; 6] = [0, 1, 2, -1, 3, 10];
@@ -46,13 +39,13 @@ impl Sampler {
         }
     }
 
-    /// Tries at most `runs` more inputs.
+    /// Tries at most `runs` more inputs. A program that reads nothing has only one execution.
     pub fn advance(
         &mut self,
         runner: &mut Runner,
         runs: usize,
         budget: &Budget,
-    ) -> Option<OnlyRun> {
+    ) -> Option<Exhausted> {
         for _ in 0..runs {
             if budget.is_spent() || runner.open().is_empty() {
                 break;
@@ -61,7 +54,18 @@ impl Sampler {
             let run = runner.attempt(&input, self.steps, "run", budget);
             match run.end {
                 End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
-                    return Some(OnlyRun { end: run.end, reached: run.reached });
+                    let targets = runner
+                        .open()
+                        .iter()
+                        .copied()
+                        .filter(|target| !run.reached.contains(target))
+                        .collect();
+                    let undefined = if let End::Undefined(node, kind) = run.end {
+                        Some((node, kind))
+                    } else {
+                        None
+                    };
+                    return Some(Exhausted { targets, paths: 1, undefined });
                 }
                 End::TooLong if run.steps > self.steps => {
                     self.cut_short += if run.read_input { 3 } else { 24 }

@@ -7,7 +7,7 @@
 
 use super::{Solution, sums};
 use crate::limits::Budget;
-use crate::term::{Op, Role, Symbol, Term, small};
+use crate::term::{Op, Role, Substitution, Symbol, Term, small};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug)]
@@ -99,6 +99,38 @@ pub fn instances(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> 
     }
     lemmas.retain(|lemma| !lemma.is_true());
     lemmas
+}
+
+/// The formulas with each quantifier, which stands in them unnegated, replaced by its first
+/// instances; and what is known of their sums.
+pub fn unfolded(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> {
+    fn unfold(formula: Term, limit: usize, budget: &Budget) -> Term {
+        let mut instances = Substitution::default();
+        for quantifier in Term::ground_subterms(&[formula]) {
+            let Op::Forall(index) = *quantifier.op() else { continue };
+            let instance = |at: Term| {
+                at.below(quantifier.arg(0)).implies(unfold(
+                    quantifier.arg(1).with(index, at),
+                    limit,
+                    budget,
+                ))
+            };
+            instances.replace(
+                quantifier,
+                Term::all(
+                    (0..limit)
+                        .take_while(|_| !budget.is_spent())
+                        .map(Term::int)
+                        .map(instance)
+                        .collect::<Vec<_>>(),
+                ),
+            );
+        }
+        instances.apply(formula)
+    }
+    let formulas: Vec<_> =
+        formulas.iter().map(|&formula| unfold(formula, depth.first, budget)).collect();
+    [&formulas[..], &instances(&formulas, depth, budget)].concat()
 }
 
 /// Lemmas that a solution breaks, among the first `limit` values of each quantifier and sum.

@@ -19,7 +19,7 @@ mod solution;
 mod sums;
 
 pub use horn::{Atom, Clause};
-pub use instances::{Depth, instances, violated};
+pub use instances::{Depth, instances, unfolded, violated};
 pub use integers::{Theory, script};
 pub use relevance::{relevant, symbols_of};
 pub use session::{find_solver, start_spare, version};
@@ -92,11 +92,6 @@ impl Solver {
             Answer::Unknown => self.ask(formulas, Theory::Preprocessed, budget),
             answer => answer,
         }
-    }
-
-    /// As [`Self::decide`], with the quantifiers instantiated to a depth.
-    pub fn decide_unfolded(&mut self, formulas: &[Term], depth: Depth, budget: &Budget) -> Answer {
-        self.decide(&[formulas, &instances(formulas, depth, budget)].concat(), budget)
     }
 
     /// A quick query with few instances and no nonlinear search, for the many small questions.

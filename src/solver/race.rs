@@ -7,9 +7,9 @@ use crate::term::{Op, Term};
 
 impl Solver {
     /// Only `unsat` wins for the quantified form, whose model lists no cells.
-    pub fn race(&mut self, formulas: &[Term], unfolding: Depth, budget: &Budget) -> Answer {
+    pub fn race(&mut self, formulas: &[Term], unfolding: &[Term], budget: &Budget) -> Answer {
         if !formulas.iter().any(|formula| formula.any(|part| matches!(part.op(), Op::Forall(_)))) {
-            return self.decide_unfolded(formulas, unfolding, budget);
+            return self.decide(&[formulas, unfolding].concat(), budget);
         }
         let race = budget.at_most(std::time::Duration::MAX);
         let rival = {
@@ -23,7 +23,7 @@ impl Solver {
             })
         };
         let lifetime = std::mem::replace(&mut self.lifetime, race.clone());
-        let unfolded = self.decide_unfolded(formulas, unfolding, &race);
+        let unfolded = self.decide(&[formulas, unfolding].concat(), &race);
         self.lifetime = lifetime;
         if unfolded.is_unsat() {
             race.cancel();

@@ -5,7 +5,7 @@ use super::trip_count::TripCount;
 use super::{Iteration, Recurrence, Summaries, Tools, rules};
 use crate::flowgraph::{Flow, LoopId, LoopRule, NodeId, Path, VarId, Walk};
 use crate::invariant::Guesses;
-use crate::term::{Mark, Role, Substitution, Symbol, Term};
+use crate::term::{Int, Mark, Role, Substitution, Symbol, Term};
 
 pub struct Summariser<'a> {
     pub tools: Tools<'a>,
@@ -26,8 +26,7 @@ pub struct Summariser<'a> {
 pub struct Crossing {
     pub id: LoopId,
     pub count: Term,
-    /// The iteration that backbones speak of.
-    pub time: Symbol,
+
     pub counters: Vec<(Term, Term)>,
     pub state: Vec<IteratedState>,
     pub looping: Vec<Term>,
@@ -42,6 +41,8 @@ pub struct IteratedState {
     pub value: Term,
     pub rule: &'static str,
     pub is_lost: bool,
+    /// Its start and its step, where both are constants.
+    pub linear: Option<(Int, Int)>,
 }
 
 /// Each level of nesting doubles the walks; past this depth a loop's writes are forgotten.
@@ -221,23 +222,25 @@ impl<'a> Summariser<'a> {
         for solved in &iteration.solved {
             let Some(variable) = solved.recurrence.variable else { continue };
             let value = at_end.apply(solved.value);
+            let linear = Some(solved.value)
+                .filter(|value| !value.is_array())
+                .and_then(|value| value.affine_in(iteration.time));
+            let linear = linear.and_then(|(start, step)| {
+                Some((
+                    start.as_int()?.clone(),
+                    step.as_int().filter(|step| !step.is_zero())?.clone(),
+                ))
+            });
             flow.state.set(variable, value);
             state.push(IteratedState {
                 variable,
                 value,
                 rule: solved.rule,
                 is_lost: solved.rule == rules::LOST,
+                linear,
             });
         }
-        self.crossings.push(Crossing {
-            id,
-            count,
-            time: iteration.time,
-            counters,
-            state,
-            looping: formulas,
-            invariants,
-        });
+        self.crossings.push(Crossing { id, count, counters, state, looping: formulas, invariants });
         if let Some(failed_test) = known.and(failed_test) {
             flow.path = flow.path.and(failed_test);
         }

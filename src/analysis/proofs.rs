@@ -1,0 +1,225 @@
+//! Builds the verdict *unreachable*, from the three kinds of evidence that can bear it.
+
+use super::{LoopInvariant, Proof, Remark};
+use crate::condition::{NecessaryCondition, Refuted};
+use crate::flowgraph::{Flowgraph, Span, TargetId};
+use crate::invariant::Inductive;
+use crate::limits::Budget;
+use crate::search::Exhausted;
+use crate::solver::Solver;
+use crate::term::{Int, Op, Polynomial, Term};
+use std::sync::Arc;
+
+/// The engine's name, and its proof. Only this file makes one.
+pub struct Proved(pub &'static str, pub Proof, pub Sealed);
+
+pub struct Sealed(());
+
+/// A refutation, and the condition that it came from.
+pub type Refutation = (Arc<NecessaryCondition>, Refuted);
+
+fn plain(by: &'static str, reason: String) -> Proved {
+    Proved(
+        by,
+        Proof { reasons: vec![Remark { span: Span::default(), text: reason }], ..Proof::default() },
+        Sealed(()),
+    )
+}
+
+/// The targets that the flowgraph does not hold, if it has no escape either.
+pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
+    let program = &graph.program;
+    let present: rustc_hash::FxHashSet<_> =
+        program.nodes.iter().filter_map(|node| node.step.target()).collect();
+    let can_escape = program.nodes.iter().any(|node| node.step.may_reach(&[]));
+    let absent = program.target_ids().filter(|target| !can_escape && !present.contains(target));
+    absent
+        .map(|target| {
+            (
+                target,
+                plain("flowgraph", format!("no path from {} leads to it", program.interface.entry)),
+            )
+        })
+        .collect()
+}
+
+pub fn by_exhaustion(graph: &Flowgraph, exhausted: &Exhausted, by: &'static str) -> Proved {
+    let mut proved = plain(
+        by,
+        match (by, exhausted.paths) {
+            ("run", _) => {
+                "the program reads no input, and its one execution does not come here".into()
+            }
+            ("enumeration", count) => format!(
+                "the tests on the way leave {count} inputs, and none of their runs comes here"
+            ),
+            _ => "every path that could lead here was followed to its end, and none does".into(),
+        },
+    );
+    proved.1.warnings.extend(exhausted.undefined.map(|(node, kind)| {
+        let span = graph.program[node].span;
+        Remark {
+            span,
+            text: format!(
+                "an execution on the way ends in {} at {}",
+                kind.description(),
+                graph.program.place(span)
+            ),
+        }
+    }));
+    proved
+}
+
+pub fn by_clauses(_: &Inductive) -> Proved {
+    plain(
+        "horn",
+        "Z3's Horn engine found invariants that exclude it, and a second query checked them".into(),
+    )
+}
+
+/// `None` unless each node at which `condition` comes to the target is among those refuted.
+pub fn by_refutations(
+    graph: &Flowgraph,
+    target: TargetId,
+    condition: &NecessaryCondition,
+    refutations: &[Refutation],
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<Proved> {
+    /// The reasons of a target with many copies are those of its last few.
+    const EXPLAINED: usize = 3;
+    let refutation =
+        |node| refutations.iter().position(|(_, refuted)| refuted.nodes().contains(&node));
+    let mut used = condition
+        .nodes(graph, &[target])
+        .into_iter()
+        .map(refutation)
+        .collect::<Option<Vec<_>>>()?;
+    used.dedup();
+    let mut proof = Proof::default();
+    if used.is_empty() {
+        (proof.reasons, proof.warnings) = condition.dead_end(graph, target);
+    }
+    for (place, (condition, refuted)) in used.iter().map(|&at| &refutations[at]).enumerate() {
+        let is_explained = place + EXPLAINED >= used.len();
+        if is_explained || refuted.assumes_definedness() {
+            let (reasons, warnings) = condition.reasons(graph, refuted, solver, budget);
+            proof.reasons.extend(
+                reasons
+                    .into_iter()
+                    .filter(|reason| is_explained && !proof.reasons.contains(reason))
+                    .collect::<Vec<_>>(),
+            );
+            proof.warnings.extend(
+                warnings
+                    .into_iter()
+                    .filter(|warning| !proof.warnings.contains(warning))
+                    .collect::<Vec<_>>(),
+            );
+        }
+    }
+    if proof.reasons.is_empty() {
+        proof.reasons.push(Remark {
+            span: Span::default(),
+            text: "the tests on every way to it contradict each other".into(),
+        });
+    }
+    proof.invariants = invariants(graph, condition);
+    let has_invariants = used.iter().any(|&at| {
+        refutations[at].0.crossings.iter().any(|crossing| !crossing.invariants.is_empty())
+    });
+    Some(Proved(if has_invariants { "invariant" } else { "condition" }, proof, Sealed(())))
+}
+
+/// For each loop that the source has once: its proved guesses, and the linear relations that remain
+/// of its closed forms when the counter is eliminated.
+fn invariants(graph: &Flowgraph, condition: &NecessaryCondition) -> Vec<LoopInvariant> {
+    let (program, mut found) = (&graph.program, Vec::new());
+    for crossing in &condition.crossings {
+        let this = &graph.loops[crossing.id];
+        if this.parent.is_some()
+            || program.files[this.span.file.index()].model
+            || graph.loops.ids().filter(|&id| graph.loops[id].span == this.span).count() > 1
+        {
+            continue;
+        }
+        let mut formulas = crossing.invariants.clone();
+        let moving: Vec<_> = crossing
+            .state
+            .iter()
+            .filter_map(|state| {
+                Some((
+                    Term::from(program.fresh(state.variable, crate::term::Role::Placeholder)),
+                    state.linear.clone()?,
+                ))
+            })
+            .collect();
+        for (place, (own, (start, step))) in moving.iter().enumerate() {
+            let moved = *own - Term::int(start.clone());
+            formulas.extend([
+                moved.scaled(step).at_least(0),
+                moved.modulo(Term::int(step.clone())).equals(0),
+            ]);
+            formulas.extend(moving[..place].last().map(|(other, (its_start, its_step))| {
+                moved.scaled(its_step).equals((*other - Term::int(its_start.clone())).scaled(step))
+            }));
+        }
+        let is_named = |name: &str| {
+            program.variables.iter().any(|variable| variable.declared && variable.name == name)
+                && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+        };
+        let parts: Vec<_> = formulas
+            .into_iter()
+            .filter(|formula| {
+                !formula.is_true() && !formula.mentions_any(|symbol| !is_named(symbol.name()))
+            })
+            .filter_map(c_expression)
+            .collect();
+        found.extend(
+            (!parts.is_empty())
+                .then(|| LoopInvariant { span: this.span, expression: parts.join(" && ") }),
+        );
+    }
+    found
+}
+
+/// A linear formula in C. The constants are `long long`, so that `int` variables do not overflow.
+fn c_expression(formula: Term) -> Option<String> {
+    let sum = |term: Term| {
+        let sum = Polynomial::of(term);
+        let number = |value: &Int| i32::try_from(value).ok().map(|value| format!("{value}LL"));
+        let parts = sum.monomials.iter().map(|(atom, c)| {
+            Some(format!(
+                "{} * {}",
+                number(c)?,
+                atom.as_symbol()
+                    .filter(|symbol| symbol.range().fits(crate::term::IntType::signed(33)))?
+                    .name()
+            ))
+        });
+        parts
+            .chain((!sum.constant.is_zero()).then(|| number(&sum.constant)))
+            .collect::<Option<Vec<_>>>()
+            .map(|parts| parts.join(" + "))
+    };
+    match formula.op() {
+        Op::NonNegative => Some(format!("{} >= 0", sum(formula.arg(0))?)),
+        Op::Zero if *formula.arg(0).op() == Op::Mod => Some(format!(
+            "({}) % {} == 0",
+            sum(formula.arg(0).arg(0))?,
+            formula.arg(0).arg(1).as_int()?
+        )),
+        Op::Zero => Some(format!("{} == 0", sum(formula.arg(0))?)),
+        Op::Not => Some(format!("!({})", c_expression(formula.arg(0))?)),
+        Op::Or => Some(format!(
+            "({})",
+            formula
+                .args()
+                .iter()
+                .map(|&part| c_expression(part))
+                .collect::<Option<Vec<_>>>()?
+                .join(" || ")
+        )),
+        _ => None,
+    }
+}

@@ -1,0 +1,329 @@
+//! Why a condition is unsatisfiable, from its unsatisfiable core; and why one says too little.
+
+use super::{NecessaryCondition, Refuted, Wording};
+use crate::flowgraph::{Flowgraph, Instruction, NodeId, Span, Step, TargetId, Test};
+use crate::limits::Budget;
+use crate::solver::{Solver, symbols_of};
+use crate::summary::Crossing;
+use crate::term::{Role, Term};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remark {
+    /// Line zero where it has no place. The text names the place too.
+    pub span: Span,
+    pub text: String,
+}
+
+const MOST_REMARKS: usize = 6;
+
+impl NecessaryCondition {
+    /// The few facts behind a refutation, and warnings where it rests on undefined behaviour.
+    pub fn reasons(
+        &self,
+        graph: &Flowgraph,
+        refuted: &Refuted,
+        solver: &mut Solver,
+        budget: &Budget,
+    ) -> (Vec<Remark>, Vec<Remark>) {
+        let (query, program) = (&refuted.0, &graph.program);
+        let core = solver
+            .core(&query.lemmas, &query.formulas, budget)
+            .unwrap_or_else(|| (0..query.formulas.len()).collect());
+        let (mut tests, mut loops, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        for place in core {
+            match query.origins[place] {
+                Some(fact) if let Some(kind) = fact.excludes => {
+                    let span = program[fact.node].span;
+                    warnings.push(Remark {
+                        span,
+                        text: format!(
+                            "the proof rests on there being no {} at {}",
+                            kind.description(),
+                            program.place(span)
+                        ),
+                    });
+                }
+                Some(fact) => loops.push(fact.node),
+                None => {
+                    let literals = Term::subterms_within(&[query.formulas[place]], |part| {
+                        part.is_formula()
+                            && part.args().first().is_some_and(|first| first.is_formula())
+                    });
+                    let of_test = |literal: Term| {
+                        self.tests.iter().rev().find_map(|test| {
+                            [true, false]
+                                .into_iter()
+                                .find(|&side| {
+                                    literal == if side { test.holds } else { !test.holds }
+                                })
+                                .map(|side| (test, side))
+                        })
+                    };
+                    tests.extend(
+                        of_test(query.formulas[place])
+                            .map_or_else(|| literals.into_iter().rev().find_map(of_test), Some),
+                    );
+                }
+            }
+        }
+        tests.sort_by_key(|(test, _)| test.node);
+        warnings.dedup();
+        warnings.truncate(MOST_REMARKS);
+        warnings.extend(self.contradiction(graph, &tests, refuted.nodes()));
+        (self.argument(graph, &tests, &loops), warnings)
+    }
+
+    /// Why no backbone comes to a target: a test on the way has one outcome only.
+    pub fn dead_end(&self, graph: &Flowgraph, target: TargetId) -> (Vec<Remark>, Vec<Remark>) {
+        let distances = graph.program.distances(|step| step.target() == Some(target));
+        let closed_side = |test: &'_ Test| {
+            let Step::Branch(_, then, otherwise) = graph.program[test.node].step else {
+                return None;
+            };
+            let side = test.holds.is_false();
+            distances[if side { then } else { otherwise }.index()]
+                .filter(|_| test.holds.args().is_empty())
+                .map(|distance| (distance, side))
+        };
+        let nearest = self
+            .tests
+            .iter()
+            .filter_map(|test| Some((closed_side(test)?, test)))
+            .min_by_key(|((distance, _), _)| *distance);
+        let tests = Vec::from_iter(nearest.map(|((_, side), test)| (test, side)));
+        let nodes: Vec<_> = graph
+            .program
+            .node_ids()
+            .filter(|&node| graph.program[node].step.target() == Some(target))
+            .collect();
+        (
+            self.argument(graph, &tests, &[]),
+            Vec::from_iter(self.contradiction(graph, &tests, &nodes)),
+        )
+    }
+
+    /// The loops and variables that lost precision, and the constructs that are not modelled.
+    pub fn doubts(&self, graph: &Flowgraph, target: TargetId) -> Vec<Remark> {
+        let (program, wording) = (&graph.program, Wording::new(graph));
+        let distances = program.distances(|step| step.target() == Some(target));
+        let arrived = self.nodes(graph, &[target]);
+        let mut doubts = Vec::new();
+        for node in program.node_ids() {
+            let (span, leads_there) = (program[node].span, distances[node.index()].is_some());
+            let mut uses_floats = false;
+            program[node].step.expressions().iter().for_each(|expr| {
+                expr.visit(&mut |part| {
+                    uses_floats |= matches!(part, crate::flowgraph::Expr::Float(..))
+                })
+            });
+            let what = match &program[node].step {
+                Step::Escape(what) if arrived.contains(&node) => what,
+                Step::Do(Instruction::Unmodelled { what, .. }, _) if leads_there => what,
+                Step::Do(Instruction::Call { function, .. }, _) if leads_there => {
+                    &*format!("what the call of `{}` does", program[*function].name)
+                }
+                _ if uses_floats && leads_there => "floating point",
+                _ => continue,
+            };
+            doubts.push(Remark {
+                span,
+                text: format!(
+                    "{} at {} is not modelled in proofs",
+                    what.trim_end_matches(','),
+                    program.place(span)
+                ),
+            });
+        }
+        for crossing in self
+            .crossings
+            .iter()
+            .filter(|crossing| distances[graph.loops[crossing.id].head.index()].is_some())
+        {
+            let lost = crossing
+                .state
+                .iter()
+                .filter(|state| state.is_lost && wording.is_shown(state.variable));
+            let (names, span) = (
+                lost.map(|state| program[state.variable].name.as_str()).collect::<Vec<_>>(),
+                graph.loops[crossing.id].span,
+            );
+            doubts.extend((!names.is_empty()).then(|| Remark {
+                span,
+                text: format!(
+                    "the loop at {} has no closed form for {}",
+                    program.place(span),
+                    names.join(", ")
+                ),
+            }));
+        }
+        let mut seen = rustc_hash::FxHashSet::default();
+        doubts.retain(|doubt| seen.insert(doubt.text.clone()));
+        doubts.truncate(MOST_REMARKS);
+        doubts
+    }
+
+    /// What the loops leave, what the earlier tests say, and the last test, which then cannot go its way.
+    fn argument(
+        &self,
+        graph: &Flowgraph,
+        tests: &[(&Test, bool)],
+        heads: &[NodeId],
+    ) -> Vec<Remark> {
+        let (program, wording) = (&graph.program, Wording::new(graph));
+        let tests = &tests[tests.len().saturating_sub(MOST_REMARKS)..];
+        let values: Vec<Term> = tests
+            .iter()
+            .flat_map(|(test, _)| {
+                variables(graph, test)
+                    .into_iter()
+                    .map(|variable| test.state.get(&graph.symbols, variable))
+            })
+            .collect();
+        let is_used = |crossing: &&Crossing| {
+            let counters =
+                crossing.counters.iter().map(|(total, _)| *total).chain([crossing.count]);
+            heads.contains(&graph.loops[crossing.id].head)
+                || counters.filter_map(Term::as_symbol).any(|counter| {
+                    counter.role() == Role::Counter
+                        && values.iter().any(|value| value.mentions(counter))
+                })
+                || crossing.state.iter().any(|state| {
+                    state.rule != "unchanged"
+                        && values.contains(&state.value)
+                        && graph.loops[crossing.id].head < tests[tests.len() - 1].0.node
+                })
+        };
+        let mut remarks: Vec<_> = self
+            .crossings
+            .iter()
+            .filter(is_used)
+            .take(MOST_REMARKS)
+            .filter_map(|crossing| after_loop(graph, &wording, crossing))
+            .collect();
+        for (place, (test, side)) in tests.iter().enumerate() {
+            let (span, formula) =
+                (program[test.node].span, if *side { test.holds } else { !test.holds });
+            let meaning =
+                (!formula.args().is_empty() && formula.size() < 40).then(|| wording.text(formula));
+            let source = program.text(span).filter(|text| text.len() < 100);
+            let claim = match (&source, &meaning) {
+                (Some(source), Some(meaning)) if source != meaning && place + 1 < tests.len() => {
+                    format!("`{source}` is {side}, that is, {meaning}")
+                }
+                (Some(source), _) if place + 1 < tests.len() => format!("`{source}` is {side}"),
+                (Some(source), Some(meaning)) if source != meaning => {
+                    format!("`{source}` cannot be {side}, which would need {meaning}")
+                }
+                (Some(source), _) => format!("`{source}` cannot be {side}"),
+                (None, Some(meaning)) if place + 1 < tests.len() => meaning.clone(),
+                (None, Some(meaning)) => format!("{meaning} cannot hold"),
+                (None, None) => continue,
+            };
+            let lead = if place + 1 == tests.len() && !remarks.is_empty() { "so " } else { "" };
+            remarks
+                .push(Remark { span, text: format!("{lead}at {}, {claim}", program.place(span)) });
+        }
+        remarks.dedup();
+        remarks
+    }
+
+    /// Where each test in the argument is one whose other side ends the execution without reaching
+    /// anything, no execution gets past them: the assumptions contradict each other.
+    fn contradiction(
+        &self,
+        graph: &Flowgraph,
+        tests: &[(&Test, bool)],
+        nodes: &[NodeId],
+    ) -> Option<Remark> {
+        let program = &graph.program;
+        let (last, _) = tests.last()?;
+        let is_assumption = |(test, side): &(&Test, bool)| {
+            let Step::Branch(_, then, otherwise) = program[test.node].step else { return false };
+            let mut straight =
+                std::iter::successors(Some(if *side { otherwise } else { then }), |&node| {
+                    if let Step::Do(_, next) = program[node].step { Some(next) } else { None }
+                })
+                .take(8);
+            let ends = straight.try_fold(false, |_, node| {
+                program[node]
+                    .step
+                    .target()
+                    .is_none()
+                    .then_some(matches!(program[node].step, Step::Halt))
+            });
+            ends == Some(true) && graph.loops.innermost(test.node).is_none()
+        };
+        // The target's own `if` also has nothing on its other side; an assumption has more code after it.
+        let has_more = program.node_ids().any(|node| {
+            node > last.node
+                && matches!(program[node].step, Step::Branch(..))
+                && nodes.iter().any(|&target| node < target)
+                && program[node].span.line != program[last.node].span.line
+        });
+        let span = program[last.node].span;
+        (has_more && tests.iter().all(is_assumption)).then(|| Remark {
+            span,
+            text: format!(
+                "no execution gets past {}: the assumptions up to there contradict each other",
+                program.place(span)
+            ),
+        })
+    }
+}
+
+fn variables(graph: &Flowgraph, test: &Test) -> Vec<crate::flowgraph::VarId> {
+    let mut variables = Vec::new();
+    graph.program[test.node]
+        .step
+        .expressions()
+        .iter()
+        .for_each(|expr| expr.add_variables(&mut variables));
+    variables
+}
+
+fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Option<Remark> {
+    let shown: Vec<_> = crossing
+        .state
+        .iter()
+        .filter(|state| {
+            !state.is_lost
+                && state.rule != "unchanged"
+                && wording.is_shown(state.variable)
+                && state.value.size() < 80
+        })
+        .take(4)
+        .collect();
+    let mut claims: Vec<_> = shown
+        .iter()
+        .map(|state| wording.equation(state.variable, state.value))
+        .map(|(name, value)| format!("{name} = {value}"))
+        .collect();
+    let mut counters: Vec<_> = shown
+        .iter()
+        .flat_map(|state| symbols_of(state.value).to_vec())
+        .filter(|symbol| symbol.role() == Role::Counter && symbol.arity() == 0)
+        .map(|symbol| symbol.name())
+        .collect();
+    counters.sort_unstable();
+    counters.dedup();
+    if let (Some(last), false) = (claims.last_mut(), counters.is_empty()) {
+        *last += &format!(" for some {} ≥ 0", counters.join(", "));
+    }
+    let mut invariants = crossing.invariants.clone();
+    invariants.sort_by_key(|invariant| {
+        (*invariant.op() != crate::term::Op::Zero, std::cmp::Reverse(symbols_of(*invariant).len()))
+    });
+    claims.extend(
+        invariants.iter().take(4).map(|&invariant| format!("always {}", wording.text(invariant))),
+    );
+    if claims.is_empty() {
+        claims.extend(
+            wording.lines(&crossing.looping).into_iter().filter(|line| line.len() < 120).take(2),
+        );
+    }
+    let span = graph.loops[crossing.id].span;
+    (!claims.is_empty()).then(|| Remark {
+        span,
+        text: format!("after the loop at {}, {}", graph.program.place(span), claims.join(", ")),
+    })
+}

@@ -1,0 +1,437 @@
+//! Turns a lap into a leap: the same lap, κ ≥ 0 times (as in Kroening, Lewis and Weissenbacher,
+//! *Under-approximating Loops in C Programs*).
+//!
+//! The summary layer's exact rules give the closed forms. Each cell of input that the lap tests is
+//! taken to be the same in every iteration, or to rise evenly, so the leap has no quantifier. What
+//! differs from lap to lap and would multiply κ, such as an inner count, is fixed at its extremes.
+
+use super::candidate::shrunk;
+use super::lap::{Frame, Lap};
+use super::runs::{Level, Run};
+use super::throughout::Throughout;
+use crate::flowgraph::Flowgraph;
+use crate::solver::{Answer, Solution, Theory};
+use crate::summary::{Iteration, Recurrence, Tools, solve_exactly};
+use crate::term::{Op, Role, Substitution, Symbol, Term, small};
+
+/// A lap that cannot be taken this often is no cycle.
+const REPEATABLE: i128 = 6;
+const LARGEST_PINNED: i128 = 1 << 32;
+
+pub struct Accelerator<'a, 'b> {
+    pub graph: &'a Flowgraph,
+    pub frame: &'a Frame,
+    pub tools: &'a mut Tools<'b>,
+}
+
+/// A cell that the lap reads, and the symbol that stands for its value.
+struct Frozen {
+    read: Term,
+    value: Symbol,
+    ramp: i128,
+}
+
+impl Accelerator<'_, '_> {
+    pub fn leaps(&mut self, lap: &Lap) -> Vec<Lap> {
+        let lap = self.without_determined(lap.clone());
+        // A variable that the lap sets to a constant has that value from the second time on.
+        let constants: Vec<_> = self
+            .frame
+            .changed
+            .iter()
+            .zip(&lap.next)
+            .filter(|(_, next)| next.as_int().is_some())
+            .map(|((_, own), next)| (*own, *next))
+            .collect();
+        let needed: Vec<_> = constants
+            .into_iter()
+            .filter(|(own, _)| lap.guard.iter().chain(&lap.next).any(|part| part.mentions(*own)))
+            .collect();
+        let steady = lap.rewritten(&mut Substitution::of(needed.iter().copied()));
+        if steady.is_absurd() {
+            return Vec::new();
+        }
+        let precondition = Term::all(needed.iter().map(|&(own, value)| value.equals(own)));
+        let steady = self.without_determined(steady);
+        let (frozen_lap, mut frozen) = self.frozen(&steady);
+        let mut leaps = self.variants(&frozen_lap, &frozen, precondition);
+        if leaps.is_empty() && self.find_ramps(&steady, &mut frozen) {
+            leaps = self.variants(&frozen_lap, &frozen, precondition);
+        }
+        leaps
+    }
+
+    pub fn solution(&mut self, formulas: &[Term]) -> Option<Solution> {
+        if let Answer::Sat(solution) =
+            self.tools.solver.ask(formulas, Theory::Integers, &self.tools.budget.millis(100))
+        {
+            Some(solution)
+        } else {
+            None
+        }
+    }
+
+    /// Puts in for each inner counter the value that the guard forces on it.
+    pub fn without_determined(&mut self, mut lap: Lap) -> Lap {
+        for local in lap.locals.clone().into_iter().filter(|local| local.role() == Role::Counter) {
+            let root = |test: Term| {
+                test.arg(0).affine_in(local).and_then(|(base, slope)| {
+                    slope.as_small().filter(|slope| slope.abs() == 1).map(|slope| base * -slope)
+                })
+            };
+            let mut guesses: Vec<_> = lap
+                .guard
+                .iter()
+                .filter(|test| matches!(test.op(), Op::Zero | Op::NonNegative))
+                .filter_map(|&test| root(test))
+                .collect();
+            guesses.retain(|guess| {
+                guess.as_small().is_none_or(|value| value.abs() < (1 << 31) - 1000)
+            });
+            let goals: Vec<_> = guesses.iter().map(|guess| guess.equals(local)).collect();
+            let answers = if goals.is_empty() {
+                Vec::new()
+            } else {
+                self.tools.consequences(&lap.guard, &goals)
+            };
+            if let Some(place) = answers.iter().position(|&holds| holds) {
+                lap = fixed(&lap, local, guesses[place]);
+            }
+        }
+        lap
+    }
+
+    fn frozen(&self, lap: &Lap) -> (Lap, Vec<Frozen>) {
+        let is_input = |part: &Term| {
+            matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised))
+                && self.frame.changes(*part)
+        };
+        let reads =
+            Term::subterms(&[&lap.guard[..], &lap.scalars()].concat()).into_iter().filter(is_input);
+        let mut frozen: Vec<_> = reads
+            .filter_map(|read| {
+                Some(Frozen { read, value: read.head()?.sibling(Role::Input, 0), ramp: 0 })
+            })
+            .collect();
+        let mut known = Substitution::default();
+        for cell in &mut frozen {
+            let whole = cell.read;
+            cell.read = whole
+                .with_args(&whole.args().iter().map(|&arg| known.apply(arg)).collect::<Vec<_>>());
+            known.replace(whole, cell.value.into());
+        }
+        let mut frozen_lap = Lap { runs: Vec::new(), ..lap.clone() }.rewritten(&mut known);
+        frozen_lap.runs = lap
+            .runs
+            .iter()
+            .map(|run| Run {
+                first: run.first.with_args(
+                    &run.first.args().iter().map(|&arg| known.apply(arg)).collect::<Vec<_>>(),
+                ),
+                ..run.rewritten(&mut known)
+            })
+            .collect();
+        frozen_lap.locals.extend(frozen.iter().map(|cell| cell.value));
+        (frozen_lap, frozen)
+    }
+
+    /// Reads from three laps in a row how each cell's value moves.
+    fn find_ramps(&mut self, lap: &Lap, frozen: &mut [Frozen]) -> bool {
+        if frozen.is_empty() || !lap.locals.is_empty() {
+            return false;
+        }
+        let mut onward = Substitution::of(
+            self.frame.changed.iter().map(|(_, own)| *own).zip(lap.next.iter().copied()),
+        );
+        let mut formulas = lap.then(lap, self.frame).then(lap, self.frame).guard;
+        let rises: Vec<_> = frozen.iter().map(|cell| onward.apply(cell.read) - cell.read).collect();
+        formulas.extend(rises.iter().map(|&rise| onward.apply(rise).equals(rise)));
+        let Some(solution) = self.solution(&formulas) else { return false };
+        let size = Term::sum(rises.iter().map(|&rise| rise.greater_of(-rise)));
+        let mut solution =
+            shrunk(&formulas, size, 1, solution, self.tools.solver, &self.tools.budget.millis(100));
+        frozen.iter_mut().zip(rises).for_each(|(cell, rise)| {
+            cell.ramp = solution.value(rise).as_ref().and_then(small).unwrap_or(0)
+        });
+        frozen.iter().any(|cell| cell.ramp != 0)
+    }
+
+    fn variants(&mut self, lap: &Lap, frozen: &[Frozen], precondition: Term) -> Vec<Lap> {
+        let sums: Vec<_> = self
+            .frame
+            .changed
+            .iter()
+            .zip(&lap.next)
+            .filter(|((_, own), next)| !next.is_array() && next.mentions(*own))
+            .map(|(_, next)| *next)
+            .collect();
+        let factors: Vec<_> = lap
+            .locals
+            .iter()
+            .copied()
+            .filter(|&local| sums.iter().any(|sum| sum.mentions(local)))
+            .collect();
+        if factors.is_empty() {
+            return Vec::from_iter(self.repeated(lap, frozen, &[], precondition));
+        }
+        let mut choices: Vec<_> = [true, false]
+            .into_iter()
+            .filter_map(|greatest| self.extremes(lap, &factors, greatest))
+            .collect();
+        choices.dedup();
+        choices
+            .iter()
+            .filter_map(|values| self.repeated(lap, frozen, values, precondition))
+            .collect()
+    }
+
+    /// Values for the `factors`, each in turn as great or as small as the lap allows.
+    fn extremes(
+        &mut self,
+        lap: &Lap,
+        factors: &[Symbol],
+        greatest: bool,
+    ) -> Option<Vec<(Symbol, Term)>> {
+        let mut formulas = lap.guard.clone();
+        let mut solution = self.solution(&formulas)?;
+        let mut values = Vec::new();
+        for &factor in factors {
+            let own = Term::from(factor);
+            let (mut reached, mut refused) = (
+                small(&solution.value(own)?)?,
+                if greatest {
+                    LARGEST_PINNED
+                } else {
+                    factor.range().low().unwrap_or(0).max(0) - 1
+                },
+            );
+            // What has no small bound stays as it is: a cycle needs room to repeat.
+            if greatest
+                && self.solution(&[&formulas[..], &[own.at_least(1 << 24)]].concat()).is_some()
+            {
+                return None;
+            }
+            refused = refused.min(1 << 24);
+            for attempt in 0..26 {
+                if (reached - refused).abs() <= 1 || (reached > refused) == greatest {
+                    break;
+                }
+                let limit = match attempt {
+                    0 => reached + (refused - reached).signum(),
+                    1 if greatest => (reached * 2).max(256).min(refused - 1),
+                    1 => refused + 1,
+                    _ => (reached + refused) / 2,
+                };
+                match self.solution(
+                    &[
+                        &formulas[..],
+                        &[if greatest {
+                            own.at_least(limit)
+                        } else {
+                            own.at_most(limit) & own.at_least(refused + 1)
+                        }],
+                    ]
+                    .concat(),
+                ) {
+                    Some(mut better) => (reached, solution) = (small(&better.value(own)?)?, better),
+                    None => refused = limit,
+                }
+            }
+            formulas.push(own.equals(reached));
+            values.push((factor, Term::int(reached)));
+        }
+        Some(values)
+    }
+
+    fn repeated(
+        &mut self,
+        lap: &Lap,
+        frozen: &[Frozen],
+        pinned: &[(Symbol, Term)],
+        precondition: Term,
+    ) -> Option<Lap> {
+        let entries: Vec<_> = self
+            .frame
+            .changed
+            .iter()
+            .map(|(_, own)| own.sibling(Role::Placeholder, own.arity()))
+            .collect();
+        let mut iteration = Iteration::new(Vec::new(), Term::bool(true), Vec::new());
+        let (time, now) = (iteration.time, iteration.now());
+        let value_of = |cell: &Frozen| {
+            pinned
+                .iter()
+                .find(|(local, _)| *local == cell.value)
+                .map_or_else(|| Term::from(cell.value) + now * cell.ramp, |(_, value)| *value)
+        };
+        let mut chosen = Substitution::of(
+            pinned.iter().copied().chain(frozen.iter().map(|cell| (cell.value, value_of(cell)))),
+        );
+        let lap = Lap {
+            locals: lap
+                .locals
+                .iter()
+                .copied()
+                .filter(|local| pinned.iter().all(|(other, _)| other != local))
+                .collect(),
+            ..lap.rewritten(&mut chosen)
+        };
+        if self.frame.changed.iter().zip(&lap.next).all(|(&(_, own), &next)| {
+            next == own.into() || next.as_int().is_some() || next.is_array()
+        }) {
+            return None;
+        }
+        let recurrence =
+            |((&(variable, placeholder), &entry), &next): ((&(_, Symbol), &Symbol), &Term)| {
+                Recurrence {
+                    variable: Some(variable),
+                    ty: self.graph.program[variable].ty,
+                    placeholder,
+                    entry: entry.into(),
+                    next,
+                }
+            };
+        iteration.open =
+            self.frame.changed.iter().zip(&entries).zip(&lap.next).map(recurrence).collect();
+        let in_type = frozen.iter().filter(|cell| cell.ramp != 0).filter_map(|cell| {
+            cell.value
+                .range()
+                .bounds()
+                .map(|(low, high)| (value_of(cell) - low).indexes(Term::int(high - low + 1)))
+        });
+        iteration.guard = Term::all(lap.guard.iter().copied().chain(in_type));
+        if !solve_exactly(&mut iteration, self.tools) {
+            return None;
+        }
+        let value = |own: Symbol| {
+            iteration
+                .solved
+                .iter()
+                .find(|solved| solved.recurrence.placeholder == own)
+                .map(|solved| solved.value)
+        };
+        let values =
+            self.frame.changed.iter().map(|&(_, own)| value(own)).collect::<Option<Vec<_>>>()?;
+        let mut in_time = Substitution::of(
+            self.frame.changed.iter().map(|(_, own)| *own).zip(values.iter().copied()),
+        );
+        let counter = Symbol::natural("k", Role::Counter);
+        let count = Term::from(counter);
+        let mut runs: Vec<_> =
+            lap.runs.iter().map(|run| (run.rewritten(&mut in_time), 0)).collect();
+        for cell in frozen {
+            let (read, value) =
+                (in_time.apply(chosen.apply(cell.read)), value_of(cell).with(time, Term::int(0)));
+            let others =
+                [&values[..], &runs.iter().flat_map(|(run, _)| run.terms()).collect::<Vec<_>>()]
+                    .concat();
+            runs.push((
+                Run {
+                    first: read,
+                    levels: Vec::new(),
+                    value,
+                    admits: value
+                        .as_symbol()
+                        .filter(|_| cell.ramp == 0)
+                        .and_then(|own| admitted(own, iteration.guard, &lap.locals, time, &others)),
+                },
+                cell.ramp,
+            ));
+        }
+        let runs = runs
+            .iter()
+            .map(|(run, ramp)| spread(run, *ramp, time, count))
+            .collect::<Option<Vec<_>>>()?;
+        let mut throughout = Throughout { time, is_exact: lap.is_exact, fuel: 200 };
+        let each: Vec<_> = iteration
+            .guard
+            .conjuncts()
+            .into_iter()
+            .map(|part| throughout.of(part, count))
+            .collect();
+        let overlapping = runs
+            .iter()
+            .enumerate()
+            .flat_map(|(place, a)| runs[..place].iter().map(move |b| (a, b)))
+            .filter(|(a, b)| a.first.head() == b.first.head() && may_overlap(a, b));
+        let agree = overlapping.map(|(a, b)| Run { admits: None, ..a.clone() }.allows_ends(b));
+        let taken = Term::all(each.into_iter().chain(agree));
+        let mut at_end = Substitution::of(
+            entries
+                .iter()
+                .zip(&self.frame.changed)
+                .map(|(&entry, &(_, own))| (entry, own.into()))
+                .chain([(time, count)]),
+        );
+        let leap = Lap {
+            guard: vec![taken],
+            next: values,
+            runs,
+            locals: [&lap.locals[..], &[counter]].concat(),
+            steps: in_time.apply(lap.steps) * count,
+            is_exact: throughout.is_exact,
+        }
+        .rewritten(&mut at_end);
+        let taken = Term::all(leap.guard.iter().copied()) & precondition;
+        self.solution(&[taken, count.at_least(REPEATABLE)])?;
+        let holds =
+            |own: Symbol, next: Term| if precondition.mentions(own) { own.into() } else { next };
+        Some(Lap {
+            guard: vec![count.at_least(1).implies(taken)],
+            next: self
+                .frame
+                .changed
+                .iter()
+                .zip(&leap.next)
+                .map(|(&(_, own), &next)| holds(own, next))
+                .collect(),
+            ..leap
+        })
+    }
+}
+
+fn fixed(lap: &Lap, local: Symbol, value: Term) -> Lap {
+    let mut lap = lap.case(value.at_least(0), local.into(), value);
+    lap.locals.retain(|&other| other != local);
+    lap
+}
+
+/// All that the guard asks of a cell, if it asks nothing of it that involves the rest.
+fn admitted(
+    own: Symbol,
+    guard: Term,
+    locals: &[Symbol],
+    time: Symbol,
+    others: &[Term],
+) -> Option<Term> {
+    let tests: Vec<_> = guard.conjuncts().into_iter().filter(|test| test.mentions(own)).collect();
+    let is_alone = !tests.iter().any(|test| {
+        test.mentions_any(|symbol| symbol == time || symbol != own && locals.contains(&symbol))
+    }) && !others.iter().any(|other| other.mentions(own));
+    is_alone.then(|| Term::all(tests).with(own, Run::content().into()))
+}
+
+/// A run of one iteration, over all of them.
+fn spread(run: &Run, ramp: i128, time: Symbol, count: Term) -> Option<Run> {
+    let (last, leading) = run.first.args().split_last()?;
+    let (start, stride) = last.affine_in(time)?;
+    let first = run.first.with_args(&[leading, &[start]].concat());
+    let spread = Run {
+        first,
+        levels: [&[Level { count, stride, ramp }], &run.levels[..]].concat(),
+        ..run.clone()
+    };
+    let is_steady = !spread.terms().any(|term| term.mentions(time));
+    is_steady.then_some(spread)
+}
+
+/// Whether one run of a lap may meet the other in a later lap.
+fn may_overlap(a: &Run, b: &Run) -> bool {
+    let gap = a.first.args().last().zip(b.first.args().last()).map(|(&a, &b)| a - b);
+    let is_flat =
+        a.levels.len() == 1 && b.levels.len() == 1 && a.levels[0].stride == b.levels[0].stride;
+    is_flat
+        && gap.is_some_and(|gap| {
+            gap.as_int().is_some() && gap.modulo(a.levels[0].stride) == Term::int(0)
+        })
+}

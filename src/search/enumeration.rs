@@ -1,0 +1,73 @@
+//! Where the necessary condition confines the input to a small box, every input in it is run.
+
+use super::{Exhausted, Runner};
+use crate::flowgraph::{End, Input, SourceId, TargetId};
+use crate::limits::Budget;
+use crate::term::{Cells, Range, Symbol};
+use rustc_hash::FxHashMap;
+
+const MOST_RUNS: i128 = 3_000_000;
+const STEPS: u64 = 1_000_000;
+
+/// `bounds` hold in every execution that reaches one of `targets`.
+pub fn enumerate(
+    bounds: &FxHashMap<Symbol, Range>,
+    targets: &[TargetId],
+    runner: &mut Runner,
+    budget: &Budget,
+) -> Option<Exhausted> {
+    let (program, symbols) = (&runner.graph.program, &runner.graph.symbols);
+    let mut sides = Vec::new();
+    for source in (0..program.sources.len())
+        .map(SourceId::new)
+        .filter(|&source| symbols.source(source).arity() == 0)
+    {
+        let symbol = symbols.source(source);
+        sides.extend(
+            bounds
+                .get(&symbol)
+                .copied()
+                .unwrap_or(symbol.range())
+                .bounds()
+                .filter(|(low, high)| high - low < MOST_RUNS)
+                .map(|(low, high)| (source, low, (high - low + 1).max(1))),
+        );
+    }
+    let runs = sides
+        .iter()
+        .try_fold(1, |runs, (.., count)| Some(runs * count).filter(|&runs| runs <= MOST_RUNS))?;
+    let is_outside: Vec<_> = (0..program.sources.len())
+        .map(|at| sides.iter().all(|(source, ..)| source.index() != at))
+        .collect();
+    let (mut input, mut left) = (Input::default(), targets.to_vec());
+    for number in 0..runs {
+        let mut rest = number;
+        for &(source, low, count) in &sides {
+            input.streams.insert(source, Cells::listed(vec![low + rest % count]));
+            rest /= count;
+        }
+        let run = loop {
+            let run = runner.attempt(&input, STEPS, "enumeration", budget);
+            left.retain(|target| !run.reached.contains(target));
+            // Such a run stopped early, and must go on for the other targets.
+            if !matches!(run.end, End::Target(target) if !runner.is_open(target)) {
+                break run;
+            }
+        };
+        let read_more = run.read_memory
+            || runner
+                .machine
+                .positions
+                .iter()
+                .zip(&is_outside)
+                .any(|(&count, &is_outside)| count > 0 && is_outside);
+        if read_more
+            || !matches!(run.end, End::Halted | End::Undefined(..))
+            || left.is_empty()
+            || number % 256 == 0 && budget.is_spent()
+        {
+            return None;
+        }
+    }
+    Some(Exhausted { targets: left, paths: runs as u64, undefined: None })
+}

@@ -1,0 +1,227 @@
+//! Executes every path, in a fair order: by turns the oldest state, and the one at the least
+//! visited node. A path is dropped only when it is infeasible, or contradicts the necessary
+//! condition; where the solver cannot tell, it goes on. So when no state is left, a target to
+//! which no path came is unreachable.
+
+use super::candidate::{Canvas, lengths, shrunk};
+use super::execution::{Execution, Executor, Stop};
+use super::{Runner, refinement};
+use crate::condition::Query;
+use crate::flowgraph::{End, NodeId, TargetId, Undefined};
+use crate::limits::Budget;
+use crate::solver::{Answer, Solver, Theory};
+use crate::term::{Model, Term};
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
+
+/// Evidence that all executions were tried, and none reaches these targets.
+#[non_exhaustive]
+pub struct Exhausted {
+    pub targets: Vec<TargetId>,
+    pub paths: u64,
+    /// Where some execution ended in undefined behaviour.
+    pub undefined: Option<(NodeId, Undefined)>,
+}
+
+pub struct Exhaustive<'a> {
+    executor: Executor<'a>,
+    aimed_at: Vec<TargetId>,
+    /// By age, each with its rank.
+    states: BTreeMap<u64, (u32, Execution)>,
+    ranked: BTreeSet<(u32, std::cmp::Reverse<u64>)>,
+    visits: Vec<u32>,
+    age: u64,
+    turns: u64,
+    /// Targets to which a path came that was neither refuted nor confirmed.
+    doubted: Vec<TargetId>,
+    has_dropped: bool,
+    paths: u64,
+    undefined: Option<(NodeId, Undefined)>,
+    guide: Option<Guide>,
+    spent: Duration,
+}
+
+struct Guide {
+    condition: Vec<Term>,
+    /// Its own session, in which the condition stays asserted.
+    solver: Solver,
+    /// The time that it has taken, less a credit for each state that it dropped.
+    cost: Duration,
+}
+
+const MOST_STATES: usize = 100_000;
+/// Iterations that a state may run in one turn.
+const TURN: usize = 200;
+const STEPS: u64 = 20_000_000;
+
+impl<'a> Exhaustive<'a> {
+    pub fn new(runner: &mut Runner<'a>) -> Self {
+        let aimed_at = runner.open().to_vec();
+        let (executor, visits) =
+            (Executor::new(runner.graph, &aimed_at), vec![0; runner.graph.program.nodes.len()]);
+        let mut search = Self {
+            executor,
+            aimed_at,
+            visits,
+            states: BTreeMap::new(),
+            ranked: BTreeSet::new(),
+            age: 0,
+            turns: 0,
+            doubted: Vec::new(),
+            has_dropped: false,
+            paths: 0,
+            undefined: None,
+            guide: None,
+            spent: Duration::ZERO,
+        };
+        search.push(search.executor.start());
+        search
+    }
+
+    /// `query` must be for all the targets that are open.
+    pub fn steer_by(&mut self, query: &Query, solver: Solver) {
+        self.guide.get_or_insert_with(|| Guide {
+            condition: query.all(),
+            solver,
+            cost: Duration::ZERO,
+        });
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.states.is_empty()
+    }
+
+    pub fn advance(
+        &mut self,
+        runner: &mut Runner,
+        solver: &mut Solver,
+        budget: &Budget,
+    ) -> Option<Exhausted> {
+        if runner.open() != self.aimed_at {
+            self.aimed_at = runner.open().to_vec();
+            self.executor.aim(&self.aimed_at);
+        }
+        while !budget.is_spent() && !runner.open().is_empty() {
+            let start = Instant::now();
+            let Some(execution) = self.pop() else { break };
+            if self.may_lead_there(&execution, runner) {
+                self.turn(execution, runner, solver);
+            }
+            self.spent += start.elapsed();
+        }
+        let targets =
+            self.aimed_at.iter().copied().filter(|target| !self.doubted.contains(target)).collect();
+        (self.is_over() && !self.has_dropped).then_some(Exhausted {
+            targets,
+            paths: self.paths,
+            undefined: self.undefined,
+        })
+    }
+
+    fn turn(&mut self, mut execution: Execution, runner: &mut Runner, solver: &mut Solver) {
+        let overall = runner.overall.clone();
+        for _ in (0..TURN).take_while(|_| !overall.is_spent()) {
+            match self.executor.advance(&mut execution, solver, &|| overall.millis(300)) {
+                Stop::Head(..) | Stop::Called => continue,
+                Stop::Fork(other) => {
+                    self.push(*other);
+                    break;
+                }
+                Stop::Target(target) => {
+                    if runner.is_open(target)
+                        && self.is_feasible(&execution, Some(target), runner, solver)
+                    {
+                        self.doubted.push(target);
+                    }
+                    continue;
+                }
+                Stop::Escape => {
+                    self.has_dropped =
+                        self.has_dropped || self.is_feasible(&execution, None, runner, solver)
+                }
+                Stop::Undefined(node, kind) => {
+                    self.undefined = self.undefined.or(Some((node, kind)))
+                }
+                Stop::Ended => {}
+            }
+            self.paths += 1;
+            return;
+        }
+        self.push(execution);
+    }
+
+    /// False if no input takes the path. Runs those that seem to.
+    fn is_feasible(
+        &mut self,
+        execution: &Execution,
+        target: Option<TargetId>,
+        runner: &mut Runner,
+        solver: &mut Solver,
+    ) -> bool {
+        const SHORT: i128 = 4096;
+        let (budget, lengths) = (runner.overall.millis(1500), lengths(runner.graph));
+        let reaches = |model: &Model, runner: &mut Runner| {
+            let run =
+                runner.attempt(&Canvas::new(runner.graph).finish(model), STEPS, "search", &budget);
+            matches!(run.end, End::Target(_) | End::Halted)
+                && target.is_some_and(|target| run.reached.contains(&target))
+        };
+        let model = &execution.constraints.model;
+        if target.is_some()
+            && model.holds(lengths.at_most(SHORT)) == Some(true)
+            && (reaches(model, runner)
+                || execution.is_approximate
+                    && self.doubted.iter().any(|&known| Some(known) == target))
+        {
+            return true;
+        }
+        let formulas = execution.formulas();
+        match solver.decide(&formulas, &budget) {
+            Answer::Unsat => return false,
+            Answer::Sat(solution) => {
+                reaches(&shrunk(&formulas, lengths, 64, solution, solver, &budget).model, runner)
+            }
+            Answer::Unknown => false,
+        };
+        true
+    }
+
+    /// Asks the guide, as long as that takes no more than a fair share of the time.
+    fn may_lead_there(&mut self, execution: &Execution, runner: &mut Runner) -> bool {
+        let Some(guide) = self.guide.as_mut().filter(|guide| guide.cost <= self.spent / 5) else {
+            return true;
+        };
+        let (start, budget) = (Instant::now(), runner.overall.millis(100));
+        let formulas = [&guide.condition[..], &execution.constraints.path.since(0)].concat();
+        let answer = guide.solver.ask(&formulas, Theory::Linear, &budget);
+        if let Answer::Sat(solution) = &answer {
+            refinement::attempt(&formulas, solution, "search", runner, &budget.millis(10));
+        }
+        guide.cost = if answer.is_unsat() { guide.cost / 2 } else { guide.cost + start.elapsed() };
+        !answer.is_unsat()
+    }
+
+    fn push(&mut self, execution: Execution) {
+        if self.states.len() >= MOST_STATES {
+            self.has_dropped = true;
+            return;
+        }
+        let visits = &mut self.visits[execution.node.index()];
+        *visits += 1;
+        self.age += 1;
+        self.ranked.insert((visits.ilog2(), std::cmp::Reverse(self.age)));
+        self.states.insert(self.age, (visits.ilog2(), execution));
+    }
+
+    fn pop(&mut self) -> Option<Execution> {
+        self.turns += 1;
+        let age = if self.turns.is_multiple_of(4) {
+            *self.states.first_key_value()?.0
+        } else {
+            self.ranked.first()?.1.0
+        };
+        let (rank, execution) = self.states.remove(&age)?;
+        self.ranked.remove(&(rank, std::cmp::Reverse(age)));
+        Some(execution)
+    }
+}

@@ -1,0 +1,134 @@
+//! A way from a loop's head back to it: one path, a sequence of them, or a leap.
+
+use super::runs::Run;
+use crate::flowgraph::VarId;
+use crate::term::{Op, Role, Substitution, Symbol, Term};
+
+/// The variables in terms of which the laps of one loop are written.
+pub struct Frame {
+    pub changed: Vec<(VarId, Symbol)>,
+    pub kept: Vec<(VarId, Symbol)>,
+}
+
+/// It under-approximates: each solution of the guard and the runs is an execution, if `is_exact`.
+#[derive(Clone)]
+pub struct Lap {
+    pub guard: Vec<Term>,
+    /// The values of the frame's changed variables afterwards.
+    pub next: Vec<Term>,
+    pub runs: Vec<Run>,
+    /// Counters and values of cells, which are new each time that the lap is taken.
+    pub locals: Vec<Symbol>,
+    /// The loop iterations that it stands for.
+    pub steps: Term,
+    pub is_exact: bool,
+}
+
+impl Frame {
+    pub fn changes(&self, term: Term) -> bool {
+        term.mentions_any(|symbol| {
+            symbol.role() == Role::Placeholder && self.changed.iter().any(|(_, own)| *own == symbol)
+        })
+    }
+}
+
+impl Lap {
+    pub fn rewritten(&self, substitution: &mut Substitution) -> Self {
+        let guard =
+            self.guard.iter().flat_map(|&part| substitution.apply(part).conjuncts()).collect();
+        let (next, runs) = (
+            self.next.iter().map(|&value| substitution.apply(value)).collect(),
+            self.runs.iter().map(|run| run.rewritten(substitution)).collect(),
+        );
+        Self {
+            guard,
+            next,
+            runs,
+            locals: self.locals.clone(),
+            steps: substitution.apply(self.steps),
+            is_exact: self.is_exact,
+        }
+    }
+
+    /// The lap with fresh locals, from a state with the given values.
+    pub fn from(&self, values: impl IntoIterator<Item = (Symbol, Term)>) -> Self {
+        let locals: Vec<_> =
+            self.locals.iter().map(|local| local.sibling(local.role(), 0)).collect();
+        let renamed = self.locals.iter().zip(&locals).map(|(&old, &new)| (old, new.into()));
+        Self {
+            locals: locals.clone(),
+            ..self.rewritten(&mut Substitution::of(values.into_iter().chain(renamed)))
+        }
+    }
+
+    pub fn then(&self, later: &Self, frame: &Frame) -> Self {
+        let later = later
+            .from(frame.changed.iter().map(|(_, symbol)| *symbol).zip(self.next.iter().copied()));
+        let (guard, runs, locals) = (
+            [&self.guard[..], &later.guard].concat(),
+            [&self.runs[..], &later.runs].concat(),
+            [&self.locals[..], &later.locals].concat(),
+        );
+        Self {
+            guard,
+            runs,
+            locals,
+            next: later.next,
+            steps: self.steps + later.steps,
+            is_exact: self.is_exact && later.is_exact,
+        }
+    }
+
+    /// The case in which `condition` holds, and so `term` is `value`.
+    pub fn case(&self, condition: Term, term: Term, value: Term) -> Self {
+        let mut known = Substitution::default();
+        known.replace(term, value);
+        if *term.op() == Op::Ite {
+            known.assume(condition);
+        }
+        let mut lap = self.rewritten(&mut known);
+        lap.guard.extend(condition.conjuncts());
+        lap
+    }
+
+    pub fn is_absurd(&self) -> bool {
+        Term::all(self.guard.iter().copied()).is_false()
+    }
+
+    /// The values of the scalars afterwards.
+    pub fn scalars(&self) -> Vec<Term> {
+        self.next.iter().copied().filter(|value| !value.is_array()).collect()
+    }
+
+    /// The cases of the first choice or remainder in what the lap does to its scalars. A wide
+    /// integer is taken not to wrap: the iteration in which it does is left to plain stepping.
+    pub fn cases(&self, frame: &Frame) -> Option<Vec<Self>> {
+        let is_split = |part: &Term| match part.op() {
+            Op::Ite => true,
+            Op::Wrap(ty) => ty.bits >= 32 && frame.changes(*part),
+            Op::Mod => {
+                part.arg(1).as_int().is_some()
+                    && frame.changed.iter().any(|&(_, own)| {
+                        part.arg(0).affine_in(own).is_some_and(|(base, slope)| {
+                            slope == Term::int(1) && base.as_small().is_some_and(|step| step > 0)
+                        })
+                    })
+            }
+            _ => false,
+        };
+        let part = Term::subterms_within(&self.scalars(), |part| !part.is_formula())
+            .into_iter()
+            .rfind(is_split)?;
+        let inner = part.arg(0);
+        Some(match *part.op() {
+            Op::Ite => {
+                vec![self.case(inner, part, part.arg(1)), self.case(!inner, part, part.arg(2))]
+            }
+            Op::Wrap(ty) => vec![self.case(inner.fits(ty), part, inner)],
+            _ => vec![
+                self.case(inner.indexes(part.arg(1)), part, inner),
+                self.case(inner.equals(part.arg(1)), part, Term::int(0)),
+            ],
+        })
+    }
+}

@@ -1,0 +1,91 @@
+//! Runs the models of a necessary condition. Where one misses the target, the instances of the
+//! looping conditions that it breaks say where its run left the way, and refine the next.
+
+use super::Runner;
+use super::candidate::{Canvas, lengths, shrunk};
+use crate::condition::{Decision, Query, Refuted};
+use crate::flowgraph::End;
+use crate::limits::Budget;
+use crate::solver::{Solution, Solver, violated};
+use crate::term::{Op, Term};
+
+/// How many values of a quantifier are checked against a model.
+const CHECKED: usize = 80;
+const FEW_ITERATIONS: i128 = 24;
+const STEPS: u64 = 30_000_000;
+
+/// Ends when a run reaches a target, or when there is nothing left to refine.
+pub fn refine(
+    mut query: Query,
+    rounds: usize,
+    runner: &mut Runner,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<Refuted> {
+    for round in 0..rounds {
+        let mut solution;
+        (query, solution) = match query.decide(solver, budget) {
+            Decision::Refuted(refuted) => return Some(refuted),
+            Decision::Candidate(query, solution) => (query, solution),
+            Decision::Unknown => return None,
+        };
+        let formulas = query.all();
+        let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
+            matches!(part.op(), Op::Forall(_) | Op::Series(_))
+                || part
+                    .as_symbol()
+                    .is_some_and(|symbol| symbol.role() == crate::term::Role::Counter)
+        });
+        let mut counts: Vec<_> = counts
+            .map(|part| part.args().first().copied().unwrap_or(part).greater_of(Term::int(0)))
+            .collect();
+        counts.sort_unstable();
+        counts.dedup();
+        let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
+        solution = shrunk(
+            &formulas,
+            largest,
+            FEW_ITERATIONS,
+            solution,
+            solver,
+            &budget.at_most(budget.remaining() / 4),
+        );
+        if attempt(
+            &formulas,
+            &solution,
+            "condition",
+            runner,
+            &budget.at_most(budget.remaining() / 2),
+        ) {
+            return None;
+        }
+        let broken = violated(&formulas, &mut solution, CHECKED);
+        tracing::debug!(round, broken = broken.len(), "the candidate missed");
+        if broken.is_empty() {
+            break;
+        }
+        query.lemmas.extend(broken);
+    }
+    None
+}
+
+/// Whether the model's input reaches an open target.
+pub fn attempt(
+    formulas: &[Term],
+    solution: &Solution,
+    by: &'static str,
+    runner: &mut Runner,
+    budget: &Budget,
+) -> bool {
+    let mut canvas = Canvas::new(runner.graph);
+    for stretch in solution
+        .model
+        .stretches(formulas)
+        .iter()
+        .filter(|stretch| stretch.count < STEPS.into())
+        .take(200)
+    {
+        canvas.fill_forward(stretch, &solution.model);
+    }
+    matches!(runner.attempt(&canvas.finish(&solution.model), STEPS, by, budget).end, End::Target(_))
+}
