@@ -1,0 +1,67 @@
+//! The options that a batch passes on to each `check`.
+//!
+//! They are taken from the definition of `check`, so that a new one needs no change here, and a
+//! wrong value is refused once, before any work.
+
+use crate::cli::arguments::LimitArguments;
+use crate::cli::check;
+use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use std::ffi::OsString;
+
+pub struct Forwarded {
+    pub limits: LimitArguments,
+    /// With defaults spelt out and in a fixed order, so that equal settings have equal words.
+    pub words: Vec<OsString>,
+}
+
+impl Forwarded {
+    pub fn as_text(&self) -> Vec<String> {
+        self.words.iter().map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+}
+
+impl Args for Forwarded {
+    fn augment_args(command: Command) -> Command {
+        command.args(options())
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Forwarded {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let (trailing, named): (Vec<_>, Vec<_>) = options().into_iter().partition(Arg::is_last_set);
+        let words = named.iter().chain(&trailing).flat_map(|option| words(option, matches));
+        Ok(Self { limits: LimitArguments::from_arg_matches(matches)?, words: words.collect() })
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|updated| *self = updated)
+    }
+}
+
+/// Those of `check`, less its inputs and the outputs, which one program would take from the next.
+fn options() -> Vec<Arg> {
+    let check = check::Arguments::augment_args(Command::new("check"));
+    let is_shared = |option: &&Arg| {
+        option.get_help_heading() != Some("Output")
+            && !["inputs", "dump_queries"].contains(&option.get_id().as_str())
+    };
+    check.get_arguments().filter(is_shared).cloned().collect()
+}
+
+fn words(option: &Arg, matches: &ArgMatches) -> Vec<OsString> {
+    let Some(values) = matches.get_raw(option.get_id().as_str()) else { return Vec::new() };
+    let name = match (option.get_long(), option.get_short()) {
+        (Some(long), _) => format!("--{long}"),
+        (None, Some(short)) => format!("-{short}"),
+        (None, None) => return ["--".into()].into_iter().chain(values.map(Into::into)).collect(),
+    };
+    if option.get_action().takes_values() {
+        values.map(|value| [name.as_ref(), "=".as_ref(), value].into_iter().collect()).collect()
+    } else {
+        values.filter(|value| *value == "true").map(|_| (&name).into()).collect()
+    }
+}
