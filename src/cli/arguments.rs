@@ -1,6 +1,6 @@
 //! The commands, and the options that several of them share.
 
-use super::check;
+use super::{batch, check, condition, cover, graph};
 use crate::analysis::{Engine, Settings, Summaries};
 use crate::flowgraph::Undefined;
 use crate::frontend::{DataModel, Options, TargetSpec};
@@ -32,6 +32,24 @@ Examples:
 pub enum Command {
     /// Give a verdict for each target of one program
     Check(check::Arguments),
+    /// Print the loop summaries, and what an input must satisfy to reach each target
+    Condition(condition::Arguments),
+    /// Find tests that cover the branches, and prove which branches none can
+    Cover(cover::Arguments),
+    /// Print the flowgraph with its loops and targets, as Graphviz DOT
+    Graph(graph::Arguments),
+    /// Check many programs or task definitions, in parallel
+    Batch(batch::Arguments),
+    /// Say which Clang and solver are found, and how to get what is missing
+    Doctor,
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  farreach completions bash > ~/.local/share/bash-completion/completions/farreach"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  farreach manual > ~/.local/share/man/man1/farreach.1")]
+    Manual,
 }
 
 #[derive(Args)]
@@ -108,6 +126,9 @@ pub struct EngineArguments {
     /// Which engines run
     #[arg(long, default_value = "auto")]
     engine: EngineName,
+    /// Start from the inputs in this folder: a fuzzer's raw files, or a Test-Comp suite; repeatable
+    #[arg(long, value_name = "DIR")]
+    pub seeds: Vec<PathBuf>,
     #[command(flatten)]
     pub summary: SummaryArguments,
 }

@@ -2,16 +2,20 @@
 
 use super::Failure;
 use super::arguments::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
+use super::format::Format;
 use super::output::{self, Files};
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
 use crate::analysis::{self, Verdict};
-use crate::report::{self, Outcome, Report};
+use crate::report::{self, Outcome, Report, Task};
 use std::path::PathBuf;
 
+const UNREACHABLE: u8 = 0;
 pub const UNKNOWN: u8 = 5;
+const REACHABLE: u8 = 10;
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub struct Arguments {
     #[command(flatten)]
     program: ProgramArguments,
@@ -27,57 +31,72 @@ pub struct Arguments {
     /// Write C that replays the input when it is compiled and linked with the program
     #[arg(long, value_name = "FILE.c", help_heading = "Output")]
     harness: Option<PathBuf>,
+    /// Write an SV-COMP witness (format 2.0) of the violation, or of the proof's loop invariants
+    #[arg(long, value_name = "FILE.yml", help_heading = "Output")]
+    witness: Option<PathBuf>,
     #[command(flatten)]
     suite: SuiteArguments,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    Text,
-    Json,
-}
+const EXAMPLES: &str = "\
+Examples:
+  farreach check program.c                                Can an assertion fail?
+  farreach check lib.c --entry parse --target lib.c:120   Which input reaches this line?
+  farreach check lib.c --entry parse --harness replay.c   Then: cc lib.c replay.c && ./a.out
+  farreach check fuzz.c --check bounds --corpus crashes   A file that the fuzzer replays
+  farreach check main.c lib.c -- -Iinclude -DSIZE=4096    Several files, and flags for Clang
+
+Exit codes:
+  0   Every target is unreachable
+  10  Some target is reachable
+  5   None is known to be reachable, and some are unknown
+  2   Bad usage or input, or an output that cannot be written
+  6   Clang or the solver is missing, or an internal error";
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let session = Session::start(&arguments.limits);
+    let (session, format) = (Session::start(&arguments.limits), arguments.format);
     analysis::start_solver();
     let options = arguments.program.options(&arguments.targets);
     let task = match session.load(&arguments.program.inputs, options) {
         Err(Failure::Stopped(reason)) => {
-            return conclude(&Report::stopped(reason), arguments.format);
+            return format.print(&Report::stopped(reason), None).map(|()| UNKNOWN);
         }
-        other => other?,
+        loaded => loaded?,
     };
-    let files = Files::protecting(&task.read);
-    arguments.harness.iter().try_for_each(|path| files.admit(path))?;
-    arguments
-        .engines
-        .summary
-        .dump_queries
-        .iter()
-        .try_for_each(|path| output::create_folder(path))?;
+    let (settings, files) = session.prepare(&task, &arguments.engines, &arguments.limits)?;
+    arguments.harness.iter().chain(&arguments.witness).try_for_each(|path| files.admit(path))?;
     let mut suite = Suite::open(&arguments.suite, &task, &files)?;
-    let settings = arguments.engines.settings(&arguments.limits);
+    let summaries = format.summaries(&session, &task, &settings);
     let verdicts = session.decide(&task, &settings, |witness| suite.add(witness))?;
-    let witness = verdicts.iter().find_map(|verdict| match verdict {
+
+    // The report comes even when a file does not, so that the work is not lost.
+    let written = write_evidence(arguments, &task, &verdicts, &files);
+    let report = Report::new(&task, &verdicts, None);
+    format.print(&report, summaries.as_ref())?;
+    written.map(|()| match report.verdict {
+        Outcome::Unreachable => UNREACHABLE,
+        Outcome::Unknown => UNKNOWN,
+        Outcome::Reachable => REACHABLE,
+    })
+}
+
+fn write_evidence(
+    arguments: &Arguments,
+    task: &Task,
+    verdicts: &[Verdict],
+    files: &Files,
+) -> Result<(), Failure> {
+    let first_input = verdicts.iter().find_map(|verdict| match verdict {
         Verdict::Reachable { witness, .. } => Some(witness),
         _ => None,
     });
-    if let (Some(path), Some(witness)) = (&arguments.harness, witness) {
-        let harness =
-            report::harness(&task, witness).map_err(|cause| Failure::Usage(cause.to_string()))?;
-        files.write(path, harness)?;
+    if let (Some(path), Some(input)) = (&arguments.harness, first_input) {
+        output::write_or_warn(files, path, report::harness(task, input))?;
     }
-    conclude(&Report::new(&task, &verdicts), arguments.format)
-}
-
-fn conclude(report: &Report, format: Format) -> Result<u8, Failure> {
-    output::print(match format {
-        Format::Text => report::text(report, output::style()),
-        Format::Json => report::json(report),
-    })?;
-    Ok(match report.verdict {
-        Outcome::Unreachable => 0,
-        Outcome::Unknown => UNKNOWN,
-        Outcome::Reachable => 10,
-    })
+    if let Some(path) = &arguments.witness
+        && let Some(content) = report::sv_witness(task, verdicts)
+    {
+        output::write_or_warn(files, path, content)?;
+    }
+    Ok(())
 }

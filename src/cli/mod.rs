@@ -1,10 +1,18 @@
 //! The command line: arguments, progress, output files and exit codes.
 
 mod arguments;
+mod batch;
 mod check;
+mod condition;
+mod cover;
+mod doctor;
 mod failure;
+mod format;
+mod graph;
+mod manual;
 mod output;
 mod progress;
+mod seeds;
 mod session;
 mod suite;
 
@@ -33,5 +41,12 @@ pub fn main() -> ! {
 fn run(command: Command) -> Result<u8, Failure> {
     match command {
         Command::Check(arguments) => check::run(&arguments),
+        Command::Condition(arguments) => condition::run(&arguments),
+        Command::Cover(arguments) => cover::run(&arguments),
+        Command::Graph(arguments) => graph::run(&arguments),
+        Command::Batch(arguments) => Ok(batch::run(arguments)),
+        Command::Doctor => doctor::run(),
+        Command::Completions { shell } => output::print(manual::completions(shell)).map(|()| 0),
+        Command::Manual => output::print(manual::page()?).map(|()| 0),
     }
 }

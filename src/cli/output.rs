@@ -2,7 +2,7 @@
 //! the place of an input.
 
 use super::Failure;
-use crate::report::Style;
+use crate::report::{Style, Unwritable};
 use std::collections::HashSet;
 use std::io::{self, IsTerminal, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -14,8 +14,8 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn protecting(inputs: &[PathBuf]) -> Self {
-        Self { inputs: inputs.iter().filter_map(|path| identity(path)).collect() }
+    pub fn protecting<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        Self { inputs: inputs.into_iter().filter_map(|path| identity(path)).collect() }
     }
 
     pub fn is_input(&self, path: &Path) -> bool {
@@ -41,6 +41,23 @@ impl Files {
         self.admit(path)?;
         replace(path, content.as_ref()).map_err(|cause| failed(path, cause))
     }
+}
+
+/// Writes what a format makes of an input, or says why it makes nothing: the verdict still stands.
+pub fn write_or_warn(
+    files: &Files,
+    path: &Path,
+    content: Result<impl AsRef<[u8]>, Unwritable>,
+) -> Result<(), Failure> {
+    match content {
+        Ok(content) => return files.write(path, content),
+        Err(cause) => warn(&format!("{} is not written: {cause}", path.display())),
+    }
+    Ok(())
+}
+
+pub fn warn(text: &str) {
+    tell(&format!("warning: {text}"));
 }
 
 pub fn create_folder(path: &Path) -> Result<(), Failure> {

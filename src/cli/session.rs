@@ -1,8 +1,10 @@
 //! One command's time and memory, and the user's Ctrl-C.
 
 use super::Failure;
-use super::arguments::LimitArguments;
+use super::arguments::{EngineArguments, LimitArguments};
+use super::output::{self, Files};
 use super::progress::Progress;
+use super::seeds::Seeds;
 use crate::analysis::{self, Event, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
 use crate::limits::{Budget, resident_bytes, spawn_deep};
@@ -41,6 +43,20 @@ impl Session {
         let inputs = inputs.to_vec();
         let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
         self.supervise("reading the program", Duration::MAX, load).map(Task::from)
+    }
+
+    /// The engines' settings with the seeds read, and the files that no output may replace.
+    pub fn prepare(
+        &self,
+        task: &Task,
+        engines: &EngineArguments,
+        limits: &LimitArguments,
+    ) -> Result<(Settings, Files), Failure> {
+        let reading = self.budget.at_most(self.budget.remaining() / 2);
+        let seeds = Seeds::read(&engines.seeds, &task.graph, &reading)?;
+        let settings = Settings { seeds: seeds.inputs, ..engines.settings(limits) };
+        settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
+        Ok((settings, Files::protecting(task.read.iter().chain(&seeds.files))))
     }
 
     /// Does `work` on its own thread, and gives up on it at a limit, whether it notices or not.

@@ -3,8 +3,10 @@
 use super::Failure;
 use super::output::{self, Files};
 use crate::analysis::Witness;
-use crate::report::{self, Task};
-use std::path::PathBuf;
+use crate::report::{self, Task, Unwritable};
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -12,12 +14,31 @@ pub struct SuiteArguments {
     /// Write the inputs as a test suite in Test-Comp's format
     #[arg(long, value_name = "DIR")]
     test_suite: Option<PathBuf>,
+    /// Write each input as a raw file: the data of a libFuzzer entry, or else standard input
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
+    /// Write each input as a .ktest file, a seed for KLEE
+    #[arg(long, value_name = "DIR")]
+    ktest: Option<PathBuf>,
+    /// Write each input as C that replays it
+    #[arg(long, value_name = "DIR")]
+    harnesses: Option<PathBuf>,
 }
 
 pub struct Suite<'a> {
-    arguments: &'a SuiteArguments,
+    folders: Vec<(&'a Path, Kind)>,
     task: &'a Task,
     files: &'a Files,
+    /// For each test by name, the files that were not there before this run.
+    created: HashMap<String, Vec<PathBuf>>,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    TestCase,
+    Raw,
+    Ktest,
+    Harness,
 }
 
 impl<'a> Suite<'a> {
@@ -26,23 +47,86 @@ impl<'a> Suite<'a> {
         task: &'a Task,
         files: &'a Files,
     ) -> Result<Self, Failure> {
+        let program = &task.graph.program;
+        if arguments.corpus.is_some() && report::raw_parameter(program).is_none() {
+            return Err(Failure::Usage(
+                "--corpus needs a libFuzzer entry, or a program that reads standard input; \
+                 --harnesses takes any input"
+                    .into(),
+            ));
+        }
+        let named = [
+            (&arguments.test_suite, Kind::TestCase),
+            (&arguments.corpus, Kind::Raw),
+            (&arguments.ktest, Kind::Ktest),
+            (&arguments.harnesses, Kind::Harness),
+        ];
+        let folders: Vec<_> = named
+            .into_iter()
+            .filter_map(|(folder, kind)| Some((folder.as_deref()?, kind)))
+            .collect();
+        folders.iter().try_for_each(|(folder, _)| output::create_folder(folder))?;
         if let Some(folder) = &arguments.test_suite {
-            output::create_folder(folder)?;
+            if program.interface.arrays().next().is_some() {
+                output::warn(
+                    "a test suite holds only the values of __VERIFIER_nondet calls, and this \
+                     program has other inputs; --harnesses takes them all",
+                );
+            }
             files.write(&folder.join("metadata.xml"), report::test_metadata(task))?;
         }
-        Ok(Self { arguments, task, files })
+        Ok(Self { folders, task, files, created: HashMap::new() })
     }
 
     pub fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
-        let program = &self.task.graph.program;
-        let Some(folder) = &self.arguments.test_suite else { return Ok(()) };
-        let path = folder.join(report::test_name(program, witness) + ".xml");
-        match report::test_case(program, witness) {
-            Ok(content) => self.files.write(&path, content)?,
-            Err(cause) => {
-                output::tell(&format!("warning: {} is not written: {cause}", path.display()))
+        if self.folders.is_empty() {
+            return Ok(());
+        }
+        let name = report::test_name(&self.task.graph.program, witness);
+        let created = self.created.entry(name.clone()).or_default();
+        for &(folder, kind) in &self.folders {
+            let path = folder.join(name.clone() + kind.extension());
+            // A name stands for its content, so a seed of that name is this test already.
+            if !self.files.is_input(&path) {
+                created.extend((!path.exists()).then(|| path.clone()));
+                output::write_or_warn(self.files, &path, kind.content(self.task, witness))?;
             }
         }
         Ok(())
+    }
+
+    /// Removes the files that this run made for other tests than these.
+    pub fn keep_only(mut self, tests: &[Arc<Witness>]) -> Result<(), Failure> {
+        let program = &self.task.graph.program;
+        let names: Vec<_> = tests.iter().map(|test| report::test_name(program, test)).collect();
+        for (name, test) in names.iter().zip(tests) {
+            if !self.created.contains_key(name) {
+                self.add(test)?;
+            }
+        }
+        self.created.retain(|name, _| !names.contains(name));
+        // One that cannot be removed is still a good test.
+        self.created.values().flatten().for_each(|path| drop(std::fs::remove_file(path)));
+        Ok(())
+    }
+}
+
+impl Kind {
+    fn extension(self) -> &'static str {
+        match self {
+            Self::TestCase => ".xml",
+            Self::Raw => "",
+            Self::Ktest => ".ktest",
+            Self::Harness => ".c",
+        }
+    }
+
+    fn content(self, task: &Task, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
+        match self {
+            Self::TestCase => report::test_case(&task.graph.program, witness).map(Vec::from),
+            Self::Raw => report::raw_input(&task.graph.program, witness),
+            Self::Ktest => report::ktest(task, witness),
+            Self::Harness => report::harness(task, witness).map(Vec::from),
+        }
     }
 }

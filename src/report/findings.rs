@@ -1,12 +1,15 @@
 //! The verdicts in the source's terms. Serialised, this is the JSON report.
 
 use super::inputs::{Named, named_values, test_name};
+use super::notation::clipped;
 use super::path::{Waypoint, waypoints};
 use super::place::Place;
-use super::{Task, producer};
+use super::{Coverage, Task, producer, raw};
 use crate::analysis::{Confirmation, Remark, Verdict, Witness};
-use crate::flowgraph::{Program, SourceFile, TargetId, TargetKind, Undefined};
+use crate::flowgraph::{Program, SourceFile, Span, Target, TargetId, TargetKind, Undefined};
 use serde::Serialize;
+use std::collections::HashMap;
+use std::sync::Arc;
 
 #[derive(Debug, Serialize)]
 pub struct Report {
@@ -20,7 +23,10 @@ pub struct Report {
     pub entry: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub data_model: Option<&'static str>,
+    /// The first is the absence of undefined behaviour.
     pub assumptions: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
     pub targets: Vec<Finding>,
     #[serde(skip)]
     pub files: Vec<SourceFile>,
@@ -55,8 +61,9 @@ pub enum Evidence {
         /// The name of the files that hold the input.
         test: String,
         needs_uninitialised: bool,
-        input: Vec<Named>,
-        path: Vec<Waypoint>,
+        /// A report of coverage has the input once, with its test.
+        #[serde(flatten)]
+        replay: Option<Replay>,
     },
     Unreachable {
         decided_by: &'static str,
@@ -72,6 +79,14 @@ pub enum Evidence {
 }
 
 #[derive(Debug, Serialize)]
+pub struct Replay {
+    pub input: Vec<Named>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub command: Option<String>,
+    pub path: Vec<Waypoint>,
+}
+
+#[derive(Debug, Serialize)]
 pub struct Note {
     #[serde(flatten)]
     pub place: Option<Place>,
@@ -79,27 +94,28 @@ pub struct Note {
 }
 
 impl Report {
-    pub fn new(task: &Task, verdicts: &[Verdict]) -> Self {
+    pub fn new(task: &Task, verdicts: &[Verdict], coverage: Option<Coverage>) -> Self {
         let program = &task.graph.program;
+        let mut teller = Teller { task, replays: coverage.is_none(), names: HashMap::new() };
         let finding = |(id, verdict): (TargetId, _)| Finding {
             place: Place::of(program, program[id].span),
             function: program[id].function.clone(),
             kind: kind_name(program[id].kind),
-            description: program[id].description.clone(),
-            evidence: Evidence::of(task, id, verdict),
+            description: description(program, &program[id]),
+            evidence: teller.evidence(id, verdict),
         };
         let mut targets: Vec<_> = program.target_ids().zip(verdicts).map(finding).collect();
         targets.sort_by_key(|target| (target.place.span.file, target.place.span.offset));
         Self {
-            format: 1,
-            version: producer::VERSION,
             verdict: targets.iter().map(Finding::outcome).max().unwrap_or(Outcome::Unreachable),
             reason: None,
             entry: Some(program.interface.entry.clone()),
             data_model: Some(task.data_model()),
             assumptions: assumptions(task),
+            coverage,
             targets,
             files: program.files.clone(),
+            ..Self::stopped(String::new())
         }
     }
 
@@ -113,6 +129,7 @@ impl Report {
             entry: None,
             data_model: None,
             assumptions: Vec::new(),
+            coverage: None,
             targets: Vec::new(),
             files: Vec::new(),
         }
@@ -120,6 +137,16 @@ impl Report {
 
     pub fn count(&self, outcome: Outcome) -> usize {
         self.targets.iter().filter(|target| target.outcome() == outcome).count()
+    }
+
+    /// What this report calls an outcome.
+    pub fn word(&self, outcome: Outcome) -> &'static str {
+        match (outcome, &self.coverage) {
+            (_, None) => outcome.name(),
+            (Outcome::Unreachable, _) => "dead",
+            (Outcome::Unknown, _) => "open",
+            (Outcome::Reachable, _) => "covered",
+        }
     }
 }
 
@@ -142,61 +169,92 @@ impl Finding {
         }
     }
 
-    /// "reach_error() in count_ones".
     pub fn title(&self) -> String {
-        match self.function.as_str() {
-            "" => self.description.clone(),
-            function => format!("{} in {function}", self.description),
-        }
+        title(&self.description, &self.function)
     }
 }
 
-impl Evidence {
-    fn of(task: &Task, target: TargetId, verdict: &Verdict) -> Self {
-        let program = &task.graph.program;
+/// "reach_error() in count_ones".
+pub fn title(description: &str, function: &str) -> String {
+    if function.is_empty() { description.into() } else { format!("{description} in {function}") }
+}
+
+/// Turns verdicts into evidence.
+struct Teller<'a> {
+    task: &'a Task,
+    replays: bool,
+    /// Many targets may share a witness, whose name takes a pass over its input.
+    names: HashMap<*const Witness, String>,
+}
+
+impl Teller<'_> {
+    fn evidence(&mut self, target: TargetId, verdict: &Verdict) -> Evidence {
+        let program = &self.task.graph.program;
+        let note = |span: Span, text: &str| Note {
+            place: Place::in_source(program, span),
+            text: text.into(),
+        };
+        let notes = |remarks: &[Remark]| remarks.iter().map(|it| note(it.span, &it.text)).collect();
         match verdict {
-            Verdict::Reachable { by, witness } => Self::reachable(task, target, by, witness),
-            Verdict::Unreachable { by, proof } => Self::Unreachable {
+            Verdict::Reachable { by, witness } => self.reachable(target, by, witness),
+            Verdict::Unreachable { by, proof } => Evidence::Unreachable {
                 decided_by: by,
-                reasons: notes(program, &proof.reasons),
-                warnings: notes(program, &proof.warnings),
-                invariants: (proof.invariants.iter())
-                    .map(|invariant| Note {
-                        place: Place::in_source(program, invariant.span),
-                        text: invariant.expression.clone(),
-                    })
+                reasons: notes(&proof.reasons),
+                warnings: notes(&proof.warnings),
+                invariants: proof
+                    .invariants
+                    .iter()
+                    .map(|it| note(it.span, &it.expression))
                     .collect(),
             },
-            Verdict::Unknown(doubt) => Self::Unknown {
+            Verdict::Unknown(doubt) => Evidence::Unknown {
                 reason: doubt.reason.clone(),
-                causes: notes(program, &doubt.causes),
+                causes: notes(&doubt.causes),
                 condition: doubt.condition.clone(),
             },
         }
     }
 
-    fn reachable(task: &Task, target: TargetId, by: &'static str, witness: &Witness) -> Self {
-        let program = &task.graph.program;
-        Self::Reachable {
+    fn reachable(
+        &mut self,
+        target: TargetId,
+        by: &'static str,
+        witness: &Arc<Witness>,
+    ) -> Evidence {
+        let (graph, program) = (&self.task.graph, &self.task.graph.program);
+        let name = self.names.entry(Arc::as_ptr(witness));
+        Evidence::Reachable {
             decided_by: by,
             confirmed_by: match witness.confirmed_by {
                 Confirmation::Run => "run",
                 Confirmation::ExactPath => "exact-path",
             },
-            test: test_name(program, witness),
+            test: name.or_insert_with(|| test_name(program, witness)).clone(),
             needs_uninitialised: witness.needs_uninitialised,
-            input: named_values(program, witness),
-            path: waypoints(&task.graph, witness, target),
+            replay: self.replays.then(|| Replay {
+                input: named_values(program, witness),
+                command: raw::command_line(program, witness),
+                path: waypoints(graph, witness, target),
+            }),
         }
     }
 }
 
-fn notes(program: &Program, remarks: &[Remark]) -> Vec<Note> {
-    let note = |remark: &Remark| Note {
-        place: Place::in_source(program, remark.span),
-        text: remark.text.clone(),
-    };
-    remarks.iter().map(note).collect()
+/// The front end describes a branch by its side alone.
+fn description(program: &Program, target: &Target) -> String {
+    const LONGEST: usize = 60;
+    let text = || program.text(target.span).unwrap_or_default();
+    match (target.kind, target.description.as_str()) {
+        (TargetKind::Branch, "taken") => {
+            let text = text();
+            let mut colons = text.match_indices(':').map(|(at, _)| at);
+            let end = colons.find(|&at| !text[at + 1..].starts_with('\''));
+            format!("{} is taken", clipped(&text[..end.unwrap_or(text.len())], LONGEST))
+        }
+        (TargetKind::Branch, "no case") => format!("{} matches no case", clipped(&text(), LONGEST)),
+        (TargetKind::Branch, side) => format!("{} is {side}", clipped(&text(), LONGEST)),
+        (_, description) => description.into(),
+    }
 }
 
 fn assumptions(task: &Task) -> Vec<String> {

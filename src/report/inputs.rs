@@ -1,6 +1,7 @@
 //! A witness's input as named values.
 
 use super::arguments::{Argument, Table};
+use super::page::{abridged, aligned};
 use super::{notation, producer};
 use crate::analysis::Witness;
 use crate::flowgraph::{Program, SourceKind, ValueType};
@@ -81,6 +82,22 @@ pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
         values.push(Named { line: Some(source.span.line).filter(|&line| line > 0), ..named });
     }
     values
+}
+
+/// Each value as `name = value`, with the signs aligned.
+pub fn assignments(input: &[Named]) -> Vec<String> {
+    const MOST: usize = 40;
+    let is_ambiguous = |named: &Named| {
+        input
+            .iter()
+            .take(MOST + 1)
+            .any(|other| other.name == named.name && other.line != named.line)
+    };
+    let row = |named: &Named| match named.line.filter(|_| is_ambiguous(named)) {
+        Some(line) => (format!("{} (line {line})", named.name), format!("= {}", named.text)),
+        None => (named.name.clone(), format!("= {}", named.text)),
+    };
+    abridged(aligned(&input.iter().map(row).collect::<Vec<_>>()), MOST)
 }
 
 /// A file name that only equal inputs share.

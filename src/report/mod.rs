@@ -4,23 +4,45 @@
 //! formats that replay an input start from a witness, through [`arguments`].
 
 mod arguments;
+mod conditions;
+mod coverage;
+mod dot;
 mod findings;
 mod harness;
+mod html;
 mod inputs;
+mod ktest;
+mod lcov;
 mod notation;
+mod page;
 mod path;
 mod place;
 mod producer;
+mod raw;
+mod sarif;
+mod seeds;
+mod sv_witness;
 mod task;
 mod test_suite;
 mod text;
 
+pub use conditions::Conditions;
+pub use coverage::{Coverage, covering_subset};
+pub use dot::dot;
 pub use findings::{Outcome, Report};
 pub use harness::harness;
+pub use html::html;
 pub use inputs::test_name;
+pub use ktest::ktest;
+pub use lcov::lcov;
+pub use page::Style;
+pub use raw::{raw_input, raw_parameter};
+pub use sarif::sarif;
+pub use seeds::{seed, takes_seeds};
+pub use sv_witness::sv_witness;
 pub use task::Task;
 pub use test_suite::{test_case, test_metadata};
-pub use text::{Style, text};
+pub use text::text;
 
 /// Why an input cannot be written in some format.
 #[derive(Debug, thiserror::Error)]

@@ -3,8 +3,9 @@
 use crate::flowgraph::{Float, ValueType};
 use crate::term::{Block, Cells};
 
-/// Past about so many characters, the rest of a sequence is only counted.
-const LONGEST: usize = 320;
+/// Past about so many numbers or characters, the rest of a sequence is only counted.
+const MOST_NUMBERS: usize = 48;
+const MOST_CHARACTERS: usize = 160;
 /// Text of at most this length is one literal, whatever repeats in it.
 const SHORT_TEXT: u64 = 48;
 
@@ -39,14 +40,14 @@ pub fn sequence(ty: ValueType, cells: &Cells) -> String {
         [_] => list(pattern),
         _ => format!("({})", list(pattern)),
     };
-    format!("{{{}}}", parts(&cells, LONGEST / 4, list, unit).join(", "))
+    format!("{{{}}}", parts(&cells, MOST_NUMBERS, list, unit).join(", "))
 }
 
 pub fn text(bytes: &Cells<u8>) -> String {
     if bytes.len() <= SHORT_TEXT {
         return literal(&bytes.iter().collect::<Vec<_>>());
     }
-    match &parts(&tidied(bytes), LONGEST / 2, literal, literal)[..] {
+    match &parts(&tidied(bytes), MOST_CHARACTERS, literal, literal)[..] {
         [only] if only.ends_with('"') => only.clone(),
         parts => format!("{{{}}}", parts.join(", ")),
     }
@@ -66,6 +67,13 @@ pub fn literal(bytes: &[u8]) -> String {
         }
     }
     spelt + "\""
+}
+
+pub fn clipped(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
 }
 
 /// "1 test", "2 tests".
@@ -154,6 +162,6 @@ mod tests {
     #[test]
     fn a_long_irregular_sequence_is_cut_short() {
         let spelt = sequence(ValueType::Int(IntType::INT), &Cells::listed((0..10_000).collect()));
-        assert!(spelt.ends_with("78, 79, … 9920 more}"), "{spelt}");
+        assert!(spelt.ends_with("46, 47, … 9952 more}"), "{spelt}");
     }
 }

@@ -1,9 +1,9 @@
 //! The way that a witness takes, told in the source's words.
 
-use super::notation::{counted, grouped};
+use super::notation::{clipped, counted, grouped};
 use super::place::Place;
 use crate::analysis::{LoopCount, Witness};
-use crate::flowgraph::{Flowgraph, NodeId, Program, TargetId};
+use crate::flowgraph::{Flowgraph, LoopId, Node, NodeId, Program, Step, TargetId};
 use serde::Serialize;
 
 /// A loop that the run enters, or a test outside all loops that it passes.
@@ -24,12 +24,13 @@ pub fn waypoints(graph: &Flowgraph, witness: &Witness, target: TargetId) -> Vec<
         Some(&end) if end == target => None,
         _ => program.node_ids().rfind(|&node| program[node].step.target() == Some(target)),
     };
-    let loops = witness.loops.iter().filter_map(|count| {
-        let (head, span) = (graph.loops[count.id].head, graph.loops[count.id].span);
-        let place = Place::in_source(program, span)?;
-        let text = format!("the loop at {} {}", program.place(span), course(program, count));
-        Some((head, Waypoint { place, iterations: Some(count.iterations), text }))
-    });
+    let loops =
+        witness.loops.iter().filter(|count| is_written(graph, count.id)).filter_map(|count| {
+            let (head, span) = (graph.loops[count.id].head, graph.loops[count.id].span);
+            let place = Place::in_source(program, span)?;
+            let text = format!("the loop at {} {}", program.place(span), course(program, count));
+            Some((head, Waypoint { place, iterations: Some(count.iterations), text }))
+        });
     let tests = program.node_ids().zip(&witness.branch_counts).filter_map(|(node, counts)| {
         let text = match counts {
             _ if graph.loops.innermost(node).is_some() => return None,
@@ -77,8 +78,11 @@ fn course(program: &Program, count: &LoopCount) -> String {
 fn test(program: &Program, node: NodeId) -> Option<String> {
     const LONGEST: usize = 60;
     let text = program.text(Place::in_source(program, program[node].span)?.span)?;
-    Some(match text.char_indices().nth(LONGEST) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text,
-    })
+    Some(clipped(&text, LONGEST))
+}
+
+/// Whether the user wrote the loop. The front end makes others, to copy or fill an array.
+fn is_written(graph: &Flowgraph, id: LoopId) -> bool {
+    let is_test = |node: &Node| matches!(node.step, Step::Branch(..)) && node.span.length > 0;
+    graph.loops[id].nodes.iter().any(|&node| is_test(&graph.program[node]))
 }

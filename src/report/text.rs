@@ -1,68 +1,35 @@
 //! The report for a terminal.
 
-use super::findings::{Evidence, Finding, Note, Outcome, Report};
-use super::inputs::Named;
-use super::notation::counted;
-use super::place::{Excerpt, Place};
-use crate::flowgraph::SourceFile;
+use super::coverage::Coverage;
+use super::findings::{Evidence, Finding, Note, Outcome, Replay, Report};
+use super::inputs::{Named, assignments};
+use super::notation::{clipped, counted};
+use super::page::{Colour, Page, Style, abridged};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Style {
-    Plain,
-    Coloured,
-}
-
-/// Text that is built line by line. What comes from the program cannot steer the terminal.
-pub struct Page {
-    style: Style,
-    pub text: String,
-}
-
-const WIDTH: usize = 100;
+const UNINITIALISED: &str =
+    "this depends on what uninitialised memory holds, so a replay may go another way";
 
 pub fn text(report: &Report, style: Style) -> String {
-    /// With more proofs than this, those that carry no warning take one line each.
-    const PROOFS_IN_FULL: usize = 5;
     let mut page = Page::new(style);
-    if let Some(reason) = &report.reason {
-        page.headline(Outcome::Unknown, "unknown", reason);
-        return page.text;
+    match (&report.reason, &report.coverage) {
+        (Some(reason), _) => page.headline(Colour::YELLOW, "unknown", reason),
+        (None, Some(coverage)) => branches(&mut page, report, coverage),
+        (None, None) => verdicts(&mut page, report),
     }
-    let is_brief = |finding: &&Finding| {
-        report.count(Outcome::Unreachable) > PROOFS_IN_FULL
-            && matches!(&finding.evidence, Evidence::Unreachable { warnings, .. } if warnings.is_empty())
-    };
-    let (brief, mut full): (Vec<_>, Vec<_>) = report.targets.iter().partition(is_brief);
-    for finding in brief {
-        let title = format!("{} at {}", finding.title(), finding.place);
-        page.headline(Outcome::Unreachable, "unreachable", &title);
-    }
-    // What matters most comes last, where a terminal leaves it in view.
-    full.sort_by_key(|finding| finding.outcome());
-    for finding in full {
-        page.gap();
-        page.headline(finding.outcome(), finding.outcome().name(), &finding.title());
-        page.snippet(&finding.place, &report.files, finding.outcome());
-        page.evidence(&finding.evidence);
-    }
-    if report.targets.len() != 1 {
-        page.gap();
-        page.line(&tally(report));
-    }
-    if report.count(Outcome::Unreachable) > 0 || report.targets.is_empty() {
-        page.line(&format!("assuming: {}", report.assumptions.join("; ")));
-    } else if let [_, others @ ..] = &report.assumptions[..]
-        && !others.is_empty()
-    {
-        page.line(&format!("assuming: {}", others.join("; ")));
+    // An input is free of undefined behaviour, so only a proof rests on that first assumption.
+    let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
+    if let Some(assumptions @ [_, ..]) = report.assumptions.get(usize::from(!has_proof)..) {
+        page.line(&format!("assuming: {}", assumptions.join("; ")));
     }
     page.text
 }
 
 /// "3 targets: 1 reachable, 2 unreachable".
 pub fn tally(report: &Report) -> String {
-    if report.targets.is_empty() {
-        return "unreachable: the program has no place where this could happen".into();
+    if let Some(coverage) = &report.coverage {
+        return coverage.to_string();
+    } else if report.targets.is_empty() {
+        return "unreachable: nothing that the entry can call is a target".into();
     }
     let counts = [Outcome::Reachable, Outcome::Unreachable, Outcome::Unknown]
         .into_iter()
@@ -72,160 +39,134 @@ pub fn tally(report: &Report) -> String {
     format!("{targets}: {}", counts.collect::<Vec<_>>().join(", "))
 }
 
-/// How a verdict was come by, as a sentence.
-pub fn grounds(evidence: &Evidence) -> String {
+/// All that follows a target's source line, as plain text.
+pub fn explanation(evidence: &Evidence) -> String {
+    let mut page = Page::new(Style::Plain);
+    explain(&mut page, evidence);
+    page.text.trim_end().into()
+}
+
+/// An input on one line.
+pub fn inline(input: &[Named]) -> String {
+    let pairs: Vec<_> = input.iter().map(|it| format!("{} = {}", it.name, it.text)).collect();
+    if pairs.is_empty() { "no input".into() } else { pairs.join(", ") }
+}
+
+fn verdicts(page: &mut Page, report: &Report) {
+    /// With more proofs than this, those that carry no warning take one line each.
+    const PROOFS_IN_FULL: usize = 5;
+    let has_many_proofs = report.count(Outcome::Unreachable) > PROOFS_IN_FULL;
+    let is_brief = |finding: &&Finding| match &finding.evidence {
+        Evidence::Unreachable { warnings, .. } => has_many_proofs && warnings.is_empty(),
+        _ => false,
+    };
+    let (brief, mut full): (Vec<_>, Vec<_>) = report.targets.iter().partition(is_brief);
+    for finding in brief {
+        let title = format!("{} at {}", finding.title(), finding.place);
+        page.labelled(Colour::GREEN, "unreachable", &title);
+    }
+    // What matters most comes last, where a terminal leaves it in view.
+    full.sort_by_key(|finding| finding.outcome());
+    for finding in full {
+        let colour = Colour::of(finding.outcome());
+        page.gap();
+        page.headline(colour, finding.outcome().name(), &finding.title());
+        page.snippet(&finding.place, &report.files, colour);
+        explain(page, &finding.evidence);
+    }
+    if report.targets.len() != 1 {
+        page.gap();
+        page.line(&tally(report));
+    }
+}
+
+fn branches(page: &mut Page, report: &Report, coverage: &Coverage) {
+    const MOST_TESTS: usize = 30;
+    let tests = coverage.tests.iter();
+    let tests = tests.map(|test| format!("{}  {}", test.name, clipped(&inline(&test.input), 76)));
+    page.section("tests", abridged(tests.collect(), MOST_TESTS));
+    for (outcome, colour) in
+        [(Outcome::Unreachable, Colour::BLUE), (Outcome::Unknown, Colour::YELLOW)]
+    {
+        if report.count(outcome) > 0 {
+            page.gap();
+        }
+        for finding in report.targets.iter().filter(|finding| finding.outcome() == outcome) {
+            let title = format!("{}: {}", finding.place, finding.description);
+            page.labelled(colour, report.word(outcome), &title);
+            let (first, notes) = match &finding.evidence {
+                Evidence::Unreachable { reasons, warnings, .. } => (
+                    reasons.is_empty().then(|| grounds(&finding.evidence)),
+                    reasons.iter().chain(warnings).collect(),
+                ),
+                Evidence::Unknown { reason, causes, .. } => {
+                    (Some(reason.as_str()), causes.iter().take(3).collect())
+                }
+                Evidence::Reachable { .. } => (None, Vec::new()),
+            };
+            let lines = first.into_iter().chain(notes.iter().map(|note| note.text.as_str()));
+            lines.for_each(|line| page.line(&format!("  {line}")));
+        }
+    }
+    page.gap();
+    for test in coverage.tests.iter().filter(|test| test.needs_uninitialised) {
+        page.labelled(Colour::YELLOW, "warning", &format!("{}: {UNINITIALISED}", test.name));
+    }
+    page.line(&tally(report));
+}
+
+fn explain(page: &mut Page, evidence: &Evidence) {
+    const MOST_CLAUSES: usize = 20;
+    let texts = |notes: &[Note]| notes.iter().map(|note| note.text.clone()).collect::<Vec<_>>();
     match evidence {
-        Evidence::Reachable { confirmed_by: "run", .. } => "confirmed by running it".into(),
+        Evidence::Reachable { replay, needs_uninitialised, .. } => {
+            replay.iter().for_each(|replay| course(page, replay));
+            page.line(grounds(evidence));
+            if *needs_uninitialised {
+                page.labelled(Colour::YELLOW, "warning", UNINITIALISED);
+            }
+        }
+        Evidence::Unreachable { reasons, warnings, .. } => {
+            page.section("because", texts(reasons));
+            page.line(grounds(evidence));
+            warnings.iter().for_each(|note| page.labelled(Colour::YELLOW, "warning", &note.text));
+        }
+        Evidence::Unknown { reason, causes, condition } => {
+            page.line(reason);
+            page.section("what stands in the way", texts(causes));
+            let clauses = abridged(condition.clone(), MOST_CLAUSES);
+            page.section("an input that reaches it must satisfy all of", clauses);
+        }
+    }
+}
+
+fn course(page: &mut Page, Replay { input, path, command }: &Replay) {
+    const MOST_LOOPS: usize = 12;
+    if input.is_empty() {
+        page.line("it needs no input");
+    }
+    page.section("input", assignments(input));
+    page.section("as a command", command);
+    let loops = path.iter().filter(|waypoint| waypoint.iterations.is_some());
+    let lines = abridged(loops.map(|waypoint| waypoint.text.clone()).collect(), MOST_LOOPS);
+    lines.iter().for_each(|line| page.line(line));
+}
+
+/// How a verdict was come by.
+fn grounds(evidence: &Evidence) -> &str {
+    match evidence {
+        Evidence::Reachable { confirmed_by: "run", .. } => "confirmed by running it",
         Evidence::Reachable { .. } => {
-            "confirmed by an exact formula of its path, since the run is too long to make".into()
+            "confirmed by an exact formula of its path, since the run is too long to make"
         }
         Evidence::Unreachable { decided_by, .. } => match *decided_by {
-            "flowgraph" => "proved: no path from the entry leads there".into(),
-            "run" => "proved by running the program, whose course depends on no input".into(),
-            "enumeration" => "proved by running every input".into(),
-            "search" | "leaps" => "proved by following every path".into(),
-            "invariant" | "horn" => "proved by invariants, for any number of iterations".into(),
-            _ => "proved for every input and any number of iterations".into(),
+            "flowgraph" => "proved: no path from the entry leads there",
+            "run" => "proved by running the program, whose course depends on no input",
+            "enumeration" => "proved by running every input",
+            "search" | "leaps" => "proved by following every path",
+            "invariant" | "horn" => "proved by invariants, for any number of iterations",
+            _ => "proved for every input and any number of iterations",
         },
-        Evidence::Unknown { reason, .. } => reason.clone(),
-    }
-}
-
-/// Each value as `name = value`, with the signs aligned.
-pub fn assignments(input: &[Named]) -> Vec<String> {
-    const MOST: usize = 40;
-    let shown = &input[..input.len().min(MOST)];
-    let label = |named: &Named| match named.line {
-        Some(line) if shown.iter().any(|it| it.name == named.name && it.line != named.line) => {
-            format!("{} (line {line})", named.name)
-        }
-        _ => named.name.clone(),
-    };
-    let width = shown.iter().map(|named| label(named).chars().count()).max().unwrap_or(0);
-    let mut lines: Vec<_> =
-        shown.iter().map(|named| format!("{:width$} = {}", label(named), named.text)).collect();
-    let hidden = input.len() - shown.len();
-    lines.extend((hidden > 0).then(|| format!("… and {hidden} more, which --format json lists")));
-    lines
-}
-
-impl Page {
-    pub fn new(style: Style) -> Self {
-        Self { style, text: String::new() }
-    }
-
-    pub fn line(&mut self, line: &str) {
-        self.text += printable(line).trim_end();
-        self.text.push('\n');
-    }
-
-    /// An empty line, unless nothing has been written yet.
-    pub fn gap(&mut self) {
-        if !self.text.is_empty() {
-            self.text.push('\n');
-        }
-    }
-
-    pub fn heading(&mut self, heading: &str) {
-        self.text += &(self.painted("1", heading) + "\n");
-    }
-
-    pub fn headline(&mut self, outcome: Outcome, word: &str, rest: &str) {
-        self.text += &self.painted(colour(outcome), word);
-        self.heading(&format!(": {rest}"));
-    }
-
-    pub fn snippet(&mut self, place: &Place, files: &[SourceFile], outcome: Outcome) {
-        let margin = " ".repeat(place.line.to_string().len());
-        self.line(&format!("{margin}--> {place}"));
-        let Some(Excerpt { before, marked, after }) = place.excerpt(files) else { return };
-        let [before, marked, after] = [before, marked, after].map(|part| printable(&part));
-        let before = match before.char_indices().nth_back(WIDTH * 2 / 3) {
-            Some((start, _)) => format!("…{}", &before[start..]),
-            None => before,
-        };
-        let (marked, after) = (clipped(&marked, WIDTH), clipped(&after, WIDTH * 2 / 3));
-        self.line(&format!("{margin} |"));
-        self.line(&format!("{} | {before}{marked}{after}", place.line));
-        let carets = self.painted(colour(outcome), &"^".repeat(marked.chars().count().max(1)));
-        self.text += &format!("{margin} | {}{carets}\n", " ".repeat(before.chars().count()));
-    }
-
-    pub fn evidence(&mut self, evidence: &Evidence) {
-        const MOST_LOOPS: usize = 12;
-        const MOST_CLAUSES: usize = 20;
-        match evidence {
-            Evidence::Reachable { input, path, needs_uninitialised, .. } => {
-                self.line(if input.is_empty() { "it needs no input" } else { "input" });
-                assignments(input).iter().for_each(|line| self.line(&format!("  {line}")));
-                let loops = path.iter().filter(|waypoint| waypoint.iterations.is_some());
-                self.some_of(loops.map(|waypoint| waypoint.text.clone()), MOST_LOOPS, "");
-                if *needs_uninitialised {
-                    self.warning(UNINITIALISED);
-                }
-                self.line(&grounds(evidence));
-            }
-            Evidence::Unreachable { reasons, warnings, .. } => {
-                self.notes("because", reasons);
-                self.line(&grounds(evidence));
-                warnings.iter().for_each(|warning| self.warning(&warning.text));
-            }
-            Evidence::Unknown { reason, causes, condition } => {
-                self.line(reason);
-                self.notes("what stands in the way", causes);
-                if !condition.is_empty() {
-                    self.line("an input that reaches it must satisfy");
-                    self.some_of(condition.iter().cloned(), MOST_CLAUSES, "  ");
-                }
-            }
-        }
-    }
-
-    fn notes(&mut self, heading: &str, notes: &[Note]) {
-        if !notes.is_empty() {
-            self.line(heading);
-            notes.iter().for_each(|note| self.line(&format!("  {}", note.text)));
-        }
-    }
-
-    fn some_of(&mut self, mut lines: impl Iterator<Item = String>, most: usize, indent: &str) {
-        lines.by_ref().take(most).for_each(|line| self.line(&format!("{indent}{line}")));
-        if let hidden @ 1.. = lines.count() {
-            self.line(&format!("{indent}… and {hidden} more, which --format json lists"));
-        }
-    }
-
-    fn warning(&mut self, text: &str) {
-        self.text += &self.painted(colour(Outcome::Unknown), "warning");
-        self.line(&format!(": {text}"));
-    }
-
-    fn painted(&self, code: &str, text: &str) -> String {
-        match self.style {
-            Style::Plain => printable(text),
-            Style::Coloured => format!("\x1b[{code}m{}\x1b[0m", printable(text)),
-        }
-    }
-}
-
-pub const UNINITIALISED: &str =
-    "this depends on what uninitialised memory holds, so a replay may go another way";
-
-fn colour(outcome: Outcome) -> &'static str {
-    match outcome {
-        Outcome::Reachable => "1;31",
-        Outcome::Unreachable => "1;32",
-        Outcome::Unknown => "1;33",
-    }
-}
-
-fn printable(text: &str) -> String {
-    text.replace('\t', "    ").replace(char::is_control, "\u{FFFD}")
-}
-
-pub fn clipped(text: &str, most: usize) -> String {
-    match text.char_indices().nth(most) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
+        Evidence::Unknown { reason, .. } => reason,
     }
 }

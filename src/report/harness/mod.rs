@@ -7,8 +7,7 @@ mod entry;
 mod spelling;
 mod stubs;
 
-use super::inputs::named_values;
-use super::text::assignments;
+use super::inputs::{assignments, named_values};
 use super::{Task, Unwritable};
 use crate::analysis::Witness;
 use crate::flowgraph::SourceKind;

@@ -1,0 +1,109 @@
+//! KLEE's `.ktest` files, version 3. KLEE matches objects to its symbolic ones by position.
+
+use super::arguments::{Argument, Table};
+use super::{Task, Unwritable, raw};
+use crate::analysis::Witness;
+use crate::flowgraph::{Flowgraph, Instruction, SourceId, SourceKind, StubBehaviour};
+use std::collections::HashMap;
+
+/// The entry's parameters, and then an object for each call that gives input.
+pub fn ktest(task: &Task, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
+    let program = &task.graph.program;
+    let mut objects = Vec::new();
+    for parameter in &program.interface.parameters {
+        let content = match Argument::of(program, &witness.input, parameter) {
+            Argument::Scalar(ty, word) => word.to_le_bytes()[..ty.bytes() as usize].to_vec(),
+            Argument::Array(table) => image(&table)?,
+            _ => return Err(Unwritable(format!("KLEE has no object for `{}`", parameter.name))),
+        };
+        objects.push((parameter.name.clone(), content));
+    }
+    raw::within_limit(witness.calls.len().saturating_mul(32))?;
+    objects.extend(called(&task.graph, witness));
+    objects.retain(|(_, content)| !content.is_empty());
+
+    let mut file = b"KTEST".to_vec();
+    let number = |file: &mut Vec<u8>, number: usize| file.extend((number as u32).to_be_bytes());
+    let string = |file: &mut Vec<u8>, bytes: &[u8]| {
+        number(file, bytes.len());
+        file.extend(bytes);
+    };
+    // The version, and one argument.
+    [3, 1].into_iter().for_each(|count| number(&mut file, count));
+    string(&mut file, b"program");
+    // No symbolic arguments, of no length.
+    [0, 0, objects.len()].into_iter().for_each(|count| number(&mut file, count));
+    for (name, content) in &objects {
+        string(&mut file, if name.is_empty() { b"unnamed" } else { name.as_bytes() });
+        string(&mut file, content);
+    }
+    Ok(file)
+}
+
+fn image(table: &Table) -> Result<Vec<u8>, Unwritable> {
+    let length = if table.is_sized { table.length } else { table.length.max(1) };
+    raw::within_limit(length.saturating_mul(table.element_bytes))?;
+    let mut bytes = vec![0; (length * table.element_bytes) as usize];
+    for column in &table.columns {
+        let (offset, size) = (column.offset as usize, column.ty.bytes() as usize);
+        for (element, cell) in
+            bytes.chunks_mut(table.element_bytes as usize).zip(column.cells.iter())
+        {
+            element[offset..offset + size].copy_from_slice(&cell.to_le_bytes()[..size]);
+        }
+    }
+    Ok(bytes)
+}
+
+/// The log does not say where one call's values end. They do when the place of the call changes,
+/// or when as many have come as that place reads each time.
+fn called(graph: &Flowgraph, witness: &Witness) -> Vec<(String, Vec<u8>)> {
+    let (program, sizes) = (&graph.program, values_per_call(graph));
+    let mut objects: Vec<(String, Vec<u8>)> = Vec::new();
+    let (mut current, mut taken) = (None, 0);
+    for (id, word) in witness.calls.iter() {
+        let source = &program[id];
+        let site = match source.kind {
+            SourceKind::Effect(stub) if is_symbolic(graph, stub) => Some(call_of(graph, id)),
+            SourceKind::Result(_) => None,
+            _ => continue,
+        };
+        if site.is_none() || site != current || site.and_then(|it| sizes.get(&it)) == Some(&taken) {
+            let name = source.name.split(['.', '[', '(']).next().unwrap_or_default();
+            objects.push((name.into(), Vec::new()));
+            (current, taken) = (site, 0);
+        }
+        taken += 1;
+        let bytes = &i128::from(word).to_le_bytes()[..source.ty.bytes() as usize];
+        objects.last_mut().into_iter().for_each(|(_, content)| content.extend(bytes));
+    }
+    objects
+}
+
+fn is_symbolic(graph: &Flowgraph, stub: usize) -> bool {
+    graph.program.interface.stubs[stub].behaviour == StubBehaviour::Symbolic
+}
+
+/// The first of the sources that one call fills. They are numbered in a row, with distinct names.
+fn call_of(graph: &Flowgraph, source: SourceId) -> usize {
+    let sources = &graph.program.sources;
+    let span = sources[source.index()].span;
+    let in_row = sources[..source.index()].iter().rev().take_while(|other| other.span == span);
+    source.index() - in_row.count()
+}
+
+/// For each call that is no loop of its own, how many values it reads.
+fn values_per_call(graph: &Flowgraph) -> HashMap<usize, u64> {
+    let (mut sizes, mut loops) = (HashMap::new(), Vec::new());
+    for (node, instruction) in graph.program.instructions() {
+        if let Instruction::Input(_, source) = *instruction {
+            let (call, around) = (call_of(graph, source), graph.loops.innermost(node));
+            *sizes.entry(call).or_default() += 1;
+            if around.is_some_and(|id| graph.loops[id].span == graph.program[source].span) {
+                loops.push(call);
+            }
+        }
+    }
+    sizes.retain(|call, _| !loops.contains(call));
+    sizes
+}
