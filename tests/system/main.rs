@@ -1,0 +1,12 @@
+//! Tests of the tree's structure, and of the executable among faulty tools and careless users.
+#![cfg(target_os = "linux")]
+
+mod bad_input;
+mod batch;
+mod clang_faults;
+mod layers;
+mod limits;
+mod output_faults;
+mod programs;
+mod sandbox;
+mod solver_faults;
