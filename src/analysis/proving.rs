@@ -22,6 +22,8 @@ enum Attempt {
     Invariants,
     Unrolling,
     Clauses,
+    /// Invariants that strengthen the summaries, where the others stand alone.
+    Strengthening,
     Race,
     WideInvariants,
 }
@@ -55,7 +57,16 @@ pub fn prove(shared: &Shared) {
     let mut attempts = match settings.engine {
         Engine::Search => vec![],
         Engine::Auto if settings.summaries == super::Summaries::Full => {
-            vec![Summaries, Enumeration, Invariants, Unrolling, Clauses, Race, WideInvariants]
+            vec![
+                Summaries,
+                Enumeration,
+                Invariants,
+                Unrolling,
+                Clauses,
+                Strengthening,
+                Race,
+                WideInvariants,
+            ]
         }
         _ => vec![Summaries, Race],
     };
@@ -98,23 +109,25 @@ impl Prover<'_> {
                     self.shared.exhausted(&exhausted, "enumeration");
                 }
             }
-            (Attempt::Invariants | Attempt::WideInvariants, _) if has_loops => {
+            (Attempt::Invariants | Attempt::WideInvariants | Attempt::Strengthening, _)
+                if has_loops =>
+            {
                 let guesses = Guesses::new(
                     graph,
                     &Liveness::sliced(&graph.program, &open),
                     attempt == Attempt::WideInvariants,
                     &budget.at_most(budget.remaining() / 5),
                 );
-                let (condition, _) = self.build(Some(&guesses), 0, budget);
+                let (condition, _) = self.build(Some(&guesses), attempt, budget);
                 if condition.crossings.iter().any(|crossing| !crossing.invariants.is_empty()) {
                     self.decide(&condition, false, budget);
                     self.condition = Some(condition)
-                        .filter(|_| attempt == Attempt::Invariants)
+                        .filter(|_| attempt == Attempt::Strengthening)
                         .or(self.condition.take());
                 }
             }
             (Attempt::Unrolling, _) if has_loops => {
-                if let (condition, true) = self.build(None, UNROLLED_ITERATIONS, budget) {
+                if let (condition, true) = self.build(None, attempt, budget) {
                     self.decide(&condition, true, budget);
                 }
             }
@@ -145,7 +158,7 @@ impl Prover<'_> {
 
     /// Also tells the other worker, and the report in case nothing more comes of it.
     fn first_condition(&mut self, budget: &Budget) -> Arc<NecessaryCondition> {
-        let (condition, _) = self.build(None, 0, budget);
+        let (condition, _) = self.build(None, Attempt::Summaries, budget);
         self.condition = Some(condition.clone());
         let _ = self.shared.condition.set(condition.clone());
         condition
@@ -154,7 +167,7 @@ impl Prover<'_> {
     fn build(
         &mut self,
         guesses: Option<&Guesses>,
-        unrolling: usize,
+        attempt: Attempt,
         budget: &Budget,
     ) -> (Arc<NecessaryCondition>, bool) {
         let (graph, part) = (&*self.shared.graph, budget.at_most(budget.remaining() * 2 / 3));
@@ -163,7 +176,9 @@ impl Prover<'_> {
             budget: part.clone(),
             level: self.shared.settings.summaries,
         });
-        (summariser.guesses, summariser.unrolling) = (guesses, unrolling);
+        summariser.guesses = guesses;
+        summariser.unrolling = if attempt == Attempt::Unrolling { UNROLLED_ITERATIONS } else { 0 };
+        summariser.is_forgetful = matches!(attempt, Attempt::Invariants | Attempt::WideInvariants);
         let condition = NecessaryCondition::build(
             graph,
             &Liveness::sliced(&graph.program, &self.shared.board.open()),

@@ -125,12 +125,12 @@ impl NecessaryCondition {
                 _ if uses_floats && leads_there => "floating point",
                 _ => continue,
             };
+            let place = format!(" at {}", program.place(span));
             doubts.push(Remark {
                 span,
                 text: format!(
-                    "{} at {} is not modelled in proofs",
-                    what.trim_end_matches(','),
-                    program.place(span)
+                    "{}{place} is not modelled in proofs",
+                    what.trim_end_matches(&place).trim_end_matches(',')
                 ),
             });
         }

@@ -8,6 +8,13 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LoopId(u32);
 
+impl LoopId {
+    /// Counted from one, for names that people read.
+    pub fn number(self) -> u32 {
+        self.0 + 1
+    }
+}
+
 pub struct Loop {
     /// The entry node: the first of `nodes`.
     pub head: NodeId,

@@ -8,19 +8,20 @@ use crate::term::{Int, Polynomial, Term};
 
 const PRIME: u64 = (1 << 61) - 1;
 const MOST_MONOMIALS: usize = 130;
-const HIGHEST_DEGREE: usize = 6;
+/// A nonlinear equality with more parts, or larger ones, is an accident of the samples.
+const MOST_PARTS: usize = 12;
+const LARGEST_COEFFICIENT: u32 = 200;
 const LARGEST_PART: i128 = 1 << 20;
 
-pub fn equalities(variables: &[Term], rows: &[Vec<i128>]) -> Vec<Term> {
+pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize) -> Vec<Term> {
     // Each reduced column, with its pivot, and with how it combines the monomials kept.
     let mut basis: Vec<(usize, Vec<u64>, Vec<u64>)> = Vec::new();
     let (mut kept, mut leading, mut found) =
         (Vec::<Vec<usize>>::new(), Vec::<Vec<usize>>::new(), Vec::new());
     let mut pending = std::collections::VecDeque::from([Vec::new()]);
     while let Some(monomial) = pending.pop_front() {
-        let has_evidence =
-            kept.len() + if monomial.len() > 1 { 8 } else { 0 } < rows.len() || monomial.len() <= 1;
-        if kept.len() >= MOST_MONOMIALS || monomial.len() > HIGHEST_DEGREE || !has_evidence {
+        let has_evidence = kept.len() * 3 / 2 + 8 < rows.len() || monomial.len() <= 1;
+        if kept.len() >= MOST_MONOMIALS || monomial.len() > highest_degree || !has_evidence {
             break;
         } else if leading.iter().any(|lead| divides(lead, &monomial)) {
             continue;
@@ -42,7 +43,10 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>]) -> Vec<Term> {
                 .for_each(|(own, &other)| *own = (*own + times(factor, other)) % PRIME);
         }
         let Some(pivot) = column.iter().position(|&value| value != 0) else {
-            found.extend(equation(kept.iter().chain([&monomial]).zip(mix), variables));
+            found.extend(
+                equation(kept.iter().chain([&monomial]).zip(mix), variables)
+                    .filter(|&found| monomial.len() == 1 || is_plausible(found)),
+            );
             leading.push(monomial);
             continue;
         };
@@ -58,6 +62,14 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>]) -> Vec<Term> {
         kept.push(monomial);
     }
     found
+}
+
+/// A polynomial in one variable only lists the few values that it took.
+fn is_plausible(equation: Term) -> bool {
+    let Some(sum) = equation.args().first().map(|&sum| Polynomial::of(sum)) else { return false };
+    let is_small = sum.monomials.len() <= MOST_PARTS
+        && sum.monomials.iter().all(|(_, c)| crate::term::abs(c) <= LARGEST_COEFFICIENT.into());
+    is_small && crate::solver::symbols_of(equation).len() > 1
 }
 
 fn times(a: u64, b: u64) -> u64 {
@@ -108,6 +120,6 @@ mod tests {
         let [i, sum] = ["i", "sum"]
             .map(|name| Term::from(Symbol::typed(name, Role::Placeholder, 0, IntType::INT)));
         let rows: Vec<_> = (0..40).map(|i| vec![i, i * (i + 1) / 2]).collect();
-        assert_eq!(equalities(&[i, sum], &rows), [(sum * 2).equals(i * i + i)]);
+        assert_eq!(equalities(&[i, sum], &rows, 3), [(sum * 2).equals(i * i + i)]);
     }
 }

@@ -5,7 +5,7 @@
 use super::equalities::equalities;
 use super::samples::samples;
 use crate::flowgraph::{
-    Flow, Flowgraph, Liveness, LoopId, LoopRule, NodeId, Path, State, VarId, Walk,
+    Arith, Expr, Flow, Flowgraph, Liveness, LoopId, LoopRule, NodeId, Path, State, VarId, Walk,
 };
 use crate::limits::Budget;
 use crate::term::{Int, Model, Op, Role, Substitution, Symbol, Term, gcd};
@@ -20,6 +20,7 @@ pub struct Guesses {
 const MOST_VARIABLES: usize = 14;
 const MOST_GUESSES: usize = 150;
 const MOST_PAIRED: usize = 24;
+const HIGHEST_DEGREE: usize = 6;
 
 impl Guesses {
     /// With `wide`, also disjunctions of two tests, and bounds on sums and differences.
@@ -64,7 +65,15 @@ impl Guesses {
             let terms: Vec<Term> = positions.iter().map(|&at| own[at].into()).collect();
             let columns: Vec<Vec<i128>> =
                 rows.iter().map(|row| positions.iter().map(|&at| row[at]).collect()).collect();
-            guesses.extend(if rows.is_empty() { Vec::new() } else { equalities(&terms, &columns) });
+            guesses.extend(if rows.is_empty() {
+                Vec::new()
+            } else {
+                equalities(
+                    &terms,
+                    &columns,
+                    if multiplies(graph) { HIGHEST_DEGREE } else { 1 + usize::from(wide) },
+                )
+            });
             guesses.extend(
                 tests
                     .iter()
@@ -103,6 +112,15 @@ impl Guesses {
             .map(|&guess| (guess, values.apply(guess)))
             .collect()
     }
+}
+
+/// Whether the program multiplies two variables.
+fn multiplies(graph: &Flowgraph) -> bool {
+    let mut found = false;
+    for expr in graph.program.nodes.iter().flat_map(|node| node.step.expressions()) {
+        expr.visit(&mut |part| found |= matches!(part, Expr::Arith(Arith::Mul, .., both) if both.iter().all(|factor| factor.constant().is_none())));
+    }
+    found
 }
 
 /// Guesses need not be sound, so this takes a loop for one pass of its body.
@@ -149,7 +167,7 @@ fn from_code(
     for arrival in &walk.arrivals {
         let literals: Vec<_> = arrival.path.since(0).into_iter().filter(is_own).collect();
         away.extend(
-            [1, 2, 3, literals.len()]
+            [1, 2, literals.len()]
                 .map(|count| !Term::all(literals.iter().rev().take(count).copied())),
         );
     }

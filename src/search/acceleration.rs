@@ -101,6 +101,26 @@ impl Accelerator<'_, '_> {
         lap
     }
 
+    /// Writes as a constant step what is one, such as the way to the next node of a list.
+    pub fn with_plain_steps(&mut self, mut lap: Lap) -> Lap {
+        for (place, &(_, own)) in self.frame.changed.iter().enumerate() {
+            let next = lap.next[place];
+            if next.is_array() || !next.any(|part| *part.op() == Op::Div && part.mentions(own)) {
+                continue;
+            }
+            let step = self
+                .solution(&lap.guard)
+                .and_then(|mut solution| solution.value(next - own))
+                .map(Term::int);
+            if let Some(step) =
+                step.filter(|&step| self.tools.follows(&lap.guard, next.equals(step + own)))
+            {
+                lap.next[place] = step + own;
+            }
+        }
+        lap
+    }
+
     fn frozen(&self, lap: &Lap) -> (Lap, Vec<Frozen>) {
         let is_input = |part: &Term| {
             matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised))
@@ -256,7 +276,7 @@ impl Accelerator<'_, '_> {
             .iter()
             .map(|(_, own)| own.sibling(Role::Placeholder, own.arity()))
             .collect();
-        let mut iteration = Iteration::new(Vec::new(), Term::bool(true), Vec::new());
+        let mut iteration = Iteration::new(Vec::new(), Term::bool(true), Vec::new(), "t");
         let (time, now) = (iteration.time, iteration.now());
         let value_of = |cell: &Frozen| {
             pinned

@@ -25,7 +25,7 @@ pub fn split(paths: Vec<Lap>, accelerator: &mut Accelerator) -> Vec<Lap> {
             break;
         };
         match lap.cases(accelerator.frame) {
-            None => laps.push(lap),
+            None => laps.push(accelerator.with_plain_steps(lap)),
             Some(cases) => {
                 pending.extend(cases.into_iter().filter(|case| {
                     !case.is_absurd() && accelerator.solution(&case.guard).is_some()

@@ -36,6 +36,9 @@ pub fn enumerate(
     let runs = sides
         .iter()
         .try_fold(1, |runs, (.., count)| Some(runs * count).filter(|&runs| runs <= MOST_RUNS))?;
+    if sides.is_empty() {
+        return None;
+    }
     let is_outside: Vec<_> = (0..program.sources.len())
         .map(|at| sides.iter().all(|(source, ..)| source.index() != at))
         .collect();

@@ -5,12 +5,14 @@ use super::trip_count::TripCount;
 use super::{Iteration, Recurrence, Summaries, Tools, rules};
 use crate::flowgraph::{Flow, LoopId, LoopRule, NodeId, Path, VarId, Walk};
 use crate::invariant::Guesses;
-use crate::term::{Int, Mark, Role, Substitution, Symbol, Term};
+use crate::term::{Int, Mark, Op, Role, Substitution, Symbol, Term};
 
 pub struct Summariser<'a> {
     pub tools: Tools<'a>,
     /// When present, those that are inductive join the looping conditions.
     pub guesses: Option<&'a Guesses>,
+    /// Whether loops get no summaries, but only their invariants.
+    pub is_forgetful: bool,
     /// How many more iterations may be unrolled.
     pub unrolling: usize,
     pub has_unrolled: bool,
@@ -55,6 +57,7 @@ impl<'a> Summariser<'a> {
         Self {
             tools,
             guesses: None,
+            is_forgetful: false,
             unrolling: 0,
             has_unrolled: false,
             crossings: Vec::new(),
@@ -102,8 +105,10 @@ impl<'a> Summariser<'a> {
             .guesses
             .map(|guesses| guesses.about(walk.graph, id, &start.state))
             .unwrap_or_default();
-        let is_nest =
-            walk.graph.loops.ids().any(|inner| walk.graph.loops[inner].parent == Some(id));
+        let is_nest = walk.graph.loops[id]
+            .nodes
+            .iter()
+            .any(|&node| walk.graph.loops.innermost(node) != Some(id));
         // Inner loops may need the outer invariants. They are assumed, until all that were are proved.
         if is_nest && !guesses.is_empty() {
             let mut at_entry =
@@ -127,7 +132,11 @@ impl<'a> Summariser<'a> {
                 &context,
                 if is_nest { &formulas } else { &[] },
             );
-            rules::solve(&mut iteration, &mut self.tools);
+            if self.is_forgetful {
+                rules::forget(&mut iteration);
+            } else {
+                rules::solve(&mut iteration, &mut self.tools);
+            }
             if formulas.is_empty() || !is_nest && !iteration.has_lost_precision() {
                 return (iteration, Vec::new(), has_target);
             }
@@ -162,7 +171,8 @@ impl<'a> Summariser<'a> {
             });
         }
         let guard = back.map_or(Term::bool(false), |back| back.path.term());
-        let mut iteration = Iteration::new(open, guard, context.to_vec());
+        let mut iteration =
+            Iteration::new(open, guard, context.to_vec(), &format!("t{}", id.number()));
         iteration.exits = exits.iter().map(|(_, exit)| exit.path.term()).collect();
         iteration.facts = inner.facts;
         let terms: Vec<_> = iteration
@@ -191,12 +201,14 @@ impl<'a> Summariser<'a> {
         mut flow: Flow,
         changed: &[VarId],
     ) -> Vec<(NodeId, Flow)> {
-        let (iteration, invariants, has_target) = self.iterated(walk, id, &flow, changed);
+        let (mut iteration, invariants, has_target) = self.iterated(walk, id, &flow, changed);
+        if self.is_forgetful {
+            (iteration.guard, iteration.facts) = (Term::bool(true), Vec::new());
+        }
         let trips = (self.tools.level >= Summaries::Heavy)
             .then(|| TripCount::find(&iteration, &mut self.tools))
             .flatten();
-        let name =
-            format!("k{}", walk.graph.loops.ids().position(|other| other == id).unwrap_or(0) + 1);
+        let name = format!("k{}", id.number());
         // What is noted for a known count holds only of the executions that finish the loop.
         let known = trips.as_ref().filter(|trips| !has_target && trips.is_only_exit(&iteration));
         let count = known.map_or_else(
@@ -209,11 +221,16 @@ impl<'a> Summariser<'a> {
             },
             |trips| trips.count,
         );
+        // A count that is known passes an inequality by its very definition.
+        let is_implied = |test: Term| {
+            known.is_some_and(|trips| trips.test == test && *test.op() == Op::NonNegative)
+        };
+        let implied = known.map(|trips| trips.test).filter(|&test| is_implied(test));
         let LoopingCondition { mut formulas, definedness, counters, mut at_end } =
-            LoopingCondition::new(&iteration, count, &name, self.tools.level);
+            LoopingCondition::new(&iteration, count, implied, &name, self.tools.level);
         let (head, entry_path) = (walk.graph.loops[id].head, flow.path.clone());
         let failed_test = trips.as_ref().map(|trips| !at_end.apply(trips.test));
-        formulas.extend(known.and(failed_test));
+        formulas.extend(known.filter(|trips| !is_implied(trips.test)).and(failed_test));
         formulas.iter().for_each(|&formula| walk.note(head, &flow.path, formula, None));
         definedness
             .iter()

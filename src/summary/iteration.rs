@@ -52,6 +52,8 @@ pub struct Iteration {
     /// When the iteration leaves, for each way out.
     pub exits: Vec<Term>,
     pub counters: Vec<PathCounter>,
+    /// Whether earlier iterations are left out of what is known.
+    pub is_forgetful: bool,
 }
 
 pub struct Tools<'a> {
@@ -87,8 +89,8 @@ impl Recurrence {
 }
 
 impl Iteration {
-    pub fn new(open: Vec<Recurrence>, guard: Term, context: Vec<Term>) -> Self {
-        let time = Symbol::natural("t", Role::Placeholder);
+    pub fn new(open: Vec<Recurrence>, guard: Term, context: Vec<Term>, time: &str) -> Self {
+        let time = Symbol::natural(time, Role::Placeholder);
         Self {
             time,
             context,
@@ -100,6 +102,7 @@ impl Iteration {
             always: Vec::new(),
             exits: Vec::new(),
             counters: Vec::new(),
+            is_forgetful: false,
         }
     }
 
@@ -135,16 +138,22 @@ impl Iteration {
         Term::all(formula.conjuncts().into_iter().filter(|&part| self.is_closed(part)))
     }
 
+    /// A fresh symbol for a quantifier over iterations.
+    pub fn index(&self) -> Symbol {
+        self.time.sibling(Role::Bound, 0)
+    }
+
     /// That a formula of this iteration holds in each of the first `count`.
     pub fn throughout(&self, formula: Term, count: Term) -> Term {
-        let index = Symbol::natural("t", Role::Bound);
+        let index = self.index();
         Term::forall(index, count, self.at(formula, index.into()))
     }
 
     /// What is known after `time` iterations.
     pub fn before(&self) -> Vec<Term> {
-        let earlier = self.throughout(self.closed_part(self.guard), self.now());
-        self.context.iter().chain(&self.always).copied().chain([earlier]).collect()
+        let earlier =
+            (!self.is_forgetful).then(|| self.throughout(self.closed_part(self.guard), self.now()));
+        self.context.iter().chain(&self.always).copied().chain(earlier).collect()
     }
 
     /// What is known in an iteration that comes back.

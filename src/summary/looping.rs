@@ -18,7 +18,14 @@ pub struct LoopingCondition {
 }
 
 impl LoopingCondition {
-    pub fn new(iteration: &Iteration, count: Term, name: &str, level: Summaries) -> Self {
+    /// `implied` is a conjunct of the guard that the count satisfies by itself.
+    pub fn new(
+        iteration: &Iteration,
+        count: Term,
+        implied: Option<Term>,
+        name: &str,
+        level: Summaries,
+    ) -> Self {
         let totals: Vec<Term> = iteration
             .counters
             .iter()
@@ -33,7 +40,11 @@ impl LoopingCondition {
             .iter()
             .map(|&fact| Fact { formula: in_guard.apply(fact.formula), ..fact })
             .partition(|fact| fact.excludes.is_none());
-        let unquantified = iteration.always.iter().copied().filter(|fact| !fact.is_quantified());
+        let unquantified = iteration
+            .always
+            .iter()
+            .copied()
+            .filter(|fact| !fact.is_quantified() && !iteration.is_forgetful);
         let rest = Term::all(
             inner
                 .iter()
@@ -44,7 +55,10 @@ impl LoopingCondition {
         let mut formulas: Vec<_> =
             iteration.always.iter().map(|&fact| at_end.apply(fact)).collect();
         if totals.is_empty() {
-            formulas.push(iteration.throughout(iteration.guard & rest, count));
+            let guard = Term::all(
+                iteration.guard.conjuncts().into_iter().filter(|&test| Some(test) != implied),
+            );
+            formulas.push(iteration.throughout(guard & rest, count));
         } else {
             formulas.push(Term::sum(totals.iter().copied()).equals(count));
             let each =
@@ -82,7 +96,7 @@ fn counting(iteration: &Iteration, values: &[Term], time: Term) -> Substitution 
 }
 
 fn along_backbone(iteration: &Iteration, formula: Term, path: usize, totals: &[Term]) -> Term {
-    let index = Symbol::natural("t", Role::Bound);
+    let index = iteration.index();
     let so_far = |(other, total): (usize, &Term)| {
         let name = format!("{}_before", total.head().map_or("", Symbol::name));
         if other == path {

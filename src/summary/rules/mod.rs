@@ -55,11 +55,21 @@ const RULES: &[Rule] = &[
 /// Closes every recurrence, if only with a ⋆.
 pub fn solve(iteration: &mut Iteration, tools: &mut Tools) {
     while !close(iteration, tools, false) {
-        unknown::give_up_one(iteration, tools);
+        if tools.budget.is_spent() {
+            unknown::give_up_all(iteration);
+        } else {
+            unknown::give_up_one(iteration, tools.level == Full);
+        }
     }
     if tools.level == Full {
         monotone::apply(iteration, tools);
     }
+}
+
+/// Closes every scalar with a ⋆, and leaves it to invariants. Their queries are then small.
+pub fn forget(iteration: &mut Iteration) {
+    iteration.is_forgetful = true;
+    unknown::give_up_all(iteration);
 }
 
 /// Whether exact rules close every recurrence.

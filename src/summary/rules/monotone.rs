@@ -34,7 +34,7 @@ pub fn apply(iteration: &mut Iteration, tools: &mut Tools) {
         let (value, entry) = (solved.value, solved.recurrence.entry);
         facts.push(((value - entry) * sign).at_least(now * least));
         if least >= 0 {
-            let index = Symbol::natural("t", Role::Bound);
+            let index = iteration.index();
             facts.push(Term::forall(
                 index,
                 now,

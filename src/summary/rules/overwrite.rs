@@ -28,8 +28,7 @@ pub fn sometimes(iteration: &mut Iteration, tools: &mut Tools) -> bool {
             tools.level > Summaries::Light || !has_inner_counter(iteration, value)
         })?;
         let function = Symbol::new("last", Role::Counter, 1, (Some(Int::NEG_ONE), None));
-        let (last, index) =
-            (Term::apply(function, &[iteration.now()]), Symbol::natural("t", Role::Bound));
+        let (last, index) = (Term::apply(function, &[iteration.now()]), iteration.index());
         let happened = last.at_least(0);
         let none_later = Term::forall(
             index,

@@ -2,36 +2,52 @@
 //! relations between its uses. With all rules on, each step of it is stated too.
 
 use super::array_reads::reads;
-use crate::summary::{Iteration, Recurrence, Summaries, Tools};
+use crate::summary::{Iteration, Recurrence};
 use crate::term::{Int, Role, Substitution, Symbol, Term};
 
 /// The name of this rule.
 pub const LOST: &str = "unknown";
 
 /// Gives up on what depends on the fewest others, so that the rest may still close.
-pub fn give_up_one(iteration: &mut Iteration, tools: &mut Tools) {
-    let chosen = if tools.budget.is_spent() {
-        iteration.open.clone()
-    } else {
-        Vec::from_iter(innermost(iteration))
-    };
-    for open in chosen {
-        let keeps_steps = tools.level == Summaries::Full;
-        if !open.is_array() {
-            scalar(iteration, &open, keeps_steps);
-        } else if tools.budget.is_spent() || !its_reads(iteration, &open, keeps_steps) {
-            let cell = Term::cell().map(Term::from);
-            let value = Term::apply(
-                open.placeholder.sibling(Role::Unknown, 3),
-                &[iteration.now(), cell[0], cell[1]],
+pub fn give_up_one(iteration: &mut Iteration, keeps_steps: bool) {
+    match innermost(iteration) {
+        Some(open) if !open.is_array() => {
+            let value = scalar(iteration, &open);
+            iteration.always.push(iteration.now().equals(0).implies(value.equals(open.entry)));
+            iteration.steps.extend(
+                keeps_steps.then(|| iteration.at(value, iteration.now() + 1).equals(open.next)),
             );
-            let is_kept = iteration.now().equals(0) | !may_change(iteration, &open);
-            iteration.close(
-                &[(open.placeholder, Term::lambda(Term::ite(is_kept, open.entry.body(), value)))],
-                LOST,
-            );
+            iteration.close(&[(open.placeholder, value)], LOST);
         }
+        Some(open) if !its_reads(iteration, &open, keeps_steps) => {
+            iteration.close(&[(open.placeholder, array(iteration, &open))], LOST)
+        }
+        _ => {}
     }
+}
+
+pub fn give_up_all(iteration: &mut Iteration) {
+    let value = |open: &Recurrence| {
+        if open.is_array() { array(iteration, open) } else { scalar(iteration, open) }
+    };
+    let values: Vec<_> = iteration
+        .open
+        .iter()
+        .map(|open| {
+            (open.placeholder, if open.next == open.current() { open.entry } else { value(open) })
+        })
+        .collect();
+    iteration.close(&values, LOST);
+}
+
+fn array(iteration: &Iteration, open: &Recurrence) -> Term {
+    let cell = Term::cell().map(Term::from);
+    let value = Term::apply(
+        open.placeholder.sibling(Role::Unknown, 3),
+        &[iteration.now(), cell[0], cell[1]],
+    );
+    let is_kept = iteration.now().equals(0) | !may_change(iteration, open);
+    Term::lambda(Term::ite(is_kept, open.entry.body(), value))
 }
 
 fn innermost(iteration: &Iteration) -> Option<Recurrence> {
@@ -61,7 +77,7 @@ fn innermost(iteration: &Iteration) -> Option<Recurrence> {
         .map(|at| open[at].clone())
 }
 
-fn scalar(iteration: &mut Iteration, open: &Recurrence, keeps_steps: bool) {
+fn scalar(iteration: &Iteration, open: &Recurrence) -> Term {
     let range = open.entry.range().join(open.next.range());
     let low = range.low().map_or(open.ty.lowest(), |low| Int::from(low).max(open.ty.lowest()));
     let high =
@@ -69,11 +85,7 @@ fn scalar(iteration: &mut Iteration, open: &Recurrence, keeps_steps: bool) {
     let bounds = if low < high { (low, high) } else { (open.ty.lowest(), open.ty.highest()) };
     let function =
         Symbol::new(open.placeholder.name(), Role::Unknown, 1, (Some(bounds.0), Some(bounds.1)));
-    let at = |time: Term| Term::apply(function, &[time]);
-    let now = iteration.now();
-    iteration.always.push(now.equals(0).implies(at(now).equals(open.entry)));
-    iteration.steps.extend(keeps_steps.then(|| at(now + 1).equals(open.next)));
-    iteration.close(&[(open.placeholder, at(now))], LOST);
+    Term::apply(function, &[iteration.now()])
 }
 
 /// Gives up on what is read from an array, which may leave its writes closed.
