@@ -19,8 +19,8 @@ use std::time::{Duration, Instant};
 enum Attempt {
     Summaries,
     Enumeration,
-    Invariants,
     Unrolling,
+    Invariants,
     Clauses,
     /// Invariants that strengthen the summaries, where the others stand alone.
     Strengthening,
@@ -39,7 +39,7 @@ struct Prover<'a> {
     was_cut: bool,
 }
 
-const FIRST_SLICE: Duration = Duration::from_millis(900);
+const FIRST_SLICE: Duration = Duration::from_millis(700);
 const UNROLLED_ITERATIONS: usize = 3000;
 const MOST_LINES: usize = 40;
 
@@ -60,8 +60,8 @@ pub fn prove(shared: &Shared) {
             vec![
                 Summaries,
                 Enumeration,
-                Invariants,
                 Unrolling,
+                Invariants,
                 Clauses,
                 Strengthening,
                 Race,

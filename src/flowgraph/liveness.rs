@@ -71,14 +71,14 @@ impl Liveness {
             rank[node.index()] = place;
             program.onward(node).for_each(|next| dependants[next.index()].push(node));
             if let Step::Do(Instruction::Call { function, .. }, next) = program[node].step {
-                continuations[function.index()].push(next);
+                continuations[function.index()].push((node, next));
             }
         }
         for &node in &order {
             if let Step::Return(function) = program[node].step {
                 continuations[function.index()]
                     .iter()
-                    .for_each(|next| dependants[next.index()].push(node));
+                    .for_each(|(_, next)| dependants[next.index()].push(node));
             }
         }
         let mut pending: BTreeSet<usize> = (0..order.len()).collect();
@@ -88,7 +88,9 @@ impl Liveness {
                 continue;
             }
             let before = live.transfer(program, node, &continuations);
-            if before != live.before[node.index()] {
+            if !Arc::ptr_eq(&before, &live.before[node.index()])
+                && before != live.before[node.index()]
+            {
                 live.before[node.index()] = before;
                 pending
                     .extend(dependants[node.index()].iter().map(|earlier| rank[earlier.index()]));
@@ -101,18 +103,20 @@ impl Liveness {
         &self,
         program: &Program,
         node: NodeId,
-        continuations: &[Vec<NodeId>],
+        continuations: &[Vec<(NodeId, NodeId)>],
     ) -> Arc<[VarId]> {
         let step = &program[node].step;
         let shared = |node: NodeId| {
             self.at(node).iter().copied().filter(|&variable| program[variable].owner.is_none())
         };
-        let mut live: Vec<VarId> =
-            step.successors().flat_map(|next| self.at(next)).copied().collect();
+        if let Step::Do(instruction, next) = step
+            && !self.needs(program, instruction, *next)
+        {
+            return self.before[next.index()].clone();
+        }
+        let mut live: Vec<VarId> = Vec::new();
+        step.successors().for_each(|next| live.extend_from_slice(self.at(next)));
         match step {
-            Step::Do(instruction, next) if !self.needs(program, instruction, *next) => {
-                return self.before[next.index()].clone();
-            }
             Step::Do(Instruction::Assign(variable, _), _) => live.retain(|other| other != variable),
             Step::Do(Instruction::Load(variable, array, _), _) => {
                 live.retain(|other| other != variable);
@@ -131,7 +135,14 @@ impl Liveness {
             }
             Step::Return(function) => {
                 live.extend(&program[*function].results);
-                live.extend(continuations[function.index()].iter().flat_map(|&next| shared(next)));
+                for &(call, next) in &continuations[function.index()] {
+                    let results = program[call]
+                        .step
+                        .instruction()
+                        .map(|call| program.writes(call))
+                        .unwrap_or_default();
+                    live.extend(shared(next).filter(|variable| !results.contains(variable)));
+                }
             }
             _ => {}
         }

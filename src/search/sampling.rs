@@ -13,9 +13,22 @@ pub struct Sampler {
     /// How long a run may be. It grows while most runs are cut short.
     steps: u64,
     cut_short: u32,
+    /// How many runs were cut short in all. Every eighth of them gets more steps.
+    unfinished: u64,
 }
 
-const PLAIN: [i128; 6] = [0, 1, 2, -1, 3, 10];
+/// The first inputs: what each sequence starts with, and the value that fills the rest.
+const PLAIN: [(&[i128], i128); 9] = [
+    (&[], 0),
+    (&[], 1),
+    (&[1], 0),
+    (&[0], 1),
+    (&[], 2),
+    (&[0, 1], 0),
+    (&[], -1),
+    (&[], 3),
+    (&[], 10),
+];
 
 impl Sampler {
     pub fn new(runner: &Runner) -> Self {
@@ -36,6 +49,7 @@ impl Sampler {
             tried: 0,
             steps: 5_000,
             cut_short: 0,
+            unfinished: 0,
         }
     }
 
@@ -51,7 +65,9 @@ impl Sampler {
                 break;
             }
             let input = self.next_input(runner);
-            let run = runner.attempt(&input, self.steps, "run", budget);
+            let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
+            let run = runner.attempt(&input, steps, "run", &budget.at_most(budget.remaining() / 2));
+            self.unfinished += u64::from(run.end == End::TooLong);
             match run.end {
                 End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
                     let targets = runner
@@ -67,21 +83,29 @@ impl Sampler {
                     };
                     return Some(Exhausted { targets, paths: 1, undefined });
                 }
-                End::TooLong if run.steps > self.steps => {
-                    self.cut_short += if run.read_input { 3 } else { 24 }
-                }
-                _ => self.cut_short = self.cut_short.saturating_sub(1),
-            }
-            if self.cut_short >= 24 {
-                (self.steps, self.cut_short) = (
-                    self.steps.saturating_mul(if run.read_input && self.steps > 2_000_000 {
-                        2
+                End::TooLong if run.steps > steps => {
+                    self.cut_short += if !run.read_input {
+                        96
+                    } else if self.steps > 1_000_000 {
+                        3
                     } else {
                         8
-                    }),
+                    }
+                }
+                _ => self.cut_short = self.cut_short.saturating_sub(24),
+            }
+            if self.cut_short >= 96 {
+                self.tried = if self.steps <= 1_000_000 { 0 } else { self.tried };
+                (self.steps, self.cut_short) = (
+                    self.steps
+                        .saturating_mul(if run.read_input && self.steps > 1_000_000 {
+                            3
+                        } else {
+                            8
+                        })
+                        .min(1 << 48),
                     0,
                 );
-                self.tried = if self.steps <= 4_000_000 { 0 } else { self.tried };
             }
         }
         None
@@ -90,13 +114,23 @@ impl Sampler {
     pub(super) fn next_input(&mut self, runner: &Runner) -> Input {
         self.tried += 1;
         let program = &runner.graph.program;
+        let plain = PLAIN.get(self.tried - 1);
         let mut input = Input {
-            fill: PLAIN
-                .get(self.tried - 1)
-                .map_or_else(|| self.fill(), |&value| Fill::Constant(value)),
+            fill: plain.map_or_else(|| self.fill(), |&(_, value)| Fill::Constant(value)),
             ..Input::default()
         };
-        if self.tried > PLAIN.len() {
+        if let Some((start, _)) = plain {
+            let is_sequence = |&source: &SourceId| {
+                runner.graph.symbols.source(source).arity() > 0
+                    && matches!(program[source].kind, SourceKind::Result(_))
+            };
+            input.streams.extend(
+                (0..program.sources.len())
+                    .map(SourceId::new)
+                    .filter(is_sequence)
+                    .map(|source| (source, Cells::listed(start.to_vec()))),
+            );
+        } else {
             input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
             for source in (0..program.sources.len()).map(SourceId::new).filter(|&source| {
                 !matches!(program[source].kind, SourceKind::Environment | SourceKind::Uninitialised)

@@ -202,7 +202,14 @@ impl Encoder {
             0,
             if term.is_formula() { "Bool" } else { "Int" },
         );
-        self.facts.extend(bounds(term, &name));
+        // The Horn engine would set out to count up to a type's limit.
+        let is_wide =
+            self.theory == Theory::Horn && term.range().high().is_none_or(|high| high > 1 << 16);
+        self.facts.extend(if is_wide {
+            term.range().is_natural().then(|| format!("(<= 0 {name})"))
+        } else {
+            bounds(term, &name)
+        });
         let fact = match term.op() {
             Op::Apply(_) | Op::Bits(..) if self.theory == Theory::Horn => None,
             Op::Apply(function) => Some(format!(

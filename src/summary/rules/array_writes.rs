@@ -17,15 +17,17 @@ pub fn once_each(iteration: &mut Iteration, tools: &mut Tools) -> bool {
             let when = writing_iteration(iteration, writer, tools)?;
             wrote.push((when, when.indexes(iteration.now()) & iteration.at(writer, when)));
         }
-        if wrote.iter().all(|(when, _)| *when == wrote[0].0) && !wrote.is_empty() {
-            let written = Term::any_of(wrote.iter().map(|(_, written)| *written));
+        let is_shared = |when: &Term| wrote.iter().all(|(other, _)| other == when);
+        if let Some(when) = wrote
+            .first()
+            .map(|(when, _)| *when)
+            .filter(is_shared)
+            .or_else(|| tile(iteration, &writers))
+        {
+            let written = when.indexes(iteration.now()) & iteration.at(Term::any_of(writers), when);
             return Some((
                 array.placeholder,
-                Term::ite(
-                    written,
-                    iteration.at(body, wrote[0].0).given(written),
-                    array.entry.body(),
-                ),
+                Term::ite(written, iteration.at(body, when).given(written), array.entry.body()),
             ));
         }
         let mut value = array.entry.body();
@@ -97,19 +99,44 @@ fn ready(
     (!reads_own_cell || tools.follows(&iteration.during(), !twice)).then_some((writers, body))
 }
 
+/// A test of the cell as `distance = stride · time`, for a positive stride.
+fn moving(iteration: &Iteration, test: Term) -> Option<(Term, Term)> {
+    let (base, slope) = test
+        .arg(0)
+        .affine_in(iteration.time)
+        .filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))?;
+    Some(if slope.range().is_natural() { (-base, slope) } else { (base, -slope) })
+}
+
+fn equation(iteration: &Iteration, writer: Term) -> Option<(Term, Term)> {
+    let equations = writer.conjuncts().into_iter().filter(|part| *part.op() == Op::Zero);
+    equations
+        .filter_map(|test| moving(iteration, test))
+        .max_by_key(|(distance, _)| mentions_cell(*distance))
+}
+
+/// Where each iteration writes within a tile of its own: the iteration whose tile holds the cell.
+fn tile(iteration: &Iteration, writers: &[Term]) -> Option<Term> {
+    let equations =
+        writers.iter().map(|&writer| equation(iteration, writer)).collect::<Option<Vec<_>>>()?;
+    let &(first, stride) = equations.first()?;
+    let gaps = equations
+        .iter()
+        .map(|&(distance, its_stride)| {
+            (distance - first).as_small().filter(|_| its_stride == stride)
+        })
+        .collect::<Option<Vec<_>>>()?;
+    let (least, greatest) = (*gaps.iter().min()?, *gaps.iter().max()?);
+    (greatest - least < stride.as_small()?).then(|| (first + greatest).quotient(stride))
+}
+
 /// The only iteration in which `writer` can hold, as a term of the cell.
 fn writing_iteration(iteration: &Iteration, writer: Term, tools: &mut Tools) -> Option<Term> {
-    let moving = |part: Term| {
-        let (base, slope) = part.arg(0).affine_in(iteration.time).filter(|(base, slope)| {
-            mentions_cell(*base) && slope.as_int().is_some_and(|slope| !slope.is_zero())
-        })?;
-        Some(if slope.range().is_natural() { (-base, slope) } else { (base, -slope) })
-    };
-    let equation =
-        writer.conjuncts().into_iter().filter(|part| *part.op() == Op::Zero).find_map(moving);
-    if let Some((distance, stride)) = equation {
+    if let Some((distance, stride)) = equation(iteration, writer) {
         return Some(distance.quotient(stride));
     }
+    let moving =
+        |part: Term| moving(iteration, part).filter(|(distance, _)| mentions_cell(*distance));
     let mut guesses = Vec::new();
     for part in Term::ground_subterms(&[writer]) {
         match part.op() {
