@@ -12,7 +12,7 @@ fn models_compile_cleanly_and_are_renamed_on_both_data_models() {
         let unrenamed: Vec<&str> = module
             .lines()
             .filter(|line| line.starts_with("define ") && !line.contains(" internal "))
-            .filter(|line| !line.contains("@model_"))
+            .filter(|line| !line.contains("@model_") && !line.contains("@__farreach_"))
             .collect();
         assert!(unrenamed.is_empty(), "missing from symbols.h: {unrenamed:#?}");
     }

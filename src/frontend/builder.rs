@@ -40,7 +40,8 @@ pub enum SiteKind {
     Global,
     /// Declared and never defined, so its content is unknown.
     External,
-    Literal,
+    /// A string literal, or a `const` variable of static duration.
+    ReadOnly,
     Function,
     Parameter,
     Local,
@@ -75,6 +76,13 @@ pub enum MemoryOp {
         bytes: Expr,
         zeroed: bool,
     },
+    /// Gives a local object its size and a fresh content, where its declaration is passed.
+    Renew {
+        object: VarId,
+        site: usize,
+        bytes: Expr,
+        zeroed: bool,
+    },
     /// Ends an object's life; the flag says that this is `free`.
     Release(Pointer, bool),
     /// `realloc`'s copy of a whole object.
@@ -86,6 +94,10 @@ pub enum MemoryOp {
     SizeOf(VarId, Expr),
     /// Anything may be written to the object.
     Forget(Expr, String),
+    /// A function without a body may write the variables that the program does not define.
+    ForgetExternals(String),
+    /// A call through this object has missed all of these functions. It does not return.
+    Miscall(Expr, Vec<usize>),
     /// The object is compared, so it must be a known one.
     Identify(Expr),
     /// A pointer variable's object becomes uninitialised.
@@ -233,6 +245,21 @@ impl Builder {
         self.cursor = after;
     }
 
+    /// Code that is not modelled may fail a check too, so it must not leave a program without targets.
+    pub fn check_escapes(&mut self) {
+        let (Some(&kind), []) = (self.checks.first(), &self.program.targets[..]) else { return };
+        let reachable = self.program.reverse_postorder(self.program.start);
+        let escapes = |&node: &NodeId| matches!(self.program[node].step, Step::Escape(_));
+        if let Some(node) = reachable.into_iter().find(escapes) {
+            self.program.targets.push(Target {
+                span: self.program[node].span,
+                function: self.program.interface.entry.clone(),
+                description: "undefined behaviour in code that is not modelled".into(),
+                kind: TargetKind::Undefined(kind),
+            });
+        }
+    }
+
     pub fn memory(&mut self, operation: MemoryOp) {
         let context = Context {
             owner: self.owner,
@@ -295,6 +322,12 @@ impl Builder {
             span: self.span,
         });
         SourceId::new(self.program.sources.len() - 1)
+    }
+
+    /// Starts code that runs only if the environment so chooses, as with [`Self::when`].
+    pub fn perhaps(&mut self, name: &str) -> NodeId {
+        let (chosen, _) = self.input(name, ValueType::Int(IntType::BOOL), SourceKind::Environment);
+        self.when(chosen.into())
     }
 
     /// Reads a new source into a new variable.

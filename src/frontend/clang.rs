@@ -1,28 +1,24 @@
 //! Runs Clang for a file's AST.
 
 use super::ast::{self, Node};
-use super::text::read_bytes;
 use super::unit::{Dialect, Unit};
 use super::{DataModel, Error, Options};
 use crate::limits::{Budget, Child, find_program};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub struct Command {
     pub file: PathBuf,
     pub flags: Vec<String>,
 }
 
-/// The library models, as one translation unit.
-pub const MODELS: &str = concat!(
-    include_str!("libc/string.c"),
-    include_str!("libc/ctype.c"),
-    include_str!("libc/stdlib.c"),
-    include_str!("libc/strtod.c"),
-    include_str!("libc/stdio.c")
-);
+/// A command with its file's text, and whether that was converted from UTF-16.
+pub type Job = (Command, (Vec<u8>, bool));
 
 const LARGEST_AST: usize = 2 << 30;
+/// Enough to read the deepest tree that is admitted.
+const STACK: usize = 256 << 20;
 
 const FLAGS: &[&str] = &[
     "-fsyntax-only",
@@ -42,6 +38,9 @@ const FLAGS: &[&str] = &[
     // Functions for `ctype.h` and `string.h`, not tables and checked variants.
     "-D__NO_CTYPE",
     "-U_FORTIFY_SOURCE",
+    // Types that CBMC has built in.
+    "-D__CPROVER_bool=_Bool",
+    "-D__CPROVER_size_t=__SIZE_TYPE__",
     // The AST has no operands for `offsetof`.
     "-D__builtin_offsetof(type,member)=((__SIZE_TYPE__)&((type*)0)->member)",
 ];
@@ -62,25 +61,70 @@ pub fn clang_version(budget: &Budget) -> Result<String, Error> {
     Ok(String::from_utf8_lossy(&output).lines().next().unwrap_or_default().to_owned())
 }
 
-pub fn parse(command: &Command, options: &Options, budget: &Budget) -> Result<Unit, Error> {
-    let (text, converted) = read_bytes(&command.file)?;
-    let flags = [&command.flags[..], &options.clang_arguments].concat();
-    if flags.iter().any(|flag| flag == "-m32") && options.data_model != Some(DataModel::Ilp32) {
-        return Err(Error::Usage(format!(
-            "{} is compiled with -m32; add --data-model ilp32",
-            command.file.display()
-        )));
+/// Reads the files on as many threads as there are cores. The error is that of the first bad file.
+pub fn parse_all(jobs: &[Job], options: &Options, budget: &Budget) -> Result<Vec<Unit>, Error> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let mut done = Vec::new();
+        loop {
+            let place = next.fetch_add(1, Ordering::Relaxed);
+            let Some(job) = jobs.get(place) else { return done };
+            done.push((place, parse(job, options, budget)));
+        }
+    };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if jobs.len() > 1 { cores().min(jobs.len()) } else { 1 };
+    let mut done = std::thread::scope(|scope| {
+        let start =
+            |_| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(start).collect();
+        let mut done = work();
+        for helper in helpers {
+            done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|(place, _)| *place);
+    done.into_iter().map(|(_, unit)| unit).collect()
+}
+
+/// Refuses flags that would give Clang other widths or layouts than the data model has.
+fn check_machine(command: &Command, options: &Options) -> Result<(), Error> {
+    const OTHER_MACHINE: [&str; 7] =
+        ["-target", "--target", "-mx32", "-m16", "-malign-double", "-mlong-double", "-mbig-endian"];
+    let is_ilp32 = options.data_model == Some(DataModel::Ilp32);
+    for flag in &command.flags {
+        let advice = match flag.as_str() {
+            "-m32" if !is_ilp32 => "add --data-model ilp32",
+            "-m64" if is_ilp32 => "use --data-model lp64",
+            _ if OTHER_MACHINE.iter().any(|known| flag.starts_with(known)) => {
+                "leave that out, and choose the widths with --data-model"
+            }
+            _ => continue,
+        };
+        let file = command.file.display();
+        return Err(Error::Usage(format!("{file} is compiled with {flag}; {advice}")));
     }
+    Ok(())
+}
+
+fn parse(job: &Job, options: &Options, budget: &Budget) -> Result<Unit, Error> {
+    let (command, (text, converted)) = job;
+    check_machine(command, options)?;
     let mut clang = invocation(options)?;
-    let headers = klee_header(&text)
+    let headers = klee_header(text)
         .transpose()
         .map_err(|cause| Error::Tool(format!("cannot write a temporary header: {cause}")))?;
     if let Some(folder) = &headers {
         clang.arg("-I").arg(folder.path());
     }
     // Clang reads no UTF-16, and a pipe can be read only once.
-    let piped = converted || !command.file.is_file();
-    clang.args(&flags).args(["-x", "c"]);
+    let piped = *converted || !command.file.is_file();
+    if command.file.extension().is_some_and(|end| end == "i") {
+        // Here these are ordinary names, as the file is preprocessed already.
+        clang.args(["-Ulinux", "-Uunix", "-Ui386"]);
+    }
+    clang.args(&command.flags).args(["-x", "c"]);
     if piped {
         clang
             .arg("-iquote")
@@ -101,20 +145,31 @@ pub fn parse(command: &Command, options: &Options, budget: &Budget) -> Result<Un
     }
     let path = command.file.to_string_lossy().into_owned();
     let root =
-        tree(&mut clang, if piped { &text } else { &[] }, budget).map_err(|error| match error {
+        tree(&mut clang, if piped { text } else { &[] }, budget).map_err(|error| match error {
             Error::Syntax(diagnostics) => Error::Syntax(diagnostics.replace("<stdin>", &path)),
             other => other,
         })?;
-    Ok(Unit { root, path, text: text.into(), dialect: Dialect::of(&flags), model: false })
+    Ok(Unit {
+        root,
+        path,
+        text: text[..].into(),
+        dialect: Dialect::of(&command.flags),
+        model: false,
+    })
 }
 
-pub fn parse_models(options: &Options, dialect: Dialect, budget: &Budget) -> Result<Unit, Error> {
+pub fn parse_models(
+    models: &str,
+    options: &Options,
+    dialect: Dialect,
+    budget: &Budget,
+) -> Result<Unit, Error> {
     let mut clang = invocation(options)?;
-    let root = tree(clang.args(["-fno-builtin", "-x", "c", "-"]), MODELS.as_bytes(), budget)?;
+    let root = tree(clang.args(["-fno-builtin", "-x", "c", "-"]), models.as_bytes(), budget)?;
     Ok(Unit {
         root,
         path: "<libc>".into(),
-        text: MODELS.as_bytes().into(),
+        text: models.as_bytes().into(),
         dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[]) },
         model: true,
     })
@@ -128,7 +183,7 @@ fn invocation(options: &Options) -> Result<std::process::Command, Error> {
 
 /// A folder with our own `klee/klee.h`, for a file that may include it.
 fn klee_header(text: &[u8]) -> Option<std::io::Result<tempfile::TempDir>> {
-    text.windows(4).any(|word| word == b"klee").then(|| {
+    memchr::memmem::find(text, b"klee").is_some().then(|| {
         let folder = tempfile::tempdir()?;
         std::fs::create_dir(folder.path().join("klee"))?;
         std::fs::write(folder.path().join("klee/klee.h"), include_str!("libc/klee.h"))?;

@@ -41,6 +41,7 @@ pub fn commands(sources: &[PathBuf], options: &Options) -> Result<Vec<Command>, 
     }
     let mut seen = std::collections::HashSet::new();
     listed.retain(|command| seen.insert(identity(&command.file)));
+    listed.iter_mut().for_each(|command| command.flags.extend_from_slice(&options.clang_arguments));
     if listed.is_empty() {
         return Err(Error::Usage("there is no C file to read; name one".into()));
     }
@@ -72,7 +73,15 @@ fn read(path: &Path) -> Result<Vec<Command>, Error> {
 fn flags_that_matter(words: &[String], folder: &Path) -> Vec<String> {
     const WITH_PATH: [&str; 6] =
         ["-isystem", "-iquote", "-idirafter", "-include", "-imacros", "-I"];
-    const WHOLE: [&str; 9] = [
+    const WHOLE: &[&str] = &[
+        "--sysroot=",
+        "-fno-signed-char",
+        "-fno-unsigned-char",
+        "-fno-wrapv",
+        "-fshort-wchar",
+        "-fpack-struct",
+        "-mms-bitfields",
+        "-fms-extensions",
         "-std=",
         "-ansi",
         "-funsigned-char",
@@ -85,7 +94,13 @@ fn flags_that_matter(words: &[String], folder: &Path) -> Vec<String> {
     ];
     let (mut kept, mut words) = (Vec::new(), words.iter());
     while let Some(word) = words.next() {
-        if let Some(flag) =
+        if word == "-include-pch" {
+            words.next();
+        } else if let Some(definition) =
+            word.strip_prefix("-Wp,").filter(|rest| rest.starts_with("-D"))
+        {
+            kept.extend(definition.split(',').map(String::from));
+        } else if let Some(flag) =
             WITH_PATH.iter().chain(&["-D", "-U"]).find(|flag| word.starts_with(**flag))
         {
             let value = Some(&word[flag.len()..])

@@ -34,8 +34,9 @@ macro_rules! kinds {
 }
 
 kinds! {
-    AliasAttr, AlignedAttr, ArraySubscriptExpr, AttributedStmt, BinaryConditionalOperator,
-    BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr, CallExpr, CaseStmt,
+    AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt, BinaryConditionalOperator,
+    BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr, CXXBoolLiteralExpr,
+    CXXNullPtrLiteralExpr, CallExpr, CaseStmt, ChooseExpr,
     CharacterLiteral, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr, CompoundStmt,
     ConditionalOperator, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr, DeclStmt,
     DefaultStmt, DestructorAttr, DoStmt, EnumConstantDecl, EnumDecl, FieldDecl, FloatingLiteral,

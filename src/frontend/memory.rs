@@ -22,7 +22,9 @@ struct Resolver<'a> {
     regions: Regions,
     /// The sites that have one object at a time, whose number is the site's.
     single: Vec<bool>,
-    /// For such a site, its limit.
+    /// The variables that the program declares and does not define.
+    externals: Vec<usize>,
+    /// For a site with one object at a time, its limit.
     own_limits: FxHashMap<usize, VarId>,
     /// For each class, the array of its objects' limits.
     class_limits: FxHashMap<usize, VarId>,
@@ -47,7 +49,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
     let points_to = PointsTo::analyse(builder, budget)?;
     let regions = Regions::split(builder, &points_to, &single);
     let operations = std::mem::take(&mut builder.operations);
+    let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
     let mut resolver = Resolver {
+        externals: (1..=builder.sites.len()).filter(is_external).collect(),
         out: builder,
         points_to,
         regions,
@@ -57,6 +61,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
         fields: FxHashMap::default(),
     };
     for (node, operation, context) in operations {
+        if node.index() % 256 == 0 && budget.is_spent() {
+            return Err(Error::OutOfTime);
+        }
         let out = &mut *resolver.out;
         let Step::Do(_, next) = out.program[node].step else { continue };
         (out.cursor, out.span, out.owner, out.function_name, out.called_from) = (
@@ -162,7 +169,11 @@ impl Resolver<'_> {
             }
             MemoryOp::Shape(..) => {}
             MemoryOp::Allocate { object, site, bytes, zeroed } => {
-                self.allocate(object, site, bytes, zeroed, repeated)
+                self.number(object, site);
+                self.renew(object, site, bytes, zeroed, repeated && self.single[site]);
+            }
+            MemoryOp::Renew { object, site, bytes, zeroed } => {
+                self.renew(object, site, bytes, zeroed, repeated)
             }
             MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
             MemoryOp::CopyObject { to, from } => {
@@ -184,7 +195,23 @@ impl Resolver<'_> {
                 self.out
                     .assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
             }
-            MemoryOp::Forget(object, what) => self.forget(&object, &what),
+            MemoryOp::Forget(object, what) => {
+                let sites = self.known_sites(&object);
+                self.forget(sites, &what);
+            }
+            MemoryOp::ForgetExternals(_) if self.externals.is_empty() => {}
+            MemoryOp::ForgetExternals(what) => {
+                let after = self.out.perhaps(&format!("{what} writes a variable"));
+                self.forget(self.externals.clone(), &what);
+                self.out.enter(after);
+            }
+            MemoryOp::Miscall(object, tested) => {
+                if self.points_to.sites(&object).iter().any(|site| !tested.contains(site)) {
+                    self.out.escape("a call through a pointer to an unknown function");
+                }
+                self.out.require(Expr::Const(0), Undefined::Other);
+                self.out.finish(Step::Halt);
+            }
             MemoryOp::Identify(object) => drop(self.known_sites(&object)),
             MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
         }
@@ -225,7 +252,7 @@ impl Resolver<'_> {
             Undefined::Bounds,
         );
         for &literal in sites.iter().filter(|_| modifies) {
-            if self.out.sites[literal - 1].kind == SiteKind::Literal {
+            if self.out.sites[literal - 1].kind == SiteKind::ReadOnly {
                 self.out.require(
                     pointer.object.clone().is(Compare::NotEqual, literal as i128),
                     Undefined::Other,
@@ -332,9 +359,9 @@ impl Resolver<'_> {
                 all.and(found.clone().is(Compare::Equal, tag(byte)))
             })
         };
-        let (after, escape) =
-            (self.out.node(), self.out.escape_step("a pointer that is read or written as bytes"));
+        let after = self.out.node();
         if cell == Cell::Pointer {
+            let escape = self.out.escape_step("a pointer that is made of bytes");
             let otherwise = self.out.when(tagged(|byte| byte + 1));
             self.load(&Region::Typed(vec![objects, offsets]), at, cell, to);
             self.out.goto(after);
@@ -342,8 +369,10 @@ impl Resolver<'_> {
             self.out.end_if(tagged(|_| 0).and(value.is(Compare::Equal, 0)).negated(), escape);
             to.iter().for_each(|&part| self.out.assign(part, 0));
         } else {
-            self.out.end_if(tagged(|_| 0).negated(), escape);
             self.out.assign(to[0], value.cast(self.out.program[to[0]].ty));
+            let plain = self.out.when(tagged(|_| 0).negated());
+            self.out.unmodelled(to.to_vec(), "the bytes of a pointer", false);
+            self.out.enter(plain);
         }
         self.out.enter(after);
     }
@@ -389,12 +418,10 @@ impl Resolver<'_> {
         }
     }
 
-    fn allocate(&mut self, object: VarId, site: usize, bytes: Expr, zeroed: bool, repeated: bool) {
-        let limit = bytes.plus(1);
+    /// Gives `object` the number of the site's next object.
+    fn number(&mut self, object: VarId, site: usize) {
         if self.single[site] {
             self.out.assign(object, site as i128);
-            let own = self.own_limit(site);
-            self.out.assign(own, limit.clone());
         } else {
             let made = self.out.global(
                 &format!("allocations({})", self.out.sites[site - 1].name),
@@ -403,6 +430,15 @@ impl Resolver<'_> {
             self.out
                 .assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site as i128));
             self.out.assign(made, Expr::Var(made).plus(1));
+        }
+    }
+
+    /// `reused` says that the object's cells may have been written before.
+    fn renew(&mut self, object: VarId, site: usize, bytes: Expr, zeroed: bool, reused: bool) {
+        let limit = bytes.plus(1);
+        if self.single[site] {
+            let own = self.own_limit(site);
+            self.out.assign(own, limit.clone());
         }
         let limits = self.class_limits(site);
         self.write(limits, &Pointer::to(object), limit);
@@ -415,7 +451,7 @@ impl Resolver<'_> {
                 Some(_) if zeroed => {
                     self.out.emit(Instruction::Refill(variable, object.into(), Refill::Zero))
                 }
-                Some(_) if repeated && self.single[site] => self.out.emit(Instruction::Refill(
+                Some(_) if reused => self.out.emit(Instruction::Refill(
                     variable,
                     object.into(),
                     Refill::Uninitialised,
@@ -474,14 +510,15 @@ impl Resolver<'_> {
         self.out.enter(after);
     }
 
-    fn forget(&mut self, object: &Expr, what: &str) {
-        let mut sites = self.known_sites(object);
-        sites.retain(|&site| !matches!(self.out.sites[site - 1].kind, SiteKind::Literal));
-        let writes: Vec<_> = sites
+    fn forget(&mut self, sites: Vec<usize>, what: &str) {
+        let mut writes: Vec<_> = sites
             .iter()
+            .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
             .flat_map(|&site| self.regions.of_site(site))
             .flat_map(Region::variables)
             .collect();
+        writes.sort_unstable();
+        writes.dedup();
         let leads_further = |&site: &usize| {
             self.points_to.holds_pointers(site)
                 || self.out.sites[site - 1].kind == SiteKind::Function

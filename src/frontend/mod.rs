@@ -9,6 +9,7 @@ mod clang;
 mod compile_commands;
 mod error;
 mod kind;
+mod library;
 mod lower;
 mod memory;
 mod options;
@@ -42,11 +43,18 @@ pub struct Loaded {
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
     let task::Resolved { sources, options, property, mut read } = task::resolve(inputs, options)?;
     let commands = compile_commands::commands(&sources, &options)?;
-    let parse = |command: &clang::Command| clang::parse(command, &options, budget);
-    let units: Vec<_> = commands.iter().map(parse).collect::<Result<_, _>>()?;
-    let models = std::cell::OnceCell::new();
-    let mut builder = lower::lower(&units, &models, &options, property.as_ref(), budget)?;
+    let dialect = unit::Dialect::of(commands.first().map_or(&[], |command| &command.flags));
+    let with_text =
+        |command: clang::Command| text::read_bytes(&command.file).map(|text| (command, text));
+    let jobs: Vec<_> = commands.into_iter().map(with_text).collect::<Result<_, _>>()?;
+    let library = library::Library::new(&options, dialect, budget);
+    if jobs.iter().any(|(_, (text, _))| library::Library::seems_needed_by(text)) {
+        library.read_ahead();
+    }
+    let units = clang::parse_all(&jobs, &options, budget)?;
+    let mut builder = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
     memory::resolve(&mut builder, budget)?;
+    builder.check_escapes();
     let program: Program = builder.program;
     read.extend(
         units
@@ -54,6 +62,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
             .flat_map(|unit| unit.paths())
             .chain(options.compile_commands.iter().map(|at| compile_commands::file_in(at))),
     );
-    let sources = commands.into_iter().map(|command| command.file).collect();
-    Ok(Loaded { graph: Flowgraph::new(program), options, sources, property, read })
+    let sources = jobs.into_iter().map(|(command, _)| command.file).collect();
+    let graph = Flowgraph::new(program);
+    Ok(Loaded { graph, options, sources, property, read })
 }

@@ -1,12 +1,12 @@
 //! Splits memory into regions that no access straddles, and gives each its variables.
 //!
-//! Sites that one pointer may point to form an alias class. Within a class, accesses that may
-//! overlap form a region. Where they can only coincide, the region is an array of their type, or
-//! a scalar if it is a single cell. Otherwise it is an exact array of bytes.
+//! Accesses that may overlap in some object share a region. Where they can only coincide, the
+//! region is an array of their type, or a scalar if it is a single cell. Otherwise it is an exact
+//! array of bytes.
 
 use super::builder::{Builder, Cell, MemoryOp, OBJECT, OFFSET, SiteKind};
 use super::points_to::{Congruence, PointsTo, gcd};
-use crate::flowgraph::{ArrayShape, Initial, VarId};
+use crate::flowgraph::{ArrayShape, Expr, Initial, VarId};
 use crate::term::IntType;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -22,10 +22,13 @@ pub enum Region {
 }
 
 pub struct Regions {
+    /// The alias classes: sites that one pointer may point to.
     classes: UnionFind<usize>,
-    /// By class.
+    /// Sites between which `realloc` copies. They have all their regions in common.
+    families: UnionFind<usize>,
+    /// By family.
     regions: FxHashMap<usize, Vec<Region>>,
-    of_access: FxHashMap<(usize, Shape), usize>,
+    of_access: FxHashMap<(usize, Shape), Region>,
     pointer_bytes: i128,
 }
 
@@ -34,6 +37,16 @@ struct Shape {
     at: Congruence,
     size: i128,
     is_pointer: bool,
+}
+
+/// The accesses of one shape to one family.
+struct Use {
+    family: usize,
+    shape: Shape,
+    cell: Cell,
+    label: String,
+    /// Whether it may overlap an access to another cell.
+    straddles: bool,
 }
 
 impl Region {
@@ -62,180 +75,125 @@ impl Shape {
 impl Regions {
     /// `single` tells the sites that have one object at a time.
     pub fn split(builder: &mut Builder, points_to: &PointsTo, single: &[bool]) -> Self {
-        let pointer_bytes = builder.program.interface.pointer_bytes.into();
         let mut result = Self {
-            classes: UnionFind::new(builder.sites.len() + 1),
+            classes: UnionFind::new(single.len()),
+            families: UnionFind::new(single.len()),
             regions: FxHashMap::default(),
             of_access: FxHashMap::default(),
-            pointer_bytes,
+            pointer_bytes: builder.program.interface.pointer_bytes.into(),
         };
-        let mut may_be_scalar = single.to_vec();
+        let copied = result.relate_sites(builder, points_to);
+        for group in result.overlapping_uses(builder, points_to) {
+            let site = group.iter().map(|used| used.family).min().unwrap_or(1);
+            let is_one_object = single[site]
+                && !copied[site]
+                && builder.sites[site - 1].kind != SiteKind::Parameter
+                && group.iter().all(|used| used.family == site);
+            let region = region_for(builder, site, &group, is_one_object);
+            let mut families: Vec<_> = group.iter().map(|used| used.family).collect();
+            families.sort_unstable();
+            families.dedup();
+            for family in families {
+                result.regions.entry(family).or_default().push(region.clone());
+            }
+            result
+                .of_access
+                .extend(group.iter().map(|used| ((used.family, used.shape), region.clone())));
+        }
+        result
+    }
+
+    pub fn class(&self, site: usize) -> usize {
+        self.classes.find(site)
+    }
+
+    pub fn of_site(&self, site: usize) -> &[Region] {
+        self.regions.get(&self.families.find(site)).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn of_access(&self, site: usize, at: Congruence, cell: Cell) -> &Region {
+        &self.of_access[&(self.families.find(site), self.shape(at, cell))]
+    }
+
+    /// Forms the classes and the families, and tells the sites that `realloc` copies.
+    fn relate_sites(&mut self, builder: &Builder, points_to: &PointsTo) -> Vec<bool> {
+        let mut copied = vec![false; builder.sites.len() + 1];
         for (_, operation, _) in &builder.operations {
-            let objects = match operation {
+            let sites: Vec<_> = match operation {
                 MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
-                    vec![&access.pointer.object]
+                    known_sites(points_to, &access.pointer.object)
                 }
-                MemoryOp::Release(pointer, _) => vec![&pointer.object],
-                MemoryOp::SizeOf(_, object) => vec![object],
-                MemoryOp::CopyObject { to, from } => vec![to, from],
+                MemoryOp::Release(pointer, _) => known_sites(points_to, &pointer.object),
+                MemoryOp::SizeOf(_, object) => known_sites(points_to, object),
+                MemoryOp::CopyObject { to, from } => [to, from]
+                    .into_iter()
+                    .flat_map(|object| known_sites(points_to, object))
+                    .collect(),
                 _ => continue,
             };
-            let sites: Vec<_> = objects
-                .iter()
-                .flat_map(|object| points_to.sites(object))
-                .filter(|&site| site != 0)
-                .collect();
-            for pair in sites.windows(2) {
-                result.classes.union(pair[0], pair[1]);
-                pair.iter().for_each(|&site| may_be_scalar[site] = false);
+            for &site in &sites {
+                self.classes.union(sites[0], site);
+                if matches!(operation, MemoryOp::CopyObject { .. }) {
+                    self.families.union(sites[0], site);
+                    copied[site] = true;
+                }
             }
         }
-        let mut accesses: BTreeMap<usize, BTreeMap<Shape, (Cell, String)>> = BTreeMap::new();
+        copied
+    }
+
+    /// All uses, grouped so that those of one access, and those that may overlap, are together.
+    fn overlapping_uses(&self, builder: &Builder, points_to: &PointsTo) -> Vec<Vec<Use>> {
+        let mut uses: Vec<Use> = Vec::new();
+        let mut groups = UnionFind::<usize>::new_empty();
+        let mut by_family: BTreeMap<usize, BTreeMap<Shape, usize>> = BTreeMap::new();
         for (_, operation, _) in &builder.operations {
             let (access, at) = match operation {
                 MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
                     (access, points_to.place(&access.pointer.offset))
                 }
-                MemoryOp::Shape(access, stride) => (
-                    access,
-                    Congruence::new(
-                        points_to.place(&access.pointer.offset).residue,
-                        (*stride).into(),
-                    ),
-                ),
+                MemoryOp::Shape(access, stride) => {
+                    let first = points_to.place(&access.pointer.offset).residue;
+                    (access, Congruence::new(first, (*stride).into()))
+                }
                 _ => continue,
             };
-            if let Some(&site) =
-                points_to.sites(&access.pointer.object).iter().find(|&&site| site != 0)
-            {
-                let known = accesses
-                    .entry(result.class(site))
-                    .or_default()
-                    .entry(result.shape(at, access.cell))
-                    .or_insert((access.cell, access.label.clone()));
-                if known.0 == Cell::Int(IntType::BOOL) {
-                    known.0 = access.cell;
-                }
-            }
-        }
-        let mut first_site = FxHashMap::default();
-        first_site.extend((1..=builder.sites.len()).rev().map(|site| (result.class(site), site)));
-        for (class, accesses) in accesses {
-            let site = first_site[&class];
-            result.split_class(
-                builder,
-                site,
-                &accesses,
-                may_be_scalar[site] && builder.sites[site - 1].kind != SiteKind::Parameter,
-            );
-        }
-        result
-    }
-
-    fn split_class(
-        &mut self,
-        builder: &mut Builder,
-        site: usize,
-        accesses: &BTreeMap<Shape, (Cell, String)>,
-        may_be_scalar: bool,
-    ) {
-        // Sorted, so the accesses at fixed offsets come first, and only neighbours among them overlap.
-        let shapes: Vec<Shape> = accesses.keys().copied().collect();
-        let moving = shapes.partition_point(|shape| shape.at.modulus == 0);
-        let (mut groups, mut mixed) = (UnionFind::new(shapes.len()), vec![false; shapes.len()]);
-        for (first, a) in shapes.iter().enumerate() {
-            let near = (first..moving)
-                .take_while(|&second| shapes[second].at.residue < a.at.residue + a.size);
-            for second in near.chain(first.max(moving)..shapes.len()) {
-                if a.at.overlaps(a.size, shapes[second].at, shapes[second].size) {
-                    groups.union(first, second);
-                    mixed[first] |= !a.agrees(shapes[second]);
-                }
-            }
-        }
-        let mut members: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        (0..shapes.len())
-            .for_each(|place| members.entry(groups.find(place)).or_default().push(place));
-        let (class, site) = (self.class(site), builder.sites[site - 1].clone());
-        for group in members.values() {
-            let at = group
-                .iter()
-                .map(|&place| shapes[place].at)
-                .reduce(Congruence::join)
-                .unwrap_or(Congruence::ANY);
-            let (cell, label) = &accesses[&shapes[group[group.len() - 1]]];
-            let is_mixed = group.iter().any(|&place| mixed[place]);
-            let is_scalar = may_be_scalar && at.modulus == 0 && !is_mixed;
-            let name = match site.element_bytes {
-                Some(element) if is_scalar => {
-                    format!("{}[{}]{label}", site.name, at.residue / i128::from(element.max(1)))
-                }
-                _ if is_scalar => format!("{}{label}", site.name),
-                _ if is_mixed => format!("bytes({})", site.name),
-                _ if label.is_empty() => site.name.clone(),
-                _ => format!("{}[]{label}", site.name),
-            };
-            let stride = if is_mixed {
-                1
-            } else if at.modulus == 0 {
-                at.residue.max(0) + 1
-            } else {
-                at.modulus
-            };
-            let mut variable = |name: &str, ty, initial| {
-                let variable = builder.global(name, ty);
-                builder.program[variable].array =
-                    (!is_scalar).then_some(ArrayShape { stride: stride as u64, initial });
-                builder.program[variable].declared =
-                    is_scalar && site.kind != SiteKind::Heap && matches!(cell, Cell::Int(_));
-                variable
-            };
-            let mut pointer = || {
-                [
-                    variable(&format!("object({name})"), OBJECT, Initial::Pointer),
-                    variable(&format!("offset({name})"), OFFSET, Initial::Zero),
-                ]
-            };
-            let region = match cell {
-                _ if is_mixed => {
-                    let pair = group.iter().any(|&place| shapes[place].is_pointer).then(pointer);
-                    let pointers = pair.map(|[object, offset]| {
-                        [
-                            object,
-                            offset,
-                            variable(&format!("tags({name})"), IntType::BYTE, Initial::Zero),
-                        ]
+            let (cell, shape, mut first) = (access.cell, self.shape(at, access.cell), None);
+            for site in known_sites(points_to, &access.pointer.object) {
+                let family = self.families.find(site);
+                let place =
+                    *by_family.entry(family).or_default().entry(shape).or_insert_with(|| {
+                        let label = access.label.clone();
+                        uses.push(Use { family, shape, cell, label, straddles: false });
+                        groups.new_set()
                     });
-                    Region::Bytes {
-                        bytes: variable(&name, IntType::BYTE, Initial::Arbitrary),
-                        pointers,
+                if uses[place].cell == Cell::Int(IntType::BOOL) {
+                    uses[place].cell = cell;
+                }
+                groups.union(*first.get_or_insert(place), place);
+            }
+        }
+        for shapes in by_family.into_values() {
+            // Sorted, so those at fixed offsets come first, and only neighbours among them overlap.
+            let shapes: Vec<_> = shapes.into_iter().collect();
+            let moving = shapes.partition_point(|(shape, _)| shape.at.modulus == 0);
+            for (first, &(a, place)) in shapes.iter().enumerate() {
+                let near = (first..moving)
+                    .take_while(|&second| shapes[second].0.at.residue < a.at.residue + a.size);
+                for second in near.chain(first.max(moving)..shapes.len()) {
+                    let (b, other) = shapes[second];
+                    if a.at.overlaps(a.size, b.at, b.size) {
+                        groups.union(place, other);
+                        uses[place].straddles |= !a.agrees(b);
                     }
                 }
-                Cell::Pointer => Region::Typed(pointer().into()),
-                Cell::Int(ty) => {
-                    // A `_Bool` that shares its cell with a `char` must hold all eight bits.
-                    let widest = group
-                        .iter()
-                        .filter_map(|&place| {
-                            if let Cell::Int(ty) = accesses[&shapes[place]].0 {
-                                Some(ty)
-                            } else {
-                                None
-                            }
-                        })
-                        .max_by_key(|ty| ty.bits);
-                    Region::Typed(vec![variable(
-                        &name,
-                        widest.filter(|wide| wide.bits > ty.bits).unwrap_or(*ty),
-                        Initial::Arbitrary,
-                    )])
-                }
-            };
-            let regions = self.regions.entry(class).or_default();
-            self.of_access
-                .extend(group.iter().map(|&place| ((class, shapes[place]), regions.len())));
-            regions.push(region);
+            }
         }
+        let mut grouped: BTreeMap<usize, Vec<Use>> = BTreeMap::new();
+        for (place, used) in uses.into_iter().enumerate() {
+            grouped.entry(groups.find_mut(place)).or_default().push(used);
+        }
+        grouped.into_values().collect()
     }
 
     fn shape(&self, at: Congruence, cell: Cell) -> Shape {
@@ -244,16 +202,58 @@ impl Regions {
             Cell::Pointer => Shape { at, size: self.pointer_bytes, is_pointer: true },
         }
     }
+}
 
-    pub fn class(&self, site: usize) -> usize {
-        self.classes.find(site)
-    }
+fn known_sites(points_to: &PointsTo, object: &Expr) -> Vec<usize> {
+    points_to.sites(object).into_iter().filter(|&site| site != 0).collect()
+}
 
-    pub fn of_site(&self, site: usize) -> &[Region] {
-        self.regions.get(&self.class(site)).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn of_access(&self, site: usize, at: Congruence, cell: Cell) -> &Region {
-        &self.of_site(site)[self.of_access[&(self.class(site), self.shape(at, cell))]]
+/// Makes the variables for a group of uses, named after `site`.
+fn region_for(builder: &mut Builder, site: usize, group: &[Use], is_one_object: bool) -> Region {
+    let site = builder.sites[site - 1].clone();
+    let at = group.iter().map(|used| used.shape.at).fold(group[0].shape.at, Congruence::join);
+    // A `_Bool` that shares its cell with a `char` must hold all eight bits.
+    let typical =
+        group.iter().max_by_key(|used| (used.cell != Cell::Int(IntType::BOOL), used.shape));
+    let Use { cell, label, .. } = typical.unwrap_or(&group[0]);
+    let is_mixed = group.iter().any(|used| used.straddles);
+    let is_scalar = is_one_object && at.modulus == 0 && !is_mixed;
+    let name = match site.element_bytes {
+        Some(element) if is_scalar => {
+            format!("{}[{}]{label}", site.name, at.residue / i128::from(element.max(1)))
+        }
+        _ if is_scalar => format!("{}{label}", site.name),
+        _ if is_mixed => format!("bytes({})", site.name),
+        _ if label.is_empty() => site.name.clone(),
+        _ => format!("{}[]{label}", site.name),
+    };
+    let stride = match at.modulus {
+        _ if is_mixed => 1,
+        0 => at.residue.max(0) as u64 + 1,
+        modulus => modulus as u64,
+    };
+    let mut variable = |name: &str, ty, initial| {
+        let variable = builder.global(name, ty);
+        builder.program[variable].array = (!is_scalar).then_some(ArrayShape { stride, initial });
+        builder.program[variable].declared =
+            is_scalar && site.kind != SiteKind::Heap && matches!(cell, Cell::Int(_));
+        variable
+    };
+    let mut pointer = || {
+        [
+            variable(&format!("object({name})"), OBJECT, Initial::Pointer),
+            variable(&format!("offset({name})"), OFFSET, Initial::Zero),
+        ]
+    };
+    match cell {
+        _ if is_mixed => {
+            let pair = group.iter().any(|used| used.shape.is_pointer).then(pointer);
+            let pointers = pair.map(|[object, offset]| {
+                [object, offset, variable(&format!("tags({name})"), IntType::BYTE, Initial::Zero)]
+            });
+            Region::Bytes { bytes: variable(&name, IntType::BYTE, Initial::Arbitrary), pointers }
+        }
+        Cell::Pointer => Region::Typed(pointer().into()),
+        Cell::Int(ty) => Region::Typed(vec![variable(&name, *ty, Initial::Arbitrary)]),
     }
 }

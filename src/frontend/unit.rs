@@ -19,6 +19,8 @@ pub struct Dialect {
     pub char_signed: bool,
     pub signed_wraps: bool,
     pub short_enums: bool,
+    /// Whether structs are laid out in another way than the ABI has it.
+    pub repacks: bool,
 }
 
 #[derive(Default)]
@@ -81,6 +83,9 @@ impl Dialect {
             )
             .unwrap_or(false),
             short_enums: last(&["-fshort-enums"], &["-fno-short-enums"]).unwrap_or(false),
+            repacks: flags
+                .iter()
+                .any(|flag| flag.starts_with("-fpack-struct") || flag == "-mms-bitfields"),
         }
     }
 }
@@ -104,7 +109,7 @@ impl<'a> Index<'a> {
                 Kind::RecordDecl | Kind::EnumDecl if is_defined(decl) => {
                     if decl.name().is_empty() {
                         unnamed = Some(decl);
-                        if !self.unnamed.iter().any(|known| known.id == decl.id) {
+                        if file_scope || !self.unnamed.iter().any(|known| known.id == decl.id) {
                             self.unnamed.push(decl);
                         }
                     } else if file_scope {

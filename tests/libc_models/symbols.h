@@ -10,4 +10,4 @@
     X(__errno_location) X(abs) X(labs) X(llabs) X(div) X(ldiv) X(lldiv) X(atoi) X(atol)       \
     X(atoll) X(strtol) X(strtoll) X(strtoul) X(strtoull) X(bsearch) X(strtod) X(atof)         \
     X(stdin) X(stdout) X(stderr) X(getchar) X(getc) X(fgetc) X(_IO_getc) X(ungetc) X(fgets)   \
-    X(fread) X(feof) X(ferror) X(read)
+    X(fread) X(feof) X(ferror) X(read) X(htons) X(ntohs) X(htonl) X(ntohl)

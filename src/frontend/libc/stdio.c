@@ -1,11 +1,11 @@
 // Models of reading standard input, which is an input array that behaves like a regular file: no
-// read fails, and none is short before the end. The analysis gives up a path that uses any other
-// stream or descriptor.
+// read fails, and none is short before the end. Any other stream or descriptor gives arbitrary
+// results, and so does standard input once a function without a model may have used it.
 
 // Built into the analyser.
 const unsigned char *__farreach_stdin(void);
 size_t __farreach_stdin_size(void);
-void __farreach_unsupported(void);
+void __farreach_overwrite(void *object); // With anything. A run through here confirms nothing.
 
 enum { EOF = -1 };
 
@@ -21,8 +21,19 @@ static size_t stdin_position;
 static int stdin_at_eof;
 static int stdin_buffered; // The stream has been read, and has read ahead by an unknown amount.
 
-static void require_stdin(FILE *stream) {
-    if (stream != &stdin_object) __farreach_unsupported();
+static int stdin_disturbed;
+
+void __farreach_disturb_stdin(void) { stdin_disturbed = 1; }
+
+static int is_modelled(FILE *stream) { return stream == &stdin_object && !stdin_disturbed; }
+
+// Writes anything to the object, if there is one, and gives any number up to `most`.
+static size_t unmodelled_read(void *object, size_t most) {
+    __farreach_overwrite(object);
+    errno_value = __farreach_unmodelled_int();
+    size_t high = (unsigned)__farreach_unmodelled_int(), low = (unsigned)__farreach_unmodelled_int();
+    size_t any = high * 65536 * 65536 + low;
+    return any < most ? any : most;
 }
 
 static size_t stdin_available(size_t wanted) {
@@ -36,7 +47,7 @@ static void stdin_take(void *to, size_t size) {
 }
 
 int fgetc(FILE *stream) {
-    require_stdin(stream);
+    if (!is_modelled(stream)) return (int)unmodelled_read(0, 256) - 1;
     stdin_buffered = 1;
     if (stdin_position < __farreach_stdin_size()) return __farreach_stdin()[stdin_position++];
     stdin_at_eof = 1;
@@ -49,11 +60,11 @@ int getchar(void) { return fgetc(stdin); }
 
 // Steps back in the input, so only the character just read can be pushed back.
 int ungetc(int c, FILE *stream) {
-    require_stdin(stream);
     if (c == EOF) return EOF;
+    if (!is_modelled(stream)) return unmodelled_read(0, 1) ? (unsigned char)c : EOF;
     if (stdin_position == 0 || __farreach_stdin()[stdin_position - 1] != (unsigned char)c) {
-        __farreach_unsupported();
-        return EOF;
+        stdin_disturbed = 1;
+        return unmodelled_read(0, 1) ? (unsigned char)c : EOF;
     }
     stdin_position--;
     stdin_buffered = 1;
@@ -62,8 +73,13 @@ int ungetc(int c, FILE *stream) {
 }
 
 char *fgets(char *line, int size, FILE *stream) {
-    require_stdin(stream);
     if (size <= 0) return 0;
+    if (!is_modelled(stream)) {
+        size_t n = unmodelled_read(line, size);
+        if (n == 0) return 0;
+        line[n - 1] = 0;
+        return line;
+    }
     stdin_buffered = 1;
     const unsigned char *input = __farreach_stdin() + stdin_position;
     size_t room = size - 1, available = stdin_available(room), n = 0;
@@ -80,11 +96,11 @@ char *fgets(char *line, int size, FILE *stream) {
 }
 
 size_t fread(void *to, size_t size, size_t count, FILE *stream) {
-    require_stdin(stream);
     if (size == 0) return 0;
+    if (!is_modelled(stream)) return unmodelled_read(to, count);
     if (count > __SIZE_MAX__ / size) {
-        __farreach_unsupported();
-        return 0;
+        stdin_disturbed = 1;
+        return unmodelled_read(to, count);
     }
     stdin_buffered = 1;
     size_t n = stdin_available(size * count);
@@ -94,22 +110,16 @@ size_t fread(void *to, size_t size, size_t count, FILE *stream) {
     return n / size;
 }
 
-int feof(FILE *stream) {
-    require_stdin(stream);
-    return stdin_at_eof;
-}
-
-int ferror(FILE *stream) {
-    require_stdin(stream);
-    return 0;
-}
+int feof(FILE *stream) { return is_modelled(stream) ? stdin_at_eof : (int)unmodelled_read(0, 1); }
+int ferror(FILE *stream) { return is_modelled(stream) ? 0 : (int)unmodelled_read(0, 1); }
 
 typedef __PTRDIFF_TYPE__ ssize_t;
 
 ssize_t read(int descriptor, void *to, size_t size) {
-    if (descriptor != 0 || stdin_buffered || size > __PTRDIFF_MAX__) {
-        __farreach_unsupported();
-        return -1;
+    if (descriptor != 0 || stdin_buffered || stdin_disturbed || size > __PTRDIFF_MAX__) {
+        if (descriptor == 0) stdin_disturbed = 1;
+        ssize_t n = unmodelled_read(to, size);
+        return __farreach_unmodelled_int() ? n : -1;
     }
     size_t n = stdin_available(size);
     stdin_take(to, n);

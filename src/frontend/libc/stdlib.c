@@ -134,8 +134,9 @@ int atoi(const char *text) { return (int)strtol(text, 0, 10); }
 long atol(const char *text) { return strtol(text, 0, 10); }
 long long atoll(const char *text) { return strtoll(text, 0, 10); }
 
-void *bsearch(const void *key, const void *array, size_t count, size_t size,
-              int (*compare)(const void *, const void *)) {
+typedef int Comparison(const void *, const void *);
+
+void *bsearch(const void *key, const void *array, size_t count, size_t size, Comparison *compare) {
     size_t low = 0, high = count;
     while (low < high) {
         size_t middle = low + (high - low) / 2;

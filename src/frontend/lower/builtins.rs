@@ -2,13 +2,9 @@
 
 use super::Lowerer;
 use super::calls::Call;
-use super::literals::string_text;
 use super::operators::LARGEST_OBJECT;
 use super::values::Value;
-use crate::flowgraph::{
-    Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, SourceKind, Step, Undefined,
-    ValueType,
-};
+use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, Step};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
@@ -23,7 +19,6 @@ const EXITS: &[&str] = &[
     "_Exit",
     "_exit",
     "quick_exit",
-    "trap",
     "__assert_fail",
     "__assert_perror_fail",
     "__assert_rtn",
@@ -31,7 +26,6 @@ const EXITS: &[&str] = &[
     "klee_abort",
     "klee_report_error",
 ];
-const NOTHING: &[&str] = &["va_start", "va_end", "va_copy", "prefetch"];
 const CONTROL: &[&str] = &[
     "setjmp",
     "_setjmp",
@@ -51,19 +45,23 @@ fn plain(name: &str) -> &str {
 }
 
 pub fn ignores_arguments(name: &str) -> bool {
-    [OUTPUT, EXITS, NOTHING].iter().any(|names| names.contains(&plain(name)))
+    [OUTPUT, EXITS].iter().any(|names| names.contains(&plain(name)))
+        || name.starts_with("__builtin_va_")
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn built_in(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
         let double = Type::Float(Float::Double);
         Ok(Some(match plain(&call.name) {
-            name if OUTPUT.contains(&name) => self.output(call)?,
+            name if OUTPUT.contains(&name) => {
+                self.refuse_counting_format(call)?;
+                self.forget_errno(name)?;
+                self.arbitrary(&call.result, &format!("the result of `{name}`"), false)
+            }
             name if EXITS.contains(&name) => {
                 self.out.finish(Step::Halt);
                 Value::VOID
             }
-            name if NOTHING.contains(&name) => Value::VOID,
             name if CONTROL.contains(&name) => {
                 return unsupported(format!(
                     "`{name}` (threads and non-local jumps are not modelled)"
@@ -71,11 +69,11 @@ impl<'a> Lowerer<'a> {
             }
             "malloc" => {
                 let bytes = self.size_argument(call, 0)?;
-                self.allocate(call, SiteKind::Heap, bytes, false)
+                self.allocate(call, SiteKind::Heap, bytes, false)?
             }
             "alloca" => {
                 let bytes = self.size_argument(call, 0)?;
-                self.allocate(call, SiteKind::Alloca, bytes, false)
+                self.allocate(call, SiteKind::Alloca, bytes, false)?
             }
             "calloc" => {
                 let bytes = Expr::arith(
@@ -85,7 +83,7 @@ impl<'a> Lowerer<'a> {
                     self.size_argument(call, 0)?,
                     self.size_argument(call, 1)?,
                 );
-                self.allocate(call, SiteKind::Heap, bytes, true)
+                self.allocate(call, SiteKind::Heap, bytes, true)?
             }
             "realloc" => self.reallocate(call)?,
             "free" => {
@@ -95,27 +93,6 @@ impl<'a> Lowerer<'a> {
             }
             name @ ("memcpy" | "memmove") => self.copy_bytes(call, name == "memmove")?,
             "memset" => self.set_bytes(call)?,
-            "expect" if call.name != "expect" => call.argument(0)?,
-            "unreachable" if call.name != "unreachable" => {
-                self.out.require(Expr::Const(0), Undefined::Other);
-                Value::VOID
-            }
-            name @ ("inf" | "inff" | "huge_val" | "huge_valf" | "nan" | "nanf")
-                if name != call.name =>
-            {
-                Value::of(
-                    double,
-                    Float::Double.encode(if name.starts_with("nan") {
-                        f64::NAN
-                    } else {
-                        f64::INFINITY
-                    }),
-                )
-            }
-            "isnan" => {
-                let same = self.binary("==", call.argument(0)?, call.argument(0)?, &Type::INT)?;
-                self.prefix("!", same)?
-            }
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?.0),
             "__farreach_stdin_size" => Value::of(call.result.clone(), self.standard_input()?.1),
             "__farreach_decimal" => Value::of(
@@ -126,13 +103,23 @@ impl<'a> Lowerer<'a> {
                 ),
             ),
             "__farreach_unmodelled_double" | "__farreach_unmodelled_int" => {
-                self.arbitrary(&call.result, "a number that `strtod` is not modelled for", false)
+                self.arbitrary(&call.result, "a library result that is not modelled", false)
             }
-            "__farreach_unsupported" => {
-                return unsupported("input other than plain reading of standard input");
+            "__farreach_overwrite" => {
+                let (object, what) = (
+                    self.pointer_argument(call, 0)?.object,
+                    "reading a stream other than plain standard input",
+                );
+                self.out.memory(MemoryOp::Forget(object.clone(), what.into()));
+                if object.constant() != Some(0) {
+                    self.may_overrun(what)?;
+                }
+                Value::VOID
             }
             name => {
-                let Some((op, float, arity)) = MathFunction::named(name) else { return Ok(None) };
+                let Some((op, float, arity)) = MathFunction::named(name) else {
+                    return self.intrinsic(call);
+                };
                 let operands = (0..arity)
                     .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
                     .collect::<Lowered<_>>()?;
@@ -140,20 +127,6 @@ impl<'a> Lowerer<'a> {
                 Value::of(Type::Float(float), Expr::float(op, operands))
             }
         }))
-    }
-
-    fn output(&mut self, call: &Call) -> Lowered<Value> {
-        let counts = |format: String| {
-            format.split('%').skip(1).any(|conversion| {
-                conversion.trim_start_matches(['h', 'l', 'z', 'j', 't']).starts_with('n')
-            })
-        };
-        if call.name.ends_with("printf")
-            && call.written.iter().filter_map(string_text).take(1).any(counts)
-        {
-            return unsupported("`%n` in a format");
-        }
-        Ok(self.arbitrary(&call.result, &format!("the result of `{}`", call.name), false))
     }
 
     pub(super) fn size_argument(&mut self, call: &Call, index: usize) -> Lowered<Expr> {
@@ -165,7 +138,13 @@ impl<'a> Lowerer<'a> {
         self.convert(call.argument(index)?, &Type::Void.pointer())?.address()
     }
 
-    fn allocate(&mut self, call: &Call, kind: SiteKind, mut bytes: Expr, zeroed: bool) -> Value {
+    fn allocate(
+        &mut self,
+        call: &Call,
+        kind: SiteKind,
+        mut bytes: Expr,
+        zeroed: bool,
+    ) -> Lowered<Value> {
         let name = call.naming.as_deref().unwrap_or("heap");
         let (object, site) = (
             self.out.variable(&format!("object({name})"), OBJECT),
@@ -189,19 +168,15 @@ impl<'a> Lowerer<'a> {
         }
         let after = self.out.node();
         if self.options.malloc_may_fail && kind == SiteKind::Heap {
-            let (fails, _) = self.out.input(
-                &format!("{} fails", call.name),
-                ValueType::Int(IntType::BOOL),
-                SourceKind::Environment,
-            );
-            let succeeds = self.out.when(fails.into());
+            let succeeds = self.out.perhaps(&format!("{} fails", call.name));
+            self.forget_errno(&call.name)?;
             self.out.assign(object, 0);
             self.out.goto(after);
             self.out.cursor = succeeds;
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         self.out.enter(after);
-        Value::pointer(Type::Void.pointer(), Pointer::to(object))
+        Ok(Value::pointer(Type::Void.pointer(), Pointer::to(object)))
     }
 
     fn reallocate(&mut self, call: &Call) -> Lowered<Value> {
@@ -209,48 +184,12 @@ impl<'a> Lowerer<'a> {
         let had_one = old.object.clone().is(Compare::NotEqual, 0);
         let escape = self.out.escape_step("`realloc` to no bytes");
         self.out.end_if(had_one.clone().and(bytes.clone().is(Compare::Equal, 0)), escape);
-        let new = self.allocate(call, SiteKind::Heap, bytes, false);
+        let new = self.allocate(call, SiteKind::Heap, bytes, false)?;
         let after = self.out.when(had_one.and(new.address()?.object.is(Compare::NotEqual, 0)));
         self.out
             .memory(MemoryOp::CopyObject { to: new.address()?.object, from: old.object.clone() });
         self.out.memory(MemoryOp::Release(old, true));
         self.out.enter(after);
         Ok(new)
-    }
-
-    /// A library function without a model may return anything, and write what it is given.
-    pub(super) fn library_call(&mut self, call: &Call<'a>) -> Lowered<Value> {
-        let what = format!("the library function `{}`", call.name);
-        if call.result.is_aggregate() {
-            return unsupported(what);
-        }
-        self.forget_arguments(call, &what)?;
-        self.forget_errno(&call.name)?;
-        Ok(self.arbitrary(&call.result, &what, true))
-    }
-
-    pub(super) fn forget_arguments(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
-        let declared = call
-            .declaration
-            .and_then(|function| self.parameter_types(function).ok())
-            .unwrap_or_default();
-        for (place, argument) in call.arguments.iter().enumerate() {
-            let is_read_only = matches!(declared.get(place), Some(Type::Pointer(to, true)) if to.scalar().is_some() || **to == Type::Void);
-            if !is_read_only && let Ok(pointer) = argument.address() {
-                self.out.memory(MemoryOp::Forget(pointer.object, what.into()));
-            }
-        }
-        Ok(())
-    }
-
-    fn forget_errno(&mut self, function: &str) -> Lowered<()> {
-        if self.targets.uses_errno
-            && let Some(location) = self.modelled("__errno_location")
-        {
-            let errno = self.call_defined(location, Vec::new())?.pointee()?;
-            let value = self.arbitrary(&Type::INT, &format!("`errno` after `{function}`"), false);
-            self.store(&errno, value)?;
-        }
-        Ok(())
     }
 }

@@ -1,11 +1,11 @@
 //! Calls, direct and through pointers: which kind of function each one means.
 
-use super::functions::parameters;
 use super::names::{Linked, is_library};
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Compare, Instruction, Step, Undefined};
 use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::builder::MemoryOp;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
 /// A call whose arguments are evaluated.
@@ -38,6 +38,9 @@ impl<'a> Lowerer<'a> {
                 (self.snapshot(pointer), self.arguments(&node.inner[1..], false)?);
             return self.call_through(pointer, arguments);
         };
+        if let Some(value) = self.variadic_call(node)? {
+            return Ok(value);
+        }
         let declaration = self.linked(name);
         let is_defined = declaration.is_some_and(|function| function.defined);
         let arguments = self
@@ -99,8 +102,12 @@ impl<'a> Lowerer<'a> {
         };
         let mut values = Vec::new();
         for (place, argument) in written.iter().enumerate() {
-            let value =
-                if unused && is_inert(argument) { Value::VOID } else { self.value(argument)? };
+            let value = if unused && is_inert(argument) {
+                self.mark(argument);
+                Value::VOID
+            } else {
+                self.value(argument)?
+            };
             values.push(if written[place + 1..].iter().any(has_effects) {
                 self.snapshot(value)
             } else {
@@ -146,12 +153,14 @@ impl<'a> Lowerer<'a> {
             unsupported(format!("the call of `{}`", call.name))
         } else if is_library(&call.name, declared) {
             self.library_call(&call)
+        } else if declared.is_some_and(|node| node.has(Kind::AsmLabelAttr)) {
+            unsupported(format!("`{}`, which stands for another symbol,", call.name))
         } else {
             self.stub_call(&call)
         }
     }
 
-    /// Tests the pointer against each function whose address is taken, and that has as many parameters.
+    /// Tests the pointer against each function whose address is taken, and whose parameters fit.
     fn call_through(&mut self, pointer: Value, arguments: Vec<Value>) -> Lowered<Value> {
         let Type::Function(result) = pointer.ty.element()? else {
             return unsupported("a call of what is no function");
@@ -159,15 +168,20 @@ impl<'a> Lowerer<'a> {
         let (object, results, after) =
             (pointer.address()?.object, self.variables_for("tmp", &result), self.out.node());
         self.out.require(object.clone().is(Compare::NotEqual, 0), Undefined::Null);
-        for (unit, name) in self.targets.addressed_functions.clone() {
+        let mut tested = Vec::new();
+        for (unit, name) in self.targets.uses.addressed_functions.clone() {
             let function = self.in_file_scope(unit, |this| this.linked(&name));
-            let Some(function) = function.filter(|function| {
-                parameters(function.node).count() == arguments.len() || !function.defined
-            }) else {
+            let Some(function) = function.filter(|&function| self.accepts(function, &arguments))
+            else {
                 continue;
             };
-            let Ok(place) = self.in_file_scope(unit, |this| this.global(&name)) else { continue };
-            let next = self.out.when(object.clone().is(Compare::Equal, place.address()?.object));
+            let address = self.in_file_scope(unit, |this| this.global(&name)?.address());
+            let Some(site) = address.ok().and_then(|at| at.object.constant()) else { continue };
+            if tested.contains(&(site as usize)) {
+                continue;
+            }
+            tested.push(site as usize);
+            let next = self.out.when(object.clone().is(Compare::Equal, site));
             self.or_escape(|this| {
                 let call = Call {
                     name: name.clone(),
@@ -185,8 +199,20 @@ impl<'a> Lowerer<'a> {
             self.out.goto(after);
             self.out.cursor = next;
         }
-        self.out.escape("a call through a pointer to an unknown function");
+        self.out.memory(MemoryOp::Miscall(object, tested));
         self.out.cursor = after;
         Ok(Value::stored_in((*result).clone(), &results))
+    }
+
+    fn accepts(&mut self, function: Linked<'a>, arguments: &[Value]) -> bool {
+        let Ok(types) = self.parameter_types(function) else { return false };
+        let is_open = function.node.kind.ty.as_ref().is_some_and(|ty| {
+            ty.qual_type.contains("...)") || !function.defined && ty.qual_type.ends_with("()")
+        });
+        let is_alike = |(ty, argument): (&Type, &Value)| {
+            std::mem::discriminant(ty) == std::mem::discriminant(&argument.ty)
+        };
+        (types.len() == arguments.len() || is_open && types.len() < arguments.len())
+            && types.iter().zip(arguments).all(is_alike)
     }
 }

@@ -111,12 +111,15 @@ impl<'a> Lowerer<'a> {
                     | Kind::StmtExpr
                     | Kind::CompoundAssignOperator
                     | Kind::CompoundLiteralExpr
+                    | Kind::VAArgExpr
             ) || matches!(part.opcode(), "LValueToRValue" | "=" | "++" | "--")
         };
         let is_integer = matches!(self.written_type(node), Ok(Type::Int(_)));
-        (is_integer && !contains(node, varies))
-            .then(|| self.constant(node).ok())
-            .flatten()
-            .map(|value| value != 0)
+        if !is_integer || contains(node, varies) {
+            return None;
+        }
+        // A test that holds a target or a failing check must stay.
+        let (value, needs_code) = self.aside(node);
+        value.ok()?.scalar().ok()?.constant().filter(|_| !needs_code).map(|value| value != 0)
     }
 }

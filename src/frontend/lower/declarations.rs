@@ -1,17 +1,18 @@
-//! Variables of each duration, and their initialisers.
+//! Declarations within a block, and initialisers.
 
 use super::literals::code_units;
-use super::names::{Linked, is_library};
+use super::names::Named;
 use super::places::{Home, Place};
+use super::statics::{Static, storage_kind};
 use super::values::Value;
-use super::{Key, Lowerer, child};
+use super::{Lowerer, child};
 use crate::flowgraph::{Expr, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::frontend::unit::owns;
 
-fn initialiser(declaration: &Node) -> Option<&Node> {
+pub fn initialiser(declaration: &Node) -> Option<&Node> {
     declaration.kind.init.as_ref().and(declaration.parts().next_back())
 }
 
@@ -62,9 +63,9 @@ impl<'a> Lowerer<'a> {
             }
             "static" => {
                 let place = self.static_object(
-                    (self.unit, declaration.id),
+                    Static::Defined((self.unit, declaration.id)),
                     name,
-                    SiteKind::Global,
+                    storage_kind(declaration),
                     ty?,
                     initial,
                 )?;
@@ -109,10 +110,11 @@ impl<'a> Lowerer<'a> {
     fn bind(&mut self, declaration: &'a Node, place: Option<Place>) {
         self.frame.locals.insert(declaration.id);
         self.frame.places.extend(place.clone().map(|place| (declaration.id, place)));
-        self.scopes
-            .last_mut()
-            .into_iter()
-            .for_each(|scope| drop(scope.values.insert(declaration.name(), place.clone())));
+        if let Some(scope) = self.scopes.last_mut() {
+            scope
+                .values
+                .insert(declaration.name(), place.map_or(Named::Unmodelled, Named::Variable));
+        }
     }
 
     pub(super) fn uninitialise(&mut self, variables: &[VarId]) {
@@ -144,7 +146,7 @@ impl<'a> Lowerer<'a> {
                 zeroed: false,
             })
         });
-        self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
+        self.out.memory(MemoryOp::Renew { object, site, bytes, zeroed });
         self.frame.objects.push(object);
         Ok(Place::at(ty, Pointer::to(object)))
     }
@@ -155,43 +157,11 @@ impl<'a> Lowerer<'a> {
         self.out.site(name, kind, element_bytes)
     }
 
-    /// The one object that a declaration or a literal of static duration stands for.
-    pub(super) fn static_object(
-        &mut self,
-        key: Key,
-        name: &str,
-        kind: SiteKind,
-        ty: Type,
-        initial: Option<&'a Node>,
-    ) -> Lowered<Place> {
-        if let Some(place) = self.statics.get(&key) {
-            return Ok(place.clone());
-        }
-        let (bytes, site) = (self.size_of(&ty)?, self.site(name, kind, &ty));
-        let place = Place::at(ty, Pointer::to(site as i128));
-        self.statics.insert(key, place.clone());
-        if kind != SiteKind::Function {
-            self.in_prologue(|this| {
-                let object = this.out.variable(name, OBJECT);
-                this.out.memory(MemoryOp::Allocate {
-                    object,
-                    site,
-                    bytes,
-                    zeroed: kind != SiteKind::External,
-                });
-                initial
-                    .into_iter()
-                    .for_each(|value| this.or_escape(|this| this.initialise(&place, value)));
-            });
-        }
-        Ok(place)
-    }
-
     pub(super) fn compound_literal(&mut self, node: &'a Node) -> Lowered<Place> {
         let (ty, initial) = (self.written_type(node)?, child(node, 0)?);
-        if self.prologue.is_none() {
+        if self.initialising {
             return self.static_object(
-                (self.unit, node.id),
+                Static::Defined((self.unit, node.id)),
                 "literal",
                 SiteKind::Global,
                 ty,
@@ -207,63 +177,21 @@ impl<'a> Lowerer<'a> {
         let Some(named) = node.reference() else {
             return unsupported("a name without a declaration");
         };
-        match self.frame.places.get(&named.id).or_else(|| self.statics.get(&(self.unit, named.id)))
-        {
-            Some(place) if !self.scopes.is_empty() => Ok(place.clone()),
-            _ if named.kind == Kind::ParmVarDecl
-                || !self.scopes.is_empty() && self.frame.locals.contains(&named.id) =>
-            {
-                unsupported(format!("the declaration of `{}`", named.name))
-            }
-            _ => self.global(&named.name),
+        let is_local = !self.scopes.is_empty() && self.frame.locals.contains(&named.id);
+        if !is_local && named.kind != Kind::ParmVarDecl {
+            return self.global(&named.name);
         }
-    }
-
-    pub(super) fn global_type(&mut self, global: Linked<'a>) -> Lowered<Type> {
-        self.in_file_scope(global.unit, |this| this.written_type(global.node))
-    }
-
-    /// The variable or the function of that name at file scope.
-    pub(super) fn global(&mut self, name: &str) -> Lowered<Place> {
-        let Some(mut global) = self.linked(name) else {
-            return unsupported(format!("`{name}`, which no file declares at file scope"));
-        };
-        let is_function = global.node.is(Kind::FunctionDecl);
-        if !global.defined && !is_function {
-            global = self.modelled(name).unwrap_or(global);
+        // Clang lets a static's initialiser read a `const` local, which does not exist yet.
+        let is_static =
+            |place: &Place| place.address().is_ok_and(|at| at.object.constant().is_some());
+        match self.frame.places.get(&named.id) {
+            Some(place) if !self.initialising || is_static(place) => Ok(place.clone()),
+            _ => unsupported(format!("the declaration of `{}`", named.name)),
         }
-        let kind = match (is_function, global.defined) {
-            _ if global.node.has(Kind::AliasAttr)
-                || !global.defined && global.node.has(Kind::WeakAttr) =>
-            {
-                return unsupported(format!("the alias or weak symbol `{name}`"));
-            }
-            (true, _) => SiteKind::Function,
-            (_, true) => SiteKind::Global,
-            _ if is_library(name, Some(global.node)) => {
-                return unsupported(format!("the library's variable `{name}`"));
-            }
-            _ => SiteKind::External,
-        };
-        let ty = match self.global_type(global)? {
-            Type::Array(element, Length::Unknown) if global.defined => {
-                Type::Array(element, Length::Fixed(1))
-            }
-            ty => ty,
-        };
-        self.in_file_scope(global.unit, |this| {
-            this.static_object(
-                (global.unit, global.node.id),
-                name,
-                kind,
-                ty,
-                initialiser(global.node),
-            )
-        })
     }
 
     /// Stores what an initialiser gives. An object with a list or a string is zero before.
-    fn initialise(&mut self, place: &Place, initial: &'a Node) -> Lowered<()> {
+    pub(super) fn initialise(&mut self, place: &Place, initial: &'a Node) -> Lowered<()> {
         let node = initial.bare();
         let elements = if node.kind.array_filler.is_empty() {
             &node.inner[..]
@@ -272,7 +200,11 @@ impl<'a> Lowerer<'a> {
         };
         match (node.kind.kind, &place.ty) {
             (Kind::ImplicitValueInitExpr, _) => Ok(()),
+            (Kind::InitListExpr | Kind::StringLiteral, Type::Array(_, Length::Unknown)) => {
+                unsupported("an initialiser for a flexible array member")
+            }
             (Kind::StringLiteral, &Type::Array(ref element, Length::Fixed(count))) => {
+                self.mark(initial);
                 let size = i128::from(self.fixed_size(element)?);
                 let mut units =
                     (0..i128::from(count)).zip(code_units(node)).filter(|&(_, unit)| unit != 0);

@@ -5,6 +5,7 @@ use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Expr, ValueType};
 use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::builder::Pointer;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
 impl<'a> Lowerer<'a> {
@@ -12,9 +13,10 @@ impl<'a> Lowerer<'a> {
         self.mark(node);
         let node = node.bare();
         self.at(node, |this| match node.kind.kind {
-            Kind::IntegerLiteral | Kind::CharacterLiteral | Kind::FloatingLiteral => {
-                this.number_literal(node)
-            }
+            Kind::IntegerLiteral
+            | Kind::CharacterLiteral
+            | Kind::FloatingLiteral
+            | Kind::CXXBoolLiteralExpr => this.number_literal(node),
             Kind::ImplicitCastExpr | Kind::CStyleCastExpr => this.cast(node),
             Kind::UnaryOperator if node.opcode() != "*" => this.unary(node),
             Kind::BinaryOperator => this.infix(node),
@@ -42,7 +44,12 @@ impl<'a> Lowerer<'a> {
                 let place = this.place(node)?;
                 this.load(&place)
             }
-            Kind::VAArgExpr => unsupported("`va_arg`"),
+            Kind::CXXNullPtrLiteralExpr => Ok(Value::pointer(Type::Void.pointer(), Pointer::NULL)),
+            Kind::ChooseExpr => {
+                let holds = this.constant(child(node, 0)?)? != 0;
+                this.value(child(node, if holds { 1 } else { 2 })?)
+            }
+            Kind::VAArgExpr => this.next_argument(node),
             other => unsupported(format!("an expression of the kind {other}")),
         })
     }
@@ -55,11 +62,16 @@ impl<'a> Lowerer<'a> {
         ) {
             return Ok(value);
         }
-        let (resume, aside) = (self.out.cursor, self.out.node());
-        self.out.cursor = aside;
+        let value = self.aside(node).0?.scalar()?;
+        value.constant().map_or_else(|| unsupported("this constant expression"), Ok)
+    }
+
+    /// Lowers an expression where no execution comes, and tells whether that took any code.
+    pub(super) fn aside(&mut self, node: &'a Node) -> (Lowered<Value>, bool) {
+        let aside = self.out.node();
+        let resume = std::mem::replace(&mut self.out.cursor, aside);
         let value = self.value(node);
-        self.out.cursor = resume;
-        value?.scalar()?.constant().map_or_else(|| unsupported("this constant expression"), Ok)
+        (value, std::mem::replace(&mut self.out.cursor, resume) != aside)
     }
 
     /// Two operands, from left to right.
@@ -75,7 +87,8 @@ impl<'a> Lowerer<'a> {
         match (node.kind.kind, node.opcode()) {
             (Kind::DeclRefExpr, _)
                 if let Some(place) =
-                    node.reference().and_then(|named| self.frame.places.get(&named.id)) =>
+                    node.reference().and_then(|named| self.frame.places.get(&named.id))
+                    && !self.scopes.is_empty() =>
             {
                 Ok(place.ty.clone())
             }
@@ -83,6 +96,9 @@ impl<'a> Lowerer<'a> {
                 if let Some(global) = node
                     .reference()
                     .filter(|named| named.kind == Kind::VarDecl)
+                    .filter(|named| {
+                        self.scopes.is_empty() || !self.frame.locals.contains(&named.id)
+                    })
                     .and_then(|named| self.linked(&named.name)) =>
             {
                 self.global_type(global)
@@ -107,7 +123,13 @@ impl<'a> Lowerer<'a> {
             Some(_) if node.name() != "sizeof" => {
                 return unsupported("the alignment of an expression");
             }
-            Some(operand) => self.type_of(operand)?,
+            Some(operand) => {
+                let ty = self.type_of(operand)?;
+                if self.fixed_size(&ty).is_err() && has_effects(operand) {
+                    return unsupported("a side effect in the size of a variable array");
+                }
+                ty
+            }
             None => self.parse_type(node.kind.arg_type.as_deref(), node, true)?,
         };
         let amount = match (node.name(), ty.innermost().scalar()) {

@@ -30,6 +30,8 @@ struct Instance<'a> {
     result: Type,
     /// The address at which an aggregate is returned.
     slot: Vec<VarId>,
+    /// The address of the variable arguments, where they are read.
+    variable_arguments: Vec<VarId>,
 }
 
 /// What is known of the function that is being lowered.
@@ -45,6 +47,7 @@ pub struct Frame {
     pub continues: Vec<NodeId>,
     /// The objects that end with the call.
     pub objects: Vec<VarId>,
+    pub variable_arguments: Vec<VarId>,
     /// Where the code that runs before the body ends so far.
     preamble: NodeId,
     exit: NodeId,
@@ -73,10 +76,11 @@ impl<'a> Lowerer<'a> {
     pub(super) fn call_defined(
         &mut self,
         function: Linked<'a>,
-        arguments: Vec<Value>,
+        mut arguments: Vec<Value>,
     ) -> Lowered<Value> {
         let id = self.instance(function)?;
-        let Instance { parameters, result, .. } = self.instances.all[id.index()].clone();
+        let Instance { parameters, result, variable_arguments, .. } =
+            self.instances.all[id.index()].clone();
         if arguments.len() < parameters.len() {
             return unsupported(format!(
                 "a call of `{}` with too few arguments",
@@ -84,6 +88,9 @@ impl<'a> Lowerer<'a> {
             ));
         }
         let mut passed = Vec::new();
+        if !variable_arguments.is_empty() {
+            passed = self.pass_variable_arguments(arguments.split_off(parameters.len()))?.parts();
+        }
         for (place, argument) in arguments.into_iter().enumerate() {
             passed.extend(
                 self.convert(argument, parameters.get(place).map_or(&Type::Void, |(ty, _)| ty))?
@@ -127,8 +134,12 @@ impl<'a> Lowerer<'a> {
         let returned = self.variables_for(&format!("{}()", function.node.name()), &result);
         let (slot, results) =
             if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
-        let all_parameters =
-            parameters.iter().flat_map(|(_, variables)| variables).chain(&slot).copied().collect();
+        let variable_arguments = match self.reads_variable_arguments(function.node) {
+            true => self.out.pointer_variables("arguments"),
+            false => Vec::new(),
+        };
+        let named = parameters.iter().flat_map(|(_, variables)| variables);
+        let all_parameters = variable_arguments.iter().chain(named).chain(&slot).copied().collect();
         let entry = self.out.node();
         self.out.program.functions.push(Function {
             name: function.node.name().into(),
@@ -148,6 +159,7 @@ impl<'a> Lowerer<'a> {
             parameters,
             result,
             slot,
+            variable_arguments,
         });
         self.instances.first.entry(key).or_insert(id);
         function.node.visit(&mut |_| {
@@ -188,6 +200,7 @@ impl<'a> Lowerer<'a> {
         self.frame = Frame {
             addressed: addressed(node),
             has_jumps,
+            variable_arguments: instance.variable_arguments.clone(),
             preamble: entry,
             exit,
             result: Some(result),
@@ -202,7 +215,10 @@ impl<'a> Lowerer<'a> {
             });
         }
         node.body().into_iter().for_each(|body| self.statement(body));
-        self.uninitialise(&results);
+        match results[..] {
+            [status] if node.name() == "main" => self.out.assign(status, 0),
+            _ => self.uninitialise(&results),
+        }
         self.out.enter(exit);
         for object in std::mem::take(&mut self.frame.objects) {
             self.out.memory(MemoryOp::Release(Pointer::to(object), false));

@@ -1,5 +1,6 @@
 //! Structs, unions and enums as declared, and the size and alignment of any type.
 
+use super::names::Named;
 use super::{Key, Lowerer, child};
 use crate::flowgraph::Expr;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
@@ -13,6 +14,8 @@ use std::rc::Rc;
 #[derive(Default)]
 pub struct Types<'a> {
     pub parsed: FxHashMap<(usize, &'a str), Type>,
+    /// Whether the last type parsed has a name that hides another.
+    pub hides: bool,
     tags: FxHashMap<Key, Type>,
     /// Each record's unit and declaration, and its layout once that is needed.
     records: Vec<(usize, &'a Node, Option<Result<Rc<Record>, String>>)>,
@@ -43,12 +46,9 @@ impl<'a> Lowerer<'a> {
             Type::Incomplete
         };
         if let Some(scope) = self.scopes.last_mut() {
-            scope.values.extend(
-                tag.inner
-                    .iter()
-                    .filter(|part| part.is(Kind::EnumConstantDecl))
-                    .map(|constant| (constant.name(), None)),
-            );
+            for constant in tag.inner.iter().filter(|part| part.is(Kind::EnumConstantDecl)) {
+                scope.values.insert(constant.name(), Named::Enumerator(constant.id));
+            }
             if ty != Type::Incomplete || !scope.tags.contains_key(tag.name()) {
                 scope.tags.insert(tag.name(), ty.clone());
             }
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
     fn lay_out(&mut self, tag: &'a Node) -> Lowered<Rc<Record>> {
         if tag.has(Kind::MaxFieldAlignmentAttr)
             || tag.has(Kind::MSStructAttr)
-            || self.options.clang_arguments.iter().any(|flag| flag.starts_with("-fpack-struct"))
+            || self.dialect().repacks
         {
             return unsupported("a struct under `#pragma pack`");
         }

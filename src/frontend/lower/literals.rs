@@ -2,9 +2,10 @@
 
 use super::Lowerer;
 use super::places::Place;
+use super::statics::Static;
 use super::values::Value;
 use crate::flowgraph::{Expr, Float};
-use crate::frontend::ast::Node;
+use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::SiteKind;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
@@ -18,6 +19,7 @@ impl<'a> Lowerer<'a> {
             .map(|value| value.as_str().map_or_else(|| value.to_string(), String::from))
             .unwrap_or_default();
         let word = match ty {
+            Type::Int(_) if matches!(&*text, "true" | "false") => Some((text == "true").into()),
             Type::Int(int) => text.parse().ok().map(|number| int.wrap_word(number)),
             Type::Float(Float::Single) => {
                 text.parse::<f32>().ok().map(|number| number.to_bits().into())
@@ -35,7 +37,8 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn string_literal(&mut self, node: &'a Node) -> Lowered<Place> {
         let ty = self.written_type(node)?;
-        self.static_object((self.unit, node.id), "string", SiteKind::Literal, ty, Some(node))
+        let key = Static::String(format!("{:?} {}", node.kind.value, self.fixed_size(&ty)?));
+        self.static_object(key, "string", SiteKind::ReadOnly, ty, Some(node))
     }
 }
 
@@ -77,9 +80,7 @@ pub fn code_units(literal: &Node) -> Vec<u32> {
 
 /// The text of an expression that is a string literal.
 pub fn string_text(node: &Node) -> Option<String> {
-    use crate::frontend::ast::Syntax;
-    let literal = Some(node.uncast())
-        .filter(|literal| literal.is(crate::frontend::ast::Kind::StringLiteral))?;
+    let literal = Some(node.uncast()).filter(|literal| literal.is(Kind::StringLiteral))?;
     Some(
         String::from_utf8_lossy(
             &code_units(literal).into_iter().map(|unit| unit as u8).collect::<Vec<_>>(),

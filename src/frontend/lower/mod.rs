@@ -12,6 +12,7 @@ mod declarations;
 mod entry;
 mod expressions;
 mod functions;
+mod intrinsics;
 mod layout;
 mod literals;
 mod names;
@@ -19,13 +20,17 @@ mod operators;
 mod places;
 mod size_expressions;
 mod statements;
+mod statics;
 mod stubs;
 mod targets;
 mod type_names;
+mod unmodelled;
 mod values;
+mod variadic;
 
 use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::{Builder, Pointer};
+use super::library::Library;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Dialect, Index, Unit};
 use super::{Error, Options, Property};
@@ -33,7 +38,6 @@ use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
 use crate::limits::Budget;
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
-use std::cell::OnceCell;
 use std::sync::Arc;
 
 /// A node, by its unit and its identity there.
@@ -45,7 +49,7 @@ struct Lowerer<'a> {
     property: Option<&'a Property>,
     budget: &'a Budget,
     units: Vec<(&'a Unit, Index<'a>)>,
-    models: &'a OnceCell<Unit>,
+    library: &'a Library,
     /// The unit of the code that is being lowered.
     unit: usize,
     scopes: Vec<names::Scope<'a>>,
@@ -54,9 +58,11 @@ struct Lowerer<'a> {
     types: layout::Types<'a>,
     targets: targets::Targets,
     /// Objects of static duration, string literals and functions.
-    statics: FxHashMap<Key, places::Place>,
-    /// Where the code that runs before the entry ends so far; `None` while it is being extended.
-    prologue: Option<NodeId>,
+    statics: FxHashMap<statics::Static, places::Place>,
+    /// Where the code that runs before the entry ends so far.
+    prologue: NodeId,
+    /// Whether that code is being extended.
+    initialising: bool,
     standard_input: Option<(Pointer, VarId)>,
     files: FxHashMap<Arc<str>, FileId>,
     /// What the source calls the value of the next call.
@@ -66,7 +72,7 @@ struct Lowerer<'a> {
 
 pub fn lower<'a>(
     units: &'a [Unit],
-    models: &'a OnceCell<Unit>,
+    library: &'a Library,
     options: &'a Options,
     property: Option<&'a Property>,
     budget: &'a Budget,
@@ -76,14 +82,15 @@ pub fn lower<'a>(
     out.program.interface.pointer_bytes = options.pointer_bytes();
     out.program.start = out.node();
     out.cursor = out.node();
-    let (prologue, first) = (Some(out.program.start), out.cursor);
+    let (prologue, first) = (out.program.start, out.cursor);
     let mut lowerer = Lowerer {
         out,
         options,
         property,
         budget,
-        models,
+        library,
         prologue,
+        initialising: false,
         units: Vec::new(),
         unit: 0,
         scopes: Vec::new(),
@@ -109,7 +116,8 @@ pub fn lower<'a>(
             return Err(Error::OutOfTime);
         }
     }
-    lowerer.in_prologue(|lowerer| lowerer.out.goto(first));
+    lowerer.out.cursor = lowerer.prologue;
+    lowerer.out.goto(first);
     Ok(lowerer.out)
 }
 
@@ -141,7 +149,9 @@ impl<'a> Lowerer<'a> {
         let at = &node.kind.range.0;
         let Some(name) = &at.file else { return self.out.span };
         let file = match self.files.get(name) {
-            _ if !at.included => self.files[self.units[self.unit].0.path.as_str()],
+            _ if !at.included || &**name == "<stdin>" => {
+                self.files[self.units[self.unit].0.path.as_str()]
+            }
             Some(&file) => file,
             None => {
                 let text = std::fs::read(&**name).unwrap_or_default().into();
@@ -183,18 +193,21 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Appends to the code that runs before the entry.
+    /// Appends to the code that runs before the entry. What `work` itself appends comes first.
     fn in_prologue<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let Some(end) = self.prologue.take() else { return work(self) };
+        let start = self.out.node();
         let resume = (
-            std::mem::replace(&mut self.out.cursor, end),
+            std::mem::replace(&mut self.out.cursor, start),
             self.out.owner.take(),
             self.out.span,
             self.out.called_from.take(),
         );
+        let was_initialising = std::mem::replace(&mut self.initialising, true);
         let result = work(self);
-        self.prologue = Some(self.out.cursor);
+        std::mem::swap(&mut self.out.cursor, &mut self.prologue);
+        self.out.goto(start);
         (self.out.cursor, self.out.owner, self.out.span, self.out.called_from) = resume;
+        self.initialising = was_initialising;
         result
     }
 }
@@ -217,7 +230,9 @@ fn contains(node: &Node, test: impl Fn(&Node) -> bool) -> bool {
 
 fn has_effects(node: &Node) -> bool {
     contains(node, |part| {
-        matches!(part.kind.kind, Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator)
-            || matches!(part.opcode(), "=" | "++" | "--")
+        matches!(
+            part.kind.kind,
+            Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator | Kind::VAArgExpr
+        ) || matches!(part.opcode(), "=" | "++" | "--")
     })
 }

@@ -2,10 +2,11 @@
 
 use super::Lowerer;
 use super::places::Place;
-use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::Error;
+use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::library::Library;
 use crate::frontend::types::Type;
 use crate::frontend::unit::Declared;
-use crate::frontend::{Error, clang};
 use rustc_hash::FxHashMap;
 
 /// What one block declares.
@@ -13,8 +14,15 @@ use rustc_hash::FxHashMap;
 pub struct Scope<'a> {
     pub typedefs: FxHashMap<&'a str, Type>,
     pub tags: FxHashMap<&'a str, Type>,
-    /// `None` for a variable whose declaration is not modelled.
-    pub values: FxHashMap<&'a str, Option<Place>>,
+    pub values: FxHashMap<&'a str, Named>,
+}
+
+#[derive(Clone)]
+pub enum Named {
+    Variable(Place),
+    Enumerator(Id),
+    /// A variable whose declaration is not modelled.
+    Unmodelled,
 }
 
 /// A function or a variable at file scope.
@@ -67,18 +75,11 @@ impl<'a> Lowerer<'a> {
 
     /// The library's definition of a name. Clang reads the models only when one is needed.
     pub(super) fn modelled(&mut self, name: &str) -> Option<Linked<'a>> {
-        let defines = |line: &str| {
-            let head = line.split(['(', '=', ';']).next().unwrap_or_default().trim_end();
-            !line.starts_with([' ', '/'])
-                && head.strip_suffix(name).is_some_and(|before| before.ends_with([' ', '*']))
-        };
-        if !clang::MODELS.lines().any(defines) {
+        if !Library::exports(name) {
             return None;
-        } else if self.models.get().is_none() {
-            let parsed = clang::parse_models(self.options, self.units[0].0.dialect, self.budget)
-                .map_err(|error| self.failure = Some(error))
-                .ok()?;
-            self.add_unit(self.models.get_or_init(|| parsed));
+        } else if !self.units.last().is_some_and(|(unit, _)| unit.model) {
+            let models = self.library.unit().map_err(|error| self.failure = Some(error)).ok()?;
+            self.add_unit(models);
         }
         let unit = self.units.len() - 1;
         let declared = self.units[unit]
@@ -116,6 +117,7 @@ impl<'a> Lowerer<'a> {
 /// Whether the system's libraries, and not the user, own a name that the program does not define.
 pub fn is_library(name: &str, declaration: Option<&Node>) -> bool {
     let in_system_header = declaration
+        .filter(|node| node.kind.loc.included)
         .and_then(|node| node.kind.loc.file.as_deref())
         .is_some_and(|file| file.starts_with("/usr/"));
     // SAFETY: the name is a valid C string, and the result is only compared with null.

@@ -80,7 +80,7 @@ impl Place {
         let cell = match self.ty.scalar() {
             Some(scalar) => Cell::Int(scalar.bits()),
             None if self.ty.is_pointer() => Cell::Pointer,
-            None => return unsupported("a `long double` or an incomplete type in memory"),
+            None => return unsupported("an incomplete type in memory"),
         };
         Ok(Access { pointer: self.address()?, cell, label: self.label().into() })
     }
@@ -169,7 +169,9 @@ impl<'a> Lowerer<'a> {
             Home::Memory { pointer, .. } if place.ty.is_aggregate() => {
                 Ok(Value::pointer(place.ty.clone(), pointer.clone()))
             }
-            Home::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
+            Home::Memory { .. } if matches!(place.ty, Type::Void | Type::Opaque(..)) => {
+                Ok(Value { ty: place.ty.clone(), ..Value::VOID })
+            }
             &Home::Memory { bits: Some((first, width)), .. } => {
                 let (whole, bytes) = self.bit_field_bytes(place, first + width)?;
                 let field = Expr::arith(
@@ -201,6 +203,13 @@ impl<'a> Lowerer<'a> {
                 self.copy(place, &Place::at(place.ty.clone(), value.address()?))?;
                 self.load(place)
             }
+            Home::Memory { .. } if matches!(place.ty, Type::Opaque(..)) => {
+                self.each_scalar(place, Expr::Const(0), &mut |this, byte, _| {
+                    let any = this.arbitrary(&Type::BYTE, "`long double`", false);
+                    this.store(byte, any).map(drop)
+                })?;
+                Ok(value)
+            }
             &Home::Memory { bits: Some((first, width)), .. } => {
                 self.store_bit_field(place, value, first, width)
             }
@@ -209,7 +218,7 @@ impl<'a> Lowerer<'a> {
                 self.out.memory(MemoryOp::Store(
                     place.access()?,
                     value.parts.clone(),
-                    self.prologue.is_none(),
+                    self.initialising,
                 ));
                 Ok(value)
             }

@@ -1,6 +1,7 @@
 //! The length of a variable array. Clang gives it only as text, so this parses the usual forms.
 
 use super::Lowerer;
+use super::names::{Named, Scope};
 use super::places::Place;
 use super::type_names::Text;
 use super::values::Value;
@@ -14,6 +15,13 @@ const LEVELS: [&[&str]; 3] = [&["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
 enum Operand {
     Place(Place),
     Value(Value),
+}
+
+fn enumerator(value: i128) -> Lowered<Operand> {
+    match i32::try_from(value) {
+        Ok(_) => Ok(Operand::Value(Value::of(Type::INT, value))),
+        Err(_) => unsupported("so large an enumerator in an array length"),
+    }
 }
 
 impl<'a> Lowerer<'a> {
@@ -76,6 +84,14 @@ impl<'a> Lowerer<'a> {
         if text.eat("*") {
             let pointer = self.size_level(text, LEVELS.len(), node)?;
             return Ok(Operand::Place(pointer.pointee()?));
+        } else if text.eat("&") {
+            let Operand::Place(place) = self.size_operand(text, node)? else {
+                return unsupported("this array length");
+            };
+            return Ok(Operand::Value(Value::pointer(
+                place.ty.clone().pointer(),
+                place.address()?,
+            )));
         }
         let mut operand = match text.bracketed('(', ')') {
             Some(inside) => match self.type_in_text(inside, node, false) {
@@ -109,6 +125,17 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// The type of a variable, for `sizeof`.
+    fn type_of_name(&mut self, name: &str, node: &'a Node) -> Lowered<Type> {
+        let mut text = Text(name);
+        if { text }.word() == name
+            && let Operand::Place(place) = self.size_word(&mut text, node)?
+        {
+            return Ok(place.ty);
+        }
+        unsupported(format!("`sizeof({name})` in an array length"))
+    }
+
     fn size_word(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Operand> {
         let word = text.word();
         let digits = word.trim_end_matches(['U', 'L']);
@@ -126,7 +153,11 @@ impl<'a> Lowerer<'a> {
             )));
         } else if let Some(inside) = text.bracketed('(', ')') {
             if word == "sizeof" {
-                let ty = self.type_in_text(inside, node, true)?;
+                let is_variable = |scope: &Scope| scope.values.contains_key(inside);
+                let ty = match self.type_in_text(inside, node, true) {
+                    Ok(ty) if !self.scopes.iter().any(is_variable) => ty,
+                    _ => self.type_of_name(inside, node)?,
+                };
                 return Ok(Operand::Value(Value::of(self.word(false), self.size_of(&ty)?)));
             }
             let arguments = inside
@@ -136,11 +167,12 @@ impl<'a> Lowerer<'a> {
                 .collect::<Lowered<_>>()?;
             return self.call_by_name(word, arguments).map(Operand::Value);
         }
-        match self.scopes.iter().rev().find_map(|scope| scope.values.get(word)) {
-            Some(Some(place)) => Ok(Operand::Place(place.clone())),
-            Some(None) => unsupported(format!("`{word}` in an array length")),
+        match self.scopes.iter().rev().find_map(|scope| scope.values.get(word)).cloned() {
+            Some(Named::Variable(place)) => Ok(Operand::Place(place)),
+            Some(Named::Enumerator(id)) => self.enumerator(id).and_then(enumerator),
+            Some(Named::Unmodelled) => unsupported(format!("`{word}` in an array length")),
             None => match self.enumerator_named(word) {
-                Some(value) => Ok(Operand::Value(Value::of(Type::INT, value?))),
+                Some(value) => enumerator(value?),
                 None => self.global(word).map(Operand::Place),
             },
         }

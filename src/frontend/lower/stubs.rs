@@ -15,6 +15,11 @@ use crate::frontend::builder::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
+/// The functions that verification tools define as inputs and nothing else.
+const INPUT_PREFIXES: [&str; 3] = ["__VERIFIER_nondet", "nondet_", "klee_"];
+const STUBS_ASSUMED: &str =
+    "a function without a body changes the program's variables only through its arguments";
+
 impl<'a> Lowerer<'a> {
     /// Lowers the call if its name is one that a verification tool gives a meaning.
     pub(super) fn verification_call(
@@ -91,18 +96,20 @@ impl<'a> Lowerer<'a> {
         for (place, element) in written {
             self.stub_effect(call, place, &element, stub)?;
         }
+        if !INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix)) {
+            self.out.memory(MemoryOp::ForgetExternals(what.clone()));
+            let assumptions = &mut self.out.program.interface.assumptions;
+            if !assumptions.iter().any(|known| known == STUBS_ASSUMED) {
+                assumptions.push(STUBS_ASSUMED.into());
+            }
+        }
         let pointer = self.variables_for("tmp", &call.result);
         if call.result.is_pointer()
             || call.arguments.iter().any(|argument| argument.ty.is_pointer())
                 && !call.name.starts_with("klee_")
         {
             self.assign_parts(&pointer, &Pointer::NULL.parts());
-            let (more, _) = self.out.input(
-                &format!("{} does more", call.name),
-                ValueType::Int(IntType::BOOL),
-                SourceKind::Environment,
-            );
-            let after = self.out.when(more.into());
+            let after = self.out.perhaps(&format!("{} does more", call.name));
             self.forget_arguments(call, &what)?;
             if call.result.is_pointer() {
                 self.out.unmodelled(Vec::new(), &format!("a pointer from {what}"), true);
@@ -111,6 +118,9 @@ impl<'a> Lowerer<'a> {
             self.out.enter(after);
         }
         let Some(ty) = result else { return Ok(Value::stored_in(call.result.clone(), &pointer)) };
+        if ty.bytes() > 8 {
+            return Ok(self.arbitrary(&call.result, "an input of 128 bits", true));
+        }
         let name = call.naming.clone().unwrap_or_else(|| format!("{}()", call.name));
         let (value, _) = self.out.input(&name, ty, SourceKind::Result(stub));
         if call.name == "klee_range" {

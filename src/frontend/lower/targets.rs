@@ -2,15 +2,18 @@
 
 use super::literals::string_text;
 use super::{Key, Lowerer};
-use crate::flowgraph::{Instruction, NodeId, Step, Target, TargetId, TargetKind};
+use crate::flowgraph::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::{Error, TargetSpec};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
 /// Functions that fail unless their first argument holds, where the program gives them no body.
 pub const ASSERTIONS: &[&str] = &["assert", "klee_assert", "__CPROVER_assert", "__VERIFIER_assert"];
+const READERS: &[&str] =
+    &["getchar", "getc", "_IO_getc", "fgetc", "fgets", "fread", "read", "feof", "ferror", "ungetc"];
 const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "klee_report_error"];
 
 #[derive(Default)]
@@ -21,9 +24,18 @@ pub struct Targets {
     watched: Vec<String>,
     marks: FxHashMap<Key, Vec<TargetId>>,
     branches: FxHashMap<(Key, &'static str), TargetId>,
+    by_place: FxHashMap<(Span, String), TargetId>,
+    pub uses: Uses,
+}
+
+/// What the search for targets also finds out about the whole program.
+#[derive(Default)]
+pub struct Uses {
     /// With the unit that takes each address.
-    pub addressed_functions: Vec<(usize, String)>,
-    pub uses_errno: bool,
+    pub addressed_functions: BTreeSet<(usize, String)>,
+    pub errno: bool,
+    pub standard_input: bool,
+    pub va_arg: bool,
 }
 
 impl Targets {
@@ -98,21 +110,19 @@ impl<'a> Lowerer<'a> {
     fn target(&mut self, node: &Node, description: String, kind: TargetKind) -> TargetId {
         let span = self.span(node);
         let targets = &mut self.out.program.targets;
-        let is_same = |known: &Target| {
-            known.span == span && known.description == description && kind != TargetKind::Branch
-        };
-        TargetId::new(targets.iter().position(is_same).unwrap_or_else(|| {
+        *self.targets.by_place.entry((span, description.clone())).or_insert_with(|| {
             targets.push(Target {
                 span,
                 function: self.out.function_name.clone(),
                 description,
                 kind,
             });
-            targets.len() - 1
-        }))
+            TargetId::new(targets.len() - 1)
+        })
     }
 
     fn scan_calls(&mut self, node: &'a Node, assertions: bool) {
+        self.targets.uses.va_arg |= node.is(Kind::VAArgExpr);
         if let Some(name) = node.callee() {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {
@@ -137,7 +147,8 @@ impl<'a> Lowerer<'a> {
                 None
             };
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
-            self.targets.uses_errno |= name == "__errno_location";
+            self.targets.uses.errno |= name == "__errno_location";
+            self.targets.uses.standard_input |= has_no_body && READERS.contains(&name);
         } else if let Some(named) =
             node.reference().filter(|named| named.kind == Kind::FunctionDecl)
         {
@@ -147,9 +158,8 @@ impl<'a> Lowerer<'a> {
                     self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
-            if !self.targets.addressed_functions.contains(&(self.unit, name.clone())) {
-                self.targets.addressed_functions.push((self.unit, name));
-            }
+            self.targets.uses.standard_input |= READERS.contains(&name.as_str());
+            self.targets.uses.addressed_functions.insert((self.unit, name));
         }
         if !node.is(Kind::UnaryExprOrTypeTraitExpr) {
             node.inner
@@ -236,19 +246,25 @@ impl<'a> Lowerer<'a> {
 
     /// Emits the targets that are reached where this node's code starts.
     pub(super) fn mark(&mut self, node: &Node) {
-        if !self.targets.marks.is_empty() {
-            self.targets
-                .marks
-                .get(&(self.unit, node.id))
-                .into_iter()
-                .flatten()
-                .for_each(|&target| self.out.emit(Instruction::Target(target)));
+        if self.targets.marks.is_empty() {
+            return;
         }
+        // Lowering looks through parentheses, so what they hold is marked with them.
+        let bare = node.bare();
+        node.visit(&mut |part| {
+            if !std::ptr::eq(part.bare(), bare) && !part.kind.flag {
+                return false;
+            }
+            for &target in self.targets.marks.get(&(self.unit, part.id)).into_iter().flatten() {
+                self.out.emit(Instruction::Target(target));
+            }
+            !std::ptr::eq(part, bare)
+        });
     }
 
     /// Where a branch should lead so that it covers one `side` of a test on its way to `next`.
     pub(super) fn covering(&mut self, test: &Node, side: &'static str, next: NodeId) -> NodeId {
-        if !self.options.cover || self.in_model() || self.prologue.is_none() {
+        if !self.options.cover || self.in_model() || self.initialising {
             return next;
         }
         let key = ((self.unit, test.id), side);
@@ -276,6 +292,7 @@ fn code_within(body: &Node) -> Vec<&Node> {
         };
         let counts = match node.kind.kind {
             Kind::VarDecl if !runs(node) => return,
+            Kind::Other(name) if name.ends_with("Decl") => return,
             Kind::RecordDecl
             | Kind::EnumDecl
             | Kind::TypedefDecl

@@ -2,7 +2,7 @@
 
 use super::Lowerer;
 use crate::flowgraph::Float;
-use crate::frontend::ast::{Node, Syntax, TypeName};
+use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
 use std::rc::Rc;
@@ -52,6 +52,18 @@ impl<'t> Text<'t> {
     }
 }
 
+/// Whether Clang worked out the node's type, and the source does not write it there.
+fn is_inferred(node: &Node) -> bool {
+    let is_written = matches!(
+        node.kind.kind,
+        Kind::CStyleCastExpr
+            | Kind::CompoundLiteralExpr
+            | Kind::UnaryExprOrTypeTraitExpr
+            | Kind::VAArgExpr
+    );
+    !is_written && !node.kind.kind.as_str().ends_with("Decl")
+}
+
 impl<'a> Lowerer<'a> {
     /// The type of a node, with the lengths of variable arrays left unknown.
     pub(super) fn written_type(&mut self, node: &'a Node) -> Lowered<Type> {
@@ -81,11 +93,36 @@ impl<'a> Lowerer<'a> {
             return Ok(known.clone());
         }
         // The size in a `typeof` was evaluated when its operand was declared.
+        self.types.hides = false;
         let ty = self.type_in_text(spelt, node, evaluate && !name.qual_type.contains("typeof"))?;
+        if self.types.hides && (is_inferred(node) || name.qual_type.contains("typeof")) {
+            return self.type_with_hidden_name(name, ty, node);
+        }
         if is_plain {
             self.types.parsed.insert((self.unit, spelt), ty.clone());
         }
         Ok(ty)
+    }
+
+    /// An expression's type may come from an outer declaration of a name that this block has too.
+    fn type_with_hidden_name(
+        &mut self,
+        name: &TypeName,
+        inner: Type,
+        node: &'a Node,
+    ) -> Lowered<Type> {
+        // What such a cast gives is converted again, or only compared.
+        if node.is(Kind::ImplicitCastExpr) && inner.is_pointer() {
+            return Ok(inner);
+        }
+        self.types.hides = false;
+        match name.desugared_qual_type.as_deref().map(|plain| self.type_in_text(plain, node, false))
+        {
+            Some(ty) if !self.types.hides => ty,
+            _ => {
+                unsupported(format!("the type `{}`, which has two meanings here,", name.qual_type))
+            }
+        }
     }
 
     pub(super) fn type_in_text(
@@ -148,11 +185,15 @@ impl<'a> Lowerer<'a> {
     }
 
     fn named_type(&mut self, name: &str) -> Lowered<Type> {
-        if let Some(ty) = self.scopes.iter().rev().find_map(|scope| scope.typedefs.get(name)) {
+        let mut meanings = self.scopes.iter().rev().filter_map(|scope| scope.typedefs.get(name));
+        if let Some(ty) = meanings.next() {
+            self.types.hides |= meanings.any(|other| other != ty)
+                || self.units[self.unit].1.typedefs.contains_key(name);
             return Ok(ty.clone());
         }
         match self.units[self.unit].1.typedefs.get(name).copied() {
             Some(typedef) => self.in_file_scope(self.unit, |lowerer| lowerer.typedef_type(typedef)),
+            None if name == "nullptr_t" => Ok(Type::Void.pointer()),
             None if name == "bool" => Ok(Type::Int(IntType::BOOL)),
             None => unsupported(format!("the type `{name}`")),
         }
@@ -176,7 +217,11 @@ impl<'a> Lowerer<'a> {
         if name.contains(" at ") {
             let tag = self.unnamed_tag(name, node)?;
             return self.tag(tag);
-        } else if let Some(ty) = self.scopes.iter().rev().find_map(|scope| scope.tags.get(name)) {
+        }
+        let mut meanings = self.scopes.iter().rev().filter_map(|scope| scope.tags.get(name));
+        if let Some(ty) = meanings.next() {
+            self.types.hides |=
+                meanings.next().is_some() || self.units[self.unit].1.tags.contains_key(name);
             return Ok(ty.clone());
         }
         match self.units[self.unit].1.tags.get(name).copied() {
@@ -255,7 +300,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn typedef_type(&mut self, typedef: &'a Node) -> Lowered<Type> {
-        if typedef.has(crate::frontend::ast::Kind::AlignedAttr) {
+        if typedef.has(Kind::AlignedAttr) {
             return unsupported(format!("the alignment of `{}`", typedef.name()));
         }
         let index = &self.units[self.unit].1;

@@ -1,0 +1,88 @@
+//! The compiler's own functions: those that exist only under a `__builtin_` name.
+
+use super::Lowerer;
+use super::calls::Call;
+use super::values::Value;
+use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, Overflow, Step, Undefined};
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::term::IntType;
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn intrinsic(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+        let Some(name) = call.name.strip_prefix("__builtin_") else { return Ok(None) };
+        let double = |number| Value::of(Type::Float(Float::Double), Float::Double.encode(number));
+        Ok(Some(match name {
+            "va_start" | "c23_va_start" | "va_end" | "va_copy" | "prefetch" => Value::VOID,
+            "expect" | "expect_with_probability" | "assume_aligned" => call.argument(0)?,
+            "trap" => {
+                self.out.finish(Step::Halt);
+                Value::VOID
+            }
+            "unreachable" => {
+                self.out.require(Expr::Const(0), Undefined::Other);
+                Value::VOID
+            }
+            // These do not evaluate their operand, which has been evaluated by now.
+            "constant_p" | "assume" | "object_size" | "dynamic_object_size" | "classify_type"
+                if call.written.iter().any(super::has_effects) =>
+            {
+                return unsupported(format!("a side effect within `{}`", call.name));
+            }
+            "inf" | "inff" | "huge_val" | "huge_valf" => double(f64::INFINITY),
+            "nan" | "nanf" => double(f64::NAN),
+            "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" => {
+                return self.classify(name, call.argument(0)?);
+            }
+            _ if let Some(operation) = name.strip_suffix("_overflow") => {
+                let named = [("add", Arith::Add), ("sub", Arith::Sub), ("mul", Arith::Mul)];
+                match named.into_iter().find(|(word, _)| operation.contains(word)) {
+                    Some((_, op)) => self.overflowing(op, call)?,
+                    None => return Ok(None),
+                }
+            }
+            _ => {
+                let Some(model) = self.modelled(&format!("__farreach_{name}")) else {
+                    return Ok(None);
+                };
+                self.call_defined(model, call.arguments.clone())?
+            }
+        }))
+    }
+
+    /// Stores the wrapped result, and tells whether that differs from the exact one.
+    fn overflowing(&mut self, op: Arith, call: &Call) -> Lowered<Value> {
+        let [a, b] = [self.snapshot(call.argument(0)?), self.snapshot(call.argument(1)?)];
+        let result = call.argument(2)?.pointee()?;
+        let is_narrow = |ty: &Type| matches!(ty, Type::Int(IntType { bits: 8..=64, .. }));
+        let (&Type::Int(ty), true) =
+            (&result.ty, [&a.ty, &b.ty, &result.ty].into_iter().all(is_narrow))
+        else {
+            return unsupported(format!("`{}` at this width", call.name));
+        };
+        let (a, b) = (a.scalar()?, b.scalar()?);
+        let computed = |overflow| Expr::arith(op, ty, overflow, a.clone(), b.clone());
+        self.store(&result, Value::of(Type::Int(ty), computed(Overflow::Wraps)))?;
+        Ok(Value::of(Type::INT, computed(Overflow::Tested)))
+    }
+
+    fn classify(&mut self, name: &str, value: Value) -> Lowered<Option<Value>> {
+        let Type::Float(float) = value.ty else { return Ok(None) };
+        let bits = value.scalar()?;
+        let equals = |other| Expr::float(FloatOp::Equal(float), vec![bits.clone(), other]);
+        let [above, below] =
+            [f64::INFINITY, f64::NEG_INFINITY].map(|end| equals(Expr::Const(float.encode(end))));
+        let number = match name {
+            "isnan" => equals(bits.clone()).negated(),
+            "isinf" => above.or(below),
+            "isinf_sign" => above.exact(Arith::Sub, below),
+            "isfinite" => equals(bits.clone()).and(above.or(below).negated()),
+            _ => Expr::compare(
+                Compare::AtMost,
+                float.bits(),
+                Expr::Const(1 << (float.bits().bits - 1)),
+                bits,
+            ),
+        };
+        Ok(Some(Value::of(Type::INT, number)))
+    }
+}
