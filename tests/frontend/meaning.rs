@@ -1,0 +1,130 @@
+//! What inputs, undefined behaviour, missing functions and unmodelled constructs do to a verdict.
+
+use crate::support::{Folder, targets};
+
+const PRELUDE: &str = "#include <stddef.h>
+void reach_error(void), *malloc(size_t), free(void *); int __VERIFIER_nondet_int(void);\n";
+
+#[track_caller]
+fn assert_verdict(expected: &str, options: &[&str], program: &str) {
+    let folder = Folder::new().with("a.c", format!("{PRELUDE}{program}"));
+    let report = folder.report(&[&["a.c"], options].concat());
+    assert_eq!(report["verdict"], expected, "{program}\n{report}");
+}
+
+#[test]
+fn an_execution_ends_at_undefined_behaviour() {
+    for statements in [
+        "int n = 2147483647; n + 1;",
+        "int n = -2147483647 - 1, m = -1; n %= m;",
+        "int n = 0; n = 1 / n;",
+        "int n = 32; n = 1 << n;",
+        "int a[2], n = 2; a[n] = 0;",
+        "struct { int a[2], b; } s; int n = 2; s.a[n] = 0;",
+        "int *p = 0; *p = 1;",
+        "int *p = malloc(4); free(p); *p = 1;",
+        "int *p = malloc(4); free(p); free(p);",
+        "char *p = \"text\"; *p = 0;",
+        "static const int n = 1; *(int *)&n = 2;",
+        "int n = 0, a[n];",
+        "double d = 1e10; int n = d;",
+    ] {
+        assert_verdict(
+            "unreachable",
+            &[],
+            &format!("int main() {{ {statements} reach_error(); }}"),
+        );
+    }
+}
+
+/// Each target can be reached natively, or depends on what Farreach cannot know.
+#[test]
+fn what_is_not_modelled_gives_unknown() {
+    for program in [
+        r#"int main() { int n = 0; __asm__("incl %0" : "+r"(n)); if (n) reach_error(); }"#,
+        "#include <setjmp.h>\njmp_buf b; int main() { if (setjmp(b)) reach_error(); longjmp(b, 1); }",
+        "int atexit(void (*)(void)); void f(void) { reach_error(); } int main() { atexit(f); }",
+        "void f(int *p) { reach_error(); } int main() { int n __attribute__((cleanup(f))); }",
+        "__attribute__((constructor)) void f(void) { reach_error(); } int main() {}",
+        r#"void f(void) { reach_error(); } void g(void) __asm__("f"); int main() { g(); }"#,
+        "int main() { void *to = &&end; goto *to; return 0; end: reach_error(); }",
+        "extern volatile int ready; int main() { ready = 0; while (!ready) {} reach_error(); }",
+        "extern int n; void tick(void); int main() { n = 0; tick(); if (n) reach_error(); }",
+        "int main() { const int k = 3; static int n = k; if (n) reach_error(); }",
+        "struct { int n, a[]; } s = {1, {2}}; int main() { if (s.a[0]) reach_error(); }",
+        "#pragma pack(1)\nstruct s { char a; int b; }; int main() { if (sizeof(struct s) == 5) reach_error(); }",
+        "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
+        "int main() { int n, *p = &n; if (((char *)&p)[1] == 7) reach_error(); }",
+        "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",
+        "#include <stdio.h>\nint main() { int n = 0; printf(\"a%n\", &n); if (n) reach_error(); }",
+        "#include <stdio.h>\nint main() { int n; while (!feof(stdin)) scanf(\"%d\", &n); reach_error(); }",
+        "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (f && fgetc(f) == 255) reach_error(); }",
+    ] {
+        assert_verdict("unknown", &["--timeout", "1"], program);
+    }
+}
+
+#[test]
+fn proofs_go_past_what_is_over_approximated() {
+    for program in [
+        "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (!f) return 0; int c = fgetc(f); fclose(f); if (c > 255) reach_error(); }",
+        "#include <stdio.h>\nint main() { char a[9], b[2] = {1}; snprintf(a, 9, \"%s\", b); if (!b[0]) reach_error(); }",
+        "void fill(int *); int main() { int a = 0, b = 0; fill(&a); if (b) reach_error(); }",
+        "int f(int n) { return 1; } int g(int n) { return 2; } int main() { if ((__VERIFIER_nondet_int() ? f : g)(0) > 2) reach_error(); }",
+    ] {
+        assert_verdict("unreachable", &[], program);
+    }
+}
+
+#[test]
+fn inputs_come_from_every_kind_of_harness() {
+    for program in [
+        "void fill(int *); int main() { int a = 0; fill(&a); if (a == 5) reach_error(); }",
+        "void trap(void); int main() { trap(); reach_error(); }",
+        "int main(int argc, char **argv) { if (argc == 2 && argv[1][0] == 'x') reach_error(); }",
+        "#include <stdio.h>\nint main() { char s[4]; if (fgets(s, 4, stdin) && s[1] == 'x') reach_error(); }",
+        "struct n { int v; struct n *next; }; void f(struct n *l) { if (l && l->next && l->next->v == 3) reach_error(); }",
+        "int LLVMFuzzerTestOneInput(const char *d, size_t n) { if (n == 2 && d[1] == 'x') reach_error(); return 0; }",
+        "#include <klee/klee.h>\nint main() { int a[2]; klee_make_symbolic(a, sizeof a, \"a\"); klee_assume(a[0] > 1); klee_assert(a[1] != 3); }",
+        "int main() { __CPROVER_bool b = nondet_int(); __CPROVER_assume(b); __CPROVER_assert(!b, \"b\"); }",
+    ] {
+        assert_verdict("reachable", &[], program);
+    }
+    let fails = "int main() { if (!malloc(1)) reach_error(); }";
+    assert_verdict("unreachable", &[], fails);
+    assert_verdict("reachable", &["--malloc-may-fail"], fails);
+}
+
+#[test]
+fn compiler_flags_change_the_meaning() {
+    for (flag, test) in [
+        ("-funsigned-char", "(char)n > 0"),
+        ("-fwrapv", "n + 1 < 0"),
+        ("-fshort-enums", "sizeof(enum e) == 1"),
+    ] {
+        let program = format!(
+            "enum e {{ A }}; int main() {{ int n = 2147483647; if ({test}) reach_error(); }}"
+        );
+        assert_verdict("unreachable", &[], &program);
+        assert_verdict("reachable", &["--", flag], &program);
+    }
+}
+
+#[test]
+fn every_line_of_a_statement_is_a_target() {
+    let program = "int printf(const char *, ...);
+        int main(void) { int n = (
+            1 + 2), m =
+            1
+            ? n :
+            4; printf(
+            \"%d\",
+            m); char s[][2] = {
+            \"a\" };
+        }";
+    let lines: Vec<_> = (2..=9).map(|line| format!("--target=a.c:{line}")).collect();
+    let arguments: Vec<_> = lines.iter().map(String::as_str).chain(["a.c"]).collect();
+    let report = Folder::new().with("a.c", program).report(&arguments);
+    assert_eq!(targets(&report).len(), lines.len());
+    assert!(targets(&report).iter().all(|target| target["verdict"] == "reachable"), "{report}");
+}

@@ -1,0 +1,52 @@
+//! Each program in `programs/` shows a sequence of values. The native program prints them, and
+//! Farreach must then find that it computes the same ones, and reaches the end.
+
+use crate::support::{Folder, targets};
+
+const PRINTING: &str = r#"
+int printf(const char *, ...);
+#define SHOW(value) printf("%lluULL,\n", (unsigned long long)(value))
+#define END() 0
+"#;
+
+const COMPARING: &str = r#"
+void reach_error(void), at_end(void);
+static unsigned long long shown;
+static unsigned shown_count;
+static const unsigned long long printed[] = {
+#include "printed.h"
+};
+#define SHOW(value) (shown = (unsigned long long)(value), shown == printed[shown_count++] ? 0 : (reach_error(), 0))
+#define END() (shown_count == sizeof printed / sizeof *printed ? (at_end(), 0) : 0)
+"#;
+
+fn agrees_with_native(name: &str) {
+    let source = format!("{}/tests/frontend/programs/{name}.c", env!("CARGO_MANIFEST_DIR"));
+    // The x87 unit would compute with more precision than the types have.
+    for (model, flags) in [("lp64", &["-m64"][..]), ("ilp32", &["-m32", "-msse2", "-mfpmath=sse"])]
+    {
+        let folder = Folder::new().with("printing.h", PRINTING).with("comparing.h", COMPARING);
+        let native = folder.run_natively(&[flags, &["-include", "printing.h", &source]].concat());
+        assert!(native.status.success() && !native.stdout.is_empty(), "{model}: {native:?}");
+        let options = "--target call:reach_error --target call:at_end -- -include comparing.h";
+        let arguments: Vec<_> =
+            [&source, "--data-model", model].into_iter().chain(options.split(' ')).collect();
+        let report = folder.with("printed.h", native.stdout).report(&arguments);
+        let (end, mismatches) = targets(&report).split_last().expect("targets");
+        let wrong = mismatches.iter().find(|target| target["verdict"] == "reachable");
+        assert!(wrong.is_none(), "{model}: another value than natively at {wrong:?}");
+        assert_eq!(end["verdict"], "reachable", "{model}: {end}");
+        assert!(mismatches.iter().all(|target| target["verdict"] == "unreachable"), "{report}");
+    }
+}
+
+macro_rules! programs {
+    ($($name:ident),*) => {$(
+        #[test]
+        fn $name() {
+            agrees_with_native(stringify!($name));
+        }
+    )*};
+}
+
+programs!(statements, integers, layouts, initialisers, memory, calls, scopes, library, floats);

@@ -1,0 +1,33 @@
+typedef long long T;
+struct s { char a; };
+enum { N = 2 };
+int x = 1;
+T outer;
+struct s cells[3] = {{1}, {2}, {3}};
+
+static int global(void) { return x; }
+
+int main(void) {
+    int x = 2, wide = 300;
+    { extern int x; SHOW(x++); }
+    { int x = 3; SHOW(x); for (int x = 4; x < 5; x++) SHOW(x); }
+    SHOW(x); SHOW(global());
+    {
+        typedef char T;
+        struct s { long long b[2]; struct s *next; } inner = {{5, 6}, &inner};
+        enum { N = 7 };
+        T narrow = wide;
+        int sized[N * x], measured[sizeof(x) + x];
+        outer = wide;
+        SHOW(narrow); SHOW(outer); SHOW(x ? outer : outer); SHOW(sizeof(T)); SHOW(sizeof outer);
+        SHOW(sizeof(struct s)); SHOW(sizeof cells); SHOW((cells + x)->a); SHOW(inner.next->b[1]);
+        SHOW(sizeof sized); SHOW(sizeof measured); SHOW(N);
+        __typeof__(outer) same = wide;
+        __auto_type deduced = &inner;
+        SHOW(same); SHOW(deduced->b[0]);
+    }
+    struct { int a; } first = {8};
+    struct { char a[9]; } second = {"z"}, *at = &second;
+    SHOW(sizeof first + sizeof *at); SHOW(first.a + at->a[0]); SHOW(sizeof(T) + N);
+    return END();
+}
