@@ -10,7 +10,9 @@ use std::sync::Arc;
 pub type Node = clang_ast::Node<Data>;
 
 /// How deep statements and expressions may nest.
-pub const DEEPEST: usize = 4000;
+const DEEPEST: usize = 2000;
+/// How many bytes a dump may have, without its indentation.
+const LARGEST: usize = 1 << 30;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -114,44 +116,59 @@ impl From<SourceRange> for Extent {
     }
 }
 
-pub fn read(json: &[u8]) -> Result<Node, Error> {
-    let (dense, depth) = without_indentation(json);
-    if depth > DEEPEST {
-        return Err(Error::Usage(format!(
-            "statements or expressions nest more than {DEEPEST} deep, which is the limit"
-        )));
-    }
-    let text = String::from_utf8_lossy(&dense);
-    let mut reader = serde_json::Deserializer::from_str(&text);
-    reader.disable_recursion_limit();
-    let root = Node::deserialize(&mut reader).map_err(|cause| cause.to_string());
-    let root = root.and_then(|root| {
-        if root.is(Kind::TranslationUnitDecl) {
-            Ok(root)
-        } else {
-            Err("it is no translation unit".into())
+/// A dump as it arrives. Most of it is indentation, four spaces for each level, which is not kept.
+#[derive(Default)]
+pub struct Dump(Vec<u8>);
+
+impl Dump {
+    /// Takes the whole lines out of `output`.
+    pub fn take_lines(&mut self, output: &mut Vec<u8>) -> Result<(), Error> {
+        let mut start = 0;
+        for end in memchr::memchr_iter(b'\n', output) {
+            let indented = &output[std::mem::replace(&mut start, end + 1)..end];
+            let words = indented.as_chunks::<8>().0.iter().take_while(|word| **word == [b' '; 8]);
+            let line = indented[8 * words.count()..].trim_ascii_start();
+            if indented.len() - line.len() > 4 * DEEPEST {
+                return Err(Error::Usage(format!(
+                    "statements or expressions nest more than {DEEPEST} deep, which is the limit"
+                )));
+            }
+            // A choice of `_Generic` has no kind, and the reader needs one.
+            if line.starts_with(b"\"associationKind\"") {
+                self.0.extend_from_slice(b"\"kind\":\"\",");
+            }
+            self.0.extend_from_slice(line);
         }
-    });
-    root.map_err(|cause| {
-        Error::Tool(format!(
+        output.drain(..start);
+        if self.0.len() + output.len() > LARGEST {
+            return Err(too_large());
+        }
+        Ok(())
+    }
+
+    pub fn read(mut self, mut rest: Vec<u8>) -> Result<Node, Error> {
+        rest.push(b'\n');
+        self.take_lines(&mut rest)?;
+        let text = String::from_utf8(self.0)
+            .unwrap_or_else(|other| String::from_utf8_lossy(other.as_bytes()).into_owned());
+        let mut reader = serde_json::Deserializer::from_str(&text);
+        reader.disable_recursion_limit();
+        let cause = match Node::deserialize(&mut reader) {
+            Ok(root) if root.is(Kind::TranslationUnitDecl) => return Ok(root),
+            Ok(_) => "it is no translation unit".into(),
+            Err(cause) => cause.to_string(),
+        };
+        Err(Error::Tool(format!(
             "Clang printed an AST that Farreach cannot read ({cause}); it needs Clang 14 or newer"
-        ))
-    })
+        )))
+    }
 }
 
-/// Most of the dump is indentation, four spaces for each level of the tree.
-fn without_indentation(json: &[u8]) -> (Vec<u8>, usize) {
-    let (mut dense, mut widest) = (Vec::with_capacity(json.len() / 3), 0);
-    let mut rest = json;
-    while !rest.is_empty() {
-        let words = rest.as_chunks::<8>().0.iter().take_while(|word| **word == [b' '; 8]).count();
-        let line = rest[8 * words..].trim_ascii_start();
-        widest = widest.max(rest.len() - line.len());
-        let length = memchr::memchr(b'\n', line).unwrap_or(line.len());
-        dense.extend_from_slice(&line[..length]);
-        rest = line.get(length + 1..).unwrap_or_default();
-    }
-    (dense, widest / 4)
+pub fn too_large() -> Error {
+    Error::Usage(format!(
+        "the program's AST is larger than the limit of {} GiB; split the file, or nest it less",
+        LARGEST >> 30
+    ))
 }
 
 pub trait Syntax {

@@ -16,7 +16,8 @@ pub struct Command {
 /// A command with its file's text, and whether that was converted from UTF-16.
 pub type Job = (Command, (Vec<u8>, bool));
 
-const LARGEST_AST: usize = 2 << 30;
+/// How much output may wait to be read.
+const LARGEST_OUTPUT: usize = 2 << 30;
 /// Enough to read the deepest tree that is admitted.
 const STACK: usize = 256 << 20;
 
@@ -57,7 +58,8 @@ pub fn find_clang() -> Result<PathBuf, Error> {
 }
 
 pub fn clang_version(budget: &Budget) -> Result<String, Error> {
-    let output = run(std::process::Command::new(find_clang()?).arg("--version"), &[], budget)?;
+    let mut clang = std::process::Command::new(find_clang()?);
+    let output = run(clang.arg("--version"), &[], budget, |_| Ok(()))?;
     Ok(String::from_utf8_lossy(&output).lines().next().unwrap_or_default().to_owned())
 }
 
@@ -192,22 +194,35 @@ fn klee_header(text: &[u8]) -> Option<std::io::Result<tempfile::TempDir>> {
 }
 
 fn tree(clang: &mut std::process::Command, input: &[u8], budget: &Budget) -> Result<Node, Error> {
-    ast::read(&run(clang, input, budget)?)
+    let mut dump = ast::Dump::default();
+    let rest = run(clang, input, budget, |output| dump.take_lines(output))?;
+    dump.read(rest)
 }
 
-fn run(clang: &mut std::process::Command, input: &[u8], budget: &Budget) -> Result<Vec<u8>, Error> {
+/// Gives the output that `take` leaves. That sees it as it comes, unless Clang waits for input.
+fn run(
+    clang: &mut std::process::Command,
+    input: &[u8],
+    budget: &Budget,
+    mut take: impl FnMut(&mut Vec<u8>) -> Result<(), Error>,
+) -> Result<Vec<u8>, Error> {
     let broken = |cause: &dyn std::fmt::Display| {
         Error::Tool(format!("Clang failed: {cause}; if it is broken, {HOW_TO_GET}"))
     };
     let mut child = Child::spawn(clang).map_err(|cause| broken(&cause))?;
-    let status = child.finish(input, budget, LARGEST_AST).map_err(|cause| match cause.kind() {
-        ErrorKind::TimedOut => Error::OutOfTime,
-        ErrorKind::FileTooLarge => Error::Usage(format!(
-            "the program's AST is larger than the limit of {} GiB; split the file, or nest it less",
-            LARGEST_AST >> 30
-        )),
-        _ => broken(&cause),
-    })?;
+    if !clang.get_args().any(|argument| argument == "-") {
+        let mut left = 0;
+        while child.exchange(&[], budget, |output| output.len() > left).is_ok() {
+            take(&mut child.output)?;
+            left = child.output.len();
+        }
+    }
+    let status =
+        child.finish(input, budget, LARGEST_OUTPUT).map_err(|cause| match cause.kind() {
+            ErrorKind::TimedOut => Error::OutOfTime,
+            ErrorKind::FileTooLarge => ast::too_large(),
+            _ => broken(&cause),
+        })?;
     let diagnostics = String::from_utf8_lossy(&child.errors).trim_end().to_owned();
     match status.code() {
         Some(0) => Ok(std::mem::take(&mut child.output)),

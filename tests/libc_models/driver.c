@@ -2,6 +2,7 @@
 // first difference. Inputs end just before an unreadable page, so reading too far crashes.
 
 #define _GNU_SOURCE
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <errno.h>
 #include <limits.h>

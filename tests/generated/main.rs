@@ -1,0 +1,164 @@
+//! Soundness, on generated programs whose inputs are few enough to run them all natively.
+//!
+//! Each verdict must agree with the native runs, and each reported input must reach the target
+//! natively. For a long run:
+//!
+//! ```sh
+//! GENERATED_COUNT=20000 GENERATED_TIMEOUT=0.2 cargo test --release --test generated -- --nocapture
+//! ```
+//!
+//! | Variable | Meaning | Default |
+//! |---|---|---|
+//! | `GENERATED_SEED` | The seed of the first program; the others count on from it | 0 |
+//! | `GENERATED_COUNT` | How many programs | 400 |
+//! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
+//! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
+//! | `GENERATED_JOBS` | Checks at a time | 1 |
+
+mod grammar;
+mod oracle;
+mod target;
+mod trial;
+
+use fastrand::Rng;
+use grammar::Grammar;
+use oracle::Oracle;
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::str::FromStr;
+use std::sync::Mutex;
+use target::Guard;
+use trial::{Engine, Outcome, Trial};
+
+/// The full condition has most turns: it has most rules, and no run of the program hides its errors.
+const TURNS: [Engine; 9] = [
+    ("condition", "full"),
+    ("condition", "light"),
+    ("search", "full"),
+    ("condition", "full"),
+    ("condition", "heavy"),
+    ("unguided", "full"),
+    ("condition", "full"),
+    ("auto", "full"),
+    ("condition", "full"),
+];
+
+/// How many programs one native binary holds.
+const BATCH: u64 = 100;
+
+struct Campaign {
+    grammar: Grammar,
+    engine: String,
+    timeout: f64,
+    tally: Mutex<BTreeMap<Engine, [usize; 4]>>,
+}
+
+fn setting<T: FromStr>(name: &str, default: T) -> T {
+    let Ok(text) = std::env::var(format!("GENERATED_{name}")) else { return default };
+    text.parse().unwrap_or_else(|_| panic!("GENERATED_{name} cannot be `{text}`"))
+}
+
+#[test]
+fn verdicts_agree_with_native_runs() {
+    let campaign = Campaign {
+        grammar: Grammar::read(),
+        engine: setting("ENGINE", String::new()),
+        timeout: setting("TIMEOUT", 0.5),
+        tally: Mutex::default(),
+    };
+    let first = setting("SEED", 0);
+    let end = first + setting("COUNT", 400);
+    let starts = Mutex::new((first..end).step_by(BATCH as usize));
+    let next = || starts.lock().expect("the batches").next();
+    std::thread::scope(|scope| {
+        for _ in 0..setting("JOBS", 1) {
+            scope.spawn(|| {
+                while let Some(start) = next() {
+                    campaign.run(start..end.min(start + BATCH));
+                }
+            });
+        }
+    });
+    let mut total = [0; 4];
+    println!("{:16} reachable unreachable unknown failed", "");
+    for ((engine, summaries), counts) in campaign.tally.into_inner().expect("the tally") {
+        let [reachable, unreachable, unknown, failed] = counts;
+        let name = format!("{engine}/{summaries}");
+        println!("{name:16} {reachable:9} {unreachable:11} {unknown:7} {failed:6}");
+        total.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    }
+    assert_eq!(total[Outcome::Failed as usize], 0, "the failures are listed above");
+    assert!(total[Outcome::Reachable as usize] + total[Outcome::Unreachable as usize] > 0);
+}
+
+/// Without this, the test above could pass on programs that ask nothing.
+#[test]
+fn both_verdicts_are_common() {
+    let mut counts = [0; 2];
+    each_case(&Grammar::read(), 0..BATCH, |case| counts[usize::from(case.reachable)] += 1);
+    assert!(counts.iter().all(|&count| count >= BATCH / 4), "{counts:?}");
+}
+
+struct Case<'a> {
+    seed: u64,
+    program: &'a str,
+    guard: &'a Guard,
+    reachable: bool,
+    /// Whether an input reaches the target natively.
+    reaches: &'a dyn Fn(&[&str]) -> bool,
+}
+
+/// Leaves out the few programs that have too many runs, or that never come to the guard.
+fn each_case(grammar: &Grammar, seeds: Range<u64>, mut visit: impl FnMut(Case)) {
+    let generate = |seed| {
+        let mut rng = Rng::with_seed(seed);
+        (seed, grammar.program(&mut rng), rng)
+    };
+    let programs: Vec<_> = seeds.map(generate).collect();
+    let oracle = Oracle::compile(programs.iter().map(|(_, program, _)| program.as_str()));
+    for (place, (seed, program, mut rng)) in programs.into_iter().enumerate() {
+        let Some(states) = oracle.states(place).filter(|states| !states.is_empty()) else {
+            continue;
+        };
+        let guard = &Guard::choose(&states, rng.u8(..5) < 3, &mut rng);
+        let passes = |states: Vec<_>| states.iter().any(|state| guard.admits(state));
+        let reaches = &|input: &[&str]| oracle.replay(place, input).is_some_and(passes);
+        visit(Case { seed, program: &program, guard, reachable: passes(states), reaches });
+    }
+}
+
+impl Campaign {
+    fn run(&self, seeds: Range<u64>) {
+        each_case(&self.grammar, seeds, |case| {
+            for engine @ (name, summaries) in self.engines(case.seed) {
+                let model = if case.seed.is_multiple_of(4) { "ilp32" } else { "lp64" };
+                let options = format!(
+                    "--engine {name} --summaries {summaries} --data-model {model} --timeout {}",
+                    self.timeout
+                );
+                let trial =
+                    Trial::new(case.program, &case.guard.to_string(), case.reachable, options);
+                let outcome = trial.judge(case.reaches).unwrap_or_else(|fault| {
+                    println!("seed {}: {}\n  {}", case.seed, fault.trim(), trial.save(case.seed));
+                    Outcome::Failed
+                });
+                self.tally.lock().expect("the tally").entry(engine).or_default()
+                    [outcome as usize] += 1;
+            }
+        });
+    }
+
+    fn engines(&self, seed: u64) -> Vec<Engine> {
+        let is_named =
+            |(name, summaries): &Engine| format!("{name}/{summaries}").starts_with(&self.engine);
+        let mut engines: Vec<_> =
+            TURNS.into_iter().filter(|engine| self.engine == "all" || is_named(engine)).collect();
+        assert!(!engines.is_empty(), "there is no engine `{}`", self.engine);
+        if self.engine != "all" {
+            return vec![engines[seed as usize % engines.len()]];
+        }
+        engines.sort_unstable();
+        engines.dedup();
+        engines
+    }
+}
