@@ -220,11 +220,12 @@ impl Resolver<'_> {
     /// The sites that an object may belong to, after an escape for one of unknown origin.
     fn known_sites(&mut self, object: &Expr) -> Vec<usize> {
         let mut sites = self.points_to.sites(object);
-        if sites.remove(&0) {
+        if sites.first() == Some(&0) {
+            sites.remove(0);
             let escape = self.out.escape_step("a pointer of unknown origin");
             self.out.end_if(object.clone().is(Compare::Equal, WILD), escape);
         }
-        sites.into_iter().collect()
+        sites
     }
 
     fn checked(&mut self, access: &Access, modifies: bool) -> Option<(Region, Pointer)> {

@@ -15,6 +15,7 @@ mod memory;
 mod options;
 mod points_to;
 mod regions;
+mod site_set;
 mod task;
 mod text;
 mod types;

@@ -5,10 +5,11 @@
 //! undefined behaviour.
 
 use super::Error;
-use super::builder::{Builder, Cell, MemoryOp, OBJECT, SiteKind, WILD};
+use super::builder::{Access, Builder, Cell, MemoryOp, OBJECT, SiteKind, WILD};
+use super::site_set::SiteSet;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
 use crate::limits::Budget;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 /// The numbers `residue + k · modulus`; just `residue` when the modulus is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,10 +19,10 @@ pub struct Congruence {
 }
 
 /// What is known of one part of a pointer.
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 struct Known {
     /// Sites by number; zero stands for pointers of unknown origin.
-    sites: BTreeSet<usize>,
+    sites: SiteSet,
     offset: Option<Congruence>,
 }
 
@@ -30,6 +31,21 @@ pub struct PointsTo {
     is_offset: Vec<bool>,
     /// For each site, the pointers stored in it, by where they are stored.
     contents: Vec<Vec<(Congruence, Known)>>,
+    pointer_bytes: i128,
+}
+
+/// One way in which pointers flow.
+enum Flow<'a> {
+    Copy(VarId, Expr),
+    Memory(&'a MemoryOp),
+}
+
+/// The flows still to be applied, and those to apply again when something changes.
+struct Worklist {
+    pending: VecDeque<usize>,
+    is_pending: Vec<bool>,
+    variable_readers: Vec<Vec<usize>>,
+    site_readers: Vec<BTreeSet<usize>>,
 }
 
 pub fn gcd(a: i128, b: i128) -> i128 {
@@ -64,145 +80,213 @@ impl Congruence {
 
 impl Known {
     fn absorb(&mut self, other: &Known) -> bool {
-        let before = (self.sites.len(), self.offset);
-        self.sites.extend(&other.sites);
+        let before = self.offset;
         self.offset = self.offset.into_iter().chain(other.offset).reduce(Congruence::join);
-        before != (self.sites.len(), self.offset)
+        self.sites.absorb(&other.sites) || before != self.offset
+    }
+}
+
+impl Flow<'_> {
+    fn reads(&self) -> Vec<VarId> {
+        let expressions = match self {
+            Flow::Copy(_, value) => vec![value],
+            Flow::Memory(MemoryOp::Load(_, Access { pointer, .. })) => {
+                vec![&pointer.object, &pointer.offset]
+            }
+            Flow::Memory(MemoryOp::Store(Access { pointer, .. }, parts, _)) => {
+                parts.iter().chain([&pointer.object, &pointer.offset]).collect()
+            }
+            Flow::Memory(MemoryOp::CopyObject { to, from }) => vec![to, from],
+            Flow::Memory(_) => Vec::new(),
+        };
+        let mut variables = Vec::new();
+        expressions.iter().for_each(|expression| expression.add_variables(&mut variables));
+        variables
+    }
+}
+
+impl Worklist {
+    fn new(flows: &[Flow], builder: &Builder) -> Self {
+        let mut variable_readers = vec![Vec::new(); builder.program.variables.len()];
+        for (place, flow) in flows.iter().enumerate() {
+            flow.reads().iter().for_each(|variable| variable_readers[variable.index()].push(place));
+        }
+        Self {
+            pending: (0..flows.len()).collect(),
+            is_pending: vec![true; flows.len()],
+            variable_readers,
+            site_readers: vec![BTreeSet::new(); builder.sites.len() + 1],
+        }
+    }
+
+    fn variable_changed(&mut self, variable: VarId) {
+        let readers = self.variable_readers[variable.index()].iter();
+        self.pending
+            .extend(readers.filter(|&&flow| !std::mem::replace(&mut self.is_pending[flow], true)));
+    }
+
+    fn site_changed(&mut self, site: usize) {
+        let readers = self.site_readers[site].iter();
+        self.pending
+            .extend(readers.filter(|&&flow| !std::mem::replace(&mut self.is_pending[flow], true)));
     }
 }
 
 impl PointsTo {
     pub fn analyse(builder: &Builder, budget: &Budget) -> Result<Self, Error> {
-        let program = &builder.program;
-        let count = program.variables.len();
-        let mut result = Self {
-            variables: vec![Known::default(); count],
-            is_offset: vec![false; count],
-            contents: vec![Vec::new(); builder.sites.len() + 1],
-        };
-        builder.offsets.iter().for_each(|variable| result.is_offset[variable.index()] = true);
-        let wild = Known { sites: [0].into(), offset: None };
-        let mut copies: Vec<(VarId, Expr)> = Vec::new();
-        for (_, instruction) in program.instructions() {
-            match instruction {
-                Instruction::Assign(variable, value) => copies.push((*variable, value.clone())),
-                Instruction::Call { function, arguments, results } => {
-                    copies.extend(
-                        program[*function]
-                            .parameters
-                            .iter()
-                            .copied()
-                            .zip(arguments.iter().cloned()),
-                    );
-                    copies.extend(
-                        results
-                            .iter()
-                            .copied()
-                            .zip(program[*function].results.iter().map(|&result| result.into())),
-                    );
-                }
-                Instruction::Unmodelled { writes, .. } => writes
-                    .iter()
-                    .for_each(|variable| result.variables[variable.index()] = wild.clone()),
-                _ => {}
-            }
-        }
-        copies.retain(|(variable, _)| {
-            result.is_offset[variable.index()] || program[*variable].ty == OBJECT
-        });
-        for (index, site) in builder.sites.iter().enumerate() {
-            if matches!(site.kind, SiteKind::Parameter | SiteKind::External) {
-                result.contents[index + 1].push((Congruence::ANY, wild.clone()));
-            }
-        }
-        let bytes = i128::from(program.interface.pointer_bytes);
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
+        let mut result = Self::initial(builder);
+        let flows = result.flows(builder);
+        let mut work = Worklist::new(&flows, builder);
+        while let Some(place) = work.pending.pop_front() {
             if budget.is_spent() {
                 return Err(Error::OutOfTime);
             }
-            for (variable, value) in &copies {
-                let known = if result.is_offset[variable.index()] {
-                    Known { offset: result.offset(value), ..Known::default() }
-                } else {
-                    Known { sites: result.sites(value), offset: None }
-                };
-                changed |= result.variables[variable.index()].absorb(&known);
-            }
-            for (_, operation, _) in &builder.operations {
-                changed |= result.apply(operation, bytes);
+            work.is_pending[place] = false;
+            match &flows[place] {
+                Flow::Copy(variable, value) => {
+                    let known =
+                        Known { sites: result.site_set(value), offset: result.offset(value) };
+                    result.assign(*variable, &known, &mut work);
+                }
+                Flow::Memory(operation) => result.apply(operation, place, &mut work),
             }
         }
         Ok(result)
     }
 
-    fn apply(&mut self, operation: &MemoryOp, bytes: i128) -> bool {
-        let mut changed = false;
-        match operation {
-            MemoryOp::Allocate { object, site, .. } => {
-                changed = self.variables[object.index()].sites.insert(*site)
+    /// Only the pointers of unknown origin.
+    fn initial(builder: &Builder) -> Self {
+        let (program, wild) = (&builder.program, Known { sites: SiteSet::of(0), offset: None });
+        let mut result = Self {
+            variables: vec![Known::default(); program.variables.len()],
+            is_offset: vec![false; program.variables.len()],
+            contents: vec![Vec::new(); builder.sites.len() + 1],
+            pointer_bytes: program.interface.pointer_bytes.into(),
+        };
+        builder.offsets.iter().for_each(|variable| result.is_offset[variable.index()] = true);
+        for (_, instruction) in program.instructions() {
+            if let Instruction::Unmodelled { writes, .. } = instruction {
+                writes
+                    .iter()
+                    .for_each(|variable| result.variables[variable.index()] = wild.clone());
             }
-            MemoryOp::Load(to, access) if access.cell == Cell::Pointer => {
-                let (at, mut loaded) = (
-                    self.place(&access.pointer.offset),
-                    Known { offset: Some(Congruence::new(0, 0)), ..Known::default() },
-                );
-                for (stored_at, stored) in
-                    self.sites(&access.pointer.object).iter().flat_map(|&site| &self.contents[site])
-                {
-                    if at.overlaps(bytes, *stored_at, bytes) {
-                        loaded.absorb(stored);
+        }
+        for (index, site) in builder.sites.iter().enumerate() {
+            if matches!(site.kind, SiteKind::Parameter | SiteKind::External) {
+                result.contents[index + 1].push((Congruence::ANY, wild.clone()));
+            }
+        }
+        result
+    }
+
+    fn flows<'a>(&self, builder: &'a Builder) -> Vec<Flow<'a>> {
+        let (program, mut flows) = (&builder.program, Vec::new());
+        let mut copy = |(&variable, value): (&VarId, &Expr)| {
+            if self.is_offset[variable.index()] || program[variable].ty == OBJECT {
+                flows.push(Flow::Copy(variable, value.clone()));
+            }
+        };
+        for (_, instruction) in program.instructions() {
+            match instruction {
+                Instruction::Assign(variable, value) => copy((variable, value)),
+                Instruction::Call { function, arguments, results } => {
+                    program[*function].parameters.iter().zip(arguments).for_each(&mut copy);
+                    for (variable, &result) in results.iter().zip(&program[*function].results) {
+                        copy((variable, &result.into()));
                     }
                 }
-                changed = to.iter().fold(false, |changed, variable| {
-                    self.variables[variable.index()].absorb(&loaded) | changed
-                });
+                _ => {}
             }
-            MemoryOp::Store(access, parts, _) if access.cell == Cell::Pointer => {
-                let stored = Known { sites: self.sites(&parts[0]), offset: self.offset(&parts[1]) };
-                let at = self.place(&access.pointer.offset);
-                self.sites(&access.pointer.object)
-                    .into_iter()
-                    .for_each(|site| changed |= self.store(site, at, &stored));
+        }
+        let moves_pointers = |operation: &&MemoryOp| match operation {
+            MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => access.cell == Cell::Pointer,
+            _ => matches!(operation, MemoryOp::Allocate { .. } | MemoryOp::CopyObject { .. }),
+        };
+        let operations = builder.operations.iter().map(|(_, operation, _)| operation);
+        operations.filter(moves_pointers).map(Flow::Memory).chain(flows).collect()
+    }
+
+    fn apply(&mut self, operation: &MemoryOp, flow: usize, work: &mut Worklist) {
+        match operation {
+            MemoryOp::Allocate { object, site, .. } => {
+                self.assign(*object, &Known { sites: SiteSet::of(*site), offset: None }, work);
+            }
+            MemoryOp::Load(to, access) => {
+                let Some(at) = self.offset(&access.pointer.offset) else { return };
+                let bytes = self.pointer_bytes;
+                let mut loaded = Known { offset: Some(Congruence::new(0, 0)), ..Known::default() };
+                for site in self.sites(&access.pointer.object) {
+                    work.site_readers[site].insert(flow);
+                    for (stored_at, stored) in &self.contents[site] {
+                        if at.overlaps(bytes, *stored_at, bytes) {
+                            loaded.absorb(stored);
+                        }
+                    }
+                }
+                to.iter().for_each(|&variable| self.assign(variable, &loaded, work));
+            }
+            MemoryOp::Store(access, parts, _) => {
+                let stored =
+                    Known { sites: self.site_set(&parts[0]), offset: self.offset(&parts[1]) };
+                let Some(at) = self.offset(&access.pointer.offset) else { return };
+                for site in self.sites(&access.pointer.object) {
+                    self.store(site, at, &stored, work);
+                }
             }
             MemoryOp::CopyObject { to, from } => {
-                let copied: Vec<_> = self
-                    .sites(from)
-                    .into_iter()
-                    .flat_map(|site| self.contents[site].clone())
-                    .collect();
+                let mut copied = Vec::new();
+                for site in self.sites(from) {
+                    work.site_readers[site].insert(flow);
+                    copied.extend_from_slice(&self.contents[site]);
+                }
                 for site in self.sites(to) {
-                    copied.iter().for_each(|(at, stored)| changed |= self.store(site, *at, stored));
+                    copied.iter().for_each(|(at, stored)| self.store(site, *at, stored, work));
                 }
             }
             _ => {}
         }
-        changed
     }
 
-    fn store(&mut self, site: usize, at: Congruence, stored: &Known) -> bool {
-        let contents = &mut self.contents[site];
-        match contents.iter_mut().find(|(known_at, _)| *known_at == at) {
-            Some((_, known)) => known.absorb(stored),
-            None => {
-                contents.push((at, stored.clone()));
-                true
-            }
+    /// A variable takes the part of `known` that it stands for.
+    fn assign(&mut self, variable: VarId, known: &Known, work: &mut Worklist) {
+        let own = &mut self.variables[variable.index()];
+        let changed = match self.is_offset[variable.index()] {
+            true => own.absorb(&Known { offset: known.offset, ..Known::default() }),
+            false => own.sites.absorb(&known.sites),
+        };
+        if changed {
+            work.variable_changed(variable);
         }
     }
 
-    pub fn sites(&self, object: &Expr) -> BTreeSet<usize> {
+    fn store(&mut self, site: usize, at: Congruence, stored: &Known, work: &mut Worklist) {
+        let contents = &mut self.contents[site];
+        let place = contents.binary_search_by_key(&at, |(own, _)| *own).unwrap_or_else(|place| {
+            contents.insert(place, (at, Known::default()));
+            place
+        });
+        if contents[place].1.absorb(stored) {
+            work.site_changed(site);
+        }
+    }
+
+    /// In ascending order, so zero comes first.
+    pub fn sites(&self, object: &Expr) -> Vec<usize> {
+        self.site_set(object).iter().collect()
+    }
+
+    fn site_set(&self, object: &Expr) -> SiteSet {
         match *object {
             Expr::Var(variable) => self.variables[variable.index()].sites.clone(),
-            Expr::Const(WILD) => [0].into(),
-            Expr::Const(site @ 1..) => [site as usize].into(),
-            _ => BTreeSet::new(),
+            Expr::Const(WILD) => SiteSet::of(0),
+            Expr::Const(site @ 1..) => SiteSet::of(site as usize),
+            _ => SiteSet::default(),
         }
     }
 
     /// Whether pointers may be stored in the site.
     pub fn holds_pointers(&self, site: usize) -> bool {
-        self.contents[site].iter().any(|(_, stored)| stored.sites.iter().any(|&other| other != 0))
+        self.contents[site].iter().any(|(_, stored)| stored.sites.iter().any(|other| other != 0))
     }
 
     /// The offsets of an access. One that no execution makes is put at zero.

@@ -104,7 +104,7 @@ impl<'a> Index<'a> {
             self.unnamed_before.extend(unnamed.map(|tag| (decl.id, tag)));
             match decl.kind.kind {
                 Kind::FieldDecl | Kind::EnumConstantDecl => {
-                    drop(self.parents.insert(decl.id, parent))
+                    self.parents.insert(decl.id, parent);
                 }
                 Kind::RecordDecl | Kind::EnumDecl if is_defined(decl) => {
                     if decl.name().is_empty() {

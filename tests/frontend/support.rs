@@ -33,7 +33,7 @@ impl Folder {
         let mut command = self.command(env!("CARGO_BIN_EXE_farreach"));
         command.args(["check", "--format", "json"]);
         if !arguments.contains(&"--timeout") {
-            command.args(["--timeout", "60"]);
+            command.args(["--timeout", "30"]);
         }
         command.args(arguments);
         command

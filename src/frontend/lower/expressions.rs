@@ -45,10 +45,7 @@ impl<'a> Lowerer<'a> {
                 this.load(&place)
             }
             Kind::CXXNullPtrLiteralExpr => Ok(Value::pointer(Type::Void.pointer(), Pointer::NULL)),
-            Kind::ChooseExpr => {
-                let holds = this.constant(child(node, 0)?)? != 0;
-                this.value(child(node, if holds { 1 } else { 2 })?)
-            }
+            Kind::ChooseExpr => this.chosen(node).and_then(|chosen| this.value(chosen)),
             Kind::VAArgExpr => this.next_argument(node),
             other => unsupported(format!("an expression of the kind {other}")),
         })
@@ -64,6 +61,11 @@ impl<'a> Lowerer<'a> {
         }
         let value = self.aside(node).0?.scalar()?;
         value.constant().map_or_else(|| unsupported("this constant expression"), Ok)
+    }
+
+    /// The operand that `__builtin_choose_expr` stands for.
+    pub(super) fn chosen(&mut self, node: &'a Node) -> Lowered<&'a Node> {
+        child(node, if self.constant(child(node, 0)?)? != 0 { 1 } else { 2 })
     }
 
     /// Lowers an expression where no execution comes, and tells whether that took any code.

@@ -11,6 +11,9 @@ use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
+/// The error names what keeps a record from being laid out.
+type Layout = Result<Rc<Record>, String>;
+
 #[derive(Default)]
 pub struct Types<'a> {
     pub parsed: FxHashMap<(usize, &'a str), Type>,
@@ -18,7 +21,7 @@ pub struct Types<'a> {
     pub hides: bool,
     tags: FxHashMap<Key, Type>,
     /// Each record's unit and declaration, and its layout once that is needed.
-    records: Vec<(usize, &'a Node, Option<Result<Rc<Record>, String>>)>,
+    records: Vec<(usize, &'a Node, Option<Layout>)>,
     enumerators: FxHashMap<Key, i128>,
 }
 

@@ -47,7 +47,6 @@ struct Lowerer<'a> {
     out: Builder,
     options: &'a Options,
     property: Option<&'a Property>,
-    budget: &'a Budget,
     units: Vec<(&'a Unit, Index<'a>)>,
     library: &'a Library,
     /// The unit of the code that is being lowered.
@@ -75,7 +74,7 @@ pub fn lower<'a>(
     library: &'a Library,
     options: &'a Options,
     property: Option<&'a Property>,
-    budget: &'a Budget,
+    budget: &Budget,
 ) -> Result<Builder, Error> {
     let mut out = Builder::default();
     out.checks.clone_from(&options.checks);
@@ -87,7 +86,6 @@ pub fn lower<'a>(
         out,
         options,
         property,
-        budget,
         library,
         prologue,
         initialising: false,

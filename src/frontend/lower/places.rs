@@ -109,6 +109,9 @@ impl<'a> Lowerer<'a> {
                 record.member(&this.field(node.kind.referenced_member_decl)?)
             }
             Kind::StringLiteral => this.string_literal(node),
+            Kind::ChooseExpr => {
+                this.chosen(node).and_then(|chosen| this.place_for(chosen, accessed))
+            }
             Kind::PredefinedExpr => this.place(child(node, 0)?),
             Kind::CompoundLiteralExpr => this.compound_literal(node),
             _ => match this.value(node)? {
