@@ -1,0 +1,8 @@
+//! The commands as a user runs them, and their outputs as a C compiler and a shell take them.
+
+mod commands;
+mod cover;
+mod folder;
+mod formats;
+mod harnesses;
+mod reports;
