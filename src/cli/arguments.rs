@@ -57,6 +57,7 @@ pub enum Command {
 pub struct ProgramArguments {
     /// C files (.c or .i), or one SV-COMP task definition (.yml)
     #[arg(value_name = "INPUT", required_unless_present = "project", value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = None)]
     pub inputs: Vec<PathBuf>,
     /// Where execution starts [default: main, else LLVMFuzzerTestOneInput, else the only external function]
     #[arg(long, value_name = "FUNCTION")]
@@ -80,7 +81,7 @@ pub struct ProgramArguments {
     #[arg(long)]
     malloc_may_fail: bool,
     /// Arguments for Clang
-    #[arg(last = true, value_name = "CLANG_ARGUMENT")]
+    #[arg(last = true, value_name = "CLANG_ARGUMENT", help_heading = None)]
     clang: Vec<String>,
 }
 

@@ -3,11 +3,11 @@
 use super::Failure;
 use super::arguments::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::format::Format;
-use super::output::{self, Files};
+use super::output;
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
-use crate::analysis::{self, Verdict};
-use crate::report::{self, Outcome, Report, Task};
+use crate::analysis;
+use crate::report::{self, Outcome, Report};
 use std::path::PathBuf;
 
 const UNREACHABLE: u8 = 0;
@@ -70,7 +70,15 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let verdicts = session.decide(&task, &settings, |witness| suite.add(witness))?;
 
     // The report comes even when a file does not, so that the work is not lost.
-    let written = write_evidence(arguments, &task, &verdicts, &files);
+    let inputs = report::distinct_witnesses(&verdicts);
+    let written = suite.keep_only(&inputs).and_then(|()| {
+        if let (Some(path), Some(first)) = (&arguments.harness, inputs.first()) {
+            output::write_or_warn(&files, path, report::harness(&task, first))?;
+        }
+        let Some(path) = &arguments.witness else { return Ok(()) };
+        let witness = report::sv_witness(&task, &verdicts);
+        witness.map_or(Ok(()), |content| output::write_or_warn(&files, path, content))
+    });
     let report = Report::new(&task, &verdicts, None);
     format.print(&report, summaries.as_ref())?;
     written.map(|()| match report.verdict {
@@ -78,25 +86,4 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         Outcome::Unknown => UNKNOWN,
         Outcome::Reachable => REACHABLE,
     })
-}
-
-fn write_evidence(
-    arguments: &Arguments,
-    task: &Task,
-    verdicts: &[Verdict],
-    files: &Files,
-) -> Result<(), Failure> {
-    let first_input = verdicts.iter().find_map(|verdict| match verdict {
-        Verdict::Reachable { witness, .. } => Some(witness),
-        _ => None,
-    });
-    if let (Some(path), Some(input)) = (&arguments.harness, first_input) {
-        output::write_or_warn(files, path, report::harness(task, input))?;
-    }
-    if let Some(path) = &arguments.witness
-        && let Some(content) = report::sv_witness(task, verdicts)
-    {
-        output::write_or_warn(files, path, content)?;
-    }
-    Ok(())
 }

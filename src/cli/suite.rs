@@ -4,7 +4,7 @@ use super::Failure;
 use super::output::{self, Files};
 use crate::analysis::Witness;
 use crate::report::{self, Task, Unwritable};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -31,6 +31,8 @@ pub struct Suite<'a> {
     files: &'a Files,
     /// For each test by name, the files that were not there before this run.
     created: HashMap<String, Vec<PathBuf>>,
+    /// The content of the seeds that lie in the corpus already.
+    seeded: HashSet<Vec<u8>>,
 }
 
 #[derive(Clone, Copy)]
@@ -75,7 +77,10 @@ impl<'a> Suite<'a> {
             }
             files.write(&folder.join("metadata.xml"), report::test_metadata(task))?;
         }
-        Ok(Self { folders, task, files, created: HashMap::new() })
+        let corpus = arguments.corpus.iter().flat_map(std::fs::read_dir).flatten().flatten();
+        let seeds = corpus.map(|entry| entry.path()).filter(|path| files.is_input(path));
+        let seeded = seeds.flat_map(std::fs::read).collect();
+        Ok(Self { folders, task, files, created: HashMap::new(), seeded })
     }
 
     pub fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
@@ -86,16 +91,19 @@ impl<'a> Suite<'a> {
         let created = self.created.entry(name.clone()).or_default();
         for &(folder, kind) in &self.folders {
             let path = folder.join(name.clone() + kind.extension());
-            // A name stands for its content, so a seed of that name is this test already.
-            if !self.files.is_input(&path) {
+            let content = kind.content(self.task, witness);
+            // A name stands for its content, so a seed of that name is this test too.
+            let is_there = self.files.is_input(&path)
+                || matches!((kind, &content), (Kind::Raw, Ok(bytes)) if self.seeded.contains(bytes));
+            if !is_there {
                 created.extend((!path.exists()).then(|| path.clone()));
-                output::write_or_warn(self.files, &path, kind.content(self.task, witness))?;
+                output::write_or_warn(self.files, &path, content)?;
             }
         }
         Ok(())
     }
 
-    /// Removes the files that this run made for other tests than these.
+    /// Writes those of the tests that are missing, and removes what this run wrote for others.
     pub fn keep_only(mut self, tests: &[Arc<Witness>]) -> Result<(), Failure> {
         let program = &self.task.graph.program;
         let names: Vec<_> = tests.iter().map(|test| report::test_name(program, test)).collect();

@@ -1,5 +1,6 @@
 //! What `condition` prints. Serialised, this is its JSON.
 
+use super::clauses::conjunction;
 use super::findings::title;
 use super::page::{Colour, Page, Style, aligned};
 use super::place::Place;
@@ -98,7 +99,7 @@ impl Conditions {
             page.gap();
             page.headline(Colour::BLUE, "condition", &title(&target.description, &target.function));
             page.snippet(&target.place, &self.files, Colour::BLUE);
-            target.describe(&mut page, self.unfolded);
+            target.describe(&mut page, &self.loops, self.unfolded);
         }
         if self.targets.is_empty() {
             page.gap();
@@ -123,19 +124,21 @@ impl Summary {
     }
 
     pub fn describe(&self, page: &mut Page) {
-        let counters = self.counters.iter();
-        let counters: Vec<_> =
-            counters.map(|it| (it.name.clone(), format!(" {}", it.counts))).collect();
-        page.section("counting", aligned(&counters));
+        match &self.counters[..] {
+            [Counter { name, counts }] if counts == "iterations" => {
+                page.line(&format!("it runs {name} times"));
+            }
+            counters => {
+                let row = |it: &Counter| (it.name.clone(), format!(" {}", it.counts));
+                page.section("it runs", aligned(&counters.iter().map(row).collect::<Vec<_>>()));
+            }
+        }
         let value = |value: &Value| match &value.value {
             Some(formula) => (value.name.clone(), format!("= {formula}")),
             None => (value.name.clone(), "has no closed form".into()),
         };
-        page.section(
-            "after these iterations",
-            aligned(&self.values.iter().map(value).collect::<Vec<_>>()),
-        );
-        page.section("they can run only if", conjunction(&self.looping));
+        page.section("after which", aligned(&self.values.iter().map(value).collect::<Vec<_>>()));
+        page.section("it can run so only if", conjunction(&self.looping));
         if self.counters.is_empty() && self.values.is_empty() && self.looping.is_empty() {
             page.line("no target depends on what it does");
         }
@@ -163,7 +166,7 @@ impl Condition {
         }
     }
 
-    fn describe(&self, page: &mut Page, unfolded: Option<usize>) {
+    fn describe(&self, page: &mut Page, loops: &[Summary], unfolded: Option<usize>) {
         let note = unfolded.map(|limit| format!(" (each quantifier unfolded {limit} times)"));
         match &self.condition[..] {
             [only] if only == "false" => page.line("the condition is false: no input reaches it"),
@@ -172,7 +175,7 @@ impl Condition {
             }
             lines => {
                 let heading = format!("an input reaches it only if{}", note.unwrap_or_default());
-                page.section(&heading, conjunction(lines));
+                page.section(&heading, conjunction(&without_repeats(lines, loops)));
             }
         }
         let Some(Seconds { building, unfolding, unfolded, quantified }) = &self.timing else {
@@ -196,12 +199,15 @@ impl Condition {
     }
 }
 
-/// Clauses below each other, joined by "and". An indented line goes on with the clause before it.
-fn conjunction(lines: &[String]) -> Vec<String> {
-    let joined = |(at, line): (usize, &String)| match lines.len() {
-        1 => line.clone(),
-        _ if at == 0 || line.starts_with(' ') => format!("    {line}"),
-        _ => format!("and {line}"),
-    };
-    lines.iter().enumerate().map(joined).collect()
+/// The condition, with one line in place of all that a loop's summary has just shown.
+fn without_repeats(condition: &[String], loops: &[Summary]) -> Vec<String> {
+    let mut clauses = condition.to_vec();
+    for Summary { looping, title, .. } in loops.iter().filter(|it| it.looping.len() > 1) {
+        let first = clauses.iter().position(|clause| looping.contains(clause));
+        if let Some(first) = first.filter(|_| looping.iter().all(|it| clauses.contains(it))) {
+            clauses.retain(|clause| !looping.contains(clause));
+            clauses.insert(first, format!("{title} can run as above"));
+        }
+    }
+    clauses
 }

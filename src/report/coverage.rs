@@ -31,15 +31,20 @@ pub struct Test {
     command: Option<String>,
 }
 
-/// A few of the witnesses that together reach all that any does. Each reachable verdict is given
-/// one of these.
-pub fn covering_subset(verdicts: &mut [Verdict]) -> Vec<Arc<Witness>> {
+/// Each witness once, in the order of the targets.
+pub fn distinct_witnesses(verdicts: &[Verdict]) -> Vec<Arc<Witness>> {
     let mut seen = HashSet::new();
     let distinct = verdicts.iter().filter_map(|verdict| match verdict {
         Verdict::Reachable { witness, .. } => seen.insert(Arc::as_ptr(witness)).then_some(witness),
         _ => None,
     });
-    let candidates: Vec<_> = distinct.cloned().collect();
+    distinct.cloned().collect()
+}
+
+/// A few of the witnesses that together reach all that any does. Each reachable verdict is given
+/// one of these.
+pub fn covering_subset(verdicts: &mut [Verdict]) -> Vec<Arc<Witness>> {
+    let candidates = distinct_witnesses(verdicts);
     let reaches: Vec<Vec<_>> = (candidates.iter())
         .map(|witness| witness.reached.iter().map(|target| target.index()).collect())
         .collect();
@@ -57,7 +62,7 @@ pub fn covering_subset(verdicts: &mut [Verdict]) -> Vec<Arc<Witness>> {
     tests
 }
 
-/// Greedy, preferred sets first; then what later choices made needless is dropped.
+/// Greedy, preferred sets first; then a preferred set that the other preferred ones cover is dropped.
 fn set_cover(sets: &[Vec<usize>], is_preferred: impl Fn(usize) -> bool, size: usize) -> Vec<usize> {
     let (mut times, mut chosen) = (vec![0_u32; size], Vec::new());
     loop {

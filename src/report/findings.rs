@@ -249,10 +249,10 @@ fn description(program: &Program, target: &Target) -> String {
             let text = text();
             let mut colons = text.match_indices(':').map(|(at, _)| at);
             let end = colons.find(|&at| !text[at + 1..].starts_with('\''));
-            format!("{} is taken", clipped(&text[..end.unwrap_or(text.len())], LONGEST))
+            format!("the branch to {}", clipped(&text[..end.unwrap_or(text.len())], LONGEST))
         }
-        (TargetKind::Branch, "no case") => format!("{} matches no case", clipped(&text(), LONGEST)),
-        (TargetKind::Branch, side) => format!("{} is {side}", clipped(&text(), LONGEST)),
+        (TargetKind::Branch, "no case") => format!("the branch where {} matches no case", clipped(&text(), LONGEST)),
+        (TargetKind::Branch, side) => format!("the branch where {} is {side}", clipped(&text(), LONGEST)),
         (_, description) => description.into(),
     }
 }

@@ -4,7 +4,7 @@ use super::arguments::{Argument, Table};
 use super::page::{abridged, aligned};
 use super::{notation, producer};
 use crate::analysis::Witness;
-use crate::flowgraph::{Program, SourceKind, ValueType};
+use crate::flowgraph::{ParameterShape, Program, SourceKind, ValueType};
 use crate::term::{Cells, IntType};
 use serde::Serialize;
 
@@ -44,7 +44,10 @@ enum Run {
 /// The entry's parameters, standard input, and then what the program reads as it runs.
 pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
     let (interface, mut values) = (&program.interface, Vec::new());
-    for parameter in interface.parameters.iter().chain(&interface.standard_input) {
+    let mut parameters: Vec<_> = interface.parameters.iter().collect();
+    // Scalars first, since a long array would bury them.
+    parameters.sort_by_key(|parameter| !matches!(parameter.shape, ParameterShape::Scalar(_)));
+    for parameter in parameters.into_iter().chain(&interface.standard_input) {
         let name = &parameter.name;
         match Argument::of(program, &witness.input, parameter) {
             Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),

@@ -4,6 +4,7 @@
 //! formats that replay an input start from a witness, through [`arguments`].
 
 mod arguments;
+mod clauses;
 mod conditions;
 mod coverage;
 mod dot;
@@ -27,7 +28,7 @@ mod test_suite;
 mod text;
 
 pub use conditions::Conditions;
-pub use coverage::{Coverage, covering_subset};
+pub use coverage::{Coverage, covering_subset, distinct_witnesses};
 pub use dot::dot;
 pub use findings::{Outcome, Report};
 pub use harness::harness;

@@ -1,5 +1,6 @@
 //! The report for a terminal.
 
+use super::clauses::conjunction;
 use super::coverage::Coverage;
 use super::findings::{Evidence, Finding, Note, Outcome, Replay, Report};
 use super::inputs::{Named, assignments};
@@ -116,7 +117,7 @@ fn branches(page: &mut Page, report: &Report, coverage: &Coverage) {
 }
 
 fn explain(page: &mut Page, evidence: &Evidence) {
-    const MOST_CLAUSES: usize = 20;
+    const MOST_LINES: usize = 24;
     let texts = |notes: &[Note]| notes.iter().map(|note| note.text.clone()).collect::<Vec<_>>();
     match evidence {
         Evidence::Reachable { replay, needs_uninitialised, .. } => {
@@ -134,8 +135,8 @@ fn explain(page: &mut Page, evidence: &Evidence) {
         Evidence::Unknown { reason, causes, condition } => {
             page.line(reason);
             page.section("what stands in the way", texts(causes));
-            let clauses = abridged(condition.clone(), MOST_CLAUSES);
-            page.section("an input that reaches it must satisfy all of", clauses);
+            let clauses = abridged(conjunction(condition), MOST_LINES);
+            page.section("an input reaches it only if", clauses);
         }
     }
 }

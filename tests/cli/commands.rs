@@ -13,7 +13,9 @@ void sevens(const int *cells, int n) {
 #[test]
 fn the_condition_is_in_the_source_s_names() {
     let text = Folder::with(SEVENS).farreach("condition program.c", 0).output;
-    for part in ["summary: the loop at line 4", "found = ", "cells[", "condition: reach_error() in sevens"] {
+    for part in
+        ["summary: the loop at line 4", "found = ", "cells[", "condition: reach_error() in sevens"]
+    {
         assert!(text.contains(part), "{text}");
     }
 }
@@ -38,7 +40,9 @@ fn solving_times_each_step() {
 #[test]
 fn the_graph_frames_loops_and_marks_targets() {
     let dot = Folder::with(SEVENS).farreach("graph program.c", 0).output;
-    for part in ["digraph \"sevens\"", "label=\"loop at line 4\"", "target: reach_error() at line 6"] {
+    for part in
+        ["digraph \"sevens\"", "label=\"loop at line 4\"", "target: reach_error() at line 6"]
+    {
         assert!(dot.contains(part), "{dot}");
     }
 }

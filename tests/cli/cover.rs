@@ -34,7 +34,9 @@ fn each_branch_is_covered_or_proved_dead_and_only_the_subset_stays() {
     let tests = coverage["tests"].as_array().unwrap();
     assert_eq!((tests.len(), folder.contents("corpus").len()), (3, 3));
     assert!(folder.contents("corpus").contains(&b"deep".to_vec()));
-    for target in report["targets"].as_array().unwrap().iter().filter(|it| it["verdict"] == "reachable") {
+    for target in
+        report["targets"].as_array().unwrap().iter().filter(|it| it["verdict"] == "reachable")
+    {
         assert!(folder.path("corpus").join(target["test"].as_str().unwrap()).is_file());
     }
 }
@@ -42,7 +44,7 @@ fn each_branch_is_covered_or_proved_dead_and_only_the_subset_stays() {
 #[test]
 fn the_text_names_what_is_dead() {
     let text = Folder::with(FUZZED).farreach("cover program.c", 0).output;
-    assert!(text.contains("dead: program.c:4:9: size > 9 is true\n"), "{text}");
+    assert!(text.contains("dead: program.c:4:9: the branch where size > 9 is true\n"), "{text}");
     assert!(text.contains("5 of 6 branches covered by 3 tests; 1 dead, 0 open\n"), "{text}");
 }
 

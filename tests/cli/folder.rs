@@ -51,7 +51,9 @@ impl Folder {
 
     pub fn shell(&self, line: &str) -> Run {
         let mut bash = Command::new("bash");
-        bash.args(["-c", line]).current_dir(&self.0).env("FARREACH", env!("CARGO_BIN_EXE_farreach"));
+        bash.args(["-c", line])
+            .current_dir(&self.0)
+            .env("FARREACH", env!("CARGO_BIN_EXE_farreach"));
         let done = bash.output().unwrap();
         let [output, errors] = [done.stdout, done.stderr].map(|it| String::from_utf8(it).unwrap());
         Run { code: done.status.code(), output, errors }
@@ -66,7 +68,8 @@ impl Folder {
 
     #[track_caller]
     pub fn json(&self, arguments: &str, code: i32) -> Value {
-        serde_json::from_str(&self.farreach(&format!("{arguments} --format json"), code).output).unwrap()
+        serde_json::from_str(&self.farreach(&format!("{arguments} --format json"), code).output)
+            .unwrap()
     }
 
     /// Builds `./program` from these files and flags, with an error function that exits.

@@ -35,8 +35,10 @@ fn a_file_name_stays_text_in_xml_and_sarif() {
 fn a_code_flow_passes_the_tests_and_ends_at_the_target() {
     let run = Folder::with(TWO_CALLS).farreach("check program.c --format sarif", 10);
     let log: Value = serde_json::from_str(&run.output).unwrap();
-    let steps = log["runs"][0]["results"][0]["codeFlows"][0]["threadFlows"][0]["locations"].as_array();
-    let texts: Vec<_> = steps.unwrap().iter().map(|it| &it["location"]["message"]["text"]).collect();
+    let steps =
+        log["runs"][0]["results"][0]["codeFlows"][0]["threadFlows"][0]["locations"].as_array();
+    let texts: Vec<_> =
+        steps.unwrap().iter().map(|it| &it["location"]["message"]["text"]).collect();
     let end = "reach_error() in main, with a = -7, b = 18446744073709551615";
     assert_eq!(texts, ["a == -7 is true", "b + 1 == 0 is true", end]);
 }
@@ -65,7 +67,9 @@ fn a_violation_witness_points_at_each_call_s_closing_parenthesis() {
 
 #[test]
 fn a_proof_gives_a_set_of_invariants() {
-    let folder = Folder::with("void f(int n) { int x = 0; while (x < n) x += 2; if (x == 5) reach_error(); }");
+    let folder = Folder::with(
+        "void f(int n) { int x = 0; while (x < n) x += 2; if (x == 5) reach_error(); }",
+    );
     let entry = witness(&folder, 0);
     assert_eq!(entry["entry_type"], "invariant_set");
     let hash = folder.shell("sha256sum program.c").output;

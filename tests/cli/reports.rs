@@ -41,7 +41,10 @@ assuming: cells points to its own array
 fn an_input_in_json() {
     let report = Folder::with(TEN_ONES).json("check program.c", 10);
     assert_eq!((&report["format"], &report["verdict"]), (&json!(1), &json!("reachable")));
-    assert_eq!(report["assumptions"], json!(["no undefined behaviour", "cells points to its own array"]));
+    assert_eq!(
+        report["assumptions"],
+        json!(["no undefined behaviour", "cells points to its own array"])
+    );
     let target = &report["targets"][0];
     assert_eq!((&target["line"], &target["column"]), (&json!(6), &json!(33)));
     assert_eq!(target["confirmed_by"], "run");
@@ -52,7 +55,9 @@ fn an_input_in_json() {
 #[test]
 fn a_proof_gives_its_reasons_and_assumptions() {
     let text = Folder::with(FOURS).farreach("check program.c", 0).output;
-    for part in ["unreachable: reach_error() in fours", "because", "assuming: no undefined behaviour"] {
+    for part in
+        ["unreachable: reach_error() in fours", "because", "assuming: no undefined behaviour"]
+    {
         assert!(text.contains(part), "{text}");
     }
 }
@@ -66,7 +71,8 @@ fn an_unknown_names_its_cause() {
 
 #[test]
 fn several_targets_are_counted() {
-    let folder = Folder::with("void f(int x) {\nif (x == 1) reach_error();\nif (x != x) reach_error();\n}");
+    let folder =
+        Folder::with("void f(int x) {\nif (x == 1) reach_error();\nif (x != x) reach_error();\n}");
     let text = folder.farreach("check program.c", 10).output;
     assert!(text.contains("\n2 targets: 1 reachable, 1 unreachable\n"), "{text}");
 }
@@ -75,13 +81,15 @@ fn several_targets_are_counted() {
 fn the_underline_follows_tabs_and_accents_and_no_escape_gets_through() {
     let folder = Folder::with("int main(void) {\n\t/* é \x1b[2J */ reach_error();\r\n}");
     let text = folder.farreach("check program.c", 10).output;
-    let expected = "3 |     /* é \u{FFFD}[2J */ reach_error();\n  |                  ^^^^^^^^^^^^^\n";
+    let expected =
+        "3 |     /* é \u{FFFD}[2J */ reach_error();\n  |                  ^^^^^^^^^^^^^\n";
     assert!(text.contains(expected), "{text}");
 }
 
 #[test]
 fn macros_and_include_paths_reach_clang() {
-    let folder = Folder::with("#include <limit.h>\nvoid f(int x) { if (x == LIMIT + MORE) reach_error(); }");
+    let folder =
+        Folder::with("#include <limit.h>\nvoid f(int x) { if (x == LIMIT + MORE) reach_error(); }");
     folder.write("headers/limit.h", "#define LIMIT 40\n");
     for flags in ["-Iheaders -D MORE=2", "-- -I headers -DMORE=2"] {
         let text = folder.farreach(&format!("check program.c {flags}"), 10).output;
