@@ -3,6 +3,8 @@
 use super::arguments::{LimitArguments, ProgramArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
+use crate::flowgraph::Undefined;
+use crate::frontend::{Error, Options};
 use crate::report;
 
 #[derive(clap::Args)]
@@ -18,6 +20,14 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let options = arguments.program.options(&arguments.targets);
-    let task = Session::start(&arguments.limits).load(&arguments.program.inputs, options)?;
+    let (session, inputs) = (Session::start(&arguments.limits), &arguments.program.inputs);
+    let task = match session.load(inputs, options.clone()) {
+        // A program without a target has a graph too. It loads once some check is asked for, and
+        // this one marks next to nothing. Any other mistake shows again.
+        Err(Failure::Program(Error::Usage(_))) if options.checks.is_empty() => {
+            session.load(inputs, Options { checks: vec![Undefined::Other], ..options })?
+        }
+        loaded => loaded?,
+    };
     output::print(report::dot(&task.graph)).map(|()| 0)
 }

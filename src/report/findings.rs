@@ -251,8 +251,12 @@ fn description(program: &Program, target: &Target) -> String {
             let end = colons.find(|&at| !text[at + 1..].starts_with('\''));
             format!("the branch to {}", clipped(&text[..end.unwrap_or(text.len())], LONGEST))
         }
-        (TargetKind::Branch, "no case") => format!("the branch where {} matches no case", clipped(&text(), LONGEST)),
-        (TargetKind::Branch, side) => format!("the branch where {} is {side}", clipped(&text(), LONGEST)),
+        (TargetKind::Branch, "no case") => {
+            format!("the branch where {} matches no case", clipped(&text(), LONGEST))
+        }
+        (TargetKind::Branch, side) => {
+            format!("the branch where {} is {side}", clipped(&text(), LONGEST))
+        }
         (_, description) => description.into(),
     }
 }

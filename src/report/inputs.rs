@@ -1,6 +1,6 @@
 //! A witness's input as named values.
 
-use super::arguments::{Argument, Table};
+use super::arguments::{Argument, Table, bytes};
 use super::page::{abridged, aligned};
 use super::{notation, producer};
 use crate::analysis::Witness;
@@ -47,7 +47,7 @@ pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
     let mut parameters: Vec<_> = interface.parameters.iter().collect();
     // Scalars first, since a long array would bury them.
     parameters.sort_by_key(|parameter| !matches!(parameter.shape, ParameterShape::Scalar(_)));
-    for parameter in parameters.into_iter().chain(&interface.standard_input) {
+    for parameter in parameters {
         let name = &parameter.name;
         match Argument::of(program, &witness.input, parameter) {
             Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),
@@ -61,17 +61,21 @@ pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
                 let argc = words.len() as i128;
                 values.push(Named::scalar("argc", ValueType::Int(IntType::INT), argc));
                 let word = |(at, word)| Named::text(&format!("{name}[{at}]"), word);
-                values.extend(words.iter().enumerate().map(word));
+                let given =
+                    words.iter().enumerate().filter(|(at, word)| *at > 0 || !word.is_empty());
+                values.extend(given.map(word));
             }
             Argument::Null => {}
         }
     }
+    if let Some(parameter) = &interface.standard_input {
+        values.push(Named::text(&parameter.name, &bytes(program, &witness.input, parameter)));
+    }
     for (&id, cells) in &witness.input.streams {
         let source = &program[id];
-        let is_set = || cells.blocks().iter().any(|block| block.pattern != [0]);
         let name = match source.kind {
             SourceKind::Result(_) | SourceKind::Effect(_) => source.name.clone(),
-            SourceKind::Environment if is_set() => source.name.clone(),
+            SourceKind::Environment if is_set(cells) => source.name.clone(),
             SourceKind::Uninitialised if witness.needs_uninitialised => {
                 format!("uninitialised {}", source.name)
             }
@@ -107,6 +111,16 @@ pub fn assignments(input: &[Named]) -> Vec<String> {
 pub fn test_name(program: &Program, witness: &Witness) -> String {
     let content = serde_json::to_vec(&named_values(program, witness)).unwrap_or_default();
     format!("test-{}", &producer::sha256(&content)[..12])
+}
+
+/// Whether an allocation has to fail, which no replay brings about.
+pub fn needs_failure(program: &Program, witness: &Witness) -> bool {
+    let mut streams = witness.input.streams.iter();
+    streams.any(|(&source, cells)| program[source].kind == SourceKind::Environment && is_set(cells))
+}
+
+fn is_set(cells: &Cells) -> bool {
+    cells.blocks().iter().any(|block| block.pattern != [0])
 }
 
 fn columns(table: &Table) -> impl Iterator<Item = Named> {

@@ -1,7 +1,7 @@
 //! An input as a fuzzer keeps it, and as a shell would pass it.
 
 use super::arguments::{Argument, bytes};
-use super::inputs::test_name;
+use super::inputs::{needs_failure, test_name};
 use super::{Unwritable, notation};
 use crate::analysis::Witness;
 use crate::flowgraph::{Parameter, ParameterShape, Program};
@@ -32,11 +32,14 @@ pub fn within_limit(bytes: u64) -> Result<(), Unwritable> {
     Err(Unwritable(format!("the input has {size} bytes, and the limit is {limit} GiB")))
 }
 
-/// A line for Bash, where `main` reads its arguments or standard input. Long standard input comes
-/// from the file that `--corpus` writes; long arguments are left to the harness.
+/// A line for Bash, where the arguments of `main` and standard input are all the input. Long
+/// standard input comes from the file that `--corpus` writes; long arguments are left to a harness.
 pub fn command_line(program: &Program, witness: &Witness) -> Option<String> {
     const LONGEST_WORD: u64 = 400;
-    let interface = Some(&program.interface).filter(|interface| interface.entry == "main")?;
+    let interface = &program.interface;
+    if interface.entry != "main" || !witness.calls.is_empty() || needs_failure(program, witness) {
+        return None;
+    }
     let words =
         match interface.parameters.first().map(|it| Argument::of(program, &witness.input, it)) {
             Some(Argument::Words(words)) => words,

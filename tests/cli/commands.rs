@@ -48,6 +48,13 @@ fn the_graph_frames_loops_and_marks_targets() {
 }
 
 #[test]
+fn a_program_without_a_target_has_a_graph() {
+    let folder = Folder::with("int half(int x) { return x > 9 ? x / 2 : 0; }");
+    assert!(folder.farreach("graph program.c", 0).output.starts_with("digraph \"half\""));
+    assert!(folder.farreach("graph program.c --entry whole", 2).errors.contains("`whole`"));
+}
+
+#[test]
 fn the_doctor_finds_the_tools() {
     let text = Folder::with("").farreach("doctor", 0).output;
     assert!(text.contains("clang version") && text.contains("Z3 version"), "{text}");

@@ -89,7 +89,7 @@ class Consumers(unittest.TestCase):
             "check-jsonschema", "--schemafile", schema, "-", stdin=json.dumps(report), code=1
         )
 
-    def in_chromium(self, report: str) -> Any:
+    def in_chromium(self, report: str) -> dict[str, Any]:
         (self.folder / "report.html").write_text(report)
         shutil.copy(HERE / "inspect.html", self.folder)
         page, _ = self.command(
@@ -99,7 +99,8 @@ class Consumers(unittest.TestCase):
             f"--user-data-dir={self.folder / 'profile'}",
             *["--dump-dom", (self.folder / "inspect.html").as_uri()],
         )
-        facts = json.loads(html.unescape(re.findall(r'<pre id="facts">(.*?)</pre>', page, re.S)[0]))
+        found = re.findall(r'<pre id="facts">(.*?)</pre>', page, re.S)[0]
+        facts: dict[str, Any] = json.loads(html.unescape(found))
         self.assertEqual(facts["source"], (self.folder / "verdicts.c").read_text().splitlines())
         self.assertEqual((facts["active"], facts["loaded"], facts["overflows"]), (0, 0, False))
         return facts

@@ -7,10 +7,9 @@ mod entry;
 mod spelling;
 mod stubs;
 
-use super::inputs::{assignments, named_values};
+use super::inputs::{assignments, named_values, needs_failure};
 use super::{Task, Unwritable};
 use crate::analysis::Witness;
-use crate::flowgraph::SourceKind;
 use spelling::comment;
 
 pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
@@ -41,10 +40,7 @@ fn preface(task: &Task, witness: &Witness) -> String {
         false => format!("Compile and link it together with the program{flag}."),
     });
     lines.extend(assignments(&named_values(program, witness)).iter().map(|it| format!("  {it}")));
-    let fails = witness.input.streams.iter().any(|(&source, cells)| {
-        program[source].kind == SourceKind::Environment
-            && cells.blocks().iter().any(|block| block.pattern != [0])
-    });
+    let fails = needs_failure(program, witness);
     lines.extend(
         fails.then(|| "It needs an allocation to fail, which no harness brings about.".into()),
     );
