@@ -42,6 +42,15 @@ impl Board {
         Self { sheet: Mutex::new(sheet), changed: Condvar::new(), version: AtomicU64::new(0) }
     }
 
+    /// A board on which one target alone is open.
+    pub fn only(targets: usize, open: TargetId) -> Self {
+        let board = Self::new(targets);
+        board.sheet().verdicts = (0..targets)
+            .map(|at| (at != open.index()).then(|| Verdict::Unknown(Doubt::default())))
+            .collect();
+        board
+    }
+
     pub fn sheet(&self) -> MutexGuard<'_, Sheet> {
         self.sheet.lock().unwrap_or_else(PoisonError::into_inner)
     }

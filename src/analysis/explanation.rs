@@ -47,6 +47,9 @@ pub struct Timing {
     pub quantified: (&'static str, Duration),
 }
 
+/// The readable form stops here; the script has everything.
+const MOST_FORMULAS: usize = 2000;
+
 /// With `unfolded`, the conditions have `settings.unfold` instances in place of each quantifier.
 /// With `solve`, each form is also given to the solver, and timed.
 pub fn explain(
@@ -84,14 +87,14 @@ pub fn explain(
         let query = condition.query(&condition.nodes(graph, &[target]), false);
         let start = Instant::now();
         let instances = if unfolded || solve {
-            crate::solver::unfolded(&query.formulas, depth, budget)
+            crate::solver::unfolded(&query.formulas, depth, &budget.at_most(budget.remaining() / 4))
         } else {
             Vec::new()
         };
         let unfolding = start.elapsed();
         let mut timed = |ask: &dyn Fn(&mut Solver, &Budget) -> Answer| {
-            let start = Instant::now();
-            (ask(&mut solver, &budget.at_most(budget.remaining() / 2)).name(), start.elapsed())
+            let (start, part) = (Instant::now(), budget.at_most(budget.remaining() / 3));
+            (ask(&mut solver, &part).name(), start.elapsed())
         };
         let timing = solve.then(|| Timing {
             building,
@@ -100,7 +103,7 @@ pub fn explain(
             quantified: timed(&|solver, budget| solver.ask_quantified(&query.formulas, budget)),
         });
         let formulas = if unfolded { instances } else { query.formulas };
-        let lines = Some(wording.lines(&formulas))
+        let lines = Some(wording.lines(&formulas[..formulas.len().min(MOST_FORMULAS)]))
             .filter(|lines| !lines.is_empty())
             .unwrap_or_else(|| vec!["true".into()]);
         explanation.targets.push(TargetCondition { target, lines, timing });

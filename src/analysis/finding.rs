@@ -3,7 +3,7 @@
 use super::Engine;
 use super::schedule::Shared;
 use crate::limits::Budget;
-use crate::search::{Exhaustive, Leaping, Mutator, Runner, Sampler};
+use crate::search::{Climber, Exhaustive, Leaping, Mutator, Runner, Sampler};
 use crate::solver::{Depth, Solver};
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,7 @@ enum Turn {
     Leaping,
     Exhaustive,
     Mutation,
+    Climbing,
 }
 
 const FIRST_RUNS: usize = 24;
@@ -38,9 +39,10 @@ pub fn find(shared: &Shared) {
     let mut turns: Vec<_> = match engine {
         Engine::Auto => vec![
             (Turn::Leaping, 3),
-            (Turn::Sampling, 2),
+            (Turn::Sampling, if sampler.has_read { 2 } else { 12 }),
             (Turn::Exhaustive, 3),
-            (Turn::Mutation, 1),
+            (Turn::Mutation, if runner.open().len() > 8 { 4 } else { 1 }),
+            (Turn::Climbing, 2),
         ],
         Engine::Search => vec![(Turn::Leaping, 1), (Turn::Exhaustive, 1)],
         _ => vec![(Turn::Exhaustive, 1)],
@@ -48,12 +50,12 @@ pub fn find(shared: &Shared) {
     .into_iter()
     .map(|(turn, share)| (turn, share, Duration::ZERO))
     .collect();
-    let mut is_steered = false;
+    let (mut climber, mut is_steered) = (Climber::new(&runner), false);
     while !budget.is_spent() && !runner.open().is_empty() {
         // The race takes both solvers.
         let permit = shared.second_solver.try_lock().ok();
         let is_ready =
-            |turn: Turn| permit.is_some() || matches!(turn, Turn::Sampling | Turn::Mutation);
+            |turn: Turn| permit.is_some() || !matches!(turn, Turn::Leaping | Turn::Exhaustive);
         let Some((turn, share, had)) = turns
             .iter_mut()
             .filter(|(turn, ..)| is_ready(*turn))
@@ -94,6 +96,10 @@ pub fn find(shared: &Shared) {
                     .advance(&mut runner, &mut solver, &part)
                     .inspect(|exhausted| shared.exhausted(exhausted, "search"));
                 exhaustive.is_over()
+            }
+            Turn::Climbing => {
+                climber.advance(&mut runner, &part);
+                climber.is_over()
             }
             Turn::Mutation => {
                 adopt(shared, &mut mutator, &mut runner, &part);

@@ -40,6 +40,7 @@ struct Prover<'a> {
 }
 
 const FIRST_SLICE: Duration = Duration::from_millis(700);
+const SLICE_FOR_A_LOOP: Duration = Duration::from_millis(15);
 const UNROLLED_ITERATIONS: usize = 3000;
 const MOST_LINES: usize = 40;
 
@@ -73,7 +74,7 @@ pub fn prove(shared: &Shared) {
     if attempts.is_empty() {
         prover.first_condition(&budget.at_most(4 * FIRST_SLICE));
     }
-    let mut slice = FIRST_SLICE;
+    let mut slice = FIRST_SLICE + SLICE_FOR_A_LOOP * shared.graph.loops.ids().count() as u32;
     while !attempts.is_empty() && !budget.is_spent() {
         attempts.retain(|&attempt| {
             let (start, part) = (

@@ -195,6 +195,12 @@ impl Query {
         })
     }
 
+    /// For the executions that also satisfy `formulas`.
+    pub fn assuming(mut self, formulas: &[Term]) -> Self {
+        formulas.iter().for_each(|&formula| self.push(formula, None));
+        self
+    }
+
     pub fn has_binders(&self) -> bool {
         Term::ground_subterms(&self.formulas)
             .iter()

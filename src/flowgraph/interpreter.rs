@@ -51,6 +51,8 @@ pub struct Machine<'a> {
     pub log: Option<Vec<(SourceId, i64)>>,
     /// When present, takes the operands of the first tests for equality that fail.
     pub comparisons: Option<Vec<(i128, i128)>>,
+    /// When present, takes for each branch the least distance between its operands.
+    pub gaps: Option<Vec<u64>>,
 }
 
 const MOST_CELLS: u64 = 60_000_000;
@@ -76,6 +78,7 @@ impl<'a> Machine<'a> {
             positions: vec![0; program.sources.len()],
             log: None,
             comparisons: None,
+            gaps: None,
         }
     }
 
@@ -173,7 +176,11 @@ impl<'a> Machine<'a> {
                 }
             };
         }
-        let mut take = |fork: Fork, holds: bool| {
+        let mut take = |fork: Fork, a: i128, b: i128, holds: bool| {
+            if let Some(gaps) = &mut self.gaps {
+                let gap = &mut gaps[fork.node.index()];
+                *gap = u64::try_from(a.abs_diff(b)).unwrap_or(u64::MAX).min(*gap);
+            }
             let to = if holds { fork.then } else { fork.otherwise };
             self.branch_counts[fork.node.index()][usize::from(holds == fork.swapped)] += 1;
             to as usize
@@ -235,7 +242,10 @@ impl<'a> Machine<'a> {
                         undefined!(kind);
                     }
                 }
-                Code::IfLess(fork) => next = take(fork, at!(fork.a) < at!(fork.b)),
+                Code::IfLess(fork) => {
+                    let (a, b) = (at!(fork.a), at!(fork.b));
+                    next = take(fork, a, b, a < b);
+                }
                 Code::IfEqual(fork) => {
                     let (a, b) = (at!(fork.a), at!(fork.b));
                     match &mut self.comparisons {
@@ -244,7 +254,7 @@ impl<'a> Machine<'a> {
                         }
                         _ => {}
                     }
-                    next = take(fork, a == b);
+                    next = take(fork, a, b, a == b);
                 }
                 Code::Jump(to) => next = to as usize,
                 Code::Head(id) => {

@@ -9,7 +9,7 @@ use super::candidate::shrunk;
 use super::lap::{Frame, Lap};
 use super::runs::{Level, Run};
 use super::throughout::Throughout;
-use crate::flowgraph::Flowgraph;
+use crate::flowgraph::{Flowgraph, VarId};
 use crate::solver::{Answer, Solution, Theory};
 use crate::summary::{Iteration, Recurrence, Tools, solve_exactly};
 use crate::term::{Op, Role, Substitution, Symbol, Term, small};
@@ -63,7 +63,7 @@ impl Accelerator<'_, '_> {
 
     pub fn solution(&mut self, formulas: &[Term]) -> Option<Solution> {
         if let Answer::Sat(solution) =
-            self.tools.solver.ask(formulas, Theory::Integers, &self.tools.budget.millis(100))
+            self.tools.solver.ask(formulas, Theory::Integers, &self.tools.budget.millis(300))
         {
             Some(solution)
         } else {
@@ -123,7 +123,7 @@ impl Accelerator<'_, '_> {
 
     fn frozen(&self, lap: &Lap) -> (Lap, Vec<Frozen>) {
         let is_input = |part: &Term| {
-            matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised))
+            matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised) || self.written(*function).is_some())
                 && self.frame.changes(*part)
         };
         let reads =
@@ -152,7 +152,24 @@ impl Accelerator<'_, '_> {
             })
             .collect();
         frozen_lap.locals.extend(frozen.iter().map(|cell| cell.value));
+        // A cell of an array that the loop writes may no longer be input. It is checked at the
+        // ends of the leap, and the input is set as though it were.
+        frozen.retain_mut(|cell| {
+            let Some(array) = cell.read.head().and_then(|function| self.written(function)) else {
+                return true;
+            };
+            frozen_lap.guard.push(cell.read.equals(cell.value));
+            frozen_lap.is_exact = false;
+            let initial =
+                self.graph.symbols.array(array).filter(|initial| initial.role() == Role::Input);
+            initial.inspect(|&initial| cell.read = Term::apply(initial, cell.read.args())).is_some()
+        });
         (frozen_lap, frozen)
+    }
+
+    /// The array that the loop writes and `function` stands for.
+    fn written(&self, function: Symbol) -> Option<VarId> {
+        self.frame.changed.iter().find(|(_, own)| *own == function).map(|(array, _)| *array)
     }
 
     /// Reads from three laps in a row how each cell's value moves.
@@ -199,6 +216,7 @@ impl Accelerator<'_, '_> {
             .filter_map(|greatest| self.extremes(lap, &factors, greatest))
             .collect();
         choices.dedup();
+
         choices
             .iter()
             .filter_map(|values| self.repeated(lap, frozen, values, precondition))

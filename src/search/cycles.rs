@@ -126,7 +126,7 @@ impl Found {
             return None;
         }
         let leaps = accelerator.leaps(lap);
-        tracing::trace!(guard = ?lap.guard, next = ?lap.next, leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>());
+        tracing::debug!(guard = ?lap.guard, next = ?lap.next, leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>());
         self.effects.extend((!leaps.is_empty()).then_some(effect));
         self.leaps.extend(leaps.iter().cloned());
         Some(leaps)
@@ -134,7 +134,7 @@ impl Found {
 }
 
 /// The leap, at least once.
-fn taken(leap: Lap) -> Lap {
+pub fn taken(leap: Lap) -> Lap {
     let Some(&counter) = leap.locals.last() else { return leap };
     let mut known = crate::term::Substitution::default();
     known.assume(Term::from(counter).at_least(1));

@@ -7,7 +7,7 @@ use crate::flowgraph::{
 };
 use crate::limits::Budget;
 use crate::solver::Solver;
-use crate::term::Term;
+use crate::term::{Int, Polynomial, Term};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -203,6 +203,15 @@ impl Execution {
         budget: &dyn Fn() -> Budget,
     ) -> Option<Undefined> {
         let fails = |&(holds, kind): &Check| {
+            // An array parameter is as long as any can be.
+            let is_far = |part: &Term| {
+                part.args().first().is_some_and(|&sum| {
+                    !sum.is_formula() && Polynomial::of(sum).constant > Int::from(1u64 << 56)
+                })
+            };
+            let (far, near): (Vec<_>, Vec<_>) = holds.conjuncts().into_iter().partition(is_far);
+            self.in_range = self.in_range.and(Term::all(far));
+            let holds = Term::all(near);
             if kind == Undefined::Overflow && !holds.is_false() {
                 self.in_range = self.in_range.and(holds);
                 return false;

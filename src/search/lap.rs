@@ -2,7 +2,7 @@
 
 use super::runs::Run;
 use crate::flowgraph::VarId;
-use crate::term::{Op, Role, Substitution, Symbol, Term};
+use crate::term::{Int, Op, Polynomial, Role, Substitution, Symbol, Term};
 
 /// The variables in terms of which the laps of one loop are written.
 pub struct Frame {
@@ -24,6 +24,30 @@ pub struct Lap {
     pub is_exact: bool,
 }
 
+/// The literals, less repeats and the weaker of two bounds on one sum.
+fn tightest(literals: impl Iterator<Item = Term>) -> Vec<Term> {
+    let (mut kept, mut places) = (Vec::<(Term, Int)>::new(), rustc_hash::FxHashMap::default());
+    for literal in literals {
+        let slack = if *literal.op() == Op::NonNegative {
+            Polynomial::of(literal.arg(0)).constant
+        } else {
+            Int::ZERO
+        };
+        let key = if *literal.op() == Op::NonNegative {
+            literal.arg(0) - Term::int(slack.clone())
+        } else {
+            literal
+        };
+        let place = *places.entry(key).or_insert(kept.len());
+        match kept.get_mut(place) {
+            Some(known) if slack < known.1 => *known = (literal, slack),
+            Some(_) => {}
+            None => kept.push((literal, slack)),
+        }
+    }
+    kept.into_iter().map(|(literal, _)| literal).collect()
+}
+
 impl Frame {
     pub fn changes(&self, term: Term) -> bool {
         term.mentions_any(|symbol| {
@@ -35,7 +59,7 @@ impl Frame {
 impl Lap {
     pub fn rewritten(&self, substitution: &mut Substitution) -> Self {
         let guard =
-            self.guard.iter().flat_map(|&part| substitution.apply(part).conjuncts()).collect();
+            tightest(self.guard.iter().flat_map(|&part| substitution.apply(part).conjuncts()));
         let (next, runs) = (
             self.next.iter().map(|&value| substitution.apply(value)).collect(),
             self.runs.iter().map(|run| run.rewritten(substitution)).collect(),
@@ -116,9 +140,17 @@ impl Lap {
             }
             _ => false,
         };
-        let part = Term::subterms_within(&self.scalars(), |part| !part.is_formula())
+        let is_of_scalars = |part: &Term| {
+            matches!(part.op(), Op::Wrap(_))
+                && is_split(part)
+                && !part.any(|inner| matches!(inner.op(), Op::Apply(_)))
+        };
+        let in_values = Term::subterms_within(&self.scalars(), |part| !part.is_formula())
             .into_iter()
-            .rfind(is_split)?;
+            .rfind(is_split);
+        let part = in_values.or_else(|| {
+            Term::subterms(&[&self.guard[..], &self.next].concat()).into_iter().find(is_of_scalars)
+        })?;
         let inner = part.arg(0);
         Some(match *part.op() {
             Op::Ite => {

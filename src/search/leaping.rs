@@ -47,6 +47,8 @@ pub(super) struct Traveller {
     pub is_exact: bool,
     cost: u32,
     arrivals: u32,
+    /// Whether it is looking for a way round a loop, and not for a target.
+    is_on_lap: bool,
     /// For each loop that it is in, the constants with which it has been at the head.
     been: imbl::Vector<(LoopId, Vec<Option<Term>>)>,
     /// The node that it came from, while it has yet to leap at the head where it stands.
@@ -126,6 +128,10 @@ impl<'a> Leaping<'a> {
     ) -> Option<Option<TargetId>> {
         let (graph, node) = (self.executor.graph, traveller.execution.node);
         if let (Some(id), Some(_)) = (graph.loops.headed_by(node), traveller.came_from.take()) {
+            if traveller.is_on_lap {
+                self.branch_out(traveller, id, frontier, solver, budget);
+                return Some(None);
+            }
             self.leap(traveller, id, solver, budget);
         }
         let mut target = None;
@@ -144,6 +150,7 @@ impl<'a> Leaping<'a> {
         (!traveller.execution.is_approximate).then_some(target)
     }
 
+    /// Takes all of a loop's cycles, any number of times each.
     fn leap(
         &mut self,
         traveller: &mut Traveller,
@@ -151,34 +158,51 @@ impl<'a> Leaping<'a> {
         solver: &mut Solver,
         budget: &Budget,
     ) {
+        const MOST_TWICE: usize = 8;
         let (graph, cycles) =
             (self.executor.graph, self.cycles(id, &traveller.execution, solver, budget));
         let Cycles { frame, leaps } = &*cycles;
-        let back = leaps.iter().rev().skip(1).take(if leaps.len() > 8 { 0 } else { leaps.len() });
+        let back = leaps.iter().rev().skip(1).filter(|_| leaps.len() <= MOST_TWICE);
         for leap in leaps.iter().chain(back) {
-            let execution = &mut traveller.execution;
-            let leap =
-                leap.from(
-                    frame.changed.iter().chain(&frame.kept).map(|&(variable, own)| {
-                        (own, execution.state.get(&graph.symbols, variable))
-                    }),
-                );
+            let leap = traveller.placed(graph, frame, leap);
             if cycles::can_start(&leap) {
                 // The model has the new counter at zero, and so still holds.
-                leap.guard.iter().for_each(|&part| execution.constraints.push(part));
-                frame
-                    .changed
-                    .iter()
-                    .zip(&leap.next)
-                    .for_each(|(&(variable, _), &value)| execution.state.set(variable, value));
-                traveller.runs.extend(leap.runs);
-                traveller.locals.extend(leap.locals);
-                (traveller.steps, traveller.is_exact) =
-                    (traveller.steps + leap.steps, traveller.is_exact && leap.is_exact);
+                leap.guard.iter().for_each(|&part| traveller.execution.constraints.push(part));
+                traveller.take(frame, leap);
             }
         }
-        let constants = constants(graph, id, &traveller.execution);
-        traveller.been.push_back((id, constants));
+        traveller.been.push_back((id, constants(graph, id, &traveller.execution)));
+    }
+
+    /// On the way round an outer loop: takes one cycle of an inner loop or none, so that each lap
+    /// has counters which its guard fixes.
+    fn branch_out(
+        &mut self,
+        traveller: &mut Traveller,
+        id: LoopId,
+        frontier: &mut Frontier,
+        solver: &mut Solver,
+        budget: &Budget,
+    ) {
+        let (graph, cycles) =
+            (self.executor.graph, self.cycles(id, &traveller.execution, solver, budget));
+        let has_been = traveller.been.iter().any(|(other, _)| *other == id);
+        traveller.been.push_back((id, vec![None]));
+        let stayed = traveller.clone();
+        for leap in &cycles.leaps {
+            let (mut other, leap) =
+                (stayed.clone(), cycles::taken(stayed.placed(graph, &cycles.frame, leap)));
+            if other.execution.constraints.assume(
+                Term::all(leap.guard.iter().copied()),
+                solver,
+                &budget.millis(200),
+            ) {
+                other.take(&cycles.frame, leap);
+                other.cost += u32::from(has_been);
+                frontier.push(other, &self.executor);
+                traveller.cost = stayed.cost + u32::from(has_been);
+            }
+        }
     }
 
     fn cycles(
@@ -230,9 +254,9 @@ impl<'a> Leaping<'a> {
             .chain(&frame.kept)
             .for_each(|&(variable, own)| start.state.set(variable, own.into()));
         let longest = STAGES[self.stage].0;
-        let paths = self.paths(id, start, &frame, solver, &budget.millis(300 * longest as u64));
+        let paths = self.paths(id, start, &frame, solver, &budget.millis(500 * longest as u64));
         let mut tools =
-            Tools { solver, budget: budget.millis(300 * longest as u64), level: Summaries::Full };
+            Tools { solver, budget: budget.millis(500 * longest as u64), level: Summaries::Full };
         let mut accelerator = Accelerator { graph, frame: &frame, tools: &mut tools };
         let laps = cycles::split(paths, &mut accelerator);
         let leaps = cycles::leaps(&laps, longest, &mut accelerator);
@@ -253,11 +277,12 @@ impl<'a> Leaping<'a> {
     ) -> Vec<Lap> {
         let graph = self.executor.graph;
         let (mut frontier, mut paths) = (Frontier::default(), Vec::new());
-        frontier.push(Traveller::new(start), &self.executor);
+        frontier.push(Traveller { is_on_lap: true, ..Traveller::new(start) }, &self.executor);
+        let dearest = self.stage as u32;
         for _ in (0..MOST_STEPS_FOR_PATHS).take_while(|_| !budget.is_spent()) {
             let Some((_, mut traveller)) = frontier.0.pop_first().filter(|(_, traveller)| {
                 paths.len() < MOST_PATHS
-                    && (traveller.cost == 0 || paths.is_empty() && traveller.cost < 3)
+                    && (traveller.cost <= dearest || paths.is_empty() && traveller.cost < 3)
             }) else {
                 break;
             };
@@ -293,7 +318,7 @@ impl<'a> Leaping<'a> {
 
 /// Solves a path to a target, with small counters, and confirms its input.
 fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: &mut Solver) {
-    let (budget, mut formulas) = (runner.overall.millis(1000), traveller.execution.formulas());
+    let (budget, mut formulas) = (runner.overall.millis(1500), traveller.execution.formulas());
     let counters = traveller
         .locals
         .iter()
@@ -353,9 +378,32 @@ impl Traveller {
             is_exact: true,
             cost: 0,
             arrivals: 0,
+            is_on_lap: false,
             been: imbl::Vector::new(),
             came_from: None,
         }
+    }
+
+    /// A leap as it is from this state.
+    fn placed(&self, graph: &Flowgraph, frame: &Frame, leap: &Lap) -> Lap {
+        leap.from(
+            frame
+                .changed
+                .iter()
+                .chain(&frame.kept)
+                .map(|&(variable, own)| (own, self.execution.state.get(&graph.symbols, variable))),
+        )
+    }
+
+    fn take(&mut self, frame: &Frame, leap: Lap) {
+        frame
+            .changed
+            .iter()
+            .zip(&leap.next)
+            .for_each(|(&(variable, _), &value)| self.execution.state.set(variable, value));
+        self.runs.extend(leap.runs);
+        self.locals.extend(leap.locals);
+        (self.steps, self.is_exact) = (self.steps + leap.steps, self.is_exact && leap.is_exact);
     }
 
     /// Notes that it has come to its node, from one in the same stretch of code as `from`.

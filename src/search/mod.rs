@@ -1,11 +1,12 @@
 //! Looks for inputs, and confirms them.
 //!
-//! Concrete runs come first ([`Sampler`], [`Mutator`]). [`Exhaustive`] executes every path
+//! Concrete runs come first ([`Sampler`], [`Mutator`], [`Climber`]). [`Exhaustive`] executes every path
 //! symbolically, steered by the necessary condition. [`Leaping`] executes some paths, and leaps
 //! over loops. Whatever they find is a candidate until a [`Witness`] is made of it.
 
 mod acceleration;
 mod candidate;
+mod climbing;
 mod constraints;
 mod cycles;
 mod enumeration;
@@ -23,11 +24,12 @@ mod sampling;
 mod throughout;
 mod witness;
 
+pub use climbing::Climber;
 pub use enumeration::enumerate;
 pub use exhaustive::{Exhausted, Exhaustive};
 pub use leaping::Leaping;
 pub use mutation::Mutator;
-pub use refinement::refine;
+pub use refinement::{input_of, refine};
 pub use runner::{Ledger, Runner};
 pub use sampling::Sampler;
 pub use witness::{Confirmation, LoopCount, Witness};

@@ -4,7 +4,7 @@
 use super::Runner;
 use super::candidate::{Canvas, lengths, shrunk};
 use crate::condition::{Decision, Query, Refuted};
-use crate::flowgraph::End;
+use crate::flowgraph::{End, Flowgraph, Input};
 use crate::limits::Budget;
 use crate::solver::{Solution, Solver, violated};
 use crate::term::{Op, Term};
@@ -13,6 +13,7 @@ use crate::term::{Op, Term};
 const CHECKED: usize = 80;
 const FEW_ITERATIONS: i128 = 24;
 const STEPS: u64 = 30_000_000;
+const MOST_PAINTED: i128 = 3_000_000;
 
 /// Ends when a run reaches a target, or when there is nothing left to refine.
 pub fn refine(
@@ -77,15 +78,18 @@ pub fn attempt(
     runner: &mut Runner,
     budget: &Budget,
 ) -> bool {
-    let mut canvas = Canvas::new(runner.graph);
-    for stretch in solution
-        .model
-        .stretches(formulas)
-        .iter()
-        .filter(|stretch| stretch.count < STEPS.into())
-        .take(200)
-    {
+    matches!(
+        runner.attempt(&input_of(runner.graph, formulas, solution), STEPS, by, budget).end,
+        End::Target(_)
+    )
+}
+
+/// The model's input. Cells that only a quantifier speaks of repeat the last that the model lists.
+pub fn input_of(graph: &Flowgraph, formulas: &[Term], solution: &Solution) -> Input {
+    let mut canvas = Canvas::new(graph);
+    let stretches = solution.model.stretches(formulas);
+    for stretch in stretches.iter().filter(|stretch| stretch.count < MOST_PAINTED).take(200) {
         canvas.fill_forward(stretch, &solution.model);
     }
-    matches!(runner.attempt(&canvas.finish(&solution.model), STEPS, by, budget).end, End::Target(_))
+    canvas.finish(&solution.model)
 }

@@ -15,6 +15,8 @@ pub struct Sampler {
     cut_short: u32,
     /// How many runs were cut short in all. Every eighth of them gets more steps.
     unfinished: u64,
+    /// Whether any run has read an input.
+    pub has_read: bool,
 }
 
 /// The first inputs: what each sequence starts with, and the value that fills the rest.
@@ -50,6 +52,7 @@ impl Sampler {
             steps: 5_000,
             cut_short: 0,
             unfinished: 0,
+            has_read: false,
         }
     }
 
@@ -67,6 +70,7 @@ impl Sampler {
             let input = self.next_input(runner);
             let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
             let run = runner.attempt(&input, steps, "run", &budget.at_most(budget.remaining() / 2));
+            self.has_read |= run.read_input;
             self.unfinished += u64::from(run.end == End::TooLong);
             match run.end {
                 End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {

@@ -1,0 +1,100 @@
+//! One target's necessary condition, kept for the questions of another tool's search.
+
+use super::Summaries;
+use super::board::Board;
+use crate::condition::{Decision, NecessaryCondition, Query, Wording};
+use crate::flowgraph::{Flowgraph, Input, Liveness, TargetId};
+use crate::frontend::Error;
+use crate::limits::Budget;
+use crate::search::{Runner, input_of, refine};
+use crate::solver::{Depth, Solver, Theory, find_solver, script};
+use crate::summary::{Summariser, Tools};
+use crate::term::Term;
+use std::sync::Arc;
+use std::time::Duration;
+
+pub struct Guide {
+    graph: Arc<Flowgraph>,
+    target: TargetId,
+    condition: NecessaryCondition,
+    solver: Solver,
+}
+
+const REFINEMENTS: usize = 20;
+
+impl Guide {
+    pub fn new(graph: Arc<Flowgraph>, target: TargetId, budget: &Budget) -> Result<Self, Error> {
+        find_solver().map_err(Error::Tool)?;
+        let mut solver = Solver::new(budget, None);
+        let mut summariser = Summariser::new(Tools {
+            solver: &mut solver,
+            budget: budget.clone(),
+            level: Summaries::Full,
+        });
+        let condition = NecessaryCondition::build(
+            &graph,
+            &Liveness::sliced(&graph.program, &[target]),
+            &mut summariser,
+        );
+        Ok(Self {
+            graph,
+            target,
+            condition,
+            solver: Solver::new(&Budget::new(Duration::MAX), None),
+        })
+    }
+
+    pub fn lines(&self) -> Vec<String> {
+        Wording::new(&self.graph).lines(&self.query(&[], false).formulas)
+    }
+
+    pub fn smt2(&self) -> String {
+        script(
+            &[self.query(&[], false).unfold(Depth::unfolded(0), &Budget::new(Duration::MAX)).all()],
+            Theory::Quantified,
+        )
+    }
+
+    /// False only if no input that satisfies `path` reaches the target.
+    pub fn admits(&mut self, path: &[Term], budget: &Budget) -> bool {
+        !matches!(
+            self.query(path, false).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget),
+            Decision::Refuted(_)
+        )
+    }
+
+    /// An input that satisfies `path` and the condition, and whether its run reaches the target.
+    pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<(Input, bool)> {
+        let board = Board::only(self.graph.program.targets.len(), self.target);
+        let (query, half) = (
+            self.query(path, true).unfold(Depth::MATCHED, budget),
+            budget.at_most(budget.remaining() / 2),
+        );
+        if refine(
+            query,
+            REFINEMENTS,
+            &mut Runner::new(&self.graph, &board, budget),
+            &mut self.solver,
+            &half,
+        )
+        .is_some()
+        {
+            return None;
+        } else if let Some(witness) = board.sheet().tests.first() {
+            return Some((witness.input.clone(), true));
+        }
+        match self.query(path, true).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget)
+        {
+            Decision::Candidate(query, solution) => {
+                Some((input_of(&self.graph, &query.all(), &solution), false))
+            }
+            _ => None,
+        }
+    }
+
+    fn query(&self, path: &[Term], defined: bool) -> Query {
+        self.condition
+            .query(&self.condition.nodes(&self.graph, &[self.target]), defined)
+            .assuming(path)
+    }
+}

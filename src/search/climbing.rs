@@ -1,0 +1,273 @@
+//! Tunes an input towards a target by concrete runs (Korel's alternating variable method).
+//!
+//! An input is a few repeated patterns, so one number can stand for a million cells. A run is
+//! scored by the untaken branch that is nearest to the target, and by how near its operands came.
+//! One number at a time is moved by steps that double while the score improves.
+
+use super::{Runner, Sampler};
+use crate::flowgraph::{End, Fill, Input, ParameterShape, SourceId, SourceKind, Step, VarId};
+use crate::limits::Budget;
+use crate::term::Cells;
+
+pub struct Climber {
+    random: fastrand::Rng,
+    sampler: Sampler,
+    sequences: Vec<Sequence>,
+    distances: (usize, Vec<Option<u32>>),
+    current: Option<(Genome, Score)>,
+    /// Moves since the score last improved.
+    stalled: u32,
+    /// How many cells of each sequence the last run read.
+    read: Vec<u64>,
+}
+
+#[derive(Clone, Copy)]
+enum Sequence {
+    Scalar(SourceId),
+    Stream(SourceId),
+    Memory(VarId, i64),
+}
+
+/// For each sequence, its segments. The last goes on for ever.
+type Genome = Vec<Vec<Segment>>;
+
+#[derive(Clone)]
+struct Segment {
+    pattern: Vec<i128>,
+    count: i128,
+    /// Added to the pattern at each repetition.
+    ramp: i128,
+}
+
+type Score = (u32, u64);
+
+const STEPS: u64 = 600_000;
+const PATIENCE: u32 = 120;
+const MOST_SEGMENTS: usize = 5;
+const LONGEST_RAMP: i128 = 2048;
+const WORST: Score = (u32::MAX, 0);
+
+impl Climber {
+    pub fn new(runner: &Runner) -> Self {
+        let (program, symbols) = (&runner.graph.program, &runner.graph.symbols);
+        let sources = (0..program.sources.len()).map(SourceId::new).filter(|&source| {
+            !matches!(program[source].kind, SourceKind::Uninitialised | SourceKind::Environment)
+        });
+        let sources = sources.map(|source| {
+            if symbols.source(source).arity() == 0 {
+                Sequence::Scalar(source)
+            } else {
+                Sequence::Stream(source)
+            }
+        });
+        let fields = program.interface.input_arrays().flat_map(|(object, fields)| {
+            fields.iter().map(move |field| Sequence::Memory(field.array, object))
+        });
+        Self {
+            random: fastrand::Rng::with_seed(4),
+            sampler: Sampler::new(runner),
+            sequences: sources.chain(fields).collect(),
+            distances: (0, Vec::new()),
+            current: None,
+            stalled: 0,
+            read: Vec::new(),
+        }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.sequences.is_empty()
+    }
+
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) {
+        while !budget.is_spent() && !runner.open().is_empty() && !self.is_over() {
+            let open = runner.open().to_vec();
+            if self.distances.0 != open.len() {
+                self.distances = (
+                    open.len(),
+                    runner.graph.program.distances(|step| {
+                        step.target().is_some_and(|target| open.contains(&target))
+                    }),
+                );
+                self.current = None;
+            }
+            let Some((genome, score)) = self.current.take().filter(|_| self.stalled < PATIENCE)
+            else {
+                let genome: Genome =
+                    (0..self.sequences.len()).map(|_| vec![self.segment(1)]).collect();
+                (self.current, self.stalled) =
+                    (Some((genome.clone(), self.score(&genome, runner))), 0);
+                continue;
+            };
+            let mut moved = genome.clone();
+            let sequence = self.random.usize(..moved.len());
+            let is_reshaped = !matches!(self.sequences[sequence], Sequence::Scalar(_))
+                && self.random.u8(..3) == 0;
+            let segment = if is_reshaped {
+                self.reshape(&mut moved[sequence], sequence)
+            } else {
+                self.random.usize(..moved[sequence].len())
+            };
+            let (moved, new_score) = self.tune(
+                moved,
+                (sequence, segment),
+                (!is_reshaped).then_some(score),
+                runner,
+                budget,
+            );
+            self.stalled = if new_score < score { 0 } else { self.stalled + 1 };
+            self.current =
+                Some(if new_score <= score { (moved, new_score) } else { (genome, score) });
+        }
+    }
+
+    fn value(&mut self) -> i128 {
+        if self.random.u8(..3) == 0 { self.random.i128(0..3) } else { self.sampler.constant() }
+    }
+
+    fn segment(&mut self, length: usize) -> Segment {
+        Segment {
+            pattern: (0..length).map(|_| self.value()).collect(),
+            count: 1 << self.random.u32(..12),
+            ramp: 0,
+        }
+    }
+
+    /// Changes the segments themselves, and gives the place of one worth tuning.
+    fn reshape(&mut self, segments: &mut Vec<Segment>, sequence: usize) -> usize {
+        if segments.len() >= MOST_SEGMENTS {
+            segments.remove(self.random.usize(..segments.len() - 1));
+        }
+        let (place, last) = (self.random.usize(..segments.len()), segments.len() - 1);
+        match self.random.u8(..5) {
+            // The last cell that was read gets a value of its own.
+            0 => {
+                let before: i128 = segments[..last]
+                    .iter()
+                    .map(|segment| segment.count * segment.pattern.len() as i128)
+                    .sum();
+                segments[last].count = (i128::from(self.read[sequence]) - 1 - before).max(0)
+                    / segments[last].pattern.len() as i128;
+                segments.push(self.segment(1));
+                return last + 1;
+            }
+            1 => segments.insert(
+                place,
+                Segment { ramp: if self.random.bool() { 1 } else { -1 }, ..self.segment(1) },
+            ),
+            _ => {
+                let length = self.random.usize(1..=2);
+                segments.insert(place, self.segment(length));
+            }
+        }
+        place
+    }
+
+    /// Moves one number of a segment for as long as that helps.
+    fn tune(
+        &mut self,
+        mut genome: Genome,
+        (sequence, segment): (usize, usize),
+        score: Option<Score>,
+        runner: &mut Runner,
+        budget: &Budget,
+    ) -> (Genome, Score) {
+        let cells = genome[sequence][segment].pattern.len();
+        let cell = (segment + 1 == genome[sequence].len() || self.random.bool())
+            .then(|| self.random.usize(..cells));
+        let change = |genome: &mut Genome, by: &dyn Fn(i128) -> i128| match (
+            cell,
+            &mut genome[sequence][segment],
+        ) {
+            (Some(cell), own) => {
+                own.pattern[cell] = by(own.pattern[cell]).clamp(i64::MIN.into(), u64::MAX.into())
+            }
+            (None, own) => own.count = by(own.count).clamp(0, STEPS.into()),
+        };
+        let jumps = score.is_some() && self.random.u8(..3) == 0;
+        if jumps {
+            let value = if cell.is_some() { self.value() } else { 1 << self.random.u32(..17) };
+            change(&mut genome, &|_| value);
+        }
+        let mut best = score.filter(|_| !jumps).unwrap_or_else(|| self.score(&genome, runner));
+        // A score may stay level over many values, so the first step is not always one.
+        let mut step: i128 = if self.random.bool() { 1 } else { 1 << self.random.u32(..13) };
+        let mut failures = 0;
+        while failures < 2 && !budget.is_spent() && !runner.open().is_empty() {
+            let mut trial = genome.clone();
+            change(&mut trial, &|number| number + step);
+            match self.score(&trial, runner) {
+                better if better < best => {
+                    (genome, best, step, failures) = (trial, better, step * 2, 0)
+                }
+                _ if step.abs() > 1 && (step < 0 || score.is_some_and(|score| best < score)) => {
+                    step = -step / 2
+                }
+                _ => (step, failures) = (-step, failures + 1),
+            }
+        }
+        (genome, best)
+    }
+
+    fn score(&mut self, genome: &Genome, runner: &mut Runner) -> Score {
+        let (program, input) = (&runner.graph.program, self.input(genome, runner));
+        runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
+        let run = runner.attempt(&input, STEPS, "run", &runner.overall.clone());
+        let (gaps, machine) = (runner.machine.gaps.take().unwrap_or_default(), &runner.machine);
+        let read = |sequence: &Sequence| match *sequence {
+            Sequence::Scalar(source) | Sequence::Stream(source) => {
+                machine.positions[source.index()]
+            }
+            Sequence::Memory(array, object) => machine.extent(array, object),
+        };
+        self.read = self.sequences.iter().map(read).collect();
+        let untaken = program.node_ids().filter_map(|node| {
+            match (&program[node].step, machine.branch_counts[node.index()]) {
+                (Step::Branch(_, next, _), [0, (1..)]) | (Step::Branch(_, _, next), [(1..), 0]) => {
+                    Some((self.distances.1[next.index()]?, gaps[node.index()]))
+                }
+                _ => None,
+            }
+        });
+        untaken.min().filter(|_| run.end != End::TooLong).unwrap_or(WORST)
+    }
+
+    fn input(&self, genome: &Genome, runner: &Runner) -> Input {
+        let program = &runner.graph.program;
+        let mut input = Input { fill: Fill::Constant(0), ..Input::default() };
+        for (sequence, segments) in self.sequences.iter().zip(genome) {
+            let mut cells = Cells::new();
+            for (place, segment) in segments.iter().enumerate() {
+                let mut pattern = segment.pattern.clone();
+                let mut count = if place + 1 == segments.len() {
+                    1 << 32
+                } else {
+                    segment.count * pattern.len() as i128
+                };
+                if segment.ramp != 0 && place + 1 < segments.len() {
+                    count = segment.count.min(LONGEST_RAMP);
+                    pattern =
+                        (0..count).map(|step| segment.pattern[0] + step * segment.ramp).collect();
+                }
+                cells.push(count as u64, pattern);
+            }
+            match *sequence {
+                Sequence::Scalar(source) | Sequence::Stream(source) => {
+                    input.streams.insert(source, cells)
+                }
+                Sequence::Memory(array, object) => input.memory.insert((array, object), cells),
+            };
+        }
+        // A harness must be able to hold what it is told is there.
+        for array in program.interface.arrays() {
+            if let ParameterShape::Array { length: Some(source), .. }
+            | ParameterShape::List { length: source, .. } = array.shape
+            {
+                input.streams.insert(
+                    source,
+                    Cells::listed(vec![input.value(program, source, 0) % i128::from(STEPS)]),
+                );
+            }
+        }
+        input
+    }
+}

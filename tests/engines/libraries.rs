@@ -1,0 +1,116 @@
+//! Real libraries, unchanged, through libFuzzer harnesses. The native program confirms each input.
+
+use crate::{farreach, in_project, shell};
+use std::path::Path;
+
+const DRIVER: &str = r#"
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+int LLVMFuzzerTestOneInput(const unsigned char *, size_t);
+int main(void) {
+    static unsigned char read[1 << 20];
+    size_t size = fread(read, 1, sizeof read, stdin);
+    unsigned char *data = memcpy(malloc(size + !size), read, size);
+    LLVMFuzzerTestOneInput(data, size);
+    free(data);
+    return 0;
+}
+"#;
+
+fn build(folder: &Path, harness: &Path, compiler: &str) {
+    std::fs::copy(harness, folder.join("harness.c")).expect("a copy");
+    std::fs::write(folder.join("driver.c"), DRIVER).expect("a file");
+    let built = shell(
+        folder,
+        &format!("{compiler} -w -c harness.c && {compiler} harness.o driver.c -o native"),
+    );
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+}
+
+fn reaches(harness: &str, header: &str, lines: [u32; 10]) {
+    let (work, harness) = (tempfile::tempdir().expect("a folder"), in_project(harness));
+    build(work.path(), &harness, "gcc --coverage");
+    for line in lines {
+        let report = farreach(
+            work.path(),
+            "check",
+            &harness,
+            &format!("--target {header}:{line} --corpus {line}"),
+        );
+        assert_eq!(report["verdict"], "reachable", "{header}:{line}");
+        let listing = shell(work.path(), &format!("rm -f *.gcda; ./native < {line}/$(ls {line}); gcov harness.o > /dev/null; cat {header}.gcov")).stdout;
+        let listing = String::from_utf8_lossy(&listing);
+        let count = listing.lines().find_map(|row| {
+            row.split_once(':')
+                .filter(|(_, rest)| rest.trim_start().starts_with(&format!("{line}:")))
+        });
+        assert!(
+            count.is_some_and(|(count, _)| count
+                .trim()
+                .starts_with(|digit: char| digit.is_ascii_digit())),
+            "{header}:{line}: {count:?}"
+        );
+    }
+}
+
+#[test]
+fn ten_deeply_nested_lines_of_jsmn() {
+    reaches(
+        "tests/harnesses/json_tokens.c",
+        "jsmn.h",
+        [237, 244, 247, 249, 338, 340, 352, 365, 386, 428],
+    );
+}
+
+#[test]
+fn ten_deeply_nested_lines_of_stb_c_lexer() {
+    reaches(
+        "tests/harnesses/c_tokens.c",
+        "stb_c_lexer.h",
+        [520, 530, 532, 545, 568, 570, 671, 673, 724, 749],
+    );
+}
+
+/// Finds a write out of bounds at a line, and has AddressSanitizer confirm it.
+fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
+    let (work, harness) = (tempfile::tempdir().expect("a folder"), in_project(harness));
+    let report = farreach(
+        work.path(),
+        "check",
+        &harness,
+        &format!("--check bounds --corpus out --timeout 20 -- {defines}"),
+    );
+    let is_found = |target: &serde_json::Value| {
+        target["line"] == line
+            && target["verdict"] == "reachable"
+            && target["file"].as_str().is_some_and(|path| path.ends_with(file))
+    };
+    assert!(report["targets"].as_array().expect("targets").iter().any(is_found), "{report:#}");
+    build(work.path(), &harness, &format!("clang -fsanitize=address {defines}"));
+    let said =
+        shell(work.path(), "for test in out/*; do ASAN_OPTIONS=symbolize=0 ./native < $test; done")
+            .stderr;
+    assert!(
+        String::from_utf8_lossy(&said).contains("WRITE of size 1"),
+        "{}",
+        String::from_utf8_lossy(&said)
+    );
+}
+
+#[test]
+fn a_string_that_exactly_fills_the_lexers_store() {
+    overflows("tests/harnesses/c_tokens.c", "stb_c_lexer.h", 491, "-DSTORE=65536 -DSPARE=0");
+}
+
+#[test]
+fn the_readmes_example_overflows_and_its_mended_version_cannot() {
+    overflows("examples/unquote.c", "unquote.c", 17, "");
+    let mended = farreach(
+        &in_project("examples"),
+        "check",
+        "unquote.c".as_ref(),
+        "--check bounds -- -DLONGEST=65535",
+    );
+    assert_eq!(mended["verdict"], "unreachable");
+}

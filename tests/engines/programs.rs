@@ -1,0 +1,107 @@
+//! Each program of `tests/programs` starts with the verdict that it should get.
+
+use crate::{farreach, in_project, replays};
+
+/// Programs that no engine decides in a few seconds, and why. They must not get a wrong verdict.
+const BEYOND: &[(&str, &str)] = &[];
+
+fn solves(folder: &str) {
+    let mut files: Vec<_> = std::fs::read_dir(in_project("tests/programs").join(folder))
+        .expect("the folder")
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    files.sort();
+    assert!(!files.is_empty());
+    let mut misses = Vec::new();
+    for file in files {
+        let text = std::fs::read_to_string(&file).expect("a program");
+        let field = |key: &str| text.lines().find_map(|line| line.strip_prefix(key));
+        let (name, expected) = (
+            file.file_stem().expect("a name").to_string_lossy(),
+            field("// expect: ").expect("a verdict"),
+        );
+        let is_beyond = BEYOND.iter().any(|(known, _)| *known == name);
+        let options = format!(
+            "--entry {} --harness harness.c --timeout {}",
+            field("// entry: ").unwrap_or("main"),
+            if is_beyond { 2 } else { 60 }
+        );
+        let work = tempfile::tempdir().expect("a folder");
+        match farreach(work.path(), "check", &file, &options)["verdict"]
+            .as_str()
+            .expect("a verdict")
+        {
+            "unknown" if is_beyond => {}
+            verdict if verdict != expected => misses.push(format!("{name} is {verdict}")),
+            "reachable" if !replays(work.path(), &file) => {
+                misses.push(format!("{name} does not replay"))
+            }
+            _ => {}
+        }
+    }
+    assert!(misses.is_empty(), "{misses:#?}");
+}
+
+#[test]
+fn the_papers_programs() {
+    solves("paper");
+}
+
+#[test]
+fn deep_targets() {
+    solves("deep");
+}
+
+#[test]
+fn traps_in_the_paper() {
+    solves("traps");
+}
+
+#[test]
+fn programs_reported_against_other_tools() {
+    solves("reported");
+}
+
+#[test]
+fn deep_targets_in_the_shapes_of_real_code() {
+    solves("depth");
+}
+
+#[test]
+fn the_condition_alone_decides_five_of_the_papers_programs() {
+    let cases = [
+        ("count_ones", "reachable", "full"),
+        ("one_word", "reachable", "full"),
+        ("one_loop", "unreachable", "light"),
+        ("two_loops", "unreachable", "light"),
+        ("nested_counter", "unreachable", "heavy"),
+    ];
+    for (name, expected, summaries) in cases {
+        let options = format!("--entry {name} --engine condition --summaries {summaries}");
+        assert_eq!(
+            farreach(
+                &in_project("tests/programs/paper"),
+                "check",
+                format!("{name}.c").as_ref(),
+                &options
+            )["verdict"],
+            expected,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn the_lightweight_rules_do_not_count_inner_iterations() {
+    let options = "--entry nested_counter --engine condition --summaries light --timeout 3";
+    assert_eq!(
+        farreach(
+            &in_project("tests/programs/paper"),
+            "check",
+            "nested_counter.c".as_ref(),
+            options
+        )["verdict"],
+        "unknown"
+    );
+}
