@@ -118,6 +118,7 @@ fn branches(page: &mut Page, report: &Report, coverage: &Coverage) {
 
 fn explain(page: &mut Page, evidence: &Evidence) {
     const MOST_LINES: usize = 24;
+    const LONGEST_LINE: usize = 140;
     let texts = |notes: &[Note]| notes.iter().map(|note| note.text.clone()).collect::<Vec<_>>();
     match evidence {
         Evidence::Reachable { replay, needs_uninitialised, .. } => {
@@ -135,7 +136,8 @@ fn explain(page: &mut Page, evidence: &Evidence) {
         Evidence::Unknown { reason, causes, condition } => {
             page.line(reason);
             page.section("what stands in the way", texts(causes));
-            let clauses = abridged(conjunction(condition), MOST_LINES);
+            let lines = conjunction(condition).into_iter().map(|line| clipped(&line, LONGEST_LINE));
+            let clauses = abridged(lines.collect(), MOST_LINES);
             page.section("an input reaches it only if", clauses);
         }
     }

@@ -109,6 +109,23 @@ fn an_entry_beside_the_program_s_own_main() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn the_32_bit_data_model_and_an_undefined_function_that_is_never_called() {
+    let folder = Folder::with(
+        "long __VERIFIER_nondet_long(void); void absent(void);
+         struct pair { char *name; long value; };
+         void unused(void) { absent(); }
+         void f(const struct pair *pairs, unsigned long n) {
+             __VERIFIER_nondet_long();
+             if (pairs[1].value == -9 && n + 1 == 0 && __VERIFIER_nondet_long() == -4) reach_error();
+         }",
+    );
+    folder.farreach("check program.c --entry f --data-model ilp32 --harness harness.c", 10);
+    folder.compile("-m32 -ffunction-sections -Wl,--gc-sections program.c harness.c");
+    assert_eq!(folder.shell("./program").code, Some(REACHED));
+}
+
+#[test]
 fn a_static_entry() {
     let folder = Folder::with(
         "long peek(const char *name);
