@@ -17,13 +17,14 @@ static sigjmp_buf run_ended;
 extern int (*const programs[])(void);
 
 static int spend(int amount) {
-    if ((fuel -= amount) < 0) exit(3);
+    if ((fuel -= amount) < 0) exit(replaying ? 0 : 3);
     return 1;
 }
 
 static int input(int low, int high) {
     if (used == chosen) {
-        if (replaying || used == MOST_INPUTS) exit(3);
+        if (replaying) exit(0); // The input ends at the target.
+        if (used == MOST_INPUTS) exit(3);
         choices[chosen].value = low;
         choices[chosen++].high = high;
     }

@@ -134,6 +134,9 @@ impl<'a> Lowerer<'a> {
     fn asked_alignment(&mut self, declaration: &'a Node) -> Lowered<u64> {
         let mut attributes = declaration.inner.iter().filter(|part| part.is(Kind::AlignedAttr));
         attributes.try_fold(1, |most, attribute| {
+            if attribute.inner.is_empty() {
+                return unsupported("`_Alignas` of a type, which this Clang does not print,");
+            }
             Ok(most.max(
                 attribute.parts().next().map_or(Ok(16), |amount| self.constant(amount))? as u64
             ))

@@ -13,7 +13,7 @@ struct plain { char a; long long b; short c; double d; void *e; long f; char las
 struct nested { char a; struct { short b; union { int c; char d[7]; }; }; struct plain last[2]; };
 struct __attribute__((packed)) packed { char a; int b; short last; };
 struct partly { char a; int b __attribute__((packed)); char c; _Alignas(16) char last; };
-struct __attribute__((aligned(32))) aligned { char a; _Alignas(long) char last; };
+struct __attribute__((aligned(32))) aligned { char a; char last __attribute__((aligned)); };
 struct flexible { char a; long last[]; };
 struct exotic { char a; long double b; _Bool c; struct {} empty; int none[0]; char last; };
 union either { char a[13]; long long last; };
