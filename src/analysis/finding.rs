@@ -109,7 +109,9 @@ pub fn find(shared: &Shared) {
         };
         *had += start.elapsed();
         let turn = *turn;
-        tracing::trace!(?turn, time = ?start.elapsed());
+        if start.elapsed() > LONGEST_TURN / 4 {
+            tracing::debug!(?turn, time = ?start.elapsed(), "a long turn");
+        }
         turns.retain(|(other, ..)| !is_over || *other != turn);
         shared.note_failure(&solver);
     }

@@ -54,7 +54,7 @@ impl<'a> Wording<'a> {
                         (second, first)
                     };
                     lines.extend(
-                        self.lines(&[then])
+                        self.lines(&[then.given(!unless)])
                             .into_iter()
                             .map(|line| format!("if {} then {line}", self.text(!unless))),
                     );

@@ -31,7 +31,7 @@ pub use loops::{LoopId, Loops, cycles};
 pub use path::Path;
 pub use program::*;
 pub use symbolic::{Check, State, Symbols};
-pub use walk::{Arrival, Fact, Flow, LoopRule, Test, Walk};
+pub use walk::{Fact, Flow, LoopRule, Test, Walk};
 
 /// A program in the form that the engines work on, with what they all need to know of it.
 pub struct Flowgraph {

@@ -36,16 +36,6 @@ impl State {
     pub fn rewrite(&mut self, mut change: impl FnMut(Term) -> Term) {
         self.0 = self.0.iter().map(|(&variable, &value)| (variable, change(value))).collect();
     }
-
-    /// This state with only the given variables.
-    pub fn restricted(&self, variables: &[VarId]) -> Self {
-        Self(
-            variables
-                .iter()
-                .filter_map(|&variable| Some((variable, *self.0.get(&variable)?)))
-                .collect(),
-        )
-    }
 }
 
 impl Program {

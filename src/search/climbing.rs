@@ -114,6 +114,9 @@ impl Climber {
                 runner,
                 budget,
             );
+            if new_score < score {
+                tracing::debug!(?new_score, "an input was tuned");
+            }
             self.stalled = if new_score < score { 0 } else { self.stalled + 1 };
             self.current =
                 Some(if new_score <= score { (moved, new_score) } else { (genome, score) });

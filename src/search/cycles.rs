@@ -46,7 +46,7 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
     let at_rest: Vec<Term> = resets.iter().map(|&place| frame.changed[place].1.into()).collect();
     let (mut found, mut moves, mut effects) = (Found::default(), Vec::new(), Vec::new());
     for lap in laps.iter().take_while(|_| found.leaps.len() < MOST_LEAPS).collect::<Vec<_>>() {
-        let own = found.add(lap, accelerator);
+        let own = found.add(lap, 2, accelerator);
         if own.as_ref().is_some_and(Vec::is_empty) || control(lap) != at_rest {
             moves.push((lap.clone(), false));
         }
@@ -60,11 +60,14 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
             own.into_iter().flatten().filter(counts_up).take(1).map(|leap| (taken(leap), true)),
         );
     }
-    let mut pending: VecDeque<_> =
-        moves.iter().enumerate().map(|(place, (lap, _))| (lap.clone(), vec![place])).collect();
+    let mut pending: VecDeque<_> = moves
+        .iter()
+        .enumerate()
+        .map(|(place, (lap, _))| (lap.clone(), vec![place], vec![control(lap)]))
+        .collect();
     let mut tried = 0;
-    while let Some((prefix, sequence)) =
-        pending.pop_front().filter(|(_, sequence)| sequence.len() < longest)
+    while let Some((prefix, sequence, states)) =
+        pending.pop_front().filter(|(_, sequence, _)| sequence.len() < longest)
     {
         for (place, (step, is_leap)) in moves.iter().enumerate() {
             if tried > MOST_SEQUENCES
@@ -82,24 +85,27 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
                     !test.any(|part| matches!(part.op(), crate::term::Op::Apply(_)))
                 })),
             );
-            if lap.is_absurd()
-                || effects.contains(&key)
-                || control(&lap) == control(&prefix)
-                    && !resets.is_empty()
-                    && control(step) != at_rest
-            {
+            // A sequence that comes to a state twice holds a shorter cycle.
+            let is_roundabout = control(step) != at_rest && states.contains(&control(&lap));
+            if lap.is_absurd() || effects.contains(&key) || is_roundabout {
                 continue;
             }
             tried += 1;
             if accelerator.solution(&lap.guard).is_some() {
                 effects.push(key);
                 let is_cycle =
-                    !is_leap && found.add(&lap, accelerator).is_none_or(|own| !own.is_empty());
+                    !is_leap && found.add(&lap, 1, accelerator).is_none_or(|own| !own.is_empty());
                 let is_closed = is_cycle
                     && control(&lap)
                         .iter()
                         .all(|value| value.as_int().is_some() || at_rest.contains(value));
-                pending.extend((!is_closed).then(|| (lap, [&sequence[..], &[place]].concat())));
+                pending.extend((!is_closed).then(|| {
+                    (
+                        lap.clone(),
+                        [&sequence[..], &[place]].concat(),
+                        [&states[..], &[control(&lap)]].concat(),
+                    )
+                }));
             }
         }
     }
@@ -114,21 +120,32 @@ struct Found {
 }
 
 impl Found {
-    /// The lap's leaps; `None` if a known cycle does the same.
-    fn add(&mut self, lap: &Lap, accelerator: &mut Accelerator) -> Option<Vec<Lap>> {
+    /// The lap's leaps; `None` if so many known cycles do the same.
+    fn add(
+        &mut self,
+        lap: &Lap,
+        alternatives: usize,
+        accelerator: &mut Accelerator,
+    ) -> Option<Vec<Lap>> {
         let is_on_input =
             |test: &Term| test.any(|part| matches!(part.op(), crate::term::Op::Apply(_)));
-        let effect = (
-            lap.next.clone(),
-            Term::all(lap.guard.iter().copied().filter(|test| !is_on_input(test))),
-        );
-        if self.effects.iter().filter(|known| **known == effect).count() >= 2 {
+        let (sources, frame) = (&accelerator.graph.program.sources, accelerator.frame);
+        let values =
+            frame.changed.iter().zip(&lap.next).filter(|((variable, _), _)| {
+                sources.iter().all(|source| source.position != *variable)
+            });
+        let is_idle =
+            values.clone().all(|(&(_, own), &next)| next == own.into() || next.as_int().is_some());
+        let on_variables = Term::all(lap.guard.iter().copied().filter(|test| !is_on_input(test)));
+        let effect = (values.map(|(_, next)| *next).collect(), on_variables);
+        if self.effects.iter().filter(|known| **known == effect).count() >= alternatives {
             return None;
         }
         let leaps = accelerator.leaps(lap);
-        tracing::debug!(guard = ?lap.guard, next = ?lap.next, leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>());
+        tracing::trace!(guard = ?lap.guard, next = ?lap.next, leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>());
         self.effects.extend((!leaps.is_empty()).then_some(effect));
-        self.leaps.extend(leaps.iter().cloned());
+        // A cycle that only uses up input leads nowhere new.
+        self.leaps.extend(leaps.iter().filter(|_| !is_idle).cloned());
         Some(leaps)
     }
 }

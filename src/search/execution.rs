@@ -2,8 +2,8 @@
 
 use super::constraints::Constraints;
 use crate::flowgraph::{
-    Check, Flowgraph, FunctionId, Instruction, LoopId, NodeId, Path, SourceId, State, Step,
-    TargetId, Undefined, VarId,
+    Check, Flowgraph, FunctionId, Instruction, NodeId, Path, SourceId, State, Step, TargetId,
+    Undefined, VarId,
 };
 use crate::limits::Budget;
 use crate::solver::Solver;
@@ -34,8 +34,8 @@ struct Frame {
 pub enum Stop {
     /// At a branch that may go either way: the execution took one side, and this is the other.
     Fork(Box<Execution>),
-    /// At a loop's head, from the node given.
-    Head(LoopId, NodeId),
+    /// At a loop's head.
+    Head,
     /// Just past a target.
     Target(TargetId),
     Escape,
@@ -146,7 +146,7 @@ impl<'a> Executor<'a> {
             if let Some(kind) = execution.require(checks, solver, budget) {
                 return Stop::Undefined(node, kind);
             } else if let Some(stop) =
-                stop.or_else(|| Some(Stop::Head(loops.headed_by(execution.node)?, node)))
+                stop.or_else(|| loops.headed_by(execution.node).map(|_| Stop::Head))
             {
                 return stop;
             }

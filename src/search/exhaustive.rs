@@ -122,7 +122,7 @@ impl<'a> Exhaustive<'a> {
         let overall = runner.overall.clone();
         for _ in (0..TURN).take_while(|_| !overall.is_spent()) {
             match self.executor.advance(&mut execution, solver, &|| overall.millis(300)) {
-                Stop::Head(..) | Stop::Called => continue,
+                Stop::Head | Stop::Called => continue,
                 Stop::Fork(other) => {
                     self.push(*other);
                     break;

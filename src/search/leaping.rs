@@ -59,7 +59,7 @@ pub(super) struct Traveller {
 struct Frontier(BTreeMap<(u32, u32, Reverse<u64>), Traveller>, u64);
 
 /// The longest cycle of each stage, and the milliseconds after which the next begins.
-const STAGES: [(usize, u64); 3] = [(1, 350), (2, 700), (5, u64::MAX)];
+const STAGES: [(usize, u64); 3] = [(1, 250), (2, 800), (5, u64::MAX)];
 /// Arrivals with new constants are nearly free.
 const FREE_ARRIVALS: u32 = 16;
 const MOST_PATHS: usize = 48;
@@ -97,7 +97,9 @@ impl<'a> Leaping<'a> {
             else {
                 return;
             };
-            let mut frontier = std::mem::take(&mut self.frontier);
+            // The time spent on finding cycles does not count against a stage.
+            let (mut frontier, loops_known) =
+                (std::mem::take(&mut self.frontier), self.known.len());
             let onward = self.step(&mut traveller, &mut frontier, solver, &overall);
             if let Some(Some(target)) =
                 onward.filter(|target| target.is_some_and(|target| runner.is_open(target)))
@@ -105,7 +107,10 @@ impl<'a> Leaping<'a> {
                 arrive(&traveller, target, runner, solver);
             }
             onward.into_iter().for_each(|_| frontier.push(traveller.clone(), &self.executor));
-            (self.frontier, self.spent) = (frontier, self.spent + start.elapsed());
+            self.frontier = frontier;
+            if self.known.len() == loops_known {
+                self.spent += start.elapsed();
+            }
             if self.stage + 1 < STAGES.len()
                 && (self.frontier.0.is_empty()
                     || self.spent > Duration::from_millis(STAGES[self.stage].1))
@@ -143,7 +148,7 @@ impl<'a> Leaping<'a> {
             }
             Stop::Target(passed) => target = Some(passed),
             Stop::Called => traveller.count_arrival(),
-            Stop::Head(..) => {}
+            Stop::Head => {}
             Stop::Escape | Stop::Undefined(..) | Stop::Ended => return None,
         }
         traveller.arrived(graph, node);
@@ -326,7 +331,12 @@ fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: 
         .map(|&counter| Term::from(counter));
     let (size, mut is_small) = (Term::sum(counters) + lengths(runner.graph), false);
     for _ in 0..MOST_CONFLICTS {
-        let Answer::Sat(mut solution) = solver.decide(&formulas, &budget) else { return };
+        let Answer::Sat(mut solution) = solver.decide(&formulas, &budget) else {
+            return tracing::debug!(
+                formulas = formulas.len(),
+                "no input was found for a path to the target"
+            );
+        };
         let mut conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
         if conflicts.is_empty() || is_small {
             solution = shrunk(&formulas, size, 0, solution, solver, &budget.millis(60));

@@ -21,6 +21,7 @@ mod refinement;
 mod runner;
 mod runs;
 mod sampling;
+mod simpler;
 mod throughout;
 mod witness;
 

@@ -1,6 +1,7 @@
 //! Runs candidate inputs, and hands in those that reach an open target.
 
 use super::Witness;
+use super::simpler::simplified;
 use crate::flowgraph::{End, Fill, Flowgraph, Input, Machine, Run, TargetId, TargetKind};
 use crate::limits::Budget;
 
@@ -64,7 +65,12 @@ impl<'a> Runner<'a> {
         let counts =
             if self.covering { run.end == End::Halted } else { matches!(run.end, End::Target(_)) };
         if counts && run.reached.iter().any(|target| self.open.1.binary_search(target).is_ok()) {
-            self.confirm(input, &run, by);
+            let (simpler, its_run) = if self.covering {
+                (input.clone(), run.clone())
+            } else {
+                simplified(&mut self.machine, self.graph, input, &run, &self.overall)
+            };
+            self.confirm(&simpler, &its_run, by);
         }
         run
     }

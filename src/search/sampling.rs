@@ -151,7 +151,7 @@ impl Sampler {
                     let pattern = (0..count.min(64))
                         .map(|at| fill.value(0, at, program[source].ty))
                         .collect();
-                    input.streams.entry(source).or_insert_with(Cells::new).push(count, pattern);
+                    input.streams.entry(source).or_default().push(count, pattern);
                 }
             }
         }

@@ -39,7 +39,7 @@ pub enum Answer {
 /// One solver process, started when first needed and again after each failure.
 pub struct Solver {
     session: Option<Session>,
-    /// When this is spent the process is killed; a query's own budget only asks it to stop.
+    /// When this is spent or cancelled, the process is killed at once.
     lifetime: Budget,
     dump: Option<PathBuf>,
     /// Why the process last failed.

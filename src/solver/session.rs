@@ -21,6 +21,8 @@ pub struct Session {
     levels: Vec<(usize, usize)>,
     /// What is to be sent before the next command.
     unsent: String,
+    /// Longer before the first reply, for the process to start.
+    grace: Duration,
 }
 
 static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
@@ -28,8 +30,8 @@ static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
 const HOW_TO_GET: &str = "install Z3 4.8.12 or newer (scripts/setup installs a recent one; Debian: apt-get install z3), or set FARREACH_Z3 to its path";
 const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
 const END: &str = "farreach-end";
-/// How long past its own time limit the process may take to answer.
-const GRACE: Duration = Duration::from_millis(150);
+/// How long past a query's budget the process may take to answer. A new one costs about as much.
+const GRACE: Duration = Duration::from_millis(40);
 const LONGEST_REPLY: usize = 64 << 20;
 
 pub fn find_solver() -> Result<PathBuf, String> {
@@ -70,6 +72,7 @@ impl Session {
             asserted: Vec::new(),
             levels: Vec::new(),
             unsent: OPTIONS.into(),
+            grace: 8 * GRACE,
         })
     }
 
@@ -165,7 +168,7 @@ impl Solver {
             solver
                 .check("(check-sat)", budget)
                 .filter(|is_sat| !is_sat)
-                .and_then(|_| solver.send("(get-unsat-core)", GRACE))
+                .and_then(|_| solver.send("(get-unsat-core)", Duration::from_secs(1)))
         })?;
         let [Expression::List(names)] = &reply::parse(&reply)?[..] else { return None };
         let place = |name: &Expression| {
@@ -204,26 +207,17 @@ impl Solver {
 
     /// Whether the answer to a `check-sat` command is `sat`; `None` unless it is that or `unsat`.
     pub(super) fn check(&mut self, command: &str, budget: &Budget) -> Option<bool> {
-        let (time, start) = (
-            budget.remaining().clamp(Duration::from_millis(1), Duration::from_secs(1 << 20)),
-            std::time::Instant::now(),
-        );
-        let reply = self.send(
-            &format!(
-                "(set-option :timeout {}){command}(set-option :timeout 4294967295)",
-                time.as_millis()
-            ),
-            time,
-        );
+        // Z3's own timer would cost more than most queries do, so a late process is killed instead.
+        let start = std::time::Instant::now();
+        let reply = self.send(command, budget.remaining());
         tracing::trace!(?reply, time = ?start.elapsed(), "query");
         match reply?.as_str() {
             "sat" => Some(true),
             "unsat" => Some(false),
             "unknown" | "timeout" => None,
             other => {
-                self.fail(Some(other).filter(|reply| !reply.contains("cancel")).map(|reply| {
-                    format!("it said `{:.80}`", reply.lines().next().unwrap_or_default())
-                }))
+                let first_line = other.lines().next().unwrap_or_default();
+                self.fail(Some(format!("it said `{first_line:.80}`")))
             }
         }
     }
@@ -240,7 +234,9 @@ impl Solver {
     }
 
     pub(super) fn send(&mut self, commands: &str, time: Duration) -> Option<String> {
-        match self.session.as_mut()?.send(commands, &self.lifetime.at_most(time + GRACE)) {
+        let session = self.session.as_mut()?;
+        let grace = std::mem::replace(&mut session.grace, GRACE);
+        match session.send(commands, &self.lifetime.at_most(time.saturating_add(grace))) {
             Ok(Some(reply)) => Some(reply),
             Ok(None) => self.fail(None),
             Err(cause) => self.fail(Some(cause)),

@@ -18,7 +18,7 @@ mod writers;
 
 pub use crossing::{Crossing, IteratedState, Summariser};
 pub use iteration::{Iteration, Recurrence, Tools};
-pub use rules::{solve, solve_exactly};
+pub use rules::solve_exactly;
 
 /// Which rules summarise loops.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -129,8 +129,4 @@ impl<T> Block<T> {
     pub fn len(&self) -> u64 {
         self.end - self.start
     }
-
-    pub fn is_empty(&self) -> bool {
-        self.start == self.end
-    }
 }

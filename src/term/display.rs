@@ -5,8 +5,11 @@ use std::fmt;
 
 /// Writes terms, with the help of a hook that knows how the source spells an array's cells.
 pub struct Readable<'a> {
-    pub cell: &'a dyn Fn(Symbol, &[Term]) -> Option<(String, Vec<Term>)>,
+    pub cell: &'a dyn Fn(Symbol, &[Term]) -> Option<Cell>,
 }
+
+/// An array's name, and indices.
+type Cell = (String, Vec<Term>);
 
 /// Past this size a term is shared too much to print as a tree.
 const SIZE_LIMIT: u32 = 600;

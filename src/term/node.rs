@@ -159,13 +159,28 @@ impl Term {
     }
 
     pub fn any(self, test: impl Fn(Term) -> bool) -> bool {
-        Self::subterms(&[self]).into_iter().any(test)
+        self.find(&|_| true, &test, &mut FxHashSet::default())
     }
 
     pub fn mentions(self, symbol: Symbol) -> bool {
-        let may = |term: Term| term.filter() & symbol.bit() != 0;
+        self.find(
+            &|term| term.filter() & symbol.bit() != 0,
+            &|term| term.head() == Some(symbol),
+            &mut FxHashSet::default(),
+        )
+    }
+
+    /// A small subterm is quicker to search again than to remember.
+    fn find(
+        self,
+        may: &impl Fn(Term) -> bool,
+        test: &impl Fn(Term) -> bool,
+        seen: &mut FxHashSet<Term>,
+    ) -> bool {
+        const SMALL: u32 = 40;
         may(self)
-            && Self::subterms_within(&[self], may).iter().any(|term| term.head() == Some(symbol))
+            && (self.size() <= SMALL || seen.insert(self))
+            && (test(self) || self.args().iter().any(|arg| arg.find(may, test, seen)))
     }
 
     pub fn mentions_any(self, test: impl Fn(Symbol) -> bool) -> bool {
@@ -192,7 +207,7 @@ impl Term {
         }
         let own = if let Op::Symbol(symbol) | Op::Apply(symbol) = op { symbol.bit() } else { 0 };
         let term = Term(Box::leak(Box::new(Node {
-            range: range_of(&op, args, Term::range),
+            range: range_of(&op, args),
             symbols: args.iter().fold(own, |filter, arg| filter | arg.filter()),
             size: args.iter().fold(1, |size: u32, arg| size.saturating_add(arg.size())),
             serial: SERIAL.fetch_add(1, Ordering::Relaxed),
@@ -203,14 +218,10 @@ impl Term {
         shard.insert_unique(hash, (hash, term), |&(hash, _)| hash);
         term
     }
-
-    /// This term's range, given narrower ones for its arguments.
-    pub fn range_given(self, of_argument: impl FnMut(Term) -> Range) -> Range {
-        range_of(self.op(), self.args(), of_argument)
-    }
 }
 
-fn range_of(op: &Op, args: &[Term], mut of: impl FnMut(Term) -> Range) -> Range {
+fn range_of(op: &Op, args: &[Term]) -> Range {
+    let of = Term::range;
     match op {
         Op::Int(value) => Range::exactly(value),
         Op::Symbol(symbol) | Op::Apply(symbol) => symbol.range(),

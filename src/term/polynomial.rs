@@ -72,10 +72,6 @@ impl Polynomial {
         self.monomials.is_empty() && self.constant.is_zero()
     }
 
-    pub fn as_int(&self) -> Option<&Int> {
-        (self.monomials.is_empty() && self.denominator.is_one()).then_some(&self.constant)
-    }
-
     /// The greatest common divisor of the coefficients, the constant aside.
     pub fn content(&self) -> Int {
         self.monomials.iter().fold(Int::ZERO, |common, (_, c)| {

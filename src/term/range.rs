@@ -122,10 +122,6 @@ impl Range {
         (self.low == self.high).then_some(self.low)
     }
 
-    pub fn is_empty(self) -> bool {
-        self.low > self.high
-    }
-
     pub fn is_natural(self) -> bool {
         self.low >= 0
     }
