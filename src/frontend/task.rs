@@ -68,8 +68,10 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
         resolved.property = Some(read_property(path)?);
         resolved.read.push(path.clone());
     }
-    let is_definition =
-        |path: &PathBuf| path.extension().is_some_and(|end| end == "yml" || end == "yaml");
+    let is_definition = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("yml") || end.eq_ignore_ascii_case("yaml"))
+    };
     match inputs {
         [path] if is_definition(path) => resolved.apply_definition(path)?,
         _ if inputs.iter().any(is_definition) => {

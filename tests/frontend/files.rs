@@ -41,10 +41,10 @@ fn the_way_that_files_are_saved_changes_nothing() {
     for (number, save) in savings.into_iter().enumerate() {
         let folder = Folder::new()
             .with("dé jà/a b.c", save(PROGRAM))
-            .with("dé jà/task.yml", save(TASK))
+            .with("dé jà/TASK.YML", save(TASK))
             .with("dé jà/é.prp", save(PROPERTY))
             .with("dé jà/compile_commands.json", save(DATABASE));
-        for inputs in [&["dé jà/task.yml"][..], &["-p", "dé jà"]] {
+        for inputs in [&["dé jà/TASK.YML"][..], &["-p", "dé jà"]] {
             let report = folder.report(inputs);
             let target = &targets(&report)[0];
             assert_eq!(target["verdict"], "reachable", "{number} {inputs:?}");

@@ -4,13 +4,13 @@
 //! natively. For a long run:
 //!
 //! ```sh
-//! GENERATED_COUNT=20000 GENERATED_TIMEOUT=0.2 cargo test --release --test generated -- --nocapture
+//! GENERATED_COUNT=24000 GENERATED_TIMEOUT=0.3 cargo test --release --test generated -- --nocapture
 //! ```
 //!
 //! | Variable | Meaning | Default |
 //! |---|---|---|
 //! | `GENERATED_SEED` | The seed of the first program; the others count on from it | 0 |
-//! | `GENERATED_COUNT` | How many programs | 400 |
+//! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 400 |
 //! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
 //! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
 //! | `GENERATED_JOBS` | Checks at a time | 1 |
