@@ -38,7 +38,7 @@ pub fn find(shared: &Shared) {
     // Each with the share of the time that it is due, and the time that it has had.
     let mut turns: Vec<_> = match engine {
         Engine::Auto => vec![
-            (Turn::Leaping, 3),
+            (Turn::Leaping, 5),
             (Turn::Sampling, if sampler.has_read { 2 } else { 12 }),
             (Turn::Exhaustive, 3),
             (Turn::Mutation, if runner.open().len() > 8 { 4 } else { 1 }),

@@ -1,7 +1,7 @@
 //! Why a condition is unsatisfiable, from its unsatisfiable core; and why one says too little.
 
 use super::{NecessaryCondition, Refuted, Wording};
-use crate::flowgraph::{Flowgraph, Instruction, NodeId, Span, Step, TargetId, Test};
+use crate::flowgraph::{Flowgraph, Instruction, NodeId, Program, Span, Step, TargetId, Test};
 use crate::limits::Budget;
 use crate::solver::{Solver, symbols_of};
 use crate::summary::Crossing;
@@ -236,14 +236,10 @@ impl NecessaryCondition {
         nodes: &[NodeId],
     ) -> Option<Remark> {
         let program = &graph.program;
-        let (last, _) = tests.last()?;
+        let &(last, side) = tests.last()?;
         let is_assumption = |(test, side): &(&Test, bool)| {
             let Step::Branch(_, then, otherwise) = program[test.node].step else { return false };
-            let mut straight =
-                std::iter::successors(Some(if *side { otherwise } else { then }), |&node| {
-                    if let Step::Do(_, next) = program[node].step { Some(next) } else { None }
-                })
-                .take(8);
+            let mut straight = straight_from(program, if *side { otherwise } else { then }).take(8);
             let ends = straight.try_fold(false, |_, node| {
                 program[node]
                     .step
@@ -254,12 +250,11 @@ impl NecessaryCondition {
             ends == Some(true) && graph.loops.innermost(test.node).is_none()
         };
         // The target's own `if` also has nothing on its other side; an assumption has more code after it.
-        let has_more = program.node_ids().any(|node| {
-            node > last.node
-                && matches!(program[node].step, Step::Branch(..))
-                && nodes.iter().any(|&target| node < target)
-                && program[node].span.line != program[last.node].span.line
-        });
+        let Step::Branch(_, then, otherwise) = program[last.node].step else { return None };
+        let after = straight_from(program, if side { then } else { otherwise })
+            .find(|&node| program[node].step.instruction().is_none() || nodes.contains(&node))?;
+        let has_more = matches!(program[after].step, Step::Branch(..))
+            && program[after].span.line != program[last.node].span.line;
         let span = program[last.node].span;
         (has_more && tests.iter().all(is_assumption)).then(|| Remark {
             span,
@@ -269,6 +264,13 @@ impl NecessaryCondition {
             ),
         })
     }
+}
+
+/// The nodes from one on, up to the first that branches or ends.
+fn straight_from(program: &Program, node: NodeId) -> impl Iterator<Item = NodeId> {
+    let next =
+        |&node: &NodeId| if let Step::Do(_, next) = program[node].step { Some(next) } else { None };
+    std::iter::successors(Some(node), next).take(program.nodes.len())
 }
 
 fn variables(graph: &Flowgraph, test: &Test) -> Vec<crate::flowgraph::VarId> {

@@ -227,17 +227,18 @@ impl Builder {
             return self.emit(Instruction::Require(holds, kind));
         }
         let span = self.called_from.unwrap_or(self.span);
-        let target = *self.check_targets.entry((span, kind)).or_insert_with(|| {
-            let (function, description) =
-                (self.function_name.clone(), kind.description().to_owned());
-            self.program.targets.push(Target {
-                span,
-                function,
-                description,
-                kind: TargetKind::Undefined(kind),
+        let target =
+            *self.check_targets.entry((Span { length: 0, ..span }, kind)).or_insert_with(|| {
+                let (function, description) =
+                    (self.function_name.clone(), kind.description().to_owned());
+                self.program.targets.push(Target {
+                    span,
+                    function,
+                    description,
+                    kind: TargetKind::Undefined(kind),
+                });
+                TargetId::new(self.program.targets.len() - 1)
             });
-            TargetId::new(self.program.targets.len() - 1)
-        });
         let after = self.when(holds.negated());
         self.emit(Instruction::Target(target));
         self.emit(Instruction::Require(Expr::Const(0), kind));

@@ -107,16 +107,9 @@ impl Climber {
             } else {
                 self.random.usize(..moved[sequence].len())
             };
-            let (moved, new_score) = self.tune(
-                moved,
-                (sequence, segment),
-                (!is_reshaped).then_some(score),
-                runner,
-                budget,
-            );
-            if new_score < score {
-                tracing::debug!(?new_score, "an input was tuned");
-            }
+            let (moved, new_score) =
+                self.tune(moved, (sequence, segment), (!is_reshaped).then_some(score), runner);
+
             self.stalled = if new_score < score { 0 } else { self.stalled + 1 };
             self.current =
                 Some(if new_score <= score { (moved, new_score) } else { (genome, score) });
@@ -172,7 +165,6 @@ impl Climber {
         (sequence, segment): (usize, usize),
         score: Option<Score>,
         runner: &mut Runner,
-        budget: &Budget,
     ) -> (Genome, Score) {
         let cells = genome[sequence][segment].pattern.len();
         let cell = (segment + 1 == genome[sequence].len() || self.random.bool())
@@ -195,7 +187,7 @@ impl Climber {
         // A score may stay level over many values, so the first step is not always one.
         let mut step: i128 = if self.random.bool() { 1 } else { 1 << self.random.u32(..13) };
         let mut failures = 0;
-        while failures < 2 && !budget.is_spent() && !runner.open().is_empty() {
+        while failures < 2 && !runner.overall.is_spent() && !runner.open().is_empty() {
             let mut trial = genome.clone();
             change(&mut trial, &|number| number + step);
             match self.score(&trial, runner) {

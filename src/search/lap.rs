@@ -5,6 +5,7 @@ use crate::flowgraph::VarId;
 use crate::term::{Int, Op, Polynomial, Role, Substitution, Symbol, Term};
 
 /// The variables in terms of which the laps of one loop are written.
+#[derive(Default)]
 pub struct Frame {
     pub changed: Vec<(VarId, Symbol)>,
     pub kept: Vec<(VarId, Symbol)>,

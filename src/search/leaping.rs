@@ -9,6 +9,7 @@ use super::acceleration::Accelerator;
 use super::candidate::{Canvas, lengths, shrunk};
 use super::execution::{Execution, Executor, Stop};
 use super::lap::{Frame, Lap};
+use super::lookahead::is_hopeless;
 use super::runs::{self, Run};
 use super::{Runner, cycles, exact_path};
 use crate::flowgraph::{Flowgraph, LoopId, NodeId, TargetId};
@@ -29,9 +30,12 @@ pub struct Leaping<'a> {
     /// By loop, and by the values that its laps take as given.
     known: FxHashMap<(LoopId, Vec<Option<Term>>), Rc<Cycles>>,
     stage: usize,
+    /// The time that this stage has spent on searching, and on finding cycles.
     spent: Duration,
+    prepared: Duration,
 }
 
+#[derive(Default)]
 struct Cycles {
     frame: Frame,
     leaps: Vec<Lap>,
@@ -56,12 +60,22 @@ pub(super) struct Traveller {
 }
 
 #[derive(Default)]
-struct Frontier(BTreeMap<(u32, u32, Reverse<u64>), Traveller>, u64);
+struct Frontier {
+    /// By cost, then by distance from a target, and the newest first.
+    waiting: BTreeMap<(u32, u32, Reverse<u64>), Traveller>,
+    age: u64,
+    /// Where nodes take turns: how often each has been come to.
+    visits: Option<FxHashMap<NodeId, u32>>,
+}
 
 /// The longest cycle of each stage, and the milliseconds after which the next begins.
 const STAGES: [(usize, u64); 3] = [(1, 250), (2, 800), (5, u64::MAX)];
 /// Arrivals with new constants are nearly free.
 const FREE_ARRIVALS: u32 = 16;
+/// A nest of more nodes gets cycles only in the last stage.
+const LARGE: usize = 200;
+/// With more targets than this, distance says little, and nodes take turns instead.
+const FEW_TARGETS: usize = 4;
 const MOST_PATHS: usize = 48;
 const MOST_STEPS_FOR_PATHS: usize = 1200;
 const MOST_STATES: usize = 20_000;
@@ -77,13 +91,14 @@ impl<'a> Leaping<'a> {
             known: FxHashMap::default(),
             stage: 0,
             spent: Duration::ZERO,
+            prepared: Duration::ZERO,
         };
         search.frontier.push(Traveller::new(search.executor.start()), &search.executor);
         search
     }
 
     pub fn is_over(&self) -> bool {
-        self.frontier.0.is_empty() || self.executor.graph.loops.ids().next().is_none()
+        self.frontier.waiting.is_empty() || self.executor.graph.loops.ids().next().is_none()
     }
 
     pub fn advance(&mut self, runner: &mut Runner, solver: &mut Solver, budget: &Budget) {
@@ -91,9 +106,13 @@ impl<'a> Leaping<'a> {
             self.aimed_at = runner.open().to_vec();
             self.executor.aim(&self.aimed_at);
         }
+        if self.aimed_at.len() > FEW_TARGETS {
+            self.frontier.visits.get_or_insert_default();
+        }
         let overall = runner.overall.clone();
         while !budget.is_spent() && !runner.open().is_empty() {
-            let (start, Some((_, mut traveller))) = (Instant::now(), self.frontier.0.pop_first())
+            let (start, Some((_, mut traveller))) =
+                (Instant::now(), self.frontier.waiting.pop_first())
             else {
                 return;
             };
@@ -108,19 +127,24 @@ impl<'a> Leaping<'a> {
             }
             onward.into_iter().for_each(|_| frontier.push(traveller.clone(), &self.executor));
             self.frontier = frontier;
-            if self.known.len() == loops_known {
-                self.spent += start.elapsed();
-            }
+            *if self.known.len() == loops_known { &mut self.spent } else { &mut self.prepared } +=
+                start.elapsed();
             if self.stage + 1 < STAGES.len()
-                && (self.frontier.0.is_empty()
-                    || self.spent > Duration::from_millis(STAGES[self.stage].1))
+                && (self.frontier.waiting.is_empty() || self.spent > self.patience())
             {
                 tracing::debug!(stage = self.stage + 1, "leaps start again");
-                (self.stage, self.spent, self.frontier, self.known) =
-                    (self.stage + 1, Duration::ZERO, Frontier::default(), FxHashMap::default());
+                (self.stage, self.frontier, self.known) =
+                    (self.stage + 1, Frontier::default(), FxHashMap::default());
+                (self.spent, self.prepared) = (Duration::ZERO, Duration::ZERO);
                 self.frontier.push(Traveller::new(self.executor.start()), &self.executor);
             }
         }
+    }
+
+    /// How long a stage searches: longer in a large program, and where its cycles were dear.
+    fn patience(&self) -> Duration {
+        let size = 1 + (self.executor.graph.program.nodes.len() / LARGE).min(15) as u32;
+        Duration::from_millis(STAGES[self.stage].1).saturating_mul(size).max(self.prepared)
     }
 
     /// `None` where the traveller ends; else the target that it has just passed, if any.
@@ -136,6 +160,11 @@ impl<'a> Leaping<'a> {
             if traveller.is_on_lap {
                 self.branch_out(traveller, id, frontier, solver, budget);
                 return Some(None);
+            }
+            if traveller.been.iter().all(|(other, _)| *other != id)
+                && is_hopeless(graph, &traveller.execution, &self.aimed_at)
+            {
+                return None;
             }
             self.leap(traveller, id, solver, budget);
         }
@@ -218,6 +247,10 @@ impl<'a> Leaping<'a> {
         budget: &Budget,
     ) -> Rc<Cycles> {
         let (graph, this) = (self.executor.graph, &self.executor.graph.loops[id]);
+        let is_nest = this.nodes.iter().any(|&node| graph.loops.innermost(node) != Some(id));
+        if is_nest && this.nodes.len() > LARGE && self.stage + 1 < STAGES.len() {
+            return Rc::default();
+        }
         let outermost = std::iter::successors(Some(id), |&inner| graph.loops[inner].parent)
             .last()
             .unwrap_or(id);
@@ -244,13 +277,7 @@ impl<'a> Leaping<'a> {
             general.partition(|(variable, _)| this.writes.binary_search(variable).is_ok());
         let frame = Frame { changed, kept };
         // A recursive call meets the loop again meanwhile.
-        self.known.insert(
-            key.clone(),
-            Rc::new(Cycles {
-                frame: Frame { changed: Vec::new(), kept: Vec::new() },
-                leaps: Vec::new(),
-            }),
-        );
+        self.known.insert(key.clone(), Rc::default());
         let mut start = Execution::default();
         (start.node, start.state) = (this.head, from.state.clone());
         frame
@@ -285,7 +312,7 @@ impl<'a> Leaping<'a> {
         frontier.push(Traveller { is_on_lap: true, ..Traveller::new(start) }, &self.executor);
         let dearest = self.stage as u32;
         for _ in (0..MOST_STEPS_FOR_PATHS).take_while(|_| !budget.is_spent()) {
-            let Some((_, mut traveller)) = frontier.0.pop_first().filter(|(_, traveller)| {
+            let Some((_, mut traveller)) = frontier.waiting.pop_first().filter(|(_, traveller)| {
                 paths.len() < MOST_PATHS
                     && (traveller.cost <= dearest || paths.is_empty() && traveller.cost < 3)
             }) else {
@@ -440,11 +467,15 @@ impl Traveller {
 impl Frontier {
     fn push(&mut self, traveller: Traveller, executor: &Executor) {
         if let Some(distance) = executor.distances[traveller.execution.node.index()] {
-            self.1 += 1;
-            self.0.insert((traveller.cost, distance, Reverse(self.1)), traveller);
+            let visits = self.visits.as_mut().map_or(1, |visits| {
+                *visits.entry(traveller.execution.node).and_modify(|count| *count += 1).or_insert(1)
+            });
+            self.age += 1;
+            self.waiting
+                .insert((traveller.cost + visits.ilog2(), distance, Reverse(self.age)), traveller);
         }
-        if self.0.len() > MOST_STATES {
-            self.0.pop_last();
+        if self.waiting.len() > MOST_STATES {
+            self.waiting.pop_last();
         }
     }
 }

@@ -15,6 +15,7 @@ mod execution;
 mod exhaustive;
 mod lap;
 mod leaping;
+mod lookahead;
 mod mutation;
 mod one_unknown;
 mod refinement;
