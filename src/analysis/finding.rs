@@ -42,7 +42,7 @@ pub fn find(shared: &Shared) {
             (Turn::Sampling, if sampler.has_read { 2 } else { 12 }),
             (Turn::Exhaustive, 3),
             (Turn::Mutation, if runner.open().len() > 8 { 4 } else { 1 }),
-            (Turn::Climbing, 2),
+            (Turn::Climbing, if runner.open().len() > 8 { 1 } else { 3 }),
         ],
         Engine::Search => vec![(Turn::Leaping, 1), (Turn::Exhaustive, 1)],
         _ => vec![(Turn::Exhaustive, 1)],
@@ -71,6 +71,7 @@ pub fn find(shared: &Shared) {
                 if *turn == Turn::Sampling { LONGEST_TURN } else { LONGEST_TURN / 16 },
             )),
         );
+        let mut is_gaining = false;
         let is_over = match turn {
             // A run is not cut short by its turn, or a long one would never end.
             Turn::Sampling => (0..).take_while(|_| !part.is_spent()).any(|_: u64| {
@@ -98,7 +99,8 @@ pub fn find(shared: &Shared) {
                 exhaustive.is_over()
             }
             Turn::Climbing => {
-                climber.advance(&mut runner, &part);
+                // A turn that gains ground is nearly free.
+                is_gaining = climber.advance(&mut runner, &part);
                 climber.is_over()
             }
             Turn::Mutation => {
@@ -107,7 +109,7 @@ pub fn find(shared: &Shared) {
                 false
             }
         };
-        *had += start.elapsed();
+        *had += start.elapsed() / if is_gaining { 8 } else { 1 };
         let turn = *turn;
         if start.elapsed() > LONGEST_TURN / 4 {
             tracing::debug!(?turn, time = ?start.elapsed(), "a long turn");

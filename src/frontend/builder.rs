@@ -225,6 +225,9 @@ impl Builder {
             return;
         } else if !self.checks.contains(&kind) {
             return self.emit(Instruction::Require(holds, kind));
+        } else if let Expr::Arith(crate::flowgraph::Arith::And, IntType::BOOL, _, both) = holds {
+            // A test of its own for each bound shows a run how near it came.
+            return both.into_iter().for_each(|part| self.require(part, kind));
         }
         let span = self.called_from.unwrap_or(self.span);
         let target =

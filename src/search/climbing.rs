@@ -2,18 +2,21 @@
 //!
 //! An input is a few repeated patterns, so one number can stand for a million cells. A run is
 //! scored by the untaken branch that is nearest to the target, and by how near its operands came.
-//! One number at a time is moved by steps that double while the score improves.
+//! One number at a time is moved: by growing steps until the score changes, and then along its slope.
 
 use super::{Runner, Sampler};
 use crate::flowgraph::{End, Fill, Input, ParameterShape, SourceId, SourceKind, Step, VarId};
 use crate::limits::Budget;
 use crate::term::Cells;
+use std::cmp::Ordering;
 
 pub struct Climber {
     random: fastrand::Rng,
     sampler: Sampler,
     sequences: Vec<Sequence>,
     distances: (usize, Vec<Option<u32>>),
+    /// The best score so far.
+    record: Score,
     current: Option<(Genome, Score)>,
     /// Moves since the score last improved.
     stalled: u32,
@@ -42,7 +45,8 @@ struct Segment {
 type Score = (u32, u64);
 
 const STEPS: u64 = 600_000;
-const PATIENCE: u32 = 120;
+const PATIENCE: u32 = 200;
+const MOST_TRIALS: usize = 60;
 const MOST_SEGMENTS: usize = 5;
 const LONGEST_RAMP: i128 = 2048;
 const WORST: Score = (u32::MAX, 0);
@@ -68,6 +72,7 @@ impl Climber {
             sampler: Sampler::new(runner),
             sequences: sources.chain(fields).collect(),
             distances: (0, Vec::new()),
+            record: WORST,
             current: None,
             stalled: 0,
             read: Vec::new(),
@@ -78,7 +83,9 @@ impl Climber {
         self.sequences.is_empty()
     }
 
-    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) {
+    /// Whether a run came nearer than any before.
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> bool {
+        let record = self.record;
         while !budget.is_spent() && !runner.open().is_empty() && !self.is_over() {
             let open = runner.open().to_vec();
             if self.distances.0 != open.len() {
@@ -93,7 +100,7 @@ impl Climber {
             let Some((genome, score)) = self.current.take().filter(|_| self.stalled < PATIENCE)
             else {
                 let genome: Genome =
-                    (0..self.sequences.len()).map(|_| vec![self.segment(1)]).collect();
+                    (0..self.sequences.len()).map(|at| self.segments(at)).collect();
                 (self.current, self.stalled) =
                     (Some((genome.clone(), self.score(&genome, runner))), 0);
                 continue;
@@ -103,6 +110,7 @@ impl Climber {
             let is_reshaped = !matches!(self.sequences[sequence], Sequence::Scalar(_))
                 && self.random.u8(..3) == 0;
             let segment = if is_reshaped {
+                self.score(&genome, runner);
                 self.reshape(&mut moved[sequence], sequence)
             } else {
                 self.random.usize(..moved[sequence].len())
@@ -113,11 +121,25 @@ impl Climber {
             self.stalled = if new_score < score { 0 } else { self.stalled + 1 };
             self.current =
                 Some(if new_score <= score { (moved, new_score) } else { (genome, score) });
+            self.record = self.record.min(new_score);
+            // From a poor start, another is cheaper than patience.
+            self.stalled +=
+                if score.0 > self.record.0 || score == WORST { PATIENCE / 20 } else { 0 };
         }
+        self.record < record
+    }
+
+    fn segments(&mut self, sequence: usize) -> Vec<Segment> {
+        let count = if matches!(self.sequences[sequence], Sequence::Scalar(_)) {
+            1
+        } else {
+            self.random.usize(1..=2)
+        };
+        (0..count).map(|_| self.segment(1)).collect()
     }
 
     fn value(&mut self) -> i128 {
-        if self.random.u8(..3) == 0 { self.random.i128(0..3) } else { self.sampler.constant() }
+        if self.random.bool() { self.random.i128(0..2) } else { self.sampler.constant() }
     }
 
     fn segment(&mut self, length: usize) -> Segment {
@@ -167,7 +189,7 @@ impl Climber {
         runner: &mut Runner,
     ) -> (Genome, Score) {
         let cells = genome[sequence][segment].pattern.len();
-        let cell = (segment + 1 == genome[sequence].len() || self.random.bool())
+        let cell = (segment + 1 == genome[sequence].len() || score.is_some() && self.random.bool())
             .then(|| self.random.usize(..cells));
         let change = |genome: &mut Genome, by: &dyn Fn(i128) -> i128| match (
             cell,
@@ -178,27 +200,48 @@ impl Climber {
             }
             (None, own) => own.count = by(own.count).clamp(0, STEPS.into()),
         };
-        let jumps = score.is_some() && self.random.u8(..3) == 0;
+        let jumps = score.is_some() && self.random.u8(..4) == 0;
         if jumps {
             let value = if cell.is_some() { self.value() } else { 1 << self.random.u32(..17) };
             change(&mut genome, &|_| value);
         }
         let mut best = score.filter(|_| !jumps).unwrap_or_else(|| self.score(&genome, runner));
-        // A score may stay level over many values, so the first step is not always one.
-        let mut step: i128 = if self.random.bool() { 1 } else { 1 << self.random.u32(..13) };
-        let mut failures = 0;
-        while failures < 2 && !runner.overall.is_spent() && !runner.open().is_empty() {
+        let (mut step, mut setbacks): (i128, u32) = (if self.random.bool() { 1 } else { -1 }, 0);
+        for _ in 0..MOST_TRIALS {
+            if setbacks > 2 || step == 0 || runner.overall.is_spent() || runner.open().is_empty() {
+                break;
+            }
             let mut trial = genome.clone();
             change(&mut trial, &|number| number + step);
-            match self.score(&trial, runner) {
-                better if better < best => {
-                    (genome, best, step, failures) = (trial, better, step * 2, 0)
+            let found = self.score(&trial, runner);
+            // Where the gap would close, if it goes on as it went.
+            let closing = |from: u64| {
+                i128::from(from).saturating_mul(step) / (i128::from(best.1) - i128::from(found.1))
+            };
+            step = match found.cmp(&best) {
+                Ordering::Equal if step.abs() < i128::from(STEPS) => {
+                    // A level step is kept now and then: the next gain may need it.
+                    genome = if self.random.u8(..4) == 0 { trial } else { genome };
+                    step * 6
                 }
-                _ if step.abs() > 1 && (step < 0 || score.is_some_and(|score| best < score)) => {
-                    step = -step / 2
+                Ordering::Equal => {
+                    setbacks += 2;
+                    -step.signum()
                 }
-                _ => (step, failures) = (-step, failures + 1),
-            }
+                Ordering::Less => {
+                    let next = if found.0 == best.0 { closing(found.1) } else { 0 };
+                    (genome, best, setbacks) = (trial, found, 0);
+                    if next == 0 {
+                        step.signum()
+                    } else {
+                        next.clamp(-64 * step.abs() - 256, 64 * step.abs() + 256)
+                    }
+                }
+                Ordering::Greater => {
+                    setbacks += 1;
+                    if step.abs() > 3 && setbacks == 1 { step / 3 } else { -step.signum() }
+                }
+            };
         }
         (genome, best)
     }

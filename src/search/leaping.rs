@@ -12,11 +12,11 @@ use super::lap::{Frame, Lap};
 use super::lookahead::is_hopeless;
 use super::runs::{self, Run};
 use super::{Runner, cycles, exact_path};
-use crate::flowgraph::{Flowgraph, LoopId, NodeId, TargetId};
+use crate::flowgraph::{Flowgraph, LoopId, NodeId, TargetId, VarId};
 use crate::limits::Budget;
 use crate::solver::{Answer, Solver};
 use crate::summary::{Summaries, Tools};
-use crate::term::{Role, Symbol, Term, small};
+use crate::term::{Op, Role, Symbol, Term, small};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -205,6 +205,7 @@ impl<'a> Leaping<'a> {
                 traveller.take(frame, leap);
             }
         }
+        frame.changed.iter().for_each(|&(variable, _)| traveller.name_if_unsigned(graph, variable));
         traveller.been.push_back((id, constants(graph, id, &traveller.execution)));
     }
 
@@ -430,6 +431,25 @@ impl Traveller {
                 .chain(&frame.kept)
                 .map(|&(variable, own)| (own, self.execution.state.get(&graph.symbols, variable))),
         )
+    }
+
+    /// A sum of counters has no bounds, so the next wrap-around of it would be a hard remainder for
+    /// the solver. A symbol of the variable's type makes that a choice.
+    fn name_if_unsigned(&mut self, graph: &Flowgraph, variable: VarId) {
+        let (value, ty) =
+            (self.execution.state.get(&graph.symbols, variable), graph.program[variable].ty);
+        let constraints = &mut self.execution.constraints;
+        if matches!(value.op(), Op::Sum { .. })
+            && !ty.signed
+            && matches!(ty.bits, 32 | 64)
+            && !value.range().fits(ty)
+            && let Some(known) = constraints.model.value(value)
+        {
+            let name = graph.program.fresh(variable, Role::Counter);
+            constraints.model.set(name, Vec::new(), ty.wrap(&known));
+            constraints.push(value.equals(name));
+            self.execution.state.set(variable, name.into());
+        }
     }
 
     fn take(&mut self, frame: &Frame, leap: Lap) {

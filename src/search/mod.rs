@@ -18,6 +18,7 @@ mod leaping;
 mod lookahead;
 mod mutation;
 mod one_unknown;
+mod pumping;
 mod refinement;
 mod runner;
 mod runs;

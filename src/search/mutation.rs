@@ -1,9 +1,10 @@
 //! Mutates inputs that took a branch anew, as a coverage-guided fuzzer does. The operands of failed
 //! tests for equality suggest values.
 
+use super::pumping::Pump;
 use super::witness::spelled_out;
 use super::{Runner, Sampler};
-use crate::flowgraph::{End, Input, ParameterShape, SourceId, SourceKind, VarId};
+use crate::flowgraph::{End, Input, ParameterShape, Program, SourceId, SourceKind, VarId};
 use crate::limits::Budget;
 use crate::term::Cells;
 
@@ -14,6 +15,9 @@ pub struct Mutator {
     /// For each side of each branch, the magnitudes of the counts seen, as bits.
     seen: Vec<[u8; 2]>,
     seeds: Vec<Input>,
+    pump: Pump,
+    /// How many of the kept inputs have been pumped.
+    pumped: usize,
 }
 
 struct Kept {
@@ -23,14 +27,55 @@ struct Kept {
     chosen: u32,
 }
 
+/// A list of values in an input.
 #[derive(Clone, Copy)]
-enum Sequence {
+pub enum Sequence {
     Stream(SourceId),
     Memory((VarId, i64)),
 }
 
 const STEPS: u64 = 20_000;
 const LONGEST: u64 = 4096;
+
+impl Sequence {
+    /// Those that can be changed; the length of an array follows its cells.
+    fn all(input: &Input, program: &Program) -> Vec<Self> {
+        let is_length = |source: SourceId| {
+            program.interface.arrays().any(|array| matches!(array.shape, ParameterShape::Array { length, .. } if length == Some(source)))
+        };
+        let streams = input.streams.keys().filter(|&&source| {
+            program[source].kind != SourceKind::Uninitialised && !is_length(source)
+        });
+        let fields = program.interface.input_arrays().flat_map(|(object, fields)| {
+            fields.iter().map(move |field| Self::Memory((field.array, object)))
+        });
+        fields.chain(streams.map(|&source| Self::Stream(source))).collect()
+    }
+
+    pub fn values(self, input: &Input) -> Vec<i128> {
+        let cells = match self {
+            Self::Stream(source) => input.streams.get(&source),
+            Self::Memory(key) => input.memory.get(&key),
+        };
+        cells.map(|cells| cells.iter().collect()).unwrap_or_default()
+    }
+
+    pub fn set(self, input: &mut Input, cells: Cells, program: &Program) {
+        match self {
+            Self::Stream(source) => input.streams.insert(source, cells),
+            Self::Memory(key) => {
+                let length = program.interface.arrays().find_map(|array| match array.shape {
+                    ParameterShape::Array { object, length, .. } if object == key.1 => length,
+                    _ => None,
+                });
+                input
+                    .streams
+                    .extend(length.map(|source| (source, Cells::listed(vec![cells.len().into()]))));
+                input.memory.insert(key, cells)
+            }
+        };
+    }
+}
 
 impl Mutator {
     pub fn new(runner: &Runner, seeds: Vec<Input>) -> Self {
@@ -40,6 +85,8 @@ impl Mutator {
             kept: Vec::new(),
             seen: vec![[0; 2]; runner.graph.program.nodes.len()],
             seeds,
+            pump: Pump::default(),
+            pumped: 0,
         }
     }
 
@@ -62,6 +109,20 @@ impl Mutator {
                 let input = self.sampler.next_input(runner);
                 self.try_input(runner, &input, STEPS, "run", budget);
                 continue;
+            }
+            if let Some(kept) = self.kept.get(self.pumped) {
+                self.pumped += 1;
+                for sequence in
+                    Sequence::all(&kept.input, &runner.graph.program).into_iter().take(4)
+                {
+                    self.pump.pump(
+                        &kept.input,
+                        sequence,
+                        &self.seen,
+                        runner,
+                        &runner.overall.clone(),
+                    );
+                }
             }
             let count = self.kept.len();
             let drawn = [(); 3].map(|()| self.random.usize(..count));
@@ -121,49 +182,19 @@ impl Mutator {
     fn mutant(&mut self, runner: &Runner, parent: usize) -> Input {
         let program = &runner.graph.program;
         let mut input = self.kept[parent].input.clone();
-        let sized = |source: SourceId| {
-            program.interface.arrays().any(|array| matches!(array.shape, ParameterShape::Array { length, .. } if length == Some(source)))
-        };
-        let streams = input
-            .streams
-            .keys()
-            .filter(|&&source| program[source].kind != SourceKind::Uninitialised && !sized(source));
-        let fields = program.interface.input_arrays().flat_map(|(object, fields)| {
-            fields.iter().map(move |field| Sequence::Memory((field.array, object)))
-        });
-        let sequences: Vec<_> =
-            streams.map(|&source| Sequence::Stream(source)).chain(fields).collect();
+        let sequences = Sequence::all(&input, program);
         for _ in 0..1 + self.random.usize(..3) * self.random.usize(..3) {
             let Some(&sequence) = self.random.choice(&sequences) else { break };
-            let listed = |input: &Input| -> Vec<i128> {
-                let cells = match sequence {
-                    Sequence::Stream(source) => input.streams.get(&source),
-                    Sequence::Memory(key) => input.memory.get(&key),
-                };
-                cells.map(|cells| cells.iter().collect()).unwrap_or_default()
-            };
-            let (mut values, other) = (listed(&input), self.random.usize(..self.kept.len()));
+            let (mut values, other) =
+                (sequence.values(&input), self.random.usize(..self.kept.len()));
             let is_single = matches!(sequence, Sequence::Stream(source) if runner.graph.symbols.source(source).arity() == 0);
             match self.random.u8(..if is_single { 1 } else { 12 }) {
                 0..6 if !values.is_empty() => self.change(&mut values, parent),
-                6 => self.splice(&mut values, &listed(&self.kept[other].input)),
+                6 => self.splice(&mut values, &sequence.values(&self.kept[other].input)),
                 _ => self.resize(&mut values, parent),
             }
             values.truncate(LONGEST as usize);
-            match sequence {
-                Sequence::Stream(source) => input.streams.insert(source, Cells::listed(values)),
-                Sequence::Memory(key) => input.memory.insert(key, Cells::listed(values)),
-            };
-        }
-        for array in program.interface.arrays() {
-            if let ParameterShape::Array { object, fields, length: Some(length), .. } = &array.shape
-            {
-                let count = fields
-                    .first()
-                    .and_then(|field| input.memory.get(&(field.array, *object)))
-                    .map_or(0, Cells::len);
-                input.streams.insert(*length, Cells::listed(vec![count.into()]));
-            }
+            sequence.set(&mut input, Cells::listed(values), program);
         }
         input
     }

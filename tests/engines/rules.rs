@@ -162,7 +162,7 @@ fn each_summary_implies_what_its_loop_does() {
 #[test]
 fn each_summary_admits_a_real_execution() {
     for (_, code, _, example) in CASES {
-        assert_ne!(verdict(code, example, 2), "unreachable", "{code}");
+        assert_ne!(verdict(code, example, 1), "unreachable", "{code}");
     }
 }
 
