@@ -1,125 +1,125 @@
-//! The worker that looks for inputs. Its engines take turns, and the turns grow.
+//! The two workers that look for inputs: one executes symbolically, and one makes concrete runs.
+//! Within each, the engines take turns.
 
 use super::Engine;
 use super::schedule::Shared;
 use crate::limits::Budget;
 use crate::search::{Climber, Exhaustive, Leaping, Mutator, Runner, Sampler};
 use crate::solver::{Depth, Solver};
+use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Turn {
-    Sampling,
-    Leaping,
-    Exhaustive,
-    Mutation,
-    Climbing,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Usual,
+    /// Such a turn is nearly free.
+    Gaining,
+    Over,
 }
+
+/// An engine, and the share of the time that it is due.
+type Turn<'a, 'b> = (u32, &'a mut dyn FnMut(&mut Runner<'b>, &Budget) -> Progress);
 
 const FIRST_RUNS: usize = 24;
-const SHORTEST_TURN: Duration = Duration::from_millis(8);
-const LONGEST_TURN: Duration = Duration::from_secs(2);
+const SHORTEST_TURN: Duration = Duration::from_millis(4);
+const LONGEST_TURN: Duration = Duration::from_millis(120);
+/// With more targets than this, most are shallow, and mutation finds them soonest.
+const FEW_TARGETS: usize = 8;
 
-pub fn find(shared: &Shared) {
-    let (engine, budget) = (shared.settings.engine, &shared.budget);
+pub fn execute(shared: &Shared) {
+    let (budget, dump) = (&shared.budget, &shared.settings.dump_queries);
     let mut runner = Runner::new(&shared.graph, &shared.board, budget);
-    let (mut sampler, mut mutator) =
-        (Sampler::new(&runner), Mutator::new(&runner, shared.settings.seeds.clone()));
-    let mut solver = Solver::new(budget, shared.settings.dump_queries.clone());
-    mutator.run_seeds(&mut runner, budget);
-    if let Some(exhausted) = sampler.advance(
-        &mut runner,
-        if engine == Engine::Auto { FIRST_RUNS } else { 0 },
-        &budget.millis(2),
-    ) {
-        shared.exhausted(&exhausted, "run");
+    if shared.settings.engine != Engine::Auto {
+        Mutator::new(&runner, shared.settings.seeds.clone()).run_seeds(&mut runner, budget);
     }
     let (mut leaping, mut exhaustive) = (Leaping::new(&mut runner), Exhaustive::new(&mut runner));
-    // Each with the share of the time that it is due, and the time that it has had.
-    let mut turns: Vec<_> = match engine {
-        Engine::Auto => vec![
-            (Turn::Leaping, 5),
-            (Turn::Sampling, if sampler.has_read { 2 } else { 12 }),
-            (Turn::Exhaustive, 3),
-            (Turn::Mutation, if runner.open().len() > 8 { 4 } else { 1 }),
-            (Turn::Climbing, if runner.open().len() > 8 { 1 } else { 3 }),
-        ],
-        Engine::Search => vec![(Turn::Leaping, 1), (Turn::Exhaustive, 1)],
-        _ => vec![(Turn::Exhaustive, 1)],
-    }
-    .into_iter()
-    .map(|(turn, share)| (turn, share, Duration::ZERO))
-    .collect();
-    let (mut climber, mut is_steered) = (Climber::new(&runner), false);
-    while !budget.is_spent() && !runner.open().is_empty() {
-        // The race takes both solvers.
-        let permit = shared.second_solver.try_lock().ok();
-        let is_ready =
-            |turn: Turn| permit.is_some() || !matches!(turn, Turn::Leaping | Turn::Exhaustive);
-        let Some((turn, share, had)) = turns
-            .iter_mut()
-            .filter(|(turn, ..)| is_ready(*turn))
-            .min_by_key(|(_, share, had)| *had / *share)
-        else {
-            break;
-        };
-        let _permit = permit.filter(|_| matches!(turn, Turn::Leaping | Turn::Exhaustive));
-        let (start, part) = (
-            Instant::now(),
-            budget.at_most((*had / 4).clamp(
-                SHORTEST_TURN * *share,
-                if *turn == Turn::Sampling { LONGEST_TURN } else { LONGEST_TURN / 16 },
-            )),
-        );
-        let mut is_gaining = false;
-        let is_over = match turn {
-            // A run is not cut short by its turn, or a long one would never end.
-            Turn::Sampling => (0..).take_while(|_| !part.is_spent()).any(|_: u64| {
-                sampler
-                    .advance(&mut runner, 1, budget)
-                    .inspect(|exhausted| shared.exhausted(exhausted, "run"))
-                    .is_some()
-                    || runner.open().is_empty()
-            }),
-            Turn::Leaping => {
-                leaping.advance(&mut runner, &mut solver, &part);
-                leaping.is_over()
-            }
-            Turn::Exhaustive => {
-                if let (false, Some(condition)) = (is_steered, shared.condition.get()) {
-                    let query = condition
-                        .query(&condition.nodes(&shared.graph, runner.open()), false)
-                        .unfold(Depth::ENDS, &budget.millis(100));
-                    exhaustive.steer_by(&query, solver.sibling(budget));
-                    is_steered = true;
-                }
-                exhaustive
-                    .advance(&mut runner, &mut solver, &part)
-                    .inspect(|exhausted| shared.exhausted(exhausted, "search"));
-                exhaustive.is_over()
-            }
-            Turn::Climbing => {
-                // A turn that gains ground is nearly free.
-                is_gaining = climber.advance(&mut runner, &part);
-                climber.is_over()
-            }
-            Turn::Mutation => {
-                adopt(shared, &mut mutator, &mut runner, &part);
-                mutator.advance(&mut runner, &part);
-                false
-            }
-        };
-        *had += start.elapsed() / if is_gaining { 8 } else { 1 };
-        let turn = *turn;
-        if start.elapsed() > LONGEST_TURN / 4 {
-            tracing::debug!(?turn, time = ?start.elapsed(), "a long turn");
+    let solver = std::cell::RefCell::new(Solver::new(budget, dump.clone()));
+    // The race takes both solvers.
+    let permit = || shared.second_solver.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut leap = |runner: &mut Runner, part: &Budget| {
+        let _permit = permit();
+        leaping.advance(runner, &mut solver.borrow_mut(), part);
+        over_if(leaping.is_over())
+    };
+    let mut is_steered = false;
+    let mut step = |runner: &mut Runner, part: &Budget| {
+        if let (false, Some(condition)) = (is_steered, shared.condition.get()) {
+            let query = condition.query(&condition.nodes(&shared.graph, runner.open()), false);
+            exhaustive.steer_by(
+                &query.unfold(Depth::ENDS, &budget.millis(100)),
+                Solver::new(budget, dump.clone()),
+            );
+            is_steered = true;
         }
-        turns.retain(|(other, ..)| !is_over || *other != turn);
-        shared.note_failure(&solver);
-    }
+        let _permit = permit();
+        if let Some(exhausted) = exhaustive.advance(runner, &mut solver.borrow_mut(), part) {
+            shared.exhausted(&exhausted, "search");
+        }
+        shared.note_failure(&solver.borrow());
+        over_if(exhaustive.is_over())
+    };
+    let mut turns: Vec<Turn> = vec![(5, &mut leap), (3, &mut step)];
+    turns.drain(..usize::from(shared.settings.engine == Engine::Unguided));
+    take_turns(shared, &mut runner, turns);
 }
 
-fn adopt(shared: &Shared, mutator: &mut Mutator, runner: &mut Runner, budget: &Budget) {
-    let found = std::mem::take(&mut shared.board.sheet().adoptable);
-    found.iter().for_each(|witness| mutator.adopt(runner, &witness.input, budget));
+pub fn run(shared: &Shared) {
+    let budget = &shared.budget;
+    let mut runner = Runner::new(&shared.graph, &shared.board, budget);
+    let (mut sampler, mut climber) = (Sampler::new(&runner), Climber::new(&runner));
+    let mut mutator = Mutator::new(&runner, shared.settings.seeds.clone());
+    mutator.run_seeds(&mut runner, budget);
+    if let Some(exhausted) = sampler.advance(&mut runner, FIRST_RUNS, budget) {
+        return shared.exhausted(&exhausted, "run");
+    }
+    let shares = match (sampler.has_read, runner.open().len() > FEW_TARGETS) {
+        (false, _) => [30, 1, 1],
+        (true, false) => [3, 1, 4],
+        (true, true) => [1, 16, 1],
+    };
+    // A run is not cut short by its turn, or a long one would never end.
+    let mut sample = |runner: &mut Runner, part: &Budget| loop {
+        match sampler.advance(runner, 1, budget) {
+            Some(exhausted) => shared.exhausted(&exhausted, "run"),
+            None if part.is_spent() || runner.open().is_empty() => return Progress::Usual,
+            None => continue,
+        }
+        return Progress::Over;
+    };
+    let mut mutate = |runner: &mut Runner, part: &Budget| {
+        let found = std::mem::take(&mut shared.board.sheet().adoptable);
+        found.iter().for_each(|witness| mutator.adopt(runner, &witness.input, part));
+        mutator.advance(runner, part);
+        Progress::Usual
+    };
+    let mut climb = |runner: &mut Runner, part: &Budget| {
+        if climber.advance(runner, part) { Progress::Gaining } else { over_if(climber.is_over()) }
+    };
+    take_turns(
+        shared,
+        &mut runner,
+        vec![(shares[0], &mut sample), (shares[1], &mut mutate), (shares[2], &mut climb)],
+    );
+}
+
+fn over_if(is_over: bool) -> Progress {
+    if is_over { Progress::Over } else { Progress::Usual }
+}
+
+/// The engine that has had the least of its share goes next, and the turns grow.
+fn take_turns<'a>(shared: &Shared, runner: &mut Runner<'a>, turns: Vec<Turn<'_, 'a>>) {
+    let mut turns: Vec<_> = turns.into_iter().map(|turn| (Duration::ZERO, turn)).collect();
+    while !shared.budget.is_spent() && !runner.open().is_empty() {
+        let Some(next) = (0..turns.len()).min_by_key(|&at| turns[at].0 / turns[at].1.0) else {
+            return;
+        };
+        let (had, (share, engine)) = &mut turns[next];
+        let (start, time) =
+            (Instant::now(), (*had / 4).max(SHORTEST_TURN * *share).min(LONGEST_TURN));
+        match engine(runner, &shared.budget.at_most(time)) {
+            Progress::Usual => *had += start.elapsed(),
+            Progress::Gaining => *had += start.elapsed() / 8,
+            Progress::Over => drop(turns.remove(next)),
+        }
+    }
 }

@@ -1,4 +1,4 @@
-//! Starts the two workers, watches the limits, and gathers the verdicts. The first verdict on a
+//! Starts the workers, watches the limits, and gathers the verdicts. The first verdict on a
 //! target stops all work on it.
 
 use super::board::Board;
@@ -70,8 +70,9 @@ pub fn check(
     let workers: &[fn(&Shared)] = match settings.engine {
         _ if shared.board.open().is_empty() => &[],
         Engine::Condition => &[proving::prove],
-        Engine::Unguided => &[finding::find],
-        Engine::Auto | Engine::Search => &[proving::prove, finding::find],
+        Engine::Unguided => &[finding::execute],
+        Engine::Search => &[proving::prove, finding::execute],
+        Engine::Auto => &[finding::run, proving::prove, finding::execute],
     };
     shared.board.sheet().working = workers.len();
     for &work in workers {

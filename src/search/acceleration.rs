@@ -152,16 +152,17 @@ impl Accelerator<'_, '_> {
             })
             .collect();
         frozen_lap.locals.extend(frozen.iter().map(|cell| cell.value));
-        // A cell of an array that the loop writes may no longer be input. It is checked at the
-        // ends of the leap, and the input is set as though it were.
+        // A cell of an array that the loop writes may no longer hold its input. It is taken to,
+        // and the run will tell. In any other array it is checked at the ends of the leap.
         frozen.retain_mut(|cell| {
             let Some(array) = cell.read.head().and_then(|function| self.written(function)) else {
                 return true;
             };
-            frozen_lap.guard.push(cell.read.equals(cell.value));
+
             frozen_lap.is_exact = false;
             let initial =
                 self.graph.symbols.array(array).filter(|initial| initial.role() == Role::Input);
+            frozen_lap.guard.extend(initial.is_none().then(|| cell.read.equals(cell.value)));
             initial.inspect(|&initial| cell.read = Term::apply(initial, cell.read.args())).is_some()
         });
         (frozen_lap, frozen)

@@ -44,7 +44,7 @@ struct Segment {
 
 type Score = (u32, u64);
 
-const STEPS: u64 = 600_000;
+const STEPS: u64 = 300_000;
 const PATIENCE: u32 = 200;
 const MOST_TRIALS: usize = 60;
 const MOST_SEGMENTS: usize = 5;
@@ -107,8 +107,8 @@ impl Climber {
             };
             let mut moved = genome.clone();
             let sequence = self.random.usize(..moved.len());
-            let is_reshaped = !matches!(self.sequences[sequence], Sequence::Scalar(_))
-                && self.random.u8(..3) == 0;
+            let is_reshaped =
+                !matches!(self.sequences[sequence], Sequence::Scalar(_)) && self.random.bool();
             let segment = if is_reshaped {
                 self.score(&genome, runner);
                 self.reshape(&mut moved[sequence], sequence)
@@ -156,9 +156,9 @@ impl Climber {
             segments.remove(self.random.usize(..segments.len() - 1));
         }
         let (place, last) = (self.random.usize(..segments.len()), segments.len() - 1);
-        match self.random.u8(..5) {
+        match self.random.u8(..7) {
             // The last cell that was read gets a value of its own.
-            0 => {
+            0 | 1 => {
                 let before: i128 = segments[..last]
                     .iter()
                     .map(|segment| segment.count * segment.pattern.len() as i128)
@@ -168,12 +168,12 @@ impl Climber {
                 segments.push(self.segment(1));
                 return last + 1;
             }
-            1 => segments.insert(
+            2 => segments.insert(
                 place,
                 Segment { ramp: if self.random.bool() { 1 } else { -1 }, ..self.segment(1) },
             ),
             _ => {
-                let length = self.random.usize(1..=2);
+                let length = 1 + usize::from(self.random.u8(..3) > 0);
                 segments.insert(place, self.segment(length));
             }
         }
@@ -207,6 +207,8 @@ impl Climber {
         }
         let mut best = score.filter(|_| !jumps).unwrap_or_else(|| self.score(&genome, runner));
         let (mut step, mut setbacks): (i128, u32) = (if self.random.bool() { 1 } else { -1 }, 0);
+        let is_count = cell.is_none() || matches!(self.sequences[sequence], Sequence::Scalar(_));
+        let farthest = if is_count { 100_000 } else { 20 };
         for _ in 0..MOST_TRIALS {
             if setbacks > 2 || step == 0 || runner.overall.is_spent() || runner.open().is_empty() {
                 break;
@@ -219,10 +221,10 @@ impl Climber {
                 i128::from(from).saturating_mul(step) / (i128::from(best.1) - i128::from(found.1))
             };
             step = match found.cmp(&best) {
-                Ordering::Equal if step.abs() < i128::from(STEPS) => {
+                Ordering::Equal if step.abs() < farthest => {
                     // A level step is kept now and then: the next gain may need it.
                     genome = if self.random.u8(..4) == 0 { trial } else { genome };
-                    step * 6
+                    step * 11
                 }
                 Ordering::Equal => {
                     setbacks += 2;

@@ -196,6 +196,15 @@ impl<'a> Leaping<'a> {
         let (graph, cycles) =
             (self.executor.graph, self.cycles(id, &traveller.execution, solver, budget));
         let Cycles { frame, leaps } = &*cycles;
+        for &(variable, _) in frame.changed.iter().filter(|_| !leaps.is_empty()) {
+            let Execution { state, constraints, .. } = &mut traveller.execution;
+            let value = state.get(&graph.symbols, variable);
+            if let Op::Wrap(ty) = *value.op()
+                && !constraints.clone().assume(!value.arg(0).fits(ty), solver, &budget.millis(50))
+            {
+                state.set(variable, value.arg(0));
+            }
+        }
         let back = leaps.iter().rev().skip(1).filter(|_| leaps.len() <= MOST_TWICE);
         for leap in leaps.iter().chain(back) {
             let leap = traveller.placed(graph, frame, leap);
@@ -366,6 +375,7 @@ fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: 
             );
         };
         let mut conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
+
         if conflicts.is_empty() || is_small {
             solution = shrunk(&formulas, size, 0, solution, solver, &budget.millis(60));
             (conflicts, is_small) =

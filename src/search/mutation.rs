@@ -16,8 +16,8 @@ pub struct Mutator {
     seen: Vec<[u8; 2]>,
     seeds: Vec<Input>,
     pump: Pump,
-    /// How many of the kept inputs have been pumped.
-    pumped: usize,
+    /// The kept inputs that took a new branch, and have yet to be pumped.
+    unpumped: std::collections::VecDeque<usize>,
 }
 
 struct Kept {
@@ -36,6 +36,8 @@ pub enum Sequence {
 
 const STEPS: u64 = 20_000;
 const LONGEST: u64 = 4096;
+/// Mutation starts from inputs shorter than this.
+const SHORT: i128 = 8;
 
 impl Sequence {
     /// Those that can be changed; the length of an array follows its cells.
@@ -86,7 +88,7 @@ impl Mutator {
             seen: vec![[0; 2]; runner.graph.program.nodes.len()],
             seeds,
             pump: Pump::default(),
-            pumped: 0,
+            unpumped: Default::default(),
         }
     }
 
@@ -106,12 +108,14 @@ impl Mutator {
         const BATCH: usize = 32;
         while !budget.is_spent() && !runner.open().is_empty() {
             if self.kept.is_empty() || self.random.u8(..) < 64 {
-                let input = self.sampler.next_input(runner);
+                let mut input = self.sampler.next_input(runner);
+                for source in runner.graph.program.interface.lengths() {
+                    input.streams.insert(source, Cells::listed(vec![self.random.i128(0..SHORT)]));
+                }
                 self.try_input(runner, &input, STEPS, "run", budget);
                 continue;
             }
-            if let Some(kept) = self.kept.get(self.pumped) {
-                self.pumped += 1;
+            if let Some(kept) = self.unpumped.pop_front().map(|at| &self.kept[at]) {
                 for sequence in
                     Sequence::all(&kept.input, &runner.graph.program).into_iter().take(4)
                 {
@@ -150,7 +154,7 @@ impl Mutator {
         if run.end == End::TooLong {
             return;
         }
-        let mut is_new = false;
+        let (mut is_new, mut is_first) = (false, false);
         for (seen, counts) in
             self.seen.as_flattened_mut().iter_mut().zip(runner.machine.branch_counts.as_flattened())
         {
@@ -158,6 +162,7 @@ impl Mutator {
                 let magnitude =
                     1 << (if *counts < 4 { *counts as u32 - 1 } else { counts.ilog2() + 1 }).min(7);
                 is_new |= *seen & magnitude == 0;
+                is_first |= *seen == 0;
                 *seen |= magnitude;
             }
         }
@@ -174,6 +179,7 @@ impl Mutator {
                 .chain(input.memory.values())
                 .all(|cells| cells.len() <= LONGEST)
             {
+                self.unpumped.extend(is_first.then_some(self.kept.len()));
                 self.kept.push(Kept { input, failed, steps: run.steps, chosen: 0 });
             }
         }
