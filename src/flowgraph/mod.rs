@@ -16,6 +16,7 @@ mod reducible;
 mod simplify;
 mod storage;
 mod symbolic;
+mod tail_calls;
 mod walk;
 
 pub use bytecode::Bytecode;
@@ -45,6 +46,7 @@ pub struct Flowgraph {
 
 impl Flowgraph {
     pub fn new(mut program: Program) -> Self {
+        tail_calls::make_loops(&mut program);
         inline::splice_single_calls(&mut program);
         simplify::simplify(&mut program);
         reducible::make_reducible(&mut program);

@@ -1,7 +1,7 @@
 //! Where the necessary condition confines the input to a small box, every input in it is run.
 
 use super::{Exhausted, Runner};
-use crate::flowgraph::{End, Input, SourceId, TargetId};
+use crate::flowgraph::{End, Input, Instruction, TargetId};
 use crate::limits::Budget;
 use crate::term::{Cells, Range, Symbol};
 use rustc_hash::FxHashMap;
@@ -18,10 +18,10 @@ pub fn enumerate(
 ) -> Option<Exhausted> {
     let (program, symbols) = (&runner.graph.program, &runner.graph.symbols);
     let mut sides = Vec::new();
-    for source in (0..program.sources.len())
-        .map(SourceId::new)
-        .filter(|&source| symbols.source(source).arity() == 0)
-    {
+    let read = program.instructions().filter_map(|(_, instruction)| {
+        if let Instruction::Input(_, source) = instruction { Some(*source) } else { None }
+    });
+    for source in read.filter(|&source| symbols.source(source).arity() == 0) {
         let symbol = symbols.source(source);
         sides.extend(
             bounds

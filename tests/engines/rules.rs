@@ -178,7 +178,17 @@ fn invariants_prove_what_has_no_closed_form() {
 }
 
 #[test]
-fn recursion_is_summarised() {
-    let text = "static int add(int m, int n) { return n == 0 ? m : add(m + 1, n - 1); }\n void f(int m, int n) { if (n >= 0 && add(m, n) != m + n) reach_error(); }";
+fn a_tail_call_is_a_loop() {
+    let text = "static int add(int m, int n) { if (n == 0) return m; return add(m + 1, n - 1); }\n void f(int m, int n) { if (n >= 0 && add(m, n) != m + n) reach_error(); }";
+    assert_eq!(on_text("check", text, "--engine condition")["verdict"], "unreachable");
+    assert_eq!(
+        on_text("check", &text.replace("!= m + n", "== m + 70000"), "")["verdict"],
+        "reachable"
+    );
+}
+
+#[test]
+fn other_recursion_is_summarised_by_the_horn_engine() {
+    let text = "static int count(int n) { return n == 0 ? 0 : count(n - 1) + 1; }\n void f(int n) { if (n >= 0 && count(n) != n) reach_error(); }";
     assert_eq!(on_text("check", text, "")["targets"][0]["decided_by"], "horn");
 }
