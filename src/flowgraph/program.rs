@@ -203,7 +203,7 @@ impl Program {
         VarId::new(self.variables.len() - 1)
     }
 
-    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<> {
         (0..self.nodes.len()).map(NodeId::new)
     }
 

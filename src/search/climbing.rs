@@ -42,14 +42,17 @@ struct Segment {
     ramp: i128,
 }
 
-type Score = (u32, u64);
+/// The nearest untaken branch's distance and its gap; and, to break ties, the gaps of them all.
+type Score = (u32, u64, u64);
 
 const STEPS: u64 = 300_000;
 const PATIENCE: u32 = 200;
 const MOST_TRIALS: usize = 60;
 const MOST_SEGMENTS: usize = 5;
 const LONGEST_RAMP: i128 = 2048;
-const WORST: Score = (u32::MAX, 0);
+const WORST: Score = (u32::MAX, 0, 0);
+/// What any untaken branch counts for in a tie, and the most that its gap adds.
+const UNTAKEN: u64 = 256;
 
 impl Climber {
     pub fn new(runner: &Runner) -> Self {
@@ -155,18 +158,26 @@ impl Climber {
         if segments.len() >= MOST_SEGMENTS {
             segments.remove(self.random.usize(..segments.len() - 1));
         }
-        let (place, last) = (self.random.usize(..segments.len()), segments.len() - 1);
+        let place = self.random.usize(..segments.len());
         match self.random.u8(..7) {
-            // The last cell that was read gets a value of its own.
+            // The last cell that was read, or the next, gets a value of its own.
             0 | 1 => {
-                let before: i128 = segments[..last]
-                    .iter()
-                    .map(|segment| segment.count * segment.pattern.len() as i128)
-                    .sum();
-                segments[last].count = (i128::from(self.read[sequence]) - 1 - before).max(0)
-                    / segments[last].pattern.len() as i128;
+                let (mut left, last) = (
+                    (i128::from(self.read[sequence]) - self.random.i128(0..=1)).max(0),
+                    segments.len() - 1,
+                );
+                for (place, segment) in segments.iter_mut().enumerate() {
+                    let length = segment.pattern.len() as i128;
+                    segment.count = if place == last {
+                        left / length
+                    } else {
+                        segment.count.min(left / length)
+                    };
+                    left -= segment.count * length;
+                }
+                segments.retain(|segment| segment.count > 0);
                 segments.push(self.segment(1));
-                return last + 1;
+                return segments.len() - 1;
             }
             2 => segments.insert(
                 place,
@@ -217,9 +228,12 @@ impl Climber {
             change(&mut trial, &|number| number + step);
             let found = self.score(&trial, runner);
             // Where the gap would close, if it goes on as it went.
-            let closing = |from: u64| {
-                i128::from(from).saturating_mul(step) / (i128::from(best.1) - i128::from(found.1))
-            };
+            let (before, after) =
+                if found.1 == best.1 { (best.2, found.2) } else { (best.1, found.1) };
+            let left =
+                if found.1 == best.1 { after.min(8 * step.unsigned_abs() as u64) } else { after };
+            let closing =
+                || i128::from(left).saturating_mul(step) / (i128::from(before) - i128::from(after));
             step = match found.cmp(&best) {
                 Ordering::Equal if step.abs() < farthest => {
                     // A level step is kept now and then: the next gain may need it.
@@ -231,7 +245,7 @@ impl Climber {
                     -step.signum()
                 }
                 Ordering::Less => {
-                    let next = if found.0 == best.0 { closing(found.1) } else { 0 };
+                    let next = if found.0 == best.0 { closing() } else { 0 };
                     (genome, best, setbacks) = (trial, found, 0);
                     if next == 0 {
                         step.signum()
@@ -268,7 +282,11 @@ impl Climber {
                 _ => None,
             }
         });
-        untaken.min().filter(|_| run.end != End::TooLong).unwrap_or(WORST)
+        let all = untaken.clone().map(|(_, gap)| UNTAKEN + gap.min(UNTAKEN)).sum();
+        untaken
+            .min()
+            .filter(|_| run.end != End::TooLong)
+            .map_or(WORST, |(distance, gap)| (distance, gap, all))
     }
 
     fn input(&self, genome: &Genome, runner: &Runner) -> Input {

@@ -5,7 +5,7 @@
 
 use super::Runner;
 use super::mutation::Sequence;
-use crate::flowgraph::{Input, Step};
+use crate::flowgraph::{End, Input, Step};
 use crate::limits::Budget;
 use crate::term::Cells;
 
@@ -16,7 +16,7 @@ pub struct Pump {
 }
 
 const FEW: u64 = 3;
-const MOST_REPETITIONS: u64 = 1 << 20;
+const MOST_STEPS: u64 = 1 << 21;
 const MOST_TRIES: u8 = 4;
 const MOST_PIECES: usize = 16;
 const SHORT_RUN: u64 = 5000;
@@ -44,11 +44,16 @@ impl Pump {
                 sequence.set(&mut longer, cells, program);
                 longer
             };
-            let [before, after] = [FEW, FEW + 1].map(|count| {
+            let [(first, before), (second, after)] = [FEW, FEW + 1].map(|count| {
                 runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
-                runner.machine.run(&repeated(count), SHORT_RUN, budget);
-                runner.machine.gaps.take().unwrap_or_default()
+                let run = runner.machine.run(&repeated(count), SHORT_RUN, budget);
+                (run, runner.machine.gaps.take().unwrap_or_default())
             });
+            if second.end == End::TooLong {
+                continue;
+            }
+            let steps =
+                |count: u64| SHORT_RUN + (second.steps.saturating_sub(first.steps) + 1) * count;
             let mut counts = Vec::new();
             for (node, (&before, &after)) in before
                 .iter()
@@ -60,7 +65,8 @@ impl Pump {
                 let is_open =
                     seen[node].contains(&0) && matches!(program.nodes[node].step, Step::Branch(..));
                 if is_open
-                    && count <= MOST_REPETITIONS
+                    && count <= MOST_STEPS
+                    && steps(count) <= MOST_STEPS
                     && *self
                         .tried
                         .entry(node)
@@ -74,12 +80,7 @@ impl Pump {
             counts.sort_unstable();
             counts.dedup();
             for count in counts {
-                runner.attempt(
-                    &repeated(count),
-                    SHORT_RUN + 16 * count,
-                    "run",
-                    &runner.overall.clone(),
-                );
+                runner.attempt(&repeated(count), steps(count), "run", &runner.overall.clone());
             }
         }
     }
