@@ -195,6 +195,7 @@ impl Prover<'_> {
         with_candidates: bool,
         budget: &Budget,
     ) {
+        let graph = &*self.shared.graph;
         self.each_node(condition, budget, &|prover, node, budget| {
             let query = condition.query(&[node], false);
             let mut queries = Vec::from_iter(query.sliced().map(|sliced| (sliced, Depth::ENDS)));
@@ -202,6 +203,15 @@ impl Prover<'_> {
             queries.push((query, Depth::ENDS));
             queries.extend(has_binders.then(|| (condition.query(&[node], false), Depth::MATCHED)));
             for (query, depth) in queries {
+                // The first model often reaches the target, and is cheaper than more instances.
+                if with_candidates && depth.rounds > Depth::ENDS.rounds {
+                    let part = budget.at_most(budget.remaining() / 4);
+                    let first = condition.query(&[node], true).unfold(Depth::ENDS, &part);
+                    refine(first, 1, &mut prover.runner, &mut prover.solver, &part);
+                    if !graph.program[node].step.may_reach(prover.runner.open()) {
+                        return None;
+                    }
+                }
                 let part = budget.at_most(budget.remaining() / 2);
                 match query.unfold(depth, &part).decide(&mut prover.solver, &part) {
                     Decision::Refuted(refuted) => return Some(refuted),

@@ -83,6 +83,12 @@ const CASES: &[(&str, &str, &str, &str)] = &[
     ),
     (
         "unknown",
+        "x = 150; for (i = 0; i < n; i++) if (++x == 100) x = 0;",
+        "n != 1 || x == 151",
+        "n == 40 && x == 190",
+    ),
+    (
+        "unknown",
         "x = a[0]; for (i = 0; i < n; i++) if (a[i] > x) x = a[i];",
         "x >= a[p]",
         "n == 40 && x == a[0] && x == a[39]",
