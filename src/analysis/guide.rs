@@ -70,15 +70,10 @@ impl Guide {
             self.query(path, true).unfold(Depth::MATCHED, budget),
             budget.at_most(budget.remaining() / 2),
         );
-        if refine(
-            query,
-            REFINEMENTS,
-            &mut Runner::new(&self.graph, &board, budget),
-            &mut self.solver,
-            &half,
-        )
-        .is_some()
-        {
+        let mut runner = Runner::new(&self.graph, &board, budget);
+        // A simpler input might leave the caller's path.
+        runner.keeps_inputs = true;
+        if refine(query, REFINEMENTS, &mut runner, &mut self.solver, &half).is_some() {
             return None;
         } else if let Some(witness) = board.sheet().tests.first() {
             return Some((witness.input.clone(), true));

@@ -22,6 +22,8 @@ pub struct Runner<'a> {
     open: (Option<u64>, Vec<TargetId>),
     /// Whether the targets are branches to cover, so that a test runs to its end.
     covering: bool,
+    /// Whether an input that reaches a target is handed in as it is, and not made simpler first.
+    pub keeps_inputs: bool,
     /// How many inputs were handed in that depend on uninitialised memory.
     fragile: u32,
 }
@@ -36,6 +38,7 @@ impl<'a> Runner<'a> {
             overall: overall.clone(),
             open: (None, Vec::new()),
             covering,
+            keeps_inputs: covering,
             fragile: 0,
         }
     }
@@ -65,7 +68,7 @@ impl<'a> Runner<'a> {
         let counts =
             if self.covering { run.end == End::Halted } else { matches!(run.end, End::Target(_)) };
         if counts && run.reached.iter().any(|target| self.open.1.binary_search(target).is_ok()) {
-            let (simpler, its_run) = if self.covering {
+            let (simpler, its_run) = if self.keeps_inputs {
                 (input.clone(), run.clone())
             } else {
                 simplified(&mut self.machine, self.graph, input, &run, &self.overall)

@@ -28,9 +28,11 @@ fn build(folder: &Path, harness: &Path, compiler: &str) {
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
 }
 
-fn reaches(harness: &str, header: &str, lines: [u32; 10]) {
+/// Each line starts a statement. A copy of the header has the native program exit there.
+fn reaches(harness: &str, header: &str, lines: [usize; 10]) {
     let (work, harness) = (tempfile::tempdir().expect("a folder"), in_project(harness));
-    build(work.path(), &harness, "gcc --coverage");
+    let text = std::fs::read_to_string(Path::new("/usr/include").join(header)).expect("the header");
+    std::fs::create_dir(work.path().join("stb")).expect("a folder");
     for line in lines {
         let report = farreach(
             work.path(),
@@ -39,18 +41,12 @@ fn reaches(harness: &str, header: &str, lines: [u32; 10]) {
             &format!("--target {header}:{line} --corpus {line}"),
         );
         assert_eq!(report["verdict"], "reachable", "{header}:{line}");
-        let listing = shell(work.path(), &format!("rm -f *.gcda; ./native < {line}/$(ls {line}); gcov harness.o > /dev/null; cat {header}.gcov")).stdout;
-        let listing = String::from_utf8_lossy(&listing);
-        let count = listing.lines().find_map(|row| {
-            row.split_once(':')
-                .filter(|(_, rest)| rest.trim_start().starts_with(&format!("{line}:")))
-        });
-        assert!(
-            count.is_some_and(|(count, _)| count
-                .trim()
-                .starts_with(|digit: char| digit.is_ascii_digit())),
-            "{header}:{line}: {count:?}"
-        );
+        let mut marked: Vec<_> = text.lines().map(String::from).collect();
+        marked[line - 1].insert_str(0, "if (1) _Exit(107); else ");
+        std::fs::write(work.path().join(header), marked.join("\n")).expect("a copy");
+        build(work.path(), &harness, "clang -I. -include stdlib.h");
+        let run = shell(work.path(), &format!("./native < {line}/$(ls {line})"));
+        assert_eq!(run.status.code(), Some(107), "{header}:{line}");
     }
 }
 
@@ -67,8 +63,8 @@ fn ten_deeply_nested_lines_of_jsmn() {
 fn ten_deeply_nested_lines_of_stb_c_lexer() {
     reaches(
         "tests/harnesses/c_tokens.c",
-        "stb_c_lexer.h",
-        [520, 530, 532, 545, 568, 570, 671, 673, 724, 749],
+        "stb/stb_c_lexer.h",
+        [520, 530, 532, 545, 568, 570, 671, 673, 725, 749],
     );
 }
 
