@@ -14,6 +14,8 @@ enum Progress {
     Usual,
     /// Such a turn is nearly free.
     Gaining,
+    /// Such a turn is dear.
+    Losing,
     Over,
 }
 
@@ -56,7 +58,7 @@ pub fn execute(shared: &Shared) {
             shared.exhausted(&exhausted, "search");
         }
         shared.note_failure(&solver.borrow());
-        over_if(exhaustive.is_over())
+        if exhaustive.is_sprawling() { Progress::Losing } else { over_if(exhaustive.is_over()) }
     };
     let mut turns: Vec<Turn> = vec![(5, &mut leap), (3, &mut step)];
     turns.drain(..usize::from(shared.settings.engine == Engine::Unguided));
@@ -119,6 +121,7 @@ fn take_turns<'a>(shared: &Shared, runner: &mut Runner<'a>, turns: Vec<Turn<'_, 
         match engine(runner, &shared.budget.at_most(time)) {
             Progress::Usual => *had += start.elapsed(),
             Progress::Gaining => *had += start.elapsed() / 8,
+            Progress::Losing => *had += start.elapsed() * 4,
             Progress::Over => drop(turns.remove(next)),
         }
     }

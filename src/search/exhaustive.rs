@@ -91,6 +91,11 @@ impl<'a> Exhaustive<'a> {
         self.states.is_empty()
     }
 
+    /// Whether so many states wait that the search is unlikely to end.
+    pub fn is_sprawling(&self) -> bool {
+        self.states.len() > 100
+    }
+
     pub fn advance(
         &mut self,
         runner: &mut Runner,
