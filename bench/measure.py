@@ -141,7 +141,7 @@ def first_target(command: Command) -> dict[str, Any]:
 
 def ratio(measured: float, base: float, valid: bool = True) -> str:
     """A run without the expected verdict did other work, so it has no ratio."""
-    return f"{measured / base:.2f}×" if valid else "unsolved"
+    return f"{measured / base:.2f}×" if valid and base else "unsolved"
 
 
 def megabytes(size: int) -> str:

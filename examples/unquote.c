@@ -7,7 +7,7 @@
 #define LONGEST CAPACITY // CAPACITY - 1 mends it
 #endif
 
-static char buffer[CAPACITY];
+char buffer[CAPACITY];
 
 int LLVMFuzzerTestOneInput(const uint8_t *text, size_t size) {
     size_t length = 0;
