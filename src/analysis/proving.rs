@@ -5,13 +5,14 @@
 use super::Engine;
 use super::proofs::{self, Refutation};
 use super::schedule::Shared;
-use crate::condition::{Decision, NecessaryCondition, Query, Wording};
+use crate::condition::{Decision, NecessaryCondition, Query, Refuted, Wording};
 use crate::flowgraph::{Liveness, NodeId, TargetId};
 use crate::invariant::{Guesses, prove_by_clauses};
 use crate::limits::Budget;
 use crate::search::{Ledger, Runner, enumerate, refine};
 use crate::solver::{Depth, Solver};
 use crate::summary::{Summariser, Tools};
+use std::rc::Rc;
 use std::sync::{Arc, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -21,6 +22,7 @@ enum Attempt {
     Enumeration,
     Unrolling,
     Invariants,
+    Induction,
     Clauses,
     /// Invariants that strengthen the summaries, where the others stand alone.
     Strengthening,
@@ -35,6 +37,7 @@ struct Prover<'a> {
     /// The strongest condition so far that has a summary for each loop.
     condition: Option<Arc<NecessaryCondition>>,
     refutations: Vec<Refutation>,
+    slice: Option<(Vec<TargetId>, Rc<Liveness>)>,
     /// Whether a time limit cut the current attempt short.
     was_cut: bool,
 }
@@ -53,6 +56,7 @@ pub fn prove(shared: &Shared) {
         solver: Solver::new(budget, settings.dump_queries.clone()),
         condition: None,
         refutations: Vec::new(),
+        slice: None,
         was_cut: false,
     };
     let mut attempts = match settings.engine {
@@ -63,6 +67,7 @@ pub fn prove(shared: &Shared) {
                 Enumeration,
                 Unrolling,
                 Invariants,
+                Induction,
                 Clauses,
                 Strengthening,
                 Race,
@@ -115,7 +120,7 @@ impl Prover<'_> {
             {
                 let guesses = Guesses::new(
                     graph,
-                    &Liveness::sliced(&graph.program, &open),
+                    &self.slice(),
                     attempt == Attempt::WideInvariants,
                     &budget.at_most(budget.remaining() / 5),
                 );
@@ -147,6 +152,12 @@ impl Prover<'_> {
                     }
                 }
             }
+            (Attempt::Induction, Some(condition)) => {
+                self.each_node(&condition, budget, &|prover, node, budget| {
+                    let query = condition.query(&[node], false);
+                    prover.refute(query.by_induction(Depth::MATCHED, budget)?, budget)
+                })
+            }
             (Attempt::Race, Some(condition)) => {
                 self.each_node(&condition, budget, &|prover, node, budget| {
                     prover.race(&condition, node, budget)
@@ -155,6 +166,14 @@ impl Prover<'_> {
             _ => {}
         }
         self.was_cut |= budget.is_spent();
+    }
+
+    /// The slice for the targets that are open.
+    fn slice(&mut self) -> Rc<Liveness> {
+        let open = self.shared.board.open();
+        self.slice.take_if(|(targets, _)| *targets != open);
+        let slice = || (open.clone(), Rc::new(Liveness::sliced(&self.shared.graph.program, &open)));
+        self.slice.get_or_insert_with(slice).1.clone()
     }
 
     /// Also tells the other worker, and the report in case nothing more comes of it.
@@ -172,6 +191,7 @@ impl Prover<'_> {
         budget: &Budget,
     ) -> (Arc<NecessaryCondition>, bool) {
         let (graph, part) = (&*self.shared.graph, budget.at_most(budget.remaining() * 2 / 3));
+        let slice = self.slice();
         let mut summariser = Summariser::new(Tools {
             solver: &mut self.solver,
             budget: part.clone(),
@@ -180,11 +200,7 @@ impl Prover<'_> {
         summariser.guesses = guesses;
         summariser.unrolling = if attempt == Attempt::Unrolling { UNROLLED_ITERATIONS } else { 0 };
         summariser.is_forgetful = matches!(attempt, Attempt::Invariants | Attempt::WideInvariants);
-        let condition = NecessaryCondition::build(
-            graph,
-            &Liveness::sliced(&graph.program, &self.shared.board.open()),
-            &mut summariser,
-        );
+        let condition = NecessaryCondition::build(graph, &slice, &mut summariser);
         self.was_cut |= part.remaining() < budget.remaining() / 4;
         (Arc::new(condition), summariser.has_unrolled)
     }
@@ -213,10 +229,8 @@ impl Prover<'_> {
                     }
                 }
                 let part = budget.at_most(budget.remaining() / 2);
-                match query.unfold(depth, &part).decide(&mut prover.solver, &part) {
-                    Decision::Refuted(refuted) => return Some(refuted),
-                    Decision::Unknown => prover.was_cut = true,
-                    Decision::Candidate(..) => {}
+                if let Some(refuted) = prover.refute(query.unfold(depth, &part), &part) {
+                    return Some(refuted);
                 }
             }
             let part = budget.at_most(budget.remaining() / 3);
@@ -230,12 +244,21 @@ impl Prover<'_> {
         });
     }
 
+    fn refute(&mut self, query: Query, budget: &Budget) -> Option<Refuted> {
+        match query.decide(&mut self.solver, budget) {
+            Decision::Refuted(refuted) => return Some(refuted),
+            Decision::Unknown => self.was_cut = true,
+            Decision::Candidate(..) => {}
+        }
+        None
+    }
+
     fn race(
         &mut self,
         condition: &NecessaryCondition,
         node: NodeId,
         budget: &Budget,
-    ) -> Option<crate::condition::Refuted> {
+    ) -> Option<Refuted> {
         const INDUCTION_DEPTH: usize = 4;
         let is_full = self.shared.settings.summaries == super::Summaries::Full;
         let depth = Depth {
@@ -267,7 +290,7 @@ impl Prover<'_> {
         &mut self,
         condition: &Arc<NecessaryCondition>,
         budget: &Budget,
-        refute: &dyn Fn(&mut Self, NodeId, &Budget) -> Option<crate::condition::Refuted>,
+        refute: &dyn Fn(&mut Self, NodeId, &Budget) -> Option<Refuted>,
     ) {
         let (graph, board) = (&*self.shared.graph, &self.shared.board);
         let open = board.open();

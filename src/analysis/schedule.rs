@@ -74,6 +74,7 @@ pub fn check(
         Engine::Search => &[proving::prove, finding::execute],
         Engine::Auto => &[finding::run, proving::prove, finding::execute],
     };
+    tracing::debug!(nodes = graph.program.nodes.len(), "the engines start");
     shared.board.sheet().working = workers.len();
     for &work in workers {
         let own = shared.clone();

@@ -14,9 +14,9 @@ use std::time::Duration;
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
-    /// Log what the engines do, on standard error
-    #[arg(short, long, global = true)]
-    pub verbose: bool,
+    /// Log what the engines do, on standard error; twice for each step
+    #[arg(short, long, global = true, action = clap::ArgAction::Count)]
+    pub verbose: u8,
 }
 
 const EXAMPLES: &str = "\

@@ -23,8 +23,9 @@ use failure::Failure;
 /// Runs the command that the process's arguments name, and ends the process with its exit code.
 pub fn main() -> ! {
     let cli = Cli::parse();
-    if cli.verbose {
-        let logs = tracing_subscriber::fmt().with_max_level(tracing::Level::DEBUG);
+    if cli.verbose > 0 {
+        let level = if cli.verbose == 1 { tracing::Level::DEBUG } else { tracing::Level::TRACE };
+        let logs = tracing_subscriber::fmt().with_max_level(level);
         logs.with_timer(tracing_subscriber::fmt::time::uptime())
             .with_writer(std::io::stderr)
             .init();

@@ -30,6 +30,8 @@ pub struct Query {
     pub(super) nodes: Vec<NodeId>,
     /// Instances of its quantifiers so far.
     pub lemmas: Vec<Term>,
+    /// The size that a lemma takes to be the least in any solution.
+    pub(super) induction: Option<Symbol>,
 }
 
 /// Evidence that no execution comes to some nodes: their condition is unsatisfiable.
@@ -86,6 +88,7 @@ impl NecessaryCondition {
             origins: Vec::new(),
             nodes: nodes.to_vec(),
             lemmas: Vec::new(),
+            induction: None,
         };
         let Some(first) = ways.first() else {
             query.push(Term::bool(false), None);
@@ -192,6 +195,7 @@ impl Query {
             origins,
             nodes: self.nodes.clone(),
             lemmas: Vec::new(),
+            induction: None,
         })
     }
 

@@ -70,7 +70,11 @@ impl NecessaryCondition {
         warnings.dedup();
         warnings.truncate(MOST_REMARKS);
         warnings.extend(self.contradiction(graph, &tests, refuted.nodes()));
-        (self.argument(graph, &tests, &loops), warnings)
+        let induction = query.induction.map(|size| Remark {
+            span: Span::default(),
+            text: format!("by induction on {0}, it is not reached with {0} - 1", size.name()),
+        });
+        (induction.into_iter().chain(self.argument(graph, &tests, &loops)).collect(), warnings)
     }
 
     /// Why no backbone comes to a target: a test on the way has one outcome only.

@@ -97,15 +97,9 @@ impl Bytecode {
     pub fn compile(program: &Program, loops: &Loops) -> Self {
         let mut compiled = Self {
             registers: vec![0; program.variables.len()],
-            locals: vec![Vec::new(); program.functions.len()],
+            locals: program.locals(),
             ..Self::default()
         };
-        for (index, variable) in program.variables.iter().enumerate() {
-            variable
-                .owner
-                .into_iter()
-                .for_each(|owner| compiled.locals[owner.index()].push(VarId::new(index)));
-        }
         for node in program.node_ids() {
             compiled.starts.push(compiled.code.len() as u32);
             compiled.scratch.1 = 0;

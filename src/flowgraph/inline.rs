@@ -1,7 +1,7 @@
 //! Splices in each function that has one call. The front end copies a function for each of its
 //! calls within a budget, so only recursion and what lies beyond that budget stay calls.
 
-use super::{Expr, FunctionId, Instruction, NodeId, Program, Span, Step, VarId};
+use super::{FunctionId, Instruction, NodeId, Program, Step};
 
 pub fn splice_single_calls(program: &mut Program) {
     let mut calls = vec![Vec::new(); program.functions.len()];
@@ -24,11 +24,11 @@ pub fn splice_single_calls(program: &mut Program) {
         };
         let (callee, span) = (program.functions[index].clone(), program[call].span);
         let passing = callee.parameters.into_iter().zip(arguments);
-        program[call].step = assignments(program, passing.collect(), callee.entry, span);
+        program[call].step = program.assignments(passing.collect(), callee.entry, span);
         for &exit in &returns[index] {
             let returning =
                 results.iter().copied().zip(callee.results.iter().map(|&result| result.into()));
-            program[exit].step = assignments(program, returning.collect(), next, span);
+            program[exit].step = program.assignments(returning.collect(), next, span);
         }
     }
     for variable in &mut program.variables {
@@ -50,11 +50,4 @@ fn callers(program: &Program, calls: &[Vec<NodeId>]) -> Vec<Option<FunctionId>> 
         }
     }
     calls.iter().map(|calls| calls.last().and_then(|call| home[call.index()])).collect()
-}
-
-fn assignments(program: &mut Program, pairs: Vec<(VarId, Expr)>, next: NodeId, span: Span) -> Step {
-    let chain = pairs.into_iter().rev().fold(next, |next, (variable, value)| {
-        program.add_node(Step::Do(Instruction::Assign(variable, value), next), span)
-    });
-    Step::Do(Instruction::Skip, chain)
 }

@@ -47,6 +47,8 @@ pub struct Interface {
     pub standard_input: Option<Parameter>,
     pub stubs: Vec<Stub>,
     pub assumptions: Vec<String>,
+    /// The program's short string literals, which an input may have to spell.
+    pub words: Vec<Vec<u32>>,
     pub pointer_bytes: u64,
     /// Whether the entry cannot be called from another file.
     pub entry_is_static: bool,

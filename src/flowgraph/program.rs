@@ -215,6 +215,25 @@ impl Program {
         self.node_ids().filter_map(|node| Some((node, self[node].step.instruction()?)))
     }
 
+    /// For each function, the variables of which each call has its own copy.
+    pub fn locals(&self) -> Vec<Vec<VarId>> {
+        let mut locals = vec![Vec::new(); self.functions.len()];
+        for (index, variable) in self.variables.iter().enumerate() {
+            if let Some(owner) = variable.owner {
+                locals[owner.index()].push(VarId::new(index));
+            }
+        }
+        locals
+    }
+
+    /// A step that makes the assignments in turn, and goes on to `next`.
+    pub fn assignments(&mut self, pairs: Vec<(VarId, Expr)>, next: NodeId, span: Span) -> Step {
+        let chain = pairs.into_iter().rev().fold(next, |next, (variable, value)| {
+            self.add_node(Step::Do(Instruction::Assign(variable, value), next), span)
+        });
+        Step::Do(Instruction::Skip, chain)
+    }
+
     /// The node's successors, and the entry of the function that it calls.
     pub fn onward(&self, node: NodeId) -> impl Iterator<Item = NodeId> + use<> {
         let step = &self[node].step;

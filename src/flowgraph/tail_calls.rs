@@ -22,13 +22,7 @@ pub fn make_loops(program: &mut Program) {
             .collect();
         let passing = parameters.into_iter().zip(held.iter().map(|&value| Expr::Var(value)));
         let assignments: Vec<_> = held.iter().copied().zip(arguments).chain(passing).collect();
-        let first = assignments.into_iter().rev().fold(
-            program[function].entry,
-            |next, (variable, value)| {
-                program.add_node(Step::Do(Instruction::Assign(variable, value), next), span)
-            },
-        );
-        program[node].step = Step::Do(Instruction::Skip, first);
+        program[node].step = program.assignments(assignments, program[function].entry, span);
     }
 }
 

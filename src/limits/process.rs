@@ -16,6 +16,8 @@ pub struct Child {
     process: std::process::Child,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
+    /// Kept between reads, since clearing it would cost more than most of them.
+    buffer: Box<[u8]>,
 }
 
 impl Child {
@@ -43,7 +45,12 @@ impl Child {
             unsafe { libc::fcntl(input.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) };
         }
         CHILDREN.lock().unwrap_or_else(PoisonError::into_inner).push(process.id());
-        Ok(Self { process, output: Vec::new(), errors: Vec::new() })
+        Ok(Self {
+            process,
+            output: Vec::new(),
+            errors: Vec::new(),
+            buffer: vec![0; 1 << 16].into(),
+        })
     }
 
     /// Sends `input` and gathers output until `done` accepts it.
@@ -112,10 +119,10 @@ impl Child {
             }
         }
         if fds[1].revents != 0 {
-            read_some(&mut process.stdout, &mut self.output)?;
+            read_some(&mut process.stdout, &mut self.buffer, &mut self.output)?;
         }
         if fds[2].revents != 0 {
-            read_some(&mut process.stderr, &mut self.errors)?;
+            read_some(&mut process.stderr, &mut self.buffer, &mut self.errors)?;
             self.errors.truncate(ERRORS_KEPT);
         }
         Ok(())
@@ -134,9 +141,12 @@ impl Drop for Child {
     }
 }
 
-fn read_some(stream: &mut Option<impl Read>, into: &mut Vec<u8>) -> io::Result<()> {
-    let mut buffer = [0; 1 << 16];
-    match stream.as_mut().map_or(Ok(0), |stream| stream.read(&mut buffer)) {
+fn read_some(
+    stream: &mut Option<impl Read>,
+    buffer: &mut [u8],
+    into: &mut Vec<u8>,
+) -> io::Result<()> {
+    match stream.as_mut().map_or(Ok(0), |stream| stream.read(buffer)) {
         Ok(0) => *stream = None,
         Ok(count) => into.extend_from_slice(&buffer[..count]),
         Err(error) if error.kind() == ErrorKind::Interrupted => {}

@@ -1,34 +1,25 @@
 //! Turns a lap into a leap: the same lap, κ ≥ 0 times (as in Kroening, Lewis and Weissenbacher,
 //! *Under-approximating Loops in C Programs*).
 //!
-//! The summary layer's exact rules give the closed forms. Each cell of input that the lap tests is
-//! taken to be the same in every iteration, or to rise evenly, so the leap has no quantifier. What
-//! differs from lap to lap and would multiply κ, such as an inner count, is fixed at its extremes.
+//! Once the lap's cells of input are frozen and its inner counts pinned, the summary layer's exact
+//! rules give the closed forms.
 
-use super::candidate::shrunk;
+use super::freezing::Frozen;
 use super::lap::{Frame, Lap};
 use super::runs::{Level, Run};
 use super::throughout::Throughout;
-use crate::flowgraph::{Flowgraph, VarId};
+use crate::flowgraph::Flowgraph;
 use crate::solver::{Answer, Solution, Theory};
 use crate::summary::{Iteration, Recurrence, Tools, solve_exactly};
-use crate::term::{Op, Role, Substitution, Symbol, Term, small};
+use crate::term::{Op, Role, Substitution, Symbol, Term};
 
 /// A lap that cannot be taken this often is no cycle.
 const REPEATABLE: i128 = 6;
-const LARGEST_PINNED: i128 = 1 << 32;
 
 pub struct Accelerator<'a, 'b> {
     pub graph: &'a Flowgraph,
     pub frame: &'a Frame,
     pub tools: &'a mut Tools<'b>,
-}
-
-/// A cell that the lap reads, and the symbol that stands for its value.
-struct Frozen {
-    read: Term,
-    value: Symbol,
-    ramp: i128,
 }
 
 impl Accelerator<'_, '_> {
@@ -71,36 +62,6 @@ impl Accelerator<'_, '_> {
         }
     }
 
-    /// Puts in for each inner counter the value that the guard forces on it.
-    pub fn without_determined(&mut self, mut lap: Lap) -> Lap {
-        for local in lap.locals.clone().into_iter().filter(|local| local.role() == Role::Counter) {
-            let root = |test: Term| {
-                test.arg(0).affine_in(local).and_then(|(base, slope)| {
-                    slope.as_small().filter(|slope| slope.abs() == 1).map(|slope| base * -slope)
-                })
-            };
-            let mut guesses: Vec<_> = lap
-                .guard
-                .iter()
-                .filter(|test| matches!(test.op(), Op::Zero | Op::NonNegative))
-                .filter_map(|&test| root(test))
-                .collect();
-            guesses.retain(|guess| {
-                guess.as_small().is_none_or(|value| value.abs() < (1 << 31) - 1000)
-            });
-            let goals: Vec<_> = guesses.iter().map(|guess| guess.equals(local)).collect();
-            let answers = if goals.is_empty() {
-                Vec::new()
-            } else {
-                self.tools.consequences(&lap.guard, &goals)
-            };
-            if let Some(place) = answers.iter().position(|&holds| holds) {
-                lap = fixed(&lap, local, guesses[place]);
-            }
-        }
-        lap
-    }
-
     /// Writes as a constant step what is one, such as the way to the next node of a list.
     pub fn with_plain_steps(&mut self, mut lap: Lap) -> Lap {
         for (place, &(_, own)) in self.frame.changed.iter().enumerate() {
@@ -119,79 +80,6 @@ impl Accelerator<'_, '_> {
             }
         }
         lap
-    }
-
-    fn frozen(&self, lap: &Lap) -> (Lap, Vec<Frozen>) {
-        let is_input = |part: &Term| {
-            matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised) || self.written(*function).is_some())
-                && self.frame.changes(*part)
-        };
-        let reads =
-            Term::subterms(&[&lap.guard[..], &lap.scalars()].concat()).into_iter().filter(is_input);
-        let mut frozen: Vec<_> = reads
-            .filter_map(|read| {
-                Some(Frozen { read, value: read.head()?.sibling(Role::Input, 0), ramp: 0 })
-            })
-            .collect();
-        let mut known = Substitution::default();
-        for cell in &mut frozen {
-            let whole = cell.read;
-            cell.read = whole
-                .with_args(&whole.args().iter().map(|&arg| known.apply(arg)).collect::<Vec<_>>());
-            known.replace(whole, cell.value.into());
-        }
-        let mut frozen_lap = Lap { runs: Vec::new(), ..lap.clone() }.rewritten(&mut known);
-        frozen_lap.runs = lap
-            .runs
-            .iter()
-            .map(|run| Run {
-                first: run.first.with_args(
-                    &run.first.args().iter().map(|&arg| known.apply(arg)).collect::<Vec<_>>(),
-                ),
-                ..run.rewritten(&mut known)
-            })
-            .collect();
-        frozen_lap.locals.extend(frozen.iter().map(|cell| cell.value));
-        // A cell of an array that the loop writes may no longer hold its input. It is taken to,
-        // and the run will tell. In any other array it is checked at the ends of the leap.
-        frozen.retain_mut(|cell| {
-            let Some(array) = cell.read.head().and_then(|function| self.written(function)) else {
-                return true;
-            };
-
-            frozen_lap.is_exact = false;
-            let initial =
-                self.graph.symbols.array(array).filter(|initial| initial.role() == Role::Input);
-            frozen_lap.guard.extend(initial.is_none().then(|| cell.read.equals(cell.value)));
-            initial.inspect(|&initial| cell.read = Term::apply(initial, cell.read.args())).is_some()
-        });
-        (frozen_lap, frozen)
-    }
-
-    /// The array that the loop writes and `function` stands for.
-    fn written(&self, function: Symbol) -> Option<VarId> {
-        self.frame.changed.iter().find(|(_, own)| *own == function).map(|(array, _)| *array)
-    }
-
-    /// Reads from three laps in a row how each cell's value moves.
-    fn find_ramps(&mut self, lap: &Lap, frozen: &mut [Frozen]) -> bool {
-        if frozen.is_empty() || !lap.locals.is_empty() {
-            return false;
-        }
-        let mut onward = Substitution::of(
-            self.frame.changed.iter().map(|(_, own)| *own).zip(lap.next.iter().copied()),
-        );
-        let mut formulas = lap.then(lap, self.frame).then(lap, self.frame).guard;
-        let rises: Vec<_> = frozen.iter().map(|cell| onward.apply(cell.read) - cell.read).collect();
-        formulas.extend(rises.iter().map(|&rise| onward.apply(rise).equals(rise)));
-        let Some(solution) = self.solution(&formulas) else { return false };
-        let size = Term::sum(rises.iter().map(|&rise| rise.greater_of(-rise)));
-        let mut solution =
-            shrunk(&formulas, size, 1, solution, self.tools.solver, &self.tools.budget.millis(100));
-        frozen.iter_mut().zip(rises).for_each(|(cell, rise)| {
-            cell.ramp = solution.value(rise).as_ref().and_then(small).unwrap_or(0)
-        });
-        frozen.iter().any(|cell| cell.ramp != 0)
     }
 
     fn variants(&mut self, lap: &Lap, frozen: &[Frozen], precondition: Term) -> Vec<Lap> {
@@ -222,64 +110,6 @@ impl Accelerator<'_, '_> {
             .iter()
             .filter_map(|values| self.repeated(lap, frozen, values, precondition))
             .collect()
-    }
-
-    /// Values for the `factors`, each in turn as great or as small as the lap allows.
-    fn extremes(
-        &mut self,
-        lap: &Lap,
-        factors: &[Symbol],
-        greatest: bool,
-    ) -> Option<Vec<(Symbol, Term)>> {
-        let mut formulas = lap.guard.clone();
-        let mut solution = self.solution(&formulas)?;
-        let mut values = Vec::new();
-        for &factor in factors {
-            let own = Term::from(factor);
-            let (mut reached, mut refused) = (
-                small(&solution.value(own)?)?,
-                if greatest {
-                    LARGEST_PINNED
-                } else {
-                    factor.range().low().unwrap_or(0).max(0) - 1
-                },
-            );
-            // What has no small bound stays as it is: a cycle needs room to repeat.
-            if greatest
-                && self.solution(&[&formulas[..], &[own.at_least(1 << 24)]].concat()).is_some()
-            {
-                return None;
-            }
-            refused = refused.min(1 << 24);
-            for attempt in 0..26 {
-                if (reached - refused).abs() <= 1 || (reached > refused) == greatest {
-                    break;
-                }
-                let limit = match attempt {
-                    0 => reached + (refused - reached).signum(),
-                    1 if greatest => (reached * 2).max(256).min(refused - 1),
-                    1 => refused + 1,
-                    _ => (reached + refused) / 2,
-                };
-                match self.solution(
-                    &[
-                        &formulas[..],
-                        &[if greatest {
-                            own.at_least(limit)
-                        } else {
-                            own.at_most(limit) & own.at_least(refused + 1)
-                        }],
-                    ]
-                    .concat(),
-                ) {
-                    Some(mut better) => (reached, solution) = (small(&better.value(own)?)?, better),
-                    None => refused = limit,
-                }
-            }
-            formulas.push(own.equals(reached));
-            values.push((factor, Term::int(reached)));
-        }
-        Some(values)
     }
 
     fn repeated(
@@ -427,12 +257,6 @@ impl Accelerator<'_, '_> {
             ..leap
         })
     }
-}
-
-fn fixed(lap: &Lap, local: Symbol, value: Term) -> Lap {
-    let mut lap = lap.case(value.at_least(0), local.into(), value);
-    lap.locals.retain(|&other| other != local);
-    lap
 }
 
 /// All that the guard asks of a cell, if it asks nothing of it that involves the rest.

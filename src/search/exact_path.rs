@@ -3,7 +3,7 @@
 //! The model is checked here, by evaluation, against every literal of the path; the solver is not
 //! trusted for it. The path must depend on nothing but scalar inputs and its own counters.
 
-use super::leaping::Traveller;
+use super::traveller::Traveller;
 use super::{Confirmation, Runner, Witness};
 use crate::flowgraph::{End, Input, SourceId, SourceKind, TargetId, TargetKind};
 use crate::term::{Cells, Model, Role, Term};

@@ -54,11 +54,7 @@ pub struct Executor<'a> {
 
 impl<'a> Executor<'a> {
     pub fn new(graph: &'a Flowgraph, targets: &[TargetId]) -> Self {
-        let mut locals = vec![Vec::new(); graph.program.functions.len()];
-        for (at, variable) in graph.program.variables.iter().enumerate() {
-            variable.owner.into_iter().for_each(|owner| locals[owner.index()].push(VarId::new(at)));
-        }
-        let mut executor = Self { graph, distances: Vec::new(), locals };
+        let mut executor = Self { graph, distances: Vec::new(), locals: graph.program.locals() };
         executor.aim(targets);
         executor
     }

@@ -32,6 +32,8 @@ pub struct Exhaustive<'a> {
     visits: Vec<u32>,
     age: u64,
     turns: u64,
+    /// The most literals that a path has had.
+    longest: usize,
     /// Targets to which a path came that was neither refuted nor confirmed.
     doubted: Vec<TargetId>,
     has_dropped: bool,
@@ -50,6 +52,7 @@ struct Guide {
 }
 
 const MOST_STATES: usize = 100_000;
+const LONG_PATH: usize = 128;
 /// Iterations that a state may run in one turn.
 const TURN: usize = 200;
 const STEPS: u64 = 20_000_000;
@@ -67,6 +70,7 @@ impl<'a> Exhaustive<'a> {
             ranked: BTreeSet::new(),
             age: 0,
             turns: 0,
+            longest: 0,
             doubted: Vec::new(),
             has_dropped: false,
             paths: 0,
@@ -91,9 +95,9 @@ impl<'a> Exhaustive<'a> {
         self.states.is_empty()
     }
 
-    /// Whether so many states wait that the search is unlikely to end.
+    /// Whether some path has forked so often that the search is unlikely to end.
     pub fn is_sprawling(&self) -> bool {
-        self.states.len() > 100
+        self.longest > LONG_PATH
     }
 
     pub fn advance(
@@ -214,6 +218,7 @@ impl<'a> Exhaustive<'a> {
         let visits = &mut self.visits[execution.node.index()];
         *visits += 1;
         self.age += 1;
+        self.longest = self.longest.max(execution.constraints.path.len());
         self.ranked.insert((visits.ilog2(), std::cmp::Reverse(self.age)));
         self.states.insert(self.age, (visits.ilog2(), execution));
     }

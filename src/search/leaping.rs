@@ -6,20 +6,20 @@
 //! The search starts again with longer cycles when the shorter find nothing.
 
 use super::acceleration::Accelerator;
-use super::candidate::{Canvas, lengths, shrunk};
+use super::arrival::arrive;
 use super::execution::{Execution, Executor, Stop};
+use super::frontier::Frontier;
 use super::lap::{Frame, Lap};
 use super::lookahead::is_hopeless;
-use super::runs::{self, Run};
-use super::{Runner, cycles, exact_path};
-use crate::flowgraph::{Flowgraph, LoopId, NodeId, TargetId, VarId};
+use super::traveller::{Traveller, constants};
+use super::{Runner, cycles};
+use crate::flowgraph::{LoopId, TargetId};
 use crate::limits::Budget;
-use crate::solver::{Answer, Solver};
+use crate::solver::Solver;
 use crate::summary::{Summaries, Tools};
-use crate::term::{Op, Role, Symbol, Term, small};
+use crate::term::{Op, Role, Term};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
@@ -41,45 +41,14 @@ struct Cycles {
     leaps: Vec<Lap>,
 }
 
-/// An execution with what its leaps add to it. It under-approximates, so it never proves anything.
-#[derive(Clone)]
-pub(super) struct Traveller {
-    pub execution: Execution,
-    pub runs: Vec<Run>,
-    pub locals: Vec<Symbol>,
-    pub steps: Term,
-    pub is_exact: bool,
-    cost: u32,
-    arrivals: u32,
-    /// Whether it is looking for a way round a loop, and not for a target.
-    is_on_lap: bool,
-    /// For each loop that it is in, the constants with which it has been at the head.
-    been: imbl::Vector<(LoopId, Vec<Option<Term>>)>,
-    /// The node that it came from, while it has yet to leap at the head where it stands.
-    came_from: Option<NodeId>,
-}
-
-#[derive(Default)]
-struct Frontier {
-    /// By cost, then by distance from a target, and the newest first.
-    waiting: BTreeMap<(u32, u32, Reverse<u64>), Traveller>,
-    age: u64,
-    /// Where nodes take turns: how often each has been come to.
-    visits: Option<FxHashMap<NodeId, u32>>,
-}
-
 /// The longest cycle of each stage, and the milliseconds after which the next begins.
 const STAGES: [(usize, u64); 3] = [(1, 250), (2, 800), (5, u64::MAX)];
-/// Arrivals with new constants are nearly free.
-const FREE_ARRIVALS: u32 = 16;
 /// A nest of more nodes gets cycles only in the last stage.
 const LARGE: usize = 200;
 /// With more targets than this, distance says little, and nodes take turns instead.
 const FEW_TARGETS: usize = 4;
 const MOST_PATHS: usize = 48;
 const MOST_STEPS_FOR_PATHS: usize = 1200;
-const MOST_STATES: usize = 20_000;
-const MOST_CONFLICTS: usize = 40;
 
 impl<'a> Leaping<'a> {
     pub fn new(runner: &mut Runner<'a>) -> Self {
@@ -98,7 +67,7 @@ impl<'a> Leaping<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.frontier.waiting.is_empty() || self.executor.graph.loops.ids().next().is_none()
+        self.frontier.is_empty() || self.executor.graph.loops.ids().next().is_none()
     }
 
     pub fn advance(&mut self, runner: &mut Runner, solver: &mut Solver, budget: &Budget) {
@@ -107,13 +76,11 @@ impl<'a> Leaping<'a> {
             self.executor.aim(&self.aimed_at);
         }
         if self.aimed_at.len() > FEW_TARGETS {
-            self.frontier.visits.get_or_insert_default();
+            self.frontier.take_turns();
         }
         let overall = runner.overall.clone();
         while !budget.is_spent() && !runner.open().is_empty() {
-            let (start, Some((_, mut traveller))) =
-                (Instant::now(), self.frontier.waiting.pop_first())
-            else {
+            let (start, Some(mut traveller)) = (Instant::now(), self.frontier.pop()) else {
                 return;
             };
             // The time spent on finding cycles does not count against a stage.
@@ -130,7 +97,7 @@ impl<'a> Leaping<'a> {
             *if self.known.len() == loops_known { &mut self.spent } else { &mut self.prepared } +=
                 start.elapsed();
             if self.stage + 1 < STAGES.len()
-                && (self.frontier.waiting.is_empty() || self.spent > self.patience())
+                && (self.frontier.is_empty() || self.spent > self.patience())
             {
                 tracing::debug!(stage = self.stage + 1, "leaps start again");
                 (self.stage, self.frontier, self.known) =
@@ -322,7 +289,7 @@ impl<'a> Leaping<'a> {
         frontier.push(Traveller { is_on_lap: true, ..Traveller::new(start) }, &self.executor);
         let dearest = self.stage as u32;
         for _ in (0..MOST_STEPS_FOR_PATHS).take_while(|_| !budget.is_spent()) {
-            let Some((_, mut traveller)) = frontier.waiting.pop_first().filter(|(_, traveller)| {
+            let Some(mut traveller) = frontier.pop().filter(|traveller| {
                 paths.len() < MOST_PATHS
                     && (traveller.cost <= dearest || paths.is_empty() && traveller.cost < 3)
             }) else {
@@ -355,157 +322,5 @@ impl<'a> Leaping<'a> {
         }
         paths.sort_by_key(|path: &Lap| Reverse(path.guard.len()));
         paths
-    }
-}
-
-/// Solves a path to a target, with small counters, and confirms its input.
-fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: &mut Solver) {
-    let (budget, mut formulas) = (runner.overall.millis(1500), traveller.execution.formulas());
-    let counters = traveller
-        .locals
-        .iter()
-        .filter(|local| local.role() == Role::Counter)
-        .map(|&counter| Term::from(counter));
-    let (size, mut is_small) = (Term::sum(counters) + lengths(runner.graph), false);
-    for _ in 0..MOST_CONFLICTS {
-        let Answer::Sat(mut solution) = solver.decide(&formulas, &budget) else {
-            return tracing::debug!(
-                formulas = formulas.len(),
-                "no input was found for a path to the target"
-            );
-        };
-        let mut conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
-
-        if conflicts.is_empty() || is_small {
-            solution = shrunk(&formulas, size, 0, solution, solver, &budget.millis(60));
-            (conflicts, is_small) =
-                (runs::conflicts(&traveller.runs, &formulas, &solution.model), true);
-        }
-        if !conflicts.is_empty() {
-            formulas.extend(conflicts);
-            continue;
-        }
-        let (mut canvas, steps) = (
-            Canvas::new(runner.graph),
-            solution.value(traveller.steps).as_ref().and_then(small).unwrap_or(i128::MAX),
-        );
-        runs::paint(&traveller.runs, &solution.model, &mut canvas);
-        let input = canvas.finish(&solution.model);
-        if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
-            let (steps, time) = (
-                steps.saturating_mul(2).clamp(100_000, u64::MAX.into()) as u64,
-                runner.overall.remaining() / 3,
-            );
-            let run = runner.attempt(&input, steps, "leaps", &runner.overall.at_most(time));
-            tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
-        }
-        return;
-    }
-}
-
-fn constants(graph: &Flowgraph, id: LoopId, execution: &Execution) -> Vec<Option<Term>> {
-    let changed = graph.loops[id]
-        .writes
-        .iter()
-        .filter(|&&variable| graph.live.has(graph.loops[id].head, variable));
-    changed
-        .map(|&variable| {
-            Some(execution.state.get(&graph.symbols, variable))
-                .filter(|value| value.as_int().is_some())
-        })
-        .collect()
-}
-
-impl Traveller {
-    fn new(execution: Execution) -> Self {
-        Self {
-            execution,
-            runs: Vec::new(),
-            locals: Vec::new(),
-            steps: Term::int(0),
-            is_exact: true,
-            cost: 0,
-            arrivals: 0,
-            is_on_lap: false,
-            been: imbl::Vector::new(),
-            came_from: None,
-        }
-    }
-
-    /// A leap as it is from this state.
-    fn placed(&self, graph: &Flowgraph, frame: &Frame, leap: &Lap) -> Lap {
-        leap.from(
-            frame
-                .changed
-                .iter()
-                .chain(&frame.kept)
-                .map(|&(variable, own)| (own, self.execution.state.get(&graph.symbols, variable))),
-        )
-    }
-
-    /// A sum of counters has no bounds, so the next wrap-around of it would be a hard remainder for
-    /// the solver. A symbol of the variable's type makes that a choice.
-    fn name_if_unsigned(&mut self, graph: &Flowgraph, variable: VarId) {
-        let (value, ty) =
-            (self.execution.state.get(&graph.symbols, variable), graph.program[variable].ty);
-        let constraints = &mut self.execution.constraints;
-        if matches!(value.op(), Op::Sum { .. })
-            && !ty.signed
-            && matches!(ty.bits, 32 | 64)
-            && !value.range().fits(ty)
-            && let Some(known) = constraints.model.value(value)
-        {
-            let name = graph.program.fresh(variable, Role::Counter);
-            constraints.model.set(name, Vec::new(), ty.wrap(&known));
-            constraints.push(value.equals(name));
-            self.execution.state.set(variable, name.into());
-        }
-    }
-
-    fn take(&mut self, frame: &Frame, leap: Lap) {
-        frame
-            .changed
-            .iter()
-            .zip(&leap.next)
-            .for_each(|(&(variable, _), &value)| self.execution.state.set(variable, value));
-        self.runs.extend(leap.runs);
-        self.locals.extend(leap.locals);
-        (self.steps, self.is_exact) = (self.steps + leap.steps, self.is_exact && leap.is_exact);
-    }
-
-    /// Notes that it has come to its node, from one in the same stretch of code as `from`.
-    fn arrived(&mut self, graph: &Flowgraph, from: NodeId) {
-        let Some(id) = graph.loops.headed_by(self.execution.node) else { return };
-        if !graph.loops.contains(id, from) || from < self.execution.node {
-            self.been.retain(|(other, _)| *other != id);
-        }
-        let here = (id, constants(graph, id, &self.execution));
-        self.cost += self.been.iter().filter(|&known| *known == here).count().min(1) as u32;
-        (self.came_from, self.steps) = (Some(from), self.steps + 1);
-        self.count_arrival();
-        if self.been.len() > 64 {
-            self.been.pop_front();
-        }
-    }
-
-    fn count_arrival(&mut self) {
-        self.arrivals += 1;
-        self.cost += u32::from(self.arrivals.is_multiple_of(FREE_ARRIVALS));
-    }
-}
-
-impl Frontier {
-    fn push(&mut self, traveller: Traveller, executor: &Executor) {
-        if let Some(distance) = executor.distances[traveller.execution.node.index()] {
-            let visits = self.visits.as_mut().map_or(1, |visits| {
-                *visits.entry(traveller.execution.node).and_modify(|count| *count += 1).or_insert(1)
-            });
-            self.age += 1;
-            self.waiting
-                .insert((traveller.cost + visits.ilog2(), distance, Reverse(self.age)), traveller);
-        }
-        if self.waiting.len() > MOST_STATES {
-            self.waiting.pop_last();
-        }
     }
 }

@@ -5,6 +5,7 @@
 //! over loops. Whatever they find is a candidate until a [`Witness`] is made of it.
 
 mod acceleration;
+mod arrival;
 mod candidate;
 mod climbing;
 mod constraints;
@@ -13,18 +14,24 @@ mod enumeration;
 mod exact_path;
 mod execution;
 mod exhaustive;
+mod freezing;
+mod frontier;
+mod genome;
 mod lap;
 mod leaping;
 mod lookahead;
 mod mutation;
 mod one_unknown;
+mod pinning;
 mod pumping;
 mod refinement;
 mod runner;
 mod runs;
 mod sampling;
+mod sequence;
 mod simpler;
 mod throughout;
+mod traveller;
 mod witness;
 
 pub use climbing::Climber;

@@ -2,9 +2,10 @@
 //! tests for equality suggest values.
 
 use super::pumping::Pump;
+use super::sequence::Sequence;
 use super::witness::spelled_out;
 use super::{Runner, Sampler};
-use crate::flowgraph::{End, Input, ParameterShape, Program, SourceId, SourceKind, VarId};
+use crate::flowgraph::{End, Input};
 use crate::limits::Budget;
 use crate::term::Cells;
 
@@ -27,57 +28,10 @@ struct Kept {
     chosen: u32,
 }
 
-/// A list of values in an input.
-#[derive(Clone, Copy)]
-pub enum Sequence {
-    Stream(SourceId),
-    Memory((VarId, i64)),
-}
-
 const STEPS: u64 = 20_000;
 const LONGEST: u64 = 4096;
 /// Mutation starts from inputs shorter than this.
 const SHORT: i128 = 8;
-
-impl Sequence {
-    /// Those that can be changed; the length of an array follows its cells.
-    fn all(input: &Input, program: &Program) -> Vec<Self> {
-        let is_length = |source: SourceId| {
-            program.interface.arrays().any(|array| matches!(array.shape, ParameterShape::Array { length, .. } if length == Some(source)))
-        };
-        let streams = input.streams.keys().filter(|&&source| {
-            program[source].kind != SourceKind::Uninitialised && !is_length(source)
-        });
-        let fields = program.interface.input_arrays().flat_map(|(object, fields)| {
-            fields.iter().map(move |field| Self::Memory((field.array, object)))
-        });
-        fields.chain(streams.map(|&source| Self::Stream(source))).collect()
-    }
-
-    pub fn values(self, input: &Input) -> Vec<i128> {
-        let cells = match self {
-            Self::Stream(source) => input.streams.get(&source),
-            Self::Memory(key) => input.memory.get(&key),
-        };
-        cells.map(|cells| cells.iter().collect()).unwrap_or_default()
-    }
-
-    pub fn set(self, input: &mut Input, cells: Cells, program: &Program) {
-        match self {
-            Self::Stream(source) => input.streams.insert(source, cells),
-            Self::Memory(key) => {
-                let length = program.interface.arrays().find_map(|array| match array.shape {
-                    ParameterShape::Array { object, length, .. } if object == key.1 => length,
-                    _ => None,
-                });
-                input
-                    .streams
-                    .extend(length.map(|source| (source, Cells::listed(vec![cells.len().into()]))));
-                input.memory.insert(key, cells)
-            }
-        };
-    }
-}
 
 impl Mutator {
     pub fn new(runner: &Runner, seeds: Vec<Input>) -> Self {
@@ -117,7 +71,7 @@ impl Mutator {
             }
             if let Some(kept) = self.unpumped.pop_front().map(|at| &self.kept[at]) {
                 for sequence in
-                    Sequence::all(&kept.input, &runner.graph.program).into_iter().take(4)
+                    Sequence::listed(&kept.input, &runner.graph.program).into_iter().take(4)
                 {
                     self.pump.pump(
                         &kept.input,
@@ -188,15 +142,18 @@ impl Mutator {
     fn mutant(&mut self, runner: &Runner, parent: usize) -> Input {
         let program = &runner.graph.program;
         let mut input = self.kept[parent].input.clone();
-        let sequences = Sequence::all(&input, program);
+        let sequences = Sequence::listed(&input, program);
         for _ in 0..1 + self.random.usize(..3) * self.random.usize(..3) {
             let Some(&sequence) = self.random.choice(&sequences) else { break };
             let (mut values, other) =
                 (sequence.values(&input), self.random.usize(..self.kept.len()));
-            let is_single = matches!(sequence, Sequence::Stream(source) if runner.graph.symbols.source(source).arity() == 0);
-            match self.random.u8(..if is_single { 1 } else { 12 }) {
+            let is_single = sequence.is_single(runner.graph);
+            match self.random.u8(..if is_single { 1 } else { 13 }) {
                 0..6 if !values.is_empty() => self.change(&mut values, parent),
                 6 => self.splice(&mut values, &sequence.values(&self.kept[other].input)),
+                7 if let Some(word) = self.random.choice(&program.interface.words) => {
+                    self.insert_word(&mut values, word)
+                }
                 _ => self.resize(&mut values, parent),
             }
             values.truncate(LONGEST as usize);
@@ -225,6 +182,11 @@ impl Mutator {
             (4, _) => values[at] ^= 1 << self.random.u32(..32),
             _ => values[at] = self.value(parent),
         }
+    }
+
+    fn insert_word(&mut self, values: &mut Vec<i128>, word: &[u32]) {
+        let at = self.random.usize(..=values.len());
+        values.splice(at..at, word.iter().map(|&letter| letter.into()));
     }
 
     fn splice(&mut self, values: &mut Vec<i128>, other: &[i128]) {

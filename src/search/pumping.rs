@@ -4,7 +4,7 @@
 //! brings nearer, and by how much. That says how many repetitions would take each of them.
 
 use super::Runner;
-use super::mutation::Sequence;
+use super::sequence::Sequence;
 use crate::flowgraph::{End, Input, Step};
 use crate::limits::Budget;
 use crate::term::Cells;

@@ -68,17 +68,19 @@ impl<'a> Runner<'a> {
         let counts =
             if self.covering { run.end == End::Halted } else { matches!(run.end, End::Target(_)) };
         if counts && run.reached.iter().any(|target| self.open.1.binary_search(target).is_ok()) {
-            let (simpler, its_run) = if self.keeps_inputs {
-                (input.clone(), run.clone())
+            if self.keeps_inputs {
+                self.confirm(input, &run, by);
             } else {
-                simplified(&mut self.machine, self.graph, input, &run, &self.overall)
-            };
-            self.confirm(&simpler, &its_run, by);
+                let (simpler, run) =
+                    simplified(&mut self.machine, self.graph, input, &run, &self.overall);
+                self.confirm(&simpler, &run, by);
+            }
         }
         run
     }
 
     pub(super) fn hand_in(&self, witness: Witness, by: &'static str) {
+        tracing::debug!(by, "an input was found");
         self.ledger.found(witness, by);
     }
 

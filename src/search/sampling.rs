@@ -1,8 +1,9 @@
 //! Concrete runs on inputs that cost nothing to make: boundary values, the program's own
-//! constants, and seeded random numbers.
+//! constants and words, and seeded random numbers.
 
+use super::sequence::Sequence;
 use super::{Exhausted, Runner};
-use crate::flowgraph::{End, Fill, Input, SourceId, SourceKind};
+use crate::flowgraph::{End, Fill, Flowgraph, Input, SourceId, SourceKind};
 use crate::limits::Budget;
 use crate::term::Cells;
 
@@ -31,6 +32,10 @@ const PLAIN: [(&[i128], i128); 9] = [
     (&[], 3),
     (&[], 10),
 ];
+
+/// One input in so many is made of words.
+const WORDS_EVERY: usize = 16;
+const FEW_WORDS: usize = 4;
 
 impl Sampler {
     pub fn new(runner: &Runner) -> Self {
@@ -155,12 +160,29 @@ impl Sampler {
                 }
             }
         }
+        if self.tried % WORDS_EVERY == PLAIN.len() + 1 && !program.interface.words.is_empty() {
+            self.spell_words(&mut input, runner.graph);
+        }
         // A harness must be able to hold what it is told is there.
         for source in program.interface.lengths() {
             let length = input.value(program, source, 0);
             input.streams.insert(source, Cells::listed(vec![length % 4096]));
         }
         input
+    }
+
+    /// Starts each sequence with the program's words: the first time all, and later a few.
+    fn spell_words(&mut self, input: &mut Input, graph: &Flowgraph) {
+        let (program, words) = (&graph.program, &graph.program.interface.words);
+        for sequence in Sequence::all(program).into_iter().filter(|own| !own.is_single(graph)) {
+            let mut chosen: Vec<_> = words.iter().collect();
+            if self.tried > WORDS_EVERY {
+                self.random.shuffle(&mut chosen);
+                chosen.truncate(self.random.usize(1..=FEW_WORDS));
+            }
+            let text = chosen.into_iter().flatten().map(|&letter| letter.into());
+            sequence.set(input, Cells::listed(text.chain([0]).collect()), program);
+        }
     }
 
     fn fill(&mut self) -> Fill {

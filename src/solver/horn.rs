@@ -64,7 +64,9 @@ impl Solver {
             &format!("{definitions}\n{undefined}(assert (not (and true {})))\n", texts.join("\n")),
             budget,
         )?;
-        (!engine.check("(check-sat)", budget)?).then_some(true)
+        // The definitions hold existential quantifiers, on which Z3's default tactic can hang.
+        let check = "(check-sat-using (then simplify qe-light smt))";
+        (!engine.check(check, budget)?).then_some(true)
     }
 }
 

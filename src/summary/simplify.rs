@@ -4,6 +4,8 @@ use super::{Iteration, Tools};
 use crate::term::{Op, Substitution, Term};
 
 const MOST_QUESTIONS: usize = 48;
+/// A total over many loops would be asked about after each, at quadratic cost.
+const MOST_SUMMANDS: usize = 16;
 
 /// A substitution that is right wherever `context` holds; `None` if it would change nothing.
 pub fn decided(
@@ -13,7 +15,8 @@ pub fn decided(
 ) -> Option<Substitution> {
     let mut parts = Term::ground_subterms(terms);
     parts.retain(|part| {
-        matches!(part.op(), Op::Ite | Op::Wrap(_))
+        (*part.op() == Op::Ite
+            || matches!(part.op(), Op::Wrap(_)) && part.arg(0).args().len() <= MOST_SUMMANDS)
             && !Term::cell().iter().any(|&cell| part.arg(0).mentions(cell))
     });
     parts.drain(..parts.len().saturating_sub(MOST_QUESTIONS));

@@ -37,8 +37,19 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn string_literal(&mut self, node: &'a Node) -> Lowered<Place> {
         let ty = self.written_type(node)?;
+        self.note_word(code_units(node));
         let key = Static::String(format!("{:?} {}", node.kind.value, self.fixed_size(&ty)?));
         self.static_object(key, "string", SiteKind::ReadOnly, ty, Some(node))
+    }
+
+    fn note_word(&mut self, word: Vec<u32>) {
+        const LONGEST: usize = 32;
+        const MOST: usize = 256;
+        let is_word = (1..=LONGEST).contains(&word.len()) && !self.in_model();
+        let words = &mut self.out.program.interface.words;
+        if is_word && words.len() < MOST && !words.contains(&word) {
+            words.push(word);
+        }
     }
 }
 

@@ -72,7 +72,7 @@ pub fn last_writer(iteration: &mut Iteration, tools: &mut Tools) -> bool {
 
 /// The array's writers and what they write, if that depends on nothing open. A write may read its
 /// own cell, where no earlier iteration wrote that.
-fn ready(
+pub(super) fn ready(
     iteration: &Iteration,
     array: &Recurrence,
     tools: &mut Tools,

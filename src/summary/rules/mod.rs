@@ -13,6 +13,7 @@ mod monotone;
 mod overwrite;
 mod path_counters;
 mod periodic;
+mod ring_writes;
 mod sums;
 mod unknown;
 
@@ -44,6 +45,7 @@ const RULES: &[Rule] = &[
     exact(array_writes::once_each, Light),
     exact(array_reads::carried, Full),
     exact(periodic::apply, Full),
+    exact(ring_writes::apply, Full),
     approximate(geometric::apply, Full),
     approximate(path_counters::as_counts, Full),
     approximate(sums::open, Full),
