@@ -22,6 +22,8 @@ pub struct Climber {
     current: Option<Point>,
     /// Moves since the score last improved.
     stalled: u32,
+    /// The length that a start's run is taken to have.
+    overlong: u64,
 }
 
 #[derive(Clone)]
@@ -31,6 +33,7 @@ struct Point {
     score: Score,
     /// How many cells of each sequence its run read.
     read: Vec<u64>,
+    steps: u64,
 }
 
 /// One number of a point: a cell of a segment's pattern, or else its count.
@@ -45,7 +48,12 @@ struct Knob {
 type Score = (u32, u64, u64);
 
 const STEPS: u64 = 300_000;
+/// A trial may run so many times as long as the point that it comes from.
+const GROWTH: u64 = 70;
+const FEWEST_STEPS: u64 = 64;
 const PATIENCE: u32 = 200;
+/// Trials for a move that has yet to make up for what it lost.
+const TRIALS_BEHIND: usize = 8;
 const MOST_TRIALS: usize = 60;
 const MOST_SEGMENTS: usize = 5;
 const WORST: Score = (u32::MAX, 0, 0);
@@ -62,6 +70,7 @@ impl Climber {
             record: WORST,
             current: None,
             stalled: 0,
+            overlong: 0,
         }
     }
 
@@ -81,15 +90,24 @@ impl Climber {
             }
             let Some(point) = self.current.take().filter(|_| self.stalled < PATIENCE) else {
                 let strands = (0..self.sequences.len()).map(|at| self.strand(at, runner)).collect();
-                (self.current, self.stalled) = (Some(self.scored(strands, runner)), 0);
+                // A program may be long whatever its input, so a start that is cut short earns steps.
+                let start = self.scored(strands, self.overlong, runner);
+                self.overlong += if start.score == WORST { FEWEST_STEPS } else { 0 };
+                (self.current, self.stalled) = (Some(start), 0);
                 continue;
             };
-            let moved = self.moved(&point, runner);
+            if point.score == WORST {
+                continue;
+            }
+            let mut moved = self.moved(&point, runner);
+            for (strand, &read) in moved.strands.iter_mut().zip(&moved.read) {
+                strand.prune(read.into());
+            }
             tracing::trace!(from = ?point.score, to = ?moved.score, strands = ?moved.strands);
             self.stalled = if moved.score < point.score { 0 } else { self.stalled + 1 };
             self.record = self.record.min(moved.score);
             // From a poor start, another is cheaper than patience.
-            if point.score.0 > self.record.0 || point.score == WORST {
+            if point.score.0 > self.record.0 {
                 self.stalled += PATIENCE / 20;
             }
             self.current = Some(if moved.score <= point.score { moved } else { point });
@@ -134,8 +152,12 @@ impl Climber {
             let value = if is_cell { self.value() } else { 1 << self.random.u32(..17) };
             knob.turn(&mut strands, |_| value);
         }
-        let start = if is_reshaped || jumps { self.scored(strands, runner) } else { point.clone() };
-        self.tuned(start, knob, runner)
+        let start = if is_reshaped || jumps {
+            self.scored(strands, point.steps, runner)
+        } else {
+            point.clone()
+        };
+        self.tuned(start, knob, point.score, runner)
     }
 
     /// Changes the segments themselves, and gives the place of one worth tuning.
@@ -145,36 +167,47 @@ impl Climber {
         }
         let (mut place, length) =
             (self.random.usize(..strand.0.len()), 1 + usize::from(self.random.bool()));
-        let segment = match self.random.u8(..8) {
+        let segment = match self.random.u8(..9) {
             // The last cell that was read, or the next, gets a value of its own.
             0 | 1 => {
                 strand.truncate((i128::from(read) - self.random.i128(0..=1)).max(0));
                 place = strand.0.len();
                 self.segment(1)
             }
-            2 => Segment { ramp: if self.random.bool() { 1 } else { -1 }, ..self.segment(1) },
-            3..6 => Segment { overlays: true, ..self.segment(length) },
-            _ => self.segment(length),
+            2 | 3 => {
+                place *= usize::from(self.random.bool());
+                let ramp = if self.random.bool() { 1 } else { -1 };
+                Segment { ramp, count: (read / 2).max(2).into(), ..self.segment(1) }
+            }
+            4..7 => Segment { overlays: true, count: 1, ..self.segment(length) },
+            _ => Segment { count: 1 << self.random.u32(..6), ..self.segment(length) },
         };
         strand.0.insert(place, segment);
         place
     }
 
     /// Moves one number for as long as that helps.
-    fn tuned(&mut self, mut best: Point, knob: Knob, runner: &mut Runner) -> Point {
+    fn tuned(&mut self, mut best: Point, knob: Knob, rival: Score, runner: &mut Runner) -> Point {
         let is_count = knob.cell.is_none() || self.sequences[knob.sequence].is_single(runner.graph);
         let farthest = if is_count { 100_000 } else { 1000 };
         let (mut step, mut setbacks): (i128, u32) = (if self.random.bool() { 1 } else { -1 }, 0);
         // In the present direction: the longest step that changed nothing, the shortest that lost.
         let (mut level, mut losing) = (0, None);
         let mut drifted = None;
-        for _ in 0..MOST_TRIALS {
-            if setbacks > 2 || step == 0 || runner.overall.is_spent() || runner.open().is_empty() {
+        let mut steps = best.steps;
+        for trials in 0..MOST_TRIALS {
+            let is_behind = best.score == WORST || best.score > rival && trials >= TRIALS_BEHIND;
+            if setbacks > 2 || is_behind || runner.overall.is_spent() || runner.open().is_empty() {
                 break;
             }
             let mut strands = best.strands.clone();
             knob.turn(&mut strands, |number| number + step);
-            let trial = self.scored(strands, runner);
+            let trial = self.scored(strands, steps, runner);
+            steps = if trial.score <= best.score { trial.steps } else { steps };
+            // More repetitions than the run reads cells would change nothing.
+            let count = trial.strands[knob.sequence].0[knob.segment].count;
+            let is_in_reach =
+                knob.cell.is_some() || (1..trial.read[knob.sequence].into()).contains(&count);
             match trial.score.cmp(&best.score) {
                 Ordering::Less => {
                     step = onward(best.score, trial.score, step);
@@ -189,7 +222,7 @@ impl Climber {
                 Ordering::Greater => losing = Some(step),
             }
             step = match losing {
-                None if step.abs() < farthest => step * 11,
+                None if step.abs() < farthest && is_in_reach => step * 11,
                 // A gain may lie just past the edge of the level stretch.
                 Some(losing) if level != 0 && (losing - level).abs() > 1 => (level + losing) / 2,
                 Some(_) if step.abs() > 3 && level == 0 && setbacks == 0 => {
@@ -206,10 +239,12 @@ impl Climber {
         drifted.unwrap_or(best)
     }
 
-    fn scored(&self, strands: Vec<Strand>, runner: &mut Runner) -> Point {
+    /// `before` is the length of the run from which the strands were derived.
+    fn scored(&self, strands: Vec<Strand>, before: u64, runner: &mut Runner) -> Point {
         let (program, input) = (&runner.graph.program, self.input(&strands, runner));
         runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
-        let run = runner.attempt(&input, STEPS, "run", &runner.overall.clone());
+        let steps = STEPS.min(GROWTH * before.max(FEWEST_STEPS));
+        let run = runner.attempt(&input, steps, "run", &runner.overall.clone());
         let (gaps, machine) = (runner.machine.gaps.take().unwrap_or_default(), &runner.machine);
         let read = |sequence: &Sequence| match *sequence {
             Sequence::Stream(source) => machine.positions[source.index()],
@@ -228,7 +263,7 @@ impl Climber {
             .min()
             .filter(|_| run.end != End::TooLong)
             .map_or(WORST, |(distance, gap)| (distance, gap, all));
-        Point { strands, score, read: self.sequences.iter().map(read).collect() }
+        Point { strands, score, steps: run.steps, read: self.sequences.iter().map(read).collect() }
     }
 
     fn input(&self, strands: &[Strand], runner: &Runner) -> Input {

@@ -39,6 +39,17 @@ impl Strand {
         cells
     }
 
+    /// Drops the segments that give none of the first `read` cells.
+    pub fn prune(&mut self, read: i128) {
+        let (last, mut start) = (self.0.len() - 1, 0);
+        let mut places = 0..;
+        self.0.retain(|segment| {
+            let is_read = segment.count > 0 && start < read;
+            start += if segment.overlays { 0 } else { segment.length() };
+            places.next() == Some(last) || is_read
+        });
+    }
+
     /// Keeps at most so many cells, so that the next segment starts there.
     pub fn truncate(&mut self, mut left: i128) {
         let last = self.0.len() - 1;

@@ -41,8 +41,19 @@ struct Cycles {
     leaps: Vec<Lap>,
 }
 
-/// The longest cycle of each stage, and the milliseconds after which the next begins.
-const STAGES: [(usize, u64); 3] = [(1, 250), (2, 800), (5, u64::MAX)];
+struct Stage {
+    /// The most laps in a cycle.
+    longest: usize,
+    /// Milliseconds for finding one loop's cycles, and for searching before the next stage begins.
+    preparing: u64,
+    searching: u64,
+}
+
+const STAGES: [Stage; 3] = [
+    Stage { longest: 1, preparing: 800, searching: 250 },
+    Stage { longest: 2, preparing: 2200, searching: 800 },
+    Stage { longest: 5, preparing: 3000, searching: u64::MAX },
+];
 /// A nest of more nodes gets cycles only in the last stage.
 const LARGE: usize = 200;
 /// With more targets than this, distance says little, and nodes take turns instead.
@@ -111,7 +122,7 @@ impl<'a> Leaping<'a> {
     /// How long a stage searches: longer in a large program, and where its cycles were dear.
     fn patience(&self) -> Duration {
         let size = 1 + (self.executor.graph.program.nodes.len() / LARGE).min(15) as u32;
-        Duration::from_millis(STAGES[self.stage].1).saturating_mul(size).max(self.prepared)
+        Duration::from_millis(STAGES[self.stage].searching).saturating_mul(size).max(self.prepared)
     }
 
     /// `None` where the traveller ends; else the target that it has just passed, if any.
@@ -262,10 +273,9 @@ impl<'a> Leaping<'a> {
             .iter()
             .chain(&frame.kept)
             .for_each(|&(variable, own)| start.state.set(variable, own.into()));
-        let longest = STAGES[self.stage].0;
-        let paths = self.paths(id, start, &frame, solver, &budget.millis(500 * longest as u64));
-        let mut tools =
-            Tools { solver, budget: budget.millis(500 * longest as u64), level: Summaries::Full };
+        let Stage { longest, preparing, .. } = STAGES[self.stage];
+        let paths = self.paths(id, start, &frame, solver, &budget.millis(preparing));
+        let mut tools = Tools { solver, budget: budget.millis(preparing), level: Summaries::Full };
         let mut accelerator = Accelerator { graph, frame: &frame, tools: &mut tools };
         let laps = cycles::split(paths, &mut accelerator);
         let leaps = cycles::leaps(&laps, longest, &mut accelerator);
