@@ -58,7 +58,13 @@ pub fn execute(shared: &Shared) {
             shared.exhausted(&exhausted, "search");
         }
         shared.note_failure(&solver.borrow());
-        if exhaustive.is_sprawling() { Progress::Losing } else { over_if(exhaustive.is_over()) }
+        if exhaustive.is_over() {
+            Progress::Over
+        } else if exhaustive.is_sprawling() {
+            Progress::Losing
+        } else {
+            gaining_if(exhaustive.is_closing_in())
+        }
     };
     let mut turns: Vec<Turn> = vec![(5, &mut leap), (3, &mut step)];
     turns.drain(..usize::from(shared.settings.engine == Engine::Unguided));
@@ -91,8 +97,7 @@ pub fn run(shared: &Shared) {
     let mut mutate = |runner: &mut Runner, part: &Budget| {
         let found = std::mem::take(&mut shared.board.sheet().adoptable);
         found.iter().for_each(|witness| mutator.adopt(runner, &witness.input, part));
-        mutator.advance(runner, part);
-        Progress::Usual
+        gaining_if(mutator.advance(runner, part))
     };
     let mut climb = |runner: &mut Runner, part: &Budget| {
         if climber.advance(runner, part) { Progress::Gaining } else { over_if(climber.is_over()) }
@@ -102,6 +107,10 @@ pub fn run(shared: &Shared) {
         &mut runner,
         vec![(shares[0], &mut sample), (shares[1], &mut mutate), (shares[2], &mut climb)],
     );
+}
+
+fn gaining_if(has_gained: bool) -> Progress {
+    if has_gained { Progress::Gaining } else { Progress::Usual }
 }
 
 fn over_if(is_over: bool) -> Progress {

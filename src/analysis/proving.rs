@@ -74,6 +74,7 @@ pub fn prove(shared: &Shared) {
                 WideInvariants,
             ]
         }
+        _ if settings.summaries == super::Summaries::Full => vec![Summaries, Induction, Race],
         _ => vec![Summaries, Race],
     };
     if attempts.is_empty() {

@@ -15,6 +15,8 @@ use std::cmp::Ordering;
 pub struct Climber {
     random: fastrand::Rng,
     sampler: Sampler,
+    /// The program's own, without their neighbours.
+    constants: Vec<i128>,
     sequences: Vec<Sequence>,
     distances: (usize, Vec<Option<u32>>),
     /// The best score so far.
@@ -24,6 +26,8 @@ pub struct Climber {
     stalled: u32,
     /// The length that a start's run is taken to have.
     overlong: u64,
+    /// The scalar that was last nudged, and stays until the next nudge.
+    held: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -52,6 +56,7 @@ const STEPS: u64 = 300_000;
 const GROWTH: u64 = 70;
 const FEWEST_STEPS: u64 = 64;
 const PATIENCE: u32 = 200;
+const NUDGE_AFTER: u32 = 40;
 /// Trials for a move that has yet to make up for what it lost.
 const TRIALS_BEHIND: usize = 8;
 const MOST_TRIALS: usize = 60;
@@ -65,12 +70,14 @@ impl Climber {
         Self {
             random: fastrand::Rng::with_seed(4),
             sampler: Sampler::new(runner),
+            constants: runner.graph.bytecode.constants(),
             sequences: Sequence::all(&runner.graph.program),
             distances: (0, Vec::new()),
             record: WORST,
             current: None,
             stalled: 0,
             overlong: 0,
+            held: None,
         }
     }
 
@@ -93,12 +100,14 @@ impl Climber {
                 // A program may be long whatever its input, so a start that is cut short earns steps.
                 let start = self.scored(strands, self.overlong, runner);
                 self.overlong += if start.score == WORST { FEWEST_STEPS } else { 0 };
-                (self.current, self.stalled) = (Some(start), 0);
+                (self.current, self.stalled, self.held) = (Some(start), 0, None);
                 continue;
             };
             if point.score == WORST {
                 continue;
             }
+            let is_stuck = (self.stalled + 1).is_multiple_of(NUDGE_AFTER);
+            let point = if is_stuck { self.nudged(point, runner) } else { point };
             let mut moved = self.moved(&point, runner);
             for (strand, &read) in moved.strands.iter_mut().zip(&moved.read) {
                 strand.prune(read.into());
@@ -122,7 +131,11 @@ impl Climber {
     }
 
     fn value(&mut self) -> i128 {
-        if self.random.bool() { self.random.i128(0..2) } else { self.sampler.constant() }
+        match self.random.u8(..3) {
+            0 => self.random.i128(0..2),
+            1 => self.random.choice(&self.constants).copied().unwrap_or(0),
+            _ => self.sampler.constant(),
+        }
     }
 
     fn segment(&mut self, length: usize) -> Segment {
@@ -134,10 +147,27 @@ impl Climber {
         }
     }
 
+    /// Moves a scalar by one, even to a wider gap, which other numbers may then close.
+    fn nudged(&mut self, point: Point, runner: &mut Runner) -> Point {
+        let is_scalar = |at: &usize| self.sequences[*at].is_single(runner.graph);
+        let scalars: Vec<_> = (0..self.sequences.len()).filter(is_scalar).collect();
+        self.held = None;
+        let Some(sequence) = self.random.choice(scalars) else { return point };
+        let (mut strands, step) = (point.strands.clone(), if self.random.bool() { 1 } else { -1 });
+        Knob { sequence, segment: 0, cell: Some(0) }.turn(&mut strands, |value| value + step);
+        let nudged = self.scored(strands, point.steps, runner);
+        if nudged.score.0 > point.score.0 || self.sequences.len() == 1 {
+            return point;
+        }
+        self.held = Some(sequence);
+        nudged
+    }
+
     /// The best that one random move makes of a point.
     fn moved(&mut self, point: &Point, runner: &mut Runner) -> Point {
+        let free: Vec<_> = (0..self.sequences.len()).filter(|&at| Some(at) != self.held).collect();
         let (mut strands, sequence) =
-            (point.strands.clone(), self.random.usize(..point.read.len()));
+            (point.strands.clone(), free[self.random.usize(..free.len())]);
         let is_reshaped = !self.sequences[sequence].is_single(runner.graph) && self.random.bool();
         let segment = if is_reshaped {
             self.reshape(&mut strands[sequence], point.read[sequence])
@@ -225,10 +255,7 @@ impl Climber {
                 None if step.abs() < farthest && is_in_reach => step * 11,
                 // A gain may lie just past the edge of the level stretch.
                 Some(losing) if level != 0 && (losing - level).abs() > 1 => (level + losing) / 2,
-                Some(_) if step.abs() > 3 && level == 0 && setbacks == 0 => {
-                    setbacks += 1;
-                    step / 3
-                }
+                Some(_) if step.abs() > 3 && level == 0 => step / 4,
                 _ => {
                     setbacks += if level == 0 { 1 } else { 2 };
                     (level, losing) = (0, None);

@@ -9,7 +9,7 @@ use crate::flowgraph::{End, Input, SourceId, SourceKind, TargetId, TargetKind};
 use crate::term::{Cells, Model, Role, Term};
 
 /// A run of fewer loop iterations is simply made.
-const LONG: i128 = 2_000_000;
+const LONG: i128 = 400_000;
 /// The start of the run is made all the same, for the order of its inputs.
 const PREFIX: u64 = 20_000;
 

@@ -32,8 +32,9 @@ pub struct Exhaustive<'a> {
     visits: Vec<u32>,
     age: u64,
     turns: u64,
-    /// The most literals that a path has had.
-    longest: usize,
+    /// The most literals that a path has had, and the most states that have waited.
+    records: (usize, usize),
+    is_closing_in: bool,
     /// Targets to which a path came that was neither refuted nor confirmed.
     doubted: Vec<TargetId>,
     has_dropped: bool,
@@ -53,6 +54,7 @@ struct Guide {
 
 const MOST_STATES: usize = 100_000;
 const LONG_PATH: usize = 128;
+const FEW_PATHS: u64 = 2;
 /// Iterations that a state may run in one turn.
 const TURN: usize = 200;
 const STEPS: u64 = 20_000_000;
@@ -70,7 +72,8 @@ impl<'a> Exhaustive<'a> {
             ranked: BTreeSet::new(),
             age: 0,
             turns: 0,
-            longest: 0,
+            records: (0, 0),
+            is_closing_in: false,
             doubted: Vec::new(),
             has_dropped: false,
             paths: 0,
@@ -97,7 +100,13 @@ impl<'a> Exhaustive<'a> {
 
     /// Whether some path has forked so often that the search is unlikely to end.
     pub fn is_sprawling(&self) -> bool {
-        self.longest > LONG_PATH
+        self.records.0 > LONG_PATH
+    }
+
+    /// Whether paths ended in the last advance, while the search grew neither deeper nor wider.
+    /// That cannot go on for ever unless the paths are finitely many.
+    pub fn is_closing_in(&self) -> bool {
+        self.is_closing_in
     }
 
     pub fn advance(
@@ -110,6 +119,7 @@ impl<'a> Exhaustive<'a> {
             self.aimed_at = runner.open().to_vec();
             self.executor.aim(&self.aimed_at);
         }
+        let (records, paths) = (self.records, self.paths);
         while !budget.is_spent() && !runner.open().is_empty() {
             let start = Instant::now();
             let Some(execution) = self.pop() else { break };
@@ -118,6 +128,7 @@ impl<'a> Exhaustive<'a> {
             }
             self.spent += start.elapsed();
         }
+        self.is_closing_in = self.records == records && self.paths > paths + FEW_PATHS;
         let targets =
             self.aimed_at.iter().copied().filter(|target| !self.doubted.contains(target)).collect();
         (self.is_over() && !self.has_dropped).then_some(Exhausted {
@@ -218,7 +229,9 @@ impl<'a> Exhaustive<'a> {
         let visits = &mut self.visits[execution.node.index()];
         *visits += 1;
         self.age += 1;
-        self.longest = self.longest.max(execution.constraints.path.len());
+        let (longest, widest) = self.records;
+        self.records =
+            (longest.max(execution.constraints.path.len()), widest.max(self.states.len()));
         self.ranked.insert((visits.ilog2(), std::cmp::Reverse(self.age)));
         self.states.insert(self.age, (visits.ilog2(), execution));
     }

@@ -29,6 +29,8 @@ struct Kept {
 }
 
 const STEPS: u64 = 20_000;
+/// A mutant may run about so many times as long as its parent.
+const GROWTH: u64 = 32;
 const LONGEST: u64 = 4096;
 /// Mutation starts from inputs shorter than this.
 const SHORT: i128 = 8;
@@ -58,8 +60,10 @@ impl Mutator {
         self.try_input(runner, input, STEPS, "run", budget);
     }
 
-    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) {
+    /// Whether some run took a branch that none had.
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> bool {
         const BATCH: usize = 32;
+        let taken = self.taken();
         while !budget.is_spent() && !runner.open().is_empty() {
             if self.kept.is_empty() || self.random.u8(..) < 64 {
                 let mut input = self.sampler.next_input(runner);
@@ -89,11 +93,18 @@ impl Mutator {
                 .min_by_key(|&at| u64::from(self.kept[at].chosen + 1) * (self.kept[at].steps + 20))
                 .unwrap_or(0);
             self.kept[parent].chosen += 1;
+            let steps = STEPS.min(GROWTH * (self.kept[parent].steps + GROWTH));
             for _ in 0..BATCH {
                 let input = self.mutant(runner, parent);
-                self.try_input(runner, &input, STEPS, "run", budget);
+                self.try_input(runner, &input, steps, "run", budget);
             }
         }
+        self.taken() > taken
+    }
+
+    /// How many sides of branches have been taken.
+    fn taken(&self) -> usize {
+        self.seen.as_flattened().iter().filter(|&&magnitudes| magnitudes != 0).count()
     }
 
     fn try_input(

@@ -3,6 +3,7 @@
 use super::{BitOp, Int, IntType, Op, Polynomial, Role, Symbol, Term, abs, div_mod, gcd};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 /// A product that would expand to more monomials keeps its factors whole.
 const EXPANSION_LIMIT: usize = 400;
@@ -10,7 +11,13 @@ const DEGREE_LIMIT: usize = 40;
 
 impl Term {
     pub fn int(value: impl Into<Int>) -> Term {
-        Term::raw(Op::Int(value.into()), &[])
+        // Most numbers are small, and a look into the shared table would cost more than their use.
+        static SMALL: [OnceLock<Term>; 1024] = [const { OnceLock::new() }; 1024];
+        let value = value.into();
+        match usize::try_from(&value).ok().and_then(|place| SMALL.get(place)) {
+            Some(known) => *known.get_or_init(|| Term::raw(Op::Int(value), &[])),
+            None => Term::raw(Op::Int(value), &[]),
+        }
     }
 
     pub fn apply(function: Symbol, args: &[Term]) -> Term {

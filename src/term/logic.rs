@@ -3,13 +3,15 @@
 use super::{Int, IntType, Op, Polynomial, Symbol, Term, div_mod};
 use rustc_hash::FxHashSet;
 use std::ops::{BitAnd, BitOr, Not};
+use std::sync::OnceLock;
 
 /// A longer conjunction stays one argument of the next, so that a long path costs linear space.
 const FLATTEN_LIMIT: usize = 12;
 
 impl Term {
     pub fn bool(value: bool) -> Term {
-        Term::raw(Op::Bool(value), &[])
+        static BOTH: [OnceLock<Term>; 2] = [const { OnceLock::new() }; 2];
+        *BOTH[usize::from(value)].get_or_init(|| Term::raw(Op::Bool(value), &[]))
     }
 
     pub fn at_least(self, other: impl Into<Term>) -> Term {

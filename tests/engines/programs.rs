@@ -7,9 +7,6 @@ const BEYOND: &[(&str, &str)] = &[
     ("nested_image_border", "a row's stride is an input, so the leap over rows is not linear"),
     ("nested_insertion_sort", "each inner loop reads what the earlier ones moved"),
     ("ring_serial_pointers", "its cycle is as long as the ring, and reads what it wrote"),
-    ("ring_log_overwrites", "only tuning finds it, in about ten seconds and not every time"),
-    ("run_length_decimal_counts", "finding its cycles takes about ten seconds"),
-    ("run_length_scanlines", "finding its cycles takes about ten seconds"),
 ];
 
 fn solves(folder: &str) {

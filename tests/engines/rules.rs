@@ -130,6 +130,12 @@ const CASES: &[(&str, &str, &str, &str)] = &[
         "n == 40 && a[1999] == 39",
     ),
     (
+        "ring writes",
+        "y = a[8]; for (i = 0; i < n; i++) a[(i + 3) % 8] = i;",
+        "a[(n + 2) % 8] == n - 1 && (n < 8 || a[(n + 3) % 8] == n - 8) && a[8] == y",
+        "n == 3 && a[5] == 2 && a[6] == 77",
+    ),
+    (
         "last writer",
         "a[0] = 0; for (i = 0; i < n; i++) a[i * i % 7] = 5;",
         "a[0] == 0 || a[0] == 5",
@@ -181,6 +187,17 @@ fn invariants_prove_what_has_no_closed_form() {
         "",
     );
     assert_eq!(report["verdict"], "unreachable");
+}
+
+#[test]
+fn induction_over_a_size_relates_two_loops() {
+    let counts =
+        "for (i = 0; i < n; i++) if (a[i] > 5) x++;\n for (i = 0; i < n; i++) if (a[i] > 0) y++;";
+    let report = on_text("check", &program(counts, "x > y"), "--engine condition");
+    assert_eq!(report["verdict"], "unreachable");
+    assert!(report["targets"][0].to_string().contains("by induction on n"), "{report:#}");
+    // The smallest counterexample to this one is far from the base case.
+    assert_ne!(verdict(counts, "y > x + 60", 2), "unreachable");
 }
 
 #[test]
