@@ -9,7 +9,7 @@ use crate::solver::{Depth, Solver};
 use std::sync::PoisonError;
 use std::time::{Duration, Instant};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Progress {
     Usual,
     /// Such a turn is nearly free.
@@ -127,7 +127,9 @@ fn take_turns<'a>(shared: &Shared, runner: &mut Runner<'a>, turns: Vec<Turn<'_, 
         let (had, (share, engine)) = &mut turns[next];
         let (start, time) =
             (Instant::now(), (*had / 4).max(SHORTEST_TURN * *share).min(LONGEST_TURN));
-        match engine(runner, &shared.budget.at_most(time)) {
+        let progress = engine(runner, &shared.budget.at_most(time));
+        tracing::trace!(share, ?progress, time = ?start.elapsed(), "turn");
+        match progress {
             Progress::Usual => *had += start.elapsed(),
             Progress::Gaining => *had += start.elapsed() / 8,
             Progress::Losing => *had += start.elapsed() * 4,

@@ -10,7 +10,7 @@ use crate::limits::{Budget, resident_bytes, spawn_deep};
 use crate::search::{Exhausted, Ledger, Witness};
 use crate::solver::{self, Solver};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// What the caller of [`check`] is told while it waits, on its own thread.
 pub enum Event<'a> {
@@ -35,6 +35,8 @@ pub(super) struct Shared {
 
 /// How long an input that needs uninitialised memory waits for a better one.
 const PATIENCE: Duration = Duration::from_millis(1500);
+/// How long the other targets are still worked on, once an input has answered the question.
+const GRACE: Duration = Duration::from_millis(300);
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
 /// Starts the solvers ahead of need, so that they are ready when Clang is done.
@@ -101,12 +103,15 @@ pub fn check(
 /// Gives the reason why targets may be left open.
 fn watch(shared: &Shared, listener: &mut dyn FnMut(Event)) -> &'static str {
     let (board, mut told) = (&shared.board, 0);
+    let mut answered: Option<Instant> = None;
     loop {
         let seen = board.version();
         let limit = if shared.budget.is_spent() {
             Some("the time limit was reached")
         } else if shared.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
             Some("the memory limit was reached")
+        } else if answered.is_some_and(|since| since.elapsed() >= GRACE) {
+            Some("another target violates the property already")
         } else {
             (board.sheet().working == 0).then_some("every engine gave up")
         };
@@ -117,6 +122,9 @@ fn watch(shared: &Shared, listener: &mut dyn FnMut(Event)) -> &'static str {
             .unwrap_or_default();
         tests.iter().for_each(|test| listener(Event::Test(test)));
         told += tests.len();
+        if told > 0 && shared.settings.one_input_suffices {
+            answered.get_or_insert_with(Instant::now);
+        }
         if open == 0 || limit.is_some() {
             return limit.unwrap_or_default();
         }

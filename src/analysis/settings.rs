@@ -16,6 +16,8 @@ pub struct Settings {
     pub dump_queries: Option<PathBuf>,
     /// Inputs to run first, and to mutate.
     pub seeds: Vec<Input>,
+    /// Whether the targets are one question, which an input for any of them answers.
+    pub one_input_suffices: bool,
 }
 
 /// Which engines run.
@@ -42,6 +44,7 @@ impl Default for Settings {
             memory: None,
             dump_queries: None,
             seeds: Vec::new(),
+            one_input_suffices: false,
         }
     }
 }

@@ -54,7 +54,9 @@ impl Session {
     ) -> Result<(Settings, Files), Failure> {
         let reading = self.budget.at_most(self.budget.remaining() / 2);
         let seeds = Seeds::read(&engines.seeds, &task.graph, &reading)?;
-        let settings = Settings { seeds: seeds.inputs, ..engines.settings(limits) };
+        let one_input_suffices = task.property.is_some() && !task.options.cover;
+        let settings =
+            Settings { seeds: seeds.inputs, one_input_suffices, ..engines.settings(limits) };
         settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
         Ok((settings, Files::protecting(task.read.iter().chain(&seeds.files))))
     }

@@ -72,6 +72,9 @@ pub fn instances(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> 
             }
         }
         for (binder, born, used) in &mut binders {
+            if lemmas.len() >= MOST_LEMMAS || budget.is_spent() {
+                break;
+            }
             let mut indices =
                 if *born == round { fixed_indices(*binder, depth, round) } else { Vec::new() };
             // A nested binder appears a round later than the one around it.
@@ -79,12 +82,7 @@ pub fn instances(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> 
                 < depth.rounds + (*born).min(1) + usize::from(depth.rounds > 0 && *born == round)
                 && depth.rounds > 0
             {
-                indices.extend(
-                    matched_indices(*binder, &reads)
-                        .into_iter()
-                        .filter(|index| !used.contains(index))
-                        .take(MOST_MATCHES),
-                );
+                indices.extend(matched_indices(*binder, &reads, used, budget));
             }
             for index in indices.into_iter().filter(|&index| used.insert(index)) {
                 if lemmas.len() < MOST_LEMMAS && !budget.is_spent() {
@@ -252,8 +250,14 @@ fn unwrapped(sum: Term, index: Symbol, modulus: &crate::term::Int) -> Term {
     }
 }
 
-/// The indices at which the binder reads a cell that the query reads elsewhere.
-fn matched_indices(binder: Term, reads: &FxHashMap<Symbol, Vec<Term>>) -> Vec<Term> {
+/// The first few indices, not `used` yet, at which the binder reads a cell that the query reads
+/// elsewhere.
+fn matched_indices(
+    binder: Term,
+    reads: &FxHashMap<Symbol, Vec<Term>>,
+    used: &FxHashSet<Term>,
+    budget: &Budget,
+) -> Vec<Term> {
     let (Op::Forall(index) | Op::Series(index)) = *binder.op() else { return Vec::new() };
     let parts = Term::subterms(&[binder.arg(1)]);
     let inner: Vec<_> = parts
@@ -262,8 +266,11 @@ fn matched_indices(binder: Term, reads: &FxHashMap<Symbol, Vec<Term>>) -> Vec<Te
             if let Op::Forall(inner) | Op::Series(inner) = *part.op() { Some(inner) } else { None }
         })
         .collect();
-    let mut indices = Vec::new();
+    let (mut indices, mut known) = (Vec::new(), used.clone());
     for pattern in parts {
+        if indices.len() == MOST_MATCHES || budget.is_spent() {
+            break;
+        }
         let Some(ground) = pattern.head().and_then(|function| reads.get(&function)) else {
             continue;
         };
@@ -281,11 +288,12 @@ fn matched_indices(binder: Term, reads: &FxHashMap<Symbol, Vec<Term>>) -> Vec<Te
         let may_meet = |read: &&Term| {
             pattern.args()[..place].iter().zip(read.args()).all(|(&a, &b)| !a.equals(b).is_false())
         };
-        indices.extend(
-            ground.iter().filter(may_meet).map(|read| (read.arg(place) - base).quotient(slope)),
-        );
+        let matches = ground
+            .iter()
+            .filter(may_meet)
+            .map(|read| (read.arg(place) - base).quotient(slope))
+            .filter(|&at| known.insert(at) && !at.indexes(binder.arg(0)).is_false());
+        indices.extend(matches.take(MOST_MATCHES - indices.len()));
     }
-    let mut known = FxHashSet::default();
-    indices.retain(|&at| !at.indexes(binder.arg(0)).is_false() && known.insert(at));
     indices
 }

@@ -96,3 +96,20 @@ fn macros_and_include_paths_reach_clang() {
         assert!(text.contains("  x = 42\n"), "{text}");
     }
 }
+
+#[test]
+fn a_violated_property_does_not_wait_for_its_other_targets() {
+    let folder = Folder::with(
+        "unsigned long long __VERIFIER_nondet_ulonglong(void);
+int main(void) {
+    unsigned long long start = __VERIFIER_nondet_ulonglong(), n = start;
+    if (n == 0) reach_error();
+    do n = n % 2 ? 3 * n + 1 : n / 2; while (n > start);
+    if (n == start && start > 1000) reach_error();
+}",
+    );
+    folder.write("error.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )");
+    let report = folder.json("check program.c --property error.prp --timeout 60", 10);
+    assert_eq!(report["targets"][0]["verdict"], "reachable");
+    assert_eq!(report["targets"][1]["reason"], "another target violates the property already");
+}
