@@ -9,7 +9,7 @@ use crate::condition::{Decision, NecessaryCondition, Query, Refuted, Wording};
 use crate::flowgraph::{Liveness, NodeId, TargetId};
 use crate::invariant::{Guesses, prove_by_clauses};
 use crate::limits::Budget;
-use crate::search::{Ledger, Runner, enumerate, refine};
+use crate::search::{InputBox, Ledger, Runner, enumerate, refine};
 use crate::solver::{Depth, Solver};
 use crate::summary::{Summariser, Tools};
 use std::rc::Rc;
@@ -108,14 +108,16 @@ impl Prover<'_> {
         match (attempt, self.condition.clone()) {
             (Attempt::Summaries, _) | (_, None) => {
                 let condition = self.first_condition(budget);
+                // Running a few inputs is quicker than a hard query, but gives a poorer reason.
+                if self.shared.settings.engine == Engine::Auto
+                    && self.input_box(&condition, &open).is_some()
+                {
+                    self.decide(&condition, true, &budget.at_most(budget.remaining() / 5));
+                    self.enumerate(&condition, &budget.at_most(budget.remaining() / 4));
+                }
                 self.decide(&condition, true, budget);
             }
-            (Attempt::Enumeration, Some(condition)) => {
-                let bounds = condition.bounds(&condition.nodes(graph, &open));
-                if let Some(exhausted) = enumerate(&bounds, &open, &mut self.runner, budget) {
-                    self.shared.exhausted(&exhausted, "enumeration");
-                }
-            }
+            (Attempt::Enumeration, Some(condition)) => self.enumerate(&condition, budget),
             (Attempt::Invariants | Attempt::WideInvariants | Attempt::Strengthening, _)
                 if has_loops =>
             {
@@ -167,6 +169,21 @@ impl Prover<'_> {
             _ => {}
         }
         self.was_cut |= budget.is_spent();
+    }
+
+    fn input_box(&self, condition: &NecessaryCondition, targets: &[TargetId]) -> Option<InputBox> {
+        let graph = &*self.shared.graph;
+        InputBox::within(&condition.bounds(&condition.nodes(graph, targets)), graph)
+    }
+
+    fn enumerate(&mut self, condition: &NecessaryCondition, budget: &Budget) {
+        let open = self.shared.board.open();
+        if !open.is_empty()
+            && let Some(inputs) = self.input_box(condition, &open)
+            && let Some(exhausted) = enumerate(&inputs, &open, &mut self.runner, budget)
+        {
+            self.shared.exhausted(&exhausted, "enumeration");
+        }
     }
 
     /// The slice for the targets that are open.
@@ -268,8 +285,9 @@ impl Prover<'_> {
             rounds: usize::from(is_full),
         };
         let query: Query = condition.query(&[node], false).unfold(depth, budget);
-        let second_solver =
-            self.shared.second_solver.lock().unwrap_or_else(PoisonError::into_inner);
+        let second_solver = query
+            .has_binders()
+            .then(|| self.shared.second_solver.lock().unwrap_or_else(PoisonError::into_inner));
         let decision = query.race(&mut self.solver, &budget.at_most(budget.remaining() / 2));
         drop(second_solver);
         match decision {

@@ -1,7 +1,7 @@
 //! Where the necessary condition confines the input to a small box, every input in it is run.
 
 use super::{Exhausted, Runner};
-use crate::flowgraph::{End, Input, Instruction, TargetId};
+use crate::flowgraph::{End, Flowgraph, Input, Instruction, SourceId, TargetId};
 use crate::limits::Budget;
 use crate::term::{Cells, Range, Symbol};
 use rustc_hash::FxHashMap;
@@ -9,43 +9,49 @@ use rustc_hash::FxHashMap;
 const MOST_RUNS: i128 = 3_000_000;
 const STEPS: u64 = 1_000_000;
 
-/// `bounds` hold in every execution that reaches one of `targets`.
+/// The values that some scalar inputs can have.
+pub struct InputBox {
+    /// Each source, with its lowest value and how many it has.
+    sides: Vec<(SourceId, i128, i128)>,
+    runs: i128,
+}
+
+impl InputBox {
+    /// `None` where the bounds leave too many inputs.
+    pub fn within(bounds: &FxHashMap<Symbol, Range>, graph: &Flowgraph) -> Option<Self> {
+        let (program, symbols) = (&graph.program, &graph.symbols);
+        let read = program.instructions().filter_map(|(_, instruction)| {
+            if let Instruction::Input(_, source) = instruction { Some(*source) } else { None }
+        });
+        let side = |source| {
+            let symbol = symbols.source(source);
+            let (low, high) = bounds.get(&symbol).copied().unwrap_or(symbol.range()).bounds()?;
+            (high - low < MOST_RUNS).then(|| (source, low, (high - low + 1).max(1)))
+        };
+        let sides: Vec<_> =
+            read.filter(|&source| symbols.source(source).arity() == 0).filter_map(side).collect();
+        let runs = sides.iter().try_fold(1, |runs, (.., count)| {
+            Some(runs * count).filter(|&runs| runs <= MOST_RUNS)
+        })?;
+        (!sides.is_empty()).then_some(Self { sides, runs })
+    }
+}
+
+/// The box must hold the input of every execution that reaches one of `targets`.
 pub fn enumerate(
-    bounds: &FxHashMap<Symbol, Range>,
+    &InputBox { ref sides, runs }: &InputBox,
     targets: &[TargetId],
     runner: &mut Runner,
     budget: &Budget,
 ) -> Option<Exhausted> {
-    let (program, symbols) = (&runner.graph.program, &runner.graph.symbols);
-    let mut sides = Vec::new();
-    let read = program.instructions().filter_map(|(_, instruction)| {
-        if let Instruction::Input(_, source) = instruction { Some(*source) } else { None }
-    });
-    for source in read.filter(|&source| symbols.source(source).arity() == 0) {
-        let symbol = symbols.source(source);
-        sides.extend(
-            bounds
-                .get(&symbol)
-                .copied()
-                .unwrap_or(symbol.range())
-                .bounds()
-                .filter(|(low, high)| high - low < MOST_RUNS)
-                .map(|(low, high)| (source, low, (high - low + 1).max(1))),
-        );
-    }
-    let runs = sides
-        .iter()
-        .try_fold(1, |runs, (.., count)| Some(runs * count).filter(|&runs| runs <= MOST_RUNS))?;
-    if sides.is_empty() {
-        return None;
-    }
+    let program = &runner.graph.program;
     let is_outside: Vec<_> = (0..program.sources.len())
         .map(|at| sides.iter().all(|(source, ..)| source.index() != at))
         .collect();
     let (mut input, mut left) = (Input::default(), targets.to_vec());
     for number in 0..runs {
         let mut rest = number;
-        for &(source, low, count) in &sides {
+        for &(source, low, count) in sides {
             input.streams.insert(source, Cells::listed(vec![low + rest % count]));
             rest /= count;
         }

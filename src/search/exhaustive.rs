@@ -11,7 +11,7 @@ use crate::flowgraph::{End, NodeId, TargetId, Undefined};
 use crate::limits::Budget;
 use crate::solver::{Answer, Solver, Theory};
 use crate::term::{Model, Term};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
 /// Evidence that all executions were tried, and none reaches these targets.
@@ -37,6 +37,9 @@ pub struct Exhaustive<'a> {
     is_closing_in: bool,
     /// Targets to which a path came that was neither refuted nor confirmed.
     doubted: Vec<TargetId>,
+    /// Arrivals at a target on which the solver ran out of time, each with the time that it had.
+    /// They are asked again with more, once no state is left.
+    postponed: VecDeque<(Execution, TargetId, Duration)>,
     has_dropped: bool,
     paths: u64,
     undefined: Option<(NodeId, Undefined)>,
@@ -53,6 +56,8 @@ struct Guide {
 }
 
 const MOST_STATES: usize = 100_000;
+const MOST_POSTPONED: usize = 256;
+const FIRST_TIME: Duration = Duration::from_millis(1500);
 const LONG_PATH: usize = 128;
 const FEW_PATHS: u64 = 2;
 /// Iterations that a state may run in one turn.
@@ -75,6 +80,7 @@ impl<'a> Exhaustive<'a> {
             records: (0, 0),
             is_closing_in: false,
             doubted: Vec::new(),
+            postponed: VecDeque::new(),
             has_dropped: false,
             paths: 0,
             undefined: None,
@@ -95,7 +101,7 @@ impl<'a> Exhaustive<'a> {
     }
 
     pub fn is_over(&self) -> bool {
-        self.states.is_empty()
+        self.states.is_empty() && self.postponed.is_empty()
     }
 
     /// Whether some path has forked so often that the search is unlikely to end.
@@ -119,6 +125,12 @@ impl<'a> Exhaustive<'a> {
             self.aimed_at = runner.open().to_vec();
             self.executor.aim(&self.aimed_at);
         }
+        self.postponed.retain(|(_, target, _)| runner.is_open(*target));
+        if self.states.is_empty()
+            && let Some((execution, target, time)) = self.postponed.pop_front()
+        {
+            self.arrive(&execution, target, time.saturating_mul(4), runner, solver);
+        }
         let (records, paths) = (self.records, self.paths);
         while !budget.is_spent() && !runner.open().is_empty() {
             let start = Instant::now();
@@ -129,9 +141,12 @@ impl<'a> Exhaustive<'a> {
             self.spent += start.elapsed();
         }
         self.is_closing_in = self.records == records && self.paths > paths + FEW_PATHS;
-        let targets =
-            self.aimed_at.iter().copied().filter(|target| !self.doubted.contains(target)).collect();
-        (self.is_over() && !self.has_dropped).then_some(Exhausted {
+        let mut targets = self.aimed_at.clone();
+        targets.retain(|target| {
+            !self.doubted.contains(target)
+                && self.postponed.iter().all(|(_, other, _)| other != target)
+        });
+        (self.states.is_empty() && !self.has_dropped).then_some(Exhausted {
             targets,
             paths: self.paths,
             undefined: self.undefined,
@@ -148,16 +163,15 @@ impl<'a> Exhaustive<'a> {
                     break;
                 }
                 Stop::Target(target) => {
-                    if runner.is_open(target)
-                        && self.is_feasible(&execution, Some(target), runner, solver)
-                    {
-                        self.doubted.push(target);
+                    if runner.is_open(target) {
+                        self.arrive(&execution, target, FIRST_TIME, runner, solver);
                     }
                     continue;
                 }
                 Stop::Escape => {
-                    self.has_dropped =
-                        self.has_dropped || self.is_feasible(&execution, None, runner, solver)
+                    let budget = overall.at_most(FIRST_TIME);
+                    self.has_dropped = self.has_dropped
+                        || self.is_feasible(&execution, None, runner, solver, &budget)
                 }
                 Stop::Undefined(node, kind) => {
                     self.undefined = self.undefined.or(Some((node, kind)))
@@ -170,6 +184,25 @@ impl<'a> Exhaustive<'a> {
         self.push(execution);
     }
 
+    fn arrive(
+        &mut self,
+        execution: &Execution,
+        target: TargetId,
+        time: Duration,
+        runner: &mut Runner,
+        solver: &mut Solver,
+    ) {
+        let budget = runner.overall.at_most(time);
+        if !self.is_feasible(execution, Some(target), runner, solver, &budget) {
+            return;
+        }
+        if budget.remaining() < time / 4 && self.postponed.len() < MOST_POSTPONED {
+            self.postponed.push_back((execution.clone(), target, time));
+        } else {
+            self.doubted.push(target);
+        }
+    }
+
     /// False if no input takes the path. Runs those that seem to.
     fn is_feasible(
         &mut self,
@@ -177,12 +210,13 @@ impl<'a> Exhaustive<'a> {
         target: Option<TargetId>,
         runner: &mut Runner,
         solver: &mut Solver,
+        budget: &Budget,
     ) -> bool {
         const SHORT: i128 = 4096;
-        let (budget, lengths) = (runner.overall.millis(1500), lengths(runner.graph));
+        let lengths = lengths(runner.graph);
         let reaches = |model: &Model, runner: &mut Runner| {
             let run =
-                runner.attempt(&Canvas::new(runner.graph).finish(model), STEPS, "search", &budget);
+                runner.attempt(&Canvas::new(runner.graph).finish(model), STEPS, "search", budget);
             matches!(run.end, End::Target(_) | End::Halted)
                 && target.is_some_and(|target| run.reached.contains(&target))
         };
@@ -196,10 +230,10 @@ impl<'a> Exhaustive<'a> {
             return true;
         }
         let formulas = execution.formulas();
-        match solver.decide(&formulas, &budget) {
+        match solver.decide(&formulas, budget) {
             Answer::Unsat => return false,
             Answer::Sat(solution) => {
-                reaches(&shrunk(&formulas, lengths, 64, solution, solver, &budget).model, runner)
+                reaches(&shrunk(&formulas, lengths, 64, solution, solver, budget).model, runner)
             }
             Answer::Unknown => false,
         };

@@ -35,7 +35,7 @@ mod traveller;
 mod witness;
 
 pub use climbing::Climber;
-pub use enumeration::enumerate;
+pub use enumeration::{InputBox, enumerate};
 pub use exhaustive::{Exhausted, Exhaustive};
 pub use leaping::Leaping;
 pub use mutation::Mutator;

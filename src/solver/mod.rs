@@ -44,6 +44,8 @@ pub struct Solver {
     dump: Option<PathBuf>,
     /// Why the process last failed.
     pub failure: Option<String>,
+    /// Whether bit-vectors answered the last hard query, where integers had not.
+    prefers_bits: bool,
 }
 
 impl Answer {
@@ -62,7 +64,7 @@ impl Answer {
 
 impl Solver {
     pub fn new(lifetime: &Budget, dump: Option<PathBuf>) -> Self {
-        Self { session: None, lifetime: lifetime.clone(), dump, failure: None }
+        Self { session: None, lifetime: lifetime.clone(), dump, failure: None, prefers_bits: false }
     }
 
     /// Asks in whichever theories suit the formulas, one after another.
@@ -81,6 +83,12 @@ impl Solver {
         let is_hard = has_bits
             || is_nonlinear
             || parts.iter().any(|part| matches!(part.op(), Op::Wrap(_) | Op::Mod | Op::Div));
+        if is_hard && !is_nonlinear && self.prefers_bits {
+            match self.ask_bit_vectors(formulas, &share(2)) {
+                Answer::Unknown => self.prefers_bits = false,
+                answer => return answer,
+            }
+        }
         let first = self.ask(formulas, Theory::Integers, &share(if is_hard { 3 } else { 1 }));
         match &first {
             Answer::Sat(solution) if has_bits && !solution.is_faithful() => {}
@@ -90,7 +98,10 @@ impl Solver {
         match self.ask_bit_vectors(formulas, &share(if has_bits { 1 } else { 2 })) {
             Answer::Unknown if has_bits => first,
             Answer::Unknown => self.ask(formulas, Theory::Preprocessed, budget),
-            answer => answer,
+            answer => {
+                self.prefers_bits = !is_nonlinear;
+                answer
+            }
         }
     }
 
