@@ -125,10 +125,8 @@ fn loop_summary(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Lo
     let paths = crossing.counters.iter().map(|&(total, backbone)| {
         (wording.text(total), format!("iterations t with {}", wording.text(backbone)))
     });
-    let shown = crossing
-        .state
-        .iter()
-        .filter(|state| wording.is_shown(state.variable) && state.rule != "unchanged");
+    let shown =
+        crossing.state.iter().filter(|state| wording.is_shown(state.variable) && state.changes());
     let values = shown
         .map(|state| (wording.iterated(state), state.rule))
         .map(|((name, value), rule)| (name, value, rule))

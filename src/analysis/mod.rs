@@ -4,6 +4,7 @@ mod board;
 mod explanation;
 mod finding;
 mod guide;
+mod loop_invariants;
 mod proofs;
 mod proving;
 mod schedule;

@@ -3,6 +3,7 @@
 //! Every input that reaches the target satisfies the condition, for some values of its other
 //! symbols. So if it is unsatisfiable the target is unreachable, while a model is only a candidate.
 
+mod doubts;
 mod induction;
 mod necessary;
 mod reasons;

@@ -1,11 +1,11 @@
-//! Why a condition is unsatisfiable, from its unsatisfiable core; and why one says too little.
+//! Why a condition is unsatisfiable, from its unsatisfiable core.
 
 use super::{NecessaryCondition, Refuted, Wording};
-use crate::flowgraph::{Flowgraph, Instruction, NodeId, Program, Span, Step, TargetId, Test};
+use crate::flowgraph::{Flowgraph, NodeId, Program, Span, Step, TargetId, Test, VarId};
 use crate::limits::Budget;
 use crate::solver::{Solver, symbols_of};
 use crate::summary::Crossing;
-use crate::term::{Role, Term};
+use crate::term::{Op, Role, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Remark {
@@ -14,7 +14,7 @@ pub struct Remark {
     pub text: String,
 }
 
-const MOST_REMARKS: usize = 6;
+pub(super) const MOST_REMARKS: usize = 6;
 
 impl NecessaryCondition {
     /// The few facts behind a refutation, and warnings where it rests on undefined behaviour.
@@ -106,66 +106,6 @@ impl NecessaryCondition {
         )
     }
 
-    /// The loops and variables that lost precision, and the constructs that are not modelled.
-    pub fn doubts(&self, graph: &Flowgraph, target: TargetId) -> Vec<Remark> {
-        let (program, wording) = (&graph.program, Wording::new(graph));
-        let distances = program.distances(|step| step.target() == Some(target));
-        let arrived = self.nodes(graph, &[target]);
-        let mut doubts = Vec::new();
-        for node in program.node_ids() {
-            let (span, leads_there) = (program[node].span, distances[node.index()].is_some());
-            let mut uses_floats = false;
-            program[node].step.expressions().iter().for_each(|expr| {
-                expr.visit(&mut |part| {
-                    uses_floats |= matches!(part, crate::flowgraph::Expr::Float(..))
-                })
-            });
-            let what = match &program[node].step {
-                Step::Escape(what) if arrived.contains(&node) => what,
-                Step::Do(Instruction::Unmodelled { what, .. }, _) if leads_there => what,
-                Step::Do(Instruction::Call { function, .. }, _) if leads_there => {
-                    &*format!("what the call of `{}` does", program[*function].name)
-                }
-                _ if uses_floats && leads_there => "floating point",
-                _ => continue,
-            };
-            let place = format!(" at {}", program.place(span));
-            doubts.push(Remark {
-                span,
-                text: format!(
-                    "{}{place} is not modelled in proofs",
-                    what.trim_end_matches(&place).trim_end_matches(',')
-                ),
-            });
-        }
-        for crossing in self
-            .crossings
-            .iter()
-            .filter(|crossing| distances[graph.loops[crossing.id].head.index()].is_some())
-        {
-            let lost = crossing
-                .state
-                .iter()
-                .filter(|state| state.is_lost && wording.is_shown(state.variable));
-            let (names, span) = (
-                lost.map(|state| program[state.variable].name.as_str()).collect::<Vec<_>>(),
-                graph.loops[crossing.id].span,
-            );
-            doubts.extend((!names.is_empty()).then(|| Remark {
-                span,
-                text: format!(
-                    "the loop at {} has no closed form for {}",
-                    program.place(span),
-                    names.join(", ")
-                ),
-            }));
-        }
-        let mut seen = rustc_hash::FxHashSet::default();
-        doubts.retain(|doubt| seen.insert(doubt.text.clone()));
-        doubts.truncate(MOST_REMARKS);
-        doubts
-    }
-
     /// What the loops leave, what the earlier tests say, and the last test, which then cannot go its way.
     fn argument(
         &self,
@@ -192,7 +132,7 @@ impl NecessaryCondition {
                         && values.iter().any(|value| value.mentions(counter))
                 })
                 || crossing.state.iter().any(|state| {
-                    state.rule != "unchanged"
+                    state.changes()
                         && values.contains(&state.value)
                         && graph.loops[crossing.id].head < tests[tests.len() - 1].0.node
                 })
@@ -277,7 +217,7 @@ fn straight_from(program: &Program, node: NodeId) -> impl Iterator<Item = NodeId
     std::iter::successors(Some(node), next).take(program.nodes.len())
 }
 
-fn variables(graph: &Flowgraph, test: &Test) -> Vec<crate::flowgraph::VarId> {
+fn variables(graph: &Flowgraph, test: &Test) -> Vec<VarId> {
     let mut variables = Vec::new();
     graph.program[test.node]
         .step
@@ -293,7 +233,7 @@ fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Opti
         .iter()
         .filter(|state| {
             !state.is_lost
-                && state.rule != "unchanged"
+                && state.changes()
                 && wording.is_shown(state.variable)
                 && state.value.size() < 80
         })
@@ -317,7 +257,7 @@ fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Opti
     }
     let mut invariants = crossing.invariants.clone();
     invariants.sort_by_key(|invariant| {
-        (*invariant.op() != crate::term::Op::Zero, std::cmp::Reverse(symbols_of(*invariant).len()))
+        (*invariant.op() != Op::Zero, std::cmp::Reverse(symbols_of(*invariant).len()))
     });
     claims.extend(
         invariants.iter().take(4).map(|&invariant| format!("always {}", wording.text(invariant))),

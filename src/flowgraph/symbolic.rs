@@ -83,16 +83,14 @@ impl Symbols {
             .flat_map(|(_, fields)| fields)
             .map(|field| field.array)
             .collect();
-        let initial = (0..program.variables.len()).map(VarId::new).map(|variable| {
-            match program[variable].array {
-                None => Term::int(0),
-                Some(_) => program
-                    .fresh_initial(
-                        variable,
-                        if inputs.contains(&variable) { Role::Input } else { Role::Uninitialised },
-                    )
-                    .into(),
-            }
+        let initial = program.variable_ids().map(|variable| match program[variable].array {
+            None => Term::int(0),
+            Some(_) => program
+                .fresh_initial(
+                    variable,
+                    if inputs.contains(&variable) { Role::Input } else { Role::Uninitialised },
+                )
+                .into(),
         });
         let mut symbols = Self {
             sources: sources.collect(),

@@ -194,6 +194,10 @@ impl std::str::FromStr for Property {
                 goal,
             })
         };
-        parse().ok_or_else(|| "this property is not supported; Farreach takes unreach-call, no-overflow, coverage-error-call and coverage-branches".into())
+        parse().ok_or_else(|| {
+            "this property is not supported; Farreach takes unreach-call, no-overflow, \
+             coverage-error-call and coverage-branches"
+                .into()
+        })
     }
 }

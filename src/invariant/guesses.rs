@@ -118,7 +118,11 @@ impl Guesses {
 fn multiplies(graph: &Flowgraph) -> bool {
     let mut found = false;
     for expr in graph.program.nodes.iter().flat_map(|node| node.step.expressions()) {
-        expr.visit(&mut |part| found |= matches!(part, Expr::Arith(Arith::Mul, .., both) if both.iter().all(|factor| factor.constant().is_none())));
+        expr.visit(&mut |part| {
+            if let Expr::Arith(Arith::Mul, .., factors) = part {
+                found |= factors.iter().all(|factor| factor.constant().is_none());
+            }
+        });
     }
     found
 }

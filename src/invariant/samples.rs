@@ -1,6 +1,6 @@
 //! The values of variables at loop heads, in runs on small random inputs.
 
-use crate::flowgraph::{Fill, Flowgraph, Input, LoopId, Machine, SourceId, VarId};
+use crate::flowgraph::{Fill, Flowgraph, Input, LoopId, Machine, VarId};
 use crate::limits::Budget;
 use crate::term::Cells;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,8 +26,9 @@ pub fn samples(
             Fill::Random { seed, low, span }
         };
         let mut input = Input { fill: fill(), junk: fill(), ..Input::default() };
-        for source in (0..graph.program.sources.len())
-            .map(SourceId::new)
+        for source in graph
+            .program
+            .source_ids()
             .filter(|&source| seed % 2 == 1 && graph.symbols.source(source).arity() == 0)
         {
             input.streams.insert(

@@ -10,8 +10,14 @@ use rustc_hash::FxHashMap;
 pub struct Canvas<'a> {
     graph: &'a Flowgraph,
     /// For each symbol of an input: where its cells go, and how far apart its last arguments lie.
-    places: FxHashMap<Symbol, (Result<SourceId, VarId>, i128)>,
+    places: FxHashMap<Symbol, (Place, i128)>,
     rows: FxHashMap<(Symbol, i64), Vec<i64>>,
+}
+
+#[derive(Clone, Copy)]
+enum Place {
+    Stream(SourceId),
+    Array(VarId),
 }
 
 /// No input lists more cells of one array.
@@ -20,11 +26,14 @@ pub const MOST_CELLS: i128 = 24_000_000;
 impl<'a> Canvas<'a> {
     pub fn new(graph: &'a Flowgraph) -> Self {
         let program = &graph.program;
-        let sources = (0..program.sources.len())
-            .map(SourceId::new)
-            .map(|source| (graph.symbols.source(source), (Ok(source), 1)));
-        let arrays = (0..program.variables.len()).map(VarId::new).filter_map(|array| {
-            Some((graph.symbols.array(array)?, (Err(array), program[array].array?.stride.into())))
+        let sources = program
+            .source_ids()
+            .map(|source| (graph.symbols.source(source), (Place::Stream(source), 1)));
+        let arrays = program.variable_ids().filter_map(|array| {
+            Some((
+                graph.symbols.array(array)?,
+                (Place::Array(array), program[array].array?.stride.into()),
+            ))
         });
         Self {
             graph,
@@ -101,12 +110,14 @@ impl<'a> Canvas<'a> {
             let cells = if row.len() < 4096 { Cells::listed(row) } else { Cells::compressed(&row) }
                 .map(i128::from);
             match self.places[&function].0 {
-                Ok(source) => input.streams.insert(source, cells),
-                Err(array) => input.memory.insert((array, object), cells),
+                Place::Stream(source) => input.streams.insert(source, cells),
+                Place::Array(array) => input.memory.insert((array, object), cells),
             };
         }
-        for source in (0..self.graph.program.sources.len())
-            .map(SourceId::new)
+        for source in self
+            .graph
+            .program
+            .source_ids()
             .filter(|&source| self.graph.symbols.source(source).arity() == 0)
         {
             input.streams.extend(

@@ -6,7 +6,7 @@
 
 use super::acceleration::Accelerator;
 use super::lap::Lap;
-use crate::term::{Role, Term};
+use crate::term::{Op, Role, Substitution, Term};
 use std::collections::VecDeque;
 
 const MOST_LAPS: usize = 64;
@@ -45,7 +45,7 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
     let control = |lap: &Lap| resets.iter().map(|&place| lap.next[place]).collect::<Vec<_>>();
     let at_rest: Vec<Term> = resets.iter().map(|&place| frame.changed[place].1.into()).collect();
     let (mut found, mut moves, mut effects) = (Found::default(), Vec::new(), Vec::new());
-    for lap in laps.iter().take_while(|_| found.leaps.len() < MOST_LEAPS).collect::<Vec<_>>() {
+    for lap in laps {
         let own = found.add(lap, 2, accelerator);
         if own.as_ref().is_some_and(Vec::is_empty) || control(lap) != at_rest {
             moves.push((lap.clone(), false));
@@ -53,7 +53,7 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
         let counts_up = |leap: &Lap| {
             control(leap).iter().any(|value| {
                 value.mentions_any(|symbol| symbol.role() == Role::Counter)
-                    && *value.op() != crate::term::Op::Ite
+                    && *value.op() != Op::Ite
             })
         };
         moves.extend(
@@ -79,12 +79,7 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
                 continue;
             }
             let lap = prefix.then(step, frame);
-            let key = (
-                lap.scalars(),
-                Term::all(lap.guard.iter().copied().filter(|&test| {
-                    !test.any(|part| matches!(part.op(), crate::term::Op::Apply(_)))
-                })),
-            );
+            let key = (lap.scalars(), guard_on_variables(&lap));
             // A sequence that comes to a state twice holds a shorter cycle.
             let is_roundabout = control(step) != at_rest && states.contains(&control(&lap));
             if lap.is_absurd() || effects.contains(&key) || is_roundabout {
@@ -127,8 +122,6 @@ impl Found {
         alternatives: usize,
         accelerator: &mut Accelerator,
     ) -> Option<Vec<Lap>> {
-        let is_on_input =
-            |test: &Term| test.any(|part| matches!(part.op(), crate::term::Op::Apply(_)));
         let (sources, frame) = (&accelerator.graph.program.sources, accelerator.frame);
         let values =
             frame.changed.iter().zip(&lap.next).filter(|((variable, _), _)| {
@@ -136,13 +129,16 @@ impl Found {
             });
         let is_idle =
             values.clone().all(|(&(_, own), &next)| next == own.into() || next.as_int().is_some());
-        let on_variables = Term::all(lap.guard.iter().copied().filter(|test| !is_on_input(test)));
-        let effect = (values.map(|(_, next)| *next).collect(), on_variables);
+        let effect = (values.map(|(_, next)| *next).collect(), guard_on_variables(lap));
         if self.effects.iter().filter(|known| **known == effect).count() >= alternatives {
             return None;
         }
         let leaps = accelerator.leaps(lap);
-        tracing::trace!(guard = ?lap.guard, next = ?lap.next, leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>());
+        tracing::trace!(
+            guard = ?lap.guard,
+            next = ?lap.next,
+            leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>(),
+        );
         self.effects.extend((!leaps.is_empty()).then_some(effect));
         // A cycle that only uses up input leads nowhere new.
         self.leaps.extend(leaps.iter().filter(|_| !is_idle).cloned());
@@ -150,10 +146,16 @@ impl Found {
     }
 }
 
+/// The lap's tests that read no cell and no input.
+fn guard_on_variables(lap: &Lap) -> Term {
+    let reads = |test: &Term| test.any(|part| matches!(part.op(), Op::Apply(_)));
+    Term::all(lap.guard.iter().copied().filter(|test| !reads(test)))
+}
+
 /// The leap, at least once.
 pub fn taken(leap: Lap) -> Lap {
     let Some(&counter) = leap.locals.last() else { return leap };
-    let mut known = crate::term::Substitution::default();
+    let mut known = Substitution::default();
     known.assume(Term::from(counter).at_least(1));
     let mut lap = leap.rewritten(&mut known);
     lap.guard.push(Term::from(counter).at_least(1));

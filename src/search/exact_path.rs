@@ -45,10 +45,7 @@ pub fn confirm(
             || program[source].kind == SourceKind::Uninitialised
             || model.value(count) == Some(runner.machine.positions[source.index()].into())
     };
-    if run.end != End::TooLong
-        || run.steps <= PREFIX
-        || !(0..program.sources.len()).map(SourceId::new).all(was_read)
-    {
+    if run.end != End::TooLong || run.steps <= PREFIX || !program.source_ids().all(was_read) {
         return false;
     }
     for &source in

@@ -19,8 +19,9 @@ impl Accelerator<'_, '_> {
     /// The lap with a symbol in place of each cell that moves with it.
     pub fn frozen(&self, lap: &Lap) -> (Lap, Vec<Frozen>) {
         let is_input = |part: &Term| {
-            matches!(part.op(), Op::Apply(function) if matches!(function.role(), Role::Input | Role::Uninitialised) || self.written(*function).is_some())
-                && self.frame.changes(*part)
+            let &Op::Apply(function) = part.op() else { return false };
+            let is_given = matches!(function.role(), Role::Input | Role::Uninitialised);
+            (is_given || self.written(function).is_some()) && self.frame.changes(*part)
         };
         let reads =
             Term::subterms(&[&lap.guard[..], &lap.scalars()].concat()).into_iter().filter(is_input);

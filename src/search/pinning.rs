@@ -4,7 +4,7 @@ use super::acceleration::Accelerator;
 use super::lap::Lap;
 use crate::term::{Op, Role, Symbol, Term, small};
 
-const LARGEST_PINNED: i128 = 1 << 32;
+const LARGEST_PINNED: i128 = 1 << 24;
 
 impl Accelerator<'_, '_> {
     /// Puts in for each inner counter the value that the guard forces on it.
@@ -25,11 +25,7 @@ impl Accelerator<'_, '_> {
                 guess.as_small().is_none_or(|value| value.abs() < (1 << 31) - 1000)
             });
             let goals: Vec<_> = guesses.iter().map(|guess| guess.equals(local)).collect();
-            let answers = if goals.is_empty() {
-                Vec::new()
-            } else {
-                self.tools.consequences(&lap.guard, &goals)
-            };
+            let answers = self.tools.consequences(&lap.guard, &goals);
             if let Some(place) = answers.iter().position(|&holds| holds) {
                 lap = fixed(&lap, local, guesses[place]);
             }
@@ -59,11 +55,13 @@ impl Accelerator<'_, '_> {
             );
             // What has no small bound stays as it is: a cycle needs room to repeat.
             if greatest
-                && self.solution(&[&formulas[..], &[own.at_least(1 << 24)]].concat()).is_some()
+                && self
+                    .solution(&[&formulas[..], &[own.at_least(LARGEST_PINNED)]].concat())
+                    .is_some()
             {
                 return None;
             }
-            refused = refused.min(1 << 24);
+            refused = refused.min(LARGEST_PINNED);
             for attempt in 0..26 {
                 if (reached - refused).abs() <= 1 || (reached > refused) == greatest {
                     break;

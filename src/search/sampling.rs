@@ -134,14 +134,14 @@ impl Sampler {
                     && matches!(program[source].kind, SourceKind::Result(_))
             };
             input.streams.extend(
-                (0..program.sources.len())
-                    .map(SourceId::new)
+                program
+                    .source_ids()
                     .filter(is_sequence)
                     .map(|source| (source, Cells::listed(start.to_vec()))),
             );
         } else {
             input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
-            for source in (0..program.sources.len()).map(SourceId::new).filter(|&source| {
+            for source in program.source_ids().filter(|&source| {
                 !matches!(program[source].kind, SourceKind::Environment | SourceKind::Uninitialised)
             }) {
                 if self.random.u8(..3) == 0 {

@@ -12,7 +12,7 @@ pub enum Sequence {
 impl Sequence {
     /// All that a harness can supply.
     pub fn all(program: &Program) -> Vec<Self> {
-        let sources = (0..program.sources.len()).map(SourceId::new).filter(|&source| {
+        let sources = program.source_ids().filter(|&source| {
             !matches!(program[source].kind, SourceKind::Uninitialised | SourceKind::Environment)
         });
         sources.map(Self::Stream).chain(Self::fields(program)).collect()

@@ -20,8 +20,8 @@ pub fn simplified(
     let is_read = |source: &SourceId| {
         machine.positions[source.index()] > 0 && program[*source].kind != SourceKind::Uninitialised
     };
-    let (scalars, streams): (Vec<_>, Vec<_>) = (0..program.sources.len())
-        .map(SourceId::new)
+    let (scalars, streams): (Vec<_>, Vec<_>) = program
+        .source_ids()
         .filter(is_read)
         .partition(|source| machine.positions[source.index()] == 1);
     let mut best = (input.clone(), run.clone());

@@ -161,6 +161,8 @@ fn loop_count(
             branches.push((node, counts));
         }
     }
-    let ends_within = matches!(end, End::Target(target) if graph.loops[id].nodes.iter().any(|&node| graph.program[node].step.target() == Some(target)));
+    let mut targets =
+        graph.loops[id].nodes.iter().filter_map(|&at| graph.program[at].step.target());
+    let ends_within = targets.any(|target| end == End::Target(target));
     LoopCount { id, iterations: arrivals.saturating_sub(left + u64::from(ends_within)), branches }
 }

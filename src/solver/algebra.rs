@@ -4,7 +4,7 @@
 //! we take the equations that the query needs there, and reduce the other comparisons by them. One
 //! that changes its value gives a valid lemma, which rules the model out.
 
-use super::ideal::{Ideal, degree};
+use super::ideal::Ideal;
 use super::integers::is_nonlinear;
 use super::{Answer, Solution, Solver, Theory};
 use crate::limits::Budget;
@@ -106,7 +106,7 @@ fn lemmas(
     for &literal in literals {
         let (term, mut opened) = (side(literal), opener.open(side(literal)));
         if *literal.op() == Op::Not
-            || modulus.is_none() && degree(&opened.zero) > 1 && *literal.op() == Op::NonNegative
+            || modulus.is_none() && opened.zero.degree() > 1 && *literal.op() == Op::NonNegative
         {
             goals.push((term, opened.clone()));
         }
@@ -154,7 +154,7 @@ fn lemmas(
 fn conclusion(term: Term, normal: Polynomial, modulus: Option<&Int>) -> Option<Term> {
     let Some(modulus) = modulus else {
         let denominator = normal.denominator.clone();
-        return (degree(&normal) <= 1)
+        return (normal.degree() <= 1)
             .then(|| term.scaled(&denominator).equals(normal.numerator().term()));
     };
     let is_small = term

@@ -26,6 +26,8 @@ struct Encoder {
 /// The width of a term without bounds, and of the arguments of functions.
 const WIDE: usize = 72;
 const MOST_PARTS: usize = 40_000;
+const CHECK: &str = "(check-sat-using (then simplify propagate-values solve-eqs simplify \
+    (or-else (then ackermannize_bv qfbv fail-if-undecided) smt)))";
 
 impl Solver {
     pub(super) fn ask_bit_vectors(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
@@ -42,11 +44,14 @@ impl Solver {
             ")".repeat(depth)
         );
         let answer = self.scoped(&text, |solver| {
-            if !solver.check("(check-sat-using (then simplify propagate-values solve-eqs simplify (or-else (then ackermannize_bv qfbv fail-if-undecided) smt)))", budget)? {
+            if !solver.check(CHECK, budget)? {
                 return (!is_cut_short).then_some(Answer::Unsat);
             }
-            let values = solver.values(&atoms.iter().map(|(_, name, _)| name.clone()).collect::<Vec<_>>())?;
-            let signed = |(&(atom, _, width), value): (&(Term, String, usize), Int)| (atom, if width == 0 { value } else { IntType::signed(width as u8).wrap(&value) });
+            let names: Vec<_> = atoms.iter().map(|(_, name, _)| name.clone()).collect();
+            let values = solver.values(&names)?;
+            let signed = |(&(atom, _, width), value): (&(Term, String, usize), Int)| {
+                (atom, if width == 0 { value } else { IntType::signed(width as u8).wrap(&value) })
+            };
             Some(Answer::Sat(Solution::new(atoms.iter().zip(values).map(signed))))
         });
         answer.unwrap_or(Answer::Unknown)

@@ -21,7 +21,7 @@ impl Ideal {
     pub fn new(zeros: impl IntoIterator<Item = Polynomial>, is_modular: bool) -> Self {
         let mut ideal = Self { solved: Vec::new(), rules: Vec::new(), is_modular };
         let mut pending: Vec<_> = zeros.into_iter().collect();
-        pending.sort_by_key(|zero| (degree(zero), zero.monomials.len()));
+        pending.sort_by_key(|zero| (zero.degree(), zero.monomials.len()));
         while let Some((place, (atom, value))) = pending
             .iter()
             .enumerate()
@@ -111,10 +111,6 @@ impl Ideal {
         (!self.is_modular || !(coefficient % Int::from(2)).is_zero())
             .then(|| Polynomial::new(rest, zero.constant.clone(), -coefficient))
     }
-}
-
-pub fn degree(polynomial: &Polynomial) -> usize {
-    polynomial.monomials.iter().map(|(monomial, _)| monomial.factors().len()).max().unwrap_or(0)
 }
 
 /// The graded lexicographic order.

@@ -198,9 +198,7 @@ fn flip(test: Term, index: Symbol) -> Option<Vec<Term>> {
         let moduli = sum.args().iter().chain([&sum]).filter_map(|part| {
             if let Op::Wrap(ty) = part.op() { Some(ty.modulus()) } else { None }
         });
-        let (base, slope) =
-            moduli.min().map_or(sum, |modulus| unwrapped(sum, index, &modulus)).affine_in(index)?;
-        slope.as_int().filter(|slope| !slope.is_zero()).map(|_| (base, slope))
+        moduli.min().map_or(sum, |modulus| unwrapped(sum, index, &modulus)).moving_with(index)
     };
     let root = |base: Term, slope: Term| {
         if slope.range().is_natural() { (-base).quotient(slope) } else { base.quotient(-slope) }
@@ -279,10 +277,7 @@ fn matched_indices(
         };
         let moving =
             inner.iter().fold(pattern.arg(place), |arg, &inner| arg.with(inner, Term::int(0)));
-        let Some((base, slope)) = moving
-            .affine_in(index)
-            .filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))
-        else {
+        let Some((base, slope)) = moving.moving_with(index) else {
             continue;
         };
         let may_meet = |read: &&Term| {

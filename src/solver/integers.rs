@@ -221,7 +221,8 @@ impl Encoder {
                 let both =
                     format!("({} a b)", self.declare(Named::Conjunction(width), "and", 2, "Int"));
                 let facts = format!(
-                    "(<= 0 c a) (<= c b) (=> (= a b) (= c a)) (= (mod c 2) (ite (= (mod a 2) 1) (mod b 2) 0)) (= {name} {})",
+                    "(<= 0 c a) (<= c b) (=> (= a b) (= c a)) \
+                     (= (mod c 2) (ite (= (mod a 2) 1) (mod b 2) 0)) (= {name} {})",
                     from_conjunction(op, "a", "b", "c")
                 );
                 Some(format!(
@@ -235,7 +236,8 @@ impl Encoder {
                 .filter(|base| **base > Int::ONE)
                 .map(|base| powers(&name, base, &args[1])),
             Op::Mod => Some(format!(
-                "(let ((a {}) (b {})) (and (=> (> b 0) (and (<= 0 {name}) (< {name} b))) (=> (and (<= 0 a) (< a b)) (= {name} a))))",
+                "(let ((a {}) (b {})) (and (=> (> b 0) (and (<= 0 {name}) (< {name} b))) \
+                 (=> (and (<= 0 a) (< a b)) (= {name} a))))",
                 args[0], args[1]
             )),
             Op::Product if args.len() == 2 => Some(signs(&name, &args[0], &args[1])),
@@ -398,6 +400,7 @@ fn signs(product: &str, a: &str, b: &str) -> String {
         "(=> (and (>= a 1) (>= b 0)) (>= {product} b)) (=> (and (>= b 1) (>= a 0)) (>= {product} a))"
     );
     format!(
-        "(let ((a {a}) (b {b})) (and (= (= {product} 0) (or (= a 0) (= b 0))) (=> (= a 1) (= {product} b)) (=> (= b 1) (= {product} a)) {growth}))"
+        "(let ((a {a}) (b {b})) (and (= (= {product} 0) (or (= a 0) (= b 0))) \
+         (=> (= a 1) (= {product} b)) (=> (= b 1) (= {product} a)) {growth}))"
     )
 }

@@ -118,6 +118,9 @@ impl Solver {
 
     /// Which of `goals` surely follow from `context`. Each model rules out several at once.
     pub fn consequences(&mut self, context: &[Term], goals: &[Term], budget: &Budget) -> Vec<bool> {
+        if goals.is_empty() {
+            return Vec::new();
+        }
         let context = relevant(context, goals);
         let mut open: Vec<Term> = goals.iter().copied().filter(|goal| !goal.is_true()).collect();
         let mut proved = vec![Term::bool(true)];

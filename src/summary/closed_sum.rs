@@ -53,11 +53,7 @@ fn split(index: Symbol, count: Term, body: Term, depth: usize) -> Option<Term> {
     } else if let Some((usual, exception)) = single_point(index, count, body) {
         return Some(split(index, count, usual, depth - 1)? + exception);
     }
-    let moving = |part: &Term| {
-        part.arg(0)
-            .affine_in(index)
-            .filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))
-    };
+    let moving = |part: &Term| part.arg(0).moving_with(index);
     if let Some((test, (base, slope))) = parts
         .iter()
         .filter(|part| *part.op() == Op::NonNegative)
@@ -92,10 +88,7 @@ fn split(index: Symbol, count: Term, body: Term, depth: usize) -> Option<Term> {
 fn single_point(index: Symbol, count: Term, body: Term) -> Option<(Term, Term)> {
     Term::ground_subterms(&[body]).into_iter().filter(|part| *part.op() == Op::Zero).find_map(
         |test| {
-            let (base, slope) = test
-                .arg(0)
-                .affine_in(index)
-                .filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))?;
+            let (base, slope) = test.arg(0).moving_with(index)?;
             let (point, mut elsewhere) = ((-base).quotient(slope), Substitution::default());
             elsewhere.assume(!test);
             let usual = elsewhere.apply(body);

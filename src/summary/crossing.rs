@@ -47,6 +47,12 @@ pub struct IteratedState {
     pub linear: Option<(Int, Int)>,
 }
 
+impl IteratedState {
+    pub fn changes(&self) -> bool {
+        self.rule != super::rules::UNCHANGED
+    }
+}
+
 /// Each level of nesting doubles the walks; past this depth a loop's writes are forgotten.
 const DEEPEST: usize = 7;
 /// A question takes only this many of the facts before it, so that a long program costs linear time.

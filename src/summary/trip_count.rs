@@ -38,12 +38,8 @@ impl TripCount {
 }
 
 fn count_of(iteration: &Iteration, test: Term) -> Option<Term> {
-    let sum = if *test.op() == Op::Not { test.arg(0) } else { test }
-        .args()
-        .first()?
-        .affine_in(iteration.time);
-    let (base, slope) =
-        sum.filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))?;
+    let comparison = if *test.op() == Op::Not { test.arg(0) } else { test };
+    let (base, slope) = comparison.args().first()?.moving_with(iteration.time)?;
     let count = match test.op() {
         Op::NonNegative if slope.range().is_negative() => base.quotient(-slope) + 1,
         Op::Not if *test.arg(0).op() == Op::Zero => (-base).quotient(slope),

@@ -373,11 +373,8 @@ impl<T: Into<Term>> Mul<T> for Term {
     fn mul(self, other: T) -> Term {
         let other = other.into();
         let (a, b) = (Polynomial::of(self), Polynomial::of(other));
-        let degree = |p: &Polynomial| {
-            p.monomials.iter().map(|(monomial, _)| monomial.factors().len()).max().unwrap_or(0)
-        };
         let pairs = a.monomials.len() * b.monomials.len();
-        if pairs > EXPANSION_LIMIT || (pairs > 0 && degree(&a) + degree(&b) > DEGREE_LIMIT) {
+        if pairs > EXPANSION_LIMIT || (pairs > 0 && a.degree() + b.degree() > DEGREE_LIMIT) {
             return Polynomial::monomial(vec![self, other]);
         }
         a.times(&b).term()

@@ -142,6 +142,10 @@ impl Polynomial {
         if let [only] = atoms[..] { only } else { Term::raw(Op::Product, &atoms) }
     }
 
+    pub fn degree(&self) -> usize {
+        self.monomials.iter().map(|(monomial, _)| monomial.factors().len()).max().unwrap_or(0)
+    }
+
     /// The coefficients of `atom⁰`, `atom¹` and so on. They may still hold `atom` inside others.
     pub fn by_powers(&self, atom: Term) -> Vec<Self> {
         let mut parts = vec![(Vec::new(), self.constant.clone())];
@@ -180,5 +184,10 @@ impl Term {
         }
         let (base, slope) = (base.term(), slope.term());
         (!base.mentions(symbol) && !slope.mentions(symbol)).then_some((base, slope))
+    }
+
+    /// As [`Term::affine_in`], where the slope is a constant other than zero.
+    pub fn moving_with(self, symbol: Symbol) -> Option<(Term, Term)> {
+        self.affine_in(symbol).filter(|(_, slope)| slope.as_int().is_some_and(|c| !c.is_zero()))
     }
 }

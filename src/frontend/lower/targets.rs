@@ -89,7 +89,11 @@ impl<'a> Lowerer<'a> {
             }
         }
         if by_default && self.out.program.targets.is_empty() {
-            return Err(Error::Usage("the program has no target: no `assert` and no call of `reach_error`; name one with --target FILE:LINE, or use --check".into()));
+            return Err(Error::Usage(
+                "the program has no target: no `assert` and no call of `reach_error`; \
+                 name one with --target FILE:LINE, or use --check"
+                    .into(),
+            ));
         }
         Ok(())
     }

@@ -31,7 +31,7 @@ pub fn seed(
 }
 
 fn nondets(program: &Program) -> impl Iterator<Item = SourceId> {
-    (0..program.sources.len()).map(SourceId::new).filter(|&source| is_nondet(program, source))
+    program.source_ids().filter(|&source| is_nondet(program, source))
 }
 
 fn from_bytes(program: &Program, content: &[u8]) -> Option<Input> {

@@ -101,10 +101,7 @@ pub(super) fn ready(
 
 /// A test of the cell as `distance = stride · time`, for a positive stride.
 fn moving(iteration: &Iteration, test: Term) -> Option<(Term, Term)> {
-    let (base, slope) = test
-        .arg(0)
-        .affine_in(iteration.time)
-        .filter(|(_, slope)| slope.as_int().is_some_and(|slope| !slope.is_zero()))?;
+    let (base, slope) = test.arg(0).moving_with(iteration.time)?;
     Some(if slope.range().is_natural() { (-base, slope) } else { (base, -slope) })
 }
 
@@ -155,7 +152,6 @@ fn writing_iteration(iteration: &Iteration, writer: Term, tools: &mut Tools) -> 
     guesses.truncate(12);
     let goals: Vec<_> =
         guesses.iter().map(|&guess| writer.implies(iteration.now().equals(guess))).collect();
-    let answers =
-        if goals.is_empty() { Vec::new() } else { tools.consequences(&iteration.during(), &goals) };
+    let answers = tools.consequences(&iteration.during(), &goals);
     guesses.into_iter().zip(answers).find_map(|(guess, holds)| holds.then_some(guess))
 }

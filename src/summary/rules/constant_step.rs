@@ -1,6 +1,6 @@
 //! The paper's first two rules, where all paths agree: `x += d` gives `x + d·t`, and `d` may be zero.
 
-use super::close_each;
+use super::{UNCHANGED, close_each};
 use crate::summary::Iteration;
 use crate::summary::increment::Increment;
 
@@ -11,7 +11,7 @@ pub fn apply(iteration: &mut Iteration) -> bool {
         .filter(|open| open.next == open.current())
         .map(|open| (open.placeholder, open.entry))
         .collect();
-    iteration.close(&unchanged, "unchanged");
+    iteration.close(&unchanged, UNCHANGED);
     close_each(iteration, "constant step", |iteration, open| {
         let increment =
             Increment::of(open).filter(|increment| iteration.is_invariant(increment.step))?;

@@ -23,6 +23,9 @@ use super::Summaries::{self, Full, Light};
 use super::{Iteration, Recurrence, Tools};
 use crate::term::Term;
 
+/// The rule's name for a variable that no iteration changes.
+pub const UNCHANGED: &str = "unchanged";
+
 struct Rule {
     apply: fn(&mut Iteration, &mut Tools) -> bool,
     from: Summaries,

@@ -22,8 +22,7 @@ pub fn apply(iteration: &mut Iteration, tools: &mut Tools) {
             ((solved.recurrence.next - solved.value) * *sign).at_least(*least)
         })
         .collect();
-    let answers =
-        if goals.is_empty() { Vec::new() } else { tools.consequences(&iteration.during(), &goals) };
+    let answers = tools.consequences(&iteration.during(), &goals);
     let (now, mut facts) = (iteration.now(), Vec::new());
     for (claims, answers) in claims.chunks(3).zip(answers.chunks(3)) {
         let Some(&(solved, sign, least)) =

@@ -1,0 +1,269 @@
+//! Replaces each abstract memory operation by checks and by instructions on its region.
+
+mod cells;
+mod objects;
+
+use super::Error;
+use super::builder::{Access, Builder, MemoryOp, OFFSET, Pointer, SITE_STRIDE, SiteKind, WILD};
+use super::points_to::{Congruence, PointsTo};
+use super::regions::{Region, Regions};
+use crate::flowgraph::{
+    Arith, Compare, Expr, Field, Instruction, Program, Refill, Step, Undefined, ValueType, VarId,
+    cycles,
+};
+use crate::limits::Budget;
+use crate::term::IntType;
+use rustc_hash::FxHashMap;
+
+struct Resolver<'a> {
+    out: &'a mut Builder,
+    points_to: PointsTo,
+    regions: Regions,
+    /// The sites that have one object at a time, whose number is the site's.
+    single: Vec<bool>,
+    /// The variables that the program declares and does not define.
+    externals: Vec<usize>,
+    /// For a site with one object at a time, its limit.
+    own_limits: FxHashMap<usize, VarId>,
+    /// For each class, the array of its objects' limits.
+    class_limits: FxHashMap<usize, VarId>,
+    /// For each field of an input array, the array that it went to, and whether that is of bytes.
+    fields: FxHashMap<(i64, u64), (VarId, bool)>,
+}
+
+pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
+    if builder.sites.len() as i128 >= SITE_STRIDE {
+        return Err(Error::Usage(format!(
+            "the program has more than {SITE_STRIDE} objects and allocations, which is the limit"
+        )));
+    }
+    let (repeated, shared) = repetition(&builder.program);
+    let mut single = vec![true; builder.sites.len() + 1];
+    for (node, operation, _) in &builder.operations {
+        if let MemoryOp::Allocate { site, .. } = *operation {
+            let is_local = builder.sites[site - 1].kind == SiteKind::Local;
+            single[site] &= !if is_local { shared[node.index()] } else { repeated[node.index()] };
+        }
+    }
+    let points_to = PointsTo::analyse(builder, budget)?;
+    let regions = Regions::split(builder, &points_to, &single);
+    let operations = std::mem::take(&mut builder.operations);
+    let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
+    let mut resolver = Resolver {
+        externals: (1..=builder.sites.len()).filter(is_external).collect(),
+        out: builder,
+        points_to,
+        regions,
+        single,
+        own_limits: FxHashMap::default(),
+        class_limits: FxHashMap::default(),
+        fields: FxHashMap::default(),
+    };
+    for (node, operation, context) in operations {
+        if node.index() % 256 == 0 && budget.is_spent() {
+            return Err(Error::OutOfTime);
+        }
+        let out = &mut *resolver.out;
+        let Step::Do(_, next) = out.program[node].step else { continue };
+        (out.cursor, out.span, out.owner, out.function_name, out.called_from) = (
+            node,
+            out.program[node].span,
+            context.owner,
+            context.function_name,
+            context.called_from,
+        );
+        resolver.operation(operation, repeated[node.index()]);
+        resolver.out.goto(next);
+    }
+    let fields = resolver.fields;
+    builder
+        .program
+        .interface
+        .bind_fields(|object, declared| bound_fields(&fields, object, declared));
+    Ok(())
+}
+
+fn bound_fields(
+    arrays: &FxHashMap<(i64, u64), (VarId, bool)>,
+    object: i64,
+    declared: &[Field],
+) -> Vec<Field> {
+    let bind = |field: &Field| match arrays[&(object, field.offset)] {
+        (array, false) => vec![Field { array, ..field.clone() }],
+        (array, true) => (0..field.ty.bytes())
+            .map(|byte| Field {
+                label: format!("{}.byte{byte}", field.label),
+                offset: field.offset + byte,
+                ty: ValueType::Int(IntType::BYTE),
+                array,
+            })
+            .collect(),
+    };
+    declared.iter().flat_map(bind).collect()
+}
+
+/// For each node: whether an execution may pass it twice, and whether it lies under a function
+/// with several calls, which may then be recursive.
+fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
+    let reachable = program.reverse_postorder(program.start);
+    let mut calls = vec![0; program.functions.len()];
+    reachable
+        .iter()
+        .filter_map(|&node| program[node].step.callee())
+        .for_each(|callee| calls[callee.index()] += 1);
+    let under = |mut stack: Vec<_>| {
+        let mut marked = vec![false; program.nodes.len()];
+        while let Some(node) = stack.pop() {
+            if !std::mem::replace(&mut marked[crate::flowgraph::NodeId::index(node)], true) {
+                stack.extend(program.onward(node));
+            }
+        }
+        marked
+    };
+    let shared: Vec<_> = program
+        .functions
+        .iter()
+        .zip(calls)
+        .filter(|(_, calls)| *calls > 1)
+        .map(|(function, _)| function.entry)
+        .collect();
+    let cyclic = cycles(program, &reachable).concat();
+    let called_in_cycles =
+        cyclic.iter().filter_map(|&node| Some(program[program[node].step.callee()?].entry));
+    let mut repeated = under(called_in_cycles.chain(shared.clone()).collect());
+    cyclic.iter().for_each(|node| repeated[node.index()] = true);
+    (repeated, under(shared))
+}
+
+impl Resolver<'_> {
+    fn operation(&mut self, operation: MemoryOp, repeated: bool) {
+        match operation {
+            MemoryOp::Load(to, access) => {
+                if let Some((region, pointer)) = self.checked(&access, false) {
+                    self.load(&region, &pointer, access.cell, &to);
+                }
+            }
+            MemoryOp::Store(access, parts, initialises) => {
+                if let Some((region, pointer)) = self.checked(&access, !initialises) {
+                    self.store(&region, &pointer, access.cell, parts);
+                }
+            }
+            MemoryOp::Shape(
+                Access {
+                    pointer: Pointer { object: Expr::Const(site), offset: Expr::Const(offset) },
+                    cell,
+                    ..
+                },
+                stride,
+            ) => {
+                let region = self.regions.of_access(
+                    site as usize,
+                    Congruence::new(offset, stride.into()),
+                    cell,
+                );
+                self.fields.insert(
+                    (site as i64, offset as u64),
+                    (region.variables()[0], matches!(region, Region::Bytes { .. })),
+                );
+            }
+            MemoryOp::Shape(..) => {}
+            MemoryOp::Allocate { object, site, bytes, zeroed } => {
+                self.number(object, site);
+                self.renew(object, site, bytes, zeroed, repeated && self.single[site]);
+            }
+            MemoryOp::Renew { object, site, bytes, zeroed } => {
+                self.renew(object, site, bytes, zeroed, repeated)
+            }
+            MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
+            MemoryOp::CopyObject { to, from } => {
+                let sites = self.known_sites(&from);
+                let Some(&site) = sites.first() else { return };
+                let size = self.limit(&sites, &from).plus(-1);
+                for array in self.regions.of_site(site).iter().flat_map(Region::variables) {
+                    self.out.emit(Instruction::Refill(
+                        array,
+                        to.clone(),
+                        Refill::CopyOf(from.clone(), size.clone()),
+                    ));
+                }
+            }
+            MemoryOp::SizeOf(to, object) => {
+                let sites = self.known_sites(&object);
+                let limit =
+                    if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &object) };
+                self.out
+                    .assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
+            }
+            MemoryOp::Forget(object, what) => {
+                let sites = self.known_sites(&object);
+                self.forget(sites, &what);
+            }
+            MemoryOp::ForgetExternals(_) if self.externals.is_empty() => {}
+            MemoryOp::ForgetExternals(what) => {
+                let after = self.out.perhaps(&format!("{what} writes a variable"));
+                self.forget(self.externals.clone(), &what);
+                self.out.enter(after);
+            }
+            MemoryOp::Miscall(object, tested) => {
+                if self.points_to.sites(&object).iter().any(|site| !tested.contains(site)) {
+                    self.out.escape("a call through a pointer to an unknown function");
+                }
+                self.out.require(Expr::Const(0), Undefined::Other);
+                self.out.finish(Step::Halt);
+            }
+            MemoryOp::Identify(object) => drop(self.known_sites(&object)),
+            MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
+        }
+    }
+
+    /// The sites that an object may belong to, after an escape for one of unknown origin.
+    fn known_sites(&mut self, object: &Expr) -> Vec<usize> {
+        let mut sites = self.points_to.sites(object);
+        if sites.first() == Some(&0) {
+            sites.remove(0);
+            let escape = self.out.escape_step("a pointer of unknown origin");
+            self.out.end_if(object.clone().is(Compare::Equal, WILD), escape);
+        }
+        sites
+    }
+
+    fn checked(&mut self, access: &Access, modifies: bool) -> Option<(Region, Pointer)> {
+        let mut pointer = access.pointer.clone();
+        let sites = self.known_sites(&pointer.object);
+        self.out.require(pointer.object.clone().is(Compare::NotEqual, 0), Undefined::Null);
+        let Some(&site) = sites.first() else {
+            self.out.require(Expr::Const(0), Undefined::Bounds);
+            return None;
+        };
+        if sites.len() == 1 && self.single[site] {
+            self.out.require(pointer.object.is(Compare::Equal, site as i128), Undefined::Bounds);
+            pointer.object = Expr::Const(site as i128);
+        }
+        if !pointer.offset.operands().is_empty() {
+            pointer.offset = self.out.held(pointer.offset, OFFSET);
+        }
+        let size = self.size_of(access.cell);
+        let ends_within = pointer
+            .offset
+            .clone()
+            .is(Compare::Less, self.limit(&sites, &pointer.object).plus(-size));
+        self.out.require(
+            Expr::Const(0).is(Compare::AtMost, pointer.offset.clone()).and(ends_within),
+            Undefined::Bounds,
+        );
+        for &literal in sites.iter().filter(|_| modifies) {
+            if self.out.sites[literal - 1].kind == SiteKind::ReadOnly {
+                self.out.require(
+                    pointer.object.clone().is(Compare::NotEqual, literal as i128),
+                    Undefined::Other,
+                );
+            }
+        }
+        Some((
+            self.regions
+                .of_access(site, self.points_to.place(&access.pointer.offset), access.cell)
+                .clone(),
+            pointer,
+        ))
+    }
+}

@@ -1,0 +1,159 @@
+//! The life of an object: its number, its making and its end.
+//!
+//! Each object has a *limit*: its size plus one while it lives, and zero otherwise.
+
+use super::Resolver;
+use crate::flowgraph::{
+    Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,
+};
+use crate::frontend::builder::{OBJECT, OFFSET, Pointer, SITE_STRIDE, SiteKind};
+use crate::frontend::regions::Region;
+use crate::term::IntType;
+
+impl Resolver<'_> {
+    pub(super) fn own_limit(&mut self, site: usize) -> VarId {
+        *self.own_limits.entry(site).or_insert_with(|| {
+            self.out.global(&format!("limit({})", self.out.sites[site - 1].name), OFFSET)
+        })
+    }
+
+    pub(super) fn class_limits(&mut self, site: usize) -> VarId {
+        *self.class_limits.entry(self.regions.class(site)).or_insert_with(|| {
+            let array =
+                self.out.global(&format!("limits({})", self.out.sites[site - 1].name), OFFSET);
+            self.out.program[array].array = Some(ArrayShape { stride: 1, initial: Initial::Zero });
+            array
+        })
+    }
+
+    pub(super) fn limit(&mut self, sites: &[usize], object: &Expr) -> Expr {
+        match *sites {
+            [site] if self.single[site] => self.own_limit(site).into(),
+            _ => {
+                let limits = self.class_limits(sites[0]);
+                self.read(limits, &Pointer::to(object.clone()))
+            }
+        }
+    }
+
+    /// Gives `object` the number of the site's next object.
+    pub(super) fn number(&mut self, object: VarId, site: usize) {
+        if self.single[site] {
+            self.out.assign(object, site as i128);
+        } else {
+            let made = self.out.global(
+                &format!("allocations({})", self.out.sites[site - 1].name),
+                IntType::unsigned(40),
+            );
+            self.out
+                .assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site as i128));
+            self.out.assign(made, Expr::Var(made).plus(1));
+        }
+    }
+
+    /// `reused` says that the object's cells may have been written before.
+    pub(super) fn renew(
+        &mut self,
+        object: VarId,
+        site: usize,
+        bytes: Expr,
+        zeroed: bool,
+        reused: bool,
+    ) {
+        let limit = bytes.plus(1);
+        if self.single[site] {
+            let own = self.own_limit(site);
+            self.out.assign(own, limit.clone());
+        }
+        let limits = self.class_limits(site);
+        self.write(limits, &Pointer::to(object), limit);
+        for variable in self.regions.of_site(site).iter().flat_map(Region::variables) {
+            match self.out.program[variable].array {
+                None if zeroed || self.out.program[variable].name.starts_with("offset(") => {
+                    self.out.assign(variable, 0)
+                }
+                None => self.out.make_uninitialised(variable),
+                Some(_) if zeroed => {
+                    self.out.emit(Instruction::Refill(variable, object.into(), Refill::Zero))
+                }
+                Some(_) if reused => self.out.emit(Instruction::Refill(
+                    variable,
+                    object.into(),
+                    Refill::Uninitialised,
+                )),
+                Some(_) => {}
+            }
+        }
+    }
+
+    pub(super) fn release(&mut self, pointer: Pointer, is_free: bool) {
+        let sites = self.known_sites(&pointer.object);
+        let after = self.out.when(pointer.object.clone().is(Compare::NotEqual, 0));
+        if is_free {
+            let limit =
+                if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &pointer.object) };
+            let site_of = || {
+                if sites.iter().all(|&site| self.single[site]) {
+                    pointer.object.clone()
+                } else {
+                    pointer.object.clone().exact(Arith::Rem, SITE_STRIDE)
+                }
+            };
+            let not_heap = sites.iter().filter(|&&site| {
+                !matches!(self.out.sites[site - 1].kind, SiteKind::Heap | SiteKind::Parameter)
+            });
+            let on_heap = not_heap
+                .fold(Expr::Const(0).is(Compare::Less, pointer.object.clone()), |all, &site| {
+                    all.and(site_of().is(Compare::NotEqual, site as i128))
+                });
+            self.out.require(
+                on_heap
+                    .and(pointer.offset.is(Compare::Equal, 0))
+                    .and(limit.is(Compare::NotEqual, 0)),
+                Undefined::Bounds,
+            );
+        }
+        for &site in &sites {
+            if self.single[site] {
+                let (own, which) = (
+                    self.own_limit(site),
+                    if sites.len() == 1 {
+                        Expr::Const(1)
+                    } else {
+                        pointer.object.clone().is(Compare::Equal, site as i128)
+                    },
+                );
+                let next = self.out.when(which);
+                self.out.assign(own, 0);
+                self.out.enter(next);
+            }
+        }
+        if let Some(&site) = sites.first() {
+            let limits = self.class_limits(site);
+            self.write(limits, &Pointer::to(pointer.object), Expr::Const(0));
+        }
+        self.out.enter(after);
+    }
+
+    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &str) {
+        let mut writes: Vec<_> = sites
+            .iter()
+            .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
+            .flat_map(|&site| self.regions.of_site(site))
+            .flat_map(Region::variables)
+            .collect();
+        writes.sort_unstable();
+        writes.dedup();
+        let leads_further = |&site: &usize| {
+            self.points_to.holds_pointers(site)
+                || self.out.sites[site - 1].kind == SiteKind::Function
+        };
+        if sites.iter().any(leads_further)
+            || writes.iter().any(|&variable| self.out.program[variable].ty == OBJECT)
+        {
+            self.out.escape(what);
+        } else {
+            self.out.unmodelled(writes, what, true);
+        }
+    }
+}
