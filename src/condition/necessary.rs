@@ -206,9 +206,7 @@ impl Query {
     }
 
     pub fn has_binders(&self) -> bool {
-        Term::ground_subterms(&self.formulas)
-            .iter()
-            .any(|part| matches!(part.op(), Op::Forall(_) | Op::Series(_)))
+        Term::ground_subterms(&self.formulas).iter().any(|part| part.is_binder())
     }
 
     pub fn unfold(mut self, depth: Depth, budget: &Budget) -> Self {

@@ -7,7 +7,7 @@ use crate::condition::{Decision, Query, Refuted};
 use crate::flowgraph::{End, Flowgraph, Input};
 use crate::limits::Budget;
 use crate::solver::{Solution, Solver, violated};
-use crate::term::{Op, Term};
+use crate::term::Term;
 
 /// How many values of a quantifier are checked against a model.
 const CHECKED: usize = 80;
@@ -32,7 +32,7 @@ pub fn refine(
         };
         let formulas = query.all();
         let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
-            matches!(part.op(), Op::Forall(_) | Op::Series(_))
+            part.is_binder()
                 || part
                     .as_symbol()
                     .is_some_and(|symbol| symbol.role() == crate::term::Role::Counter)

@@ -45,9 +45,8 @@ pub fn instances(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> 
             lemmas.extend(negated_quantifiers(formulas).into_iter().map(counterexample));
             fresh.extend(&lemmas);
         }
-        let parts = Term::subterms_within(&fresh, |term| {
-            !seen.contains(&term) && !matches!(term.op(), Op::Forall(_) | Op::Series(_))
-        });
+        let parts =
+            Term::subterms_within(&fresh, |term| !seen.contains(&term) && !term.is_binder());
         for part in parts.into_iter().filter(|&part| seen.insert(part)) {
             match part.op() {
                 Op::Apply(function) => reads.entry(*function).or_default().push(part),
@@ -135,9 +134,7 @@ pub fn unfolded(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> {
 pub fn violated(formulas: &[Term], solution: &mut Solution, limit: usize) -> Vec<Term> {
     let mut lemmas = Vec::new();
     for binder in Term::ground_subterms(formulas) {
-        if !matches!(binder.op(), Op::Forall(_) | Op::Series(_))
-            || binder.is_formula() && !solution.holds(binder)
-        {
+        if !binder.is_binder() || binder.is_formula() && !solution.holds(binder) {
             continue;
         }
         let count = solution

@@ -109,9 +109,7 @@ impl Encoder {
 
     /// The conjunction of formulas, or one integer term.
     pub fn text(&mut self, terms: &[Term]) -> String {
-        let order = Term::subterms_within(terms, |term| {
-            !self.is_atom(term) && !matches!(term.op(), Op::Forall(_) | Op::Series(_))
-        });
+        let order = Term::subterms_within(terms, |term| !self.is_atom(term) && !term.is_binder());
         let mut uses = FxHashMap::<Term, u32>::default();
         for term in &order {
             let repeats = matches!(term.op(), Op::Wrap(_) | Op::Div | Op::Mod | Op::Bits(..));
@@ -192,7 +190,7 @@ impl Encoder {
         let args: Vec<_> = term
             .args()
             .iter()
-            .filter(|_| !matches!(term.op(), Op::Forall(_) | Op::Series(_)))
+            .filter(|_| !term.is_binder())
             .map(|&arg| self.text(&[arg]))
             .collect();
         self.bound = outer;

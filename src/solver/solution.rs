@@ -1,6 +1,6 @@
 //! What a solver says of a satisfiable query.
 
-use crate::term::{Int, Model, Op, Term};
+use crate::term::{Int, Model, Term};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Default)]
@@ -45,7 +45,7 @@ impl Solution {
         let mut truth: FxHashMap<_, _> = self
             .opaque
             .iter()
-            .filter(|atom| matches!(atom.op(), Op::Forall(_) | Op::Series(_)))
+            .filter(|atom| atom.is_binder())
             .map(|atom| (*atom, self.known[atom].clone()))
             .collect();
         self.opaque

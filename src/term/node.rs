@@ -153,9 +153,14 @@ impl Term {
         order
     }
 
+    /// Whether this is a quantifier or a sum.
+    pub fn is_binder(self) -> bool {
+        matches!(self.op(), Op::Forall(_) | Op::Series(_))
+    }
+
     /// The subterms that no quantifier or sum binds.
     pub fn ground_subterms(roots: &[Term]) -> Vec<Term> {
-        Self::subterms_within(roots, |term| !matches!(term.op(), Op::Forall(_) | Op::Series(_)))
+        Self::subterms_within(roots, |term| !term.is_binder())
     }
 
     pub fn any(self, test: impl Fn(Term) -> bool) -> bool {
