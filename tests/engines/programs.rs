@@ -5,7 +5,6 @@ use crate::{farreach, in_project, replays};
 /// Programs that no engine decides in a few seconds, and why. They must not get a wrong verdict.
 const BEYOND: &[(&str, &str)] = &[
     ("nested_image_border", "a row's stride is an input, so the leap over rows is not linear"),
-    ("nested_insertion_sort", "each inner loop reads what the earlier ones moved"),
     ("ring_serial_pointers", "its cycle is as long as the ring, and reads what it wrote"),
 ];
 
