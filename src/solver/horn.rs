@@ -23,6 +23,12 @@ pub struct Clause {
 impl Solver {
     /// Whether some meaning of the predicates makes every clause true; `None` where that is not known.
     pub fn solve_clauses(&self, clauses: &[Clause], budget: &Budget) -> Option<bool> {
+        // Z3 4.8.12 can give a wrong meaning to a predicate that it has inlined.
+        self.checked_solution(clauses, true, budget)
+            .or_else(|| self.checked_solution(clauses, false, budget))
+    }
+
+    fn checked_solution(&self, clauses: &[Clause], inlines: bool, budget: &Budget) -> Option<bool> {
         let arities: BTreeMap<_, _> = clauses
             .iter()
             .flat_map(|clause| clause.premises.iter().chain(&clause.conclusion))
@@ -37,7 +43,7 @@ impl Solver {
         let mut engine = self.sibling(budget);
         engine.restart(
             &format!(
-                "(set-logic HORN)\n{}{assertions}",
+                "(set-option :fp.xform.inline_linear {inlines})\n(set-logic HORN)\n{}{assertions}",
                 arities.iter().map(declaration).collect::<String>()
             ),
             budget,
