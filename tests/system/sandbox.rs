@@ -96,6 +96,8 @@ impl Sandbox {
         let mut command = Command::new(FARREACH);
         command.args(shlex::split(arguments).unwrap()).current_dir(&self.folder);
         command.envs(self.environment.iter().cloned());
+        // SAFETY: the function makes only a system call, which is safe after a fork.
+        unsafe { command.pre_exec(heed_interrupts) };
         adjust(command.stdin(Stdio::null()).stdout(stream("output")).stderr(stream("errors")));
         Running { child: command.spawn().unwrap(), streams }
     }
@@ -201,6 +203,15 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     while !holds() {
         assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+/// A script's background jobs ignore Ctrl-C, and their children inherit that.
+fn heed_interrupts() -> std::io::Result<()> {
+    // SAFETY: no handler is installed.
+    match unsafe { libc::signal(libc::SIGINT, libc::SIG_DFL) } {
+        libc::SIG_ERR => Err(std::io::Error::last_os_error()),
+        _ => Ok(()),
     }
 }
 
