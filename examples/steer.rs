@@ -1,7 +1,8 @@
 //! Steers a separate little symbolic executor with Farreach's necessary condition.
 //!
 //! The executor knows one program, `count_ones.c`, and tries `cells[i] != 1` first. Left alone it
-//! would go down that branch for ever; here it drops each state that the condition refuses.
+//! would try two thousand paths with too few ones; here it drops each state that the condition
+//! refuses, as soon as too few cells are left.
 
 use farreach::{Error, Formula, Options, Program, Value};
 
@@ -13,6 +14,12 @@ struct State {
 }
 
 fn main() -> Result<(), Error> {
+    println!("the condition dropped {} states", search()?);
+    Ok(())
+}
+
+/// Finds an input that reaches the target, and returns how many states it dropped on the way.
+fn search() -> Result<usize, Error> {
     let file = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count_ones.c");
     let program = Program::load(&[file], &Options::default())?;
     let mut condition = program.condition(&program.targets()[0])?;
@@ -29,9 +36,9 @@ fn main() -> Result<(), Error> {
         } else if score > 12 {
             let input = condition.candidate(&[&path[..], &[!goes_on]].concat()).expect("an input");
             let cells: Vec<_> = (0..i as u64).filter_map(|at| input.cell("cells", at)).collect();
-            println!("reached with cells = {cells:?}, after dropping {dropped} states");
+            println!("reached with cells = {cells:?}");
             assert!(input.is_confirmed());
-            return Ok(());
+            return Ok(dropped);
         } else {
             for (test, gain) in [(is_one(i), 1), (!is_one(i), 0)] {
                 let path = [&path[..], &[goes_on, test]].concat();
@@ -43,6 +50,7 @@ fn main() -> Result<(), Error> {
 }
 
 #[test]
-fn the_executor_reaches_the_target() {
-    main().expect("Clang and Z3");
+fn the_condition_stops_each_path_at_its_third_miss() {
+    // After two misses, the third can come at any of the ten cells that are left.
+    assert_eq!(search().expect("Clang and Z3"), 10);
 }

@@ -14,8 +14,12 @@
 //! let mut condition = program.condition(&program.targets()[0])?;
 //! let n = program.scalar("n").expect("a parameter");
 //! assert!(!condition.admits(&[n.less_than(Value::from(10))]));
+//! let is_one = |i| program.cell("cells", Value::from(i)).expect("an array").equals(1.into());
+//! let twelve = n.equals(Value::from(12));
+//! assert!(condition.admits(&[twelve, !is_one(3), !is_one(7)]));
+//! assert!(!condition.admits(&[twelve, !is_one(3), !is_one(7), !is_one(8)]));
 //!
-//! let input = condition.candidate(&[n.equals(Value::from(12))]).expect("an input");
+//! let input = condition.candidate(&[twelve]).expect("an input");
 //! assert_eq!(input.scalar("n"), Some(12));
 //! # Ok::<(), farreach::Error>(())
 //! ```

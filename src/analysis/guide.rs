@@ -57,10 +57,20 @@ impl Guide {
 
     /// False only if no input that satisfies `path` reaches the target.
     pub fn admits(&mut self, path: &[Term], budget: &Budget) -> bool {
-        !matches!(
-            self.query(path, false).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget),
-            Decision::Refuted(_)
-        )
+        let mut query = self.query(path, false).unfold(Depth::MATCHED, budget);
+        // A model may rest on a sum or a quantifier that disagrees with the cells it ranges over.
+        for _ in 0..REFINEMENTS {
+            let mut solution;
+            (query, solution) = match query.decide(&mut self.solver, budget) {
+                Decision::Refuted(_) => return false,
+                Decision::Candidate(query, solution) => (query, solution),
+                Decision::Unknown => break,
+            };
+            if query.rule_out(&mut solution) == 0 {
+                break;
+            }
+        }
+        true
     }
 
     /// An input that satisfies `path` and the condition, and whether its run reaches the target.

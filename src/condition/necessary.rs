@@ -2,7 +2,7 @@
 
 use crate::flowgraph::{Fact, Flow, Flowgraph, Liveness, NodeId, TargetId, Test, Walk};
 use crate::limits::Budget;
-use crate::solver::{Answer, Depth, Solution, Solver, instances, relevant};
+use crate::solver::{Answer, Depth, Solution, Solver, instances, relevant, violated};
 use crate::summary::{Crossing, Summariser};
 use crate::term::{Op, Polynomial, Range, Substitution, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -212,6 +212,15 @@ impl Query {
     pub fn unfold(mut self, depth: Depth, budget: &Budget) -> Self {
         self.lemmas = instances(&self.formulas, depth, budget);
         self
+    }
+
+    /// Adds the lemmas that `solution` breaks, and returns how many there are.
+    pub fn rule_out(&mut self, solution: &mut Solution) -> usize {
+        /// How many values of a quantifier are checked against a model.
+        const CHECKED: usize = 80;
+        let broken = violated(&self.all(), solution, CHECKED);
+        self.lemmas.extend(&broken);
+        broken.len()
     }
 
     /// The formulas with their lemmas.

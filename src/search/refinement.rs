@@ -6,11 +6,9 @@ use super::candidate::{Canvas, lengths, shrunk};
 use crate::condition::{Decision, Query, Refuted};
 use crate::flowgraph::{End, Flowgraph, Input};
 use crate::limits::Budget;
-use crate::solver::{Solution, Solver, violated};
+use crate::solver::{Solution, Solver};
 use crate::term::Term;
 
-/// How many values of a quantifier are checked against a model.
-const CHECKED: usize = 80;
 const FEW_ITERATIONS: i128 = 24;
 const STEPS: u64 = 30_000_000;
 const MOST_PAINTED: i128 = 3_000_000;
@@ -60,12 +58,11 @@ pub fn refine(
         ) {
             return None;
         }
-        let broken = violated(&formulas, &mut solution, CHECKED);
-        tracing::debug!(round, broken = broken.len(), "the candidate missed");
-        if broken.is_empty() {
+        let broken = query.rule_out(&mut solution);
+        tracing::debug!(round, broken, "the candidate missed");
+        if broken == 0 {
             break;
         }
-        query.lemmas.extend(broken);
     }
     None
 }
