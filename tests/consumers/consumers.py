@@ -16,6 +16,8 @@ HERE = Path(__file__).resolve().parent
 FARREACH = str(Path(os.environ["FARREACH"]).resolve())
 AWKWARD_NAME = "<b>é & 'co' \"\\l.c"
 REACHABLE, UNKNOWN = 10, 5
+# One target of verdicts.c stays unknown, so each run on it lasts this long. The rest need a second.
+SHORT = ["--timeout", "5"]
 
 
 class Consumers(unittest.TestCase):
@@ -58,12 +60,12 @@ class Consumers(unittest.TestCase):
             "int main(int n, char **w) { if (n > 1 && *w[1] == getchar()) reach_error(); }\n"
         )
         runs = [
-            (["check", AWKWARD_NAME, "--timeout", "10"], REACHABLE),
+            (["check", AWKWARD_NAME, *SHORT], REACHABLE),
             (["check", "nondets.c"], REACHABLE),
             (["check", "words.c"], REACHABLE),
             (["check", "fuzzed.c", "--check", "bounds"], REACHABLE),
             (["check", "nondets.c", "--timeout", "0.000001"], UNKNOWN),
-            (["cover", "verdicts.c", "--timeout", "5"], 0),
+            (["cover", "verdicts.c", *SHORT], 0),
         ]
         reports = [self.farreach(*words, "--format", form, code=code) for words, code in runs]
         names = [f"report{number}.json" for number in range(len(reports))]
@@ -93,7 +95,9 @@ class Consumers(unittest.TestCase):
         (self.folder / "report.html").write_text(report)
         shutil.copy(HERE / "inspect.html", self.folder)
         page, _ = self.command(
-            *["chromium", "--headless", "--no-sandbox", "--disable-gpu", "--no-first-run"],
+            *["chromium", "--headless", "--disable-gpu", "--no-first-run"],
+            # Chromium refuses to run its sandbox as root.
+            *(["--no-sandbox"] if os.geteuid() == 0 else []),
             *["--disable-background-networking", "--disable-component-update"],
             *["--host-resolver-rules=MAP * ~NOTFOUND", "--allow-file-access-from-files"],
             f"--user-data-dir={self.folder / 'profile'}",
@@ -106,7 +110,7 @@ class Consumers(unittest.TestCase):
         return facts
 
     def test_chromium_shows_verdicts_and_summaries_beside_their_lines(self) -> None:
-        options = ["--timeout", "15", "--format", "html"]
+        options = [*SHORT, "--format", "html"]
         facts = self.in_chromium(self.farreach("check", AWKWARD_NAME, *options, code=REACHABLE))
         self.assertEqual(facts["title"], f"reachable: {AWKWARD_NAME}")
         cards = [["loop", 8], ["reachable", 10], ["loop", 11], ["unreachable", 12], ["unknown", 14]]
@@ -114,7 +118,7 @@ class Consumers(unittest.TestCase):
         self.assertEqual(facts["links"], ["10", "14", "12"])
 
     def test_chromium_shows_coverage(self) -> None:
-        report = self.farreach("cover", "verdicts.c", "--timeout", "10", "--format", "html")
+        report = self.farreach("cover", "verdicts.c", *SHORT, "--format", "html")
         facts = self.in_chromium(report)
         self.assertEqual(facts["covered"], [8, 9, 10, 11, 13])
         self.assertIn(["dead", 12], facts["cards"])

@@ -13,7 +13,7 @@
 //! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 400 |
 //! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
 //! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
-//! | `GENERATED_JOBS` | Checks at a time | 1 |
+//! | `GENERATED_JOBS` | Checks at a time | 2 |
 
 mod grammar;
 mod oracle;
@@ -71,7 +71,7 @@ fn verdicts_agree_with_native_runs() {
     let starts = Mutex::new((first..end).step_by(BATCH as usize));
     let next = || starts.lock().expect("the batches").next();
     std::thread::scope(|scope| {
-        for _ in 0..setting("JOBS", 1) {
+        for _ in 0..setting("JOBS", 2) {
             scope.spawn(|| {
                 while let Some(start) = next() {
                     campaign.run(start..end.min(start + BATCH));
