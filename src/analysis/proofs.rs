@@ -2,7 +2,7 @@
 
 use super::{Proof, Remark, loop_invariants};
 use crate::condition::{NecessaryCondition, Refuted};
-use crate::flowgraph::{Flowgraph, Span, TargetId};
+use crate::flowgraph::{Flowgraph, Span, TargetId, TargetKind};
 use crate::invariant::Inductive;
 use crate::limits::Budget;
 use crate::search::Exhausted;
@@ -34,10 +34,12 @@ pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
     let absent = program.target_ids().filter(|target| !can_escape && !present.contains(target));
     absent
         .map(|target| {
-            (
-                target,
-                plain("flowgraph", format!("no path from {} leads to it", program.interface.entry)),
-            )
+            let entry = &program.interface.entry;
+            let reason = match program[target].kind {
+                TargetKind::Undefined(_) => format!("no path from {entry} fails this check"),
+                _ => format!("no path from {entry} leads to it"),
+            };
+            (target, plain("flowgraph", reason))
         })
         .collect()
 }
