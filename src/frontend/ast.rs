@@ -25,6 +25,8 @@ pub struct Data {
     pub range: Extent,
     #[serde(default)]
     pub name: Box<str>,
+    /// The symbol, which differs from the name under an `asm` label.
+    pub mangled_name: Option<Box<str>>,
     #[serde(rename = "type")]
     pub ty: Option<Box<TypeName>>,
     /// An operator, a kind of cast, a storage class, or `struct` or `union`.

@@ -1,6 +1,7 @@
 //! Runs Clang for a file's AST.
 
 use super::ast::{self, Node};
+use super::type_effects::{heads_with_effects, may_hide_length};
 use super::unit::{Dialect, Unit};
 use super::{DataModel, Error, Options};
 use crate::limits::{Budget, Child, find_program};
@@ -44,6 +45,9 @@ const FLAGS: &[&str] = &[
     "-D__CPROVER_size_t=__SIZE_TYPE__",
     // The AST has no operands for `offsetof`.
     "-D__builtin_offsetof(type,member)=((__SIZE_TYPE__)&((type*)0)->member)",
+    // Nor does it tell a deduced type from a written one, so a harmless attribute marks it.
+    "-D__auto_type=__attribute__((__nodebug__)) __auto_type",
+    "-Dauto=__attribute__((__nodebug__)) auto",
 ];
 
 const HOW_TO_GET: &str =
@@ -146,12 +150,17 @@ fn parse(job: &Job, options: &Options, budget: &Budget) -> Result<Unit, Error> {
         });
     }
     let path = command.file.to_string_lossy().into_owned();
-    let root =
-        tree(&mut clang, if piped { text } else { &[] }, budget).map_err(|error| match error {
-            Error::Syntax(diagnostics) => Error::Syntax(diagnostics.replace("<stdin>", &path)),
-            other => other,
-        })?;
+    let input = if piped { &text[..] } else { &[] };
+    let root = tree(&mut clang, input, budget).map_err(|error| match error {
+        Error::Syntax(diagnostics) => Error::Syntax(diagnostics.replace("<stdin>", &path)),
+        other => other,
+    })?;
+    let mut printed = Vec::new();
+    if root.inner.iter().any(|function| may_hide_length(function, text)) {
+        printed = run(clang.args(["-Xclang", "-ast-print"]), input, budget, |_| Ok(()))?;
+    }
     Ok(Unit {
+        heads_with_effects: heads_with_effects(&String::from_utf8_lossy(&printed)),
         root,
         path,
         text: text[..].into(),
@@ -174,6 +183,7 @@ pub fn parse_models(
         text: models.as_bytes().into(),
         dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[]) },
         model: true,
+        heads_with_effects: Vec::new(),
     })
 }
 

@@ -34,18 +34,18 @@ macro_rules! kinds {
 }
 
 kinds! {
-    AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt, BinaryConditionalOperator,
-    BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr, CXXBoolLiteralExpr,
-    CXXNullPtrLiteralExpr, CallExpr, CaseStmt, ChooseExpr,
-    CharacterLiteral, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr, CompoundStmt,
-    ConditionalOperator, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr, DeclStmt,
-    DefaultStmt, DestructorAttr, DoStmt, EnumConstantDecl, EnumDecl, FieldDecl, FloatingLiteral,
-    ForStmt, FullComment, FunctionDecl, GCCAsmStmt, GenericSelectionExpr, GotoStmt, IFuncAttr,
+    AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt,
+    BinaryConditionalOperator, BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr,
+    CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt, CharacterLiteral, ChooseExpr,
+    CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr, CompoundStmt, ConditionalOperator,
+    ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr, DeclStmt, DefaultStmt, DestructorAttr,
+    DoStmt, EnumConstantDecl, EnumDecl, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
+    FullComment, FunctionDecl, GCCAsmStmt, GNUInlineAttr, GenericSelectionExpr, GotoStmt, IFuncAttr,
     IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, InitListExpr, IntegerLiteral, LabelStmt,
-    MSStructAttr, MaxFieldAlignmentAttr, MemberExpr, NullStmt, PackedAttr, ParenExpr, ParmVarDecl,
-    PredefinedExpr, RecordDecl, ReturnStmt, ReturnsTwiceAttr, StmtExpr, StringLiteral, SwitchStmt,
-    TranslationUnitDecl, TypedefDecl, UnaryExprOrTypeTraitExpr, UnaryOperator, VAArgExpr, VarDecl,
-    WeakAttr, WhileStmt,
+    MSStructAttr, MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NullStmt,
+    OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr, RecordDecl, ReturnStmt,
+    ReturnsTwiceAttr, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
+    UnaryExprOrTypeTraitExpr, UnaryOperator, VAArgExpr, VarDecl, WeakAttr, WhileStmt,
 }
 
 fn interned(name: &str) -> &'static str {

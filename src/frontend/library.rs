@@ -17,7 +17,8 @@ const MODELS: &str = concat!(
     include_str!("libc/stdlib.c"),
     include_str!("libc/strtod.c"),
     include_str!("libc/stdio.c"),
-    include_str!("libc/bits.c")
+    include_str!("libc/bits.c"),
+    include_str!("libc/reads.c")
 );
 
 /// The names that the models export. Each definition starts a line.

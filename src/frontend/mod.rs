@@ -18,6 +18,7 @@ mod regions;
 mod site_set;
 mod task;
 mod text;
+mod type_effects;
 mod types;
 mod unit;
 

@@ -4,7 +4,8 @@ use crate::support::Folder;
 
 /// `program` has `LIMIT` in it, and is safe with the first value and not with the second.
 fn finds_and_replays(check: &str, sanitizer: &str, program: &str, [safe, unsafe_]: [&str; 2]) {
-    let program = format!("#include <stdlib.h>\n#include <string.h>\n{program}");
+    let program =
+        format!("#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n{program}");
     let folder = Folder::new()
         .with("safe.c", program.replace("LIMIT", safe))
         .with("unsafe.c", program.replace("LIMIT", unsafe_));
@@ -54,9 +55,33 @@ fn bounds() {
 }
 
 #[test]
+fn bounds_of_what_the_library_reads() {
+    for call in [
+        "puts(a)",
+        "fputs(a, stdout)",
+        r#"printf("%*d%% %s.", 2, n, a)"#,
+        r#"fprintf(stdout, "%.4s", a)"#,
+        "fwrite(a, 2, 2, stdout)",
+        r#"n = memcmp(a, "zzzz", 4)"#,
+    ] {
+        let program = format!(r#"int f(int n) {{ char a[LIMIT] = "abc"; {call}; return n; }}"#);
+        finds_and_replays("bounds", "address", &program, ["4", "3"]);
+    }
+    // AddressSanitizer does not follow a precision that is an argument.
+    for (precision, verdict) in [(3, "unreachable"), (4, "reachable")] {
+        let program = format!(
+            r#"int main() {{ char a[3] = "abc"; __builtin_printf("%.*s", {precision}, a); }}"#
+        );
+        let report = Folder::new().with("a.c", program).report(&["a.c", "--check", "bounds"]);
+        assert_eq!(report["verdict"], verdict);
+    }
+}
+
+#[test]
 fn code_that_is_not_modelled_is_not_called_safe() {
     for (check, program) in [
         ("bounds", "#include <stdio.h>\nint main() { char a[2]; sprintf(a, \"%d\", 100); }"),
+        ("bounds", "#include <wchar.h>\nint main() { wchar_t a[1] = {1}; return wcslen(a); }"),
         ("division", "int main() { _Atomic int n = 0; return 1 / n; }"),
     ] {
         let report =

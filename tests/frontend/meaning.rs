@@ -53,6 +53,12 @@ fn what_is_not_modelled_gives_unknown() {
         "int main() { const int k = 3; static int n = k; if (n) reach_error(); }",
         "struct { int n, a[]; } s = {1, {2}}; int main() { if (s.a[0]) reach_error(); }",
         "#pragma pack(1)\nstruct s { char a; int b; }; int main() { if (sizeof(struct s) == 5) reach_error(); }",
+        "enum __attribute__((mode(HI))) e { A }; int main() { if (sizeof(enum e) == 2) reach_error(); }",
+        "enum __attribute__((aligned(8))) e { A }; int main() { if (_Alignof(enum e) == 8) reach_error(); }",
+        "typedef int T __attribute__((aligned(8))); T n; struct s { char a; typeof(n) b; }; int main() { if (sizeof(struct s) == 16) reach_error(); }",
+        r#"int main() { union { double d; char c; } u = {__builtin_nan("5")}; if (u.c) reach_error(); }"#,
+        "#include <stdio.h>\nint main() { int n = 0; char *f = \"a%'n\"; printf(f, &n); if (n) reach_error(); }",
+        "#include <stdio.h>\nint main() { char b[4]; FILE *f = fmemopen(b, 4, \"w\"); *b = 0; fputc(1, f); fclose(f); if (*b) reach_error(); }",
         "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
         "int main() { int n, *p = &n; if (((char *)&p)[1] == 7) reach_error(); }",
         "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",
@@ -64,11 +70,55 @@ fn what_is_not_modelled_gives_unknown() {
     }
 }
 
+/// Natively, each calls `g` once.
+#[test]
+fn a_side_effect_in_a_type_is_never_lost() {
+    for (declarations, statements) in [
+        ("", "typeof(int (*)[g()]) p;"),
+        ("", "typedef typeof(int[g()]) T;"),
+        ("", "int a[2][n]; typeof(a[g()]) *p;"),
+        ("", "int a[2][n]; (void)sizeof a[g()];"),
+        ("", "void *p = (int (*)[g()]){0};"),
+        ("", "int (*p)[g()] = 0; __auto_type q = p;"),
+        ("", "g(); n = _Alignof(int[g()]) + sizeof(int (*)[g()]);"),
+        ("void h(int a[g()]) {}", "h(&n);"),
+        ("void h(a) int a[g()]; {}", "h(&n);"),
+        ("#define N g()\nvoid h(int a[N]) {}", "h(&n);"),
+        ("#define P(x) int x[calls += 1]\nvoid h(P(a)) {}", "h(&n);"),
+    ] {
+        let program = format!(
+            "int calls; int g(void) {{ return ++calls; }}\n{declarations}
+             int main() {{ int n = 2; {statements} if (calls == 1) reach_error(); }}"
+        );
+        assert_verdict("unknown", &["--timeout", "1"], &program);
+    }
+}
+
+/// Natively, each calls `f`.
+#[test]
+fn a_name_that_stands_for_another_symbol_gives_unknown() {
+    for program in [
+        r#"int main() { void g(void) __asm__("f"); g(); }"#,
+        r#"void g(void), h(void) __asm__("g"); void h(void) { f(); } int main() { g(); }"#,
+        r#"int a __asm__("b"); extern int b; int main() { b = 1; if (a) f(); }"#,
+        r#"int atoi(const char *) __asm__("f"); int main() { atoi("1"); }"#,
+        "void g(int n) { f(); } __attribute__((overloadable)) void g(long n) {} int main() { g(1); }",
+        r#"__attribute__((target("sse2"))) void g(void) { f(); }
+           __attribute__((target("default"))) void g(void) {} int main() { g(); }"#,
+        r#"__attribute__((section(".init_array"))) void (*first)(void) = f; int main() {}"#,
+        r#"__asm__(".section .init_array; .dc.a f; .text"); int main() {}"#,
+    ] {
+        let program = format!("void f(void) {{ reach_error(); }} {program}");
+        assert_verdict("unknown", &["--timeout", "1"], &program);
+    }
+}
+
 #[test]
 fn proofs_go_past_what_is_over_approximated() {
     for program in [
         "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (!f) return 0; int c = fgetc(f); fclose(f); if (c > 255) reach_error(); }",
         "#include <stdio.h>\nint main() { char a[9], b[2] = {1}; snprintf(a, 9, \"%s\", b); if (!b[0]) reach_error(); }",
+        "#include <stdio.h>\n#define N 4\nint g(int a[N], char *f) { printf(f); return 1; } int main() { if (!g(0, \"%%n\")) reach_error(); }",
         "void fill(int *); int main() { int a = 0, b = 0; fill(&a); if (b) reach_error(); }",
         "int f(int n) { return 1; } int g(int n) { return 2; } int main() { if ((__VERIFIER_nondet_int() ? f : g)(0) > 2) reach_error(); }",
     ] {

@@ -12,5 +12,6 @@ MODEL_SYMBOLS(RENAME)
 #include "../../src/frontend/libc/strtod.c"
 #include "../../src/frontend/libc/stdio.c"
 #include "../../src/frontend/libc/bits.c"
+#include "../../src/frontend/libc/reads.c"
 
 void model_reopen_stdin(void) { stdin_position = stdin_at_eof = stdin_buffered = stdin_disturbed = 0; }

@@ -1,8 +1,8 @@
 // Models of <string.h> and <strings.h>, matching glibc in the C locale.
 //
 // The files of this folder are analysed like user code, as one translation unit in the order
-// string, ctype, stdlib, strtod, stdio, bits. They are written to be summarised, not to be fast: a
-// loop steps one index by one, and reads no further than the function must.
+// string, ctype, stdlib, strtod, stdio, bits, reads. They are written to be summarised, not to be
+// fast: a loop steps one index by one, and reads no further than the function must.
 
 typedef __SIZE_TYPE__ size_t;
 

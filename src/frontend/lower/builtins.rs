@@ -44,8 +44,9 @@ fn plain(name: &str) -> &str {
     name.strip_prefix("__builtin_").unwrap_or(name)
 }
 
-pub fn ignores_arguments(name: &str) -> bool {
-    [OUTPUT, EXITS].iter().any(|names| names.contains(&plain(name)))
+pub fn ignores_arguments(name: &str, checks_accesses: bool) -> bool {
+    OUTPUT.contains(&plain(name)) && !checks_accesses
+        || EXITS.contains(&plain(name))
         || name.starts_with("__builtin_va_")
 }
 
@@ -173,6 +174,8 @@ impl<'a> Lowerer<'a> {
             self.out.assign(object, 0);
             self.out.goto(after);
             self.out.cursor = succeeds;
+        } else if kind == SiteKind::Heap {
+            self.assume("allocation succeeds".into());
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         self.out.enter(after);

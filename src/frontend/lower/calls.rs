@@ -43,8 +43,9 @@ impl<'a> Lowerer<'a> {
         }
         let declaration = self.linked(name);
         let is_defined = declaration.is_some_and(|function| function.defined);
-        let arguments = self
-            .arguments(&node.inner[1..], !is_defined && super::builtins::ignores_arguments(name))?;
+        let unused =
+            !is_defined && super::builtins::ignores_arguments(name, self.checks_accesses());
+        let arguments = self.arguments(&node.inner[1..], unused)?;
         let result = match declaration.filter(|function| !function.node.kind.is_implicit) {
             Some(function) if is_defined => self.result_type(function)?,
             _ => self.written_type(node)?,
@@ -122,6 +123,7 @@ impl<'a> Lowerer<'a> {
         call: Call<'a>,
         target: Option<crate::flowgraph::TargetId>,
     ) -> Lowered<Value> {
+        self.require_direct(&call.name)?;
         let defined = call.declaration.filter(|function| function.defined);
         if defined.is_none()
             && let Some(value) = self.verification_call(&call, target)?
@@ -136,23 +138,21 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(function) = defined {
             return self.call_defined(function, call.arguments);
-        } else if let Some(value) = self.built_in(&call)? {
-            return self.convert(value, &call.result);
         }
         let plain = ["__builtin_", "__isoc23_"]
             .iter()
             .fold(call.name.as_str(), |name, prefix| name.strip_prefix(prefix).unwrap_or(name));
+        let reads_checked = self.check_reads(plain, &call)?;
+        if let Some(value) = self.built_in(&call)? {
+            return self.convert(value, &call.result);
+        }
         let declared = call.declaration.map(|function| function.node);
         if let Some(function) = self.modelled(plain) {
             self.call_defined(function, call.arguments)
-        } else if declared.is_some_and(|node| {
-            node.has(Kind::AliasAttr)
-                || node.has(Kind::IFuncAttr)
-                || node.has(Kind::ReturnsTwiceAttr)
-        }) {
+        } else if declared.is_some_and(|node| node.has(Kind::ReturnsTwiceAttr)) {
             unsupported(format!("the call of `{}`", call.name))
         } else if is_library(&call.name, declared) {
-            self.library_call(&call)
+            self.library_call(&call, reads_checked)
         } else if declared.is_some_and(|node| node.has(Kind::AsmLabelAttr)) {
             unsupported(format!("`{}`, which stands for another symbol,", call.name))
         } else {

@@ -4,6 +4,7 @@ use super::literals::code_units;
 use super::names::Named;
 use super::places::{Home, Place};
 use super::statics::{Static, storage_kind};
+use super::type_names::evaluates_effect;
 use super::values::Value;
 use super::{Lowerer, child};
 use crate::flowgraph::{Expr, VarId};
@@ -52,7 +53,12 @@ impl<'a> Lowerer<'a> {
 
     fn variable(&mut self, declaration: &'a Node) -> Lowered<()> {
         let (name, initial) = (declaration.name(), initialiser(declaration));
-        let ty = self.evaluated_type(declaration);
+        let ty = match initial.filter(|_| declaration.has(Kind::NoDebugAttr)) {
+            Some(_) if evaluates_effect(declaration) => unsupported("a side effect in this type"),
+            // Clang's flags mark a deduced type so. Its names and lengths are the initialiser's.
+            Some(value) => self.type_of(value),
+            None => self.evaluated_type(declaration),
+        };
         self.bind(declaration, None);
         match declaration.opcode() {
             _ if declaration.has(Kind::CleanupAttr) => unsupported("a cleanup attribute"),

@@ -10,7 +10,7 @@ use crate::flowgraph::{
     Arith, Compare, Expr, Field, Parameter, ParameterShape, SourceId, SourceKind, ValueType, VarId,
 };
 use crate::frontend::Error;
-use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
@@ -27,13 +27,11 @@ impl<'a> Lowerer<'a> {
         self.out.span = self.span(entry.node);
         (self.out.program.interface.entry, self.out.program.interface.entry_is_static) =
             (entry.node.name().into(), is_static);
-        let mut declarations = self.units.iter().flat_map(|(unit, _)| &unit.root.inner);
-        if declarations.any(|function| {
-            function.has(Kind::ConstructorAttr) || function.has(Kind::DestructorAttr)
-        }) {
-            self.out.escape("a constructor or destructor attribute");
+        if let Some(what) = self.symbols.uncalled_code {
+            self.out.escape(what);
         }
         self.or_escape(|this| {
+            this.require_direct(entry.node.name())?;
             let arguments = this.entry_arguments(entry)?;
             this.call_defined(entry, arguments).map(drop)
         });

@@ -4,8 +4,9 @@ use super::places::{Home, Place};
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Expr, ValueType};
-use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
 use crate::frontend::builder::Pointer;
+use crate::frontend::type_effects;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
 impl<'a> Lowerer<'a> {
@@ -132,8 +133,20 @@ impl<'a> Lowerer<'a> {
                 }
                 ty
             }
-            None => self.parse_type(node.kind.arg_type.as_deref(), node, true)?,
+            None => {
+                // Only the size of a variable array evaluates its lengths.
+                let name = node.kind.arg_type.as_deref();
+                let is_variable = node.name() == "sizeof"
+                    && name.is_some_and(|name| {
+                        let ty = self.type_in_text(&name.qual_type, node, false);
+                        ty.and_then(|ty| self.fixed_size(&ty)).is_err()
+                    });
+                self.parse_type(name, node, is_variable)?
+            }
         };
+        if node.name() != "sizeof" {
+            self.require_natural_alignment(node.kind.arg_type.as_deref())?;
+        }
         let amount = match (node.name(), ty.innermost().scalar()) {
             ("sizeof", _) => self.size_of(&ty)?,
             ("__alignof", Some(scalar)) => Expr::Const(ValueType::bytes(scalar).into()),
@@ -155,7 +168,7 @@ impl<'a> Lowerer<'a> {
             }
             "FunctionToPointerDecay" => self.address_of(operand),
             "NoOp" if node.is(Kind::ImplicitCastExpr) => self.value(operand),
-            "ToVoid" if operand.bare().is(Kind::UnaryExprOrTypeTraitExpr) => Ok(Value::VOID),
+            "ToVoid" if is_inert_size(operand.bare()) => Ok(Value::VOID),
             _ => {
                 let ty =
                     self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
@@ -245,4 +258,12 @@ impl<'a> Lowerer<'a> {
         };
         Ok((old, self.store(place, result)?))
     }
+}
+
+/// Whether this is a `sizeof` that does nothing, even if its type is not modelled.
+fn is_inert_size(node: &Node) -> bool {
+    let has_effect = |ty: &TypeName| type_effects::has_effect(&ty.qual_type);
+    node.is(Kind::UnaryExprOrTypeTraitExpr)
+        && !node.kind.arg_type.as_deref().is_some_and(has_effect)
+        && !node.inner.iter().any(has_effects)
 }

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::calls::Call;
+use super::literals::string_text;
 use super::values::Value;
 use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, Overflow, Step, Undefined};
 use crate::frontend::types::{Lowered, Type, unsupported};
@@ -13,6 +14,12 @@ impl<'a> Lowerer<'a> {
         let double = |number| Value::of(Type::Float(Float::Double), Float::Double.encode(number));
         Ok(Some(match name {
             "va_start" | "c23_va_start" | "va_end" | "va_copy" | "prefetch" => Value::VOID,
+            // Whether Clang evaluates the hint depends on what it can fold.
+            "expect" | "expect_with_probability"
+                if call.written.iter().skip(1).any(super::has_effects) =>
+            {
+                return unsupported(format!("a side effect within `{}`", call.name));
+            }
             "expect" | "expect_with_probability" | "assume_aligned" => call.argument(0)?,
             "trap" => {
                 self.out.finish(Step::Halt);
@@ -29,7 +36,9 @@ impl<'a> Lowerer<'a> {
                 return unsupported(format!("a side effect within `{}`", call.name));
             }
             "inf" | "inff" | "huge_val" | "huge_valf" => double(f64::INFINITY),
-            "nan" | "nanf" => double(f64::NAN),
+            "nan" | "nanf" if call.written.first().and_then(string_text).as_deref() == Some("") => {
+                double(f64::NAN)
+            }
             "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" => {
                 return self.classify(name, call.argument(0)?);
             }

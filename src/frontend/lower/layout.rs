@@ -1,9 +1,9 @@
 //! Structs, unions and enums as declared, and the size and alignment of any type.
 
 use super::names::Named;
-use super::{Key, Lowerer, child};
+use super::{Key, Lowerer, child, contains};
 use crate::flowgraph::Expr;
-use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
 use crate::frontend::types::{
     Length, Lowered, Member, Record, Type, Unplaced, Unsupported, array_bytes, unsupported,
 };
@@ -100,6 +100,7 @@ impl<'a> Lowerer<'a> {
         }
         let mut members = Vec::new();
         for field in tag.inner.iter().filter(|part| part.is(Kind::FieldDecl)) {
+            self.require_natural_alignment(field.kind.ty.as_deref())?;
             let ty = self.written_type(field)?;
             let size = if matches!(ty, Type::Array(_, Length::Unknown)) {
                 0
@@ -129,6 +130,17 @@ impl<'a> Lowerer<'a> {
             });
         }
         Ok(Rc::new(Record::lay_out(members, tag.opcode() == "union", self.asked_alignment(tag)?)))
+    }
+
+    /// Clang prints what a `typeof` means without its typedefs, and so without their alignments.
+    pub(super) fn require_natural_alignment(&self, ty: Option<&TypeName>) -> Lowered<()> {
+        let is_aligned = |node: &Node| node.is(Kind::TypedefDecl) && node.has(Kind::AlignedAttr);
+        if ty.is_some_and(|ty| ty.qual_type.contains("typeof"))
+            && contains(&self.units[self.unit].0.root, is_aligned)
+        {
+            return unsupported("the alignment of a `typeof`, where a typedef has its own,");
+        }
+        Ok(())
     }
 
     fn asked_alignment(&mut self, declaration: &'a Node) -> Lowered<u64> {
@@ -180,7 +192,9 @@ impl<'a> Lowerer<'a> {
             self.types.enumerators.insert((self.unit, constant.id), value);
             (next, least, greatest) = (value + 1, value.min(least), value.max(greatest));
         }
-        if tag.kind.arg_type.is_some() {
+        if tag.has(Kind::ModeAttr) || tag.has(Kind::AlignedAttr) {
+            return unsupported("an enum with a mode or an alignment");
+        } else if tag.kind.arg_type.is_some() {
             return self.parse_type(tag.kind.arg_type.as_deref(), tag, false);
         }
         let narrowest =

@@ -11,6 +11,7 @@ mod copies;
 mod declarations;
 mod entry;
 mod expressions;
+mod formats;
 mod functions;
 mod intrinsics;
 mod layout;
@@ -22,6 +23,7 @@ mod size_expressions;
 mod statements;
 mod statics;
 mod stubs;
+mod symbols;
 mod targets;
 mod type_names;
 mod unmodelled;
@@ -56,6 +58,7 @@ struct Lowerer<'a> {
     instances: functions::Instances<'a>,
     types: layout::Types<'a>,
     targets: targets::Targets,
+    symbols: symbols::Symbols<'a>,
     /// Objects of static duration, string literals and functions.
     statics: FxHashMap<statics::Static, places::Place>,
     /// Where the code that runs before the entry ends so far.
@@ -96,6 +99,7 @@ pub fn lower<'a>(
         instances: Default::default(),
         types: Default::default(),
         targets: Default::default(),
+        symbols: Default::default(),
         statics: Default::default(),
         standard_input: None,
         files: Default::default(),
@@ -104,6 +108,7 @@ pub fn lower<'a>(
     };
     units.iter().for_each(|unit| lowerer.add_unit(unit));
     lowerer.check_linkage()?;
+    lowerer.find_symbols();
     lowerer.find_targets()?;
     lowerer.call_entry()?;
     lowerer.out.finish(Step::Halt);
@@ -136,6 +141,14 @@ impl<'a> Lowerer<'a> {
 
     fn in_model(&self) -> bool {
         self.units[self.unit].0.model
+    }
+
+    /// Adds to what the report says that its verdicts assume.
+    fn assume(&mut self, assumption: String) {
+        let assumptions = &mut self.out.program.interface.assumptions;
+        if !assumptions.contains(&assumption) {
+            assumptions.push(assumption);
+        }
     }
 
     /// `size_t`, or `ptrdiff_t`.
@@ -232,5 +245,6 @@ fn has_effects(node: &Node) -> bool {
             part.kind.kind,
             Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator | Kind::VAArgExpr
         ) || matches!(part.opcode(), "=" | "++" | "--")
+            || type_names::evaluates_effect(part)
     })
 }

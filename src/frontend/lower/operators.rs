@@ -66,8 +66,8 @@ impl Lowerer<'_> {
                 let elements = self.distance(a.address()?, b.address()?).exact(Arith::Div, size);
                 return self.convert(Value::of(Type::Int(IntType::I64), elements), ty);
             }
-            (Type::Pointer(..), _) => return self.advance(a, b, operator == "-"),
-            (_, Type::Pointer(..)) => return self.advance(b, a, false),
+            (Type::Pointer(..), _) => return self.displace(a, b, operator == "-"),
+            (_, Type::Pointer(..)) => return self.displace(b, a, false),
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
             (&Type::Float(float), Type::Float(_)) => {
                 Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
@@ -137,6 +137,17 @@ impl Lowerer<'_> {
             self.out.end_if(a.object.is(Compare::NotEqual, b.object), escape);
         }
         a.offset.exact(Arith::Sub, b.offset)
+    }
+
+    /// `(char *)0 + n` is an old way to make a pointer of a number, which compilers honour.
+    fn displace(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
+        let moved = self.advance(pointer, index, backwards)?;
+        match moved.address()? {
+            Pointer { object: Expr::Const(0), offset } => {
+                self.convert(Value::of(Type::Int(IntType::I64), offset), &moved.ty)
+            }
+            _ => Ok(moved),
+        }
     }
 
     pub(super) fn advance(

@@ -7,6 +7,7 @@ use super::type_names::Text;
 use super::values::Value;
 use crate::flowgraph::{Compare, Expr, Undefined};
 use crate::frontend::ast::Node;
+use crate::frontend::type_effects::{has_effect, length_has_effect};
 use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
 use crate::term::IntType;
 
@@ -54,6 +55,7 @@ impl<'a> Lowerer<'a> {
         };
         let mut left = self.size_level(text, level + 1, node)?;
         while let Some(operator) = operators.iter().find(|operator| text.eat(operator)) {
+            left = if has_effect(text.0) { self.snapshot(left) } else { left };
             let right = self.size_level(text, level + 1, node)?;
             let (Type::Int(a), Type::Int(b)) = (left.ty.promoted(), right.ty.promoted()) else {
                 return unsupported("this array length");
@@ -95,6 +97,7 @@ impl<'a> Lowerer<'a> {
         }
         let mut operand = match text.bracketed('(', ')') {
             Some(inside) => match self.type_in_text(inside, node, false) {
+                Ok(_) if has_effect(inside) => return unsupported("this array length"),
                 Ok(ty) => {
                     let value = self.size_level(text, LEVELS.len(), node)?;
                     Operand::Value(self.convert(value, &ty)?)
@@ -107,7 +110,8 @@ impl<'a> Lowerer<'a> {
             let record = if text.eat("->") {
                 self.operand_value(operand)?.pointee()?
             } else if let Some(index) = text.bracketed('[', ']') {
-                let (base, index) = (self.operand_value(operand)?, self.whole_size(index, node)?);
+                let base = self.operand_value(operand)?;
+                let (base, index) = (self.snapshot(base), self.whole_size(index, node)?);
                 operand = Operand::Place(self.advance(base, index, false)?.pointee()?);
                 continue;
             } else {
@@ -153,6 +157,9 @@ impl<'a> Lowerer<'a> {
             )));
         } else if let Some(inside) = text.bracketed('(', ')') {
             if word == "sizeof" {
+                if length_has_effect(inside) {
+                    return unsupported("this array length");
+                }
                 let is_variable = |scope: &Scope| scope.values.contains_key(inside);
                 let ty = match self.type_in_text(inside, node, true) {
                     Ok(ty) if !self.scopes.iter().any(is_variable) => ty,
@@ -163,7 +170,7 @@ impl<'a> Lowerer<'a> {
             let arguments = inside
                 .split(',')
                 .filter(|argument| !argument.is_empty())
-                .map(|argument| self.whole_size(argument, node))
+                .map(|argument| self.whole_size(argument, node).map(|value| self.snapshot(value)))
                 .collect::<Lowered<_>>()?;
             return self.call_by_name(word, arguments).map(Operand::Value);
         }

@@ -62,6 +62,7 @@ impl<'a> Lowerer<'a> {
 
     /// The variable or the function of that name at file scope.
     pub(super) fn global(&mut self, name: &str) -> Lowered<Place> {
+        self.require_direct(name)?;
         let Some(mut global) = self.linked(name) else {
             return unsupported(format!("`{name}`, which no file declares at file scope"));
         };
@@ -75,10 +76,9 @@ impl<'a> Lowerer<'a> {
                 |ty: &TypeName| ty.desugared_qual_type.clone().unwrap_or(ty.qual_type.clone());
             node.kind.ty.as_deref().is_some_and(|ty| spelt(ty).contains("volatile"))
         };
-        let is_renamed = node.has(Kind::WeakAttr) || node.has(Kind::AsmLabelAttr) && !is_function;
         let kind = match (is_function, defined) {
-            _ if node.has(Kind::AliasAttr) || !defined && is_renamed => {
-                return unsupported(format!("the alias or weak symbol `{name}`"));
+            (_, false) if node.has(Kind::WeakAttr) => {
+                return unsupported(format!("the weak symbol `{name}`"));
             }
             (true, _) => SiteKind::Function,
             (_, true) => storage_kind(node),

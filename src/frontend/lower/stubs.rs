@@ -98,10 +98,7 @@ impl<'a> Lowerer<'a> {
         }
         if !INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix)) {
             self.out.memory(MemoryOp::ForgetExternals(what.clone()));
-            let assumptions = &mut self.out.program.interface.assumptions;
-            if !assumptions.iter().any(|known| known == STUBS_ASSUMED) {
-                assumptions.push(STUBS_ASSUMED.into());
-            }
+            self.assume(STUBS_ASSUMED.into());
         }
         let pointer = self.variables_for("tmp", &call.result);
         if call.result.is_pointer()

@@ -1,5 +1,6 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
+use super::formats::counts;
 use super::literals::string_text;
 use super::{Key, Lowerer};
 use crate::flowgraph::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
@@ -36,6 +37,8 @@ pub struct Uses {
     pub errno: bool,
     pub standard_input: bool,
     pub va_arg: bool,
+    /// Whether some string has `%n`.
+    pub counting_format: bool,
 }
 
 impl Targets {
@@ -127,6 +130,8 @@ impl<'a> Lowerer<'a> {
 
     fn scan_calls(&mut self, node: &'a Node, assertions: bool) {
         self.targets.uses.va_arg |= node.is(Kind::VAArgExpr);
+        self.targets.uses.counting_format |=
+            node.is(Kind::StringLiteral) && string_text(node).is_some_and(|text| counts(&text));
         if let Some(name) = node.callee() {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {

@@ -3,6 +3,7 @@
 use super::Lowerer;
 use crate::flowgraph::Float;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
+use crate::frontend::type_effects::{has_effect, length_has_effect};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
 use std::rc::Rc;
@@ -64,6 +65,12 @@ fn is_inferred(node: &Node) -> bool {
     !is_written && !node.kind.kind.as_str().ends_with("Decl")
 }
 
+/// Whether an expression spells out a type whose lengths may have a side effect.
+pub fn evaluates_effect(node: &Node) -> bool {
+    let mut types = node.kind.ty.iter().chain(&node.kind.arg_type);
+    !is_inferred(node) && types.any(|ty| length_has_effect(&ty.qual_type))
+}
+
 impl<'a> Lowerer<'a> {
     /// The type of a node, with the lengths of variable arrays left unknown.
     pub(super) fn written_type(&mut self, node: &'a Node) -> Lowered<Type> {
@@ -87,14 +94,18 @@ impl<'a> Lowerer<'a> {
             .as_deref()
             .filter(|_| name.qual_type.contains("typeof"))
             .unwrap_or(&name.qual_type);
+        // The size in a `typeof` was evaluated when its operand was declared.
+        let evaluate = evaluate && !name.qual_type.contains("typeof");
+        if !evaluate && !is_inferred(node) && self.may_have_effect(&name.qual_type, spelt) {
+            return unsupported(format!("a side effect in the type `{}`", name.qual_type));
+        }
         let is_plain = !spelt.contains(['[', ':'])
             && self.scopes.iter().all(|scope| scope.typedefs.is_empty() && scope.tags.is_empty());
         if let Some(known) = self.types.parsed.get(&(self.unit, spelt)).filter(|_| is_plain) {
             return Ok(known.clone());
         }
-        // The size in a `typeof` was evaluated when its operand was declared.
         self.types.hides = false;
-        let ty = self.type_in_text(spelt, node, evaluate && !name.qual_type.contains("typeof"))?;
+        let ty = self.type_in_text(spelt, node, evaluate)?;
         if self.types.hides && (is_inferred(node) || name.qual_type.contains("typeof")) {
             return self.type_with_hidden_name(name, ty, node);
         }
@@ -102,6 +113,19 @@ impl<'a> Lowerer<'a> {
             self.types.parsed.insert((self.unit, spelt), ty.clone());
         }
         Ok(ty)
+    }
+
+    /// A length is evaluated within a function, and so is a `typeof` whose type has a variable one.
+    fn may_have_effect(&self, written: &str, meant: &str) -> bool {
+        let mut typedefs = self.scopes.iter().flat_map(|scope| scope.typedefs.keys());
+        !self.scopes.is_empty()
+            && (length_has_effect(written)
+                || written.split_once("typeof").is_some_and(|(_, operand)| {
+                    has_effect(operand)
+                        && (meant.contains('[')
+                            || meant.contains("typeof")
+                            || typedefs.any(|name| meant.contains(name)))
+                }))
     }
 
     /// An expression's type may come from an outer declaration of a name that this block has too.
@@ -265,9 +289,13 @@ impl<'a> Lowerer<'a> {
             ty = Type::Pointer(Rc::new(ty), is_const);
             is_const = text.qualifiers();
         }
-        let mut ahead = text;
+        let (mut ahead, whole) = (text, text.0);
         let nested = ahead.bracketed('(', ')').filter(|inside| inside.starts_with(['*', '(', '[']));
         text = if nested.is_some() { ahead } else { text };
+        // Clang evaluates the nested lengths first, and this would do so last.
+        if evaluate && nested.is_some_and(|it| it.contains('[')) && length_has_effect(whole) {
+            return unsupported("a side effect in one of several nested lengths");
+        }
         let mut suffixes = Vec::new();
         while !text.0.trim().is_empty() {
             if let Some(size) = text.bracketed('[', ']') {

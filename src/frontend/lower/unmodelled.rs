@@ -11,16 +11,29 @@ use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
+/// These write what they are given after they have returned.
+const KEEPS_BUFFER: &[&str] =
+    &["fmemopen", "open_memstream", "open_wmemstream", "aio_read", "lio_listio"];
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn library_call(&mut self, call: &Call<'a>) -> Lowered<Value> {
+    pub(super) fn library_call(&mut self, call: &Call<'a>, reads_checked: bool) -> Lowered<Value> {
         let what = format!("the library function `{}`", call.name);
         let scans_into_list = call.name.ends_with("scanf") && call.name.contains('v');
-        if call.result.is_aggregate() || scans_into_list {
+        let mode = call.written.get(2).and_then(string_text);
+        let keeps_buffer = KEEPS_BUFFER.contains(&call.name.as_str())
+            && !matches!(mode.as_deref(), Some("r" | "rb"));
+        if call.result.is_aggregate() || scans_into_list || keeps_buffer {
             return unsupported(what);
         }
         self.refuse_counting_format(call)?;
-        if self.forget_arguments(call, &what)? {
+        let may_overread = |(place, argument): (usize, &Value)| {
+            argument.address().is_ok_and(|at| at.object.constant() != Some(0))
+                && call.written.get(place).and_then(string_text).is_none()
+                && !is_stream(call, place)
+        };
+        if self.forget_arguments(call, &what)?
+            || !reads_checked && call.arguments.iter().enumerate().any(may_overread)
+        {
             self.may_overrun(&what)?;
         }
         self.forget_errno(&call.name)?;
@@ -54,8 +67,6 @@ impl<'a> Lowerer<'a> {
     /// Forgets each object that the callee may write, and tells whether there is any.
     pub(super) fn forget_arguments(&mut self, call: &Call<'a>, what: &str) -> Lowered<bool> {
         let types = call.declaration.and_then(|function| self.parameter_types(function).ok());
-        let declared: Vec<_> =
-            call.declaration.iter().flat_map(|function| parameters(function.node)).collect();
         let is_printf = matches!(call.name.trim_start_matches('v'), "sprintf" | "snprintf");
         let mut any = false;
         for (place, argument) in call.arguments.iter().enumerate() {
@@ -63,12 +74,8 @@ impl<'a> Lowerer<'a> {
                 Some(Type::Pointer(to, true)) => to.scalar().is_some() || **to == Type::Void,
                 _ => is_printf && place > 0,
             };
-            let spelt = declared.get(place).and_then(|parameter| parameter.kind.ty.as_ref());
-            let is_stream = spelt.is_some_and(|ty| {
-                ty.qual_type.starts_with("FILE *") && !ty.qual_type.contains("**")
-            });
             if !is_read_only
-                && !is_stream
+                && !is_stream(call, place)
                 && let Ok(pointer) = argument.address()
             {
                 self.out.memory(MemoryOp::Forget(pointer.object, what.into()));
@@ -78,7 +85,23 @@ impl<'a> Lowerer<'a> {
         Ok(any)
     }
 
-    /// Where bounds are checked, a write that is not modelled can be neither shown nor ruled out.
+    pub(super) fn checks_accesses(&self) -> bool {
+        [Undefined::Bounds, Undefined::Null].iter().any(|kind| self.out.checks.contains(kind))
+    }
+
+    /// Where accesses are checked, makes the reads of the library's `name`, and tells whether they
+    /// are known.
+    pub(super) fn check_reads(&mut self, name: &str, call: &Call<'a>) -> Lowered<bool> {
+        if !self.checks_accesses() {
+            return Ok(false);
+        }
+        match self.modelled(&format!("__farreach_reads_{name}")) {
+            Some(reads) => self.call_defined(reads, call.arguments.clone()).map(|_| true),
+            None => self.read_printed_strings(call),
+        }
+    }
+
+    /// Where bounds are checked, an access that is not modelled can be neither shown nor ruled out.
     pub(super) fn may_overrun(&mut self, what: &str) -> Lowered<()> {
         if self.out.checks.contains(&Undefined::Bounds) {
             let stays_within = self.arbitrary(&Type::Int(IntType::BOOL), what, true).scalar()?;
@@ -97,21 +120,11 @@ impl<'a> Lowerer<'a> {
         }
         Ok(())
     }
+}
 
-    /// `%n` makes an output function write through its argument.
-    pub(super) fn refuse_counting_format(&self, call: &Call) -> Lowered<()> {
-        let counts = |format: String| {
-            format.replace("%%", "").split('%').skip(1).any(|conversion| {
-                let is_modifier =
-                    |letter: char| letter.is_ascii_digit() || "$hlzjt".contains(letter);
-                conversion.trim_start_matches(is_modifier).starts_with('n')
-            })
-        };
-        if call.name.ends_with("printf")
-            && call.written.iter().filter_map(string_text).take(1).any(counts)
-        {
-            return unsupported("`%n` in a format");
-        }
-        Ok(())
-    }
+fn is_stream(call: &Call, place: usize) -> bool {
+    let parameter = call.declaration.and_then(|function| parameters(function.node).nth(place));
+    parameter
+        .and_then(|parameter| parameter.kind.ty.as_ref())
+        .is_some_and(|ty| ty.qual_type.starts_with("FILE *") && !ty.qual_type.contains("**"))
 }

@@ -5,7 +5,10 @@ int x = 1;
 T outer;
 struct s cells[3] = {{1}, {2}, {3}};
 
+static int steps;
+
 static int global(void) { return x; }
+static int advance(void) { return ++steps; }
 
 int main(void) {
     int x = 2, wide = 300;
@@ -24,7 +27,18 @@ int main(void) {
         SHOW(sizeof sized); SHOW(sizeof measured); SHOW(N);
         __typeof__(outer) same = wide;
         __auto_type deduced = &inner;
-        SHOW(same); SHOW(deduced->b[0]);
+        __auto_type hidden = cells[1];
+        SHOW(same); SHOW(deduced->b[0]); SHOW(sizeof hidden);
+    }
+    {
+        int n = 3, none = 0, row[n];
+        n = 9;
+        __auto_type whole = &row;
+        auto char old[4] = "a";
+        SHOW(sizeof *whole + sizeof old); SHOW(_Alignof(int[none]) + sizeof(int (*)[none]));
+        SHOW((char *)0 + n != 0);
+        (void)sizeof(int[advance()]);
+        SHOW(steps); SHOW(sizeof(char[steps + advance()])); SHOW(steps + sizeof(char[advance()]));
     }
     struct { int a; } first = {8};
     struct { char a[9]; } second = {"z"}, *at = &second;

@@ -1,0 +1,74 @@
+//! Side effects within types, as in `int a[n++]`. Clang gives types only as text, and leaves the
+//! length of an array parameter out of the AST altogether.
+//!
+//! Each test here errs towards finding an effect.
+
+use super::ast::{Kind, Node, Syntax};
+
+/// Words that a parenthesis follows without being a call.
+const OPERATORS: [&str; 7] =
+    ["sizeof", "typeof", "typeof_unqual", "alignof", "_Alignof", "__alignof", "__attribute__"];
+
+/// Whether an expression, as Clang prints it, may assign or call.
+pub fn has_effect(text: &str) -> bool {
+    let is_call = |(at, _): (usize, &str)| {
+        let before = &text[..at];
+        let word = &before[before.trim_end_matches(is_in_word).len()..];
+        before.ends_with([')', ']']) || !word.is_empty() && !OPERATORS.contains(&word)
+    };
+    ["++", "--", "({", " = "].iter().any(|sign| text.contains(sign))
+        || ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>"]
+            .iter()
+            .any(|operator| text.contains(&format!(" {operator}= ")))
+        || text.match_indices('(').any(is_call)
+}
+
+/// Whether a length within a type or a declaration may assign or call.
+pub fn length_has_effect(text: &str) -> bool {
+    text.match_indices('[').any(|(start, _)| {
+        let (rest, mut depth) = (&text[start..], 0);
+        let end = rest.find(|letter| {
+            depth += i32::from(letter == '[') - i32::from(letter == ']');
+            depth == 0
+        });
+        has_effect(&rest[..end.unwrap_or(rest.len())])
+    })
+}
+
+/// Whether a definition may have an array parameter whose length is an expression. `text` is that of
+/// the main file.
+pub fn may_hide_length(function: &Node, text: &[u8]) -> bool {
+    let hides = |parameter: &Node| {
+        let (name, whole) = (&parameter.kind.loc, &parameter.kind.range.0);
+        let written = text.get(name.offset as usize..whole.end as usize).filter(|_| !name.included);
+        let is_plain = match written.map(|text| text.strip_prefix(parameter.name().as_bytes())) {
+            Some(suffix) => suffix.is_some_and(|suffix| {
+                suffix.iter().all(|letter| b"[] 0123456789".contains(letter))
+            }),
+            // In a header, the name is the last token and no macro stands for it.
+            None => {
+                whole.end == name.end && (name.end - name.offset) as usize == parameter.name().len()
+            }
+        };
+        !is_plain && parameter.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.contains('*'))
+    };
+    function.body().is_some()
+        && function.inner.iter().filter(|part| part.is(Kind::ParmVarDecl)).any(hides)
+}
+
+/// The heads of the definitions in which a length has an effect, from Clang's `-ast-print`.
+pub fn heads_with_effects(printed: &str) -> Vec<String> {
+    let (mut heads, mut head) = (Vec::new(), None);
+    for line in printed.lines() {
+        if !line.starts_with(' ') {
+            head = Some(String::new());
+        }
+        head.iter_mut().for_each(|head| head.push_str(line));
+        heads.extend(head.take_if(|_| line.ends_with('{')).filter(|head| length_has_effect(head)));
+    }
+    heads
+}
+
+fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_' || letter == '$'
+}
