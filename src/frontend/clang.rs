@@ -1,7 +1,7 @@
 //! Runs Clang for a file's AST.
 
 use super::ast::{self, Node};
-use super::type_effects::{heads_with_effects, may_hide_length};
+use super::type_effects::effects_in_parameters;
 use super::unit::{Dialect, Unit};
 use super::{DataModel, Error, Options};
 use crate::limits::{Budget, Child, find_program};
@@ -24,8 +24,6 @@ const STACK: usize = 256 << 20;
 
 const FLAGS: &[&str] = &[
     "-fsyntax-only",
-    "-Xclang",
-    "-ast-dump=json",
     "-fno-color-diagnostics",
     "-w",
     "-std=gnu17",
@@ -151,16 +149,17 @@ fn parse(job: &Job, options: &Options, budget: &Budget) -> Result<Unit, Error> {
     }
     let path = command.file.to_string_lossy().into_owned();
     let input = if piped { &text[..] } else { &[] };
-    let root = tree(&mut clang, input, budget).map_err(|error| match error {
+    let root = tree(&clang, input, budget).map_err(|error| match error {
         Error::Syntax(diagnostics) => Error::Syntax(diagnostics.replace("<stdin>", &path)),
         other => other,
     })?;
-    let mut printed = Vec::new();
-    if root.inner.iter().any(|function| may_hide_length(function, text)) {
-        printed = run(clang.args(["-Xclang", "-ast-print"]), input, budget, |_| Ok(()))?;
-    }
+    let print = || match run(&mut with_action(&clang, "-ast-print"), input, budget, |_| Ok(())) {
+        Ok(printed) => Ok(Some(String::from_utf8_lossy(&printed).into_owned())),
+        Err(Error::OutOfTime) => Err(Error::OutOfTime),
+        Err(_) => Ok(None),
+    };
     Ok(Unit {
-        heads_with_effects: heads_with_effects(&String::from_utf8_lossy(&printed)),
+        effects_in_parameters: effects_in_parameters(&root, text, print)?,
         root,
         path,
         text: text[..].into(),
@@ -183,7 +182,7 @@ pub fn parse_models(
         text: models.as_bytes().into(),
         dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[]) },
         model: true,
-        heads_with_effects: Vec::new(),
+        effects_in_parameters: Vec::new(),
     })
 }
 
@@ -203,9 +202,18 @@ fn klee_header(text: &[u8]) -> Option<std::io::Result<tempfile::TempDir>> {
     })
 }
 
-fn tree(clang: &mut std::process::Command, input: &[u8], budget: &Budget) -> Result<Node, Error> {
+/// Newer Clangs take only one action.
+fn with_action(clang: &std::process::Command, action: &str) -> std::process::Command {
+    let mut acting = std::process::Command::new(clang.get_program());
+    acting.args(["-Xclang", action]).args(clang.get_args());
+    acting
+}
+
+fn tree(clang: &std::process::Command, input: &[u8], budget: &Budget) -> Result<Node, Error> {
     let mut dump = ast::Dump::default();
-    let rest = run(clang, input, budget, |output| dump.take_lines(output))?;
+    let rest = run(&mut with_action(clang, "-ast-dump=json"), input, budget, |output| {
+        dump.take_lines(output)
+    })?;
     dump.read(rest)
 }
 

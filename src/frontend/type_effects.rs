@@ -3,7 +3,8 @@
 //!
 //! Each test here errs towards finding an effect.
 
-use super::ast::{Kind, Node, Syntax};
+use super::Error;
+use super::ast::{Id, Kind, Node, Syntax};
 
 /// Words that a parenthesis follows without being a call.
 const OPERATORS: [&str; 7] =
@@ -35,9 +36,26 @@ pub fn length_has_effect(text: &str) -> bool {
     })
 }
 
-/// Whether a definition may have an array parameter whose length is an expression. `text` is that of
-/// the main file.
-pub fn may_hide_length(function: &Node, text: &[u8]) -> bool {
+/// The definitions that may have a side effect in the length of a parameter. `text` is that of the
+/// main file. `print` gives Clang's `-ast-print` if that works, and is called only where `text` leaves
+/// a doubt.
+pub fn effects_in_parameters(
+    root: &Node,
+    text: &[u8],
+    print: impl FnOnce() -> Result<Option<String>, Error>,
+) -> Result<Vec<Id>, Error> {
+    let mut doubtful: Vec<_> = root.inner.iter().filter(|it| may_hide_length(it, text)).collect();
+    if !doubtful.is_empty()
+        && let Some(printed) = print()?
+    {
+        let heads = heads_with_effects(&printed);
+        doubtful.retain(|function| heads.iter().any(|head| head.contains(function.name())));
+    }
+    Ok(doubtful.iter().map(|function| function.id).collect())
+}
+
+/// Whether a definition may have an array parameter whose length is an expression.
+fn may_hide_length(function: &Node, text: &[u8]) -> bool {
     let hides = |parameter: &Node| {
         let (name, whole) = (&parameter.kind.loc, &parameter.kind.range.0);
         let written = text.get(name.offset as usize..whole.end as usize).filter(|_| !name.included);
@@ -56,8 +74,8 @@ pub fn may_hide_length(function: &Node, text: &[u8]) -> bool {
         && function.inner.iter().filter(|part| part.is(Kind::ParmVarDecl)).any(hides)
 }
 
-/// The heads of the definitions in which a length has an effect, from Clang's `-ast-print`.
-pub fn heads_with_effects(printed: &str) -> Vec<String> {
+/// The heads of the definitions in which a length has an effect.
+fn heads_with_effects(printed: &str) -> Vec<String> {
     let (mut heads, mut head) = (Vec::new(), None);
     for line in printed.lines() {
         if !line.starts_with(' ') {

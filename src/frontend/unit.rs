@@ -11,8 +11,8 @@ pub struct Unit {
     pub text: Arc<[u8]>,
     pub dialect: Dialect,
     pub model: bool,
-    /// The heads of the functions that have a side effect in the length of a parameter.
-    pub heads_with_effects: Vec<String>,
+    /// The functions that may have a side effect in the length of a parameter.
+    pub effects_in_parameters: Vec<Id>,
 }
 
 /// What compiler flags change about C, beyond what the AST shows.

@@ -59,6 +59,11 @@ fn what_is_not_modelled_gives_unknown() {
         r#"int main() { union { double d; char c; } u = {__builtin_nan("5")}; if (u.c) reach_error(); }"#,
         "#include <stdio.h>\nint main() { int n = 0; char *f = \"a%'n\"; printf(f, &n); if (n) reach_error(); }",
         "#include <stdio.h>\nint main() { char b[4]; FILE *f = fmemopen(b, 4, \"w\"); *b = 0; fputc(1, f); fclose(f); if (*b) reach_error(); }",
+        "struct s { char a; }; int main() { 0 && sizeof(struct s { int b; }); if (sizeof(struct s) == 4) reach_error(); }",
+        "enum { K = 1 }; int main() { int n = 1; (void)sizeof(enum { K = 5 }); char a[K + n]; if (sizeof a == 6) reach_error(); }",
+        "struct s { char a; }; int f(struct s { int b; } *p) { return sizeof(struct s); } int main() { if (f(0) == 4) reach_error(); }",
+        "#include <sys/ioctl.h>\nint main() { int n = -1; ioctl(0, FIONREAD, (unsigned long)&n); if (n != -1) reach_error(); }",
+        "#include <errno.h>\n#include <unistd.h>\nint main() { int *(*e)(void) = __errno_location; *e() = 0; close(-1); if (*e()) reach_error(); }",
         "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
         "int main() { int n, *p = &n; if (((char *)&p)[1] == 7) reach_error(); }",
         "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",
@@ -101,6 +106,7 @@ fn a_name_that_stands_for_another_symbol_gives_unknown() {
         r#"int main() { void g(void) __asm__("f"); g(); }"#,
         r#"void g(void), h(void) __asm__("g"); void h(void) { f(); } int main() { g(); }"#,
         r#"int a __asm__("b"); extern int b; int main() { b = 1; if (a) f(); }"#,
+        r#"int main() { int a(int) __asm__("abs"); if (a(-1) == 1) f(); }"#,
         r#"int atoi(const char *) __asm__("f"); int main() { atoi("1"); }"#,
         "void g(int n) { f(); } __attribute__((overloadable)) void g(long n) {} int main() { g(1); }",
         r#"__attribute__((target("sse2"))) void g(void) { f(); }
@@ -119,6 +125,7 @@ fn proofs_go_past_what_is_over_approximated() {
         "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (!f) return 0; int c = fgetc(f); fclose(f); if (c > 255) reach_error(); }",
         "#include <stdio.h>\nint main() { char a[9], b[2] = {1}; snprintf(a, 9, \"%s\", b); if (!b[0]) reach_error(); }",
         "#include <stdio.h>\n#define N 4\nint g(int a[N], char *f) { printf(f); return 1; } int main() { if (!g(0, \"%%n\")) reach_error(); }",
+        "#include <stdio.h>\nint main() { int a, b = 0; scanf(\"%d\", &a); if (b) reach_error(); }",
         "void fill(int *); int main() { int a = 0, b = 0; fill(&a); if (b) reach_error(); }",
         "int f(int n) { return 1; } int g(int n) { return 2; } int main() { if ((__VERIFIER_nondet_int() ? f : g)(0) > 2) reach_error(); }",
     ] {

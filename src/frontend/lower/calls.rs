@@ -153,8 +153,6 @@ impl<'a> Lowerer<'a> {
             unsupported(format!("the call of `{}`", call.name))
         } else if is_library(&call.name, declared) {
             self.library_call(&call, reads_checked)
-        } else if declared.is_some_and(|node| node.has(Kind::AsmLabelAttr)) {
-            unsupported(format!("`{}`, which stands for another symbol,", call.name))
         } else {
             self.stub_call(&call)
         }

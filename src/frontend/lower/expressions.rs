@@ -227,9 +227,20 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Clang evaluates the right side of an assignment first.
+    /// Clang evaluates the right side of an assignment first, unless that is a struct or a union.
     fn assignment_sides(&mut self, node: &'a Node) -> Lowered<(Place, Value)> {
-        let (left, value) = (child(node, 0)?, self.value(child(node, 1)?)?);
+        let (left, right) = (child(node, 0)?, child(node, 1)?);
+        if matches!(self.type_of(left), Ok(Type::Record(_))) {
+            let mut place = self.place(left)?;
+            if has_effects(right)
+                && let Home::Memory { pointer, .. } = &mut place.home
+            {
+                let address = Value::pointer(Type::Void.pointer(), pointer.clone());
+                *pointer = self.snapshot(address).address()?;
+            }
+            return Ok((place, self.value(right)?));
+        }
+        let value = self.value(right)?;
         let value = if has_effects(left) { self.snapshot(value) } else { value };
         Ok((self.place(left)?, value))
     }

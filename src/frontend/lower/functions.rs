@@ -7,7 +7,6 @@ use super::{Key, Lowerer, contains};
 use crate::flowgraph::{Function, FunctionId, Instruction, NodeId, Span, Step, VarId};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, Pointer};
-use crate::frontend::type_effects::may_hide_length;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -208,11 +207,10 @@ impl<'a> Lowerer<'a> {
             ..Frame::default()
         };
         self.out.cursor = body;
-        let (own, named) = (self.units[unit].0, format!("{}(", node.name()));
-        if own.heads_with_effects.iter().any(|head| head.contains(&named))
-            && may_hide_length(node, &own.text)
-        {
+        if self.units[unit].0.effects_in_parameters.contains(&node.id) {
             self.out.escape("a side effect in the length of a parameter");
+        } else if self.defines_unseen_tag(node) {
+            self.out.escape("a type that is defined within an expression or a parameter");
         }
         for (parameter, (passed, variables)) in parameters(node).zip(&instance.parameters) {
             self.or_escape(|this| {

@@ -29,6 +29,7 @@ mod type_names;
 mod unmodelled;
 mod values;
 mod variadic;
+mod written_types;
 
 use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::{Builder, Pointer};
@@ -245,6 +246,6 @@ fn has_effects(node: &Node) -> bool {
             part.kind.kind,
             Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator | Kind::VAArgExpr
         ) || matches!(part.opcode(), "=" | "++" | "--")
-            || type_names::evaluates_effect(part)
+            || written_types::evaluates_effect(part)
     })
 }

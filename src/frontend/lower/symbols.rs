@@ -1,6 +1,7 @@
 //! What the linker and the loader do behind the source's back: names that stand for other symbols or
 //! for several, and code that runs without a call.
 
+use super::names::is_library;
 use super::{Lowerer, contains};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::types::{Lowered, unsupported};
@@ -52,7 +53,6 @@ impl<'a> Lowerer<'a> {
                 .iter()
                 .any(|(_, index)| index.values.get(name).is_some_and(|it| it.strength > 0))
         };
-        // Clang prints no symbol within a block.
         let symbol = declaration.kind.mangled_name.as_deref().unwrap_or_default();
         if [Kind::AliasAttr, Kind::IFuncAttr, Kind::OverloadableAttr]
             .into_iter()
@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a> {
         } else if declaration.has(Kind::AsmLabelAttr) && symbol != name {
             if is_defined(name) || is_defined(symbol) {
                 self.symbols.indirect.extend([name, symbol]);
-            } else if declaration.is(Kind::VarDecl) || !is_variant(name, symbol) {
+            } else if !is_variant(declaration, symbol) {
                 self.symbols.indirect.insert(name);
             }
         }
@@ -70,9 +70,11 @@ impl<'a> Lowerer<'a> {
 }
 
 /// Whether a library's header chooses a variant of its own function, such as `__isoc99_scanf`.
-fn is_variant(name: &str, symbol: &str) -> bool {
-    super::names::is_library(symbol, None)
-        && symbol.replace("64", "").contains(name.trim_start_matches('_'))
+fn is_variant(declaration: &Node, symbol: &str) -> bool {
+    let (name, symbol) = (declaration.name().replace("64", ""), symbol.replace("64", ""));
+    declaration.is(Kind::FunctionDecl)
+        && is_library(declaration.name(), Some(declaration))
+        && (symbol == name || symbol.starts_with("__") && symbol.ends_with(&format!("_{name}")))
 }
 
 fn uncalled_code(node: &Node) -> Option<&'static str> {

@@ -167,6 +167,7 @@ impl<'a> Lowerer<'a> {
                     self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
+            self.targets.uses.errno |= name == "__errno_location";
             self.targets.uses.standard_input |= READERS.contains(&name.as_str());
             self.targets.uses.addressed_functions.insert((self.unit, name));
         }

@@ -1,9 +1,10 @@
 //! Parses the type names that Clang prints, such as `struct node *(*)[columns]`, in the current scope.
 
 use super::Lowerer;
+use super::written_types::is_inferred;
 use crate::flowgraph::Float;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
-use crate::frontend::type_effects::{has_effect, length_has_effect};
+use crate::frontend::type_effects::length_has_effect;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
 use std::rc::Rc;
@@ -53,24 +54,6 @@ impl<'t> Text<'t> {
     }
 }
 
-/// Whether Clang worked out the node's type, and the source does not write it there.
-fn is_inferred(node: &Node) -> bool {
-    let is_written = matches!(
-        node.kind.kind,
-        Kind::CStyleCastExpr
-            | Kind::CompoundLiteralExpr
-            | Kind::UnaryExprOrTypeTraitExpr
-            | Kind::VAArgExpr
-    );
-    !is_written && !node.kind.kind.as_str().ends_with("Decl")
-}
-
-/// Whether an expression spells out a type whose lengths may have a side effect.
-pub fn evaluates_effect(node: &Node) -> bool {
-    let mut types = node.kind.ty.iter().chain(&node.kind.arg_type);
-    !is_inferred(node) && types.any(|ty| length_has_effect(&ty.qual_type))
-}
-
 impl<'a> Lowerer<'a> {
     /// The type of a node, with the lengths of variable arrays left unknown.
     pub(super) fn written_type(&mut self, node: &'a Node) -> Lowered<Type> {
@@ -113,19 +96,6 @@ impl<'a> Lowerer<'a> {
             self.types.parsed.insert((self.unit, spelt), ty.clone());
         }
         Ok(ty)
-    }
-
-    /// A length is evaluated within a function, and so is a `typeof` whose type has a variable one.
-    fn may_have_effect(&self, written: &str, meant: &str) -> bool {
-        let mut typedefs = self.scopes.iter().flat_map(|scope| scope.typedefs.keys());
-        !self.scopes.is_empty()
-            && (length_has_effect(written)
-                || written.split_once("typeof").is_some_and(|(_, operand)| {
-                    has_effect(operand)
-                        && (meant.contains('[')
-                            || meant.contains("typeof")
-                            || typedefs.any(|name| meant.contains(name)))
-                }))
     }
 
     /// An expression's type may come from an outer declaration of a name that this block has too.

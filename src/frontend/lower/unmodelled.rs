@@ -22,7 +22,7 @@ impl<'a> Lowerer<'a> {
         let mode = call.written.get(2).and_then(string_text);
         let keeps_buffer = KEEPS_BUFFER.contains(&call.name.as_str())
             && !matches!(mode.as_deref(), Some("r" | "rb"));
-        if call.result.is_aggregate() || scans_into_list || keeps_buffer {
+        if call.result.is_aggregate() || scans_into_list || keeps_buffer || call.name == "syscall" {
             return unsupported(what);
         }
         self.refuse_counting_format(call)?;
@@ -76,7 +76,7 @@ impl<'a> Lowerer<'a> {
             };
             if !is_read_only
                 && !is_stream(call, place)
-                && let Ok(pointer) = argument.address()
+                && let Some(pointer) = argument.address().ok().or(argument.origin.clone())
             {
                 self.out.memory(MemoryOp::Forget(pointer.object, what.into()));
                 any = true;

@@ -46,6 +46,9 @@ static long twice(const char *format, ...) {
     return total;
 }
 
+static int place;
+static struct pair moving(void) { return (struct pair){++place, ""}; }
+
 int main(void) {
     struct { Operation *run; long (*measure)(const char *, int); long (*many)(const char *, ...); } table = {add, length, twice};
     for (int i = 0; i < 2; i++) SHOW(choose(i)(7, 2));
@@ -53,6 +56,9 @@ int main(void) {
     SHOW(even(9)); SHOW(ackermann(2, 3)); SHOW(old(300, 70000));
     struct pair p = {1, "xy"}, q = bumped(p, 3);
     SHOW(p.a); SHOW(q.a); SHOW(bumped(bumped(q, 1), 0).b[1]); SHOW((p.a ? q : p).a); SHOW((p = q).a);
+    struct pair pairs[2] = {0};
+    pairs[place] = moving();
+    SHOW(pairs[0].a);
     int total = 1;
     SHOW(frames(3, &total));
     SHOW(twice("")); SHOW(twice("dqsf", (char)5, 3LL << 32, "A", 2.5f)); SHOW(table.many("dd", 1, 2));
