@@ -54,24 +54,26 @@ pub fn effects_in_parameters(
     Ok(doubtful.iter().map(|function| function.id).collect())
 }
 
-/// Whether a definition may have an array parameter whose length is an expression.
+/// Whether a definition may have an array parameter whose length is neither a number nor a parameter.
 fn may_hide_length(function: &Node, text: &[u8]) -> bool {
-    let hides = |parameter: &Node| {
-        let (name, whole) = (&parameter.kind.loc, &parameter.kind.range.0);
-        let written = text.get(name.offset as usize..whole.end as usize).filter(|_| !name.included);
-        let is_plain = match written.map(|text| text.strip_prefix(parameter.name().as_bytes())) {
-            Some(suffix) => suffix.is_some_and(|suffix| {
-                suffix.iter().all(|letter| b"[] 0123456789".contains(letter))
-            }),
-            // In a header, the name is the last token and no macro stands for it.
-            None => {
-                whole.end == name.end && (name.end - name.offset) as usize == parameter.name().len()
-            }
-        };
-        !is_plain && parameter.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.contains('*'))
+    let parameters = || function.inner.iter().filter(|part| part.is(Kind::ParmVarDecl));
+    let is_harmless = |word: &[u8]| {
+        word.iter().all(u8::is_ascii_digit) || parameters().any(|it| it.name().as_bytes() == word)
     };
-    function.body().is_some()
-        && function.inner.iter().filter(|part| part.is(Kind::ParmVarDecl)).any(hides)
+    let is_plain = |parameter: &Node| {
+        let (name, whole) = (&parameter.kind.loc, &parameter.kind.range.0);
+        if name.included {
+            // The name is the last token, and no macro stands for it.
+            return whole.end == name.end
+                && (name.end - name.offset) as usize == parameter.name().len();
+        }
+        text.get(name.offset as usize..whole.end as usize).is_some_and(|declarator| {
+            !declarator.is_empty()
+                && declarator.split(|letter| b"[] ".contains(letter)).all(is_harmless)
+        })
+    };
+    let is_pointer = |it: &&Node| it.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.contains('*'));
+    function.body().is_some() && !parameters().filter(is_pointer).all(is_plain)
 }
 
 /// The heads of the definitions in which a length has an effect.
