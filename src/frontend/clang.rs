@@ -3,8 +3,10 @@
 use super::ast::{self, Node};
 use super::type_effects::effects_in_parameters;
 use super::unit::{Dialect, Unit};
+use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
 use super::{DataModel, Error, Options};
 use crate::limits::{Budget, Child, find_program};
+use std::borrow::Cow;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -153,13 +155,20 @@ fn parse(job: &Job, options: &Options, budget: &Budget) -> Result<Unit, Error> {
         Error::Syntax(diagnostics) => Error::Syntax(diagnostics.replace("<stdin>", &path)),
         other => other,
     })?;
-    let print = || match run(&mut with_action(&clang, "-ast-print"), input, budget, |_| Ok(())) {
-        Ok(printed) => Ok(Some(String::from_utf8_lossy(&printed).into_owned())),
+    let again = |action| match run(&mut with_action(&clang, action), input, budget, |_| Ok(())) {
         Err(Error::OutOfTime) => Err(Error::OutOfTime),
-        Err(_) => Ok(None),
+        output => Ok(output.ok()),
+    };
+    let print = || Ok(again("-ast-print")?.map(|it| String::from_utf8_lossy(&it).into_owned()));
+    let preprocess = || {
+        if command.flags.is_empty() && !needs_preprocessing(text) {
+            return Ok(Some(Cow::from(text)));
+        }
+        Ok(again("-E")?.map(Cow::from))
     };
     Ok(Unit {
         effects_in_parameters: effects_in_parameters(&root, text, print)?,
+        misled_by_unseen_tags: misled_by_unseen_tags(&root, preprocess)?,
         root,
         path,
         text: text[..].into(),
@@ -183,6 +192,7 @@ pub fn parse_models(
         dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[]) },
         model: true,
         effects_in_parameters: Vec::new(),
+        misled_by_unseen_tags: Vec::new(),
     })
 }
 

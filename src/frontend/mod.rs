@@ -21,6 +21,7 @@ mod text;
 mod type_effects;
 mod types;
 mod unit;
+mod unseen_tags;
 
 pub use clang::{clang_version, find_clang};
 pub use error::Error;

@@ -13,6 +13,8 @@ pub struct Unit {
     pub model: bool,
     /// The functions that may have a side effect in the length of a parameter.
     pub effects_in_parameters: Vec<Id>,
+    /// The functions whose types may mean a tag or an enumerator that the AST lacks.
+    pub misled_by_unseen_tags: Vec<Id>,
 }
 
 /// What compiler flags change about C, beyond what the AST shows.

@@ -59,9 +59,6 @@ fn what_is_not_modelled_gives_unknown() {
         r#"int main() { union { double d; char c; } u = {__builtin_nan("5")}; if (u.c) reach_error(); }"#,
         "#include <stdio.h>\nint main() { int n = 0; char *f = \"a%'n\"; printf(f, &n); if (n) reach_error(); }",
         "#include <stdio.h>\nint main() { char b[4]; FILE *f = fmemopen(b, 4, \"w\"); *b = 0; fputc(1, f); fclose(f); if (*b) reach_error(); }",
-        "struct s { char a; }; int main() { 0 && sizeof(struct s { int b; }); if (sizeof(struct s) == 4) reach_error(); }",
-        "enum { K = 1 }; int main() { int n = 1; (void)sizeof(enum { K = 5 }); char a[K + n]; if (sizeof a == 6) reach_error(); }",
-        "struct s { char a; }; int f(struct s { int b; } *p) { return sizeof(struct s); } int main() { if (f(0) == 4) reach_error(); }",
         "#include <sys/ioctl.h>\nint main() { int n = -1; ioctl(0, FIONREAD, (unsigned long)&n); if (n != -1) reach_error(); }",
         "#include <errno.h>\n#include <unistd.h>\nint main() { int *(*e)(void) = __errno_location; *e() = 0; close(-1); if (*e()) reach_error(); }",
         "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
@@ -97,6 +94,59 @@ fn a_side_effect_in_a_type_is_never_lost() {
         );
         assert_verdict("unknown", &["--timeout", "1"], &program);
     }
+}
+
+/// Natively, each inner definition hides the outer one, so the target is reached.
+#[test]
+fn a_tag_that_the_ast_omits_is_not_taken_for_an_outer_one() {
+    let tag = "return sizeof(struct s) == 4;";
+    let enumerator = "char a[K + n]; return sizeof a == 6;";
+    for (parameter, statement, test) in [
+        (", struct s { int b; } *p", "", tag),
+        ("", "0 && sizeof(struct s { int b; });", tag),
+        ("", "char a[sizeof(struct s { int b; })];", tag),
+        ("", "typeof(struct s { int b; }) *p;", tag),
+        ("", "_Generic(n, struct s { int b; }: 1, default: 2);", tag),
+        ("", "__builtin_types_compatible_p(int, struct s { int b; });", tag),
+        ("", "_Static_assert(sizeof(struct s { int b; }), \"\");", tag),
+        ("", "(void)sizeof(struct /* } */ s // ;\n<% int b; %>);", tag),
+        ("", "(void)sizeof(struct __attribute__((deprecated(\")\"))) s { int b; });", tag),
+        ("", "n = '\"'; (void)sizeof(struct s { int b; }); n = '\"';", tag),
+        ("", "(void)sizeof(str\\\nuct s { int b; });", tag),
+        ("", "\n#define S(x) x##uct s { int b; }\n(void)sizeof(S(str));", tag),
+        ("", "(void)sizeof(enum { K = 5 });", enumerator),
+        ("", "(void)sizeof(enum e : typeof(n) { K = 5 });", enumerator),
+    ] {
+        let program = format!(
+            "void reach_error(void); struct s {{ char a; }}; enum {{ K = 1 }};
+             int f(int n{parameter}) {{ {statement} {test} }}
+             int main() {{ if (f(1{})) reach_error(); }}",
+            if parameter.is_empty() { "" } else { ", 0" }
+        );
+        // Without a directive, the file's own text is read.
+        for first_line in ["", "#include <stdlib.h>\n"] {
+            let folder = Folder::new().with("a.c", format!("{first_line}{program}"));
+            let report = folder.report(&["a.c", "--timeout", "1"]);
+            assert_eq!(report["verdict"], "unknown", "{program}\n{report}");
+        }
+    }
+}
+
+#[test]
+fn what_only_looks_like_an_omitted_tag_stops_no_proof() {
+    assert_verdict(
+        "unreachable",
+        &[],
+        r#"#include <pthread.h>
+           #include <signal.h>
+           struct s { enum e { A } a : 2; enum e : 2; struct t { int n; } t; }; // struct u {
+           struct s __attribute__((noinline)) f(void) { return (struct s){A}; }
+           int main() {
+               struct v { char *text; } v = {"\" struct w {"};
+               struct __attribute__((unused)) { int n; } w = {1};
+               if (w.n && f().t.n) reach_error();
+           }"#,
+    );
 }
 
 /// Natively, each calls `f`.

@@ -209,8 +209,9 @@ impl<'a> Lowerer<'a> {
         self.out.cursor = body;
         if self.units[unit].0.effects_in_parameters.contains(&node.id) {
             self.out.escape("a side effect in the length of a parameter");
-        } else if self.defines_unseen_tag(node) {
-            self.out.escape("a type that is defined within an expression or a parameter");
+        } else if self.units[unit].0.misled_by_unseen_tags.contains(&node.id) {
+            self.out
+                .escape("a type, in a file that defines one within an expression or a parameter");
         }
         for (parameter, (passed, variables)) in parameters(node).zip(&instance.parameters) {
             self.or_escape(|this| {
