@@ -166,6 +166,11 @@ impl Dump {
     }
 }
 
+/// Whether a letter may be part of a name, a keyword or a number, as Clang prints them.
+pub fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_' || letter == '$'
+}
+
 pub fn too_large() -> Error {
     Error::Usage(format!(
         "the program's AST is larger than the limit of {} GiB; split the file, or nest it less",

@@ -4,7 +4,7 @@
 //! Each test here errs towards finding an effect.
 
 use super::Error;
-use super::ast::{Id, Kind, Node, Syntax};
+use super::ast::{Id, Kind, Node, Syntax, is_in_word};
 
 /// Words that a parenthesis follows without being a call.
 const OPERATORS: [&str; 7] =
@@ -87,8 +87,4 @@ fn heads_with_effects(printed: &str) -> Vec<String> {
         heads.extend(head.take_if(|_| line.ends_with('{')).filter(|head| length_has_effect(head)));
     }
     heads
-}
-
-fn is_in_word(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_' || letter == '$'
 }

@@ -6,7 +6,7 @@
 //! and unions hide no name, so they are not counted.
 
 use super::Error;
-use super::ast::{Id, Kind, Node, Syntax};
+use super::ast::{Id, Kind, Node, Syntax, is_in_word};
 use super::unit::is_defined;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
@@ -95,7 +95,7 @@ fn defines_names(is_enum: bool, mut tokens: Tokens) -> bool {
                 tokens.next();
                 tokens.close(b"(", b")");
             }
-            [first, ..] if is_in_word(*first) => is_named = true,
+            [first, ..] if is_word_byte(*first) => is_named = true,
             _ => break,
         }
     }
@@ -143,8 +143,9 @@ impl<'t> Iterator for Tokens<'t> {
                     });
                     (until(end.map(|at| at + 2)), Some(b"\""))
                 }
-                [first, ..] if is_in_word(*first) => {
-                    let goes_on = |it: u8| is_in_word(it) || it == b'\'' && first.is_ascii_digit();
+                [first, ..] if is_word_byte(*first) => {
+                    let goes_on =
+                        |it: u8| is_word_byte(it) || it == b'\'' && first.is_ascii_digit();
                     let length = until(text.iter().position(|letter| !goes_on(*letter)));
                     (length, Some(&text[..length]))
                 }
@@ -158,6 +159,7 @@ impl<'t> Iterator for Tokens<'t> {
     }
 }
 
-fn is_in_word(letter: u8) -> bool {
-    letter.is_ascii_alphanumeric() || b"_$\\".contains(&letter) || !letter.is_ascii()
+/// In source text, a name may also hold a `\u` escape or any part of a wider letter.
+fn is_word_byte(byte: u8) -> bool {
+    is_in_word(byte.into()) || byte == b'\\' || !byte.is_ascii()
 }

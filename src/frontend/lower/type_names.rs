@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::written_types::is_inferred;
 use crate::flowgraph::Float;
-use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
+use crate::frontend::ast::{Kind, Node, Syntax, TypeName, is_in_word};
 use crate::frontend::type_effects::length_has_effect;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
@@ -21,10 +21,8 @@ impl<'t> Text<'t> {
     pub fn word(&mut self) -> &'t str {
         let rest = self.0.trim_start();
         let word;
-        (word, self.0) = rest.split_at(
-            rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '$')
-                .unwrap_or(rest.len()),
-        );
+        (word, self.0) =
+            rest.split_at(rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len()));
         word
     }
 
