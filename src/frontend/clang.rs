@@ -1,8 +1,10 @@
 //! Runs Clang for a file's AST.
 
 use super::ast::{self, Node};
+use super::dialect::Dialect;
+use super::machine::Machine;
 use super::type_effects::effects_in_parameters;
-use super::unit::{Dialect, Unit};
+use super::unit::Unit;
 use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
 use super::{DataModel, Error, Options};
 use crate::limits::{Budget, Child, find_program};
@@ -37,17 +39,6 @@ const FLAGS: &[&str] = &[
     "-Wno-incompatible-function-pointer-types",
     "-Wno-incompatible-pointer-types",
     "-Wno-return-type",
-    // Functions for `ctype.h` and `string.h`, not tables and checked variants.
-    "-D__NO_CTYPE",
-    "-U_FORTIFY_SOURCE",
-    // Types that CBMC has built in.
-    "-D__CPROVER_bool=_Bool",
-    "-D__CPROVER_size_t=__SIZE_TYPE__",
-    // The AST has no operands for `offsetof`.
-    "-D__builtin_offsetof(type,member)=((__SIZE_TYPE__)&((type*)0)->member)",
-    // Nor does it tell a deduced type from a written one, so a harmless attribute marks it.
-    "-D__auto_type=__attribute__((__nodebug__)) __auto_type",
-    "-Dauto=__attribute__((__nodebug__)) auto",
 ];
 
 const HOW_TO_GET: &str =
@@ -172,8 +163,10 @@ fn parse(job: &Job, options: &Options, budget: &Budget) -> Result<Unit, Error> {
         root,
         path,
         text: text[..].into(),
-        dialect: Dialect::of(&command.flags),
+        dialect: Dialect::of(&command.flags, Machine::x86(options.pointer_bytes())),
         model: false,
+        doubts: Vec::new(),
+        ignored: Vec::new(),
     })
 }
 
@@ -189,8 +182,10 @@ pub fn parse_models(
         root,
         path: "<libc>".into(),
         text: models.as_bytes().into(),
-        dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[]) },
+        dialect: Dialect { char_signed: dialect.char_signed, ..Dialect::of(&[], dialect.machine) },
         model: true,
+        doubts: Vec::new(),
+        ignored: Vec::new(),
         effects_in_parameters: Vec::new(),
         misled_by_unseen_tags: Vec::new(),
     })
@@ -198,7 +193,10 @@ pub fn parse_models(
 
 fn invocation(options: &Options) -> Result<std::process::Command, Error> {
     let mut clang = std::process::Command::new(find_clang()?);
-    clang.args(FLAGS).args((options.data_model == Some(DataModel::Ilp32)).then_some("-m32"));
+    clang
+        .args(FLAGS)
+        .args(super::prelude::MACROS)
+        .args((options.data_model == Some(DataModel::Ilp32)).then_some("-m32"));
     Ok(clang)
 }
 
@@ -207,7 +205,7 @@ fn klee_header(text: &[u8]) -> Option<std::io::Result<tempfile::TempDir>> {
     memchr::memmem::find(text, b"klee").is_some().then(|| {
         let folder = tempfile::tempdir()?;
         std::fs::create_dir(folder.path().join("klee"))?;
-        std::fs::write(folder.path().join("klee/klee.h"), include_str!("libc/klee.h"))?;
+        std::fs::write(folder.path().join("klee/klee.h"), super::prelude::KLEE_HEADER)?;
         Ok(folder)
     })
 }

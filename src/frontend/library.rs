@@ -2,7 +2,8 @@
 //!
 //! Clang reads them only for a program that calls one, and then beside the program's own files.
 
-use super::unit::{Dialect, Unit};
+use super::dialect::Dialect;
+use super::unit::Unit;
 use super::{Error, Options, clang};
 use crate::limits::{Budget, spawn_deep};
 use rustc_hash::FxHashSet;

@@ -7,13 +7,17 @@ mod ast;
 mod builder;
 mod clang;
 mod compile_commands;
+mod dialect;
 mod error;
 mod kind;
 mod library;
 mod lower;
+mod machine;
 mod memory;
 mod options;
+pub mod outline;
 mod points_to;
+mod prelude;
 mod regions;
 mod site_set;
 mod task;
@@ -41,12 +45,17 @@ pub struct Loaded {
     pub property: Option<Property>,
     /// Every file that was read; no output may replace one.
     pub read: Vec<PathBuf>,
+    /// What the user should know about how the program was read.
+    pub warnings: Vec<String>,
+    pub outline: outline::Outline,
 }
 
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
     let task::Resolved { sources, options, property, mut read } = task::resolve(inputs, options)?;
     let commands = compile_commands::commands(&sources, &options)?;
-    let dialect = unit::Dialect::of(commands.first().map_or(&[], |command| &command.flags));
+    let machine = machine::Machine::x86(options.pointer_bytes());
+    let dialect =
+        dialect::Dialect::of(commands.first().map_or(&[], |command| &command.flags), machine);
     let with_text =
         |command: clang::Command| text::read_bytes(&command.file).map(|text| (command, text));
     let jobs: Vec<_> = commands.into_iter().map(with_text).collect::<Result<_, _>>()?;
@@ -67,5 +76,13 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     );
     let sources = jobs.into_iter().map(|(command, _)| command.file).collect();
     let graph = Flowgraph::new(program);
-    Ok(Loaded { graph, options, sources, property, read })
+    Ok(Loaded {
+        graph,
+        options,
+        sources,
+        property,
+        read,
+        warnings: Vec::new(),
+        outline: outline::Outline::of(&units),
+    })
 }

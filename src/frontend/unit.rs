@@ -1,6 +1,7 @@
 //! A parsed file, and an index of what it declares at file scope.
 
 use super::ast::{Id, Kind, Node, Syntax};
+use super::dialect::Dialect;
 use rustc_hash::FxHashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,20 +12,23 @@ pub struct Unit {
     pub text: Arc<[u8]>,
     pub dialect: Dialect,
     pub model: bool,
+    /// What the build asks for that may change the meaning and is not modelled. Each stops proofs.
+    pub doubts: Vec<String>,
+    pub ignored: Vec<Ignored>,
     /// The functions that may have a side effect in the length of a parameter.
     pub effects_in_parameters: Vec<Id>,
     /// The functions whose types may mean a tag or an enumerator that the AST lacks.
     pub misled_by_unseen_tags: Vec<Id>,
 }
 
-/// What compiler flags change about C, beyond what the AST shows.
-#[derive(Clone, Copy)]
-pub struct Dialect {
-    pub char_signed: bool,
-    pub signed_wraps: bool,
-    pub short_enums: bool,
-    /// Whether structs are laid out in another way than the ABI has it.
-    pub repacks: bool,
+/// An attribute or a pragma that Clang says it ignores.
+pub struct Ignored {
+    /// As the AST names it. Lines and columns are those of the file itself, whatever `#line` says.
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    /// Such as "the attribute `scalar_storage_order`".
+    pub what: String,
 }
 
 #[derive(Default)]
@@ -62,35 +66,6 @@ impl Unit {
         files.sort_unstable();
         files.dedup();
         files.into_iter().map(PathBuf::from).collect()
-    }
-}
-
-impl Dialect {
-    pub fn of(flags: &[String]) -> Self {
-        let last = |on: &[&str], off: &[&str]| {
-            flags
-                .iter()
-                .rev()
-                .map(String::as_str)
-                .find(|flag| on.contains(flag) || off.contains(flag))
-                .map(|flag| on.contains(&flag))
-        };
-        Self {
-            char_signed: last(
-                &["-fsigned-char", "-fno-unsigned-char"],
-                &["-funsigned-char", "-fno-signed-char"],
-            )
-            .unwrap_or(std::ffi::c_char::MIN != 0),
-            signed_wraps: last(
-                &["-fwrapv", "-fno-strict-overflow"],
-                &["-fno-wrapv", "-fstrict-overflow"],
-            )
-            .unwrap_or(false),
-            short_enums: last(&["-fshort-enums"], &["-fno-short-enums"]).unwrap_or(false),
-            repacks: flags
-                .iter()
-                .any(|flag| flag.starts_with("-fpack-struct") || flag == "-mms-bitfields"),
-        }
     }
 }
 

@@ -33,9 +33,10 @@ mod written_types;
 
 use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::{Builder, Pointer};
+use super::dialect::Dialect;
 use super::library::Library;
 use super::types::{Lowered, Type, Unsupported};
-use super::unit::{Dialect, Index, Unit};
+use super::unit::{Index, Unit};
 use super::{Error, Options, Property};
 use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
 use crate::limits::Budget;

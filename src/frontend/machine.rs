@@ -1,0 +1,37 @@
+//! The sizes and alignments of the machine that a program is built for.
+
+/// In bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub size: u64,
+    pub align: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Machine {
+    /// Also the size of `long` and of `size_t`.
+    pub pointer_bytes: u64,
+    /// Of `long long` and `double` as members.
+    pub eight_byte_align: u64,
+    pub long_double: Extent,
+    /// What a bare `aligned` attribute asks for.
+    pub largest_align: u64,
+    /// Whether a bit-field without a name aligns its struct, as on ARM.
+    pub unnamed_bit_fields_align: bool,
+}
+
+impl Machine {
+    pub fn x86(pointer_bytes: u64) -> Self {
+        let long_double = match pointer_bytes {
+            4 => Extent { size: 12, align: 4 },
+            _ => Extent { size: 16, align: 16 },
+        };
+        Self {
+            pointer_bytes,
+            eight_byte_align: pointer_bytes,
+            long_double,
+            largest_align: 16,
+            unnamed_bit_fields_align: false,
+        }
+    }
+}
