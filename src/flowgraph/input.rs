@@ -32,7 +32,7 @@ impl Input {
     pub fn value(&self, program: &Program, source: SourceId, position: u64) -> i128 {
         let fill = match program[source].kind {
             SourceKind::Uninitialised => self.junk,
-            SourceKind::Environment => Fill::Constant(0),
+            SourceKind::Environment | SourceKind::Unusual => Fill::Constant(0),
             _ => self.fill,
         };
         match self.streams.get(&source).and_then(|cells| cells.get(position)) {

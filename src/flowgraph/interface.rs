@@ -12,6 +12,8 @@ pub struct Source {
     pub kind: SourceKind,
     pub position: VarId,
     pub span: Span,
+    /// The name that the program gives KLEE for the object that this fills.
+    pub object_name: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,8 +30,11 @@ pub enum SourceKind {
     /// What it writes there, scalar by scalar with no gaps.
     Effect(usize),
     Uninitialised,
-    /// Whether an allocation fails, or whether a function does more than a stub can. Zero is no.
+    /// Whether an allocation fails. Zero is no.
     Environment,
+    /// Whether the surroundings do what they may but seldom do, and no replay can bring about.
+    /// Proofs cover both values, and a search takes zero.
+    Unusual,
 }
 
 /// The type of a value that crosses the interface.
@@ -52,6 +57,8 @@ pub struct Interface {
     pub pointer_bytes: u64,
     /// Whether the entry cannot be called from another file.
     pub entry_is_static: bool,
+    /// A function that is called before the entry, with the addresses of `argc` and `argv`.
+    pub initialiser: Option<String>,
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +126,14 @@ pub enum StubBehaviour {
     Assert,
     /// Reports that a target was reached.
     Error,
+    /// Ends the execution quietly.
+    Exit,
+    /// A hint to another tool.
+    Nothing,
+    /// Returns its argument.
+    Identity,
+    /// `klee_range`: returns an input, unless its range has just one value.
+    Range,
 }
 
 impl Interface {
@@ -158,6 +173,16 @@ impl Interface {
             ParameterShape::List { length, .. } => Some(length),
             _ => None,
         })
+    }
+}
+
+impl SourceKind {
+    /// Whether a search may freely choose its values.
+    pub fn is_chosen(&self) -> bool {
+        match self {
+            Self::Parameter | Self::Result(_) | Self::Count { .. } | Self::Effect(_) => true,
+            Self::Uninitialised | Self::Environment | Self::Unusual => false,
+        }
     }
 }
 

@@ -112,7 +112,7 @@ impl<'a> Machine<'a> {
         let mut supply = Supply {
             input,
             parameters: &parameters,
-            room: MOST_CELLS.min(steps.saturating_mul(64) + 4_000_000),
+            room: MOST_CELLS.min(steps.saturating_mul(64).saturating_add(4_000_000)),
             used_input: false,
             used_junk: false,
         };

@@ -17,6 +17,7 @@ mod simplify;
 mod storage;
 mod symbolic;
 mod tail_calls;
+mod undefined;
 mod walk;
 
 pub use bytecode::Bytecode;
@@ -32,6 +33,7 @@ pub use loops::{LoopId, Loops, cycles};
 pub use path::Path;
 pub use program::*;
 pub use symbolic::{Check, State, Symbols};
+pub use undefined::Undefined;
 pub use walk::{Fact, Flow, LoopRule, Test, Walk};
 
 /// A program in the form that the engines work on, with what they all need to know of it.

@@ -1,7 +1,7 @@
 //! Nodes, instructions and variables. A node holds its outgoing edges: one with an instruction,
 //! or two with `assume(γ)` and `assume(¬γ)`.
 
-use super::{Expr, Interface, Source};
+use super::{Expr, Interface, Source, Undefined};
 use crate::term::IntType;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
@@ -110,17 +110,6 @@ pub enum Refill {
     Uninitialised,
     /// The cells of another object below an offset; the rest is uninitialised.
     CopyOf(Expr, Expr),
-}
-
-/// A kind of undefined behaviour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Undefined {
-    Overflow,
-    Bounds,
-    Null,
-    Division,
-    Shift,
-    Other,
 }
 
 #[derive(Clone, Debug)]
@@ -409,18 +398,5 @@ impl Step {
 
     pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
         expressions_of!(self)
-    }
-}
-
-impl Undefined {
-    pub fn description(self) -> &'static str {
-        match self {
-            Self::Overflow => "signed overflow",
-            Self::Bounds => "out-of-bounds access",
-            Self::Null => "null dereference",
-            Self::Division => "division by zero",
-            Self::Shift => "invalid shift",
-            Self::Other => "undefined behaviour",
-        }
     }
 }

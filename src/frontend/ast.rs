@@ -14,47 +14,30 @@ const DEEPEST: usize = 2000;
 /// How many bytes a dump may have, without its indentation.
 const LARGEST: usize = 1 << 30;
 
-#[derive(Deserialize)]
-#[serde(rename_all = "camelCase")]
+/// What is kept of a node. [`super::fields`] says which of Clang's fields fills each part.
+#[derive(Default)]
 pub struct Data {
-    #[serde(default)]
     pub kind: Kind,
-    #[serde(default)]
     pub loc: Point,
-    #[serde(default)]
     pub range: Extent,
-    #[serde(default)]
     pub name: Box<str>,
     /// The symbol, which differs from the name under an `asm` label.
     pub mangled_name: Option<Box<str>>,
-    #[serde(rename = "type")]
     pub ty: Option<Box<TypeName>>,
     /// An operator, a kind of cast, a storage class, or `struct` or `union`.
-    #[serde(default, alias = "castKind", alias = "storageClass", alias = "tagUsed")]
     pub opcode: Box<str>,
     pub value: Option<Box<serde_json::Value>>,
-    #[serde(alias = "field", alias = "ownedTagDecl")]
     pub referenced_decl: Option<Box<Reference>>,
     /// The field of a member access, or the label of a `goto` or of a labelled statement.
-    #[serde(alias = "declId", alias = "targetLabelDeclId")]
     pub referenced_member_decl: Option<Id>,
-    #[serde(alias = "computeResultType", alias = "fixedUnderlyingType")]
     pub arg_type: Option<Box<TypeName>>,
-    #[serde(default, rename = "array_filler")]
     pub array_filler: Vec<Node>,
     pub init: Option<Box<str>>,
     /// `->` for `.`, postfix for prefix, a bit-field, a definition, or the chosen association.
-    #[serde(
-        default,
-        alias = "isArrow",
-        alias = "isPostfix",
-        alias = "isBitfield",
-        alias = "completeDefinition",
-        alias = "selected"
-    )]
     pub flag: bool,
-    #[serde(default)]
     pub is_implicit: bool,
+    /// A field that is on no list for this kind of node, and so may change its meaning.
+    pub unknown_field: Option<Box<str>>,
 }
 
 #[derive(Deserialize)]
@@ -62,6 +45,35 @@ pub struct Data {
 pub struct TypeName {
     pub qual_type: Box<str>,
     pub desugared_qual_type: Option<Box<str>>,
+}
+
+impl TypeName {
+    /// The type without its outermost typedefs.
+    pub fn meant(&self) -> &str {
+        self.desugared_qual_type.as_deref().unwrap_or(&self.qual_type)
+    }
+
+    /// Whether the type itself has the qualifier, and not only what it points to.
+    pub fn is_qualified(&self, qualifier: &str) -> bool {
+        let (mut is_qualified, mut rest) = (false, self.meant());
+        while let Some(letter) = rest.chars().next() {
+            let word = rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len());
+            let length = match letter {
+                ')' => break,
+                '*' => {
+                    is_qualified = false;
+                    1
+                }
+                '(' if rest[1..].starts_with(['*', '(']) => 1,
+                '(' => bracket_length(rest, '(', ')'),
+                '[' => bracket_length(rest, '[', ']'),
+                _ => word.max(letter.len_utf8()),
+            };
+            is_qualified |= &rest[..length] == qualifier;
+            rest = &rest[length..];
+        }
+        is_qualified
+    }
 }
 
 #[derive(Deserialize)]
@@ -171,6 +183,16 @@ pub fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_' || letter == '$'
 }
 
+/// How far the bracket reaches with which `text` starts.
+fn bracket_length(text: &str, open: char, close: char) -> usize {
+    let mut depth = 0;
+    let end = text.find(|letter| {
+        depth += i32::from(letter == open) - i32::from(letter == close);
+        depth == 0
+    });
+    end.map_or(text.len(), |end| end + 1)
+}
+
 pub fn too_large() -> Error {
     Error::Usage(format!(
         "the program's AST is larger than the limit of {} GiB; split the file, or nest it less",
@@ -213,7 +235,7 @@ impl Syntax for Node {
         self.inner.iter().filter(|child| {
             !child.is(Kind::Absent)
                 && !child.is(Kind::FullComment)
-                && !child.kind.kind.as_str().ends_with("Attr")
+                && !child.kind.kind.is_attribute()
         })
     }
 
@@ -227,7 +249,13 @@ impl Syntax for Node {
 
     fn bare(&self) -> &Node {
         match (self.kind.kind, self.inner.first()) {
-            (Kind::ParenExpr | Kind::ConstantExpr, Some(inner)) => inner.bare(),
+            (
+                Kind::ParenExpr
+                | Kind::ConstantExpr
+                | Kind::ExprWithCleanups
+                | Kind::MaterializeTemporaryExpr,
+                Some(inner),
+            ) => inner.bare(),
             (Kind::UnaryOperator, Some(inner)) if self.opcode() == "__extension__" => inner.bare(),
             (Kind::GenericSelectionExpr, _) => self
                 .inner
@@ -264,6 +292,30 @@ impl Syntax for Node {
     fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node) -> bool) {
         if visitor(self) {
             self.inner.iter().chain(&self.kind.array_filler).for_each(|child| child.visit(visitor));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::TypeName;
+
+    #[test]
+    fn only_the_outermost_qualifier_counts() {
+        for (text, expected) in [
+            ("const int", true),
+            ("const char *", false),
+            ("const char *const[2]", true),
+            ("const int (*)[2]", false),
+            ("int (*const)(char *)", true),
+            ("int (*)(const char)", false),
+            ("const struct (unnamed at a.c:1:1)[3]", true),
+            ("const struct (unnamed at a.c:1:1) *", false),
+            ("int[sizeof(const int) * n]", false),
+            ("struct constant", false),
+        ] {
+            let ty = TypeName { qual_type: text.into(), desugared_qual_type: None };
+            assert_eq!(ty.is_qualified("const"), expected, "{text}");
         }
     }
 }

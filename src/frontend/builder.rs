@@ -1,108 +1,12 @@
 //! A flowgraph under construction, whose memory operations are still abstract.
-//!
-//! A pointer is an object and an offset in bytes. Object 0 is null; −1 is a pointer of unknown
-//! origin; −2 is a small integer used as a pointer. Other objects are the number of their
-//! allocation site, plus a multiple of [`SITE_STRIDE`] where the site allocates many.
 
+pub use super::operations::*;
 use crate::flowgraph::{
     Expr, FunctionId, Instruction, NodeId, Program, Source, SourceId, SourceKind, Span, Step,
     Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
 };
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
-
-pub const SITE_STRIDE: i128 = 1 << 20;
-pub const WILD: i128 = -1;
-pub const SENTINEL: i128 = -2;
-
-/// The type that tells a pointer's object from other variables.
-pub const OBJECT: IntType = IntType::signed(62);
-/// The type that tells a pointer's offset from other variables.
-pub const OFFSET: IntType = IntType::signed(64);
-
-#[derive(Clone, Debug)]
-pub struct Pointer {
-    pub object: Expr,
-    pub offset: Expr,
-}
-
-/// A place in the program that makes objects.
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub name: String,
-    pub kind: SiteKind,
-    /// The size of its elements, where it is an array.
-    pub element_bytes: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum SiteKind {
-    Global,
-    /// Declared and never defined, so its content is unknown.
-    External,
-    /// A string literal, or a `const` variable of static duration.
-    ReadOnly,
-    Function,
-    Parameter,
-    Local,
-    Heap,
-    Alloca,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Cell {
-    Int(IntType),
-    Pointer,
-}
-
-#[derive(Clone, Debug)]
-pub struct Access {
-    pub pointer: Pointer,
-    pub cell: Cell,
-    /// The members on the way, such as `.next`.
-    pub label: String,
-}
-
-#[derive(Clone, Debug)]
-pub enum MemoryOp {
-    Load(Vec<VarId>, Access),
-    /// The flag says that this is an initialiser, which may write what is read-only afterwards.
-    Store(Access, Vec<Expr>, bool),
-    /// Declares that the cells `stride` apart from this access are a field of an input array.
-    Shape(Access, u64),
-    Allocate {
-        object: VarId,
-        site: usize,
-        bytes: Expr,
-        zeroed: bool,
-    },
-    /// Gives a local object its size and a fresh content, where its declaration is passed.
-    Renew {
-        object: VarId,
-        site: usize,
-        bytes: Expr,
-        zeroed: bool,
-    },
-    /// Ends an object's life; the flag says that this is `free`.
-    Release(Pointer, bool),
-    /// `realloc`'s copy of a whole object.
-    CopyObject {
-        to: Expr,
-        from: Expr,
-    },
-    /// The number of bytes in an object; −1 for none.
-    SizeOf(VarId, Expr),
-    /// Anything may be written to the object.
-    Forget(Expr, String),
-    /// A function without a body may write the variables that the program does not define.
-    ForgetExternals(String),
-    /// A call through this object has missed all of these functions. It does not return.
-    Miscall(Expr, Vec<usize>),
-    /// The object is compared, so it must be a known one.
-    Identify(Expr),
-    /// A pointer variable's object becomes uninitialised.
-    Uninitialised(VarId),
-}
 
 #[derive(Default)]
 pub struct Builder {
@@ -118,6 +22,9 @@ pub struct Builder {
     pub sites: Vec<Site>,
     pub operations: Vec<(NodeId, MemoryOp, Context)>,
     pub offsets: Vec<VarId>,
+    pub sharing: Sharing,
+    /// Set once, before all else: see [`SourceKind::Unusual`].
+    unusual: Option<VarId>,
     check_targets: FxHashMap<(Span, Undefined), TargetId>,
 }
 
@@ -127,22 +34,6 @@ pub struct Context {
     pub owner: Option<FunctionId>,
     pub function_name: String,
     pub called_from: Option<Span>,
-}
-
-impl Pointer {
-    pub const NULL: Pointer = Pointer { object: Expr::Const(0), offset: Expr::Const(0) };
-
-    pub fn to(object: impl Into<Expr>) -> Self {
-        Self { object: object.into(), offset: Expr::Const(0) }
-    }
-
-    pub fn plus(&self, bytes: impl Into<Expr>) -> Self {
-        Self { object: self.object.clone(), offset: self.offset.clone().plus(bytes) }
-    }
-
-    pub fn parts(self) -> Vec<Expr> {
-        vec![self.object, self.offset]
-    }
 }
 
 impl Builder {
@@ -219,34 +110,66 @@ impl Builder {
         format!("{what} at {}", self.program.place(self.called_from.unwrap_or(self.span)))
     }
 
+    /// Adds to what the report says that its verdicts assume.
+    pub fn note_assumption(&mut self, assumption: impl Into<String>) {
+        let (assumptions, assumption) =
+            (&mut self.program.interface.assumptions, assumption.into());
+        if !assumptions.contains(&assumption) {
+            assumptions.push(assumption);
+        }
+    }
+
     /// The behaviour is undefined unless `holds`; if that kind is checked, its failure is a target.
     pub fn require(&mut self, holds: Expr, kind: Undefined) {
         if holds.constant().is_some_and(|value| value != 0) {
             return;
         } else if !self.checks.contains(&kind) {
-            return self.emit(Instruction::Require(holds, kind));
+            let node = self.cursor;
+            self.emit(Instruction::Require(holds, kind));
+            self.program[node].span = self.called_from.unwrap_or(self.span);
+            return;
         } else if let Expr::Arith(crate::flowgraph::Arith::And, IntType::BOOL, _, both) = holds {
             // A test of its own for each bound shows a run how near it came.
             return both.into_iter().for_each(|part| self.require(part, kind));
         }
-        let span = self.called_from.unwrap_or(self.span);
-        let target =
-            *self.check_targets.entry((Span { length: 0, ..span }, kind)).or_insert_with(|| {
-                let (function, description) =
-                    (self.function_name.clone(), kind.description().to_owned());
-                self.program.targets.push(Target {
-                    span,
-                    function,
-                    description,
-                    kind: TargetKind::Undefined(kind),
-                });
-                TargetId::new(self.program.targets.len() - 1)
-            });
+        let target = self.check_target(kind);
         let after = self.when(holds.negated());
         self.emit(Instruction::Target(target));
         self.emit(Instruction::Require(Expr::Const(0), kind));
         self.finish(Step::Halt);
         self.cursor = after;
+    }
+
+    /// For what is undefined, and yet does no harm natively: it ends an execution only on request.
+    pub fn require_if_checked(&mut self, holds: Expr, kind: Undefined) {
+        if self.checks.contains(&kind) {
+            self.require(holds, kind);
+        }
+    }
+
+    /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
+    pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
+        if self.checks.contains(&kind) && fails.constant() != Some(0) {
+            let (target, after) = (self.check_target(kind), self.unusually());
+            let passes = self.when(fails);
+            self.unmodelled(Vec::new(), what, true);
+            self.emit(Instruction::Target(target));
+            self.enter(passes);
+            self.enter(after);
+        }
+    }
+
+    fn check_target(&mut self, kind: Undefined) -> TargetId {
+        let span = self.called_from.unwrap_or(self.span);
+        *self.check_targets.entry((Span { length: 0, ..span }, kind)).or_insert_with(|| {
+            self.program.targets.push(Target {
+                span,
+                function: self.function_name.clone(),
+                description: kind.description().to_owned(),
+                kind: TargetKind::Undefined(kind),
+            });
+            TargetId::new(self.program.targets.len() - 1)
+        })
     }
 
     /// Code that is not modelled may fail a check too, so it must not leave a program without targets.
@@ -312,7 +235,7 @@ impl Builder {
 
     /// The number of a new site, which is also its first object.
     pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
-        self.sites.push(Site { name: name.into(), kind, element_bytes });
+        self.sites.push(Site { name: name.into(), kind, element_bytes, certain_bytes: None });
         self.sites.len()
     }
 
@@ -324,6 +247,7 @@ impl Builder {
             kind,
             position,
             span: self.span,
+            object_name: None,
         });
         SourceId::new(self.program.sources.len() - 1)
     }
@@ -332,6 +256,34 @@ impl Builder {
     pub fn perhaps(&mut self, name: &str) -> NodeId {
         let (chosen, _) = self.input(name, ValueType::Int(IntType::BOOL), SourceKind::Environment);
         self.when(chosen.into())
+    }
+
+    /// Whether this is an execution in which the surroundings do unusual things.
+    pub fn is_unusual(&mut self) -> Expr {
+        if let Some(variable) = self.unusual {
+            return variable.into();
+        }
+        const NAME: &str = "the surroundings are unusual";
+        let variable = self.global(NAME, IntType::BOOL);
+        let source = self.source(NAME, ValueType::Int(IntType::BOOL), SourceKind::Unusual);
+        let read = Step::Do(Instruction::Input(variable, source), self.program.start);
+        self.program.start = self.program.add_node(read, Span::default());
+        self.unusual = Some(variable);
+        variable.into()
+    }
+
+    /// Starts code that only proofs go through, as with [`Self::when`]. One choice switches on all
+    /// such code, so each piece must also allow for doing nothing.
+    pub fn unusually(&mut self) -> NodeId {
+        let is_unusual = self.is_unusual();
+        self.when(is_unusual)
+    }
+
+    /// Anything may happen where `condition` holds, but runs go on.
+    pub fn stop_proofs_if(&mut self, condition: Expr, what: &str) {
+        let (after, escape) = (self.unusually(), self.escape_step(what));
+        self.end_if(condition, escape);
+        self.enter(after);
     }
 
     /// Reads a new source into a new variable.

@@ -35,17 +35,26 @@ macro_rules! kinds {
 
 kinds! {
     AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt,
-    BinaryConditionalOperator, BinaryOperator, BreakStmt, C11NoReturnAttr, CStyleCastExpr,
-    CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt, CharacterLiteral, ChooseExpr,
-    CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr, CompoundStmt, ConditionalOperator,
-    ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr, DeclStmt, DefaultStmt, DestructorAttr,
-    DoStmt, EnumConstantDecl, EnumDecl, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
+    BinaryConditionalOperator, BinaryOperator, BreakStmt, BuiltinAttr, C11NoReturnAttr, CStyleCastExpr,
+    CXX11NoReturnAttr, CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt,
+    CharacterLiteral, ChooseExpr, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr,
+    CompoundStmt, ConditionalOperator, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr,
+    DeclStmt, DefaultStmt, DestructorAttr, DoStmt, ElaboratedType, EmptyDecl, EnumConstantDecl,
+    EnumDecl, EnumType, ExprWithCleanups, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
     FullComment, FunctionDecl, GCCAsmStmt, GNUInlineAttr, GenericSelectionExpr, GotoStmt, IFuncAttr,
-    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, InitListExpr, IntegerLiteral, LabelStmt,
-    MSStructAttr, MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NullStmt,
-    OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr, RecordDecl, ReturnStmt,
-    ReturnsTwiceAttr, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
-    UnaryExprOrTypeTraitExpr, UnaryOperator, VAArgExpr, VarDecl, WeakAttr, WhileStmt,
+    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, IndirectFieldDecl, InitListExpr,
+    IntegerLiteral, LabelDecl, LabelStmt, MSStructAttr, MaterializeTemporaryExpr,
+    MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NoReturnAttr, NonNullAttr, NullStmt,
+    OpaqueValueExpr, OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr,
+    RecordDecl, RecordType, ReturnStmt, ReturnsNonNullAttr, ReturnsTwiceAttr, SectionAttr,
+    StaticAssertDecl, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
+    UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, VarDecl, WeakAttr, WhileStmt,
+}
+
+impl Kind {
+    pub fn is_attribute(self) -> bool {
+        self.as_str().ends_with("Attr")
+    }
 }
 
 fn interned(name: &str) -> &'static str {

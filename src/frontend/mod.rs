@@ -4,21 +4,25 @@
 //! accesses are still abstract; [`points_to`] and [`memory`] then turn those into scalars and arrays.
 
 mod ast;
+mod attributes;
 mod builder;
 mod clang;
 mod compile_commands;
 mod dialect;
 mod error;
+mod fields;
 mod kind;
 mod library;
 mod lower;
 mod machine;
 mod memory;
+mod operations;
 mod options;
 pub mod outline;
 mod points_to;
 mod prelude;
 mod regions;
+mod signatures;
 mod site_set;
 mod task;
 mod text;

@@ -23,6 +23,8 @@ pub struct Congruence {
 struct Known {
     /// Sites by number; zero stands for pointers of unknown origin.
     sites: SiteSet,
+    /// The array members that it came from, by the places of their operations.
+    windows: SiteSet,
     offset: Option<Congruence>,
 }
 
@@ -82,7 +84,12 @@ impl Known {
     fn absorb(&mut self, other: &Known) -> bool {
         let before = self.offset;
         self.offset = self.offset.into_iter().chain(other.offset).reduce(Congruence::join);
-        self.sites.absorb(&other.sites) || before != self.offset
+        self.absorb_object(other) || before != self.offset
+    }
+
+    fn absorb_object(&mut self, other: &Known) -> bool {
+        let has_new_windows = self.windows.absorb(&other.windows);
+        self.sites.absorb(&other.sites) || has_new_windows
     }
 }
 
@@ -144,8 +151,7 @@ impl PointsTo {
             work.is_pending[place] = false;
             match &flows[place] {
                 Flow::Copy(variable, value) => {
-                    let known =
-                        Known { sites: result.site_set(value), offset: result.offset(value) };
+                    let known = result.known(value, value);
                     result.assign(*variable, &known, &mut work);
                 }
                 Flow::Memory(operation) => result.apply(operation, place, &mut work),
@@ -156,7 +162,8 @@ impl PointsTo {
 
     /// Only the pointers of unknown origin.
     fn initial(builder: &Builder) -> Self {
-        let (program, wild) = (&builder.program, Known { sites: SiteSet::of(0), offset: None });
+        let (program, wild) =
+            (&builder.program, Known { sites: SiteSet::of(0), ..Known::default() });
         let mut result = Self {
             variables: vec![Known::default(); program.variables.len()],
             is_offset: vec![false; program.variables.len()],
@@ -169,6 +176,11 @@ impl PointsTo {
                 writes
                     .iter()
                     .for_each(|variable| result.variables[variable.index()] = wild.clone());
+            }
+        }
+        for (place, (_, operation, _)) in builder.operations.iter().enumerate() {
+            if let MemoryOp::Window { object, .. } = operation {
+                result.variables[object.index()].windows.absorb(&SiteSet::of(place));
             }
         }
         for (index, site) in builder.sites.iter().enumerate() {
@@ -209,7 +221,11 @@ impl PointsTo {
     fn apply(&mut self, operation: &MemoryOp, flow: usize, work: &mut Worklist) {
         match operation {
             MemoryOp::Allocate { object, site, .. } => {
-                self.assign(*object, &Known { sites: SiteSet::of(*site), offset: None }, work);
+                self.assign(
+                    *object,
+                    &Known { sites: SiteSet::of(*site), ..Known::default() },
+                    work,
+                );
             }
             MemoryOp::Load(to, access) => {
                 let Some(at) = self.offset(&access.pointer.offset) else { return };
@@ -226,8 +242,7 @@ impl PointsTo {
                 to.iter().for_each(|&variable| self.assign(variable, &loaded, work));
             }
             MemoryOp::Store(access, parts, _) => {
-                let stored =
-                    Known { sites: self.site_set(&parts[0]), offset: self.offset(&parts[1]) };
+                let stored = self.known(&parts[0], &parts[1]);
                 let Some(at) = self.offset(&access.pointer.offset) else { return };
                 for site in self.sites(&access.pointer.object) {
                     self.store(site, at, &stored, work);
@@ -252,7 +267,7 @@ impl PointsTo {
         let own = &mut self.variables[variable.index()];
         let changed = match self.is_offset[variable.index()] {
             true => own.absorb(&Known { offset: known.offset, ..Known::default() }),
-            false => own.sites.absorb(&known.sites),
+            false => own.absorb_object(known),
         };
         if changed {
             work.variable_changed(variable);
@@ -275,6 +290,19 @@ impl PointsTo {
         self.site_set(object).iter().collect()
     }
 
+    /// The places of the [`MemoryOp::Window`]s that a pointer to this object may have come through.
+    pub fn windows(&self, object: &Expr) -> Vec<usize> {
+        self.known(object, object).windows.iter().collect()
+    }
+
+    fn known(&self, object: &Expr, offset: &Expr) -> Known {
+        let windows = match object {
+            Expr::Var(variable) => self.variables[variable.index()].windows.clone(),
+            _ => SiteSet::default(),
+        };
+        Known { sites: self.site_set(object), windows, offset: self.offset(offset) }
+    }
+
     fn site_set(&self, object: &Expr) -> SiteSet {
         match *object {
             Expr::Var(variable) => self.variables[variable.index()].sites.clone(),
@@ -287,6 +315,16 @@ impl PointsTo {
     /// Whether pointers may be stored in the site.
     pub fn holds_pointers(&self, site: usize) -> bool {
         self.contents[site].iter().any(|(_, stored)| stored.sites.iter().any(|other| other != 0))
+    }
+
+    /// The sites that chains of stored pointers lead to from `sites`.
+    pub fn beyond(&self, sites: &[usize]) -> BTreeSet<usize> {
+        let (mut found, mut pending) = (BTreeSet::new(), sites.to_vec());
+        while let Some(site) = pending.pop() {
+            let held = self.contents[site].iter().flat_map(|(_, stored)| stored.sites.iter());
+            pending.extend(held.filter(|&other| other != 0 && found.insert(other)));
+        }
+        found
     }
 
     /// The offsets of an access. One that no execution makes is put at zero.

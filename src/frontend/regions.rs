@@ -125,6 +125,15 @@ impl Regions {
                 }
                 MemoryOp::Release(pointer, _) => known_sites(points_to, &pointer.object),
                 MemoryOp::SizeOf(_, object) => known_sites(points_to, object),
+                MemoryOp::Touch(touch) => known_sites(points_to, &touch.start.object),
+                MemoryOp::Equate(a, b) => {
+                    for sites in [a, b].map(|pointer| known_sites(points_to, &pointer.object)) {
+                        for &site in &sites {
+                            self.classes.union(sites[0], site);
+                        }
+                    }
+                    continue;
+                }
                 MemoryOp::CopyObject { to, from } => [to, from]
                     .into_iter()
                     .flat_map(|object| known_sites(points_to, object))

@@ -1,5 +1,6 @@
 //! C's types and their layout, as the System V ABI has it.
 
+use super::machine::Machine;
 use crate::flowgraph::{Arith, Expr, Float, ValueType, VarId};
 use crate::term::IntType;
 use std::rc::Rc;
@@ -35,6 +36,7 @@ pub struct Record {
     pub size: u64,
     pub align: u64,
     pub is_union: bool,
+    pub has_volatile_member: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -128,8 +130,8 @@ pub struct Unplaced {
 }
 
 impl Record {
-    pub fn lay_out(members: Vec<Unplaced>, is_union: bool, asked: u64) -> Record {
-        let mut record = Record { fields: Vec::new(), size: 0, align: asked, is_union };
+    pub fn lay_out(members: Vec<Unplaced>, is_union: bool, asked: u64, machine: Machine) -> Record {
+        let mut record = Record { align: asked, is_union, ..Record::default() };
         let mut end = 0_u64;
         for Unplaced { mut member, size, align: natural, width, packed, asked } in members {
             let align = if packed { asked } else { natural.max(asked) };
@@ -149,6 +151,8 @@ impl Record {
             if width.is_none() || !member.name.is_empty() {
                 record.align = record.align.max(align);
                 record.fields.push(member);
+            } else if machine.unnamed_bit_fields_align {
+                record.align = record.align.max(if width == Some(0) { natural } else { align });
             }
         }
         record.size = end.div_ceil(8).next_multiple_of(record.align);

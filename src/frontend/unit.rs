@@ -2,7 +2,7 @@
 
 use super::ast::{Id, Kind, Node, Syntax};
 use super::dialect::Dialect;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -35,6 +35,8 @@ pub struct Ignored {
 pub struct Index<'a> {
     /// For each function and variable, its definition, or else its last declaration.
     pub values: FxHashMap<&'a str, Declared<'a>>,
+    /// Every declaration of those.
+    pub file_scope: FxHashSet<Id>,
     pub typedefs: FxHashMap<&'a str, &'a Node>,
     /// Structs, unions and enums by name, and by the name that a typedef lends an unnamed one.
     pub tags: FxHashMap<&'a str, &'a Node>,
@@ -110,7 +112,10 @@ impl<'a> Index<'a> {
     }
 
     fn add_value(&mut self, node: &'a Node) {
-        let strength = if node.body().is_some() || node.kind.init.is_some() {
+        self.file_scope.insert(node.id);
+        let strength = if is_library_inline(node) {
+            0
+        } else if node.body().is_some() || node.kind.init.is_some() {
             2
         } else {
             u8::from(node.is(Kind::VarDecl) && node.opcode() != "extern")
@@ -122,6 +127,24 @@ impl<'a> Index<'a> {
             ..if strength >= known.strength { new } else { *known }
         };
     }
+}
+
+/// Whether a header lies where a C library or a compiler keeps its own.
+pub fn is_system_header(path: &str) -> bool {
+    const PLACES: [&str; 5] =
+        ["/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib/gcc/", "-eabi/include/"];
+    let is_cross =
+        path.starts_with("/usr/") && path.contains("-linux-") && path.contains("/include/");
+    is_cross || path.starts_with("/usr/lib/") || PLACES.iter().any(|place| path.contains(place))
+}
+
+/// A library's header may offer the optimiser a body that reaches into the library's own data.
+fn is_library_inline(function: &Node) -> bool {
+    let at = &function.kind.loc;
+    function.has(Kind::GNUInlineAttr)
+        && function.opcode() == "extern"
+        && at.included
+        && at.file.as_deref().is_some_and(is_system_header)
 }
 
 pub fn is_defined(tag: &Node) -> bool {

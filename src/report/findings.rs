@@ -281,6 +281,13 @@ fn kind_name(kind: TargetKind) -> &'static str {
         TargetKind::Undefined(Undefined::Null) => "null",
         TargetKind::Undefined(Undefined::Division) => "division",
         TargetKind::Undefined(Undefined::Shift) => "shift",
-        TargetKind::Undefined(Undefined::Other) => "undefined",
+        TargetKind::Undefined(
+            Undefined::Overlap
+            | Undefined::ReadOnly
+            | Undefined::Call
+            | Undefined::Conversion
+            | Undefined::Length
+            | Undefined::Other,
+        ) => "undefined",
     }
 }

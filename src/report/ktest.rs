@@ -69,7 +69,8 @@ fn called(graph: &Flowgraph, witness: &Witness) -> Vec<(String, Vec<u8>)> {
             _ => continue,
         };
         if site.is_none() || site != current || site.and_then(|it| sizes.get(&it)) == Some(&taken) {
-            let name = source.name.split(['.', '[', '(']).next().unwrap_or_default();
+            let variable = source.name.split(['.', '[', '(']).next().unwrap_or_default();
+            let name = source.object_name.as_deref().unwrap_or(variable);
             objects.push((name.into(), Vec::new()));
             (current, taken) = (site, 0);
         }

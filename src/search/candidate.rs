@@ -1,6 +1,6 @@
 //! From a model to an input.
 
-use crate::flowgraph::{Flowgraph, Input, SourceId, VarId};
+use crate::flowgraph::{Flowgraph, Input, SourceId, SourceKind, VarId};
 use crate::limits::Budget;
 use crate::solver::{Answer, Solution, Solver, Theory};
 use crate::term::{Cells, Int, IntType, Model, Stretch, Symbol, Term, small};
@@ -119,6 +119,7 @@ impl<'a> Canvas<'a> {
             .program
             .source_ids()
             .filter(|&source| self.graph.symbols.source(source).arity() == 0)
+            .filter(|&source| self.graph.program[source].kind != SourceKind::Unusual)
         {
             input.streams.extend(
                 model
@@ -141,6 +142,29 @@ pub fn lengths(graph: &Flowgraph) -> Term {
             .filter(|symbol| symbol.arity() == 0)
             .map(Term::from),
     )
+}
+
+/// A solution in which the surroundings do nothing unusual, if there is one. Only that can be run.
+pub fn usual(
+    graph: &Flowgraph,
+    formulas: &mut Vec<Term>,
+    mut solution: Solution,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Solution {
+    let mut sources = graph.program.source_ids();
+    let Some(source) = sources.find(|&source| graph.program[source].kind == SourceKind::Unusual)
+    else {
+        return solution;
+    };
+    let is_usual = Term::from(graph.symbols.source(source)).equals(0);
+    formulas.push(is_usual);
+    if !solution.holds(is_usual)
+        && let Answer::Sat(plain) = solver.decide(formulas, budget)
+    {
+        return plain;
+    }
+    solution
 }
 
 /// A solution in which a natural `measure` is as small as a short search can make it, or at most `enough`.

@@ -2,7 +2,7 @@
 //! looping conditions that it breaks say where its run left the way, and refine the next.
 
 use super::Runner;
-use super::candidate::{Canvas, lengths, shrunk};
+use super::candidate::{Canvas, lengths, shrunk, usual};
 use crate::condition::{Decision, Query, Refuted};
 use crate::flowgraph::{End, Flowgraph, Input};
 use crate::limits::Budget;
@@ -28,7 +28,9 @@ pub fn refine(
             Decision::Candidate(query, solution) => (query, solution),
             Decision::Unknown => return None,
         };
-        let formulas = query.all();
+        let mut formulas = query.all();
+        let part = budget.at_most(budget.remaining() / 4);
+        solution = usual(runner.graph, &mut formulas, solution, solver, &part);
         let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
             part.is_binder()
                 || part

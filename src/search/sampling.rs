@@ -141,9 +141,7 @@ impl Sampler {
             );
         } else {
             input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
-            for source in program.source_ids().filter(|&source| {
-                !matches!(program[source].kind, SourceKind::Environment | SourceKind::Uninitialised)
-            }) {
+            for source in program.source_ids().filter(|&source| program[source].kind.is_chosen()) {
                 if self.random.u8(..3) == 0 {
                     let (fill, count) = (
                         self.fill(),

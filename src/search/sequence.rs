@@ -12,9 +12,7 @@ pub enum Sequence {
 impl Sequence {
     /// All that a harness can supply.
     pub fn all(program: &Program) -> Vec<Self> {
-        let sources = program.source_ids().filter(|&source| {
-            !matches!(program[source].kind, SourceKind::Uninitialised | SourceKind::Environment)
-        });
+        let sources = program.source_ids().filter(|&source| program[source].kind.is_chosen());
         sources.map(Self::Stream).chain(Self::fields(program)).collect()
     }
 
@@ -23,7 +21,8 @@ impl Sequence {
         let is_length =
             |source: SourceId| array_lengths(program).any(|(_, length)| length == source);
         let streams = input.streams.keys().filter(|&&source| {
-            program[source].kind != SourceKind::Uninitialised && !is_length(source)
+            !matches!(program[source].kind, SourceKind::Uninitialised | SourceKind::Unusual)
+                && !is_length(source)
         });
         Self::fields(program).chain(streams.map(|&source| Self::Stream(source))).collect()
     }

@@ -94,7 +94,8 @@ static int unsupported, value_is_unmodelled, unmodelled_int;
 
 const unsigned char *__farreach_stdin(void) { return (unsigned char *)inputs[FIRST]; }
 size_t __farreach_stdin_size(void) { return input_sizes[FIRST]; }
-void __farreach_overwrite(void *object) { (void)object, unsupported = 1; }
+void __farreach_overwrite(void *object, size_t most) { (void)object, (void)most, unsupported = 1; }
+int __farreach_is_unusual(void) { return 0; }
 int __farreach_unmodelled_int(void) { return unmodelled_int; }
 
 double __farreach_unmodelled_double(void) {

@@ -1,5 +1,5 @@
-// Models of <ctype.h> in the C locale, as range tests. A predicate returns 0 or 1, where glibc
-// returns 0 or a mask.
+// Models of <ctype.h> in the C locale, as range tests. A predicate returns 0 or 1; the
+// analyser makes glibc's mask of that where the value is used.
 
 int isascii(int c) { return c >= 0 && c <= 127; }
 int isblank(int c) { return c == ' ' || c == '\t'; }

@@ -1,11 +1,14 @@
-// Models of reading standard input, which is an input array that behaves like a regular file: no
-// read fails, and none is short before the end. Any other stream or descriptor gives arbitrary
-// results, and so does standard input once a function without a model may have used it.
+// Models of reading standard input, which is an input array. Any other stream or descriptor gives
+// arbitrary results, and so does standard input once a function without a model may have used it.
+//
+// In a run the array is a regular file. For proofs its end also stands for a read that fails or
+// comes short, after which more may follow.
 
 // Built into the analyser.
 const unsigned char *__farreach_stdin(void);
 size_t __farreach_stdin_size(void);
-void __farreach_overwrite(void *object); // With anything. A run through here confirms nothing.
+void __farreach_overwrite(void *object, size_t most); // With anything. No run goes on from here.
+int __farreach_is_unusual(void);
 
 enum { EOF = -1 };
 
@@ -27,13 +30,21 @@ void __farreach_disturb_stdin(void) { stdin_disturbed = 1; }
 
 static int is_modelled(FILE *stream) { return stream == &stdin_object && !stdin_disturbed; }
 
-// Writes anything to the object, if there is one, and gives any number up to `most`.
-static size_t unmodelled_read(void *object, size_t most) {
-    __farreach_overwrite(object);
+// Writes anything to the object's `bytes`, and gives any number up to `most`.
+static size_t unmodelled_read(void *object, size_t bytes, size_t most) {
+    __farreach_overwrite(object, bytes);
     errno_value = __farreach_unmodelled_int();
     size_t high = (unsigned)__farreach_unmodelled_int(), low = (unsigned)__farreach_unmodelled_int();
     size_t any = high * 65536 * 65536 + low;
     return any < most ? any : most;
+}
+
+// Called where a read gets less than it asked for. Tells whether that may be no end of the file.
+static int stdin_breaks_off(void) {
+    if (!__farreach_is_unusual()) return 0;
+    stdin_disturbed = 1;
+    errno_value = __farreach_unmodelled_int();
+    return 1;
 }
 
 static size_t stdin_available(size_t wanted) {
@@ -47,10 +58,11 @@ static void stdin_take(void *to, size_t size) {
 }
 
 int fgetc(FILE *stream) {
-    if (!is_modelled(stream)) return (int)unmodelled_read(0, 256) - 1;
+    if (!is_modelled(stream)) return (int)unmodelled_read(0, 0, 256) - 1;
     stdin_buffered = 1;
     if (stdin_position < __farreach_stdin_size()) return __farreach_stdin()[stdin_position++];
     stdin_at_eof = 1;
+    stdin_breaks_off();
     return EOF;
 }
 
@@ -61,10 +73,10 @@ int getchar(void) { return fgetc(stdin); }
 // Steps back in the input, so only the character just read can be pushed back.
 int ungetc(int c, FILE *stream) {
     if (c == EOF) return EOF;
-    if (!is_modelled(stream)) return unmodelled_read(0, 1) ? (unsigned char)c : EOF;
+    if (!is_modelled(stream)) return unmodelled_read(0, 0, 1) ? (unsigned char)c : EOF;
     if (stdin_position == 0 || __farreach_stdin()[stdin_position - 1] != (unsigned char)c) {
         stdin_disturbed = 1;
-        return unmodelled_read(0, 1) ? (unsigned char)c : EOF;
+        return unmodelled_read(0, 0, 1) ? (unsigned char)c : EOF;
     }
     stdin_position--;
     stdin_buffered = 1;
@@ -75,7 +87,7 @@ int ungetc(int c, FILE *stream) {
 char *fgets(char *line, int size, FILE *stream) {
     if (size <= 0) return 0;
     if (!is_modelled(stream)) {
-        size_t n = unmodelled_read(line, size);
+        size_t n = unmodelled_read(line, size, size);
         if (n == 0) return 0;
         line[n - 1] = 0;
         return line;
@@ -88,6 +100,10 @@ char *fgets(char *line, int size, FILE *stream) {
         n++; // The newline is part of the line.
     } else if (n < room) {
         stdin_at_eof = 1;
+        if (stdin_breaks_off() && __farreach_unmodelled_int()) {
+            stdin_take(line, n);
+            return 0;
+        }
         if (n == 0) return 0;
     }
     stdin_take(line, n);
@@ -97,31 +113,35 @@ char *fgets(char *line, int size, FILE *stream) {
 
 size_t fread(void *to, size_t size, size_t count, FILE *stream) {
     if (size == 0) return 0;
-    if (!is_modelled(stream)) return unmodelled_read(to, count);
+    if (!is_modelled(stream)) return unmodelled_read(to, size * count, count);
     if (count > __SIZE_MAX__ / size) {
         stdin_disturbed = 1;
-        return unmodelled_read(to, count);
+        return unmodelled_read(to, __SIZE_MAX__, count);
     }
     stdin_buffered = 1;
     size_t n = stdin_available(size * count);
     stdin_take(to, n);
     if (n == size * count) return count;
     stdin_at_eof = 1;
+    stdin_breaks_off();
     return n / size;
 }
 
-int feof(FILE *stream) { return is_modelled(stream) ? stdin_at_eof : (int)unmodelled_read(0, 1); }
-int ferror(FILE *stream) { return is_modelled(stream) ? 0 : (int)unmodelled_read(0, 1); }
+int feof(FILE *stream) { return is_modelled(stream) ? stdin_at_eof : (int)unmodelled_read(0, 0, 1); }
+int ferror(FILE *stream) { return is_modelled(stream) ? 0 : (int)unmodelled_read(0, 0, 1); }
 
 typedef __PTRDIFF_TYPE__ ssize_t;
 
 ssize_t read(int descriptor, void *to, size_t size) {
     if (descriptor != 0 || stdin_buffered || stdin_disturbed || size > __PTRDIFF_MAX__) {
         if (descriptor == 0) stdin_disturbed = 1;
-        ssize_t n = unmodelled_read(to, size);
+        ssize_t n = unmodelled_read(to, size, size);
         return __farreach_unmodelled_int() ? n : -1;
     }
     size_t n = stdin_available(size);
     stdin_take(to, n);
+    // Even a read of no bytes may fail.
+    if ((n < size || size == 0) && stdin_breaks_off() && n == 0 && __farreach_unmodelled_int())
+        return -1;
     return n;
 }

@@ -1,18 +1,17 @@
-//! The library functions that no C code could model: allocation, output, exits and mathematics.
+//! The library functions that no C code could model: allocation, exits and mathematics.
 
 use super::Lowerer;
 use super::calls::Call;
 use super::operators::LARGEST_OBJECT;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, Step};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
+use crate::flowgraph::{
+    Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, Step, Undefined,
+};
+use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
+use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
-const OUTPUT: &[&str] = &[
-    "printf", "fprintf", "vprintf", "vfprintf", "dprintf", "puts", "fputs", "putchar", "putc",
-    "fputc", "fwrite", "fflush", "perror",
-];
 const EXITS: &[&str] = &[
     "abort",
     "exit",
@@ -22,9 +21,7 @@ const EXITS: &[&str] = &[
     "__assert_fail",
     "__assert_perror_fail",
     "__assert_rtn",
-    "klee_silent_exit",
-    "klee_abort",
-    "klee_report_error",
+    "__assert_func",
 ];
 const CONTROL: &[&str] = &[
     "setjmp",
@@ -40,25 +37,17 @@ const CONTROL: &[&str] = &[
     "setcontext",
 ];
 
-fn plain(name: &str) -> &str {
-    name.strip_prefix("__builtin_").unwrap_or(name)
-}
-
 pub fn ignores_arguments(name: &str, checks_accesses: bool) -> bool {
-    OUTPUT.contains(&plain(name)) && !checks_accesses
-        || EXITS.contains(&plain(name))
+    let is_output = Signature::of(name).is_some_and(|signature| signature.is_output);
+    is_output && !checks_accesses
+        || EXITS.contains(&plain_name(name))
         || name.starts_with("__builtin_va_")
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn built_in(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
         let double = Type::Float(Float::Double);
-        Ok(Some(match plain(&call.name) {
-            name if OUTPUT.contains(&name) => {
-                self.refuse_counting_format(call)?;
-                self.forget_errno(name)?;
-                self.arbitrary(&call.result, &format!("the result of `{name}`"), false)
-            }
+        Ok(Some(match plain_name(&call.name) {
             name if EXITS.contains(&name) => {
                 self.out.finish(Step::Halt);
                 Value::VOID
@@ -94,6 +83,8 @@ impl<'a> Lowerer<'a> {
             }
             name @ ("memcpy" | "memmove") => self.copy_bytes(call, name == "memmove")?,
             "memset" => self.set_bytes(call)?,
+            "setlocale" => self.set_locale(call)?,
+            "__farreach_is_unusual" => Value::of(Type::INT, self.out.is_unusual()),
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?.0),
             "__farreach_stdin_size" => Value::of(call.result.clone(), self.standard_input()?.1),
             "__farreach_decimal" => Value::of(
@@ -107,13 +98,12 @@ impl<'a> Lowerer<'a> {
                 self.arbitrary(&call.result, "a library result that is not modelled", false)
             }
             "__farreach_overwrite" => {
-                let (object, what) = (
-                    self.pointer_argument(call, 0)?.object,
-                    "reading a stream other than plain standard input",
-                );
-                self.out.memory(MemoryOp::Forget(object.clone(), what.into()));
-                if object.constant() != Some(0) {
-                    self.may_overrun(what)?;
+                let start = self.pointer_argument(call, 0)?;
+                let reach = Reach::AtMost(self.size_argument(call, 1)?);
+                let what = "reading a stream other than plain standard input".to_owned();
+                self.out.memory(MemoryOp::Forget(start.object.clone(), what.clone()));
+                if self.checks_accesses() {
+                    self.out.memory(MemoryOp::Touch(Touch { start, reach, writes: true, what }));
                 }
                 Value::VOID
             }
@@ -175,9 +165,13 @@ impl<'a> Lowerer<'a> {
             self.out.goto(after);
             self.out.cursor = succeeds;
         } else if kind == SiteKind::Heap {
-            self.assume("allocation succeeds".into());
+            self.out.note_assumption("allocation succeeds");
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
+        if kind == SiteKind::Alloca && self.out.checks.contains(&Undefined::Bounds) {
+            self.on_entry(|this| this.out.assign(object, 0));
+            self.frame.objects.push(object);
+        }
         self.out.enter(after);
         Ok(Value::pointer(Type::Void.pointer(), Pointer::to(object)))
     }

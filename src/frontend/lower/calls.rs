@@ -1,11 +1,13 @@
 //! Calls, direct and through pointers: which kind of function each one means.
 
 use super::names::{Linked, is_library};
+use super::tools::refuse_reserved;
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
-use crate::flowgraph::{Compare, Instruction, Step, Undefined};
+use crate::flowgraph::{Compare, Expr, Instruction, Step, Undefined};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::MemoryOp;
+use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 
 /// A call whose arguments are evaluated.
@@ -18,9 +20,28 @@ pub struct Call<'a> {
     pub declaration: Option<Linked<'a>>,
     /// What the source calls the result.
     pub naming: Option<String>,
+    /// Whether the result is only compared with zero.
+    pub is_only_tested: bool,
 }
 
-impl Call<'_> {
+impl<'a> Call<'a> {
+    /// A call that the source does not spell out.
+    fn unwritten(function: Linked<'a>, arguments: Vec<Value>, result: Type) -> Self {
+        Self {
+            name: function.node.name().into(),
+            arguments,
+            written: &[],
+            result,
+            declaration: Some(function),
+            naming: None,
+            is_only_tested: false,
+        }
+    }
+
+    pub fn result_name(&self) -> String {
+        self.naming.clone().unwrap_or_else(|| format!("{}()", self.name))
+    }
+
     pub fn argument(&self, index: usize) -> Lowered<Value> {
         self.arguments.get(index).cloned().map_or_else(
             || unsupported(format!("a call of `{}` with too few arguments", self.name)),
@@ -32,6 +53,7 @@ impl Call<'_> {
 impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, node: &'a Node) -> Lowered<Value> {
         let (naming, callee) = (self.naming.take(), child(node, 0)?);
+        let is_only_tested = self.tested_call == Some(node.id);
         let Some(name) = node.callee() else {
             let pointer = self.value(callee)?;
             let (pointer, arguments) =
@@ -59,6 +81,7 @@ impl<'a> Lowerer<'a> {
                 result,
                 declaration,
                 naming,
+                is_only_tested,
             },
             target,
         )?;
@@ -80,27 +103,12 @@ impl<'a> Lowerer<'a> {
             return unsupported(format!("a call of `{name}` in a type"));
         };
         let result = self.result_type(function)?;
-        self.invoke(
-            Call {
-                name: name.into(),
-                arguments,
-                written: &[],
-                result,
-                declaration: Some(function),
-                naming: None,
-            },
-            None,
-        )
+        self.invoke(Call::unwritten(function, arguments, result), None)
     }
 
-    /// From left to right. With `unused`, those that are only a name or a string are left out.
+    /// From left to right. With `unused`, those that cannot be at fault are left out.
     fn arguments(&mut self, written: &'a [Node], unused: bool) -> Lowered<Vec<Value>> {
-        let is_inert = |argument: &Node| {
-            let bare = argument.uncast();
-            matches!(bare.kind.kind, Kind::StringLiteral | Kind::PredefinedExpr | Kind::DeclRefExpr)
-                || bare.opcode() == "LValueToRValue"
-                    && bare.inner.iter().all(|name| name.bare().is(Kind::DeclRefExpr))
-        };
+        self.note_order(&written.iter().collect::<Vec<_>>());
         let mut values = Vec::new();
         for (place, argument) in written.iter().enumerate() {
             let value = if unused && is_inert(argument) {
@@ -125,10 +133,11 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Value> {
         self.require_direct(&call.name)?;
         let defined = call.declaration.filter(|function| function.defined);
-        if defined.is_none()
-            && let Some(value) = self.verification_call(&call, target)?
-        {
-            return Ok(value);
+        if defined.is_none() {
+            if let Some(value) = self.tool_call(&call, target)? {
+                return Ok(value);
+            }
+            refuse_reserved(&call.name)?;
         }
         target.into_iter().for_each(|target| self.out.emit(Instruction::Target(target)));
         if target.is_some() && self.property.is_some() && self.options.targets.len() == 1 {
@@ -136,25 +145,29 @@ impl<'a> Lowerer<'a> {
             self.out.finish(Step::Halt);
             return Ok(self.arbitrary(&call.result, "a result", false));
         }
-        if let Some(function) = defined {
-            return self.call_defined(function, call.arguments);
+        let Some(function) = defined else { return self.call_undefined(&call) };
+        let value = self.call_defined(function, call.arguments)?;
+        if self.never_returns(&call.name) {
+            self.out.require(Expr::Const(0), Undefined::Other);
         }
-        let plain = ["__builtin_", "__isoc23_"]
-            .iter()
-            .fold(call.name.as_str(), |name, prefix| name.strip_prefix(prefix).unwrap_or(name));
-        let reads_checked = self.check_reads(plain, &call)?;
-        if let Some(value) = self.built_in(&call)? {
-            return self.convert(value, &call.result);
+        Ok(value)
+    }
+
+    fn call_undefined(&mut self, call: &Call<'a>) -> Lowered<Value> {
+        let signature = Signature::of(&call.name).filter(|_| !self.in_model());
+        if let Some(signature) = signature {
+            self.check_arguments(call, signature)?;
         }
-        let declared = call.declaration.map(|function| function.node);
-        if let Some(function) = self.modelled(plain) {
-            self.call_defined(function, call.arguments)
-        } else if declared.is_some_and(|node| node.has(Kind::ReturnsTwiceAttr)) {
-            unsupported(format!("the call of `{}`", call.name))
-        } else if is_library(&call.name, declared) {
-            self.library_call(&call, reads_checked)
+        if let Some(value) = self.built_in(call)? {
+            self.convert(value, &call.result)
+        } else if let Some(model) = self.modelled(plain_name(&call.name)) {
+            self.call_model(model, call)
+        } else if let Some(signature) = signature {
+            self.library_call(call, signature)
+        } else if is_library(&call.name, call.declaration.map(|function| function.node)) {
+            unsupported(format!("the library function `{}`", call.name))
         } else {
-            self.stub_call(&call)
+            self.stub_call(call)
         }
     }
 
@@ -181,14 +194,8 @@ impl<'a> Lowerer<'a> {
             tested.push(site as usize);
             let next = self.out.when(object.clone().is(Compare::Equal, site));
             self.or_escape(|this| {
-                let call = Call {
-                    name: name.clone(),
-                    arguments: arguments.clone(),
-                    written: &[],
-                    result: this.result_type(function)?,
-                    declaration: Some(function),
-                    naming: None,
-                };
+                let call =
+                    Call::unwritten(function, arguments.clone(), this.result_type(function)?);
                 let value = this.invoke(call, this.targets.of_pointer_call(&name))?;
                 let value = this.convert(value, &result)?;
                 this.assign_parts(&results, &value.parts);
@@ -198,7 +205,7 @@ impl<'a> Lowerer<'a> {
             self.out.cursor = next;
         }
         self.out.memory(MemoryOp::Miscall(object, tested));
-        self.out.cursor = after;
+        self.out.enter(after);
         Ok(Value::stored_in((*result).clone(), &results))
     }
 
@@ -213,4 +220,16 @@ impl<'a> Lowerer<'a> {
         (types.len() == arguments.len() || is_open && types.len() < arguments.len())
             && types.iter().zip(arguments).all(is_alike)
     }
+}
+
+/// Whether an argument is a literal, or a variable that cannot be a null pointer.
+fn is_inert(argument: &Node) -> bool {
+    let bare = argument.uncast();
+    let is_harmless = |variable: &Node| {
+        let is_pointer = variable.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains('*'));
+        let name = variable.bare().reference().filter(|_| variable.bare().is(Kind::DeclRefExpr));
+        name.is_some_and(|it| !is_pointer || matches!(&*it.name, "stdout" | "stderr"))
+    };
+    matches!(bare.kind.kind, Kind::StringLiteral | Kind::PredefinedExpr | Kind::DeclRefExpr)
+        || bare.opcode() == "LValueToRValue" && bare.inner.iter().all(is_harmless)
 }

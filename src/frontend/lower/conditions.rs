@@ -31,6 +31,7 @@ impl<'a> Lowerer<'a> {
                 self.condition(child(node, 1)?, then, otherwise)
             }
             _ => self.at(node, |this| {
+                this.tested_call = Some(node.id);
                 let value = this.value(node)?;
                 let holds = this.truth(value)?;
                 let step = match holds.constant() {

@@ -1,6 +1,7 @@
 //! Struct copies, `memcpy` and `memset`, scalar by scalar at the type that the call site shows.
 
 use super::calls::Call;
+use super::padding::Unions;
 use super::places::Place;
 use super::values::Value;
 use super::{Lowerer, contains};
@@ -106,11 +107,11 @@ impl<'a> Lowerer<'a> {
         let [target, source] = [to, from]
             .map(|place| Ok(self.snapshot(Value::pointer(Type::Void.pointer(), place.address()?))));
         let source = source?.address()?;
-        self.each_scalar(
-            &Place::at(to.ty.clone(), target?.address()?),
-            Expr::Const(0),
-            &mut |this, place, offset| this.copy_scalar(place, source.plus(offset)),
-        )
+        let target = Place::at(to.ty.clone(), target?.address()?);
+        self.each_scalar(&target, Expr::Const(0), &mut |this, place, offset| {
+            this.copy_scalar(place, source.plus(offset))
+        })?;
+        if self.initialising { Ok(()) } else { self.soil_padding(&target, Unions::AreKept) }
     }
 
     fn copy_scalar(&mut self, to: &Place, from: Pointer) -> Lowered<()> {
@@ -193,7 +194,7 @@ impl<'a> Lowerer<'a> {
         } else {
             self.out.require(
                 is_within(&to, &from).or(is_within(&from, &to)).negated(),
-                Undefined::Other,
+                Undefined::Overlap,
             );
         }
         self.each_element(

@@ -1,9 +1,12 @@
 //! Declarations within a block, and initialisers.
 
+use super::lifetimes::BlockObject;
 use super::literals::code_units;
 use super::names::Named;
+use super::padding::Unions;
 use super::places::{Home, Place};
 use super::statics::{Static, storage_kind};
+use super::understood::understand_with_operands;
 use super::values::Value;
 use super::written_types::evaluates_effect;
 use super::{Lowerer, child};
@@ -46,7 +49,9 @@ impl<'a> Lowerer<'a> {
                 Kind::VarDecl => {
                     self.or_escape(|this| this.at(declaration, |this| this.variable(declaration)))
                 }
-                _ => {}
+                Kind::FunctionDecl | Kind::LabelDecl | Kind::StaticAssertDecl | Kind::EmptyDecl => {
+                }
+                other => self.out.escape(&format!("a declaration of the kind {other}")),
             }
         }
     }
@@ -60,8 +65,8 @@ impl<'a> Lowerer<'a> {
             None => self.evaluated_type(declaration),
         };
         self.bind(declaration, None);
+        understand_with_operands(declaration)?;
         match declaration.opcode() {
-            _ if declaration.has(Kind::CleanupAttr) => unsupported("a cleanup attribute"),
             "extern" => {
                 let place = self.global(name)?;
                 self.bind(declaration, Some(place));
@@ -71,15 +76,16 @@ impl<'a> Lowerer<'a> {
                 let place = self.static_object(
                     Static::Defined((self.unit, declaration.id)),
                     name,
-                    storage_kind(declaration),
+                    storage_kind(declaration)?,
                     ty?,
                     initial,
                 )?;
                 self.bind(declaration, Some(place));
                 Ok(())
             }
-            _ => {
+            "" | "auto" | "register" => {
                 let place = self.local(declaration, ty?, zeroes(initial))?;
+                self.soil_initialised(&place, initial)?;
                 if let Home::Variables(variables) = &place.home {
                     self.uninitialise(variables);
                     if self.frame.has_jumps {
@@ -90,7 +96,20 @@ impl<'a> Lowerer<'a> {
                     initial.filter(|value| value.uncast().is(Kind::CallExpr)).map(|_| name.into());
                 initial.map_or(Ok(()), |value| self.initialise(&place, value))
             }
+            other => unsupported(format!("the storage class `{other}`")),
         }
+    }
+
+    /// Only empty braces promise that the padding of an automatic object is zero.
+    fn soil_initialised(&mut self, place: &Place, initial: Option<&Node>) -> Lowered<()> {
+        let Some(list) = initial.map(Syntax::bare).filter(|it| it.is(Kind::InitListExpr)) else {
+            return Ok(());
+        };
+        let mut values = list.inner.iter().chain(&list.kind.array_filler);
+        if values.all(|value| value.is(Kind::ImplicitValueInitExpr)) {
+            return Ok(());
+        }
+        self.soil_padding(place, Unions::HaveFirstMember)
     }
 
     /// Makes and binds the home of a local variable or a parameter.
@@ -152,6 +171,8 @@ impl<'a> Lowerer<'a> {
                 zeroed: false,
             })
         });
+        let fixed_bytes = bytes.constant().map(|bytes| bytes as u64);
+        self.note_block_object(BlockObject { object, site, bytes: fixed_bytes });
         self.out.memory(MemoryOp::Renew { object, site, bytes, zeroed });
         self.frame.objects.push(object);
         Ok(Place::at(ty, Pointer::to(object)))
@@ -175,6 +196,7 @@ impl<'a> Lowerer<'a> {
             );
         }
         let place = self.automatic_object("literal", ty, true)?;
+        self.soil_initialised(&place, Some(initial))?;
         self.initialise(&place, initial)?;
         Ok(place)
     }
@@ -236,6 +258,12 @@ impl<'a> Lowerer<'a> {
             (Kind::InitListExpr, Type::Record(_)) => {
                 let record = self.record(&place.ty)?;
                 let chosen = node.reference().filter(|_| record.is_union).map(|field| field.id);
+                let mut later_members = record.fields.iter().skip(1);
+                if let Some(member) = later_members.find(|member| Some(member.id) == chosen)
+                    && !self.initialising
+                {
+                    self.choose_member(place, member)?;
+                }
                 let members =
                     record.fields.iter().filter(|member| chosen.is_none_or(|id| id == member.id));
                 members

@@ -7,15 +7,17 @@ use super::places::Place;
 use super::values::Value;
 use super::{Lowerer, contains};
 use crate::flowgraph::{
-    Arith, Compare, Expr, Field, Parameter, ParameterShape, SourceId, SourceKind, ValueType, VarId,
+    Arith, Compare, Expr, Field, Parameter, ParameterShape, SourceId, SourceKind, Undefined,
+    ValueType, VarId,
 };
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
+use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind, WILD};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::term::IntType;
 
 pub const FUZZER_ENTRY: &str = "LLVMFuzzerTestOneInput";
+const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
 /// How many command-line arguments an input can have.
 const ARGUMENTS: i128 = 8;
 const MOST_FIELDS: usize = 4096;
@@ -27,15 +29,32 @@ impl<'a> Lowerer<'a> {
         self.out.span = self.span(entry.node);
         (self.out.program.interface.entry, self.out.program.interface.entry_is_static) =
             (entry.node.name().into(), is_static);
-        if let Some(what) = self.symbols.uncalled_code {
-            self.out.escape(what);
+        if let Some(what) = self.symbols.unmodelled.take() {
+            self.out.escape(&what);
+        }
+        if let Some(what) = self.symbols.doubts.first() {
+            self.out.stop_proofs_if(Expr::Const(1), what);
         }
         self.or_escape(|this| {
             this.require_direct(entry.node.name())?;
+            if entry.node.name() == FUZZER_ENTRY {
+                this.initialise_fuzzer()?;
+            }
             let arguments = this.entry_arguments(entry)?;
             this.call_defined(entry, arguments).map(drop)
         });
         Ok(())
+    }
+
+    /// libFuzzer's own command line is not modelled, so the initialiser gets pointers of unknown origin.
+    fn initialise_fuzzer(&mut self) -> Lowered<()> {
+        let Some(function) = self.linked(FUZZER_INITIALISER).filter(|it| it.defined) else {
+            return Ok(());
+        };
+        self.require_direct(FUZZER_INITIALISER)?;
+        self.out.program.interface.initialiser = Some(FUZZER_INITIALISER.into());
+        let unknown = Value::pointer(Type::Void.pointer(), Pointer::to(WILD));
+        self.call_defined(function, vec![unknown; 2]).map(drop)
     }
 
     fn choose_entry(&self) -> Result<(Linked<'a>, bool), Error> {
@@ -132,16 +151,21 @@ impl<'a> Lowerer<'a> {
                         .input_array(name, element.innermost(), Expr::Const(LARGEST_OBJECT), None)
                         .map(|(start, parameter)| (start, parameter.shape, "array"))?,
                 };
-                self.out
-                    .program
-                    .interface
-                    .assumptions
-                    .push(format!("{name} points to its own {what}"));
+                self.out.note_assumption(format!("{name} points to its own {what}"));
+                if let ParameterShape::Array { object, element_bytes, .. } = shape {
+                    // A pointer to a struct is taken to lead to one, and any other to no known amount.
+                    let is_struct = matches!(element, Type::Record(_));
+                    let certain = if is_struct { element_bytes } else { 0 };
+                    self.out.sites[object as usize - 1].certain_bytes = Some(certain);
+                    if is_struct && self.out.checks.contains(&Undefined::Bounds) {
+                        self.out.note_assumption(format!("{name} points to at least one struct"));
+                    }
+                }
                 (Value::pointer(ty.clone(), pointer), shape)
             }
             _ if ty.is_aggregate() => {
-                let (start, parameter) =
-                    self.input_array(name, ty, Expr::Const(LARGEST_OBJECT), None)?;
+                let bytes = self.size_of(ty)?;
+                let (start, parameter) = self.input_array(name, ty, bytes, None)?;
                 self.out.unmodelled(Vec::new(), &format!("the struct parameter `{name}`"), true);
                 (Value::pointer(ty.clone(), start), parameter.shape)
             }

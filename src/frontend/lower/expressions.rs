@@ -2,12 +2,20 @@
 
 use super::places::{Home, Place};
 use super::values::Value;
-use super::{Lowerer, child, has_effects};
+use super::{Lowerer, child, contains, has_effects};
 use crate::flowgraph::{Expr, ValueType};
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
 use crate::frontend::builder::Pointer;
 use crate::frontend::type_effects;
-use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::frontend::types::{Length, Lowered, Type, unsupported};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Trait {
+    Size,
+    Count,
+    Alignment,
+    PreferredAlignment,
+}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn value(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -77,8 +85,27 @@ impl<'a> Lowerer<'a> {
         (value, std::mem::replace(&mut self.out.cursor, resume) != aside)
     }
 
+    /// C leaves open in which order operands are evaluated, and GCC's is not Clang's.
+    pub(super) fn note_order(&mut self, operands: &[&Node]) {
+        let is_own_variable = |node: &Node| {
+            let place = node.bare().reference().and_then(|named| self.frame.places.get(&named.id));
+            place.is_some_and(|place| matches!(place.home, Home::Variables(_)))
+        };
+        let reads_memory = |part: &Node| {
+            part.opcode() == "LValueToRValue" && !part.inner.iter().all(is_own_variable)
+        };
+        let with_effects = operands.iter().filter(|operand| has_effects(operand)).count();
+        let is_sensitive =
+            |operand: &&&Node| has_effects(operand) || contains(operand, reads_memory);
+        if with_effects > 0 && operands.iter().filter(is_sensitive).count() > 1 && !self.in_model()
+        {
+            self.out.note_assumption("operands are evaluated in Clang's order");
+        }
+    }
+
     /// Two operands, from left to right.
     pub(super) fn operands(&mut self, left: &'a Node, right: &'a Node) -> Lowered<(Value, Value)> {
+        self.note_order(&[left, right]);
         let first = self.value(left)?;
         let first = if has_effects(right) { self.snapshot(first) } else { first };
         Ok((first, self.value(right)?))
@@ -122,8 +149,16 @@ impl<'a> Lowerer<'a> {
     }
 
     fn type_trait(&mut self, node: &'a Node) -> Lowered<Value> {
+        let asked = match node.name() {
+            "sizeof" => Trait::Size,
+            "_Countof" => Trait::Count,
+            "alignof" => Trait::Alignment,
+            "__alignof" => Trait::PreferredAlignment,
+            other => return unsupported(format!("the operator `{other}`")),
+        };
+        let is_alignment = matches!(asked, Trait::Alignment | Trait::PreferredAlignment);
         let ty = match node.inner.first().filter(|_| node.kind.arg_type.is_none()) {
-            Some(_) if node.name() != "sizeof" => {
+            Some(_) if is_alignment => {
                 return unsupported("the alignment of an expression");
             }
             Some(operand) => {
@@ -136,7 +171,7 @@ impl<'a> Lowerer<'a> {
             None => {
                 // Only the size of a variable array evaluates its lengths.
                 let name = node.kind.arg_type.as_deref();
-                let is_variable = node.name() == "sizeof"
+                let is_variable = asked == Trait::Size
                     && name.is_some_and(|name| {
                         let ty = self.type_in_text(&name.qual_type, node, false);
                         ty.and_then(|ty| self.fixed_size(&ty)).is_err()
@@ -144,13 +179,19 @@ impl<'a> Lowerer<'a> {
                 self.parse_type(name, node, is_variable)?
             }
         };
-        if node.name() != "sizeof" {
+        if is_alignment {
             self.require_natural_alignment(node.kind.arg_type.as_deref())?;
         }
-        let amount = match (node.name(), ty.innermost().scalar()) {
-            ("sizeof", _) => self.size_of(&ty)?,
-            ("__alignof", Some(scalar)) => Expr::Const(ValueType::bytes(scalar).into()),
-            _ => Expr::Const(self.align_of(&ty)?.into()),
+        let amount = match (asked, &ty) {
+            (Trait::Size, _) => self.size_of(&ty)?,
+            (Trait::Count, &Type::Array(_, Length::Fixed(count))) => Expr::Const(count.into()),
+            (Trait::Count, _) => return unsupported("`_Countof` of a variable array"),
+            (Trait::PreferredAlignment, _) if let Some(scalar) = ty.innermost().scalar() => {
+                Expr::Const(ValueType::bytes(scalar).into())
+            }
+            (Trait::Alignment | Trait::PreferredAlignment, _) => {
+                Expr::Const(self.align_of(&ty)?.into())
+            }
         };
         self.convert(Value::of(Type::Int(crate::term::IntType::I64), amount), &self.word(false))
     }
@@ -164,17 +205,22 @@ impl<'a> Lowerer<'a> {
             }
             "ArrayToPointerDecay" => {
                 let place = self.place_for(operand, false)?;
-                Ok(Value::pointer(place.ty.element()?.pointer(), place.address()?))
+                let start = self.within_array(place.address()?, &place, operand)?;
+                Ok(Value::pointer(place.ty.element()?.pointer(), start))
             }
             "FunctionToPointerDecay" => self.address_of(operand),
             "NoOp" if node.is(Kind::ImplicitCastExpr) => self.value(operand),
             "ToVoid" if is_inert_size(operand.bare()) => Ok(Value::VOID),
-            _ => {
+            "NoOp" | "ToVoid" | "BitCast" | "NullToPointer" | "IntegralCast"
+            | "IntegralToBoolean" | "IntegralToFloating" | "IntegralToPointer" | "FloatingCast"
+            | "FloatingToBoolean" | "FloatingToIntegral" | "PointerToBoolean"
+            | "PointerToIntegral" => {
                 let ty =
                     self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
                 let value = self.value(operand)?;
                 self.convert(value, &ty)
             }
+            other => unsupported(format!("a conversion of the kind {other}")),
         }
     }
 
@@ -194,6 +240,9 @@ impl<'a> Lowerer<'a> {
                 Ok(if node.kind.flag { old } else { new })
             }
             operator => {
+                if operator == "!" {
+                    self.tested_call = Some(operand.bare().id);
+                }
                 let value = self.value(operand)?;
                 self.prefix(operator, value)
             }
@@ -218,6 +267,13 @@ impl<'a> Lowerer<'a> {
                 self.store(&place, value)
             }
             operator => {
+                if super::operators::comparison(operator).is_some() {
+                    for (call, other) in [(left, right), (right, left)] {
+                        if is_literal_zero(other) {
+                            self.tested_call = Some(call.bare().id);
+                        }
+                    }
+                }
                 let (a, b) = self.operands(left, right)?;
                 let ty = self.written_type(node).or_else(|cause| {
                     if a.ty.is_pointer() { Ok(a.ty.clone()) } else { Err(cause) }
@@ -230,6 +286,7 @@ impl<'a> Lowerer<'a> {
     /// Clang evaluates the right side of an assignment first, unless that is a struct or a union.
     fn assignment_sides(&mut self, node: &'a Node) -> Lowered<(Place, Value)> {
         let (left, right) = (child(node, 0)?, child(node, 1)?);
+        self.note_order(&[left, right]);
         if matches!(self.type_of(left), Ok(Type::Record(_))) {
             let mut place = self.place(left)?;
             if has_effects(right)
@@ -269,6 +326,11 @@ impl<'a> Lowerer<'a> {
         };
         Ok((old, self.store(place, result)?))
     }
+}
+
+fn is_literal_zero(node: &Node) -> bool {
+    let literal = node.bare();
+    literal.is(Kind::IntegerLiteral) && literal.kind.value.as_deref().is_some_and(|it| it == "0")
 }
 
 /// Whether this is a `sizeof` that does nothing, even if its type is not modelled.

@@ -4,6 +4,8 @@ use super::Lowerer;
 use super::calls::Call;
 use super::literals::string_text;
 use super::values::Value;
+use crate::flowgraph::{Expr, Undefined};
+use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
 /// One `%…` of a format.
@@ -19,26 +21,25 @@ pub fn counts(format: &str) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    /// A format that is no literal may be any literal of the program.
-    pub(super) fn refuse_counting_format(&self, call: &Call) -> Lowered<()> {
-        let Some(place) = format_place(&call.name) else { return Ok(()) };
+    /// Refuses `%n`, and where accesses are checked, reads the strings that the call prints.
+    pub(super) fn check_format(&mut self, call: &Call<'a>, signature: &Signature) -> Lowered<()> {
+        let Some(place) = signature.format_place() else { return Ok(()) };
         let format = call.written.get(place).and_then(string_text);
-        if format.map_or(self.targets.uses.counting_format, |format| counts(&format)) {
-            return unsupported("`%n` in a format");
+        match &format {
+            Some(format) if counts(format) => return unsupported("`%n` in a format"),
+            Some(_) => {}
+            None if self.targets.uses.counting_format => return unsupported("`%n` in a format"),
+            None if call.arguments.len() > place + 1 => {
+                self.out.note_assumption("no format that is built at run time has `%n`");
+            }
+            None => {}
         }
-        Ok(())
-    }
-
-    /// Reads the strings that the call prints, and tells whether it has a format.
-    pub(super) fn read_printed_strings(&mut self, call: &Call<'a>) -> Lowered<bool> {
-        let Some(place) = format_place(&call.name) else { return Ok(false) };
+        if !self.checks_accesses() {
+            return Ok(());
+        }
         let no_precision = || Value::of(Type::INT, -1);
-        let format = call.written.get(place).and_then(string_text);
-        if format.is_none() {
-            self.read_string(call.argument(place)?, no_precision())?;
-        }
         let is_followed = |format: &String| {
-            !plain(&call.name).starts_with('v')
+            signature.parameters.len() == place + 1
                 && conversions(format).all(|Conversion { modifiers, letter }| {
                     !modifiers.contains('$')
                         && letter != 'S'
@@ -46,8 +47,9 @@ impl<'a> Lowerer<'a> {
                 })
         };
         let Some(format) = format.filter(is_followed) else {
-            self.assume(format!("what the format of `{}` prints lies within bounds", call.name));
-            return Ok(true);
+            let what = format!("what the format of `{}` reads", call.name);
+            self.out.doubt(Expr::Const(1), Undefined::Bounds, &what);
+            return Ok(());
         };
         let mut next = place + 1;
         for Conversion { modifiers, letter } in conversions(&format) {
@@ -64,26 +66,19 @@ impl<'a> Lowerer<'a> {
             }
             next += usize::from(!matches!(letter, '%' | 'm'));
         }
-        Ok(true)
+        if next > call.arguments.len() {
+            return unsupported(format!("a call of `{}` with too few arguments", call.name));
+        }
+        Ok(())
     }
 
-    fn read_string(&mut self, string: Value, precision: Value) -> Lowered<()> {
+    /// Only where accesses are checked. A negative precision is none.
+    pub(super) fn read_string(&mut self, string: Value, precision: Value) -> Lowered<()> {
+        if !self.checks_accesses() {
+            return Ok(());
+        }
         let Some(model) = self.modelled("__farreach_reads_string") else { return Ok(()) };
         self.call_defined(model, vec![string, precision]).map(drop)
-    }
-}
-
-fn plain(name: &str) -> &str {
-    name.strip_prefix("__builtin_").unwrap_or(name)
-}
-
-/// Which argument is the format.
-fn format_place(name: &str) -> Option<usize> {
-    match plain(name).trim_start_matches('v') {
-        "printf" => Some(0),
-        "fprintf" | "dprintf" | "sprintf" | "asprintf" => Some(1),
-        "snprintf" => Some(2),
-        _ => None,
     }
 }
 

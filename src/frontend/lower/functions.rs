@@ -2,6 +2,7 @@
 
 use super::names::{Linked, Scope};
 use super::places::Place;
+use super::understood::understand;
 use super::values::Value;
 use super::{Key, Lowerer, contains};
 use crate::flowgraph::{Function, FunctionId, Instruction, NodeId, Span, Step, VarId};
@@ -43,8 +44,8 @@ pub struct Frame {
     pub addressed: FxHashSet<Id>,
     pub has_jumps: bool,
     pub labels: FxHashMap<Id, NodeId>,
-    pub breaks: Vec<NodeId>,
-    pub continues: Vec<NodeId>,
+    pub breaks: Vec<Jump>,
+    pub continues: Vec<Jump>,
     /// The objects that end with the call.
     pub objects: Vec<VarId>,
     pub variable_arguments: Vec<VarId>,
@@ -52,6 +53,20 @@ pub struct Frame {
     preamble: NodeId,
     exit: NodeId,
     result: Option<Place>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Jump {
+    pub to: NodeId,
+    /// How many scopes it stays within.
+    pub depth: usize,
+}
+
+impl Instances<'_> {
+    /// Whether anything calls the function.
+    pub fn has(&self, function: Key) -> bool {
+        self.first.contains_key(&function)
+    }
 }
 
 pub fn parameters(function: &Node) -> impl Iterator<Item = &Node> {
@@ -215,6 +230,7 @@ impl<'a> Lowerer<'a> {
         }
         for (parameter, (passed, variables)) in parameters(node).zip(&instance.parameters) {
             self.or_escape(|this| {
+                understand(parameter)?;
                 let ty = this.evaluated_type(parameter)?;
                 let place = this.local(parameter, ty, false)?;
                 this.store(&place, Value::stored_in(passed.clone(), variables)).map(drop)

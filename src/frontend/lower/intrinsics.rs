@@ -35,6 +35,11 @@ impl<'a> Lowerer<'a> {
             {
                 return unsupported(format!("a side effect within `{}`", call.name));
             }
+            "assume" => {
+                let holds = self.truth(call.argument(0)?)?;
+                self.out.require(holds, Undefined::Other);
+                Value::VOID
+            }
             "inf" | "inff" | "huge_val" | "huge_valf" => double(f64::INFINITY),
             "nan" | "nanf" if call.written.first().and_then(string_text).as_deref() == Some("") => {
                 double(f64::NAN)
@@ -43,11 +48,13 @@ impl<'a> Lowerer<'a> {
                 return self.classify(name, call.argument(0)?);
             }
             _ if let Some(operation) = name.strip_suffix("_overflow") => {
-                let named = [("add", Arith::Add), ("sub", Arith::Sub), ("mul", Arith::Mul)];
-                match named.into_iter().find(|(word, _)| operation.contains(word)) {
-                    Some((_, op)) => self.overflowing(op, call)?,
-                    None => return Ok(None),
-                }
+                let op = match operation {
+                    "add" | "sadd" | "saddl" | "saddll" | "uadd" | "uaddl" | "uaddll" => Arith::Add,
+                    "sub" | "ssub" | "ssubl" | "ssubll" | "usub" | "usubl" | "usubll" => Arith::Sub,
+                    "mul" | "smul" | "smull" | "smulll" | "umul" | "umull" | "umulll" => Arith::Mul,
+                    _ => return Ok(None),
+                };
+                self.overflowing(op, call)?
             }
             _ => {
                 let Some(model) = self.modelled(&format!("__farreach_{name}")) else {
@@ -85,12 +92,13 @@ impl<'a> Lowerer<'a> {
             "isinf" => above.or(below),
             "isinf_sign" => above.exact(Arith::Sub, below),
             "isfinite" => equals(bits.clone()).and(above.or(below).negated()),
-            _ => Expr::compare(
+            "signbit" | "signbitf" => Expr::compare(
                 Compare::AtMost,
                 float.bits(),
                 Expr::Const(1 << (float.bits().bits - 1)),
                 bits,
             ),
+            _ => return Ok(None),
         };
         Ok(Some(Value::of(Type::INT, number)))
     }

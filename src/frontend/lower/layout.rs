@@ -1,6 +1,7 @@
 //! Structs, unions and enums as declared, and the size and alignment of any type.
 
 use super::names::Named;
+use super::understood::{understand, understand_with_operands};
 use super::{Key, Lowerer, child, contains};
 use crate::flowgraph::Expr;
 use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
@@ -98,10 +99,23 @@ impl<'a> Lowerer<'a> {
         {
             return unsupported("a struct under `#pragma pack`");
         }
-        let mut members = Vec::new();
-        for field in tag.inner.iter().filter(|part| part.is(Kind::FieldDecl)) {
+        understand(tag)?;
+        let (mut members, mut has_volatile_member) = (Vec::new(), false);
+        for field in tag.parts() {
+            match field.kind.kind {
+                Kind::FieldDecl => understand(field)?,
+                Kind::RecordDecl
+                | Kind::EnumDecl
+                | Kind::IndirectFieldDecl
+                | Kind::StaticAssertDecl
+                | Kind::EmptyDecl => continue,
+                other => return unsupported(format!("a member of the kind {other}")),
+            }
             self.require_natural_alignment(field.kind.ty.as_deref())?;
             let ty = self.written_type(field)?;
+            has_volatile_member |=
+                field.kind.ty.as_ref().is_some_and(|it| it.is_qualified("volatile"))
+                    || self.record(ty.innermost()).is_ok_and(|inner| inner.has_volatile_member);
             let size = if matches!(ty, Type::Array(_, Length::Unknown)) {
                 0
             } else {
@@ -129,7 +143,9 @@ impl<'a> Lowerer<'a> {
                 asked,
             });
         }
-        Ok(Rc::new(Record::lay_out(members, tag.opcode() == "union", self.asked_alignment(tag)?)))
+        let (is_union, asked) = (tag.opcode() == "union", self.asked_alignment(tag)?);
+        let record = Record::lay_out(members, is_union, asked, self.machine());
+        Ok(Rc::new(Record { has_volatile_member, ..record }))
     }
 
     /// Clang prints what a `typeof` means without its typedefs, and so without their alignments.
@@ -149,9 +165,11 @@ impl<'a> Lowerer<'a> {
             if attribute.inner.is_empty() {
                 return unsupported("`_Alignas` of a type, which this Clang does not print,");
             }
-            Ok(most.max(
-                attribute.parts().next().map_or(Ok(16), |amount| self.constant(amount))? as u64
-            ))
+            let asked = match attribute.parts().next() {
+                Some(amount) => self.constant(amount)? as u64,
+                None => self.machine().largest_align,
+            };
+            Ok(most.max(asked))
         })
     }
 
@@ -177,17 +195,18 @@ impl<'a> Lowerer<'a> {
         match ty.innermost() {
             Type::Opaque(_, align) => Ok(*align),
             record @ Type::Record(_) => Ok(self.record(record)?.align),
-            scalar => Ok(self.fixed_size(scalar)?.min(if self.options.pointer_bytes() == 4 {
-                4
-            } else {
-                16
-            })),
+            scalar => Ok(match self.fixed_size(scalar)? {
+                8 => self.machine().eight_byte_align,
+                bytes => bytes,
+            }),
         }
     }
 
     fn enumeration(&mut self, tag: &'a Node) -> Lowered<Type> {
+        understand(tag)?;
         let (mut next, mut least, mut greatest) = (0, 0, 0);
         for constant in tag.inner.iter().filter(|part| part.is(Kind::EnumConstantDecl)) {
+            understand_with_operands(constant)?;
             let value = constant.parts().next().map_or(Ok(next), |given| self.constant(given))?;
             self.types.enumerators.insert((self.unit, constant.id), value);
             (next, least, greatest) = (value + 1, value.min(least), value.max(greatest));

@@ -27,7 +27,8 @@ impl<'a> Lowerer<'a> {
             Type::Float(Float::Double) => {
                 text.parse::<f64>().ok().map(|number| number.to_bits().into())
             }
-            _ => return Ok(Value { ty, ..Value::VOID }),
+            Type::Opaque(..) => return Ok(Value { ty, ..Value::VOID }),
+            _ => None,
         };
         word.map_or_else(
             || unsupported(format!("the literal {text}")),

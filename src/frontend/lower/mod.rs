@@ -4,6 +4,7 @@
 //! order. A construct that is not modelled becomes an escape that names it, so valid C is never
 //! refused.
 
+mod addresses;
 mod builtins;
 mod calls;
 mod conditions;
@@ -13,11 +14,16 @@ mod entry;
 mod expressions;
 mod formats;
 mod functions;
+mod handlers;
 mod intrinsics;
 mod layout;
+mod library_calls;
+mod lifetimes;
 mod literals;
+mod model_calls;
 mod names;
 mod operators;
+mod padding;
 mod places;
 mod size_expressions;
 mod statements;
@@ -25,8 +31,9 @@ mod statics;
 mod stubs;
 mod symbols;
 mod targets;
+mod tools;
 mod type_names;
-mod unmodelled;
+mod understood;
 mod values;
 mod variadic;
 mod written_types;
@@ -35,10 +42,11 @@ use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::{Builder, Pointer};
 use super::dialect::Dialect;
 use super::library::Library;
+use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
 use super::{Error, Options, Property};
-use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
+use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, Undefined, VarId};
 use crate::limits::Budget;
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
@@ -46,6 +54,11 @@ use std::sync::Arc;
 
 /// A node, by its unit and its identity there.
 type Key = (usize, Id);
+
+/// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
+const UNCHECKED: &str = "no misaligned or type-punned access, unsequenced side effects, unused \
+    pointer outside its object, use of an uninitialised value, or broken promise of an attribute, \
+    which are not checked";
 
 struct Lowerer<'a> {
     out: Builder,
@@ -63,6 +76,8 @@ struct Lowerer<'a> {
     symbols: symbols::Symbols<'a>,
     /// Objects of static duration, string literals and functions.
     statics: FxHashMap<statics::Static, places::Place>,
+    /// The names of those that the user defines, and that may change.
+    variables: Vec<String>,
     /// Where the code that runs before the entry ends so far.
     prologue: NodeId,
     /// Whether that code is being extended.
@@ -71,6 +86,10 @@ struct Lowerer<'a> {
     files: FxHashMap<Arc<str>, FileId>,
     /// What the source calls the value of the next call.
     naming: Option<String>,
+    /// A call whose result is only compared with zero.
+    tested_call: Option<Id>,
+    /// Whether any object in memory is accessed as volatile.
+    has_volatile_access: bool,
     failure: Option<Error>,
 }
 
@@ -84,9 +103,14 @@ pub fn lower<'a>(
     let mut out = Builder::default();
     out.checks.clone_from(&options.checks);
     out.program.interface.pointer_bytes = options.pointer_bytes();
+    // The competitions' rules give a program no surroundings beyond its inputs.
+    out.sharing.stubs_keep_addresses = property.is_none();
     out.program.start = out.node();
     out.cursor = out.node();
     let (prologue, first) = (out.program.start, out.cursor);
+    if options.checks.contains(&Undefined::Other) {
+        out.note_assumption(UNCHECKED);
+    }
     let mut lowerer = Lowerer {
         out,
         options,
@@ -103,9 +127,12 @@ pub fn lower<'a>(
         targets: Default::default(),
         symbols: Default::default(),
         statics: Default::default(),
+        variables: Vec::new(),
         standard_input: None,
         files: Default::default(),
         naming: None,
+        tested_call: None,
+        has_volatile_access: false,
         failure: None,
     };
     units.iter().for_each(|unit| lowerer.add_unit(unit));
@@ -121,6 +148,10 @@ pub fn lower<'a>(
             return Err(Error::OutOfTime);
         }
     }
+    if lowerer.has_volatile_access && property.is_none() {
+        lowerer.find_handlers();
+    }
+    lowerer.note_initial_values();
     lowerer.out.cursor = lowerer.prologue;
     lowerer.out.goto(first);
     Ok(lowerer.out)
@@ -141,16 +172,12 @@ impl<'a> Lowerer<'a> {
         self.units[self.unit].0.dialect
     }
 
-    fn in_model(&self) -> bool {
-        self.units[self.unit].0.model
+    fn machine(&self) -> Machine {
+        self.dialect().machine
     }
 
-    /// Adds to what the report says that its verdicts assume.
-    fn assume(&mut self, assumption: String) {
-        let assumptions = &mut self.out.program.interface.assumptions;
-        if !assumptions.contains(&assumption) {
-            assumptions.push(assumption);
-        }
+    fn in_model(&self) -> bool {
+        self.units[self.unit].0.model
     }
 
     /// `size_t`, or `ptrdiff_t`.

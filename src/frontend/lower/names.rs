@@ -1,12 +1,14 @@
 //! Scopes, linkage by name between files, and the library models as one more file.
 
 use super::Lowerer;
+use super::lifetimes::BlockObject;
 use super::places::Place;
 use crate::frontend::Error;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::library::Library;
+use crate::frontend::signatures::Signature;
 use crate::frontend::types::Type;
-use crate::frontend::unit::Declared;
+use crate::frontend::unit::{Declared, is_system_header};
 use rustc_hash::FxHashMap;
 
 /// What one block declares.
@@ -15,6 +17,9 @@ pub struct Scope<'a> {
     pub typedefs: FxHashMap<&'a str, Type>,
     pub tags: FxHashMap<&'a str, Type>,
     pub values: FxHashMap<&'a str, Named>,
+    /// The block or the `for`; none for a function's parameters.
+    pub statement: Option<&'a Node>,
+    pub objects: Vec<BlockObject>,
 }
 
 #[derive(Clone)]
@@ -114,18 +119,21 @@ impl<'a> Lowerer<'a> {
     }
 }
 
+const BUILT_IN_PREFIXES: [&str; 4] = ["__builtin", "__sync_", "__atomic_", "__c11_"];
+
 /// Whether the system's libraries, and not the user, own a name that the program does not define.
 pub fn is_library(name: &str, declaration: Option<&Node>) -> bool {
     let in_system_header = declaration
         .filter(|node| node.kind.loc.included)
         .and_then(|node| node.kind.loc.file.as_deref())
-        .is_some_and(|file| file.starts_with("/usr/"));
+        .is_some_and(is_system_header);
     // SAFETY: the name is a valid C string, and the result is only compared with null.
     let is_loaded = |name: std::ffi::CString| unsafe {
         !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null()
     };
     in_system_header
-        || name.starts_with("__builtin")
-        || name.starts_with("__sync_")
+        || BUILT_IN_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+        || declaration.is_some_and(|node| node.has(Kind::BuiltinAttr))
+        || Signature::of(name).is_some()
         || std::ffi::CString::new(name).is_ok_and(is_loaded)
 }

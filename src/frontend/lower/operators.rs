@@ -11,8 +11,10 @@ use crate::term::IntType;
 /// No object has more bytes, which keeps every offset within its type.
 pub const LARGEST_OBJECT: i128 = 1 << 61;
 
+const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
+
 /// A comparison, and whether its operands change places.
-fn comparison(operator: &str) -> Option<(Compare, bool)> {
+pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
     Some(match operator {
         "==" => (Compare::Equal, false),
         "!=" => (Compare::NotEqual, false),
@@ -70,6 +72,7 @@ impl Lowerer<'_> {
             (_, Type::Pointer(..)) => return self.displace(b, a, false),
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
             (&Type::Float(float), Type::Float(_)) => {
+                self.out.note_assumption(ROUNDING);
                 Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
             }
             (Type::Opaque(..), _) => return Ok(a),
@@ -83,14 +86,11 @@ impl Lowerer<'_> {
         let signed =
             |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
         let as_pointer = |value: &Value| {
-            value
-                .address()
-                .ok()
-                .or(value.origin.clone())
-                .or((value.parts == [Expr::Const(0)]).then_some(Pointer::NULL))
+            let is_zero = value.parts == [Expr::Const(0)];
+            if is_zero { Some(Pointer::NULL) } else { value.as_pointer() }
         };
         let is_address =
-            |value: &Value| value.ty.is_pointer() || value.origin.is_some() && equality;
+            |value: &Value| value.ty.is_pointer() || value.as_pointer().is_some() && equality;
         if let (true, Some(left), Some(right)) =
             (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
         {
@@ -112,7 +112,10 @@ impl Lowerer<'_> {
                 };
                 signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
             }
-            _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
+            Type::Opaque(..) => {
+                self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
+            }
+            _ => return unsupported("a comparison of these types"),
         })
     }
 
@@ -124,8 +127,7 @@ impl Lowerer<'_> {
         if is_null(&a) || is_null(&b) {
             return same_object;
         }
-        self.out.memory(MemoryOp::Identify(a.object.clone()));
-        self.out.memory(MemoryOp::Identify(b.object));
+        self.out.memory(MemoryOp::Equate(a.clone(), b.clone()));
         same_object.and(a.offset.is(Compare::Equal, b.offset).or(a.object.is(Compare::Equal, 0)))
     }
 
@@ -187,7 +189,7 @@ impl Lowerer<'_> {
         let (x, y) = (a.scalar()?, b.scalar()?);
         let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
         let number = match operator {
-            "-" if let (Some(left), Some(right)) = (a.origin.clone(), b.origin.clone()) => {
+            "-" if let (Some(left), Some(right)) = (a.as_pointer(), b.as_pointer()) => {
                 self.distance(left, right).cast(ty)
             }
             "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),

@@ -4,7 +4,7 @@ use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::{Access, Cell, MemoryOp, Pointer};
+use crate::frontend::builder::{Access, Cell, MemoryOp, Pointer, Reach, Touch};
 use crate::frontend::types::{Length, Lowered, Member, Type, unsupported};
 use crate::term::IntType;
 
@@ -88,7 +88,41 @@ impl Place {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn place(&mut self, node: &'a Node) -> Lowered<Place> {
-        self.place_for(node, true)
+        let place = self.place_for(node, true)?;
+        if let Home::Memory { pointer, .. } = &place.home
+            && self.is_volatile(node, &place.ty)
+        {
+            self.has_volatile_access = true;
+            self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
+        }
+        Ok(place)
+    }
+
+    fn is_volatile(&mut self, node: &Node, ty: &Type) -> bool {
+        let has_volatile_member =
+            matches!(ty, Type::Record(_)) && self.record(ty).is_ok_and(|it| it.has_volatile_member);
+        has_volatile_member || node.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("volatile"))
+    }
+
+    /// The address of an array's element. Where the array is a member and bounds are checked, the
+    /// pointer is marked with it.
+    pub(super) fn within_array(
+        &mut self,
+        pointer: Pointer,
+        array: &Place,
+        written: &Node,
+    ) -> Lowered<Pointer> {
+        // A short last member may have been allocated longer.
+        let is_bounded = matches!(array.ty, Type::Array(_, Length::Fixed(2..)));
+        let is_member = written.bare().is(Kind::MemberExpr);
+        if !is_bounded || !is_member || !self.out.checks.contains(&Undefined::Bounds) {
+            return Ok(pointer);
+        }
+        let (marked, bytes) = (self.out.pointer_variables("tmp"), self.fixed_size(&array.ty)?);
+        self.assign_parts(&marked, &pointer.parts());
+        let start = array.address()?.offset;
+        self.out.memory(MemoryOp::Window { object: marked[0], start, bytes });
+        Value::stored_in(Type::Void, &marked).address()
     }
 
     /// A place that is not `accessed` may lie one past the end of its array.
@@ -135,7 +169,7 @@ impl<'a> Lowerer<'a> {
             .pointee();
         }
         let whole = child(left.bare(), 0)?;
-        let array = self.place(whole)?;
+        let array = self.place_for(whole, accessed)?;
         let mut base = Value::pointer(array.ty.element()?.pointer(), array.address()?);
         if has_effects(right) {
             base = self.snapshot(base);
@@ -151,15 +185,17 @@ impl<'a> Lowerer<'a> {
             _ => None,
         };
         if let Some(length) = length {
-            let is_strict = accessed && !matches!(array.ty.element()?, Type::Array(..));
             let below =
-                index.scalar()?.is(if is_strict { Compare::Less } else { Compare::AtMost }, length);
+                index.scalar()?.is(if accessed { Compare::Less } else { Compare::AtMost }, length);
             self.out.require(
                 Expr::Const(0).is(Compare::AtMost, index.scalar()?).and(below),
                 Undefined::Bounds,
             );
         }
-        let pointer = self.advance(base, index, false)?.address()?;
+        let mut pointer = self.advance(base, index, false)?.address()?;
+        if !accessed {
+            pointer = self.within_array(pointer, &array, whole)?;
+        }
         Ok(Place {
             ty: array.ty.element()?,
             home: Home::Memory { pointer, label: array.label().into(), bits: None },
@@ -172,7 +208,14 @@ impl<'a> Lowerer<'a> {
             Home::Memory { pointer, .. } if place.ty.is_aggregate() => {
                 Ok(Value::pointer(place.ty.clone(), pointer.clone()))
             }
-            Home::Memory { .. } if matches!(place.ty, Type::Void | Type::Opaque(..)) => {
+            Home::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
+            Home::Memory { pointer, .. } if let Type::Opaque(bytes, _) = place.ty => {
+                self.out.memory(MemoryOp::Touch(Touch {
+                    start: pointer.clone(),
+                    reach: Reach::Exactly(Expr::Const(bytes.into())),
+                    writes: false,
+                    what: "`long double`".into(),
+                }));
                 Ok(Value { ty: place.ty.clone(), ..Value::VOID })
             }
             &Home::Memory { bits: Some((first, width)), .. } => {

@@ -34,7 +34,7 @@ impl<'a> Lowerer<'a> {
         }
         let length = self.out.variable("length", IntType::I64);
         self.out.assign(length, value);
-        self.out.require(Expr::Const(0).is(Compare::Less, length), Undefined::Other);
+        self.out.require(Expr::Const(0).is(Compare::Less, length), Undefined::Length);
         Ok(Length::Variable(length))
     }
 

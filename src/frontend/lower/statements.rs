@@ -1,6 +1,9 @@
 //! Statements.
 
+use super::functions::Jump;
 use super::names::Scope;
+use super::tools::refuse_reserved;
+use super::understood::{understand, understand_with_operands};
 use super::values::Value;
 use super::{Lowerer, child};
 use crate::flowgraph::{Compare, Expr, Instruction, NodeId, Step};
@@ -22,6 +25,13 @@ impl<'a> Lowerer<'a> {
         if matches!(node.kind.kind, Kind::LabelStmt | Kind::CaseStmt | Kind::DefaultStmt) {
             let start = self.label(node.kind.referenced_member_decl.unwrap_or(node.id));
             self.out.enter(start);
+            self.revive_objects();
+        }
+        if !node.is(Kind::CompoundStmt) {
+            understand_with_operands(node)?;
+        }
+        if node.is(Kind::LabelStmt) {
+            refuse_reserved(node.name())?;
         }
         self.mark(node);
         match node.kind.kind {
@@ -46,17 +56,20 @@ impl<'a> Lowerer<'a> {
                 let present = |index| {
                     child(node, index).map(|part| Some(part).filter(|part| !part.is(Kind::Absent)))
                 };
-                self.scopes.push(Scope::default());
+                self.scopes.push(Scope { statement: Some(node), ..Scope::default() });
                 self.statement(child(node, 0)?);
                 self.repeat(present(2)?, child(node, 4)?, present(3)?, None);
+                self.leave_scopes(self.scopes.len() - 1);
                 self.scopes.pop();
             }
             Kind::SwitchStmt => self.switch(child(node, 0)?, child(node, 1)?),
             Kind::BreakStmt => self.jump(self.frame.breaks.last().copied())?,
             Kind::ContinueStmt => self.jump(self.frame.continues.last().copied())?,
             Kind::GotoStmt => {
-                let label = node.kind.referenced_member_decl.map(|id| self.label(id));
-                self.jump(label)?;
+                let label = node.kind.referenced_member_decl;
+                let to =
+                    label.map(|id| Jump { depth: self.depth_of_label(id), to: self.label(id) });
+                self.jump(to)?;
             }
             Kind::ReturnStmt => self.leave(node.inner.first())?,
             Kind::GCCAsmStmt => return unsupported("inline assembly"),
@@ -72,27 +85,36 @@ impl<'a> Lowerer<'a> {
     pub(super) fn block(&mut self, node: &'a Node, valued: bool) -> Lowered<Value> {
         let is_expression = |last: &&Node| valued && last.kind.ty.is_some();
         let last = node.inner.last().filter(is_expression);
-        self.scopes.push(Scope::default());
+        understand(node)?;
+        last.map_or(Ok(()), understand_with_operands)?;
+        self.scopes.push(Scope { statement: Some(node), ..Scope::default() });
         node.inner[..node.inner.len() - usize::from(last.is_some())]
             .iter()
             .for_each(|statement| self.statement(statement));
         let value = last.map_or(Ok(Value::VOID), |last| self.value(last))?;
+        // A struct is still to be copied out of the block.
+        if !value.ty.is_aggregate() {
+            self.leave_scopes(self.scopes.len() - 1);
+        }
         self.scopes.pop();
         Ok(value)
     }
 
+    /// The node escapes until the label's own statement is lowered, which may never happen.
     fn label(&mut self, id: Id) -> NodeId {
-        *self.frame.labels.entry(id).or_insert_with(|| self.out.node())
+        *self.frame.labels.entry(id).or_insert_with(|| {
+            let escape = self.out.escape_step("a jump into code that is not understood");
+            self.out.program.add_node(escape, self.out.span)
+        })
     }
 
-    fn jump(&mut self, to: Option<NodeId>) -> Lowered<()> {
-        to.map_or_else(
-            || unsupported("a jump out of a loop's header"),
-            |to| {
-                self.out.goto(to);
-                Ok(())
-            },
-        )
+    fn jump(&mut self, jump: Option<Jump>) -> Lowered<()> {
+        let Some(Jump { to, depth }) = jump else {
+            return unsupported("a jump out of a loop's header");
+        };
+        self.leave_scopes(depth);
+        self.out.goto(to);
+        Ok(())
     }
 
     fn repeat(
@@ -106,8 +128,8 @@ impl<'a> Lowerer<'a> {
         self.out.enter(head);
         self.out.emit(Instruction::Start);
         // A jump in the header, from a statement expression, belongs to this loop in Clang.
-        self.frame.breaks.push(end);
-        self.frame.continues.push(next);
+        self.frame.breaks.push(Jump { to: end, depth: self.scopes.len() });
+        self.frame.continues.push(Jump { to: next, depth: self.scopes.len() });
         before
             .into_iter()
             .for_each(|test| self.or_escape(|this| this.condition(test, inside, end)));
@@ -125,7 +147,7 @@ impl<'a> Lowerer<'a> {
     fn switch(&mut self, selector: &'a Node, body: &'a Node) {
         let end = self.out.node();
         self.or_escape(|this| this.dispatch(selector, body, end));
-        self.frame.breaks.push(end);
+        self.frame.breaks.push(Jump { to: end, depth: self.scopes.len() });
         self.statement(body);
         self.frame.breaks.pop();
         self.out.enter(end);

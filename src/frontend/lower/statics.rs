@@ -3,8 +3,10 @@
 use super::declarations::initialiser;
 use super::names::{Linked, is_library};
 use super::places::Place;
+use super::tools::refuse_reserved;
+use super::understood::understand_with_operands;
 use super::{Key, Lowerer};
-use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
+use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 
@@ -18,13 +20,14 @@ pub enum Static {
     String(String),
 }
 
-/// Whether a variable of static duration may be written.
-pub fn storage_kind(declaration: &Node) -> SiteKind {
-    let is_constant = |ty: &str| ty.starts_with("const ") && !ty.contains(['*', '(']);
-    match &declaration.kind.ty {
-        Some(ty) if is_constant(&ty.qual_type) => SiteKind::ReadOnly,
-        _ => SiteKind::Global,
+/// Whether a defined variable of static duration may be written.
+pub fn storage_kind(declaration: &Node) -> Lowered<SiteKind> {
+    if declaration.has(Kind::SectionAttr) && declaration.kind.init.is_none() {
+        // Start-up code clears only the sections that it knows.
+        return unsupported(format!("the first value of `{}` in its section", declaration.name()));
     }
+    let is_constant = declaration.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("const"));
+    Ok(if is_constant { SiteKind::ReadOnly } else { SiteKind::Global })
 }
 
 impl<'a> Lowerer<'a> {
@@ -42,6 +45,9 @@ impl<'a> Lowerer<'a> {
         }
         let (bytes, site) = (self.size_of(&ty)?, self.site(name, kind, &ty));
         let place = Place::at(ty, Pointer::to(site as i128));
+        if kind == SiteKind::Global && !self.in_model() {
+            self.variables.push(name.into());
+        }
         self.statics.insert(key, place.clone());
         if kind != SiteKind::Function {
             self.in_prologue(|this| {
@@ -49,7 +55,10 @@ impl<'a> Lowerer<'a> {
                     (this.out.variable(name, OBJECT), kind != SiteKind::External);
                 this.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
                 if let Some(value) = initial {
-                    this.or_escape(|this| this.initialise(&place, value));
+                    this.or_escape(|this| {
+                        understand_with_operands(value)?;
+                        this.initialise(&place, value)
+                    });
                 }
             });
         }
@@ -71,22 +80,17 @@ impl<'a> Lowerer<'a> {
             global = self.modelled(name).unwrap_or(global);
         }
         let Linked { unit, node, defined } = global;
-        let is_volatile = || {
-            let spelt =
-                |ty: &TypeName| ty.desugared_qual_type.clone().unwrap_or(ty.qual_type.clone());
-            node.kind.ty.as_deref().is_some_and(|ty| spelt(ty).contains("volatile"))
-        };
         let kind = match (is_function, defined) {
             (_, false) if node.has(Kind::WeakAttr) => {
                 return unsupported(format!("the weak symbol `{name}`"));
             }
             (true, _) => SiteKind::Function,
-            (_, true) => storage_kind(node),
+            (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::Stream,
+            (_, true) => storage_kind(node)?,
             _ if is_library(name, Some(node)) => {
                 return unsupported(format!("the library's variable `{name}`"));
             }
-            _ if is_volatile() => return unsupported(format!("the volatile external `{name}`")),
-            _ => SiteKind::External,
+            _ => refuse_reserved(name).map(|()| SiteKind::External)?,
         };
         let ty = match self.global_type(global)? {
             Type::Array(element, Length::Unknown) if defined => {
@@ -98,4 +102,25 @@ impl<'a> Lowerer<'a> {
             if defined { Static::Defined((unit, node.id)) } else { Static::Undefined(name.into()) };
         self.in_file_scope(unit, |this| this.static_object(key, name, kind, ty, initialiser(node)))
     }
+
+    /// Only `main` is sure to be entered once, before anything else has run.
+    pub(super) fn note_initial_values(&mut self) {
+        const MOST_NAMED: usize = 5;
+        let entry = self.out.program.interface.entry.clone();
+        if entry == "main" || self.variables.is_empty() {
+            return;
+        }
+        let named = self.variables.iter().take(MOST_NAMED).map(|name| format!("`{name}`"));
+        let mut names = named.collect::<Vec<_>>().join(", ");
+        if self.variables.len() > MOST_NAMED {
+            names += &format!(" and {} more", self.variables.len() - MOST_NAMED);
+        }
+        self.out.note_assumption(format!(
+            "each global has its initial value when {entry} is called ({names})"
+        ));
+    }
+}
+
+fn is_stream(variable: &Node) -> bool {
+    variable.kind.ty.as_ref().is_some_and(|ty| &*ty.qual_type == "FILE")
 }

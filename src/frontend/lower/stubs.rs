@@ -1,79 +1,29 @@
-//! Functions without a body: inputs, assumptions and assertions, in the spelling of each tool.
+//! The user's functions without a body, which give inputs.
 
 use super::Lowerer;
 use super::calls::Call;
-use super::literals::string_text;
 use super::places::Place;
-use super::targets::{ASSERTIONS, ERROR_FUNCTIONS};
 use super::values::Value;
 use crate::flowgraph::{
-    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, TargetId,
-    TargetKind, ValueType,
+    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, ValueType,
 };
-use crate::frontend::ast::{Kind, Syntax};
 use crate::frontend::builder::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
 /// The functions that verification tools define as inputs and nothing else.
-const INPUT_PREFIXES: [&str; 3] = ["__VERIFIER_nondet", "nondet_", "klee_"];
-const STUBS_ASSUMED: &str =
-    "a function without a body changes the program's variables only through its arguments";
+const INPUT_PREFIXES: [&str; 2] = ["__VERIFIER_nondet_", "nondet_"];
+const STUBS_ASSUMED: &str = "a function without a body returns, calls nothing back, and reaches the \
+    program's variables only through addresses that it is given, within their bounds";
+const ADDRESSES_ASSUMED: &str = "a function without a body keeps no address";
 
 impl<'a> Lowerer<'a> {
-    /// Lowers the call if its name is one that a verification tool gives a meaning.
-    pub(super) fn verification_call(
-        &mut self,
-        call: &Call<'a>,
-        target: Option<TargetId>,
-    ) -> Lowered<Option<Value>> {
-        let (on_failure, on_call) = match target {
-            Some(target) if self.out.program[target].kind == TargetKind::Assertion => {
-                (Some(target), None)
-            }
-            _ => (None, target),
-        };
-        let name = call.name.as_str();
-        let behaviour = match name {
-            "__VERIFIER_assume" | "klee_assume" | "__CPROVER_assume" => StubBehaviour::Assume,
-            "klee_make_symbolic" => StubBehaviour::Symbolic,
-            _ if ASSERTIONS.contains(&name) => StubBehaviour::Assert,
-            _ if ERROR_FUNCTIONS.contains(&name) => StubBehaviour::Error,
-            _ => return Ok(None),
-        };
-        let stub = self.stub(call, behaviour.clone(), None);
-        on_call.into_iter().for_each(|target| self.out.emit(Instruction::Target(target)));
-        match behaviour {
-            StubBehaviour::Symbolic => {
-                let name =
-                    call.written.get(2).and_then(string_text).unwrap_or_else(|| "symbolic".into());
-                let (start, (element, count)) =
-                    (self.pointer_argument(call, 0)?, self.elements(call, &[0], 1)?);
-                self.fill_with_input(start, &element, count, &name, stub)?;
-            }
-            StubBehaviour::Error => self.out.finish(Step::Halt),
-            _ => {
-                let fails = self.truth(call.argument(0)?)?.negated();
-                let after = self.out.when(fails);
-                on_failure
-                    .into_iter()
-                    .for_each(|target| self.out.emit(Instruction::Target(target)));
-                self.out.finish(Step::Halt);
-                self.out.cursor = after;
-            }
-        }
-        Ok(Some(Value::VOID))
-    }
-
     /// The user's own function returns an input, and may write inputs through its pointers.
     pub(super) fn stub_call(&mut self, call: &Call<'a>) -> Lowered<Value> {
         let what = format!("`{}`, which has no body,", call.name);
-        let declared = call.declaration.map(|function| function.node);
-        if declared.is_some_and(|node| {
-            node.has(Kind::C11NoReturnAttr)
-                || node.kind.ty.as_ref().is_some_and(|ty| ty.qual_type.ends_with("((noreturn))"))
-        }) {
+        if self.never_returns(&call.name) {
             self.stub(call, StubBehaviour::Input { writes: Vec::new() }, None);
+            self.do_more(call, &what)?;
             self.out.finish(Step::Halt);
             return Ok(Value::VOID);
         } else if call.result.is_aggregate()
@@ -90,45 +40,63 @@ impl<'a> Lowerer<'a> {
         );
         let is_as_stubbed = self.out.program.interface.stubs[stub].behaviour
             == StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() };
-        if !is_as_stubbed && !call.name.starts_with("klee_") {
+        if !is_as_stubbed {
             return unsupported(format!("calls of {what} with different arguments"));
         }
         for (place, element) in written {
             self.stub_effect(call, place, &element, stub)?;
         }
-        if !INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix)) {
-            self.out.memory(MemoryOp::ForgetExternals(what.clone()));
-            self.assume(STUBS_ASSUMED.into());
-        }
+        self.do_more(call, &what)?;
         let pointer = self.variables_for("tmp", &call.result);
-        if call.result.is_pointer()
-            || call.arguments.iter().any(|argument| argument.ty.is_pointer())
-                && !call.name.starts_with("klee_")
-        {
+        if call.result.is_pointer() {
             self.assign_parts(&pointer, &Pointer::NULL.parts());
-            let after = self.out.perhaps(&format!("{} does more", call.name));
-            self.forget_arguments(call, &what)?;
-            if call.result.is_pointer() {
-                self.out.unmodelled(Vec::new(), &format!("a pointer from {what}"), true);
-                self.out.assign(pointer[0], WILD);
-            }
+            let after = self.out.unusually();
+            let what = format!("a pointer from {what}");
+            let is_given = self.arbitrary(&Type::Int(IntType::BOOL), &what, true).scalar()?;
+            let is_null = self.out.when(is_given);
+            self.out.assign(pointer[0], WILD);
+            self.out.enter(is_null);
             self.out.enter(after);
         }
         let Some(ty) = result else { return Ok(Value::stored_in(call.result.clone(), &pointer)) };
         if ty.bytes() > 8 {
             return Ok(self.arbitrary(&call.result, "an input of 128 bits", true));
         }
-        let name = call.naming.clone().unwrap_or_else(|| format!("{}()", call.name));
-        let (value, _) = self.out.input(&name, ty, SourceKind::Result(stub));
-        if call.name == "klee_range" {
-            self.out.assume(
-                call.argument(0)?
-                    .scalar()?
-                    .is(Compare::AtMost, value)
-                    .and(Expr::Var(value).is(Compare::Less, call.argument(1)?.scalar()?)),
-            );
-        }
+        let (value, _) = self.out.input(&call.result_name(), ty, SourceKind::Result(stub));
         self.convert(Value::of(Type::of(ty), value), &call.result)
+    }
+
+    /// What a function may do beyond what a stub in a harness does.
+    fn do_more(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
+        let is_input = INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix));
+        let declared = call.declaration.and_then(|function| self.parameter_types(function).ok());
+        for (place, argument) in call.arguments.iter().enumerate() {
+            let Some(Pointer { object, .. }) = argument.as_pointer() else { continue };
+            if let Some(Type::Pointer(_, true)) = declared.as_ref().and_then(|it| it.get(place)) {
+                self.out.memory(MemoryOp::ForgetBeyond(object, what.into()));
+                continue;
+            }
+            if !is_input {
+                self.out.memory(MemoryOp::Share(object.clone()));
+            }
+            let after = self.out.unusually();
+            self.out.memory(MemoryOp::Forget(object, what.into()));
+            self.out.enter(after);
+        }
+        if is_input {
+            return Ok(());
+        }
+        self.out.memory(MemoryOp::ForgetExternals(what.into()));
+        self.out.note_assumption(STUBS_ASSUMED);
+        if !self.out.sharing.stubs_keep_addresses {
+            self.out.note_assumption(ADDRESSES_ASSUMED);
+        }
+        if self.targets.uses.errno {
+            let after = self.out.unusually();
+            self.forget_errno(&call.name)?;
+            self.out.enter(after);
+        }
+        Ok(())
     }
 
     /// The arguments that point to writable numbers, and the type of those.
@@ -189,7 +157,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn fill_with_input(
+    pub(super) fn fill_with_input(
         &mut self,
         start: Pointer,
         element: &Type,
@@ -218,7 +186,12 @@ impl<'a> Lowerer<'a> {
         )
     }
 
-    fn stub(&mut self, call: &Call, behaviour: StubBehaviour, result: Option<ValueType>) -> usize {
+    pub(super) fn stub(
+        &mut self,
+        call: &Call,
+        behaviour: StubBehaviour,
+        result: Option<ValueType>,
+    ) -> usize {
         let stubs = &mut self.out.program.interface.stubs;
         stubs.iter().position(|stub| stub.name == call.name).unwrap_or_else(|| {
             stubs.push(Stub {
@@ -246,6 +219,8 @@ impl<'a> Lowerer<'a> {
             "uint" => (32, false),
             "long" => (long, true),
             "ulong" => (long, false),
+            "longlong" => (64, true),
+            "ulonglong" => (64, false),
             _ => return None,
         };
         Some(ValueType::Int(IntType { bits, signed }))

@@ -1,25 +1,45 @@
 //! What the linker and the loader do behind the source's back: names that stand for other symbols or
-//! for several, and code that runs without a call.
+//! for several, code that runs without a call, and declarations that are not understood.
 
 use super::names::is_library;
+use super::understood::{attribute_name, understand};
 use super::{Lowerer, contains};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::types::{Lowered, unsupported};
-use rustc_hash::FxHashSet;
+use crate::frontend::attributes::{Bearing, bearing, may_be_ignored};
+use crate::frontend::types::{Lowered, Unsupported, unsupported};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub struct Symbols<'a> {
     /// The names that linking by name would get wrong.
     indirect: FxHashSet<&'a str>,
-    /// What may run code before or after the entry.
-    pub uncalled_code: Option<&'static str>,
+    /// The names with a declaration that is not understood, and why.
+    doubtful: FxHashMap<&'a str, String>,
+    /// By unit and name.
+    never_returning: FxHashSet<(usize, &'a str)>,
+    /// What may change the meaning of any code, or run some before or after the entry.
+    pub unmodelled: Option<String>,
+    /// What stops proofs, and no search.
+    pub doubts: Vec<String>,
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn find_symbols(&mut self) {
-        for unit in self.units.iter().map(|(unit, _)| *unit).collect::<Vec<_>>() {
+        for number in 0..self.units.len() {
+            let (unit, _) = self.units[number];
+            for ignored in unit.ignored.iter().filter(|it| !may_be_ignored(&it.what)) {
+                let file = ignored.file.rsplit('/').next().unwrap_or_default();
+                let place = format!("{file}:{}:{}", ignored.line, ignored.column);
+                let what = format!("{} ({place}), which Clang ignores,", ignored.what);
+                self.symbols.unmodelled.get_or_insert(what);
+            }
+            self.symbols.doubts.extend_from_slice(&unit.doubts);
             let mut bodies = FxHashSet::default();
             for declaration in &unit.root.inner {
+                if !is_known_declaration(declaration) {
+                    let what = format!("a declaration of the kind {}", declaration.kind.kind);
+                    self.symbols.unmodelled.get_or_insert(what);
+                }
                 // A second body is a version for another processor.
                 if declaration.body().is_some()
                     && !declaration.has(Kind::GNUInlineAttr)
@@ -31,8 +51,11 @@ impl<'a> Lowerer<'a> {
             unit.root.visit(&mut |node| {
                 if node.is(Kind::FunctionDecl) || node.is(Kind::VarDecl) {
                     self.note_other_symbol(node);
+                    self.note_attributes(number, node);
                 }
-                self.symbols.uncalled_code = self.symbols.uncalled_code.or(uncalled_code(node));
+                if let Some(what) = uncalled_code(node) {
+                    self.symbols.unmodelled.get_or_insert(what);
+                }
                 true
             });
         }
@@ -43,7 +66,35 @@ impl<'a> Lowerer<'a> {
         if self.symbols.indirect.contains(name) {
             return unsupported(format!("`{name}`, which is an alias or has several versions,"));
         }
-        Ok(())
+        self.symbols.doubtful.get(name).map_or(Ok(()), unsupported)
+    }
+
+    pub(super) fn never_returns(&self, name: &str) -> bool {
+        self.symbols.never_returning.contains(&(self.unit, name))
+    }
+
+    /// An attribute counts on whichever declaration of a name it stands.
+    fn note_attributes(&mut self, unit: usize, declaration: &'a Node) {
+        let name = declaration.name();
+        let is_linked = declaration.is(Kind::FunctionDecl)
+            || declaration.opcode() == "extern"
+            || self.units[unit].1.file_scope.contains(&declaration.id);
+        if is_linked && let Err(Unsupported(what)) = understand(declaration) {
+            self.symbols.doubtful.insert(name, format!("`{name}`, with {what},"));
+        }
+        let is_definition = declaration.body().is_some() || declaration.kind.init.is_some();
+        for attribute in declaration.inner.iter().map(|part| part.kind.kind) {
+            if is_linked
+                && is_definition
+                && attribute.is_attribute()
+                && bearing(attribute) == Bearing::Unknown
+            {
+                self.symbols.doubts.push(format!("{} of `{name}`", attribute_name(attribute)));
+            }
+        }
+        if declaration.is(Kind::FunctionDecl) && is_declared_noreturn(declaration) {
+            self.symbols.never_returning.insert((unit, name));
+        }
     }
 
     fn note_other_symbol(&mut self, declaration: &'a Node) {
@@ -77,18 +128,47 @@ fn is_variant(declaration: &Node, symbol: &str) -> bool {
         && (symbol == name || symbol.starts_with("__") && symbol.ends_with(&format!("_{name}")))
 }
 
-fn uncalled_code(node: &Node) -> Option<&'static str> {
+fn is_known_declaration(declaration: &Node) -> bool {
+    matches!(
+        declaration.kind.kind,
+        Kind::FunctionDecl
+            | Kind::VarDecl
+            | Kind::TypedefDecl
+            | Kind::RecordDecl
+            | Kind::EnumDecl
+            | Kind::StaticAssertDecl
+            | Kind::EmptyDecl
+            | Kind::FileScopeAsmDecl
+    )
+}
+
+fn is_declared_noreturn(function: &Node) -> bool {
+    let attributes = [Kind::C11NoReturnAttr, Kind::CXX11NoReturnAttr, Kind::NoReturnAttr];
+    let mut ty = function.kind.ty.as_ref().map_or("", |ty| ty.meant());
+    // The function's own attributes come last; a parameter's have a bracket after them.
+    while let Some((before, attribute)) = ty.rsplit_once(" __attribute__")
+        && attribute.matches('(').count() == attribute.matches(')').count()
+    {
+        if attribute == "((noreturn))" {
+            return true;
+        }
+        ty = before;
+    }
+    attributes.into_iter().any(|attribute| function.has(attribute))
+}
+
+fn uncalled_code(node: &Node) -> Option<String> {
     let is_function =
         |part: &Node| part.reference().is_some_and(|it| it.kind == Kind::FunctionDecl);
     let has_section =
         || node.inner.iter().any(|part| part.kind.kind.as_str().ends_with("SectionAttr"));
     match node.kind.kind {
         Kind::ConstructorAttr | Kind::DestructorAttr => {
-            Some("a constructor or destructor attribute")
+            Some("a constructor or destructor attribute".into())
         }
-        Kind::FileScopeAsmDecl => Some("assembly at file scope"),
+        Kind::FileScopeAsmDecl => Some("assembly at file scope".into()),
         Kind::VarDecl if has_section() && contains(node, is_function) => {
-            Some("a function's address in a named section")
+            Some("a function's address in a named section".into())
         }
         _ => None,
     }

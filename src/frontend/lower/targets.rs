@@ -2,6 +2,7 @@
 
 use super::formats::counts;
 use super::literals::string_text;
+use super::tools::BuiltIn;
 use super::{Key, Lowerer};
 use crate::flowgraph::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use crate::frontend::ast::{Kind, Node, Syntax};
@@ -11,11 +12,9 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
-/// Functions that fail unless their first argument holds, where the program gives them no body.
-pub const ASSERTIONS: &[&str] = &["assert", "klee_assert", "__CPROVER_assert", "__VERIFIER_assert"];
 const READERS: &[&str] =
     &["getchar", "getc", "_IO_getc", "fgetc", "fgets", "fread", "read", "feof", "ferror", "ungetc"];
-const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "klee_report_error"];
+const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "__assert_func", "klee_report_error"];
 
 #[derive(Default)]
 pub struct Targets {
@@ -138,12 +137,18 @@ impl<'a> Lowerer<'a> {
                 Some(self.target(node, format!("{name}()"), TargetKind::Call))
             } else if assertions
                 && has_no_body
-                && (FAILURES.contains(&name) || ASSERTIONS.contains(&name))
+                && (FAILURES.contains(&name) || BuiltIn::named(name) == Some(BuiltIn::Assert))
             {
-                let span = node.inner.get(1).map(|condition| self.span(condition));
+                // Newlib's and KLEE's reports start with the place.
+                let place = match name {
+                    "__assert_func" => 4,
+                    "klee_report_error" => 3,
+                    _ => 1,
+                };
+                let span = node.inner.get(place).map(|condition| self.span(condition));
                 let condition = node
                     .inner
-                    .get(1)
+                    .get(place)
                     .and_then(string_text)
                     .or_else(|| self.out.program.text(span?))
                     .unwrap_or_default();

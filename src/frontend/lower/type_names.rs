@@ -1,6 +1,7 @@
 //! Parses the type names that Clang prints, such as `struct node *(*)[columns]`, in the current scope.
 
 use super::Lowerer;
+use super::understood::understand;
 use super::written_types::is_inferred;
 use crate::flowgraph::Float;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName, is_in_word};
@@ -50,6 +51,23 @@ impl<'t> Text<'t> {
             *self = ahead;
         }
     }
+}
+
+/// Whether an attribute of a type, such as `(noreturn)`, says only how a function is called.
+fn is_about_calls(attribute: &str) -> bool {
+    let name = Text(attribute.trim_start_matches('(')).word();
+    [
+        "noreturn",
+        "cdecl",
+        "stdcall",
+        "fastcall",
+        "regparm",
+        "ms_abi",
+        "sysv_abi",
+        "pcs",
+        "nocf_check",
+    ]
+    .contains(&name)
 }
 
 impl<'a> Lowerer<'a> {
@@ -157,6 +175,7 @@ impl<'a> Lowerer<'a> {
             words.push(text.word());
         }
         let (has, pointer) = (|word| words.contains(&word), self.options.pointer_bytes());
+        let long_double = self.machine().long_double;
         let int =
             |bytes: u64| Type::Int(IntType { bits: 8 * bytes as u8, signed: !has("unsigned") });
         Ok(match words[..] {
@@ -165,14 +184,15 @@ impl<'a> Lowerer<'a> {
             ["char"] => Type::Int(IntType { bits: 8, signed: self.dialect().char_signed }),
             ["float"] => Type::Float(Float::Single),
             ["double"] => Type::Float(Float::Double),
-            _ if has("double") && pointer == 4 => Type::Opaque(12, 4),
-            _ if has("double") || has("__float128") => Type::Opaque(16, 16),
-            _ if has("char") => int(1),
-            _ if has("short") => int(2),
-            _ if has("__int128") => int(16),
-            [.., "long", "long"] => int(8),
-            _ if has("long") => int(pointer),
-            _ => int(4),
+            ["long", "double"] => Type::Opaque(long_double.size, long_double.align),
+            ["__float128"] => Type::Opaque(16, 16),
+            ["signed" | "unsigned", "char"] => int(1),
+            ["short"] | ["unsigned", "short"] => int(2),
+            ["int"] | ["unsigned", "int"] => int(4),
+            ["long"] | ["unsigned", "long"] => int(pointer),
+            ["long", "long"] | ["unsigned", "long", "long"] => int(8),
+            ["__int128"] | ["unsigned", "__int128"] => int(16),
+            _ => return unsupported(format!("the type `{} {}`", words.join(" "), text.0.trim())),
         })
     }
 
@@ -186,6 +206,8 @@ impl<'a> Lowerer<'a> {
         match self.units[self.unit].1.typedefs.get(name).copied() {
             Some(typedef) => self.in_file_scope(self.unit, |lowerer| lowerer.typedef_type(typedef)),
             None if name == "nullptr_t" => Ok(Type::Void.pointer()),
+            None if name == "__size_t" => Ok(self.word(false)),
+            None if name == "__signed_size_t" || name == "__ptrdiff_t" => Ok(self.word(true)),
             None if name == "bool" => Ok(Type::Int(IntType::BOOL)),
             None => unsupported(format!("the type `{name}`")),
         }
@@ -271,9 +293,9 @@ impl<'a> Lowerer<'a> {
             } else if text.bracketed('(', ')').is_some() {
                 suffixes.push(None);
             } else if !(text.eat("__attribute__")
-                && text.bracketed('(', ')').is_some_and(|attribute| !attribute.contains("vector")))
+                && text.bracketed('(', ')').is_some_and(is_about_calls))
             {
-                return unsupported("a vector, complex or atomic type");
+                return unsupported(format!("a vector, or a type with `{}`", whole.trim()));
             }
         }
         for suffix in suffixes.into_iter().rev() {
@@ -296,8 +318,12 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn typedef_type(&mut self, typedef: &'a Node) -> Lowered<Type> {
+        understand(typedef)?;
         if typedef.has(Kind::AlignedAttr) {
             return unsupported(format!("the alignment of `{}`", typedef.name()));
+        } else if typedef.kind.ty.as_ref().is_some_and(|ty| ty.meant() == "nullptr_t") {
+            // The header's typedef bears the name that Clang prints for the type itself.
+            return Ok(Type::Void.pointer());
         }
         let index = &self.units[self.unit].1;
         match index

@@ -1,22 +1,19 @@
 //! The values of expressions, and the conversions between their types.
 
 use super::Lowerer;
+use super::addresses::Origin;
 use super::places::Place;
 use crate::flowgraph::{Compare, Expr, FloatOp, Undefined, VarId};
-use crate::frontend::builder::{Pointer, SENTINEL, WILD};
+use crate::frontend::builder::Pointer;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
-
-/// No object lies at an address below this.
-const FIRST_PAGE: i128 = 4096;
 
 #[derive(Clone)]
 pub struct Value {
     pub ty: Type,
     /// One for a number; two for a pointer, and for an aggregate its address; else none.
     pub parts: Vec<Expr>,
-    /// The pointer whose address this integer is.
-    pub origin: Option<Pointer>,
+    pub origin: Option<Origin>,
 }
 
 impl Value {
@@ -116,7 +113,7 @@ impl Lowerer<'_> {
     pub(super) fn truth(&mut self, value: Value) -> Lowered<Expr> {
         Ok(match (&value.ty, &value.origin) {
             (Type::Pointer(..), _) => value.address()?.object.is(Compare::NotEqual, 0),
-            (Type::Int(_), Some(Pointer { object, offset: Expr::Const(0) })) => {
+            (Type::Int(_), Some(Origin::Exact(Pointer { object, offset: Expr::Const(0) }))) => {
                 object.clone().is(Compare::NotEqual, 0)
             }
             (Type::Int(ty), _) => {
@@ -125,7 +122,12 @@ impl Lowerer<'_> {
             (Type::Float(float), _) => {
                 Expr::float(FloatOp::Equal(*float), vec![value.scalar()?, Expr::Const(0)]).negated()
             }
-            _ => self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?,
+            (Type::Opaque(..) | Type::Void, _) => {
+                self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
+            }
+            (Type::Array(..) | Type::Record(_) | Type::Function(_) | Type::Incomplete, _) => {
+                return unsupported("a test of what is no scalar");
+            }
         })
     }
 
@@ -143,7 +145,12 @@ impl Lowerer<'_> {
                 return Ok(self.arbitrary(to, "the result of a function that has none", false));
             }
             (_, &Type::Int(IntType::BOOL)) => self.truth(value)?,
-            (Type::Opaque(..), _) => return Ok(self.arbitrary(to, "`long double`", false)),
+            (Type::Opaque(..), _) => {
+                if matches!(to, Type::Int(_)) {
+                    self.out.doubt(Expr::Const(1), Undefined::Conversion, "`long double`");
+                }
+                return Ok(self.arbitrary(to, "`long double`", false));
+            }
             (Type::Int(from), Type::Int(ty)) => {
                 let origin = value
                     .origin
@@ -163,7 +170,7 @@ impl Lowerer<'_> {
                 let bits = self.simple(value).scalar()?;
                 self.out.require(
                     Expr::float(FloatOp::FitsInt(float, *ty), vec![bits.clone()]),
-                    Undefined::Other,
+                    Undefined::Conversion,
                 );
                 Expr::float(FloatOp::ToInt(float, *ty), vec![bits])
             }
@@ -175,48 +182,5 @@ impl Lowerer<'_> {
             _ => return unsupported("a conversion between unrelated types"),
         };
         Ok(Value::of(to.clone(), number))
-    }
-
-    /// Only null and small integers have a known address.
-    fn address_as_number(&mut self, pointer: Value) -> Lowered<Value> {
-        let (ty, origin) = (self.word(false), self.simple(pointer).address()?);
-        let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
-        if origin.object.constant() == Some(0) {
-            return Ok(Value::of(ty, origin.offset.cast(word)));
-        }
-        let number = self.out.variable("address", word);
-        self.out.assign(number, origin.offset.clone().cast(word));
-        let after = self.out.when(
-            origin
-                .object
-                .clone()
-                .is(Compare::NotEqual, 0)
-                .and(origin.object.clone().is(Compare::NotEqual, SENTINEL)),
-        );
-        self.out.unmodelled(vec![number], "the address of an object as a number", false);
-        self.out.enter(after);
-        Ok(Value { origin: Some(origin), ..Value::of(ty, number) })
-    }
-
-    fn number_as_address(&mut self, number: Value, to: &Type) -> Lowered<Value> {
-        if let Some(origin) = number.origin {
-            return Ok(Value::pointer(to.clone(), origin));
-        }
-        let number = self.convert(number, &self.word(true))?;
-        let number = self.simple(number).scalar()?;
-        if number.constant() == Some(0) {
-            return Ok(Value::pointer(to.clone(), Pointer::NULL));
-        }
-        let pointer = self.out.pointer_variables("address");
-        self.assign_parts(&pointer, &[Expr::Const(WILD), number.clone()]);
-        let is_small = Expr::Const(-FIRST_PAGE)
-            .is(Compare::Less, number.clone())
-            .and(number.clone().is(Compare::Less, FIRST_PAGE));
-        for (condition, object) in [(is_small, SENTINEL), (number.is(Compare::Equal, 0), 0)] {
-            let after = self.out.when(condition);
-            self.out.assign(pointer[0], object);
-            self.out.enter(after);
-        }
-        Ok(Value::stored_in(to.clone(), &pointer))
     }
 }

@@ -1,10 +1,13 @@
 //! Replaces each abstract memory operation by checks and by instructions on its region.
 
+mod accesses;
 mod cells;
+mod chance;
 mod objects;
+mod outsiders;
 
 use super::Error;
-use super::builder::{Access, Builder, MemoryOp, OFFSET, Pointer, SITE_STRIDE, SiteKind, WILD};
+use super::builder::{Access, Builder, MemoryOp, Pointer, SITE_STRIDE, Site, SiteKind, WILD};
 use super::points_to::{Congruence, PointsTo};
 use super::regions::{Region, Regions};
 use crate::flowgraph::{
@@ -13,7 +16,7 @@ use crate::flowgraph::{
 };
 use crate::limits::Budget;
 use crate::term::IntType;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 struct Resolver<'a> {
     out: &'a mut Builder,
@@ -21,8 +24,11 @@ struct Resolver<'a> {
     regions: Regions,
     /// The sites that have one object at a time, whose number is the site's.
     single: Vec<bool>,
-    /// The variables that the program declares and does not define.
-    externals: Vec<usize>,
+    outsiders: outsiders::Outsiders,
+    /// The sites whose objects `free` may be given.
+    freed: FxHashSet<usize>,
+    /// By the places of their operations.
+    windows: FxHashMap<usize, accesses::Window>,
     /// For a site with one object at a time, its limit.
     own_limits: FxHashMap<usize, VarId>,
     /// For each class, the array of its objects' limits.
@@ -47,10 +53,22 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
     }
     let points_to = PointsTo::analyse(builder, budget)?;
     let regions = Regions::split(builder, &points_to, &single);
+    let outsiders = outsiders::Outsiders::find(builder, &points_to);
     let operations = std::mem::take(&mut builder.operations);
-    let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
+    let mut freed = FxHashSet::default();
+    let mut windows = FxHashMap::default();
+    for (place, (_, operation, _)) in operations.iter().enumerate() {
+        if let MemoryOp::Release(pointer, true) = operation {
+            freed.extend(points_to.sites(&pointer.object));
+        } else if let &MemoryOp::Window { object, bytes, .. } = operation {
+            let sites = points_to.sites(&object.into());
+            windows.insert(place, accesses::Window::new(builder, sites, bytes));
+        }
+    }
     let mut resolver = Resolver {
-        externals: (1..=builder.sites.len()).filter(is_external).collect(),
+        outsiders,
+        freed,
+        windows,
         out: builder,
         points_to,
         regions,
@@ -59,7 +77,7 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
         class_limits: FxHashMap::default(),
         fields: FxHashMap::default(),
     };
-    for (node, operation, context) in operations {
+    for (place, (node, operation, context)) in operations.into_iter().enumerate() {
         if node.index() % 256 == 0 && budget.is_spent() {
             return Err(Error::OutOfTime);
         }
@@ -72,7 +90,7 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
             context.function_name,
             context.called_from,
         );
-        resolver.operation(operation, repeated[node.index()]);
+        resolver.operation(operation, place, repeated[node.index()]);
         resolver.out.goto(next);
     }
     let fields = resolver.fields;
@@ -136,7 +154,7 @@ fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
 }
 
 impl Resolver<'_> {
-    fn operation(&mut self, operation: MemoryOp, repeated: bool) {
+    fn operation(&mut self, operation: MemoryOp, place: usize, repeated: bool) {
         match operation {
             MemoryOp::Load(to, access) => {
                 if let Some((region, pointer)) = self.checked(&access, false) {
@@ -174,6 +192,9 @@ impl Resolver<'_> {
             MemoryOp::Renew { object, site, bytes, zeroed } => {
                 self.renew(object, site, bytes, zeroed, repeated)
             }
+            MemoryOp::Revive { object, site, bytes } => {
+                self.set_limit(object, site, Expr::Const(bytes.into()))
+            }
             MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
             MemoryOp::CopyObject { to, from } => {
                 let sites = self.known_sites(&from);
@@ -198,20 +219,21 @@ impl Resolver<'_> {
                 let sites = self.known_sites(&object);
                 self.forget(sites, &what);
             }
-            MemoryOp::ForgetExternals(_) if self.externals.is_empty() => {}
-            MemoryOp::ForgetExternals(what) => {
-                let after = self.out.perhaps(&format!("{what} writes a variable"));
-                self.forget(self.externals.clone(), &what);
-                self.out.enter(after);
-            }
+            MemoryOp::Measure(object) => self.require_length(&object),
+            MemoryOp::Touch(touch) => self.touch(touch),
+            MemoryOp::Window { object, start, .. } => self.open_window(place, object, start),
+            MemoryOp::ForgetBeyond(object, what) => self.forget_beyond(&object, &what),
+            MemoryOp::ForgetExternals(what) => self.forget_externals(&what),
+            MemoryOp::Share(_) => {}
+            MemoryOp::Volatile(object) => self.before_volatile_access(&object),
             MemoryOp::Miscall(object, tested) => {
                 if self.points_to.sites(&object).iter().any(|site| !tested.contains(site)) {
                     self.out.escape("a call through a pointer to an unknown function");
                 }
-                self.out.require(Expr::Const(0), Undefined::Other);
-                self.out.finish(Step::Halt);
+                self.out.require(Expr::Const(0), Undefined::Call);
             }
             MemoryOp::Identify(object) => drop(self.known_sites(&object)),
+            MemoryOp::Equate(a, b) => self.equate(&a, &b),
             MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
         }
     }
@@ -227,43 +249,21 @@ impl Resolver<'_> {
         sites
     }
 
-    fn checked(&mut self, access: &Access, modifies: bool) -> Option<(Region, Pointer)> {
-        let mut pointer = access.pointer.clone();
-        let sites = self.known_sites(&pointer.object);
-        self.out.require(pointer.object.clone().is(Compare::NotEqual, 0), Undefined::Null);
-        let Some(&site) = sites.first() else {
-            self.out.require(Expr::Const(0), Undefined::Bounds);
-            return None;
+    /// Whether `object`, which belongs to one of `sites`, belongs to one of `some`.
+    fn is_among(&self, object: &Expr, sites: &[usize], some: &[usize]) -> Expr {
+        let site = match sites.iter().all(|&site| self.single[site]) {
+            true => object.clone(),
+            false => object.clone().exact(Arith::Rem, SITE_STRIDE),
         };
-        if sites.len() == 1 && self.single[site] {
-            self.out.require(pointer.object.is(Compare::Equal, site as i128), Undefined::Bounds);
-            pointer.object = Expr::Const(site as i128);
-        }
-        if !pointer.offset.operands().is_empty() {
-            pointer.offset = self.out.held(pointer.offset, OFFSET);
-        }
-        let size = self.size_of(access.cell);
-        let ends_within = pointer
-            .offset
-            .clone()
-            .is(Compare::Less, self.limit(&sites, &pointer.object).plus(-size));
-        self.out.require(
-            Expr::Const(0).is(Compare::AtMost, pointer.offset.clone()).and(ends_within),
-            Undefined::Bounds,
-        );
-        for &literal in sites.iter().filter(|_| modifies) {
-            if self.out.sites[literal - 1].kind == SiteKind::ReadOnly {
-                self.out.require(
-                    pointer.object.clone().is(Compare::NotEqual, literal as i128),
-                    Undefined::Other,
-                );
-            }
-        }
-        Some((
-            self.regions
-                .of_access(site, self.points_to.place(&access.pointer.offset), access.cell)
-                .clone(),
-            pointer,
-        ))
+        let tests = some.iter().map(|&other| site.clone().is(Compare::Equal, other as i128));
+        tests.reduce(Expr::or).unwrap_or(Expr::Const(0))
+    }
+
+    fn site(&self, site: usize) -> &Site {
+        &self.out.sites[site - 1]
+    }
+
+    fn of_kind(&self, sites: &[usize], kinds: &[SiteKind]) -> Vec<usize> {
+        sites.iter().copied().filter(|&site| kinds.contains(&self.site(site).kind)).collect()
     }
 }

@@ -6,7 +6,7 @@ use super::Resolver;
 use crate::flowgraph::{
     Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,
 };
-use crate::frontend::builder::{OBJECT, OFFSET, Pointer, SITE_STRIDE, SiteKind};
+use crate::frontend::builder::{OFFSET, Pointer, SITE_STRIDE, SiteKind};
 use crate::frontend::regions::Region;
 use crate::term::IntType;
 
@@ -51,6 +51,16 @@ impl Resolver<'_> {
         }
     }
 
+    pub(super) fn set_limit(&mut self, object: VarId, site: usize, bytes: Expr) {
+        let limit = bytes.plus(1);
+        if self.single[site] {
+            let own = self.own_limit(site);
+            self.out.assign(own, limit.clone());
+        }
+        let limits = self.class_limits(site);
+        self.write(limits, &Pointer::to(object), limit);
+    }
+
     /// `reused` says that the object's cells may have been written before.
     pub(super) fn renew(
         &mut self,
@@ -60,13 +70,7 @@ impl Resolver<'_> {
         zeroed: bool,
         reused: bool,
     ) {
-        let limit = bytes.plus(1);
-        if self.single[site] {
-            let own = self.own_limit(site);
-            self.out.assign(own, limit.clone());
-        }
-        let limits = self.class_limits(site);
-        self.write(limits, &Pointer::to(object), limit);
+        self.set_limit(object, site, bytes);
         for variable in self.regions.of_site(site).iter().flat_map(Region::variables) {
             match self.out.program[variable].array {
                 None if zeroed || self.out.program[variable].name.starts_with("offset(") => {
@@ -133,27 +137,5 @@ impl Resolver<'_> {
             self.write(limits, &Pointer::to(pointer.object), Expr::Const(0));
         }
         self.out.enter(after);
-    }
-
-    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &str) {
-        let mut writes: Vec<_> = sites
-            .iter()
-            .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
-            .flat_map(|&site| self.regions.of_site(site))
-            .flat_map(Region::variables)
-            .collect();
-        writes.sort_unstable();
-        writes.dedup();
-        let leads_further = |&site: &usize| {
-            self.points_to.holds_pointers(site)
-                || self.out.sites[site - 1].kind == SiteKind::Function
-        };
-        if sites.iter().any(leads_further)
-            || writes.iter().any(|&variable| self.out.program[variable].ty == OBJECT)
-        {
-            self.out.escape(what);
-        } else {
-            self.out.unmodelled(writes, what, true);
-        }
     }
 }

@@ -55,6 +55,14 @@ pub fn call(program: &Program, input: &Input) -> String {
         let name = body.text("standard input", &content, 0);
         body.code += &format!("    replay_feed({name}, {});\n", content.len());
     }
+    if let Some(initialiser) = &interface.initialiser {
+        body.code += &format!(
+            "    static char *words[] = {{\"replay\", 0}}, **argv = words;\n    \
+             static int argc = 1;\n    \
+             int {initialiser}(int *, char ***);\n    \
+             {initialiser}(&argc, &argv);\n"
+        );
+    }
     for parameter in &interface.parameters {
         body.pass(&parameter.name, Argument::of(program, input, parameter));
     }

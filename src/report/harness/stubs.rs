@@ -65,6 +65,19 @@ fn definition(program: &Program, index: usize) -> String {
         StubBehaviour::Assume => (true, "    if (!p0) exit(0);\n".into()),
         StubBehaviour::Assert => (true, "    if (!p0) __builtin_abort();\n".into()),
         StubBehaviour::Error => (true, "    __builtin_abort();\n".into()),
+        StubBehaviour::Exit => (true, "    exit(0);\n".into()),
+        StubBehaviour::Nothing => (true, String::new()),
+        StubBehaviour::Identity => {
+            result = Some(stub.result);
+            (true, "    return p0;\n".into())
+        }
+        StubBehaviour::Range => {
+            result = Some(stub.result);
+            (
+                false,
+                format!("    if (p0 + 1LL == p1) return p0;\n{}", input_body(program, index, &[])),
+            )
+        }
     };
     let weak = if is_weak { "__attribute__((weak)) " } else { "" };
     let head = |name: &str| signature(name, result, &parameters);

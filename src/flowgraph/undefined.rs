@@ -1,0 +1,62 @@
+//! The kinds of undefined behaviour at which an execution ends.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Undefined {
+    Bounds,
+    Null,
+    Overlap,
+    ReadOnly,
+    Call,
+    Overflow,
+    Division,
+    Shift,
+    Conversion,
+    Length,
+    /// Such as `__builtin_unreachable`, or a return from a `noreturn` function.
+    Other,
+}
+
+impl Undefined {
+    pub const ALL: [Self; 11] = [
+        Self::Bounds,
+        Self::Null,
+        Self::Overlap,
+        Self::ReadOnly,
+        Self::Call,
+        Self::Overflow,
+        Self::Division,
+        Self::Shift,
+        Self::Conversion,
+        Self::Length,
+        Self::Other,
+    ];
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Bounds => "out-of-bounds access",
+            Self::Null => "null dereference",
+            Self::Overlap => "copy between overlapping objects",
+            Self::ReadOnly => "write to a literal or a constant",
+            Self::Call => "call of what is no function",
+            Self::Overflow => "signed overflow",
+            Self::Division => "division by zero",
+            Self::Shift => "invalid shift",
+            Self::Conversion => "conversion of a float that does not fit",
+            Self::Length => "array length below one",
+            Self::Other => "undefined behaviour",
+        }
+    }
+
+    /// Whether a native run may go on with any variable changed, or at any place.
+    pub fn is_memory_error(self) -> bool {
+        match self {
+            Self::Bounds | Self::Null | Self::Overlap | Self::ReadOnly | Self::Call => true,
+            Self::Overflow
+            | Self::Division
+            | Self::Shift
+            | Self::Conversion
+            | Self::Length
+            | Self::Other => false,
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Functions that nothing calls. In firmware they are interrupt handlers, so what they write may
+//! change at any volatile access.
+
+use super::statics::Static;
+use super::{Key, Lowerer};
+use crate::frontend::ast::{Kind, Node, Reference, Syntax};
+use crate::frontend::builder::Handler;
+use rustc_hash::FxHashSet;
+
+/// A name that some code mentions.
+struct Mention<'a> {
+    named: &'a Reference,
+    is_only_read: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn find_handlers(&mut self) {
+        for unit in 0..self.units.len() {
+            let (file, _) = self.units[unit];
+            for function in file.root.inner.iter().filter(|node| node.body().is_some()) {
+                if !file.model && self.may_run_uncalled(unit, function) {
+                    let handler = self.handler(unit, function);
+                    self.out.sharing.handlers.push(handler);
+                }
+            }
+        }
+    }
+
+    fn may_run_uncalled(&self, unit: usize, function: &Node) -> bool {
+        let (name, uses) = (function.name(), &self.targets.uses);
+        let is_static = self.units[unit].1.values.get(name).is_some_and(|known| known.is_static);
+        let is_visible = !is_static
+            || function.has(Kind::UsedAttr)
+            || uses.addressed_functions.contains(&(unit, name.to_owned()));
+        is_visible && !self.instances.has((unit, function.id))
+    }
+
+    /// Follows calls, and the initialisers of the variables that are met.
+    fn handler(&mut self, unit: usize, function: &'a Node) -> Handler {
+        let mut handler =
+            Handler { name: function.name().into(), writes: Vec::new(), reads: Vec::new() };
+        let mut seen: FxHashSet<Key> = FxHashSet::from_iter([(unit, function.id)]);
+        let mut pending = vec![(unit, function)];
+        while let Some((unit, code)) = pending.pop() {
+            let mut mentions = Vec::new();
+            gather(code, false, &mut mentions);
+            for Mention { named, is_only_read } in mentions {
+                // A local may bear a global's name, which only makes this say too much.
+                let global = self.in_file_scope(unit, |this| this.linked(&named.name));
+                let global_key = global.map(|global| (global.unit, global.node.id));
+                for key in global_key.into_iter().chain([(unit, named.id)]) {
+                    let sites = if is_only_read { &mut handler.reads } else { &mut handler.writes };
+                    sites.extend(self.site_of_static(&Static::Defined(key)));
+                }
+                if let Some(global) = global
+                    && seen.insert((global.unit, global.node.id))
+                {
+                    pending.push((global.unit, global.node));
+                }
+            }
+        }
+        handler
+    }
+
+    fn site_of_static(&self, key: &Static) -> Option<usize> {
+        let object = self.statics.get(key)?.address().ok()?.object;
+        Some(object.constant()? as usize)
+    }
+}
+
+/// `is_read` says that the value of `node`, or of a part of it, is all that is used.
+fn gather<'a>(node: &'a Node, is_read: bool, mentions: &mut Vec<Mention<'a>>) {
+    if let (Kind::DeclRefExpr, Some(named)) = (node.kind.kind, node.reference()) {
+        mentions.push(Mention { named, is_only_read: is_read });
+    }
+    let passes_on = match node.kind.kind {
+        Kind::ParenExpr | Kind::ArraySubscriptExpr => true,
+        Kind::MemberExpr => !node.kind.flag,
+        _ => node.opcode() == "ArrayToPointerDecay",
+    };
+    let is_read = node.opcode() == "LValueToRValue" || is_read && passes_on;
+    for part in node.inner.iter().chain(&node.kind.array_filler) {
+        gather(part, is_read, mentions);
+    }
+}

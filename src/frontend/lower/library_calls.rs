@@ -1,0 +1,192 @@
+//! Library functions that are known by their signatures: what they ask of their arguments, and,
+//! where there is no model, all that they may do.
+
+use super::Lowerer;
+use super::calls::Call;
+use super::literals::string_text;
+use super::values::Value;
+use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined};
+use crate::frontend::builder::{MemoryOp, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
+use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::term::IntType;
+
+const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
+
+fn described(call: &Call) -> String {
+    format!("the library function `{}`", call.name)
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn checks_accesses(&self) -> bool {
+        [Undefined::Bounds, Undefined::Null].iter().any(|kind| self.out.checks.contains(kind))
+    }
+
+    /// Requires of each argument what the function needs of it.
+    pub(super) fn check_arguments(
+        &mut self,
+        call: &Call<'a>,
+        signature: &Signature,
+    ) -> Lowered<()> {
+        let has_aggregate = call.arguments.iter().any(|argument| argument.ty.is_aggregate());
+        if !signature.takes(call.arguments.len()) || has_aggregate || call.result.is_aggregate() {
+            return unsupported(format!("{} with these types", described(call)));
+        }
+        for (place, argument) in call.arguments.iter().enumerate() {
+            // An argument of no type was not worth evaluating.
+            if let Some(parameter) = signature.parameter(place)
+                && argument.ty != Type::Void
+            {
+                self.check_argument(call, place, parameter)?;
+            }
+        }
+        self.check_format(call, signature)
+    }
+
+    fn check_argument(&mut self, call: &Call, place: usize, parameter: &Parameter) -> Lowered<()> {
+        let is_pointer = call.arguments[place].ty.is_pointer();
+        match parameter.role {
+            Role::Number if is_pointer => {
+                return unsupported(format!("{} with these types", described(call)));
+            }
+            Role::Number | Role::PrintedList => return Ok(()),
+            Role::Modelled if parameter.null != Null::Forbidden => return Ok(()),
+            _ => {}
+        }
+        let start = self.pointer_argument(call, place)?;
+        let is_given = start.object.clone().is(Compare::NotEqual, 0);
+        let after = match parameter.null {
+            Null::Allowed => self.out.when(is_given.clone()),
+            Null::UnlessTouched => self.out.node(),
+            Null::Forbidden => {
+                self.out.require_if_checked(is_given.clone(), Undefined::Null);
+                self.out.node()
+            }
+        };
+        match &parameter.role {
+            Role::Number | Role::PrintedList | Role::Modelled => {}
+            Role::Null => {
+                let escape = self.out.escape_step(&format!("a buffer for `{}`", call.name));
+                self.out.end_if(is_given, escape);
+            }
+            Role::String | Role::Format => {
+                self.out.require(is_given, Undefined::Null);
+                if call.written.get(place).and_then(string_text).is_none() {
+                    self.read_string(call.argument(place)?, Value::of(Type::INT, -1))?;
+                }
+            }
+            Role::Stream | Role::ClosedStream => {
+                self.out.require(is_given, Undefined::Null);
+                self.use_stream(start, parameter.role == Role::ClosedStream);
+            }
+            Role::Read(amount) => self.touch_argument(call, place, amount, false)?,
+            Role::Written(amount) => self.touch_argument(call, place, amount, true)?,
+        }
+        self.out.enter(after);
+        Ok(())
+    }
+
+    fn use_stream(&mut self, stream: Pointer, closes: bool) {
+        if !self.out.checks.contains(&Undefined::Bounds) {
+            return;
+        }
+        let size = self.out.variable("size", OFFSET);
+        self.out.memory(MemoryOp::SizeOf(size, stream.object.clone()));
+        self.out.require(Expr::Const(0).is(Compare::AtMost, size), Undefined::Bounds);
+        if closes {
+            self.out.memory(MemoryOp::Release(stream, false));
+        }
+    }
+
+    fn touch_argument(
+        &mut self,
+        call: &Call,
+        place: usize,
+        amount: &Amount,
+        writes: bool,
+    ) -> Lowered<()> {
+        if !self.checks_accesses() {
+            return Ok(());
+        }
+        let start = self.pointer_argument(call, place)?;
+        let bytes = match amount {
+            Amount::Unknown => None,
+            Amount::OneObject => self.declared_pointee_bytes(call, place),
+            Amount::Bytes(factors) => {
+                let (wide, mut product) = (IntType::unsigned(128), Expr::Const(1));
+                for &factor in factors {
+                    let factor = self.size_argument(call, factor)?;
+                    product = Expr::arith(Arith::Mul, wide, Overflow::Impossible, product, factor);
+                }
+                Some(self.out.held(product, wide))
+            }
+        };
+        let reach = match bytes {
+            None => Reach::Unknown,
+            // A function that fails, or has less to give, writes less.
+            Some(bytes) if writes => Reach::AtMost(bytes),
+            Some(bytes) => Reach::Exactly(bytes),
+        };
+        self.out.memory(MemoryOp::Touch(Touch { start, reach, writes, what: described(call) }));
+        Ok(())
+    }
+
+    fn declared_pointee_bytes(&mut self, call: &Call, place: usize) -> Option<Expr> {
+        let declaration = self.linked(&call.name)?;
+        let pointee = self.parameter_types(declaration).ok()?.get(place)?.element().ok()?;
+        let bytes = self.fixed_size(&pointee).ok().filter(|_| pointee != Type::Void)?;
+        Some(Expr::Const(bytes.into()))
+    }
+
+    /// A function without a model may return anything, and write anything where it may write.
+    pub(super) fn library_call(
+        &mut self,
+        call: &Call<'a>,
+        signature: &Signature,
+    ) -> Lowered<Value> {
+        let what = described(call);
+        for place in 0..call.arguments.len() {
+            if let Some(Parameter { role: Role::Written(_), .. }) = signature.parameter(place) {
+                let object = self.pointer_argument(call, place)?.object;
+                self.out.memory(MemoryOp::Forget(object, what.clone()));
+            }
+        }
+        self.forget_errno(&call.name)?;
+        if signature.is_output {
+            let what = format!("the result of `{}`", plain_name(&call.name));
+            return Ok(self.arbitrary(&call.result, &what, false));
+        }
+        if self.targets.uses.standard_input
+            && let Some(disturb) = self.modelled("__farreach_disturb_stdin")
+        {
+            self.call_defined(disturb, Vec::new())?;
+        }
+        if OPENS_STREAM.contains(&call.name.as_str()) && call.result.is_pointer() {
+            return self.open_stream(call, &what);
+        }
+        Ok(self.arbitrary(&call.result, &what, true))
+    }
+
+    /// A stream is null or a new object, so that the models can tell it from `stdin`.
+    fn open_stream(&mut self, call: &Call, what: &str) -> Lowered<Value> {
+        let opened = self.arbitrary(&Type::Int(IntType::BOOL), what, true).scalar()?;
+        let object = self.out.variable("object(stream)", OBJECT);
+        let site = self.out.site("stream", SiteKind::Stream, None);
+        self.out.assign(object, 0);
+        let after = self.out.when(opened);
+        self.out.memory(MemoryOp::Allocate { object, site, bytes: Expr::Const(1), zeroed: false });
+        self.out.enter(after);
+        Ok(Value::pointer(call.result.clone(), Pointer::to(object)))
+    }
+
+    pub(super) fn forget_errno(&mut self, function: &str) -> Lowered<()> {
+        if self.targets.uses.errno
+            && let Some(location) = self.modelled("__errno_location")
+        {
+            let errno = self.call_defined(location, Vec::new())?.pointee()?;
+            let value = self.arbitrary(&Type::INT, &format!("`errno` after `{function}`"), false);
+            self.store(&errno, value)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! What writes the program's objects unseen: functions without a body, devices and interrupts.
+
+use super::Resolver;
+use crate::flowgraph::Expr;
+use crate::frontend::builder::{Builder, MemoryOp, OBJECT, SiteKind};
+use crate::frontend::points_to::PointsTo;
+use crate::frontend::regions::Region;
+use std::collections::BTreeSet;
+
+pub struct Outsiders {
+    /// The sites that the program does not define, and those whose addresses it gives away.
+    known_outside: BTreeSet<usize>,
+    /// For each function that nothing calls, its name and the sites that it may write.
+    handlers: Vec<(String, BTreeSet<usize>)>,
+}
+
+impl Outsiders {
+    pub fn find(builder: &Builder, points_to: &PointsTo) -> Self {
+        let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
+        let mut known_outside: BTreeSet<_> =
+            (1..=builder.sites.len()).filter(is_external).collect();
+        for (_, operation, _) in &builder.operations {
+            if let MemoryOp::Share(object) = operation
+                && builder.sharing.stubs_keep_addresses
+            {
+                known_outside.extend(points_to.sites(object));
+            }
+        }
+        known_outside.retain(|&site| site != 0);
+        let mut handlers = Vec::new();
+        for handler in &builder.sharing.handlers {
+            let mut written = points_to.beyond(&[&handler.reads[..], &handler.writes].concat());
+            written.extend(&handler.writes);
+            handlers.push((handler.name.clone(), written));
+        }
+        Self { known_outside, handlers }
+    }
+}
+
+impl Resolver<'_> {
+    pub(super) fn forget_externals(&mut self, what: &str) {
+        let sites = self.outsiders.known_outside.iter().copied().collect();
+        self.forget_unusually(sites, &format!("what {what} does to objects that it knows of"));
+    }
+
+    pub(super) fn forget_beyond(&mut self, object: &Expr, what: &str) {
+        let sites = self.known_sites(object);
+        let held = self.points_to.beyond(&sites).into_iter().collect();
+        self.forget_unusually(held, what);
+    }
+
+    pub(super) fn before_volatile_access(&mut self, object: &Expr) {
+        let sites = self.known_sites(object);
+        let (foreign, own): (Vec<_>, Vec<_>) = sites.iter().partition(|site| {
+            self.outsiders.known_outside.contains(site)
+                || self.site(**site).kind == SiteKind::Parameter
+        });
+        self.forget_unusually(foreign, "a change of a volatile object from outside");
+        let mut interrupting = self.outsiders.handlers.clone();
+        interrupting.retain(|(_, written)| sites.iter().any(|site| written.contains(site)));
+        if let Some((name, _)) = interrupting.first() {
+            let what = format!("an interrupt that calls `{name}`");
+            let written = interrupting.iter().flat_map(|(_, written)| written);
+            self.forget_unusually(written.copied().collect(), &what);
+        } else if !self.of_kind(&own, &[SiteKind::Global, SiteKind::Heap]).is_empty() {
+            self.out.note_assumption("no interrupt changes the program's volatile variables");
+        }
+    }
+
+    fn forget_unusually(&mut self, mut sites: Vec<usize>, what: &str) {
+        sites.retain(|&site| {
+            self.site(site).kind != SiteKind::ReadOnly || self.points_to.holds_pointers(site)
+        });
+        if !sites.is_empty() {
+            let after = self.out.unusually();
+            self.forget(sites, what);
+            self.out.enter(after);
+        }
+    }
+
+    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &str) {
+        let mut writes: Vec<_> = sites
+            .iter()
+            .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
+            .flat_map(|&site| self.regions.of_site(site))
+            .flat_map(Region::variables)
+            .collect();
+        writes.sort_unstable();
+        writes.dedup();
+        let leads_further = |&site: &usize| {
+            self.points_to.holds_pointers(site)
+                || self.out.sites[site - 1].kind == SiteKind::Function
+        };
+        if sites.iter().any(leads_further)
+            || writes.iter().any(|&variable| self.out.program[variable].ty == OBJECT)
+        {
+            self.out.escape(what);
+        } else {
+            self.out.unmodelled(writes, what, true);
+        }
+    }
+}
