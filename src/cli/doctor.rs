@@ -1,60 +1,88 @@
-//! `farreach doctor`.
+//! `farreach doctor`. A tool counts as found only once it has done a small piece of real work.
 
 use super::failure::BROKEN;
 use super::{Failure, output};
 use crate::analysis;
 use crate::frontend::{self, DataModel, Error, Options};
 use crate::limits::Budget;
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::time::Duration;
 
-const SAMPLE: &str = "#include <assert.h>\n#include <stdlib.h>\n\
-                      int main(int count, char **words) { assert(count != 2); }\n";
+const BARE_SAMPLE: &str = "void reach_error(void);\n\
+                           int main(int count, char **words) { if (count == 2) reach_error(); }\n";
+const SAMPLE_WITH_HEADERS: &str = "#include <assert.h>\n#include <stdlib.h>\n\
+                                   int main(int count, char **words) { assert(count != 2); }\n";
+/// For each step, so that a tool that hangs does not make the next one look broken.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// What was found, or why it does not work.
+type State = Result<String, Error>;
+
+#[derive(Default)]
+struct Examination {
+    warnings: BTreeSet<String>,
+}
 
 pub fn run() -> Result<u8, Failure> {
-    let budget = Budget::new(Duration::from_secs(60));
-    let clang = frontend::find_clang()
-        .and_then(|path| Ok(format!("{} ({})", frontend::clang_version(&budget)?, path.display())));
-    let solver = analysis::solver_version(&budget)
+    let mut examination = Examination::default();
+    let clang = examination.clang()?;
+    let solver = analysis::solver_version(&Budget::new(PATIENCE))
         .map(|(path, version)| format!("{version} ({})", path.display()));
     let mut is_ready = clang.is_ok() && solver.is_ok();
     let mut lines = vec![line("Clang", &clang), line("solver", &solver)];
     if clang.is_ok() {
-        let (lp64, ilp32) = (reads(DataModel::Lp64, &budget)?, reads(DataModel::Ilp32, &budget)?);
+        let lp64 = examination.headers(DataModel::Lp64)?;
         is_ready &= lp64.is_ok();
         lines.push(line("LP64", &lp64));
-        lines.push(line("ILP32", &ilp32));
+        lines.push(line("ILP32", &examination.headers(DataModel::Ilp32)?));
     }
+    examination.warnings.iter().for_each(|warning| output::warn(warning));
     lines.push(if is_ready { "Farreach is ready.\n" } else { "Farreach cannot run yet.\n" }.into());
     output::print(lines.concat())?;
     Ok(if is_ready { 0 } else { BROKEN })
 }
 
-fn line(part: &str, state: &Result<String, Error>) -> String {
+fn line(part: &str, state: &State) -> String {
     match state {
         Ok(found) => format!("{part:7} ok       {found}\n"),
         Err(error) => format!("{part:7} missing  {error}\n"),
     }
 }
 
-/// Whether a program with standard headers loads under the data model.
-fn reads(model: DataModel, budget: &Budget) -> Result<Result<String, Error>, Failure> {
-    let sample = tempfile::Builder::new().suffix(".c").tempfile();
-    let sample = sample
-        .and_then(|mut file| file.write_all(SAMPLE.as_bytes()).map(|()| file))
-        .map_err(|cause| Failure::Output { what: "a temporary file".into(), cause })?;
-    let options = Options { data_model: Some(model), ..Options::default() };
-    let remedy = match model {
-        DataModel::Ilp32 => {
-            "only --data-model ilp32 needs them (Debian: apt-get install gcc-multilib)"
-        }
-        _ => "install them (Debian: apt-get install libc6-dev)",
-    };
-    Ok(match frontend::load(&[sample.path().into()], &options, budget) {
-        Ok(_) => Ok("a program with standard headers loads".into()),
-        Err(Error::Syntax(_)) => {
-            Err(Error::Tool(format!("Clang finds no standard headers; {remedy}")))
-        }
-        Err(other) => Err(other),
-    })
+impl Examination {
+    fn clang(&mut self) -> Result<State, Failure> {
+        let loaded = self.load(BARE_SAMPLE, DataModel::Lp64)?;
+        Ok(loaded.and_then(|()| {
+            let version = frontend::clang_version(&Budget::new(PATIENCE))?;
+            Ok(format!("{version} ({})", frontend::find_clang()?.display()))
+        }))
+    }
+
+    /// Whether a program with standard headers loads under the data model.
+    fn headers(&mut self, model: DataModel) -> Result<State, Failure> {
+        let remedy = match model {
+            DataModel::Ilp32 => {
+                "only --data-model ilp32 needs them (Debian: apt-get install gcc-multilib)"
+            }
+            DataModel::Lp64 => "install them (Debian: apt-get install libc6-dev)",
+        };
+        Ok(match self.load(SAMPLE_WITH_HEADERS, model)? {
+            Ok(()) => Ok("a program with standard headers loads".into()),
+            Err(Error::Syntax(_)) => {
+                Err(Error::Tool(format!("Clang finds no standard headers; {remedy}")))
+            }
+            Err(other) => Err(other),
+        })
+    }
+
+    fn load(&mut self, source: &str, model: DataModel) -> Result<Result<(), Error>, Failure> {
+        let sample = tempfile::Builder::new().suffix(".c").tempfile();
+        let sample = sample
+            .and_then(|mut file| file.write_all(source.as_bytes()).map(|()| file))
+            .map_err(|cause| Failure::Output { what: "a temporary file".into(), cause })?;
+        let options = Options { data_model: Some(model), ..Options::default() };
+        let loaded = frontend::load(&[sample.path().into()], &options, &Budget::new(PATIENCE));
+        Ok(loaded.map(|loaded| self.warnings.extend(loaded.warnings)))
+    }
 }

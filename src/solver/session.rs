@@ -40,16 +40,38 @@ pub fn find_solver() -> Result<PathBuf, String> {
         .ok_or_else(|| format!("Z3 was not found; {HOW_TO_GET}"))
 }
 
+/// The version of the solver, once it has shown that it solves.
 pub fn version(budget: &Budget) -> Result<String, String> {
-    let broken = |cause: &dyn std::fmt::Display| format!("Z3 failed: {cause}; {HOW_TO_GET}");
-    let mut child = Child::spawn(Command::new(find_solver()?).arg("--version"))
-        .map_err(|cause| broken(&cause))?;
-    match child.finish(&[], budget, LONGEST_REPLY).map_err(|cause| broken(&cause))? {
-        status if status.success() => {
-            Ok(String::from_utf8_lossy(&child.output).lines().next().unwrap_or_default().to_owned())
-        }
-        status => Err(broken(&status)),
+    let path = find_solver()?;
+    let broken = |cause: &dyn std::fmt::Display| {
+        format!("Z3 ({}) failed: {cause}; {HOW_TO_GET}", path.display())
+    };
+    let mut child =
+        Child::spawn(Command::new(&path).arg("--version")).map_err(|cause| broken(&cause))?;
+    let status = child.finish(&[], budget, LONGEST_REPLY).map_err(|cause| broken(&cause))?;
+    if !status.success() {
+        return Err(broken(&status));
     }
+    examine(budget).map_err(|cause| broken(&format!("asked a simple question, {cause}")))?;
+    Ok(String::from_utf8_lossy(&child.output).lines().next().unwrap_or_default().to_owned())
+}
+
+/// Asks for a `sat`, a model and an `unsat`, in a conversation like that of any query.
+fn examine(budget: &Budget) -> Result<(), String> {
+    const QUESTIONS: [(&str, &str); 3] = [
+        ("(declare-const x Int)(assert (= (* 3 x) 21))(check-sat)", "sat"),
+        ("(get-value (x))", "((x 7))"),
+        ("(push)(assert (< x 0))(check-sat)", "unsat"),
+    ];
+    let mut session = Session::start()?;
+    for (question, expected) in QUESTIONS {
+        let answer = session.send(question, budget)?.ok_or("it gave no answer in time")?;
+        if reply::parse(&answer) != reply::parse(expected) {
+            let first_line = answer.lines().next().unwrap_or_default();
+            return Err(format!("it said `{first_line:.80}` and not `{expected}`"));
+        }
+    }
+    Ok(())
 }
 
 /// Starts a process ahead of need. It lives as long as the calling thread.

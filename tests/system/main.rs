@@ -4,6 +4,7 @@
 mod bad_input;
 mod batch;
 mod clang_faults;
+mod doctor;
 mod layers;
 mod limits;
 mod output_faults;
