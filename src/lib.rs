@@ -46,3 +46,5 @@ pub use api::{Condition, Input, Options, Program, Target, Verdict};
 pub use cli::main;
 pub use formula::{Formula, Value};
 pub use frontend::{DataModel, Error};
+#[doc(hidden)]
+pub use limits::Allocator;

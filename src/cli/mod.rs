@@ -16,6 +16,7 @@ mod seeds;
 mod session;
 mod suite;
 
+use crate::limits;
 use arguments::{Cli, Command};
 use clap::Parser;
 use failure::Failure;
@@ -30,7 +31,11 @@ pub fn main() -> ! {
             .with_writer(std::io::stderr)
             .init();
     }
-    let worker = crate::limits::spawn_deep(move || run(cli.command).unwrap_or_else(Failure::tell));
+    limits::survive_overflows();
+    let worker = limits::spawn_deep(move || {
+        limits::keep_reserve();
+        run(cli.command).unwrap_or_else(Failure::tell)
+    });
     let code = match worker.map(std::thread::JoinHandle::join) {
         Ok(Ok(code)) => code,
         Ok(Err(_)) => Failure::Internal("this is a bug in Farreach".into()).tell(),

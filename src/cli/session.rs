@@ -7,7 +7,7 @@ use super::progress::Progress;
 use super::seeds::Seeds;
 use crate::analysis::{self, Event, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
-use crate::limits::{Budget, resident_bytes, spawn_deep};
+use crate::limits::{Budget, memory_ran_out, resident_bytes, spawn_deep};
 use crate::report::Task;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -24,6 +24,7 @@ pub struct Session {
 }
 
 const INTERRUPTED: &str = "the run was interrupted";
+const OUT_OF_MEMORY: &str = "the memory or the stack that the system allows ran out";
 
 impl Session {
     /// Starts the clock. From here on one Ctrl-C ends the work, and a second the process.
@@ -42,7 +43,8 @@ impl Session {
     pub fn load(&self, inputs: &[PathBuf], options: Options) -> Result<Task, Failure> {
         let inputs = inputs.to_vec();
         let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
-        self.supervise("reading the program", Duration::MAX, load).map(Task::from)
+        let task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
+        Ok(task)
     }
 
     /// The engines' settings with the seeds read, and the files that no output may replace.
@@ -88,7 +90,9 @@ impl Session {
                 }
                 Err(RecvTimeoutError::Timeout) => self.progress.show(activity),
             }
-            if self.memory.is_some_and(|limit| resident_bytes() > limit) {
+            if memory_ran_out() {
+                break stopped(OUT_OF_MEMORY);
+            } else if self.memory.is_some_and(|limit| resident_bytes() > limit) {
                 break stopped("the memory limit was reached");
             } else if budget.is_spent()
                 && spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE
@@ -111,6 +115,7 @@ impl Session {
         let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
         let total = task.graph.program.targets.len();
         let verdicts = analysis::check(&task.graph, settings, &budget, &mut |event| match event {
+            Event::Progress { .. } if memory_ran_out() => budget.cancel(),
             Event::Progress { decided, activity } => {
                 self.progress.show(&format!("{decided} of {total} decided; {activity}"));
             }
@@ -122,8 +127,11 @@ impl Session {
         self.progress.clear();
         let mut verdicts = failure.map_or(Ok(()), Err).and(verdicts.map_err(Failure::from))?;
         for verdict in &mut verdicts {
-            if let (Verdict::Unknown(doubt), true) = (verdict, self.is_interrupted()) {
+            let Verdict::Unknown(doubt) = verdict else { continue };
+            if self.is_interrupted() {
                 doubt.reason = INTERRUPTED.into();
+            } else if memory_ran_out() {
+                doubt.reason = OUT_OF_MEMORY.into();
             }
         }
         Ok(verdicts)

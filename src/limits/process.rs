@@ -1,6 +1,8 @@
 //! Child processes that cannot outlive their owner, nor block it past its budget.
 
 use super::Budget;
+#[cfg(target_os = "linux")]
+use super::tether::Tether;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::{AsRawFd, RawFd};
 use std::os::unix::process::CommandExt;
@@ -10,35 +12,26 @@ use std::sync::{Mutex, PoisonError};
 
 static CHILDREN: Mutex<Vec<u32>> = Mutex::new(Vec::new());
 
-/// A process with all three streams piped. It is killed on drop. On Linux it also dies with the
-/// thread that started it, even when that thread is killed.
+/// A process with all three streams piped. It is killed on drop, with the processes that it has
+/// started. On Linux they also die with us, even when we are killed.
 pub struct Child {
     process: std::process::Child,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
     /// Kept between reads, since clearing it would cost more than most of them.
     buffer: Box<[u8]>,
+    #[cfg(target_os = "linux")]
+    _tether: Tether,
 }
 
 impl Child {
+    /// `command` must not be started again.
     pub fn spawn(command: &mut Command) -> io::Result<Self> {
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         // Its own group, so that Ctrl-C reaches only us, and a wrapper script dies whole.
         command.process_group(0);
         #[cfg(target_os = "linux")]
-        {
-            let parent = std::process::id();
-            // SAFETY: the closure makes only async-signal-safe calls.
-            unsafe {
-                command.pre_exec(move || {
-                    libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-                    if libc::getppid().cast_unsigned() != parent {
-                        libc::_exit(1);
-                    }
-                    Ok(())
-                });
-            }
-        }
+        let tether = Tether::attach(command)?;
         let process = command.spawn()?;
         if let Some(input) = &process.stdin {
             // SAFETY: the descriptor is open and ours.
@@ -50,6 +43,8 @@ impl Child {
             output: Vec::new(),
             errors: Vec::new(),
             buffer: vec![0; 1 << 16].into(),
+            #[cfg(target_os = "linux")]
+            _tether: tether,
         })
     }
 

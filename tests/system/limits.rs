@@ -70,6 +70,55 @@ fn no_child_outlives_a_signal() {
 }
 
 #[test]
+fn the_child_of_a_wrapper_does_not_outlive_a_signal() {
+    for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGKILL] {
+        let sandbox =
+            Sandbox::with_program(UNREACHABLE_BY_SOLVING).faulty_solver("hangs-in-a-child");
+        let running = sandbox.start(&format!("{CHECK} --timeout 600"));
+        sandbox.wait_for_fault();
+        running.signal(signal);
+        running.finish();
+        sandbox.assert_faulty_processes_end();
+    }
+}
+
+#[test]
+fn the_child_of_a_wrapper_does_not_outlive_an_ordinary_end() {
+    for fault in ["hangs-in-a-child", "leaves-a-child"] {
+        let sandbox = Sandbox::with_program(UNREACHABLE_BY_SOLVING).faulty_solver(fault);
+        sandbox.run(&format!("{CHECK} --timeout 3"));
+        sandbox.assert_faulty_processes_end();
+    }
+}
+
+#[test]
+fn a_limit_on_address_space_leaves_room_to_work() {
+    let nested = format!(
+        "void reach_error(void);\nvoid f(int x) {{ {} reach_error(); }}\n",
+        "if (x > 1) ".repeat(900)
+    );
+    for (program, code) in [(UNREACHABLE_BY_SOLVING, 0), (&nested, 10)] {
+        Sandbox::with_program(program).run_in_address_space(CHECK, 2_000_000).report(code);
+    }
+}
+
+#[test]
+fn a_table_too_large_for_the_memory_or_the_stack_gives_a_report() {
+    let cells: Vec<_> = (0..300_000_u64).map(|at| (at * 7919 % 1000).to_string()).collect();
+    let sandbox = Sandbox::with_program(&format!(
+        "void reach_error(void);\nint table[] = {{{}}};\n\
+         void f(unsigned i) {{ if (i < 300000 && table[i] == 999 && i > 299000) reach_error(); }}\n",
+        cells.join(",")
+    ));
+    for kibibytes in [800_000, 2_000_000] {
+        let run = sandbox.run_in_address_space(CHECK, kibibytes);
+        if run.code != Some(10) {
+            run.assert_unknown("memory");
+        }
+    }
+}
+
+#[test]
 fn short_of_the_limits_each_run_gives_the_same_verdict() {
     let paper = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/programs/paper");
     for (name, code) in [("count_ones", 10), ("one_word", 10), ("two_loops", 0)] {

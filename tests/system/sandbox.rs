@@ -121,6 +121,21 @@ impl Sandbox {
         Finished { errors: std::io::read_to_string(errors).unwrap(), ..running.finish() }
     }
 
+    /// Runs as after `ulimit -v`.
+    pub fn run_in_address_space(&self, arguments: &str, kibibytes: u64) -> Finished {
+        let limit = libc::rlimit { rlim_cur: kibibytes << 10, rlim_max: kibibytes << 10 };
+        // SAFETY: `limit` is valid.
+        let apply_limit = move || match unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) } {
+            0 => Ok(()),
+            _ => Err(std::io::Error::last_os_error()),
+        };
+        let running = self.start_with(arguments, |command| {
+            // SAFETY: the closure makes only a system call, which is safe after a fork.
+            unsafe { command.pre_exec(apply_limit) };
+        });
+        running.finish()
+    }
+
     /// The mocks that have shown their fault so far.
     pub fn faulty_processes(&self) -> Vec<u32> {
         assert_eq!(self.read("unknown-fault"), "");
