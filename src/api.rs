@@ -30,6 +30,7 @@ pub struct Options {
 #[non_exhaustive]
 pub struct Program {
     graph: Arc<Flowgraph>,
+    warnings: Vec<String>,
     timeout: Duration,
 }
 
@@ -101,7 +102,12 @@ impl Program {
             frontend::Options { entry, targets, data_model, clang_arguments, ..Default::default() };
         let loaded =
             with_deep_stack(move || frontend::load(&files, &options, &Budget::new(timeout)))?;
-        Ok(Self { graph: Arc::new(loaded.graph), timeout })
+        Ok(Self { graph: Arc::new(loaded.graph), warnings: loaded.warnings, timeout })
+    }
+
+    /// What the user should know about how the program was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The targets, in the order of [`Self::check`]'s verdicts.

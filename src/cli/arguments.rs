@@ -2,10 +2,13 @@
 
 use super::{batch, check, condition, cover, graph};
 use crate::analysis::{Engine, Settings, Summaries};
-use crate::flowgraph::Undefined;
+use crate::flowgraph::{TargetKind, Undefined};
 use crate::frontend::{DataModel, Options, TargetSpec};
+use crate::report::{UNDEFINED_KINDS, kind_name};
+use clap::builder::PossibleValue;
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 /// Decides whether a line of a C program can be reached, and with what input.
@@ -134,13 +137,26 @@ pub struct EngineArguments {
     pub summary: SummaryArguments,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Check {
-    Overflow,
-    Bounds,
-    Null,
-    Division,
-    Shift,
+    All,
+    Only(Undefined),
+}
+
+impl ValueEnum for Check {
+    fn value_variants<'a>() -> &'a [Self] {
+        static VARIANTS: LazyLock<Vec<Check>> = LazyLock::new(|| {
+            UNDEFINED_KINDS.iter().copied().map(Check::Only).chain([Check::All]).collect()
+        });
+        &VARIANTS
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match *self {
+            Self::All => "all",
+            Self::Only(kind) => kind_name(TargetKind::Undefined(kind)),
+        }))
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -169,17 +185,13 @@ impl ProgramArguments {
     pub fn options(&self, targets: &TargetArguments) -> Options {
         let includes = self.include.iter().map(|folder| format!("-I{folder}"));
         let defines = self.define.iter().map(|definition| format!("-D{definition}"));
-        let undefined = |check: &Check| match check {
-            Check::Overflow => Undefined::Overflow,
-            Check::Bounds => Undefined::Bounds,
-            Check::Null => Undefined::Null,
-            Check::Division => Undefined::Division,
-            Check::Shift => Undefined::Shift,
+        let is_asked = |&kind: &Undefined| {
+            targets.checks.contains(&Check::All) || targets.checks.contains(&Check::Only(kind))
         };
         Options {
             entry: self.entry.clone(),
             targets: targets.targets.clone(),
-            checks: targets.checks.iter().map(undefined).collect(),
+            checks: UNDEFINED_KINDS.iter().copied().filter(is_asked).collect(),
             property: self.property.clone(),
             data_model: self.data_model,
             malloc_may_fail: self.malloc_may_fail,

@@ -44,6 +44,7 @@ impl Session {
         let inputs = inputs.to_vec();
         let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
         let task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
+        task.warnings.iter().for_each(|warning| output::warn(warning));
         Ok(task)
     }
 

@@ -12,6 +12,10 @@ pub struct Property {
     pub text: String,
     pub entry: String,
     pub goal: Goal,
+    /// Where it was read from.
+    pub file: PathBuf,
+    /// The other property files of the task definition that it was chosen from.
+    pub passed_over: Vec<PathBuf>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,7 +69,7 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
         read: inputs.to_vec(),
     };
     if let Some(path) = &options.property {
-        resolved.property = Some(read_property(path)?);
+        resolved.property = Some(parse_property(&read_text(path)?, path)?);
         resolved.read.push(path.clone());
     }
     let is_definition = |path: &PathBuf| {
@@ -101,6 +105,28 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
     Ok(resolved)
 }
 
+impl Options {
+    /// The files that these options and `inputs` name, directly or through a task definition.
+    pub fn named_files(&self, inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
+        let Resolved { sources, read, .. } = resolve(inputs, self)?;
+        Ok([sources, read].concat())
+    }
+}
+
+impl Goal {
+    /// Of a task's properties, the one with the lowest rank is taken.
+    fn rank(&self, is_covering: bool) -> u8 {
+        match self {
+            Self::CoverBranches if is_covering => 0,
+            Self::CoverCall(_) if is_covering => 1,
+            Self::NeverCalls(_) => 2,
+            Self::NoOverflow => 3,
+            Self::CoverCall(_) => 4,
+            Self::CoverBranches => 5,
+        }
+    }
+}
+
 impl Resolved {
     fn apply_definition(&mut self, path: &Path) -> Result<(), Error> {
         let wrong = |cause: String| Error::Usage(format!("{}: {cause}", path.display()));
@@ -123,35 +149,26 @@ impl Resolved {
         let files: Vec<_> =
             definition.properties.iter().map(|listed| folder.join(&listed.property_file)).collect();
         self.read.extend(files.iter().cloned());
-        if self.property.is_some() || files.is_empty() {
-            return Ok(());
+        if self.property.is_none() {
+            self.property = choose_property(&files, self.options.cover)?;
         }
-        let (supported, refused): (Vec<_>, Vec<_>) =
-            files.iter().map(|file| read_property(file)).partition(Result::is_ok);
-        let rank = |property: &Property| match property.goal {
-            Goal::CoverBranches => {
-                if self.options.cover {
-                    0
-                } else {
-                    5
-                }
-            }
-            Goal::CoverCall(_) => {
-                if self.options.cover {
-                    1
-                } else {
-                    4
-                }
-            }
-            Goal::NeverCalls(_) => 2,
-            Goal::NoOverflow => 3,
-        };
-        self.property = supported.into_iter().flatten().min_by_key(rank);
-        match refused.into_iter().find_map(Result::err) {
-            Some(cause) if self.property.is_none() => Err(cause),
-            _ => Ok(()),
+        Ok(())
+    }
+}
+
+/// Each file must be readable, since the one that is not may hold the property that was meant.
+fn choose_property(files: &[PathBuf], is_covering: bool) -> Result<Option<Property>, Error> {
+    let (mut supported, mut first_refusal) = (Vec::new(), None);
+    for file in files {
+        match parse_property(&read_text(file)?, file) {
+            Ok(property) => supported.push(property),
+            Err(refusal) => first_refusal = first_refusal.or(Some(refusal)),
         }
     }
+    let best = supported.into_iter().min_by_key(|property| property.goal.rank(is_covering));
+    let Some(mut chosen) = best else { return first_refusal.map_or(Ok(None), Err) };
+    chosen.passed_over = files.iter().filter(|&file| *file != chosen.file).cloned().collect();
+    Ok(Some(chosen))
 }
 
 /// The files that a pattern matches; the pattern itself if none, so that reading it names it.
@@ -163,8 +180,10 @@ fn expand(folder: &Path, pattern: &str) -> Vec<PathBuf> {
     if literal.exists() || matches.is_empty() { vec![literal] } else { matches }
 }
 
-fn read_property(path: &Path) -> Result<Property, Error> {
-    read_text(path)?.parse().map_err(|cause| Error::Usage(format!("{}: {cause}", path.display())))
+fn parse_property(text: &str, file: &Path) -> Result<Property, Error> {
+    let property =
+        text.parse().map_err(|cause| Error::Usage(format!("{}: {cause}", file.display())))?;
+    Ok(Property { file: file.into(), ..property })
 }
 
 impl std::str::FromStr for Property {
@@ -192,6 +211,8 @@ impl std::str::FromStr for Property {
                 text: text.trim().to_owned(),
                 entry: Some(entry).filter(is_name)?.to_owned(),
                 goal,
+                file: PathBuf::new(),
+                passed_over: Vec::new(),
             })
         };
         parse().ok_or_else(|| {

@@ -4,9 +4,10 @@ use super::inputs::{Named, named_values, test_name};
 use super::notation::clipped;
 use super::path::{Waypoint, waypoints};
 use super::place::Place;
-use super::{Coverage, Task, producer, raw};
+use super::{Coverage, Task, kind_name, producer, raw};
 use crate::analysis::{Confirmation, Remark, Verdict, Witness};
-use crate::flowgraph::{Program, SourceFile, Span, Target, TargetId, TargetKind, Undefined};
+use crate::flowgraph::{Program, SourceFile, Span, Target, TargetId, TargetKind};
+use crate::frontend::Property;
 use serde::Serialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,6 +24,10 @@ pub struct Report {
     pub entry: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub data_model: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub property: Option<CheckedProperty>,
+    /// About how the program was read.
+    pub warnings: Vec<String>,
     /// The first is the absence of undefined behaviour.
     pub assumptions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -30,6 +35,14 @@ pub struct Report {
     pub targets: Vec<Finding>,
     #[serde(skip)]
     pub files: Vec<SourceFile>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct CheckedProperty {
+    pub file: String,
+    pub text: String,
+    /// The files of the task's other properties.
+    pub not_checked: Vec<String>,
 }
 
 /// Ordered so that a program's is the greatest of its targets'.
@@ -46,7 +59,8 @@ pub struct Finding {
     #[serde(flatten)]
     pub place: Place,
     pub function: String,
-    pub kind: &'static str,
+    #[serde(serialize_with = "serialise_kind")]
+    pub kind: TargetKind,
     pub description: String,
     #[serde(flatten)]
     pub evidence: Evidence,
@@ -100,7 +114,7 @@ impl Report {
         let finding = |(id, verdict): (TargetId, _)| Finding {
             place: Place::of(program, program[id].span),
             function: program[id].function.clone(),
-            kind: kind_name(program[id].kind),
+            kind: program[id].kind,
             description: description(program, &program[id]),
             evidence: teller.evidence(id, verdict),
         };
@@ -111,6 +125,8 @@ impl Report {
             reason: None,
             entry: Some(program.interface.entry.clone()),
             data_model: Some(task.data_model()),
+            property: task.property.as_ref().map(CheckedProperty::of),
+            warnings: task.warnings.clone(),
             assumptions: assumptions(task),
             coverage,
             targets,
@@ -128,6 +144,8 @@ impl Report {
             reason: Some(reason),
             entry: None,
             data_model: None,
+            property: None,
+            warnings: Vec::new(),
             assumptions: Vec::new(),
             coverage: None,
             targets: Vec::new(),
@@ -147,6 +165,27 @@ impl Report {
             (Outcome::Unknown, _) => "open",
             (Outcome::Reachable, _) => "covered",
         }
+    }
+}
+
+impl CheckedProperty {
+    fn of(property: &Property) -> Self {
+        Self {
+            file: property.file.display().to_string(),
+            text: property.text.clone(),
+            not_checked: property.passed_over.iter().map(|it| it.display().to_string()).collect(),
+        }
+    }
+
+    /// What a reader is told.
+    pub fn lines(&self) -> Vec<String> {
+        let words: Vec<_> = self.text.split_whitespace().collect();
+        let mut lines = vec![format!("property: {}, from {}", words.join(" "), self.file)];
+        if !self.not_checked.is_empty() {
+            let others = self.not_checked.join(", ");
+            lines.push(format!("not checked: {others}; --property chooses another"));
+        }
+        lines
     }
 }
 
@@ -270,17 +309,26 @@ fn assumptions(task: &Task) -> Vec<String> {
     all
 }
 
-fn kind_name(kind: TargetKind) -> &'static str {
-    match kind {
-        TargetKind::Call => "call",
-        TargetKind::Assertion => "assertion",
-        TargetKind::Line => "line",
-        TargetKind::Branch => "branch",
-        TargetKind::Undefined(Undefined::Overflow) => "overflow",
-        TargetKind::Undefined(Undefined::Bounds) => "bounds",
-        TargetKind::Undefined(Undefined::Null) => "null",
-        TargetKind::Undefined(Undefined::Division) => "division",
-        TargetKind::Undefined(Undefined::Shift) => "shift",
-        TargetKind::Undefined(Undefined::Other) => "undefined",
+fn serialise_kind<S: serde::Serializer>(kind: &TargetKind, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(kind_name(*kind))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::frontend::{self, Options};
+    use crate::limits::Budget;
+    use crate::report::{self, Report, Task};
+    use std::time::Duration;
+
+    #[test]
+    fn a_warning_of_the_front_end_is_in_each_document() {
+        let source = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count_ones.c");
+        let budget = Budget::new(Duration::from_secs(120));
+        let mut loaded = frontend::load(&[source.into()], &Options::default(), &budget).unwrap();
+        loaded.warnings = vec!["an odd flag".into()];
+        let report = Report::new(&Task::from(loaded), &[], None);
+        assert_eq!(serde_json::to_value(&report).unwrap()["warnings"][0], "an odd flag");
+        assert!(report::sarif(&report).contains("an odd flag"));
+        assert!(report::html(&report, None).contains("an odd flag"));
     }
 }

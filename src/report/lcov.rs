@@ -1,55 +1,173 @@
 //! Coverage as an lcov tracefile. Each count is a number of tests.
+//!
+//! The flowgraph gives the records of the code that the entry can call. The outline gives those of
+//! the user's other functions, which no test hits.
 
 use super::Task;
+use super::paths::resolved;
 use crate::analysis::Witness;
-use crate::flowgraph::{FileId, NodeId, Program, Span, Step, TargetKind};
+use crate::flowgraph::{NodeId, Program, Span, Step, TargetKind};
+use crate::frontend::outline::Definition;
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The records of one file.
+#[derive(Default)]
+struct Section<'a> {
+    /// By name.
+    functions: BTreeMap<&'a str, Hits>,
+    branches: Vec<Hits>,
+    /// For each line, the tests that run it.
+    lines: BTreeMap<u32, usize>,
+    /// For each offset where the flowgraph has code, the tests that run it.
+    code: BTreeMap<u32, BTreeSet<usize>>,
+}
+
+struct Hits {
+    line: u32,
+    tests: usize,
+}
+
+type Sections<'a> = BTreeMap<PathBuf, Section<'a>>;
+
 pub fn lcov(task: &Task, tests: &[Arc<Witness>]) -> String {
-    let program = &task.graph.program;
-    let line_of = |span: Span| (span.file, span.line);
-    let mut lines: BTreeMap<_, usize> = (program.nodes.iter().map(|node| node.span))
-        .chain(program.targets.iter().map(|target| target.span))
-        .map(|span| (line_of(span), 0))
-        .collect();
-    let mut taken = vec![0_usize; program.targets.len()];
-    for test in tests {
-        test.reached.iter().for_each(|target| taken[target.index()] += 1);
-        let spans = executed(program, test).into_iter().map(|node| program[node].span);
-        let spans = spans.chain(test.reached.iter().map(|&target| program[target].span));
-        for line in spans.map(line_of).collect::<BTreeSet<_>>() {
-            *lines.entry(line).or_default() += 1;
-        }
-    }
+    let mut sections = from_flowgraph(&task.graph.program, tests);
+    add_functions(&mut sections, task);
     let mut trace = String::from("TN:\n");
-    for (at, file) in program.files.iter().enumerate().filter(|(_, file)| !file.model) {
-        let id = FileId::new(at);
-        let own: Vec<_> = lines.range((id, 1)..=(id, u32::MAX)).collect();
-        if own.is_empty() {
-            continue;
-        }
-        let path = std::path::absolute(&file.path).unwrap_or_else(|_| file.path.clone().into());
+    for (path, section) in &mut sections {
         trace += &format!("SF:{}\n", path.to_string_lossy().replace(['\n', '\r'], " "));
-        let branches = program.targets.iter().zip(&taken);
-        let mut branches: Vec<_> = branches
-            .filter(|(it, _)| it.kind == TargetKind::Branch && it.span.file == id)
-            .collect();
-        branches.sort_by_key(|(target, _)| (target.span.line, target.span.column));
-        for on_line in branches.chunk_by(|(a, _), (b, _)| a.span.line == b.span.line) {
-            for (number, (target, count)) in on_line.iter().enumerate() {
-                let count =
-                    if lines[&line_of(target.span)] == 0 { "-".into() } else { count.to_string() };
-                trace += &format!("BRDA:{},0,{number},{count}\n", target.span.line);
-            }
-        }
-        let hit = branches.iter().filter(|(_, count)| **count > 0).count();
-        trace += &format!("BRF:{}\nBRH:{hit}\n", branches.len());
-        trace.extend(own.iter().map(|((_, line), count)| format!("DA:{line},{count}\n")));
-        let hit = own.iter().filter(|(_, count)| **count > 0).count();
-        trace += &format!("LF:{}\nLH:{hit}\nend_of_record\n", own.len());
+        trace += &section.function_records();
+        trace += &section.branch_records();
+        trace += &section.line_records();
+        trace += "end_of_record\n";
     }
     trace
+}
+
+fn from_flowgraph<'a>(program: &Program, tests: &[Arc<Witness>]) -> Sections<'a> {
+    let nodes = program.nodes.iter().map(|node| node.span);
+    let spans = nodes.chain(program.targets.iter().map(|target| target.span));
+    let mut runners: BTreeMap<Span, BTreeSet<usize>> =
+        spans.map(|span| (span, BTreeSet::new())).collect();
+    let mut taken = vec![0_usize; program.targets.len()];
+    for (number, test) in tests.iter().enumerate() {
+        for node in executed(program, test) {
+            runners.entry(program[node].span).or_default().insert(number);
+        }
+        for &target in &test.reached {
+            taken[target.index()] += 1;
+            runners.entry(program[target].span).or_default().insert(number);
+        }
+    }
+    let paths: Vec<_> = program.files.iter().map(|file| resolved(Path::new(&file.path))).collect();
+    let is_in_source = |span: Span| span.line > 0 && !program[span.file].model;
+    let mut sections = Sections::new();
+    let mut lines = BTreeMap::<(&Path, u32), BTreeSet<usize>>::new();
+    for (span, tests) in runners.into_iter().filter(|(span, _)| is_in_source(*span)) {
+        let path = &paths[span.file.index()];
+        lines.entry((path, span.line)).or_default().extend(&tests);
+        let section = sections.entry(path.clone()).or_default();
+        section.code.entry(span.offset).or_default().extend(tests);
+    }
+    for ((path, line), tests) in lines {
+        sections.entry(path.into()).or_default().lines.insert(line, tests.len());
+    }
+    let mut targets: Vec<_> = program.targets.iter().zip(taken).collect();
+    targets.sort_by_key(|(target, _)| (target.span.line, target.span.column));
+    for (target, tests) in targets {
+        if target.kind == TargetKind::Branch && is_in_source(target.span) {
+            let section = sections.entry(paths[target.span.file.index()].clone()).or_default();
+            section.branches.push(Hits { line: target.span.line, tests });
+        }
+    }
+    sections
+}
+
+fn add_functions<'a>(sections: &mut Sections<'a>, task: &'a Task) {
+    let folders = user_folders(task);
+    let sources: BTreeSet<_> = task.sources.iter().map(|source| resolved(source)).collect();
+    let mut without_code = Vec::new();
+    // Lowered functions that no definition with code accounts for.
+    let lowered = task.graph.program.functions.iter();
+    let mut simplified_away: BTreeSet<_> = lowered.map(|function| function.name.as_str()).collect();
+    for function in &task.outline.functions {
+        let path = resolved(Path::new(&function.file));
+        if sections.get_mut(&path).is_some_and(|section| section.add_called(function)) {
+            simplified_away.remove(function.name.as_str());
+        } else if sources.contains(&path) || folders.iter().any(|folder| path.starts_with(folder)) {
+            without_code.push((path, function));
+        }
+    }
+    for (path, function) in without_code {
+        if !simplified_away.contains(function.name.as_str()) {
+            sections.entry(path).or_default().add_uncalled(function);
+        }
+    }
+}
+
+/// The folders whose headers are the user's, and not the system's or a library's.
+fn user_folders(task: &Task) -> Vec<PathBuf> {
+    let beside = |source: &PathBuf| resolved(source).parent().map(PathBuf::from);
+    let mut folders: Vec<_> = task.sources.iter().filter_map(beside).collect();
+    folders.extend(std::env::current_dir());
+    folders.retain(|folder| folder != Path::new("/"));
+    folders
+}
+
+impl<'a> Section<'a> {
+    /// Adds a function if the flowgraph has code of it, and tells whether it has.
+    fn add_called(&mut self, function: &'a Definition) -> bool {
+        let mut code = self.code.range(function.offsets.clone()).peekable();
+        if code.peek().is_none() {
+            return false;
+        }
+        let tests: BTreeSet<_> = code.flat_map(|(_, tests)| tests).collect();
+        self.functions.insert(&function.name, Hits { line: function.line, tests: tests.len() });
+        true
+    }
+
+    fn add_uncalled(&mut self, function: &'a Definition) {
+        // Units may spell the path of one header in several ways.
+        if self.functions.contains_key(function.name.as_str()) {
+            return;
+        }
+        self.functions.insert(&function.name, Hits { line: function.line, tests: 0 });
+        self.lines.entry(function.line).or_default();
+        for &line in function.code_lines.iter().chain(&function.branch_lines) {
+            self.lines.entry(line).or_default();
+        }
+        self.branches.extend(function.branch_lines.iter().map(|&line| Hits { line, tests: 0 }));
+    }
+
+    fn function_records(&self) -> String {
+        let mut records = String::new();
+        for (name, Hits { line, tests }) in &self.functions {
+            records += &format!("FN:{line},{name}\nFNDA:{tests},{name}\n");
+        }
+        let hit = self.functions.values().filter(|function| function.tests > 0).count();
+        records + &format!("FNF:{}\nFNH:{hit}\n", self.functions.len())
+    }
+
+    fn branch_records(&mut self) -> String {
+        let mut records = String::new();
+        self.branches.sort_by_key(|branch| branch.line);
+        for on_line in self.branches.chunk_by(|one, next| one.line == next.line) {
+            for (number, Hits { line, tests }) in on_line.iter().enumerate() {
+                let count = if self.lines[line] == 0 { "-".into() } else { tests.to_string() };
+                records += &format!("BRDA:{line},0,{number},{count}\n");
+            }
+        }
+        let hit = self.branches.iter().filter(|branch| branch.tests > 0).count();
+        records + &format!("BRF:{}\nBRH:{hit}\n", self.branches.len())
+    }
+
+    fn line_records(&self) -> String {
+        let records: String =
+            self.lines.iter().map(|(line, tests)| format!("DA:{line},{tests}\n")).collect();
+        let hit = self.lines.values().filter(|&&tests| tests > 0).count();
+        records + &format!("LF:{}\nLH:{hit}\n", self.lines.len())
+    }
 }
 
 /// The nodes that the run passes, found by following the sides of branches that it took.

@@ -1,7 +1,7 @@
 //! What exchange formats record about the tool and the task.
 
 use super::Task;
-use crate::flowgraph::TargetKind;
+use crate::flowgraph::{Target, TargetKind};
 use sha2::{Digest, Sha256};
 
 pub const NAME: &str = "Farreach";
@@ -28,6 +28,10 @@ pub fn hashed_sources(task: &Task) -> Vec<(String, String)> {
 /// The function whose call is the task's error, where its targets are such calls.
 pub fn error_function(task: &Task) -> Option<&str> {
     let targets = &task.graph.program.targets;
-    let call = targets.iter().find(|target| target.kind == TargetKind::Call)?;
-    call.description.split('(').next()
+    targets.iter().find(|target| target.kind == TargetKind::Call).map(called_function)
+}
+
+/// The function that a target of the kind `Call` calls.
+pub fn called_function(call: &Target) -> &str {
+    call.description.split('(').next().unwrap_or_default()
 }

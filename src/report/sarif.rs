@@ -1,29 +1,36 @@
-//! SARIF 2.1.0. A reachable target is an error with its path as a code flow, an unknown one is
-//! open, and an unreachable one passes. In a report of coverage, dead branches are the findings.
+//! SARIF 2.1.0. A reachable target is an error with its path as a code flow, and an unknown one is
+//! open. In a report of coverage, dead branches are the findings. Code hosts show every result as
+//! an alert, so what is in order is only counted.
 
 use super::findings::{Evidence, Finding, Note, Outcome, Report};
+use super::kinds::{Kind, kind_name};
 use super::place::Place;
-use super::{producer, text};
+use super::{paths, producer, text};
+use crate::flowgraph::TargetKind;
 use serde_json::{Value, json};
-
-const RULES: &[(&str, &str)] = &[
-    ("call", "A watched function can be called"),
-    ("assertion", "An assertion can fail"),
-    ("line", "A chosen line or label can be reached"),
-    ("branch", "A branch is dead, or no test for it was found"),
-    ("overflow", "Signed arithmetic can overflow"),
-    ("bounds", "An access can lie outside its object"),
-    ("null", "A null pointer can be dereferenced"),
-    ("division", "A divisor can be zero"),
-    ("shift", "A shift can be invalid"),
-    ("undefined", "Behaviour can be undefined"),
-];
+use std::collections::{BTreeMap, HashMap};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 
 pub fn sarif(report: &Report) -> String {
-    let is_used = |(id, _): &&(&str, &str)| report.targets.iter().any(|target| target.kind == *id);
-    let rules = RULES.iter().filter(is_used);
-    let rules = rules.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
-    let notices = report.reason.iter().map(|reason| json!({"message": message(reason)}));
+    let kinds: BTreeMap<_, _> =
+        report.targets.iter().map(|target| (kind_name(target.kind), target.kind)).collect();
+    let notice = |text: &String| json!({"level": "warning", "message": message(text)});
+    let notices = report.reason.iter().chain(&report.warnings).map(notice);
+    let proof_warnings =
+        report.targets.iter().flat_map(|finding| warnings_of_proof(report, finding));
+    let mut properties = json!({
+        "verdict": report.verdict,
+        "assumptions": report.assumptions,
+        "targets": {
+            "reachable": report.count(Outcome::Reachable),
+            "unreachable": report.count(Outcome::Unreachable),
+            "unknown": report.count(Outcome::Unknown),
+        },
+    });
+    if let Some(property) = &report.property {
+        properties["property"] = json!(property);
+    }
     super::json(&json!({
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
         "version": "2.1.0",
@@ -31,32 +38,96 @@ pub fn sarif(report: &Report) -> String {
             "tool": {"driver": {
                 "name": producer::NAME,
                 "version": producer::VERSION,
-                "rules": Vec::from_iter(rules),
+                "rules": Vec::from_iter(kinds.into_values().map(rule)),
             }},
             "invocations": [{
                 "executionSuccessful": report.reason.is_none(),
-                "toolExecutionNotifications": Vec::from_iter(notices),
+                "toolExecutionNotifications": Vec::from_iter(notices.chain(proof_warnings)),
             }],
             "columnKind": "unicodeCodePoints",
-            "results": Vec::from_iter(report.targets.iter().map(|it| result(report, it))),
-            "properties": {"verdict": report.verdict, "assumptions": report.assumptions},
+            "results": results(report),
+            "properties": properties,
         }],
     }))
 }
 
-fn result(report: &Report, finding: &Finding) -> Value {
-    let outcome = finding.outcome();
-    let (kind, level) = match (outcome, finding.kind == "branch") {
-        (Outcome::Unknown, _) => ("open", "none"),
-        (Outcome::Reachable, false) => ("fail", "error"),
-        (Outcome::Unreachable, true) => ("fail", "warning"),
-        _ => ("pass", "none"),
+fn rule(kind: TargetKind) -> Value {
+    let Kind { name, claim, advice } = Kind::of(kind);
+    let evidence = if kind == TargetKind::Branch {
+        "A warning means that no execution without undefined behaviour takes the branch."
+    } else {
+        "An error comes with an input that gets there, and with its path."
     };
+    json!({
+        "id": name,
+        "shortDescription": {"text": claim},
+        "fullDescription": {"text": format!("{claim}. {evidence} An open result is undecided.")},
+        "help": {"text": format!("{advice} For an open result, try a longer --timeout.")},
+    })
+}
+
+/// The `kind` and `level` of a finding's result, if it needs one.
+fn severity(finding: &Finding) -> Option<(&'static str, &'static str)> {
+    let is_branch = finding.kind == TargetKind::Branch;
+    match finding.outcome() {
+        Outcome::Unknown => Some(("open", "none")),
+        Outcome::Reachable => (!is_branch).then_some(("fail", "error")),
+        Outcome::Unreachable => is_branch.then_some(("fail", "warning")),
+    }
+}
+
+/// A proof is no result, but what it rests on must still be told.
+fn warnings_of_proof(report: &Report, finding: &Finding) -> Vec<Value> {
+    let Evidence::Unreachable { warnings, .. } = &finding.evidence else { return Vec::new() };
+    let notice = |warning: &Note| {
+        json!({
+            "level": "warning",
+            "message": message(&format!("{}: {}", finding.title(), warning.text)),
+            "locations": [location(report, &finding.place)],
+        })
+    };
+    warnings.iter().map(notice).collect()
+}
+
+fn results(report: &Report) -> Vec<Value> {
+    let mut results = Vec::new();
+    // Targets without a result count too, so that a changed verdict renumbers nothing.
+    let mut occurrences = HashMap::<String, usize>::new();
+    for finding in &report.targets {
+        let hash = content_hash(report, finding);
+        let occurrence = occurrences.entry(hash.clone()).or_default();
+        *occurrence += 1;
+        if let Some((kind, level)) = severity(finding) {
+            let mut result = result(report, finding, kind, level);
+            // The only fingerprint that GitHub reads.
+            result["partialFingerprints"] =
+                json!({"primaryLocationLineHash": format!("{hash}:{occurrence}")});
+            results.push(result);
+        }
+    }
+    results
+}
+
+/// Of what stays when a target's line moves, or is indented anew.
+fn content_hash(report: &Report, finding: &Finding) -> String {
+    const DIGITS: usize = 16;
+    let mut parts = vec![uri(&finding.place.file), finding.function.clone()];
+    parts.push(kind_name(finding.kind).into());
+    if let Some(excerpt) = finding.place.excerpt(&report.files) {
+        for text in [excerpt.before, excerpt.marked, excerpt.after] {
+            parts.push(text.split_whitespace().collect());
+        }
+    }
+    producer::sha256(parts.join("\n").as_bytes())[..DIGITS].into()
+}
+
+fn result(report: &Report, finding: &Finding, kind: &str, level: &str) -> Value {
+    let outcome = finding.outcome();
     let explanation = text::explanation(&finding.evidence);
     let mut place = location(report, &finding.place);
     place["logicalLocations"] = json!([{"name": finding.function, "kind": "function"}]);
     let mut result = json!({
-        "ruleId": finding.kind,
+        "ruleId": kind_name(finding.kind),
         "kind": kind,
         "level": level,
         "message": message(&format!("{}: {}\n{explanation}", report.word(outcome), finding.title())),
@@ -114,10 +185,11 @@ fn message(text: &str) -> Value {
 }
 
 fn uri(path: &str) -> String {
-    let encoded = path.trim_start_matches("./").bytes().map(|byte| match byte {
+    let path = paths::from_working_folder(Path::new(path));
+    let encoded = path.as_os_str().as_bytes().iter().map(|&byte| match byte {
         _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).into(),
         _ => format!("%{byte:02X}"),
     });
-    let scheme = if path.starts_with('/') { "file://" } else { "" };
+    let scheme = if path.is_absolute() { "file://" } else { "" };
     scheme.to_owned() + &encoded.collect::<String>()
 }

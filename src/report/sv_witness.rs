@@ -1,9 +1,9 @@
 //! SV-COMP witnesses, format 2.0: a violation sequence, or the loop invariants of a proof.
 
 use super::test_suite::is_nondet;
-use super::{Task, Unwritable, notation, producer};
+use super::{Task, Unwritable, constraint, producer, specification};
 use crate::analysis::{Verdict, Witness};
-use crate::flowgraph::{Program, Span, TargetId, Undefined, ValueType};
+use crate::flowgraph::{Program, Span, Target};
 use serde_json::{Value, json};
 
 /// Past so many values the sequence leaves the rest open, which the format allows.
@@ -12,40 +12,66 @@ const MOST_WAYPOINTS: usize = 20_000;
 /// `None` unless some target is reachable or all are unreachable.
 pub fn sv_witness(task: &Task, verdicts: &[Verdict]) -> Option<Result<String, Unwritable>> {
     let program = &task.graph.program;
-    let violated = program.target_ids().zip(verdicts).find_map(|(target, verdict)| match verdict {
-        Verdict::Reachable { witness, .. } => Some(violation(program, target, witness)),
-        _ => None,
-    });
-    let (entry_type, content) = match violated {
-        Some(segments) => ("violation_sequence", segments),
-        None => ("invariant_set", invariants(program, verdicts)?),
-    };
-    let entry = json!([{"entry_type": entry_type, "metadata": metadata(task), "content": content}]);
-    Some(serde_norway::to_string(&entry).map_err(|cause| Unwritable(cause.to_string())))
+    let mut refusal = None;
+    for (target, verdict) in program.targets.iter().zip(verdicts) {
+        let Verdict::Reachable { witness, .. } = verdict else { continue };
+        match specification::violated(task, target) {
+            Ok(violated) => {
+                let segments = violation(task, target, witness);
+                return Some(document(task, "violation_sequence", &violated, &segments));
+            }
+            Err(cause) => refusal = Some(cause),
+        }
+    }
+    if let Some(cause) = refusal {
+        return Some(Err(cause));
+    }
+    let invariants = invariants(program, verdicts)?;
+    let proved = specification::proved(task);
+    Some(proved.and_then(|proved| document(task, "invariant_set", &proved, &invariants)))
 }
 
-fn violation(program: &Program, target: TargetId, witness: &Witness) -> Vec<Value> {
+fn document(
+    task: &Task,
+    entry_type: &str,
+    specification: &str,
+    content: &[Value],
+) -> Result<String, Unwritable> {
+    let metadata = metadata(task, specification);
+    let entry = json!([{"entry_type": entry_type, "metadata": metadata, "content": content}]);
+    serde_norway::to_string(&entry).map_err(|cause| Unwritable(cause.to_string()))
+}
+
+fn violation(task: &Task, target: &Target, witness: &Witness) -> Vec<Value> {
+    let program = &task.graph.program;
     let mut places = std::collections::HashMap::new();
     let calls = witness.calls.iter().take(MOST_WAYPOINTS);
     let returns =
         calls.filter(|&(source, _)| is_nondet(program, source)).filter_map(|(id, word)| {
             let source = &program[id];
-            let is_finite =
-                !matches!(source.ty, ValueType::Float(it) if !it.decode(word.into()).is_finite());
             let place =
                 places.entry(id).or_insert_with(|| closing_parenthesis(program, source.span));
-            let value = format!("\\result == {}", notation::number(source.ty, word.into()));
+            let value = constraint::result_is(source.ty, word.into());
             Some(json!({
                 "type": "function_return",
                 "action": "follow",
-                "location": place.clone().filter(|_| is_finite)?,
+                "location": place.clone()?,
                 "constraint": {"value": value, "format": "acsl_expression"},
             }))
         });
-    let mut place = location(program, program[target].span);
-    place["function"] = program[target].function.as_str().into();
+    let mut place = location(program, full_expression(task, target.span));
+    place["function"] = target.function.as_str().into();
     let end = json!({"type": "target", "action": "follow", "location": place});
     returns.chain([end]).map(|waypoint| json!({"segment": [{"waypoint": waypoint}]})).collect()
+}
+
+/// Where the full expression around `span` starts. What lies in none is a statement itself.
+fn full_expression(task: &Task, span: Span) -> Span {
+    let file = &task.graph.program[span.file].path;
+    match task.outline.full_expression(file, span.offset..span.offset + span.length) {
+        Some(full) => Span { line: full.line, column: full.column, ..span },
+        None => span,
+    }
 }
 
 /// Each proof's invariants hold by themselves, so those of several proofs hold together.
@@ -68,17 +94,8 @@ fn invariants(program: &Program, verdicts: &[Verdict]) -> Option<Vec<Value>> {
     Some(entries)
 }
 
-fn metadata(task: &Task) -> Value {
+fn metadata(task: &Task, specification: &str) -> Value {
     let sources = producer::hashed_sources(task);
-    let formula = match (producer::error_function(task), &task.options.checks[..]) {
-        (None, [Undefined::Overflow]) => "G ! overflow".into(),
-        (name, _) => format!("G ! call({}())", name.unwrap_or("reach_error")),
-    };
-    let entry = &task.graph.program.interface.entry;
-    let specification = match &task.property {
-        Some(property) => property.text.clone(),
-        None => format!("CHECK( init({entry}()), LTL({formula}) )"),
-    };
     json!({
         "format_version": "2.0",
         "uuid": uuid(),

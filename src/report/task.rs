@@ -1,6 +1,7 @@
 //! A loaded program, in the form that the engines and the reports share.
 
 use crate::flowgraph::Flowgraph;
+use crate::frontend::outline::Outline;
 use crate::frontend::{DataModel, Loaded, Options, Property};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,12 +14,15 @@ pub struct Task {
     pub property: Option<Property>,
     /// Every file that was read.
     pub read: Vec<PathBuf>,
+    /// What the user should know about how the program was read.
+    pub warnings: Vec<String>,
+    pub outline: Outline,
 }
 
 impl From<Loaded> for Task {
     fn from(loaded: Loaded) -> Self {
-        let Loaded { graph, options, sources, property, read, .. } = loaded;
-        Self { graph: Arc::new(graph), options, sources, property, read }
+        let Loaded { graph, options, sources, property, read, warnings, outline } = loaded;
+        Self { graph: Arc::new(graph), options, sources, property, read, warnings, outline }
     }
 }
 

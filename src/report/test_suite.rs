@@ -1,10 +1,11 @@
 //! Test suites in Test-Comp's format, version 1.1.
 
-use super::{Task, Unwritable, notation, producer};
+use super::{Task, Unwritable, kind_name, notation, producer};
 use crate::analysis::Witness;
 use crate::flowgraph::{Float, Program, SourceId, SourceKind, TargetId, TargetKind, ValueType};
 use crate::frontend::Goal;
 use quick_xml::escape::escape;
+use std::collections::BTreeSet;
 
 /// The format cannot count repeats, so a test of more values would take gigabytes.
 const MOST_VALUES: u64 = 20_000_000;
@@ -12,16 +13,11 @@ const MOST_VALUES: u64 = 20_000_000;
 /// The content of `metadata.xml`.
 pub fn test_metadata(task: &Task) -> String {
     let entry = &task.graph.program.interface.entry;
-    let edges = match (task.property.as_ref().map(|property| &property.goal), task.options.cover) {
-        (_, true) => "@DECISIONEDGE".into(),
-        (Some(Goal::NeverCalls(name) | Goal::CoverCall(name)), _) => format!("@CALL({name})"),
-        _ => format!("@CALL({})", producer::error_function(task).unwrap_or("reach_error")),
-    };
     let (file, hash) = producer::hashed_sources(task).into_iter().next().unwrap_or_default();
     let fields = [
         ("sourcecodelang", "C".into()),
         ("producer", format!("{} {}", producer::NAME, producer::VERSION)),
-        ("specification", format!("COVER( init({entry}()), FQL(COVER EDGES({edges})) )")),
+        ("specification", specification(task)),
         ("programfile", file.replace(char::is_control, "\u{FFFD}")),
         ("programhash", hash),
         ("entryfunction", entry.clone()),
@@ -30,6 +26,25 @@ pub fn test_metadata(task: &Task) -> String {
     ];
     let elements = fields.map(|(name, value)| format!("  <{name}>{}</{name}>\n", escape(value)));
     format!("{}<test-metadata>\n{}</test-metadata>\n", prolog("test-metadata"), elements.concat())
+}
+
+/// In words where Test-Comp has no property for the targets.
+fn specification(task: &Task) -> String {
+    let program = &task.graph.program;
+    let error_function = match task.property.as_ref().map(|property| &property.goal) {
+        Some(Goal::NeverCalls(name) | Goal::CoverCall(name)) => Some(name.as_str()),
+        Some(Goal::NoOverflow | Goal::CoverBranches) | None => producer::error_function(task),
+    };
+    let entry = &program.interface.entry;
+    let cover = |edges: &str| format!("COVER( init({entry}()), FQL(COVER EDGES({edges})) )");
+    if task.options.cover {
+        cover("@DECISIONEDGE")
+    } else if let Some(name) = error_function {
+        cover(&format!("@CALL({name})"))
+    } else {
+        let kinds: BTreeSet<_> = program.targets.iter().map(|it| kind_name(it.kind)).collect();
+        format!("Reach Farreach's targets from {entry}: {}", Vec::from_iter(kinds).join(", "))
+    }
 }
 
 /// One `input` for each call of a nondet function, in order.
@@ -41,9 +56,7 @@ pub fn test_case(program: &Program, witness: &Witness) -> Result<String, Unwrita
             notation::grouped(MOST_VALUES)
         )));
     }
-    let is_error = |&target: &TargetId| {
-        matches!(program[target].kind, TargetKind::Call | TargetKind::Assertion)
-    };
+    let is_error = |&target: &TargetId| program[target].kind == TargetKind::Call;
     let covers = if witness.reached.iter().any(is_error) { " coversError=\"true\"" } else { "" };
     let mut xml = format!("{}<testcase{covers}>\n", prolog("testcase"));
     for block in witness.calls.blocks() {

@@ -17,6 +17,9 @@ pub fn text(report: &Report, style: Style) -> String {
         (None, Some(coverage)) => branches(&mut page, report, coverage),
         (None, None) => verdicts(&mut page, report),
     }
+    if let Some(property) = &report.property {
+        property.lines().iter().for_each(|line| page.line(line));
+    }
     // An input is free of undefined behaviour, so only a proof rests on that first assumption.
     let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
     if let Some(assumptions @ [_, ..]) = report.assumptions.get(usize::from(!has_proof)..) {

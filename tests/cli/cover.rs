@@ -99,6 +99,49 @@ fn the_tracefile_counts_tests() {
 }
 
 #[test]
+fn the_tracefile_lists_the_user_s_functions_that_the_entry_never_calls() {
+    let folder = Folder::with(
+        "#include <byteswap.h>
+         #include \"own.h\"
+         int unused(int x) {
+             if (x > 1 && !(x == 5))
+                 return 1;
+             switch (x) { case 0: x++; }
+             while (1) return 2;
+         }
+         static int next(int x) { return x > 0 ? 1 : 2; }
+         static void nothing(void) {}
+         int f(int x) { nothing(); return next(x); }",
+    );
+    folder.write("own.h", "static inline int helper(int x) { return x ? 1 : 2; }\n");
+    folder
+        .write("other.c", "static int next(void) { return 1; }\nint g(void) { return next(); }\n");
+    folder.farreach("cover program.c other.c --entry f --lcov coverage.info", 0);
+    let trace = folder.read("coverage.info");
+    let sections: Vec<_> = trace.split("SF:").skip(1).collect();
+    let expected: [&[&str]; 3] = [
+        &["FNDA:0,next", "FNDA:0,g", "LF:2", "LH:0"],
+        &["FNDA:0,helper", "BRF:2", "BRH:0", "DA:1,0"],
+        &[
+            "FN:4,unused",
+            "FNDA:0,unused",
+            "FNDA:2,next",
+            "DA:6,0",
+            "BRDA:5,0,3,-",
+            "BRF:8",
+            "BRH:2",
+        ],
+    ];
+    assert_eq!(sections.len(), expected.len(), "{trace}");
+    for (section, records) in sections.iter().zip(expected) {
+        for record in records {
+            assert!(section.lines().any(|line| line == *record), "{record} in {section}");
+        }
+    }
+    assert!(!trace.contains("FNDA:0,nothing"), "{trace}");
+}
+
+#[test]
 fn options_that_the_program_has_no_input_for_are_refused() {
     let folder = Folder::with("int f(int x) { return x ? 1 : 2; }");
     for option in ["--corpus", "--seeds"] {

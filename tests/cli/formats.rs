@@ -23,6 +23,16 @@ fn a_test_case_lists_the_values_in_order() {
 }
 
 #[test]
+fn a_suite_claims_no_error_call_that_was_not_the_question() {
+    let folder = Folder::with(TWO_CALLS);
+    folder.farreach("check program.c --target program.c:4 --test-suite suite", 10);
+    for file in folder.contents("suite") {
+        let text = String::from_utf8(file).unwrap();
+        assert!(!text.contains("reach_error") && !text.contains("coversError"), "{text}");
+    }
+}
+
+#[test]
 fn a_file_name_stays_text_in_xml_and_sarif() {
     let folder = Folder::with(TWO_CALLS);
     folder.write("<é> &.c", folder.read("program.c"));
@@ -59,7 +69,7 @@ fn a_violation_witness_points_at_each_call_s_closing_parenthesis() {
     };
     let expected = json!([
         ["function_return", 4, 35, "\\result == -7"],
-        ["function_return", 6, 5, "\\result == 18446744073709551615"],
+        ["function_return", 6, 5, "\\result == 18446744073709551615U"],
         ["target", 7, 32, null],
     ]);
     assert_eq!(Value::from_iter(entry["content"].as_array().unwrap().iter().map(brief)), expected);

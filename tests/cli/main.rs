@@ -5,4 +5,7 @@ mod cover;
 mod folder;
 mod formats;
 mod harnesses;
+mod properties;
 mod reports;
+mod sarif;
+mod witnesses;

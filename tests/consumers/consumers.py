@@ -59,8 +59,10 @@ class Consumers(unittest.TestCase):
             "int getchar(void); void reach_error(void);\n"
             "int main(int n, char **w) { if (n > 1 && *w[1] == getchar()) reach_error(); }\n"
         )
+        (self.folder / "call.prp").write_text("CHECK( init(main()), LTL(G ! call(reach_error())) )")
         runs = [
             (["check", AWKWARD_NAME, *SHORT], REACHABLE),
+            (["check", "nondets.c", "--property", "call.prp"], REACHABLE),
             (["check", "nondets.c"], REACHABLE),
             (["check", "words.c"], REACHABLE),
             (["check", "fuzzed.c", "--check", "bounds"], REACHABLE),
@@ -78,7 +80,7 @@ class Consumers(unittest.TestCase):
 
     def test_sarif_passes_the_official_schema(self) -> None:
         results = self.validate("sarif", os.environ["SARIF_SCHEMA"])[0]["runs"][0]["results"]
-        self.assertEqual([result["kind"] for result in results], ["fail", "pass", "open"])
+        self.assertEqual([result["kind"] for result in results], ["fail", "open"])
 
     def test_json_passes_our_schema(self) -> None:
         schema = str(HERE.parents[1] / "schema/report.schema.json")
@@ -127,6 +129,13 @@ class Consumers(unittest.TestCase):
         self.farreach("cover", "nondets.c", "--lcov", "coverage.info")
         options = ["--branch-coverage", "--output-directory", "pages", "coverage.info"]
         self.assertIn("(8 of 8 branches)", self.command("genhtml", *options)[0])
+
+    def test_lcov_counts_a_function_that_is_never_called(self) -> None:
+        with (self.folder / "nondets.c").open("a") as program:
+            program.write("int unused(int x) {\n    return x ? 1 : 2;\n}\n")
+        self.farreach("cover", "nondets.c", "--lcov", "coverage.info")
+        options = ["--branch-coverage", "--output-directory", "pages", "coverage.info"]
+        self.assertIn("(8 of 10 branches)", self.command("genhtml", *options)[0])
 
     def test_libfuzzer_replays_a_finding_under_addresssanitizer(self) -> None:
         self.farreach("check", "fuzzed.c", "--check", "bounds", "--corpus", "found", code=REACHABLE)

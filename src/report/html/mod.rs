@@ -20,6 +20,10 @@ pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
             report.assumptions.join("; ")
         ));
     }
+    if let Some(property) = &report.property {
+        facts.extend(property.lines());
+    }
+    facts.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
     let facts: String = facts.iter().map(|fact| format!("<p>{}</p>\n", escaped(fact))).collect();
     format!(
         r#"<!DOCTYPE html>

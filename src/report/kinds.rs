@@ -1,0 +1,103 @@
+//! The kinds of target: what reports and `--check` call each, and what each means.
+
+use crate::flowgraph::{TargetKind, Undefined};
+
+/// Every kind of undefined behaviour. `--check` takes each by its [`kind_name`].
+pub const UNDEFINED_KINDS: &[Undefined] = &[
+    Undefined::Overflow,
+    Undefined::Bounds,
+    Undefined::Null,
+    Undefined::Division,
+    Undefined::Shift,
+    Undefined::Other,
+];
+
+pub struct Kind {
+    pub name: &'static str,
+    /// What a finding of this kind says, as a sentence without its full stop.
+    pub claim: &'static str,
+    /// What to do about one.
+    pub advice: &'static str,
+}
+
+pub fn kind_name(kind: TargetKind) -> &'static str {
+    Kind::of(kind).name
+}
+
+impl Kind {
+    pub fn of(kind: TargetKind) -> Self {
+        match kind {
+            TargetKind::Call => Self {
+                name: "call",
+                claim: "A watched function can be called",
+                advice: "Change the code so that no input leads to the call.",
+            },
+            TargetKind::Assertion => Self {
+                name: "assertion",
+                claim: "An assertion can fail",
+                advice: "Mend the code before the assertion, or the assertion if it asks too much.",
+            },
+            TargetKind::Line => Self {
+                name: "line",
+                claim: "A chosen line or label can be reached",
+                advice: "If this code should never run, guard it against the input shown.",
+            },
+            TargetKind::Branch => Self {
+                name: "branch",
+                claim: "A branch is dead, or no test for it was found",
+                advice: "Remove a dead branch, or mend the condition that rules it out.",
+            },
+            TargetKind::Undefined(undefined) => Self::of_undefined(undefined),
+        }
+    }
+
+    fn of_undefined(undefined: Undefined) -> Self {
+        match undefined {
+            Undefined::Overflow => Self {
+                name: "overflow",
+                claim: "Signed arithmetic can overflow",
+                advice: "Test the operands first, or compute in a wider type.",
+            },
+            Undefined::Bounds => Self {
+                name: "bounds",
+                claim: "An access can lie outside its object",
+                advice: "Test the index or the length against the size of the object.",
+            },
+            Undefined::Null => Self {
+                name: "null",
+                claim: "A null pointer can be dereferenced",
+                advice: "Test the pointer before it is used.",
+            },
+            Undefined::Division => Self {
+                name: "division",
+                claim: "A divisor can be zero",
+                advice: "Test the divisor first.",
+            },
+            Undefined::Shift => Self {
+                name: "shift",
+                claim: "A shift can be invalid",
+                advice: "Keep the count below the width of the type, and shift unsigned values.",
+            },
+            Undefined::Other => Self {
+                name: "undefined",
+                claim: "Behaviour can be undefined",
+                advice: "Rule out the input shown, or change the operation.",
+            },
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schema_lists_each_kind_of_undefined_behaviour() {
+        let schema: serde_json::Value =
+            serde_json::from_str(include_str!("../../schema/report.schema.json")).unwrap();
+        let listed = schema["$defs"]["target"]["properties"]["kind"]["enum"].as_array().unwrap();
+        for &kind in UNDEFINED_KINDS {
+            assert!(listed.contains(&kind_name(TargetKind::Undefined(kind)).into()), "{kind:?}");
+        }
+    }
+}
