@@ -3,7 +3,8 @@
 use super::Failure;
 use super::arguments::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::format::Format;
-use super::output;
+use super::output::{self, Files};
+use super::read_log;
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
 use crate::analysis;
@@ -36,6 +37,12 @@ pub struct Arguments {
     witness: Option<PathBuf>,
     #[command(flatten)]
     suite: SuiteArguments,
+    /// For `batch`: list the files that were read in this file
+    #[arg(long, hide = true, help_heading = "Output")]
+    read_log: Option<PathBuf>,
+    /// For `batch`: stop once the program is loaded
+    #[arg(long, hide = true, help_heading = "Output")]
+    only_load: bool,
 }
 
 const EXAMPLES: &str = "\
@@ -63,6 +70,13 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         }
         loaded => loaded?,
     };
+    if let Some(log) = &arguments.read_log {
+        Files::protecting(&task.read).admit(log)?;
+        read_log::write(log, &task)?;
+    }
+    if arguments.only_load {
+        return Ok(UNKNOWN);
+    }
     let (settings, files) = session.prepare(&task, &arguments.engines, &arguments.limits)?;
     arguments.harness.iter().chain(&arguments.witness).try_for_each(|path| files.admit(path))?;
     let mut suite = Suite::open(&arguments.suite, &task, &files)?;

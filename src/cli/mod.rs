@@ -12,6 +12,7 @@ mod graph;
 mod manual;
 mod output;
 mod progress;
+mod read_log;
 mod seeds;
 mod session;
 mod suite;

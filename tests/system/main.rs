@@ -9,5 +9,6 @@ mod layers;
 mod limits;
 mod output_faults;
 mod programs;
+mod resume;
 mod sandbox;
 mod solver_faults;

@@ -7,9 +7,12 @@ use crate::cli::arguments::LimitArguments;
 use crate::cli::check;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::LazyLock;
 
 pub struct Forwarded {
     pub limits: LimitArguments,
+    pub property: Option<PathBuf>,
     /// With defaults spelt out and in a fixed order, so that equal settings have equal words.
     pub words: Vec<OsString>,
 }
@@ -17,6 +20,12 @@ pub struct Forwarded {
 impl Forwarded {
     pub fn as_text(&self) -> Vec<String> {
         self.words.iter().map(|word| word.to_string_lossy().into_owned()).collect()
+    }
+
+    /// Whether two lists of words ask for the same. One from an earlier version lacks the
+    /// defaults of the options that came later.
+    pub fn agree(one: &[String], other: &[String]) -> bool {
+        chosen(one) == chosen(other)
     }
 }
 
@@ -34,7 +43,11 @@ impl FromArgMatches for Forwarded {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let (trailing, named): (Vec<_>, Vec<_>) = options().into_iter().partition(Arg::is_last_set);
         let words = named.iter().chain(&trailing).flat_map(|option| words(option, matches));
-        Ok(Self { limits: LimitArguments::from_arg_matches(matches)?, words: words.collect() })
+        Ok(Self {
+            limits: LimitArguments::from_arg_matches(matches)?,
+            property: matches.get_one("property").cloned(),
+            words: words.collect(),
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -50,6 +63,23 @@ fn options() -> Vec<Arg> {
             && !["inputs", "dump_queries"].contains(&option.get_id().as_str())
     };
     check.get_arguments().filter(is_shared).cloned().collect()
+}
+
+/// The words that do not merely spell out a default.
+fn chosen(words: &[String]) -> Vec<&String> {
+    static DEFAULTS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let mut defaults = Vec::new();
+        for option in options() {
+            let Some(long) = option.get_long() else { continue };
+            for value in option.get_default_values() {
+                defaults.push(format!("--{long}={}", value.to_string_lossy()));
+            }
+        }
+        defaults
+    });
+    let end = words.iter().position(|word| word == "--").unwrap_or(words.len());
+    let (named, trailing) = words.split_at(end);
+    named.iter().filter(|word| !DEFAULTS.contains(word)).chain(trailing).collect()
 }
 
 fn words(option: &Arg, matches: &ArgMatches) -> Vec<OsString> {

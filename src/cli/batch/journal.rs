@@ -49,7 +49,7 @@ impl Journal {
 
     /// Writes all of `records`, or none.
     pub fn append(&mut self, records: &[Record]) -> Result<(), Failure> {
-        let lines = records.iter().map(Record::to_line).collect::<Result<Vec<_>, _>>()?.concat();
+        let lines = lines(records)?;
         match self {
             Self::StandardOutput => output::print(lines),
             Self::File { path, file } => {
@@ -57,6 +57,32 @@ impl Journal {
             }
         }
     }
+
+    /// Leaves only `records` in a file. A kill leaves all that it held, or just these.
+    pub fn replace(&mut self, records: &[Record]) -> Result<(), Failure> {
+        let Self::File { path, file } = self else { return self.append(records) };
+        *file = successor(path, &lines(records)?).map_err(|cause| unwritable(path, cause))?;
+        Ok(())
+    }
+}
+
+fn lines(records: &[Record]) -> Result<Vec<u8>, Failure> {
+    Ok(records.iter().map(Record::to_line).collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+/// A new file in the place of `path`, which is locked before it gets that name.
+fn successor(path: &Path, lines: &[u8]) -> io::Result<File> {
+    let path = path.canonicalize()?;
+    let folder = path.parent().unwrap_or(&path);
+    let mut draft =
+        tempfile::Builder::new().prefix(".farreach").append(true).tempfile_in(folder)?;
+    let file = draft.as_file_mut();
+    file.set_permissions(path.metadata()?.permissions())?;
+    // Some network file systems have no locks.
+    let _ = file.try_lock();
+    file.write_all(lines)?;
+    file.sync_all()?;
+    draft.persist(&path).map_err(|refusal| refusal.error)
 }
 
 fn open(path: &Path) -> Result<File, Failure> {

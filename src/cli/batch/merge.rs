@@ -1,5 +1,6 @@
 //! Joins the results of shards, and makes sure that they are those of one whole batch.
 
+use super::forwarded::Forwarded;
 use super::record::{self, Record};
 use crate::cli::Failure;
 use crate::frontend::Error;
@@ -14,7 +15,8 @@ pub fn merge(files: &[PathBuf]) -> Result<Vec<Record>, Failure> {
             std::fs::read(path).map_err(|cause| Error::Read { path: path.clone(), cause })?;
         let wrong = |cause: &str| Failure::Usage(format!("{}: {cause}", path.display()));
         for record in record::parse(&bytes, path)?.0 {
-            if merged.values().next().is_some_and(|first| first.options != record.options) {
+            let first = merged.values().next();
+            if first.is_some_and(|first| !Forwarded::agree(&first.options, &record.options)) {
                 return Err(wrong("its options differ from those of the other results"));
             }
             let (input, verdict) = (record.input.clone(), record.verdict);

@@ -1,10 +1,13 @@
 //! `farreach batch`: many programs in parallel, each in a process of its own.
 
+mod fingerprint;
 mod forwarded;
 mod journal;
 mod merge;
 mod programs;
+mod readings;
 mod record;
+mod resume;
 mod shard;
 mod tally;
 mod worker;
@@ -34,7 +37,7 @@ pub struct Arguments {
     /// Write the results to this file, as JSON Lines [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Keep the results that the output file holds, and check only the other programs
+    /// Keep the results that the output file holds for unchanged programs, and check the others
     #[arg(long, requires = "output")]
     resume: bool,
     /// How many programs to check at once [default: the number of cores]
@@ -90,9 +93,9 @@ fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
         batch_size: all.len(),
         lifetime: Budget::new(Duration::MAX),
     };
-    let (mut journal, earlier) = open_journal(arguments)?;
     let (mut tally, mut pending) = (Tally::default(), Vec::new());
     let share = arguments.shard.unwrap_or(Shard::WHOLE).select(all);
+    let (mut journal, earlier) = open_journal(arguments, &share, &worker)?;
     for program in &share {
         match earlier.get(&programs::identity(&programs::name(program))) {
             Some(record) => tally.add(record),
@@ -103,10 +106,7 @@ fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
     let jobs = arguments.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     in_parallel(&worker, &pending, jobs, |record| {
         bar.suspend(|| {
-            record
-                .error
-                .iter()
-                .for_each(|error| output::tell(&format!("{}: {error}", record.input)));
+            tell_remarks(&record);
             journal.append(std::slice::from_ref(&record))
         })?;
         tally.add(&record);
@@ -118,23 +118,28 @@ fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
 }
 
 /// The journal, and the results that it holds already, by their programs' identities.
-fn open_journal(arguments: &Arguments) -> Result<(Journal, HashMap<PathBuf, Record>), Failure> {
+fn open_journal(
+    arguments: &Arguments,
+    share: &[PathBuf],
+    worker: &Worker,
+) -> Result<(Journal, HashMap<PathBuf, Record>), Failure> {
     let path = arguments.output.as_deref();
     let Some(path) = path.filter(|_| arguments.resume) else {
         let journal = Journal::create(path, "continue it with --resume, or choose another name")?;
         return Ok((journal, HashMap::new()));
     };
-    let (journal, records) = Journal::resume(path)?;
-    let options = arguments.check.as_text();
-    if let Some(other) = records.iter().find(|record| record.options != options) {
-        return Err(Failure::Usage(format!(
-            "{} was made with other options; resume it with `{}`, or choose another name",
-            path.display(),
-            other.options.join(" ")
-        )));
+    resume::resume(path, share, worker)
+}
+
+/// Repeats what the check had to say on standard error.
+fn tell_remarks(record: &Record) {
+    let warnings = record.report.as_ref().and_then(|report| report["warnings"].as_array());
+    for warning in warnings.into_iter().flatten().filter_map(serde_json::Value::as_str) {
+        output::warn(&format!("{}: {warning}", record.input));
     }
-    let by_identity = |record: Record| (programs::identity(&record.input), record);
-    Ok((journal, records.into_iter().map(by_identity).collect()))
+    if let Some(error) = &record.error {
+        output::tell(&format!("{}: {error}", record.input));
+    }
 }
 
 /// Gives `take` each result as it comes. When that fails, the checks under way are killed.
