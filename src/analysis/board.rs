@@ -17,7 +17,7 @@ pub struct Board {
 #[derive(Default)]
 pub struct Sheet {
     pub verdicts: Vec<Option<Verdict>>,
-    /// Inputs that need uninitialised memory, held back a while in the hope of better ones.
+    /// Inputs that miss unless uninitialised memory is right, held back a while in the hope of better ones.
     held: Vec<Option<(Instant, Verdict)>>,
     pub doubts: Vec<Doubt>,
     /// Each witness that decided a target, in order.
@@ -42,12 +42,14 @@ impl Board {
         Self { sheet: Mutex::new(sheet), changed: Condvar::new(), version: AtomicU64::new(0) }
     }
 
-    /// A board on which one target alone is open.
-    pub fn only(targets: usize, open: TargetId) -> Self {
+    /// A board on which only some targets are open.
+    pub fn only(targets: usize, open: &[TargetId]) -> Self {
         let board = Self::new(targets);
-        board.sheet().verdicts = (0..targets)
-            .map(|at| (at != open.index()).then(|| Verdict::Unknown(Doubt::default())))
-            .collect();
+        let mut verdicts = vec![Some(Verdict::Unknown(Doubt::default())); targets];
+        for target in open {
+            verdicts[target.index()] = None;
+        }
+        board.sheet().verdicts = verdicts;
         board
     }
 
@@ -128,7 +130,7 @@ impl Ledger for Board {
         self.change(|sheet| {
             for target in &witness.reached {
                 let verdict = Verdict::Reachable { by, witness: witness.clone() };
-                if witness.needs_uninitialised {
+                if witness.is_fragile {
                     sheet.held[target.index()].get_or_insert((Instant::now(), verdict));
                 } else {
                     sheet.accept(target.index(), verdict);

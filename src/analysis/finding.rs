@@ -2,7 +2,7 @@
 //! Within each, the engines take turns.
 
 use super::Engine;
-use super::schedule::Shared;
+use super::engines::Shared;
 use crate::limits::Budget;
 use crate::search::{Climber, Exhaustive, Leaping, Mutator, Runner, Sampler};
 use crate::solver::{Depth, Solver};

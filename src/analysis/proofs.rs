@@ -1,6 +1,6 @@
 //! Builds the verdict *unreachable*, from the three kinds of evidence that can bear it.
 
-use super::{Proof, Remark, loop_invariants};
+use super::{Definedness, Proof, Remark, loop_invariants};
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::{Flowgraph, Span, TargetId, TargetKind};
 use crate::invariant::Inductive;
@@ -44,7 +44,7 @@ pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
         .collect()
 }
 
-pub fn by_exhaustion(graph: &Flowgraph, exhausted: &Exhausted, by: &'static str) -> Proved {
+pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
     let mut proved = plain(
         by,
         match (by, exhausted.paths) {
@@ -57,17 +57,11 @@ pub fn by_exhaustion(graph: &Flowgraph, exhausted: &Exhausted, by: &'static str)
             _ => "every path that could lead here was followed to its end, and none does".into(),
         },
     );
-    proved.1.warnings.extend(exhausted.undefined.map(|(node, kind)| {
-        let span = graph.program[node].span;
-        Remark {
-            span,
-            text: format!(
-                "an execution on the way ends in {} at {}",
-                kind.description(),
-                graph.program.place(span)
-            ),
-        }
-    }));
+    proved.1.definedness = match (by, exhausted.meets_undefined) {
+        (_, true) => Definedness::Needed,
+        ("run", false) => Definedness::Shown,
+        (_, false) => Definedness::Assumed,
+    };
     proved
 }
 
@@ -102,21 +96,19 @@ pub fn by_refutations(
         (proof.reasons, proof.warnings) = condition.dead_end(graph, target);
     }
     for (place, (condition, refuted)) in used.iter().map(|&at| &refutations[at]).enumerate() {
-        let is_explained = place + EXPLAINED >= used.len();
-        if is_explained || refuted.assumes_definedness() {
-            let (reasons, warnings) = condition.reasons(graph, refuted, solver, budget);
-            proof.reasons.extend(
-                reasons
-                    .into_iter()
-                    .filter(|reason| is_explained && !proof.reasons.contains(reason))
-                    .collect::<Vec<_>>(),
-            );
-            proof.warnings.extend(
-                warnings
-                    .into_iter()
-                    .filter(|warning| !proof.warnings.contains(warning))
-                    .collect::<Vec<_>>(),
-            );
+        if refuted.assumes_definedness() {
+            proof.definedness = Definedness::Needed;
+        }
+        if place + EXPLAINED < used.len() {
+            continue;
+        }
+        let (reasons, warnings) = condition.reasons(graph, refuted, solver, budget);
+        for (remarks, new) in [(&mut proof.reasons, reasons), (&mut proof.warnings, warnings)] {
+            for remark in new {
+                if !remarks.contains(&remark) {
+                    remarks.push(remark);
+                }
+            }
         }
     }
     if proof.reasons.is_empty() {

@@ -4,7 +4,7 @@
 
 use super::Engine;
 use super::proofs::{self, Refutation};
-use super::schedule::Shared;
+use super::engines::Shared;
 use crate::condition::{Decision, NecessaryCondition, Query, Refuted, Wording};
 use crate::flowgraph::{Liveness, NodeId, TargetId};
 use crate::invariant::{Guesses, prove_by_clauses};
@@ -356,9 +356,9 @@ impl Prover<'_> {
                 .lines(&condition.query(&condition.nodes(graph, &[target]), false).formulas);
             lines.drain(..lines.len().saturating_sub(MOST_LINES));
             board.sheet().doubts[target.index()] = super::Doubt {
-                reason: String::new(),
                 causes: condition.doubts(graph, target),
                 condition: lines,
+                ..Default::default()
             };
         }
     }

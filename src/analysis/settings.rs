@@ -17,7 +17,7 @@ pub struct Settings {
     /// Inputs to run first, and to mutate.
     pub seeds: Vec<Input>,
     /// Whether the targets are one question, which an input for any of them answers.
-    pub one_input_suffices: bool,
+    pub is_one_question: bool,
 }
 
 /// Which engines run.
@@ -44,7 +44,7 @@ impl Default for Settings {
             memory: None,
             dump_queries: None,
             seeds: Vec::new(),
-            one_input_suffices: false,
+            is_one_question: false,
         }
     }
 }

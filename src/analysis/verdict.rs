@@ -1,7 +1,7 @@
 //! What is known of a target.
 
 pub use crate::condition::Remark;
-use crate::flowgraph::Span;
+use crate::flowgraph::{Span, Undefined};
 use crate::search::Witness;
 use std::sync::Arc;
 
@@ -28,6 +28,27 @@ pub struct Proof {
     /// Where the proof rests on undefined behaviour, or on assumptions that contradict each other.
     pub warnings: Vec<Remark>,
     pub invariants: Vec<LoopInvariant>,
+    pub definedness: Definedness,
+    pub fault: Option<Fault>,
+}
+
+/// What a proof itself tells of the undefined behaviour before its target.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Definedness {
+    #[default]
+    Assumed,
+    /// Without that assumption, the same argument fails.
+    Needed,
+    /// There is none.
+    Shown,
+}
+
+/// A memory error before a target, and an input that meets it.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub span: Span,
+    pub kind: Undefined,
+    pub witness: Arc<Witness>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -38,6 +59,7 @@ pub struct Doubt {
     pub causes: Vec<Remark>,
     /// The necessary condition found so far, as lines that hold together.
     pub condition: Vec<String>,
+    pub fault: Option<Fault>,
 }
 
 /// A C expression over the source's variables that holds whenever the loop's test is evaluated.

@@ -17,7 +17,7 @@ pub struct Remark {
 pub(super) const MOST_REMARKS: usize = 6;
 
 impl NecessaryCondition {
-    /// The few facts behind a refutation, and warnings where it rests on undefined behaviour.
+    /// The few facts behind a refutation, and a warning where they are assumptions alone.
     pub fn reasons(
         &self,
         graph: &Flowgraph,
@@ -25,24 +25,14 @@ impl NecessaryCondition {
         solver: &mut Solver,
         budget: &Budget,
     ) -> (Vec<Remark>, Vec<Remark>) {
-        let (query, program) = (&refuted.0, &graph.program);
+        let query = &refuted.0;
         let core = solver
             .core(&query.lemmas, &query.formulas, budget)
             .unwrap_or_else(|| (0..query.formulas.len()).collect());
-        let (mut tests, mut loops, mut warnings) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tests, mut loops) = (Vec::new(), Vec::new());
         for place in core {
             match query.origins[place] {
-                Some(fact) if let Some(kind) = fact.excludes => {
-                    let span = program[fact.node].span;
-                    warnings.push(Remark {
-                        span,
-                        text: format!(
-                            "the proof rests on there being no {} at {}",
-                            kind.description(),
-                            program.place(span)
-                        ),
-                    });
-                }
+                Some(fact) if fact.excludes.is_some() => {}
                 Some(fact) => loops.push(fact.node),
                 None => {
                     let literals = Term::subterms_within(&[query.formulas[place]], |part| {
@@ -67,9 +57,7 @@ impl NecessaryCondition {
             }
         }
         tests.sort_by_key(|(test, _)| test.node);
-        warnings.dedup();
-        warnings.truncate(MOST_REMARKS);
-        warnings.extend(self.contradiction(graph, &tests, refuted.nodes()));
+        let warnings = Vec::from_iter(self.contradiction(graph, &tests, refuted.nodes()));
         let induction = query.induction.map(|size| Remark {
             span: Span::default(),
             text: format!("by induction on {0}, it is not reached with {0} - 1", size.name()),

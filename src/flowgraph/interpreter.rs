@@ -53,11 +53,14 @@ pub struct Machine<'a> {
     pub comparisons: Option<Vec<(i128, i128)>>,
     /// When present, takes for each branch the least distance between its operands.
     pub gaps: Option<Vec<u64>>,
+    /// A hash of the differences between the operands of all tests, while there are `gaps`.
+    digest: u64,
 }
 
 const MOST_CELLS: u64 = 60_000_000;
 const MOST_LOGGED: usize = 40_000_000;
 const MOST_SAVED: usize = 20_000_000;
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 const MOST_COMPARISONS: usize = 512;
 
 impl<'a> Machine<'a> {
@@ -79,11 +82,21 @@ impl<'a> Machine<'a> {
             log: None,
             comparisons: None,
             gaps: None,
+            digest: 0,
         }
     }
 
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
         self.observe(input, steps, budget, None)
+    }
+
+    /// As [`Self::run`], with a number that tells apart runs whose tests compared other values.
+    pub fn digest(&mut self, input: &Input, steps: u64, budget: &Budget) -> (Run, u64) {
+        let gaps = self.gaps.replace(vec![0; self.graph.program.nodes.len()]);
+        self.digest = 0;
+        let run = self.run(input, steps, budget);
+        self.gaps = gaps;
+        (run, self.digest)
     }
 
     /// As [`Self::run`]; the observer sees the scalars, by their numbers, at each loop head.
@@ -180,6 +193,8 @@ impl<'a> Machine<'a> {
             if let Some(gaps) = &mut self.gaps {
                 let gap = &mut gaps[fork.node.index()];
                 *gap = u64::try_from(a.abs_diff(b)).unwrap_or(u64::MAX).min(*gap);
+                let difference = a.wrapping_sub(b) as u64;
+                self.digest = (self.digest.rotate_left(5) ^ difference).wrapping_mul(MIXER);
             }
             let to = if holds { fork.then } else { fork.otherwise };
             self.branch_counts[fork.node.index()][usize::from(holds == fork.swapped)] += 1;

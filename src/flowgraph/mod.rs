@@ -4,6 +4,7 @@
 mod bytecode;
 mod expr;
 mod float;
+mod hazards;
 mod inline;
 mod input;
 mod interface;
@@ -23,6 +24,7 @@ mod walk;
 pub use bytecode::Bytecode;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};
+pub use hazards::{Hazard, Precedence, with_hazards_as_targets};
 pub use input::{Fill, Input};
 pub use interface::{
     Field, Interface, Parameter, ParameterShape, Source, SourceKind, Stub, StubBehaviour, ValueType,
@@ -44,10 +46,12 @@ pub struct Flowgraph {
     /// What an execution depends on, its checks for overflow included.
     pub live: Liveness,
     pub bytecode: Bytecode,
+    pub precedence: Precedence,
 }
 
 impl Flowgraph {
     pub fn new(mut program: Program) -> Self {
+        let precedence = Precedence::of(&program);
         tail_calls::make_loops(&mut program);
         inline::splice_single_calls(&mut program);
         simplify::simplify(&mut program);
@@ -56,6 +60,6 @@ impl Flowgraph {
         let symbols = Symbols::new(&program, &loops);
         let live = Liveness::of_program(&program);
         let bytecode = Bytecode::compile(&program, &loops);
-        Self { program, loops, symbols, live, bytecode }
+        Self { program, loops, symbols, live, bytecode, precedence }
     }
 }

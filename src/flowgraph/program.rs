@@ -6,7 +6,7 @@ use crate::term::IntType;
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     pub nodes: Vec<Node>,
     pub start: NodeId,
@@ -261,8 +261,8 @@ impl Program {
         order
     }
 
-    /// For each node, the fewest steps to one that `is_goal` accepts, into and out of calls.
-    pub fn distances(&self, is_goal: impl Fn(&Step) -> bool) -> Vec<Option<u32>> {
+    /// Those of a function's entry are its calls, and those of what follows a call are its returns.
+    pub fn predecessors_across_calls(&self) -> Vec<Vec<NodeId>> {
         let mut before = self.predecessors();
         let mut returns = vec![Vec::new(); self.functions.len()];
         for node in self.node_ids() {
@@ -276,6 +276,12 @@ impl Program {
                 before[next.index()].extend(&returns[function.index()]);
             }
         }
+        before
+    }
+
+    /// For each node, the fewest steps to one that `is_goal` accepts, into and out of calls.
+    pub fn distances(&self, is_goal: impl Fn(&Step) -> bool) -> Vec<Option<u32>> {
+        let before = self.predecessors_across_calls();
         let mut distances = vec![None; self.nodes.len()];
         let goals = self.node_ids().filter(|&node| is_goal(&self[node].step));
         let mut queue: std::collections::VecDeque<_> = goals.map(|node| (node, 0)).collect();

@@ -3,7 +3,7 @@
 use super::clauses::conjunction;
 use super::coverage::Coverage;
 use super::findings::{Evidence, Finding, Note, Outcome, Replay, Report};
-use super::inputs::{Named, assignments};
+use super::inputs::{assignments, inline};
 use super::notation::{clipped, counted};
 use super::page::{Colour, Page, Style, abridged};
 
@@ -16,6 +16,9 @@ pub fn text(report: &Report, style: Style) -> String {
         (Some(reason), _) => page.headline(Colour::YELLOW, "unknown", reason),
         (None, Some(coverage)) => branches(&mut page, report, coverage),
         (None, None) => verdicts(&mut page, report),
+    }
+    if let Some(property) = &report.property {
+        property.lines().iter().for_each(|line| page.line(line));
     }
     // An input is free of undefined behaviour, so only a proof rests on that first assumption.
     let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
@@ -47,24 +50,25 @@ pub fn explanation(evidence: &Evidence) -> String {
     page.text.trim_end().into()
 }
 
-/// An input on one line.
-pub fn inline(input: &[Named]) -> String {
-    let pairs: Vec<_> = input.iter().map(|it| format!("{} = {}", it.name, it.text)).collect();
-    if pairs.is_empty() { "no input".into() } else { pairs.join(", ") }
-}
-
 fn verdicts(page: &mut Page, report: &Report) {
-    /// With more proofs than this, those that carry no warning take one line each.
+    /// With more proofs than this, each takes one line, and their warnings follow once.
     const PROOFS_IN_FULL: usize = 5;
+    const MOST_WARNINGS: usize = 20;
     let has_many_proofs = report.count(Outcome::Unreachable) > PROOFS_IN_FULL;
-    let is_brief = |finding: &&Finding| match &finding.evidence {
-        Evidence::Unreachable { warnings, .. } => has_many_proofs && warnings.is_empty(),
-        _ => false,
-    };
+    let is_brief = |finding: &&Finding| has_many_proofs && finding.outcome() == Outcome::Unreachable;
     let (brief, mut full): (Vec<_>, Vec<_>) = report.targets.iter().partition(is_brief);
+    let (mut told, mut all_warnings) = (HashSet::new(), Vec::new());
     for finding in brief {
         let title = format!("{} at {}", finding.title(), finding.place);
         page.labelled(Colour::GREEN, "unreachable", &title);
+        if let Evidence::Unreachable { warnings, .. } = &finding.evidence {
+            all_warnings.extend(warnings.iter().filter(|note| told.insert(&note.text)));
+        }
+    }
+    all_warnings.sort_by_key(|note| note.input.is_none());
+    let texts = all_warnings.iter().map(|note| note.text.clone()).collect();
+    for warning in abridged(texts, MOST_WARNINGS) {
+        page.labelled(Colour::YELLOW, "warning", &warning);
     }
     // What matters most comes last, where a terminal leaves it in view.
     full.sort_by_key(|finding| finding.outcome());

@@ -49,6 +49,7 @@ pub fn enumerate(
         .map(|at| sides.iter().all(|(source, ..)| source.index() != at))
         .collect();
     let (mut input, mut left) = (Input::default(), targets.to_vec());
+    let mut meets_undefined = false;
     for number in 0..runs {
         let mut rest = number;
         for &(source, low, count) in sides {
@@ -63,6 +64,7 @@ pub fn enumerate(
                 break run;
             }
         };
+        meets_undefined |= matches!(run.end, End::Undefined(..));
         let read_more = run.read_memory
             || runner
                 .machine
@@ -78,5 +80,5 @@ pub fn enumerate(
             return None;
         }
     }
-    Some(Exhausted { targets: left, paths: runs as u64, undefined: None })
+    Some(Exhausted { targets: left, paths: runs as u64, meets_undefined })
 }

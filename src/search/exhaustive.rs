@@ -20,7 +20,7 @@ pub struct Exhausted {
     pub targets: Vec<TargetId>,
     pub paths: u64,
     /// Where some execution ended in undefined behaviour.
-    pub undefined: Option<(NodeId, Undefined)>,
+    pub meets_undefined: bool,
 }
 
 pub struct Exhaustive<'a> {
@@ -42,7 +42,7 @@ pub struct Exhaustive<'a> {
     postponed: VecDeque<(Execution, TargetId, Duration)>,
     has_dropped: bool,
     paths: u64,
-    undefined: Option<(NodeId, Undefined)>,
+    meets_undefined: bool,
     guide: Option<Guide>,
     spent: Duration,
 }
@@ -83,7 +83,7 @@ impl<'a> Exhaustive<'a> {
             postponed: VecDeque::new(),
             has_dropped: false,
             paths: 0,
-            undefined: None,
+            meets_undefined: false,
             guide: None,
             spent: Duration::ZERO,
         };
@@ -149,7 +149,7 @@ impl<'a> Exhaustive<'a> {
         (self.states.is_empty() && !self.has_dropped).then_some(Exhausted {
             targets,
             paths: self.paths,
-            undefined: self.undefined,
+            meets_undefined: self.meets_undefined,
         })
     }
 
@@ -173,9 +173,7 @@ impl<'a> Exhaustive<'a> {
                     self.has_dropped = self.has_dropped
                         || self.is_feasible(&execution, None, runner, solver, &budget)
                 }
-                Stop::Undefined(node, kind) => {
-                    self.undefined = self.undefined.or(Some((node, kind)))
-                }
+                Stop::Undefined => self.meets_undefined = true,
                 Stop::Ended => {}
             }
             self.paths += 1;

@@ -13,6 +13,15 @@ pub trait Ledger: Sync {
     fn found(&self, witness: Witness, by: &'static str);
 }
 
+/// The part that uninitialised memory plays in a run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Junk {
+    Unused,
+    /// A test reads it, though the few values that were tried all lead to the same targets.
+    Tested,
+    Decisive,
+}
+
 pub struct Runner<'a> {
     pub graph: &'a Flowgraph,
     pub machine: Machine<'a>,
@@ -86,19 +95,20 @@ impl<'a> Runner<'a> {
 
     fn confirm(&mut self, input: &Input, run: &Run, by: &'static str) {
         const FRAGILE_KEPT: u32 = 64;
-        let needs_uninitialised = run.read_uninitialised && self.depends_on_junk(input, run);
-        self.fragile += u32::from(needs_uninitialised);
-        if needs_uninitialised && self.fragile > FRAGILE_KEPT && !self.fragile.is_power_of_two() {
+        let junk = if run.read_uninitialised { self.part_of_junk(input, run) } else { Junk::Unused };
+        let (needs_uninitialised, is_fragile) = (junk != Junk::Unused, junk == Junk::Decisive);
+        self.fragile += u32::from(is_fragile);
+        if is_fragile && self.fragile > FRAGILE_KEPT && !self.fragile.is_power_of_two() {
             return;
         }
         let (again, witness) =
             Witness::record(&mut self.machine, self.graph, input, run.steps, &self.overall);
         if again.end == run.end {
-            self.hand_in(Witness { needs_uninitialised, ..witness }, by);
+            self.hand_in(Witness { needs_uninitialised, is_fragile, ..witness }, by);
         }
     }
 
-    fn depends_on_junk(&mut self, input: &Input, run: &Run) -> bool {
+    fn part_of_junk(&mut self, input: &Input, run: &Run) -> Junk {
         let mut other = input.clone();
         let program = &self.graph.program;
         other.streams.retain(|&source, _| {
@@ -113,10 +123,15 @@ impl<'a> Runner<'a> {
             Fill::Constant(32_767),
             Fill::Constant(-1),
         ];
-        fills.into_iter().any(|junk| {
+        let mut digests = Vec::new();
+        for junk in fills {
             other.junk = junk;
-            let again = self.machine.run(&other, 2 * run.steps + 1000, &self.overall);
-            again.end != run.end || again.reached != run.reached
-        })
+            let (again, digest) = self.machine.digest(&other, 2 * run.steps + 1000, &self.overall);
+            if again.end != run.end || again.reached != run.reached {
+                return Junk::Decisive;
+            }
+            digests.push(digest);
+        }
+        if digests.iter().all(|&digest| digest == digests[0]) { Junk::Unused } else { Junk::Tested }
     }
 }

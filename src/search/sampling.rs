@@ -85,12 +85,8 @@ impl Sampler {
                         .copied()
                         .filter(|target| !run.reached.contains(target))
                         .collect();
-                    let undefined = if let End::Undefined(node, kind) = run.end {
-                        Some((node, kind))
-                    } else {
-                        None
-                    };
-                    return Some(Exhausted { targets, paths: 1, undefined });
+                    let meets_undefined = matches!(run.end, End::Undefined(..));
+                    return Some(Exhausted { targets, paths: 1, meets_undefined });
                 }
                 End::TooLong if run.steps > steps => {
                     self.cut_short += if !run.read_input {

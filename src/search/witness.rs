@@ -17,8 +17,10 @@ pub struct Witness {
     /// What functions without a body return and write, in the order that they do.
     pub calls: Cells<(SourceId, i64)>,
     pub confirmed_by: Confirmation,
-    /// Whether the target is missed when uninitialised memory holds other values.
+    /// Whether some test on the way depends on what uninitialised memory holds.
     pub needs_uninitialised: bool,
+    /// Whether the target was seen to be missed when that holds other values.
+    pub is_fragile: bool,
     /// The source's loops that the execution enters; empty for an exact path.
     pub loops: Vec<LoopCount>,
     /// How often the run left each branch by its first and by its second successor.
@@ -76,6 +78,7 @@ impl Witness {
             calls: Cells::compressed(&machine.log.take().unwrap_or_default()),
             confirmed_by: Confirmation::Run,
             needs_uninitialised: false,
+            is_fragile: false,
             loops: graph
                 .loops
                 .ids()

@@ -95,8 +95,13 @@ impl Model {
             Op::Bits(op, width) => op.apply(*width, &at(0)?, &at(1)?),
             Op::Power => at(0)?.pow(small(&at(1)?).filter(|&times| times <= 4096)?.max(0) as usize),
             Op::Ite => {
-                let side = if at(0)?.is_one() { 1 } else { 2 };
-                at(side)?
+                // A read of a large table is a chain as long as the table.
+                let mut chosen = term;
+                while *chosen.op() == Op::Ite && !known.contains_key(&chosen) {
+                    let side = if self.evaluate(chosen.arg(0), known)?.is_one() { 1 } else { 2 };
+                    chosen = chosen.arg(side);
+                }
+                self.evaluate(chosen, known)?
             }
             Op::Bool(value) => truth(*value),
             Op::NonNegative => truth(at(0)? >= Int::ZERO),

@@ -4,9 +4,11 @@
 mod bad_input;
 mod batch;
 mod clang_faults;
+mod doctor;
 mod layers;
 mod limits;
 mod output_faults;
 mod programs;
+mod resume;
 mod sandbox;
 mod solver_faults;

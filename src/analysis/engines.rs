@@ -8,11 +8,11 @@ use crate::flowgraph::Flowgraph;
 use crate::frontend::Error;
 use crate::limits::{Budget, resident_bytes, spawn_deep};
 use crate::search::{Exhausted, Ledger, Witness};
-use crate::solver::{self, Solver};
+use crate::solver::Solver;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-/// What the caller of [`check`] is told while it waits, on its own thread.
+/// What the caller of [`super::check`] is told while it waits, on its own thread.
 pub enum Event<'a> {
     Progress {
         decided: usize,
@@ -39,25 +39,15 @@ const PATIENCE: Duration = Duration::from_millis(1500);
 const GRACE: Duration = Duration::from_millis(300);
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Starts the solvers ahead of need, so that they are ready when Clang is done.
-pub fn start_solver() {
-    (0..2).for_each(|_| solver::start_spare());
-}
-
-/// The solver's path and its version.
-pub fn solver_version(budget: &Budget) -> Result<(std::path::PathBuf, String), Error> {
-    Ok((solver::find_solver().map_err(Error::Tool)?, solver::version(budget).map_err(Error::Tool)?))
-}
-
-/// A verdict for each target. It returns when all are decided, or as soon as `budget` is spent.
-pub fn check(
+/// A verdict for each target that is open on `board`. It returns when all are decided, or as soon
+/// as `budget` is spent.
+pub fn run_engines(
     graph: &Arc<Flowgraph>,
     settings: &Settings,
+    board: Board,
     budget: &Budget,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
-    solver::find_solver().map_err(Error::Tool)?;
-    let board = Board::new(graph.program.targets.len());
     let shared = Arc::new(Shared {
         graph: graph.clone(),
         settings: settings.clone(),
@@ -122,7 +112,7 @@ fn watch(shared: &Shared, listener: &mut dyn FnMut(Event)) -> &'static str {
             .unwrap_or_default();
         tests.iter().for_each(|test| listener(Event::Test(test)));
         told += tests.len();
-        if told > 0 && shared.settings.one_input_suffices {
+        if told > 0 && shared.settings.is_one_question {
             answered.get_or_insert_with(Instant::now);
         }
         if open == 0 || limit.is_some() {
@@ -149,7 +139,7 @@ impl Shared {
 
     pub fn exhausted(&self, exhausted: &Exhausted, by: &'static str) {
         exhausted.targets.iter().for_each(|&target| {
-            self.board.proved(target, proofs::by_exhaustion(&self.graph, exhausted, by))
+            self.board.proved(target, proofs::by_exhaustion(exhausted, by))
         });
     }
 
