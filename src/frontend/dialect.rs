@@ -12,33 +12,3 @@ pub struct Dialect {
     /// Whether structs are laid out in another way than the ABI has it.
     pub repacks: bool,
 }
-
-impl Dialect {
-    pub fn of(flags: &[String], machine: Machine) -> Self {
-        let last = |on: &[&str], off: &[&str]| {
-            flags
-                .iter()
-                .rev()
-                .map(String::as_str)
-                .find(|flag| on.contains(flag) || off.contains(flag))
-                .map(|flag| on.contains(&flag))
-        };
-        Self {
-            machine,
-            char_signed: last(
-                &["-fsigned-char", "-fno-unsigned-char"],
-                &["-funsigned-char", "-fno-signed-char"],
-            )
-            .unwrap_or(std::ffi::c_char::MIN != 0),
-            signed_wraps: last(
-                &["-fwrapv", "-fno-strict-overflow"],
-                &["-fno-wrapv", "-fstrict-overflow"],
-            )
-            .unwrap_or(false),
-            short_enums: last(&["-fshort-enums"], &["-fno-short-enums"]).unwrap_or(false),
-            repacks: flags
-                .iter()
-                .any(|flag| flag.starts_with("-fpack-struct") || flag == "-mms-bitfields"),
-        }
-    }
-}

@@ -2,13 +2,14 @@
 //!
 //! Clang reads them only for a program that calls one, and then beside the program's own files.
 
+use super::build::{Command, Platform};
 use super::dialect::Dialect;
 use super::unit::Unit;
-use super::{Error, Options, clang};
+use super::{Error, clang};
 use crate::limits::{Budget, spawn_deep};
 use rustc_hash::FxHashSet;
 use std::cell::{Cell, OnceCell};
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -36,7 +37,7 @@ static EXPORTS: LazyLock<FxHashSet<&[u8]>> = LazyLock::new(|| {
 });
 
 pub struct Library {
-    options: Options,
+    platform: Arc<Platform>,
     dialect: Dialect,
     budget: Budget,
     reading: Cell<Option<JoinHandle<Result<Unit, Error>>>>,
@@ -44,10 +45,11 @@ pub struct Library {
 }
 
 impl Library {
-    pub fn new(options: &Options, dialect: Dialect, budget: &Budget) -> Self {
+    /// For the machine that `command` builds for.
+    pub fn new(command: &Command, budget: &Budget) -> Self {
         Self {
-            options: options.clone(),
-            dialect,
+            platform: command.platform.clone(),
+            dialect: command.dialect(),
             budget: budget.at_most(Duration::MAX),
             reading: Cell::new(None),
             unit: OnceCell::new(),
@@ -73,8 +75,9 @@ impl Library {
 
     /// Starts to read the models on another thread.
     pub fn read_ahead(&self) {
-        let (options, dialect, budget) = (self.options.clone(), self.dialect, self.budget.clone());
-        let read = move || clang::parse_models(MODELS, &options, dialect, &budget);
+        let (platform, dialect, budget) =
+            (self.platform.clone(), self.dialect, self.budget.clone());
+        let read = move || clang::parse_models(MODELS, &platform, dialect, &budget);
         self.reading.set(spawn_deep(read).ok());
     }
 
@@ -84,7 +87,7 @@ impl Library {
         }
         let ahead = self.reading.take().and_then(|thread| thread.join().ok());
         let unit = ahead.unwrap_or_else(|| {
-            clang::parse_models(MODELS, &self.options, self.dialect, &self.budget)
+            clang::parse_models(MODELS, &self.platform, self.dialect, &self.budget)
         })?;
         Ok(self.unit.get_or_init(|| unit))
     }

@@ -1,12 +1,13 @@
 //! From C to a flowgraph. All of C's complexity ends here.
 //!
-//! Clang parses each file; [`lower`] turns what the entry can call into nodes whose memory
-//! accesses are still abstract; [`points_to`] and [`memory`] then turn those into scalars and arrays.
+//! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns what the entry can
+//! call into nodes whose memory accesses are still abstract; [`points_to`] and [`memory`] then turn
+//! those into scalars and arrays.
 
 mod ast;
+mod build;
 mod builder;
 mod clang;
-mod compile_commands;
 mod dialect;
 mod error;
 mod kind;
@@ -27,7 +28,7 @@ mod types;
 mod unit;
 mod unseen_tags;
 
-pub use clang::{clang_version, find_clang};
+pub use clang::{clang_version, clang_version_warning, find_clang};
 pub use error::Error;
 pub use options::{DataModel, Options, TargetSpec};
 pub use task::{Goal, Property};
@@ -51,30 +52,36 @@ pub struct Loaded {
 }
 
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
-    let task::Resolved { sources, options, property, mut read } = task::resolve(inputs, options)?;
-    let commands = compile_commands::commands(&sources, &options)?;
-    let machine = machine::Machine::x86(options.pointer_bytes());
-    let dialect =
-        dialect::Dialect::of(commands.first().map_or(&[], |command| &command.flags), machine);
-    let with_text =
-        |command: clang::Command| text::read_bytes(&command.file).map(|text| (command, text));
-    let jobs: Vec<_> = commands.into_iter().map(with_text).collect::<Result<_, _>>()?;
-    let library = library::Library::new(&options, dialect, budget);
-    if jobs.iter().any(|(_, (text, _))| library::Library::seems_needed_by(text)) {
+    let task::Resolved { sources, mut options, property, mut read } =
+        task::resolve(inputs, options)?;
+    let build = build::plan(&sources, &options, budget)?;
+    let mut warnings = build.warnings;
+    read.extend(build.read);
+    let first = &build.commands[0];
+    let is_narrow = first.platform.machine.pointer_bytes == 4;
+    options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
+    let library = library::Library::new(first, budget);
+    let jobs: Vec<_> = build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
+    if jobs.iter().any(|job| library::Library::seems_needed_by(&job.text)) {
         library.read_ahead();
     }
-    let units = clang::parse_all(&jobs, &options, budget)?;
+    let parsed = clang::parse_all(&jobs, budget)?;
+    let mut units = parsed.units;
+    warnings.extend(parsed.warnings);
+    options.system_folders = parsed.system_folders;
+    read.extend(units.iter().flat_map(|unit| unit.paths()));
+    if let Some(named) = build.harness_files {
+        let included = parsed.headers[..named].concat();
+        warnings.push(build::harness::join(&mut units, named, &included, &mut options));
+    }
+    read.extend(parsed.headers.into_iter().flatten());
     let mut builder = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
     memory::resolve(&mut builder, budget)?;
     builder.check_escapes();
     let program: Program = builder.program;
-    read.extend(
-        units
-            .iter()
-            .flat_map(|unit| unit.paths())
-            .chain(options.compile_commands.iter().map(|at| compile_commands::file_in(at))),
-    );
-    let sources = jobs.into_iter().map(|(command, _)| command.file).collect();
+    let files = jobs.into_iter().map(|job| job.command.file);
+    let is_taken = |file: &PathBuf| units.iter().any(|unit| unit.path == file.to_string_lossy());
+    let sources = files.filter(is_taken).collect();
     let graph = Flowgraph::new(program);
     Ok(Loaded {
         graph,
@@ -82,7 +89,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         sources,
         property,
         read,
-        warnings: Vec::new(),
+        warnings,
         outline: outline::Outline::of(&units),
     })
 }

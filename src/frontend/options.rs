@@ -1,7 +1,7 @@
 //! What to load, and what to look for in it.
 
 use crate::flowgraph::Undefined;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 #[derive(Clone, Debug, Default)]
@@ -13,12 +13,14 @@ pub struct Options {
     /// Makes each side of each branch a target instead.
     pub cover: bool,
     pub property: Option<PathBuf>,
-    /// LP64 unless this or a task definition says otherwise.
+    /// LP64 unless this, a task definition or the build says otherwise.
     pub data_model: Option<DataModel>,
     pub malloc_may_fail: bool,
     /// A `compile_commands.json`, or its folder.
     pub compile_commands: Option<PathBuf>,
     pub clang_arguments: Vec<String>,
+    /// Where Clang finds headers without being told by the build. Loading fills it.
+    pub system_folders: Vec<PathBuf>,
 }
 
 /// The widths of `long` and of pointers.
@@ -41,7 +43,21 @@ pub enum TargetSpec {
 
 impl Options {
     pub fn pointer_bytes(&self) -> u64 {
-        if self.data_model == Some(DataModel::Ilp32) { 4 } else { 8 }
+        self.data_model.unwrap_or_default().pointer_bytes()
+    }
+
+    /// Whether a file, named as in the AST, is a header of the compiler or of the system.
+    pub fn is_system_header(&self, file: &str) -> bool {
+        self.system_folders.iter().any(|folder| Path::new(file).starts_with(folder))
+    }
+}
+
+impl DataModel {
+    pub(super) fn pointer_bytes(self) -> u64 {
+        match self {
+            Self::Lp64 => 8,
+            Self::Ilp32 => 4,
+        }
     }
 }
 

@@ -16,6 +16,8 @@ pub struct Child {
     process: std::process::Child,
     pub output: Vec<u8>,
     pub errors: Vec<u8>,
+    /// How many bytes of `errors` are kept.
+    pub errors_kept: usize,
     /// Kept between reads, since clearing it would cost more than most of them.
     buffer: Box<[u8]>,
 }
@@ -49,6 +51,7 @@ impl Child {
             process,
             output: Vec::new(),
             errors: Vec::new(),
+            errors_kept: 1 << 16,
             buffer: vec![0; 1 << 16].into(),
         })
     }
@@ -96,7 +99,6 @@ impl Child {
     }
 
     fn pump(&mut self, input: &mut &[u8], budget: &Budget) -> io::Result<()> {
-        const ERRORS_KEPT: usize = 1 << 16;
         if budget.is_spent() {
             return Err(ErrorKind::TimedOut.into());
         }
@@ -123,7 +125,7 @@ impl Child {
         }
         if fds[2].revents != 0 {
             read_some(&mut process.stderr, &mut self.buffer, &mut self.errors)?;
-            self.errors.truncate(ERRORS_KEPT);
+            self.errors.truncate(self.errors_kept);
         }
         Ok(())
     }

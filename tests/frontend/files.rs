@@ -90,7 +90,8 @@ fn ambiguous_input_is_refused_with_its_cause() {
     assert_refused(&mut folder.farreach(&["a.c", "b.c"]), 2, "is defined in both");
     assert_refused(&mut folder.farreach(&["wide.c"]), 2, "UTF-32");
     assert_refused(&mut folder.farreach(&["a.c", "broken.c"]), 2, "broken.c:1:");
-    assert_refused(&mut folder.farreach(&["a.c", "--", "-m32"]), 2, "--data-model ilp32");
+    let contradiction = ["a.c", "--data-model", "lp64", "--", "-m32"];
+    assert_refused(&mut folder.farreach(&contradiction), 2, "--data-model ilp32");
     assert_refused(&mut folder.farreach(&["a.c", "--", "--target=avr"]), 2, "--data-model");
 }
 

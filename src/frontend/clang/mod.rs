@@ -1,0 +1,311 @@
+//! Runs Clang for a file's AST.
+//!
+//! [`arguments`] writes the command. One run gives the tree, and on standard error the [`log`] and
+//! the warnings of what is [`ignored`]. Clang runs again only where that run leaves a question open.
+
+mod arguments;
+mod ignored;
+mod log;
+mod measures;
+mod own_headers;
+mod process;
+#[cfg(test)]
+mod tests;
+mod version;
+
+pub use measures::{Measures, measure};
+pub use process::find_clang;
+pub use version::{clang_version, clang_version_warning};
+
+use super::Error;
+use super::ast::Node;
+use super::build::{Command, Flags, HOST_IS_X86, Headers, Platform, Target, anchored, identity};
+use super::dialect::Dialect;
+use super::text::read_bytes;
+use super::type_effects::effects_in_parameters;
+use super::unit::{Ignored, Unit};
+use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
+use crate::limits::Budget;
+use ignored::Texts;
+use log::Log;
+use own_headers::OwnHeaders;
+use process::{Invocation, Messages};
+use std::borrow::Cow;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// Enough to read the deepest tree that is admitted.
+const STACK: usize = 256 << 20;
+
+/// Also admits the old programs that Clang 16 and newer reject unless told not to.
+const NO_WARNINGS: &str = "-Wno-everything";
+/// With `-w`, no pragma can turn a warning into an error.
+const QUIET: [&str; 2] = [NO_WARNINGS, "-w"];
+/// Clang's name for a file that is piped.
+const PIPED: &str = "<stdin>";
+
+/// A command with its file's text.
+pub struct Job {
+    pub command: Command,
+    pub text: Vec<u8>,
+    was_utf16: bool,
+}
+
+#[derive(Default)]
+pub struct Parsed {
+    /// One for each job.
+    pub units: Vec<Unit>,
+    /// For each job, the files that it includes.
+    pub headers: Vec<Vec<PathBuf>>,
+    /// The folders of headers that Clang searches though no command names them.
+    pub system_folders: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+struct ParsedFile {
+    unit: Unit,
+    headers: Vec<PathBuf>,
+    system_folders: Vec<PathBuf>,
+    version_warning: Option<String>,
+}
+
+impl Job {
+    pub fn new(command: Command) -> Result<Self, Error> {
+        let (text, was_utf16) = read_bytes(&command.file)?;
+        Ok(Self { command, text, was_utf16 })
+    }
+
+    /// Clang reads no UTF-16, takes the name `@FILE` for a response file, and finds a pipe empty.
+    fn is_piped(&self) -> bool {
+        let file = &self.command.file;
+        let name = file.file_name().unwrap_or_default();
+        self.was_utf16 || name.as_encoded_bytes().starts_with(b"@") || !file.is_file()
+    }
+
+    /// What Clang calls the file.
+    fn name(&self) -> String {
+        if self.is_piped() {
+            return PIPED.to_owned();
+        }
+        arguments::as_word(&self.command.file).to_string_lossy().into_owned()
+    }
+}
+
+/// The error is that of the first bad file.
+pub fn parse_all(jobs: &[Job], budget: &Budget) -> Result<Parsed, Error> {
+    let mut all = Parsed::default();
+    for file in parse_in_parallel(jobs, budget)? {
+        all.units.push(file.unit);
+        all.headers.push(file.headers);
+        all.system_folders.extend(file.system_folders);
+        all.warnings.extend(file.version_warning);
+    }
+    all.system_folders.sort();
+    all.system_folders.dedup();
+    all.warnings.dedup();
+    Ok(all)
+}
+
+pub fn parse_models(
+    models: &str,
+    platform: &Platform,
+    dialect: Dialect,
+    budget: &Budget,
+) -> Result<Unit, Error> {
+    let dialect = Dialect { signed_wraps: false, short_enums: false, repacks: false, ..dialect };
+    let root = arguments::for_models(models, platform, dialect).tree(&QUIET, budget)?.accepted()?;
+    Ok(Unit {
+        root,
+        path: "<libc>".into(),
+        text: models.as_bytes().into(),
+        dialect,
+        model: true,
+        doubts: Vec::new(),
+        ignored: Vec::new(),
+        effects_in_parameters: Vec::new(),
+        misled_by_unseen_tags: Vec::new(),
+    })
+}
+
+/// Reads the files on as many threads as there are cores.
+fn parse_in_parallel(jobs: &[Job], budget: &Budget) -> Result<Vec<ParsedFile>, Error> {
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let mut done = Vec::new();
+        loop {
+            let place = next.fetch_add(1, Ordering::Relaxed);
+            let Some(job) = jobs.get(place) else { return done };
+            done.push((place, parse(job, budget)));
+        }
+    };
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if jobs.len() > 1 { cores().min(jobs.len()) } else { 1 };
+    let mut done = std::thread::scope(|scope| {
+        let start =
+            |_| std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok();
+        let helpers: Vec<_> = (1..threads).filter_map(start).collect();
+        let mut done = work();
+        for helper in helpers {
+            done.extend(helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        done
+    });
+    done.sort_by_key(|(place, _)| *place);
+    done.into_iter().map(|(_, file)| file).collect()
+}
+
+fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
+    let Job { command, text, .. } = job;
+    let mut own = OwnHeaders::default();
+    let invocation = arguments::for_file(job, &mut own)?;
+    let (root, messages) = tree(job, &invocation, budget)?;
+    let log = Log::read(&messages.text);
+    if HOST_IS_X86 && matches!(command.platform.target, Target::Host { .. }) && log.denies_x86() {
+        return Err(Error::Usage(format!(
+            "this Clang builds for {0} unless told otherwise; if that is meant, add `-- --target={0}`",
+            log.triple
+        )));
+    }
+    let mut doubts = command.flags.doubts.clone();
+    let ignored = find_ignored(job, &invocation, &messages, &log, &mut own, budget)?;
+    if ignored.is_none() {
+        doubts.push("more ignored attributes and pragmas than can be listed".into());
+    }
+    let again =
+        |action| match invocation.output(&[&QUIET[..], &["-Xclang", action]].concat(), budget) {
+            Err(Error::OutOfTime) => Err(Error::OutOfTime),
+            outcome => Ok(outcome.ok().and_then(|outcome| outcome.result)),
+        };
+    let print = || Ok(again("-ast-print")?.map(|it| String::from_utf8_lossy(&it).into_owned()));
+    let preprocess = || {
+        if command.flags == Flags::default() && !needs_preprocessing(text) {
+            return Ok(Some(Cow::from(text)));
+        }
+        Ok(again("-E")?.map(Cow::from))
+    };
+    let unit = Unit {
+        effects_in_parameters: effects_in_parameters(&root, text, print)?,
+        misled_by_unseen_tags: misled_by_unseen_tags(&root, preprocess)?,
+        root,
+        path: command.file.to_string_lossy().into_owned(),
+        text: text[..].into(),
+        dialect: command.dialect(),
+        model: false,
+        doubts,
+        ignored: ignored.unwrap_or_default(),
+    };
+    Ok(ParsedFile {
+        unit,
+        system_folders: system_folders(&log, &command.flags),
+        version_warning: clang_version_warning(log.version),
+        headers: log.headers,
+    })
+}
+
+/// The AST, with the log and the warnings.
+fn tree(job: &Job, invocation: &Invocation, budget: &Budget) -> Result<(Node, Messages), Error> {
+    let options = [&warning_options(job), log::OPTIONS].concat();
+    let outcome = invocation.tree(&options, budget)?;
+    if let Some(root) = outcome.result {
+        return Ok((root, outcome.messages));
+    }
+    // Either a pragma made an error of a warning, or the errors are wanted with nothing between.
+    let quiet = invocation.tree(&QUIET, budget)?;
+    match quiet.result {
+        Some(root) => Ok((root, outcome.messages)),
+        None => Err(rejection(job, &quiet.messages.text)),
+    }
+}
+
+fn warning_options(job: &Job) -> Vec<&'static str> {
+    let mut options = [&[NO_WARNINGS], ignored::OPTIONS].concat();
+    if job.command.flags.openmp {
+        options.push("-Wsource-uses-openmp");
+    }
+    options
+}
+
+fn rejection(job: &Job, diagnostics: &str) -> Error {
+    let Command { file, platform, .. } = &job.command;
+    let mut message = diagnostics.replace(PIPED, &file.to_string_lossy());
+    match &platform.headers {
+        Headers::Missing(triple) if message.contains("file not found") => {
+            message += &format!(
+                "\nthe C library's headers for {triple} were not found; install that toolchain, \
+                 or name them with `-- --sysroot=DIR` or `-- -isystem DIR`"
+            );
+        }
+        Headers::Host if platform.machine.pointer_bytes == 4 && message.contains("bits/") => {
+            message += "\nILP32 needs the 32-bit headers (Debian: apt-get install gcc-multilib)";
+        }
+        Headers::Host | Headers::Sysroot(_) | Headers::Folders(_) | Headers::Missing(_) => {}
+    }
+    Error::Syntax(message)
+}
+
+/// Gives nothing if Clang's warnings were cut short.
+fn find_ignored(
+    job: &Job,
+    invocation: &Invocation,
+    messages: &Messages,
+    log: &Log,
+    own: &mut OwnHeaders,
+    budget: &Budget,
+) -> Result<Option<Vec<Ignored>>, Error> {
+    let mut texts = Texts::default();
+    for header in &log.headers {
+        // A line marker may name a file that Clang never opened.
+        if let Ok((text, _)) = read_bytes(header) {
+            texts.insert(header.to_string_lossy().into_owned(), text.into());
+        }
+    }
+    texts.insert(job.name(), Cow::from(&job.text));
+    let unsilenced = run_unsilenced(job, invocation, &texts, own, budget)?;
+    let messages = unsilenced.as_ref().unwrap_or(messages);
+    let mut found = ignored::in_warnings(&messages.text, &texts);
+    if job.command.flags.openmp {
+        found.extend(ignored::openmp_pragmas(&texts, &found));
+    }
+    Ok(messages.is_whole.then_some(found))
+}
+
+/// If some file turns the warnings off, gives those of a run on copies that do not.
+fn run_unsilenced(
+    job: &Job,
+    invocation: &Invocation,
+    texts: &Texts,
+    own: &mut OwnHeaders,
+    budget: &Budget,
+) -> Result<Option<Messages>, Error> {
+    let mut replacements = Vec::new();
+    let mut piped = None;
+    for (name, text) in texts {
+        let Some(copy) = ignored::unsilenced(text) else { continue };
+        if name == PIPED {
+            piped = Some(copy);
+        } else {
+            let file = arguments::as_word(Path::new(name));
+            replacements.push(format!("{};{}", file.display(), own.unnamed(&copy)?.display()));
+        }
+    }
+    if replacements.is_empty() && piped.is_none() {
+        return Ok(None);
+    }
+    let mut options = warning_options(job);
+    for replacement in &replacements {
+        options.extend(["-Xclang", "-remap-file", "-Xclang", replacement]);
+    }
+    let input = piped.as_deref().or(invocation.input);
+    let outcome =
+        Invocation { arguments: invocation.arguments.clone(), input }.output(&options, budget)?;
+    let mut messages = outcome.messages;
+    messages.is_whole &= !messages.text.contains("fatal error: ");
+    Ok(Some(messages))
+}
+
+fn system_folders(log: &Log, flags: &Flags) -> Vec<PathBuf> {
+    let named: Vec<_> = flags.folders.iter().map(|folder| identity(&folder.path)).collect();
+    let is_standard = |folder: &Path| anchored(folder, "").starts_with("/usr/include");
+    let is_system = |folder: &&&Path| is_standard(folder) || !named.contains(&identity(folder));
+    log.folders.iter().filter(is_system).map(|folder| folder.to_path_buf()).collect()
+}

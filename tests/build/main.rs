@@ -1,0 +1,12 @@
+//! Compilation databases, flags and machines, through the command line.
+//!
+//! The databases are written out as their tools write them, so only Clang need be installed.
+
+mod databases;
+mod harness;
+mod ignored;
+mod machines;
+mod meaning;
+mod project;
+mod safety;
+mod versions;
