@@ -19,7 +19,7 @@ pub struct Options {
     /// A `compile_commands.json`, or its folder.
     pub compile_commands: Option<PathBuf>,
     pub clang_arguments: Vec<String>,
-    /// Where Clang finds headers without being told by the build. Loading fills it.
+    /// The folders of the compiler's and the system's headers. Loading fills it.
     pub system_folders: Vec<PathBuf>,
 }
 

@@ -17,7 +17,6 @@ fn macros_of_flags_take_effect() {
         ("-fopenmp", "_OPENMP"),
         ("-Wp,-U_FORTIFY_SOURCE,-DFEATURE", "FEATURE"),
         ("@flags.rsp", "FEATURE"),
-        ("--target=arm-none-eabi -fPIC", "__PIC__"),
     ];
     if cfg!(target_arch = "x86_64") {
         cases.push(("-mavx2", "__AVX2__"));
@@ -28,6 +27,12 @@ fn macros_of_flags_take_effect() {
         project.check_all().is("reachable");
         project.check("a.c").is("unreachable");
     }
+}
+
+#[test]
+fn code_knows_whether_it_is_position_independent() {
+    Project::of(&reaching_if_defined("__PIC__"), "cc -fPIC").check_all().is("reachable");
+    Project::of(&reaching_if_defined("__PIC__"), "cc -fno-pic").check_all().is("unreachable");
 }
 
 #[test]

@@ -43,6 +43,8 @@ const NO_WARNINGS: &str = "-Wno-everything";
 const QUIET: [&str; 2] = [NO_WARNINGS, "-w"];
 /// Clang's name for a file that is piped.
 const PIPED: &str = "<stdin>";
+/// Where the headers of installed libraries are, which a build may name too.
+const INSTALLED: [&str; 4] = ["/usr/include", "/usr/local/include", "/usr/lib", "/usr/lib64"];
 
 /// A command with its file's text.
 pub struct Job {
@@ -57,7 +59,7 @@ pub struct Parsed {
     pub units: Vec<Unit>,
     /// For each job, the files that it includes.
     pub headers: Vec<Vec<PathBuf>>,
-    /// The folders of headers that Clang searches though no command names them.
+    /// The folders of the compiler's and the system's headers.
     pub system_folders: Vec<PathBuf>,
     pub warnings: Vec<String>,
 }
@@ -196,7 +198,7 @@ fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
     };
     Ok(ParsedFile {
         unit,
-        system_folders: system_folders(&log, &command.flags),
+        system_folders: system_folders(&log, &command.flags, &own),
         version_warning: clang_version_warning(log.version),
         headers: log.headers,
     })
@@ -303,9 +305,14 @@ fn run_unsilenced(
     Ok(Some(messages))
 }
 
-fn system_folders(log: &Log, flags: &Flags) -> Vec<PathBuf> {
+fn system_folders(log: &Log, flags: &Flags, own: &OwnHeaders) -> Vec<PathBuf> {
     let named: Vec<_> = flags.folders.iter().map(|folder| identity(&folder.path)).collect();
-    let is_standard = |folder: &Path| anchored(folder, "").starts_with("/usr/include");
-    let is_system = |folder: &&&Path| is_standard(folder) || !named.contains(&identity(folder));
-    log.folders.iter().filter(is_system).map(|folder| folder.to_path_buf()).collect()
+    let mut folders = Vec::new();
+    for &folder in &log.folders {
+        let is_installed = INSTALLED.iter().any(|root| anchored(folder, "").starts_with(root));
+        if is_installed || !named.contains(&identity(folder)) && own.folder() != Some(folder) {
+            folders.push(folder.to_owned());
+        }
+    }
+    folders
 }

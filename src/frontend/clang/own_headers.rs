@@ -3,7 +3,7 @@
 use super::Job;
 use crate::frontend::build::Headers;
 use crate::frontend::{Error, prelude};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 #[derive(Default)]
@@ -18,7 +18,11 @@ impl OwnHeaders {
         if memchr::memmem::find(&job.text, b"klee").is_some() {
             self.write("klee/klee.h", prelude::KLEE_HEADER.as_bytes())?;
         }
-        Ok(self.folder.as_ref().map(|folder| folder.path().to_owned()))
+        Ok(self.folder().map(Path::to_owned))
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.folder.as_ref().map(TempDir::path)
     }
 
     /// A folder to search before the C library's, whose headers keep its functions plain.
