@@ -59,7 +59,12 @@ pub fn audit(
     for target in proved {
         let before = hazards.iter().zip(&findings);
         let before = before.filter(|(hazard, _)| graph.precedence.may_precede(hazard, target));
-        qualify(&mut verdicts[target.index()], &graph.program, &before.collect::<Vec<_>>(), settings);
+        qualify(
+            &mut verdicts[target.index()],
+            &graph.program,
+            &before.collect::<Vec<_>>(),
+            settings,
+        );
     }
 }
 
@@ -156,7 +161,8 @@ fn qualify(
     });
     if let (Some(Fault { span, kind, .. }), true) = (&fault, settings.is_one_question) {
         let (what, place) = (kind.description(), program.place(*span));
-        let reason = format!("an input meets the {what} at {place}, after which anything may happen");
+        let reason =
+            format!("an input meets the {what} at {place}, after which anything may happen");
         *verdict = Verdict::Unknown(Doubt { reason, fault, ..Doubt::default() });
         return;
     }

@@ -138,9 +138,10 @@ impl Shared {
     }
 
     pub fn exhausted(&self, exhausted: &Exhausted, by: &'static str) {
-        exhausted.targets.iter().for_each(|&target| {
-            self.board.proved(target, proofs::by_exhaustion(exhausted, by))
-        });
+        exhausted
+            .targets
+            .iter()
+            .for_each(|&target| self.board.proved(target, proofs::by_exhaustion(exhausted, by)));
     }
 
     pub fn note_failure(&self, solver: &Solver) {

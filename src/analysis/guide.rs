@@ -75,7 +75,7 @@ impl Guide {
 
     /// An input that satisfies `path` and the condition, and whether its run reaches the target.
     pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<(Input, bool)> {
-        let board = Board::only(self.graph.program.targets.len(), self.target);
+        let board = Board::only(self.graph.program.targets.len(), &[self.target]);
         let (query, half) = (
             self.query(path, true).unfold(Depth::MATCHED, budget),
             budget.at_most(budget.remaining() / 2),

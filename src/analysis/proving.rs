@@ -3,8 +3,8 @@
 //! Each attempt gets a slice of time. One that its slice cut short is made again with a longer one.
 
 use super::Engine;
-use super::proofs::{self, Refutation};
 use super::engines::Shared;
+use super::proofs::{self, Refutation};
 use crate::condition::{Decision, NecessaryCondition, Query, Refuted, Wording};
 use crate::flowgraph::{Liveness, NodeId, TargetId};
 use crate::invariant::{Guesses, prove_by_clauses};

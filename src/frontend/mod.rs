@@ -1,13 +1,14 @@
 //! From C to a flowgraph. All of C's complexity ends here.
 //!
-//! Clang parses each file; [`lower`] turns what the entry can call into nodes whose memory
-//! accesses are still abstract; [`points_to`] and [`memory`] then turn those into scalars and arrays.
+//! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns what the entry can
+//! call into nodes whose memory accesses are still abstract; [`points_to`] and [`memory`] then turn
+//! those into scalars and arrays.
 
 mod ast;
 mod attributes;
+mod build;
 mod builder;
 mod clang;
-mod compile_commands;
 mod dialect;
 mod error;
 mod fields;
@@ -55,30 +56,39 @@ pub struct Loaded {
 }
 
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
-    let task::Resolved { sources, options, property, mut read } = task::resolve(inputs, options)?;
-    let commands = compile_commands::commands(&sources, &options)?;
-    let machine = machine::Machine::x86(options.pointer_bytes());
-    let dialect =
-        dialect::Dialect::of(commands.first().map_or(&[], |command| &command.flags), machine);
-    let with_text =
-        |command: clang::Command| text::read_bytes(&command.file).map(|text| (command, text));
-    let jobs: Vec<_> = commands.into_iter().map(with_text).collect::<Result<_, _>>()?;
-    let library = library::Library::new(&options, dialect, budget);
-    if jobs.iter().any(|(_, (text, _))| library::Library::seems_needed_by(text)) {
+    let task::Resolved { sources, mut options, property, mut read } =
+        task::resolve(inputs, options)?;
+    let build = build::plan(&sources, &options, budget)?;
+    let mut warnings = build.warnings;
+    read.extend(build.read);
+    let first = &build.commands[0];
+    let is_narrow = first.platform.machine.pointer_bytes == 4;
+    options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
+    let library = library::Library::new(first, budget);
+    let jobs: Vec<_> = build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
+    if jobs.iter().any(|job| library::Library::seems_needed_by(&job.text)) {
         library.read_ahead();
     }
-    let units = clang::parse_all(&jobs, &options, budget)?;
+    let parsed = clang::parse_all(&jobs, budget)?;
+    let mut units = parsed.units;
+    warnings.extend(parsed.warnings);
+    options.system_folders = parsed.system_folders;
+    read.extend(units.iter().flat_map(|unit| unit.paths()));
+    if let Some(named) = build.harness_files {
+        let included = parsed.headers[..named].concat();
+        warnings.push(build::harness::join(&mut units, named, &included, &mut options));
+    }
+    read.extend(parsed.headers.into_iter().flatten());
     let mut builder = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
+    if tests_the_compiler(&units, &read, &options) {
+        builder.note_assumption("the macros that name a compiler are Clang's");
+    }
     memory::resolve(&mut builder, budget)?;
     builder.check_escapes();
     let program: Program = builder.program;
-    read.extend(
-        units
-            .iter()
-            .flat_map(|unit| unit.paths())
-            .chain(options.compile_commands.iter().map(|at| compile_commands::file_in(at))),
-    );
-    let sources = jobs.into_iter().map(|(command, _)| command.file).collect();
+    let files = jobs.into_iter().map(|job| job.command.file);
+    let is_taken = |file: &PathBuf| units.iter().any(|unit| unit.path == file.to_string_lossy());
+    let sources = files.filter(is_taken).collect();
     let graph = Flowgraph::new(program);
     Ok(Loaded {
         graph,
@@ -86,7 +96,22 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         sources,
         property,
         read,
-        warnings: Vec::new(),
+        warnings,
         outline: outline::Outline::of(&units),
     })
+}
+
+/// Whether the user's files may read otherwise under another compiler, or under a sanitiser.
+fn tests_the_compiler(units: &[unit::Unit], read: &[PathBuf], options: &Options) -> bool {
+    const MACROS: [&str; 5] = ["__clang", "__llvm__", "__GNUC", "__SANITIZE_", "__has_"];
+    let tests = |text: &[u8]| {
+        MACROS.iter().any(|name| memchr::memmem::find(text, name.as_bytes()).is_some())
+    };
+    let is_own_header = |path: &&PathBuf| {
+        path.extension().is_some_and(|end| end == "h")
+            && !options.is_system_header(&path.to_string_lossy())
+    };
+    let headers: std::collections::BTreeSet<_> = read.iter().filter(is_own_header).collect();
+    units.iter().any(|unit| tests(&unit.text))
+        || headers.into_iter().any(|path| std::fs::read(path).is_ok_and(|text| tests(&text)))
 }

@@ -1,5 +1,6 @@
 //! A parsed file, and an index of what it declares at file scope.
 
+use super::Options;
 use super::ast::{Id, Kind, Node, Syntax};
 use super::dialect::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -78,6 +79,19 @@ impl<'a> Index<'a> {
         index
     }
 
+    /// A library's header may offer the optimiser bodies that reach into the library's own data.
+    pub fn forget_library_bodies(&mut self, options: &Options) {
+        for Declared { node, strength, .. } in self.values.values_mut() {
+            let file = node.kind.loc.file.as_deref().filter(|_| node.kind.loc.included);
+            if node.has(Kind::GNUInlineAttr)
+                && node.opcode() == "extern"
+                && file.is_some_and(|file| options.is_system_header(file))
+            {
+                *strength = 0;
+            }
+        }
+    }
+
     /// Adds the declarations directly within `parent`. Only those at file scope go by name.
     pub fn add_all(&mut self, parent: &'a Node, file_scope: bool) {
         let mut unnamed = None;
@@ -113,9 +127,7 @@ impl<'a> Index<'a> {
 
     fn add_value(&mut self, node: &'a Node) {
         self.file_scope.insert(node.id);
-        let strength = if is_library_inline(node) {
-            0
-        } else if node.body().is_some() || node.kind.init.is_some() {
+        let strength = if node.body().is_some() || node.kind.init.is_some() {
             2
         } else {
             u8::from(node.is(Kind::VarDecl) && node.opcode() != "extern")
@@ -127,24 +139,6 @@ impl<'a> Index<'a> {
             ..if strength >= known.strength { new } else { *known }
         };
     }
-}
-
-/// Whether a header lies where a C library or a compiler keeps its own.
-pub fn is_system_header(path: &str) -> bool {
-    const PLACES: [&str; 5] =
-        ["/usr/include/", "/usr/local/include/", "/lib/clang/", "/lib/gcc/", "-eabi/include/"];
-    let is_cross =
-        path.starts_with("/usr/") && path.contains("-linux-") && path.contains("/include/");
-    is_cross || path.starts_with("/usr/lib/") || PLACES.iter().any(|place| path.contains(place))
-}
-
-/// A library's header may offer the optimiser a body that reaches into the library's own data.
-fn is_library_inline(function: &Node) -> bool {
-    let at = &function.kind.loc;
-    function.has(Kind::GNUInlineAttr)
-        && function.opcode() == "extern"
-        && at.included
-        && at.file.as_deref().is_some_and(is_system_header)
 }
 
 pub fn is_defined(tag: &Node) -> bool {

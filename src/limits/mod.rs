@@ -10,4 +10,4 @@ mod tether;
 pub use budget::Budget;
 pub use memory::{Allocator, keep_reserve, memory_ran_out};
 pub use process::{Child, find_program, resident_bytes};
-pub use stack::{spawn_deep, survive_overflows};
+pub use stack::{spawn_deep, stack_size, survive_overflows};

@@ -107,6 +107,12 @@ pub fn assignments(input: &[Named]) -> Vec<String> {
     abridged(aligned(&input.iter().map(row).collect::<Vec<_>>()), MOST)
 }
 
+/// An input on one line.
+pub fn inline(input: &[Named]) -> String {
+    let pairs: Vec<_> = input.iter().map(|it| format!("{} = {}", it.name, it.text)).collect();
+    if pairs.is_empty() { "no input".into() } else { pairs.join(", ") }
+}
+
 /// A file name that only equal inputs share.
 pub fn test_name(program: &Program, witness: &Witness) -> String {
     let content = serde_json::to_vec(&named_values(program, witness)).unwrap_or_default();

@@ -149,7 +149,7 @@ fn result(report: &Report, finding: &Finding, kind: &str, level: &str) -> Value 
     };
     match &finding.evidence {
         Evidence::Reachable { replay: Some(replay), .. } => {
-            let end = format!("{}, with {}", finding.title(), text::inline(&replay.input));
+            let end = format!("{}, with {}", finding.title(), super::inputs::inline(&replay.input));
             let steps = replay.path.iter().map(|step| said(&step.place, &step.text));
             let steps = steps.chain([said(&finding.place, &end)]).map(|it| json!({"location": it}));
             result["codeFlows"] = json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}]);

@@ -6,6 +6,7 @@ use super::findings::{Evidence, Finding, Note, Outcome, Replay, Report};
 use super::inputs::{assignments, inline};
 use super::notation::{clipped, counted};
 use super::page::{Colour, Page, Style, abridged};
+use std::collections::HashSet;
 
 const UNINITIALISED: &str =
     "this depends on what uninitialised memory holds, so a replay may go another way";
@@ -55,7 +56,8 @@ fn verdicts(page: &mut Page, report: &Report) {
     const PROOFS_IN_FULL: usize = 5;
     const MOST_WARNINGS: usize = 20;
     let has_many_proofs = report.count(Outcome::Unreachable) > PROOFS_IN_FULL;
-    let is_brief = |finding: &&Finding| has_many_proofs && finding.outcome() == Outcome::Unreachable;
+    let is_brief =
+        |finding: &&Finding| has_many_proofs && finding.outcome() == Outcome::Unreachable;
     let (brief, mut full): (Vec<_>, Vec<_>) = report.targets.iter().partition(is_brief);
     let (mut told, mut all_warnings) = (HashSet::new(), Vec::new());
     for finding in brief {

@@ -39,7 +39,7 @@ pub enum Stop {
     /// Just past a target.
     Target(TargetId),
     Escape,
-    Undefined(NodeId, Undefined),
+    Undefined,
     Ended,
     /// After a call, so that endless recursion starves nothing.
     Called,
@@ -118,10 +118,8 @@ impl<'a> Executor<'a> {
                 }
                 Step::Branch(condition, then, otherwise) => {
                     let holds = symbols.truth(condition, &execution.state, &mut checks);
-                    if let Some(kind) =
-                        execution.require(std::mem::take(&mut checks), solver, budget)
-                    {
-                        return Stop::Undefined(node, kind);
+                    if !execution.passes(std::mem::take(&mut checks), solver, budget) {
+                        return Stop::Undefined;
                     } else if holds.args().is_empty() {
                         execution.node = if holds.is_true() { *then } else { *otherwise };
                     } else {
@@ -139,8 +137,8 @@ impl<'a> Executor<'a> {
                     }
                 }
             }
-            if let Some(kind) = execution.require(checks, solver, budget) {
-                return Stop::Undefined(node, kind);
+            if !execution.passes(checks, solver, budget) {
+                return Stop::Undefined;
             } else if let Some(stop) =
                 stop.or_else(|| loops.headed_by(execution.node).map(|_| Stop::Head))
             {
@@ -192,13 +190,13 @@ impl Execution {
     }
 
     /// The kind of undefined behaviour that surely occurs, if any.
-    fn require(
+    fn passes(
         &mut self,
         checks: Vec<Check>,
         solver: &mut Solver,
         budget: &dyn Fn() -> Budget,
-    ) -> Option<Undefined> {
-        let fails = |&(holds, kind): &Check| {
+    ) -> bool {
+        let fails = |(holds, kind): Check| {
             // An array parameter is as long as any can be.
             let is_far = |part: &Term| {
                 part.args().first().is_some_and(|&sum| {
@@ -214,7 +212,7 @@ impl Execution {
             }
             !self.constraints.assume(holds, solver, &budget())
         };
-        checks.into_iter().find(fails).map(|(_, kind)| kind)
+        !checks.into_iter().any(fails)
     }
 }
 

@@ -7,7 +7,7 @@ use super::candidate::{Canvas, lengths, shrunk};
 use super::execution::{Execution, Executor, Stop};
 use super::{Runner, refinement};
 use crate::condition::Query;
-use crate::flowgraph::{End, NodeId, TargetId, Undefined};
+use crate::flowgraph::{End, TargetId};
 use crate::limits::Budget;
 use crate::solver::{Answer, Solver, Theory};
 use crate::term::{Model, Term};
@@ -19,7 +19,7 @@ use std::time::{Duration, Instant};
 pub struct Exhausted {
     pub targets: Vec<TargetId>,
     pub paths: u64,
-    /// Where some execution ended in undefined behaviour.
+    /// Whether some execution was seen to end in undefined behaviour.
     pub meets_undefined: bool,
 }
 

@@ -156,7 +156,7 @@ impl<'a> Leaping<'a> {
             Stop::Target(passed) => target = Some(passed),
             Stop::Called => traveller.count_arrival(),
             Stop::Head => {}
-            Stop::Escape | Stop::Undefined(..) | Stop::Ended => return None,
+            Stop::Escape | Stop::Undefined | Stop::Ended => return None,
         }
         traveller.arrived(graph, node);
         (!traveller.execution.is_approximate).then_some(target)

@@ -95,7 +95,8 @@ impl<'a> Runner<'a> {
 
     fn confirm(&mut self, input: &Input, run: &Run, by: &'static str) {
         const FRAGILE_KEPT: u32 = 64;
-        let junk = if run.read_uninitialised { self.part_of_junk(input, run) } else { Junk::Unused };
+        let junk =
+            if run.read_uninitialised { self.part_of_junk(input, run) } else { Junk::Unused };
         let (needs_uninitialised, is_fragile) = (junk != Junk::Unused, junk == Junk::Decisive);
         self.fragile += u32::from(is_fragile);
         if is_fragile && self.fragile > FRAGILE_KEPT && !self.fragile.is_power_of_two() {

@@ -164,7 +164,11 @@ impl<'a> Lowerer<'a> {
             self.call_model(model, call)
         } else if let Some(signature) = signature {
             self.library_call(call, signature)
-        } else if is_library(&call.name, call.declaration.map(|function| function.node)) {
+        } else if is_library(
+            &call.name,
+            call.declaration.map(|function| function.node),
+            self.options,
+        ) {
             unsupported(format!("the library function `{}`", call.name))
         } else {
             self.stub_call(call)

@@ -28,8 +28,8 @@ impl<'a> Lowerer<'a> {
 
     fn may_run_uncalled(&self, unit: usize, function: &Node) -> bool {
         let (name, uses) = (function.name(), &self.targets.uses);
-        let is_static = self.units[unit].1.values.get(name).is_some_and(|known| known.is_static);
-        let is_visible = !is_static
+        let declared = self.units[unit].1.values.get(name).filter(|known| known.strength > 0);
+        let is_visible = declared.is_some_and(|known| !known.is_static)
             || function.has(Kind::UsedAttr)
             || uses.addressed_functions.contains(&(unit, name.to_owned()));
         is_visible && !self.instances.has((unit, function.id))

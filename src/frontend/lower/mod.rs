@@ -165,7 +165,9 @@ impl<'a> Lowerer<'a> {
             text: unit.text.clone(),
             model: unit.model,
         });
-        self.units.push((unit, Index::of(unit)));
+        let mut index = Index::of(unit);
+        index.forget_library_bodies(self.options);
+        self.units.push((unit, index));
     }
 
     fn dialect(&self) -> Dialect {

@@ -3,12 +3,12 @@
 use super::Lowerer;
 use super::lifetimes::BlockObject;
 use super::places::Place;
-use crate::frontend::Error;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::library::Library;
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::Type;
-use crate::frontend::unit::{Declared, is_system_header};
+use crate::frontend::unit::Declared;
+use crate::frontend::{Error, Options};
 use rustc_hash::FxHashMap;
 
 /// What one block declares.
@@ -122,11 +122,11 @@ impl<'a> Lowerer<'a> {
 const BUILT_IN_PREFIXES: [&str; 4] = ["__builtin", "__sync_", "__atomic_", "__c11_"];
 
 /// Whether the system's libraries, and not the user, own a name that the program does not define.
-pub fn is_library(name: &str, declaration: Option<&Node>) -> bool {
+pub fn is_library(name: &str, declaration: Option<&Node>, options: &Options) -> bool {
     let in_system_header = declaration
         .filter(|node| node.kind.loc.included)
         .and_then(|node| node.kind.loc.file.as_deref())
-        .is_some_and(is_system_header);
+        .is_some_and(|file| options.is_system_header(file));
     // SAFETY: the name is a valid C string, and the result is only compared with null.
     let is_loaded = |name: std::ffi::CString| unsafe {
         !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null()

@@ -87,7 +87,7 @@ impl<'a> Lowerer<'a> {
             (true, _) => SiteKind::Function,
             (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::Stream,
             (_, true) => storage_kind(node)?,
-            _ if is_library(name, Some(node)) => {
+            _ if is_library(name, Some(node), self.options) => {
                 return unsupported(format!("the library's variable `{name}`"));
             }
             _ => refuse_reserved(name).map(|()| SiteKind::External)?,

@@ -4,6 +4,7 @@
 use super::names::is_library;
 use super::understood::{attribute_name, understand};
 use super::{Lowerer, contains};
+use crate::frontend::Options;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::attributes::{Bearing, bearing, may_be_ignored};
 use crate::frontend::types::{Lowered, Unsupported, unsupported};
@@ -113,7 +114,7 @@ impl<'a> Lowerer<'a> {
         } else if declaration.has(Kind::AsmLabelAttr) && symbol != name {
             if is_defined(name) || is_defined(symbol) {
                 self.symbols.indirect.extend([name, symbol]);
-            } else if !is_variant(declaration, symbol) {
+            } else if !is_variant(declaration, symbol, self.options) {
                 self.symbols.indirect.insert(name);
             }
         }
@@ -121,10 +122,10 @@ impl<'a> Lowerer<'a> {
 }
 
 /// Whether a library's header chooses a variant of its own function, such as `__isoc99_scanf`.
-fn is_variant(declaration: &Node, symbol: &str) -> bool {
+fn is_variant(declaration: &Node, symbol: &str, options: &Options) -> bool {
     let (name, symbol) = (declaration.name().replace("64", ""), symbol.replace("64", ""));
     declaration.is(Kind::FunctionDecl)
-        && is_library(declaration.name(), Some(declaration))
+        && is_library(declaration.name(), Some(declaration), options)
         && (symbol == name || symbol.starts_with("__") && symbol.ends_with(&format!("_{name}")))
 }
 

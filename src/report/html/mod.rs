@@ -72,7 +72,7 @@ fn overview(report: &Report, listing: &Listing) -> String {
 
 fn tests(coverage: &Coverage) -> String {
     let rows = coverage.tests.iter().map(|test| {
-        let (name, input) = (&test.name, escaped(&text::inline(&test.input)));
+        let (name, input) = (&test.name, escaped(&super::inputs::inline(&test.input)));
         format!(
             "<tr id=\"{name}\"><td><code>{name}</code></td><td><code>{input}</code></td></tr>\n"
         )
