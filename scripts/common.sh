@@ -9,6 +9,8 @@ target=$(realpath --canonicalize-missing "${CARGO_TARGET_DIR:-target}")
 z3_version=5.5.0.0
 z3=$tools/z3-$z3_version/bin/z3
 
+newest_clang_version=23
+
 step() {
     printf '\n==> %s\n' "$*" >&2
 }
@@ -51,6 +53,25 @@ install_runtime() {
     [[ ! -x $z3 ]] || return 0
     step "Installing Z3 $z3_version"
     pip_install --no-deps --only-binary :all: --target "$tools/z3-$z3_version" "z3-solver==$z3_version"
+}
+
+# Installs the newest supported Clang, and sets newest_clang to its path. Without micromamba, the
+# newest that Debian has stands in.
+install_newest_clang() {
+    local folder=$tools/clang-$newest_clang_version package
+    newest_clang=$folder/bin/clang
+    if [[ -x $newest_clang ]]; then
+        return
+    elif command -v micromamba >/dev/null; then
+        step "Installing Clang $newest_clang_version"
+        micromamba create --yes --quiet --prefix "$folder" --channel conda-forge \
+            "clang=$newest_clang_version" "compiler-rt=$newest_clang_version"
+    else
+        package=$(apt-cache pkgnames clang- | grep -E '^clang-[0-9]+$' | sort --version-sort | tail -n 1)
+        step "micromamba was not found, so $package stands in for Clang $newest_clang_version"
+        install_packages "$package" "libclang-rt-${package#clang-}-dev"
+        newest_clang=$(command -v "$package")
+    fi
 }
 
 # Installs into a Python environment of the checkout's own.

@@ -109,6 +109,8 @@ pub struct Field {
 pub struct Stub {
     pub name: String,
     pub result: Option<ValueType>,
+    /// It differs where a nondet function's name promises another type.
+    pub declared_result: Option<ValueType>,
     /// `None` stands for a pointer.
     pub parameters: Vec<Option<ValueType>>,
     pub behaviour: StubBehaviour,

@@ -127,6 +127,8 @@ pub struct Variable {
 pub struct ArrayShape {
     /// The offsets in use differ by multiples of this.
     pub stride: u64,
+    /// The least offset in use.
+    pub first: u64,
     pub initial: Initial,
 }
 

@@ -8,6 +8,7 @@ pub struct Array {
     id: VarId,
     ty: IntType,
     stride: u64,
+    first: u64,
     initial: Initial,
     places: FxHashMap<i64, usize>,
     rows: Vec<Row>,
@@ -40,6 +41,7 @@ impl Array {
             id,
             ty: program[id].ty,
             stride: shape.stride,
+            first: shape.first,
             initial: shape.initial,
             places: FxHashMap::default(),
             rows: Vec::new(),
@@ -80,7 +82,7 @@ impl Array {
     }
 
     pub fn copy(&mut self, to: i128, from: i128, end: i128, supply: &mut Supply) -> Option<()> {
-        let count = (end.max(0) as u64).div_ceil(self.stride);
+        let count = (end.max(0) as u64).saturating_sub(self.first).div_ceil(self.stride);
         if count > 0 {
             self.cell(from as i64, (count - 1) * self.stride, false, supply)?;
         }

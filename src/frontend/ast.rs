@@ -33,7 +33,7 @@ pub struct Data {
     pub arg_type: Option<Box<TypeName>>,
     pub array_filler: Vec<Node>,
     pub init: Option<Box<str>>,
-    /// `->` for `.`, postfix for prefix, a bit-field, a definition, or the chosen association.
+    /// `->` for `.`, postfix for prefix, a bit-field, `inline`, a definition, or the chosen association.
     pub flag: bool,
     pub is_implicit: bool,
     /// A field that is on no list for this kind of node, and so may change its meaning.

@@ -62,6 +62,7 @@ fn slot(kind: Kind, field: &str) -> Slot {
         (MemberExpr, "isArrow")
         | (UnaryOperator, "isPostfix")
         | (FieldDecl, "isBitfield")
+        | (FunctionDecl, "inline")
         | (RecordDecl, "completeDefinition")
         | (Absent, "selected") => Slot::Flag,
         _ if says_nothing_new(kind, field) => Slot::Skipped,
@@ -89,8 +90,8 @@ fn says_nothing_new(kind: Kind, field: &str) -> bool {
         | (FunctionDecl, "variadic")
         | (VarDecl, "constexpr")
         | (Absent, "associationKind") => true,
-        // One thread runs one definition either way.
-        (FunctionDecl, "inline") | (VarDecl, "tls" | "nrvo") => true,
+        // There is one thread, and no program can tell where a result is built.
+        (VarDecl, "tls" | "nrvo") => true,
         // An attribute is judged by its name, a type by its text, and a comment not at all.
         _ => ["Attr", "Type", "Comment"].iter().any(|end| kind.as_str().ends_with(end)),
     }

@@ -38,7 +38,7 @@ kinds! {
     BinaryConditionalOperator, BinaryOperator, BreakStmt, BuiltinAttr, C11NoReturnAttr, CStyleCastExpr,
     CXX11NoReturnAttr, CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt,
     CharacterLiteral, ChooseExpr, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr,
-    CompoundStmt, ConditionalOperator, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr,
+    CompoundStmt, ConditionalOperator, ConstAttr, ConstantExpr, ConstructorAttr, ContinueStmt, DeclRefExpr,
     DeclStmt, DefaultStmt, DestructorAttr, DoStmt, ElaboratedType, EmptyDecl, EnumConstantDecl,
     EnumDecl, EnumType, ExprWithCleanups, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
     FullComment, FunctionDecl, GCCAsmStmt, GNUInlineAttr, GenericSelectionExpr, GotoStmt, IFuncAttr,
@@ -46,7 +46,7 @@ kinds! {
     IntegerLiteral, LabelDecl, LabelStmt, MSStructAttr, MaterializeTemporaryExpr,
     MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NoReturnAttr, NonNullAttr, NullStmt,
     OpaqueValueExpr, OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr,
-    RecordDecl, RecordType, ReturnStmt, ReturnsNonNullAttr, ReturnsTwiceAttr, SectionAttr,
+    PureAttr, RecordDecl, RecordType, ReturnStmt, ReturnsNonNullAttr, ReturnsTwiceAttr, SectionAttr,
     StaticAssertDecl, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
     UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, VarDecl, WeakAttr, WhileStmt,
 }

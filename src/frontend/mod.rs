@@ -81,7 +81,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     read.extend(parsed.headers.into_iter().flatten());
     let mut builder = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
     if tests_the_compiler(&units, &read, &options) {
-        builder.note_assumption("the macros that name a compiler are Clang's");
+        builder.note_assumption("predefined macros and types are as Clang has them here");
     }
     memory::resolve(&mut builder, budget)?;
     builder.check_escapes();
@@ -103,9 +103,10 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
 
 /// Whether the user's files may read otherwise under another compiler, or under a sanitiser.
 fn tests_the_compiler(units: &[unit::Unit], read: &[PathBuf], options: &Options) -> bool {
-    const MACROS: [&str; 5] = ["__clang", "__llvm__", "__GNUC", "__SANITIZE_", "__has_"];
+    const MACROS: &str = "__clang __llvm__ __GNUC __SANITIZE_ __has_ __FILE __DATE__ __TIME \
+        __BIGGEST_ALIGNMENT__ int_fast max_align_t _Generic";
     let tests = |text: &[u8]| {
-        MACROS.iter().any(|name| memchr::memmem::find(text, name.as_bytes()).is_some())
+        MACROS.split(' ').any(|name| memchr::memmem::find(text, name.as_bytes()).is_some())
     };
     let is_own_header = |path: &&PathBuf| {
         path.extension().is_some_and(|end| end == "h")

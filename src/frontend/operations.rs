@@ -31,6 +31,8 @@ pub struct Site {
     pub element_bytes: Option<u64>,
     /// For a parameter's array of unknown length, how many bytes it is taken to have at least.
     pub certain_bytes: Option<u64>,
+    /// Whether its objects have no bytes, and so may share their addresses.
+    pub is_empty: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -158,6 +160,12 @@ pub enum MemoryOp {
     Identify(Expr),
     /// The pointers are tested for equality, which those to different objects may pass by chance.
     Equate(Pointer, Pointer),
+    /// The pointer is tested for null, by its object alone.
+    TestNull(Pointer),
+    /// Pointers into the object are ordered or subtracted, by their offsets alone.
+    Order(Expr),
+    /// The library is given this as a `FILE`.
+    Stream(Pointer),
     /// A pointer variable's object becomes uninitialised.
     Uninitialised(VarId),
 }

@@ -123,7 +123,9 @@ impl Regions {
                 MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
                     known_sites(points_to, &access.pointer.object)
                 }
-                MemoryOp::Release(pointer, _) => known_sites(points_to, &pointer.object),
+                MemoryOp::Release(pointer, _) | MemoryOp::Stream(pointer) => {
+                    known_sites(points_to, &pointer.object)
+                }
                 MemoryOp::SizeOf(_, object) => known_sites(points_to, object),
                 MemoryOp::Touch(touch) => known_sites(points_to, &touch.start.object),
                 MemoryOp::Equate(a, b) => {
@@ -241,9 +243,11 @@ fn region_for(builder: &mut Builder, site: usize, group: &[Use], is_one_object: 
         0 => at.residue.max(0) as u64 + 1,
         modulus => modulus as u64,
     };
+    let first = if is_mixed { 0 } else { at.residue.max(0) as u64 };
     let mut variable = |name: &str, ty, initial| {
         let variable = builder.global(name, ty);
-        builder.program[variable].array = (!is_scalar).then_some(ArrayShape { stride, initial });
+        builder.program[variable].array =
+            (!is_scalar).then_some(ArrayShape { stride, first, initial });
         builder.program[variable].declared =
             is_scalar && site.kind != SiteKind::Heap && matches!(cell, Cell::Int(_));
         variable

@@ -80,7 +80,7 @@ const OUTPUT: Table = &[
     ("s f", "fputs fputs_unlocked"),
     ("n", "putchar putchar_unlocked"),
     ("n f", "putc fputc putc_unlocked fputc_unlocked _IO_putc"),
-    ("r1*2 n n f", "fwrite fwrite_unlocked"),
+    ("r1*2! n n f", "fwrite fwrite_unlocked"),
     ("f?", "fflush fflush_unlocked"),
 ];
 
@@ -93,6 +93,9 @@ const MODELLED: Table = &[
     ("r2! r2! n", "memcmp bcmp"),
     ("x! x! n", "memcpy memmove strncpy strncat strncmp strncasecmp"),
     ("x! n n", "memset memchr memrchr"),
+    ("x s", "strstr strspn strcspn strpbrk strtok strsep"),
+    ("x s x", "strtok_r"),
+    ("x! x! n n x!", "bsearch"),
     ("x! n", "strnlen strndup bzero"),
 ];
 
@@ -200,6 +203,10 @@ static SIGNATURES: LazyLock<FxHashMap<String, Signature>> = LazyLock::new(|| {
 
 /// The name under which the library's function is listed or modelled.
 pub fn plain_name(name: &str) -> &str {
+    // Newlib's name.
+    if name == "__errno" {
+        return "__errno_location";
+    }
     let prefixes = ["__builtin_", "__isoc99_", "__isoc23_"];
     prefixes.into_iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
 }

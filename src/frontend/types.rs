@@ -47,6 +47,8 @@ pub struct Member {
     pub offset: u64,
     /// A bit-field's first bit within the byte at `offset`, and its width.
     pub bits: Option<(u8, u8)>,
+    /// Whether no other member follows it in memory.
+    pub is_last: bool,
 }
 
 /// A construct that is not modelled, by name.
@@ -154,6 +156,10 @@ impl Record {
             } else if machine.unnamed_bit_fields_align {
                 record.align = record.align.max(if width == Some(0) { natural } else { align });
             }
+        }
+        let count = record.fields.len();
+        for (place, member) in record.fields.iter_mut().enumerate() {
+            member.is_last = is_union || place + 1 == count;
         }
         record.size = end.div_ceil(8).next_multiple_of(record.align);
         record

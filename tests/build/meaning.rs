@@ -74,14 +74,15 @@ fn flags_that_are_not_modelled_are_named_and_stop_proofs() {
         "-ffast-math",
         "-ftrapv",
         "-fno-delete-null-pointer-checks",
+        "-Wl,-init,other",
         "-ftrivial-auto-var-init=zero",
         "-fexec-charset=IBM1047",
         "-fsomething-new",
         "-march=no-such-processor",
     ] {
         let project = Project::of(&reaching_if("0"), &format!("cc {flag}"));
-        project.check_all().says(flag).is_unknown_for(flag);
-        project.check(&format!("a.c -- {flag}")).says(flag).is_unknown_for(flag);
+        project.check("-p build --timeout 0.7").says(flag).is_unknown_for(flag);
+        project.check(&format!("a.c --timeout 0.7 -- {flag}")).says(flag).is_unknown_for(flag);
     }
 }
 
@@ -94,6 +95,6 @@ fn a_parallel_region_is_not_taken_for_one_thread() {
             n++;
             if (n == 2) reach_error();
         }";
-    Project::of(source, "cc -fopenmp").check_all().is("unknown");
+    Project::of(source, "cc -fopenmp").check("-p build --timeout 0.7").is("unknown");
     Project::of(source, "cc").check_all().is("unreachable");
 }

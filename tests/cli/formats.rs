@@ -112,3 +112,30 @@ fn a_ktest_has_an_object_for_each_call() {
     ];
     assert_eq!(folder.contents("seeds"), [expected.concat()]);
 }
+
+#[test]
+fn a_ktest_has_klees_own_objects_and_the_harness_its_functions() {
+    let folder = Folder::with(
+        "#include <stddef.h>
+         int klee_range(int, int, const char *), klee_int(const char *);
+         void klee_make_symbolic(void *, size_t, const char *), klee_silent_exit(int);
+         void klee_warning(const char *);
+         int main(void) {
+             int one = klee_range(4, 5, \"fixed\"), y = klee_int(\"why\");
+             char a[2];
+             klee_make_symbolic(a, sizeof a, \"in.a\");
+             klee_warning(\"half way\");
+             if (y == 2) klee_silent_exit(0);
+             if (y == 9 && a[0] == 1 && a[1] == one) reach_error();
+         }",
+    );
+    folder.farreach("check program.c --ktest seeds --harness harness.c", 10);
+    let expected = [
+        &b"KTEST\0\0\0\x03\0\0\0\x01\0\0\0\x07program\0\0\0\0\0\0\0\0\0\0\0\x02"[..],
+        b"\0\0\0\x03why\0\0\0\x04\x09\0\0\0",
+        b"\0\0\0\x04in.a\0\0\0\x02\x01\x04",
+    ];
+    assert_eq!(folder.contents("seeds"), [expected.concat()]);
+    folder.compile("program.c harness.c");
+    assert_eq!(folder.shell("./program").code, Some(crate::folder::REACHED));
+}

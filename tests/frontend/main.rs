@@ -2,6 +2,9 @@
 
 mod checks;
 mod files;
+mod grounds;
 mod meaning;
 mod native;
+mod samples;
 mod support;
+mod surroundings;

@@ -1,16 +1,6 @@
 //! What inputs, undefined behaviour, missing functions and unmodelled constructs do to a verdict.
 
-use crate::support::{Folder, targets};
-
-const PRELUDE: &str = "#include <stddef.h>
-void reach_error(void), *malloc(size_t), free(void *); int __VERIFIER_nondet_int(void);\n";
-
-#[track_caller]
-fn assert_verdict(expected: &str, options: &[&str], program: &str) {
-    let folder = Folder::new().with("a.c", format!("{PRELUDE}{program}"));
-    let report = folder.report(&[&["a.c"], options].concat());
-    assert_eq!(report["verdict"], expected, "{program}\n{report}");
-}
+use crate::support::{Folder, assert_verdict, targets};
 
 #[test]
 fn an_execution_ends_at_undefined_behaviour() {

@@ -49,12 +49,32 @@ impl Folder {
     /// Compiles with the Clang that Farreach uses, and runs the result.
     #[track_caller]
     pub fn run_natively(&self, arguments: &[&str]) -> Output {
-        let mut clang = self.command(std::env::var_os("FARREACH_CLANG").unwrap_or("clang".into()));
+        let mut clang = self.command(clang());
         clang.args(["-w", "-std=gnu17", "-Wno-implicit-function-declaration", "-o", "native"]);
         let compiled = output_of(clang.args(arguments).arg("-lm"));
         assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
         output_of(&mut self.command(self.path("native")))
     }
+}
+
+const PRELUDE: &str = "#include <stddef.h>
+void reach_error(void), *malloc(size_t), free(void *); int __VERIFIER_nondet_int(void);\n";
+
+#[track_caller]
+pub fn assert_verdict(expected: &str, options: &[&str], program: &str) {
+    let folder = Folder::new().with("a.c", format!("{PRELUDE}{program}"));
+    let report = folder.report(&[&["a.c"], options].concat());
+    assert_eq!(report["verdict"], expected, "{program}\n{report}");
+}
+
+fn clang() -> std::ffi::OsString {
+    std::env::var_os("FARREACH_CLANG").unwrap_or("clang".into())
+}
+
+pub fn clang_major() -> u32 {
+    let version = output_of(Command::new(clang()).arg("-dumpversion")).stdout;
+    let major = String::from_utf8_lossy(&version).split('.').next().map(str::parse);
+    major.expect("a version").expect("a number")
 }
 
 pub fn output_of(command: &mut Command) -> Output {

@@ -56,6 +56,10 @@ impl Trial {
         }
         match (output.status.code(), self.reachable) {
             (Some(5), _) => Ok(Outcome::Unknown),
+            // Padding may hold more than the native runs happen to find there.
+            (Some(10), _) if self.reads_padding() && target["needs_uninitialised"] == true => {
+                Ok(Outcome::Unknown)
+            }
             (Some(0), false) => Ok(Outcome::Unreachable),
             (Some(0), true) => {
                 Err(format!("unreachable by {}, and it is reachable", target["decided_by"]))
@@ -72,6 +76,10 @@ impl Trial {
             }
             _ => Err(format!("{}: {errors}", output.status)),
         }
+    }
+
+    fn reads_padding(&self) -> bool {
+        self.source.split_once("int main").is_some_and(|(_, main)| main.contains("soil("))
     }
 
     /// Writes the program where it outlives the test, and gives the command that checks it.

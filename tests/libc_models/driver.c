@@ -95,6 +95,7 @@ static int unsupported, value_is_unmodelled, unmodelled_int;
 const unsigned char *__farreach_stdin(void) { return (unsigned char *)inputs[FIRST]; }
 size_t __farreach_stdin_size(void) { return input_sizes[FIRST]; }
 void __farreach_overwrite(void *object, size_t most) { (void)object, (void)most, unsupported = 1; }
+void __farreach_apart(const void *a, size_t m, const void *b, size_t n) { (void)a, (void)m, (void)b, (void)n; }
 int __farreach_is_unusual(void) { return 0; }
 int __farreach_unmodelled_int(void) { return unmodelled_int; }
 

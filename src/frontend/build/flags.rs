@@ -141,6 +141,11 @@ const WITH_VALUE: &[(&str, Use)] = &[
     ("-load", Use::Unknown),
 ];
 
+/// A word that is no option and no response file is the value of the option before it.
+fn is_harmless_for_linker(word: &str) -> bool {
+    !word.starts_with(['-', '@']) || has(lists::HARMLESS_FOR_LINKER, word)
+}
+
 type Words<'w> = std::slice::Iter<'w, String>;
 
 impl Search {
@@ -311,7 +316,7 @@ impl Flags {
                 name if has(lists::HARMLESS_SPECS, name) => {}
                 _ => self.doubt_flag(&format!("{option}={value}")),
             },
-            Use::Linker if !value.split(',').any(|part| has(lists::RENAMING, part)) => {}
+            Use::Linker if value.split(',').all(is_harmless_for_linker) => {}
             Use::Language | Use::Linker | Use::Unknown => self.doubt_flag(&flag),
         }
         Ok(())

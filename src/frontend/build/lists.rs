@@ -31,7 +31,7 @@ pub const OTHER_MACHINE: &str = "
 /// Harmless flags whose value is the next word.
 pub const HARMLESS_WITH_VALUE: &str = "
     -o --output -MF -MT -MQ -MJ -dependency-file --serialize-diagnostics -dumpbase -dumpbase-ext
-    -dumpdir -aux-info -L -l -T -u -z -e -Xassembler --param";
+    -dumpdir -aux-info -L -l -T -u -z -Xassembler --param";
 
 /// Flags that change nothing that a program without undefined behaviour computes.
 pub const HARMLESS: &[&str] = &[
@@ -96,8 +96,14 @@ pub const HARMLESS_SPECS: &str = "
     nosys.specs rdimon.specs rdimon-v2m.specs rdpmon.specs semihost.specs sim.specs
     pie-compile.specs no-pie-compile.specs pie-link.specs no-pie-link.specs redhat-*";
 
-/// Options of the linker that make a name stand for another.
-pub const RENAMING: &str = "--wrap* -wrap* --defsym* -defsym*";
+/// Options of the linker that neither make a name stand for another, nor choose what runs.
+pub const HARMLESS_FOR_LINKER: &str = "
+    -z* -O* -L* -l* -T* -s -S -x -X -E -Map* --Map* --cref --gc-sections --no-gc-sections
+    --print-* --as-needed --no-as-needed --no-undefined --allow-shlib-undefined --start-group
+    --end-group --whole-archive --no-whole-archive -Bstatic -Bdynamic -Bsymbolic* -rpath* --rpath*
+    -soname* --soname* --version-script* --export-dynamic --build-id* --hash-style* --sort-*
+    --strip-* --warn-* --no-warn-* --fatal-warnings --relax --no-relax --script* --icf=safe
+    --enable-new-dtags --disable-new-dtags --eh-frame-hdr --compress-debug-sections*";
 
 pub const STANDARDS: &str = "
     c89 c90 c99 c9x c11 c1x c17 c18 c2x c2y gnu89 gnu90 gnu99 gnu9x gnu11 gnu1x gnu17 gnu18 gnu2x

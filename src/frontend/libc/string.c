@@ -10,6 +10,7 @@ typedef __SIZE_TYPE__ size_t;
 void *malloc(size_t size);
 void *memcpy(void *to, const void *from, size_t size);
 void *memset(void *to, int byte, size_t size);
+void __farreach_apart(const void *a, size_t a_size, const void *b, size_t b_size); // Or undefined.
 
 size_t strlen(const char *s) {
     size_t n = 0;
@@ -75,6 +76,7 @@ char *strcat(char *to, const char *from) {
 char *strncat(char *to, const char *from, size_t limit) {
     char *end = to + strlen(to);
     size_t n = strnlen(from, limit);
+    __farreach_apart(to, end + n + 1 - to, from, n);
     memcpy(end, from, n);
     end[n] = 0;
     return to;

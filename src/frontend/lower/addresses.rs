@@ -55,7 +55,7 @@ impl Lowerer<'_> {
         Ok(Value { origin: Some(Origin::Exact(origin)), ..Value::of(ty, number) })
     }
 
-    pub(super) fn number_as_address(&mut self, number: Value, to: &Type) -> Lowered<Value> {
+    pub(super) fn number_as_address(&mut self, mut number: Value, to: &Type) -> Lowered<Value> {
         let moved = match number.origin.clone() {
             Some(Origin::Exact(pointer)) => return Ok(Value::pointer(to.clone(), pointer)),
             Some(Origin::Moved(pointer)) => Some(pointer),
@@ -71,10 +71,13 @@ impl Lowerer<'_> {
             self.out.memory(MemoryOp::SizeOf(size, pointer[0].into()));
             let is_within = Expr::Const(0)
                 .is(Compare::AtMost, pointer[1])
-                .and(Expr::Var(pointer[1]).is(Compare::Less, size));
-            let has_left = self.out.when(is_within);
+                .and(Expr::Var(pointer[1]).is(Compare::AtMost, size));
+            let is_no_object = self.out.when(Expr::Const(0).is(Compare::Less, pointer[0]));
+            let escape = self.out.escape_step("integer arithmetic that leaves its object");
+            self.out.end_if(is_within.negated(), escape);
             self.out.goto(done);
-            self.out.cursor = has_left;
+            self.out.cursor = is_no_object;
+            number = self.snapshot(Value::of(Type::Int(OFFSET), pointer[1]));
         }
         let number = self.convert(number, &self.word(true))?;
         let number = self.simple(number).scalar()?;

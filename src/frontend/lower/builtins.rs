@@ -12,6 +12,8 @@ use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
+pub const OPEN_SIGNS: &str =
+    "the sign of a NaN, and of `fmin` or `fmax` of two zeros, is as Farreach computes it";
 const EXITS: &[&str] = &[
     "abort",
     "exit",
@@ -83,6 +85,7 @@ impl<'a> Lowerer<'a> {
             }
             name @ ("memcpy" | "memmove") => self.copy_bytes(call, name == "memmove")?,
             "memset" => self.set_bytes(call)?,
+            "__farreach_apart" => self.require_apart(call)?,
             "setlocale" => self.set_locale(call)?,
             "__farreach_is_unusual" => Value::of(Type::INT, self.out.is_unusual()),
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?.0),
@@ -114,6 +117,9 @@ impl<'a> Lowerer<'a> {
                 let operands = (0..arity)
                     .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
                     .collect::<Lowered<_>>()?;
+                if ["fmin", "fmax", "copysign"].iter().any(|start| name.starts_with(start)) {
+                    self.out.note_assumption(OPEN_SIGNS);
+                }
                 self.forget_errno(&call.name)?;
                 Value::of(Type::Float(float), Expr::float(op, operands))
             }

@@ -1,12 +1,13 @@
 //! Calls, direct and through pointers: which kind of function each one means.
 
-use super::names::{Linked, is_library};
+use super::names::{Linked, is_library, is_replaceable};
 use super::tools::refuse_reserved;
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Compare, Expr, Instruction, Step, Undefined};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::MemoryOp;
+use crate::frontend::library::Library;
 use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 
@@ -146,6 +147,9 @@ impl<'a> Lowerer<'a> {
             return Ok(self.arbitrary(&call.result, "a result", false));
         }
         let Some(function) = defined else { return self.call_undefined(&call) };
+        if is_replaceable(function.node) {
+            self.out.note_assumption(format!("no other file replaces `{}`", call.name));
+        }
         let value = self.call_defined(function, call.arguments)?;
         if self.never_returns(&call.name) {
             self.out.require(Expr::Const(0), Undefined::Other);
@@ -157,6 +161,10 @@ impl<'a> Lowerer<'a> {
         let signature = Signature::of(&call.name).filter(|_| !self.in_model());
         if let Some(signature) = signature {
             self.check_arguments(call, signature)?;
+        }
+        let is_known = signature.is_some() || Library::exports(&call.name);
+        if is_known && self.may_be_users_own(call) {
+            self.out.note_assumption(format!("`{}` is the C library's", call.name));
         }
         if let Some(value) = self.built_in(call)? {
             self.convert(value, &call.result)
@@ -173,6 +181,16 @@ impl<'a> Lowerer<'a> {
         } else {
             self.stub_call(call)
         }
+    }
+
+    /// Whether neither a system header nor Clang vouches that the name means the library's function.
+    pub(super) fn may_be_users_own(&self, call: &Call) -> bool {
+        let is_vouched_for = |function: Linked| {
+            let at = &function.node.kind.loc;
+            function.node.has(Kind::BuiltinAttr)
+                || at.file.as_deref().is_some_and(|file| self.options.is_system_header(file))
+        };
+        !self.in_model() && !call.declaration.is_none_or(is_vouched_for)
     }
 
     /// Tests the pointer against each function whose address is taken, and whose parameters fit.
@@ -229,11 +247,18 @@ impl<'a> Lowerer<'a> {
 /// Whether an argument is a literal, or a variable that cannot be a null pointer.
 fn is_inert(argument: &Node) -> bool {
     let bare = argument.uncast();
-    let is_harmless = |variable: &Node| {
-        let is_pointer = variable.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains('*'));
-        let name = variable.bare().reference().filter(|_| variable.bare().is(Kind::DeclRefExpr));
-        name.is_some_and(|it| !is_pointer || matches!(&*it.name, "stdout" | "stderr"))
+    let is_number = |variable: &Node| {
+        variable.bare().is(Kind::DeclRefExpr)
+            && variable.kind.ty.as_ref().is_some_and(|ty| !ty.meant().contains('*'))
     };
     matches!(bare.kind.kind, Kind::StringLiteral | Kind::PredefinedExpr | Kind::DeclRefExpr)
-        || bare.opcode() == "LValueToRValue" && bare.inner.iter().all(is_harmless)
+        || bare.opcode() == "LValueToRValue" && bare.inner.iter().all(is_number)
+        || is_output_stream(argument)
+}
+
+pub fn is_output_stream(argument: &Node) -> bool {
+    let read = argument.uncast();
+    let variable = read.inner.first().filter(|_| read.opcode() == "LValueToRValue");
+    let named = variable.and_then(|variable| variable.bare().reference());
+    named.is_some_and(|named| matches!(&*named.name, "stdout" | "stderr"))
 }

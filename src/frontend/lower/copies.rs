@@ -17,6 +17,20 @@ const UNROLLED: i128 = 8;
 /// Takes a scalar's place, and its offset from the start.
 pub type Visitor<'v, 'a> = &'v mut dyn FnMut(&mut Lowerer<'a>, &Place, Expr) -> Lowered<()>;
 
+/// Whether `a` lies past the first of `bytes` at `b`, and among them.
+fn starts_within(a: &Pointer, b: &Pointer, bytes: &Expr) -> Expr {
+    let same_object = a.object.clone().is(Compare::Equal, b.object.clone());
+    let end = b.offset.clone().plus(bytes.clone());
+    same_object
+        .and(b.offset.clone().is(Compare::Less, a.offset.clone()))
+        .and(a.offset.clone().is(Compare::Less, end))
+}
+
+/// A copy onto itself does no harm, and compilers make such copies themselves.
+fn overlap(a: &Pointer, b: &Pointer, bytes: &Expr) -> Expr {
+    starts_within(a, b, bytes).or(starts_within(b, a, bytes))
+}
+
 impl<'a> Lowerer<'a> {
     /// Visits each scalar of a place in ascending order, and its padding as bytes.
     pub(super) fn each_scalar(
@@ -108,6 +122,10 @@ impl<'a> Lowerer<'a> {
             .map(|place| Ok(self.snapshot(Value::pointer(Type::Void.pointer(), place.address()?))));
         let source = source?.address()?;
         let target = Place::at(to.ty.clone(), target?.address()?);
+        if self.out.checks.contains(&Undefined::Overlap) {
+            let (start, bytes) = (target.address()?, self.size_of(&to.ty)?);
+            self.out.require(overlap(&start, &source, &bytes).negated(), Undefined::Overlap);
+        }
         self.each_scalar(&target, Expr::Const(0), &mut |this, place, offset| {
             this.copy_scalar(place, source.plus(offset))
         })?;
@@ -166,16 +184,9 @@ impl<'a> Lowerer<'a> {
         let (element, count) = self.elements(call, &[0, 1], 2)?;
         let (size, after) = (i128::from(self.fixed_size(&element)?), self.out.node());
         let bytes = count.clone().exact(Arith::Mul, size);
-        let is_within = |a: &Pointer, b: &Pointer| {
-            a.object
-                .clone()
-                .is(Compare::Equal, b.object.clone())
-                .and(b.offset.clone().is(Compare::Less, a.offset.clone()))
-                .and(a.offset.clone().is(Compare::Less, b.offset.clone().plus(bytes.clone())))
-        };
         if may_overlap {
             let escape = self.out.escape_step("`memmove` by a part of an element");
-            let forwards = self.out.when(is_within(&to, &from));
+            let forwards = self.out.when(starts_within(&to, &from, &bytes));
             self.out.end_if(
                 to.offset.clone().is(Compare::Less, from.offset.clone().plus(size)),
                 escape,
@@ -192,10 +203,7 @@ impl<'a> Lowerer<'a> {
             self.out.goto(after);
             self.out.cursor = forwards;
         } else {
-            self.out.require(
-                is_within(&to, &from).or(is_within(&from, &to)).negated(),
-                Undefined::Overlap,
-            );
+            self.out.require(overlap(&to, &from, &bytes).negated(), Undefined::Overlap);
         }
         self.each_element(
             &Place::at(Type::Void, to.clone()),
@@ -206,6 +214,18 @@ impl<'a> Lowerer<'a> {
         )?;
         self.out.enter(after);
         Ok(Value::pointer(Type::Void.pointer(), to))
+    }
+
+    /// The arguments are two pointers, each with a size.
+    pub(super) fn require_apart(&mut self, call: &Call) -> Lowered<Value> {
+        let (a, b) = (self.pointer_argument(call, 0)?, self.pointer_argument(call, 2)?);
+        let (a_bytes, b_bytes) = (self.size_argument(call, 1)?, self.size_argument(call, 3)?);
+        let is_same = a.object.clone().is(Compare::Equal, b.object.clone());
+        let is_same = is_same.and(a.offset.clone().is(Compare::Equal, b.offset.clone()));
+        let meet = starts_within(&a, &b, &b_bytes).or(starts_within(&b, &a, &a_bytes)).or(is_same);
+        let is_empty = b_bytes.is(Compare::Equal, 0);
+        self.out.require_if_checked(is_empty.or(meet.negated()), Undefined::Overlap);
+        Ok(Value::VOID)
     }
 
     pub(super) fn set_bytes(&mut self, call: &Call<'a>) -> Lowered<Value> {

@@ -9,7 +9,7 @@ use super::statics::{Static, storage_kind};
 use super::understood::understand_with_operands;
 use super::values::Value;
 use super::written_types::evaluates_effect;
-use super::{Lowerer, child};
+use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Expr, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
@@ -25,6 +25,18 @@ fn zeroes(initialiser: Option<&Node>) -> bool {
     initialiser.is_some_and(|node| {
         matches!(node.bare().kind.kind, Kind::InitListExpr | Kind::StringLiteral)
     })
+}
+
+/// Clang lists the value of a range of elements once for each, and GCC evaluates it once for all.
+fn repeats_effect(list: &Node) -> bool {
+    let (mut seen, mut repeats) = (rustc_hash::FxHashSet::default(), false);
+    list.visit(&mut |part| {
+        if !seen.insert(part.id) {
+            repeats |= has_effects(part);
+        }
+        part.is(Kind::InitListExpr)
+    });
+    repeats
 }
 
 impl<'a> Lowerer<'a> {
@@ -85,7 +97,7 @@ impl<'a> Lowerer<'a> {
             }
             "" | "auto" | "register" => {
                 let place = self.local(declaration, ty?, zeroes(initial))?;
-                self.soil_initialised(&place, initial)?;
+                self.prepare_for_list(&place, initial)?;
                 if let Home::Variables(variables) = &place.home {
                     self.uninitialise(variables);
                     if self.frame.has_jumps {
@@ -100,11 +112,15 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// Only empty braces promise that the padding of an automatic object is zero.
-    fn soil_initialised(&mut self, place: &Place, initial: Option<&Node>) -> Lowered<()> {
+    /// Readies an automatic object for its list of values. Only empty braces promise that its
+    /// padding is zero.
+    fn prepare_for_list(&mut self, place: &Place, initial: Option<&Node>) -> Lowered<()> {
         let Some(list) = initial.map(Syntax::bare).filter(|it| it.is(Kind::InitListExpr)) else {
             return Ok(());
         };
+        if repeats_effect(list) {
+            return unsupported("a side effect in the initialiser of a range");
+        }
         let mut values = list.inner.iter().chain(&list.kind.array_filler);
         if values.all(|value| value.is(Kind::ImplicitValueInitExpr)) {
             return Ok(());
@@ -181,7 +197,9 @@ impl<'a> Lowerer<'a> {
     pub(super) fn site(&mut self, name: &str, kind: SiteKind, ty: &Type) -> usize {
         let element_bytes =
             matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
-        self.out.site(name, kind, element_bytes)
+        let site = self.out.site(name, kind, element_bytes);
+        self.out.sites[site - 1].is_empty = self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
+        site
     }
 
     pub(super) fn compound_literal(&mut self, node: &'a Node) -> Lowered<Place> {
@@ -196,7 +214,7 @@ impl<'a> Lowerer<'a> {
             );
         }
         let place = self.automatic_object("literal", ty, true)?;
-        self.soil_initialised(&place, Some(initial))?;
+        self.prepare_for_list(&place, Some(initial))?;
         self.initialise(&place, initial)?;
         Ok(place)
     }

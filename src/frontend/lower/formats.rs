@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::calls::Call;
 use super::literals::string_text;
 use super::values::Value;
-use crate::flowgraph::{Expr, Undefined};
+use crate::flowgraph::{Compare, Expr, Undefined};
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
 
@@ -62,6 +62,9 @@ impl<'a> Lowerer<'a> {
                         Value::of(Type::INT, i128::from(digits.parse().unwrap_or(0_i32)))
                     }
                 };
+                // glibc prints "(null)", unless the compiler has made the call one of `puts`.
+                let is_null = self.pointer_argument(call, next)?.object.is(Compare::Equal, 0);
+                self.out.doubt(is_null, Undefined::Null, "a null string for `%s`");
                 self.read_string(call.argument(next)?, precision)?;
             }
             next += usize::from(!matches!(letter, '%' | 'm'));

@@ -45,7 +45,15 @@ impl<'a> Lowerer<'a> {
                 double(f64::NAN)
             }
             "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" => {
-                return self.classify(name, call.argument(0)?);
+                let Some(class) = self.classify(name, call.argument(0)?)? else { return Ok(None) };
+                if name.starts_with("signbit") {
+                    self.out.note_assumption(super::builtins::OPEN_SIGNS);
+                }
+                if call.is_only_tested || !matches!(name, "signbit" | "signbitf" | "isinf") {
+                    class
+                } else {
+                    self.any_truth(class.scalar()?, name)?
+                }
             }
             _ if let Some(operation) = name.strip_suffix("_overflow") => {
                 let op = match operation {

@@ -97,7 +97,7 @@ impl<'a> Lowerer<'a> {
             || tag.has(Kind::MSStructAttr)
             || self.dialect().repacks
         {
-            return unsupported("a struct under `#pragma pack`");
+            return unsupported("a struct that a pragma or a flag lays out anew");
         }
         understand(tag)?;
         let (mut members, mut has_volatile_member) = (Vec::new(), false);
@@ -135,6 +135,7 @@ impl<'a> Lowerer<'a> {
                     ty,
                     offset: 0,
                     bits: None,
+                    is_last: false,
                 },
                 size,
                 align,
@@ -214,7 +215,11 @@ impl<'a> Lowerer<'a> {
         if tag.has(Kind::ModeAttr) || tag.has(Kind::AlignedAttr) {
             return unsupported("an enum with a mode or an alignment");
         } else if tag.kind.arg_type.is_some() {
-            return self.parse_type(tag.kind.arg_type.as_deref(), tag, false);
+            return match self.parse_type(tag.kind.arg_type.as_deref(), tag, false)? {
+                // Compilers differ in whether a conversion to it tests or truncates.
+                Type::Int(IntType::BOOL) => unsupported("an enum of `bool`"),
+                ty => Ok(ty),
+            };
         }
         let narrowest =
             if tag.has(Kind::PackedAttr) || self.dialect().short_enums { 8 } else { 32 };

@@ -2,11 +2,11 @@
 //! where there is no model, all that they may do.
 
 use super::Lowerer;
-use super::calls::Call;
+use super::calls::{Call, is_output_stream};
 use super::literals::string_text;
 use super::values::Value;
 use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined};
-use crate::frontend::builder::{MemoryOp, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
+use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
@@ -19,7 +19,7 @@ fn described(call: &Call) -> String {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn checks_accesses(&self) -> bool {
-        [Undefined::Bounds, Undefined::Null].iter().any(|kind| self.out.checks.contains(kind))
+        self.out.checks.iter().any(|kind| kind.is_memory_error())
     }
 
     /// Requires of each argument what the function needs of it.
@@ -40,7 +40,26 @@ impl<'a> Lowerer<'a> {
                 self.check_argument(call, place, parameter)?;
             }
         }
+        self.doubt_overlap(call, signature);
         self.check_format(call, signature)
+    }
+
+    /// How far a function without a model reads and writes is not known well enough to part the two.
+    fn doubt_overlap(&mut self, call: &Call, signature: &Signature) {
+        let objects = call.arguments.iter().map(|argument| argument.address().ok());
+        let objects: Vec<_> = objects.map(|pointer| pointer.map(|it| it.object)).collect();
+        for (place, written) in objects.iter().enumerate() {
+            let role = signature.parameter(place).map(|parameter| &parameter.role);
+            let (Some(written), Some(Role::Written(_))) = (written, role) else { continue };
+            for (other, read) in objects.iter().enumerate().filter(|(other, _)| *other != place) {
+                let role = signature.parameter(other).map(|parameter| &parameter.role);
+                if let (Some(read), false) = (read, matches!(role, Some(Role::Written(_)))) {
+                    let is_shared = written.clone().is(Compare::Equal, read.clone());
+                    let is_object = written.clone().is(Compare::NotEqual, 0);
+                    self.out.doubt(is_shared.and(is_object), Undefined::Overlap, &described(call));
+                }
+            }
+        }
     }
 
     fn check_argument(&mut self, call: &Call, place: usize, parameter: &Parameter) -> Lowered<()> {
@@ -90,9 +109,7 @@ impl<'a> Lowerer<'a> {
         if !self.out.checks.contains(&Undefined::Bounds) {
             return;
         }
-        let size = self.out.variable("size", OFFSET);
-        self.out.memory(MemoryOp::SizeOf(size, stream.object.clone()));
-        self.out.require(Expr::Const(0).is(Compare::AtMost, size), Undefined::Bounds);
+        self.out.memory(MemoryOp::Stream(stream.clone()));
         if closes {
             self.out.memory(MemoryOp::Release(stream, false));
         }
@@ -152,15 +169,21 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.forget_errno(&call.name)?;
+        if self.may_be_users_own(call) {
+            self.do_more(call, &format!("`{}`, which no system header declares,", call.name))?;
+        }
         if signature.is_output {
+            let is_other_stream = |(place, written)| {
+                signature.parameter(place).is_some_and(|parameter| parameter.role == Role::Stream)
+                    && !is_output_stream(written)
+            };
+            if call.written.is_empty() || call.written.iter().enumerate().any(is_other_stream) {
+                self.perhaps_disturb_input()?;
+            }
             let what = format!("the result of `{}`", plain_name(&call.name));
             return Ok(self.arbitrary(&call.result, &what, false));
         }
-        if self.targets.uses.standard_input
-            && let Some(disturb) = self.modelled("__farreach_disturb_stdin")
-        {
-            self.call_defined(disturb, Vec::new())?;
-        }
+        self.disturb_input()?;
         if OPENS_STREAM.contains(&call.name.as_str()) && call.result.is_pointer() {
             return self.open_stream(call, &what);
         }
@@ -177,6 +200,25 @@ impl<'a> Lowerer<'a> {
         self.out.memory(MemoryOp::Allocate { object, site, bytes: Expr::Const(1), zeroed: false });
         self.out.enter(after);
         Ok(Value::pointer(call.result.clone(), Pointer::to(object)))
+    }
+
+    /// From here on, reading standard input gives anything.
+    fn disturb_input(&mut self) -> Lowered<()> {
+        if self.targets.uses.standard_input
+            && let Some(disturb) = self.modelled("__farreach_disturb_stdin")
+        {
+            self.call_defined(disturb, Vec::new())?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn perhaps_disturb_input(&mut self) -> Lowered<()> {
+        if self.targets.uses.standard_input {
+            let after = self.out.unusually();
+            self.disturb_input()?;
+            self.out.enter(after);
+        }
+        Ok(())
     }
 
     pub(super) fn forget_errno(&mut self, function: &str) -> Lowered<()> {

@@ -1,10 +1,13 @@
 //! The end of a local object's life at the end of its block. A native run seldom minds a later use,
 //! so the object lives on until its function returns unless bounds are checked.
 
+use super::names::Scope;
+use super::values::Value;
 use super::{Lowerer, contains};
 use crate::flowgraph::{Undefined, VarId};
-use crate::frontend::ast::{Id, Kind, Syntax};
+use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, Pointer};
+use crate::frontend::types::Lowered;
 
 #[derive(Clone, Copy)]
 pub struct BlockObject {
@@ -14,9 +17,42 @@ pub struct BlockObject {
     pub bytes: Option<u64>,
 }
 
-impl Lowerer<'_> {
+impl<'a> Lowerer<'a> {
+    fn ends_lives(&self) -> bool {
+        self.out.checks.contains(&Undefined::Bounds) || self.targets.uses.accessibility
+    }
+
+    /// Does `work` in a scope of its own, where that matters.
+    pub(super) fn in_block(
+        &mut self,
+        statement: &'a Node,
+        work: impl FnOnce(&mut Self) -> Lowered<()>,
+    ) -> Lowered<()> {
+        if !self.ends_lives() && !statement.is(Kind::ForStmt) {
+            return work(self);
+        }
+        self.scopes.push(Scope { statement: Some(statement), ..Scope::default() });
+        work(self)?;
+        self.leave_scopes(self.scopes.len() - 1);
+        self.scopes.pop();
+        Ok(())
+    }
+
+    /// Ends the innermost scope. A struct that is its value outlives it as a copy.
+    pub(super) fn end_block(&mut self, mut value: Value) -> Lowered<Value> {
+        let Some(scope) = self.scopes.pop() else { return Ok(value) };
+        if value.ty.is_aggregate() && !scope.objects.is_empty() {
+            let copy = self.automatic_object("result", value.ty.clone(), false)?;
+            value = self.store(&copy, value)?;
+        }
+        for local in scope.objects {
+            self.out.memory(MemoryOp::Release(Pointer::to(local.object), false));
+        }
+        Ok(value)
+    }
+
     pub(super) fn note_block_object(&mut self, object: BlockObject) {
-        if self.out.checks.contains(&Undefined::Bounds)
+        if self.ends_lives()
             && let Some(scope) = self.scopes.last_mut()
         {
             scope.objects.push(object);
@@ -37,7 +73,7 @@ impl Lowerer<'_> {
         if self.scopes.iter().all(|scope| scope.objects.is_empty()) {
             return self.scopes.len();
         }
-        let is_left = |scope: &super::names::Scope| {
+        let is_left = |scope: &Scope| {
             scope.statement.is_some_and(|statement| {
                 !contains(statement, |part| {
                     part.is(Kind::LabelStmt) && part.kind.referenced_member_decl == Some(label)

@@ -56,9 +56,10 @@ use std::sync::Arc;
 type Key = (usize, Id);
 
 /// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
-const UNCHECKED: &str = "no misaligned or type-punned access, unsequenced side effects, unused \
-    pointer outside its object, use of an uninitialised value, or broken promise of an attribute, \
-    which are not checked";
+const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punned access, \
+    unsequenced side effects, an unused pointer outside its object or made from null, an \
+    uninitialised value, a write to a const local, a broken promise of an attribute or of \
+    `restrict`, and a stack overflow";
 
 struct Lowerer<'a> {
     out: Builder,
@@ -152,6 +153,7 @@ pub fn lower<'a>(
         lowerer.find_handlers();
     }
     lowerer.note_initial_values();
+    lowerer.note_hooks();
     lowerer.out.cursor = lowerer.prologue;
     lowerer.out.goto(first);
     Ok(lowerer.out)

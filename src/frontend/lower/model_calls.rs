@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a> {
         let name = plain_name(&call.name);
         let mask = MASKS.iter().find(|(predicate, _)| *predicate == name).map(|(_, mask)| *mask);
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
-            self.out.note_assumption("the locale is \"C\"");
+            self.out.note_assumption("the C library is glibc, in the \"C\" locale");
         }
         if mask.is_some() {
             self.require_character(call)?;
@@ -62,7 +62,7 @@ impl<'a> Lowerer<'a> {
         if call.is_only_tested {
             Ok(value)
         } else if let Some(mask) = mask {
-            self.with_any_magnitude(value.scalar()?.exact(Arith::Mul, mask), name)
+            self.any_truth(value.scalar()?.exact(Arith::Mul, mask), name)
         } else if COMPARISONS.contains(&name) {
             let difference = value.scalar()?;
             // Compilers work out the comparison of two literals, and give its sign.
@@ -92,6 +92,23 @@ impl<'a> Lowerer<'a> {
             self.out.require_if_checked(is_above_least, Undefined::Overflow);
         }
         Ok(())
+    }
+
+    /// Runs get `usual`, and proofs any number that is zero just when that is.
+    pub(super) fn any_truth(&mut self, usual: Expr, function: &str) -> Lowered<Value> {
+        let result = self.out.variable(&format!("{function}()"), IntType::INT);
+        self.out.assign(result, usual);
+        let after = self.out.unusually();
+        let is_false = self.out.when(Expr::Var(result).is(Compare::NotEqual, 0));
+        self.out.unmodelled(
+            vec![result],
+            &format!("which number `{function}` gives for true"),
+            false,
+        );
+        self.out.assume(Expr::Var(result).is(Compare::NotEqual, 0));
+        self.out.enter(is_false);
+        self.out.enter(after);
+        Ok(Value::of(Type::INT, result))
     }
 
     /// Runs get `usual`, and proofs any number of its sign.

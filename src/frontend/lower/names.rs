@@ -57,7 +57,7 @@ impl<'a> Lowerer<'a> {
         let rank = |&(unit, declared): &(usize, Declared)| {
             (
                 declared.strength,
-                !declared.node.has(Kind::WeakAttr),
+                !is_replaceable(declared.node),
                 declared.strength == 0 && unit == self.unit,
             )
         };
@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a> {
             let is_strong = |declared: &&Declared| {
                 declared.strength == 2
                     && !declared.is_static
-                    && !declared.node.has(Kind::WeakAttr)
+                    && !is_replaceable(declared.node)
                     && !declared.node.kind.loc.included
             };
             for declared in index.values.values().filter(is_strong) {
@@ -117,6 +117,16 @@ impl<'a> Lowerer<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether the linker may take another definition in the place of this one.
+pub fn is_replaceable(definition: &Node) -> bool {
+    let only_inlines = match definition.opcode() {
+        "" => !definition.has(Kind::GNUInlineAttr),
+        "extern" => definition.has(Kind::GNUInlineAttr),
+        _ => false,
+    };
+    definition.has(Kind::WeakAttr) || definition.kind.flag && only_inlines
 }
 
 const BUILT_IN_PREFIXES: [&str; 4] = ["__builtin", "__sync_", "__atomic_", "__c11_"];

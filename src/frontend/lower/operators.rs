@@ -124,8 +124,10 @@ impl Lowerer<'_> {
         let is_null = |pointer: &Pointer| {
             pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
         };
-        if is_null(&a) || is_null(&b) {
-            return same_object;
+        if is_null(&a) {
+            return self.is_null(b);
+        } else if is_null(&b) {
+            return self.is_null(a);
         }
         self.out.memory(MemoryOp::Equate(a.clone(), b.clone()));
         same_object.and(a.offset.is(Compare::Equal, b.offset).or(a.object.is(Compare::Equal, 0)))
@@ -133,7 +135,7 @@ impl Lowerer<'_> {
 
     /// The bytes from `b` to `a`. Where objects lie among each other is not modelled.
     fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
-        self.out.memory(MemoryOp::Identify(a.object.clone()));
+        self.out.memory(MemoryOp::Order(a.object.clone()));
         if a.object != b.object {
             let escape = self.out.escape_step("the order of pointers to different objects");
             self.out.end_if(a.object.is(Compare::NotEqual, b.object), escape);

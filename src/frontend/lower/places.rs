@@ -94,8 +94,44 @@ impl<'a> Lowerer<'a> {
         {
             self.has_volatile_access = true;
             self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
+            // A volatile struct is read even if nothing uses it.
+            if matches!(place.ty, Type::Record(_)) {
+                let bytes = self.fixed_size(&place.ty)?;
+                self.touch(pointer.clone(), bytes);
+            }
         }
         Ok(place)
+    }
+
+    /// Reads bytes whose value is not modelled.
+    fn touch(&mut self, start: Pointer, bytes: u64) {
+        let reach = Reach::Exactly(Expr::Const(bytes.into()));
+        self.out.memory(MemoryOp::Touch(Touch {
+            start,
+            reach,
+            writes: false,
+            what: "a read".into(),
+        }));
+    }
+
+    /// Whether an array is a short last member, which may have been allocated longer.
+    fn is_open_ended(&mut self, array: &Place, written: &Node) -> Lowered<bool> {
+        let written = written.bare();
+        let is_short = matches!(array.ty, Type::Array(_, Length::Fixed(0 | 1)));
+        if !is_short || !written.is(Kind::MemberExpr) {
+            return Ok(false);
+        }
+        let is_marker = matches!(array.ty, Type::Array(_, Length::Fixed(0)));
+        Ok(is_marker || self.ends_its_object(written)?)
+    }
+
+    /// Whether no member follows this lvalue in any struct that it names.
+    fn ends_its_object(&mut self, written: &Node) -> Lowered<bool> {
+        if !written.is(Kind::MemberExpr) {
+            return Ok(!written.is(Kind::ArraySubscriptExpr));
+        }
+        let is_last = self.field(written.kind.referenced_member_decl)?.is_last;
+        Ok(is_last && (written.kind.flag || self.ends_its_object(child(written, 0)?.bare())?))
     }
 
     fn is_volatile(&mut self, node: &Node, ty: &Type) -> bool {
@@ -104,7 +140,7 @@ impl<'a> Lowerer<'a> {
         has_volatile_member || node.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("volatile"))
     }
 
-    /// The address of an array's element. Where the array is a member and bounds are checked, the
+    /// The address of an array's element. Where the array is a member or a row, and bounds are checked, the
     /// pointer is marked with it.
     pub(super) fn within_array(
         &mut self,
@@ -112,10 +148,13 @@ impl<'a> Lowerer<'a> {
         array: &Place,
         written: &Node,
     ) -> Lowered<Pointer> {
-        // A short last member may have been allocated longer.
-        let is_bounded = matches!(array.ty, Type::Array(_, Length::Fixed(2..)));
-        let is_member = written.bare().is(Kind::MemberExpr);
-        if !is_bounded || !is_member || !self.out.checks.contains(&Undefined::Bounds) {
+        let is_part =
+            matches!(written.bare().kind.kind, Kind::MemberExpr | Kind::ArraySubscriptExpr);
+        if !is_part
+            || !self.out.checks.contains(&Undefined::Bounds)
+            || self.fixed_size(&array.ty).is_err()
+            || self.is_open_ended(array, written)?
+        {
             return Ok(pointer);
         }
         let (marked, bytes) = (self.out.pointer_variables("tmp"), self.fixed_size(&array.ty)?);
@@ -158,7 +197,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn subscript(&mut self, node: &'a Node, accessed: bool) -> Lowered<Place> {
-        let (left, right) = (child(node, 0)?, child(node, 1)?);
+        let (mut left, mut right) = (child(node, 0)?, child(node, 1)?);
+        if right.bare().opcode() == "ArrayToPointerDecay" && !has_effects(node) {
+            std::mem::swap(&mut left, &mut right);
+        }
         if left.bare().opcode() != "ArrayToPointerDecay" {
             let (a, b) = self.operands(left, right)?;
             return if a.ty.is_pointer() {
@@ -176,10 +218,10 @@ impl<'a> Lowerer<'a> {
         }
         let index = self.value(right)?;
         let index = self.simple(index);
-        // A whole array is checked as an object, and a short last member may have been allocated longer.
         let length = match (&array.ty, whole.bare().kind.kind) {
-            (_, Kind::DeclRefExpr | Kind::StringLiteral)
-            | (Type::Array(_, Length::Fixed(0 | 1)), Kind::MemberExpr) => None,
+            // A whole array is checked as an object.
+            (_, Kind::DeclRefExpr | Kind::StringLiteral) => None,
+            _ if self.is_open_ended(&array, whole)? => None,
             (Type::Array(_, Length::Fixed(count)), _) => Some(Expr::Const((*count).into())),
             (Type::Array(_, Length::Variable(count)), _) => Some(Expr::Var(*count)),
             _ => None,
@@ -193,7 +235,8 @@ impl<'a> Lowerer<'a> {
             );
         }
         let mut pointer = self.advance(base, index, false)?.address()?;
-        if !accessed {
+        // `&grid[0][0]` is the usual way to walk all rows, and no sanitizer minds.
+        if !accessed && whole.bare().is(Kind::MemberExpr) {
             pointer = self.within_array(pointer, &array, whole)?;
         }
         Ok(Place {
@@ -210,15 +253,15 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
             Home::Memory { pointer, .. } if let Type::Opaque(bytes, _) = place.ty => {
-                self.out.memory(MemoryOp::Touch(Touch {
-                    start: pointer.clone(),
-                    reach: Reach::Exactly(Expr::Const(bytes.into())),
-                    writes: false,
-                    what: "`long double`".into(),
-                }));
+                self.touch(pointer.clone(), bytes);
                 Ok(Value { ty: place.ty.clone(), ..Value::VOID })
             }
             &Home::Memory { bits: Some((first, width)), .. } => {
+                if (33..64).contains(&width) {
+                    self.out.note_assumption(
+                        "a wide bit-field computes in its declared type, as in Clang",
+                    );
+                }
                 let (whole, bytes) = self.bit_field_bytes(place, first + width)?;
                 let field = Expr::arith(
                     Arith::Shr,

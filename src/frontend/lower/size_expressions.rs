@@ -143,7 +143,9 @@ impl<'a> Lowerer<'a> {
     fn size_word(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Operand> {
         let word = text.word();
         let digits = word.trim_end_matches(['U', 'L']);
-        if let Ok(number) = digits.parse::<i128>() {
+        if word.is_empty() {
+            return unsupported("this array length");
+        } else if let Ok(number) = digits.parse::<i128>() {
             let long = if word.ends_with("LL") || number >> 32 != 0 {
                 8
             } else if word.ends_with('L') {

@@ -5,7 +5,7 @@ use super::names::Scope;
 use super::tools::refuse_reserved;
 use super::understood::{understand, understand_with_operands};
 use super::values::Value;
-use super::{Lowerer, child};
+use super::{Lowerer, child, contains};
 use crate::flowgraph::{Compare, Expr, Instruction, NodeId, Step};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::types::{Lowered, Type, unsupported};
@@ -41,28 +41,14 @@ impl<'a> Lowerer<'a> {
             }
             Kind::CompoundStmt => drop(self.block(node, false)?),
             Kind::DeclStmt => self.declarations(node),
-            Kind::IfStmt => {
-                let (sides, after) = ([self.out.node(), self.out.node()], self.out.node());
-                self.or_escape(|this| this.condition(child(node, 0)?, sides[0], sides[1]));
-                for (side, body) in sides.into_iter().zip([1, 2]) {
-                    self.out.cursor = side;
-                    node.inner.get(body).into_iter().for_each(|body| self.statement(body));
-                    self.out.enter(after);
-                }
+            Kind::IfStmt => self.in_block(node, |this| this.branch(node))?,
+            Kind::WhileStmt | Kind::DoStmt | Kind::ForStmt => {
+                self.in_block(node, |this| this.loop_statement(node))?;
             }
-            Kind::WhileStmt => self.repeat(Some(child(node, 0)?), child(node, 1)?, None, None),
-            Kind::DoStmt => self.repeat(None, child(node, 0)?, None, Some(child(node, 1)?)),
-            Kind::ForStmt => {
-                let present = |index| {
-                    child(node, index).map(|part| Some(part).filter(|part| !part.is(Kind::Absent)))
-                };
-                self.scopes.push(Scope { statement: Some(node), ..Scope::default() });
-                self.statement(child(node, 0)?);
-                self.repeat(present(2)?, child(node, 4)?, present(3)?, None);
-                self.leave_scopes(self.scopes.len() - 1);
-                self.scopes.pop();
-            }
-            Kind::SwitchStmt => self.switch(child(node, 0)?, child(node, 1)?),
+            Kind::SwitchStmt => self.in_block(node, |this| {
+                this.switch(child(node, 0)?, child(node, 1)?);
+                Ok(())
+            })?,
             Kind::BreakStmt => self.jump(self.frame.breaks.last().copied())?,
             Kind::ContinueStmt => self.jump(self.frame.continues.last().copied())?,
             Kind::GotoStmt => {
@@ -81,6 +67,39 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    fn branch(&mut self, node: &'a Node) -> Lowered<()> {
+        let (test, sides) = (child(node, 0)?, [self.out.node(), self.out.node()]);
+        let after = self.out.node();
+        self.or_escape(|this| this.condition(test, sides[0], sides[1]));
+        for (side, body) in sides.into_iter().zip([1, 2]) {
+            self.out.cursor = side;
+            if let Some(body) = node.inner.get(body) {
+                self.statement(body);
+            }
+            self.out.enter(after);
+        }
+        Ok(())
+    }
+
+    fn loop_statement(&mut self, node: &'a Node) -> Lowered<()> {
+        let present =
+            |index| child(node, index).map(|it| Some(it).filter(|it| !it.is(Kind::Absent)));
+        let (before, body, step, after) = match node.kind.kind {
+            Kind::WhileStmt => (present(0)?, child(node, 1)?, None, None),
+            Kind::DoStmt => (None, child(node, 0)?, None, present(1)?),
+            _ => (present(2)?, child(node, 4)?, present(3)?, None),
+        };
+        let is_jump = |part: &Node| part.is(Kind::BreakStmt) || part.is(Kind::ContinueStmt);
+        if [before, step, after].into_iter().flatten().any(|header| contains(header, is_jump)) {
+            self.out.note_assumption("a jump in a loop's header belongs to that loop, as in Clang");
+        }
+        if node.is(Kind::ForStmt) {
+            self.statement(child(node, 0)?);
+        }
+        self.repeat(before, body, step, after);
+        Ok(())
+    }
+
     /// Lowers a block, and gives the value of its last statement if `valued`.
     pub(super) fn block(&mut self, node: &'a Node, valued: bool) -> Lowered<Value> {
         let is_expression = |last: &&Node| valued && last.kind.ty.is_some();
@@ -92,12 +111,7 @@ impl<'a> Lowerer<'a> {
             .iter()
             .for_each(|statement| self.statement(statement));
         let value = last.map_or(Ok(Value::VOID), |last| self.value(last))?;
-        // A struct is still to be copied out of the block.
-        if !value.ty.is_aggregate() {
-            self.leave_scopes(self.scopes.len() - 1);
-        }
-        self.scopes.pop();
-        Ok(value)
+        self.end_block(value)
     }
 
     /// The node escapes until the label's own statement is lowered, which may never happen.
@@ -127,7 +141,6 @@ impl<'a> Lowerer<'a> {
         let [head, inside, next, end] = [(); 4].map(|()| self.out.node());
         self.out.enter(head);
         self.out.emit(Instruction::Start);
-        // A jump in the header, from a statement expression, belongs to this loop in Clang.
         self.frame.breaks.push(Jump { to: end, depth: self.scopes.len() });
         self.frame.continues.push(Jump { to: next, depth: self.scopes.len() });
         before

@@ -5,16 +5,19 @@ use super::calls::Call;
 use super::places::Place;
 use super::values::Value;
 use crate::flowgraph::{
-    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, ValueType,
+    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, Undefined,
+    ValueType,
 };
+use crate::frontend::ast::{Kind, Syntax};
 use crate::frontend::builder::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
 /// The functions that verification tools define as inputs and nothing else.
 const INPUT_PREFIXES: [&str; 2] = ["__VERIFIER_nondet_", "nondet_"];
-const STUBS_ASSUMED: &str = "a function without a body returns, calls nothing back, and reaches the \
-    program's variables only through addresses that it is given, within their bounds";
+const STUBS_ASSUMED: &str = "a function without a body calls nothing back, leaves `strtok` alone, and \
+    writes the program's variables only through addresses that it is given, within their bounds, \
+    and not through a pointer to const";
 const ADDRESSES_ASSUMED: &str = "a function without a body keeps no address";
 
 impl<'a> Lowerer<'a> {
@@ -59,7 +62,11 @@ impl<'a> Lowerer<'a> {
             self.out.enter(after);
         }
         let Some(ty) = result else { return Ok(Value::stored_in(call.result.clone(), &pointer)) };
-        if ty.bytes() > 8 {
+        let declared = call.declaration.map(|function| function.node);
+        if declared.is_some_and(|node| node.has(Kind::ConstAttr) || node.has(Kind::PureAttr)) {
+            // A compiler may make one call of two, and a replay would then lose its place.
+            return Ok(self.arbitrary(&call.result, &format!("the result of {what}"), false));
+        } else if ty.bytes() > 8 {
             return Ok(self.arbitrary(&call.result, "an input of 128 bits", true));
         }
         let (value, _) = self.out.input(&call.result_name(), ty, SourceKind::Result(stub));
@@ -67,11 +74,18 @@ impl<'a> Lowerer<'a> {
     }
 
     /// What a function may do beyond what a stub in a harness does.
-    fn do_more(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
+    pub(super) fn do_more(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
         let is_input = INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix));
         let declared = call.declaration.and_then(|function| self.parameter_types(function).ok());
         for (place, argument) in call.arguments.iter().enumerate() {
             let Some(Pointer { object, .. }) = argument.as_pointer() else { continue };
+            if self.out.checks.contains(&Undefined::Bounds) {
+                let size = self.out.variable("size", OFFSET);
+                self.out.memory(MemoryOp::SizeOf(size, object.clone()));
+                let is_object = Expr::Const(0).is(Compare::Less, object.clone());
+                let is_dead = is_object.and(Expr::Var(size).is(Compare::Less, 0));
+                self.out.doubt(is_dead, Undefined::Bounds, &format!("a dead object for {what}"));
+            }
             if let Some(Type::Pointer(_, true)) = declared.as_ref().and_then(|it| it.get(place)) {
                 self.out.memory(MemoryOp::ForgetBeyond(object, what.into()));
                 continue;
@@ -91,6 +105,7 @@ impl<'a> Lowerer<'a> {
         if !self.out.sharing.stubs_keep_addresses {
             self.out.note_assumption(ADDRESSES_ASSUMED);
         }
+        self.perhaps_disturb_input()?;
         if self.targets.uses.errno {
             let after = self.out.unusually();
             self.forget_errno(&call.name)?;
@@ -197,6 +212,7 @@ impl<'a> Lowerer<'a> {
             stubs.push(Stub {
                 name: call.name.clone(),
                 result,
+                declared_result: call.result.scalar(),
                 parameters: call.arguments.iter().map(|argument| argument.ty.scalar()).collect(),
                 behaviour,
             });

@@ -6,6 +6,7 @@ use super::tools::BuiltIn;
 use super::{Key, Lowerer};
 use crate::flowgraph::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::signatures::plain_name;
 use crate::frontend::{Error, TargetSpec};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -36,6 +37,8 @@ pub struct Uses {
     pub errno: bool,
     pub standard_input: bool,
     pub va_arg: bool,
+    /// Whether the program asks another tool if an object is alive.
+    pub accessibility: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
 }
@@ -161,7 +164,8 @@ impl<'a> Lowerer<'a> {
                 None
             };
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
-            self.targets.uses.errno |= name == "__errno_location";
+            self.targets.uses.errno |= plain_name(name) == "__errno_location";
+            self.targets.uses.accessibility |= BuiltIn::named(name) == Some(BuiltIn::IsAccessible);
             self.targets.uses.standard_input |= has_no_body && READERS.contains(&name);
         } else if let Some(named) =
             node.reference().filter(|named| named.kind == Kind::FunctionDecl)
@@ -172,7 +176,7 @@ impl<'a> Lowerer<'a> {
                     self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
-            self.targets.uses.errno |= name == "__errno_location";
+            self.targets.uses.errno |= plain_name(&name) == "__errno_location";
             self.targets.uses.standard_input |= READERS.contains(&name.as_str());
             self.targets.uses.addressed_functions.insert((self.unit, name));
         }

@@ -233,6 +233,7 @@ impl<'a> Lowerer<'a> {
         let (size, unit) = (self.measured(&start), i128::from(self.fixed_size(&element)?));
         let escape = self.out.escape_step(&format!("`{}` on a part of an array", call.name));
         self.out.end_if(start.offset.clone().is(Compare::NotEqual, 0), escape);
+        self.out.note_assumption(format!("`{}` is CBMC's, which no harness replays", call.name));
         let counted = self.out.start_count(size.exact(Arith::Div, unit));
         let offset = Expr::Var(counted.index).exact(Arith::Mul, unit);
         self.store(&Place::at(element, start.plus(offset)), value)?;

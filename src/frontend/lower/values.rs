@@ -4,7 +4,7 @@ use super::Lowerer;
 use super::addresses::Origin;
 use super::places::Place;
 use crate::flowgraph::{Compare, Expr, FloatOp, Undefined, VarId};
-use crate::frontend::builder::Pointer;
+use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::term::IntType;
 
@@ -112,7 +112,7 @@ impl Lowerer<'_> {
     /// Whether the value is not zero.
     pub(super) fn truth(&mut self, value: Value) -> Lowered<Expr> {
         Ok(match (&value.ty, &value.origin) {
-            (Type::Pointer(..), _) => value.address()?.object.is(Compare::NotEqual, 0),
+            (Type::Pointer(..), _) => self.is_null(value.address()?).negated(),
             (Type::Int(_), Some(Origin::Exact(Pointer { object, offset: Expr::Const(0) }))) => {
                 object.clone().is(Compare::NotEqual, 0)
             }
@@ -129,6 +129,15 @@ impl Lowerer<'_> {
                 return unsupported("a test of what is no scalar");
             }
         })
+    }
+
+    pub(super) fn is_null(&mut self, pointer: Pointer) -> Expr {
+        let is_constant = pointer.object.constant().is_some_and(|object| object > 0)
+            || pointer.offset.constant() == Some(0);
+        if !is_constant {
+            self.out.memory(MemoryOp::TestNull(pointer.clone()));
+        }
+        pointer.object.is(Compare::Equal, 0)
     }
 
     pub(super) fn convert(&mut self, value: Value, to: &Type) -> Lowered<Value> {

@@ -6,7 +6,7 @@ use crate::frontend::builder::{Access, Builder, OBJECT, OFFSET, Pointer, Reach, 
 use crate::frontend::regions::Region;
 use crate::term::IntType;
 
-/// An array member whose address was taken. Pointers carry no bounds, so this remembers where it
+/// An array member or a row whose address was taken. Pointers carry no bounds, so this remembers where it
 /// last lay.
 pub struct Window {
     sites: Vec<usize>,
@@ -130,7 +130,7 @@ impl Resolver<'_> {
                 [site] if self.single[site] => at.object.clone().is(Compare::Equal, window.object),
                 _ => self.is_among(&at.object, sites, &window.sites),
             };
-            let what = "an access that may leave an array member";
+            let what = "an access that may leave an array member or a row";
             self.out.doubt(is_there.and(is_within.negated()), Undefined::Bounds, what);
         }
     }

@@ -1,15 +1,14 @@
-//! Pointers to different objects that may be equal all the same. Runs take them as unequal.
+//! Where a comparison of pointers by object and offset may differ from one of their addresses.
 
 use super::Resolver;
 use crate::flowgraph::{Compare, Expr};
-use crate::frontend::builder::{Pointer, SiteKind};
+use crate::frontend::builder::{Pointer, SENTINEL, SiteKind};
 use crate::frontend::points_to::Congruence;
 
+const STACK: &[SiteKind] = &[SiteKind::Local, SiteKind::Alloca];
 /// The kinds of object that may lie side by side. An allocator keeps its own data between blocks.
-const NEIGHBOURS: [&[SiteKind]; 2] = [
-    &[SiteKind::Global, SiteKind::External, SiteKind::ReadOnly],
-    &[SiteKind::Local, SiteKind::Alloca],
-];
+const NEIGHBOURS: [&[SiteKind]; 2] =
+    [&[SiteKind::Global, SiteKind::External, SiteKind::ReadOnly], STACK];
 
 struct Operand<'p> {
     pointer: &'p Pointer,
@@ -17,11 +16,56 @@ struct Operand<'p> {
 }
 
 impl Resolver<'_> {
+    /// Arithmetic leads away from null, and from a small integer to it.
+    pub(super) fn require_plain_null(&mut self, Pointer { object, offset }: &Pointer) {
+        if self.points_to.place(offset) == Congruence::new(0, 0) {
+            return;
+        }
+        let is = |special, relation| {
+            object.clone().is(Compare::Equal, special).and(offset.clone().is(relation, 0))
+        };
+        let mut is_odd = is(0, Compare::NotEqual);
+        if self.may_be_number(object) {
+            is_odd = is_odd.or(is(SENTINEL, Compare::Equal));
+        }
+        let escape = self.out.escape_step("a test for null after arithmetic on what is no object");
+        self.out.end_if(is_odd, escape);
+    }
+
+    pub(super) fn require_ordered(&mut self, object: &Expr) {
+        if self.may_be_number(object) {
+            let escape = self.out.escape_step("the order of pointers of unknown origin");
+            self.out.end_if(object.clone().is(Compare::Less, 0), escape);
+        }
+    }
+
+    fn may_be_number(&self, object: &Expr) -> bool {
+        self.points_to.sites(object).first() == Some(&0)
+    }
+
+    /// Runs take pointers to different objects as unequal.
     pub(super) fn equate(&mut self, a: &Pointer, b: &Pointer) {
+        self.require_plain_null(a);
+        self.require_plain_null(b);
         let a = Operand { pointer: a, sites: self.known_sites(&a.object) };
         let b = Operand { pointer: b, sites: self.known_sites(&b.object) };
         if matches!(a.sites[..], [site] if self.single[site]) && a.sites == b.sites {
             return;
+        }
+        let literals = [&a, &b].map(|operand| {
+            let mut literals = self.of_kind(&operand.sites, &[SiteKind::ReadOnly]);
+            literals.retain(|&site| self.site(site).element_bytes.is_some());
+            self.is_among(&operand.pointer.object, &operand.sites, &literals)
+        });
+        let start = Congruence::new(0, 0);
+        if [&a, &b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start)
+            && literals.iter().all(|is_literal| is_literal.constant() != Some(0))
+        {
+            let [first, second] = literals;
+            self.out.stop_proofs_if(
+                are_different_objects(&a, &b).and(first).and(second),
+                "whether one literal is the end of another",
+            );
         }
         for (one, other) in [(&a, &b), (&b, &a)] {
             if self.may_end_at(one, other) {
@@ -33,15 +77,20 @@ impl Resolver<'_> {
                     "whether one object ends where another starts",
                 );
             }
-            let may_dangle = one.sites.iter().any(|site| self.freed.contains(site));
-            if may_dangle && !self.of_kind(&other.sites, &[SiteKind::Heap]).is_empty() {
-                let is_freed = self.limit(&one.sites, &one.pointer.object).is(Compare::Equal, 0);
+            if self.may_be_reused_for(one, other) {
+                let is_dead = self.limit(&one.sites, &one.pointer.object).is(Compare::Equal, 0);
                 self.out.stop_proofs_if(
-                    are_different_objects(one, other).and(is_freed),
-                    "whether a freed block is used again",
+                    are_different_objects(one, other).and(is_dead),
+                    "whether the place of a dead object is used again",
                 );
             }
         }
+    }
+
+    fn may_be_reused_for(&self, one: &Operand, other: &Operand) -> bool {
+        let has = |operand: &Operand, kinds| !self.of_kind(&operand.sites, kinds).is_empty();
+        let may_be_freed = one.sites.iter().any(|site| self.freed.contains(site));
+        may_be_freed && has(other, &[SiteKind::Heap]) || has(one, STACK) && has(other, STACK)
     }
 
     fn may_end_at(&self, one: &Operand, other: &Operand) -> bool {
@@ -49,7 +98,8 @@ impl Resolver<'_> {
         let are_neighbours = |kinds: &&[SiteKind]| {
             [one, other].iter().all(|operand| !self.of_kind(&operand.sites, kinds).is_empty())
         };
-        self.points_to.place(&one.pointer.offset) != start
+        let may_be_empty = one.sites.iter().any(|&site| self.site(site).is_empty);
+        (may_be_empty || self.points_to.place(&one.pointer.offset) != start)
             && self.points_to.place(&other.pointer.offset).overlaps(1, start, 1)
             && NEIGHBOURS.iter().any(are_neighbours)
     }

@@ -11,8 +11,7 @@ use super::builder::{Access, Builder, MemoryOp, Pointer, SITE_STRIDE, Site, Site
 use super::points_to::{Congruence, PointsTo};
 use super::regions::{Region, Regions};
 use crate::flowgraph::{
-    Arith, Compare, Expr, Field, Instruction, Program, Refill, Step, Undefined, ValueType, VarId,
-    cycles,
+    Arith, Compare, Expr, Field, Program, Step, Undefined, ValueType, VarId, cycles,
 };
 use crate::limits::Budget;
 use crate::term::IntType;
@@ -196,18 +195,8 @@ impl Resolver<'_> {
                 self.set_limit(object, site, Expr::Const(bytes.into()))
             }
             MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
-            MemoryOp::CopyObject { to, from } => {
-                let sites = self.known_sites(&from);
-                let Some(&site) = sites.first() else { return };
-                let size = self.limit(&sites, &from).plus(-1);
-                for array in self.regions.of_site(site).iter().flat_map(Region::variables) {
-                    self.out.emit(Instruction::Refill(
-                        array,
-                        to.clone(),
-                        Refill::CopyOf(from.clone(), size.clone()),
-                    ));
-                }
-            }
+            MemoryOp::CopyObject { to, from } => self.copy_object(to, from),
+            MemoryOp::Stream(stream) => self.require_stream(stream),
             MemoryOp::SizeOf(to, object) => {
                 let sites = self.known_sites(&object);
                 let limit =
@@ -234,6 +223,8 @@ impl Resolver<'_> {
             }
             MemoryOp::Identify(object) => drop(self.known_sites(&object)),
             MemoryOp::Equate(a, b) => self.equate(&a, &b),
+            MemoryOp::TestNull(pointer) => self.require_plain_null(&pointer),
+            MemoryOp::Order(object) => self.require_ordered(&object),
             MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
         }
     }

@@ -6,7 +6,7 @@ use super::Resolver;
 use crate::flowgraph::{
     Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,
 };
-use crate::frontend::builder::{OFFSET, Pointer, SITE_STRIDE, SiteKind};
+use crate::frontend::builder::{Cell, OFFSET, Pointer, SITE_STRIDE, SiteKind};
 use crate::frontend::regions::Region;
 use crate::term::IntType;
 
@@ -21,7 +21,8 @@ impl Resolver<'_> {
         *self.class_limits.entry(self.regions.class(site)).or_insert_with(|| {
             let array =
                 self.out.global(&format!("limits({})", self.out.sites[site - 1].name), OFFSET);
-            self.out.program[array].array = Some(ArrayShape { stride: 1, initial: Initial::Zero });
+            self.out.program[array].array =
+                Some(ArrayShape { stride: 1, first: 0, initial: Initial::Zero });
             array
         })
     }
@@ -87,6 +88,35 @@ impl Resolver<'_> {
                 )),
                 Some(_) => {}
             }
+        }
+    }
+
+    /// A cell that the old object holds only a part of is not copied.
+    pub(super) fn copy_object(&mut self, to: Expr, from: Expr) {
+        let sites = self.known_sites(&from);
+        let Some(&site) = sites.first() else { return };
+        let size = self.limit(&sites, &from).plus(-1);
+        for region in self.regions.of_site(site).to_vec() {
+            let cell_bytes = match &region {
+                Region::Typed(parts) if parts.len() == 2 => self.size_of(Cell::Pointer),
+                Region::Typed(parts) => self.size_of(Cell::Int(self.out.program[parts[0]].ty)),
+                Region::Bytes { .. } => 1,
+            };
+            for array in region.variables() {
+                let cells = Refill::CopyOf(from.clone(), size.clone().plus(1 - cell_bytes));
+                self.out.emit(Instruction::Refill(array, to.clone(), cells));
+            }
+        }
+    }
+
+    /// A stream must be one that the library has opened, or the entry was given, and not be closed.
+    pub(super) fn require_stream(&mut self, stream: Pointer) {
+        let sites = self.known_sites(&stream.object);
+        let streams = self.of_kind(&sites, &[SiteKind::Stream, SiteKind::Parameter]);
+        self.out.require(self.is_among(&stream.object, &sites, &streams), Undefined::Bounds);
+        if !sites.is_empty() {
+            let is_open = self.limit(&sites, &stream.object).is(Compare::NotEqual, 0);
+            self.out.require(is_open, Undefined::Bounds);
         }
     }
 

@@ -15,9 +15,10 @@ const FILL: &str = r"/* Repeats the values over the elements from `first` to bef
 ";
 
 const ALLOCATE: &str = r"static char *replay_allocate(replay_size count, replay_size bytes) {
-    char *start = __builtin_calloc(count, bytes);
-    if (!start && count > 0) exit(2);
-    return start;
+    char *start = __builtin_calloc(count ? count : 1, bytes);
+    if (!start) exit(2);
+    /* AddressSanitizer lets a program read the first byte of a block of none. */
+    return count ? start : start + bytes;
 }
 ";
 
@@ -29,7 +30,7 @@ static char *replay_link(char *elements, replay_size count, replay_size bytes, r
         __builtin_memcpy(node + link, &head, sizeof head);
         head = node;
     }
-    __builtin_free(elements);
+    if (head) __builtin_free(elements);
     return head;
 }
 ";

@@ -54,7 +54,7 @@ fn definition(program: &Program, index: usize) -> String {
     let (mut parameters, mut result) = (stub.parameters.clone(), None);
     let (is_weak, body) = match &stub.behaviour {
         StubBehaviour::Input { writes } => {
-            result = Some(stub.result);
+            result = Some(stub.declared_result.or(stub.result));
             (false, input_body(program, index, writes))
         }
         StubBehaviour::Symbolic => {

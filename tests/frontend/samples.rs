@@ -1,0 +1,82 @@
+//! Each program of these folders of `tests/programs` starts with its true verdict, and its options.
+
+use crate::support::{Folder, clang_major};
+use std::path::{Path, PathBuf};
+
+/// Programs that stay unknown, under what the report must name as the cause.
+const OPEN: &[(&str, &str)] = &[
+    ("the address of an object", "address_minus_stored_base address_minus_stored_base_differs"),
+    ("leave an array member", "copy_past_member"),
+    ("`button_interrupt`", "interrupt_flag"),
+    ("`tmpfile`", "library_reads_past_literal stream_closed_twice"),
+    ("`prctl`", "library_writes_through_stored_address"),
+    ("a locale", "locale"),
+    ("not modelled", "read_of_stdin_fails read_of_stdin_is_short rounding_mode"),
+    ("`scalar_storage_order`", "scalar_storage_order"),
+    ("`setvbuf`", "stream_buffer"),
+    ("`errno`", "stub_sets_errno"),
+    ("`submit`", "stub_writes_through_const_void"),
+    ("the length of the array", "count_words length_byte sum_of_bytes trailing_backslash"),
+    ("unknown origin", "slice_past_end"),
+    ("`fopen`", "null_stream"),
+    ("`scanf`", "scanned_name"),
+    ("BreakStmt", "clang23_named_break"),
+];
+
+fn programs(folder: &str) -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs").join(folder);
+    let entries = std::fs::read_dir(folder).expect("the folder");
+    entries.map(|entry| entry.expect("a file").path()).collect()
+}
+
+/// What is wrong with the report on a program.
+fn fault(file: &Path) -> Option<String> {
+    let text = std::fs::read_to_string(file).expect("a program");
+    let field = |key: &str| text.lines().find_map(|line| line.strip_prefix(key));
+    let name = file.file_stem().expect("a name").to_string_lossy();
+    let cause = OPEN.iter().find(|(_, names)| names.split(' ').any(|open| open == name));
+    let mut arguments = vec![file.to_str().expect("a path")];
+    if cause.is_some() {
+        arguments.extend(["--timeout", "1.5"]);
+    }
+    if let Some(entry) = field("// entry: ") {
+        arguments.extend(["--entry", entry]);
+    }
+    arguments.extend(field("// flags: ").unwrap_or_default().split_whitespace());
+    let report = Folder::new().report(&arguments);
+    let is_right = match cause {
+        Some((cause, _)) => report["verdict"] == "unknown" && report.to_string().contains(cause),
+        None => report["verdict"] == field("// expect: ").expect("a verdict"),
+    };
+    (!is_right).then(|| format!("{name}: {report}"))
+}
+
+#[track_caller]
+fn assert_right(files: &[PathBuf]) {
+    assert!(!files.is_empty());
+    let faults: Vec<_> = files.iter().filter_map(|file| fault(file)).collect();
+    assert!(faults.is_empty(), "{}", faults.join("\n\n"));
+}
+
+#[test]
+fn edges_of_c_and_of_its_surroundings() {
+    assert_right(&programs("honest"));
+}
+
+#[test]
+fn checks() {
+    assert_right(&programs("checks"));
+}
+
+#[test]
+fn what_newer_clangs_print() {
+    let needs = |file: &PathBuf| match file.file_stem().and_then(|name| name.to_str()) {
+        Some("clang23_named_break") => 23,
+        Some("clang21_countof") => 21,
+        Some("clang21_noreturn" | "clang21_nullptr_t") => 19,
+        _ => 14,
+    };
+    let (mut files, version) = (programs("newer"), clang_major());
+    files.retain(|file| needs(file) <= version);
+    assert_right(&files);
+}
