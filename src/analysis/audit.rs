@@ -2,7 +2,8 @@
 //!
 //! A proof leaves out the executions that end in undefined behaviour on the way. So each place where
 //! that may happen is asked about in turn, for a short while. One that is not ruled out becomes a
-//! warning, and a memory error comes with an input if one is found.
+//! warning, and a memory error comes with an input if one is found. An overflow is no cause for a
+//! warning where the target is unreachable even if it wraps around.
 
 use super::board::Board;
 use super::engines::run_engines;
@@ -10,6 +11,7 @@ use super::{Definedness, Doubt, Fault, Remark, Settings, Summaries, Verdict, Wit
 use crate::condition::{Decision, NecessaryCondition};
 use crate::flowgraph::{
     Flowgraph, Hazard, Liveness, Program, TargetId, Undefined, with_hazards_as_targets,
+    with_wrapping,
 };
 use crate::limits::{Budget, spawn_deep};
 use crate::solver::{Depth, Solver};
@@ -48,24 +50,42 @@ pub fn audit(
     let targets = graph.program.target_ids();
     let proved: Vec<_> = targets.filter(|it| definedness(it) != Definedness::Shown).collect();
     let hazards = graph.precedence.hazards(&graph.program, &proved);
-    let is_answered = settings.is_one_question
-        && verdicts.iter().any(|verdict| matches!(verdict, Verdict::Reachable { .. }));
     let mut findings = vec![Finding::Open; hazards.len()];
-    if !hazards.is_empty() && !is_answered {
+    let mut hold_with_wrapping = Vec::new();
+    let is_answered = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Reachable { .. }));
+    // Only a memory error can change a property's verdict, so nothing else is worth its time there.
+    let is_worthwhile = match settings.is_one_question {
+        true => !is_answered && hazards.iter().any(|hazard| hazard.kind.is_memory_error()),
+        false => !hazards.is_empty(),
+    };
+    if is_worthwhile {
         let is_suspect = proved.iter().any(|target| definedness(target) == Definedness::Needed);
         let time = if is_suspect { FOR_SUSPECT_MEMORY } else { FOR_MEMORY } + spent / 2;
         examine(graph, &hazards, &proved, &mut findings, settings, &budget.at_most(time));
     }
-    for target in proved {
-        let before = hazards.iter().zip(&findings);
-        let before = before.filter(|(hazard, _)| graph.precedence.may_precede(hazard, target));
-        qualify(
-            &mut verdicts[target.index()],
-            &graph.program,
-            &before.collect::<Vec<_>>(),
-            settings,
-        );
+    let mut examined = hazards.iter().zip(&findings);
+    if !settings.is_one_question
+        && examined.any(|(hazard, finding)| hazard.wraps && matches!(finding, Finding::Open))
+    {
+        hold_with_wrapping = prove_with_wrapping(graph, &proved, budget);
     }
+    for target in proved {
+        let may_wrap = hold_with_wrapping.contains(&target);
+        let mut before: Vec<_> = hazards.iter().zip(&findings).collect();
+        before.retain(|(hazard, _)| graph.precedence.may_precede(hazard, target));
+        before.retain(|(hazard, _)| !(hazard.wraps && may_wrap));
+        qualify(&mut verdicts[target.index()], &graph.program, &before, settings);
+    }
+}
+
+fn prove_with_wrapping(
+    graph: &Arc<Flowgraph>,
+    targets: &[TargetId],
+    budget: &Budget,
+) -> Vec<TargetId> {
+    let (graph, targets, part) = (graph.clone(), targets.to_vec(), budget.at_most(FOR_ARITHMETIC));
+    let prove = move || rule_out(&Flowgraph::new(with_wrapping(&graph.program)), &targets, &part);
+    within(&budget.at_most(2 * FOR_ARITHMETIC), prove).unwrap_or_default()
 }
 
 fn examine(
@@ -81,7 +101,7 @@ fn examine(
     let Some(graph) = within(budget, build).map(Arc::new) else { return };
     let (memory, arithmetic): (Vec<_>, Vec<_>) =
         graph.program.target_ids().partition(|id| hazards[id.index()].kind.is_memory_error());
-    if !arithmetic.is_empty() {
+    if !arithmetic.is_empty() && !settings.is_one_question {
         let (own, part) = (graph.clone(), budget.at_most(FOR_ARITHMETIC));
         let ruled_out = within(budget, move || rule_out(&own, &arithmetic, &part));
         for target in ruled_out.unwrap_or_default() {

@@ -22,6 +22,8 @@ pub struct Hazard {
     pub span: Span,
     pub kind: Undefined,
     nodes: Vec<NodeId>,
+    /// Whether it is an overflow that a machine would wrap around, and not trap on.
+    pub wraps: bool,
 }
 
 fn bit(target: TargetId) -> TargetSet {
@@ -94,7 +96,12 @@ impl Precedence {
                 }
             }
         }
-        found.into_iter().map(|((span, kind), nodes)| Hazard { span, kind, nodes }).collect()
+        let is_required = |node: &NodeId, kind| matches!(program[*node].step, Step::Do(Instruction::Require(_, own), _) if own == kind);
+        let hazard = |((span, kind), nodes): (_, Vec<_>)| {
+            let wraps = !nodes.iter().any(|node| is_required(node, kind));
+            Hazard { span, kind, nodes, wraps }
+        };
+        found.into_iter().map(hazard).collect()
     }
 }
 
@@ -130,6 +137,30 @@ pub fn with_hazards_as_targets(
         }
     }
     program
+}
+
+/// The program with signed arithmetic that wraps around.
+pub fn with_wrapping(original: &Program) -> Program {
+    let mut program = original.clone();
+    for node in &mut program.nodes {
+        node.step.expressions_mut().into_iter().for_each(make_wrap);
+    }
+    program
+}
+
+fn make_wrap(expr: &mut Expr) {
+    match expr {
+        Expr::Const(_) | Expr::Var(_) => {}
+        Expr::Arith(_, _, overflow, operands) => {
+            if *overflow == Overflow::Undefined {
+                *overflow = Overflow::Wraps;
+            }
+            operands.iter_mut().for_each(make_wrap);
+        }
+        Expr::Compare(_, _, operands) => operands.iter_mut().for_each(make_wrap),
+        Expr::Cast(_, operand) => make_wrap(operand),
+        Expr::Float(_, operands) => operands.iter_mut().for_each(make_wrap),
+    }
 }
 
 /// The conditions under which the node meets this kind of undefined behaviour, in their order.

@@ -24,7 +24,7 @@ mod walk;
 pub use bytecode::Bytecode;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};
-pub use hazards::{Hazard, Precedence, with_hazards_as_targets};
+pub use hazards::{Hazard, Precedence, with_hazards_as_targets, with_wrapping};
 pub use input::{Fill, Input};
 pub use interface::{
     Field, Interface, Parameter, ParameterShape, Source, SourceKind, Stub, StubBehaviour, ValueType,

@@ -24,7 +24,7 @@ fn all_stands_for_each_kind_of_undefined_behaviour() {
     let folder = Folder::with("int f(int a, int b) { return a / b + (a << b) + (int)(a * 1e30); }");
     let report = folder.json("check program.c --check all,shift", 10);
     let targets = report["targets"].as_array().unwrap();
-    for kind in ["overflow", "division", "shift", "undefined"] {
+    for kind in ["overflow", "division", "shift", "conversion"] {
         assert!(targets.iter().any(|target| target["kind"] == kind), "{kind} in {report:#}");
     }
     assert!(report["warnings"].is_array());

@@ -48,6 +48,7 @@ fn a_proof_that_leaves_nothing_out_has_no_warning() {
         "if (n < 100 && n + 1 < n) reach_error();",
         "int s = 0; for (int i = 0; i < n; i++) s = i; if (s < 0) reach_error();",
         "int a[8] = {0}; if (n >= 0 && n < 8 && a[n]) reach_error();",
+        "int s = 0; for (int i = 0; i < n; i++) s += 4; if (s == 15) reach_error();",
         "int unused = n * n; if (n > 5 && n < 3) reach_error();",
         "int a[2]; if (n > 5 && n < 3) reach_error(); a[n] = 1;",
     ] {
