@@ -14,7 +14,7 @@ use crate::flowgraph::{
     with_wrapping,
 };
 use crate::limits::{Budget, spawn_deep};
-use crate::solver::{Depth, Solver};
+use crate::solver::{Depth, Solver, wait_for_spare};
 use crate::summary::{Summariser, Tools};
 use std::sync::Arc;
 use std::sync::mpsc::channel;
@@ -99,6 +99,7 @@ fn examine(
     let (original, asked, proved) = (graph.clone(), hazards.to_vec(), proved.to_vec());
     let build = move || Flowgraph::new(with_hazards_as_targets(&original.program, &asked, &proved));
     let Some(graph) = within(budget, build).map(Arc::new) else { return };
+    wait_for_spare();
     let (memory, arithmetic): (Vec<_>, Vec<_>) =
         graph.program.target_ids().partition(|id| hazards[id.index()].kind.is_memory_error());
     if !arithmetic.is_empty() && !settings.is_one_question {

@@ -10,7 +10,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
 pub struct Session {
@@ -23,9 +23,14 @@ pub struct Session {
     unsent: String,
     /// Longer before the first reply, for the process to start.
     grace: Duration,
+    /// Whether it was started ahead of need, by a thread that outlives the workers.
+    is_spare: bool,
+    /// Whether it owes no reply.
+    is_idle: bool,
 }
 
 static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
+static SPARE_RETURNED: Condvar = Condvar::new();
 
 const HOW_TO_GET: &str = "install Z3 4.8.12 or newer (scripts/setup installs a recent one; \
     Debian: apt-get install z3), or set FARREACH_Z3 to its path";
@@ -77,11 +82,28 @@ fn examine(budget: &Budget) -> Result<(), String> {
 /// Starts a process ahead of need. It lives as long as the calling thread.
 pub fn start_spare() {
     let Ok(mut session) = Session::start() else { return };
+    session.is_spare = true;
     // Z3 sets itself up on its first assertion.
     let warming = std::mem::take(&mut session.unsent)
         + "(push)(declare-const x Int)(assert (> x 0))(push)(pop 2)\n";
     if session.child.exchange(warming.as_bytes(), &Budget::new(GRACE), |_| true).is_ok() {
         SPARE.lock().unwrap_or_else(PoisonError::into_inner).push(session);
+    }
+}
+
+/// Gives workers that are ending a moment to hand a process back, which costs less than a new one.
+pub fn wait_for_spare() {
+    const MOMENT: Duration = Duration::from_millis(4);
+    let spares = SPARE.lock().unwrap_or_else(PoisonError::into_inner);
+    drop(SPARE_RETURNED.wait_timeout_while(spares, MOMENT, |spares| spares.is_empty()));
+}
+
+impl Drop for Solver {
+    fn drop(&mut self) {
+        if let Some(session) = self.session.take_if(|session| session.is_spare && session.is_idle) {
+            SPARE.lock().unwrap_or_else(PoisonError::into_inner).push(session);
+            SPARE_RETURNED.notify_all();
+        }
     }
 }
 
@@ -96,6 +118,8 @@ impl Session {
             levels: Vec::new(),
             unsent: OPTIONS.into(),
             grace: 8 * GRACE,
+            is_spare: false,
+            is_idle: true,
         })
     }
 
@@ -132,10 +156,11 @@ impl Session {
             output.len() > LONGEST_REPLY
                 || output.ends_with(b"\n") && output.trim_ascii_end().ends_with(END.as_bytes())
         };
+        self.is_idle = false;
         match self.child.exchange(text.as_bytes(), budget, ended) {
             Err(cause) if cause.kind() == std::io::ErrorKind::TimedOut => return Ok(None),
             Err(_) => return Err("it ended without an answer".into()),
-            Ok(()) => {}
+            Ok(()) => self.is_idle = true,
         }
         let output = String::from_utf8(std::mem::take(&mut self.child.output)).unwrap_or_default();
         Ok(Some(
