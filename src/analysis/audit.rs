@@ -3,7 +3,8 @@
 //! A proof leaves out the executions that end in undefined behaviour on the way. So each place where
 //! that may happen is asked about in turn, for a short while. One that is not ruled out becomes a
 //! warning, and a memory error comes with an input if one is found. An overflow is no cause for a
-//! warning where the target is unreachable even if it wraps around.
+//! warning where the target is unreachable both if it wraps around and if integers are unbounded, as
+//! an optimiser takes them to be.
 
 use super::board::Board;
 use super::engines::run_engines;
@@ -63,11 +64,14 @@ pub fn audit(
         let time = if is_suspect { FOR_SUSPECT_MEMORY } else { FOR_MEMORY } + spent / 2;
         examine(graph, &hazards, &proved, &mut findings, settings, &budget.at_most(time));
     }
+    let mut hold_unbounded = proved.clone();
+    hold_unbounded.retain(|target| definedness(target) == Definedness::Unneeded);
     let mut examined = hazards.iter().zip(&findings);
     if !settings.is_one_question
+        && !hold_unbounded.is_empty()
         && examined.any(|(hazard, finding)| hazard.wraps && matches!(finding, Finding::Open))
     {
-        hold_with_wrapping = prove_with_wrapping(graph, &proved, budget);
+        hold_with_wrapping = prove_with_wrapping(graph, &hold_unbounded, budget);
     }
     for target in proved {
         let may_wrap = hold_with_wrapping.contains(&target);

@@ -91,7 +91,7 @@ pub fn by_refutations(
         .map(refutation)
         .collect::<Option<Vec<_>>>()?;
     used.dedup();
-    let mut proof = Proof::default();
+    let mut proof = Proof { definedness: Definedness::Unneeded, ..Proof::default() };
     if used.is_empty() {
         (proof.reasons, proof.warnings) = condition.dead_end(graph, target);
     }

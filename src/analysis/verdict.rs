@@ -37,6 +37,8 @@ pub struct Proof {
 pub enum Definedness {
     #[default]
     Assumed,
+    /// The argument holds too where integers are unbounded, and no access ends an execution.
+    Unneeded,
     /// Without that assumption, the same argument fails.
     Needed,
     /// There is none.

@@ -68,10 +68,10 @@ pub struct ProgramArguments {
     /// An SV-COMP or Test-Comp property
     #[arg(long, value_name = "FILE.prp")]
     property: Option<PathBuf>,
-    /// The widths of long and of pointers [default: lp64, or the task definition's]
+    /// The widths of long and of pointers [default: the build's or the task definition's, else lp64]
     #[arg(long, value_name = "lp64|ilp32")]
     data_model: Option<DataModel>,
-    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT, its files too
+    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT or only a harness, its files too
     #[arg(short, long, value_name = "DIR")]
     project: Option<PathBuf>,
     /// Search this folder for headers

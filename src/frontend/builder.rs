@@ -235,13 +235,7 @@ impl Builder {
 
     /// The number of a new site, which is also its first object.
     pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
-        self.sites.push(Site {
-            name: name.into(),
-            kind,
-            element_bytes,
-            certain_bytes: None,
-            is_empty: false,
-        });
+        self.sites.push(Site { name: name.into(), kind, element_bytes, ..Site::default() });
         self.sites.len()
     }
 

@@ -23,7 +23,7 @@ pub struct Pointer {
 }
 
 /// A place in the program that makes objects.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Site {
     pub name: String,
     pub kind: SiteKind,
@@ -33,10 +33,15 @@ pub struct Site {
     pub certain_bytes: Option<u64>,
     /// Whether its objects have no bytes, and so may share their addresses.
     pub is_empty: bool,
+    /// Whether the entry is only lent it, and so may not free it.
+    pub is_borrowed: bool,
+    /// Whether it is a variable that no file defines, and that is declared `const`.
+    pub is_foreign_constant: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum SiteKind {
+    #[default]
     Global,
     /// Declared and never defined, so its content is unknown.
     External,
@@ -47,8 +52,9 @@ pub enum SiteKind {
     Local,
     Heap,
     Alloca,
-    /// A `FILE`, whose content is the library's.
+    /// A `FILE` that the program opens. Its content is the library's.
     Stream,
+    StandardStream,
 }
 
 /// What code that the entry does not call may do to the program's objects.

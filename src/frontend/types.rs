@@ -47,8 +47,14 @@ pub struct Member {
     pub offset: u64,
     /// A bit-field's first bit within the byte at `offset`, and its width.
     pub bits: Option<(u8, u8)>,
-    /// Whether no other member follows it in memory.
-    pub is_last: bool,
+    pub position: Position,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    Inner,
+    Last,
+    InUnion,
 }
 
 /// A construct that is not modelled, by name.
@@ -157,9 +163,10 @@ impl Record {
                 record.align = record.align.max(if width == Some(0) { natural } else { align });
             }
         }
-        let count = record.fields.len();
-        for (place, member) in record.fields.iter_mut().enumerate() {
-            member.is_last = is_union || place + 1 == count;
+        if is_union {
+            record.fields.iter_mut().for_each(|member| member.position = Position::InUnion);
+        } else if let Some(last) = record.fields.last_mut() {
+            last.position = Position::Last;
         }
         record.size = end.div_ceil(8).next_multiple_of(record.align);
         record

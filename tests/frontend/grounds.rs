@@ -29,6 +29,7 @@ fn a_proof_names_the_undefined_behaviour_that_it_leaves_out() {
             "signed overflow",
             "int i = 1; while (n-- > 0 && i > 0) i += 2; if (i < 0) reach_error();",
         ),
+        ("signed overflow", "if (n + 1 > n && n == 2147483647) reach_error();"),
         ("division by zero", "int m = 1 / n; if (n == 0) reach_error();"),
         ("invalid shift", "int m = 1 << n; if (n == 40) reach_error();"),
         ("array length", "int a[n]; if (n == 0) reach_error();"),
@@ -117,7 +118,7 @@ fn each_assumption_is_printed() {
             "int main() {\n#ifndef __clang__\nreach_error();\n#endif\nif (0) reach_error(); }",
         ),
         (
-            "calls the program's `_write`",
+            "replaces the program's `_write`",
             "int _write(int f, char *p, int n) { reach_error(); } int puts(const char *); int main() { puts(\"a\"); }",
         ),
         (
@@ -131,6 +132,26 @@ fn each_assumption_is_printed() {
         (
             "loop's header",
             "int main() { for (;;) { while (({ break; 1; })) {} return 0; } reach_error(); }",
+        ),
+        (
+            "the program's `abs`",
+            "int abs(int n) { return 0; } int main() { if (abs(1)) reach_error(); }",
+        ),
+        (
+            "least value",
+            "int abs(int); int main() { int n = __VERIFIER_nondet_int(); if (abs(n) < 0 && n > 0) reach_error(); }",
+        ),
+        (
+            "after its block",
+            "int main() { int *p; { int n = 1; p = &n; } if (*p != 1) reach_error(); }",
+        ),
+        (
+            "library stays within",
+            "int sprintf(char *, const char *, ...); int main() { int f = 0; char a[1]; sprintf(a, \"ab\"); if (f) reach_error(); }",
+        ),
+        (
+            "different objects",
+            "extern int a, b; int main() { a = 0; b = 1; if (a) reach_error(); }",
         ),
         ("without a body", "int n; void tick(void); int main() { tick(); if (n) reach_error(); }"),
     ] {

@@ -52,6 +52,7 @@ int strncasecmp(const char *a, const char *b, size_t limit) {
 
 char *stpcpy(char *to, const char *from) {
     size_t n = strlen(from);
+    __farreach_apart(to, n + 1, from, n + 1);
     memcpy(to, from, n + 1);
     return to + n;
 }
@@ -63,6 +64,7 @@ char *strcpy(char *to, const char *from) {
 
 char *strncpy(char *to, const char *from, size_t size) {
     size_t n = strnlen(from, size);
+    __farreach_apart(to, size, from, n < size ? n + 1 : n);
     memcpy(to, from, n);
     memset(to + n, 0, size - n);
     return to;

@@ -5,7 +5,7 @@ use super::literals::code_units;
 use super::names::Named;
 use super::padding::Unions;
 use super::places::{Home, Place};
-use super::statics::{Static, storage_kind};
+use super::statics::Static;
 use super::understood::understand_with_operands;
 use super::values::Value;
 use super::written_types::evaluates_effect;
@@ -88,7 +88,7 @@ impl<'a> Lowerer<'a> {
                 let place = self.static_object(
                     Static::Defined((self.unit, declaration.id)),
                     name,
-                    storage_kind(declaration)?,
+                    self.storage_kind(self.unit, declaration)?,
                     ty?,
                     initial,
                 )?;
@@ -208,7 +208,7 @@ impl<'a> Lowerer<'a> {
             return self.static_object(
                 Static::Defined((self.unit, node.id)),
                 "literal",
-                SiteKind::Global,
+                self.storage_kind(self.unit, node)?,
                 ty,
                 Some(initial),
             );

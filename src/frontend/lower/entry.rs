@@ -240,6 +240,8 @@ impl<'a> Lowerer<'a> {
             self.out.site(name, SiteKind::Parameter, Some(element_bytes)),
             self.out.variable(name, OBJECT),
         );
+        // Those with a length are the fuzzer's data, the words of `argv`, and standard input.
+        self.out.sites[site - 1].is_borrowed = length.is_some();
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: false });
         let (start, mut numbers, mut fields) = (Pointer::to(site as i128), Vec::new(), Vec::new());
         self.numbers(Place::at(element.clone(), start.clone()), &mut numbers)?;
@@ -337,6 +339,7 @@ impl<'a> Lowerer<'a> {
             bytes: argc.clone().plus(1).exact(Arith::Mul, size),
             zeroed: false,
         });
+        self.out.sites[site - 1].is_borrowed = true;
         let slot = |index: Expr| {
             Place::at(word_type.clone(), Pointer::to(object).plus(index.exact(Arith::Mul, size)))
         };

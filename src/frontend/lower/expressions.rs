@@ -224,7 +224,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Output functions take `stdout` and `stderr` to be what they were at the start.
+    fn refuse_output_stream(&self, changed: &Node) -> Lowered<()> {
+        match changed.bare().reference().map(|named| &*named.name) {
+            Some(name @ ("stdout" | "stderr")) => unsupported(format!("a change of `{name}`")),
+            _ => Ok(()),
+        }
+    }
+
     fn address_of(&mut self, operand: &'a Node) -> Lowered<Value> {
+        self.refuse_output_stream(operand)?;
         let place = self.place_for(operand, false)?;
         Ok(Value::pointer(place.ty.clone().pointer(), place.address()?))
     }
@@ -286,6 +295,7 @@ impl<'a> Lowerer<'a> {
     /// Clang evaluates the right side of an assignment first, unless that is a struct or a union.
     fn assignment_sides(&mut self, node: &'a Node) -> Lowered<(Place, Value)> {
         let (left, right) = (child(node, 0)?, child(node, 1)?);
+        self.refuse_output_stream(left)?;
         self.note_order(&[left, right]);
         if matches!(self.type_of(left), Ok(Type::Record(_))) {
             let mut place = self.place(left)?;

@@ -3,6 +3,7 @@
 
 use super::statics::Static;
 use super::{Key, Lowerer};
+use crate::flowgraph::Expr;
 use crate::frontend::ast::{Kind, Node, Reference, Syntax};
 use crate::frontend::builder::Handler;
 use rustc_hash::FxHashSet;
@@ -18,7 +19,16 @@ impl<'a> Lowerer<'a> {
         for unit in 0..self.units.len() {
             let (file, _) = self.units[unit];
             for function in file.root.inner.iter().filter(|node| node.body().is_some()) {
-                if !file.model && self.may_run_uncalled(unit, function) {
+                if file.model || !self.may_run_uncalled(unit, function) {
+                    continue;
+                }
+                if function.has(Kind::SectionAttr) {
+                    // Start-up code runs what some sections hold, and Clang does not say which this is.
+                    let what =
+                        format!("the section of `{}`, which nothing calls,", function.name());
+                    self.out.span = self.in_file_scope(unit, |this| this.span(function));
+                    self.in_prologue(|this| this.out.stop_proofs_if(Expr::Const(1), &what));
+                } else if self.has_volatile_access {
                     let handler = self.handler(unit, function);
                     self.out.sharing.handlers.push(handler);
                 }
@@ -60,11 +70,6 @@ impl<'a> Lowerer<'a> {
             }
         }
         handler
-    }
-
-    fn site_of_static(&self, key: &Static) -> Option<usize> {
-        let object = self.statics.get(key)?.address().ok()?.object;
-        Some(object.constant()? as usize)
     }
 }
 

@@ -6,7 +6,8 @@ use super::{Key, Lowerer, child, contains};
 use crate::flowgraph::Expr;
 use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
 use crate::frontend::types::{
-    Length, Lowered, Member, Record, Type, Unplaced, Unsupported, array_bytes, unsupported,
+    Length, Lowered, Member, Position, Record, Type, Unplaced, Unsupported, array_bytes,
+    unsupported,
 };
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
@@ -135,7 +136,7 @@ impl<'a> Lowerer<'a> {
                     ty,
                     offset: 0,
                     bits: None,
-                    is_last: false,
+                    position: Position::Inner,
                 },
                 size,
                 align,

@@ -13,6 +13,25 @@ use crate::term::IntType;
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
 
+pub const WITHIN_BOUNDS: &str = "the library stays within the objects that it is given";
+
+/// Whether the function reads or writes an object, other than a literal, in a way that only a check follows.
+fn touches_unseen(call: &Call, signature: &Signature) -> bool {
+    let is_touched = |place: usize| match signature.parameter(place).map(|it| &it.role) {
+        Some(
+            Role::String | Role::Format | Role::Read(_) | Role::Written(_) | Role::PrintedList,
+        ) => true,
+        Some(Role::Number | Role::Modelled | Role::Stream | Role::ClosedStream | Role::Null) => {
+            false
+        }
+        None => call.written.get(place).is_none_or(|argument| {
+            argument.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains('*'))
+        }),
+    };
+    let is_literal = |place: usize| call.written.get(place).and_then(string_text).is_some();
+    (0..call.arguments.len()).any(|place| is_touched(place) && !is_literal(place))
+}
+
 fn described(call: &Call) -> String {
     format!("the library function `{}`", call.name)
 }
@@ -39,6 +58,9 @@ impl<'a> Lowerer<'a> {
             {
                 self.check_argument(call, place, parameter)?;
             }
+        }
+        if !self.out.checks.contains(&Undefined::Bounds) && touches_unseen(call, signature) {
+            self.out.note_assumption(WITHIN_BOUNDS);
         }
         self.doubt_overlap(call, signature);
         self.check_format(call, signature)

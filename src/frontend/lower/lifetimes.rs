@@ -9,6 +9,9 @@ use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::Lowered;
 
+/// Those of the parameters and of the body.
+const FUNCTION_SCOPES: usize = 2;
+
 #[derive(Clone, Copy)]
 pub struct BlockObject {
     pub object: VarId,
@@ -56,6 +59,8 @@ impl<'a> Lowerer<'a> {
             && let Some(scope) = self.scopes.last_mut()
         {
             scope.objects.push(object);
+        } else if self.scopes.len() > FUNCTION_SCOPES && !self.in_model() {
+            self.out.note_assumption("no local is used after its block");
         }
     }
 

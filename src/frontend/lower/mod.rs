@@ -5,6 +5,7 @@
 //! refused.
 
 mod addresses;
+mod assumptions;
 mod builtins;
 mod calls;
 mod conditions;
@@ -46,7 +47,7 @@ use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
 use super::{Error, Options, Property};
-use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, Undefined, VarId};
+use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
 use crate::limits::Budget;
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
@@ -54,12 +55,6 @@ use std::sync::Arc;
 
 /// A node, by its unit and its identity there.
 type Key = (usize, Id);
-
-/// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
-const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punned access, \
-    unsequenced side effects, an unused pointer outside its object or made from null, an \
-    uninitialised value, a write to a const local, a broken promise of an attribute or of \
-    `restrict`, and a stack overflow";
 
 struct Lowerer<'a> {
     out: Builder,
@@ -109,9 +104,6 @@ pub fn lower<'a>(
     out.program.start = out.node();
     out.cursor = out.node();
     let (prologue, first) = (out.program.start, out.cursor);
-    if options.checks.contains(&Undefined::Other) {
-        out.note_assumption(UNCHECKED);
-    }
     let mut lowerer = Lowerer {
         out,
         options,
@@ -149,11 +141,10 @@ pub fn lower<'a>(
             return Err(Error::OutOfTime);
         }
     }
-    if lowerer.has_volatile_access && property.is_none() {
+    if property.is_none() {
         lowerer.find_handlers();
     }
-    lowerer.note_initial_values();
-    lowerer.note_hooks();
+    lowerer.note_assumptions();
     lowerer.out.cursor = lowerer.prologue;
     lowerer.out.goto(first);
     Ok(lowerer.out)

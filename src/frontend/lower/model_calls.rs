@@ -53,6 +53,11 @@ impl<'a> Lowerer<'a> {
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
             self.out.note_assumption("the C library is glibc, in the \"C\" locale");
         }
+        if matches!(name, "fgets" | "fread" | "read")
+            && !self.out.checks.contains(&Undefined::Bounds)
+        {
+            self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
+        }
         if mask.is_some() {
             self.require_character(call)?;
         } else if matches!(name, "abs" | "labs" | "llabs") {
@@ -89,6 +94,12 @@ impl<'a> Lowerer<'a> {
         if let Type::Int(ty) = self.result_type(model)? {
             let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
             let is_above_least = number.is(Compare::NotEqual, ty.word_of(&ty.lowest()));
+            if !self.out.checks.contains(&Undefined::Overflow)
+                && is_above_least.constant() != Some(1)
+            {
+                self.out
+                    .note_assumption(format!("`{}` of the least value is that value", call.name));
+            }
             self.out.require_if_checked(is_above_least, Undefined::Overflow);
         }
         Ok(())

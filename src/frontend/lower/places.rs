@@ -5,7 +5,7 @@ use super::{Lowerer, child, has_effects};
 use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::builder::{Access, Cell, MemoryOp, Pointer, Reach, Touch};
-use crate::frontend::types::{Length, Lowered, Member, Type, unsupported};
+use crate::frontend::types::{Length, Lowered, Member, Position, Type, unsupported};
 use crate::term::IntType;
 
 #[derive(Clone)]
@@ -122,16 +122,22 @@ impl<'a> Lowerer<'a> {
             return Ok(false);
         }
         let is_marker = matches!(array.ty, Type::Array(_, Length::Fixed(0)));
-        Ok(is_marker || self.ends_its_object(written)?)
+        Ok(is_marker || self.may_be_extended(written)?)
     }
 
-    /// Whether no member follows this lvalue in any struct that it names.
-    fn ends_its_object(&mut self, written: &Node) -> Lowered<bool> {
+    /// Whether room may have been left after this lvalue: by an allocation, or by a union.
+    fn may_be_extended(&mut self, written: &Node) -> Lowered<bool> {
         if !written.is(Kind::MemberExpr) {
-            return Ok(!written.is(Kind::ArraySubscriptExpr));
+            let is_through_pointer = written.is(Kind::ArraySubscriptExpr)
+                && written.inner.iter().all(|part| part.bare().opcode() != "ArrayToPointerDecay");
+            return Ok(is_through_pointer || written.is(Kind::UnaryOperator));
         }
-        let is_last = self.field(written.kind.referenced_member_decl)?.is_last;
-        Ok(is_last && (written.kind.flag || self.ends_its_object(child(written, 0)?.bare())?))
+        match self.field(written.kind.referenced_member_decl)?.position {
+            Position::Inner => Ok(false),
+            Position::InUnion => Ok(true),
+            Position::Last if written.kind.flag => Ok(true),
+            Position::Last => self.may_be_extended(child(written, 0)?.bare()),
+        }
     }
 
     fn is_volatile(&mut self, node: &Node, ty: &Type) -> bool {

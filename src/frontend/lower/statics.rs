@@ -1,7 +1,7 @@
 //! Objects of static duration: globals, static locals, string literals and functions.
 
 use super::declarations::initialiser;
-use super::names::{Linked, is_library};
+use super::names::{Linked, is_library, is_replaceable};
 use super::places::Place;
 use super::tools::refuse_reserved;
 use super::understood::understand_with_operands;
@@ -20,17 +20,30 @@ pub enum Static {
     String(String),
 }
 
-/// Whether a defined variable of static duration may be written.
-pub fn storage_kind(declaration: &Node) -> Lowered<SiteKind> {
-    if declaration.has(Kind::SectionAttr) && declaration.kind.init.is_none() {
-        // Start-up code clears only the sections that it knows.
-        return unsupported(format!("the first value of `{}` in its section", declaration.name()));
-    }
-    let is_constant = declaration.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("const"));
-    Ok(if is_constant { SiteKind::ReadOnly } else { SiteKind::Global })
-}
-
 impl<'a> Lowerer<'a> {
+    /// Whether a defined object of static duration may be written.
+    pub(super) fn storage_kind(&self, unit: usize, declaration: &Node) -> Lowered<SiteKind> {
+        if declaration.has(Kind::SectionAttr) && declaration.kind.init.is_none() {
+            // Start-up code clears only the sections that it knows.
+            return unsupported(format!(
+                "the first value of `{}` in its section",
+                declaration.name()
+            ));
+        }
+        Ok(if self.is_constant(unit, declaration) { SiteKind::ReadOnly } else { SiteKind::Global })
+    }
+
+    /// Clang does not look through the typedef of an array's element.
+    fn is_constant(&self, unit: usize, declaration: &Node) -> bool {
+        let Some(ty) = &declaration.kind.ty else { return false };
+        let element = ty.meant().split_once('[').map(|(element, _)| element.trim());
+        let typedef = element.and_then(|name| self.units[unit].1.typedefs.get(name));
+        let is_local =
+            element.is_some_and(|name| self.scopes.iter().any(|it| it.typedefs.contains_key(name)));
+        ty.is_qualified("const")
+            || !is_local && typedef.is_some_and(|typedef| self.is_constant(unit, typedef))
+    }
+
     /// The one object that `key` stands for. It is made and initialised before the entry runs.
     pub(super) fn static_object(
         &mut self,
@@ -85,13 +98,16 @@ impl<'a> Lowerer<'a> {
                 return unsupported(format!("the weak symbol `{name}`"));
             }
             (true, _) => SiteKind::Function,
-            (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::Stream,
-            (_, true) => storage_kind(node)?,
+            (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::StandardStream,
+            (_, true) => self.storage_kind(unit, node)?,
             _ if is_library(name, Some(node), self.options) => {
                 return unsupported(format!("the library's variable `{name}`"));
             }
             _ => refuse_reserved(name).map(|()| SiteKind::External)?,
         };
+        if defined && is_replaceable(node) {
+            self.out.note_assumption(format!("no other file replaces `{name}`"));
+        }
         let ty = match self.global_type(global)? {
             Type::Array(element, Length::Unknown) if defined => {
                 Type::Array(element, Length::Fixed(1))
@@ -100,24 +116,18 @@ impl<'a> Lowerer<'a> {
         };
         let key =
             if defined { Static::Defined((unit, node.id)) } else { Static::Undefined(name.into()) };
-        self.in_file_scope(unit, |this| this.static_object(key, name, kind, ty, initialiser(node)))
+        let place = self.in_file_scope(unit, |this| {
+            this.static_object(key.clone(), name, kind, ty, initialiser(node))
+        })?;
+        if let (SiteKind::External, Some(site)) = (kind, self.site_of_static(&key)) {
+            self.out.sites[site - 1].is_foreign_constant = self.is_constant(unit, node);
+        }
+        Ok(place)
     }
 
-    /// Only `main` is sure to be entered once, before anything else has run.
-    pub(super) fn note_initial_values(&mut self) {
-        const MOST_NAMED: usize = 5;
-        let entry = self.out.program.interface.entry.clone();
-        if entry == "main" || self.variables.is_empty() {
-            return;
-        }
-        let named = self.variables.iter().take(MOST_NAMED).map(|name| format!("`{name}`"));
-        let mut names = named.collect::<Vec<_>>().join(", ");
-        if self.variables.len() > MOST_NAMED {
-            names += &format!(" and {} more", self.variables.len() - MOST_NAMED);
-        }
-        self.out.note_assumption(format!(
-            "each global has its initial value when {entry} is called ({names})"
-        ));
+    pub(super) fn site_of_static(&self, key: &Static) -> Option<usize> {
+        let object = self.statics.get(key)?.address().ok()?.object;
+        Some(object.constant()? as usize)
     }
 }
 

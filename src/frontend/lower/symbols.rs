@@ -70,25 +70,6 @@ impl<'a> Lowerer<'a> {
         self.symbols.doubtful.get(name).map_or(Ok(()), unsupported)
     }
 
-    /// Some of the program's functions may be called by code that is not there to see.
-    pub(super) fn note_hooks(&mut self) {
-        let mut hooks = Vec::new();
-        for (_, index) in self.units.iter().filter(|(unit, _)| !unit.model) {
-            for (name, declared) in &index.values {
-                let is_exported = declared.strength > 0 && !declared.is_static;
-                if is_exported && declared.node.is(Kind::FunctionDecl) && is_hook(name) {
-                    hooks.push(format!("`{name}`"));
-                }
-            }
-        }
-        hooks.sort();
-        if !hooks.is_empty() {
-            let names = hooks.join(", ");
-            self.out
-                .note_assumption(format!("no library and no compiler calls the program's {names}"));
-        }
-    }
-
     pub(super) fn never_returns(&self, name: &str) -> bool {
         self.symbols.never_returning.contains(&(self.unit, name))
     }
@@ -146,17 +127,6 @@ fn is_variant(declaration: &Node, symbol: &str, options: &Options) -> bool {
     declaration.is(Kind::FunctionDecl)
         && is_library(declaration.name(), Some(declaration), options)
         && (symbol == name || symbol.starts_with("__") && symbol.ends_with(&format!("_{name}")))
-}
-
-/// Whether a C library, a fuzzer or generated code may call a function of this name.
-fn is_hook(name: &str) -> bool {
-    const HOOKS: &str = "malloc calloc realloc free memalign posix_memalign aligned_alloc sbrk \
-        memcpy memmove memset memcmp bcmp strlen strcpy stpcpy puts putchar fputs fputc fwrite \
-        read write open close lseek fstat isatty kill getpid times gettimeofday exit \
-        io_putchar io_getchar stack_chk_fail assert_func LLVMFuzzerCustomMutator \
-        LLVMFuzzerCustomCrossOver cyg_profile_func_enter cyg_profile_func_exit";
-    let stem = name.trim_start_matches('_').trim_end_matches("_r");
-    name.starts_with("__aeabi_") || HOOKS.split_ascii_whitespace().any(|hook| hook == stem)
 }
 
 fn is_known_declaration(declaration: &Node) -> bool {

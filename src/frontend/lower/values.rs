@@ -161,10 +161,9 @@ impl Lowerer<'_> {
                 return Ok(self.arbitrary(to, "`long double`", false));
             }
             (Type::Int(from), Type::Int(ty)) => {
-                let origin = value
-                    .origin
-                    .clone()
-                    .filter(|_| u64::from(ty.bits) >= 8 * self.options.pointer_bytes());
+                let is_wide = u64::from(ty.bits) >= 8 * self.options.pointer_bytes();
+                let extends_sign = from.signed && ty.bits > from.bits;
+                let origin = value.origin.clone().filter(|_| is_wide && !extends_sign);
                 let number =
                     if ty.includes(from) { value.scalar()? } else { value.scalar()?.cast(*ty) };
                 return Ok(Value { origin, ..Value::of(to.clone(), number) });

@@ -2,7 +2,9 @@
 
 use super::Resolver;
 use crate::flowgraph::{Arith, Compare, Expr, Undefined, VarId};
-use crate::frontend::builder::{Access, Builder, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
+use crate::frontend::builder::{
+    Access, Builder, OBJECT, OFFSET, Pointer, Reach, Site, SiteKind, Touch,
+};
 use crate::frontend::regions::Region;
 use crate::term::IntType;
 
@@ -38,7 +40,7 @@ impl Resolver<'_> {
         let mut pointer = access.pointer.clone();
         let sites = self.known_sites(&pointer.object);
         self.out.require(pointer.object.clone().is(Compare::NotEqual, 0), Undefined::Null);
-        let streams = self.of_kind(&sites, &[SiteKind::Stream]);
+        let streams = self.of_kind(&sites, &[SiteKind::Stream, SiteKind::StandardStream]);
         if !streams.is_empty() {
             let escape = self.out.escape_step("the content of a `FILE`");
             self.out.end_if(self.is_among(&pointer.object, &sites, &streams), escape);
@@ -64,7 +66,7 @@ impl Resolver<'_> {
             Undefined::Bounds,
         );
         if modifies {
-            for literal in self.of_kind(&sites, &[SiteKind::ReadOnly]) {
+            for literal in self.constants(&sites) {
                 let is_another = pointer.object.clone().is(Compare::NotEqual, literal as i128);
                 self.out.require(is_another, Undefined::ReadOnly);
             }
@@ -92,7 +94,7 @@ impl Resolver<'_> {
             .is(Compare::Less, start.object.clone())
             .and(Expr::Const(0).is(Compare::AtMost, start.offset.clone()))
             .and(fits(&start.offset, &bytes, limit.plus(-1)));
-        let literals = if writes { self.of_kind(&sites, &[SiteKind::ReadOnly]) } else { vec![] };
+        let literals = if writes { self.constants(&sites) } else { vec![] };
         let requirements = [
             (start.object.clone().is(Compare::NotEqual, 0), Undefined::Null),
             (is_within, Undefined::Bounds),
@@ -106,6 +108,11 @@ impl Resolver<'_> {
         }
         self.doubt_finer_bounds(&start, &sites, &bytes);
         self.out.enter(after);
+    }
+
+    fn constants(&self, sites: &[usize]) -> Vec<usize> {
+        let is_constant = |site: &Site| site.kind == SiteKind::ReadOnly || site.is_foreign_constant;
+        sites.iter().copied().filter(|&site| is_constant(self.site(site))).collect()
     }
 
     /// Bytes within their object may yet lie past a parameter's real array, or past their member.

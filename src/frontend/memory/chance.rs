@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use crate::flowgraph::{Compare, Expr};
-use crate::frontend::builder::{Pointer, SENTINEL, SiteKind};
+use crate::frontend::builder::{Pointer, SiteKind};
 use crate::frontend::points_to::Congruence;
 
 const STACK: &[SiteKind] = &[SiteKind::Local, SiteKind::Alloca];
@@ -16,17 +16,15 @@ struct Operand<'p> {
 }
 
 impl Resolver<'_> {
-    /// Arithmetic leads away from null, and from a small integer to it.
+    /// Arithmetic leads away from null, and from an integer to it.
     pub(super) fn require_plain_null(&mut self, Pointer { object, offset }: &Pointer) {
         if self.points_to.place(offset) == Congruence::new(0, 0) {
             return;
         }
-        let is = |special, relation| {
-            object.clone().is(Compare::Equal, special).and(offset.clone().is(relation, 0))
-        };
-        let mut is_odd = is(0, Compare::NotEqual);
+        let is = |kind, relation| object.clone().is(kind, 0).and(offset.clone().is(relation, 0));
+        let mut is_odd = is(Compare::Equal, Compare::NotEqual);
         if self.may_be_number(object) {
-            is_odd = is_odd.or(is(SENTINEL, Compare::Equal));
+            is_odd = is_odd.or(is(Compare::Less, Compare::Equal));
         }
         let escape = self.out.escape_step("a test for null after arithmetic on what is no object");
         self.out.end_if(is_odd, escape);
@@ -65,6 +63,17 @@ impl Resolver<'_> {
             self.out.stop_proofs_if(
                 are_different_objects(&a, &b).and(first).and(second),
                 "whether one literal is the end of another",
+            );
+        }
+        let opened = [&a, &b].map(|operand| {
+            let streams = self.of_kind(&operand.sites, &[SiteKind::Stream]);
+            self.is_among(&operand.pointer.object, &operand.sites, &streams)
+        });
+        if opened.iter().all(|is_opened| is_opened.constant() != Some(0)) {
+            let [first, second] = opened;
+            self.out.stop_proofs_if(
+                are_different_objects(&a, &b).and(first).and(second),
+                "whether the place of a closed stream is used again",
             );
         }
         for (one, other) in [(&a, &b), (&b, &a)] {

@@ -52,7 +52,7 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Error> {
     }
     let points_to = PointsTo::analyse(builder, budget)?;
     let regions = Regions::split(builder, &points_to, &single);
-    let outsiders = outsiders::Outsiders::find(builder, &points_to);
+    let outsiders = outsiders::Outsiders::find(builder, &points_to, &regions);
     let operations = std::mem::take(&mut builder.operations);
     let mut freed = FxHashSet::default();
     let mut windows = FxHashMap::default();

@@ -6,7 +6,7 @@ use super::Resolver;
 use crate::flowgraph::{
     Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,
 };
-use crate::frontend::builder::{Cell, OFFSET, Pointer, SITE_STRIDE, SiteKind};
+use crate::frontend::builder::{Cell, OFFSET, Pointer, SITE_STRIDE, Site, SiteKind};
 use crate::frontend::regions::Region;
 use crate::term::IntType;
 
@@ -112,7 +112,8 @@ impl Resolver<'_> {
     /// A stream must be one that the library has opened, or the entry was given, and not be closed.
     pub(super) fn require_stream(&mut self, stream: Pointer) {
         let sites = self.known_sites(&stream.object);
-        let streams = self.of_kind(&sites, &[SiteKind::Stream, SiteKind::Parameter]);
+        let streams = self
+            .of_kind(&sites, &[SiteKind::Stream, SiteKind::StandardStream, SiteKind::Parameter]);
         self.out.require(self.is_among(&stream.object, &sites, &streams), Undefined::Bounds);
         if !sites.is_empty() {
             let is_open = self.limit(&sites, &stream.object).is(Compare::NotEqual, 0);
@@ -126,20 +127,14 @@ impl Resolver<'_> {
         if is_free {
             let limit =
                 if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &pointer.object) };
-            let site_of = || {
-                if sites.iter().all(|&site| self.single[site]) {
-                    pointer.object.clone()
-                } else {
-                    pointer.object.clone().exact(Arith::Rem, SITE_STRIDE)
-                }
-            };
-            let not_heap = sites.iter().filter(|&&site| {
-                !matches!(self.out.sites[site - 1].kind, SiteKind::Heap | SiteKind::Parameter)
+            let mut not_heap = sites.clone();
+            not_heap.retain(|&site| {
+                let Site { kind, is_borrowed, .. } = self.site(site);
+                *is_borrowed || !matches!(kind, SiteKind::Heap | SiteKind::Parameter)
             });
-            let on_heap = not_heap
-                .fold(Expr::Const(0).is(Compare::Less, pointer.object.clone()), |all, &site| {
-                    all.and(site_of().is(Compare::NotEqual, site as i128))
-                });
+            let is_object = Expr::Const(0).is(Compare::Less, pointer.object.clone());
+            let on_heap =
+                is_object.and(self.is_among(&pointer.object, &sites, &not_heap).negated());
             self.out.require(
                 on_heap
                     .and(pointer.offset.is(Compare::Equal, 0))

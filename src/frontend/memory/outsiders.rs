@@ -4,7 +4,7 @@ use super::Resolver;
 use crate::flowgraph::Expr;
 use crate::frontend::builder::{Builder, MemoryOp, OBJECT, SiteKind};
 use crate::frontend::points_to::PointsTo;
-use crate::frontend::regions::Region;
+use crate::frontend::regions::{Region, Regions};
 use std::collections::BTreeSet;
 
 pub struct Outsiders {
@@ -15,16 +15,12 @@ pub struct Outsiders {
 }
 
 impl Outsiders {
-    pub fn find(builder: &Builder, points_to: &PointsTo) -> Self {
+    pub fn find(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Self {
         let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
         let mut known_outside: BTreeSet<_> =
             (1..=builder.sites.len()).filter(is_external).collect();
-        for (_, operation, _) in &builder.operations {
-            if let MemoryOp::Share(object) = operation
-                && builder.sharing.stubs_keep_addresses
-            {
-                known_outside.extend(points_to.sites(object));
-            }
+        if builder.sharing.stubs_keep_addresses {
+            known_outside.extend(given_away(builder, points_to, regions));
         }
         known_outside.retain(|&site| site != 0);
         let mut handlers = Vec::new();
@@ -37,6 +33,24 @@ impl Outsiders {
     }
 }
 
+/// The sites whose addresses are passed out, or become numbers, by a cast or through their bytes.
+fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec<usize> {
+    let mixes_pointers =
+        |region: &Region| matches!(region, Region::Bytes { pointers: Some(_), .. });
+    let mut holders: Vec<_> = (1..=builder.sites.len()).collect();
+    holders.retain(|&site| regions.of_site(site).iter().any(mixes_pointers));
+    let mut sites = Vec::new();
+    for (_, operation, _) in &builder.operations {
+        if let MemoryOp::Share(object) = operation {
+            sites.extend(points_to.sites(object));
+        } else if let MemoryOp::ForgetBeyond(object, _) = operation {
+            holders.extend(points_to.sites(object));
+        }
+    }
+    sites.extend(points_to.beyond(&holders));
+    sites
+}
+
 impl Resolver<'_> {
     pub(super) fn forget_externals(&mut self, what: &str) {
         let sites = self.outsiders.known_outside.iter().copied().collect();
@@ -45,7 +59,8 @@ impl Resolver<'_> {
 
     pub(super) fn forget_beyond(&mut self, object: &Expr, what: &str) {
         let sites = self.known_sites(object);
-        let held = self.points_to.beyond(&sites).into_iter().collect();
+        let mut held = self.of_kind(&sites, &[SiteKind::Function]);
+        held.extend(self.points_to.beyond(&sites));
         self.forget_unusually(held, what);
     }
 
