@@ -10,7 +10,8 @@ int printf(const char *, ...);
 "#;
 
 const COMPARING: &str = r#"
-void reach_error(void), at_end(void);
+void reach_error(void);
+static void at_end(void) {}
 static unsigned long long shown;
 static unsigned shown_count;
 static const unsigned long long printed[] = {

@@ -218,7 +218,8 @@ impl<'a> Lowerer<'a> {
         loop {
             let mut ahead = *text;
             name = match ahead.bracketed('(', ')') {
-                Some(inside) if inside.contains(" at ") => {
+                // A scope with no name, such as `(anonymous struct)::`, has no place.
+                Some(inside) if inside.contains(" at ") || ahead.0.starts_with("::") => {
                     *text = ahead;
                     inside
                 }
