@@ -23,7 +23,8 @@ pub struct Session {
     unsent: String,
     /// Longer before the first reply, for the process to start.
     grace: Duration,
-    /// Whether it was started ahead of need, by a thread that outlives the workers.
+    /// Whether another solver may take it over: it was started by a thread that outlives the
+    /// workers, and all that it was told can be popped.
     is_spare: bool,
     /// Whether it owes no reply.
     is_idle: bool,
@@ -100,7 +101,8 @@ pub fn wait_for_spare() {
 
 impl Drop for Solver {
     fn drop(&mut self) {
-        if let Some(session) = self.session.take_if(|session| session.is_spare && session.is_idle) {
+        if let Some(mut session) = self.session.take_if(|it| it.is_spare && it.is_idle) {
+            session.assert(&[], Theory::Integers);
             SPARE.lock().unwrap_or_else(PoisonError::into_inner).push(session);
             SPARE_RETURNED.notify_all();
         }
@@ -244,10 +246,11 @@ impl Solver {
         result
     }
 
-    /// Forgets everything, and takes the commands of `text`.
+    /// Forgets everything, and takes the commands of `text` for good.
     pub(super) fn restart(&mut self, text: &str, budget: &Budget) -> Option<()> {
         let session = self.session(budget)?;
         session.assert(&[], session.encoder.theory);
+        session.is_spare = false;
         session.unsent = format!("(reset)(set-option :produce-unsat-cores false)\n{text}");
         self.dump(|| format!("{text}(check-sat)\n"));
         Some(())
@@ -324,6 +327,39 @@ impl Solver {
             std::fs::create_dir_all(folder).and_then(|()| std::fs::write(&file, script()))
         {
             tracing::warn!("cannot write {}: {cause}", file.display());
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::{Role, Symbol};
+
+    #[test]
+    fn a_process_that_is_handed_on_holds_no_assertion() {
+        let budget = Budget::new(Duration::from_secs(60));
+        let number = Term::from(Symbol::natural("n", Role::Input));
+        let spoilers: [&dyn Fn(&mut Solver) -> bool; 3] = [
+            &|solver| {
+                solver.restart("(assert false)", &budget);
+                solver.check("(check-sat)", &budget) == Some(false)
+            },
+            &|solver| {
+                solver.scoped("(assert false)", |it| it.check("(check-sat)", &budget))
+                    == Some(false)
+            },
+            &|solver| {
+                let contradiction = [number.at_least(9), number.at_most(3)];
+                solver.ask(&contradiction, Theory::Integers, &budget).is_unsat()
+            },
+        ];
+        for contradict in spoilers {
+            start_spare();
+            assert!(contradict(&mut Solver::new(&budget, None)));
+            let mut next = Solver::new(&budget, None);
+            let answer = next.ask(&[number.at_least(5)], Theory::Integers, &budget);
+            assert!(matches!(answer, Answer::Sat(_)));
         }
     }
 }
