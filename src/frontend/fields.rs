@@ -6,6 +6,7 @@
 
 use super::ast::{Data, Kind};
 use serde::de::{DeserializeSeed, Deserializer, IgnoredAny, MapAccess, Visitor};
+use std::collections::BTreeMap;
 
 /// The part of [`Data`] that a field fills.
 enum Slot {
@@ -24,6 +25,7 @@ enum Slot {
     Initialiser,
     Flag,
     Implicit,
+    FloatOptions,
     Skipped,
     Unknown(Box<str>),
 }
@@ -37,6 +39,7 @@ fn slot(kind: Kind, field: &str) -> Slot {
         (_, "name") => Slot::Name,
         (_, "type") => Slot::Type,
         (_, "isImplicit") => Slot::Implicit,
+        (_, "fpoptions") => Slot::FloatOptions,
         (FunctionDecl | VarDecl | ParmVarDecl, "mangledName") => Slot::MangledName,
         (BinaryOperator | CompoundAssignOperator | UnaryOperator, "opcode")
         | (ImplicitCastExpr | CStyleCastExpr, "castKind")
@@ -148,6 +151,13 @@ impl<'de> Visitor<'de> for Fields {
                 Slot::Initialiser => data.init = map.next_value()?,
                 Slot::Flag => data.flag = map.next_value()?,
                 Slot::Implicit => data.is_implicit = map.next_value()?,
+                Slot::FloatOptions => {
+                    // Some Clangs state the method on x87. Where it widens, the tree has the casts.
+                    let options: BTreeMap<String, IgnoredAny> = map.next_value()?;
+                    if options.keys().any(|option| option != "FPEvalMethod") {
+                        data.unknown_field = Some("fpoptions".into());
+                    }
+                }
                 Slot::Skipped => drop(map.next_value::<IgnoredAny>()?),
                 Slot::Unknown(field) => {
                     map.next_value::<IgnoredAny>()?;
@@ -180,6 +190,14 @@ mod tests {
         assert_eq!(unknown_field(&format!(r#""kind": "GotoStmt", {label}"#)), None);
         let found = unknown_field(&format!(r#""kind": "BreakStmt", {label}"#));
         assert_eq!(found.as_deref(), Some("targetLabelDeclId"));
+    }
+
+    #[test]
+    fn of_the_floating_point_options_only_the_method_is_known() {
+        let block = |options| format!(r#""kind": "CompoundStmt", "fpoptions": {{{options}}}"#);
+        assert_eq!(unknown_field(&block(r#""FPEvalMethod": 2"#)), None);
+        let found = unknown_field(&block(r#""FPEvalMethod": 2, "ConstRoundingMode": 0"#));
+        assert_eq!(found.as_deref(), Some("fpoptions"));
     }
 
     #[test]
