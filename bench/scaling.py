@@ -66,6 +66,7 @@ def print_tables(options: argparse.Namespace, folder: Path) -> None:
         (trips_row(options, folder, name, shape) for name, shape in goals.items()),
     )
     growing = [shapes.loops, shapes.branches, shapes.functions, shapes.targets]
+    growing += [shapes.signed_loops, shapes.deep_calls, shapes.large_table]
     measure.print_table(
         f"Ten times the program, from {options.size} to {10 * options.size}",
         ["Of", "Time (ms)", "Ratio", "Own memory (MB)", "Ratio", "Largest process"],

@@ -68,6 +68,31 @@ def targets(count: int) -> str:
     return program("unreachable", [*counted_loop(10**6), *checks])
 
 
+def signed_loops(count: int) -> str:
+    """A signed sum may overflow at each step, and the proof has to say so."""
+    loop = "for (int i = 0, n = (int)__VERIFIER_nondet_uint(); i < n; i++) total += 4;"
+    body = ["int total = 0;", *[loop] * count, "if (total == 1001) reach_error();"]
+    return program("unreachable", body)
+
+
+def deep_calls(count: int) -> str:
+    """Each function calls the one below it twice, so there can be no copy for each call."""
+    function = (
+        "static unsigned level{0}(unsigned total) {{ return __VERIFIER_nondet_uint() > {0} "
+        "? level{1}(total + 2) : level{1}(total + 4); }}"
+    )
+    definitions = ["static unsigned level0(unsigned total) { return total; }"]
+    definitions += [function.format(index + 1, index) for index in range(count)]
+    return never_odd([f"total = level{count}(total);"], "\n".join(definitions))
+
+
+def large_table(count: int) -> str:
+    """A hundred even numbers for each unit of the count."""
+    cells = ", ".join(str(index * 7919 % 500 * 2) for index in range(100 * count))
+    step = f"total += table[__VERIFIER_nondet_uint() % {100 * count}];"
+    return never_odd([step], f"static const unsigned short table[] = {{{cells}}};")
+
+
 def headers() -> str:
     includes = "".join(f"#include <{name}.h>\n" for name in HEADERS.split())
     return includes + trips_to_prove(1000)

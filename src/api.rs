@@ -1,13 +1,15 @@
 //! The library's API. Whatever is public here must keep working, so it is small.
 
 use crate::analysis::{self, Guide};
-use crate::flowgraph::{self, Field, Flowgraph, ParameterShape, SourceId, SourceKind, TargetId};
+use crate::flowgraph::Flowgraph;
+use crate::formula::lasting;
 use crate::frontend::{self, DataModel, Error};
-use crate::limits::{Budget, spawn_deep};
-use crate::term::Term;
+use crate::limits::{Budget, Lease, spawn_deep};
+use crate::module::{self, InputArray, Module, ParameterShape, SourceId, SourceKind, TargetId};
+use crate::term::{Symbol, Term, free_when_idle};
 use crate::{Formula, Value};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 /// What to load. Start from [`Options::default`], and set the fields.
@@ -29,9 +31,16 @@ pub struct Options {
 /// A C program, with its targets.
 #[non_exhaustive]
 pub struct Program {
-    graph: Arc<Flowgraph>,
+    module: Arc<Module>,
+    /// Built when a condition, or a value for one, is first asked for.
+    graph: OnceLock<LeasedGraph>,
     warnings: Vec<String>,
     timeout: Duration,
+}
+
+struct LeasedGraph {
+    graph: Arc<Flowgraph>,
+    _lease: Lease,
 }
 
 /// A place whose reachability is asked about.
@@ -64,16 +73,18 @@ pub enum Verdict {
 /// A formula that every input which reaches a target satisfies. It displays in the source's names.
 #[non_exhaustive]
 pub struct Condition {
-    graph: Arc<Flowgraph>,
+    module: Arc<Module>,
     guide: Guide,
     timeout: Duration,
+    /// Last, so that it ends after all that holds terms.
+    _lease: Lease,
 }
 
 /// Values for a program's inputs, under the names that the report of `check` gives them.
 #[non_exhaustive]
 pub struct Input {
-    graph: Arc<Flowgraph>,
-    values: flowgraph::Input,
+    module: Arc<Module>,
+    values: module::Input,
     is_confirmed: bool,
 }
 
@@ -92,6 +103,7 @@ impl Default for Options {
 impl Program {
     /// Loads C files, or one SV-COMP task definition.
     pub fn load(files: &[impl AsRef<Path>], options: &Options) -> Result<Self, Error> {
+        free_when_idle();
         let files: Vec<PathBuf> = files.iter().map(|file| file.as_ref().into()).collect();
         let Options { entry, targets, data_model, clang_arguments, timeout } = options.clone();
         let targets = targets
@@ -102,7 +114,12 @@ impl Program {
             frontend::Options { entry, targets, data_model, clang_arguments, ..Default::default() };
         let loaded =
             with_deep_stack(move || frontend::load(&files, &options, &Budget::new(timeout)))?;
-        Ok(Self { graph: Arc::new(loaded.graph), warnings: loaded.warnings, timeout })
+        Ok(Self {
+            module: Arc::new(loaded.module),
+            graph: OnceLock::new(),
+            warnings: loaded.warnings,
+            timeout,
+        })
     }
 
     /// What the user should know about how the program was read.
@@ -112,7 +129,7 @@ impl Program {
 
     /// The targets, in the order of [`Self::check`]'s verdicts.
     pub fn targets(&self) -> Vec<Target> {
-        let program = &self.graph.program;
+        let program = &self.module;
         let target = |id: TargetId| {
             let span = program[id].span;
             Target {
@@ -128,9 +145,10 @@ impl Program {
 
     /// Decides each target, with all engines.
     pub fn check(&self) -> Result<Vec<Verdict>, Error> {
+        let _lease = Lease::take();
         let verdict = |verdict| match verdict {
             analysis::Verdict::Reachable { witness, .. } => Verdict::Reachable(Input {
-                graph: self.graph.clone(),
+                module: self.module.clone(),
                 values: witness.input.clone(),
                 is_confirmed: true,
             }),
@@ -140,7 +158,7 @@ impl Program {
             analysis::Verdict::Unknown(doubt) => Verdict::Unknown(doubt.reason),
         };
         Ok(analysis::check(
-            &self.graph,
+            &self.module,
             &Default::default(),
             &Budget::new(self.timeout),
             &mut |_| {},
@@ -152,42 +170,66 @@ impl Program {
 
     /// Builds the necessary condition of one of this program's targets.
     pub fn condition(&self, target: &Target) -> Result<Condition, Error> {
-        let (graph, id, timeout) = (self.graph.clone(), target.id, self.timeout);
-        if graph
-            .program
-            .targets
-            .get(id.index())
-            .is_none_or(|own| (own.span.line, own.span.column) != (target.line, target.column))
-        {
+        let (module, id, timeout) = (self.module.clone(), target.id, self.timeout);
+        let own = module.targets.get(id.index());
+        if own.is_none_or(|own| (own.span.line, own.span.column) != (target.line, target.column)) {
             return Err(Error::Usage(format!(
                 "the target at {}:{} is not one of this program's",
                 target.file, target.line
             )));
         }
-        let guide = with_deep_stack(move || Guide::new(graph, id, &Budget::new(timeout)))?;
-        Ok(Condition { graph: self.graph.clone(), guide, timeout })
+        let graph = self.graph()?.clone();
+        let guide = with_deep_stack(move || Guide::new(module, graph, id, &Budget::new(timeout)))?;
+        Ok(Condition { module: self.module.clone(), guide, timeout, _lease: Lease::take() })
     }
 
     /// A parameter of the entry, or a value that is read once. `None` unless just one has the name.
     pub fn scalar(&self, name: &str) -> Option<Value> {
-        Some(self.graph.symbols.source(source(&self.graph, name)?))
-            .filter(|symbol| symbol.arity() == 0)
-            .map(|symbol| Value(symbol.into()))
+        let symbol = self.symbol(name).filter(|symbol| symbol.arity() == 0)?;
+        Some(Value(lasting(|| symbol.into())))
     }
 
     /// A cell of an array parameter as the entry finds it, or the value of a repeated read.
     /// A field is named as in `entries[].cents`.
     pub fn cell(&self, name: &str, index: Value) -> Option<Value> {
-        let Some((object, element_bytes, field)) = field(&self.graph, name) else {
-            return Some(self.graph.symbols.source(source(&self.graph, name)?))
-                .filter(|symbol| symbol.arity() == 1)
-                .map(|symbol| Value(Term::apply(symbol, &[index.0])));
+        let Some((array, place)) = field(&self.module, name) else {
+            let symbol = self.symbol(name).filter(|symbol| symbol.arity() == 1)?;
+            return Some(Value(lasting(|| Term::apply(symbol, &[index.0]))));
         };
-        let offset = index.0 * i128::from(element_bytes) + i128::from(field.offset);
-        Some(Value(
-            Term::apply(self.graph.symbols.array(field.array)?, &[Term::int(object), offset])
-                .wrap(field.ty.bits()),
-        ))
+        let (graph, field) = (self.graph().ok()?, &array.fields[place]);
+        let mut parts = Vec::new();
+        for column in
+            graph.program.columns.iter().filter(|it| (it.object, it.field) == (array.object, place))
+        {
+            let offset = index.0 * i128::from(array.element_bytes) + i128::from(column.offset);
+            let cell =
+                Term::apply(graph.symbols.array(column.array)?, &[Term::int(array.object), offset]);
+            parts.push(
+                cell.wrap(column.ty.bits()) * (1_i128 << (8 * (column.offset - field.offset))),
+            );
+        }
+        (!parts.is_empty()).then(|| Value(lasting(|| Term::sum(parts).wrap(field.ty.bits()))))
+    }
+
+    /// That of the one place in the flowgraph that reads a value of this name.
+    fn symbol(&self, name: &str) -> Option<Symbol> {
+        let (origin, graph) = (source(&self.module, name)?, self.graph().ok()?);
+        let mut copies =
+            graph.program.source_ids().filter(|&id| graph.program[id].origin == Some(origin));
+        let only = copies.next().filter(|_| copies.next().is_none())?;
+        Some(graph.symbols.source(only))
+    }
+
+    fn graph(&self) -> Result<&Arc<Flowgraph>, Error> {
+        if let Some(built) = self.graph.get() {
+            return Ok(&built.graph);
+        }
+        let lease = Lease::take();
+        let (module, budget) = (self.module.clone(), Budget::new(self.timeout));
+        let graph = with_deep_stack(move || {
+            analysis::whole_flowgraph(&module, &Default::default(), &budget)
+        })?;
+        Ok(&self.graph.get_or_init(|| LeasedGraph { graph: Arc::new(graph), _lease: lease }).graph)
     }
 }
 
@@ -203,7 +245,7 @@ impl Condition {
     pub fn candidate(&mut self, path: &[Formula]) -> Option<Input> {
         let (values, is_confirmed) =
             self.guide.candidate(&terms(path), &Budget::new(self.timeout))?;
-        Some(Input { graph: self.graph.clone(), values, is_confirmed })
+        Some(Input { module: self.module.clone(), values, is_confirmed })
     }
 
     /// The condition as an SMT-LIB script.
@@ -220,25 +262,17 @@ impl Input {
 
     /// The value of what [`Program::scalar`] names.
     pub fn scalar(&self, name: &str) -> Option<i128> {
-        Some(self.values.value(&self.graph.program, source(&self.graph, name)?, 0))
+        Some(self.values.value(&self.module, source(&self.module, name)?, 0))
     }
 
     /// The value of what [`Program::cell`] names.
     pub fn cell(&self, name: &str, index: u64) -> Option<i128> {
-        let Some((object, element_bytes, field)) = field(&self.graph, name) else {
-            return Some(self.values.value(&self.graph.program, source(&self.graph, name)?, index));
-        };
-        let place = index.checked_mul(element_bytes)?.checked_add(field.offset)?
-            / self.graph.program[field.array].array?.stride;
-        Some(
-            field.ty.bits().wrap_word(
-                self.values
-                    .memory
-                    .get(&(field.array, object))
-                    .and_then(|cells| cells.get(place))
-                    .unwrap_or(0),
-            ),
-        )
+        Some(match field(&self.module, name) {
+            Some((array, place)) => {
+                self.values.cell((array.object, place), index, array.fields[place].ty)
+            }
+            None => self.values.value(&self.module, source(&self.module, name)?, index),
+        })
     }
 }
 
@@ -259,27 +293,23 @@ fn terms(path: &[Formula]) -> Vec<Term> {
     path.iter().map(|formula| formula.0).collect()
 }
 
-fn source(graph: &Flowgraph, name: &str) -> Option<SourceId> {
-    let mut named = graph
-        .program
-        .sources
-        .iter()
-        .enumerate()
-        .filter(|(_, source)| source.name == name && source.kind != SourceKind::Uninitialised);
-    named.next().filter(|_| named.next().is_none()).map(|(at, _)| SourceId::new(at))
+fn source(module: &Module, name: &str) -> Option<SourceId> {
+    let is_meant =
+        |&id: &SourceId| module[id].name == name && module[id].kind != SourceKind::Uninitialised;
+    let mut named = module.source_ids().filter(is_meant);
+    named.next().filter(|_| named.next().is_none())
 }
 
-/// The object, the size of its elements, and the field that `name` means.
-fn field<'a>(graph: &'a Flowgraph, name: &str) -> Option<(i64, u64, &'a Field)> {
+/// The array that `name` means, and the place of the field among those of its elements.
+fn field<'a>(module: &'a Module, name: &str) -> Option<(&'a InputArray, usize)> {
     let (array, label) = name.split_once("[]").unwrap_or((name, ""));
-    graph.program.interface.arrays().filter(|parameter| parameter.name == array).find_map(
-        |parameter| match &parameter.shape {
-            ParameterShape::Array { object, element_bytes, fields, .. } => {
-                Some((*object, *element_bytes, fields.iter().find(|field| field.label == label)?))
-            }
-            _ => None,
-        },
-    )
+    let mut named = module.interface.arrays().filter(|parameter| parameter.name == array);
+    named.find_map(|parameter| match &parameter.shape {
+        ParameterShape::Array(array) => {
+            Some((array, array.fields.iter().position(|field| field.label == label)?))
+        }
+        _ => None,
+    })
 }
 
 fn with_deep_stack<T: Send + 'static>(

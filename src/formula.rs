@@ -1,5 +1,6 @@
 //! The public face of terms: what another tool writes its path conditions in.
 
+use crate::limits::Lease;
 use crate::term::Term;
 use std::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
@@ -19,21 +20,27 @@ pub struct Value(pub(crate) Term);
 #[non_exhaustive]
 pub struct Formula(pub(crate) Term);
 
+/// A caller may keep a value for ever, and nothing tells when it is dropped.
+pub(crate) fn lasting(make: impl FnOnce() -> Term) -> Term {
+    let _lease = Lease::take();
+    make().pinned()
+}
+
 impl Value {
     /// `self == other`.
     pub fn equals(self, other: Self) -> Formula {
-        Formula(self.0.equals(other.0))
+        Formula(lasting(|| self.0.equals(other.0)))
     }
 
     /// `self < other`.
     pub fn less_than(self, other: Self) -> Formula {
-        Formula(self.0.below(other.0))
+        Formula(lasting(|| self.0.below(other.0)))
     }
 }
 
 impl From<i128> for Value {
     fn from(value: i128) -> Self {
-        Self(Term::int(value))
+        Self(lasting(|| Term::int(value)))
     }
 }
 
@@ -42,7 +49,7 @@ macro_rules! operator {
         impl $name for $on {
             type Output = Self;
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
+                Self(lasting(|| self.0.$method(other.0)))
             }
         }
     };
@@ -57,6 +64,6 @@ operator!(Formula, BitOr, bitor);
 impl Not for Formula {
     type Output = Self;
     fn not(self) -> Self {
-        Self(!self.0)
+        Self(lasting(|| !self.0))
     }
 }

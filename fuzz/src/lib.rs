@@ -8,7 +8,7 @@ mod options;
 pub mod reply;
 #[path = "../../src/frontend/task.rs"]
 pub mod task;
-#[path = "../../src/report/seeds/test_case.rs"]
+#[path = "../../src/report/exchange/seeds/test_case.rs"]
 pub mod test_case;
 #[path = "../../src/frontend/text.rs"]
 pub mod text;
@@ -16,8 +16,12 @@ pub mod text;
 pub use error::Error;
 pub use options::{Options, TargetSpec};
 
+/// Stands in for the type, which the readers only hold.
+#[derive(Clone, Debug)]
+pub struct Selector;
+
 /// Stands in for the layer, of which the readers name one type.
-mod flowgraph {
+mod module {
     #[derive(Clone, Copy, Debug)]
     pub enum Undefined {
         Overflow,

@@ -2,8 +2,8 @@
 
 use super::proofs::Proved;
 use super::{Doubt, Verdict};
-use crate::flowgraph::TargetId;
-use crate::search::{Ledger, Witness};
+use crate::module::TargetId;
+use crate::search::{Fault, Ledger, Witness};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -17,28 +17,25 @@ pub struct Board {
 #[derive(Default)]
 pub struct Sheet {
     pub verdicts: Vec<Option<Verdict>>,
-    /// Inputs that miss unless uninitialised memory is right, held back a while in the hope of better ones.
+    /// Fragile inputs, held back a while in the hope of better ones.
     held: Vec<Option<(Instant, Verdict)>>,
-    pub doubts: Vec<Doubt>,
+    /// The memory errors that runs have met, and that are no targets.
+    pub faults: Vec<Fault>,
     /// Each witness that decided a target, in order.
     pub tests: Vec<Arc<Witness>>,
     /// Inputs that other engines found, from which mutation may go on.
     pub adoptable: Vec<Arc<Witness>>,
     pub activity: &'static str,
-    /// Why a solver last failed.
+    /// What went wrong first, such as a solver.
     pub failure: Option<String>,
-    /// Workers that have not finished.
+    /// Lanes that have not finished.
     pub working: usize,
 }
 
 impl Board {
     pub fn new(targets: usize) -> Self {
-        let sheet = Sheet {
-            verdicts: vec![None; targets],
-            held: vec![None; targets],
-            doubts: vec![Doubt::default(); targets],
-            ..Sheet::default()
-        };
+        let sheet =
+            Sheet { verdicts: vec![None; targets], held: vec![None; targets], ..Sheet::default() };
         Self { sheet: Mutex::new(sheet), changed: Condvar::new(), version: AtomicU64::new(0) }
     }
 
@@ -68,10 +65,17 @@ impl Board {
         drop(self.changed.wait_timeout_while(self.sheet(), time, |_| self.version() == seen));
     }
 
-    pub fn proved(&self, target: TargetId, Proved(by, proof, _): Proved) {
+    pub fn proved(&self, target: TargetId, proved: Proved) {
+        self.proved_all([(target, proved)]);
+    }
+
+    pub fn proved_all(&self, proofs: impl IntoIterator<Item = (TargetId, Proved)>) {
         self.change(|sheet| {
-            if sheet.held[target.index()].is_none() {
-                sheet.verdicts[target.index()].get_or_insert(Verdict::Unreachable { by, proof });
+            for (target, Proved { by, proof, .. }) in proofs {
+                if sheet.held[target.index()].is_none() {
+                    sheet.verdicts[target.index()]
+                        .get_or_insert(Verdict::Unreachable { by, proof });
+                }
             }
         });
     }
@@ -84,8 +88,8 @@ impl Board {
         if self.sheet().held.iter().any(is_due) {
             self.change(|sheet| {
                 for at in 0..sheet.held.len() {
-                    if let Some((_, verdict)) =
-                        is_due(&sheet.held[at]).then(|| sheet.held[at].take()).flatten()
+                    if is_due(&sheet.held[at])
+                        && let Some((_, verdict)) = sheet.held[at].take()
                     {
                         sheet.accept(at, verdict);
                     }
@@ -98,15 +102,19 @@ impl Board {
 impl Sheet {
     /// An input that was run outranks any proof.
     fn accept(&mut self, at: usize, verdict: Verdict) {
-        if let (Verdict::Reachable { witness, .. }, None | Some(Verdict::Unreachable { .. })) =
-            (&verdict, &self.verdicts[at])
-        {
-            if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
-                self.tests.push(witness.clone());
-                self.adoptable.push(witness.clone());
+        let Verdict::Reachable { witness, .. } = &verdict else { return };
+        match &self.verdicts[at] {
+            Some(Verdict::Reachable { .. } | Verdict::Unknown(_)) => return,
+            Some(Verdict::Unreachable { by, .. }) => {
+                tracing::warn!(by, at, "a run refutes a proof")
             }
-            self.verdicts[at] = Some(verdict);
+            None => {}
         }
+        if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
+            self.tests.push(witness.clone());
+            self.adoptable.push(witness.clone());
+        }
+        self.verdicts[at] = Some(verdict);
     }
 }
 
@@ -119,6 +127,16 @@ impl Ledger for Board {
             .filter(|(_, verdict)| verdict.is_none())
             .map(|(at, _)| TargetId::new(at))
             .collect()
+    }
+
+    fn lacks_input(&self) -> Vec<bool> {
+        let lacks =
+            |verdict: &Option<Verdict>| matches!(verdict, None | Some(Verdict::Unreachable { .. }));
+        self.sheet().verdicts.iter().map(lacks).collect()
+    }
+
+    fn met(&self, fault: Fault) {
+        self.sheet().faults.push(fault);
     }
 
     fn version(&self) -> u64 {

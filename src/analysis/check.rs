@@ -2,14 +2,16 @@
 
 use super::audit::audit;
 use super::board::Board;
-use super::engines::run_engines;
+use super::context::{Context, Subject};
+use super::doubts::explain_doubts;
+use super::schedule::run_engines;
 use super::{Event, Settings, Verdict};
-use crate::flowgraph::Flowgraph;
+use crate::flowgraph::{Abandoned, Flowgraph};
 use crate::frontend::Error;
 use crate::limits::Budget;
+use crate::module::Module;
 use crate::solver;
 use std::sync::Arc;
-use std::time::Instant;
 
 /// Starts the solvers ahead of need, so that they are ready when Clang is done.
 pub fn start_solver() {
@@ -23,14 +25,32 @@ pub fn solver_version(budget: &Budget) -> Result<(std::path::PathBuf, String), E
 
 /// A verdict for each target. It returns when all are decided, or as soon as `budget` is spent.
 pub fn check(
-    graph: &Arc<Flowgraph>,
+    module: &Arc<Module>,
     settings: &Settings,
     budget: &Budget,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
     solver::find_solver().map_err(Error::Tool)?;
-    let (start, board) = (Instant::now(), Board::new(graph.program.targets.len()));
-    let mut verdicts = run_engines(graph, settings, board, budget, listener)?;
-    audit(graph, &mut verdicts, settings, start.elapsed(), budget);
+    let board = Board::new(module.targets.len());
+    let context = Arc::new(Context::new(module, Subject::Targets, settings.clone(), board, budget));
+    let mut verdicts = run_engines(&context, listener)?;
+    tracing::debug!("the engines are done");
+    explain_doubts(&context, &mut verdicts);
+    audit(&context, &mut verdicts, budget);
     Ok(verdicts)
+}
+
+/// The flowgraph of a whole program, for those who ask to see it or its conditions.
+pub fn whole_flowgraph(
+    module: &Module,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Flowgraph, Error> {
+    Flowgraph::of_whole(module, settings.copy_budget, budget).map_err(|cause| match cause {
+        Abandoned::OutOfTime => Error::OutOfTime,
+        Abandoned::TooLarge => Error::Usage(
+            "the program is too large for one flowgraph; choose an inner function with --entry"
+                .into(),
+        ),
+    })
 }

@@ -1,10 +1,11 @@
 //! The loop summaries and the necessary conditions, in the source's names.
 
-use super::Settings;
+use super::{Settings, whole_flowgraph};
 use crate::condition::{NecessaryCondition, Wording};
 use crate::flowgraph::{Flowgraph, Liveness, Span, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
+use crate::module::Module;
 use crate::solver::{Answer, Depth, Solver, Theory, find_solver, script};
 use crate::summary::{Crossing, Summariser, Tools};
 use std::time::{Duration, Instant};
@@ -53,13 +54,14 @@ const MOST_FORMULAS: usize = 2000;
 /// With `unfolded`, the conditions have `settings.unfold` instances in place of each quantifier.
 /// With `solve`, each form is also given to the solver, and timed.
 pub fn explain(
-    graph: &Flowgraph,
+    module: &Module,
     settings: &Settings,
     unfolded: bool,
     solve: bool,
     budget: &Budget,
 ) -> Result<Explanation, Error> {
     find_solver().map_err(Error::Tool)?;
+    let graph = &whole_flowgraph(module, settings, budget)?;
     let (start, mut solver, wording) =
         (Instant::now(), Solver::new(budget, settings.dump_queries.clone()), Wording::new(graph));
     let targets: Vec<_> = graph.program.target_ids().collect();

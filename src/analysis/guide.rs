@@ -3,10 +3,11 @@
 use super::Summaries;
 use super::board::Board;
 use crate::condition::{Decision, NecessaryCondition, Query, Wording};
-use crate::flowgraph::{Flowgraph, Input, Liveness, TargetId};
+use crate::flowgraph::{Flowgraph, Liveness, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
-use crate::search::{Runner, input_of, refine};
+use crate::module::{Input, Module};
+use crate::search::{Runner, input_of, refine, translated};
 use crate::solver::{Depth, Solver, Theory, find_solver, script};
 use crate::summary::{Summariser, Tools};
 use crate::term::Term;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub struct Guide {
+    module: Arc<Module>,
     graph: Arc<Flowgraph>,
     target: TargetId,
     condition: NecessaryCondition,
@@ -21,9 +23,15 @@ pub struct Guide {
 }
 
 const REFINEMENTS: usize = 20;
+const STEPS_TRANSLATED: u64 = 1_000_000;
 
 impl Guide {
-    pub fn new(graph: Arc<Flowgraph>, target: TargetId, budget: &Budget) -> Result<Self, Error> {
+    pub fn new(
+        module: Arc<Module>,
+        graph: Arc<Flowgraph>,
+        target: TargetId,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         find_solver().map_err(Error::Tool)?;
         let mut solver = Solver::new(budget, None);
         let mut summariser = Summariser::new(Tools {
@@ -37,6 +45,7 @@ impl Guide {
             &mut summariser,
         );
         Ok(Self {
+            module,
             graph,
             target,
             condition,
@@ -80,9 +89,9 @@ impl Guide {
             self.query(path, true).unfold(Depth::MATCHED, budget),
             budget.at_most(budget.remaining() / 2),
         );
-        let mut runner = Runner::new(&self.graph, &board, budget);
+        let mut runner = Runner::new(&self.graph, Some(&self.module), &board, budget);
         // A simpler input might leave the caller's path.
-        runner.keeps_inputs = true;
+        runner.keep_inputs();
         if refine(query, REFINEMENTS, &mut runner, &mut self.solver, &half).is_some() {
             return None;
         } else if let Some(witness) = board.sheet().tests.first() {
@@ -91,7 +100,8 @@ impl Guide {
         match self.query(path, true).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget)
         {
             Decision::Candidate(query, solution) => {
-                Some((input_of(&self.graph, &query.all(), &solution), false))
+                let input = input_of(&self.graph, &query.all(), &solution);
+                Some((translated(&self.graph, &input, STEPS_TRANSLATED, budget), false))
             }
             _ => None,
         }

@@ -1,22 +1,31 @@
 //! Schedules the engines, owns the budget, and builds verdicts.
+//!
+//! [`schedule`] is the table of [`engines`], and [`shares`] that of their times. They work on one
+//! [`context`], and write to its [`board`]. [`audit`] then finds out what the proofs rest on, and
+//! [`doubts`] why the other targets are open.
 
 mod audit;
 mod board;
 mod check;
+mod context;
+mod doubts;
 mod engines;
 mod explanation;
-mod finding;
+mod function_queue;
 mod guide;
 mod loop_invariants;
 mod proofs;
-mod proving;
+mod schedule;
 mod settings;
+mod shares;
+mod turns;
 mod verdict;
+mod watch;
 
-pub use crate::search::{Confirmation, LoopCount, Witness};
-pub use check::{check, solver_version, start_solver};
-pub use engines::Event;
+pub use crate::search::{Confirmation, Fault, Witness};
+pub use check::{check, solver_version, start_solver, whole_flowgraph};
 pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain};
 pub use guide::Guide;
-pub use settings::{Engine, Settings, Summaries};
-pub use verdict::{Definedness, Doubt, Fault, LoopInvariant, Proof, Remark, Verdict};
+pub use settings::{EngineChoice, Settings, Summaries};
+pub use verdict::{Definedness, Doubt, LoopInvariant, Proof, Remark, Verdict};
+pub use watch::Event;

@@ -1,47 +1,86 @@
-//! Builds the verdict *unreachable*, from the three kinds of evidence that can bear it.
+//! Builds the verdict *unreachable*, from the kinds of evidence that can bear it.
 
+use super::function_queue::RuledOut;
 use super::{Definedness, Proof, Remark, loop_invariants};
 use crate::condition::{NecessaryCondition, Refuted};
-use crate::flowgraph::{Flowgraph, Span, TargetId, TargetKind};
+use crate::flowgraph::{Flowgraph, Span, Step, TargetId, TargetKind};
 use crate::invariant::Inductive;
 use crate::limits::Budget;
+use crate::module::Module;
+use crate::ranges::Facts;
 use crate::search::Exhausted;
 use crate::solver::Solver;
 use std::sync::Arc;
 
 /// The engine's name, and its proof. Only this file makes one.
-pub struct Proved(pub &'static str, pub Proof, pub Sealed);
-
-pub struct Sealed(());
+pub struct Proved {
+    pub by: &'static str,
+    pub proof: Proof,
+    _sealed: (),
+}
 
 /// A refutation, and the condition that it came from.
 pub type Refutation = (Arc<NecessaryCondition>, Refuted);
 
 fn plain(by: &'static str, reason: String) -> Proved {
-    Proved(
-        by,
-        Proof { reasons: vec![Remark { span: Span::default(), text: reason }], ..Proof::default() },
-        Sealed(()),
-    )
+    Proved { by, proof: Proof { reasons: vec![unplaced(reason)], ..Proof::default() }, _sealed: () }
 }
 
-/// The targets that the flowgraph does not hold, if it has no escape either.
-pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
+fn unplaced(text: String) -> Remark {
+    Remark { span: Span::default(), text }
+}
+
+/// The targets that the flowgraph does not hold, and that none of its escapes leads to.
+pub fn absent_from(graph: &Flowgraph) -> Vec<TargetId> {
     let program = &graph.program;
-    let present: rustc_hash::FxHashSet<_> =
-        program.nodes.iter().filter_map(|node| node.step.target()).collect();
-    let can_escape = program.nodes.iter().any(|node| node.step.may_reach(&[]));
-    let absent = program.target_ids().filter(|target| !can_escape && !present.contains(target));
-    absent
-        .map(|target| {
-            let entry = &program.interface.entry;
-            let reason = match program[target].kind {
-                TargetKind::Undefined(_) => format!("no path from {entry} fails this check"),
-                _ => format!("no path from {entry} leads to it"),
-            };
-            (target, plain("flowgraph", reason))
-        })
-        .collect()
+    let mut is_present = vec![false; program.targets.len()];
+    if program.nodes.iter().any(|node| matches!(node.step, Step::Escape(_))) {
+        is_present.clone_from(&program.follows_escape);
+    }
+    for target in program.nodes.iter().filter_map(|node| node.step.target()) {
+        is_present[target.index()] = true;
+    }
+    program.target_ids().filter(|target| !is_present[target.index()]).collect()
+}
+
+pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
+    let entry = &graph.program.interface.entry;
+    let proved = |target: TargetId| {
+        let reason = match graph.program[target].kind {
+            TargetKind::Undefined(_) => format!("no path from {entry} fails this check"),
+            _ => format!("no path from {entry} leads to it"),
+        };
+        (target, plain("flowgraph", reason))
+    };
+    absent_from(graph).into_iter().map(proved).collect()
+}
+
+pub fn by_ranges(module: &Module, facts: &Facts) -> Vec<(TargetId, Proved)> {
+    let proved = |target: TargetId| {
+        let reason = match module[target].kind {
+            TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
+            _ => "no value that the variables can have passes the tests on the way",
+        };
+        (target, resting_on(facts, plain("ranges", reason.into())))
+    };
+    module.target_ids().filter(|&target| !facts.may_reach(target)).map(proved).collect()
+}
+
+/// Each function that holds the target has been ruled out.
+pub fn by_functions(module: &Module, facts: &Facts, ruled_out: &RuledOut) -> Proved {
+    let function = &module[ruled_out.target].function;
+    let reason =
+        format!("the tests on every way through `{function}` exclude it, for all of its calls");
+    resting_on(facts, plain("function", reason))
+}
+
+fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
+    let assumed = facts
+        .assumptions
+        .iter()
+        .map(|assumption| unplaced(format!("it is assumed that {assumption}")));
+    proved.proof.reasons.extend(assumed);
+    proved
 }
 
 pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
@@ -57,7 +96,7 @@ pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
             _ => "every path that could lead here was followed to its end, and none does".into(),
         },
     );
-    proved.1.definedness = match (by, exhausted.meets_undefined) {
+    proved.proof.definedness = match (by, exhausted.meets_undefined) {
         (_, true) => Definedness::Needed,
         ("run", false) => Definedness::Shown,
         (_, false) => Definedness::Assumed,
@@ -121,5 +160,5 @@ pub fn by_refutations(
     let has_invariants = used.iter().any(|&at| {
         refutations[at].0.crossings.iter().any(|crossing| !crossing.invariants.is_empty())
     });
-    Some(Proved(if has_invariants { "invariant" } else { "condition" }, proof, Sealed(())))
+    Some(Proved { by: if has_invariants { "invariant" } else { "condition" }, proof, _sealed: () })
 }

@@ -1,12 +1,13 @@
 //! How to analyse.
 
-use crate::flowgraph::Input;
+use crate::flowgraph::COPY_BUDGET;
+use crate::module::Input;
 pub use crate::summary::Summaries;
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
-    pub engine: Engine,
+    pub engines: EngineChoice,
     pub summaries: Summaries,
     /// The paper's K: how many instances of each quantifier the unfolded condition keeps.
     pub unfold: usize,
@@ -18,12 +19,15 @@ pub struct Settings {
     pub seeds: Vec<Input>,
     /// Whether the targets are one question, which an input for any of them answers.
     pub is_one_question: bool,
+    /// How many engines may compute at once; `None` for as many as there are cores.
+    pub jobs: Option<usize>,
+    /// How many nodes of syntax may be copied before calls share their callees. Tests set it to zero.
+    pub copy_budget: usize,
 }
 
 /// Which engines run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
+pub enum EngineChoice {
     /// All of them.
     #[default]
     Auto,
@@ -33,18 +37,22 @@ pub enum Engine {
     Search,
     /// The same search with no condition and no leaps.
     Unguided,
+    /// The cheap pass, and the flowgraphs of single functions. They find no inputs.
+    Functions,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            engine: Engine::Auto,
+            engines: EngineChoice::Auto,
             summaries: Summaries::Full,
             unfold: 25,
             memory: None,
             dump_queries: None,
             seeds: Vec::new(),
             is_one_question: false,
+            jobs: None,
+            copy_budget: COPY_BUDGET,
         }
     }
 }

@@ -1,12 +1,12 @@
 //! What is known of a target.
 
 pub use crate::condition::Remark;
-use crate::flowgraph::{Span, Undefined};
-use crate::search::Witness;
+use crate::module::Span;
+use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
 /// `by` names the engine that decided: `seed`, `run`, `condition`, `invariant`, `horn`, `search`,
-/// `leaps`, `enumeration` or `flowgraph`.
+/// `leaps`, `enumeration`, `flowgraph`, `ranges` or `function`.
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Targets that one input reaches share its witness.
@@ -43,14 +43,6 @@ pub enum Definedness {
     Needed,
     /// There is none.
     Shown,
-}
-
-/// A memory error before a target, and an input that meets it.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub span: Span,
-    pub kind: Undefined,
-    pub witness: Arc<Witness>,
 }
 
 #[derive(Clone, Debug, Default)]

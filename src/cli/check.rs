@@ -1,8 +1,8 @@
 //! `farreach check`.
 
 use super::Failure;
-use super::arguments::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::format::Format;
+use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::output::{self, Files};
 use super::read_log;
 use super::session::Session;

@@ -1,6 +1,6 @@
 //! `farreach condition`.
 
-use super::arguments::{LimitArguments, ProgramArguments, SummaryArguments, TargetArguments};
+use super::options::{LimitArguments, ProgramArguments, SummaryArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
 use crate::analysis;
@@ -49,11 +49,11 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let task = session.load(&arguments.program.inputs, options)?;
     let settings = arguments.summary.settings(&arguments.limits);
     settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
-    let (graph, solve) = (task.graph.clone(), arguments.solve);
+    let (module, solve) = (task.module.clone(), arguments.solve);
     let unfolded = arguments.summary.unfold.map(usize::from);
     let explanation =
         session.supervise("building the condition", Duration::MAX, move |budget| {
-            analysis::explain(&graph, &settings, unfolded.is_some(), solve, budget)
+            analysis::explain(&module, &settings, unfolded.is_some(), solve, budget)
         })?;
     output::print(match arguments.format {
         Format::Smt2 => explanation.smt2,

@@ -1,7 +1,7 @@
 //! `farreach cover`.
 
-use super::arguments::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::format::Format;
+use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
 use super::{Failure, check};

@@ -26,10 +26,10 @@ impl Format {
         if self != Self::Html {
             return None;
         }
-        let (graph, time) = (task.graph.clone(), MOST.min(session.budget.remaining() / 5));
+        let (module, time) = (task.module.clone(), MOST.min(session.budget.remaining() / 5));
         let settings = Settings { seeds: Vec::new(), dump_queries: None, ..settings.clone() };
         let explanation = session.supervise("summarising loops", time, move |budget| {
-            analysis::explain(&graph, &settings, false, false, budget)
+            analysis::explain(&module, &settings, false, false, budget)
         });
         Some(Conditions::new(task, explanation.ok()?, None))
     }

@@ -1,11 +1,13 @@
 //! `farreach graph`.
 
-use super::arguments::{LimitArguments, ProgramArguments, TargetArguments};
+use super::options::{LimitArguments, ProgramArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
-use crate::flowgraph::Undefined;
+use crate::analysis::{self, Settings};
 use crate::frontend::{Error, Options};
+use crate::module::Undefined;
 use crate::report;
+use std::time::Duration;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  farreach graph program.c | dot -Tsvg > program.svg")]
@@ -29,5 +31,8 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         }
         loaded => loaded?,
     };
-    output::print(report::dot(&task.graph)).map(|()| 0)
+    let build =
+        move |budget: &_| analysis::whole_flowgraph(&task.module, &Settings::default(), budget);
+    let graph = session.supervise("building the flowgraph", Duration::MAX, build)?;
+    output::print(report::dot(&graph)).map(|()| 0)
 }

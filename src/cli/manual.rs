@@ -1,7 +1,7 @@
 //! Completion scripts and the manual page, both made from the definition of the arguments.
 
 use super::Failure;
-use super::arguments::Cli;
+use super::commands::Cli;
 use clap::CommandFactory;
 use clap_mangen::Man;
 

@@ -1,8 +1,8 @@
 //! The command line: arguments, progress, output files and exit codes.
 
-mod arguments;
 mod batch;
 mod check;
+mod commands;
 mod condition;
 mod cover;
 mod doctor;
@@ -10,6 +10,7 @@ mod failure;
 mod format;
 mod graph;
 mod manual;
+mod options;
 mod output;
 mod progress;
 mod read_log;
@@ -18,8 +19,8 @@ mod session;
 mod suite;
 
 use crate::limits;
-use arguments::{Cli, Command};
 use clap::Parser;
+use commands::{Cli, Command};
 use failure::Failure;
 
 /// Runs the command that the process's arguments name, and ends the process with its exit code.

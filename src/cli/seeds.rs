@@ -1,9 +1,9 @@
 //! Reads the folders that `--seeds` names.
 
 use super::{Failure, output};
-use crate::flowgraph::{Flowgraph, Input};
 use crate::frontend::Error;
 use crate::limits::Budget;
+use crate::module::{Input, Module};
 use crate::report;
 use std::path::{Path, PathBuf};
 
@@ -17,8 +17,8 @@ pub struct Seeds {
 }
 
 impl Seeds {
-    pub fn read(folders: &[PathBuf], graph: &Flowgraph, budget: &Budget) -> Result<Self, Failure> {
-        if !folders.is_empty() && !report::takes_seeds(&graph.program) {
+    pub fn read(folders: &[PathBuf], module: &Module, budget: &Budget) -> Result<Self, Failure> {
+        if !folders.is_empty() && !report::takes_seeds(module) {
             return Err(Failure::Usage(
                 "--seeds needs a libFuzzer entry, or a program that reads standard input or calls \
                  __VERIFIER_nondet functions"
@@ -30,7 +30,7 @@ impl Seeds {
             let (mut paths, before) = (Vec::new(), seeds.inputs.len());
             gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
             for path in &paths {
-                seeds.add(path, graph, budget)?;
+                seeds.add(path, module, budget)?;
             }
             if !paths.is_empty() && seeds.inputs.len() == before && !budget.is_spent() {
                 output::warn(&format!("{} holds no input for this program", folder.display()));
@@ -39,7 +39,7 @@ impl Seeds {
         Ok(seeds)
     }
 
-    fn add(&mut self, path: &Path, graph: &Flowgraph, budget: &Budget) -> Result<(), Failure> {
+    fn add(&mut self, path: &Path, module: &Module, budget: &Budget) -> Result<(), Failure> {
         let seed = if budget.is_spent() {
             self.files.push(path.into());
             return Ok(());
@@ -48,7 +48,7 @@ impl Seeds {
         } else {
             let content = std::fs::read(path).map_err(|cause| unreadable(path, cause))?;
             let is_xml = path.extension().is_some_and(|extension| extension == "xml");
-            report::seed(graph, is_xml, &content, budget)
+            report::seed(module, is_xml, &content, budget)
         };
         match seed {
             Ok(None) => return Ok(()),

@@ -1,7 +1,7 @@
 //! One command's time and memory, and the user's Ctrl-C.
 
 use super::Failure;
-use super::arguments::{EngineArguments, LimitArguments};
+use super::options::{EngineArguments, LimitArguments};
 use super::output::{self, Files};
 use super::progress::Progress;
 use super::seeds::Seeds;
@@ -56,7 +56,7 @@ impl Session {
         limits: &LimitArguments,
     ) -> Result<(Settings, Files), Failure> {
         let reading = self.budget.at_most(self.budget.remaining() / 2);
-        let seeds = Seeds::read(&engines.seeds, &task.graph, &reading)?;
+        let seeds = Seeds::read(&engines.seeds, &task.module, &reading)?;
         let is_one_question = task.property.is_some() && !task.options.cover;
         let settings =
             Settings { seeds: seeds.inputs, is_one_question, ..engines.settings(limits) };
@@ -114,8 +114,8 @@ impl Session {
         mut found: impl FnMut(&Arc<Witness>) -> Result<(), Failure>,
     ) -> Result<Vec<Verdict>, Failure> {
         let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
-        let total = task.graph.program.targets.len();
-        let verdicts = analysis::check(&task.graph, settings, &budget, &mut |event| match event {
+        let total = task.module.targets.len();
+        let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| match event {
             Event::Progress { .. } if memory_ran_out() => budget.cancel(),
             Event::Progress { decided, activity } => {
                 self.progress.show(&format!("{decided} of {total} decided; {activity}"));

@@ -49,8 +49,8 @@ impl<'a> Suite<'a> {
         task: &'a Task,
         files: &'a Files,
     ) -> Result<Self, Failure> {
-        let program = &task.graph.program;
-        if arguments.corpus.is_some() && report::raw_parameter(program).is_none() {
+        let module = &task.module;
+        if arguments.corpus.is_some() && report::raw_parameter(module).is_none() {
             return Err(Failure::Usage(
                 "--corpus needs a libFuzzer entry, or a program that reads standard input; \
                  --harnesses takes any input"
@@ -69,7 +69,7 @@ impl<'a> Suite<'a> {
             .collect();
         folders.iter().try_for_each(|(folder, _)| output::create_folder(folder))?;
         if let Some(folder) = &arguments.test_suite {
-            if program.interface.arrays().next().is_some() {
+            if module.interface.arrays().next().is_some() {
                 output::warn(
                     "a test suite holds only the values of __VERIFIER_nondet calls, and this \
                      program has other inputs; --harnesses takes them all",
@@ -87,7 +87,7 @@ impl<'a> Suite<'a> {
         if self.folders.is_empty() {
             return Ok(());
         }
-        let name = report::test_name(&self.task.graph.program, witness);
+        let name = report::test_name(&self.task.module, witness);
         let created = self.created.entry(name.clone()).or_default();
         for &(folder, kind) in &self.folders {
             let path = folder.join(name.clone() + kind.extension());
@@ -105,8 +105,8 @@ impl<'a> Suite<'a> {
 
     /// Writes those of the tests that are missing, and removes what this run wrote for others.
     pub fn keep_only(mut self, tests: &[Arc<Witness>]) -> Result<(), Failure> {
-        let program = &self.task.graph.program;
-        let names: Vec<_> = tests.iter().map(|test| report::test_name(program, test)).collect();
+        let module = &self.task.module;
+        let names: Vec<_> = tests.iter().map(|test| report::test_name(module, test)).collect();
         for (name, test) in names.iter().zip(tests) {
             if !self.created.contains_key(name) {
                 self.add(test)?;
@@ -131,8 +131,8 @@ impl Kind {
 
     fn content(self, task: &Task, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
         match self {
-            Self::TestCase => report::test_case(&task.graph.program, witness).map(Vec::from),
-            Self::Raw => report::raw_input(&task.graph.program, witness),
+            Self::TestCase => report::test_case(&task.module, witness).map(Vec::from),
+            Self::Raw => report::raw_input(&task.module, witness),
             Self::Ktest => report::ktest(task, witness),
             Self::Harness => report::harness(task, witness).map(Vec::from),
         }

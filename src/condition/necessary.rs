@@ -70,7 +70,7 @@ impl NecessaryCondition {
             .ways
             .iter()
             .map(|way| way.node)
-            .filter(|&node| graph.program[node].step.may_reach(targets))
+            .filter(|&node| graph.program.may_reach(node, targets))
             .collect();
         nodes.sort();
         nodes.dedup();

@@ -106,7 +106,7 @@ impl Precedence {
 }
 
 /// The program with `hazards` as its targets, in their order. `proved` are its own targets, which
-/// no execution reaches: so none escapes, and an overflow matters only if they depend on its result.
+/// no execution reaches: so no escape leads to one, and an overflow matters only if they depend on its result.
 pub fn with_hazards_as_targets(
     original: &Program,
     hazards: &[Hazard],
@@ -122,6 +122,7 @@ pub fn with_hazards_as_targets(
         }
     }
     program.targets.clear();
+    program.follows_escape = vec![false; hazards.len()];
     for hazard in hazards {
         let target = TargetId::new(program.targets.len());
         program.targets.push(Target {

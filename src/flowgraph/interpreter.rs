@@ -75,7 +75,7 @@ impl<'a> Machine<'a> {
                 .iter()
                 .filter_map(|&id| Array::new(program, id))
                 .collect(),
-            parameters: program.interface.input_arrays().map(|(object, _)| object).collect(),
+            parameters: program.interface.input_arrays().map(|array| array.object).collect(),
             stop_at: vec![false; program.targets.len()],
             branch_counts: vec![[0; 2]; program.nodes.len()],
             positions: vec![0; program.sources.len()],
@@ -243,12 +243,7 @@ impl<'a> Machine<'a> {
                     let position = &mut self.positions[source.index()];
                     at!(to) = supply.input.value(program, source, *position);
                     *position += 1;
-
-                    if let (
-                        Some(log),
-                        SourceKind::Result(_) | SourceKind::Count { .. } | SourceKind::Effect(_),
-                    ) = (&mut self.log, &program[source].kind)
-                    {
+                    if let Some(log) = &mut self.log {
                         (log.len() < MOST_LOGGED).then(|| log.push((source, at!(to) as i64)))?;
                     }
                 }

@@ -1,7 +1,8 @@
 //! Which variables matter at each node. A variable matters when a branch or a requirement reads
 //! it, or an instruction whose own result matters; so this is also the slice.
 
-use super::{Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
+use super::{Abandoned, Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
+use crate::limits::Budget;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -13,15 +14,28 @@ pub struct Liveness {
 }
 
 impl Liveness {
-    pub fn of_program(program: &Program) -> Self {
-        Self::solve(program, vec![true; program.nodes.len()], true)
+    /// Gives up where the sets would take too much memory.
+    pub fn of_program(program: &Program, budget: &Budget) -> Result<Self, Abandoned> {
+        const MOST_ENTRIES: usize = 40_000_000;
+        let mut live = Self::empty(program, vec![true; program.nodes.len()], true);
+        let mut outcome = Ok(());
+        live.solve(program, &mut |entries| {
+            outcome = match entries {
+                0..MOST_ENTRIES => Abandoned::unless_within(budget),
+                _ => Err(Abandoned::TooLarge),
+            };
+            outcome.is_ok()
+        });
+        outcome.map(|()| live)
     }
 
     /// The slice for `targets`: only nodes that can lead to one, and no arithmetic that is there
     /// for its overflow alone.
     pub fn sliced(program: &Program, targets: &[TargetId]) -> Self {
-        let distances = program.distances(|step| step.may_reach(targets));
-        Self::solve(program, distances.iter().map(Option::is_some).collect(), false)
+        let relevant = program.distances_to(targets).iter().map(Option::is_some).collect();
+        let mut live = Self::empty(program, relevant, false);
+        live.solve(program, &mut |_| true);
+        live
     }
 
     pub fn at(&self, node: NodeId) -> &[VarId] {
@@ -60,9 +74,13 @@ impl Liveness {
         }
     }
 
-    fn solve(program: &Program, relevant: Vec<bool>, overflow_matters: bool) -> Self {
+    fn empty(program: &Program, relevant: Vec<bool>, overflow_matters: bool) -> Self {
         let none: Arc<[VarId]> = Arc::new([]);
-        let mut live = Self { before: vec![none; program.nodes.len()], relevant, overflow_matters };
+        Self { before: vec![none; program.nodes.len()], relevant, overflow_matters }
+    }
+
+    /// `may_go_on` is told now and then how many entries the sets have.
+    fn solve(&mut self, program: &Program, may_go_on: &mut dyn FnMut(usize) -> bool) {
         let order = program.reverse_postorder(program.start);
         let mut rank = vec![0; program.nodes.len()];
         let mut dependants = vec![Vec::new(); program.nodes.len()];
@@ -82,21 +100,24 @@ impl Liveness {
             }
         }
         let mut pending: BTreeSet<usize> = (0..order.len()).collect();
+        let (mut turns, mut entries) = (0_usize, 0);
         while let Some(place) = pending.pop_last() {
             let node = order[place];
-            if !live.is_relevant(node) {
+            turns += 1;
+            if turns.is_multiple_of(256) && !may_go_on(entries) {
+                return;
+            } else if !self.is_relevant(node) {
                 continue;
             }
-            let before = live.transfer(program, node, &continuations);
-            if !Arc::ptr_eq(&before, &live.before[node.index()])
-                && before != live.before[node.index()]
-            {
-                live.before[node.index()] = before;
+            let (old, new) =
+                (&self.before[node.index()], self.transfer(program, node, &continuations));
+            if !Arc::ptr_eq(&new, old) && new != *old {
+                entries += new.len().saturating_sub(old.len());
+                self.before[node.index()] = new;
                 pending
                     .extend(dependants[node.index()].iter().map(|earlier| rank[earlier.index()]));
             }
         }
-        live
     }
 
     fn transfer(

@@ -1,7 +1,8 @@
 //! The loops of a reducible program whose nodes are numbered in reverse postorder, and what each
 //! loop and each function may write.
 
-use super::{FunctionId, NodeId, Program, Span, Step, VarId};
+use super::{Abandoned, FunctionId, NodeId, Program, Span, Step, VarId};
+use crate::limits::Budget;
 use petgraph::Graph;
 use rustc_hash::FxHashMap;
 
@@ -35,7 +36,7 @@ pub struct Loops {
 }
 
 impl Loops {
-    pub fn find(program: &Program) -> Self {
+    pub fn find(program: &Program, budget: &Budget) -> Result<Self, Abandoned> {
         let count = program.nodes.len();
         let mut found = Self {
             loops: Vec::new(),
@@ -44,6 +45,7 @@ impl Loops {
             in_function: vec![false; count],
         };
         for function in program.nodes.iter().filter_map(|node| node.step.callee()) {
+            Abandoned::unless_within(budget)?;
             found.callees.entry(function).or_insert_with(|| {
                 let nodes = program.reverse_postorder(program[function].entry);
                 nodes.iter().for_each(|node| found.in_function[node.index()] = true);
@@ -53,7 +55,7 @@ impl Loops {
             });
         }
         found.add(program, &program.node_ids().collect::<Vec<_>>(), None);
-        found
+        Ok(found)
     }
 
     fn add(&mut self, program: &Program, among: &[NodeId], parent: Option<LoopId>) {

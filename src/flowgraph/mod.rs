@@ -1,15 +1,17 @@
 //! The paper's programs: integer scalars, integer arrays, and a graph of instructions over them.
 //! Also what needs no solver: loops, slicing, the interpreter, and symbolic evaluation.
+//!
+//! A flowgraph is built from the module for a question. [`build`] makes an exact one of a whole
+//! program; [`local`] makes one of a few functions, entered in any state, which serves only proofs.
 
+mod build;
 mod bytecode;
-mod expr;
-mod float;
 mod hazards;
 mod inline;
 mod input;
-mod interface;
 mod interpreter;
 mod liveness;
+mod local;
 mod loops;
 mod path;
 mod program;
@@ -18,25 +20,27 @@ mod simplify;
 mod storage;
 mod symbolic;
 mod tail_calls;
-mod undefined;
 mod walk;
 
-pub use bytecode::Bytecode;
-pub use expr::{Arith, Compare, Expr, Overflow};
-pub use float::{Float, FloatOp, MathFunction};
-pub use hazards::{Hazard, Precedence, with_hazards_as_targets, with_wrapping};
-pub use input::{Fill, Input};
-pub use interface::{
-    Field, Interface, Parameter, ParameterShape, Source, SourceKind, Stub, StubBehaviour, ValueType,
+pub use crate::module::{
+    Arith, Compare, Expr, Fill, FloatOp, FunctionId, NodeId, Overflow, SourceId, SourceKind, Span,
+    Target, TargetId, TargetKind, Undefined, ValueType, VarId,
 };
+pub use build::COPY_BUDGET;
+pub use bytecode::Bytecode;
+pub use hazards::{Hazard, Precedence, with_hazards_as_targets, with_wrapping};
+pub use input::Input;
 pub use interpreter::{End, Machine, Run};
 pub use liveness::Liveness;
+pub use local::{Question, local_program};
 pub use loops::{LoopId, Loops, cycles};
 pub use path::Path;
 pub use program::*;
 pub use symbolic::{Check, State, Symbols};
-pub use undefined::Undefined;
 pub use walk::{Fact, Flow, LoopRule, Test, Walk};
+
+use crate::limits::Budget;
+use crate::module::Module;
 
 /// A program in the form that the engines work on, with what they all need to know of it.
 pub struct Flowgraph {
@@ -49,17 +53,41 @@ pub struct Flowgraph {
     pub precedence: Precedence,
 }
 
+/// Why there is no flowgraph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Abandoned {
+    OutOfTime,
+    TooLarge,
+}
+
+impl Abandoned {
+    fn unless_within(budget: &Budget) -> Result<(), Self> {
+        if budget.is_spent() { Err(Self::OutOfTime) } else { Ok(()) }
+    }
+}
+
 impl Flowgraph {
-    pub fn new(mut program: Program) -> Self {
+    pub fn of_whole(
+        module: &Module,
+        copy_budget: usize,
+        budget: &Budget,
+    ) -> Result<Self, Abandoned> {
+        let graph = Self::new(build::whole_program(module, copy_budget, budget)?, budget)?;
+        tracing::debug!(nodes = graph.program.nodes.len(), "the whole flowgraph is built");
+        Ok(graph)
+    }
+
+    pub fn new(mut program: Program, budget: &Budget) -> Result<Self, Abandoned> {
         let precedence = Precedence::of(&program);
         tail_calls::make_loops(&mut program);
         inline::splice_single_calls(&mut program);
-        simplify::simplify(&mut program);
-        reducible::make_reducible(&mut program);
-        let loops = Loops::find(&program);
+        simplify::simplify(&mut program, budget)?;
+        tracing::trace!(nodes = program.nodes.len(), "the flowgraph is simplified");
+        reducible::make_reducible(&mut program, budget)?;
+        let loops = Loops::find(&program, budget)?;
         let symbols = Symbols::new(&program, &loops);
-        let live = Liveness::of_program(&program);
+        let live = Liveness::of_program(&program, budget)?;
         let bytecode = Bytecode::compile(&program, &loops);
-        Self { program, loops, symbols, live, bytecode, precedence }
+        Ok(Self { program, loops, symbols, live, bytecode, precedence })
     }
 }

@@ -1,9 +1,11 @@
 //! Nodes, instructions and variables. A node holds its outgoing edges: one with an instruction,
 //! or two with `assume(γ)` and `assume(¬γ)`.
 
-use super::{Expr, Interface, Source, Undefined};
+use crate::module::{
+    self, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
+    TargetId, Undefined, ValueType, VarId, indexed, place_of, text_of,
+};
 use crate::term::IntType;
-use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 #[derive(Clone, Default)]
@@ -15,46 +17,48 @@ pub struct Program {
     pub functions: Vec<Function>,
     pub sources: Vec<Source>,
     pub targets: Vec<Target>,
+    /// For each target, whether an escape may lead to it.
+    pub follows_escape: Vec<bool>,
     pub files: Vec<SourceFile>,
     pub interface: Interface,
+    /// Where the fields of the input arrays lie.
+    pub columns: Vec<Column>,
 }
 
-macro_rules! typed_index {
-    ($name:ident, $field:ident, $item:ty) => {
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(u32);
+indexed!(Program, NodeId, nodes, Node);
+indexed!(Program, VarId, variables, Variable);
+indexed!(Program, FunctionId, functions, Function);
+indexed!(Program, SourceId, sources, Source);
+indexed!(Program, TargetId, targets, Target);
+indexed!(Program, FileId, files, SourceFile);
 
-        impl $name {
-            pub fn new(index: usize) -> Self {
-                Self(index as u32)
-            }
-
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-
-        impl Index<$name> for Program {
-            type Output = $item;
-            fn index(&self, id: $name) -> &$item {
-                &self.$field[id.index()]
-            }
-        }
-
-        impl IndexMut<$name> for Program {
-            fn index_mut(&mut self, id: $name) -> &mut $item {
-                &mut self.$field[id.index()]
-            }
-        }
-    };
+/// One copy of a place that reads input.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub declared: module::Source,
+    /// The module's source that it is a copy of.
+    pub origin: Option<SourceId>,
+    /// How many values it has given.
+    pub position: VarId,
 }
 
-typed_index!(NodeId, nodes, Node);
-typed_index!(VarId, variables, Variable);
-typed_index!(FunctionId, functions, Function);
-typed_index!(SourceId, sources, Source);
-typed_index!(TargetId, targets, Target);
-typed_index!(FileId, files, SourceFile);
+impl std::ops::Deref for Source {
+    type Target = module::Source;
+    fn deref(&self) -> &module::Source {
+        &self.declared
+    }
+}
+
+/// One field of an input array's elements; or one byte of it, where its array holds bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Column {
+    pub object: i64,
+    /// The field's place among those of the element.
+    pub field: usize,
+    pub offset: u64,
+    pub ty: ValueType,
+    pub array: VarId,
+}
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -69,7 +73,7 @@ pub enum Step {
     Branch(Expr, NodeId, NodeId),
     Return(FunctionId),
     Halt,
-    /// A construct after which anything may happen, so every target may be reached.
+    /// A construct that is not modelled. It may lead to any target that follows an escape.
     Escape(Arc<str>),
 }
 
@@ -146,41 +150,6 @@ pub struct Function {
     pub entry: NodeId,
     pub parameters: Vec<VarId>,
     pub results: Vec<VarId>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Target {
-    pub span: Span,
-    pub function: String,
-    pub description: String,
-    pub kind: TargetKind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum TargetKind {
-    Call,
-    Assertion,
-    Line,
-    Undefined(Undefined),
-    Branch,
-}
-
-/// A place in the source. Line zero is none, and a branch of no length is not the source's own.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    pub file: FileId,
-    pub line: u32,
-    pub column: u32,
-    pub offset: u32,
-    pub length: u32,
-}
-
-#[derive(Clone, Debug)]
-pub struct SourceFile {
-    pub path: String,
-    pub text: Arc<[u8]>,
-    /// Whether this is one of the library models, which the user did not write.
-    pub model: bool,
 }
 
 impl Program {
@@ -281,6 +250,28 @@ impl Program {
         before
     }
 
+    /// Whether one of `targets` may be reached at this node.
+    pub fn may_reach(&self, node: NodeId, targets: &[TargetId]) -> bool {
+        match self[node].step {
+            Step::Escape(_) => targets.iter().any(|target| self.follows_escape[target.index()]),
+            Step::Do(Instruction::Target(target), _) => targets.contains(&target),
+            _ => false,
+        }
+    }
+
+    /// For each node, the fewest steps to one where one of `targets` may be reached.
+    pub fn distances_to(&self, targets: &[TargetId]) -> Vec<Option<u32>> {
+        let mut is_wanted = vec![false; self.targets.len()];
+        for target in targets {
+            is_wanted[target.index()] = true;
+        }
+        let escapes_count = targets.iter().any(|target| self.follows_escape[target.index()]);
+        self.distances(|step| match step {
+            Step::Escape(_) => escapes_count,
+            _ => step.target().is_some_and(|target| is_wanted[target.index()]),
+        })
+    }
+
     /// For each node, the fewest steps to one that `is_goal` accepts, into and out of calls.
     pub fn distances(&self, is_goal: impl Fn(&Step) -> bool) -> Vec<Option<u32>> {
         let before = self.predecessors_across_calls();
@@ -314,25 +305,18 @@ impl Program {
         }
     }
 
-    /// The source text of a span, on one line.
-    pub fn text(&self, span: Span) -> Option<String> {
-        let bytes = self
-            .files
-            .get(span.file.index())?
-            .text
-            .get(span.offset as usize..(span.offset + span.length) as usize)?;
-        Some(String::from_utf8_lossy(bytes).split_whitespace().collect::<Vec<_>>().join(" "))
-            .filter(|text| !text.is_empty())
+    /// Whether the object's initial content is an input.
+    pub fn is_input_array(&self, object: i64) -> bool {
+        self.interface.input_arrays().any(|array| array.object == object)
     }
 
-    /// "line 8", with the file's name when that is not the first.
+    /// The source text of a span, on one line.
+    pub fn text(&self, span: Span) -> Option<String> {
+        text_of(&self.files, span)
+    }
+
     pub fn place(&self, span: Span) -> String {
-        match self.files.get(span.file.index()) {
-            Some(file) if span.file.index() > 0 => {
-                format!("{}:{}", file.path.rsplit('/').next().unwrap_or_default(), span.line)
-            }
-            _ => format!("line {}", span.line),
-        }
+        place_of(&self.files, span)
     }
 }
 
@@ -351,12 +335,6 @@ impl Step {
 
     pub fn target(&self) -> Option<TargetId> {
         if let Step::Do(Instruction::Target(target), _) = self { Some(*target) } else { None }
-    }
-
-    /// Whether one of `targets` may be reached at this step.
-    pub fn may_reach(&self, targets: &[TargetId]) -> bool {
-        matches!(self, Step::Escape(_))
-            || self.target().is_some_and(|target| targets.contains(&target))
     }
 
     pub fn successors(&self) -> impl Iterator<Item = NodeId> + use<> {

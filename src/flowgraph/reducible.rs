@@ -7,16 +7,18 @@
 
 use super::loops::cycles;
 use super::simplify::compact;
-use super::{Compare, Expr, Instruction, NodeId, Program, Span, Step, Variable};
+use super::{Abandoned, Compare, Expr, Instruction, NodeId, Program, Span, Step, Variable};
+use crate::limits::Budget;
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub fn make_reducible(program: &mut Program) {
+pub fn make_reducible(program: &mut Program, budget: &Budget) -> Result<(), Abandoned> {
     let limit = 4 * program.nodes.len() + 2000;
     // A fresh start keeps the first node out of every loop.
     program.start = program.add_node(Step::Do(Instruction::Start, program.start), Span::default());
     compact(program);
     while let Some((cycle, entries)) = first_irreducible(program) {
+        Abandoned::unless_within(budget)?;
         if program.nodes.len() + cycle.len() <= limit {
             copy_other_entries(program, &cycle, entries[0]);
         } else {
@@ -24,6 +26,7 @@ pub fn make_reducible(program: &mut Program) {
         }
         compact(program);
     }
+    Ok(())
 }
 
 /// A cycle with several entries, and those entries, the source's own loop head first.

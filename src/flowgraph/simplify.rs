@@ -1,14 +1,15 @@
 //! Drops dead instructions, folds variables that only ever hold one constant, and removes the
 //! nodes that this leaves empty or unreachable. Executions keep their inputs and their ends.
 
-use super::{Expr, Instruction, Liveness, NodeId, Program, Step, VarId};
+use super::{Abandoned, Expr, Instruction, Liveness, NodeId, Program, Step, VarId};
+use crate::limits::Budget;
 
 const ROUNDS: usize = 12;
 
-pub fn simplify(program: &mut Program) {
+pub fn simplify(program: &mut Program, budget: &Budget) -> Result<(), Abandoned> {
     compact(program);
     for _ in 0..ROUNDS {
-        let live = Liveness::of_program(program);
+        let live = Liveness::of_program(program, budget)?;
         drop_dead(program, &live);
         let folded = fold_constants(program, &live);
         compact(program);
@@ -16,6 +17,7 @@ pub fn simplify(program: &mut Program) {
             break;
         }
     }
+    Ok(())
 }
 
 fn drop_dead(program: &mut Program, live: &Liveness) {

@@ -77,12 +77,7 @@ impl Symbols {
             };
             Symbol::typed(&source.name, role, usize::from(reads > 1), source.ty.bits())
         });
-        let inputs: Vec<_> = program
-            .interface
-            .input_arrays()
-            .flat_map(|(_, fields)| fields)
-            .map(|field| field.array)
-            .collect();
+        let inputs: Vec<_> = program.columns.iter().map(|column| column.array).collect();
         let initial = program.variable_ids().map(|variable| match program[variable].array {
             None => Term::int(0),
             Some(_) => program

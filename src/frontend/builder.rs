@@ -1,85 +1,105 @@
-//! A flowgraph under construction, whose memory operations are still abstract.
+//! A module under construction.
 
-pub use super::operations::*;
-use crate::flowgraph::{
-    Expr, FunctionId, Instruction, NodeId, Program, Source, SourceId, SourceKind, Span, Step,
-    Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
+use crate::module::{
+    Arith, Emitter, Escape, Expr, Function, FunctionId, Instruction, MemoryOp, Module, Node,
+    NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind, Span, Step, Target,
+    TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
 };
 use crate::term::IntType;
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Builder {
-    pub program: Program,
+    pub module: Module,
+    /// The function that nodes and variables are added to.
+    pub owner: FunctionId,
     /// The node that the next instruction fills.
     pub cursor: NodeId,
     pub span: Span,
-    pub owner: Option<FunctionId>,
     pub function_name: String,
     /// Where the user's code calls the library model that is being lowered.
     pub called_from: Option<Span>,
-    pub checks: Vec<Undefined>,
-    pub sites: Vec<Site>,
-    pub operations: Vec<(NodeId, MemoryOp, Context)>,
-    pub offsets: Vec<VarId>,
-    pub sharing: Sharing,
-    /// Set once, before all else: see [`SourceKind::Unusual`].
-    unusual: Option<VarId>,
-    check_targets: FxHashMap<(Span, Undefined), TargetId>,
+    /// The targets that lowering has made for the current function, in order.
+    pub made_targets: Vec<TargetId>,
 }
 
-/// Where a memory operation was lowered.
-#[derive(Clone)]
-pub struct Context {
-    pub owner: Option<FunctionId>,
-    pub function_name: String,
-    pub called_from: Option<Span>,
+impl Emitter for Builder {
+    fn node(&mut self) -> NodeId {
+        self.add_node(Step::Halt)
+    }
+
+    fn move_to(&mut self, node: NodeId) {
+        self.cursor = node;
+    }
+
+    fn goto(&mut self, node: NodeId) {
+        self.finish(Step::Do(Instruction::Skip, node));
+    }
+
+    fn branch(&mut self, condition: Expr, then: NodeId, otherwise: NodeId) {
+        let node = self.cursor;
+        self.finish(Step::Branch(condition, then, otherwise));
+        self.function()[node].span.length = 0;
+    }
+
+    fn halt(&mut self) {
+        self.finish(Step::Halt);
+    }
+
+    fn start_loop(&mut self) {
+        self.emit(Instruction::Start);
+    }
+
+    fn assign(&mut self, variable: VarId, value: impl Into<Expr>) {
+        self.emit(Instruction::Assign(variable, value.into()));
+    }
+
+    fn variable(&mut self, name: &str, ty: IntType) -> VarId {
+        let variables = &mut self.function().variables;
+        variables.push(Variable { name: name.into(), ty, is_offset: false, declared: false });
+        VarId::new(variables.len() - 1)
+    }
 }
 
 impl Builder {
-    pub fn node(&mut self) -> NodeId {
-        self.program.add_node(Step::Halt, self.span)
+    pub fn function(&mut self) -> &mut Function {
+        &mut self.module[self.owner]
+    }
+
+    /// A function that has only its entry.
+    pub fn add_function(&mut self, name: &str) -> FunctionId {
+        let nodes = vec![Node { step: Step::Halt, span: self.span }];
+        self.module.functions.push(Function { name: name.into(), nodes, ..Function::default() });
+        FunctionId::new(self.module.functions.len() - 1)
+    }
+
+    pub fn add_node(&mut self, step: Step) -> NodeId {
+        let span = self.span;
+        let nodes = &mut self.function().nodes;
+        nodes.push(Node { step, span });
+        NodeId::new(nodes.len() - 1)
     }
 
     /// Fills the current node. What follows is unreachable until the cursor is moved.
     pub fn finish(&mut self, step: Step) {
-        let cursor = self.cursor;
-        self.program[cursor] = crate::flowgraph::Node { step, span: self.span };
+        let (cursor, span) = (self.cursor, self.span);
+        self.function()[cursor] = Node { step, span };
         self.cursor = self.node();
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
-        let next = NodeId::new(self.program.nodes.len());
+        // `require` gives a requirement its target.
+        for kind in instruction.hazards() {
+            if self.checks(kind) && !matches!(instruction, Instruction::Require(..)) {
+                self.check_target(kind);
+            }
+        }
+        let next = NodeId::new(self.function().nodes.len());
         self.finish(Step::Do(instruction, next));
     }
 
-    pub fn assign(&mut self, variable: VarId, value: impl Into<Expr>) {
-        self.emit(Instruction::Assign(variable, value.into()));
-    }
-
-    pub fn goto(&mut self, node: NodeId) {
-        self.finish(Step::Do(Instruction::Skip, node));
-    }
-
-    /// Falls through to `node` and goes on from there.
-    pub fn enter(&mut self, node: NodeId) {
-        self.goto(node);
-        self.cursor = node;
-    }
-
-    /// A branch that the source does not show.
-    pub fn branch(&mut self, condition: Expr, then: NodeId, otherwise: NodeId) {
-        let node = self.cursor;
-        self.finish(Step::Branch(condition, then, otherwise));
-        self.program[node].span.length = 0;
-    }
-
-    /// Starts code that runs only if `condition` holds; [`Self::enter`] the result to end it.
-    pub fn when(&mut self, condition: Expr) -> NodeId {
-        let (then, after) = (self.node(), self.node());
-        self.branch(condition, then, after);
-        self.cursor = then;
-        after
+    pub fn memory(&mut self, operation: MemoryOp) {
+        self.emit(Instruction::Memory(Box::new(operation)));
     }
 
     pub fn end_if(&mut self, condition: Expr, step: Step) {
@@ -88,12 +108,15 @@ impl Builder {
         self.cursor = after;
     }
 
-    pub fn assume(&mut self, condition: Expr) {
-        self.end_if(condition.negated(), Step::Halt);
+    pub fn escape_step(&mut self, what: &str) -> Step {
+        let what = self.located(what);
+        Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive: false }))
     }
 
-    pub fn escape_step(&mut self, what: &str) -> Step {
-        Step::Escape(self.located(what).into())
+    /// For a construct that may change what any code means.
+    pub fn pervasive_escape_step(&mut self, what: &str) -> Step {
+        let what = self.located(what);
+        Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive: true }))
     }
 
     pub fn escape(&mut self, what: &str) {
@@ -101,36 +124,43 @@ impl Builder {
         self.finish(step);
     }
 
+    pub fn escape_pervasively(&mut self, what: &str) {
+        let step = self.pervasive_escape_step(what);
+        self.finish(step);
+    }
+
     pub fn unmodelled(&mut self, writes: Vec<VarId>, what: &str, essential: bool) {
-        let what = self.located(what).into();
+        let what = self.located(what);
         self.emit(Instruction::Unmodelled { writes, what, essential });
     }
 
-    fn located(&self, what: &str) -> String {
-        format!("{what} at {}", self.program.place(self.called_from.unwrap_or(self.span)))
+    pub fn located(&self, what: &str) -> Arc<str> {
+        format!("{what} at {}", self.module.place(self.called_from.unwrap_or(self.span))).into()
     }
 
     /// Adds to what the report says that its verdicts assume.
     pub fn note_assumption(&mut self, assumption: impl Into<String>) {
-        let (assumptions, assumption) =
-            (&mut self.program.interface.assumptions, assumption.into());
-        if !assumptions.contains(&assumption) {
-            assumptions.push(assumption);
-        }
+        self.module.interface.note_assumption(assumption.into());
+    }
+
+    /// Whether this kind of undefined behaviour is a target.
+    pub fn checks(&self, kind: Undefined) -> bool {
+        self.module.checks.contains(&kind)
     }
 
     /// The behaviour is undefined unless `holds`; if that kind is checked, its failure is a target.
     pub fn require(&mut self, holds: Expr, kind: Undefined) {
         if holds.constant().is_some_and(|value| value != 0) {
             return;
-        } else if !self.checks.contains(&kind) {
-            let node = self.cursor;
+        } else if !self.checks(kind) {
             self.emit(Instruction::Require(holds, kind));
-            self.program[node].span = self.called_from.unwrap_or(self.span);
             return;
-        } else if let Expr::Arith(crate::flowgraph::Arith::And, IntType::BOOL, _, both) = holds {
+        } else if let Expr::Arith(Arith::And, IntType::BOOL, _, both) = holds {
             // A test of its own for each bound shows a run how near it came.
-            return both.into_iter().for_each(|part| self.require(part, kind));
+            for part in *both {
+                self.require(part, kind);
+            }
+            return;
         }
         let target = self.check_target(kind);
         let after = self.when(holds.negated());
@@ -142,14 +172,14 @@ impl Builder {
 
     /// For what is undefined, and yet does no harm natively: it ends an execution only on request.
     pub fn require_if_checked(&mut self, holds: Expr, kind: Undefined) {
-        if self.checks.contains(&kind) {
+        if self.checks(kind) {
             self.require(holds, kind);
         }
     }
 
     /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
     pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
-        if self.checks.contains(&kind) && fails.constant() != Some(0) {
+        if self.checks(kind) && fails.constant() != Some(0) {
             let (target, after) = (self.check_target(kind), self.unusually());
             let passes = self.when(fails);
             self.unmodelled(Vec::new(), what, true);
@@ -161,98 +191,57 @@ impl Builder {
 
     fn check_target(&mut self, kind: Undefined) -> TargetId {
         let span = self.called_from.unwrap_or(self.span);
-        *self.check_targets.entry((Span { length: 0, ..span }, kind)).or_insert_with(|| {
-            self.program.targets.push(Target {
-                span,
-                function: self.function_name.clone(),
-                description: kind.description().to_owned(),
-                kind: TargetKind::Undefined(kind),
-            });
-            TargetId::new(self.program.targets.len() - 1)
-        })
+        let target = self.module.check_target(span, kind).unwrap_or_else(|| {
+            let target = self.add_target(span, kind.description(), TargetKind::Undefined(kind));
+            self.module.check_targets.insert((Span { length: 0, ..span }, kind), target);
+            target
+        });
+        self.made_targets.push(target);
+        target
     }
 
-    /// Code that is not modelled may fail a check too, so it must not leave a program without targets.
-    pub fn check_escapes(&mut self) {
-        let (Some(&kind), []) = (self.checks.first(), &self.program.targets[..]) else { return };
-        let reachable = self.program.reverse_postorder(self.program.start);
-        let escapes = |&node: &NodeId| matches!(self.program[node].step, Step::Escape(_));
-        if let Some(node) = reachable.into_iter().find(escapes) {
-            self.program.targets.push(Target {
-                span: self.program[node].span,
-                function: self.program.interface.entry.clone(),
-                description: "undefined behaviour in code that is not modelled".into(),
-                kind: TargetKind::Undefined(kind),
-            });
-        }
+    /// Code that is not modelled may fail a check too, so it is a target itself.
+    pub fn target_for_unmodelled_code(&mut self, span: Span) -> Option<TargetId> {
+        const DESCRIPTION: &str = "undefined behaviour in code that is not modelled";
+        let kind = TargetKind::Undefined(*self.module.checks.first()?);
+        Some(self.add_target(self.called_from.unwrap_or(span), DESCRIPTION, kind))
     }
 
-    pub fn memory(&mut self, operation: MemoryOp) {
-        let context = Context {
-            owner: self.owner,
-            function_name: self.function_name.clone(),
-            called_from: self.called_from,
-        };
-        self.operations.push((self.cursor, operation, context));
-        self.emit(Instruction::Skip);
+    pub fn add_target(&mut self, span: Span, description: &str, kind: TargetKind) -> TargetId {
+        let (function, description) = (self.function_name.clone(), description.into());
+        self.module.targets.push(Target { span, function, description, kind });
+        TargetId::new(self.module.targets.len() - 1)
     }
 
-    pub fn variable(&mut self, name: &str, ty: IntType) -> VarId {
-        self.program.add_variable(Variable {
-            name: name.into(),
-            ty,
-            array: None,
-            owner: self.owner,
-            declared: false,
-        })
-    }
-
-    /// A variable of which all calls share one copy.
-    pub fn global(&mut self, name: &str, ty: IntType) -> VarId {
-        let variable = self.variable(name, ty);
-        self.program[variable].owner = None;
-        variable
-    }
-
-    pub fn pointer_variables(&mut self, name: &str) -> Vec<VarId> {
-        let pair = vec![
-            self.variable(&format!("object({name})"), OBJECT),
-            self.variable(&format!("offset({name})"), OFFSET),
-        ];
-        self.offsets.push(pair[1]);
-        pair
-    }
-
-    /// `value` as it is now, evaluated once.
-    pub fn held(&mut self, value: Expr, ty: IntType) -> Expr {
-        if value.constant().is_some() {
-            return value;
-        }
-        let variable = self.variable("tmp", ty);
-        self.assign(variable, value);
-        variable.into()
+    pub fn pointer_variables(&mut self, name: &str) -> [VarId; 2] {
+        let object = self.variable(&format!("object({name})"), OBJECT);
+        let offset = self.variable(&format!("offset({name})"), OFFSET);
+        self.function()[offset].is_offset = true;
+        [object, offset]
     }
 
     /// The number of a new site, which is also its first object.
     pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
-        self.sites.push(Site { name: name.into(), kind, element_bytes, ..Site::default() });
-        self.sites.len()
+        /// What allocators give.
+        const ALIGNMENT: u64 = 16;
+        let (name, alignment) = (name.into(), ALIGNMENT);
+        self.module.sites.push(Site { name, kind, element_bytes, alignment, ..Site::default() });
+        self.module.sites.len()
     }
 
     pub fn source(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> SourceId {
-        let position = self.global(&format!("reads({name})"), IntType::unsigned(100));
-        self.program.sources.push(Source {
+        self.module.sources.push(Source {
             name: name.into(),
             ty,
             kind,
-            position,
             span: self.span,
             object_name: None,
+            reads_per_call: Some(0),
         });
-        SourceId::new(self.program.sources.len() - 1)
+        SourceId::new(self.module.sources.len() - 1)
     }
 
-    /// Starts code that runs only if the environment so chooses, as with [`Self::when`].
+    /// Starts code that runs only if the environment so chooses, as with [`Emitter::when`].
     pub fn perhaps(&mut self, name: &str) -> NodeId {
         let (chosen, _) = self.input(name, ValueType::Int(IntType::BOOL), SourceKind::Environment);
         self.when(chosen.into())
@@ -260,28 +249,21 @@ impl Builder {
 
     /// Whether this is an execution in which the surroundings do unusual things.
     pub fn is_unusual(&mut self) -> Expr {
-        if let Some(variable) = self.unusual {
-            return variable.into();
-        }
-        const NAME: &str = "the surroundings are unusual";
-        let variable = self.global(NAME, IntType::BOOL);
-        let source = self.source(NAME, ValueType::Int(IntType::BOOL), SourceKind::Unusual);
-        let read = Step::Do(Instruction::Input(variable, source), self.program.start);
-        self.program.start = self.program.add_node(read, Span::default());
-        self.unusual = Some(variable);
+        let variable = self.variable("tmp", IntType::BOOL);
+        self.emit(Instruction::IsUnusual(variable));
         variable.into()
     }
 
-    /// Starts code that only proofs go through, as with [`Self::when`]. One choice switches on all
-    /// such code, so each piece must also allow for doing nothing.
+    /// Starts code that only proofs go through, as with [`Emitter::when`]. One choice switches on
+    /// all such code, so each piece must also allow for doing nothing.
     pub fn unusually(&mut self) -> NodeId {
         let is_unusual = self.is_unusual();
         self.when(is_unusual)
     }
 
-    /// Anything may happen where `condition` holds, but runs go on.
+    /// Any code may mean anything where `condition` holds, but runs go on.
     pub fn stop_proofs_if(&mut self, condition: Expr, what: &str) {
-        let (after, escape) = (self.unusually(), self.escape_step(what));
+        let (after, escape) = (self.unusually(), self.pervasive_escape_step(what));
         self.end_if(condition, escape);
         self.enter(after);
     }
@@ -294,31 +276,8 @@ impl Builder {
     }
 
     pub fn make_uninitialised(&mut self, variable: VarId) {
-        let Variable { name, ty, .. } = self.program[variable].clone();
-        let ty = if ty == OBJECT { IntType::signed(1) } else { ty };
+        let Variable { name, ty, .. } = self.function()[variable].clone();
         let source = self.source(&name, ValueType::Int(ty), SourceKind::Uninitialised);
         self.emit(Instruction::Input(variable, source));
     }
-
-    /// Starts a loop over `index` from zero to before `count`; [`Self::end_count`] ends it.
-    pub fn start_count(&mut self, count: Expr) -> Counted {
-        let (index, head) = (self.variable("index", IntType::I64), self.node());
-        self.assign(index, 0);
-        self.enter(head);
-        self.emit(Instruction::Start);
-        let after = self.when(Expr::Var(index).is(crate::flowgraph::Compare::Less, count));
-        Counted { index, head, after }
-    }
-
-    pub fn end_count(&mut self, Counted { index, head, after }: Counted) {
-        self.assign(index, Expr::Var(index).plus(1));
-        self.goto(head);
-        self.cursor = after;
-    }
-}
-
-pub struct Counted {
-    pub index: VarId,
-    head: NodeId,
-    after: NodeId,
 }

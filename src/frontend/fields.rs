@@ -56,6 +56,7 @@ fn slot(kind: Kind, field: &str) -> Slot {
         | (RecordType | EnumType, "decl") => Slot::Reference,
         (MemberExpr, "referencedMemberDecl")
         | (LabelStmt, "declId")
+        | (AddrLabelExpr, "labelDeclId")
         | (GotoStmt, "targetLabelDeclId") => Slot::Member,
         (UnaryExprOrTypeTraitExpr, "argType")
         | (CompoundAssignOperator, "computeResultType")

@@ -34,7 +34,7 @@ macro_rules! kinds {
 }
 
 kinds! {
-    AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt,
+    AddrLabelExpr, AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt,
     BinaryConditionalOperator, BinaryOperator, BreakStmt, BuiltinAttr, C11NoReturnAttr, CStyleCastExpr,
     CXX11NoReturnAttr, CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt,
     CharacterLiteral, ChooseExpr, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr,
@@ -42,7 +42,7 @@ kinds! {
     DeclStmt, DefaultStmt, DestructorAttr, DoStmt, ElaboratedType, EmptyDecl, EnumConstantDecl,
     EnumDecl, EnumType, ExprWithCleanups, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
     FullComment, FunctionDecl, GCCAsmStmt, GNUInlineAttr, GenericSelectionExpr, GotoStmt, IFuncAttr,
-    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, IndirectFieldDecl, InitListExpr,
+    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, IndirectFieldDecl, IndirectGotoStmt, InitListExpr,
     IntegerLiteral, LabelDecl, LabelStmt, MSStructAttr, MaterializeTemporaryExpr,
     MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NoReturnAttr, NonNullAttr, NullStmt,
     OpaqueValueExpr, OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr,

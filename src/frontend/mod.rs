@@ -1,8 +1,7 @@
-//! From C to a flowgraph. All of C's complexity ends here.
+//! From C to a module. All of C's syntax ends here.
 //!
-//! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns what the entry can
-//! call into nodes whose memory accesses are still abstract; [`points_to`] and [`memory`] then turn
-//! those into scalars and arrays.
+//! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns each function that
+//! the entry can call into nodes, once.
 
 mod ast;
 mod attributes;
@@ -16,15 +15,11 @@ mod kind;
 mod library;
 mod lower;
 mod machine;
-mod memory;
-mod operations;
 mod options;
 pub mod outline;
-mod points_to;
 mod prelude;
-mod regions;
+mod selection;
 mod signatures;
-mod site_set;
 mod task;
 mod text;
 mod type_effects;
@@ -35,15 +30,16 @@ mod unseen_tags;
 pub use clang::{clang_version, find_clang};
 pub use error::Error;
 pub use options::{DataModel, Options, TargetSpec};
+pub use selection::Selector;
 pub use task::{Goal, Property};
 
-use crate::flowgraph::{Flowgraph, Program};
-use crate::limits::Budget;
+use crate::limits::{Budget, spawn_deep};
+use crate::module::Module;
 use std::path::PathBuf;
 
 /// A program as loaded, with the options that its task definition and property settled.
 pub struct Loaded {
-    pub graph: Flowgraph,
+    pub module: Module,
     pub options: Options,
     /// The C files, without their headers.
     pub sources: Vec<PathBuf>,
@@ -70,6 +66,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         library.read_ahead();
     }
     let parsed = clang::parse_all(&jobs, budget)?;
+    tracing::debug!(files = jobs.len(), "Clang is done");
     let mut units = parsed.units;
     warnings.extend(parsed.warnings);
     options.system_folders = parsed.system_folders;
@@ -79,26 +76,25 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         warnings.push(build::harness::join(&mut units, named, &included, &mut options));
     }
     read.extend(parsed.headers.into_iter().flatten());
-    let mut builder = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
+    let mut module = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
     if tests_the_compiler(&units, &read, &options) {
-        builder.note_assumption("predefined macros and types are as Clang has them here");
+        let assumption = "predefined macros and types are as Clang has them here";
+        module.interface.note_assumption(assumption.into());
     }
-    memory::resolve(&mut builder, budget)?;
-    builder.check_escapes();
-    let program: Program = builder.program;
+    selection::narrow(&mut module, &options.only)?;
+    tracing::debug!(
+        functions = module.functions.len(),
+        nodes = module.node_count(),
+        targets = module.targets.len(),
+        "the module is lowered"
+    );
     let files = jobs.into_iter().map(|job| job.command.file);
     let is_taken = |file: &PathBuf| units.iter().any(|unit| unit.path == file.to_string_lossy());
     let sources = files.filter(is_taken).collect();
-    let graph = Flowgraph::new(program);
-    Ok(Loaded {
-        graph,
-        options,
-        sources,
-        property,
-        read,
-        warnings,
-        outline: outline::Outline::of(&units),
-    })
+    let outline = outline::Outline::of(&units);
+    // Freeing a large tree takes a while, which the engines need not wait for.
+    let _ = spawn_deep(move || drop(units));
+    Ok(Loaded { module, options, sources, property, read, warnings, outline })
 }
 
 /// Whether the user's files may read otherwise under another compiler, or under a sanitiser.

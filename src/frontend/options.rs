@@ -1,6 +1,6 @@
 //! What to load, and what to look for in it.
 
-use crate::flowgraph::Undefined;
+use crate::module::Undefined;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -12,6 +12,8 @@ pub struct Options {
     pub checks: Vec<Undefined>,
     /// Makes each side of each branch a target instead.
     pub cover: bool,
+    /// With any, only the targets that one of them selects are kept.
+    pub only: Vec<super::Selector>,
     pub property: Option<PathBuf>,
     /// LP64 unless this, a task definition or the build says otherwise.
     pub data_model: Option<DataModel>,

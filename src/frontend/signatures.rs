@@ -180,6 +180,18 @@ const PURE_BUILT_INS: &str = "constant_p object_size dynamic_object_size classif
     clrsb clrsbl clrsbll bitreverse8 bitreverse16 bitreverse32 bitreverse64 rotateleft8 \
     rotateleft16 rotateleft32 rotateleft64 rotateright8 rotateright16 rotateright32 rotateright64";
 
+/// These have no signature, since they keep, make, free or call what a pointer leads to. But they
+/// name nothing of the program's, start no thread and return at most once.
+const POINTER_USERS: &str = "qsort qsort_r lfind lsearch tsearch tfind tdelete twalk atexit \
+    at_quick_exit on_exit localeconv nl_langinfo getline getdelim asprintf vasprintf realpath \
+    posix_memalign aligned_alloc memalign reallocarray memmem rawmemchr strchrnul strerror_r basename \
+    dirname arc4random_buf setenv unsetenv putenv opendir readdir closedir regcomp regexec regfree \
+    regerror mbstowcs wcstombs mbtowc wctomb mbrtowc wcrtomb vsscanf vfscanf";
+
+pub fn reaches_only_its_arguments(name: &str) -> bool {
+    POINTER_USERS.split_ascii_whitespace().any(|listed| listed == name)
+}
+
 static SIGNATURES: LazyLock<FxHashMap<String, Signature>> = LazyLock::new(|| {
     let mut signatures = FxHashMap::default();
     for (table, is_output) in [(OUTPUT, true), (MODELLED, false), (OTHER, false)] {

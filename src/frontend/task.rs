@@ -2,7 +2,7 @@
 
 use super::text::read_text;
 use super::{Error, Options, TargetSpec};
-use crate::flowgraph::Undefined;
+use crate::module::Undefined;
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 

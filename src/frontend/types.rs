@@ -1,7 +1,7 @@
 //! C's types and their layout, as the System V ABI has it.
 
 use super::machine::Machine;
-use crate::flowgraph::{Arith, Expr, Float, ValueType, VarId};
+use crate::module::{Arith, Expr, Float, ValueType, VarId};
 use crate::term::IntType;
 use std::rc::Rc;
 

@@ -187,7 +187,7 @@ impl Clauses<'_> {
                 for arrival in walk
                     .arrivals
                     .iter()
-                    .filter(|arrival| program[arrival.node].step.may_reach(self.targets))
+                    .filter(|arrival| program.may_reach(arrival.node, self.targets))
                 {
                     add(None, vec![arrival.path.term()], None);
                 }

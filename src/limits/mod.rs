@@ -1,6 +1,8 @@
 //! Time, memory and child processes: what every other layer must stay within.
 
 mod budget;
+mod gate;
+mod lease;
 mod memory;
 mod process;
 mod stack;
@@ -8,6 +10,8 @@ mod stack;
 mod tether;
 
 pub use budget::Budget;
+pub use gate::Gate;
+pub use lease::Lease;
 pub use memory::{Allocator, keep_reserve, memory_ran_out};
 pub use process::{Child, find_program, resident_bytes};
-pub use stack::{spawn_deep, stack_size, survive_overflows};
+pub use stack::{spawn_deep, stack_size, survive_overflows, within};

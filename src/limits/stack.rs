@@ -1,6 +1,7 @@
 //! Threads with stacks for deep recursion, and what happens when even those overflow.
 
 use super::memory::{address_space_limit, give_up};
+use super::{Budget, Lease};
 use std::cell::Cell;
 use std::thread::{Builder, JoinHandle};
 
@@ -23,12 +24,26 @@ thread_local! {
 pub fn spawn_deep<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> std::io::Result<JoinHandle<T>> {
-    let size = stack_size();
+    let (size, lease) = (stack_size(), Lease::take());
     Builder::new().stack_size(size).spawn(move || {
+        let _lease = lease;
         let top = (&raw const size).addr();
         STACK_END.set(top.checked_sub(size));
         work()
     })
+}
+
+/// Does `work` on a deep stack, and gives up on it when the budget is spent, whether it notices or not.
+pub fn within<T: Send + 'static>(
+    budget: &Budget,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Option<T> {
+    if budget.is_spent() {
+        return None;
+    }
+    let (sender, receiver) = std::sync::mpsc::channel();
+    spawn_deep(move || drop(sender.send(work()))).ok()?;
+    receiver.recv_timeout(budget.remaining()).ok()
 }
 
 /// The size of a deep stack, in bytes.

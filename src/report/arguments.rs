@@ -1,7 +1,9 @@
 //! The values that a witness passes to the entry, laid out as C has them. Long arrays stay
 //! compressed throughout.
 
-use crate::flowgraph::{Input, Parameter, ParameterShape, Program, SourceId, ValueType};
+use crate::module::{
+    Field, Input, InputArray, Module, Parameter, ParameterShape, SourceId, ValueType,
+};
 use crate::term::Cells;
 
 pub enum Argument {
@@ -32,16 +34,16 @@ pub struct Column {
 }
 
 impl Argument {
-    pub fn of(program: &Program, input: &Input, parameter: &Parameter) -> Self {
-        let first = |source: SourceId| input.value(program, source, 0);
+    pub fn of(module: &Module, input: &Input, parameter: &Parameter) -> Self {
+        let first = |source: SourceId| input.value(module, source, 0);
         match parameter.shape {
-            ParameterShape::Scalar(source) => Self::Scalar(program[source].ty, first(source)),
-            ParameterShape::Array { .. } => Self::Array(array(program, input, parameter)),
+            ParameterShape::Scalar(source) => Self::Scalar(module[source].ty, first(source)),
+            ParameterShape::Array(_) => Self::Array(array(module, input, parameter)),
             ParameterShape::List { length, node_bytes, link, ref fields } => {
                 let length = first(length) as u64;
                 let column = |&(offset, source): &(u64, SourceId)| {
                     let from_tail = input.streams.get(&source).cloned().unwrap_or_default();
-                    let (name, ty) = (program[source].name.clone(), program[source].ty);
+                    let (name, ty) = (module[source].name.clone(), module[source].ty);
                     let cells = reversed(&from_tail.resized(length, 0));
                     Column { name, offset, ty, cells: cells.map(|cell| ty.bits().wrap_word(cell)) }
                 };
@@ -51,7 +53,7 @@ impl Argument {
             }
             ParameterShape::Arguments { count, ref words } => {
                 let given = words.iter().take(first(count) as usize + 1);
-                Self::Words(given.map(|word| before_nul(&bytes(program, input, word))).collect())
+                Self::Words(given.map(|word| before_nul(&bytes(module, input, word))).collect())
             }
             ParameterShape::Opaque => Self::Null,
         }
@@ -59,21 +61,19 @@ impl Argument {
 }
 
 /// The content of a parameter that is an array of bytes.
-pub fn bytes(program: &Program, input: &Input, parameter: &Parameter) -> Cells<u8> {
-    let table = array(program, input, parameter);
+pub fn bytes(module: &Module, input: &Input, parameter: &Parameter) -> Cells<u8> {
+    let table = array(module, input, parameter);
     table.columns.first().map(|column| column.cells.map(|cell| cell as u8)).unwrap_or_default()
 }
 
-fn array(program: &Program, input: &Input, parameter: &Parameter) -> Table {
-    let ParameterShape::Array { object, element_bytes, ref fields, length } = parameter.shape
+fn array(module: &Module, input: &Input, parameter: &Parameter) -> Table {
+    let ParameterShape::Array(InputArray { object, element_bytes, ref fields, length }) =
+        parameter.shape
     else {
         return Table { length: 0, is_sized: true, element_bytes: 1, columns: Vec::new() };
     };
-    let column = |field: &crate::flowgraph::Field| {
-        let stride = program[field.array].array.map_or(1, |shape| shape.stride);
-        let (first, step) = (field.offset / stride, (element_bytes / stride).max(1));
-        let listed = input.memory.get(&(field.array, object));
-        let cells = listed.map(|cells| sampled(cells, first, step)).unwrap_or_default();
+    let column = |(place, field): (usize, &Field)| {
+        let cells = input.columns.get(&(object, place)).cloned().unwrap_or_default();
         let index = if field.label.is_empty() { "" } else { "[]" };
         Column {
             name: format!("{}{index}{}", parameter.name, field.label),
@@ -82,23 +82,12 @@ fn array(program: &Program, input: &Input, parameter: &Parameter) -> Table {
             cells: cells.map(|cell| field.ty.bits().wrap_word(cell)),
         }
     };
-    let mut columns: Vec<_> = fields.iter().map(column).collect();
+    let mut columns: Vec<_> = fields.iter().enumerate().map(column).collect();
     let touched = columns.iter().map(|column| column.cells.len()).max().unwrap_or(0);
-    let told = length.map(|source| input.value(program, source, 0) as u64);
+    let told = length.map(|source| input.value(module, source, 0) as u64);
     let length = told.unwrap_or(touched);
     columns.iter_mut().for_each(|column| column.cells = column.cells.resized(length, 0));
     Table { length, is_sized: told.is_some(), element_bytes, columns }
-}
-
-/// The cells at `first`, `first + step` and so on.
-fn sampled(cells: &Cells, first: u64, step: u64) -> Cells {
-    let mut taken = Cells::new();
-    for block in cells.blocks() {
-        let [from, to] = [block.start, block.end].map(|at| at.saturating_sub(first).div_ceil(step));
-        let period = (from..to).take(block.pattern.len());
-        taken.push(to - from, period.filter_map(|at| cells.get(first + at * step)).collect());
-    }
-    taken
 }
 
 fn reversed(cells: &Cells) -> Cells {
@@ -127,15 +116,6 @@ mod tests {
         cells.push(23, vec![1, 2, 3, 4]);
         cells.push(5, vec![6]);
         cells
-    }
-
-    #[test]
-    fn sampling_agrees_with_the_plain_sequence() {
-        for (first, step) in [(0, 1), (1, 2), (2, 3), (5, 4), (40, 2)] {
-            let expected: Vec<_> = ragged().iter().skip(first).step_by(step).collect();
-            let found = sampled(&ragged(), first as u64, step as u64);
-            assert_eq!(found.iter().collect::<Vec<_>>(), expected);
-        }
     }
 
     #[test]

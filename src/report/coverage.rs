@@ -1,8 +1,8 @@
 //! What `cover` adds to a report: a small set of tests, and the counts.
 
-use super::inputs::{Named, named_values, test_name};
+use super::inputs::{Named, Reservations, named_values, test_name};
 use super::notation::counted;
-use super::{Task, raw};
+use super::{Task, exchange::raw};
 use crate::analysis::{Verdict, Witness};
 use serde::Serialize;
 use std::collections::HashSet;
@@ -26,6 +26,8 @@ pub struct Coverage {
 pub struct Test {
     pub name: String,
     pub needs_uninitialised: bool,
+    #[serde(flatten)]
+    pub reservations: Reservations,
     pub input: Vec<Named>,
     #[serde(skip_serializing_if = "Option::is_none")]
     command: Option<String>,
@@ -48,7 +50,7 @@ pub fn covering_subset(verdicts: &mut [Verdict]) -> Vec<Arc<Witness>> {
     let reaches: Vec<Vec<_>> = (candidates.iter())
         .map(|witness| witness.reached.iter().map(|target| target.index()).collect())
         .collect();
-    let is_sturdy = |at: usize| !candidates[at].needs_uninitialised;
+    let is_sturdy = |at: usize| !candidates[at].needs_uninitialised && !candidates[at].is_fragile;
     let tests: Vec<_> = (set_cover(&reaches, is_sturdy, verdicts.len()).into_iter())
         .map(|at| candidates[at].clone())
         .collect();
@@ -92,13 +94,14 @@ fn set_cover(sets: &[Vec<usize>], is_preferred: impl Fn(usize) -> bool, size: us
 
 impl Coverage {
     pub fn new(task: &Task, verdicts: &[Verdict], tests: &[Arc<Witness>]) -> Self {
-        let program = &task.graph.program;
+        let module = &*task.module;
         let count = |test: fn(&Verdict) -> bool| verdicts.iter().filter(|it| test(it)).count();
         let test = |witness: &Arc<Witness>| Test {
-            name: test_name(program, witness),
+            name: test_name(module, witness),
             needs_uninitialised: witness.needs_uninitialised,
-            input: named_values(program, witness),
-            command: raw::command_line(program, witness),
+            reservations: Reservations::of(module, witness),
+            input: named_values(module, witness),
+            command: raw::command_line(module, witness),
         };
         Self {
             total: verdicts.len(),

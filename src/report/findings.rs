@@ -1,13 +1,13 @@
 //! The verdicts in the source's terms. Serialised, this is the JSON report.
 
-use super::inputs::{Named, inline, named_values, test_name};
+use super::inputs::{Named, Reservations, inline, named_values, test_name};
 use super::notation::clipped;
-use super::path::{Waypoint, waypoints};
 use super::place::Place;
-use super::{Coverage, Task, kind_name, producer, raw};
+use super::waypoints::{Waypoint, waypoints};
+use super::{Coverage, Task, exchange::raw, kind_name, producer};
 use crate::analysis::{Confirmation, Fault, Remark, Verdict, Witness};
-use crate::flowgraph::{Program, SourceFile, Span, Target, TargetId, TargetKind};
 use crate::frontend::Property;
+use crate::module::{Module, SourceFile, Span, Target, TargetId, TargetKind};
 use serde::Serialize;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -75,6 +75,8 @@ pub enum Evidence {
         /// The name of the files that hold the input.
         test: String,
         needs_uninitialised: bool,
+        #[serde(flatten)]
+        reservations: Reservations,
         /// A report of coverage has the input once, with its test.
         #[serde(flatten)]
         replay: Option<Replay>,
@@ -112,28 +114,28 @@ pub struct Note {
 
 impl Report {
     pub fn new(task: &Task, verdicts: &[Verdict], coverage: Option<Coverage>) -> Self {
-        let program = &task.graph.program;
+        let module = &*task.module;
         let mut teller = Teller { task, replays: coverage.is_none(), names: HashMap::new() };
         let finding = |(id, verdict): (TargetId, _)| Finding {
-            place: Place::of(program, program[id].span),
-            function: program[id].function.clone(),
-            kind: program[id].kind,
-            description: description(program, &program[id]),
+            place: Place::of(module, module[id].span),
+            function: module[id].function.clone(),
+            kind: module[id].kind,
+            description: description(module, &module[id]),
             evidence: teller.evidence(id, verdict),
         };
-        let mut targets: Vec<_> = program.target_ids().zip(verdicts).map(finding).collect();
+        let mut targets: Vec<_> = module.target_ids().zip(verdicts).map(finding).collect();
         targets.sort_by_key(|target| (target.place.span.file, target.place.span.offset));
         Self {
             verdict: targets.iter().map(Finding::outcome).max().unwrap_or(Outcome::Unreachable),
             reason: None,
-            entry: Some(program.interface.entry.clone()),
+            entry: Some(module.interface.entry.clone()),
             data_model: Some(task.data_model()),
             property: task.property.as_ref().map(CheckedProperty::of),
             warnings: task.warnings.clone(),
             assumptions: assumptions(task),
             coverage,
             targets,
-            files: program.files.clone(),
+            files: module.files.clone(),
             ..Self::stopped(String::new())
         }
     }
@@ -193,16 +195,16 @@ impl CheckedProperty {
 }
 
 impl Note {
-    fn of_fault(program: &Program, Fault { span, kind, witness }: &Fault) -> Self {
+    fn of_fault(module: &Module, Fault { span, kind, witness }: &Fault) -> Self {
         const LONGEST_INPUT: usize = 200;
-        let input = named_values(program, witness);
+        let input = named_values(module, witness);
         let meeting = match input[..] {
             [] => "which happens with no input".to_owned(),
             _ => format!("which happens with {}", clipped(&inline(&input), LONGEST_INPUT)),
         };
-        let (what, place) = (kind.description(), program.place(*span));
+        let (what, place) = (kind.description(), module.place(*span));
         Self {
-            place: Place::in_source(program, *span),
+            place: Place::in_source(module, *span),
             text: format!("the proof rests on there being no {what} at {place}, {meeting}"),
             input: Some(input),
         }
@@ -248,15 +250,15 @@ struct Teller<'a> {
 
 impl Teller<'_> {
     fn evidence(&mut self, target: TargetId, verdict: &Verdict) -> Evidence {
-        let program = &self.task.graph.program;
+        let module = &self.task.module;
         let note = |span: Span, text: &str| Note {
-            place: Place::in_source(program, span),
+            place: Place::in_source(module, span),
             text: text.into(),
             input: None,
         };
         let with_fault = |fault: &Option<Fault>, remarks: &[Remark]| {
             let others = remarks.iter().map(|it| note(it.span, &it.text));
-            fault.iter().map(|fault| Note::of_fault(program, fault)).chain(others).collect()
+            fault.iter().map(|fault| Note::of_fault(module, fault)).chain(others).collect()
         };
         let notes = |remarks: &[Remark]| remarks.iter().map(|it| note(it.span, &it.text)).collect();
         match verdict {
@@ -285,7 +287,7 @@ impl Teller<'_> {
         by: &'static str,
         witness: &Arc<Witness>,
     ) -> Evidence {
-        let (graph, program) = (&self.task.graph, &self.task.graph.program);
+        let module = &*self.task.module;
         let name = self.names.entry(Arc::as_ptr(witness));
         Evidence::Reachable {
             decided_by: by,
@@ -293,21 +295,22 @@ impl Teller<'_> {
                 Confirmation::Run => "run",
                 Confirmation::ExactPath => "exact-path",
             },
-            test: name.or_insert_with(|| test_name(program, witness)).clone(),
+            test: name.or_insert_with(|| test_name(module, witness)).clone(),
             needs_uninitialised: witness.needs_uninitialised,
+            reservations: Reservations::of(module, witness),
             replay: self.replays.then(|| Replay {
-                input: named_values(program, witness),
-                command: raw::command_line(program, witness),
-                path: waypoints(graph, witness, target),
+                input: named_values(module, witness),
+                command: raw::command_line(module, witness),
+                path: waypoints(module, witness, target),
             }),
         }
     }
 }
 
 /// The front end describes a branch by its side alone.
-fn description(program: &Program, target: &Target) -> String {
+fn description(module: &Module, target: &Target) -> String {
     const LONGEST: usize = 60;
-    let text = || program.text(target.span).unwrap_or_default();
+    let text = || module.text(target.span).unwrap_or_default();
     match (target.kind, target.description.as_str()) {
         (TargetKind::Branch, "taken") => {
             let text = text();
@@ -330,7 +333,7 @@ fn assumptions(task: &Task) -> Vec<String> {
         [] => "no undefined behaviour".to_owned(),
         _ => "no undefined behaviour before the target".to_owned(),
     }];
-    all.extend(task.graph.program.interface.assumptions.iter().cloned());
+    all.extend(task.module.interface.assumptions.iter().cloned());
     all
 }
 

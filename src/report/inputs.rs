@@ -1,10 +1,11 @@
 //! A witness's input as named values.
 
 use super::arguments::{Argument, Table, bytes};
-use super::page::{abridged, aligned};
+use super::people::page::{abridged, aligned};
+use super::place::Place;
 use super::{notation, producer};
 use crate::analysis::Witness;
-use crate::flowgraph::{ParameterShape, Program, SourceKind, ValueType};
+use crate::module::{Module, ParameterShape, SourceKind, ValueType};
 use crate::term::{Cells, IntType};
 use serde::Serialize;
 
@@ -18,6 +19,23 @@ pub struct Named {
     content: Content,
     /// As the text report spells it.
     pub text: String,
+}
+
+/// What else a native run of an input depends on, or may do.
+#[derive(Clone, Debug, Serialize)]
+pub struct Reservations {
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub depends_on_addresses: bool,
+    /// The construct that is not modelled, past which the run was not followed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub followed_until: Option<Place>,
+}
+
+impl Reservations {
+    pub fn of(module: &Module, witness: &Witness) -> Self {
+        let followed_until = witness.stops_at.map(|point| Place::of(module, module.span_of(point)));
+        Self { depends_on_addresses: witness.depends_on_addresses, followed_until }
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -42,14 +60,14 @@ enum Run {
 }
 
 /// The entry's parameters, standard input, and then what the program reads as it runs.
-pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
-    let (interface, mut values) = (&program.interface, Vec::new());
+pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
+    let (interface, mut values) = (&module.interface, Vec::new());
     let mut parameters: Vec<_> = interface.parameters.iter().collect();
     // Scalars first, since a long array would bury them.
     parameters.sort_by_key(|parameter| !matches!(parameter.shape, ParameterShape::Scalar(_)));
     for parameter in parameters {
         let name = &parameter.name;
-        match Argument::of(program, &witness.input, parameter) {
+        match Argument::of(module, &witness.input, parameter) {
             Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),
             Argument::Array(table) => values.extend(columns(&table)),
             Argument::List(nodes, _) => {
@@ -69,10 +87,10 @@ pub fn named_values(program: &Program, witness: &Witness) -> Vec<Named> {
         }
     }
     if let Some(parameter) = &interface.standard_input {
-        values.push(Named::text(&parameter.name, &bytes(program, &witness.input, parameter)));
+        values.push(Named::text(&parameter.name, &bytes(module, &witness.input, parameter)));
     }
     for (&id, cells) in &witness.input.streams {
-        let source = &program[id];
+        let source = &module[id];
         let name = match source.kind {
             SourceKind::Result(_) | SourceKind::Effect(_) => source.name.clone(),
             SourceKind::Environment if is_set(cells) => source.name.clone(),
@@ -114,15 +132,15 @@ pub fn inline(input: &[Named]) -> String {
 }
 
 /// A file name that only equal inputs share.
-pub fn test_name(program: &Program, witness: &Witness) -> String {
-    let content = serde_json::to_vec(&named_values(program, witness)).unwrap_or_default();
+pub fn test_name(module: &Module, witness: &Witness) -> String {
+    let content = serde_json::to_vec(&named_values(module, witness)).unwrap_or_default();
     format!("test-{}", &producer::sha256(&content)[..12])
 }
 
 /// Whether an allocation has to fail, which no replay brings about.
-pub fn needs_failure(program: &Program, witness: &Witness) -> bool {
+pub fn needs_failure(module: &Module, witness: &Witness) -> bool {
     let mut streams = witness.input.streams.iter();
-    streams.any(|(&source, cells)| program[source].kind == SourceKind::Environment && is_set(cells))
+    streams.any(|(&source, cells)| module[source].kind == SourceKind::Environment && is_set(cells))
 }
 
 fn is_set(cells: &Cells) -> bool {

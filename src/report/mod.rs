@@ -1,55 +1,41 @@
 //! What is written for people and for other tools.
 //!
-//! [`Report`] holds the verdicts in the source's terms, and each report format renders it. The
-//! formats that replay an input start from a witness, through [`arguments`].
+//! [`Report`] holds the verdicts in the source's terms. [`people`] renders it to be read, and
+//! [`exchange`] has the formats of other tools. Those that replay an input start from a witness,
+//! through [`arguments`].
 
 mod arguments;
-mod clauses;
-mod conditions;
-mod constraint;
 mod coverage;
-mod dot;
+mod exchange;
 mod findings;
-mod harness;
-mod html;
 mod inputs;
 mod kinds;
-mod ktest;
-mod lcov;
 mod notation;
-mod page;
-mod path;
-mod paths;
+mod people;
 mod place;
 mod producer;
-mod raw;
-mod sarif;
-mod seeds;
-mod specification;
-mod sv_witness;
 mod task;
-mod test_suite;
-mod text;
+mod waypoints;
 
-pub use conditions::Conditions;
 pub use coverage::{Coverage, covering_subset, distinct_witnesses};
-pub use dot::dot;
+pub use exchange::harness::harness;
+pub use exchange::ktest::ktest;
+pub use exchange::lcov::lcov;
+pub use exchange::raw::{raw_input, raw_parameter};
+pub use exchange::sarif::sarif;
+pub use exchange::seeds::{seed, takes_seeds};
+pub use exchange::sv_witness::sv_witness;
+pub use exchange::test_suite::{test_case, test_metadata};
 pub use findings::{Outcome, Report};
-pub use harness::harness;
-pub use html::html;
 pub use inputs::test_name;
 pub use kinds::kind_name;
-pub use ktest::ktest;
-pub use lcov::lcov;
-pub use page::Style;
+pub use people::conditions::Conditions;
+pub use people::dot::dot;
+pub use people::html::html;
+pub use people::page::Style;
+pub use people::text::text;
 pub use producer::sha256;
-pub use raw::{raw_input, raw_parameter};
-pub use sarif::sarif;
-pub use seeds::{seed, takes_seeds};
-pub use sv_witness::sv_witness;
 pub use task::Task;
-pub use test_suite::{test_case, test_metadata};
-pub use text::text;
 
 /// Why an input cannot be written in some format.
 #[derive(Debug, thiserror::Error)]

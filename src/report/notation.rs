@@ -1,6 +1,6 @@
 //! How values are spelt for a reader: numbers, string literals, and runs such as `{1 × 10}`.
 
-use crate::flowgraph::{Float, ValueType};
+use crate::module::{Float, ValueType};
 use crate::term::{Block, Cells};
 
 /// Past about so many numbers or characters, the rest of a sequence is only counted.

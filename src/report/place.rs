@@ -1,6 +1,6 @@
 //! A span as a user names it, and the source line that it stands in.
 
-use crate::flowgraph::{Program, SourceFile, Span};
+use crate::module::{Module, SourceFile, Span};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -20,15 +20,15 @@ pub struct Excerpt {
 }
 
 impl Place {
-    pub fn of(program: &Program, span: Span) -> Self {
-        let file = program.files.get(span.file.index()).map(|file| file.path.clone());
+    pub fn of(module: &Module, span: Span) -> Self {
+        let file = module.files.get(span.file.index()).map(|file| file.path.clone());
         Self { file: file.unwrap_or_default(), line: span.line, column: span.column, span }
     }
 
     /// `None` for what stands nowhere in the user's files.
-    pub fn in_source(program: &Program, span: Span) -> Option<Self> {
-        let file = program.files.get(span.file.index())?;
-        (span.line > 0 && !file.model).then(|| Self::of(program, span))
+    pub fn in_source(module: &Module, span: Span) -> Option<Self> {
+        let file = module.files.get(span.file.index())?;
+        (span.line > 0 && !file.model).then(|| Self::of(module, span))
     }
 
     pub fn excerpt(&self, files: &[SourceFile]) -> Option<Excerpt> {

@@ -1,7 +1,7 @@
 //! What exchange formats record about the tool and the task.
 
 use super::Task;
-use crate::flowgraph::{Target, TargetKind};
+use crate::module::{Target, TargetKind};
 use sha2::{Digest, Sha256};
 
 pub const NAME: &str = "Farreach";
@@ -27,7 +27,7 @@ pub fn hashed_sources(task: &Task) -> Vec<(String, String)> {
 
 /// The function whose call is the task's error, where its targets are such calls.
 pub fn error_function(task: &Task) -> Option<&str> {
-    let targets = &task.graph.program.targets;
+    let targets = &task.module.targets;
     targets.iter().find(|target| target.kind == TargetKind::Call).map(called_function)
 }
 

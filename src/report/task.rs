@@ -1,13 +1,13 @@
 //! A loaded program, in the form that the engines and the reports share.
 
-use crate::flowgraph::Flowgraph;
 use crate::frontend::outline::Outline;
 use crate::frontend::{DataModel, Loaded, Options, Property};
+use crate::module::Module;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub struct Task {
-    pub graph: Arc<Flowgraph>,
+    pub module: Arc<Module>,
     pub options: Options,
     /// The C files, without their headers.
     pub sources: Vec<PathBuf>,
@@ -21,8 +21,8 @@ pub struct Task {
 
 impl From<Loaded> for Task {
     fn from(loaded: Loaded) -> Self {
-        let Loaded { graph, options, sources, property, read, warnings, outline } = loaded;
-        Self { graph: Arc::new(graph), options, sources, property, read, warnings, outline }
+        let Loaded { module, options, sources, property, read, warnings, outline } = loaded;
+        Self { module: Arc::new(module), options, sources, property, read, warnings, outline }
     }
 }
 

@@ -1,45 +1,25 @@
 //! Looks for inputs, and confirms them.
 //!
-//! Concrete runs come first ([`Sampler`], [`Mutator`], [`Climber`]). [`Exhaustive`] executes every path
-//! symbolically, steered by the necessary condition. [`Leaping`] executes some paths, and leaps
-//! over loops. Whatever they find is a candidate until a [`Witness`] is made of it.
+//! - [`concrete`] mutates inputs and runs them on the module, so it starts at once.
+//! - [`sampling`] makes concrete runs of a flowgraph: plain inputs, tuned ones, and all of a small box.
+//! - [`exhaustive`] executes every path symbolically, steered by the necessary condition.
+//! - [`leaps`] executes some paths, and leaps over loops.
+//!
+//! Whatever they find is a candidate until [`evidence`] has made a [`Witness`] of it.
 
-mod acceleration;
-mod arrival;
-mod candidate;
-mod climbing;
-mod constraints;
-mod cycles;
-mod enumeration;
-mod exact_path;
-mod execution;
+mod concrete;
+mod evidence;
 mod exhaustive;
-mod freezing;
-mod frontier;
-mod genome;
-mod lap;
-mod leaping;
-mod lookahead;
-mod mutation;
-mod one_unknown;
-mod pinning;
-mod pumping;
-mod refinement;
+mod leaps;
+mod palette;
 mod runner;
-mod runs;
 mod sampling;
-mod sequence;
-mod simpler;
-mod throughout;
-mod traveller;
-mod witness;
+mod symbolic;
 
-pub use climbing::Climber;
-pub use enumeration::{InputBox, enumerate};
-pub use exhaustive::{Exhausted, Exhaustive};
-pub use leaping::Leaping;
-pub use mutation::Mutator;
-pub use refinement::{input_of, refine};
-pub use runner::{Ledger, Runner};
-pub use sampling::Sampler;
-pub use witness::{Confirmation, LoopCount, Witness};
+pub use concrete::{Corpus, Mutator};
+pub use evidence::{Confirmation, Exhausted, Fault, Ledger, Witness, translated};
+pub use exhaustive::Exhaustive;
+pub use leaps::Leaping;
+pub use runner::Runner;
+pub use sampling::{Climber, InputBox, Sampler, enumerate};
+pub use symbolic::refinement::{input_of, refine};

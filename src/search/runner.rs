@@ -1,17 +1,17 @@
-//! Runs candidate inputs, and hands in those that reach an open target.
+//! Runs a flowgraph's candidate inputs. One that reaches an open target is confirmed on the module.
 
-use super::Witness;
-use super::simpler::simplified;
-use crate::flowgraph::{End, Fill, Flowgraph, Input, Machine, Run, TargetId, TargetKind};
+use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, unconfirmed};
+use super::{Confirmation, Ledger, Witness};
+use crate::flowgraph::{End, Flowgraph, Input, Machine, Run};
 use crate::limits::Budget;
+use crate::module::{Module, SourceId, SourceKind, TargetId};
+use crate::run;
+use std::time::Duration;
 
-/// Where the engines learn what is still to be decided, and hand in what they find.
-pub trait Ledger: Sync {
-    fn open(&self) -> Vec<TargetId>;
-    /// Changes whenever the open targets do.
-    fn version(&self) -> u64;
-    fn found(&self, witness: Witness, by: &'static str);
-}
+/// Past so many, inputs that need uninitialised memory are handed in ever more rarely.
+const FRAGILE_KEPT: u32 = 64;
+/// The module's interpreter is the slower one. Where it takes longer, the flowgraph's run stands alone.
+const FOR_THE_MODULE: Duration = Duration::from_millis(800);
 
 /// The part that uninitialised memory plays in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,66 +26,101 @@ pub struct Runner<'a> {
     pub graph: &'a Flowgraph,
     pub machine: Machine<'a>,
     ledger: &'a dyn Ledger,
+    /// Absent where the flowgraph's targets are not the module's.
+    confirmer: Option<Confirmer<'a>>,
     /// The whole run's, since a confirmation is worth finishing past an engine's turn.
     pub(super) overall: Budget,
-    open: (Option<u64>, Vec<TargetId>),
+    open: OpenTargets,
     /// Whether the targets are branches to cover, so that a test runs to its end.
     covering: bool,
-    /// Whether an input that reaches a target is handed in as it is, and not made simpler first.
-    pub keeps_inputs: bool,
     /// How many inputs were handed in that depend on uninitialised memory.
     fragile: u32,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(graph: &'a Flowgraph, ledger: &'a dyn Ledger, overall: &Budget) -> Self {
-        let covering = graph.program.targets.iter().any(|target| target.kind == TargetKind::Branch);
+    /// `module` is given where the flowgraph has its targets.
+    pub fn new(
+        graph: &'a Flowgraph,
+        module: Option<&'a Module>,
+        ledger: &'a dyn Ledger,
+        overall: &Budget,
+    ) -> Self {
         Self {
             graph,
             machine: Machine::new(graph),
             ledger,
+            confirmer: module.map(|module| Confirmer::new(module, ledger, overall)),
             overall: overall.clone(),
-            open: (None, Vec::new()),
-            covering,
-            keeps_inputs: covering,
+            open: OpenTargets::default(),
+            covering: module.is_some_and(Module::is_for_coverage),
             fragile: 0,
+        }
+    }
+
+    /// From here on, an input is handed in as it is, and not made simpler first.
+    pub fn keep_inputs(&mut self) {
+        if let Some(confirmer) = &mut self.confirmer {
+            confirmer.keeps_inputs = true;
         }
     }
 
     /// The targets still to be decided, in ascending order.
     pub fn open(&mut self) -> &[TargetId] {
-        let version = Some(self.ledger.version());
-        if self.open.0 != version {
-            self.open = (version, self.ledger.open());
-            self.machine.stop_at.fill(false);
-            self.open
-                .1
-                .iter()
-                .for_each(|target| self.machine.stop_at[target.index()] = !self.covering);
+        if self.open.refresh(self.ledger) && !self.covering {
+            self.open.mark(&mut self.machine.stop_at);
         }
-        &self.open.1
+        &self.open.list
     }
 
     pub fn is_open(&mut self, target: TargetId) -> bool {
-        self.open().binary_search(&target).is_ok()
+        self.open();
+        self.open.contains(target)
     }
 
     /// Runs `input` for at most so many loop iterations and calls.
     pub fn attempt(&mut self, input: &Input, steps: u64, by: &'static str, budget: &Budget) -> Run {
         self.open();
         let run = self.machine.run(input, steps, budget);
-        let counts =
-            if self.covering { run.end == End::Halted } else { matches!(run.end, End::Target(_)) };
-        if counts && run.reached.iter().any(|target| self.open.1.binary_search(target).is_ok()) {
-            if self.keeps_inputs {
-                self.confirm(input, &run, by);
-            } else {
-                let (simpler, run) =
-                    simplified(&mut self.machine, self.graph, input, &run, &self.overall);
-                self.confirm(&simpler, &run, by);
-            }
+        let counts = match run.end {
+            End::Target(_) => true,
+            End::Halted | End::Unmodelled(_) => self.covering,
+            End::Undefined(..) | End::TooLong => false,
+        };
+        if counts && run.reached.iter().any(|&target| self.open.contains(target)) {
+            self.confirm(input, &run, by);
         }
         run
+    }
+
+    /// As [`Self::attempt`], for a solver's model. The module may get past what the flowgraph lacks.
+    pub fn attempt_model(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        by: &'static str,
+        budget: &Budget,
+    ) -> Run {
+        let run = self.attempt(input, steps, by, budget);
+        if let End::Unmodelled(_) = run.end {
+            self.go_on_in_module(input, &run, by);
+        }
+        run
+    }
+
+    fn go_on_in_module(&mut self, input: &Input, run: &Run, by: &'static str) {
+        const FURTHER_STEPS: u64 = 100_000;
+        let Some(confirmer) = &mut self.confirmer else { return };
+        let budget = self.overall.at_most(FOR_THE_MODULE);
+        let input = super::translated(self.graph, input, run.steps, &budget);
+        let again = confirmer.run(&input, 4 * run.steps + FURTHER_STEPS, &budget);
+        confirmer.consider(&input, &again, by);
+    }
+
+    /// Runs `input`, and gives the sources in the order that it reads them.
+    pub(super) fn logged(&mut self, input: &Input, steps: u64) -> (Run, Vec<SourceId>) {
+        self.machine.log = Some(Vec::new());
+        let run = self.machine.run(input, steps, &self.overall);
+        (run, self.machine.log.take().into_iter().flatten().map(|(source, _)| source).collect())
     }
 
     pub(super) fn hand_in(&self, witness: Witness, by: &'static str) {
@@ -94,38 +129,62 @@ impl<'a> Runner<'a> {
     }
 
     fn confirm(&mut self, input: &Input, run: &Run, by: &'static str) {
-        const FRAGILE_KEPT: u32 = 64;
+        if let End::Unmodelled(_) = run.end {
+            return self.go_on_in_module(input, run, by);
+        }
         let junk =
             if run.read_uninitialised { self.part_of_junk(input, run) } else { Junk::Unused };
-        let (needs_uninitialised, is_fragile) = (junk != Junk::Unused, junk == Junk::Decisive);
+        let is_fragile = junk == Junk::Decisive;
         self.fragile += u32::from(is_fragile);
         if is_fragile && self.fragile > FRAGILE_KEPT && !self.fragile.is_power_of_two() {
             return;
         }
-        let (again, witness) =
-            Witness::record(&mut self.machine, self.graph, input, run.steps, &self.overall);
-        if again.end == run.end {
-            self.hand_in(Witness { needs_uninitialised, is_fragile, ..witness }, by);
+        let (again, order) = self.logged(input, run.steps);
+        if again.end != run.end {
+            return;
         }
+        let own =
+            unconfirmed(self.graph, &self.machine, input, &order, again.reached, Confirmation::Run);
+        let Some(mut witness) = self.on_module(own, run, junk) else { return };
+        witness.needs_uninitialised = junk != Junk::Unused;
+        witness.is_fragile = is_fragile;
+        self.hand_in(witness, by);
+    }
+
+    /// The module's own witness of the input, or `None` if its run disagrees. The flowgraph's stands
+    /// where that run is too long, where it meets a value that is not modelled and that the flowgraph
+    /// has dropped as unused, and where it needs junk, which the module lays out otherwise.
+    fn on_module(&mut self, own: Witness, run: &Run, junk: Junk) -> Option<Witness> {
+        let Some(confirmer) = &mut self.confirmer else { return Some(own) };
+        let budget = self.overall.at_most(FOR_THE_MODULE.min(self.overall.remaining() / 3));
+        confirmer.open();
+        confirmer.machine.stop_at.clone_from(&self.machine.stop_at);
+        let again = confirmer.machine.run(&own.input, u64::MAX, &budget);
+        let agrees = match (run.end, again.end) {
+            (End::Target(ours), run::End::Target(theirs)) => ours == theirs,
+            (End::Halted, run::End::Halted) => true,
+            _ => false,
+        };
+        if agrees {
+            let overall = self.overall.at_most(2 * FOR_THE_MODULE);
+            return confirmer.witness(&own.input, &again, &overall).or(Some(own));
+        } else if matches!(again.end, run::End::TooLong | run::End::Unmodelled(_))
+            || junk != Junk::Unused
+        {
+            return Some(own);
+        }
+        tracing::warn!(flowgraph = ?run.end, module = ?again.end, "the two runs disagree");
+        confirmer.consider(&own.input, &again, "run");
+        None
     }
 
     fn part_of_junk(&mut self, input: &Input, run: &Run) -> Junk {
         let mut other = input.clone();
         let program = &self.graph.program;
-        other.streams.retain(|&source, _| {
-            program[source].kind != crate::flowgraph::SourceKind::Uninitialised
-        });
-        other.memory.retain(|&(_, object), _| {
-            program.interface.input_arrays().any(|(parameter, _)| parameter == object)
-        });
-        let fills = [
-            Fill::Constant(0),
-            Fill::Random { seed: 1, low: i32::MIN.into(), span: 1 << 32 },
-            Fill::Constant(32_767),
-            Fill::Constant(-1),
-        ];
+        other.streams.retain(|&source, _| program[source].kind != SourceKind::Uninitialised);
+        other.memory.retain(|&(_, object), _| program.is_input_array(object));
         let mut digests = Vec::new();
-        for junk in fills {
+        for junk in JUNK_FILLS {
             other.junk = junk;
             let (again, digest) = self.machine.digest(&other, 2 * run.steps + 1000, &self.overall);
             if again.end != run.end || again.reached != run.reached {

@@ -1,16 +1,17 @@
 //! Splits off the part of a query that bears on a question.
 
-use crate::term::{Role, Symbol, Term};
+use crate::term::{Role, Symbol, Term, sweeps};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 /// The free symbols of a term.
 pub fn symbols_of(term: Term) -> Rc<[Symbol]> {
     const MOST_KEPT: usize = 200_000;
     thread_local!(static KNOWN: RefCell<FxHashMap<Term, Rc<[Symbol]>>> = RefCell::default());
+    thread_local!(static SWEEPS_SEEN: Cell<u64> = const { Cell::new(0) });
     KNOWN.with_borrow_mut(|known| {
-        if known.len() > MOST_KEPT {
+        if SWEEPS_SEEN.replace(sweeps()) != sweeps() || known.len() > MOST_KEPT {
             known.clear();
         }
         let heads = || {

@@ -8,7 +8,7 @@ impl Term {
     /// The paper's χ: the object and the offset that a lambda binds.
     pub fn cell() -> [Symbol; 2] {
         static CELL: LazyLock<[Symbol; 2]> = LazyLock::new(|| {
-            ["o", "χ"].map(|name| Symbol::new(name, Role::Bound, 0, (None, None)))
+            ["o", "χ"].map(|name| Symbol::new(name, Role::Bound, 0, (None, None)).pinned())
         });
         *CELL
     }

@@ -11,7 +11,7 @@ const FLATTEN_LIMIT: usize = 12;
 impl Term {
     pub fn bool(value: bool) -> Term {
         static BOTH: [OnceLock<Term>; 2] = [const { OnceLock::new() }; 2];
-        *BOTH[usize::from(value)].get_or_init(|| Term::raw(Op::Bool(value), &[]))
+        *BOTH[usize::from(value)].get_or_init(|| Term::raw(Op::Bool(value), &[]).pinned())
     }
 
     pub fn at_least(self, other: impl Into<Term>) -> Term {

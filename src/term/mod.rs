@@ -10,8 +10,9 @@
 //!   array term: only applications of function symbols remain.
 //! - Whatever the [`Range`] of a term decides is folded away.
 //!
-//! Terms are never freed.
+//! Terms are freed together, when no analysis is under way: see [`arena`].
 
+mod arena;
 mod arithmetic;
 mod array;
 mod cells;
@@ -24,6 +25,7 @@ mod range;
 mod rewrite;
 mod symbol;
 
+pub use arena::{free_when_idle, sweeps};
 pub use cells::{Block, Cells};
 pub use display::Readable;
 pub use model::{Model, Stretch};

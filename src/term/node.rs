@@ -200,6 +200,24 @@ impl Term {
         &self.0.negation
     }
 
+    /// How many have been made so far.
+    pub(super) fn made() -> u64 {
+        SERIAL.load(Ordering::Relaxed)
+    }
+
+    /// # Safety
+    /// No other term may be used again.
+    pub(super) unsafe fn free_all_but(kept: &FxHashSet<Term>) {
+        for shard in TABLE.iter() {
+            let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
+            for (_, term) in shard.extract_if(|(_, term)| !kept.contains(term)) {
+                // SAFETY: `raw` leaked it from a box, and has put it in the table once.
+                drop(unsafe { Box::from_raw(std::ptr::from_ref(term.0).cast_mut()) });
+            }
+            shard.shrink_to_fit(|&(hash, _)| hash);
+        }
+    }
+
     /// Interns a node that the caller has put in normal form.
     pub(super) fn raw(op: Op, args: &[Term]) -> Term {
         let hash = FxBuildHasher.hash_one((&op, args));

@@ -1,7 +1,9 @@
 //! Symbols: the constants and the uninterpreted functions of terms.
 
 use super::{Int, IntType, Range};
+use rustc_hash::FxHashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 /// What a symbol stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +37,7 @@ struct Info {
 }
 
 static NEXT: AtomicU64 = AtomicU64::new(0);
+static ALL: Mutex<Vec<Symbol>> = Mutex::new(Vec::new());
 
 /// A moment, to tell the symbols made after it from those made before.
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +63,21 @@ impl Symbol {
     ) -> Self {
         let range = Range::between(bounds.0.as_ref(), bounds.1.as_ref());
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
-        Self(Box::leak(Box::new(Info { id, name: name.into(), role, arity, bounds, range })))
+        let symbol =
+            Self(Box::leak(Box::new(Info { id, name: name.into(), role, arity, bounds, range })));
+        ALL.lock().unwrap_or_else(PoisonError::into_inner).push(symbol);
+        symbol
+    }
+
+    /// # Safety
+    /// No other symbol may be used again.
+    pub(super) unsafe fn free_all_but(kept: &FxHashSet<Symbol>) {
+        let mut all = ALL.lock().unwrap_or_else(PoisonError::into_inner);
+        for symbol in all.extract_if(.., |symbol| !kept.contains(symbol)) {
+            // SAFETY: `new` leaked it from a box, and has put it in the list once.
+            drop(unsafe { Box::from_raw(std::ptr::from_ref(symbol.0).cast_mut()) });
+        }
+        all.shrink_to_fit();
     }
 
     pub fn typed(name: impl Into<String>, role: Role, arity: usize, ty: IntType) -> Self {

@@ -1,10 +1,13 @@
 //! What the engines decide, through the command line.
 
+mod cheap_pass;
+mod fuzzed;
 mod leaps;
 mod libraries;
 mod programs;
 mod reasons;
 mod rules;
+mod schedule;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};

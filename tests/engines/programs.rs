@@ -72,6 +72,11 @@ fn deep_targets_in_the_shapes_of_real_code() {
 }
 
 #[test]
+fn large_programs() {
+    solves("large");
+}
+
+#[test]
 fn the_condition_alone_decides_five_of_the_papers_programs() {
     let cases = [
         ("count_ones", "reachable", "full"),

@@ -212,6 +212,6 @@ fn a_tail_call_is_a_loop() {
 
 #[test]
 fn other_recursion_is_summarised_by_the_horn_engine() {
-    let text = "static int count(int n) { return n == 0 ? 0 : count(n - 1) + 1; }\n void f(int n) { if (n >= 0 && count(n) != n) reach_error(); }";
+    let text = "static int count(int n) { return n <= 0 ? 0 : count(n - 1) + 1; }\n void f(int n) { if (count(n) != (n < 0 ? 0 : n)) reach_error(); }";
     assert_eq!(on_text("check", text, "")["targets"][0]["decided_by"], "horn");
 }

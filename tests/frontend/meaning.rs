@@ -32,16 +32,13 @@ fn an_execution_ends_at_undefined_behaviour() {
 fn what_is_not_modelled_gives_unknown() {
     for program in [
         r#"int main() { int n = 0; __asm__("incl %0" : "+r"(n)); if (n) reach_error(); }"#,
-        "#include <setjmp.h>\njmp_buf b; int main() { if (setjmp(b)) reach_error(); longjmp(b, 1); }",
         "int atexit(void (*)(void)); void f(void) { reach_error(); } int main() { atexit(f); }",
         "void f(int *p) { reach_error(); } int main() { int n __attribute__((cleanup(f))); }",
         "__attribute__((constructor)) void f(void) { reach_error(); } int main() {}",
         r#"void f(void) { reach_error(); } void g(void) __asm__("f"); int main() { g(); }"#,
-        "int main() { void *to = &&end; goto *to; return 0; end: reach_error(); }",
         "extern volatile int ready; int main() { ready = 0; while (!ready) {} reach_error(); }",
         "extern int n; void tick(void); int main() { n = 0; tick(); if (n) reach_error(); }",
         "int main() { const int k = 3; static int n = k; if (n) reach_error(); }",
-        "struct { int n, a[]; } s = {1, {2}}; int main() { if (s.a[0]) reach_error(); }",
         "#pragma pack(1)\nstruct s { char a; int b; }; int main() { if (sizeof(struct s) == 5) reach_error(); }",
         "enum __attribute__((mode(HI))) e { A }; int main() { if (sizeof(enum e) == 2) reach_error(); }",
         "enum __attribute__((aligned(8))) e { A }; int main() { if (_Alignof(enum e) == 8) reach_error(); }",

@@ -53,15 +53,21 @@ fn a_header_of_the_project_is_no_library() {
 
 #[test]
 fn an_address_as_a_number_may_lead_anywhere() {
-    assert_unknown(
+    assert_all(
+        "reachable",
         &[],
         &[
             "int a, b; int main() { size_t to = (size_t)&b; *(int *)((size_t)&a + (to - (size_t)&a + 0)) = 1; if (b) reach_error(); }",
+            "int main() { if ((char *)-1 > (char *)1) reach_error(); }",
+        ],
+    );
+    assert_unknown(
+        &[],
+        &[
             "int a, b; int main() { if ((size_t)&a + 4 == (size_t)&b) reach_error(); }",
             "int main() { char *p = 0; int n = 4; p += n; if (p) reach_error(); }",
             "struct s { int a, b; } *p; int main() { if (&p->b != 0) reach_error(); }",
             "int main() { char *p = (char *)8; p -= 8; if (!p) reach_error(); }",
-            "int main() { if ((char *)-1 > (char *)1) reach_error(); }",
             "int main() { if (\"hello\" + 3 == \"lo\") reach_error(); }",
             "void f(int **to) { int n; *to = &n; } int main() { int *a, *b; f(&a); f(&b); if (a == b) reach_error(); }",
             "int main() { struct {} a, b; if (&a == &b) reach_error(); }",

@@ -31,7 +31,7 @@ use target::Guard;
 use trial::{Engine, Outcome, Trial};
 
 /// The full condition has most turns: it has most rules, and no run of the program hides its errors.
-const TURNS: [Engine; 9] = [
+const TURNS: [Engine; 13] = [
     ("condition", "full"),
     ("condition", "light"),
     ("search", "full"),
@@ -40,6 +40,10 @@ const TURNS: [Engine; 9] = [
     ("unguided", "full"),
     ("condition", "full"),
     ("auto", "full"),
+    ("functions", "full"),
+    ("functions --copy-budget 0", "full"),
+    ("auto --copy-budget 0", "full"),
+    ("condition --copy-budget 0", "full"),
     ("condition", "full"),
 ];
 
@@ -80,11 +84,11 @@ fn verdicts_agree_with_native_runs() {
         }
     });
     let mut total = [0; 4];
-    println!("{:16} reachable unreachable unknown failed", "");
+    println!("{:32} reachable unreachable unknown failed", "");
     for ((engine, summaries), counts) in campaign.tally.into_inner().expect("the tally") {
         let [reachable, unreachable, unknown, failed] = counts;
         let name = format!("{engine}/{summaries}");
-        println!("{name:16} {reachable:9} {unreachable:11} {unknown:7} {failed:6}");
+        println!("{name:32} {reachable:9} {unreachable:11} {unknown:7} {failed:6}");
         total.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
     }
     assert_eq!(total[Outcome::Failed as usize], 0, "the failures are listed above");

@@ -4,7 +4,7 @@ use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
 
-/// An engine, and its summaries.
+/// An engine with any further options, and its summaries.
 pub type Engine = (&'static str, &'static str);
 
 const PRELUDE: &str = "void reach_error(void), abort(void);
@@ -42,15 +42,19 @@ impl Trial {
         std::fs::write(folder.path().join("program.c"), &self.source).expect("a file");
         let output = Command::new(env!("CARGO_BIN_EXE_farreach"))
             .current_dir(folder.path())
-            .args(["check", "program.c", "--format", "json", "--test-suite", "suite"])
+            .args(["check", "program.c", "--format", "json", "--test-suite", "suite", "-v"])
             .args(self.options.split(' '))
             .output()
             .expect("Farreach");
-        let errors = String::from_utf8_lossy(&output.stderr);
+        // The log warns where two engines contradict each other, though the verdict may be right.
+        let log = String::from_utf8_lossy(&output.stderr);
+        let errors: String =
+            log.split_inclusive('\n').filter(|line| !line.contains(" DEBUG ")).collect();
         let report: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
         let target = &report["targets"][0];
-        let is_fault =
-            |text: &str| ["panicked", "internal error"].iter().any(|sign| text.contains(sign));
+        let is_fault = |text: &str| {
+            ["panicked", "internal error", " WARN "].iter().any(|sign| text.contains(sign))
+        };
         if is_fault(&errors) || target["reason"].as_str().is_some_and(is_fault) {
             return Err(format!("a fault: {} {errors}", target["reason"]));
         }

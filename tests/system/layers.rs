@@ -2,15 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-const ENGINES: &[&str] = &["solver", "invariant", "summary", "condition", "search"];
+const ENGINES: &[&str] = &["ranges", "solver", "invariant", "summary", "condition", "search"];
 
 /// Each layer, with the earlier ones that it must not know either.
 const LAYERS: &[(&str, &[&str])] = &[
     ("limits", &[]),
     ("term", &[]),
-    ("flowgraph", &[]),
+    ("module", &[]),
     ("frontend", &[]),
-    ("solver", &["flowgraph", "frontend"]),
+    ("run", &["frontend"]),
+    ("ranges", &["frontend", "run"]),
+    ("flowgraph", &["frontend", "run"]),
+    ("solver", &["module", "frontend", "run", "ranges", "flowgraph"]),
     ("invariant", &["frontend"]),
     ("summary", &["frontend"]),
     ("condition", &["frontend"]),

@@ -107,7 +107,7 @@ fn a_table_too_large_for_the_memory_or_the_stack_gives_a_report() {
     let cells: Vec<_> = (0..300_000_u64).map(|at| (at * 7919 % 1000).to_string()).collect();
     let sandbox = Sandbox::with_program(&format!(
         "void reach_error(void);\nint table[] = {{{}}};\n\
-         void f(unsigned i) {{ if (i < 300000 && table[i] == 999 && i > 299000) reach_error(); }}\n",
+         void f(unsigned i) {{ if (i < 300000 && table[i] == 999 && i > 1000) reach_error(); }}\n",
         cells.join(",")
     ));
     for kibibytes in [800_000, 2_000_000] {

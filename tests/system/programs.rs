@@ -31,7 +31,7 @@ pub const UNREACHABLE_BY_SOLVING: &str = "\
 extern void reach_error(void);
 
 void cycle(int x, int y, int z) {
-    if (2L * x < 3L * y && 3L * y < 5L * z && 5L * z < 2L * x) reach_error();
+    if ((x < y) == (y < z) && (y < z) == (z < x) && x != z) reach_error();
 }
 ";
 

@@ -3,8 +3,8 @@
 //! They are taken from the definition of `check`, so that a new one needs no change here, and a
 //! wrong value is refused once, before any work.
 
-use crate::cli::arguments::LimitArguments;
 use crate::cli::check;
+use crate::cli::options::LimitArguments;
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -56,11 +56,12 @@ impl FromArgMatches for Forwarded {
 }
 
 /// Those of `check`, less its inputs and the outputs, which one program would take from the next.
+/// A batch has its own `--jobs`.
 fn options() -> Vec<Arg> {
     let check = check::Arguments::augment_args(Command::new("check"));
     let is_shared = |option: &&Arg| {
         option.get_help_heading() != Some("Output")
-            && !["inputs", "dump_queries"].contains(&option.get_id().as_str())
+            && !["inputs", "dump_queries", "cores"].contains(&option.get_id().as_str())
     };
     check.get_arguments().filter(is_shared).cloned().collect()
 }

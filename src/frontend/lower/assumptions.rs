@@ -1,11 +1,11 @@
 //! The assumptions that concern the program as a whole. The others are noted where they are used.
 
 use super::Lowerer;
-use crate::flowgraph::Undefined;
 use crate::frontend::ast::{Kind, Syntax};
-use crate::frontend::builder::SiteKind;
 use crate::frontend::library::Library;
 use crate::frontend::signatures::Signature;
+use crate::module::SiteKind;
+use crate::module::Undefined;
 
 /// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
 const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punned access, a `_Bool` \
@@ -18,10 +18,10 @@ impl Lowerer<'_> {
     pub(super) fn note_assumptions(&mut self) {
         self.note_initial_values();
         self.note_hooks();
-        if self.out.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {
+        if self.out.module.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {
             self.out.note_assumption("the variables that no file defines are different objects");
         }
-        if self.out.checks.contains(&Undefined::Other) {
+        if self.out.checks(Undefined::Other) {
             self.out.note_assumption(UNCHECKED);
         }
     }
@@ -29,7 +29,7 @@ impl Lowerer<'_> {
     /// Only `main` is sure to be entered once, before anything else has run.
     fn note_initial_values(&mut self) {
         const MOST_NAMED: usize = 5;
-        let entry = self.out.program.interface.entry.clone();
+        let entry = self.out.module.interface.entry.clone();
         if entry == "main" || self.variables.is_empty() {
             return;
         }

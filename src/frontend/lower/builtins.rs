@@ -2,14 +2,15 @@
 
 use super::Lowerer;
 use super::calls::Call;
-use super::operators::LARGEST_OBJECT;
 use super::values::Value;
-use crate::flowgraph::{
-    Arith, Compare, Expr, Float, FloatOp, MathFunction, Overflow, Step, Undefined,
-};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::LARGEST_OBJECT;
+use crate::module::{
+    Arith, Compare, Expr, Float, FloatOp, MathFunction, NodeId, Overflow, Step, Undefined,
+};
+use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
 pub const OPEN_SIGNS: &str =
@@ -25,19 +26,8 @@ const EXITS: &[&str] = &[
     "__assert_rtn",
     "__assert_func",
 ];
-const CONTROL: &[&str] = &[
-    "setjmp",
-    "_setjmp",
-    "__sigsetjmp",
-    "sigsetjmp",
-    "longjmp",
-    "_longjmp",
-    "siglongjmp",
-    "pthread_create",
-    "thrd_create",
-    "swapcontext",
-    "setcontext",
-];
+/// After these, other code runs at any time.
+const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
 
 pub fn ignores_arguments(name: &str, checks_accesses: bool) -> bool {
     let is_output = Signature::of(name).is_some_and(|signature| signature.is_output);
@@ -54,10 +44,10 @@ impl<'a> Lowerer<'a> {
                 self.out.finish(Step::Halt);
                 Value::VOID
             }
-            name if CONTROL.contains(&name) => {
-                return unsupported(format!(
-                    "`{name}` (threads and non-local jumps are not modelled)"
-                ));
+            name if THREADS.contains(&name) => {
+                let what = format!("`{name}` (threads are not modelled)");
+                self.out.escape_pervasively(&what);
+                return unsupported(what);
             }
             "malloc" => {
                 let bytes = self.size_argument(call, 0)?;
@@ -83,13 +73,18 @@ impl<'a> Lowerer<'a> {
                 self.out.memory(MemoryOp::Release(pointer, true));
                 Value::VOID
             }
-            name @ ("memcpy" | "memmove") => self.copy_bytes(call, name == "memmove")?,
+            "memcpy" => self.copy_bytes(call, Overlap::Undefined)?,
+            "memmove" => self.copy_bytes(call, Overlap::Allowed)?,
             "memset" => self.set_bytes(call)?,
             "__farreach_apart" => self.require_apart(call)?,
             "setlocale" => self.set_locale(call)?,
             "__farreach_is_unusual" => Value::of(Type::INT, self.out.is_unusual()),
-            "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?.0),
-            "__farreach_stdin_size" => Value::of(call.result.clone(), self.standard_input()?.1),
+            "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?),
+            "__farreach_stdin_size" => {
+                let (start, size) = (self.standard_input()?, self.out.variable("size", OFFSET));
+                self.out.memory(MemoryOp::SizeOf(size, start.object));
+                Value::of(call.result.clone(), size)
+            }
             "__farreach_decimal" => Value::of(
                 double,
                 Expr::float(
@@ -174,7 +169,7 @@ impl<'a> Lowerer<'a> {
             self.out.note_assumption("allocation succeeds");
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
-        if kind == SiteKind::Alloca && self.out.checks.contains(&Undefined::Bounds) {
+        if kind == SiteKind::Alloca && self.out.checks(Undefined::Bounds) {
             self.on_entry(|this| this.out.assign(object, 0));
             self.frame.objects.push(object);
         }
@@ -185,14 +180,34 @@ impl<'a> Lowerer<'a> {
     fn reallocate(&mut self, call: &Call) -> Lowered<Value> {
         let (old, bytes) = (self.pointer_argument(call, 0)?, self.size_argument(call, 1)?);
         let had_one = old.object.clone().is(Compare::NotEqual, 0);
-        let escape = self.out.escape_step("`realloc` to no bytes");
-        self.out.end_if(had_one.clone().and(bytes.clone().is(Compare::Equal, 0)), escape);
-        let new = self.allocate(call, SiteKind::Heap, bytes, false)?;
-        let after = self.out.when(had_one.and(new.address()?.object.is(Compare::NotEqual, 0)));
-        self.out
-            .memory(MemoryOp::CopyObject { to: new.address()?.object, from: old.object.clone() });
-        self.out.memory(MemoryOp::Release(old, true));
+        let (result, done) = (self.out.variable("object(heap)", OBJECT), self.out.node());
+        let as_usual = self.out.when(had_one.clone().and(bytes.clone().is(Compare::Equal, 0)));
+        self.reallocate_nothing(&old, as_usual)?;
+        self.out.assign(result, 0);
+        self.out.goto(done);
+        self.out.move_to(as_usual);
+        let new = self.allocate(call, SiteKind::Heap, bytes, false)?.address()?.object;
+        let after = self.out.when(had_one.and(new.clone().is(Compare::NotEqual, 0)));
+        self.out.memory(MemoryOp::Move { to: new.clone(), from: old });
         self.out.enter(after);
-        Ok(new)
+        self.out.assign(result, new);
+        self.out.enter(done);
+        Ok(Value::pointer(Type::Void.pointer(), Pointer::to(result)))
+    }
+
+    /// Asked for no bytes, glibc frees the object and gives null. Others keep it, or go on `as_usual`.
+    fn reallocate_nothing(&mut self, old: &Pointer, as_usual: NodeId) -> Lowered<()> {
+        let (frees, kept) = (self.out.unusually(), self.out.node());
+        let what = "what `realloc` does when it is asked for no bytes";
+        let choice = self.arbitrary(&Type::BYTE, what, true).scalar()?;
+        for (number, next) in [(1, as_usual), (2, kept)] {
+            let otherwise = self.out.node();
+            self.out.branch(choice.clone().is(Compare::Equal, number), next, otherwise);
+            self.out.move_to(otherwise);
+        }
+        self.out.enter(frees);
+        self.out.memory(MemoryOp::Release(old.clone(), true));
+        self.out.enter(kept);
+        Ok(())
     }
 }

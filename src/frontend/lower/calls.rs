@@ -1,15 +1,14 @@
-//! Calls, direct and through pointers: which kind of function each one means.
+//! Calls by name: which kind of function each one means.
 
 use super::names::{Linked, is_library, is_replaceable};
 use super::tools::refuse_reserved;
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
-use crate::flowgraph::{Compare, Expr, Instruction, Step, Undefined};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::MemoryOp;
 use crate::frontend::library::Library;
-use crate::frontend::signatures::{Signature, plain_name};
+use crate::frontend::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::{Expr, Foreign, Instruction, Step, Undefined};
 
 /// A call whose arguments are evaluated.
 pub struct Call<'a> {
@@ -27,7 +26,7 @@ pub struct Call<'a> {
 
 impl<'a> Call<'a> {
     /// A call that the source does not spell out.
-    fn unwritten(function: Linked<'a>, arguments: Vec<Value>, result: Type) -> Self {
+    pub fn unwritten(function: Linked<'a>, arguments: Vec<Value>, result: Type) -> Self {
         Self {
             name: function.node.name().into(),
             arguments,
@@ -127,13 +126,19 @@ impl<'a> Lowerer<'a> {
         Ok(values)
     }
 
-    fn invoke(
+    pub(super) fn invoke(
         &mut self,
         call: Call<'a>,
-        target: Option<crate::flowgraph::TargetId>,
+        target: Option<crate::module::TargetId>,
     ) -> Lowered<Value> {
-        self.require_direct(&call.name)?;
         let defined = call.declaration.filter(|function| function.defined);
+        if defined.is_none()
+            && target.is_none()
+            && let Some(value) = self.non_local_jump(&call)?
+        {
+            return Ok(value);
+        }
+        self.require_direct(&call.name)?;
         if defined.is_none() {
             if let Some(value) = self.tool_call(&call, target)? {
                 return Ok(value);
@@ -177,7 +182,11 @@ impl<'a> Lowerer<'a> {
             call.declaration.map(|function| function.node),
             self.options,
         ) {
-            unsupported(format!("the library function `{}`", call.name))
+            let what = format!("the library function `{}`", call.name);
+            if reaches_only_its_arguments(&call.name) && !self.may_be_users_own(call) {
+                return self.foreign_call(call, &what);
+            }
+            unsupported(what)
         } else {
             self.stub_call(call)
         }
@@ -193,54 +202,23 @@ impl<'a> Lowerer<'a> {
         !self.in_model() && !call.declaration.is_none_or(is_vouched_for)
     }
 
-    /// Tests the pointer against each function whose address is taken, and whose parameters fit.
-    fn call_through(&mut self, pointer: Value, arguments: Vec<Value>) -> Lowered<Value> {
-        let Type::Function(result) = pointer.ty.element()? else {
-            return unsupported("a call of what is no function");
-        };
-        let (object, results, after) =
-            (pointer.address()?.object, self.variables_for("tmp", &result), self.out.node());
-        self.out.require(object.clone().is(Compare::NotEqual, 0), Undefined::Null);
-        let mut tested = Vec::new();
-        for (unit, name) in self.targets.uses.addressed_functions.clone() {
-            let function = self.in_file_scope(unit, |this| this.linked(&name));
-            let Some(function) = function.filter(|&function| self.accepts(function, &arguments))
-            else {
-                continue;
-            };
-            let address = self.in_file_scope(unit, |this| this.global(&name)?.address());
-            let Some(site) = address.ok().and_then(|at| at.object.constant()) else { continue };
-            if tested.contains(&(site as usize)) {
-                continue;
-            }
-            tested.push(site as usize);
-            let next = self.out.when(object.clone().is(Compare::Equal, site));
-            self.or_escape(|this| {
-                let call =
-                    Call::unwritten(function, arguments.clone(), this.result_type(function)?);
-                let value = this.invoke(call, this.targets.of_pointer_call(&name))?;
-                let value = this.convert(value, &result)?;
-                this.assign_parts(&results, &value.parts);
-                Ok(())
-            });
-            self.out.goto(after);
-            self.out.cursor = next;
+    /// A library function that may use, keep, free or call what it is given.
+    fn foreign_call(&mut self, call: &Call<'a>, what: &str) -> Lowered<Value> {
+        let has_aggregate = call.arguments.iter().any(|argument| argument.ty.is_aggregate());
+        if has_aggregate || call.result.is_aggregate() {
+            return unsupported(what);
         }
-        self.out.memory(MemoryOp::Miscall(object, tested));
-        self.out.enter(after);
-        Ok(Value::stored_in((*result).clone(), &results))
-    }
-
-    fn accepts(&mut self, function: Linked<'a>, arguments: &[Value]) -> bool {
-        let Ok(types) = self.parameter_types(function) else { return false };
-        let is_open = function.node.kind.ty.as_ref().is_some_and(|ty| {
-            ty.qual_type.contains("...)") || !function.defined && ty.qual_type.ends_with("()")
-        });
-        let is_alike = |(ty, argument): (&Type, &Value)| {
-            std::mem::discriminant(ty) == std::mem::discriminant(&argument.ty)
+        let given = call.arguments.iter().filter_map(|argument| argument.address().ok());
+        let results = self.variables_for("tmp", &call.result);
+        let foreign = Foreign {
+            what: self.out.located(what),
+            objects: given.map(|pointer| pointer.object).collect(),
+            results: results.clone(),
+            target: self.out.target_for_unmodelled_code(self.out.span),
         };
-        (types.len() == arguments.len() || is_open && types.len() < arguments.len())
-            && types.iter().zip(arguments).all(is_alike)
+        self.out.made_targets.extend(foreign.target);
+        self.out.emit(Instruction::Foreign(Box::new(foreign)));
+        Ok(Value::stored_in(call.result.clone(), &results))
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::values::Value;
 use super::{Lowerer, child, contains};
-use crate::flowgraph::{Expr, NodeId, Step};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::types::{Lowered, Type};
+use crate::module::Emitter;
+use crate::module::{Expr, NodeId, Step};
 use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {

@@ -10,11 +10,12 @@ use super::understood::understand_with_operands;
 use super::values::Value;
 use super::written_types::evaluates_effect;
 use super::{Lowerer, child, has_effects};
-use crate::flowgraph::{Expr, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::frontend::unit::owns;
+use crate::module::Emitter;
+use crate::module::{Expr, VarId};
+use crate::module::{MemoryOp, OBJECT, Pointer, SiteKind};
 
 pub fn initialiser(declaration: &Node) -> Option<&Node> {
     declaration.kind.init.as_ref().and(declaration.parts().next_back())
@@ -140,7 +141,7 @@ impl<'a> Lowerer<'a> {
         } else {
             let variables = self.variables_for(declaration.name(), &ty);
             variables.iter().for_each(|&variable| {
-                self.out.program[variable].declared = matches!(ty, Type::Int(_))
+                self.out.function()[variable].declared = matches!(ty, Type::Int(_))
             });
             Place { ty, home: Home::Variables(variables) }
         };
@@ -198,7 +199,9 @@ impl<'a> Lowerer<'a> {
         let element_bytes =
             matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
         let site = self.out.site(name, kind, element_bytes);
-        self.out.sites[site - 1].is_empty = self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
+        self.out.module.sites[site - 1].is_empty =
+            self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
+        self.out.module.sites[site - 1].alignment = self.align_of(ty).unwrap_or(1);
         site
     }
 
@@ -247,7 +250,12 @@ impl<'a> Lowerer<'a> {
         match (node.kind.kind, &place.ty) {
             (Kind::ImplicitValueInitExpr, _) => Ok(()),
             (Kind::InitListExpr | Kind::StringLiteral, Type::Array(_, Length::Unknown)) => {
-                unsupported("an initialiser for a flexible array member")
+                match self.type_of(node)? {
+                    ty @ Type::Array(_, Length::Fixed(_)) if self.initialising => {
+                        self.initialise(&Place { ty, ..place.clone() }, initial)
+                    }
+                    _ => unsupported("an initialiser for a flexible array member"),
+                }
             }
             (Kind::StringLiteral, &Type::Array(ref element, Length::Fixed(count))) => {
                 self.mark(initial);

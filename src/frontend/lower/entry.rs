@@ -2,18 +2,19 @@
 
 use super::functions::parameters;
 use super::names::Linked;
-use super::operators::LARGEST_OBJECT;
 use super::places::Place;
 use super::values::Value;
 use super::{Lowerer, contains};
-use crate::flowgraph::{
-    Arith, Compare, Expr, Field, Parameter, ParameterShape, SourceId, SourceKind, Undefined,
-    ValueType, VarId,
-};
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind, WILD};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::LARGEST_OBJECT;
+use crate::module::{
+    Arith, Compare, Expr, Field, InputArray, Instruction, Parameter, ParameterShape, SourceId,
+    SourceKind, Step, Undefined, ValueType, VarId,
+};
+use crate::module::{MemoryOp, OBJECT, Pointer, SiteKind, WILD};
 use crate::term::IntType;
 
 pub const FUZZER_ENTRY: &str = "LLVMFuzzerTestOneInput";
@@ -27,10 +28,10 @@ impl<'a> Lowerer<'a> {
         let (entry, is_static) = self.choose_entry()?;
         (self.unit, self.out.function_name) = (entry.unit, entry.node.name().into());
         self.out.span = self.span(entry.node);
-        (self.out.program.interface.entry, self.out.program.interface.entry_is_static) =
+        (self.out.module.interface.entry, self.out.module.interface.entry_is_static) =
             (entry.node.name().into(), is_static);
         if let Some(what) = self.symbols.unmodelled.take() {
-            self.out.escape(&what);
+            self.out.escape_pervasively(&what);
         }
         if let Some(what) = self.symbols.doubts.first() {
             self.out.stop_proofs_if(Expr::Const(1), what);
@@ -52,7 +53,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         };
         self.require_direct(FUZZER_INITIALISER)?;
-        self.out.program.interface.initialiser = Some(FUZZER_INITIALISER.into());
+        self.out.module.interface.initialiser = Some(FUZZER_INITIALISER.into());
         let unknown = Value::pointer(Type::Void.pointer(), Pointer::to(WILD));
         self.call_defined(function, vec![unknown; 2]).map(drop)
     }
@@ -116,7 +117,7 @@ impl<'a> Lowerer<'a> {
                 let (size, length) = self.length_input(declared[1].name());
                 let (data, parameter) =
                     self.input_array(declared[0].name(), &Type::BYTE, size.into(), Some(length))?;
-                self.out.program.interface.parameters = vec![
+                self.out.module.interface.parameters = vec![
                     parameter,
                     Parameter {
                         name: declared[1].name().into(),
@@ -152,12 +153,12 @@ impl<'a> Lowerer<'a> {
                         .map(|(start, parameter)| (start, parameter.shape, "array"))?,
                 };
                 self.out.note_assumption(format!("{name} points to its own {what}"));
-                if let ParameterShape::Array { object, element_bytes, .. } = shape {
+                if let ParameterShape::Array(InputArray { object, element_bytes, .. }) = shape {
                     // A pointer to a struct is taken to lead to one, and any other to no known amount.
                     let is_struct = matches!(element, Type::Record(_));
                     let certain = if is_struct { element_bytes } else { 0 };
-                    self.out.sites[object as usize - 1].certain_bytes = Some(certain);
-                    if is_struct && self.out.checks.contains(&Undefined::Bounds) {
+                    self.out.module.sites[object as usize - 1].certain_bytes = Some(certain);
+                    if is_struct && self.out.checks(Undefined::Bounds) {
                         self.out.note_assumption(format!("{name} points to at least one struct"));
                     }
                 }
@@ -174,7 +175,7 @@ impl<'a> Lowerer<'a> {
                 ParameterShape::Opaque,
             ),
         };
-        self.out.program.interface.parameters.push(Parameter { name: name.into(), shape });
+        self.out.module.interface.parameters.push(Parameter { name: name.into(), shape });
         Ok(value)
     }
 
@@ -241,7 +242,7 @@ impl<'a> Lowerer<'a> {
             self.out.variable(name, OBJECT),
         );
         // Those with a length are the fuzzer's data, the words of `argv`, and standard input.
-        self.out.sites[site - 1].is_borrowed = length.is_some();
+        self.out.module.sites[site - 1].is_borrowed = length.is_some();
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: false });
         let (start, mut numbers, mut fields) = (Pointer::to(site as i128), Vec::new(), Vec::new());
         self.numbers(Place::at(element.clone(), start.clone()), &mut numbers)?;
@@ -251,18 +252,18 @@ impl<'a> Lowerer<'a> {
                 continue;
             };
             self.out.memory(MemoryOp::Shape(place.access()?, element_bytes));
-            fields.push(Field {
-                label: place.label().into(),
-                offset: offset as u64,
-                ty,
-                array: VarId::default(),
-            });
+            fields.push(Field { label: place.label().into(), offset: offset as u64, ty });
         }
         Ok((
             start,
             Parameter {
                 name: name.into(),
-                shape: ParameterShape::Array { object: site as i64, element_bytes, fields, length },
+                shape: ParameterShape::Array(InputArray {
+                    object: site as i64,
+                    element_bytes,
+                    fields,
+                    length,
+                }),
             },
         ))
     }
@@ -339,7 +340,7 @@ impl<'a> Lowerer<'a> {
             bytes: argc.clone().plus(1).exact(Arith::Mul, size),
             zeroed: false,
         });
-        self.out.sites[site - 1].is_borrowed = true;
+        self.out.module.sites[site - 1].is_borrowed = true;
         let slot = |index: Expr| {
             Place::at(word_type.clone(), Pointer::to(object).plus(index.exact(Arith::Mul, size)))
         };
@@ -362,8 +363,7 @@ impl<'a> Lowerer<'a> {
             self.store(&Place::at(character, start.plus(length)), Value::of(Type::INT, 0))?;
             self.store(&slot(Expr::Const(index)), Value::pointer(word_type.clone(), start))?;
             words.push(word);
-            self.out.program[absent].step =
-                crate::flowgraph::Step::Do(crate::flowgraph::Instruction::Skip, done);
+            self.out.function()[absent].step = Step::Do(Instruction::Skip, done);
         }
         let within = self.out.when(Expr::Const(ARGUMENTS).is(Compare::Less, given));
         self.out.unmodelled(
@@ -374,7 +374,7 @@ impl<'a> Lowerer<'a> {
         self.out.enter(within);
         self.out.enter(done);
         self.store(&slot(argc.clone()), Value::of(Type::INT, 0))?;
-        self.out.program.interface.parameters.push(Parameter {
+        self.out.module.interface.parameters.push(Parameter {
             name: "argv".into(),
             shape: ParameterShape::Arguments { count, words },
         });
@@ -384,8 +384,8 @@ impl<'a> Lowerer<'a> {
         ])
     }
 
-    /// The bytes of standard input, and their number.
-    pub(super) fn standard_input(&mut self) -> Lowered<(Pointer, VarId)> {
+    /// The bytes of standard input.
+    pub(super) fn standard_input(&mut self) -> Lowered<Pointer> {
         if let Some(known) = &self.standard_input {
             return Ok(known.clone());
         }
@@ -393,8 +393,8 @@ impl<'a> Lowerer<'a> {
             let (size, length) = this.length_input("size(stdin)");
             let (start, parameter) =
                 this.input_array("stdin", &Type::BYTE, size.into(), Some(length))?;
-            this.out.program.interface.standard_input = Some(parameter);
-            Ok(this.standard_input.insert((start, size)).clone())
+            this.out.module.interface.standard_input = Some(parameter);
+            Ok(this.standard_input.insert(start).clone())
         })
     }
 }

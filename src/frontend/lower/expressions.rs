@@ -3,11 +3,12 @@
 use super::places::{Home, Place};
 use super::values::Value;
 use super::{Lowerer, child, contains, has_effects};
-use crate::flowgraph::{Expr, ValueType};
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
-use crate::frontend::builder::Pointer;
 use crate::frontend::type_effects;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::Pointer;
+use crate::module::{Expr, ValueType};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Trait {
@@ -55,6 +56,7 @@ impl<'a> Lowerer<'a> {
             }
             Kind::CXXNullPtrLiteralExpr => Ok(Value::pointer(Type::Void.pointer(), Pointer::NULL)),
             Kind::ChooseExpr => this.chosen(node).and_then(|chosen| this.value(chosen)),
+            Kind::AddrLabelExpr => this.address_of_label(node),
             Kind::VAArgExpr => this.next_argument(node),
             other => unsupported(format!("an expression of the kind {other}")),
         })
@@ -225,11 +227,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Output functions take `stdout` and `stderr` to be what they were at the start.
-    fn refuse_output_stream(&self, changed: &Node) -> Lowered<()> {
-        match changed.bare().reference().map(|named| &*named.name) {
-            Some(name @ ("stdout" | "stderr")) => unsupported(format!("a change of `{name}`")),
-            _ => Ok(()),
-        }
+    fn refuse_output_stream(&mut self, changed: &Node) -> Lowered<()> {
+        let Some(name @ ("stdout" | "stderr")) = changed.bare().reference().map(|it| &*it.name)
+        else {
+            return Ok(());
+        };
+        let what = format!("a change of `{name}`");
+        self.out.escape_pervasively(&what);
+        unsupported(what)
     }
 
     fn address_of(&mut self, operand: &'a Node) -> Lowered<Value> {
@@ -270,7 +275,7 @@ impl<'a> Lowerer<'a> {
             "=" => {
                 if right.uncast().is(Kind::CallExpr) {
                     let span = self.span(left);
-                    self.naming = self.out.program.text(span);
+                    self.naming = self.out.module.text(span);
                 }
                 let (place, value) = self.assignment_sides(node)?;
                 self.store(&place, value)

@@ -4,9 +4,9 @@ use super::Lowerer;
 use super::calls::Call;
 use super::literals::string_text;
 use super::values::Value;
-use crate::flowgraph::{Compare, Expr, Undefined};
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::{Compare, Expr, Undefined};
 
 /// One `%…` of a format.
 struct Conversion<'t> {

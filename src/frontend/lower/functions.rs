@@ -1,32 +1,31 @@
-//! Copies of functions: one for each call while the budget lasts, and then one for all.
+//! Functions: their parameters, their calls, and the frame of the one that is being lowered.
 
 use super::names::{Linked, Scope};
 use super::places::Place;
 use super::understood::understand;
 use super::values::Value;
 use super::{Key, Lowerer, contains};
-use crate::flowgraph::{Function, FunctionId, Instruction, NodeId, Span, Step, VarId};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
-use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Call, Function, FunctionId, Instruction, Module, NodeId, Span, Step, VarId};
+use crate::module::{MemoryOp, Pointer};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// How many AST nodes may be lowered in all before calls start to share their callees.
-const COPY_BUDGET: usize = 60_000;
 
 #[derive(Default)]
 pub struct Instances<'a> {
-    all: Vec<Instance<'a>>,
-    lowered: usize,
-    first: FxHashMap<Key, FunctionId>,
-    spent: usize,
+    /// Those that have no body yet.
+    waiting: std::collections::VecDeque<FunctionId>,
+    all: FxHashMap<FunctionId, Instance<'a>>,
+    /// A model has one for each place where the user's code calls into the library.
+    by_key: FxHashMap<(Key, Option<Span>), FunctionId>,
 }
 
 #[derive(Clone)]
 struct Instance<'a> {
     function: Linked<'a>,
-    caller: Option<FunctionId>,
-    called_from: Option<Span>,
+    /// That of the user's function in which its targets stand.
+    name: String,
     parameters: Vec<(Type, Vec<VarId>)>,
     result: Type,
     /// The address at which an aggregate is returned.
@@ -42,6 +41,8 @@ pub struct Frame {
     pub places: FxHashMap<Id, Place>,
     /// The variables whose address is taken.
     pub addressed: FxHashSet<Id>,
+    /// The structs, unions and enumerations that it declares.
+    pub tags: FxHashSet<Id>,
     pub has_jumps: bool,
     pub labels: FxHashMap<Id, NodeId>,
     pub breaks: Vec<Jump>,
@@ -49,6 +50,8 @@ pub struct Frame {
     /// The objects that end with the call.
     pub objects: Vec<VarId>,
     pub variable_arguments: Vec<VarId>,
+    pub label_addresses: super::jumps::LabelAddresses,
+    pub statements: Vec<super::escapes::Boundary>,
     /// Where the code that runs before the body ends so far.
     preamble: NodeId,
     exit: NodeId,
@@ -65,7 +68,7 @@ pub struct Jump {
 impl Instances<'_> {
     /// Whether anything calls the function.
     pub fn has(&self, function: Key) -> bool {
-        self.first.contains_key(&function)
+        self.by_key.contains_key(&(function, None))
     }
 }
 
@@ -95,7 +98,7 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Value> {
         let id = self.instance(function)?;
         let Instance { parameters, result, variable_arguments, .. } =
-            self.instances.all[id.index()].clone();
+            self.instances.all[&id].clone();
         if arguments.len() < parameters.len() {
             return unsupported(format!(
                 "a call of `{}` with too few arguments",
@@ -120,88 +123,67 @@ impl<'a> Lowerer<'a> {
             let results = self.variables_for(&format!("{}()", function.node.name()), &result);
             (Value::stored_in(result, &results), results)
         };
-        self.out.emit(Instruction::Call { function: id, arguments: passed, results });
+        self.out.emit(Instruction::Call(id, Box::new(Call { arguments: passed, results })));
         Ok(value)
     }
 
-    fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
-        let (all, key) = (&self.instances.all, (function.unit, function.node.id));
-        let mut callers = std::iter::successors(self.out.owner, |id| all[id.index()].caller);
-        let recursive =
-            callers.find(|id| std::ptr::eq(all[id.index()].function.node, function.node));
-        if let Some(known) = recursive.or(self
-            .instances
-            .first
-            .get(&key)
-            .copied()
-            .filter(|_| self.instances.spent > COPY_BUDGET))
-        {
+    /// The function in the module. Its body is lowered later.
+    pub(super) fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
+        let is_model = self.units[function.unit].0.model;
+        let called_from = is_model.then(|| self.out.called_from.unwrap_or(self.out.span));
+        let key = ((function.unit, function.node.id), called_from);
+        if let Some(&known) = self.instances.by_key.get(&key) {
             return Ok(known);
         }
         let (types, result) = (self.parameter_types(function)?, self.result_type(function)?);
-        let id = FunctionId::new(self.instances.all.len());
-        let caller = self.out.owner.replace(id);
-        let named = parameters(function.node).zip(types);
-        let parameters: Vec<_> = named
-            .map(|(parameter, ty)| (self.variables_for(parameter.name(), &ty), ty))
-            .map(|(variables, ty)| (ty, variables))
-            .collect();
+        let id = self.out.add_function(function.node.name());
+        let caller = std::mem::replace(&mut self.out.owner, id);
+        let mut passed = Vec::new();
+        for (parameter, ty) in parameters(function.node).zip(types) {
+            let variables = self.variables_for(parameter.name(), &ty);
+            passed.push((ty, variables));
+        }
         let returned = self.variables_for(&format!("{}()", function.node.name()), &result);
         let (slot, results) =
             if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
         let variable_arguments = match self.reads_variable_arguments(function.node) {
-            true => self.out.pointer_variables("arguments"),
+            true => self.out.pointer_variables("arguments").into(),
             false => Vec::new(),
         };
-        let named = parameters.iter().flat_map(|(_, variables)| variables);
-        let all_parameters = variable_arguments.iter().chain(named).chain(&slot).copied().collect();
-        let entry = self.out.node();
-        self.out.program.functions.push(Function {
-            name: function.node.name().into(),
-            entry,
-            parameters: all_parameters,
-            results,
-        });
-        self.out.owner = caller;
-        let called_from = self.units[function.unit]
-            .0
-            .model
-            .then(|| self.out.called_from.unwrap_or(self.out.span));
-        self.instances.all.push(Instance {
-            function,
-            caller,
-            called_from,
-            parameters,
-            result,
-            slot,
-            variable_arguments,
-        });
-        self.instances.first.entry(key).or_insert(id);
+        let named = passed.iter().flat_map(|(_, variables)| variables);
+        let declared = self.out.function();
+        declared.parameters =
+            variable_arguments.iter().chain(named).chain(&slot).copied().collect();
+        declared.results = results;
+        declared.called_from = called_from;
         function.node.visit(&mut |_| {
-            self.instances.spent += 1;
+            declared.weight += 1;
             true
         });
+        self.out.owner = caller;
+        let name =
+            if is_model { self.out.function_name.clone() } else { function.node.name().into() };
+        let instance =
+            Instance { function, name, parameters: passed, result, slot, variable_arguments };
+        self.instances.all.insert(id, instance);
+        self.instances.by_key.insert(key, id);
+        self.instances.waiting.push_back(id);
         Ok(id)
     }
 
-    /// Lowers the body of the next copy that has none; false when all have one.
+    /// Lowers the body of the next function that has none; false when all have one.
     pub(super) fn lower_next_instance(&mut self) -> bool {
-        let id = FunctionId::new(self.instances.lowered);
-        let Some(instance) = self.instances.all.get(id.index()).cloned() else { return false };
-        self.instances.lowered += 1;
+        let Some(id) = self.instances.waiting.pop_front() else { return false };
+        let instance = self.instances.all[&id].clone();
         let Linked { unit, node, .. } = instance.function;
-        (self.unit, self.out.owner, self.out.called_from, self.scopes) =
-            (unit, Some(id), instance.called_from, vec![Scope::default()]);
+        self.unit = unit;
+        self.scopes = vec![Scope::default()];
+        self.out.owner = id;
+        self.out.called_from = self.out.function().called_from;
         self.out.span = self.span(node);
-        if instance.called_from.is_none() {
-            self.out.function_name = node.name().into();
-        } else if let Some(user) =
-            std::iter::successors(Some(id), |id| self.instances.all[id.index()].caller)
-                .find(|id| self.instances.all[id.index()].called_from.is_none())
-        {
-            self.out.function_name = self.out.program[user].name.clone();
-        }
-        let Function { entry, results, .. } = self.out.program[id].clone();
+        self.out.function_name = instance.name.clone();
+        self.out.made_targets.clear();
+        let results = self.out.function().results.clone();
         let result = match Value::stored_in(instance.result.clone(), &instance.slot).address() {
             Ok(slot) => Place::at(instance.result.clone(), slot),
             Err(_) => Place {
@@ -210,13 +192,22 @@ impl<'a> Lowerer<'a> {
             },
         };
         let has_jumps =
-            contains(node, |part| matches!(part.kind.kind, Kind::GotoStmt | Kind::SwitchStmt));
+            contains(node, |part| matches!(part.kind.kind, Kind::LabelStmt | Kind::SwitchStmt));
         let (body, exit) = (self.out.node(), self.out.node());
+        let mut tags = FxHashSet::default();
+        node.visit(&mut |part| {
+            tags.extend(
+                matches!(part.kind.kind, Kind::RecordDecl | Kind::EnumDecl).then_some(part.id),
+            );
+            true
+        });
         self.frame = Frame {
+            tags,
             addressed: addressed(node),
             has_jumps,
             variable_arguments: instance.variable_arguments.clone(),
-            preamble: entry,
+            label_addresses: self.label_addresses(node),
+            preamble: Function::ENTRY,
             exit,
             result: Some(result),
             ..Frame::default()
@@ -245,14 +236,15 @@ impl<'a> Lowerer<'a> {
         for object in std::mem::take(&mut self.frame.objects) {
             self.out.memory(MemoryOp::Release(Pointer::to(object), false));
         }
-        self.out.finish(Step::Return(id));
+        self.out.finish(Step::Return);
         self.on_entry(|this| this.out.goto(body));
+        self.finish_function(Some(node));
         true
     }
 
     /// Appends to the code that runs before the function's body.
     pub(super) fn on_entry(&mut self, work: impl FnOnce(&mut Self)) {
-        if self.out.owner.is_none() {
+        if self.out.owner == Module::START {
             return work(self);
         }
         let resume = std::mem::replace(&mut self.out.cursor, self.frame.preamble);
@@ -263,11 +255,10 @@ impl<'a> Lowerer<'a> {
     pub(super) fn leave(&mut self, value: Option<&'a Node>) -> Lowered<()> {
         match (value.map(|value| self.value(value)).transpose()?, self.frame.result.clone()) {
             (Some(value), Some(result)) => drop(self.store(&result, value)?),
-            _ => self
-                .out
-                .owner
-                .into_iter()
-                .for_each(|id| self.uninitialise(&self.out.program[id].results.clone())),
+            _ => {
+                let results = self.out.function().results.clone();
+                self.uninitialise(&results);
+            }
         }
         self.out.goto(self.frame.exit);
         Ok(())

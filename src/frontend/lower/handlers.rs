@@ -3,9 +3,9 @@
 
 use super::statics::Static;
 use super::{Key, Lowerer};
-use crate::flowgraph::Expr;
 use crate::frontend::ast::{Kind, Node, Reference, Syntax};
-use crate::frontend::builder::Handler;
+use crate::module::Expr;
+use crate::module::Handler;
 use rustc_hash::FxHashSet;
 
 /// A name that some code mentions.
@@ -16,6 +16,7 @@ struct Mention<'a> {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn find_handlers(&mut self) {
+        let mut seen = FxHashSet::default();
         for unit in 0..self.units.len() {
             let (file, _) = self.units[unit];
             for function in file.root.inner.iter().filter(|node| node.body().is_some()) {
@@ -29,8 +30,8 @@ impl<'a> Lowerer<'a> {
                     self.out.span = self.in_file_scope(unit, |this| this.span(function));
                     self.in_prologue(|this| this.out.stop_proofs_if(Expr::Const(1), &what));
                 } else if self.has_volatile_access {
-                    let handler = self.handler(unit, function);
-                    self.out.sharing.handlers.push(handler);
+                    let handler = self.handler(unit, function, &mut seen);
+                    self.out.module.sharing.handlers.push(handler);
                 }
             }
         }
@@ -45,12 +46,13 @@ impl<'a> Lowerer<'a> {
         is_visible && !self.instances.has((unit, function.id))
     }
 
-    /// Follows calls, and the initialisers of the variables that are met.
-    fn handler(&mut self, unit: usize, function: &'a Node) -> Handler {
+    /// Follows calls, and the initialisers of the variables that are met. What an earlier handler has
+    /// `seen` counts as that one's alone.
+    fn handler(&mut self, unit: usize, function: &'a Node, seen: &mut FxHashSet<Key>) -> Handler {
         let mut handler =
             Handler { name: function.name().into(), writes: Vec::new(), reads: Vec::new() };
-        let mut seen: FxHashSet<Key> = FxHashSet::from_iter([(unit, function.id)]);
-        let mut pending = vec![(unit, function)];
+        let mut pending =
+            Vec::from_iter(seen.insert((unit, function.id)).then_some((unit, function)));
         while let Some((unit, code)) = pending.pop() {
             let mut mentions = Vec::new();
             gather(code, false, &mut mentions);

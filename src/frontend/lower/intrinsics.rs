@@ -4,8 +4,8 @@ use super::Lowerer;
 use super::calls::Call;
 use super::literals::string_text;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, Overflow, Step, Undefined};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Step, Undefined};
 use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {

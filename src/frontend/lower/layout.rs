@@ -3,12 +3,12 @@
 use super::names::Named;
 use super::understood::{understand, understand_with_operands};
 use super::{Key, Lowerer, child, contains};
-use crate::flowgraph::Expr;
 use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
 use crate::frontend::types::{
     Length, Lowered, Member, Position, Record, Type, Unplaced, Unsupported, array_bytes,
     unsupported,
 };
+use crate::module::Expr;
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -24,6 +24,8 @@ pub struct Types<'a> {
     tags: FxHashMap<Key, Type>,
     /// Each record's unit and declaration, and its layout once that is needed.
     records: Vec<(usize, &'a Node, Option<Layout>)>,
+    /// The cells of each record that has been copied.
+    pub cells: FxHashMap<usize, std::sync::Arc<crate::module::Layout>>,
     enumerators: FxHashMap<Key, i128>,
 }
 

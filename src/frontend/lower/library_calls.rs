@@ -5,10 +5,11 @@ use super::Lowerer;
 use super::calls::{Call, is_output_stream};
 use super::literals::string_text;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Arith, Compare, Expr, Overflow, Undefined};
+use crate::module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
@@ -32,13 +33,25 @@ fn touches_unseen(call: &Call, signature: &Signature) -> bool {
     (0..call.arguments.len()).any(|place| is_touched(place) && !is_literal(place))
 }
 
+/// An output function shows text, or bytes and numbers, which may be addresses and come back as input.
+fn may_learn_addresses(call: &Call, signature: &Signature, place: usize) -> bool {
+    match signature.parameter(place).map(|parameter| &parameter.role) {
+        _ if !signature.is_output => true,
+        Some(role) => matches!(role, Role::Read(_) | Role::PrintedList),
+        None => !call.arguments[place]
+            .ty
+            .element()
+            .is_ok_and(|element| matches!(element, Type::Int(IntType { bits: 8, .. }))),
+    }
+}
+
 fn described(call: &Call) -> String {
     format!("the library function `{}`", call.name)
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn checks_accesses(&self) -> bool {
-        self.out.checks.iter().any(|kind| kind.is_memory_error())
+        self.out.module.checks.iter().any(|kind| kind.is_memory_error())
     }
 
     /// Requires of each argument what the function needs of it.
@@ -59,7 +72,7 @@ impl<'a> Lowerer<'a> {
                 self.check_argument(call, place, parameter)?;
             }
         }
-        if !self.out.checks.contains(&Undefined::Bounds) && touches_unseen(call, signature) {
+        if !self.out.checks(Undefined::Bounds) && touches_unseen(call, signature) {
             self.out.note_assumption(WITHIN_BOUNDS);
         }
         self.doubt_overlap(call, signature);
@@ -128,7 +141,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn use_stream(&mut self, stream: Pointer, closes: bool) {
-        if !self.out.checks.contains(&Undefined::Bounds) {
+        if !self.out.checks(Undefined::Bounds) {
             return;
         }
         self.out.memory(MemoryOp::Stream(stream.clone()));
@@ -185,6 +198,11 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Value> {
         let what = described(call);
         for place in 0..call.arguments.len() {
+            if let Ok(pointer) = call.arguments[place].address()
+                && may_learn_addresses(call, signature, place)
+            {
+                self.out.memory(MemoryOp::Reveal(pointer.object));
+            }
             if let Some(Parameter { role: Role::Written(_), .. }) = signature.parameter(place) {
                 let object = self.pointer_argument(call, place)?.object;
                 self.out.memory(MemoryOp::Forget(object, what.clone()));
@@ -205,6 +223,7 @@ impl<'a> Lowerer<'a> {
             let what = format!("the result of `{}`", plain_name(&call.name));
             return Ok(self.arbitrary(&call.result, &what, false));
         }
+        self.out.memory(MemoryOp::ForgetLibrary);
         self.disturb_input()?;
         if OPENS_STREAM.contains(&call.name.as_str()) && call.result.is_pointer() {
             return self.open_stream(call, &what);

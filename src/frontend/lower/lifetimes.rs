@@ -4,10 +4,10 @@
 use super::names::Scope;
 use super::values::Value;
 use super::{Lowerer, contains};
-use crate::flowgraph::{Undefined, VarId};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
-use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::Lowered;
+use crate::module::{MemoryOp, Pointer};
+use crate::module::{Undefined, VarId};
 
 /// Those of the parameters and of the body.
 const FUNCTION_SCOPES: usize = 2;
@@ -22,7 +22,16 @@ pub struct BlockObject {
 
 impl<'a> Lowerer<'a> {
     fn ends_lives(&self) -> bool {
-        self.out.checks.contains(&Undefined::Bounds) || self.targets.uses.accessibility
+        self.out.checks(Undefined::Bounds) || self.targets.uses.accessibility
+    }
+
+    pub(super) fn is_in_outermost_block(&self) -> bool {
+        self.scopes.len() == FUNCTION_SCOPES
+    }
+
+    /// Whether a jump from here may end the life of an object.
+    pub(super) fn has_block_objects(&self) -> bool {
+        self.scopes.iter().skip(FUNCTION_SCOPES).any(|scope| !scope.objects.is_empty())
     }
 
     /// Does `work` in a scope of its own, where that matters.

@@ -4,10 +4,10 @@ use super::Lowerer;
 use super::places::Place;
 use super::statics::Static;
 use super::values::Value;
-use crate::flowgraph::{Expr, Float};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::SiteKind;
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::SiteKind;
+use crate::module::{Expr, Float};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn number_literal(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a> {
         const LONGEST: usize = 32;
         const MOST: usize = 256;
         let is_word = (1..=LONGEST).contains(&word.len()) && !self.in_model();
-        let words = &mut self.out.program.interface.words;
+        let words = &mut self.out.module.interface.words;
         if is_word && words.len() < MOST && !words.contains(&word) {
             words.push(word);
         }

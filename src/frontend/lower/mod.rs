@@ -1,8 +1,8 @@
-//! Turns what the entry can call into flowgraph nodes.
+//! Turns what the entry can call into the functions of a module.
 //!
-//! Each call gets its own copy of its callee, within a budget. Operands are evaluated in Clang's
-//! order. A construct that is not modelled becomes an escape that names it, so valid C is never
-//! refused.
+//! A function is lowered once, when something first calls it or takes its address. Operands are
+//! evaluated in Clang's order. A construct that is not modelled becomes an escape that names it, so
+//! valid C is never refused.
 
 mod addresses;
 mod assumptions;
@@ -11,12 +11,15 @@ mod calls;
 mod conditions;
 mod copies;
 mod declarations;
+mod dispatch;
 mod entry;
+mod escapes;
 mod expressions;
 mod formats;
 mod functions;
 mod handlers;
 mod intrinsics;
+mod jumps;
 mod layout;
 mod library_calls;
 mod lifetimes;
@@ -26,6 +29,7 @@ mod names;
 mod operators;
 mod padding;
 mod places;
+mod scalars;
 mod size_expressions;
 mod statements;
 mod statics;
@@ -40,15 +44,17 @@ mod variadic;
 mod written_types;
 
 use super::ast::{Id, Kind, Node, Syntax};
-use super::builder::{Builder, Pointer};
+use super::builder::Builder;
 use super::dialect::Dialect;
 use super::library::Library;
 use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
 use super::{Error, Options, Property};
-use crate::flowgraph::{FileId, NodeId, SourceFile, Span, Step, VarId};
 use crate::limits::Budget;
+use crate::module::Emitter;
+use crate::module::{FileId, NodeId, SourceFile, Span, Step};
+use crate::module::{Function, Module, Pointer};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -68,6 +74,7 @@ struct Lowerer<'a> {
     frame: functions::Frame,
     instances: functions::Instances<'a>,
     types: layout::Types<'a>,
+    dispatches: dispatch::Dispatches<'a>,
     targets: targets::Targets,
     symbols: symbols::Symbols<'a>,
     /// Objects of static duration, string literals and functions.
@@ -78,7 +85,7 @@ struct Lowerer<'a> {
     prologue: NodeId,
     /// Whether that code is being extended.
     initialising: bool,
-    standard_input: Option<(Pointer, VarId)>,
+    standard_input: Option<Pointer>,
     files: FxHashMap<Arc<str>, FileId>,
     /// What the source calls the value of the next call.
     naming: Option<String>,
@@ -95,15 +102,15 @@ pub fn lower<'a>(
     options: &'a Options,
     property: Option<&'a Property>,
     budget: &Budget,
-) -> Result<Builder, Error> {
+) -> Result<Module, Error> {
     let mut out = Builder::default();
-    out.checks.clone_from(&options.checks);
-    out.program.interface.pointer_bytes = options.pointer_bytes();
+    out.module.checks.clone_from(&options.checks);
+    out.module.interface.pointer_bytes = options.pointer_bytes();
     // The competitions' rules give a program no surroundings beyond its inputs.
-    out.sharing.stubs_keep_addresses = property.is_none();
-    out.program.start = out.node();
+    out.module.sharing.stubs_keep_addresses = property.is_none();
+    out.owner = out.add_function("");
     out.cursor = out.node();
-    let (prologue, first) = (out.program.start, out.cursor);
+    let (prologue, first) = (Function::ENTRY, out.cursor);
     let mut lowerer = Lowerer {
         out,
         options,
@@ -117,6 +124,7 @@ pub fn lower<'a>(
         frame: Default::default(),
         instances: Default::default(),
         types: Default::default(),
+        dispatches: Default::default(),
         targets: Default::default(),
         symbols: Default::default(),
         statics: Default::default(),
@@ -135,25 +143,39 @@ pub fn lower<'a>(
     lowerer.call_entry()?;
     lowerer.out.finish(Step::Halt);
     while lowerer.lower_next_instance() {
-        if let Some(error) = lowerer.failure {
-            return Err(error);
-        } else if budget.is_spent() {
+        if budget.is_spent() {
             return Err(Error::OutOfTime);
+        } else if lowerer.failure.is_some() {
+            break;
         }
+    }
+    if let Some(error) = lowerer.failure {
+        return Err(error);
     }
     if property.is_none() {
         lowerer.find_handlers();
     }
     lowerer.note_assumptions();
-    lowerer.out.cursor = lowerer.prologue;
-    lowerer.out.goto(first);
-    Ok(lowerer.out)
+    lowerer.finish_start(first);
+    Ok(lowerer.out.module)
 }
 
 impl<'a> Lowerer<'a> {
+    /// Leads from the code that runs before the entry to `first`.
+    fn finish_start(&mut self, first: NodeId) {
+        self.out.owner = Module::START;
+        self.out.called_from = None;
+        self.out.function_name = self.out.module.interface.entry.clone();
+        self.out.cursor = self.prologue;
+        self.out.goto(first);
+        self.frame = Default::default();
+        self.finish_function(None);
+        self.note_unlowered_targets();
+    }
+
     fn add_unit(&mut self, unit: &'a Unit) {
-        self.files.insert(unit.path.as_str().into(), FileId::new(self.out.program.files.len()));
-        self.out.program.files.push(SourceFile {
+        self.files.insert(unit.path.as_str().into(), FileId::new(self.out.module.files.len()));
+        self.out.module.files.push(SourceFile {
             path: unit.path.clone(),
             text: unit.text.clone(),
             model: unit.model,
@@ -190,7 +212,7 @@ impl<'a> Lowerer<'a> {
             Some(&file) => file,
             None => {
                 let text = std::fs::read(&**name).unwrap_or_default().into();
-                self.out.program.files.push(SourceFile {
+                self.out.module.files.push(SourceFile {
                     path: name.to_string(),
                     text,
                     model: false,
@@ -198,7 +220,7 @@ impl<'a> Lowerer<'a> {
                 *self
                     .files
                     .entry(name.clone())
-                    .or_insert(FileId::new(self.out.program.files.len() - 1))
+                    .or_insert(FileId::new(self.out.module.files.len() - 1))
             }
         };
         Span {
@@ -230,13 +252,10 @@ impl<'a> Lowerer<'a> {
 
     /// Appends to the code that runs before the entry. What `work` itself appends comes first.
     fn in_prologue<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let owner = std::mem::replace(&mut self.out.owner, Module::START);
         let start = self.out.node();
-        let resume = (
-            std::mem::replace(&mut self.out.cursor, start),
-            self.out.owner.take(),
-            self.out.span,
-            self.out.called_from.take(),
-        );
+        let cursor = std::mem::replace(&mut self.out.cursor, start);
+        let resume = (cursor, owner, self.out.span, self.out.called_from.take());
         let was_initialising = std::mem::replace(&mut self.initialising, true);
         let result = work(self);
         std::mem::swap(&mut self.out.cursor, &mut self.prologue);

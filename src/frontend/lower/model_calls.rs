@@ -5,9 +5,10 @@ use super::calls::Call;
 use super::literals::string_text;
 use super::names::Linked;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Undefined};
 use crate::frontend::signatures::plain_name;
 use crate::frontend::types::{Lowered, Type};
+use crate::module::Emitter;
+use crate::module::{Arith, Compare, Expr, Undefined};
 use crate::term::IntType;
 
 /// What glibc's predicates give for true. Their models give one.
@@ -53,9 +54,7 @@ impl<'a> Lowerer<'a> {
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
             self.out.note_assumption("the C library is glibc, in the \"C\" locale");
         }
-        if matches!(name, "fgets" | "fread" | "read")
-            && !self.out.checks.contains(&Undefined::Bounds)
-        {
+        if matches!(name, "fgets" | "fread" | "read") && !self.out.checks(Undefined::Bounds) {
             self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
         }
         if mask.is_some() {
@@ -94,9 +93,7 @@ impl<'a> Lowerer<'a> {
         if let Type::Int(ty) = self.result_type(model)? {
             let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
             let is_above_least = number.is(Compare::NotEqual, ty.word_of(&ty.lowest()));
-            if !self.out.checks.contains(&Undefined::Overflow)
-                && is_above_least.constant() != Some(1)
-            {
+            if !self.out.checks(Undefined::Overflow) && is_above_least.constant() != Some(1) {
                 self.out
                     .note_assumption(format!("`{}` of the least value is that value", call.name));
             }
@@ -151,7 +148,7 @@ impl<'a> Lowerer<'a> {
             if name.as_deref() == Some("") {
                 self.out.stop_proofs_if(is_named, what);
             } else {
-                let escape = self.out.escape_step(what);
+                let escape = self.out.pervasive_escape_step(what);
                 self.out.end_if(is_named, escape);
             }
         }

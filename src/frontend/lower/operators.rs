@@ -2,14 +2,12 @@
 
 use super::Lowerer;
 use super::values::Value;
-use crate::flowgraph::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
 use crate::frontend::Goal;
-use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
+use crate::module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
-
-/// No object has more bytes, which keeps every offset within its type.
-pub const LARGEST_OBJECT: i128 = 1 << 61;
 
 const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
 
@@ -120,7 +118,6 @@ impl Lowerer<'_> {
     }
 
     fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
-        let same_object = a.object.clone().is(Compare::Equal, b.object.clone());
         let is_null = |pointer: &Pointer| {
             pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
         };
@@ -129,18 +126,21 @@ impl Lowerer<'_> {
         } else if is_null(&b) {
             return self.is_null(a);
         }
-        self.out.memory(MemoryOp::Equate(a.clone(), b.clone()));
-        same_object.and(a.offset.is(Compare::Equal, b.offset).or(a.object.is(Compare::Equal, 0)))
+        if let Some(distance) = constant_distance(&a, &b) {
+            return distance.is(Compare::Equal, 0);
+        }
+        let are_equal = self.out.variable("tmp", IntType::BOOL);
+        self.out.memory(MemoryOp::Equate(are_equal, a, b));
+        are_equal.into()
     }
 
-    /// The bytes from `b` to `a`. Where objects lie among each other is not modelled.
+    /// The bytes from `b` to `a`.
     fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
-        self.out.memory(MemoryOp::Order(a.object.clone()));
-        if a.object != b.object {
-            let escape = self.out.escape_step("the order of pointers to different objects");
-            self.out.end_if(a.object.is(Compare::NotEqual, b.object), escape);
-        }
-        a.offset.exact(Arith::Sub, b.offset)
+        constant_distance(&a, &b).unwrap_or_else(|| {
+            let distance = self.out.variable("tmp", OFFSET);
+            self.out.memory(MemoryOp::Distance(distance, a, b));
+            distance.into()
+        })
     }
 
     /// `(char *)0 + n` is an old way to make a pointer of a number, which compilers honour.
@@ -219,7 +219,7 @@ impl Lowerer<'_> {
     fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
         if !ty.signed || self.dialect().signed_wraps && op != Arith::Div {
             return Expr::arith(op, ty, Overflow::Wraps, a, b);
-        } else if !self.out.checks.contains(&Undefined::Overflow) {
+        } else if !self.out.checks(Undefined::Overflow) {
             return Expr::arith(op, ty, Overflow::Undefined, a, b);
         }
         let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
@@ -264,8 +264,7 @@ impl Lowerer<'_> {
             .property
             .is_some_and(|property| property.goal == Goal::NoOverflow)
             .then_some(Undefined::Overflow);
-        let kind =
-            self.out.checks.contains(&Undefined::Shift).then_some(Undefined::Shift).or(by_property);
+        let kind = self.out.checks(Undefined::Shift).then_some(Undefined::Shift).or(by_property);
         if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
             shifted = self.simple(a).scalar()?;
             let fits =
@@ -284,6 +283,13 @@ impl Lowerer<'_> {
             if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
         Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, overflow, shifted, count)))
     }
+}
+
+/// Where both pointers are sure to lead into one object, or are both made of null.
+fn constant_distance(a: &Pointer, b: &Pointer) -> Option<Expr> {
+    let object = a.object.constant().filter(|&object| object >= 0)?;
+    (b.object.constant() == Some(object))
+        .then(|| a.offset.clone().exact(Arith::Sub, b.offset.clone()))
 }
 
 fn float_operation(operator: &str, float: Float) -> Lowered<FloatOp> {

@@ -4,8 +4,9 @@
 use super::Lowerer;
 use super::places::Place;
 use super::values::Value;
-use crate::flowgraph::{Arith, Expr, Overflow};
 use crate::frontend::types::{Length, Lowered, Member, Record, Type};
+use crate::module::Emitter;
+use crate::module::{Arith, Expr, Overflow};
 use crate::term::IntType;
 use std::ops::Range;
 

@@ -2,11 +2,15 @@
 
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
-use crate::flowgraph::{Arith, Compare, Expr, Overflow, Undefined, VarId};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::{Access, Cell, MemoryOp, Pointer, Reach, Touch};
 use crate::frontend::types::{Length, Lowered, Member, Position, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Access, ArrayMember, Cell, MemoryOp, Pointer, Reach, Touch};
+use crate::module::{Arith, Compare, Expr, Overflow, Undefined, VarId};
 use crate::term::IntType;
+
+const NO_INTERRUPTS: &str =
+    "no interrupt changes the program's volatile variables, unless its handler is in the program";
 
 #[derive(Clone)]
 pub struct Place {
@@ -17,12 +21,12 @@ pub struct Place {
 #[derive(Clone)]
 pub enum Home {
     Variables(Vec<VarId>),
-    Memory { pointer: Pointer, label: String, bits: Option<(u8, u8)> },
+    Memory { pointer: Pointer, label: String, bits: Option<(u8, u8)>, within: Option<ArrayMember> },
 }
 
 impl Place {
     pub fn at(ty: Type, pointer: Pointer) -> Self {
-        Self { ty, home: Home::Memory { pointer, label: String::new(), bits: None } }
+        Self { ty, home: Home::Memory { pointer, label: String::new(), bits: None, within: None } }
     }
 
     pub fn address(&self) -> Lowered<Pointer> {
@@ -37,6 +41,10 @@ impl Place {
         if let Home::Memory { label, .. } = &self.home { label } else { "" }
     }
 
+    fn within(&self) -> Option<ArrayMember> {
+        if let Home::Memory { within, .. } = &self.home { within.clone() } else { None }
+    }
+
     /// What lies `offset` bytes into this place.
     pub fn part(&self, ty: Type, offset: impl Into<Expr>) -> Lowered<Place> {
         Ok(Place {
@@ -45,6 +53,7 @@ impl Place {
                 pointer: self.address()?.plus(offset),
                 label: self.label().into(),
                 bits: None,
+                within: self.within(),
             },
         })
     }
@@ -56,6 +65,7 @@ impl Place {
                 pointer: self.address()?.plus(index * size),
                 label: format!("{}[{index}]", self.label()),
                 bits: None,
+                within: self.within(),
             },
         })
     }
@@ -72,6 +82,7 @@ impl Place {
                 pointer: self.address()?.plus(i128::from(member.offset)),
                 label,
                 bits: member.bits,
+                within: self.within(),
             },
         })
     }
@@ -82,7 +93,12 @@ impl Place {
             None if self.ty.is_pointer() => Cell::Pointer,
             None => return unsupported("an incomplete type in memory"),
         };
-        Ok(Access { pointer: self.address()?, cell, label: self.label().into() })
+        Ok(Access {
+            pointer: self.address()?,
+            cell,
+            label: self.label().into(),
+            within: self.within(),
+        })
     }
 }
 
@@ -93,6 +109,9 @@ impl<'a> Lowerer<'a> {
             && self.is_volatile(node, &place.ty)
         {
             self.has_volatile_access = true;
+            if !self.is_own_local(pointer) {
+                self.out.note_assumption(NO_INTERRUPTS);
+            }
             self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
             // A volatile struct is read even if nothing uses it.
             if matches!(place.ty, Type::Record(_)) {
@@ -101,6 +120,10 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(place)
+    }
+
+    fn is_own_local(&self, pointer: &Pointer) -> bool {
+        matches!(pointer.object, Expr::Var(object) if self.frame.objects.contains(&object))
     }
 
     /// Reads bytes whose value is not modelled.
@@ -157,7 +180,8 @@ impl<'a> Lowerer<'a> {
         let is_part =
             matches!(written.bare().kind.kind, Kind::MemberExpr | Kind::ArraySubscriptExpr);
         if !is_part
-            || !self.out.checks.contains(&Undefined::Bounds)
+            || self.initialising
+            || !self.out.checks(Undefined::Bounds)
             || self.fixed_size(&array.ty).is_err()
             || self.is_open_ended(array, written)?
         {
@@ -166,8 +190,8 @@ impl<'a> Lowerer<'a> {
         let (marked, bytes) = (self.out.pointer_variables("tmp"), self.fixed_size(&array.ty)?);
         self.assign_parts(&marked, &pointer.parts());
         let start = array.address()?.offset;
-        self.out.memory(MemoryOp::Window { object: marked[0], start, bytes });
-        Value::stored_in(Type::Void, &marked).address()
+        self.out.memory(MemoryOp::Window { pointer: marked, start, bytes });
+        Ok(Pointer::held_in(marked))
     }
 
     /// A place that is not `accessed` may lie one past the end of its array.
@@ -232,7 +256,11 @@ impl<'a> Lowerer<'a> {
             (Type::Array(_, Length::Variable(count)), _) => Some(Expr::Var(*count)),
             _ => None,
         };
+        let mut within = array.within();
         if let Some(length) = length {
+            if let (true, Ok(bytes)) = (accessed, self.fixed_size(&array.ty)) {
+                within.get_or_insert(ArrayMember { start: base.address()?.offset, bytes });
+            }
             let below =
                 index.scalar()?.is(if accessed { Compare::Less } else { Compare::AtMost }, length);
             self.out.require(
@@ -247,7 +275,7 @@ impl<'a> Lowerer<'a> {
         }
         Ok(Place {
             ty: array.ty.element()?,
-            home: Home::Memory { pointer, label: array.label().into(), bits: None },
+            home: Home::Memory { pointer, label: array.label().into(), bits: None, within },
         })
     }
 
@@ -310,11 +338,14 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { .. } => {
                 let value = self.simple(value);
-                self.out.memory(MemoryOp::Store(
-                    place.access()?,
-                    value.parts.clone(),
-                    self.initialising,
-                ));
+                let access = place.access()?;
+                if !self.store_in_image(&access, &value.parts) {
+                    self.out.memory(MemoryOp::Store(
+                        access,
+                        value.parts.clone(),
+                        self.initialising,
+                    ));
+                }
                 Ok(value)
             }
         }
@@ -356,6 +387,13 @@ impl<'a> Lowerer<'a> {
             place.ty.clone(),
             value.scalar()?.cast(bit_field_type(&place.ty, width)),
         ));
+        let bytes = u64::from((first + width).div_ceil(8));
+        if let (Expr::Const(bits), ..=15) = (kept.scalar()?.cast(IntType::unsigned(width)), bytes)
+            && let Some((image, at)) = self.image_at(&place.address()?, bytes)
+        {
+            image.set_number(at, bytes, image.number(at, bytes) | bits << first);
+            return Ok(kept);
+        }
         let (whole, old) = self.bit_field_bytes(place, first + width)?;
         let exact =
             |op, a, b: i128| Expr::arith(op, whole, Overflow::Impossible, a, Expr::Const(b));

@@ -5,10 +5,11 @@ use super::names::{Named, Scope};
 use super::places::Place;
 use super::type_names::Text;
 use super::values::Value;
-use crate::flowgraph::{Compare, Expr, Undefined};
 use crate::frontend::ast::Node;
 use crate::frontend::type_effects::{has_effect, length_has_effect};
 use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
+use crate::module::Emitter;
+use crate::module::{Compare, Expr, Undefined};
 use crate::term::IntType;
 
 const LEVELS: [&[&str]; 3] = [&["<<", ">>"], &["+", "-"], &["*", "/", "%"]];

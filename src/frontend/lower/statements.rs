@@ -6,9 +6,10 @@ use super::tools::refuse_reserved;
 use super::understood::{understand, understand_with_operands};
 use super::values::Value;
 use super::{Lowerer, child, contains};
-use crate::flowgraph::{Compare, Expr, Instruction, NodeId, Step};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Compare, Expr, Instruction, NodeId, Step};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn statement(&mut self, node: &'a Node) {
@@ -57,6 +58,7 @@ impl<'a> Lowerer<'a> {
                     label.map(|id| Jump { depth: self.depth_of_label(id), to: self.label(id) });
                 self.jump(to)?;
             }
+            Kind::IndirectGotoStmt => self.computed_goto(node)?,
             Kind::ReturnStmt => self.leave(node.inner.first())?,
             Kind::GCCAsmStmt => return unsupported("inline assembly"),
             _ => {
@@ -107,22 +109,26 @@ impl<'a> Lowerer<'a> {
         understand(node)?;
         last.map_or(Ok(()), understand_with_operands)?;
         self.scopes.push(Scope { statement: Some(node), ..Scope::default() });
-        node.inner[..node.inner.len() - usize::from(last.is_some())]
-            .iter()
-            .for_each(|statement| self.statement(statement));
+        let is_body = self.is_in_outermost_block();
+        for statement in &node.inner[..node.inner.len() - usize::from(last.is_some())] {
+            if is_body && !valued {
+                self.note_boundary();
+            }
+            self.statement(statement);
+        }
         let value = last.map_or(Ok(Value::VOID), |last| self.value(last))?;
         self.end_block(value)
     }
 
     /// The node escapes until the label's own statement is lowered, which may never happen.
-    fn label(&mut self, id: Id) -> NodeId {
+    pub(super) fn label(&mut self, id: Id) -> NodeId {
         *self.frame.labels.entry(id).or_insert_with(|| {
             let escape = self.out.escape_step("a jump into code that is not understood");
-            self.out.program.add_node(escape, self.out.span)
+            self.out.add_node(escape)
         })
     }
 
-    fn jump(&mut self, jump: Option<Jump>) -> Lowered<()> {
+    pub(super) fn jump(&mut self, jump: Option<Jump>) -> Lowered<()> {
         let Some(Jump { to, depth }) = jump else {
             return unsupported("a jump out of a loop's header");
         };

@@ -7,8 +7,10 @@ use super::tools::refuse_reserved;
 use super::understood::understand_with_operands;
 use super::{Key, Lowerer};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::builder::{MemoryOp, OBJECT, Pointer, SiteKind};
-use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
+use crate::module::{
+    Access, Cell, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
+};
 
 /// What makes two uses mean the same object.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -44,7 +46,7 @@ impl<'a> Lowerer<'a> {
             || !is_local && typedef.is_some_and(|typedef| self.is_constant(unit, typedef))
     }
 
-    /// The one object that `key` stands for. It is made and initialised before the entry runs.
+    /// The one object that `key` stands for.
     pub(super) fn static_object(
         &mut self,
         key: Static,
@@ -56,26 +58,111 @@ impl<'a> Lowerer<'a> {
         if let Some(place) = self.statics.get(&key) {
             return Ok(Place { ty, ..place.clone() });
         }
-        let (bytes, site) = (self.size_of(&ty)?, self.site(name, kind, &ty));
+        let bytes = self.fixed_size(&ty)? + self.flexible_bytes(&ty, kind, initial)?;
+        let site = self.site(name, kind, &ty);
         let place = Place::at(ty, Pointer::to(site as i128));
         if kind == SiteKind::Global && !self.in_model() {
             self.variables.push(name.into());
         }
         self.statics.insert(key, place.clone());
         if kind != SiteKind::Function {
-            self.in_prologue(|this| {
-                let (object, zeroed) =
-                    (this.out.variable(name, OBJECT), kind != SiteKind::External);
-                this.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
-                if let Some(value) = initial {
-                    this.or_escape(|this| {
-                        understand_with_operands(value)?;
-                        this.initialise(&place, value)
-                    });
-                }
-            });
+            let content =
+                if kind == SiteKind::External { Content::Foreign } else { Content::Known };
+            self.out.module.sites[site - 1].image = Some(Image::new(bytes, content));
+            self.out.module.sites[site - 1].is_library =
+                self.in_model() && kind == SiteKind::Global;
+        }
+        if let Some(value) = initial {
+            self.in_prologue(|this| this.initialise_static(site, &place, value));
         }
         Ok(place)
+    }
+
+    /// What an object has beyond the size of its type, for the flexible array that it ends in.
+    fn flexible_bytes(
+        &mut self,
+        ty: &Type,
+        kind: SiteKind,
+        initial: Option<&'a Node>,
+    ) -> Lowered<u64> {
+        let Type::Record(_) = ty else { return Ok(0) };
+        let record = self.record(ty)?;
+        let list = initial.map(Syntax::bare).filter(|node| node.is(Kind::InitListExpr));
+        let mut most = 0;
+        for (place, member) in record.fields.iter().enumerate() {
+            let is_chosen = list.and_then(Syntax::reference).is_some_and(|it| it.id == member.id);
+            let value = match list {
+                Some(list) if record.is_union => list.inner.first().filter(|_| is_chosen),
+                Some(list) => list.inner.get(place),
+                None => None,
+            };
+            let is_last = record.is_union || place + 1 == record.fields.len();
+            let bytes = match (&member.ty, value) {
+                _ if !is_last => 0,
+                (Type::Array(_, Length::Unknown | Length::Fixed(0)), _)
+                    if kind == SiteKind::External =>
+                {
+                    return unsupported("a struct with a flexible array, which no file defines,");
+                }
+                (Type::Array(_, Length::Unknown), Some(value)) => {
+                    let given = self.type_of(value.bare())?;
+                    if matches!(given, Type::Array(_, Length::Unknown)) {
+                        0
+                    } else {
+                        self.fixed_size(&given)?
+                    }
+                }
+                (inner, _) => self.flexible_bytes(inner, kind, value)?,
+            };
+            most = most.max(bytes);
+        }
+        Ok(most)
+    }
+
+    /// Constants go into the image. What is left is code that runs before the entry.
+    fn initialise_static(&mut self, site: usize, place: &Place, value: &'a Node) {
+        let depth = self.scopes.len();
+        let outcome = understand_with_operands(value).and_then(|()| self.initialise(place, value));
+        if let Err(Unsupported(what)) = outcome {
+            self.scopes.truncate(depth);
+            let what = self.out.located(&what);
+            if let Some(image) = &mut self.out.module.sites[site - 1].image {
+                image.content = Content::Unmodelled(what);
+            }
+        }
+    }
+
+    /// The image that is being initialised at this pointer, and the offset in it.
+    pub(super) fn image_at(&mut self, pointer: &Pointer, bytes: u64) -> Option<(&mut Image, u64)> {
+        let site =
+            usize::try_from(pointer.object.constant()?).ok().filter(|_| self.initialising)?;
+        let at = u64::try_from(pointer.offset.constant()?).ok()?;
+        let image = self.out.module.sites.get_mut(site.checked_sub(1)?)?.image.as_mut()?;
+        (at + bytes <= image.size).then_some((image, at))
+    }
+
+    /// Whether the store is one of constants into an image, and has been made there.
+    pub(super) fn store_in_image(&mut self, access: &Access, parts: &[Expr]) -> bool {
+        let bytes = access.cell.bytes(self.options.pointer_bytes());
+        let Some((image, at)) = self.image_at(&access.pointer, bytes) else { return false };
+        match (access.cell, parts) {
+            (Cell::Int(_), &[Expr::Const(value)]) => image.set_number(at, bytes, value),
+            (Cell::Pointer, &[Expr::Const(0), Expr::Const(0)]) => {}
+            (Cell::Pointer, &[Expr::Const(object), Expr::Const(offset)]) => {
+                image.relocations.push(Relocation { at, object, offset });
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// The body of a function whose address is taken. One that cannot be called escapes at once.
+    fn addressed_body(&mut self, function: Linked<'a>) -> FunctionId {
+        self.instance(function).unwrap_or_else(|Unsupported(what)| {
+            let id = self.out.add_function(function.node.name());
+            self.out.module[id].nodes[0].step = self.out.escape_step(&what);
+            id
+        })
     }
 
     pub(super) fn global_type(&mut self, global: Linked<'a>) -> Lowered<Type> {
@@ -116,11 +203,16 @@ impl<'a> Lowerer<'a> {
         };
         let key =
             if defined { Static::Defined((unit, node.id)) } else { Static::Undefined(name.into()) };
+        let is_new = !self.statics.contains_key(&key);
         let place = self.in_file_scope(unit, |this| {
             this.static_object(key.clone(), name, kind, ty, initialiser(node))
         })?;
+        if let (true, Some(site)) = (is_function && is_new, self.site_of_static(&key)) {
+            self.out.module.sites[site - 1].function = defined.then(|| self.addressed_body(global));
+            self.out.module.sites[site - 1].call_target = self.targets.of_pointer_call(name);
+        }
         if let (SiteKind::External, Some(site)) = (kind, self.site_of_static(&key)) {
-            self.out.sites[site - 1].is_foreign_constant = self.is_constant(unit, node);
+            self.out.module.sites[site - 1].is_foreign_constant = self.is_constant(unit, node);
         }
         Ok(place)
     }

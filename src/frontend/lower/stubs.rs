@@ -4,13 +4,14 @@ use super::Lowerer;
 use super::calls::Call;
 use super::places::Place;
 use super::values::Value;
-use crate::flowgraph::{
+use crate::frontend::ast::{Kind, Syntax};
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{
     Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, Undefined,
     ValueType,
 };
-use crate::frontend::ast::{Kind, Syntax};
-use crate::frontend::builder::{MemoryOp, OFFSET, Pointer, WILD};
-use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::term::IntType;
 
 /// The functions that verification tools define as inputs and nothing else.
@@ -41,7 +42,7 @@ impl<'a> Lowerer<'a> {
             StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() },
             result,
         );
-        let is_as_stubbed = self.out.program.interface.stubs[stub].behaviour
+        let is_as_stubbed = self.out.module.interface.stubs[stub].behaviour
             == StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() };
         if !is_as_stubbed {
             return unsupported(format!("calls of {what} with different arguments"));
@@ -77,9 +78,14 @@ impl<'a> Lowerer<'a> {
     pub(super) fn do_more(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
         let is_input = INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix));
         let declared = call.declaration.and_then(|function| self.parameter_types(function).ok());
+        // It may return a pointer that it is given as one to const, as `strchr` does, or store it.
+        let pointers = call.arguments.iter().filter(|argument| argument.ty.is_pointer()).count();
+        let may_hand_back = call.result.is_pointer()
+            || pointers > 1
+            || self.out.module.sharing.stubs_keep_addresses;
         for (place, argument) in call.arguments.iter().enumerate() {
             let Some(Pointer { object, .. }) = argument.as_pointer() else { continue };
-            if self.out.checks.contains(&Undefined::Bounds) {
+            if self.out.checks(Undefined::Bounds) {
                 let size = self.out.variable("size", OFFSET);
                 self.out.memory(MemoryOp::SizeOf(size, object.clone()));
                 let is_object = Expr::Const(0).is(Compare::Less, object.clone());
@@ -87,6 +93,9 @@ impl<'a> Lowerer<'a> {
                 self.out.doubt(is_dead, Undefined::Bounds, &format!("a dead object for {what}"));
             }
             if let Some(Type::Pointer(_, true)) = declared.as_ref().and_then(|it| it.get(place)) {
+                if may_hand_back {
+                    self.out.memory(MemoryOp::Reveal(object.clone()));
+                }
                 self.out.memory(MemoryOp::ForgetBeyond(object, what.into()));
                 continue;
             }
@@ -102,7 +111,7 @@ impl<'a> Lowerer<'a> {
         }
         self.out.memory(MemoryOp::ForgetExternals(what.into()));
         self.out.note_assumption(STUBS_ASSUMED);
-        if !self.out.sharing.stubs_keep_addresses {
+        if !self.out.module.sharing.stubs_keep_addresses {
             self.out.note_assumption(ADDRESSES_ASSUMED);
         }
         self.perhaps_disturb_input()?;
@@ -186,7 +195,7 @@ impl<'a> Lowerer<'a> {
             element,
             count,
             Expr::Const(0),
-            &mut |this, place, _| {
+            &mut |this, place, offset| {
                 let Some(ty) = place.ty.scalar().filter(|ty| ty.bytes() <= 8) else {
                     return unsupported("a symbolic pointer or 128-bit number");
                 };
@@ -194,6 +203,8 @@ impl<'a> Lowerer<'a> {
                 let source = *sources
                     .entry((label.clone(), ty.bits()))
                     .or_insert_with(|| this.out.source(&label, ty, SourceKind::Effect(stub)));
+                let reads = &mut this.out.module[source].reads_per_call;
+                *reads = reads.filter(|_| offset.constant().is_some()).map(|reads| reads + 1);
                 let value = this.out.variable(&label, ty.bits());
                 this.out.emit(Instruction::Input(value, source));
                 this.store(place, Value::of(place.ty.clone(), value)).map(drop)
@@ -207,7 +218,7 @@ impl<'a> Lowerer<'a> {
         behaviour: StubBehaviour,
         result: Option<ValueType>,
     ) -> usize {
-        let stubs = &mut self.out.program.interface.stubs;
+        let stubs = &mut self.out.module.interface.stubs;
         stubs.iter().position(|stub| stub.name == call.name).unwrap_or_else(|| {
             stubs.push(Stub {
                 name: call.name.clone(),

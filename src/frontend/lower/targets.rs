@@ -4,10 +4,10 @@ use super::formats::counts;
 use super::literals::string_text;
 use super::tools::BuiltIn;
 use super::{Key, Lowerer};
-use crate::flowgraph::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::signatures::plain_name;
 use crate::frontend::{Error, TargetSpec};
+use crate::module::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -52,6 +52,26 @@ impl Targets {
         self.pointer_calls.get(name).copied()
     }
 
+    pub fn through_pointers(&self) -> impl Iterator<Item = TargetId> {
+        self.pointer_calls.values().copied()
+    }
+
+    /// The calls, lines and labels that are targets in this code.
+    pub fn within(&self, unit: usize, code: &[Node]) -> Vec<TargetId> {
+        let mut found = Vec::new();
+        if self.calls.is_empty() && self.marks.is_empty() {
+            return found;
+        }
+        for node in code {
+            node.visit(&mut |part| {
+                found.extend(self.calls.get(&(unit, part.id)));
+                found.extend(self.marks.get(&(unit, part.id)).into_iter().flatten());
+                true
+            });
+        }
+        found
+    }
+
     pub fn watches(&self, name: &str) -> bool {
         self.watched.iter().any(|watched| watched == name)
     }
@@ -93,7 +113,7 @@ impl<'a> Lowerer<'a> {
                 TargetSpec::Call(_) => {}
             }
         }
-        if by_default && self.out.program.targets.is_empty() {
+        if by_default && self.out.module.targets.is_empty() {
             return Err(Error::Usage(
                 "the program has no target: no `assert` and no call of `reach_error`; \
                  name one with --target FILE:LINE, or use --check"
@@ -118,7 +138,7 @@ impl<'a> Lowerer<'a> {
     /// One target for each place, though a header's code stands in many files.
     fn target(&mut self, node: &Node, description: String, kind: TargetKind) -> TargetId {
         let span = self.span(node);
-        let targets = &mut self.out.program.targets;
+        let targets = &mut self.out.module.targets;
         *self.targets.by_place.entry((span, description.clone())).or_insert_with(|| {
             targets.push(Target {
                 span,
@@ -153,7 +173,7 @@ impl<'a> Lowerer<'a> {
                     .inner
                     .get(place)
                     .and_then(string_text)
-                    .or_else(|| self.out.program.text(span?))
+                    .or_else(|| self.out.module.text(span?))
                     .unwrap_or_default();
                 Some(self.target(
                     node,
@@ -288,17 +308,12 @@ impl<'a> Lowerer<'a> {
         }
         let key = ((self.unit, test.id), side);
         let target = self.targets.branches.get(&key).copied().unwrap_or_else(|| {
-            let (span, function) = (self.span(test), self.out.function_name.clone());
-            self.out.program.targets.push(Target {
-                span,
-                function,
-                description: side.into(),
-                kind: TargetKind::Branch,
-            });
-            TargetId::new(self.out.program.targets.len() - 1)
+            let span = self.span(test);
+            self.out.add_target(span, side, TargetKind::Branch)
         });
+        self.out.made_targets.push(target);
         self.targets.branches.insert(key, target);
-        self.out.program.add_node(Step::Do(Instruction::Target(target), next), self.out.span)
+        self.out.add_node(Step::Do(Instruction::Target(target), next))
     }
 }
 

@@ -5,12 +5,13 @@ use super::calls::Call;
 use super::literals::string_text;
 use super::places::Place;
 use super::values::Value;
-use crate::flowgraph::{
-    Arith, Compare, Expr, Instruction, SourceKind, Step, StubBehaviour, TargetId, TargetKind,
-    ValueType,
-};
-use crate::frontend::builder::{MemoryOp, OFFSET, Pointer};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{
+    Arith, Compare, Expr, Instruction, Overflow, SourceKind, Step, StubBehaviour, TargetId,
+    TargetKind, ValueType,
+};
+use crate::module::{MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
 
 const PREFIXES: [&str; 4] = ["klee_", "__CPROVER_", "__ESBMC_", "__VERIFIER_"];
@@ -108,7 +109,7 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Option<Value>> {
         let Some(built_in) = BuiltIn::named(&call.name) else { return Ok(None) };
         let is_assertion = |&target: &TargetId| {
-            built_in == BuiltIn::Assert && self.out.program[target].kind == TargetKind::Assertion
+            built_in == BuiltIn::Assert && self.out.module[target].kind == TargetKind::Assertion
         };
         let on_failure = target.filter(is_assertion);
         if let (Some(on_call), None) = (target, on_failure) {
@@ -189,10 +190,19 @@ impl<'a> Lowerer<'a> {
         let stub = self.stub(call, StubBehaviour::Symbolic, None);
         let name = call.written.get(2).and_then(string_text).unwrap_or_else(|| "symbolic".into());
         let start = self.pointer_argument(call, 0)?;
-        let (element, count) = self.elements(call, &[0], 1)?;
-        let first = self.out.program.sources.len();
+        let bytes = self.size_argument(call, 1)?;
+        let element = self.element_type(call, &[0], 1, &bytes);
+        let (unit, wide) = (i128::from(self.fixed_size(&element)?), IntType::unsigned(64));
+        let divided = |op| Expr::arith(op, wide, Overflow::Impossible, bytes.clone(), unit.into());
+        let is_partial = divided(Arith::Rem).is(Compare::NotEqual, 0);
+        if unit > 1 && is_partial.constant() != Some(0) {
+            let escape = self.out.escape_step(&format!("`{}` of a part of an element", call.name));
+            self.out.end_if(is_partial, escape);
+        }
+        let count = self.out.held(divided(Arith::Div), wide);
+        let first = self.out.module.sources.len();
         self.fill_with_input(start, &element, count, &name, stub)?;
-        for source in &mut self.out.program.sources[first..] {
+        for source in &mut self.out.module.sources[first..] {
             source.object_name = Some(name.clone());
         }
         Ok(Value::VOID)
@@ -202,7 +212,7 @@ impl<'a> Lowerer<'a> {
         let ty = ValueType::Int(ty);
         let stub = self.stub(call, StubBehaviour::Input { writes: Vec::new() }, Some(ty));
         let (value, source) = self.out.input(&call.result_name(), ty, SourceKind::Result(stub));
-        self.out.program[source].object_name = object_name;
+        self.out.module[source].object_name = object_name;
         value.into()
     }
 

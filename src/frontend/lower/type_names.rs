@@ -3,10 +3,10 @@
 use super::Lowerer;
 use super::understood::understand;
 use super::written_types::is_inferred;
-use crate::flowgraph::Float;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName, is_in_word};
 use crate::frontend::type_effects::length_has_effect;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::module::Float;
 use crate::term::IntType;
 use std::rc::Rc;
 
@@ -260,9 +260,13 @@ impl<'a> Lowerer<'a> {
             .get(&node.id)
             .copied()
             .filter(|tag| tag.kind.range.0.offset >= node.kind.range.0.offset);
-        let on_line = only(in_column().filter(|tag| tag.kind.loc.line == line).collect());
+        let on_line = || in_column().filter(|tag| tag.kind.loc.line == line);
+        // A file that is included several times has a tag at that place each time.
+        let own =
+            || on_line().filter(|tag| self.frame.tags.contains(&tag.id) && !self.scopes.is_empty());
         just_before
-            .or(on_line)
+            .or_else(|| only(on_line().collect()))
+            .or_else(|| only(own().collect()))
             .or_else(|| only(in_column().collect()))
             .map_or_else(|| unsupported("an unnamed type"), Ok)
     }

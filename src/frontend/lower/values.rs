@@ -3,9 +3,10 @@
 use super::Lowerer;
 use super::addresses::Origin;
 use super::places::Place;
-use crate::flowgraph::{Compare, Expr, FloatOp, Undefined, VarId};
-use crate::frontend::builder::{MemoryOp, Pointer};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Compare, Expr, FloatOp, Undefined, VarId};
+use crate::module::{MemoryOp, Pointer};
 use crate::term::IntType;
 
 #[derive(Clone)]
@@ -60,7 +61,7 @@ impl Lowerer<'_> {
     pub(super) fn variables_for(&mut self, name: &str, ty: &Type) -> Vec<VarId> {
         match ty.scalar() {
             Some(scalar) => vec![self.out.variable(name, scalar.bits())],
-            None if ty.is_pointer() || ty.is_aggregate() => self.out.pointer_variables(name),
+            None if ty.is_pointer() || ty.is_aggregate() => self.out.pointer_variables(name).into(),
             None => Vec::new(),
         }
     }

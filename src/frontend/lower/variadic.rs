@@ -5,8 +5,8 @@ use super::places::Place;
 use super::values::Value;
 use super::{Lowerer, child, contains};
 use crate::frontend::ast::{Node, Syntax};
-use crate::frontend::builder::Pointer;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::module::Pointer;
 
 const SLOT: u64 = 16;
 

@@ -1,0 +1,120 @@
+//! What the engines of one analysis share.
+
+use super::board::Board;
+use super::function_queue::FunctionQueue;
+use super::{EngineChoice, Settings, proofs, shares};
+use crate::condition::NecessaryCondition;
+use crate::flowgraph::Flowgraph;
+use crate::limits::Budget;
+use crate::module::{Module, Span, Undefined};
+use crate::ranges::Facts;
+use crate::search::{Corpus, Exhausted, Ledger, Runner};
+use crate::solver::Solver;
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+pub struct Context {
+    pub module: Arc<Module>,
+    pub subject: Subject,
+    pub settings: Settings,
+    pub budget: Budget,
+    pub board: Board,
+    pub started: Instant,
+    /// The flowgraph of the whole program; `None` once it is known that there will be none.
+    pub whole: OnceLock<Option<Arc<Flowgraph>>>,
+    /// Its first condition, which steers the search.
+    pub condition: OnceLock<Arc<NecessaryCondition>>,
+    /// What the cheap pass has found; `None` once it has failed.
+    pub facts: OnceLock<Option<Arc<Facts>>>,
+    /// For each target, whether a run could come to it.
+    pub is_runnable: OnceLock<Vec<bool>>,
+    pub corpus: OnceLock<Corpus>,
+    pub functions: OnceLock<FunctionQueue>,
+    /// The searches share it. The prover holds it too, while it keeps two solvers busy.
+    pub second_solver: Mutex<Solver>,
+}
+
+/// What the board's targets are.
+pub enum Subject {
+    /// The module's own.
+    Targets,
+    /// Memory errors at these places. Only the whole flowgraph has them as targets.
+    Hazards(Vec<(Span, Undefined)>),
+}
+
+impl Context {
+    pub fn new(
+        module: &Arc<Module>,
+        subject: Subject,
+        settings: Settings,
+        board: Board,
+        budget: &Budget,
+    ) -> Self {
+        let budget = budget.at_most(Duration::MAX);
+        Self {
+            second_solver: Mutex::new(Solver::new(&budget, settings.dump_queries.clone())),
+            module: module.clone(),
+            subject,
+            settings,
+            budget,
+            board,
+            started: Instant::now(),
+            whole: OnceLock::new(),
+            condition: OnceLock::new(),
+            facts: OnceLock::new(),
+            is_runnable: OnceLock::new(),
+            corpus: OnceLock::new(),
+            functions: OnceLock::new(),
+        }
+    }
+
+    pub fn graph(&self) -> Option<&Arc<Flowgraph>> {
+        self.whole.get()?.as_ref()
+    }
+
+    pub fn known_facts(&self) -> Option<&Facts> {
+        self.facts.get()?.as_deref()
+    }
+
+    pub fn has_few_targets(&self) -> bool {
+        self.module.targets.len() <= shares::FEW_TARGETS
+    }
+
+    /// Whether it is a question of the kind that the paper's method is made for.
+    pub fn is_kernel(&self) -> bool {
+        self.settings.engines != EngineChoice::Functions
+            && self.has_few_targets()
+            && self.module.node_count() <= shares::SMALL_MODULE
+    }
+
+    pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {
+        let module = matches!(self.subject, Subject::Targets).then_some(&*self.module);
+        Runner::new(graph, module, &self.board, &self.budget)
+    }
+
+    pub fn solver(&self) -> Solver {
+        Solver::new(&self.budget, self.settings.dump_queries.clone())
+    }
+
+    /// False once it is known that no run comes to an open target.
+    pub fn may_runs_gain(&self) -> bool {
+        let Some(is_runnable) = self.is_runnable.get() else { return true };
+        self.board.open().iter().any(|target| is_runnable[target.index()])
+    }
+
+    pub fn exhausted(&self, exhausted: &Exhausted, by: &'static str) {
+        self.board.proved_all(
+            exhausted.targets.iter().map(|&target| (target, proofs::by_exhaustion(exhausted, by))),
+        );
+    }
+
+    pub fn note_failure(&self, failure: impl FnOnce() -> String) {
+        self.board.sheet().failure.get_or_insert_with(failure);
+    }
+
+    pub fn note_solver_failure(&self, solver: &Solver) {
+        if let Some(failure) = &solver.failure {
+            self.note_failure(|| format!("the solver failed: {failure}"));
+        }
+    }
+}

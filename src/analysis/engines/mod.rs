@@ -1,0 +1,11 @@
+//! The engines, a file each. Each has a `start`, which the schedule calls until it gets an answer.
+
+pub mod climbing;
+pub mod functions;
+pub mod leaping;
+pub mod mutation;
+pub mod prover;
+pub mod ranges;
+pub mod sampling;
+pub mod stepping;
+pub mod whole;

@@ -1,0 +1,246 @@
+//! What the techniques share: building a condition, and refuting it node by node.
+
+use crate::analysis::context::Context;
+use crate::analysis::proofs::{self, Refutation};
+use crate::analysis::shares::{
+    FOR_A_QUERY, FOR_FIRST_MODEL, FOR_REASONS, FOR_REFINEMENT, FOR_SUMMARIES, MOST_COPY_PARTS,
+    MOST_TARGET_PARTS, Share,
+};
+use crate::condition::{Decision, NecessaryCondition, Query, Refuted};
+use crate::flowgraph::{Flowgraph, Liveness, NodeId, TargetId};
+use crate::invariant::Guesses;
+use crate::limits::Budget;
+use crate::search::{Ledger, Runner, refine};
+use crate::solver::{Depth, Solver};
+use crate::summary::{Summariser, Tools};
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub struct Prover<'a> {
+    pub context: &'a Context,
+    pub graph: &'a Flowgraph,
+    pub runner: Runner<'a>,
+    pub solver: Solver,
+    /// The strongest condition so far that has a summary for each loop.
+    pub condition: Option<Arc<NecessaryCondition>>,
+    refutations: Vec<Refutation>,
+    /// The last slice, and the targets that it is for.
+    slice: Option<(Vec<TargetId>, Rc<Liveness>)>,
+    /// Whether more time might have helped the current technique.
+    was_cut: bool,
+}
+
+/// What a condition makes of loops.
+#[derive(Clone, Copy)]
+pub enum Loops<'g> {
+    Summarised,
+    /// Those with a constant and moderate number of iterations are.
+    Unrolled,
+    /// They keep the guesses that are inductive, and nothing else.
+    Guessed(&'g Guesses),
+    /// They keep those, beside their summaries.
+    Strengthened(&'g Guesses),
+}
+
+/// How many of a condition's models are run.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Candidates {
+    One = 1,
+    Many = 8,
+}
+
+pub struct Built {
+    pub condition: Arc<NecessaryCondition>,
+    pub has_unrolled: bool,
+}
+
+type Refuter<'r, 'a> = &'r dyn Fn(&mut Prover<'a>, NodeId, &Budget) -> Option<Refuted>;
+
+const UNROLLED_ITERATIONS: usize = 3000;
+
+impl<'a> Prover<'a> {
+    pub fn new(context: &'a Context, graph: &'a Flowgraph) -> Self {
+        let (runner, solver) = (context.runner(graph), context.solver());
+        Self {
+            context,
+            graph,
+            runner,
+            solver,
+            condition: None,
+            refutations: Vec::new(),
+            slice: None,
+            was_cut: false,
+        }
+    }
+
+    pub fn note_cut(&mut self) {
+        self.was_cut = true;
+    }
+
+    /// Whether a time limit has cut anything short since this was last asked.
+    pub fn take_cut(&mut self) -> bool {
+        std::mem::take(&mut self.was_cut)
+    }
+
+    pub fn has_loops(&self) -> bool {
+        self.graph.loops.ids().next().is_some()
+    }
+
+    /// The slice for the targets that are open.
+    pub fn slice(&mut self) -> Rc<Liveness> {
+        let open = self.context.board.open();
+        if let Some((_, slice)) = self.slice.as_ref().filter(|(targets, _)| *targets == open) {
+            return slice.clone();
+        }
+        let slice = Rc::new(Liveness::sliced(&self.graph.program, &open));
+        self.slice = Some((open, slice.clone()));
+        slice
+    }
+
+    /// The first such condition also steers the search, and is reported if nothing more comes of it.
+    pub fn summarise(&mut self, budget: &Budget) -> Arc<NecessaryCondition> {
+        let condition = self.build(Loops::Summarised, budget).condition;
+        self.condition = Some(condition.clone());
+        self.context.condition.get_or_init(|| condition.clone());
+        condition
+    }
+
+    pub fn build(&mut self, loops: Loops, budget: &Budget) -> Built {
+        let (part, slice) = (FOR_SUMMARIES.of(budget), self.slice());
+        let level = self.context.settings.summaries;
+        let mut summariser =
+            Summariser::new(Tools { solver: &mut self.solver, budget: part.clone(), level });
+        match loops {
+            Loops::Summarised => {}
+            Loops::Unrolled => summariser.unrolling = UNROLLED_ITERATIONS,
+            Loops::Strengthened(guesses) => summariser.guesses = Some(guesses),
+            Loops::Guessed(guesses) => {
+                summariser.guesses = Some(guesses);
+                summariser.is_forgetful = true;
+            }
+        }
+        let condition = Arc::new(NecessaryCondition::build(self.graph, &slice, &mut summariser));
+        self.was_cut |= part.remaining() < budget.remaining() / 4;
+        Built { condition, has_unrolled: summariser.has_unrolled }
+    }
+
+    pub fn decide(
+        &mut self,
+        condition: &Arc<NecessaryCondition>,
+        candidates: Candidates,
+        budget: &Budget,
+    ) {
+        self.each_node(condition, budget, &|prover, node, budget| {
+            prover.decide_at(condition, node, candidates, budget)
+        });
+    }
+
+    fn decide_at(
+        &mut self,
+        condition: &NecessaryCondition,
+        node: NodeId,
+        candidates: Candidates,
+        budget: &Budget,
+    ) -> Option<Refuted> {
+        let query = condition.query(&[node], false);
+        let has_binders = query.has_binders();
+        for query in [query.sliced(), Some(query)].into_iter().flatten() {
+            let part = FOR_A_QUERY.of(budget);
+            if let Some(refuted) = self.refute(query.unfold(Depth::ENDS, &part), &part) {
+                return Some(refuted);
+            }
+        }
+        if has_binders && candidates == Candidates::Many {
+            self.run_models(condition, node, Candidates::One, &FOR_FIRST_MODEL.of(budget));
+            if !self.graph.program.may_reach(node, self.runner.open()) {
+                return None;
+            }
+        }
+        if has_binders {
+            let part = FOR_A_QUERY.of(budget);
+            if let Some(refuted) =
+                self.refute(condition.query(&[node], false).unfold(Depth::MATCHED, &part), &part)
+            {
+                return Some(refuted);
+            }
+        }
+        self.run_models(condition, node, candidates, &FOR_REFINEMENT.of(budget))
+    }
+
+    fn run_models(
+        &mut self,
+        condition: &NecessaryCondition,
+        node: NodeId,
+        candidates: Candidates,
+        budget: &Budget,
+    ) -> Option<Refuted> {
+        let query = condition.query(&[node], true).unfold(Depth::ENDS, budget);
+        refine(query, candidates as usize, &mut self.runner, &mut self.solver, budget)
+    }
+
+    pub fn refute(&mut self, query: Query, budget: &Budget) -> Option<Refuted> {
+        let decision = query.decide(&mut self.solver, budget);
+        self.refutation(decision)
+    }
+
+    pub fn refutation(&mut self, decision: Decision) -> Option<Refuted> {
+        match decision {
+            Decision::Refuted(refuted) => return Some(refuted),
+            Decision::Unknown => self.was_cut = true,
+            Decision::Candidate(..) => {}
+        }
+        None
+    }
+
+    /// Tries each node of each open target that is not refuted yet, with a share of the time.
+    pub fn each_node(
+        &mut self,
+        condition: &Arc<NecessaryCondition>,
+        budget: &Budget,
+        refute: Refuter<'_, 'a>,
+    ) {
+        let open = self.context.board.open();
+        let mut failed = Vec::new();
+        for (place, &target) in open.iter().enumerate() {
+            let share = Share::first_of(open.len() - place, MOST_TARGET_PARTS).of(budget);
+            let mut nodes = condition.nodes(self.graph, &[target]);
+            nodes.retain(|node| {
+                !self.refutations.iter().any(|(_, refuted)| refuted.nodes().contains(node))
+            });
+            let mut left = nodes.len();
+            for &node in &nodes {
+                self.was_cut |= share.is_spent();
+                if share.is_spent() || !self.runner.is_open(target) || failed.contains(&node) {
+                    break;
+                }
+                let Some(refuted) =
+                    refute(self, node, &Share::first_of(left, MOST_COPY_PARTS).of(&share))
+                else {
+                    failed.push(node);
+                    // Another copy may yet give an input.
+                    continue;
+                };
+                self.refutations.push((condition.clone(), refuted));
+                left -= 1;
+            }
+            if left == 0 && self.runner.is_open(target) {
+                self.conclude(target, condition);
+            }
+        }
+    }
+
+    fn conclude(&mut self, target: TargetId, condition: &NecessaryCondition) {
+        let budget = self.context.budget.at_most(FOR_REASONS);
+        let proved = proofs::by_refutations(
+            self.graph,
+            target,
+            condition,
+            &self.refutations,
+            &mut self.solver,
+            &budget,
+        );
+        if let Some(proved) = proved {
+            self.context.board.proved(target, proved);
+        }
+    }
+}

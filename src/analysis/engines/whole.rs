@@ -1,0 +1,59 @@
+//! Builds the flowgraph of the whole program, where that can serve.
+
+use crate::analysis::context::Context;
+use crate::analysis::shares::{FLOWGRAPH_WAITS, LARGE_MODULE, SMALL_MODULE};
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::analysis::{EngineChoice, proofs};
+use crate::flowgraph::{Abandoned, Flowgraph};
+use crate::limits::Budget;
+use std::sync::Arc;
+
+struct Building<'a>(&'a Context);
+
+pub fn is_wanted(context: &Context) -> bool {
+    let most = if context.has_few_targets() { LARGE_MODULE } else { SMALL_MODULE };
+    context.settings.engines != EngineChoice::Auto || context.module.node_count() <= most
+}
+
+pub fn start(context: &Context) -> Start<'_> {
+    let comes_first = context.is_kernel() || context.settings.engines != EngineChoice::Auto;
+    if !is_wanted(context) {
+        context.whole.get_or_init(|| None);
+        Start::Never
+    } else if comes_first
+        || context.facts.get().is_some()
+        || context.started.elapsed() > FLOWGRAPH_WAITS
+    {
+        Start::with(Building(context))
+    } else {
+        Start::Later
+    }
+}
+
+/// Starts an engine that works on the whole flowgraph, once that is there.
+pub fn start_on<'a, E: Engine + 'a>(
+    context: &'a Context,
+    engine: impl FnOnce(&'a Flowgraph) -> E,
+) -> Start<'a> {
+    match context.whole.get() {
+        None => Start::Later,
+        Some(None) => Start::Never,
+        Some(Some(graph)) => Start::with(engine(graph)),
+    }
+}
+
+impl Engine for Building<'_> {
+    fn take_turn(&mut self, _: &Budget) -> Progress {
+        let context = self.0;
+        context.board.sheet().activity = "building the flowgraph";
+        let graph =
+            Flowgraph::of_whole(&context.module, context.settings.copy_budget, &context.budget);
+        if matches!(graph, Err(Abandoned::TooLarge)) {
+            context.note_failure(|| "the program is too large for one flowgraph".into());
+        }
+        let proved = graph.as_ref().map(proofs::by_flowgraph).unwrap_or_default();
+        context.whole.get_or_init(|| graph.ok().map(Arc::new));
+        context.board.proved_all(proved);
+        Progress::Over
+    }
+}

@@ -1,0 +1,113 @@
+//! Which engines run, and beside which others. A lane is a thread, whose engines take turns. The
+//! first verdict on a target stops all work on it.
+
+use super::context::{Context, Subject};
+use super::engines::{
+    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, whole,
+};
+use super::turns::{Entry, take_turns};
+use super::watch::{Event, watch};
+use super::{Doubt, EngineChoice, Verdict};
+use crate::frontend::Error;
+use crate::limits::{Gate, spawn_deep};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+const SEEDS: Entry = Entry { name: "seeds", start: mutation::start_seeds, weight: 1 };
+const MUTATION: Entry = Entry { name: "mutation", start: mutation::start, weight: 1 };
+const MUCH_MUTATION: Entry = Entry { weight: 16, ..MUTATION };
+const SPARE_MUTATION: Entry =
+    Entry { name: "spare mutation", start: mutation::start_if_idle, weight: 1 };
+const SAMPLING: Entry = Entry { name: "sampling", start: sampling::start, weight: 3 };
+const CLIMBING: Entry = Entry { name: "climbing", start: climbing::start, weight: 4 };
+const WHOLE: Entry = Entry { name: "the whole flowgraph", start: whole::start, weight: 1 };
+const PROVER: Entry = Entry { name: "the prover", start: prover::start, weight: 1 };
+const LEAPING: Entry = Entry { name: "leaping", start: leaping::start, weight: 5 };
+const STEPPING: Entry = Entry { name: "stepping", start: stepping::start, weight: 3 };
+const RANGES: Entry = Entry { name: "the cheap pass", start: ranges::start, weight: 1 };
+const RUNNABLE: Entry =
+    Entry { name: "what runs can reach", start: ranges::start_runnable, weight: 1 };
+const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
+
+/// The lanes of [`EngineChoice::Auto`] that every machine has.
+const USUAL_LANES: usize = 4;
+
+fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
+    let few_runs = vec![SEEDS, SAMPLING, MUTATION, CLIMBING];
+    let many_runs = vec![
+        SEEDS,
+        MUCH_MUTATION,
+        Entry { weight: 1, ..SAMPLING },
+        Entry { weight: 1, ..CLIMBING },
+    ];
+    match (context.settings.engines, &context.subject) {
+        (_, Subject::Hazards(_)) => vec![few_runs, vec![PROVER], vec![LEAPING, STEPPING]],
+        (EngineChoice::Condition, _) => vec![vec![WHOLE, PROVER]],
+        (EngineChoice::Unguided, _) => vec![vec![SEEDS, WHOLE, STEPPING]],
+        (EngineChoice::Search, _) => vec![vec![WHOLE, PROVER], vec![SEEDS, LEAPING, STEPPING]],
+        (EngineChoice::Functions, _) => {
+            let others = (1..cores).map(|_| vec![FUNCTIONS]);
+            [vec![RANGES, FUNCTIONS]].into_iter().chain(others).collect()
+        }
+        (EngineChoice::Auto, _) => {
+            let mut lanes = vec![
+                if context.has_few_targets() { few_runs } else { many_runs },
+                vec![WHOLE, PROVER],
+                vec![LEAPING, STEPPING],
+                vec![RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],
+            ];
+            // Without a whole flowgraph, two of those have nothing to do.
+            let busy = if whole::is_wanted(context) { USUAL_LANES } else { USUAL_LANES - 2 };
+            lanes.extend((busy..cores).map(|_| vec![FUNCTIONS, MUTATION]));
+            lanes
+        }
+    }
+}
+
+/// A verdict for each target of the board. It returns when all are decided, when no engine can gain,
+/// or as soon as the budget is spent.
+pub fn run_engines(
+    context: &Arc<Context>,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Vec<Verdict>, Error> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let jobs = context.settings.jobs.unwrap_or(cores);
+    // With all cores to use, the system shares them out more finely than turns do.
+    let gate = Arc::new(Gate::new(if jobs < cores { jobs } else { usize::MAX }));
+    let lanes = lanes(context, jobs);
+    context.board.sheet().working = lanes.len();
+    for lane in lanes {
+        let (context, gate) = (context.clone(), gate.clone());
+        spawn_deep(move || work(&context, lane, &gate))
+            .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))?;
+    }
+    let limit = watch(context, listener);
+    context.budget.cancel();
+    let sheet = context.board.sheet();
+    let reason = match &sheet.failure {
+        Some(failure) => format!("{limit}, and {failure}"),
+        None => limit.to_owned(),
+    };
+    let unknown = || Verdict::Unknown(Doubt { reason: reason.clone(), ..Doubt::default() });
+    Ok(sheet.verdicts.iter().map(|verdict| verdict.clone().unwrap_or_else(unknown)).collect())
+}
+
+/// A fault in one lane costs its work alone.
+fn work(context: &Context, lane: Vec<Entry>, gate: &Gate) {
+    let has = |wanted: Entry| lane.iter().any(|entry| entry.name == wanted.name);
+    let (builds_whole, finds_facts) = (has(WHOLE), has(RANGES));
+    if catch_unwind(AssertUnwindSafe(|| take_turns(context, lane, gate))).is_err() {
+        context.note_failure(|| "an engine met an internal error".into());
+    }
+    // Other lanes may wait for these.
+    if builds_whole {
+        context.whole.get_or_init(|| None);
+    }
+    if finds_facts {
+        context.facts.get_or_init(|| None);
+    }
+    context.board.change(|sheet| {
+        sheet.working -= 1;
+        sheet.activity = "searching for inputs";
+    });
+}

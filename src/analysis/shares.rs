@@ -1,0 +1,111 @@
+//! How the time is cut up, and the sizes that decide which engines are worth starting.
+
+use crate::limits::Budget;
+use std::time::Duration;
+
+const fn millis(millis: u64) -> Duration {
+    Duration::from_millis(millis)
+}
+
+/// A part of the time that remains.
+#[derive(Clone, Copy)]
+pub struct Share(u32, u32);
+
+impl Share {
+    pub fn of(self, budget: &Budget) -> Budget {
+        budget.at_most(budget.remaining() * self.0 / self.1)
+    }
+
+    /// For the first of so many parts. Most end early, so each may take that of `most_parts`.
+    pub fn first_of(parts: usize, most_parts: usize) -> Self {
+        Self(1, parts.clamp(1, most_parts) as u32)
+    }
+}
+
+// Sizes.
+
+/// With more targets, most are shallow: mutation and the cheap pass decide them soonest.
+pub const FEW_TARGETS: usize = 8;
+/// A module of at most so many nodes gets a whole flowgraph, however many its targets are.
+/// In a larger one, the cheap pass first takes each function alone, which is linear.
+pub const SMALL_MODULE: usize = 5000;
+/// Past this, no flowgraph of the whole could be searched, even for one target.
+pub const LARGE_MODULE: usize = 150_000;
+/// Past this, a second cheap pass costs more than it could save.
+pub const SLOW_RANGES: usize = 20_000;
+/// In a whole flowgraph of fewer nodes, a function by itself is no easier.
+pub const SMALL_FLOWGRAPH: usize = 600;
+
+// Starts.
+
+/// A small program's flowgraph comes at once, and its first runs give the plainest inputs.
+pub const MUTATION_WAITS: Duration = millis(40);
+/// A necessary condition says better why a target is unreachable, so it has the first word.
+pub const RANGES_WAIT: Duration = millis(250);
+/// The whole flowgraph waits for the cheap pass, but not for one that drags on.
+pub const FLOWGRAPH_WAITS: Duration = millis(3000);
+
+// Turns within a lane.
+
+/// For each unit of an engine's weight. Turns then grow with the time that it has had.
+pub const SHORTEST_TURN: Duration = millis(4);
+pub const LONGEST_TURN: Duration = millis(120);
+/// A turn that gains is charged so many times less, and one that loses ground so many times more.
+pub const GAIN_DISCOUNT: u32 = 8;
+pub const LOSS_PENALTY: u32 = 4;
+pub const FOR_A_SEED: Duration = millis(1000);
+/// To unfold the condition that steers the search.
+pub const FOR_STEERING: Duration = millis(100);
+
+// The cheap pass.
+
+/// What it leaves is for the functions' own flowgraphs.
+pub const FOR_RANGES: Share = Share(2, 3);
+/// To find out whether runs can gain at all.
+pub const FOR_RUNNABLE: Share = Share(1, 10);
+
+// The prover of the whole flowgraph.
+
+pub const FIRST_SLICE: Duration = millis(700);
+pub const SLICE_FOR_A_LOOP: Duration = millis(15);
+/// A technique that its slice cut short is tried again with so many times as much.
+pub const SLICE_GROWTH: u32 = 4;
+/// The rest of a slice is for the queries.
+pub const FOR_SUMMARIES: Share = Share(2, 3);
+pub const FOR_GUESSES: Share = Share(1, 5);
+/// Running a few inputs is quicker than a hard query, but gives a poorer reason. So a query comes first.
+pub const BEFORE_ENUMERATION: Share = Share(1, 5);
+pub const FOR_EARLY_ENUMERATION: Share = Share(1, 4);
+/// The first model often reaches the target, and is cheaper than more instances.
+pub const FOR_FIRST_MODEL: Share = Share(1, 4);
+pub const FOR_A_QUERY: Share = Share(1, 2);
+pub const FOR_REFINEMENT: Share = Share(1, 3);
+/// Targets, and the copies of one, share a slice as if there were at most so many.
+pub const MOST_TARGET_PARTS: usize = 6;
+pub const MOST_CLAUSE_PARTS: usize = 8;
+pub const MOST_COPY_PARTS: usize = 2;
+/// To find the few facts that a proof needs.
+pub const FOR_REASONS: Duration = millis(150);
+
+// The provers of single functions.
+
+/// To build and summarise one flowgraph, and for one of its targets, in the first round.
+pub const FOR_A_FUNCTION: Duration = millis(250);
+pub const FOR_A_LOCAL_TARGET: Duration = millis(40);
+
+// The end.
+
+/// How long an input that needs uninitialised memory, or certain addresses, waits for a better one.
+pub const PATIENCE: Duration = millis(1500);
+/// How long the other targets are still worked on, once an input has answered the question.
+pub const GRACE: Duration = millis(300);
+pub const WATCH_INTERVAL: Duration = millis(20);
+/// To put the conditions of the open targets into words. It may come after the time limit.
+pub const FOR_DOUBTS: Duration = millis(200);
+/// In the audit, arithmetic is only ever ruled out, by one query a place.
+pub const FOR_ARITHMETIC: Duration = millis(150);
+pub const FOR_ONE_HAZARD: Share = Share(1, 3);
+/// Beside half of the time that the proofs took.
+pub const FOR_MEMORY: Duration = millis(400);
+/// Instead, where a proof is known to need that some behaviour is defined.
+pub const FOR_SUSPECT_MEMORY: Duration = millis(2000);

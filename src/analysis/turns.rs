@@ -1,0 +1,118 @@
+//! Engines, and how those of one thread take turns.
+
+use super::context::Context;
+use super::shares::{GAIN_DISCOUNT, LONGEST_TURN, LOSS_PENALTY, SHORTEST_TURN, WATCH_INTERVAL};
+use crate::limits::{Budget, Gate};
+use crate::search::Ledger;
+use std::time::{Duration, Instant};
+
+pub trait Engine {
+    /// Works for about as long as `budget` lasts, or for one step that cannot be cut.
+    fn take_turn(&mut self, budget: &Budget) -> Progress;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Usual,
+    /// Such a turn is nearly free.
+    Gaining,
+    /// Such a turn is dear.
+    Losing,
+    Over,
+}
+
+/// What an engine answers when it is asked to start.
+pub enum Start<'a> {
+    Now(Box<dyn Engine + 'a>),
+    /// It waits for another's result, or for its time.
+    Later,
+    Never,
+}
+
+/// An engine's line in the schedule.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub name: &'static str,
+    pub start: for<'a> fn(&'a Context) -> Start<'a>,
+    /// Its part of its lane's time.
+    pub weight: u32,
+}
+
+struct Started<'a> {
+    entry: Entry,
+    engine: Box<dyn Engine + 'a>,
+    /// The time that it has been charged.
+    charged: Duration,
+}
+
+impl Progress {
+    pub fn gaining_if(has_gained: bool) -> Self {
+        if has_gained { Self::Gaining } else { Self::Usual }
+    }
+
+    pub fn over_if(is_over: bool) -> Self {
+        if is_over { Self::Over } else { Self::Usual }
+    }
+}
+
+impl<'a> Start<'a> {
+    pub fn with(engine: impl Engine + 'a) -> Self {
+        Self::Now(Box::new(engine))
+    }
+}
+
+/// The engine that has had the least for its weight goes next, and the turns grow.
+pub fn take_turns(context: &Context, mut waiting: Vec<Entry>, gate: &Gate) {
+    let mut started: Vec<Started> = Vec::new();
+    while !context.budget.is_spent() && !context.board.open().is_empty() {
+        let version = context.board.version();
+        start_due(context, &mut waiting, &mut started);
+        let Some(next) = (0..started.len()).min_by_key(|&at| started[at].charged_for_weight())
+        else {
+            if waiting.is_empty() {
+                return;
+            }
+            context.board.wait(version, WATCH_INTERVAL);
+            continue;
+        };
+        let _pass = gate.enter();
+        if started[next].take_turn(&context.budget) == Progress::Over {
+            started.remove(next);
+        }
+    }
+}
+
+/// One that starts late is charged as much as the others, or it would have the lane to itself.
+fn start_due<'a>(context: &'a Context, waiting: &mut Vec<Entry>, started: &mut Vec<Started<'a>>) {
+    let level = started.iter().map(Started::charged_for_weight).min().unwrap_or_default();
+    waiting.retain(|&entry| match (entry.start)(context) {
+        Start::Now(engine) => {
+            tracing::debug!(entry.name, "an engine starts");
+            started.push(Started { entry, engine, charged: level * entry.weight });
+            false
+        }
+        Start::Later => true,
+        Start::Never => false,
+    });
+}
+
+impl Started<'_> {
+    fn charged_for_weight(&self) -> Duration {
+        self.charged / self.entry.weight
+    }
+
+    fn take_turn(&mut self, budget: &Budget) -> Progress {
+        let time = (self.charged / 4).max(SHORTEST_TURN * self.entry.weight).min(LONGEST_TURN);
+        let start = Instant::now();
+        let progress = self.engine.take_turn(&budget.at_most(time));
+        let time = start.elapsed();
+        tracing::trace!(self.entry.name, ?progress, ?time, "turn");
+        match progress {
+            Progress::Usual => self.charged += time,
+            Progress::Gaining => self.charged += time / GAIN_DISCOUNT,
+            Progress::Losing => self.charged += time * LOSS_PENALTY,
+            Progress::Over => tracing::debug!(self.entry.name, "an engine ends"),
+        }
+        progress
+    }
+}

@@ -1,0 +1,60 @@
+//! Watches the limits while the engines work, and tells the caller what they find.
+
+use super::context::Context;
+use super::shares::{GRACE, PATIENCE, WATCH_INTERVAL};
+use crate::limits::resident_bytes;
+use crate::search::{Ledger, Witness};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// What the caller of [`super::check`] is told while it waits, on its own thread.
+pub enum Event<'a> {
+    Progress {
+        decided: usize,
+        activity: &'a str,
+    },
+    /// An input that reaches a target which no earlier one did.
+    Test(&'a Arc<Witness>),
+}
+
+/// Returns when the work should end, with the reason why targets may be left open.
+pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> &'static str {
+    let (board, mut told) = (&context.board, 0);
+    let mut answered: Option<Instant> = None;
+    loop {
+        let seen = board.version();
+        let limit = limit_met(context, answered);
+        board.release(if limit.is_some() { Duration::ZERO } else { PATIENCE });
+        let open = board.open().len();
+        let sheet = board.sheet();
+        let (tests, activity, total) =
+            (sheet.tests[told..].to_vec(), sheet.activity, sheet.verdicts.len());
+        drop(sheet);
+        for test in &tests {
+            listener(Event::Test(test));
+        }
+        told += tests.len();
+        if told > 0 && context.settings.is_one_question {
+            answered.get_or_insert_with(Instant::now);
+        }
+        if open == 0 || limit.is_some() {
+            return limit.unwrap_or_default();
+        }
+        listener(Event::Progress { decided: total - open, activity });
+        board.wait(seen, WATCH_INTERVAL.min(context.budget.remaining()));
+    }
+}
+
+fn limit_met(context: &Context, answered: Option<Instant>) -> Option<&'static str> {
+    if context.budget.is_spent() {
+        Some("the time limit was reached")
+    } else if context.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
+        Some("the memory limit was reached")
+    } else if answered.is_some_and(|since| since.elapsed() >= GRACE) {
+        Some("another target violates the property already")
+    } else if context.board.sheet().working == 0 {
+        Some("every engine gave up")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,213 @@
+//! The options that several commands share.
+
+use crate::analysis::{EngineChoice, Settings, Summaries};
+use crate::frontend::{DataModel, Options, Selector, TargetSpec};
+use crate::module::{TargetKind, Undefined};
+use crate::report::kind_name;
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum, ValueHint};
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+#[derive(Args)]
+#[command(next_help_heading = "Program")]
+pub struct ProgramArguments {
+    /// C files (.c or .i), or one SV-COMP task definition (.yml)
+    #[arg(value_name = "INPUT", required_unless_present = "project", value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = None)]
+    pub inputs: Vec<PathBuf>,
+    /// Where execution starts [default: main, else LLVMFuzzerTestOneInput, else the only external function]
+    #[arg(long, value_name = "FUNCTION")]
+    entry: Option<String>,
+    /// An SV-COMP or Test-Comp property
+    #[arg(long, value_name = "FILE.prp")]
+    property: Option<PathBuf>,
+    /// The widths of long and of pointers [default: the build's or the task definition's, else lp64]
+    #[arg(long, value_name = "lp64|ilp32")]
+    data_model: Option<DataModel>,
+    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT or only a harness, its files too
+    #[arg(short, long, value_name = "DIR")]
+    project: Option<PathBuf>,
+    /// Search this folder for headers
+    #[arg(short = 'I', value_name = "DIR")]
+    include: Vec<String>,
+    /// Define a macro
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+    /// Let malloc, calloc and realloc return null
+    #[arg(long)]
+    malloc_may_fail: bool,
+    /// Keep only the targets in FILE, at FILE:LINE or in function:NAME; repeatable
+    #[arg(long, value_name = "PLACE")]
+    only: Vec<Selector>,
+    /// Arguments for Clang
+    #[arg(last = true, value_name = "CLANG_ARGUMENT", help_heading = None)]
+    clang: Vec<String>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Targets")]
+pub struct TargetArguments {
+    /// FILE:LINE, call:NAME or label:NAME; repeatable [default: each failing assert, and each call of reach_error or __VERIFIER_error]
+    #[arg(long = "target", value_name = "TARGET")]
+    targets: Vec<TargetSpec>,
+    /// Make undefined behaviour of these kinds the targets
+    #[arg(long = "check", value_name = "KIND,...", value_delimiter = ',')]
+    checks: Vec<Check>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitArguments {
+    /// Wall time for the whole run
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub timeout: Duration,
+    /// Memory for the whole run, Clang and the solvers included [default: no limit]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
+    memory: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct SummaryArguments {
+    /// Which rules summarise loops
+    #[arg(long, value_name = "RULES", default_value = "full")]
+    summaries: Rules,
+    /// How many instances of each quantifier the unfolded condition keeps [default: 25]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u16).range(..=10_000))]
+    pub unfold: Option<u16>,
+    /// Write each solver query into this folder, as a file that Z3 replays
+    #[arg(long, value_name = "DIR")]
+    pub dump_queries: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Analysis")]
+pub struct EngineArguments {
+    /// Which engines run
+    #[arg(long, default_value = "auto")]
+    engine: EngineName,
+    /// Start from the inputs in this folder: a fuzzer's raw files, or a Test-Comp suite; repeatable
+    #[arg(long, value_name = "DIR")]
+    pub seeds: Vec<PathBuf>,
+    /// How many cores to use [default: all]
+    #[arg(long = "jobs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    cores: Option<u16>,
+    /// For tests: how many nodes of syntax may be copied before calls share their callees
+    #[arg(long, hide = true)]
+    copy_budget: Option<usize>,
+    #[command(flatten)]
+    pub summary: SummaryArguments,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Check {
+    All,
+    Only(Undefined),
+}
+
+impl ValueEnum for Check {
+    fn value_variants<'a>() -> &'a [Self] {
+        static VARIANTS: LazyLock<Vec<Check>> = LazyLock::new(|| {
+            Undefined::ALL.into_iter().map(Check::Only).chain([Check::All]).collect()
+        });
+        &VARIANTS
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match *self {
+            Self::All => "all",
+            Self::Only(kind) => kind_name(TargetKind::Undefined(kind)),
+        }))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum EngineName {
+    /// All of them
+    Auto,
+    /// The necessary condition, and a run of its model
+    Condition,
+    /// Symbolic execution that the condition guides, with leaps over loops
+    Search,
+    /// The same search with no condition and no leaps
+    Unguided,
+    /// Only proofs, from ranges and function by function
+    Functions,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Rules {
+    /// The paper's lightweight rules
+    Light,
+    /// Its heavyweight procedure too
+    Heavy,
+    /// Everything
+    Full,
+}
+
+impl ProgramArguments {
+    pub fn options(&self, targets: &TargetArguments) -> Options {
+        let includes = self.include.iter().map(|folder| format!("-I{folder}"));
+        let defines = self.define.iter().map(|definition| format!("-D{definition}"));
+        let is_asked = |&kind: &Undefined| {
+            targets.checks.contains(&Check::All) || targets.checks.contains(&Check::Only(kind))
+        };
+        Options {
+            entry: self.entry.clone(),
+            targets: targets.targets.clone(),
+            checks: Undefined::ALL.into_iter().filter(is_asked).collect(),
+            only: self.only.clone(),
+            property: self.property.clone(),
+            data_model: self.data_model,
+            malloc_may_fail: self.malloc_may_fail,
+            compile_commands: self.project.clone(),
+            clang_arguments: includes.chain(defines).chain(self.clang.iter().cloned()).collect(),
+            ..Options::default()
+        }
+    }
+}
+
+impl LimitArguments {
+    pub fn memory_bytes(&self) -> Option<u64> {
+        self.memory.map(|mebibytes| mebibytes << 20)
+    }
+}
+
+impl SummaryArguments {
+    pub fn settings(&self, limits: &LimitArguments) -> Settings {
+        let default = Settings::default();
+        Settings {
+            summaries: match self.summaries {
+                Rules::Light => Summaries::Light,
+                Rules::Heavy => Summaries::Heavy,
+                Rules::Full => Summaries::Full,
+            },
+            unfold: self.unfold.map_or(default.unfold, usize::from),
+            memory: limits.memory_bytes(),
+            dump_queries: self.dump_queries.clone(),
+            ..default
+        }
+    }
+}
+
+impl EngineArguments {
+    pub fn settings(&self, limits: &LimitArguments) -> Settings {
+        let engines = match self.engine {
+            EngineName::Auto => EngineChoice::Auto,
+            EngineName::Condition => EngineChoice::Condition,
+            EngineName::Search => EngineChoice::Search,
+            EngineName::Unguided => EngineChoice::Unguided,
+            EngineName::Functions => EngineChoice::Functions,
+        };
+        let settings = self.summary.settings(limits);
+        let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);
+        Settings { engines, jobs: self.cores.map(usize::from), copy_budget, ..settings }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero()).ok_or_else(|| "give a positive number of seconds".into())
+}

@@ -1,0 +1,126 @@
+//! Where a comparison of pointers by object and offset may differ from one of their addresses.
+
+use super::Resolver;
+use crate::flowgraph::build::points_to::Congruence;
+use crate::flowgraph::{Arith, Compare, Expr, VarId};
+use crate::module::{Emitter, Pointer, SiteKind};
+
+const STACK: &[SiteKind] = &[SiteKind::Local, SiteKind::Alloca];
+/// The kinds of object that may lie side by side. An allocator keeps its own data between blocks.
+const NEIGHBOURS: [&[SiteKind]; 2] =
+    [&[SiteKind::Global, SiteKind::External, SiteKind::ReadOnly], STACK];
+
+struct Operand<'p> {
+    pointer: &'p Pointer,
+    sites: Vec<usize>,
+}
+
+impl Resolver<'_, '_> {
+    /// Arithmetic leads away from null, and from an integer to it.
+    pub(super) fn require_plain_null(&mut self, Pointer { object, offset }: &Pointer) {
+        if self.points_to.place(offset) == Congruence::new(0, 0) {
+            return;
+        }
+        let is = |kind, relation| object.clone().is(kind, 0).and(offset.clone().is(relation, 0));
+        let mut is_odd = is(Compare::Equal, Compare::NotEqual);
+        if self.may_be_number(object) {
+            is_odd = is_odd.or(is(Compare::Less, Compare::Equal));
+        }
+        self.out.escape_if(is_odd, "a test for null after arithmetic on what is no object");
+    }
+
+    /// Where objects lie among each other is not modelled.
+    pub(super) fn distance(&mut self, to: VarId, a: Pointer, b: Pointer) {
+        if self.may_be_number(&a.object) {
+            let is_number = a.object.clone().is(Compare::Less, 0);
+            self.out.escape_if(is_number, "the order of pointers of unknown origin");
+        }
+        if a.object != b.object {
+            let differ = a.object.is(Compare::NotEqual, b.object);
+            self.out.escape_if(differ, "the order of pointers to different objects");
+        }
+        self.out.assign(to, a.offset.exact(Arith::Sub, b.offset));
+    }
+
+    fn may_be_number(&self, object: &Expr) -> bool {
+        self.points_to.sites(object).first() == Some(&0)
+    }
+
+    /// Runs take pointers to different objects as unequal.
+    pub(super) fn equate(&mut self, a: &Pointer, b: &Pointer) {
+        self.require_plain_null(a);
+        self.require_plain_null(b);
+        let a = Operand { pointer: a, sites: self.known_sites(&a.object) };
+        let b = Operand { pointer: b, sites: self.known_sites(&b.object) };
+        if matches!(a.sites[..], [site] if self.single[site]) && a.sites == b.sites {
+            return;
+        }
+        let literals = [&a, &b].map(|operand| {
+            let mut literals = self.of_kind(&operand.sites, &[SiteKind::ReadOnly]);
+            literals.retain(|&site| self.site(site).element_bytes.is_some());
+            self.is_among(&operand.pointer.object, &operand.sites, &literals)
+        });
+        let start = Congruence::new(0, 0);
+        if [&a, &b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start)
+            && literals.iter().all(|is_literal| is_literal.constant() != Some(0))
+        {
+            let [first, second] = literals;
+            self.out.stop_proofs_if(
+                are_different_objects(&a, &b).and(first).and(second),
+                "whether one literal is the end of another",
+            );
+        }
+        let opened = [&a, &b].map(|operand| {
+            let streams = self.of_kind(&operand.sites, &[SiteKind::Stream]);
+            self.is_among(&operand.pointer.object, &operand.sites, &streams)
+        });
+        if opened.iter().all(|is_opened| is_opened.constant() != Some(0)) {
+            let [first, second] = opened;
+            self.out.stop_proofs_if(
+                are_different_objects(&a, &b).and(first).and(second),
+                "whether the place of a closed stream is used again",
+            );
+        }
+        for (one, other) in [(&a, &b), (&b, &a)] {
+            if self.may_end_at(one, other) {
+                let size = self.limit(&one.sites, &one.pointer.object).plus(-1);
+                let at_end = one.pointer.offset.clone().is(Compare::Equal, size);
+                let at_start = other.pointer.offset.clone().is(Compare::Equal, 0);
+                self.out.stop_proofs_if(
+                    are_different_objects(one, other).and(at_end).and(at_start),
+                    "whether one object ends where another starts",
+                );
+            }
+            if self.may_be_reused_for(one, other) {
+                let is_dead = self.limit(&one.sites, &one.pointer.object).is(Compare::Equal, 0);
+                self.out.stop_proofs_if(
+                    are_different_objects(one, other).and(is_dead),
+                    "whether the place of a dead object is used again",
+                );
+            }
+        }
+    }
+
+    fn may_be_reused_for(&self, one: &Operand, other: &Operand) -> bool {
+        let has = |operand: &Operand, kinds| !self.of_kind(&operand.sites, kinds).is_empty();
+        let may_be_freed = one.sites.iter().any(|site| self.freed.contains(site));
+        may_be_freed && has(other, &[SiteKind::Heap]) || has(one, STACK) && has(other, STACK)
+    }
+
+    fn may_end_at(&self, one: &Operand, other: &Operand) -> bool {
+        let start = Congruence::new(0, 0);
+        let are_neighbours = |kinds: &&[SiteKind]| {
+            [one, other].iter().all(|operand| !self.of_kind(&operand.sites, kinds).is_empty())
+        };
+        let may_be_empty = one.sites.iter().any(|&site| self.site(site).is_empty);
+        (may_be_empty || self.points_to.place(&one.pointer.offset) != start)
+            && self.points_to.place(&other.pointer.offset).overlaps(1, start, 1)
+            && NEIGHBOURS.iter().any(are_neighbours)
+    }
+}
+
+fn are_different_objects(a: &Operand, b: &Operand) -> Expr {
+    let (a, b) = (&a.pointer.object, &b.pointer.object);
+    let is_object = |object: &Expr| Expr::Const(0).is(Compare::Less, object.clone());
+    a.clone().is(Compare::NotEqual, b.clone()).and(is_object(a)).and(is_object(b))
+}

@@ -1,0 +1,284 @@
+//! Replaces each abstract memory operation by checks and by instructions on its region.
+
+mod accesses;
+mod cells;
+mod chance;
+mod images;
+mod objects;
+mod outsiders;
+
+use super::points_to::{Congruence, PointsTo};
+use super::regions::{Region, Regions, Shape};
+use crate::flowgraph::Abandoned;
+use crate::flowgraph::build::Builder;
+use crate::flowgraph::{
+    Arith, Column, Compare, Expr, Program, Step, Undefined, ValueType, VarId, cycles,
+};
+use crate::limits::Budget;
+use crate::module::{Access, Emitter, MemoryOp, Pointer, SENTINEL, Site, SiteKind, WILD};
+use crate::term::IntType;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// An object is the number of its site, plus a multiple of this where the site allocates many.
+const SITE_STRIDE: i128 = 1 << 20;
+
+struct Resolver<'b, 'a> {
+    out: &'b mut Builder<'a>,
+    points_to: PointsTo,
+    regions: Regions,
+    /// The sites that have one object at a time, whose number is the site's.
+    single: Vec<bool>,
+    outsiders: outsiders::Outsiders,
+    /// The sites whose objects `free` may be given.
+    freed: FxHashSet<usize>,
+    /// By the places of their operations.
+    windows: FxHashMap<usize, accesses::Window>,
+    /// For a site with one object at a time, its limit.
+    own_limits: FxHashMap<usize, VarId>,
+    /// For each class, the array of its objects' limits.
+    class_limits: FxHashMap<usize, VarId>,
+    /// For each field of an input array, the array that it went to, and whether that is of bytes.
+    fields: FxHashMap<(i64, u64), (VarId, bool)>,
+    /// The arrays whose initial cells are too many to list, each with its site.
+    large_tables: FxHashSet<(usize, VarId)>,
+}
+
+pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> {
+    if builder.sites.len() as i128 >= SITE_STRIDE {
+        return Err(Abandoned::TooLarge);
+    }
+    let (repeated, shared) = repetition(&builder.program);
+    let mut single = vec![true; builder.sites.len() + 1];
+    for (node, operation, _) in &builder.operations {
+        if let MemoryOp::Allocate { site, .. } = *operation {
+            let is_local = builder.sites[site - 1].kind == SiteKind::Local;
+            single[site] &= !if is_local { shared[node.index()] } else { repeated[node.index()] };
+        }
+    }
+    let points_to = PointsTo::analyse(builder, budget)?;
+    let regions = Regions::split(builder, &points_to, &single);
+    let outsiders = outsiders::Outsiders::find(builder, &points_to, &regions);
+    let operations = std::mem::take(&mut builder.operations);
+    let mut freed = FxHashSet::default();
+    let mut windows = FxHashMap::default();
+    for (place, (_, operation, _)) in operations.iter().enumerate() {
+        if let MemoryOp::Release(pointer, true) | MemoryOp::Move { from: pointer, .. } = operation {
+            freed.extend(points_to.sites(&pointer.object));
+        } else if let &MemoryOp::Window { pointer: [object, _], bytes, .. } = operation {
+            let sites = points_to.sites(&object.into());
+            windows.insert(place, accesses::Window::new(builder, sites, bytes));
+        }
+    }
+    let mut resolver = Resolver {
+        outsiders,
+        freed,
+        windows,
+        out: builder,
+        points_to,
+        regions,
+        single,
+        own_limits: FxHashMap::default(),
+        class_limits: FxHashMap::default(),
+        fields: FxHashMap::default(),
+        large_tables: FxHashSet::default(),
+    };
+    for (place, (node, operation, context)) in operations.into_iter().enumerate() {
+        if node.index() % 256 == 0 && budget.is_spent() {
+            return Err(Abandoned::OutOfTime);
+        }
+        let out = &mut *resolver.out;
+        let Step::Do(_, next) = out.program[node].step else { continue };
+        out.cursor = node;
+        out.context = context;
+        resolver.operation(operation, place, repeated[node.index()]);
+        resolver.out.goto(next);
+    }
+    builder.program.columns = resolver.columns();
+    Ok(())
+}
+
+/// For each node: whether an execution may pass it twice, and whether it lies under a function
+/// with several calls, which may then be recursive.
+fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
+    let reachable = program.reverse_postorder(program.start);
+    let mut calls = vec![0; program.functions.len()];
+    reachable
+        .iter()
+        .filter_map(|&node| program[node].step.callee())
+        .for_each(|callee| calls[callee.index()] += 1);
+    let under = |mut stack: Vec<_>| {
+        let mut marked = vec![false; program.nodes.len()];
+        while let Some(node) = stack.pop() {
+            if !std::mem::replace(&mut marked[crate::flowgraph::NodeId::index(node)], true) {
+                stack.extend(program.onward(node));
+            }
+        }
+        marked
+    };
+    let shared: Vec<_> = program
+        .functions
+        .iter()
+        .zip(calls)
+        .filter(|(_, calls)| *calls > 1)
+        .map(|(function, _)| function.entry)
+        .collect();
+    let cyclic = cycles(program, &reachable).concat();
+    let called_in_cycles =
+        cyclic.iter().filter_map(|&node| Some(program[program[node].step.callee()?].entry));
+    let mut repeated = under(called_in_cycles.chain(shared.clone()).collect());
+    cyclic.iter().for_each(|node| repeated[node.index()] = true);
+    (repeated, under(shared))
+}
+
+impl Resolver<'_, '_> {
+    fn columns(&self) -> Vec<Column> {
+        let mut columns = Vec::new();
+        for input in self.out.module.interface.input_arrays() {
+            for (place, field) in input.fields.iter().enumerate() {
+                let Some(&(array, is_bytes)) = self.fields.get(&(input.object, field.offset))
+                else {
+                    continue;
+                };
+                let (object, offset) = (input.object, field.offset);
+                let whole = Column { object, field: place, offset, ty: field.ty, array };
+                if !is_bytes {
+                    columns.push(whole);
+                    continue;
+                }
+                for offset in offset..offset + field.ty.bytes() {
+                    columns.push(Column { offset, ty: ValueType::Int(IntType::BYTE), ..whole });
+                }
+            }
+        }
+        columns
+    }
+
+    fn operation(&mut self, operation: MemoryOp, place: usize, repeated: bool) {
+        match operation {
+            MemoryOp::Load(to, access) => {
+                if let Some((region, pointer)) = self.checked(&access, false) {
+                    self.load(&region, &pointer, access.cell, &to);
+                    self.blur_large_tables(&region, &access, &to);
+                }
+            }
+            MemoryOp::Store(access, parts, initialises) => {
+                if let Some((region, pointer)) = self.checked(&access, !initialises) {
+                    self.store(&region, &pointer, access.cell, parts);
+                }
+            }
+            MemoryOp::Shape(
+                Access {
+                    pointer: Pointer { object: Expr::Const(site), offset: Expr::Const(offset) },
+                    cell,
+                    ..
+                },
+                stride,
+            ) => {
+                let at = Congruence::new(offset, stride.into());
+                let shape = Shape::at(at, cell, self.out.module.interface.pointer_bytes);
+                let region = self.regions.of_access(site as usize, shape);
+                self.fields.insert(
+                    (site as i64, offset as u64),
+                    (region.variables()[0], matches!(region, Region::Bytes { .. })),
+                );
+            }
+            MemoryOp::Shape(..) => {}
+            MemoryOp::Allocate { object, site, bytes, zeroed } => {
+                self.number(object, site);
+                self.renew(object, site, bytes, zeroed, repeated && self.single[site]);
+                self.write_image(site);
+            }
+            MemoryOp::Renew { object, site, bytes, zeroed } => {
+                self.renew(object, site, bytes, zeroed, repeated)
+            }
+            MemoryOp::Revive { object, site, bytes } => {
+                self.set_limit(object, site, Expr::Const(bytes.into()))
+            }
+            MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
+            MemoryOp::Move { to, from } => {
+                self.copy_object(to, from.object.clone());
+                self.release(from, true);
+            }
+            MemoryOp::Stream(stream) => self.require_stream(stream),
+            MemoryOp::SizeOf(to, object) => {
+                let sites = self.known_sites(&object);
+                let limit =
+                    if sites.is_empty() { Expr::Const(0) } else { self.limit(&sites, &object) };
+                self.out
+                    .assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
+            }
+            MemoryOp::Forget(object, what) => {
+                let sites = self.known_sites(&object);
+                self.forget(sites, &what);
+            }
+            MemoryOp::Measure(object) => self.require_length(&object),
+            MemoryOp::Touch(touch) => self.touch(touch),
+            MemoryOp::Window { pointer: [object, _], start, .. } => {
+                self.open_window(place, object, start)
+            }
+            MemoryOp::ForgetBeyond(object, what) => self.forget_beyond(&object, &what),
+            MemoryOp::ForgetExternals(what) => self.forget_externals(&what),
+            MemoryOp::Share(_) | MemoryOp::Reveal(_) | MemoryOp::ForgetLibrary => {}
+            MemoryOp::Volatile(object) => self.before_volatile_access(&object),
+            MemoryOp::Miscall(object, mut tested, table) => {
+                let listed = table.iter().flat_map(|&table| &self.out.module[table]);
+                tested.extend(listed.map(|(site, _)| site));
+                if self.points_to.sites(&object).iter().any(|site| !tested.contains(site)) {
+                    self.out.escape("a call through a pointer to an unknown function");
+                }
+                let after = self.out.dead_end();
+                self.out.require(Expr::Const(0), Undefined::Call);
+                self.out.halt();
+                self.out.move_to(after);
+            }
+            MemoryOp::Identify(object) => drop(self.known_sites(&object)),
+            MemoryOp::Equate(to, a, b) => {
+                self.equate(&a, &b);
+                let same_object = a.object.clone().is(Compare::Equal, b.object);
+                let same_offset = a.offset.is(Compare::Equal, b.offset);
+                self.out
+                    .assign(to, same_object.and(same_offset.or(a.object.is(Compare::Equal, 0))));
+            }
+            MemoryOp::TestNull(pointer) => self.require_plain_null(&pointer),
+            MemoryOp::Distance(to, a, b) => self.distance(to, a, b),
+            MemoryOp::AddressOf(to, Pointer { object, offset }) => {
+                // Only null and small integers have a known address.
+                self.out.assign(to, offset.cast(self.out.program[to].ty));
+                let is_not = |other| object.clone().is(Compare::NotEqual, other);
+                let after = self.out.when(is_not(0).and(is_not(SENTINEL)));
+                self.out.unmodelled(vec![to], "the address of an object as a number", false);
+                self.out.enter(after);
+            }
+            MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
+        }
+    }
+
+    /// The sites that an object may belong to, after an escape for one of unknown origin.
+    fn known_sites(&mut self, object: &Expr) -> Vec<usize> {
+        let mut sites = self.points_to.sites(object);
+        if sites.first() == Some(&0) {
+            sites.remove(0);
+            self.out
+                .escape_if(object.clone().is(Compare::Equal, WILD), "a pointer of unknown origin");
+        }
+        sites
+    }
+
+    /// Whether `object`, which belongs to one of `sites`, belongs to one of `some`.
+    fn is_among(&self, object: &Expr, sites: &[usize], some: &[usize]) -> Expr {
+        let site = match sites.iter().all(|&site| self.single[site]) {
+            true => object.clone(),
+            false => object.clone().exact(Arith::Rem, SITE_STRIDE),
+        };
+        let tests = some.iter().map(|&other| site.clone().is(Compare::Equal, other as i128));
+        tests.reduce(Expr::or).unwrap_or(Expr::Const(0))
+    }
+
+    fn site(&self, site: usize) -> &Site {
+        &self.out.sites[site - 1]
+    }
+
+    fn of_kind(&self, sites: &[usize], kinds: &[SiteKind]) -> Vec<usize> {
+        sites.iter().copied().filter(|&site| kinds.contains(&self.site(site).kind)).collect()
+    }
+}

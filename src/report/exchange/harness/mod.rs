@@ -1,0 +1,65 @@
+//! C that replays an input when it is compiled and linked with the program.
+//!
+//! It includes no header, so that no name of the program can clash with one, and it fills runs
+//! with loops, so that it stays small for a million cells.
+
+mod entry;
+mod spelling;
+mod stubs;
+
+use crate::analysis::Witness;
+use crate::report::inputs::{assignments, named_values, needs_failure};
+use crate::report::{Task, Unwritable};
+use spelling::comment;
+
+pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
+    let module = &*task.module;
+    let included = module.interface.entry_is_static.then(|| inclusion(task)).transpose()?;
+    let sections = [
+        preface(task, witness),
+        included.unwrap_or_default(),
+        "typedef __SIZE_TYPE__ replay_size;\nvoid exit(int);\n".into(),
+        stubs::definitions(module, witness),
+        entry::call(module, &witness.input),
+    ];
+    Ok(sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n"))
+}
+
+fn preface(task: &Task, witness: &Witness) -> String {
+    let module = &*task.module;
+    let mut lines = vec![match witness.reached.last().filter(|_| !task.options.cover) {
+        Some(&target) => {
+            let place = crate::report::place::Place::of(module, module[target].span);
+            format!("Replays an input that reaches {} at {place}.", module[target].description)
+        }
+        None => "Replays one test.".into(),
+    }];
+    let flag = if task.is_32_bit() { " and -m32" } else { "" };
+    lines.push(match module.interface.entry_is_static {
+        true => format!("It includes the program, whose entry is static: use its flags{flag}."),
+        false => format!("Compile and link it together with the program{flag}."),
+    });
+    lines.extend(assignments(&named_values(module, witness)).iter().map(|it| format!("  {it}")));
+    let fails = needs_failure(module, witness);
+    lines.extend(
+        fails.then(|| "It needs an allocation to fail, which no harness brings about.".into()),
+    );
+    lines.extend(witness.needs_uninitialised.then(|| "It depends on uninitialised memory.".into()));
+    lines.extend(witness.depends_on_addresses.then(|| "It depends on where objects lie.".into()));
+    lines.iter().map(|line| comment(line)).collect()
+}
+
+/// A static function can be called only from its own translation unit.
+fn inclusion(task: &Task) -> Result<String, Unwritable> {
+    let module = &*task.module;
+    let defines_entry = |path: &&std::path::PathBuf| {
+        let file = module.files.iter().find(|file| path.as_os_str() == file.path.as_str());
+        file.is_some_and(|file| entry::mentions(&file.text, &module.interface.entry))
+    };
+    let source = task.sources.iter().find(defines_entry).or(task.sources.first());
+    let path = source.and_then(|path| path.canonicalize().ok()).unwrap_or_default();
+    match path.to_str().filter(|path| !path.is_empty() && !path.contains(['"', '\n', '\r'])) {
+        Some(path) => Ok(format!("#define main program_main\n#include \"{path}\"\n#undef main\n")),
+        None => Err(Unwritable("the entry is static, and `#include` cannot name its file".into())),
+    }
+}

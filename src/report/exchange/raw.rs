@@ -1,0 +1,84 @@
+//! An input as a fuzzer keeps it, and as a shell would pass it.
+
+use crate::analysis::Witness;
+use crate::module::{Module, Parameter, ParameterShape};
+use crate::report::arguments::{Argument, bytes};
+use crate::report::inputs::{needs_failure, test_name};
+use crate::report::{Unwritable, notation};
+use crate::term::Cells;
+
+/// No file of bytes is written that is larger.
+pub const LARGEST: u64 = 1 << 30;
+
+/// What a raw file stands for: the data of a libFuzzer entry, or else standard input.
+pub fn raw_parameter(module: &Module) -> Option<&Parameter> {
+    let is_sized = |it: &&Parameter| matches!(&it.shape, ParameterShape::Array(array) if array.length.is_some());
+    module.interface.parameters.iter().chain(&module.interface.standard_input).find(is_sized)
+}
+
+pub fn raw_input(module: &Module, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
+    let content = raw_parameter(module).map(|it| bytes(module, &witness.input, it));
+    let content = content.unwrap_or_default();
+    within_limit(content.len())?;
+    Ok(content.iter().collect())
+}
+
+pub fn within_limit(bytes: u64) -> Result<(), Unwritable> {
+    if bytes <= LARGEST {
+        return Ok(());
+    }
+    let (size, limit) = (notation::grouped(bytes), LARGEST >> 30);
+    Err(Unwritable(format!("the input has {size} bytes, and the limit is {limit} GiB")))
+}
+
+/// A line for Bash, where the arguments of `main` and standard input are all the input. Long
+/// standard input comes from the file that `--corpus` writes; long arguments are left to a harness.
+pub fn command_line(module: &Module, witness: &Witness) -> Option<String> {
+    const LONGEST_WORD: u64 = 400;
+    let interface = &module.interface;
+    if interface.entry != "main" || !witness.calls.is_empty() || needs_failure(module, witness) {
+        return None;
+    }
+    let words =
+        match interface.parameters.first().map(|it| Argument::of(module, &witness.input, it)) {
+            Some(Argument::Words(words)) => words,
+            _ => interface.standard_input.as_ref().map(|_| Vec::new())?,
+        };
+    if words.iter().any(|word| word.len() > LONGEST_WORD) {
+        return None;
+    }
+    let arguments: String = words.iter().skip(1).map(|word| format!(" {}", quoted(word))).collect();
+    let command = match words.first().filter(|name| !name.is_empty()) {
+        Some(name) => format!("(exec -a {} ./program{arguments})", quoted(name)),
+        None => format!("./program{arguments}"),
+    };
+    Some(match interface.standard_input.as_ref().map(|it| bytes(module, &witness.input, it)) {
+        None => command,
+        Some(content) if content.is_empty() => format!("{command} < /dev/null"),
+        Some(content) if content.len() > LONGEST_WORD => {
+            format!("{command} < CORPUS/{}", test_name(module, witness))
+        }
+        Some(content) => format!("printf '{}' | {command}", escaped(&content, b"%-")),
+    })
+}
+
+fn quoted(word: &Cells<u8>) -> String {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"-_./:=,+".contains(&byte);
+    match escaped(word, b"") {
+        text if !word.is_empty() && word.iter().all(is_plain) => text,
+        text if text.contains('\\') => format!("$'{text}'"),
+        text => format!("'{text}'"),
+    }
+}
+
+/// With octal escapes, which `printf` and `$'…'` both read.
+fn escaped(bytes: &Cells<u8>, special: &[u8]) -> String {
+    let spelt = |byte: u8| match byte {
+        b'\n' => "\\n".into(),
+        b' '..=b'~' if !b"\\'".contains(&byte) && !special.contains(&byte) => {
+            char::from(byte).into()
+        }
+        _ => format!("\\{byte:03o}"),
+    };
+    bytes.iter().map(spelt).collect()
+}

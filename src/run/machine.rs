@@ -1,0 +1,353 @@
+//! The interpreter's course: steps, calls and returns, and jumps across them.
+
+use super::feedback::{Feedback, Passage};
+use super::memory::Memory;
+use super::values::Registers;
+use super::{Outcome, Placement, Stop};
+use crate::limits::Budget;
+use crate::module::{
+    Call, Cell, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Module,
+    NodeId, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+};
+use crate::term::IntType;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Halted,
+    /// At a target that it was asked to stop at.
+    Target(TargetId),
+    Undefined(Point, Undefined),
+    /// At a construct that is not modelled.
+    Unmodelled(Point),
+    /// Out of steps, time or memory.
+    TooLong,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub end: End,
+    /// Loop iterations and calls, and a share for the bytes that were filled or copied.
+    pub steps: u64,
+    /// The targets passed, each once, in order.
+    pub reached: Vec<TargetId>,
+    pub read_input: bool,
+}
+
+/// An interpreter for one module, which can be used for many runs.
+pub struct Machine<'a> {
+    pub module: &'a Module,
+    /// For each target, whether a run ends there.
+    pub stop_at: Vec<bool>,
+    pub placement: Placement,
+    pub feedback: Feedback,
+    /// When present, takes what functions without a body give, in order.
+    pub log: Option<Vec<(SourceId, i64)>>,
+    pub(super) registers: Registers,
+    pub(super) memory: Memory<'a>,
+    /// The objects that end with their calls, the innermost last.
+    pub(super) locals: Vec<i64>,
+    point: Point,
+    frames: Vec<Frame<'a>>,
+    landings: Vec<Landing>,
+    landings_made: u32,
+    /// How many values each source has given.
+    positions: Vec<u64>,
+    read_sources: Vec<SourceId>,
+    has_reached: Vec<bool>,
+    reached: Vec<TargetId>,
+    steps: u64,
+}
+
+/// A call that is waiting for its callee.
+struct Frame<'a> {
+    resume: Point,
+    results: &'a [VarId],
+    base: usize,
+    /// How many local objects there were.
+    locals: usize,
+}
+
+/// Where a `longjmp` may come back to.
+#[derive(Clone, Copy)]
+struct Landing {
+    /// What its buffer holds.
+    number: u32,
+    depth: usize,
+    resume: Point,
+    result: VarId,
+}
+
+const MOST_LOGGED: usize = 40_000_000;
+const MOST_FRAMES: usize = 2_000_000;
+const BYTES_FOR_A_STEP: u64 = 256;
+const LANDING: Cell = Cell::Int(IntType::unsigned(32));
+
+impl<'a> Machine<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        Self {
+            module,
+            stop_at: vec![false; module.targets.len()],
+            placement: Placement::all(module.interface.pointer_bytes)[0],
+            feedback: Feedback::new(module),
+            log: None,
+            registers: Registers::default(),
+            memory: Memory::new(module),
+            locals: Vec::new(),
+            point: Point { function: Module::START, node: Function::ENTRY },
+            frames: Vec::new(),
+            landings: Vec::new(),
+            landings_made: 0,
+            positions: vec![0; module.sources.len()],
+            read_sources: Vec::new(),
+            has_reached: vec![false; module.targets.len()],
+            reached: Vec::new(),
+            steps: 0,
+        }
+    }
+
+    pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
+        self.reset();
+        let end = match self.execute(input, steps, budget) {
+            Ok(end) => end,
+            Err(Stop::TooLong) => End::TooLong,
+            Err(Stop::Unmodelled) => End::Unmodelled(self.point),
+            Err(Stop::Undefined(kind)) => {
+                let target = self.module.check_target(self.module.span_of(self.point), kind);
+                target.and_then(|it| self.reach(it)).unwrap_or(End::Undefined(self.point, kind))
+            }
+        };
+        let is_input = |source: &SourceId| self.module[*source].kind != SourceKind::Uninitialised;
+        let read_input = self.memory.has_read_input || self.read_sources.iter().any(is_input);
+        Run { end, steps: self.steps, reached: self.reached.clone(), read_input }
+    }
+
+    /// The sources that the last run read, each with how many values it gave.
+    pub fn reads(&self) -> impl Iterator<Item = (SourceId, u64)> {
+        self.read_sources.iter().map(|&source| (source, self.positions[source.index()]))
+    }
+
+    /// How many elements of an input array the last run touched, counted from its start.
+    pub fn extent(&self, array: &InputArray) -> u64 {
+        self.memory.extent(array).div_ceil(array.element_bytes)
+    }
+
+    fn reset(&mut self) {
+        self.feedback.clear();
+        self.memory.reset(self.placement);
+        self.registers.base = 0;
+        self.point = Point { function: Module::START, node: Function::ENTRY };
+        self.locals.clear();
+        self.frames.clear();
+        self.landings.clear();
+        self.landings_made = 0;
+        for source in self.read_sources.drain(..) {
+            self.positions[source.index()] = 0;
+        }
+        for target in self.reached.drain(..) {
+            self.has_reached[target.index()] = false;
+        }
+        self.steps = 0;
+    }
+
+    fn execute(&mut self, input: &Input, steps: u64, budget: &Budget) -> Outcome<End> {
+        const STEPS_UNWATCHED: u64 = 4096;
+        let module = self.module;
+        self.registers.reserve(module[Module::START].variables.len())?;
+        let mut next_watch = 0;
+        loop {
+            if let Some(end) = self.run_straight(&module[self.point.function], input)? {
+                return Ok(end);
+            }
+            self.steps += 1 + self.memory.work / BYTES_FOR_A_STEP;
+            self.memory.work %= BYTES_FOR_A_STEP;
+            if self.steps >= next_watch {
+                if self.steps > steps || self.steps > STEPS_UNWATCHED && budget.is_spent() {
+                    return Err(Stop::TooLong);
+                }
+                next_watch = (self.steps + STEPS_UNWATCHED).min(steps.saturating_add(1));
+            }
+        }
+    }
+
+    /// Goes on until the run ends, turns back, or comes into another function.
+    #[inline]
+    fn run_straight(&mut self, function: &'a Function, input: &Input) -> Outcome<Option<End>> {
+        loop {
+            let next = match &function[self.point.node].step {
+                Step::Branch(condition, then, otherwise) => {
+                    if self.test(condition)? {
+                        *then
+                    } else {
+                        *otherwise
+                    }
+                }
+                Step::Do(Instruction::Assign(variable, value), next) => {
+                    let value = self.registers.value(value)?;
+                    self.registers.set(*variable, value);
+                    *next
+                }
+                Step::Do(Instruction::Target(target), next) => {
+                    self.feedback.count(self.point, Passage::First);
+                    if let Some(end) = self.reach(*target) {
+                        return Ok(Some(end));
+                    }
+                    *next
+                }
+                Step::Do(Instruction::Call(callee, call), next) => {
+                    return self.enter(*callee, call, *next).map(|()| None);
+                }
+                Step::Do(Instruction::CallThrough { object, table, call, was_found }, next) => {
+                    let (site, table) = (self.registers.value(object)?, &self.module[*table]);
+                    let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
+                    self.registers.set(*was_found, found.is_ok().into());
+                    match found {
+                        Ok(place) => return self.enter(table[place].1, call, *next).map(|()| None),
+                        Err(_) => *next,
+                    }
+                }
+                Step::Do(Instruction::SetJump { result, buffer, bytes }, next) => {
+                    self.set_jump(*result, buffer, *bytes, *next, input)?;
+                    *next
+                }
+                Step::Do(Instruction::LongJump { buffer, value }, _) => {
+                    return self.long_jump(buffer, value, input).map(|()| None);
+                }
+                Step::Do(instruction, next) => {
+                    self.perform(instruction, input)?;
+                    *next
+                }
+                Step::Return => return Ok(self.leave(function)),
+                Step::Halt => return Ok(Some(End::Halted)),
+                Step::Escape(_) => return Err(Stop::Unmodelled),
+            };
+            if next <= std::mem::replace(&mut self.point.node, next) {
+                self.feedback.count(self.point, Passage::Back);
+                return Ok(None);
+            }
+        }
+    }
+
+    #[inline]
+    fn test(&mut self, condition: &Expr) -> Outcome<bool> {
+        let holds = match condition {
+            Expr::Compare(op, ty, operands) => {
+                let (a, b) =
+                    (self.registers.value(&operands[0])?, self.registers.value(&operands[1])?);
+                if self.feedback.wants_operands() {
+                    let is_equality = matches!(op, Compare::Equal | Compare::NotEqual);
+                    self.feedback.compare(self.point, a, b, is_equality);
+                }
+                op.apply(*ty, a, b)
+            }
+            _ => {
+                let holds = self.registers.value(condition)? != 0;
+                if self.feedback.wants_operands() {
+                    self.feedback.compare(self.point, holds.into(), 0, false);
+                }
+                holds
+            }
+        };
+        self.feedback.count(self.point, if holds { Passage::First } else { Passage::Second });
+        Ok(holds)
+    }
+
+    fn reach(&mut self, target: TargetId) -> Option<End> {
+        if !std::mem::replace(&mut self.has_reached[target.index()], true) {
+            self.reached.push(target);
+        }
+        self.stop_at[target.index()].then_some(End::Target(target))
+    }
+
+    pub(super) fn start_loop(&mut self) {
+        self.feedback.count(self.point, Passage::First);
+    }
+
+    pub(super) fn read(&mut self, source: SourceId, input: &Input) -> Outcome<i128> {
+        let position = &mut self.positions[source.index()];
+        if *position == 0 {
+            self.read_sources.push(source);
+        }
+        let value = input.value(self.module, source, *position);
+        *position += 1;
+        if let Some(log) = self.log.as_mut().filter(|_| self.module[source].kind.is_call()) {
+            if log.len() >= MOST_LOGGED {
+                return Err(Stop::TooLong);
+            }
+            log.push((source, value as i64));
+        }
+        Ok(value)
+    }
+
+    fn enter(&mut self, callee: FunctionId, call: &'a Call, next: NodeId) -> Outcome {
+        let (base, entered) = (self.registers.base, &self.module[callee]);
+        let inner = base + self.module[self.point.function].variables.len();
+        self.registers.reserve(inner + entered.variables.len())?;
+        for (&parameter, argument) in entered.parameters.iter().zip(&call.arguments) {
+            let value = self.registers.value(argument)?;
+            self.registers.set_in(inner, parameter, value);
+        }
+        if self.frames.len() >= MOST_FRAMES {
+            return Err(Stop::TooLong);
+        }
+        let resume = Point { node: next, ..self.point };
+        self.frames.push(Frame { resume, results: &call.results, base, locals: self.locals.len() });
+        self.registers.base = inner;
+        self.point = Point { function: callee, node: Function::ENTRY };
+        self.feedback.count(self.point, Passage::First);
+        Ok(())
+    }
+
+    fn leave(&mut self, function: &Function) -> Option<End> {
+        let Some(frame) = self.frames.last() else { return Some(End::Halted) };
+        for (&to, &result) in frame.results.iter().zip(&function.results) {
+            self.registers.set_in(frame.base, to, self.registers.get(result));
+        }
+        self.unwind_to(self.frames.len() - 1);
+        None
+    }
+
+    /// Ends calls until so many are waiting.
+    fn unwind_to(&mut self, depth: usize) {
+        let Some(frame) = self.frames.get(depth) else { return };
+        self.point = frame.resume;
+        self.registers.base = frame.base;
+        for object in self.locals.drain(frame.locals..) {
+            self.memory.discard(object);
+        }
+        self.frames.truncate(depth);
+        while self.landings.pop_if(|landing| landing.depth > depth).is_some() {}
+    }
+
+    fn set_jump(
+        &mut self,
+        result: VarId,
+        buffer: &Pointer,
+        bytes: u64,
+        next: NodeId,
+        input: &Input,
+    ) -> Outcome {
+        let (place, depth) = (self.registers.place(buffer)?, self.frames.len());
+        self.memory.check(place, bytes.into(), true)?;
+        let resume = Point { node: next, ..self.point };
+        let mut own = self.landings.iter().rev().take_while(|landing| landing.depth == depth);
+        let number = own.find(|it| it.resume == resume).map(|it| it.number).unwrap_or_else(|| {
+            self.landings_made += 1;
+            self.landings.push(Landing { number: self.landings_made, depth, resume, result });
+            self.landings_made
+        });
+        self.registers.set(result, 0);
+        self.memory.store(place, LANDING, number.into(), true, input)
+    }
+
+    fn long_jump(&mut self, buffer: &Pointer, value: &Expr, input: &Input) -> Outcome {
+        let (place, value) = (self.registers.place(buffer)?, self.registers.value(value)?);
+        let number = self.memory.load(place, LANDING, input)? as u32;
+        let found = self.landings.iter().rfind(|landing| landing.number == number);
+        let landing = *found.ok_or(Stop::Undefined(Undefined::Other))?;
+        self.unwind_to(landing.depth);
+        self.point = landing.resume;
+        self.registers.set(landing.result, if value == 0 { 1 } else { value });
+        Ok(())
+    }
+}

@@ -1,0 +1,393 @@
+//! The objects of a run: a table from object to bytes, size and life.
+//!
+//! An object's number is its slot in the table, under a count of how often that slot was used before.
+//! So a pointer to a dead object never meets a later one. The first slots are those of the sites.
+//! Bytes come into being as they are first touched, and a run undoes only what the last one touched.
+
+use super::addresses::{Addresses, Placement};
+use super::{Outcome, Place, Stop, require};
+use crate::module::{
+    Cell, Content, Fill, Image, Input, InputArray, Module, SiteKind, Undefined, ValueType, WILD,
+};
+use crate::term::IntType;
+
+const SLOT_BITS: u32 = 24;
+const GENERATIONS: i64 = 1 << (31 - SLOT_BITS);
+const MOST_BYTES: u64 = 256 << 20;
+/// What a slot costs beside its bytes.
+const SLOT_BYTES: u64 = 64;
+
+pub struct Memory<'a> {
+    module: &'a Module,
+    slots: Vec<Object<'a>>,
+    /// Those from here on are left from earlier runs, and keep only their buffers.
+    used: usize,
+    free_slots: Vec<usize>,
+    /// The slots of sites that this run has changed.
+    touched: Vec<usize>,
+    addresses: Addresses,
+    held_bytes: u64,
+    /// How many bytes have been filled or copied since this was last taken.
+    pub work: u64,
+    pub has_read_input: bool,
+}
+
+#[derive(Default)]
+struct Object<'a> {
+    number: i64,
+    site: usize,
+    size: u64,
+    is_alive: bool,
+    is_constant: bool,
+    origin: Origin<'a>,
+    /// The first of its bytes.
+    bytes: Vec<u8>,
+}
+
+/// What the bytes that have not been touched hold.
+#[derive(Clone, Copy, Default)]
+enum Origin<'a> {
+    #[default]
+    Zero,
+    Junk,
+    Image(&'a Image),
+    Input(&'a InputArray),
+    Unmodelled,
+}
+
+fn slot_of(object: i64) -> usize {
+    (object & ((1 << SLOT_BITS) - 1)) as usize
+}
+
+impl<'a> Memory<'a> {
+    pub fn new(module: &'a Module) -> Self {
+        let mut slots: Vec<_> =
+            (0..=module.sites.len()).map(|site| Object::of_site(module, site)).collect();
+        for array in module.interface.input_arrays() {
+            slots[array.object as usize].origin = Origin::Input(array);
+        }
+        Self {
+            module,
+            used: slots.len(),
+            slots,
+            free_slots: Vec::new(),
+            touched: Vec::new(),
+            addresses: Addresses::new(module.interface.pointer_bytes),
+            held_bytes: 0,
+            work: 0,
+            has_read_input: false,
+        }
+    }
+
+    pub fn reset(&mut self, placement: Placement) {
+        const KEPT_BUFFER: usize = 1 << 16;
+        let sites = self.module.sites.len();
+        if self.addresses.placement != placement {
+            self.touched = (1..=sites).collect();
+        }
+        for slot in self.touched.drain(..) {
+            let object = &mut self.slots[slot];
+            object.bytes.clear();
+            object.is_alive = self.module.site(slot).image.is_some();
+        }
+        for object in &mut self.slots[sites + 1..self.used] {
+            object.bytes.clear();
+            object.bytes.shrink_to(KEPT_BUFFER / (self.used - sites).isqrt());
+        }
+        self.used = sites + 1;
+        self.free_slots.clear();
+        self.addresses.placement = placement;
+        self.addresses.clear();
+        self.held_bytes = 0;
+        self.has_read_input = false;
+    }
+
+    pub fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
+        if let Origin::Input(_) = self.slots[site].origin {
+            self.touched.push(site);
+            self.slots[site].size = size;
+            self.slots[site].is_alive = true;
+            return Ok(site as i64);
+        }
+        let slot = match self.free_slots.pop() {
+            Some(slot) => slot,
+            None => self.new_slot()?,
+        };
+        let is_stream = self.module.site(site).kind == SiteKind::Stream;
+        let object = &mut self.slots[slot];
+        object.site = site;
+        object.renew(size, zeroed);
+        if is_stream {
+            object.origin = Origin::Unmodelled;
+        }
+        Ok(object.number)
+    }
+
+    fn new_slot(&mut self) -> Outcome<usize> {
+        let slot = self.used;
+        self.take_room(SLOT_BYTES)?;
+        if slot == self.slots.len() {
+            self.slots.push(Object::default());
+        }
+        self.slots[slot].number = slot as i64;
+        self.used += 1;
+        Ok(slot)
+    }
+
+    fn take_room(&mut self, bytes: u64) -> Outcome {
+        self.held_bytes = self.held_bytes.saturating_add(bytes);
+        self.work = self.work.saturating_add(bytes);
+        if self.held_bytes > MOST_BYTES { Err(Stop::TooLong) } else { Ok(()) }
+    }
+
+    fn find(&self, object: i64) -> Option<&Object<'a>> {
+        self.slots[..self.used].get(slot_of(object)).filter(|it| object > 0 && it.number == object)
+    }
+
+    /// Gives a local object a fresh content.
+    pub fn renew(&mut self, object: i64, size: u64, zeroed: bool) {
+        self.end_life(object);
+        if self.find(object).is_some() {
+            self.slots[slot_of(object)].renew(size, zeroed);
+        }
+    }
+
+    pub fn end_life(&mut self, object: i64) {
+        if self.find(object).is_none() {
+            return;
+        }
+        let slot = slot_of(object);
+        if slot <= self.module.sites.len() {
+            self.touched.push(slot);
+        }
+        self.held_bytes = self.held_bytes.saturating_sub(self.slots[slot].bytes.len() as u64);
+        self.slots[slot].is_alive = false;
+        self.slots[slot].bytes.clear();
+    }
+
+    /// Ends an object that nothing revives, so that its slot can be used again.
+    pub fn discard(&mut self, object: i64) {
+        let slot = slot_of(object);
+        self.end_life(object);
+        let is_last = object >> SLOT_BITS == GENERATIONS - 1;
+        if slot > self.module.sites.len() && !is_last && self.find(object).is_some() {
+            self.slots[slot].number += 1 << SLOT_BITS;
+            self.free_slots.push(slot);
+        }
+    }
+
+    /// The size of an object that lives.
+    pub fn size(&self, object: i64) -> Option<u64> {
+        self.find(object).filter(|it| it.is_alive).map(|it| it.size)
+    }
+
+    pub fn site(&self, object: i64) -> Option<usize> {
+        self.find(object).map(|it| it.site)
+    }
+
+    /// How many bytes of an input array have been touched, counted from its start.
+    pub fn extent(&self, array: &InputArray) -> u64 {
+        self.slots[array.object as usize].bytes.len() as u64
+    }
+
+    pub fn check(&self, place: Place, bytes: i128, modifies: bool) -> Outcome {
+        require(place.object != 0, Undefined::Null)?;
+        if i128::from(place.object) == WILD {
+            return Err(Stop::Unmodelled);
+        }
+        let size = self.size(place.object).ok_or(Stop::Undefined(Undefined::Bounds))?;
+        let object = &self.slots[slot_of(place.object)];
+        if let Origin::Unmodelled = object.origin {
+            return Err(Stop::Unmodelled);
+        }
+        let fits = place.offset >= 0 && (0..=i128::from(size) - place.offset).contains(&bytes);
+        require(fits, Undefined::Bounds)?;
+        require(!(modifies && object.is_constant), Undefined::ReadOnly)
+    }
+
+    /// So many bytes at a place, once they have been checked and made.
+    #[inline]
+    pub fn bytes(
+        &mut self,
+        place: Place,
+        bytes: u64,
+        modifies: bool,
+        input: &Input,
+    ) -> Outcome<&mut [u8]> {
+        let (slot, end) = (slot_of(place.object), place.offset + i128::from(bytes));
+        let is_ready = self.slots.get(slot).is_some_and(|object| {
+            object.number == place.object
+                && place.offset >= 0
+                && end <= object.bytes.len() as i128
+                && !(modifies && object.is_constant)
+        });
+        if !is_ready {
+            self.check(place, bytes.into(), modifies)?;
+            self.grow(slot, end as u64, input)?;
+        }
+        Ok(&mut self.slots[slot].bytes[place.offset as usize..end as usize])
+    }
+
+    #[cold]
+    fn grow(&mut self, slot: usize, end: u64, input: &Input) -> Outcome {
+        const LEAST: u64 = 64;
+        let Object { size, origin, .. } = self.slots[slot];
+        let held = self.slots[slot].bytes.len() as u64;
+        let wanted = match origin {
+            Origin::Input(array) => end.next_multiple_of(array.element_bytes),
+            Origin::Image(image) if !image.relocations.is_empty() => size,
+            _ => end.max(2 * held).max(LEAST).min(size),
+        };
+        let length = wanted.min(size).max(held);
+        self.take_room(length - held)?;
+        let mut bytes = std::mem::take(&mut self.slots[slot].bytes);
+        bytes.resize(length as usize, 0);
+        let outcome = self.fill(&mut bytes, held as usize, origin, input);
+        let lasts = self.slots[slot].is_constant
+            && matches!(origin, Origin::Image(image) if image.relocations.is_empty());
+        if slot <= self.module.sites.len() && held == 0 && !lasts {
+            self.touched.push(slot);
+        }
+        self.slots[slot].bytes = bytes;
+        outcome
+    }
+
+    /// Gives the bytes from `first` on, which are zero, their initial values.
+    fn fill(&mut self, bytes: &mut [u8], first: usize, origin: Origin, input: &Input) -> Outcome {
+        match origin {
+            Origin::Zero | Origin::Unmodelled => {}
+            Origin::Junk if input.junk == Fill::Constant(0) => {}
+            Origin::Junk => {
+                for (at, byte) in bytes.iter_mut().enumerate().skip(first) {
+                    *byte = input.junk.value(0, at as u64, ValueType::Int(IntType::BYTE)) as u8;
+                }
+            }
+            Origin::Image(image) => {
+                let known = first.min(image.bytes.len())..bytes.len().min(image.bytes.len());
+                bytes[known.clone()].copy_from_slice(&image.bytes[known]);
+                let width = self.module.interface.pointer_bytes as usize;
+                for relocation in image.relocations.iter().filter(|_| first == 0) {
+                    let place =
+                        Place { object: relocation.object as i64, offset: relocation.offset };
+                    let address = self.address(place)?.to_le_bytes();
+                    bytes[relocation.at as usize..][..width].copy_from_slice(&address[..width]);
+                }
+            }
+            Origin::Input(array) => {
+                self.has_read_input = true;
+                fill_from_input(bytes, first, array, input);
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn load(&mut self, place: Place, cell: Cell, input: &Input) -> Outcome<i128> {
+        let width = cell.bytes(self.module.interface.pointer_bytes);
+        Ok(match *self.bytes(place, width, false, input)? {
+            [a] => a.into(),
+            [a, b] => u16::from_le_bytes([a, b]).into(),
+            [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+            [a, b, c, d, e, f, g, h] => u64::from_le_bytes([a, b, c, d, e, f, g, h]).into(),
+            ref bytes => bytes.iter().rev().fold(0, |word, &byte| word << 8 | i128::from(byte)),
+        })
+    }
+
+    #[inline]
+    pub fn store(
+        &mut self,
+        place: Place,
+        cell: Cell,
+        word: i128,
+        modifies: bool,
+        input: &Input,
+    ) -> Outcome {
+        let width = cell.bytes(self.module.interface.pointer_bytes);
+        match self.bytes(place, width, modifies, input)? {
+            [byte] => *byte = word as u8,
+            bytes @ [_, _, _, _] => bytes.copy_from_slice(&(word as u32).to_le_bytes()),
+            bytes @ [_, _, _, _, _, _, _, _] => bytes.copy_from_slice(&(word as u64).to_le_bytes()),
+            bytes => bytes.copy_from_slice(&word.to_le_bytes()[..width as usize]),
+        }
+        Ok(())
+    }
+
+    /// As `memmove`.
+    pub fn copy(
+        &mut self,
+        to: Place,
+        from: Place,
+        bytes: u64,
+        modifies: bool,
+        input: &Input,
+    ) -> Outcome {
+        self.bytes(from, bytes, false, input)?;
+        self.bytes(to, bytes, modifies, input)?;
+        self.work += bytes;
+        let (source, start) =
+            (from.offset as usize..from.offset as usize + bytes as usize, to.offset as usize);
+        match self.slots.get_disjoint_mut([slot_of(to.object), slot_of(from.object)]) {
+            Ok([to, from]) => {
+                to.bytes[start..][..source.len()].copy_from_slice(&from.bytes[source])
+            }
+            Err(_) => self.slots[slot_of(to.object)].bytes.copy_within(source, start),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn address(&mut self, place: Place) -> Outcome<u64> {
+        let (slots, module) = (&self.slots, self.module);
+        self.addresses.of(place, || match slots.get(slot_of(place.object)) {
+            Some(object) if object.number == place.object => {
+                (object.size, module.site(object.site).alignment)
+            }
+            _ => (0, 1),
+        })
+    }
+
+    #[inline]
+    pub fn place(&self, address: u64) -> Place {
+        self.addresses.place(address, |object| {
+            let slot = slot_of(object);
+            (1..self.used).contains(&slot) && object <= self.slots[slot].number
+        })
+    }
+}
+
+fn fill_from_input(bytes: &mut [u8], first: usize, array: &InputArray, input: &Input) {
+    let stride = array.element_bytes as usize;
+    for (element, cells) in bytes.chunks_mut(stride).enumerate().skip(first / stride) {
+        for (place, field) in array.fields.iter().enumerate() {
+            let value = input.cell((array.object, place), element as u64, field.ty).to_le_bytes();
+            let (start, width) = (field.offset as usize, field.ty.bytes() as usize);
+            if let Some(cell) = cells.get_mut(start..start + width) {
+                cell.copy_from_slice(&value[..width]);
+            }
+        }
+    }
+}
+
+impl<'a> Object<'a> {
+    fn of_site(module: &'a Module, site: usize) -> Self {
+        let mut object = Self { number: site as i64, site, ..Self::default() };
+        let Some(declared) = site.checked_sub(1).map(|_| module.site(site)) else { return object };
+        let Some(image) = &declared.image else { return object };
+        object.size = image.size;
+        object.is_alive = true;
+        object.is_constant = declared.is_constant();
+        object.origin = match image.content {
+            _ if declared.kind == SiteKind::StandardStream => Origin::Unmodelled,
+            Content::Known => Origin::Image(image),
+            Content::Foreign => Origin::Junk,
+            Content::Unmodelled(_) => Origin::Unmodelled,
+        };
+        object
+    }
+
+    fn renew(&mut self, size: u64, zeroed: bool) {
+        self.size = size;
+        self.is_alive = true;
+        self.origin = if zeroed { Origin::Zero } else { Origin::Junk };
+    }
+}

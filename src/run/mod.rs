@@ -1,0 +1,39 @@
+//! Concrete execution of a module, over real objects.
+//!
+//! A run needs no analysis of the program, so it starts as soon as the module is lowered. It shares
+//! nothing with the flowgraphs but the module, which makes it an independent check of their inputs.
+
+mod addresses;
+mod feedback;
+mod machine;
+mod memory;
+mod operations;
+mod values;
+
+pub use addresses::Placement;
+pub use feedback::{Feedback, Passage, Visit};
+pub use machine::{End, Machine, Run};
+
+use crate::module::Undefined;
+
+/// Why an instruction does not come to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Stop {
+    Undefined(Undefined),
+    Unmodelled,
+    /// Out of steps, time or memory.
+    TooLong,
+}
+
+type Outcome<T = ()> = Result<T, Stop>;
+
+/// The value of a pointer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Place {
+    object: i64,
+    offset: i128,
+}
+
+fn require(holds: bool, kind: Undefined) -> Outcome {
+    if holds { Ok(()) } else { Err(Stop::Undefined(kind)) }
+}

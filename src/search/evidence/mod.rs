@@ -1,0 +1,17 @@
+//! What a search may hand in, and how a candidate becomes that.
+//!
+//! A [`Confirmer`] runs a candidate on the module, makes it simpler, and finds out whether it depends
+//! on uninitialised memory or on addresses. A flowgraph's input is [`translated`] first.
+
+mod confirmer;
+mod ledger;
+mod simpler;
+mod translation;
+mod witness;
+
+pub use confirmer::{Confirmer, JUNK_FILLS};
+pub use ledger::{Exhausted, Fault, Ledger, OpenTargets};
+pub use translation::translated;
+pub(super) use translation::unconfirmed;
+pub(super) use witness::spelled_out;
+pub use witness::{Confirmation, Witness};

@@ -1,0 +1,98 @@
+//! An input that is known to reach a target: the only evidence for *reachable*.
+
+use crate::limits::Budget;
+use crate::module::{Input, Point, SourceId, SourceKind, TargetId};
+use crate::run::{End, Machine, Run, Visit};
+use crate::term::Cells;
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The targets that the execution passes, in order.
+    pub reached: Vec<TargetId>,
+    /// Lists each value that a source gives, and each input array as far as it is touched or said
+    /// to be long. An array that it does not list is not touched.
+    pub input: Input,
+    /// What functions without a body return and write, in the order that they do.
+    pub calls: Cells<(SourceId, i64)>,
+    pub confirmed_by: Confirmation,
+    /// Whether some test on the way depends on what uninitialised memory holds.
+    pub needs_uninitialised: bool,
+    /// Whether the target was seen to be missed when objects lie elsewhere.
+    pub depends_on_addresses: bool,
+    /// Whether it was seen to be missed for either cause.
+    pub is_fragile: bool,
+    /// The construct that is not modelled, past which the run was not followed.
+    pub stops_at: Option<Point>,
+    /// The course of the run. It is empty for a test of coverage, and where the run is very long.
+    pub visits: Vec<Visit>,
+    /// Keeps other layers from building one.
+    pub(super) _evidence: (),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Confirmation {
+    Run,
+    ExactPath,
+}
+
+/// An array that is said to be longer is listed only this far past what was touched.
+pub(super) const UNTOUCHED: u64 = 1 << 16;
+
+impl Witness {
+    pub(super) fn new(reached: Vec<TargetId>, input: Input, calls: &[(SourceId, i64)]) -> Self {
+        Self {
+            reached,
+            input,
+            calls: Cells::compressed(calls),
+            confirmed_by: Confirmation::Run,
+            needs_uninitialised: false,
+            depends_on_addresses: false,
+            is_fragile: false,
+            stops_at: None,
+            visits: Vec::new(),
+            _evidence: (),
+        }
+    }
+
+    /// Runs `input` once more, to write down all that it reads.
+    pub(super) fn record(
+        machine: &mut Machine,
+        input: &Input,
+        steps: u64,
+        budget: &Budget,
+    ) -> (Run, Self) {
+        machine.log = Some(Vec::new());
+        let run = machine.run(input, steps, budget);
+        let calls = machine.log.take().unwrap_or_default();
+        let mut witness = Self::new(run.reached.clone(), spelled_out(machine, input), &calls);
+        if let End::Unmodelled(point) = run.end {
+            witness.stops_at = Some(point);
+        } else if run.end != End::Halted {
+            witness.visits = machine.feedback.visits();
+        }
+        (run, witness)
+    }
+}
+
+/// What the last run read of `input`, with nothing left to a fill.
+pub fn spelled_out(machine: &Machine, input: &Input) -> Input {
+    let module = machine.module;
+    let mut listed = Input { junk: input.junk, ..Input::default() };
+    let parameters = module.source_ids().filter(|&id| module[id].kind == SourceKind::Parameter);
+    for (source, count) in parameters.map(|source| (source, 1)).chain(machine.reads()) {
+        let values: Vec<_> = (0..count).map(|at| input.value(module, source, at)).collect();
+        listed.streams.insert(source, Cells::compressed(&values));
+    }
+    for array in module.interface.input_arrays() {
+        let touched = machine.extent(array);
+        let told = array.length.map_or(0, |source| input.value(module, source, 0) as u64);
+        let count = touched.max(told.min(touched + UNTOUCHED));
+        for (place, field) in array.fields.iter().enumerate().filter(|_| count > 0) {
+            let column = (array.object, place);
+            let values: Vec<_> = (0..count).map(|at| input.cell(column, at, field.ty)).collect();
+            listed.columns.insert(column, Cells::compressed(&values));
+        }
+    }
+    listed
+}

@@ -1,0 +1,179 @@
+//! Concrete runs on inputs that cost nothing to make: boundary values, the program's own
+//! constants and words, and seeded random numbers.
+
+use super::sequence::Sequence;
+use crate::flowgraph::{End, Fill, Flowgraph, Input, SourceId, SourceKind};
+use crate::limits::Budget;
+use crate::search::palette::Palette;
+use crate::search::{Exhausted, Runner};
+use crate::term::Cells;
+
+pub struct Sampler {
+    random: fastrand::Rng,
+    palette: Palette,
+    tried: usize,
+    /// How long a run may be. It grows while most runs are cut short.
+    steps: u64,
+    cut_short: u32,
+    /// How many runs were cut short in all. Every eighth of them gets more steps.
+    unfinished: u64,
+    /// Whether any run has read an input.
+    pub has_read: bool,
+}
+
+/// The first inputs: what each sequence starts with, and the value that fills the rest.
+const PLAIN: [(&[i128], i128); 9] = [
+    (&[], 0),
+    (&[], 1),
+    (&[1], 0),
+    (&[0], 1),
+    (&[], 2),
+    (&[0, 1], 0),
+    (&[], -1),
+    (&[], 3),
+    (&[], 10),
+];
+
+/// One input in so many is made of words.
+const WORDS_EVERY: usize = 16;
+const FEW_WORDS: usize = 4;
+
+impl Sampler {
+    pub fn new(runner: &Runner) -> Self {
+        Self {
+            random: fastrand::Rng::with_seed(1),
+            palette: Palette::new(runner.graph.bytecode.constants()),
+            tried: 0,
+            steps: 5_000,
+            cut_short: 0,
+            unfinished: 0,
+            has_read: false,
+        }
+    }
+
+    /// Tries at most `runs` more inputs. A program that reads nothing has only one execution.
+    pub fn advance(
+        &mut self,
+        runner: &mut Runner,
+        runs: usize,
+        budget: &Budget,
+    ) -> Option<Exhausted> {
+        for _ in 0..runs {
+            if budget.is_spent() || runner.open().is_empty() {
+                break;
+            }
+            let input = self.next_input(runner);
+            let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
+            let run = runner.attempt(&input, steps, "run", &budget.at_most(budget.remaining() / 2));
+            self.has_read |= run.read_input;
+            self.unfinished += u64::from(run.end == End::TooLong);
+            match run.end {
+                End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
+                    let targets = runner
+                        .open()
+                        .iter()
+                        .copied()
+                        .filter(|target| !run.reached.contains(target))
+                        .collect();
+                    let meets_undefined = matches!(run.end, End::Undefined(..));
+                    return Some(Exhausted { targets, paths: 1, meets_undefined });
+                }
+                End::TooLong if run.steps > steps => {
+                    self.cut_short += if !run.read_input {
+                        96
+                    } else if self.steps > 1_000_000 {
+                        3
+                    } else {
+                        8
+                    }
+                }
+                _ => self.cut_short = self.cut_short.saturating_sub(24),
+            }
+            if self.cut_short >= 96 {
+                self.tried = if self.steps <= 1_000_000 { 0 } else { self.tried };
+                (self.steps, self.cut_short) = (
+                    self.steps
+                        .saturating_mul(if run.read_input && self.steps > 1_000_000 {
+                            3
+                        } else {
+                            8
+                        })
+                        .min(1 << 48),
+                    0,
+                );
+            }
+        }
+        None
+    }
+
+    fn next_input(&mut self, runner: &Runner) -> Input {
+        self.tried += 1;
+        let program = &runner.graph.program;
+        let plain = PLAIN.get(self.tried - 1);
+        let mut input = Input {
+            fill: plain.map_or_else(|| self.fill(), |&(_, value)| Fill::Constant(value)),
+            ..Input::default()
+        };
+        if let Some((start, _)) = plain {
+            let is_sequence = |&source: &SourceId| {
+                runner.graph.symbols.source(source).arity() > 0
+                    && matches!(program[source].kind, SourceKind::Result(_))
+            };
+            input.streams.extend(
+                program
+                    .source_ids()
+                    .filter(is_sequence)
+                    .map(|source| (source, Cells::listed(start.to_vec()))),
+            );
+        } else {
+            input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
+            for source in program.source_ids().filter(|&source| program[source].kind.is_chosen()) {
+                if self.random.u8(..3) == 0 {
+                    let (fill, count) = (
+                        self.fill(),
+                        if runner.graph.symbols.source(source).arity() == 0 {
+                            1
+                        } else {
+                            1 << self.random.u32(..12)
+                        },
+                    );
+                    let pattern = (0..count.min(64))
+                        .map(|at| fill.value(0, at, program[source].ty))
+                        .collect();
+                    input.streams.entry(source).or_default().push(count, pattern);
+                }
+            }
+        }
+        if self.tried % WORDS_EVERY == PLAIN.len() + 1 && !program.interface.words.is_empty() {
+            self.spell_words(&mut input, runner.graph);
+        }
+        // A harness must be able to hold what it is told is there.
+        for source in program.interface.lengths() {
+            let length = input.value(program, source, 0);
+            input.streams.insert(source, Cells::listed(vec![length % 4096]));
+        }
+        input
+    }
+
+    /// Starts each sequence with the program's words: the first time all, and later a few.
+    fn spell_words(&mut self, input: &mut Input, graph: &Flowgraph) {
+        let (program, words) = (&graph.program, &graph.program.interface.words);
+        for sequence in Sequence::all(program).into_iter().filter(|own| !own.is_single(graph)) {
+            let mut chosen: Vec<_> = words.iter().collect();
+            if self.tried > WORDS_EVERY {
+                self.random.shuffle(&mut chosen);
+                chosen.truncate(self.random.usize(1..=FEW_WORDS));
+            }
+            let text = chosen.into_iter().flatten().map(|&letter| letter.into());
+            sequence.set(input, Cells::listed(text.chain([0]).collect()), program);
+        }
+    }
+
+    fn fill(&mut self) -> Fill {
+        self.palette.fill(&mut self.random)
+    }
+
+    pub(super) fn constant(&mut self) -> i128 {
+        self.palette.constant(&mut self.random)
+    }
+}

@@ -1,0 +1,7 @@
+//! What the symbolic searches share: the execution of one path, and the way from a model to an input.
+
+pub mod candidate;
+mod constraints;
+pub mod execution;
+mod one_unknown;
+pub mod refinement;

@@ -1,0 +1,94 @@
+//! Runs the models of a necessary condition. Where one misses the target, the instances of the
+//! looping conditions that it breaks say where its run left the way, and refine the next.
+
+use super::candidate::{Canvas, lengths, shrunk, usual};
+use crate::condition::{Decision, Query, Refuted};
+use crate::flowgraph::{End, Flowgraph, Input};
+use crate::limits::Budget;
+use crate::search::Runner;
+use crate::solver::{Solution, Solver};
+use crate::term::Term;
+
+const FEW_ITERATIONS: i128 = 24;
+const STEPS: u64 = 30_000_000;
+const MOST_PAINTED: i128 = 3_000_000;
+
+/// Ends when a run reaches a target, or when there is nothing left to refine.
+pub fn refine(
+    mut query: Query,
+    rounds: usize,
+    runner: &mut Runner,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<Refuted> {
+    for round in 0..rounds {
+        let mut solution;
+        (query, solution) = match query.decide(solver, budget) {
+            Decision::Refuted(refuted) => return Some(refuted),
+            Decision::Candidate(query, solution) => (query, solution),
+            Decision::Unknown => return None,
+        };
+        let mut formulas = query.all();
+        let part = budget.at_most(budget.remaining() / 4);
+        solution = usual(runner.graph, &mut formulas, solution, solver, &part);
+        let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
+            part.is_binder()
+                || part
+                    .as_symbol()
+                    .is_some_and(|symbol| symbol.role() == crate::term::Role::Counter)
+        });
+        let mut counts: Vec<_> = counts
+            .map(|part| part.args().first().copied().unwrap_or(part).greater_of(Term::int(0)))
+            .collect();
+        counts.sort_unstable();
+        counts.dedup();
+        let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
+        solution = shrunk(
+            &formulas,
+            largest,
+            FEW_ITERATIONS,
+            solution,
+            solver,
+            &budget.at_most(budget.remaining() / 4),
+        );
+        if attempt(
+            &formulas,
+            &solution,
+            "condition",
+            runner,
+            &budget.at_most(budget.remaining() / 2),
+        ) {
+            return None;
+        }
+        let broken = query.rule_out(&mut solution);
+        tracing::debug!(round, broken, "the candidate missed");
+        if broken == 0 {
+            break;
+        }
+    }
+    None
+}
+
+/// Whether the model's input reaches an open target.
+pub fn attempt(
+    formulas: &[Term],
+    solution: &Solution,
+    by: &'static str,
+    runner: &mut Runner,
+    budget: &Budget,
+) -> bool {
+    matches!(
+        runner.attempt_model(&input_of(runner.graph, formulas, solution), STEPS, by, budget).end,
+        End::Target(_)
+    )
+}
+
+/// The model's input. Cells that only a quantifier speaks of repeat the last that the model lists.
+pub fn input_of(graph: &Flowgraph, formulas: &[Term], solution: &Solution) -> Input {
+    let mut canvas = Canvas::new(graph);
+    let stretches = solution.model.stretches(formulas);
+    for stretch in stretches.iter().filter(|stretch| stretch.count < MOST_PAINTED).take(200) {
+        canvas.fill_forward(stretch, &solution.model);
+    }
+    canvas.finish(&solution.model)
+}
