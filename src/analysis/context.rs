@@ -15,6 +15,8 @@ use std::time::{Duration, Instant};
 
 pub struct Context {
     pub module: Arc<Module>,
+    /// How many of its nodes proofs come to.
+    pub size: usize,
     pub subject: Subject,
     pub settings: Settings,
     pub budget: Budget,
@@ -54,6 +56,7 @@ impl Context {
         Self {
             second_solver: Mutex::new(Solver::new(&budget, settings.dump_queries.clone())),
             module: module.clone(),
+            size: module.nodes_for_proofs(),
             subject,
             settings,
             budget,
@@ -82,9 +85,9 @@ impl Context {
 
     /// Whether it is a question of the kind that the paper's method is made for.
     pub fn is_kernel(&self) -> bool {
-        self.settings.engines != EngineChoice::Functions
+        !matches!(self.settings.engines, EngineChoice::Functions | EngineChoice::Survey)
             && self.has_few_targets()
-            && self.module.node_count() <= shares::SMALL_MODULE
+            && self.size <= shares::SMALL_MODULE
     }
 
     pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {

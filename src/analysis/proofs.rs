@@ -8,6 +8,7 @@ use crate::invariant::Inductive;
 use crate::limits::Budget;
 use crate::module::Module;
 use crate::ranges::Facts;
+use crate::run::Surveyed;
 use crate::search::Exhausted;
 use crate::solver::Solver;
 use std::sync::Arc;
@@ -102,6 +103,25 @@ pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
         (_, false) => Definedness::Assumed,
     };
     proved
+}
+
+pub fn by_survey(surveyed: &Surveyed) -> Vec<(TargetId, Proved)> {
+    let proved = |&target: &TargetId| {
+        let mut proved = plain(
+            "survey",
+            match surveyed.paths {
+                1 => "the program's course depends on no input, and does not come here".into(),
+                paths => format!("the program can go {paths} ways, and none comes here"),
+            },
+        );
+        proved.proof.definedness = match surveyed {
+            Surveyed { meets_undefined: true, .. } => Definedness::Needed,
+            Surveyed { may_hide_undefined: true, .. } => Definedness::Assumed,
+            Surveyed { .. } => Definedness::Shown,
+        };
+        (target, proved)
+    };
+    surveyed.unreached.iter().map(proved).collect()
 }
 
 pub fn by_clauses(_: &Inductive) -> Proved {

@@ -39,6 +39,8 @@ pub enum EngineChoice {
     Unguided,
     /// The cheap pass, and the flowgraphs of single functions. They find no inputs.
     Functions,
+    /// The survey of a program whose course depends on little. It finds no inputs.
+    Survey,
 }
 
 impl Default for Settings {

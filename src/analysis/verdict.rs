@@ -6,7 +6,7 @@ use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
 /// `by` names the engine that decided: `seed`, `run`, `condition`, `invariant`, `horn`, `search`,
-/// `leaps`, `enumeration`, `flowgraph`, `ranges` or `function`.
+/// `leaps`, `enumeration`, `flowgraph`, `ranges`, `function` or `survey`.
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Targets that one input reaches share its witness.

@@ -1,7 +1,7 @@
 //! The options that several commands share.
 
 use crate::analysis::{EngineChoice, Settings, Summaries};
-use crate::frontend::{DataModel, Options, Selector, TargetSpec};
+use crate::frontend::{DataModel, Options, Selector, Shape, TargetSpec};
 use crate::module::{TargetKind, Undefined};
 use crate::report::kind_name;
 use clap::builder::PossibleValue;
@@ -38,6 +38,15 @@ pub struct ProgramArguments {
     /// Let malloc, calloc and realloc return null
     #[arg(long)]
     malloc_may_fail: bool,
+    /// A pointer of the entry leads to so many elements, such as data:size or slice.bytes:slice.count; repeatable
+    #[arg(long = "buffer", value_name = "POINTER:LENGTH", value_parser = Shape::of_buffer)]
+    buffers: Vec<Shape>,
+    /// A pointer of the entry leads to a string; repeatable
+    #[arg(long = "string", value_name = "POINTER", value_parser = Shape::of_string)]
+    strings: Vec<Shape>,
+    /// This function may run, whole, before any access to a volatile object; repeatable
+    #[arg(long = "interrupt", value_name = "FUNCTION")]
+    interrupts: Vec<String>,
     /// Keep only the targets in FILE, at FILE:LINE or in function:NAME; repeatable
     #[arg(long, value_name = "PLACE")]
     only: Vec<Selector>,
@@ -52,7 +61,7 @@ pub struct TargetArguments {
     /// FILE:LINE, call:NAME or label:NAME; repeatable [default: each failing assert, and each call of reach_error or __VERIFIER_error]
     #[arg(long = "target", value_name = "TARGET")]
     targets: Vec<TargetSpec>,
-    /// Make undefined behaviour of these kinds the targets
+    /// Make faults of these kinds the targets; `all` is each kind that ends an execution, so not leak, uninitialised or wrap
     #[arg(long = "check", value_name = "KIND,...", value_delimiter = ',')]
     checks: Vec<Check>,
 }
@@ -135,6 +144,8 @@ enum EngineName {
     Unguided,
     /// Only proofs, from ranges and function by function
     Functions,
+    /// Only proofs, by following each way of a program whose course depends on little
+    Survey,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -152,7 +163,8 @@ impl ProgramArguments {
         let includes = self.include.iter().map(|folder| format!("-I{folder}"));
         let defines = self.define.iter().map(|definition| format!("-D{definition}"));
         let is_asked = |&kind: &Undefined| {
-            targets.checks.contains(&Check::All) || targets.checks.contains(&Check::Only(kind))
+            targets.checks.contains(&Check::All) && kind.ends_execution()
+                || targets.checks.contains(&Check::Only(kind))
         };
         Options {
             entry: self.entry.clone(),
@@ -162,6 +174,8 @@ impl ProgramArguments {
             property: self.property.clone(),
             data_model: self.data_model,
             malloc_may_fail: self.malloc_may_fail,
+            shapes: [&self.buffers[..], &self.strings].concat(),
+            interrupts: self.interrupts.clone(),
             compile_commands: self.project.clone(),
             clang_arguments: includes.chain(defines).chain(self.clang.iter().cloned()).collect(),
             ..Options::default()
@@ -200,6 +214,7 @@ impl EngineArguments {
             EngineName::Search => EngineChoice::Search,
             EngineName::Unguided => EngineChoice::Unguided,
             EngineName::Functions => EngineChoice::Functions,
+            EngineName::Survey => EngineChoice::Survey,
         };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);

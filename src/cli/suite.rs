@@ -50,7 +50,7 @@ impl<'a> Suite<'a> {
         files: &'a Files,
     ) -> Result<Self, Failure> {
         let module = &task.module;
-        if arguments.corpus.is_some() && report::raw_parameter(module).is_none() {
+        if arguments.corpus.is_some() && !report::has_raw_form(module) {
             return Err(Failure::Usage(
                 "--corpus needs a libFuzzer entry, or a program that reads standard input; \
                  --harnesses takes any input"

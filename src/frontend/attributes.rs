@@ -35,9 +35,9 @@ const PROMISES: &str = "Const Pure Leaf NoThrow Restrict AllocSize AllocAlign As
 /// The lowering obeys these, or gives unknown where they matter.
 const OBEYED: &str = "Aligned Packed Mode MaxFieldAlignment MSStruct TransparentUnion NoReturn \
     C11NoReturn CXX11NoReturn InferredNoReturn Weak GNUInline AsmLabel Alias IFunc Overloadable \
-    Section Constructor Destructor NoDebug";
+    Section Constructor Destructor NoDebug Cleanup";
 
-const LOCAL: &str = "Cleanup ReturnsTwice Naked WeakRef WeakImport TargetClones TargetVersion \
+const LOCAL: &str = "ReturnsTwice Naked WeakRef WeakImport TargetClones TargetVersion \
     PassObjectSize LoaderUninitialized CXXAssume";
 
 /// GCC's attributes that Clang ignores, and that ask only for diagnostics, code generation or promises.
@@ -54,6 +54,11 @@ const IGNORED_PRAGMAS: &str = "region endregion mark warning diag_suppress diag_
 
 fn lists(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|listed| listed == name)
+}
+
+/// Whether it makes its function the handler of an interrupt.
+pub fn is_of_interrupts(attribute: Kind) -> bool {
+    ["InterruptAttr", "AVRSignalAttr"].iter().any(|end| attribute.as_str().ends_with(end))
 }
 
 pub fn bearing(attribute: Kind) -> Bearing {

@@ -177,6 +177,15 @@ impl Builder {
         }
     }
 
+    /// For a fault after which the execution goes on.
+    pub fn flag_if(&mut self, fails: Expr, kind: Undefined) {
+        if self.checks(kind) && fails.constant() != Some(0) {
+            let (target, after) = (self.check_target(kind), self.when(fails));
+            self.emit(Instruction::Target(target));
+            self.enter(after);
+        }
+    }
+
     /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
     pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
         if self.checks(kind) && fails.constant() != Some(0) {
@@ -189,7 +198,7 @@ impl Builder {
         }
     }
 
-    fn check_target(&mut self, kind: Undefined) -> TargetId {
+    pub fn check_target(&mut self, kind: Undefined) -> TargetId {
         let span = self.called_from.unwrap_or(self.span);
         let target = self.module.check_target(span, kind).unwrap_or_else(|| {
             let target = self.add_target(span, kind.description(), TargetKind::Undefined(kind));
@@ -259,6 +268,13 @@ impl Builder {
     pub fn unusually(&mut self) -> NodeId {
         let is_unusual = self.is_unusual();
         self.when(is_unusual)
+    }
+
+    /// Starts code that only runs go through, as with [`Emitter::when`].
+    pub fn in_runs(&mut self, is_exact: bool) -> NodeId {
+        let to = self.variable("tmp", IntType::BOOL);
+        self.emit(Instruction::IsRun { to, is_exact });
+        self.when(to.into())
     }
 
     /// Any code may mean anything where `condition` holds, but runs go on.

@@ -13,6 +13,8 @@ enum Slot {
     Kind,
     Location,
     Range,
+    /// Older Clangs name an atomic operation only by where it is spelt.
+    SpeltRange,
     Name,
     MangledName,
     Type,
@@ -35,6 +37,7 @@ fn slot(kind: Kind, field: &str) -> Slot {
     match (kind, field) {
         (_, "kind") => Slot::Kind,
         (_, "loc") => Slot::Location,
+        (AtomicExpr, "range") => Slot::SpeltRange,
         (_, "range") => Slot::Range,
         (_, "name") => Slot::Name,
         (_, "type") => Slot::Type,
@@ -140,6 +143,13 @@ impl<'de> Visitor<'de> for Fields {
                 Slot::Kind => data.kind = map.next_value()?,
                 Slot::Location => data.loc = map.next_value()?,
                 Slot::Range => data.range = map.next_value()?,
+                Slot::SpeltRange => {
+                    let range: clang_ast::SourceRange = map.next_value()?;
+                    let spelt = range.begin.spelling_loc.as_ref();
+                    data.value = spelt
+                        .map(|at| Box::new(serde_json::json!([&*at.file, at.offset, at.tok_len])));
+                    data.range = range.into();
+                }
                 Slot::Name => data.name = map.next_value()?,
                 Slot::MangledName => data.mangled_name = map.next_value()?,
                 Slot::Type => data.ty = map.next_value()?,

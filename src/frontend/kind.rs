@@ -34,7 +34,7 @@ macro_rules! kinds {
 }
 
 kinds! {
-    AddrLabelExpr, AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AttributedStmt,
+    AddrLabelExpr, AliasAttr, AlignedAttr, ArraySubscriptExpr, AsmLabelAttr, AtomicExpr, AttributedStmt,
     BinaryConditionalOperator, BinaryOperator, BreakStmt, BuiltinAttr, C11NoReturnAttr, CStyleCastExpr,
     CXX11NoReturnAttr, CXXBoolLiteralExpr, CXXNullPtrLiteralExpr, CallExpr, CaseStmt,
     CharacterLiteral, ChooseExpr, CleanupAttr, CompoundAssignOperator, CompoundLiteralExpr,
@@ -42,13 +42,13 @@ kinds! {
     DeclStmt, DefaultStmt, DestructorAttr, DoStmt, ElaboratedType, EmptyDecl, EnumConstantDecl,
     EnumDecl, EnumType, ExprWithCleanups, FieldDecl, FileScopeAsmDecl, FloatingLiteral, ForStmt,
     FullComment, FunctionDecl, GCCAsmStmt, GNUInlineAttr, GenericSelectionExpr, GotoStmt, IFuncAttr,
-    IfStmt, ImplicitCastExpr, ImplicitValueInitExpr, IndirectFieldDecl, IndirectGotoStmt, InitListExpr,
+    IfStmt, ImaginaryLiteral, ImplicitCastExpr, ImplicitValueInitExpr, IndirectFieldDecl, IndirectGotoStmt, InitListExpr,
     IntegerLiteral, LabelDecl, LabelStmt, MSStructAttr, MaterializeTemporaryExpr,
     MaxFieldAlignmentAttr, MemberExpr, ModeAttr, NoDebugAttr, NoReturnAttr, NonNullAttr, NullStmt,
     OpaqueValueExpr, OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr,
     PureAttr, RecordDecl, RecordType, ReturnStmt, ReturnsNonNullAttr, ReturnsTwiceAttr, SectionAttr,
     StaticAssertDecl, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
-    UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, VarDecl, WeakAttr, WhileStmt,
+    UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, VarDecl, WeakAttr, WeakRefAttr, WhileStmt,
 }
 
 impl Kind {

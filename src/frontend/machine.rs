@@ -14,6 +14,8 @@ pub struct Machine {
     /// Of `long long` and `double` as members.
     pub eight_byte_align: u64,
     pub long_double: Extent,
+    /// The bits of its significand.
+    pub long_double_digits: u64,
     /// What a bare `aligned` attribute asks for.
     pub largest_align: u64,
     /// Whether a bit-field without a name aligns its struct, as on ARM.
@@ -30,6 +32,7 @@ impl Machine {
             pointer_bytes,
             eight_byte_align: pointer_bytes,
             long_double,
+            long_double_digits: 64,
             largest_align: 16,
             unnamed_bit_fields_align: false,
         }

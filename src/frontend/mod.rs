@@ -12,16 +12,20 @@ mod dialect;
 mod error;
 mod fields;
 mod kind;
+mod language;
 mod library;
 mod lower;
 mod machine;
+mod omitted;
 mod options;
 pub mod outline;
 mod prelude;
 mod selection;
+mod shape;
 mod signatures;
 mod task;
 mod text;
+mod tokens;
 mod type_effects;
 mod types;
 mod unit;
@@ -31,6 +35,7 @@ pub use clang::{clang_version, find_clang};
 pub use error::Error;
 pub use options::{DataModel, Options, TargetSpec};
 pub use selection::Selector;
+pub use shape::Shape;
 pub use task::{Goal, Property};
 
 use crate::limits::{Budget, spawn_deep};
@@ -54,17 +59,16 @@ pub struct Loaded {
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
     let task::Resolved { sources, mut options, property, mut read } =
         task::resolve(inputs, options)?;
+    language::refuse_cxx(&sources)?;
     let build = build::plan(&sources, &options, budget)?;
     let mut warnings = build.warnings;
     read.extend(build.read);
     let first = &build.commands[0];
     let is_narrow = first.platform.machine.pointer_bytes == 4;
     options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
-    let library = library::Library::new(first, budget);
+    let mut library = library::Library::new(first, budget);
     let jobs: Vec<_> = build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
-    if jobs.iter().any(|job| library::Library::seems_needed_by(&job.text)) {
-        library.read_ahead();
-    }
+    library.read_ahead(library::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
     let parsed = clang::parse_all(&jobs, budget)?;
     tracing::debug!(files = jobs.len(), "Clang is done");
     let mut units = parsed.units;
@@ -76,6 +80,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         warnings.push(build::harness::join(&mut units, named, &included, &mut options));
     }
     read.extend(parsed.headers.into_iter().flatten());
+    library.serve(&units);
     let mut module = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
     if tests_the_compiler(&units, &read, &options) {
         let assumption = "predefined macros and types are as Clang has them here";

@@ -18,6 +18,9 @@ pub struct Options {
     /// LP64 unless this, a task definition or the build says otherwise.
     pub data_model: Option<DataModel>,
     pub malloc_may_fail: bool,
+    pub shapes: Vec<super::Shape>,
+    /// The functions that may run before any access to a volatile object.
+    pub interrupts: Vec<String>,
     /// A `compile_commands.json`, or its folder.
     pub compile_commands: Option<PathBuf>,
     pub clang_arguments: Vec<String>,

@@ -70,9 +70,11 @@ pub enum Null {
 type Table = &'static [(&'static str, &'static str)];
 
 const OUTPUT: Table = &[
-    ("p", "printf"),
-    ("f p", "fprintf"),
-    ("n p", "dprintf"),
+    ("p", "printf wprintf"),
+    ("p?", "warn warnx"),
+    ("p? v", "vwarn vwarnx"),
+    ("f p", "fprintf fwprintf"),
+    ("n p", "dprintf syslog"),
     ("p v", "vprintf"),
     ("f p v", "vfprintf"),
     ("s", "puts"),
@@ -96,7 +98,9 @@ const MODELLED: Table = &[
     ("x s", "strstr strspn strcspn strpbrk strtok strsep"),
     ("x s x", "strtok_r"),
     ("x! x! n n x!", "bsearch"),
-    ("x! n", "strnlen strndup bzero"),
+    ("x! n", "strnlen strndup bzero explicit_bzero"),
+    ("x?", "time"),
+    ("n r2 n", "connect bind"),
 ];
 
 const OTHER: Table = &[
@@ -104,12 +108,15 @@ const OTHER: Table = &[
     ("w p v", "vsprintf"),
     ("w1 n p", "snprintf"),
     ("w1 n p v", "vsnprintf"),
-    ("n p", "syslog"),
+    ("w n p", "swprintf"),
     ("s w...", "scanf"),
     ("f s w...", "fscanf"),
     ("s s w...", "sscanf"),
     ("w", "gets"),
-    ("s s", "fopen fopen64 popen rename link symlink strcoll strverscmp strcasestr"),
+    ("n n n", "socket"),
+    ("n w? w?", "accept"),
+    ("s", "inet_addr"),
+    ("s s", "fopen fopen64 popen rename link symlink strverscmp"),
     ("n s", "fdopen"),
     ("F", "fclose pclose"),
     ("f", "ftell ftello rewind clearerr fileno getc_unlocked fgetc_unlocked flockfile funlockfile"),
@@ -123,15 +130,13 @@ const OTHER: Table = &[
     ("s O", "stat lstat stat64 lstat64"),
     ("s w2 n", "readlink"),
     ("s O?", "strtof strtold"),
-    ("s O? n", "strtoimax strtoumax"),
     ("n O", "fstat fstat64 clock_gettime clock_getres getrlimit tcgetattr"),
     ("n r2 n", "write"),
     ("n r2 n n", "pwrite pwrite64 send"),
     ("n w2 n n", "pread pread64 recv"),
-    ("w1 n", "getcwd getentropy gethostname explicit_bzero"),
+    ("w1 n", "getcwd getentropy gethostname"),
     ("w1 n n", "getrandom"),
     ("w", "pipe mkstemp"),
-    ("O?", "time"),
     ("O O?", "gettimeofday"),
     ("o", "localtime gmtime ctime asctime"),
     ("o O", "localtime_r gmtime_r"),
@@ -141,26 +146,17 @@ const OTHER: Table = &[
     ("w1 n s o", "strftime"),
     ("O", "pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock pthread_mutex_destroy"),
     ("O o?", "pthread_mutex_init"),
-    ("r", "wcslen"),
-    ("r r", "wcscmp"),
-    ("r r n", "wcsncmp wmemcmp"),
-    ("w r", "wcscpy wcscat"),
-    ("w r n", "wcsncpy wcsncat wmemcpy wmemmove"),
-    ("w n n", "wmemset"),
-    ("w2 r2 n", "mempcpy"),
-    ("r2 w2 n", "bcopy"),
-    ("w2 s n", "strlcpy strlcat stpncpy"),
     ("n O", "frexp frexpf frexpl modf modff modfl"),
     (
         "",
-        "rand random drand48 lrand48 mrand48 arc4random clock tmpfile getpid getppid getuid geteuid \
+        "drand48 mrand48 tmpfile getppid getuid geteuid \
          getgid getegid getpagesize getchar_unlocked sched_yield pthread_self fegetround",
     ),
     (
         "n...",
         "srand srandom srand48 arc4random_uniform sleep usleep close dup dup2 lseek lseek64 fsync \
-         ftruncate isatty umask sysconf difftime strerror strsignal ffs ffsl ffsll imaxabs iswalpha \
-         iswdigit iswspace iswupper iswlower iswalnum iswprint towupper towlower wcwidth \
+         ftruncate isatty umask sysconf difftime strerror strsignal iswalpha \
+         iswdigit iswspace iswupper iswlower iswalnum iswprint iswxdigit towupper towlower wcwidth \
          feclearexcept fetestexcept __fpclassify __fpclassifyf __fpclassifyl __isnan __isnanf \
          __isnanl __isinf __isinff __isinfl __finite __finitef __finitel __signbit __signbitf \
          __signbitl",
@@ -184,9 +180,9 @@ const PURE_BUILT_INS: &str = "constant_p object_size dynamic_object_size classif
 /// name nothing of the program's, start no thread and return at most once.
 const POINTER_USERS: &str = "qsort qsort_r lfind lsearch tsearch tfind tdelete twalk atexit \
     at_quick_exit on_exit localeconv nl_langinfo getline getdelim asprintf vasprintf realpath \
-    posix_memalign aligned_alloc memalign reallocarray memmem rawmemchr strchrnul strerror_r basename \
+    posix_memalign aligned_alloc memalign strerror_r basename \
     dirname arc4random_buf setenv unsetenv putenv opendir readdir closedir regcomp regexec regfree \
-    regerror mbstowcs wcstombs mbtowc wctomb mbrtowc wcrtomb vsscanf vfscanf";
+    regerror mbstowcs wcstombs mbtowc wctomb mbrtowc wcrtomb vsscanf vfscanf vscanf";
 
 pub fn reaches_only_its_arguments(name: &str) -> bool {
     POINTER_USERS.split_ascii_whitespace().any(|listed| listed == name)

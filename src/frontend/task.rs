@@ -22,6 +22,10 @@ pub struct Property {
 pub enum Goal {
     NeverCalls(String),
     NoOverflow,
+    /// No invalid access, no invalid `free`, and no lost block.
+    MemorySafety,
+    /// Every block is freed before the end.
+    MemoryCleanup,
     CoverCall(String),
     CoverBranches,
 }
@@ -93,6 +97,13 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
                 options.targets.push(TargetSpec::Call(name.clone()))
             }
             Goal::NoOverflow => options.checks.push(Undefined::Overflow),
+            Goal::MemorySafety => options.checks.extend([
+                Undefined::Bounds,
+                Undefined::Null,
+                Undefined::Call,
+                Undefined::Leak,
+            ]),
+            Goal::MemoryCleanup => options.checks.push(Undefined::Leak),
             Goal::CoverBranches if options.cover => {}
             Goal::CoverBranches => {
                 return Err(Error::Usage(
@@ -122,7 +133,9 @@ impl Goal {
             Self::NeverCalls(_) => 2,
             Self::NoOverflow => 3,
             Self::CoverCall(_) => 4,
-            Self::CoverBranches => 5,
+            Self::MemorySafety => 5,
+            Self::MemoryCleanup => 6,
+            Self::CoverBranches => 7,
         }
     }
 }
@@ -200,7 +213,15 @@ impl std::str::FromStr for Property {
             let between = |before: &str, after: &str| {
                 formula.strip_prefix(before)?.strip_suffix(after).filter(is_name).map(String::from)
             };
+            let is_memory_safety = || {
+                let mut parts: Vec<_> =
+                    dense.split(&format!("CHECK(init({entry}()),LTL(Gvalid-")).collect();
+                parts.sort_unstable();
+                parts == ["", "deref))", "free))", "memtrack))"]
+            };
             let goal = match (verb, formula) {
+                ("CHECK", _) if is_memory_safety() => Goal::MemorySafety,
+                ("CHECK", "LTL(Gvalid-memcleanup))") => Goal::MemoryCleanup,
                 ("CHECK", "LTL(G!overflow))") => Goal::NoOverflow,
                 ("CHECK", _) => Goal::NeverCalls(between("LTL(G!call(", "())))")?),
                 ("COVER", "FQL(COVEREDGES(@DECISIONEDGE)))") => Goal::CoverBranches,
@@ -216,7 +237,7 @@ impl std::str::FromStr for Property {
             })
         };
         parse().ok_or_else(|| {
-            "this property is not supported; Farreach takes unreach-call, no-overflow, \
+            "this property is not supported; Farreach takes unreach-call, no-overflow, valid-memsafety, valid-memcleanup, \
              coverage-error-call and coverage-branches"
                 .into()
         })

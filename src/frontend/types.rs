@@ -17,7 +17,7 @@ pub enum Type {
     Record(usize),
     /// With its result.
     Function(Rc<Type>),
-    /// `long double` and the like, with its size and alignment: stored, and never computed with.
+    /// A type that is not modelled, with its size and alignment: stored, and never computed with.
     Opaque(u64, u64),
     /// A struct or union that is never defined.
     Incomplete,
@@ -37,6 +37,14 @@ pub struct Record {
     pub align: u64,
     pub is_union: bool,
     pub has_volatile_member: bool,
+    /// For a complex or a vector type, whose parts are its members.
+    pub composite: Option<Composite>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Composite {
+    Complex,
+    Vector,
 }
 
 #[derive(Clone, Debug)]
@@ -135,20 +143,28 @@ pub struct Unplaced {
     pub packed: bool,
     /// An alignment that an attribute asks for, or one.
     pub asked: u64,
+    /// The most that `#pragma pack` allows.
+    pub limit: Option<u64>,
 }
 
 impl Record {
     pub fn lay_out(members: Vec<Unplaced>, is_union: bool, asked: u64, machine: Machine) -> Record {
         let mut record = Record { align: asked, is_union, ..Record::default() };
         let mut end = 0_u64;
-        for Unplaced { mut member, size, align: natural, width, packed, asked } in members {
-            let align = if packed { asked } else { natural.max(asked) };
+        for Unplaced { mut member, size, align: natural, width, packed, asked, limit } in members {
+            let is_limited_bit_field = width.is_some() && limit.is_some();
+            let align = if packed && !is_limited_bit_field { asked } else { natural.max(asked) };
+            let align = align.min(limit.unwrap_or(align));
             let free = if is_union { 0 } else { end };
             let bit = match width {
                 None => free.next_multiple_of(8 * align),
                 Some(0) => free.next_multiple_of(8 * natural),
-                Some(_) if asked > 1 => free.next_multiple_of(8 * asked),
-                Some(width) if !packed && free % (8 * natural) + width > 8 * size => {
+                Some(_) if asked > 1 && limit.is_none_or(|limit| asked <= limit) => {
+                    free.next_multiple_of(8 * asked)
+                }
+                Some(width)
+                    if !packed && limit.is_none() && free % (8 * natural) + width > 8 * size =>
+                {
                     free.next_multiple_of(8 * natural)
                 }
                 Some(_) => free,

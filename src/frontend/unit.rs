@@ -3,6 +3,7 @@
 use super::Options;
 use super::ast::{Id, Kind, Node, Syntax};
 use super::dialect::Dialect;
+use super::omitted::Omitted;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,6 +21,7 @@ pub struct Unit {
     pub effects_in_parameters: Vec<Id>,
     /// The functions whose types may mean a tag or an enumerator that the AST lacks.
     pub misled_by_unseen_tags: Vec<Id>,
+    pub omitted: Omitted,
 }
 
 /// An attribute or a pragma that Clang says it ignores.

@@ -2,11 +2,12 @@
 //! length or a parameter, as in `sizeof(struct s { int n; })`. Their names would be taken for outer
 //! ones.
 //!
-//! They show only in that the preprocessed text has more definitions than the AST. Unnamed structs
-//! and unions hide no name, so they are not counted.
+//! They show only in that a function's preprocessed text has more definitions than its AST. Unnamed
+//! structs and unions hide no name, so they are not counted.
 
 use super::Error;
-use super::ast::{Id, Kind, Node, Syntax, is_in_word};
+use super::ast::{Id, Kind, Node, Syntax};
+use super::tokens::{Tokens, is_word_byte};
 use super::unit::is_defined;
 use rustc_hash::FxHashSet;
 use std::borrow::Cow;
@@ -21,10 +22,23 @@ pub fn misled_by_unseen_tags<'t>(
 ) -> Result<Vec<Id>, Error> {
     let functions = root.inner.iter().filter(|it| it.body().is_some() && looks_up_names(it));
     let mut doubtful: Vec<_> = functions.map(|function| function.id).collect();
-    if !doubtful.is_empty()
-        && preprocess()?.and_then(|text| written_definitions(&text)) == Some(seen_definitions(root))
-    {
-        doubtful.clear();
+    if doubtful.is_empty() {
+        return Ok(doubtful);
+    }
+    let Some(written) = preprocess()?.and_then(|text| written_definitions(&text)) else {
+        return Ok(doubtful);
+    };
+    let functions: Vec<_> = root.inner.iter().filter(|it| it.body().is_some()).collect();
+    let missing = written.total.wrapping_sub(seen_definitions(root));
+    let (mut misled, mut explained) = (FxHashSet::default(), 0);
+    for (function, &count) in functions.iter().zip(&written.by_function).filter(|_| missing != 0) {
+        let unseen = count.saturating_sub(seen_definitions(function));
+        explained += unseen;
+        misled.extend((unseen > 0).then_some(function.id));
+    }
+    // Otherwise it is not known where they stand.
+    if missing == 0 || explained == missing && functions.len() == written.by_function.len() {
+        doubtful.retain(|function| misled.contains(function));
     }
     Ok(doubtful)
 }
@@ -69,17 +83,57 @@ fn seen_definitions(root: &Node) -> usize {
     seen.len()
 }
 
+#[derive(Default)]
+struct Written {
+    total: usize,
+    /// In the order of their bodies: those in each one's parameters and body.
+    by_function: Vec<usize>,
+}
+
 /// Gives nothing for a text with a raw string, whose end is not looked for.
-fn written_definitions(text: &[u8]) -> Option<usize> {
-    let (mut tokens, mut count) = (Tokens(text), 0);
+fn written_definitions(text: &[u8]) -> Option<Written> {
+    let (mut tokens, mut written) = (Tokens(text), Written::default());
+    let (mut depth, mut own, mut previous) = (0_usize, 0, &b""[..]);
+    // Whether the declaration so far has an initialiser, or is within a function's body.
+    let (mut is_initialised, mut is_in_body, mut is_tag_open) = (false, false, false);
     while let Some(token) = tokens.next() {
         if token.ends_with(b"R") && tokens.0.starts_with(b"\"") {
             return None;
         }
-        let is_tag = TAGS.iter().any(|tag| tag.as_bytes() == token);
-        count += usize::from(is_tag && defines_names(token == b"enum", tokens.clone()));
+        if TAGS.iter().any(|tag| tag.as_bytes() == token) {
+            let defines = defines_names(token == b"enum", tokens.clone());
+            written.total += usize::from(defines);
+            own += usize::from(defines && depth > 0 && !is_tag_open);
+            is_tag_open |= depth == 0 && has_body(tokens.clone());
+        }
+        match token {
+            b"{" if depth == 0 => {
+                is_in_body =
+                    !is_initialised && !is_tag_open && matches!(previous, b")" | b";" | b"]");
+                depth += 1;
+            }
+            b"{" | b"(" | b"[" => depth += 1,
+            b"}" | b")" | b"]" => depth = depth.saturating_sub(1),
+            b"=" | b";" if depth == 0 => {
+                is_initialised = token == b"=";
+                own = 0;
+            }
+            _ => {}
+        }
+        if token == b"}" && depth == 0 {
+            is_tag_open = false;
+            if std::mem::take(&mut is_in_body) {
+                written.by_function.push(std::mem::take(&mut own));
+            }
+        }
+        previous = token;
     }
-    Some(count)
+    Some(written)
+}
+
+/// Whether a body follows a keyword, with a name or without.
+fn has_body(tokens: Tokens) -> bool {
+    defines_names(true, tokens)
 }
 
 /// Whether a name and a body follow a keyword. An enum needs no name, and may be given a type.
@@ -100,66 +154,4 @@ fn defines_names(is_enum: bool, mut tokens: Tokens) -> bool {
         }
     }
     false
-}
-
-/// Words, literals and single signs, without comments and the lines that a preprocessor leaves.
-#[derive(Clone)]
-struct Tokens<'t>(&'t [u8]);
-
-impl Tokens<'_> {
-    /// Skips to the end of a bracket that is open.
-    fn close(&mut self, opening: &[u8], closing: &[u8]) {
-        let mut depth = 1;
-        self.find(|token| {
-            depth += i32::from(*token == opening) - i32::from(*token == closing);
-            depth == 0
-        });
-    }
-}
-
-impl<'t> Iterator for Tokens<'t> {
-    type Item = &'t [u8];
-
-    fn next(&mut self) -> Option<&'t [u8]> {
-        loop {
-            let text = self.0.trim_ascii_start();
-            let until = |end: Option<usize>| end.unwrap_or(text.len());
-            let (length, meant): (_, Option<&[u8]>) = match text {
-                [] => return None,
-                [b'#', ..] | [b'/', b'/', ..] => (until(memchr::memchr2(b'\n', b'\r', text)), None),
-                [b'/', b'*', rest @ ..] => {
-                    (until(memchr::memmem::find(rest, b"*/").map(|at| at + 4)), None)
-                }
-                [0x0b | 0, ..] => (1, None),
-                [b'<', b'%', ..] => (2, Some(b"{")),
-                [b'<', b':', ..] => (2, Some(b"[")),
-                [b':', b'>', ..] => (2, Some(b"]")),
-                [quote @ (b'"' | b'\''), rest @ ..] => {
-                    let mut is_escaped = false;
-                    let end = rest.iter().position(|letter| {
-                        let ends = letter == quote && !is_escaped;
-                        is_escaped = *letter == b'\\' && !is_escaped;
-                        ends
-                    });
-                    (until(end.map(|at| at + 2)), Some(b"\""))
-                }
-                [first, ..] if is_word_byte(*first) => {
-                    let goes_on =
-                        |it: u8| is_word_byte(it) || it == b'\'' && first.is_ascii_digit();
-                    let length = until(text.iter().position(|letter| !goes_on(*letter)));
-                    (length, Some(&text[..length]))
-                }
-                _ => (1, Some(&text[..1])),
-            };
-            self.0 = &text[length..];
-            if meant.is_some() {
-                return meant;
-            }
-        }
-    }
-}
-
-/// In source text, a name may also hold a `\u` escape or any part of a wider letter.
-fn is_word_byte(byte: u8) -> bool {
-    is_in_word(byte.into()) || byte == b'\\' || !byte.is_ascii()
 }

@@ -92,7 +92,8 @@ impl Expr {
 
     pub fn float(op: FloatOp, args: Vec<Expr>) -> Expr {
         match args.iter().map(Expr::constant).collect::<Option<Vec<_>>>() {
-            Some(values) => Expr::Const(op.apply(values[0], values.get(1).copied().unwrap_or(0))),
+            Some(values) => Expr::Const(op.apply(values[0], values.get(1).copied().unwrap_or(0)))
+                .cast(op.result()),
             None => Expr::Float(op, args),
         }
     }

@@ -1,11 +1,15 @@
 //! Floating point on bit patterns. The interpreter evaluates it; proofs know nothing of it.
 
+use super::wide_float;
 use crate::term::IntType;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Float {
     Single,
     Double,
+    /// x87's 80 bits.
+    Extended,
+    Quad,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,8 +26,8 @@ pub enum FloatOp {
     ToInt(Float, IntType),
     /// Whether the conversion to the integer type is defined.
     FitsInt(Float, IntType),
-    /// From the other width to this one.
-    Convert(Float),
+    /// From the first width to the second.
+    Convert(Float, Float),
     /// The double nearest to `mantissa · 10^exponent`.
     Decimal,
     Math(Float, MathFunction),
@@ -82,19 +86,47 @@ impl MathFunction {
 
 impl Float {
     pub fn bits(self) -> IntType {
-        IntType::unsigned(if self == Self::Single { 32 } else { 64 })
+        IntType::unsigned(match self {
+            Self::Single => 32,
+            Self::Double => 64,
+            Self::Extended => 80,
+            Self::Quad => 128,
+        })
     }
 
+    /// Whether it has more digits than a double.
+    pub fn is_wide(self) -> bool {
+        matches!(self, Self::Extended | Self::Quad)
+    }
+
+    /// A wide one is rounded.
     pub fn decode(self, word: i128) -> f64 {
-        if self == Self::Single {
-            f32::from_bits(word as u32).into()
-        } else {
-            f64::from_bits(word as u64)
+        match self {
+            Self::Single => f32::from_bits(word as u32).into(),
+            Self::Double => f64::from_bits(word as u64),
+            Self::Extended | Self::Quad => {
+                f64::from_bits(wide_float::convert(self, Self::Double, word) as u64)
+            }
         }
     }
 
     pub fn encode(self, value: f64) -> i128 {
-        if self == Self::Single { (value as f32).to_bits().into() } else { value.to_bits().into() }
+        match self {
+            Self::Single => (value as f32).to_bits().into(),
+            Self::Double => value.to_bits().into(),
+            Self::Extended | Self::Quad => {
+                wide_float::convert(Self::Double, self, value.to_bits().into())
+            }
+        }
+    }
+
+    /// The nearest to a decimal number.
+    pub fn parse(self, text: &str) -> Option<i128> {
+        match self {
+            Self::Single => Some(text.parse::<f32>().ok()?.to_bits().into()),
+            Self::Double => Some(text.parse::<f64>().ok()?.to_bits().into()),
+            Self::Extended | Self::Quad => wide_float::parse(self, text),
+        }
     }
 }
 
@@ -110,13 +142,16 @@ impl FloatOp {
             | Self::Div(f)
             | Self::Negate(f)
             | Self::FromInt(f)
-            | Self::Convert(f)
+            | Self::Convert(_, f)
             | Self::Math(f, _) => f.bits(),
         }
     }
 
     /// The four basic operations on singles round the same when done on doubles first.
     pub fn apply(self, a: i128, b: i128) -> i128 {
+        if let Some(word) = wide_float::apply(self, a, b) {
+            return word;
+        }
         match self {
             Self::Add(f) => f.encode(f.decode(a) + f.decode(b)),
             Self::Sub(f) => f.encode(f.decode(a) - f.decode(b)),
@@ -127,14 +162,13 @@ impl FloatOp {
             Self::AtMost(f) => (f.decode(a) <= f.decode(b)).into(),
             Self::Equal(f) => (f.decode(a) == f.decode(b)).into(),
             Self::FromInt(Float::Single) => (a as f32).to_bits().into(),
-            Self::FromInt(Float::Double) => (a as f64).to_bits().into(),
+            Self::FromInt(_) => (a as f64).to_bits().into(),
             Self::ToInt(f, ty) => ty.wrap_word(f.decode(a) as i128),
             Self::FitsInt(f, ty) => {
                 let whole = f.decode(a) as i128;
                 (f.decode(a).is_finite() && ty.wrap_word(whole) == whole).into()
             }
-            Self::Convert(Float::Single) => Float::Single.encode(Float::Double.decode(a)),
-            Self::Convert(Float::Double) => Float::Double.encode(Float::Single.decode(a)),
+            Self::Convert(from, to) => to.encode(from.decode(a)),
             Self::Decimal => Float::Double.encode(format!("{a}e{b}").parse().unwrap_or(f64::NAN)),
             Self::Math(f, MathFunction(place)) => {
                 let (_, _, single, double) = MATH[usize::from(place)];

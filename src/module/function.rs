@@ -14,6 +14,8 @@ pub struct Function {
     /// No instruction assigns them.
     pub parameters: Vec<VarId>,
     pub results: Vec<VarId>,
+    /// The objects of the pointer variables that the source declares.
+    pub named_pointers: Vec<VarId>,
     /// A library model is lowered for each place that calls it, since its faults are reported there.
     pub called_from: Option<Span>,
     /// How many nodes its syntax tree has.
@@ -136,6 +138,38 @@ impl Function {
             }
         }
         heads
+    }
+
+    /// For each node, whether proofs come to it.
+    pub fn nodes_for_proofs(&self) -> Vec<bool> {
+        let mut reached = vec![false; self.nodes.len()];
+        let mut pending = vec![Self::ENTRY];
+        while let Some(node) = pending.pop() {
+            if std::mem::replace(&mut reached[node.index()], true) {
+                continue;
+            }
+            match self[node].step {
+                Step::Do(Instruction::IsRun { .. }, test)
+                    if let Step::Branch(_, _, otherwise) = self[test].step =>
+                {
+                    reached[test.index()] = true;
+                    pending.push(otherwise);
+                }
+                ref step => pending.extend(step.successors()),
+            }
+        }
+        reached
+    }
+
+    /// The variables that may be assigned after a node. A `longjmp` to it leaves them indeterminate.
+    pub fn assigned_after(&self, node: NodeId) -> Vec<VarId> {
+        let is_later = self.reached_from([node]);
+        let later = self.instructions().filter(|(node, _)| is_later[node.index()]);
+        let mut assigned: Vec<_> =
+            later.flat_map(|(_, it)| it.operands().written).copied().collect();
+        assigned.sort_unstable();
+        assigned.dedup();
+        assigned
     }
 
     /// For each node, whether one of `starts` leads to it.

@@ -18,6 +18,12 @@ pub enum Instruction {
     /// Tells whether the surroundings do what they may but seldom do, and no replay can bring
     /// about. The answer is the same throughout an execution, and in a run it is no.
     IsUnusual(VarId),
+    /// One in a run, and zero in a proof. The test of it follows at once. The code for proofs must
+    /// allow for all that the code for runs does; with `is_exact`, a real execution does just the latter.
+    IsRun {
+        to: VarId,
+        is_exact: bool,
+    },
     /// The behaviour is undefined, and the execution ends, unless the condition holds.
     Require(Expr, Undefined),
     /// The variables take arbitrary values, and a run cannot go on. One that is not `essential` is
@@ -127,7 +133,7 @@ macro_rules! operands_of {
                 read.push(value);
                 written.push(to);
             }
-            Instruction::Input(to, _) | Instruction::IsUnusual(to) => written.push(to),
+            Instruction::Input(to, _) | Instruction::IsUnusual(to) | Instruction::IsRun { to, .. } => written.push(to),
             Instruction::Require(condition, _) => read.push(condition),
             Instruction::Unmodelled { writes, .. } => written.extend(writes),
             Instruction::Call(_, call) => {
@@ -209,6 +215,7 @@ impl Instruction {
             | Self::Assign(..)
             | Self::Input(..)
             | Self::IsUnusual(_)
+            | Self::IsRun { .. }
             | Self::Unmodelled { .. }
             | Self::Call(..)
             | Self::CallThrough { .. }

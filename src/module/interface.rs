@@ -33,6 +33,8 @@ pub enum SourceKind {
     Uninitialised,
     /// Whether an allocation fails. Zero is no.
     Environment,
+    /// What a device's register gives, or which interrupt comes.
+    Device,
     /// A flowgraph's answer to [`IsUnusual`](super::Instruction::IsUnusual). Proofs cover both
     /// values, and a search takes zero.
     Unusual,
@@ -51,6 +53,9 @@ pub struct Interface {
     pub parameters: Vec<Parameter>,
     /// The bytes of standard input, if the program reads it.
     pub standard_input: Option<Parameter>,
+    /// What the pointers within the entry's arguments lead to, an array for each member. Its
+    /// elements are handed out to all the objects of that member, in the order in which a run touches them.
+    pub nested: Vec<Parameter>,
     pub stubs: Vec<Stub>,
     pub assumptions: Vec<String>,
     /// The program's short string literals, which an input may have to spell.
@@ -58,6 +63,8 @@ pub struct Interface {
     pub pointer_bytes: u64,
     /// Whether the entry cannot be called from another file.
     pub entry_is_static: bool,
+    /// The size of the struct that it returns, if it returns one.
+    pub returned_bytes: Option<u64>,
     /// A function that is called before the entry, with the addresses of `argc` and `argv`.
     pub initialiser: Option<String>,
 }
@@ -84,18 +91,81 @@ pub enum ParameterShape {
         count: SourceId,
         words: Vec<Parameter>,
     },
+    /// A function that returns inputs.
+    Callback,
     /// A value that no harness can pass.
     Opaque,
 }
 
 /// A pointer to its own array, whose cells are the initial content of `object`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct InputArray {
     pub object: i64,
     pub element_bytes: u64,
     pub fields: Vec<Field>,
     /// Counts its elements, where the program is told their number.
     pub length: Option<SourceId>,
+    pub form: ArrayForm,
+    /// The pointers within an element. Only runs follow them.
+    pub links: Vec<Link>,
+    /// The same for all arrays whose elements are one struct or union.
+    pub record: Option<usize>,
+    /// Says that the pointer is null.
+    pub is_null: Option<SourceId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ArrayForm {
+    #[default]
+    Plain,
+    /// It has so many elements.
+    Fixed(u64),
+    /// A zero follows the elements that its length counts.
+    String,
+    /// Its one element is passed by value.
+    Value,
+}
+
+/// A pointer within an element of an input array. Its column, which follows those of the fields, says
+/// whether it is null, leads to an object of its own, or leads into an earlier one.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub label: String,
+    pub offset: u64,
+    /// The site of a nested array, or of the callback.
+    pub site: usize,
+    pub extent: Extent,
+    pub may_be_null: bool,
+    /// The offset of an earlier pointer of the same type.
+    pub sibling: Option<u64>,
+}
+
+/// How many elements a link leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extent {
+    Unknown,
+    Fixed(u64),
+    /// As many as the member at this offset says.
+    Counted(u64, IntType),
+    /// Up to a zero.
+    Terminated,
+}
+
+impl Link {
+    pub const CHOICE: ValueType = ValueType::Int(IntType::unsigned(16));
+    /// The choice for null.
+    pub const NULL: i128 = 2;
+}
+
+impl InputArray {
+    /// The place of each column, with its type.
+    pub fn columns(&self) -> impl Iterator<Item = (usize, ValueType)> {
+        self.fields
+            .iter()
+            .map(|field| field.ty)
+            .chain(self.links.iter().map(|_| Link::CHOICE))
+            .enumerate()
+    }
 }
 
 /// One scalar of an array's element.
@@ -105,6 +175,8 @@ pub struct Field {
     pub label: String,
     pub offset: u64,
     pub ty: ValueType,
+    /// False for a member that no code which the entry can call names.
+    pub is_used: bool,
 }
 
 /// A function that the program uses and does not define.
@@ -137,6 +209,16 @@ pub enum StubBehaviour {
     Nothing,
     /// Returns its argument.
     Identity,
+    /// A function of the library that gives inputs. Those of nine bits spell a text: its bytes, with
+    /// 256 for a zero, and then a zero.
+    Library,
+    /// `scanf`, where it reads numbers alone. Each follows an input of two bits: zero, or else one at
+    /// the end of standard input, and more where something else stands there.
+    Scanning,
+    /// What the entry is given for a pointer to a function. It returns an input.
+    Callback,
+    /// The same where a pointer is expected. It returns a new block of zeros, or for one, null.
+    Allocator,
     /// `klee_range`: returns an input, unless its range has just one value.
     Range,
 }
@@ -159,10 +241,16 @@ impl Interface {
 
     /// The objects whose initial content is an input.
     pub fn input_arrays(&self) -> impl Iterator<Item = &InputArray> {
-        self.arrays().filter_map(|parameter| match &parameter.shape {
-            ParameterShape::Array(array) => Some(array),
-            _ => None,
-        })
+        self.arrays().filter_map(Parameter::array)
+    }
+
+    /// Those, and the nested ones.
+    pub fn all_input_arrays(&self) -> impl Iterator<Item = &InputArray> {
+        self.input_arrays().chain(self.nested.iter().filter_map(Parameter::array))
+    }
+
+    pub fn has_links(&self) -> bool {
+        self.input_arrays().any(|array| !array.links.is_empty())
     }
 
     /// The source that tells the program how long an input array is.
@@ -180,11 +268,21 @@ impl Interface {
     }
 }
 
+impl Parameter {
+    pub fn array(&self) -> Option<&InputArray> {
+        if let ParameterShape::Array(array) = &self.shape { Some(array) } else { None }
+    }
+}
+
 impl SourceKind {
     /// Whether a search may freely choose its values.
     pub fn is_chosen(&self) -> bool {
         match self {
-            Self::Parameter | Self::Result(_) | Self::Count { .. } | Self::Effect(_) => true,
+            Self::Parameter
+            | Self::Result(_)
+            | Self::Count { .. }
+            | Self::Effect(_)
+            | Self::Device => true,
             Self::Uninitialised | Self::Environment | Self::Unusual => false,
         }
     }
@@ -192,6 +290,11 @@ impl SourceKind {
     /// Whether a harness hands out its values, in the order of the calls.
     pub fn is_call(&self) -> bool {
         matches!(self, Self::Result(_) | Self::Count { .. } | Self::Effect(_))
+    }
+
+    /// Whether a harness needs to know the order of its values among those of other sources.
+    pub fn is_ordered(&self) -> bool {
+        self.is_call() || *self == Self::Environment
     }
 }
 

@@ -68,6 +68,10 @@ pub enum SiteKind {
     Local,
     Heap,
     Alloca,
+    /// What the library allocates for itself.
+    Library,
+    /// All fixed addresses. An offset in it is the address itself.
+    Device,
     /// A `FILE` that the program opens. Its content is the library's.
     Stream,
     StandardStream,
@@ -206,6 +210,20 @@ pub enum MemoryOp {
     Stream(Pointer),
     /// A pointer variable's object becomes uninitialised.
     Uninitialised(VarId),
+    /// Whether so many bytes have all been written. It is so where they cannot be read.
+    IsWritten(VarId, Pointer, u64),
+    /// Whether some block of this site lives, and counts as lost.
+    IsLost(VarId, usize, Loss),
+    /// In a flowgraph: the pointer, which is a number so far, may lie in an object whose address is known.
+    Locate([VarId; 2]),
+}
+
+/// Which blocks count as lost at the end of an execution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Loss {
+    /// Those to which no chain of pointers leads.
+    Untracked,
+    Unfreed,
 }
 
 /// The operands of an operation, by shared or by mutable reference.
@@ -268,7 +286,9 @@ macro_rules! operands_of {
                 pointers.extend([a, b]);
                 written.push(to);
             }
-            MemoryOp::AddressOf(to, pointer) => {
+            MemoryOp::IsLost(to, ..) => written.push(to),
+            MemoryOp::Locate(pointer) => updated.extend(pointer),
+            MemoryOp::AddressOf(to, pointer) | MemoryOp::IsWritten(to, pointer, _) => {
                 pointers.push(pointer);
                 written.push(to);
             }
@@ -335,6 +355,9 @@ impl MemoryOp {
             | Self::TestNull(_)
             | Self::Distance(..)
             | Self::AddressOf(..)
+            | Self::IsWritten(..)
+            | Self::IsLost(..)
+            | Self::Locate(_)
             | Self::Uninitialised(_) => Vec::new(),
         }
     }

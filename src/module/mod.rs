@@ -21,6 +21,7 @@ mod site_set;
 mod source;
 mod tidy;
 mod undefined;
+mod wide_float;
 
 pub use call_graph::CallGraph;
 pub use emitter::Emitter;
@@ -33,8 +34,8 @@ pub use indices::{FileId, FunctionId, NodeId, SourceId, TableId, TargetId, VarId
 pub use input::{Fill, Input};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
-    Field, InputArray, Interface, Parameter, ParameterShape, Source, SourceKind, Stub,
-    StubBehaviour, ValueType,
+    ArrayForm, Extent, Field, InputArray, Interface, Link, Parameter, ParameterShape, Source,
+    SourceKind, Stub, StubBehaviour, ValueType,
 };
 pub use layout::{Layout, Part, Parts};
 pub use liveness::Liveness;
@@ -96,6 +97,31 @@ impl Module {
 
     pub fn node_count(&self) -> usize {
         self.functions.iter().map(|function| function.nodes.len()).sum()
+    }
+
+    /// Without the models that only runs follow.
+    pub fn nodes_for_proofs(&self) -> usize {
+        let mut is_called = vec![false; self.functions.len()];
+        let mut pending: Vec<_> =
+            self.function_ids().filter(|&id| self[id].called_from.is_none()).collect();
+        let mut count = 0;
+        while let Some(function) = pending.pop() {
+            if std::mem::replace(&mut is_called[function.index()], true) {
+                continue;
+            }
+            for (node, _) in self[function]
+                .node_ids()
+                .zip(self[function].nodes_for_proofs())
+                .filter(|(_, is_reached)| *is_reached)
+            {
+                count += 1;
+                if let Some(&Instruction::Call(callee, _)) = self[function][node].step.instruction()
+                {
+                    pending.push(callee);
+                }
+            }
+        }
+        count
     }
 
     /// Where the user sees a node: for one in a library model, at the call.

@@ -4,9 +4,12 @@
 use super::{Function, Instruction, Liveness, NodeId, Source, Step};
 
 impl Function {
-    pub fn tidy(&mut self, sources: &[Source]) {
+    pub fn put_in_order(&mut self) {
         self.bypass_empty_nodes();
         self.renumber();
+    }
+
+    pub fn drop_idle_assignments(&mut self, sources: &[Source]) {
         // A `longjmp` may bring any assignment back to an earlier read.
         if self.has_landing() {
             return;

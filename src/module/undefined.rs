@@ -1,4 +1,4 @@
-//! The kinds of undefined behaviour at which an execution ends.
+//! The kinds of undefined behaviour at which an execution ends, and the further faults that can be checked.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Undefined {
@@ -14,10 +14,13 @@ pub enum Undefined {
     Length,
     /// Such as `__builtin_unreachable`, or a return from a `noreturn` function.
     Other,
+    Leak,
+    Uninitialised,
+    Wrap,
 }
 
 impl Undefined {
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 14] = [
         Self::Bounds,
         Self::Null,
         Self::Overlap,
@@ -29,7 +32,14 @@ impl Undefined {
         Self::Conversion,
         Self::Length,
         Self::Other,
+        Self::Leak,
+        Self::Uninitialised,
+        Self::Wrap,
     ];
+
+    pub fn ends_execution(self) -> bool {
+        !matches!(self, Self::Leak | Self::Uninitialised | Self::Wrap)
+    }
 
     pub fn description(self) -> &'static str {
         match self {
@@ -44,6 +54,9 @@ impl Undefined {
             Self::Conversion => "conversion of a float that does not fit",
             Self::Length => "array length below one",
             Self::Other => "undefined behaviour",
+            Self::Leak => "memory leak",
+            Self::Uninitialised => "read of an uninitialised value",
+            Self::Wrap => "unsigned wrap-around",
         }
     }
 
@@ -56,7 +69,10 @@ impl Undefined {
             | Self::Shift
             | Self::Conversion
             | Self::Length
-            | Self::Other => false,
+            | Self::Other
+            | Self::Leak
+            | Self::Uninitialised
+            | Self::Wrap => false,
         }
     }
 }

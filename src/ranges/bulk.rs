@@ -4,6 +4,7 @@ use super::Scope;
 use super::accesses::{Spot, Usage};
 use super::content::Content;
 use super::heap::PlaceId;
+use super::homes::Set;
 use super::interval::{FAR, Interval};
 use super::linear::Linear;
 use super::numbers::Feasible;
@@ -48,6 +49,26 @@ impl Walker<'_, '_> {
     fn bytes_place(&mut self, state: &State, spot: Spot, bytes: &Linear) -> PlaceId {
         let (homes, start) = self.locate(state, spot, Interval::exactly(0));
         self.analysis.heap.bytes_at(homes, start, state.numbers.range(bytes))
+    }
+
+    /// Whether so many bytes are sure to have been written.
+    pub(super) fn is_written(
+        &mut self,
+        state: &mut State,
+        start: &module::Pointer,
+        bytes: u64,
+    ) -> Feasible<bool> {
+        let pointer = self.pointer(state, start)?;
+        let homes = state.objects[pointer.object].homes;
+        let is_astray = self.analysis.heap.homes.traits(homes).has_view;
+        let place = self.bytes_place(
+            state,
+            Spot { pointer, homes, is_astray },
+            &Linear::constant(bytes.into()),
+        );
+        Ok(homes != Set::ALL
+            && !self.read(state, place).is_junk
+            && self.analysis.scope != Scope::Alone)
     }
 
     pub(super) fn touch(
@@ -133,7 +154,9 @@ impl Walker<'_, '_> {
         let usage = if copy.initialises { Usage::Initialise } else { Usage::Write };
         let to = self.pass_bytes(state, &copy.to, &bytes, usage)?;
         let (lengths, unit) = (state.numbers.range(&bytes), i128::from(copy.element.bytes));
+        // Only a run of bytes tells what is uninitialised from any other value.
         let is_typed = unit > 1
+            && !self.analysis.module.checks.contains(&Undefined::Uninitialised)
             && !to.is_astray
             && !from.is_astray
             && Interval::NATURAL.scaled(unit).includes(lengths);

@@ -26,6 +26,9 @@ impl Walker<'_, '_> {
                 };
                 state.set(*variable, value);
             }
+            Instruction::IsRun { to, .. } => {
+                state.set(*to, Value::Number(Linear::constant(is_run.into())))
+            }
             Instruction::IsUnusual(variable) if is_run => {
                 state.set(*variable, Value::Number(Linear::constant(0)))
             }
@@ -172,6 +175,14 @@ impl Walker<'_, '_> {
                 let homes = self.analysis.heap.homes.just(OUTSIDE);
                 self.forget(state, homes);
             }
+            MemoryOp::IsWritten(to, pointer, bytes) => {
+                let least = self.is_written(state, pointer, *bytes)?.into();
+                let truth = state.numbers.fresh(Interval::new(least, 1));
+                state.set(*to, Value::Number(truth));
+                self.note_values(state, &[*to]);
+            }
+            MemoryOp::IsLost(to, ..) => self.assign_content(state, &[*to], &Content::FORGED),
+            MemoryOp::Locate(pointer) => self.assign_content(state, pointer, &Content::FORGED),
             MemoryOp::Volatile(object) => self.before_volatile_access(state, object),
             MemoryOp::Share(object) | MemoryOp::Reveal(object) => {
                 let homes = self.homes_of(state, object);

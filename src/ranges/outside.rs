@@ -138,13 +138,8 @@ impl Walker<'_, '_> {
         let mut again = state.clone();
         self.forget_everything(&mut again);
         self.effects.lands = true;
-        let is_later = self.function.reached_from([self.point.node]);
-        for (_, instruction) in
-            self.function.instructions().filter(|(node, _)| is_later[node.index()])
-        {
-            let written = instruction.operands().written;
-            again.values.retain(|(variable, _)| !written.contains(&variable));
-        }
+        let assigned = self.function.assigned_after(self.point.node);
+        again.values.retain(|(variable, _)| assigned.binary_search(variable).is_err());
         let value = again.numbers.fresh(Interval::of_type(IntType::INT));
         again.set(result, Value::Number(value));
         self.alternatives.push(again);

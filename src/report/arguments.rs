@@ -2,7 +2,7 @@
 //! compressed throughout.
 
 use crate::module::{
-    Field, Input, InputArray, Module, Parameter, ParameterShape, SourceId, ValueType,
+    ArrayForm, Field, Input, InputArray, Module, Parameter, ParameterShape, SourceId, ValueType,
 };
 use crate::term::Cells;
 
@@ -13,6 +13,9 @@ pub enum Argument {
     List(Table, u64),
     /// `argv`, each word without its terminator.
     Words(Vec<Cells<u8>>),
+    /// A struct that is passed by value.
+    Value(Table),
+    Callback,
     Null,
 }
 
@@ -38,6 +41,15 @@ impl Argument {
         let first = |source: SourceId| input.value(module, source, 0);
         match parameter.shape {
             ParameterShape::Scalar(source) => Self::Scalar(module[source].ty, first(source)),
+            ParameterShape::Array(InputArray { is_null: Some(source), .. })
+                if first(source) != 0 =>
+            {
+                Self::Null
+            }
+            ParameterShape::Array(InputArray { form: ArrayForm::Value, .. }) => {
+                Self::Value(array(module, input, parameter))
+            }
+            ParameterShape::Callback => Self::Callback,
             ParameterShape::Array(_) => Self::Array(array(module, input, parameter)),
             ParameterShape::List { length, node_bytes, link, ref fields } => {
                 let length = first(length) as u64;
@@ -67,8 +79,15 @@ pub fn bytes(module: &Module, input: &Input, parameter: &Parameter) -> Cells<u8>
 }
 
 fn array(module: &Module, input: &Input, parameter: &Parameter) -> Table {
-    let ParameterShape::Array(InputArray { object, element_bytes, ref fields, length }) =
-        parameter.shape
+    let ParameterShape::Array(InputArray {
+        object,
+        element_bytes,
+        ref fields,
+        length,
+        form,
+        ref links,
+        ..
+    }) = parameter.shape
     else {
         return Table { length: 0, is_sized: true, element_bytes: 1, columns: Vec::new() };
     };
@@ -84,9 +103,26 @@ fn array(module: &Module, input: &Input, parameter: &Parameter) -> Table {
     };
     let mut columns: Vec<_> = fields.iter().enumerate().map(column).collect();
     let touched = columns.iter().map(|column| column.cells.len()).max().unwrap_or(0);
-    let told = length.map(|source| input.value(module, source, 0) as u64);
+    let touched = touched.max(input.columns.get(&(object, 0)).map_or(0, Cells::len));
+    let told = match form {
+        ArrayForm::Fixed(count) => Some(count),
+        ArrayForm::Value => Some(1),
+        ArrayForm::Plain | ArrayForm::String => {
+            length.map(|source| input.value(module, source, 0) as u64)
+        }
+    };
     let length = told.unwrap_or(touched);
-    columns.iter_mut().for_each(|column| column.cells = column.cells.resized(length, 0));
+    for column in &mut columns {
+        column.cells = column.cells.resized(length, 0);
+    }
+    if !links.is_empty() {
+        let mut fields = fields.iter();
+        columns.retain(|column| {
+            fields.next().is_some_and(|field| field.is_used)
+                || column.cells.iter().any(|cell| cell != 0)
+        });
+    }
+    let length = length + u64::from(form == ArrayForm::String);
     Table { length, is_sized: told.is_some(), element_bytes, columns }
 }
 

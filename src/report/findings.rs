@@ -1,12 +1,13 @@
 //! The verdicts in the source's terms. Serialised, this is the JSON report.
 
+use super::faults::{self, subproperty};
 use super::inputs::{Named, Reservations, inline, named_values, test_name};
 use super::notation::clipped;
 use super::place::Place;
 use super::waypoints::{Waypoint, waypoints};
 use super::{Coverage, Task, exchange::raw, kind_name, producer};
 use crate::analysis::{Confirmation, Fault, Remark, Verdict, Witness};
-use crate::frontend::Property;
+use crate::frontend::{Goal, Property};
 use crate::module::{Module, SourceFile, Span, Target, TargetId, TargetKind};
 use serde::Serialize;
 use std::collections::HashMap;
@@ -75,6 +76,10 @@ pub enum Evidence {
         /// The name of the files that hold the input.
         test: String,
         needs_uninitialised: bool,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        fault: Option<faults::Fault>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        subproperty: Option<&'static str>,
         #[serde(flatten)]
         reservations: Reservations,
         /// A report of coverage has the input once, with its test.
@@ -231,7 +236,10 @@ impl Finding {
     }
 
     pub fn title(&self) -> String {
-        title(&self.description, &self.function)
+        match &self.evidence {
+            Evidence::Reachable { fault: Some(fault), .. } => title(fault.name, &self.function),
+            _ => title(&self.description, &self.function),
+        }
     }
 }
 
@@ -297,6 +305,13 @@ impl Teller<'_> {
             },
             test: name.or_insert_with(|| test_name(module, witness)).clone(),
             needs_uninitialised: witness.needs_uninitialised,
+            fault: faults::Fault::of(module, target, witness),
+            subproperty: match self.task.property.as_ref().map(|property| &property.goal) {
+                Some(goal @ (Goal::MemorySafety | Goal::MemoryCleanup)) => {
+                    Some(subproperty(module, target, witness, *goal == Goal::MemoryCleanup))
+                }
+                _ => None,
+            },
             reservations: Reservations::of(module, witness),
             replay: self.replays.then(|| Replay {
                 input: named_values(module, witness),

@@ -1,8 +1,10 @@
 //! A witness's input as named values.
 
 use super::arguments::{Argument, Table, bytes};
+use super::nested::{Nested, Pointee};
 use super::people::page::{abridged, aligned};
 use super::place::Place;
+use super::surroundings::{is_scan_status, texts};
 use super::{notation, producer};
 use crate::analysis::Witness;
 use crate::module::{Module, ParameterShape, SourceKind, ValueType};
@@ -69,7 +71,7 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
         let name = &parameter.name;
         match Argument::of(module, &witness.input, parameter) {
             Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),
-            Argument::Array(table) => values.extend(columns(&table)),
+            Argument::Array(table) | Argument::Value(table) => values.extend(columns(&table)),
             Argument::List(nodes, _) => {
                 let (name, ty) = (format!("length({name})"), ValueType::Int(IntType::I64));
                 values.push(Named::scalar(&name, ty, nodes.length.into()));
@@ -83,28 +85,78 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
                     words.iter().enumerate().filter(|(at, word)| *at > 0 || !word.is_empty());
                 values.extend(given.map(word));
             }
-            Argument::Null => {}
+            Argument::Null if parameter.array().is_some() => {
+                values.push(Named::pointer(name, 0, "NULL".into()))
+            }
+            Argument::Callback | Argument::Null => {}
         }
     }
+    values.extend(nested_values(&Nested::of(module, witness)));
     if let Some(parameter) = &interface.standard_input {
         values.push(Named::text(&parameter.name, &bytes(module, &witness.input, parameter)));
     }
     for (&id, cells) in &witness.input.streams {
         let source = &module[id];
         let name = match source.kind {
-            SourceKind::Result(_) | SourceKind::Effect(_) => source.name.clone(),
+            SourceKind::Result(_) if source.name.is_empty() => continue,
+            SourceKind::Result(_) if is_scan_status(module, id) && !is_set(cells) => continue,
+            SourceKind::Result(_) | SourceKind::Effect(_) | SourceKind::Device => {
+                source.name.clone()
+            }
             SourceKind::Environment if is_set(cells) => source.name.clone(),
             SourceKind::Uninitialised if witness.needs_uninitialised => {
                 format!("uninitialised {}", source.name)
             }
             _ => continue,
         };
+        let line = Some(source.span.line).filter(|&line| line > 0);
+        if let Some(texts) = texts(module, id, cells) {
+            values.extend(
+                texts
+                    .iter()
+                    .map(|text| Named { line, ..Named::text(&format!("text of {name}"), text) }),
+            );
+            continue;
+        }
         let named = match (cells.len(), cells.get(0)) {
             (_, None) => continue,
             (1, Some(word)) => Named::scalar(&name, source.ty, word),
             _ => Named::sequence(&name, source.ty, cells),
         };
-        values.push(Named { line: Some(source.span.line).filter(|&line| line > 0), ..named });
+        values.push(Named { line, ..named });
+    }
+    values
+}
+
+/// A pointer to an object of its own shows only in that object's values.
+fn nested_values(nested: &Nested) -> Vec<Named> {
+    let mut values = Vec::new();
+    for pointer in &nested.pointers {
+        match pointer.to {
+            Pointee::Null => values.push(Named::pointer(&pointer.name, 0, "NULL".into())),
+            Pointee::Callback => {}
+            Pointee::Shared(object, 0) => {
+                values.push(Named::pointer(&pointer.name, 0, nested.objects[&object].name.clone()))
+            }
+            Pointee::Shared(object, bytes) => {
+                values.push(Named::pointer(
+                    &pointer.name,
+                    bytes,
+                    format!("(char *){} + {bytes}", nested.objects[&object].name),
+                ));
+            }
+            Pointee::Own(object) => {
+                for column in nested.objects[&object].table.iter().flat_map(|table| &table.columns)
+                {
+                    values.push(match (column.cells.len(), column.cells.get(0)) {
+                        (1, Some(word)) if column.name != pointer.name => {
+                            Named::scalar(&column.name, column.ty, word)
+                        }
+                        _ => Named::sequence(&column.name, column.ty, &column.cells),
+                    });
+                }
+            }
+        }
     }
     values
 }
@@ -137,7 +189,12 @@ pub fn test_name(module: &Module, witness: &Witness) -> String {
     format!("test-{}", &producer::sha256(&content)[..12])
 }
 
-/// Whether an allocation has to fail, which no replay brings about.
+/// Whether a register has to give a value, or an interrupt to come, which no replay brings about.
+pub fn needs_device(module: &Module, witness: &Witness) -> bool {
+    witness.input.streams.keys().any(|&source| module[source].kind == SourceKind::Device)
+}
+
+/// Whether an allocation has to fail, which only a harness brings about.
 pub fn needs_failure(module: &Module, witness: &Witness) -> bool {
     let mut streams = witness.input.streams.iter();
     streams.any(|(&source, cells)| module[source].kind == SourceKind::Environment && is_set(cells))
@@ -155,6 +212,11 @@ impl Named {
     fn scalar(name: &str, ty: ValueType, word: i128) -> Self {
         let content = Content::Value(notation::number(ty, word));
         Self { name: name.into(), line: None, content, text: notation::scalar(ty, word) }
+    }
+
+    /// Its value is its offset in what the text names.
+    fn pointer(name: &str, offset: i128, text: String) -> Self {
+        Self { name: name.into(), line: None, content: Content::Value(offset.to_string()), text }
     }
 
     fn sequence(name: &str, ty: ValueType, cells: &Cells) -> Self {

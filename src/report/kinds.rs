@@ -93,6 +93,21 @@ impl Kind {
                 claim: "The length of a variable array can be below one",
                 advice: "Test the length first.",
             },
+            Undefined::Leak => Self {
+                name: "leak",
+                claim: "A block that is allocated here can be lost",
+                advice: "Free it on each way out, before its last pointer is gone.",
+            },
+            Undefined::Uninitialised => Self {
+                name: "uninitialised",
+                claim: "A value can be read before anything has written it",
+                advice: "Give it a value on each way here.",
+            },
+            Undefined::Wrap => Self {
+                name: "wrap",
+                claim: "Unsigned arithmetic can wrap around",
+                advice: "If that is not meant, test the operands first, or compute in a wider type.",
+            },
             Undefined::Other => Self {
                 name: "undefined",
                 claim: "Behaviour can be undefined",

@@ -7,13 +7,16 @@
 mod arguments;
 mod coverage;
 mod exchange;
+mod faults;
 mod findings;
 mod inputs;
 mod kinds;
+mod nested;
 mod notation;
 mod people;
 mod place;
 mod producer;
+mod surroundings;
 mod task;
 mod waypoints;
 
@@ -21,7 +24,7 @@ pub use coverage::{Coverage, covering_subset, distinct_witnesses};
 pub use exchange::harness::harness;
 pub use exchange::ktest::ktest;
 pub use exchange::lcov::lcov;
-pub use exchange::raw::{raw_input, raw_parameter};
+pub use exchange::raw::{has_raw_form, raw_input};
 pub use exchange::sarif::sarif;
 pub use exchange::seeds::{seed, takes_seeds};
 pub use exchange::sv_witness::sv_witness;

@@ -14,7 +14,7 @@ pub fn number(ty: ValueType, word: i128) -> String {
     match ty {
         ValueType::Int(ty) => ty.value_of(ty.wrap_word(word)).to_string(),
         ValueType::Float(Float::Single) => format!("{:?}", f32::from_bits(word as u32)),
-        ValueType::Float(Float::Double) => format!("{:?}", f64::from_bits(word as u64)),
+        ValueType::Float(float) => format!("{:?}", float.decode(word)),
     }
 }
 

@@ -3,13 +3,14 @@
 use super::feedback::{Feedback, Passage};
 use super::memory::Memory;
 use super::values::Registers;
-use super::{Outcome, Placement, Stop};
+use super::{Given, Misuse, Outcome, Placement, Stop};
 use crate::limits::Budget;
 use crate::module::{
-    Call, Cell, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Module,
-    NodeId, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+    Call, Cell, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
+    NodeId, OBJECT, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
 use crate::term::IntType;
+use rustc_hash::FxHashSet;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,8 +48,11 @@ pub struct Machine<'a> {
     pub(super) memory: Memory<'a>,
     /// The objects that end with their calls, the innermost last.
     pub(super) locals: Vec<i64>,
-    point: Point,
-    frames: Vec<Frame<'a>>,
+    pub(super) point: Point,
+    pub(super) frames: Vec<Frame<'a>>,
+    /// Found once, at the end of a run.
+    lost_sites: Option<FxHashSet<usize>>,
+    checks_leaks: bool,
     landings: Vec<Landing>,
     landings_made: u32,
     /// How many values each source has given.
@@ -60,10 +64,11 @@ pub struct Machine<'a> {
 }
 
 /// A call that is waiting for its callee.
-struct Frame<'a> {
-    resume: Point,
-    results: &'a [VarId],
-    base: usize,
+pub(super) struct Frame<'a> {
+    call: Point,
+    pub resume: Point,
+    pub results: &'a [VarId],
+    pub base: usize,
     /// How many local objects there were.
     locals: usize,
 }
@@ -91,6 +96,8 @@ impl<'a> Machine<'a> {
             placement: Placement::all(module.interface.pointer_bytes)[0],
             feedback: Feedback::new(module),
             log: None,
+            lost_sites: None,
+            checks_leaks: module.checks.contains(&Undefined::Leak),
             registers: Registers::default(),
             memory: Memory::new(module),
             locals: Vec::new(),
@@ -132,7 +139,47 @@ impl<'a> Machine<'a> {
         self.memory.extent(array).div_ceil(array.element_bytes)
     }
 
-    fn reset(&mut self) {
+    /// From here on, runs write down what a report needs; or they no longer do.
+    pub fn keep_record(&mut self, is_kept: bool) {
+        self.log = is_kept.then(Vec::new);
+        self.memory.record = is_kept.then(Default::default);
+    }
+
+    /// The objects with pointers in them or to them that the last run was given, if it was recorded.
+    pub fn given(&self) -> Vec<Given> {
+        let given = self.memory.record.iter().flat_map(|record| record.given.values());
+        given.filter(|it| it.object != it.site as i64 || !it.pointers.is_empty()).cloned().collect()
+    }
+
+    /// What ended the last run, if it was recorded.
+    pub fn misuse(&self) -> Option<Misuse> {
+        self.memory.misuse.clone()
+    }
+
+    /// The calls that were under way at the end of the last run, the innermost first.
+    pub fn calls(&self) -> impl Iterator<Item = Point> {
+        self.frames.iter().rev().map(|frame| frame.call)
+    }
+
+    /// All that the variables of the waiting calls point to.
+    pub(super) fn held_objects(&self) -> Vec<i64> {
+        let mut held = Vec::new();
+        for frame in &self.frames {
+            for (place, variable) in self.module[frame.resume.function].variables.iter().enumerate()
+            {
+                if variable.ty == OBJECT {
+                    held.push(self.registers.get_in(frame.base, VarId::new(place)) as i64);
+                }
+            }
+        }
+        held
+    }
+
+    pub(super) fn is_lost(&mut self, site: usize, loss: Loss, held: Vec<i64>) -> bool {
+        self.lost_sites.get_or_insert_with(|| self.memory.lost_sites(loss, held)).contains(&site)
+    }
+
+    pub(super) fn reset(&mut self) {
         self.feedback.clear();
         self.memory.reset(self.placement);
         self.registers.base = 0;
@@ -148,12 +195,14 @@ impl<'a> Machine<'a> {
             self.has_reached[target.index()] = false;
         }
         self.steps = 0;
+        self.lost_sites = None;
+        // The start has few variables.
+        let _ = self.registers.reserve(self.module[Module::START].variables.len());
     }
 
     fn execute(&mut self, input: &Input, steps: u64, budget: &Budget) -> Outcome<End> {
         const STEPS_UNWATCHED: u64 = 4096;
         let module = self.module;
-        self.registers.reserve(module[Module::START].variables.len())?;
         let mut next_watch = 0;
         loop {
             if let Some(end) = self.run_straight(&module[self.point.function], input)? {
@@ -211,7 +260,7 @@ impl<'a> Machine<'a> {
                     *next
                 }
                 Step::Do(Instruction::LongJump { buffer, value }, _) => {
-                    return self.long_jump(buffer, value, input).map(|()| None);
+                    return self.long_jump(buffer, value, input).map(|_| None);
                 }
                 Step::Do(instruction, next) => {
                     self.perform(instruction, input)?;
@@ -270,7 +319,7 @@ impl<'a> Machine<'a> {
         }
         let value = input.value(self.module, source, *position);
         *position += 1;
-        if let Some(log) = self.log.as_mut().filter(|_| self.module[source].kind.is_call()) {
+        if let Some(log) = self.log.as_mut().filter(|_| self.module[source].kind.is_ordered()) {
             if log.len() >= MOST_LOGGED {
                 return Err(Stop::TooLong);
             }
@@ -280,25 +329,49 @@ impl<'a> Machine<'a> {
     }
 
     fn enter(&mut self, callee: FunctionId, call: &'a Call, next: NodeId) -> Outcome {
-        let (base, entered) = (self.registers.base, &self.module[callee]);
-        let inner = base + self.module[self.point.function].variables.len();
-        self.registers.reserve(inner + entered.variables.len())?;
-        for (&parameter, argument) in entered.parameters.iter().zip(&call.arguments) {
-            let value = self.registers.value(argument)?;
-            self.registers.set_in(inner, parameter, value);
+        let caller = self.registers.base;
+        self.push_frame(callee, &call.results, next)?;
+        let inner = std::mem::replace(&mut self.registers.base, caller);
+        for (&parameter, argument) in self.module[callee].parameters.iter().zip(&call.arguments) {
+            match self.registers.value(argument) {
+                Ok(value) => self.registers.set_in(inner, parameter, value),
+                Err(stop) => {
+                    self.point = self.frames.pop().map_or(self.point, |frame| frame.call);
+                    return Err(stop);
+                }
+            }
         }
-        if self.frames.len() >= MOST_FRAMES {
-            return Err(Stop::TooLong);
-        }
-        let resume = Point { node: next, ..self.point };
-        self.frames.push(Frame { resume, results: &call.results, base, locals: self.locals.len() });
         self.registers.base = inner;
-        self.point = Point { function: callee, node: Function::ENTRY };
         self.feedback.count(self.point, Passage::First);
         Ok(())
     }
 
-    fn leave(&mut self, function: &Function) -> Option<End> {
+    /// Goes to the callee's entry, with its parameters yet to be set.
+    #[inline]
+    pub(super) fn push_frame(
+        &mut self,
+        callee: FunctionId,
+        results: &'a [VarId],
+        next: NodeId,
+    ) -> Outcome {
+        let (base, count) = (self.registers.base, self.module[callee].variables.len());
+        let inner = base + self.module[self.point.function].variables.len();
+        self.registers.reserve(inner + count)?;
+        if self.frames.len() >= MOST_FRAMES {
+            return Err(Stop::TooLong);
+        }
+        let (call, resume) = (self.point, Point { node: next, ..self.point });
+        self.frames.push(Frame { call, resume, results, base, locals: self.locals.len() });
+        self.registers.base = inner;
+        if self.checks_leaks {
+            // What an earlier call left there would seem to hold its block.
+            self.registers.clear(count);
+        }
+        self.point = Point { function: callee, node: Function::ENTRY };
+        Ok(())
+    }
+
+    pub(super) fn leave(&mut self, function: &Function) -> Option<End> {
         let Some(frame) = self.frames.last() else { return Some(End::Halted) };
         for (&to, &result) in frame.results.iter().zip(&function.results) {
             self.registers.set_in(frame.base, to, self.registers.get(result));
@@ -319,7 +392,7 @@ impl<'a> Machine<'a> {
         while self.landings.pop_if(|landing| landing.depth > depth).is_some() {}
     }
 
-    fn set_jump(
+    pub(super) fn set_jump(
         &mut self,
         result: VarId,
         buffer: &Pointer,
@@ -340,7 +413,13 @@ impl<'a> Machine<'a> {
         self.memory.store(place, LANDING, number.into(), true, input)
     }
 
-    fn long_jump(&mut self, buffer: &Pointer, value: &Expr, input: &Input) -> Outcome {
+    /// Gives the variable that takes the value.
+    pub(super) fn long_jump(
+        &mut self,
+        buffer: &Pointer,
+        value: &Expr,
+        input: &Input,
+    ) -> Outcome<VarId> {
         let (place, value) = (self.registers.place(buffer)?, self.registers.value(value)?);
         let number = self.memory.load(place, LANDING, input)? as u32;
         let found = self.landings.iter().rfind(|landing| landing.number == number);
@@ -348,6 +427,6 @@ impl<'a> Machine<'a> {
         self.unwind_to(landing.depth);
         self.point = landing.resume;
         self.registers.set(landing.result, if value == 0 { 1 } else { value });
-        Ok(())
+        Ok(landing.result)
     }
 }

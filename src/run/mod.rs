@@ -5,14 +5,23 @@
 
 mod addresses;
 mod feedback;
+mod leaks;
+mod links;
 mod machine;
 mod memory;
+mod misuse;
 mod operations;
+mod shaded;
+mod shades;
+mod survey;
 mod values;
 
 pub use addresses::Placement;
 pub use feedback::{Feedback, Passage, Visit};
+pub use links::Given;
 pub use machine::{End, Machine, Run};
+pub use misuse::{Life, Misuse, Usage};
+pub use survey::{Survey, SurveyState, Surveyed};
 
 use crate::module::Undefined;
 

@@ -1,6 +1,6 @@
 //! What the instructions do that stay within their function.
 
-use super::{Machine, Outcome, Place, Stop, require};
+use super::{Machine, Outcome, Place, Stop, Usage, require};
 use crate::module::{
     Cell, Copying, Expr, Filling, Input, Instruction, MemoryOp, Overlap, Pointer, Reach, SiteKind,
     Touch, Undefined, ValueType, WILD,
@@ -31,6 +31,7 @@ impl Machine<'_> {
                 self.registers.set(*variable, value);
             }
             Instruction::IsUnusual(variable) => self.registers.set(*variable, 0),
+            Instruction::IsRun { to, .. } => self.registers.set(*to, 1),
             Instruction::Copy(copy) => self.copy(copy, input)?,
             Instruction::Fill(fill) => self.fill(fill, input)?,
             Instruction::Apart(runs) => {
@@ -97,7 +98,8 @@ impl Machine<'_> {
                 require_plain_null(a)?;
                 require_plain_null(b)?;
                 let are_numbers = a.object < 0 && b.object < 0;
-                let are_equal = (a.object == b.object || are_numbers) && a.offset == b.offset;
+                let are_equal =
+                    a == b || are_numbers && self.word().wrap_word(a.offset - b.offset) == 0;
                 self.registers.set(*to, are_equal.into());
             }
             MemoryOp::Distance(to, a, b) => {
@@ -130,11 +132,7 @@ impl Machine<'_> {
     fn manage(&mut self, operation: &MemoryOp, input: &Input) -> Outcome {
         match operation {
             MemoryOp::Allocate { object, site, bytes, zeroed } => {
-                let made =
-                    self.memory.allocate(*site, self.registers.value(bytes)? as u64, *zeroed)?;
-                if matches!(self.module.site(*site).kind, SiteKind::Local | SiteKind::Alloca) {
-                    self.locals.push(made);
-                }
+                let made = self.allocate(*site, self.registers.value(bytes)? as u64, *zeroed)?;
                 self.registers.set(*object, made.into());
             }
             MemoryOp::Renew { object, bytes, zeroed, .. } => {
@@ -178,6 +176,15 @@ impl Machine<'_> {
                 }
             }
             MemoryOp::Touch(_) => {}
+            MemoryOp::IsWritten(to, pointer, bytes) => {
+                let is_written =
+                    self.memory.is_written(self.registers.place(pointer)?, *bytes, input);
+                self.registers.set(*to, is_written.into());
+            }
+            MemoryOp::IsLost(to, site, loss) => {
+                let is_lost = self.is_lost(*site, *loss, self.held_objects());
+                self.registers.set(*to, is_lost.into());
+            }
             MemoryOp::Stream(stream) => {
                 let object = self.known_object(&stream.object)?;
                 let kind = self.memory.site(object).map(|site| self.module.site(site).kind);
@@ -198,6 +205,14 @@ impl Machine<'_> {
         Ok(())
     }
 
+    pub(super) fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
+        let made = self.memory.allocate(site, size, zeroed)?;
+        if matches!(self.module.site(site).kind, SiteKind::Local | SiteKind::Alloca) {
+            self.locals.push(made);
+        }
+        Ok(made)
+    }
+
     fn distance(&mut self, a: Place, b: Place) -> Outcome<i128> {
         if a.object == b.object && a.object >= 0 {
             return Ok(a.offset - b.offset);
@@ -214,7 +229,10 @@ impl Machine<'_> {
         if object != 0 {
             let site = self.memory.site(object).filter(|_| self.memory.size(object).is_some());
             let may_be_freed = site.is_some_and(|site| self.module.site(site).may_be_freed());
-            require(may_be_freed && offset == 0, Undefined::Bounds)?;
+            if !may_be_freed || offset != 0 {
+                self.memory.note_misuse(Place { object, offset }, Usage::Free);
+                return Err(Stop::Undefined(Undefined::Bounds));
+            }
             self.memory.discard(object);
         }
         Ok(())
@@ -235,7 +253,9 @@ impl Machine<'_> {
         let (byte, bytes) =
             (self.registers.value(byte)? as u8, self.registers.value(bytes)? as u64);
         if bytes > 0 {
-            self.memory.bytes(self.registers.place(to)?, bytes, true, input)?.fill(byte);
+            let place = self.registers.place(to)?;
+            self.memory.bytes(place, bytes, true, input)?.fill(byte);
+            self.memory.note_written(place, bytes);
             self.memory.work += bytes;
         }
         Ok(())

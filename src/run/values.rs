@@ -27,6 +27,15 @@ impl Registers {
         self.words[self.base + variable.index()]
     }
 
+    pub fn get_in(&self, base: usize, variable: VarId) -> i128 {
+        self.words[base + variable.index()]
+    }
+
+    /// Zeroes so many, from the current call's first on.
+    pub fn clear(&mut self, count: usize) {
+        self.words[self.base..][..count].fill(0);
+    }
+
     #[inline]
     pub fn set(&mut self, variable: VarId, value: i128) {
         self.set_in(self.base, variable, value);

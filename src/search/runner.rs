@@ -4,8 +4,9 @@ use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, unconfirmed};
 use super::{Confirmation, Ledger, Witness};
 use crate::flowgraph::{End, Flowgraph, Input, Machine, Run};
 use crate::limits::Budget;
-use crate::module::{Module, SourceId, SourceKind, TargetId};
+use crate::module::{self, Link, Module, SourceId, SourceKind, TargetId};
 use crate::run;
+use crate::term::Cells;
 use std::time::Duration;
 
 /// Past so many, inputs that need uninitialised memory are handed in ever more rarely.
@@ -168,6 +169,13 @@ impl<'a> Runner<'a> {
         if agrees {
             let overall = self.overall.at_most(2 * FOR_THE_MODULE);
             return confirmer.witness(&own.input, &again, &overall).or(Some(own));
+        } else if confirmer.machine.module.interface.has_links() && again.end != run::End::TooLong {
+            // The flowgraph knows nothing of the pointers within the arguments.
+            confirmer.consider(&own.input, &again, "run");
+            let unlinked = without_links(confirmer.machine.module, own.input);
+            let again = confirmer.run(&unlinked, u64::MAX, &budget);
+            confirmer.consider(&unlinked, &again, "run");
+            return None;
         } else if matches!(again.end, run::End::TooLong | run::End::Unmodelled(_))
             || junk != Junk::Unused
         {
@@ -194,4 +202,15 @@ impl<'a> Runner<'a> {
         }
         if digests.iter().all(|&digest| digest == digests[0]) { Junk::Unused } else { Junk::Tested }
     }
+}
+
+/// The input with null for each pointer within the first elements of the arguments.
+fn without_links(module: &Module, mut input: module::Input) -> module::Input {
+    const ELEMENTS: usize = 64;
+    for array in module.interface.input_arrays() {
+        for (place, _) in array.columns().skip(array.fields.len()) {
+            input.columns.insert((array.object, place), Cells::listed(vec![Link::NULL; ELEMENTS]));
+        }
+    }
+    input
 }

@@ -53,7 +53,10 @@ class Tool(BaseTool2):
                 return result.RESULT_TRUE_PROP
             case 10:
                 # BenchExec takes a plain `false` as a violation of the task's one property.
-                return result.RESULT_FALSE_PROP
+                violated = self.get_value_from_output(run.output, "subproperty")
+                if violated is None:
+                    return result.RESULT_FALSE_PROP
+                return f"{result.RESULT_FALSE_PROP}({violated.partition(',')[0]})"
             case 5:
                 return result.RESULT_UNKNOWN
             case _:

@@ -8,4 +8,5 @@ pub mod prover;
 pub mod ranges;
 pub mod sampling;
 pub mod stepping;
+pub mod survey;
 pub mod whole;

@@ -22,6 +22,8 @@ pub fn start(context: &Context) -> Start<'_> {
 pub fn start_runnable(context: &Context) -> Start<'_> {
     match context.facts.get() {
         _ if context.module.node_count() > SLOW_RANGES => Start::Never,
+        // The cheap pass does not know what the pointers within the arguments lead to in a run.
+        _ if context.module.interface.has_links() => Start::Never,
         None => Start::Later,
         Some(_) => Start::with(Runnable(context)),
     }
@@ -37,7 +39,7 @@ impl Ranges<'_> {
 
     fn best_facts(&self) -> Option<Facts> {
         let budget = &self.0.budget;
-        let is_slow = self.0.module.node_count() > SMALL_MODULE;
+        let is_slow = self.0.size > SMALL_MODULE;
         let alone = is_slow.then(|| self.pass(Scope::Alone, budget));
         match self.pass(Scope::Whole, &FOR_RANGES.of(budget)) {
             Ok(facts) => Some(facts),

@@ -12,7 +12,7 @@ struct Building<'a>(&'a Context);
 
 pub fn is_wanted(context: &Context) -> bool {
     let most = if context.has_few_targets() { LARGE_MODULE } else { SMALL_MODULE };
-    context.settings.engines != EngineChoice::Auto || context.module.node_count() <= most
+    context.settings.engines != EngineChoice::Auto || context.size <= most
 }
 
 pub fn start(context: &Context) -> Start<'_> {

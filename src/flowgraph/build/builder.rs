@@ -21,6 +21,9 @@ pub struct Builder<'a> {
     pub escapes: Vec<Point>,
     /// Whether an escape stands for code that the module does not show.
     pub may_escape_anywhere: bool,
+    /// Where numbers are followed back to objects: a variable that is given each object whose address is
+    /// taken as a number. Only the points-to analysis reads it.
+    pub numbered: Option<VarId>,
     /// Set once, before all else.
     unusual: Option<VarId>,
 }
@@ -89,6 +92,7 @@ impl<'a> Builder<'a> {
             offsets: Vec::new(),
             escapes: Vec::new(),
             may_escape_anywhere: false,
+            numbered: None,
             unusual: None,
         };
         builder.program.start = builder.node();
@@ -101,6 +105,9 @@ impl<'a> Builder<'a> {
         builder.sites.clone_from(&module.sites);
         builder.program.targets.clone_from(&module.targets);
         builder.program.interface.clone_from(&module.interface);
+        if follows_numbers(module) {
+            builder.numbered = Some(builder.global("object(address)", OBJECT));
+        }
         for source in module.source_ids() {
             builder.source(module[source].clone(), Some(source));
         }
@@ -286,4 +293,12 @@ impl<'a> Builder<'a> {
         }
         first
     }
+}
+
+/// Where many addresses become numbers, their objects would all merge into one class.
+fn follows_numbers(module: &Module) -> bool {
+    const MOST: usize = 8;
+    let instructions = module.functions.iter().flat_map(module::Function::instructions);
+    let is_cast = |(_, it): &(NodeId, &module::Instruction)| matches!(it, module::Instruction::Memory(operation) if matches!(**operation, MemoryOp::AddressOf(..)));
+    (1..=MOST).contains(&instructions.filter(is_cast).count())
 }

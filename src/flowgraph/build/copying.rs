@@ -3,6 +3,7 @@
 
 use super::Builder;
 use super::builder::Context;
+use super::unwinding::{Start, Unwinding};
 use crate::flowgraph::{Abandoned, Function, Instruction, Step};
 use crate::limits::Budget;
 use crate::module::{
@@ -25,6 +26,8 @@ struct Copier<'b, 'a> {
     sources: FxHashMap<SourceId, SourceId>,
     sites: FxHashMap<usize, usize>,
     is_first_copy: bool,
+    /// `None` where `longjmp` is not followed.
+    unwinding: Option<Unwinding>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,11 +39,19 @@ struct Copy {
     nodes: usize,
 }
 
+impl Copy {
+    fn start(self) -> Start {
+        Start { variables: self.variables, nodes: self.nodes }
+    }
+}
+
 pub fn copy_all(out: &mut Builder, copy_budget: usize, budget: &Budget) -> Result<(), Abandoned> {
     make_statics(out);
+    let unwinding = Unwinding::plan(out);
     let (variables, nodes) = (out.copy_variables(Module::START), out.reserve_nodes(Module::START));
     out.goto(NodeId::new(nodes));
     let mut copier = Copier {
+        unwinding,
         out,
         copies: Vec::new(),
         first: FxHashMap::default(),
@@ -93,12 +104,13 @@ impl Copier<'_, '_> {
         self.sites.clear();
         let module = self.out.module;
         let function = &module[copy.of];
-        for node in function.node_ids() {
+        let is_for_proofs = function.nodes_for_proofs();
+        for node in function.node_ids().filter(|node| is_for_proofs[node.index()]) {
             self.out.context = Context { point: Point { function: copy.of, node }, owner };
             self.out.move_to(NodeId::new(copy.nodes + node.index()));
             match function[node].step.shifted(copy.variables, copy.nodes) {
                 module::Step::Do(instruction, next) => {
-                    self.instruction(instruction);
+                    self.instruction(instruction, copy);
                     self.out.goto(next);
                 }
                 module::Step::Branch(condition, then, otherwise) => {
@@ -114,7 +126,7 @@ impl Copier<'_, '_> {
         }
     }
 
-    fn instruction(&mut self, instruction: module::Instruction) {
+    fn instruction(&mut self, instruction: module::Instruction, copy: Copy) {
         use module::Instruction::*;
         match instruction {
             Skip => {}
@@ -129,17 +141,18 @@ impl Copier<'_, '_> {
                 let is_unusual = self.out.is_unusual();
                 self.out.assign(variable, is_unusual);
             }
+            IsRun { to, .. } => self.out.assign(to, 0),
             Require(holds, kind) => self.out.require_unchecked(holds, kind),
             Unmodelled { writes, what, essential } => {
                 self.out.emit(Instruction::Unmodelled { writes, what, essential });
             }
-            Call(callee, call) => self.call(callee, *call),
+            Call(callee, call) => self.call(callee, *call, copy),
             CallThrough { object, table, call, was_found } => {
                 let done = self.out.node();
                 let module = self.out.module;
                 for &(site, callee) in &module[table] {
                     let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
-                    self.call(callee, (*call).clone());
+                    self.call(callee, (*call).clone(), copy);
                     self.out.assign(was_found, 1);
                     self.out.goto(done);
                     self.out.move_to(next);
@@ -160,8 +173,17 @@ impl Copier<'_, '_> {
             PointerTo { to, number, origin } => {
                 self.out.spell_pointer_to(to, number, origin.as_deref())
             }
-            SetJump { result, buffer, bytes } => self.out.spell_set_jump(result, *buffer, bytes),
-            LongJump { .. } => self.out.escape("`longjmp`"),
+            SetJump { result, buffer, bytes } => {
+                self.out.spell_set_jump(result, (*buffer).clone(), bytes);
+                match &self.unwinding {
+                    Some(unwinding) => unwinding.mark(self.out, *buffer),
+                    None => self.out.stop_proofs_if(Expr::Const(1), "a second return of `setjmp`"),
+                }
+            }
+            LongJump { buffer, value } => match &self.unwinding {
+                Some(unwinding) => unwinding.jump(self.out, *buffer, value, copy.start()),
+                None => self.out.escape("`longjmp`"),
+            },
         }
     }
 
@@ -176,6 +198,9 @@ impl Copier<'_, '_> {
                 self.out.sites.len()
             });
         }
+        if let (MemoryOp::AddressOf(_, pointer), Some(numbered)) = (&operation, self.out.numbered) {
+            self.out.assign(numbered, pointer.object.clone());
+        }
         self.out.memory(operation);
     }
 
@@ -187,9 +212,12 @@ impl Copier<'_, '_> {
         *self.sources.entry(source).or_insert_with(copy)
     }
 
-    fn call(&mut self, callee: FunctionId, Call { arguments, results }: Call) {
+    fn call(&mut self, callee: FunctionId, Call { arguments, results }: Call, caller: Copy) {
         let function = self.copy_for_call(callee);
         self.out.emit(Instruction::Call { function, arguments, results });
+        if let Some(unwinding) = &self.unwinding {
+            unwinding.after_call(self.out, callee, caller.start());
+        }
     }
 
     fn copy_for_call(&mut self, callee: FunctionId) -> FunctionId {

@@ -10,6 +10,7 @@ mod memory;
 mod points_to;
 mod regions;
 mod spelling;
+mod unwinding;
 
 pub(super) use builder::Builder;
 

@@ -110,7 +110,7 @@ impl<'a> Builder<'a> {
         self.require(is_empty.or(meet.negated()), Undefined::Overlap);
     }
 
-    /// Where objects lie is not modelled, so only arithmetic within `origin`'s object is followed.
+    /// Arithmetic within `origin`'s object needs no address.
     pub(super) fn spell_pointer_to(
         &mut self,
         to: [VarId; 2],
@@ -135,6 +135,9 @@ impl<'a> Builder<'a> {
         }
         let number = self.held(number, OFFSET);
         self.assign(offset, number.clone());
+        if let Some(numbered) = self.numbered {
+            self.assign(object, numbered);
+        }
         self.assign(object, WILD);
         let is_small = Expr::Const(-FIRST_PAGE)
             .is(Compare::Less, number.clone())
@@ -144,15 +147,17 @@ impl<'a> Builder<'a> {
             self.assign(object, kind);
             self.enter(after);
         }
+        if self.numbered.is_some() {
+            self.memory(MemoryOp::Locate(to));
+        }
         self.enter(done);
     }
 
-    /// Only the first return is modelled.
+    /// Its first return.
     pub(super) fn spell_set_jump(&mut self, result: VarId, start: Pointer, bytes: u64) {
         let reach = Reach::Exactly(Expr::Const(bytes.into()));
         self.memory(MemoryOp::Touch(Touch { start, reach, writes: true, what: "`setjmp`".into() }));
         self.assign(result, 0);
-        self.stop_proofs_if(Expr::Const(1), "a second return of `setjmp`");
     }
 
     /// How many elements fill `bytes`.

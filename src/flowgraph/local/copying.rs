@@ -130,6 +130,7 @@ impl LocalBuilder<'_> {
             Input(..) | IsUnusual(_) | Unmodelled { .. } | PointerTo { .. } => {
                 self.make_arbitrary(written)
             }
+            IsRun { to, .. } => self.out.assign(to, 0),
             Require(holds, kind) => {
                 self.fail_if(holds.clone().negated(), kind);
                 self.out.require_unchecked(holds, kind);

@@ -244,9 +244,15 @@ impl LocalBuilder<'_> {
             MemoryOp::Distance(to, a, b) => {
                 self.relate(to, &a, &b, a.offset.clone().exact(Arith::Sub, b.offset.clone()))
             }
-            MemoryOp::SizeOf(to, _) | MemoryOp::AddressOf(to, _) | MemoryOp::Uninitialised(to) => {
-                self.make_arbitrary(vec![to])
+            MemoryOp::IsWritten(to, ..) => {
+                self.make_arbitrary(vec![to]);
+                self.assume_values(&[to]);
             }
+            MemoryOp::Locate(pointer) => self.make_arbitrary(pointer.into()),
+            MemoryOp::IsLost(to, ..)
+            | MemoryOp::SizeOf(to, _)
+            | MemoryOp::AddressOf(to, _)
+            | MemoryOp::Uninitialised(to) => self.make_arbitrary(vec![to]),
             // Lives, members and what code outside knows are the cheap pass's to follow.
             MemoryOp::Shape(..)
             | MemoryOp::Release(..)

@@ -21,6 +21,7 @@ const QUESTIONS: &str = "
     char eight_byte_align[ALIGN(long long)];
     char long_double_size[sizeof(long double)];
     char long_double_align[ALIGN(long double)];
+    char long_double_digits[__LDBL_MANT_DIG__];
     char largest_align[_Alignof(struct bare)];
     char unnamed_bit_fields_align[_Alignof(struct unnamed) > 1];
     char char_signed[(char)-1 < 0];
@@ -60,6 +61,7 @@ pub fn measure(arguments: &[String], budget: &Budget) -> Result<Measures, Error>
             size: answer("long_double_size")?,
             align: answer("long_double_align")?,
         },
+        long_double_digits: answer("long_double_digits")?,
         largest_align: answer("largest_align")?,
         unnamed_bit_fields_align: answer("unnamed_bit_fields_align")? == 1,
     };
@@ -98,6 +100,7 @@ mod tests {
             pointer_bytes: 4,
             eight_byte_align: 8,
             long_double: Extent { size: 8, align: 8 },
+            long_double_digits: 53,
             largest_align: 8,
             unnamed_bit_fields_align: true,
         };

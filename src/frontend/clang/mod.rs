@@ -21,6 +21,7 @@ use super::Error;
 use super::ast::Node;
 use super::build::{Command, Flags, HOST_IS_X86, Headers, Platform, Target, anchored, identity};
 use super::dialect::Dialect;
+use super::omitted::Omitted;
 use super::text::read_bytes;
 use super::type_effects::effects_in_parameters;
 use super::unit::{Ignored, Unit};
@@ -123,6 +124,7 @@ pub fn parse_models(
         ignored: Vec::new(),
         effects_in_parameters: Vec::new(),
         misled_by_unseen_tags: Vec::new(),
+        omitted: Omitted::default(),
     })
 }
 
@@ -185,6 +187,7 @@ fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
     let unit = Unit {
         effects_in_parameters: effects_in_parameters(&root, text, print)?,
         misled_by_unseen_tags: misled_by_unseen_tags(&root, preprocess)?,
+        omitted: Omitted::find(&root, again)?,
         root,
         path: command.file.to_string_lossy().into_owned(),
         text: text[..].into(),

@@ -1,5 +1,6 @@
-// Models of reading standard input, which is an input array. Any other stream or descriptor gives
-// arbitrary results, and so does standard input once a function without a model may have used it.
+// Models of reading standard input, which is an input array. In a proof, any other stream or
+// descriptor gives arbitrary results, and so does standard input once a function without a model may have
+// used it. A run also reads the files that it has opened.
 //
 // In a run the array is a regular file. For proofs its end also stands for a read that fails or
 // comes short, after which more may follow.
@@ -8,7 +9,6 @@
 const unsigned char *__farreach_stdin(void);
 size_t __farreach_stdin_size(void);
 void __farreach_overwrite(void *object, size_t most); // With anything. No run goes on from here.
-int __farreach_is_unusual(void);
 
 enum { EOF = -1 };
 
@@ -27,6 +27,47 @@ static int stdin_buffered; // The stream has been read, and has read ahead by an
 static int stdin_disturbed;
 
 void __farreach_disturb_stdin(void) { stdin_disturbed = 1; }
+
+// One that a run has opened for reading.
+struct file { const unsigned char *bytes; size_t size, position; int is_at_end; };
+
+#ifdef WITH_FILES
+static struct file *file_of_stream(FILE *stream);
+static struct file *file_of_descriptor(int number);
+#define IF_FILE(found) if (__farreach_is_run()) for (struct file *file = found; file; file = 0)
+#else
+#define IF_FILE(found) for (struct file *file = 0; 0;)
+#endif
+
+static size_t read_file(struct file *file, void *to, size_t size) {
+    size_t left = file->position < file->size ? file->size - file->position : 0, n = size < left ? size : left;
+    if (n > 0) memcpy(to, file->bytes + file->position, n);
+    file->position += n;
+    file->is_at_end |= n < size;
+    return n;
+}
+
+static int read_file_byte(struct file *file) {
+    if (file->position < file->size) return file->bytes[file->position++];
+    file->is_at_end = 1;
+    return EOF;
+}
+
+static int unread_file_byte(struct file *file, unsigned char c) {
+    if (file->position == 0 || file->position > file->size || file->bytes[file->position - 1] != c)
+        __farreach_not_modelled("`ungetc` of another character than was read");
+    file->position--;
+    file->is_at_end = 0;
+    return c;
+}
+
+static char *read_file_line(struct file *file, char *line, size_t room) {
+    size_t n = 0;
+    for (int c = 0; n < room && c != '\n' && (c = read_file_byte(file)) != EOF;) line[n++] = c;
+    if (n == 0 && room > 0) return 0;
+    line[n] = 0;
+    return line;
+}
 
 static int is_modelled(FILE *stream) { return stream == &stdin_object && !stdin_disturbed; }
 
@@ -58,7 +99,10 @@ static void stdin_take(void *to, size_t size) {
 }
 
 int fgetc(FILE *stream) {
-    if (!is_modelled(stream)) return (int)unmodelled_read(0, 0, 256) - 1;
+    if (!is_modelled(stream)) {
+        IF_FILE(file_of_stream(stream)) return read_file_byte(file);
+        return (int)unmodelled_read(0, 0, 256) - 1;
+    }
     stdin_buffered = 1;
     if (stdin_position < __farreach_stdin_size()) return __farreach_stdin()[stdin_position++];
     stdin_at_eof = 1;
@@ -73,7 +117,10 @@ int getchar(void) { return fgetc(stdin); }
 // Steps back in the input, so only the character just read can be pushed back.
 int ungetc(int c, FILE *stream) {
     if (c == EOF) return EOF;
-    if (!is_modelled(stream)) return unmodelled_read(0, 0, 1) ? (unsigned char)c : EOF;
+    if (!is_modelled(stream)) {
+        IF_FILE(file_of_stream(stream)) return unread_file_byte(file, c);
+        return unmodelled_read(0, 0, 1) ? (unsigned char)c : EOF;
+    }
     if (stdin_position == 0 || __farreach_stdin()[stdin_position - 1] != (unsigned char)c) {
         stdin_disturbed = 1;
         return unmodelled_read(0, 0, 1) ? (unsigned char)c : EOF;
@@ -87,6 +134,7 @@ int ungetc(int c, FILE *stream) {
 char *fgets(char *line, int size, FILE *stream) {
     if (size <= 0) return 0;
     if (!is_modelled(stream)) {
+        IF_FILE(file_of_stream(stream)) return read_file_line(file, line, size - 1);
         size_t n = unmodelled_read(line, size, size);
         if (n == 0) return 0;
         line[n - 1] = 0;
@@ -113,7 +161,10 @@ char *fgets(char *line, int size, FILE *stream) {
 
 size_t fread(void *to, size_t size, size_t count, FILE *stream) {
     if (size == 0) return 0;
-    if (!is_modelled(stream)) return unmodelled_read(to, size * count, count);
+    if (!is_modelled(stream)) {
+        IF_FILE(count <= __SIZE_MAX__ / size ? file_of_stream(stream) : 0) return read_file(file, to, size * count) / size;
+        return unmodelled_read(to, size * count, count);
+    }
     if (count > __SIZE_MAX__ / size) {
         stdin_disturbed = 1;
         return unmodelled_read(to, __SIZE_MAX__, count);
@@ -127,13 +178,24 @@ size_t fread(void *to, size_t size, size_t count, FILE *stream) {
     return n / size;
 }
 
-int feof(FILE *stream) { return is_modelled(stream) ? stdin_at_eof : (int)unmodelled_read(0, 0, 1); }
-int ferror(FILE *stream) { return is_modelled(stream) ? 0 : (int)unmodelled_read(0, 0, 1); }
+int feof(FILE *stream) {
+    if (is_modelled(stream)) return stdin_at_eof;
+    IF_FILE(file_of_stream(stream)) return file->is_at_end;
+    return (int)unmodelled_read(0, 0, 1);
+}
+
+// In a run, output does not fail either.
+int ferror(FILE *stream) {
+    if (is_modelled(stream)) return 0;
+    if (stream != &stdin_object && __farreach_is_run()) return 0;
+    return (int)unmodelled_read(0, 0, 1);
+}
 
 typedef __PTRDIFF_TYPE__ ssize_t;
 
 ssize_t read(int descriptor, void *to, size_t size) {
     if (descriptor != 0 || stdin_buffered || stdin_disturbed || size > __PTRDIFF_MAX__) {
+        IF_FILE(size <= __PTRDIFF_MAX__ ? file_of_descriptor(descriptor) : 0) return read_file(file, to, size);
         if (descriptor == 0) stdin_disturbed = 1;
         ssize_t n = unmodelled_read(to, size, size);
         return __farreach_unmodelled_int() ? n : -1;

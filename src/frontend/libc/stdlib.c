@@ -1,7 +1,7 @@
 // Models of errno and of the integer functions of <stdlib.h>: arithmetic, conversion from text
 // and binary search.
 
-enum { EINVAL = 22, ERANGE = 34 };
+enum { ENOENT = 2, EIO = 5, EBADF = 9, ENOMEM = 12, EINVAL = 22, ENOTTY = 25, ERANGE = 34 };
 
 static int errno_value;
 

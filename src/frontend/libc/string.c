@@ -1,8 +1,9 @@
 // Models of <string.h> and <strings.h>, matching glibc in the C locale.
 //
 // The files of this folder are analysed like user code, as one translation unit in the order
-// string, ctype, stdlib, strtod, stdio, bits, reads. They are written to be summarised, not to be
-// fast: a loop steps one index by one, and reads no further than the function must.
+// that `library.rs` lists. They are written to be summarised, not to be fast: a loop steps one index
+// by one, and reads no further than the function must. Those of `runs` serve runs alone, and proofs
+// take all that their signatures allow.
 
 typedef __SIZE_TYPE__ size_t;
 
@@ -11,6 +12,13 @@ void *malloc(size_t size);
 void *memcpy(void *to, const void *from, size_t size);
 void *memset(void *to, int byte, size_t size);
 void __farreach_apart(const void *a, size_t a_size, const void *b, size_t b_size); // Or undefined.
+int __farreach_is_unusual(void);
+int __farreach_is_run(void);
+int __farreach_unmodelled_int(void);
+void __farreach_not_modelled(const char *what) __attribute__((noreturn));
+void *__farreach_own_memory(size_t size); // Zeros. It never fails, and is no leak.
+unsigned __farreach_given(const char *function, int bits); // The next input of that function.
+int __farreach_scanned(void);
 
 size_t strlen(const char *s) {
     size_t n = 0;

@@ -5,7 +5,6 @@
 // Built into the analyser. The first is mantissa * 10^exponent10, correctly rounded.
 double __farreach_decimal(unsigned long long mantissa, int exponent10);
 double __farreach_unmodelled_double(void);
-int __farreach_unmodelled_int(void);
 
 enum {
     EXACT_DIGITS = 19, // As many as always fit in 64 bits.

@@ -2,13 +2,14 @@
 
 use super::Lowerer;
 use super::calls::Call;
+use super::endings::Ending;
 use super::values::Value;
 use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
 use crate::module::LARGEST_OBJECT;
 use crate::module::{
-    Arith, Compare, Expr, Float, FloatOp, MathFunction, NodeId, Overflow, Step, Undefined,
+    Arith, Compare, Expr, Float, FloatOp, MathFunction, NodeId, Overflow, Undefined,
 };
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
@@ -25,6 +26,10 @@ const EXITS: &[&str] = &[
     "__assert_perror_fail",
     "__assert_rtn",
     "__assert_func",
+    "err",
+    "errx",
+    "verr",
+    "verrx",
 ];
 /// After these, other code runs at any time.
 const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
@@ -41,7 +46,8 @@ impl<'a> Lowerer<'a> {
         let double = Type::Float(Float::Double);
         Ok(Some(match plain_name(&call.name) {
             name if EXITS.contains(&name) => {
-                self.out.finish(Step::Halt);
+                let is_orderly = matches!(name, "exit" | "err" | "errx" | "verr" | "verrx");
+                self.end_execution(if is_orderly { Ending::Orderly } else { Ending::Abrupt })?;
                 Value::VOID
             }
             name if THREADS.contains(&name) => {
@@ -70,13 +76,15 @@ impl<'a> Lowerer<'a> {
             "realloc" => self.reallocate(call)?,
             "free" => {
                 let pointer = self.pointer_argument(call, 0)?;
-                self.out.memory(MemoryOp::Release(pointer, true));
+                self.out.memory(MemoryOp::Release(pointer.clone(), true));
+                self.note_release(pointer.object)?;
                 Value::VOID
             }
             "memcpy" => self.copy_bytes(call, Overlap::Undefined)?,
             "memmove" => self.copy_bytes(call, Overlap::Allowed)?,
             "memset" => self.set_bytes(call)?,
             "__farreach_apart" => self.require_apart(call)?,
+            "time" if !self.in_model() => self.time(call)?,
             "setlocale" => self.set_locale(call)?,
             "__farreach_is_unusual" => Value::of(Type::INT, self.out.is_unusual()),
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?),
@@ -105,6 +113,18 @@ impl<'a> Lowerer<'a> {
                 }
                 Value::VOID
             }
+            "creal" | "crealf" | "creall" => self.prefix("__real", call.argument(0)?)?,
+            "cimag" | "cimagf" | "cimagl" => self.prefix("__imag", call.argument(0)?)?,
+            "conj" | "conjf" | "conjl" if call.argument(0)?.ty.is_aggregate() => {
+                self.prefix("~", call.argument(0)?)?
+            }
+            name @ ("fabsl" | "copysignl") if let Type::Float(float) = call.result => {
+                self.with_sign(name, float, call)?
+            }
+            name if name.starts_with("__sync_") || name.contains("atomic_") => {
+                return self.atomic_call(call);
+            }
+            name if name.starts_with("__farreach_") => return self.built_in_for_models(call),
             name => {
                 let Some((op, float, arity)) = MathFunction::named(name) else {
                     return self.intrinsic(call);
@@ -119,6 +139,22 @@ impl<'a> Lowerer<'a> {
                 Value::of(Type::Float(float), Expr::float(op, operands))
             }
         }))
+    }
+
+    /// The first argument's magnitude, with the second's sign or with none.
+    fn with_sign(&mut self, name: &str, float: Float, call: &Call) -> Lowered<Value> {
+        let (ty, bits) = (Type::Float(float), float.bits());
+        let exact = |op, a, b| Expr::arith(op, bits, Overflow::Impossible, a, b);
+        let magnitude_bits = Expr::Const(i128::MAX >> (128 - bits.bits));
+        let value = self.convert(call.argument(0)?, &ty)?.scalar()?;
+        let magnitude = exact(Arith::And, value, magnitude_bits.clone());
+        if name == "fabsl" {
+            return Ok(Value::of(ty, magnitude));
+        }
+        self.out.note_assumption(OPEN_SIGNS);
+        let other = self.convert(call.argument(1)?, &ty)?.scalar()?;
+        let sign = exact(Arith::Xor, other.clone(), exact(Arith::And, other, magnitude_bits));
+        Ok(Value::of(ty, exact(Arith::Or, magnitude, sign)))
     }
 
     pub(super) fn size_argument(&mut self, call: &Call, index: usize) -> Lowered<Expr> {
@@ -169,6 +205,9 @@ impl<'a> Lowerer<'a> {
             self.out.note_assumption("allocation succeeds");
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
+        if kind == SiteKind::Heap {
+            self.note_allocation(site)?;
+        }
         if kind == SiteKind::Alloca && self.out.checks(Undefined::Bounds) {
             self.on_entry(|this| this.out.assign(object, 0));
             self.frame.objects.push(object);
@@ -188,7 +227,8 @@ impl<'a> Lowerer<'a> {
         self.out.move_to(as_usual);
         let new = self.allocate(call, SiteKind::Heap, bytes, false)?.address()?.object;
         let after = self.out.when(had_one.and(new.clone().is(Compare::NotEqual, 0)));
-        self.out.memory(MemoryOp::Move { to: new.clone(), from: old });
+        self.out.memory(MemoryOp::Move { to: new.clone(), from: old.clone() });
+        self.note_release(old.object)?;
         self.out.enter(after);
         self.out.assign(result, new);
         self.out.enter(done);
@@ -207,6 +247,7 @@ impl<'a> Lowerer<'a> {
         }
         self.out.enter(frees);
         self.out.memory(MemoryOp::Release(old.clone(), true));
+        self.note_release(old.object.clone())?;
         self.out.enter(kept);
         Ok(())
     }

@@ -1,14 +1,15 @@
 //! Calls by name: which kind of function each one means.
 
+use super::given::scanned_numbers;
 use super::names::{Linked, is_library, is_replaceable};
 use super::tools::refuse_reserved;
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::library::Library;
+use crate::frontend::library::{Audience, Library};
 use crate::frontend::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Expr, Foreign, Instruction, Step, Undefined};
+use crate::module::{Emitter, Expr, Foreign, Instruction, Step, Undefined};
 
 /// A call whose arguments are evaluated.
 pub struct Call<'a> {
@@ -22,6 +23,9 @@ pub struct Call<'a> {
     pub naming: Option<String>,
     /// Whether the result is only compared with zero.
     pub is_only_tested: bool,
+    pub is_discarded: bool,
+    /// The conversions of a `scanf` that takes standard input as numbers.
+    pub numbers: Option<Vec<(String, char)>>,
 }
 
 impl<'a> Call<'a> {
@@ -35,6 +39,8 @@ impl<'a> Call<'a> {
             declaration: Some(function),
             naming: None,
             is_only_tested: false,
+            is_discarded: false,
+            numbers: None,
         }
     }
 
@@ -54,6 +60,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn call(&mut self, node: &'a Node) -> Lowered<Value> {
         let (naming, callee) = (self.naming.take(), child(node, 0)?);
         let is_only_tested = self.tested_call == Some(node.id);
+        let is_discarded = self.discarded_call == Some(node.id);
         let Some(name) = node.callee() else {
             let pointer = self.value(callee)?;
             let (pointer, arguments) =
@@ -65,8 +72,8 @@ impl<'a> Lowerer<'a> {
         }
         let declaration = self.linked(name);
         let is_defined = declaration.is_some_and(|function| function.defined);
-        let unused =
-            !is_defined && super::builtins::ignores_arguments(name, self.checks_accesses());
+        let unused = !is_defined
+            && super::builtins::ignores_arguments(name, self.checks_accesses() || !is_discarded);
         let arguments = self.arguments(&node.inner[1..], unused)?;
         let result = match declaration.filter(|function| !function.node.kind.is_implicit) {
             Some(function) if is_defined => self.result_type(function)?,
@@ -82,6 +89,8 @@ impl<'a> Lowerer<'a> {
                 declaration,
                 naming,
                 is_only_tested,
+                is_discarded,
+                numbers: scanned_numbers(node).filter(|_| !self.targets.uses.standard_input),
             },
             target,
         )?;
@@ -100,7 +109,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn call_by_name(&mut self, name: &str, arguments: Vec<Value>) -> Lowered<Value> {
         let Some(function) = self.linked(name).filter(|_| !self.targets.watches(name)) else {
-            return unsupported(format!("a call of `{name}` in a type"));
+            return unsupported(format!("a call of `{name}` that the source does not spell out"));
         };
         let result = self.result_type(function)?;
         self.invoke(Call::unwritten(function, arguments, result), None)
@@ -164,6 +173,9 @@ impl<'a> Lowerer<'a> {
 
     fn call_undefined(&mut self, call: &Call<'a>) -> Lowered<Value> {
         let signature = Signature::of(&call.name).filter(|_| !self.in_model());
+        if let Some(numbers) = &call.numbers {
+            return self.scan_numbers(call, numbers);
+        }
         if let Some(signature) = signature {
             self.check_arguments(call, signature)?;
         }
@@ -173,9 +185,57 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(value) = self.built_in(call)? {
             self.convert(value, &call.result)
-        } else if let Some(model) = self.modelled(plain_name(&call.name)) {
-            self.call_model(model, call)
-        } else if let Some(signature) = signature {
+        } else if let Some(audience) = Library::audience(plain_name(&call.name))
+            && !(call.is_discarded && signature.is_some_and(|it| it.is_output))
+            && let Some(model) = self.modelled(plain_name(&call.name))
+        {
+            match audience {
+                Audience::All => self.call_model(model, call),
+                Audience::Runs | Audience::RunsExactly => {
+                    self.call_for_runs(model, call, signature, audience)
+                }
+            }
+        } else {
+            self.call_without_model(call, signature)
+        }
+    }
+
+    /// Runs follow the model, and proofs take all that the function may do.
+    fn call_for_runs(
+        &mut self,
+        model: Linked<'a>,
+        call: &Call<'a>,
+        signature: Option<&Signature>,
+        audience: Audience,
+    ) -> Lowered<Value> {
+        let (results, done) = (self.variables_for("tmp", &call.result), self.out.node());
+        let is_exact =
+            audience == Audience::RunsExactly && !signature.is_some_and(|it| it.is_output);
+        let for_proofs = self.out.in_runs(is_exact);
+        let finish = |this: &mut Self, value: Value| {
+            let value = this.convert(value, &call.result)?;
+            this.assign_parts(&results, &value.parts);
+            this.out.goto(done);
+            Ok(())
+        };
+        self.out.note_assumption(super::model_calls::GLIBC);
+        self.or_escape(|this| {
+            this.call_defined(model, call.arguments.clone()).and_then(|it| finish(this, it))
+        });
+        self.out.move_to(for_proofs);
+        self.or_escape(|this| {
+            this.call_without_model(call, signature).and_then(|it| finish(this, it))
+        });
+        self.out.move_to(done);
+        Ok(Value::stored_in(call.result.clone(), &results))
+    }
+
+    fn call_without_model(
+        &mut self,
+        call: &Call<'a>,
+        signature: Option<&Signature>,
+    ) -> Lowered<Value> {
+        if let Some(signature) = signature {
             self.library_call(call, signature)
         } else if is_library(
             &call.name,
@@ -208,6 +268,8 @@ impl<'a> Lowerer<'a> {
         if has_aggregate || call.result.is_aggregate() {
             return unsupported(what);
         }
+        self.perhaps_disturb_input()?;
+        self.lose_count_of_blocks()?;
         let given = call.arguments.iter().filter_map(|argument| argument.address().ok());
         let results = self.variables_for("tmp", &call.result);
         let foreign = Foreign {
@@ -235,8 +297,12 @@ fn is_inert(argument: &Node) -> bool {
 }
 
 pub fn is_output_stream(argument: &Node) -> bool {
+    matches!(stream_name(argument), Some("stdout" | "stderr"))
+}
+
+/// The name of the variable that an argument is.
+pub fn stream_name(argument: &Node) -> Option<&str> {
     let read = argument.uncast();
-    let variable = read.inner.first().filter(|_| read.opcode() == "LValueToRValue");
-    let named = variable.and_then(|variable| variable.bare().reference());
-    named.is_some_and(|named| matches!(&*named.name, "stdout" | "stderr"))
+    let variable = read.inner.first().filter(|_| read.opcode() == "LValueToRValue")?;
+    Some(&variable.bare().reference()?.name)
 }

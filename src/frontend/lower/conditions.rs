@@ -114,6 +114,7 @@ impl<'a> Lowerer<'a> {
                     | Kind::CompoundAssignOperator
                     | Kind::CompoundLiteralExpr
                     | Kind::VAArgExpr
+                    | Kind::AtomicExpr
             ) || matches!(part.opcode(), "LValueToRValue" | "=" | "++" | "--")
         };
         let is_integer = matches!(self.written_type(node), Ok(Type::Int(_)));

@@ -14,7 +14,7 @@ use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::frontend::unit::owns;
 use crate::module::Emitter;
-use crate::module::{Expr, VarId};
+use crate::module::{Expr, Module, VarId};
 use crate::module::{MemoryOp, OBJECT, Pointer, SiteKind};
 
 pub fn initialiser(declaration: &Node) -> Option<&Node> {
@@ -93,6 +93,7 @@ impl<'a> Lowerer<'a> {
                     ty?,
                     initial,
                 )?;
+                self.note_alignment(declaration, &place)?;
                 self.bind(declaration, Some(place));
                 Ok(())
             }
@@ -104,10 +105,12 @@ impl<'a> Lowerer<'a> {
                     if self.frame.has_jumps {
                         self.on_entry(|this| this.uninitialise(variables));
                     }
+                    self.note_unwritten(variables);
                 }
                 self.naming =
                     initial.filter(|value| value.uncast().is(Kind::CallExpr)).map(|_| name.into());
-                initial.map_or(Ok(()), |value| self.initialise(&place, value))
+                initial.map_or(Ok(()), |value| self.initialise(&place, value))?;
+                self.note_cleanup(declaration, &place)
             }
             other => unsupported(format!("the storage class `{other}`")),
         }
@@ -143,8 +146,12 @@ impl<'a> Lowerer<'a> {
             variables.iter().for_each(|&variable| {
                 self.out.function()[variable].declared = matches!(ty, Type::Int(_))
             });
+            if ty.is_pointer() {
+                self.out.function().named_pointers.push(variables[0]);
+            }
             Place { ty, home: Home::Variables(variables) }
         };
+        self.note_alignment(declaration, &place)?;
         self.bind(declaration, Some(place.clone()));
         Ok(place)
     }
@@ -189,9 +196,11 @@ impl<'a> Lowerer<'a> {
             })
         });
         let fixed_bytes = bytes.constant().map(|bytes| bytes as u64);
-        self.note_block_object(BlockObject { object, site, bytes: fixed_bytes });
+        if self.out.owner != Module::START {
+            self.note_block_object(BlockObject { object, site, bytes: fixed_bytes });
+            self.frame.objects.push(object);
+        }
         self.out.memory(MemoryOp::Renew { object, site, bytes, zeroed });
-        self.frame.objects.push(object);
         Ok(Place::at(ty, Pointer::to(object)))
     }
 
@@ -203,6 +212,22 @@ impl<'a> Lowerer<'a> {
             self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
         self.out.module.sites[site - 1].alignment = self.align_of(ty).unwrap_or(1);
         site
+    }
+
+    /// Gives a variable's site the alignment that its declaration asks for.
+    pub(super) fn note_alignment(&mut self, declaration: &'a Node, place: &Place) -> Lowered<()> {
+        let site = match place.address() {
+            Ok(Pointer { object: Expr::Const(site), .. }) => site as usize,
+            Ok(_) => self.out.module.sites.len(),
+            Err(_) => return Ok(()),
+        };
+        let natural = self.out.module.site(site).alignment;
+        let of_type = self.typedef_alignment(declaration.kind.ty.as_deref())?.unwrap_or(natural);
+        // A variable's attribute may also lower it.
+        let asked =
+            self.asked_alignment(declaration).ok().filter(|_| declaration.has(Kind::AlignedAttr));
+        self.out.module.sites[site - 1].alignment = asked.unwrap_or(of_type);
+        Ok(())
     }
 
     pub(super) fn compound_literal(&mut self, node: &'a Node) -> Lowered<Place> {

@@ -88,6 +88,12 @@ impl<'a> Lowerer<'a> {
             self.out.goto(after);
             self.out.move_to(next);
         }
+        if let Some(site) = self.shapes.callback {
+            let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
+            self.or_escape(|this| this.call_back(&result, &results));
+            self.out.goto(after);
+            self.out.move_to(next);
+        }
         self.call_unknown(object, &dispatch, &arguments, results.clone());
         self.out.enter(after);
         Ok(Value::stored_in((*result).clone(), &results))
@@ -183,7 +189,7 @@ impl<'a> Lowerer<'a> {
         !self.targets.watches(name)
             && !self.in_file_scope(unit, |this| this.never_returns(name))
             && !is_replaceable(function.node)
-            && !self.reads_variable_arguments(function.node)
+            && !self.reads_variable_arguments(function)
     }
 
     fn accepts(&mut self, function: Linked<'a>, arguments: &[Value]) -> bool {

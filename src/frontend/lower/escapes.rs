@@ -3,7 +3,7 @@
 
 use super::{Lowerer, contains};
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::module::{Step, TargetId};
+use crate::module::{Step, TargetId, Undefined};
 use rustc_hash::FxHashSet;
 
 /// How much had been lowered when a statement of the function's outermost block began.
@@ -25,7 +25,12 @@ impl<'a> Lowerer<'a> {
             self.aim_escapes(definition);
         }
         let module = &mut self.out.module;
-        module.functions[self.out.owner.index()].tidy(&module.sources);
+        let function = &mut module.functions[self.out.owner.index()];
+        function.put_in_order();
+        // A variable that nothing reads still holds its block.
+        if !module.checks.contains(&Undefined::Leak) {
+            function.drop_idle_assignments(&module.sources);
+        }
         for node in self.out.function().node_ids() {
             let span = self.out.function()[node].span;
             let has_no_targets = self.out.module.targets.is_empty();

@@ -33,6 +33,7 @@ impl<'a> Lowerer<'a> {
             Kind::CompoundAssignOperator => {
                 let (place, operand) = this.assignment_sides(node)?;
                 let ty = this.parse_type(node.kind.arg_type.as_deref(), node, false)?;
+                this.is_atomic_update = is_atomic(child(node, 0)?);
                 Ok(this.update(&place, node.opcode().trim_end_matches('='), operand, ty)?.1)
             }
             Kind::ConditionalOperator | Kind::BinaryConditionalOperator => this.choice(node),
@@ -57,6 +58,11 @@ impl<'a> Lowerer<'a> {
             Kind::CXXNullPtrLiteralExpr => Ok(Value::pointer(Type::Void.pointer(), Pointer::NULL)),
             Kind::ChooseExpr => this.chosen(node).and_then(|chosen| this.value(chosen)),
             Kind::AddrLabelExpr => this.address_of_label(node),
+            Kind::AtomicExpr => this.atomic_expression(node),
+            Kind::ImaginaryLiteral => {
+                let (ty, part) = (this.written_type(node)?, this.value(child(node, 0)?)?);
+                this.composite_of(&ty, vec![Value::of(Type::INT, 0), part])
+            }
             Kind::VAArgExpr => this.next_argument(node),
             other => unsupported(format!("an expression of the kind {other}")),
         })
@@ -138,6 +144,9 @@ impl<'a> Lowerer<'a> {
             (Kind::MemberExpr, _) => Ok(self.field(node.kind.referenced_member_decl)?.ty),
             (Kind::UnaryOperator, "*") => self.type_of(child(node, 0)?)?.element(),
             (Kind::UnaryOperator, "&") => Ok(self.type_of(child(node, 0)?)?.pointer()),
+            (Kind::ArraySubscriptExpr, _) if self.is_vector(child(node, 0)?) => {
+                self.written_type(node)
+            }
             (Kind::ArraySubscriptExpr, _) => self
                 .type_of(child(node, 0)?)?
                 .element()
@@ -188,7 +197,18 @@ impl<'a> Lowerer<'a> {
             (Trait::Size, _) => self.size_of(&ty)?,
             (Trait::Count, &Type::Array(_, Length::Fixed(count))) => Expr::Const(count.into()),
             (Trait::Count, _) => return unsupported("`_Countof` of a variable array"),
-            (Trait::PreferredAlignment, _) if let Some(scalar) = ty.innermost().scalar() => {
+            _ if let Some(align) = self.typedef_alignment(node.kind.arg_type.as_deref())? => {
+                Expr::Const(align.into())
+            }
+            _ if node.kind.arg_type.as_ref().is_some_and(|ty| {
+                ty.meant().contains("_Atomic") || ty.meant().contains("_Complex")
+            }) =>
+            {
+                return unsupported("the alignment of an atomic or a complex type");
+            }
+            (Trait::PreferredAlignment, _)
+                if let Some(scalar) = ty.innermost().scalar().filter(|it| it.bytes() <= 8) =>
+            {
                 Expr::Const(ValueType::bytes(scalar).into())
             }
             (Trait::Alignment | Trait::PreferredAlignment, _) => {
@@ -203,7 +223,7 @@ impl<'a> Lowerer<'a> {
         match node.opcode() {
             "LValueToRValue" => {
                 let place = self.place(operand)?;
-                self.load(&place)
+                self.read(&place)
             }
             "ArrayToPointerDecay" => {
                 let place = self.place_for(operand, false)?;
@@ -211,15 +231,45 @@ impl<'a> Lowerer<'a> {
                 Ok(Value::pointer(place.ty.element()?.pointer(), start))
             }
             "FunctionToPointerDecay" => self.address_of(operand),
+            "AtomicToNonAtomic" | "NonAtomicToAtomic" => self.value(operand),
+            "BitCast" if self.is_vector_cast(node, operand) => {
+                let (ty, value) = (self.written_type(node)?, self.value(operand)?);
+                self.reinterpret(value, &ty)
+            }
             "NoOp" if node.is(Kind::ImplicitCastExpr) => self.value(operand),
             "ToVoid" if is_inert_size(operand.bare()) => Ok(Value::VOID),
-            "NoOp" | "ToVoid" | "BitCast" | "NullToPointer" | "IntegralCast"
-            | "IntegralToBoolean" | "IntegralToFloating" | "IntegralToPointer" | "FloatingCast"
-            | "FloatingToBoolean" | "FloatingToIntegral" | "PointerToBoolean"
-            | "PointerToIntegral" => {
+            "NoOp"
+            | "ToVoid"
+            | "BitCast"
+            | "NullToPointer"
+            | "IntegralCast"
+            | "IntegralToBoolean"
+            | "IntegralToFloating"
+            | "IntegralToPointer"
+            | "FloatingCast"
+            | "FloatingToBoolean"
+            | "FloatingToIntegral"
+            | "PointerToBoolean"
+            | "PointerToIntegral"
+            | "VectorSplat"
+            | "FloatingRealToComplex"
+            | "IntegralRealToComplex"
+            | "FloatingComplexToReal"
+            | "IntegralComplexToReal"
+            | "FloatingComplexCast"
+            | "IntegralComplexCast"
+            | "FloatingComplexToIntegralComplex"
+            | "IntegralComplexToFloatingComplex"
+            | "FloatingComplexToBoolean"
+            | "IntegralComplexToBoolean" => {
                 let ty =
                     self.parse_type(node.kind.ty.as_deref(), node, node.is(Kind::CStyleCastExpr))?;
                 let value = self.value(operand)?;
+                if node.opcode() == "IntegralToPointer"
+                    && let Some(pointer) = self.device_address(&value, node, &ty)?
+                {
+                    return Ok(Value::pointer(ty, pointer));
+                }
                 self.convert(value, &ty)
             }
             other => unsupported(format!("a conversion of the kind {other}")),
@@ -249,6 +299,7 @@ impl<'a> Lowerer<'a> {
             "&" => self.address_of(operand),
             step @ ("++" | "--") => {
                 let place = self.place(operand)?;
+                self.is_atomic_update = is_atomic(operand);
                 let (old, new) =
                     self.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())?;
                 Ok(if node.kind.flag { old } else { new })
@@ -325,7 +376,19 @@ impl<'a> Lowerer<'a> {
         operand: Value,
         ty: Type,
     ) -> Lowered<(Value, Value)> {
-        let current = self.load(place)?;
+        let outcome = self.update_with(place, operator, operand, ty);
+        self.is_atomic_update = false;
+        outcome
+    }
+
+    fn update_with(
+        &mut self,
+        place: &Place,
+        operator: &str,
+        operand: Value,
+        ty: Type,
+    ) -> Lowered<(Value, Value)> {
+        let current = self.read(place)?;
         let old = if matches!(place.home, Home::Variables(_)) {
             self.snapshot(current.clone())
         } else {
@@ -334,13 +397,21 @@ impl<'a> Lowerer<'a> {
         let result = if place.ty.is_pointer() {
             self.binary(operator, current, operand, &place.ty)?
         } else {
-            let operand =
-                if matches!(operator, "<<" | ">>") { operand } else { self.convert(operand, &ty)? };
+            // A real operand of a complex operation stays real.
+            let is_kept = matches!(operator, "<<" | ">>")
+                || ty.is_aggregate()
+                    && !operand.ty.is_aggregate()
+                    && matches!(operand.ty, Type::Float(_));
+            let operand = if is_kept { operand } else { self.convert(operand, &ty)? };
             let current = self.convert(current, &ty)?;
             self.binary(operator, current, operand, &ty)?
         };
         Ok((old, self.store(place, result)?))
     }
+}
+
+fn is_atomic(place: &Node) -> bool {
+    place.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("_Atomic"))
 }
 
 fn is_literal_zero(node: &Node) -> bool {

@@ -2,17 +2,63 @@
 
 use super::Lowerer;
 use super::calls::Call;
-use super::literals::string_text;
+use super::literals::code_units;
 use super::values::Value;
+use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{Compare, Expr, Undefined};
 
+const READS_WIDE: &str = "__farreach_reads_wide_string";
+
 /// One `%…` of a format.
-struct Conversion<'t> {
+pub struct Conversion<'t> {
     /// Its flags, width, precision and length.
-    modifiers: &'t str,
-    letter: char,
+    pub modifiers: &'t str,
+    pub letter: char,
+}
+
+/// Of a literal, narrow or wide, up to its first zero.
+pub fn format_text(node: &Node) -> Option<String> {
+    let literal = Some(node.uncast()).filter(|it| it.is(Kind::StringLiteral))?;
+    let units = code_units(literal).into_iter().take_while(|&unit| unit != 0);
+    Some(units.map(|unit| char::from_u32(unit).unwrap_or('?')).collect())
+}
+
+/// The most bytes that a format prints, with its terminator, where that does not depend on strings.
+pub fn most_printed(format: &str) -> Option<u64> {
+    let mut most = format.len() as u64 + 1;
+    for Conversion { modifiers, letter } in conversions(format) {
+        let is_wide = modifiers.contains(['l', 'j', 'z', 't', 'q', 'L']);
+        let own = match letter {
+            _ if modifiers.contains(['*', '$', '\'', 'I']) => return None,
+            'd' | 'i' | 'u' => {
+                if is_wide {
+                    20
+                } else {
+                    11
+                }
+            }
+            'x' | 'X' | 'o' | 'p' => {
+                if is_wide || letter == 'p' {
+                    24
+                } else {
+                    12
+                }
+            }
+            'c' | '%' if !is_wide => 1,
+            _ => return None,
+        };
+        let numbers =
+            modifiers.split(|letter: char| !letter.is_ascii_digit()).filter(|it| !it.is_empty());
+        let asked = numbers
+            .map(|number| number.parse::<u32>().ok())
+            .try_fold(0, |most, it| Some(it?.max(most)))?;
+        // A sign or a prefix may stand before a precision.
+        most += own.max(u64::from(asked) + if modifiers.contains('.') { 2 } else { 0 });
+        most -= modifiers.len() as u64 + 2;
+    }
+    Some(most)
 }
 
 /// Whether a format has `%n`, which writes through its argument.
@@ -24,7 +70,7 @@ impl<'a> Lowerer<'a> {
     /// Refuses `%n`, and where accesses are checked, reads the strings that the call prints.
     pub(super) fn check_format(&mut self, call: &Call<'a>, signature: &Signature) -> Lowered<()> {
         let Some(place) = signature.format_place() else { return Ok(()) };
-        let format = call.written.get(place).and_then(string_text);
+        let format = call.written.get(place).and_then(format_text);
         match &format {
             Some(format) if counts(format) => return unsupported("`%n` in a format"),
             Some(_) => {}
@@ -38,12 +84,13 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let no_precision = || Value::of(Type::INT, -1);
+        let has_wide_model = self.library.serves(READS_WIDE);
         let is_followed = |format: &String| {
             signature.parameters.len() == place + 1
                 && conversions(format).all(|Conversion { modifiers, letter }| {
                     !modifiers.contains('$')
                         && letter != 'S'
-                        && (letter != 's' || !modifiers.contains('l'))
+                        && (letter != 's' || !modifiers.contains('l') || has_wide_model)
                 })
         };
         let Some(format) = format.filter(is_followed) else {
@@ -57,15 +104,22 @@ impl<'a> Lowerer<'a> {
             if letter == 's' {
                 let precision = match modifiers.split_once('.') {
                     None => no_precision(),
-                    Some((_, "*")) => call.argument(next - 1)?,
-                    Some((_, digits)) => {
-                        Value::of(Type::INT, i128::from(digits.parse().unwrap_or(0_i32)))
-                    }
+                    Some((_, "*" | "*l")) => call.argument(next - 1)?,
+                    Some((_, digits)) => Value::of(
+                        Type::INT,
+                        i128::from(digits.trim_end_matches('l').parse().unwrap_or(0_i32)),
+                    ),
                 };
                 // glibc prints "(null)", unless the compiler has made the call one of `puts`.
                 let is_null = self.pointer_argument(call, next)?.object.is(Compare::Equal, 0);
                 self.out.doubt(is_null, Undefined::Null, "a null string for `%s`");
-                self.read_string(call.argument(next)?, precision)?;
+                if let Some(wide) =
+                    modifiers.contains('l').then(|| self.modelled(READS_WIDE)).flatten()
+                {
+                    self.call_defined(wide, vec![call.argument(next)?, precision])?;
+                } else {
+                    self.read_string(call.argument(next)?, precision)?;
+                }
             }
             next += usize::from(!matches!(letter, '%' | 'm'));
         }
@@ -85,7 +139,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn conversions(mut rest: &str) -> impl Iterator<Item = Conversion<'_>> {
+pub fn conversions(mut rest: &str) -> impl Iterator<Item = Conversion<'_>> {
     std::iter::from_fn(move || {
         let (_, after) = rest.split_once('%')?;
         let is_modifier =

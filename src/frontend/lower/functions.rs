@@ -18,7 +18,15 @@ pub struct Instances<'a> {
     waiting: std::collections::VecDeque<FunctionId>,
     all: FxHashMap<FunctionId, Instance<'a>>,
     /// A model has one for each place where the user's code calls into the library.
-    by_key: FxHashMap<(Key, Option<Span>), FunctionId>,
+    by_key: FxHashMap<(Key, Option<Span>, Level), FunctionId>,
+}
+
+/// What an interrupt's handler calls is lowered anew, since no interrupt comes within it.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Level {
+    #[default]
+    Program,
+    Interrupt,
 }
 
 #[derive(Clone)]
@@ -26,6 +34,7 @@ struct Instance<'a> {
     function: Linked<'a>,
     /// That of the user's function in which its targets stand.
     name: String,
+    level: Level,
     parameters: Vec<(Type, Vec<VarId>)>,
     result: Type,
     /// The address at which an aggregate is returned.
@@ -37,6 +46,11 @@ struct Instance<'a> {
 /// What is known of the function that is being lowered.
 #[derive(Default)]
 pub struct Frame {
+    pub level: Level,
+    /// For a variable that may be read before it is written, the variable that says whether it has been.
+    pub written_flags: FxHashMap<VarId, VarId>,
+    /// The labels whose statements have been lowered, in order.
+    pub passed_labels: Vec<Id>,
     pub locals: FxHashSet<Id>,
     pub places: FxHashMap<Id, Place>,
     /// The variables whose address is taken.
@@ -68,7 +82,9 @@ pub struct Jump {
 impl Instances<'_> {
     /// Whether anything calls the function.
     pub fn has(&self, function: Key) -> bool {
-        self.by_key.contains_key(&(function, None))
+        [Level::Program, Level::Interrupt]
+            .into_iter()
+            .any(|level| self.by_key.contains_key(&(function, None, level)))
     }
 }
 
@@ -131,7 +147,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
         let is_model = self.units[function.unit].0.model;
         let called_from = is_model.then(|| self.out.called_from.unwrap_or(self.out.span));
-        let key = ((function.unit, function.node.id), called_from);
+        let key = ((function.unit, function.node.id), called_from, self.frame.level);
         if let Some(&known) = self.instances.by_key.get(&key) {
             return Ok(known);
         }
@@ -146,7 +162,7 @@ impl<'a> Lowerer<'a> {
         let returned = self.variables_for(&format!("{}()", function.node.name()), &result);
         let (slot, results) =
             if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
-        let variable_arguments = match self.reads_variable_arguments(function.node) {
+        let variable_arguments = match self.reads_variable_arguments(function) {
             true => self.out.pointer_variables("arguments").into(),
             false => Vec::new(),
         };
@@ -163,8 +179,15 @@ impl<'a> Lowerer<'a> {
         self.out.owner = caller;
         let name =
             if is_model { self.out.function_name.clone() } else { function.node.name().into() };
-        let instance =
-            Instance { function, name, parameters: passed, result, slot, variable_arguments };
+        let instance = Instance {
+            function,
+            name,
+            level: self.frame.level,
+            parameters: passed,
+            result,
+            slot,
+            variable_arguments,
+        };
         self.instances.all.insert(id, instance);
         self.instances.by_key.insert(key, id);
         self.instances.waiting.push_back(id);
@@ -203,6 +226,7 @@ impl<'a> Lowerer<'a> {
         });
         self.frame = Frame {
             tags,
+            level: instance.level,
             addressed: addressed(node),
             has_jumps,
             variable_arguments: instance.variable_arguments.clone(),
@@ -216,8 +240,7 @@ impl<'a> Lowerer<'a> {
         if self.units[unit].0.effects_in_parameters.contains(&node.id) {
             self.out.escape("a side effect in the length of a parameter");
         } else if self.units[unit].0.misled_by_unseen_tags.contains(&node.id) {
-            self.out
-                .escape("a type, in a file that defines one within an expression or a parameter");
+            self.out.escape("a type that is defined within an expression or a parameter");
         }
         for (parameter, (passed, variables)) in parameters(node).zip(&instance.parameters) {
             self.or_escape(|this| {
@@ -260,6 +283,7 @@ impl<'a> Lowerer<'a> {
                 self.uninitialise(&results);
             }
         }
+        self.run_cleanups(0);
         self.out.goto(self.frame.exit);
         Ok(())
     }
@@ -267,7 +291,17 @@ impl<'a> Lowerer<'a> {
 
 fn addressed(function: &Node) -> FxHashSet<Id> {
     let mut found = FxHashSet::default();
+    // What is volatile keeps its value across a `longjmp`, as memory does.
+    let has_landing =
+        contains(function, |part| part.callee().is_some_and(super::jumps::is_set_jump));
     function.visit(&mut |part| {
+        let is_kept =
+            has_landing && part.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("volatile"));
+        if matches!(part.kind.kind, Kind::VarDecl | Kind::ParmVarDecl)
+            && (is_kept || part.has(Kind::CleanupAttr))
+        {
+            found.insert(part.id);
+        }
         if part.is(Kind::UnaryOperator) && part.opcode() == "&" {
             found.extend(
                 part.inner

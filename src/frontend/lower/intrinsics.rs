@@ -21,6 +21,10 @@ impl<'a> Lowerer<'a> {
                 return unsupported(format!("a side effect within `{}`", call.name));
             }
             "expect" | "expect_with_probability" | "assume_aligned" => call.argument(0)?,
+            "complex" => self.composite_of(&call.result, call.arguments.clone())?,
+            "return_address" | "frame_address" | "extract_return_addr" => {
+                self.arbitrary(&call.result, &format!("`{}`", call.name), false)
+            }
             "trap" => {
                 self.out.finish(Step::Halt);
                 Value::VOID
@@ -40,16 +44,20 @@ impl<'a> Lowerer<'a> {
                 self.out.require(holds, Undefined::Other);
                 Value::VOID
             }
-            "inf" | "inff" | "huge_val" | "huge_valf" => double(f64::INFINITY),
-            "nan" | "nanf" if call.written.first().and_then(string_text).as_deref() == Some("") => {
+            "inf" | "inff" | "infl" | "huge_val" | "huge_valf" | "huge_vall" => {
+                double(f64::INFINITY)
+            }
+            "nan" | "nanf" | "nanl"
+                if call.written.first().and_then(string_text).as_deref() == Some("") =>
+            {
                 double(f64::NAN)
             }
-            "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" => {
+            "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" | "signbitl" => {
                 let Some(class) = self.classify(name, call.argument(0)?)? else { return Ok(None) };
                 if name.starts_with("signbit") {
                     self.out.note_assumption(super::builtins::OPEN_SIGNS);
                 }
-                if call.is_only_tested || !matches!(name, "signbit" | "signbitf" | "isinf") {
+                if call.is_only_tested || !name.starts_with("signbit") && name != "isinf" {
                     class
                 } else {
                     self.any_truth(class.scalar()?, name)?
@@ -93,17 +101,17 @@ impl<'a> Lowerer<'a> {
         let Type::Float(float) = value.ty else { return Ok(None) };
         let bits = value.scalar()?;
         let equals = |other| Expr::float(FloatOp::Equal(float), vec![bits.clone(), other]);
-        let [above, below] =
-            [f64::INFINITY, f64::NEG_INFINITY].map(|end| equals(Expr::Const(float.encode(end))));
+        let [above, below] = [f64::INFINITY, f64::NEG_INFINITY]
+            .map(|end| equals(Expr::Const(float.encode(end)).cast(float.bits())));
         let number = match name {
             "isnan" => equals(bits.clone()).negated(),
             "isinf" => above.or(below),
             "isinf_sign" => above.exact(Arith::Sub, below),
             "isfinite" => equals(bits.clone()).and(above.or(below).negated()),
-            "signbit" | "signbitf" => Expr::compare(
-                Compare::AtMost,
+            "signbit" | "signbitf" | "signbitl" => Expr::compare(
+                Compare::Less,
                 float.bits(),
-                Expr::Const(1 << (float.bits().bits - 1)),
+                Expr::Const(i128::MAX >> (128 - float.bits().bits)),
                 bits,
             ),
             _ => return Ok(None),

@@ -23,6 +23,10 @@ pub struct LabelAddresses {
     shared: Option<(NodeId, [VarId; 2])>,
 }
 
+pub fn is_set_jump(name: &str) -> bool {
+    SET_JUMP.contains(&name)
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn label_addresses(&mut self, function: &Node) -> LabelAddresses {
         let mut addresses = LabelAddresses::default();
@@ -85,7 +89,7 @@ impl<'a> Lowerer<'a> {
 
     /// Lowers the call if it is the library's `setjmp` or `longjmp`.
     pub(super) fn non_local_jump(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
-        if SET_JUMP.contains(&call.name.as_str()) {
+        if is_set_jump(&call.name) {
             let bytes = self.fixed_size(&call.argument(0)?.ty.element()?)?;
             let buffer = Box::new(self.pointer_argument(call, 0)?);
             let result = self.out.variable(&call.result_name(), IntType::INT);

@@ -5,10 +5,10 @@ use super::understood::{understand, understand_with_operands};
 use super::{Key, Lowerer, child, contains};
 use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
 use crate::frontend::types::{
-    Length, Lowered, Member, Position, Record, Type, Unplaced, Unsupported, array_bytes,
+    Composite, Length, Lowered, Member, Position, Record, Type, Unplaced, Unsupported, array_bytes,
     unsupported,
 };
-use crate::module::Expr;
+use crate::module::{Expr, Float};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -27,6 +27,8 @@ pub struct Types<'a> {
     /// The cells of each record that has been copied.
     pub cells: FxHashMap<usize, std::sync::Arc<crate::module::Layout>>,
     enumerators: FxHashMap<Key, i128>,
+    /// Each by its part, their number and its kind, with its place among the records.
+    composites: Vec<((Type, u64, Composite), usize)>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -43,6 +45,83 @@ impl<'a> Lowerer<'a> {
         };
         self.types.tags.insert((self.unit, tag.id), ty.clone());
         Ok(ty)
+    }
+
+    /// A complex or a vector type, as a struct of so many parts.
+    pub(super) fn composite_type(
+        &mut self,
+        part: Type,
+        count: u64,
+        composite: Composite,
+    ) -> Lowered<Type> {
+        const MOST_PARTS: u64 = 256;
+        let key = (part.clone(), count, composite);
+        if let Some((_, number)) = self.types.composites.iter().find(|(known, _)| *known == key) {
+            return Ok(Type::Record(*number));
+        } else if part.scalar().is_none() || !count.is_power_of_two() || count > MOST_PARTS {
+            return unsupported("such a vector or complex type");
+        }
+        let size = self.fixed_size(&part)?;
+        let member = |place| Member {
+            id: Id::NULL,
+            name: String::new(),
+            ty: part.clone(),
+            offset: place * size,
+            bits: None,
+            position: Position::Inner,
+        };
+        let align = match composite {
+            Composite::Complex => self.align_of(&part)?,
+            // x86 alone aligns every vector to its size.
+            Composite::Vector if self.machine().long_double_digits == 64 => size * count,
+            Composite::Vector => (size * count).min(self.machine().largest_align),
+        };
+        let record = Record {
+            fields: (0..count).map(member).collect(),
+            size: size * count,
+            align,
+            composite: Some(composite),
+            ..Record::default()
+        };
+        self.types.records.push((
+            self.unit,
+            &self.units[self.unit].0.root,
+            Some(Ok(Rc::new(record))),
+        ));
+        self.types.composites.push((key, self.types.records.len() - 1));
+        Ok(Type::Record(self.types.records.len() - 1))
+    }
+
+    /// The tag of a struct or a union.
+    pub(super) fn tag_name(&self, record: usize) -> &'a str {
+        self.types.records[record].1.name()
+    }
+
+    /// The alignment that a typedef gives a type, or the elements of an array, in the place of their own.
+    pub(super) fn typedef_alignment(&mut self, ty: Option<&TypeName>) -> Lowered<Option<u64>> {
+        const DEEPEST: usize = 64;
+        let mut spelt = ty.map(|ty| &*ty.qual_type);
+        for _ in 0..DEEPEST {
+            let words = spelt
+                .filter(|it| !it.contains(['*', '(']))
+                .into_iter()
+                .flat_map(|it| it.split('[').take(1))
+                .flat_map(str::split_whitespace);
+            let mut names = words.filter(|word| !matches!(*word, "const" | "volatile"));
+            let Some(name) = names.next() else { break };
+            let is_local = self.scopes.iter().any(|scope| scope.typedefs.contains_key(name));
+            let Some(&typedef) = self.units[self.unit].1.typedefs.get(name).filter(|_| !is_local)
+            else {
+                break;
+            };
+            if typedef.has(Kind::AlignedAttr) {
+                return self
+                    .in_file_scope(self.unit, |this| this.asked_alignment(typedef))
+                    .map(Some);
+            }
+            spelt = typedef.kind.ty.as_ref().map(|ty| &*ty.qual_type);
+        }
+        Ok(None)
     }
 
     /// Declares a tag in the current block. It is laid out now, while its names are in scope.
@@ -96,12 +175,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn lay_out(&mut self, tag: &'a Node) -> Lowered<Rc<Record>> {
-        if tag.has(Kind::MaxFieldAlignmentAttr)
-            || tag.has(Kind::MSStructAttr)
-            || self.dialect().repacks
-        {
+        if tag.has(Kind::MSStructAttr) || self.dialect().repacks {
             return unsupported("a struct that a pragma or a flag lays out anew");
         }
+        let limit_in_bits =
+            self.attribute_argument(self.unit, tag, Kind::MaxFieldAlignmentAttr).transpose()?;
+        let limit = limit_in_bits.and_then(|bits| bits.parse::<u64>().ok()).map(|bits| bits / 8);
         understand(tag)?;
         let (mut members, mut has_volatile_member) = (Vec::new(), false);
         for field in tag.parts() {
@@ -126,8 +205,15 @@ impl<'a> Lowerer<'a> {
             };
             let width =
                 if field.kind.flag { Some(self.constant(child(field, 0)?)? as u64) } else { None };
+            let of_typedef = self.typedef_alignment(field.kind.ty.as_deref())?;
+            if of_typedef.is_some() && width.is_some() {
+                return unsupported("a bit-field whose typedef has an alignment");
+            }
+            let is_atomic = field.kind.ty.as_ref().is_some_and(|it| it.is_qualified("_Atomic"));
+            let natural =
+                if is_atomic { self.fixed_size(ty.innermost())? } else { self.align_of(&ty)? };
             let (align, asked, packed) = (
-                self.align_of(&ty)?,
+                of_typedef.unwrap_or(natural),
                 self.asked_alignment(field)?,
                 tag.has(Kind::PackedAttr) || field.has(Kind::PackedAttr),
             );
@@ -145,6 +231,7 @@ impl<'a> Lowerer<'a> {
                 width,
                 packed,
                 asked,
+                limit,
             });
         }
         let (is_union, asked) = (tag.opcode() == "union", self.asked_alignment(tag)?);
@@ -163,7 +250,7 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn asked_alignment(&mut self, declaration: &'a Node) -> Lowered<u64> {
+    pub(super) fn asked_alignment(&mut self, declaration: &'a Node) -> Lowered<u64> {
         let mut attributes = declaration.inner.iter().filter(|part| part.is(Kind::AlignedAttr));
         attributes.try_fold(1, |most, attribute| {
             if attribute.inner.is_empty() {
@@ -181,6 +268,7 @@ impl<'a> Lowerer<'a> {
         let bytes = match ty {
             Type::Array(element, length) => return array_bytes(self.size_of(element)?, *length),
             Type::Void | Type::Function(_) => 1,
+            Type::Float(Float::Extended) => self.machine().long_double.size,
             Type::Int(_) | Type::Float(_) => ty.scalar().map_or(0, |scalar| scalar.bytes()),
             Type::Pointer(..) => self.options.pointer_bytes(),
             Type::Opaque(size, _) => *size,
@@ -198,6 +286,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn align_of(&mut self, ty: &Type) -> Lowered<u64> {
         match ty.innermost() {
             Type::Opaque(_, align) => Ok(*align),
+            Type::Float(Float::Extended) => Ok(self.machine().long_double.align),
             record @ Type::Record(_) => Ok(self.record(record)?.align),
             scalar => Ok(match self.fixed_size(scalar)? {
                 8 => self.machine().eight_byte_align,

@@ -3,7 +3,7 @@
 
 use super::Lowerer;
 use super::calls::{Call, is_output_stream};
-use super::literals::string_text;
+use super::formats::{format_text, most_printed};
 use super::values::Value;
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
@@ -13,6 +13,27 @@ use crate::module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
+
+/// They may give a block that the program has to free.
+const ALLOCATES: &[&str] = &["getcwd", "realpath", "getline", "getdelim", "asprintf", "vasprintf"];
+
+/// Beside those that take a stream.
+const USES_INPUT: &[&str] = &[
+    "scanf",
+    "vscanf",
+    "gets",
+    "getchar_unlocked",
+    "system",
+    "popen",
+    "fdopen",
+    "close",
+    "dup2",
+    "lseek",
+    "lseek64",
+    "recv",
+];
+/// A replay might not get past these, or should not be asked to, even if their results are not used.
+const ENDS_OR_WAITS: &[&str] = &["system", "pthread_mutex_lock", "close", "dup2", "write", "send"];
 
 pub const WITHIN_BOUNDS: &str = "the library stays within the objects that it is given";
 
@@ -29,7 +50,7 @@ fn touches_unseen(call: &Call, signature: &Signature) -> bool {
             argument.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains('*'))
         }),
     };
-    let is_literal = |place: usize| call.written.get(place).and_then(string_text).is_some();
+    let is_literal = |place: usize| call.written.get(place).and_then(format_text).is_some();
     (0..call.arguments.len()).any(|place| is_touched(place) && !is_literal(place))
 }
 
@@ -125,7 +146,10 @@ impl<'a> Lowerer<'a> {
             }
             Role::String | Role::Format => {
                 self.out.require(is_given, Undefined::Null);
-                if call.written.get(place).and_then(string_text).is_none() {
+                let is_literal = call.written.get(place).and_then(format_text).is_some();
+                if !is_literal && call.name.contains("wprintf") {
+                    self.out.doubt(Expr::Const(1), Undefined::Bounds, "a wide format");
+                } else if !is_literal {
                     self.read_string(call.argument(place)?, Value::of(Type::INT, -1))?;
                 }
             }
@@ -162,6 +186,14 @@ impl<'a> Lowerer<'a> {
         }
         let start = self.pointer_argument(call, place)?;
         let bytes = match amount {
+            Amount::Unknown if plain_name(&call.name) == "sprintf" => {
+                let most = call
+                    .written
+                    .get(1)
+                    .and_then(format_text)
+                    .and_then(|format| most_printed(&format));
+                most.map(|bytes| Expr::Const(bytes.into()))
+            }
             Amount::Unknown => None,
             Amount::OneObject => self.declared_pointee_bytes(call, place),
             Amount::Bytes(factors) => {
@@ -208,7 +240,11 @@ impl<'a> Lowerer<'a> {
                 self.out.memory(MemoryOp::Forget(object, what.clone()));
             }
         }
-        self.forget_errno(&call.name)?;
+        if signature.is_output || call.is_discarded {
+            self.perhaps_forget_errno(&call.name)?;
+        } else {
+            self.forget_errno(&call.name)?;
+        }
         if self.may_be_users_own(call) {
             self.do_more(call, &format!("`{}`, which no system header declares,", call.name))?;
         }
@@ -224,11 +260,32 @@ impl<'a> Lowerer<'a> {
             return Ok(self.arbitrary(&call.result, &what, false));
         }
         self.out.memory(MemoryOp::ForgetLibrary);
-        self.disturb_input()?;
+        if ALLOCATES.contains(&plain_name(&call.name)) {
+            self.lose_count_of_blocks()?;
+            self.out.doubt(Expr::Const(1), Undefined::Leak, &what);
+        }
+        let uses_stream = signature
+            .parameters
+            .iter()
+            .any(|it| matches!(it.role, Role::Stream | Role::ClosedStream));
+        let is_buffering = matches!(plain_name(&call.name), "setbuf" | "setvbuf");
+        if uses_stream && !is_buffering || USES_INPUT.contains(&plain_name(&call.name)) {
+            self.disturb_input()?;
+            self.forget_numbers(&what);
+        } else {
+            self.perhaps_disturb_input()?;
+        }
         if OPENS_STREAM.contains(&call.name.as_str()) && call.result.is_pointer() {
             return self.open_stream(call, &what);
         }
-        Ok(self.arbitrary(&call.result, &what, true))
+        Ok(self.arbitrary(&call.result, &what, ENDS_OR_WAITS.contains(&plain_name(&call.name))))
+    }
+
+    /// A sequence of numbers cannot say what is left of standard input after another has read it.
+    fn forget_numbers(&mut self, what: &str) {
+        if self.targets.uses.scanned_numbers && !self.targets.uses.standard_input {
+            self.out.unmodelled(Vec::new(), what, true);
+        }
     }
 
     /// A stream is null or a new object, so that the models can tell it from `stdin`.
@@ -257,6 +314,15 @@ impl<'a> Lowerer<'a> {
         if self.targets.uses.standard_input {
             let after = self.out.unusually();
             self.disturb_input()?;
+            self.out.enter(after);
+        }
+        Ok(())
+    }
+
+    pub(super) fn perhaps_forget_errno(&mut self, function: &str) -> Lowered<()> {
+        if self.targets.uses.errno {
+            let after = self.out.unusually();
+            self.forget_errno(function)?;
             self.out.enter(after);
         }
         Ok(())

@@ -5,7 +5,7 @@ use super::names::Scope;
 use super::values::Value;
 use super::{Lowerer, contains};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
-use crate::frontend::types::Lowered;
+use crate::frontend::types::{Lowered, unsupported};
 use crate::module::{MemoryOp, Pointer};
 use crate::module::{Undefined, VarId};
 
@@ -20,6 +20,13 @@ pub struct BlockObject {
     pub bytes: Option<u64>,
 }
 
+impl Scope<'_> {
+    /// Whether anything happens where it is left.
+    fn has_end(&self) -> bool {
+        !self.objects.is_empty() || !self.cleanups.is_empty()
+    }
+}
+
 impl<'a> Lowerer<'a> {
     fn ends_lives(&self) -> bool {
         self.out.checks(Undefined::Bounds) || self.targets.uses.accessibility
@@ -31,7 +38,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a jump from here may end the life of an object.
     pub(super) fn has_block_objects(&self) -> bool {
-        self.scopes.iter().skip(FUNCTION_SCOPES).any(|scope| !scope.objects.is_empty())
+        self.scopes.iter().skip(FUNCTION_SCOPES).any(Scope::has_end)
     }
 
     /// Does `work` in a scope of its own, where that matters.
@@ -52,6 +59,13 @@ impl<'a> Lowerer<'a> {
 
     /// Ends the innermost scope. A struct that is its value outlives it as a copy.
     pub(super) fn end_block(&mut self, mut value: Value) -> Lowered<Value> {
+        if self.scopes.last().is_some_and(|scope| !scope.cleanups.is_empty()) {
+            if value.ty.is_aggregate() {
+                return unsupported("a struct that is the value of a block with a clean-up");
+            }
+            value = self.snapshot(value);
+            self.run_cleanups(self.scopes.len() - 1);
+        }
         let Some(scope) = self.scopes.pop() else { return Ok(value) };
         if value.ty.is_aggregate() && !scope.objects.is_empty() {
             let copy = self.automatic_object("result", value.ty.clone(), false)?;
@@ -75,6 +89,7 @@ impl<'a> Lowerer<'a> {
 
     /// Ends the objects of all scopes but the outermost `depth`.
     pub(super) fn leave_scopes(&mut self, depth: usize) {
+        self.run_cleanups(depth);
         for scope in self.scopes.iter().skip(depth) {
             for local in &scope.objects {
                 self.out.memory(MemoryOp::Release(Pointer::to(local.object), false));
@@ -84,7 +99,7 @@ impl<'a> Lowerer<'a> {
 
     /// How many of the current scopes hold the label too.
     pub(super) fn depth_of_label(&self, label: Id) -> usize {
-        if self.scopes.iter().all(|scope| scope.objects.is_empty()) {
+        if !self.scopes.iter().any(Scope::has_end) {
             return self.scopes.len();
         }
         let is_left = |scope: &Scope| {

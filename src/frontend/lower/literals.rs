@@ -6,8 +6,8 @@ use super::statics::Static;
 use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Expr;
 use crate::module::SiteKind;
-use crate::module::{Expr, Float};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn number_literal(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -21,12 +21,7 @@ impl<'a> Lowerer<'a> {
         let word = match ty {
             Type::Int(_) if matches!(&*text, "true" | "false") => Some((text == "true").into()),
             Type::Int(int) => text.parse().ok().map(|number| int.wrap_word(number)),
-            Type::Float(Float::Single) => {
-                text.parse::<f32>().ok().map(|number| number.to_bits().into())
-            }
-            Type::Float(Float::Double) => {
-                text.parse::<f64>().ok().map(|number| number.to_bits().into())
-            }
+            Type::Float(float) => float.parse(&text),
             Type::Opaque(..) => return Ok(Value { ty, ..Value::VOID }),
             _ => None,
         };

@@ -5,22 +5,33 @@
 //! valid C is never refused.
 
 mod addresses;
+mod assembly;
 mod assumptions;
+mod atomics;
 mod builtins;
 mod calls;
+mod cleanups;
+mod command_line;
+mod composites;
 mod conditions;
 mod copies;
 mod declarations;
+mod devices;
 mod dispatch;
+mod endings;
 mod entry;
 mod escapes;
 mod expressions;
 mod formats;
 mod functions;
+mod given;
 mod handlers;
+mod input_arrays;
 mod intrinsics;
 mod jumps;
 mod layout;
+mod leaks;
+mod lengths;
 mod library_calls;
 mod lifetimes;
 mod literals;
@@ -28,6 +39,7 @@ mod model_calls;
 mod names;
 mod operators;
 mod padding;
+mod parameters;
 mod places;
 mod scalars;
 mod size_expressions;
@@ -39,6 +51,7 @@ mod targets;
 mod tools;
 mod type_names;
 mod understood;
+mod unwritten;
 mod values;
 mod variadic;
 mod written_types;
@@ -53,8 +66,8 @@ use super::unit::{Index, Unit};
 use super::{Error, Options, Property};
 use crate::limits::Budget;
 use crate::module::Emitter;
+use crate::module::{Call, Function, FunctionId, Instruction, Module, Pointer};
 use crate::module::{FileId, NodeId, SourceFile, Span, Step};
-use crate::module::{Function, Module, Pointer};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
@@ -91,8 +104,15 @@ struct Lowerer<'a> {
     naming: Option<String>,
     /// A call whose result is only compared with zero.
     tested_call: Option<Id>,
+    /// A call whose result is not used.
+    discarded_call: Option<Id>,
     /// Whether any object in memory is accessed as volatile.
     has_volatile_access: bool,
+    /// Whether the arithmetic that is being lowered is an atomic object's, which wraps around.
+    is_atomic_update: bool,
+    devices: devices::Devices,
+    leaks: leaks::Leaks,
+    shapes: input_arrays::Shapes,
     failure: Option<Error>,
 }
 
@@ -133,13 +153,19 @@ pub fn lower<'a>(
         files: Default::default(),
         naming: None,
         tested_call: None,
+        discarded_call: None,
         has_volatile_access: false,
+        is_atomic_update: false,
+        devices: Default::default(),
+        leaks: Default::default(),
+        shapes: Default::default(),
         failure: None,
     };
     units.iter().for_each(|unit| lowerer.add_unit(unit));
     lowerer.check_linkage()?;
     lowerer.find_symbols();
     lowerer.find_targets()?;
+    lowerer.find_interrupts()?;
     lowerer.call_entry()?;
     lowerer.out.finish(Step::Halt);
     while lowerer.lower_next_instance() {
@@ -155,6 +181,8 @@ pub fn lower<'a>(
     if property.is_none() {
         lowerer.find_handlers();
     }
+    lowerer.fill_barrier();
+    lowerer.fill_leak_search();
     lowerer.note_assumptions();
     lowerer.finish_start(first);
     Ok(lowerer.out.module)
@@ -250,6 +278,43 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A function of no parameters that the source does not have. It returns until it is filled.
+    fn own_function(&mut self, name: &str) -> FunctionId {
+        let id = self.out.add_function(name);
+        self.out.module[id].nodes[0].step = Step::Return;
+        id
+    }
+
+    fn fill_own_function(&mut self, id: FunctionId, work: impl FnOnce(&mut Self)) {
+        let frame = std::mem::take(&mut self.frame);
+        let span = self.out.module[id].nodes[0].span;
+        let resume = (self.out.cursor, self.out.owner, self.out.span, self.out.called_from.take());
+        self.out.owner = id;
+        self.out.cursor = Function::ENTRY;
+        self.out.span = span;
+        self.out.emit(Instruction::Skip);
+        self.in_file_scope(self.unit, work);
+        self.out.finish(Step::Return);
+        self.finish_function(None);
+        (self.out.cursor, self.out.owner, self.out.span, self.out.called_from) = resume;
+        self.frame = frame;
+    }
+
+    fn call_own_function(&mut self, id: FunctionId) {
+        self.out.emit(Instruction::Call(
+            id,
+            Box::new(Call { arguments: Vec::new(), results: Vec::new() }),
+        ));
+    }
+
+    /// Does `work` for code that the source does not have, and whose faults are no targets.
+    fn unchecked<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let checks = std::mem::take(&mut self.out.module.checks);
+        let result = work(self);
+        self.out.module.checks = checks;
+        result
+    }
+
     /// Appends to the code that runs before the entry. What `work` itself appends comes first.
     fn in_prologue<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let owner = std::mem::replace(&mut self.out.owner, Module::START);
@@ -286,7 +351,11 @@ fn has_effects(node: &Node) -> bool {
     contains(node, |part| {
         matches!(
             part.kind.kind,
-            Kind::CallExpr | Kind::StmtExpr | Kind::CompoundAssignOperator | Kind::VAArgExpr
+            Kind::CallExpr
+                | Kind::StmtExpr
+                | Kind::CompoundAssignOperator
+                | Kind::VAArgExpr
+                | Kind::AtomicExpr
         ) || matches!(part.opcode(), "=" | "++" | "--")
             || written_types::evaluates_effect(part)
     })

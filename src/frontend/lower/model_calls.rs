@@ -11,6 +11,8 @@ use crate::module::Emitter;
 use crate::module::{Arith, Compare, Expr, Undefined};
 use crate::term::IntType;
 
+pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
+
 /// What glibc's predicates give for true. Their models give one.
 const MASKS: [(&str, i128); 12] = [
     ("isblank", 1),
@@ -28,7 +30,18 @@ const MASKS: [(&str, i128); 12] = [
 ];
 
 /// C fixes only the sign of their results.
-const COMPARISONS: &[&str] = &["strcmp", "strncmp", "strcasecmp", "strncasecmp", "memcmp", "bcmp"];
+const COMPARISONS: &[&str] = &[
+    "strcmp",
+    "strncmp",
+    "strcasecmp",
+    "strncasecmp",
+    "memcmp",
+    "bcmp",
+    "strcoll",
+    "wcscmp",
+    "wcsncmp",
+    "wmemcmp",
+];
 
 /// Beside the predicates.
 const FOLLOW_LOCALE: &[&str] = &[
@@ -45,6 +58,13 @@ const FOLLOW_LOCALE: &[&str] = &[
     "strtoul",
     "strtoull",
     "strtod",
+    "strcoll",
+    "strcasestr",
+    "strtoimax",
+    "strtoumax",
+    "rand",
+    "getopt",
+    "getopt_long",
 ];
 
 impl<'a> Lowerer<'a> {
@@ -52,15 +72,21 @@ impl<'a> Lowerer<'a> {
         let name = plain_name(&call.name);
         let mask = MASKS.iter().find(|(predicate, _)| *predicate == name).map(|(_, mask)| *mask);
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
-            self.out.note_assumption("the C library is glibc, in the \"C\" locale");
+            self.out.note_assumption(GLIBC);
         }
         if matches!(name, "fgets" | "fread" | "read") && !self.out.checks(Undefined::Bounds) {
             self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
+        }
+        if name.starts_with("getopt") {
+            self.out.note_assumption("`POSIXLY_CORRECT` is not set");
         }
         if mask.is_some() {
             self.require_character(call)?;
         } else if matches!(name, "abs" | "labs" | "llabs") {
             self.require_negatable(model, call)?;
+        }
+        if matches!(name, "rand" | "random" | "lrand48") {
+            self.out.note_assumption(format!("`{name}` may give any number, whatever its seed"));
         }
         let value = self.call_defined(model, call.arguments.clone())?;
         if call.is_only_tested {
@@ -152,7 +178,7 @@ impl<'a> Lowerer<'a> {
                 self.out.end_if(is_named, escape);
             }
         }
-        self.forget_errno(&call.name)?;
+        self.perhaps_forget_errno(&call.name)?;
         Ok(self.arbitrary(&call.result, "the result of `setlocale`", false))
     }
 }

@@ -4,7 +4,6 @@ use super::Lowerer;
 use super::lifetimes::BlockObject;
 use super::places::Place;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
-use crate::frontend::library::Library;
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::Type;
 use crate::frontend::unit::Declared;
@@ -20,6 +19,7 @@ pub struct Scope<'a> {
     /// The block or the `for`; none for a function's parameters.
     pub statement: Option<&'a Node>,
     pub objects: Vec<BlockObject>,
+    pub cleanups: Vec<super::cleanups::Cleanup<'a>>,
 }
 
 #[derive(Clone)]
@@ -48,6 +48,12 @@ impl<'a> Lowerer<'a> {
 
     /// What a name means at file scope: the best definition among the user's files, else a declaration.
     pub(super) fn linked(&self, name: &str) -> Option<Linked<'a>> {
+        let found = self.linked_by_name(name);
+        let is_replaced = found.is_some_and(|it| it.defined && !is_replaceable(it.node));
+        self.aliased(name).filter(|_| !is_replaced).or(found)
+    }
+
+    fn linked_by_name(&self, name: &str) -> Option<Linked<'a>> {
         let found =
             |unit: usize| self.units[unit].1.values.get(name).map(|&declared| (unit, declared));
         let own = found(self.unit);
@@ -80,7 +86,7 @@ impl<'a> Lowerer<'a> {
 
     /// The library's definition of a name. Clang reads the models only when one is needed.
     pub(super) fn modelled(&mut self, name: &str) -> Option<Linked<'a>> {
-        if !Library::exports(name) {
+        if !self.library.serves(name) {
             return None;
         } else if !self.units.last().is_some_and(|(unit, _)| unit.model) {
             let models = self.library.unit().map_err(|error| self.failure = Some(error)).ok()?;

@@ -28,7 +28,9 @@ impl Lowerer<'_> {
     pub(super) fn prefix(&mut self, operator: &str, value: Value) -> Lowered<Value> {
         let number = match (operator, &value.ty) {
             ("!", _) => return Ok(Value::of(Type::INT, self.truth(value)?.negated())),
-            ("+", _) | ("-", Type::Opaque(..)) => return Ok(value),
+            (_, Type::Record(_)) => return self.composite_prefix(operator, value),
+            ("+" | "__real", _) | ("-", Type::Opaque(..)) => return Ok(value),
+            ("__imag", Type::Int(_) | Type::Float(_)) => Expr::Const(0),
             ("-", &Type::Int(ty)) => self.checked(Arith::Sub, ty, Expr::Const(0), value.scalar()?),
             ("-", &Type::Float(float)) => {
                 Expr::float(FloatOp::Negate(float), vec![value.scalar()?])
@@ -53,7 +55,9 @@ impl Lowerer<'_> {
         b: Value,
         ty: &Type,
     ) -> Lowered<Value> {
-        if let Some((relation, swapped)) = comparison(operator) {
+        if matches!(a.ty, Type::Record(_)) || matches!(b.ty, Type::Record(_)) {
+            return self.composite_binary(operator, a, b, ty);
+        } else if let Some((relation, swapped)) = comparison(operator) {
             return Ok(Value::of(
                 Type::INT,
                 if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?,
@@ -217,7 +221,21 @@ impl Lowerer<'_> {
     }
 
     fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
-        if !ty.signed || self.dialect().signed_wraps && op != Arith::Div {
+        if !ty.signed
+            && self.out.checks(Undefined::Wrap)
+            && !self.in_model()
+            && !self.initialising
+            && !self.is_atomic_update
+        {
+            let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
+            self.out.flag_if(
+                Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()),
+                Undefined::Wrap,
+            );
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        } else if !ty.signed
+            || (self.dialect().signed_wraps || self.is_atomic_update) && op != Arith::Div
+        {
             return Expr::arith(op, ty, Overflow::Wraps, a, b);
         } else if !self.out.checks(Undefined::Overflow) {
             return Expr::arith(op, ty, Overflow::Undefined, a, b);

@@ -129,7 +129,7 @@ impl Lowerer<'_> {
         let mut value = Expr::Var(junk);
         if mask != 0xFF {
             let exact = |op, a, b| Expr::arith(op, IntType::BYTE, Overflow::Impossible, a, b);
-            let kept = exact(Arith::And, self.load(byte)?.scalar()?, Expr::Const(0xFF - mask));
+            let kept = exact(Arith::And, self.load_any(byte)?.scalar()?, Expr::Const(0xFF - mask));
             value = exact(Arith::Add, kept, exact(Arith::And, value, Expr::Const(mask)));
         }
         self.store(byte, Value::of(Type::BYTE, value)).map(drop)

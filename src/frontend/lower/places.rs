@@ -2,15 +2,13 @@
 
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
+use crate::frontend::Goal;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::types::{Length, Lowered, Member, Position, Type, unsupported};
 use crate::module::Emitter;
 use crate::module::{Access, ArrayMember, Cell, MemoryOp, Pointer, Reach, Touch};
 use crate::module::{Arith, Compare, Expr, Overflow, Undefined, VarId};
 use crate::term::IntType;
-
-const NO_INTERRUPTS: &str =
-    "no interrupt changes the program's volatile variables, unless its handler is in the program";
 
 #[derive(Clone)]
 pub struct Place {
@@ -21,12 +19,27 @@ pub struct Place {
 #[derive(Clone)]
 pub enum Home {
     Variables(Vec<VarId>),
-    Memory { pointer: Pointer, label: String, bits: Option<(u8, u8)>, within: Option<ArrayMember> },
+    Memory {
+        pointer: Pointer,
+        label: String,
+        bits: Option<(u8, u8)>,
+        within: Option<ArrayMember>,
+        is_volatile: bool,
+    },
 }
 
 impl Place {
     pub fn at(ty: Type, pointer: Pointer) -> Self {
-        Self { ty, home: Home::Memory { pointer, label: String::new(), bits: None, within: None } }
+        Self {
+            ty,
+            home: Home::Memory {
+                pointer,
+                label: String::new(),
+                bits: None,
+                within: None,
+                is_volatile: false,
+            },
+        }
     }
 
     pub fn address(&self) -> Lowered<Pointer> {
@@ -45,6 +58,10 @@ impl Place {
         if let Home::Memory { within, .. } = &self.home { within.clone() } else { None }
     }
 
+    pub fn is_volatile(&self) -> bool {
+        matches!(self.home, Home::Memory { is_volatile: true, .. })
+    }
+
     /// What lies `offset` bytes into this place.
     pub fn part(&self, ty: Type, offset: impl Into<Expr>) -> Lowered<Place> {
         Ok(Place {
@@ -54,6 +71,7 @@ impl Place {
                 label: self.label().into(),
                 bits: None,
                 within: self.within(),
+                is_volatile: self.is_volatile(),
             },
         })
     }
@@ -66,6 +84,7 @@ impl Place {
                 label: format!("{}[{index}]", self.label()),
                 bits: None,
                 within: self.within(),
+                is_volatile: self.is_volatile(),
             },
         })
     }
@@ -83,6 +102,7 @@ impl Place {
                 label,
                 bits: member.bits,
                 within: self.within(),
+                is_volatile: self.is_volatile(),
             },
         })
     }
@@ -104,15 +124,12 @@ impl Place {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn place(&mut self, node: &'a Node) -> Lowered<Place> {
-        let place = self.place_for(node, true)?;
-        if let Home::Memory { pointer, .. } = &place.home
+        let mut place = self.place_for(node, true)?;
+        if let Home::Memory { pointer, is_volatile, .. } = &mut place.home
             && self.is_volatile(node, &place.ty)
         {
-            self.has_volatile_access = true;
-            if !self.is_own_local(pointer) {
-                self.out.note_assumption(NO_INTERRUPTS);
-            }
-            self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
+            *is_volatile = true;
+            self.before_volatile_access(pointer);
             // A volatile struct is read even if nothing uses it.
             if matches!(place.ty, Type::Record(_)) {
                 let bytes = self.fixed_size(&place.ty)?;
@@ -122,12 +139,8 @@ impl<'a> Lowerer<'a> {
         Ok(place)
     }
 
-    fn is_own_local(&self, pointer: &Pointer) -> bool {
-        matches!(pointer.object, Expr::Var(object) if self.frame.objects.contains(&object))
-    }
-
     /// Reads bytes whose value is not modelled.
-    fn touch(&mut self, start: Pointer, bytes: u64) {
+    pub(super) fn touch(&mut self, start: Pointer, bytes: u64) {
         let reach = Reach::Exactly(Expr::Const(bytes.into()));
         self.out.memory(MemoryOp::Touch(Touch {
             start,
@@ -135,6 +148,11 @@ impl<'a> Lowerer<'a> {
             writes: false,
             what: "a read".into(),
         }));
+    }
+
+    /// The competitions' memory safety is about whole objects.
+    fn has_member_bounds(&self) -> bool {
+        self.property.is_none_or(|property| property.goal != Goal::MemorySafety)
     }
 
     /// Whether an array is a short last member, which may have been allocated longer.
@@ -166,7 +184,12 @@ impl<'a> Lowerer<'a> {
     fn is_volatile(&mut self, node: &Node, ty: &Type) -> bool {
         let has_volatile_member =
             matches!(ty, Type::Record(_)) && self.record(ty).is_ok_and(|it| it.has_volatile_member);
-        has_volatile_member || node.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("volatile"))
+        has_volatile_member
+            || node
+                .kind
+                .ty
+                .as_ref()
+                .is_some_and(|ty| ty.is_qualified("volatile") || ty.is_qualified("_Atomic"))
     }
 
     /// The address of an array's element. Where the array is a member or a row, and bounds are checked, the
@@ -182,6 +205,7 @@ impl<'a> Lowerer<'a> {
         if !is_part
             || self.initialising
             || !self.out.checks(Undefined::Bounds)
+            || !self.has_member_bounds()
             || self.fixed_size(&array.ty).is_err()
             || self.is_open_ended(array, written)?
         {
@@ -201,6 +225,12 @@ impl<'a> Lowerer<'a> {
         self.at(node, |this| match node.kind.kind {
             Kind::DeclRefExpr => this.declared_place(node),
             Kind::UnaryOperator if node.opcode() == "*" => this.value(child(node, 0)?)?.pointee(),
+            Kind::UnaryOperator if matches!(node.opcode(), "__real" | "__imag") => {
+                this.complex_part(node, node.opcode() == "__imag")
+            }
+            Kind::ArraySubscriptExpr if this.is_vector(child(node, 0)?) => {
+                this.lane(child(node, 0)?, child(node, 1)?)
+            }
             Kind::ArraySubscriptExpr => this.subscript(node, accessed),
             Kind::MemberExpr => {
                 let base = child(node, 0)?;
@@ -251,7 +281,7 @@ impl<'a> Lowerer<'a> {
         let length = match (&array.ty, whole.bare().kind.kind) {
             // A whole array is checked as an object.
             (_, Kind::DeclRefExpr | Kind::StringLiteral) => None,
-            _ if self.is_open_ended(&array, whole)? => None,
+            _ if !self.has_member_bounds() || self.is_open_ended(&array, whole)? => None,
             (Type::Array(_, Length::Fixed(count)), _) => Some(Expr::Const((*count).into())),
             (Type::Array(_, Length::Variable(count)), _) => Some(Expr::Var(*count)),
             _ => None,
@@ -275,11 +305,23 @@ impl<'a> Lowerer<'a> {
         }
         Ok(Place {
             ty: array.ty.element()?,
-            home: Home::Memory { pointer, label: array.label().into(), bits: None, within },
+            home: Home::Memory {
+                pointer,
+                label: array.label().into(),
+                bits: None,
+                within,
+                is_volatile: false,
+            },
         })
     }
 
     pub(super) fn load(&mut self, place: &Place) -> Lowered<Value> {
+        self.flag_unwritten(place)?;
+        self.load_any(place)
+    }
+
+    /// Whether or not it has been written.
+    pub(super) fn load_any(&mut self, place: &Place) -> Lowered<Value> {
         match &place.home {
             Home::Variables(variables) => Ok(Value::stored_in(place.ty.clone(), variables)),
             Home::Memory { pointer, .. } if place.ty.is_aggregate() => {
@@ -308,7 +350,11 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { .. } => {
                 let (access, variables) = (place.access()?, self.variables_for("tmp", &place.ty));
-                self.out.memory(MemoryOp::Load(variables.clone(), access));
+                self.unless_of_device(
+                    place,
+                    &variables,
+                    MemoryOp::Load(variables.clone(), access),
+                )?;
                 Ok(Value::stored_in(place.ty.clone(), &variables))
             }
         }
@@ -320,7 +366,8 @@ impl<'a> Lowerer<'a> {
         match &place.home {
             Home::Variables(variables) => {
                 self.assign_parts(variables, &value.parts);
-                self.load(place)
+                self.note_written(variables);
+                self.load_any(place)
             }
             Home::Memory { .. } if place.ty.is_aggregate() => {
                 self.copy(place, &Place::at(place.ty.clone(), value.address()?))?;
@@ -340,11 +387,11 @@ impl<'a> Lowerer<'a> {
                 let value = self.simple(value);
                 let access = place.access()?;
                 if !self.store_in_image(&access, &value.parts) {
-                    self.out.memory(MemoryOp::Store(
-                        access,
-                        value.parts.clone(),
-                        self.initialising,
-                    ));
+                    self.unless_of_device(
+                        place,
+                        &[],
+                        MemoryOp::Store(access, value.parts.clone(), self.initialising),
+                    )?;
                 }
                 Ok(value)
             }
@@ -358,7 +405,7 @@ impl<'a> Lowerer<'a> {
         }
         let (whole, mut sum) = (IntType::unsigned(end.next_multiple_of(8)), Expr::Const(0));
         for byte in 0..i128::from(end.div_ceil(8)) {
-            let part = self.load(&place.part(Type::BYTE, byte)?)?.scalar()?;
+            let part = self.load_any(&place.part(Type::BYTE, byte)?)?.scalar()?;
             sum = Expr::arith(
                 Arith::Add,
                 whole,

@@ -3,7 +3,7 @@
 use super::Lowerer;
 use super::places::Place;
 use crate::frontend::types::{Length, Lowered, Member, Record, Type, unsupported};
-use crate::module::{Arith, Cell, Emitter, Expr, Layout, Part, Parts};
+use crate::module::{Arith, Cell, Emitter, Expr, Float, Layout, Part, Parts};
 use crate::term::IntType;
 use std::ops::Range;
 use std::sync::Arc;
@@ -107,6 +107,17 @@ impl<'a> Lowerer<'a> {
         let parts = match ty {
             Type::Int(IntType::BOOL) => return Ok(Layout::byte()),
             Type::Int(ty) => Parts::Cell(Cell::Int(*ty)),
+            &Type::Float(float @ Float::Extended) => {
+                let cell = Cell::Int(float.bits());
+                let own = Arc::new(Layout { bytes: cell.bytes(0), parts: Parts::Cell(cell) });
+                let rest = padding(own.bytes..bytes);
+                Parts::Members(
+                    [Part { offset: 0, label: String::new(), layout: own }]
+                        .into_iter()
+                        .chain(rest)
+                        .collect(),
+                )
+            }
             Type::Float(float) => Parts::Cell(Cell::Int(float.bits())),
             Type::Pointer(..) => Parts::Cell(Cell::Pointer),
             Type::Array(element, Length::Fixed(count)) => {

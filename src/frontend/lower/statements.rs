@@ -27,6 +27,7 @@ impl<'a> Lowerer<'a> {
             let start = self.label(node.kind.referenced_member_decl.unwrap_or(node.id));
             self.out.enter(start);
             self.revive_objects();
+            self.frame.passed_labels.extend(node.kind.referenced_member_decl);
         }
         if !node.is(Kind::CompoundStmt) {
             understand_with_operands(node)?;
@@ -53,15 +54,18 @@ impl<'a> Lowerer<'a> {
             Kind::BreakStmt => self.jump(self.frame.breaks.last().copied())?,
             Kind::ContinueStmt => self.jump(self.frame.continues.last().copied())?,
             Kind::GotoStmt => {
-                let label = node.kind.referenced_member_decl;
-                let to =
-                    label.map(|id| Jump { depth: self.depth_of_label(id), to: self.label(id) });
-                self.jump(to)?;
+                let Some(label) = node.kind.referenced_member_decl else { return self.jump(None) };
+                let (depth, to) = (self.depth_of_label(label), self.label(label));
+                self.leave_scopes(depth);
+                self.run_cleanups_since(label, depth);
+                self.out.goto(to);
             }
             Kind::IndirectGotoStmt => self.computed_goto(node)?,
             Kind::ReturnStmt => self.leave(node.inner.first())?,
-            Kind::GCCAsmStmt => return unsupported("inline assembly"),
+            Kind::GCCAsmStmt => self.assembly(node)?,
             _ => {
+                self.discarded_call =
+                    Some(node.uncast().id).filter(|_| node.uncast().is(Kind::CallExpr));
                 let value = self.value(node)?;
                 self.discard(value);
             }

@@ -78,6 +78,14 @@ impl<'a> Lowerer<'a> {
         Ok(place)
     }
 
+    /// A variable that the source does not have. It starts as zero.
+    pub(super) fn ghost(&mut self, name: &str, ty: Type) -> Place {
+        let (site, bytes) =
+            (self.site(name, SiteKind::Global, &ty), self.fixed_size(&ty).unwrap_or(0));
+        self.out.module.sites[site - 1].image = Some(Image::new(bytes, Content::Known));
+        Place::at(ty, Pointer::to(site as i128))
+    }
+
     /// What an object has beyond the size of its type, for the flexible array that it ends in.
     fn flexible_bytes(
         &mut self,
@@ -158,7 +166,10 @@ impl<'a> Lowerer<'a> {
 
     /// The body of a function whose address is taken. One that cannot be called escapes at once.
     fn addressed_body(&mut self, function: Linked<'a>) -> FunctionId {
-        self.instance(function).unwrap_or_else(|Unsupported(what)| {
+        let level = std::mem::take(&mut self.frame.level);
+        let body = self.instance(function);
+        self.frame.level = level;
+        body.unwrap_or_else(|Unsupported(what)| {
             let id = self.out.add_function(function.node.name());
             self.out.module[id].nodes[0].step = self.out.escape_step(&what);
             id
@@ -207,6 +218,9 @@ impl<'a> Lowerer<'a> {
         let place = self.in_file_scope(unit, |this| {
             this.static_object(key.clone(), name, kind, ty, initialiser(node))
         })?;
+        if is_new && !is_function {
+            self.in_file_scope(unit, |this| this.note_alignment(node, &place))?;
+        }
         if let (true, Some(site)) = (is_function && is_new, self.site_of_static(&key)) {
             self.out.module.sites[site - 1].function = defined.then(|| self.addressed_body(global));
             self.out.module.sites[site - 1].call_target = self.targets.of_pointer_call(name);

@@ -110,17 +110,15 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         self.out.memory(MemoryOp::ForgetExternals(what.into()));
+        if call.result.is_pointer() || pointers > 0 {
+            self.lose_count_of_blocks()?;
+        }
         self.out.note_assumption(STUBS_ASSUMED);
         if !self.out.module.sharing.stubs_keep_addresses {
             self.out.note_assumption(ADDRESSES_ASSUMED);
         }
         self.perhaps_disturb_input()?;
-        if self.targets.uses.errno {
-            let after = self.out.unusually();
-            self.forget_errno(&call.name)?;
-            self.out.enter(after);
-        }
-        Ok(())
+        self.perhaps_forget_errno(&call.name)
     }
 
     /// The arguments that point to writable numbers, and the type of those.

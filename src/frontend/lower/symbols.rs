@@ -1,13 +1,13 @@
 //! What the linker and the loader do behind the source's back: names that stand for other symbols or
 //! for several, code that runs without a call, and declarations that are not understood.
 
-use super::names::is_library;
+use super::names::{Linked, is_library};
 use super::understood::{attribute_name, understand};
 use super::{Lowerer, contains};
-use crate::frontend::Options;
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::attributes::{Bearing, bearing, may_be_ignored};
+use crate::frontend::attributes::{Bearing, bearing, is_of_interrupts, may_be_ignored};
 use crate::frontend::types::{Lowered, Unsupported, unsupported};
+use crate::frontend::{Options, TargetSpec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -16,6 +16,10 @@ pub struct Symbols<'a> {
     indirect: FxHashSet<&'a str>,
     /// The names with a declaration that is not understood, and why.
     doubtful: FxHashMap<&'a str, String>,
+    /// For each alias, the units that declare it, and what it stands for there.
+    aliases: FxHashMap<&'a str, Vec<Alias<'a>>>,
+    /// The constructors and the destructors.
+    pub unbidden: Vec<Linked<'a>>,
     /// By unit and name.
     never_returning: FxHashSet<(usize, &'a str)>,
     /// What may change the meaning of any code, or run some before or after the entry.
@@ -24,7 +28,41 @@ pub struct Symbols<'a> {
     pub doubts: Vec<String>,
 }
 
+struct Alias<'a> {
+    is_static: bool,
+    meant: Linked<'a>,
+}
+
 impl<'a> Lowerer<'a> {
+    /// What a name stands for, if it is an alias here.
+    pub(super) fn aliased(&self, name: &str) -> Option<Linked<'a>> {
+        let aliases = self.symbols.aliases.get(name)?;
+        let is_hidden = self.units[self.unit].1.values.get(name).is_some_and(|own| own.is_static);
+        let is_meant =
+            |alias: &&Alias| alias.meant.unit == self.unit || !alias.is_static && !is_hidden;
+        aliases.iter().find(is_meant).map(|alias| alias.meant)
+    }
+
+    /// `None` unless it names a definition of its own file, and no call of either is a target.
+    fn alias_of(&self, unit: usize, declaration: &Node) -> Option<Alias<'a>> {
+        let name = self.attribute_argument(unit, declaration, Kind::AliasAttr)?.ok()?;
+        let values = &self.units[unit].1.values;
+        let meant = values
+            .get(name)
+            .filter(|it| it.strength > 0 && it.node.kind.kind == declaration.kind.kind)?;
+        let is_watched = |name: &str| {
+            super::targets::ERROR_FUNCTIONS.contains(&name)
+                || self.options.targets.contains(&TargetSpec::Call(name.into()))
+        };
+        let is_plain = !is_watched(name)
+            && !is_watched(declaration.name())
+            && !declaration.has(Kind::WeakRefAttr)
+            && !meant.node.has(Kind::WeakAttr);
+        let is_static = values.get(declaration.name())?.is_static;
+        is_plain
+            .then_some(Alias { is_static, meant: Linked { unit, node: meant.node, defined: true } })
+    }
+
     pub(super) fn find_symbols(&mut self) {
         for number in 0..self.units.len() {
             let (unit, _) = self.units[number];
@@ -41,6 +79,16 @@ impl<'a> Lowerer<'a> {
                     let what = format!("a declaration of the kind {}", declaration.kind.kind);
                     self.symbols.unmodelled.get_or_insert(what);
                 }
+                if declaration.body().is_some()
+                    && (declaration.has(Kind::ConstructorAttr)
+                        || declaration.has(Kind::DestructorAttr))
+                {
+                    self.symbols.unbidden.push(Linked {
+                        unit: number,
+                        node: declaration,
+                        defined: true,
+                    });
+                }
                 // A second body is a version for another processor.
                 if declaration.body().is_some()
                     && !declaration.has(Kind::GNUInlineAttr)
@@ -51,7 +99,7 @@ impl<'a> Lowerer<'a> {
             }
             unit.root.visit(&mut |node| {
                 if node.is(Kind::FunctionDecl) || node.is(Kind::VarDecl) {
-                    self.note_other_symbol(node);
+                    self.note_other_symbol(number, node);
                     self.note_attributes(number, node);
                 }
                 if let Some(what) = uncalled_code(node) {
@@ -80,6 +128,15 @@ impl<'a> Lowerer<'a> {
         let is_linked = declaration.is(Kind::FunctionDecl)
             || declaration.opcode() == "extern"
             || self.units[unit].1.file_scope.contains(&declaration.id);
+        let is_handler = self.options.interrupts.iter().any(|handler| handler == name);
+        let is_handled = |attribute: &Node| {
+            !attribute.kind.kind.is_attribute()
+                || is_of_interrupts(attribute.kind.kind)
+                || bearing(attribute.kind.kind) == Bearing::Understood
+        };
+        if is_handler && declaration.inner.iter().all(is_handled) {
+            return;
+        }
         if is_linked && let Err(Unsupported(what)) = understand(declaration) {
             self.symbols.doubtful.insert(name, format!("`{name}`, with {what},"));
         }
@@ -98,7 +155,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn note_other_symbol(&mut self, declaration: &'a Node) {
+    fn note_other_symbol(&mut self, unit: usize, declaration: &'a Node) {
         let name = declaration.name();
         let is_defined = |name: &str| {
             self.units
@@ -106,7 +163,12 @@ impl<'a> Lowerer<'a> {
                 .any(|(_, index)| index.values.get(name).is_some_and(|it| it.strength > 0))
         };
         let symbol = declaration.kind.mangled_name.as_deref().unwrap_or_default();
-        if [Kind::AliasAttr, Kind::IFuncAttr, Kind::OverloadableAttr]
+        if let Some(alias) = self.alias_of(unit, declaration) {
+            if declaration.has(Kind::WeakAttr) {
+                self.out.note_assumption(format!("no other file replaces `{name}`"));
+            }
+            self.symbols.aliases.entry(name).or_default().push(alias);
+        } else if [Kind::AliasAttr, Kind::IFuncAttr, Kind::OverloadableAttr]
             .into_iter()
             .any(|attribute| declaration.has(attribute))
         {
@@ -164,9 +226,6 @@ fn uncalled_code(node: &Node) -> Option<String> {
     let has_section =
         || node.inner.iter().any(|part| part.kind.kind.as_str().ends_with("SectionAttr"));
     match node.kind.kind {
-        Kind::ConstructorAttr | Kind::DestructorAttr => {
-            Some("a constructor or destructor attribute".into())
-        }
         Kind::FileScopeAsmDecl => Some("assembly at file scope".into()),
         Kind::VarDecl if has_section() && contains(node, is_function) => {
             Some("a function's address in a named section".into())

@@ -1,6 +1,7 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
-use super::formats::counts;
+use super::formats::{counts, format_text};
+use super::given::scanned_numbers;
 use super::literals::string_text;
 use super::tools::BuiltIn;
 use super::{Key, Lowerer};
@@ -13,8 +14,8 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
-const READERS: &[&str] =
-    &["getchar", "getc", "_IO_getc", "fgetc", "fgets", "fread", "read", "feof", "ferror", "ungetc"];
+const READERS: &str = "getchar getc _IO_getc fgetc fgets fread read feof ferror ungetc gets getline getdelim \
+    getc_unlocked fgetc_unlocked getchar_unlocked scanf fscanf vscanf vfscanf";
 const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "__assert_func", "klee_report_error"];
 
 #[derive(Default)]
@@ -36,7 +37,12 @@ pub struct Uses {
     pub addressed_functions: BTreeSet<(usize, String)>,
     pub errno: bool,
     pub standard_input: bool,
+    /// Whether `scanf` reads numbers alone, in some call that does not count as `standard_input`.
+    pub scanned_numbers: bool,
     pub va_arg: bool,
+    /// Whether some cast makes a number of a pointer, and a pointer of a number that is not zero.
+    pub addresses_as_numbers: bool,
+    pub numbers_as_addresses: bool,
     /// Whether the program asks another tool if an object is alive.
     pub accessibility: bool,
     /// Whether some string has `%n`.
@@ -152,8 +158,10 @@ impl<'a> Lowerer<'a> {
 
     fn scan_calls(&mut self, node: &'a Node, assertions: bool) {
         self.targets.uses.va_arg |= node.is(Kind::VAArgExpr);
+        self.targets.uses.addresses_as_numbers |= node.opcode() == "PointerToIntegral";
+        self.targets.uses.numbers_as_addresses |= node.opcode() == "IntegralToPointer";
         self.targets.uses.counting_format |=
-            node.is(Kind::StringLiteral) && string_text(node).is_some_and(|text| counts(&text));
+            node.is(Kind::StringLiteral) && format_text(node).is_some_and(|text| counts(&text));
         if let Some(name) = node.callee() {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {
@@ -186,7 +194,11 @@ impl<'a> Lowerer<'a> {
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
             self.targets.uses.errno |= plain_name(name) == "__errno_location";
             self.targets.uses.accessibility |= BuiltIn::named(name) == Some(BuiltIn::IsAccessible);
-            self.targets.uses.standard_input |= has_no_body && READERS.contains(&name);
+            let scans_numbers = has_no_body && scanned_numbers(node).is_some();
+            self.targets.uses.scanned_numbers |= scans_numbers;
+            self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;
+            self.targets.uses.va_arg |=
+                name == "__builtin_va_start" && self.library.serves("vsprintf");
         } else if let Some(named) =
             node.reference().filter(|named| named.kind == Kind::FunctionDecl)
         {
@@ -197,7 +209,7 @@ impl<'a> Lowerer<'a> {
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
             self.targets.uses.errno |= plain_name(&name) == "__errno_location";
-            self.targets.uses.standard_input |= READERS.contains(&name.as_str());
+            self.targets.uses.standard_input |= is_reader(&name);
             self.targets.uses.addressed_functions.insert((self.unit, name));
         }
         if !node.is(Kind::UnaryExprOrTypeTraitExpr) {
@@ -315,6 +327,10 @@ impl<'a> Lowerer<'a> {
         self.targets.branches.insert(key, target);
         self.out.add_node(Step::Do(Instruction::Target(target), next))
     }
+}
+
+fn is_reader(name: &str) -> bool {
+    READERS.split_ascii_whitespace().any(|reader| reader == plain_name(name))
 }
 
 /// The statements of a body that do something, and the expressions that start a line within one.

@@ -5,7 +5,7 @@ use super::understood::understand;
 use super::written_types::is_inferred;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName, is_in_word};
 use crate::frontend::type_effects::length_has_effect;
-use crate::frontend::types::{Length, Lowered, Type, unsupported};
+use crate::frontend::types::{Composite, Length, Lowered, Type, unsupported};
 use crate::module::Float;
 use crate::term::IntType;
 use std::rc::Rc;
@@ -164,6 +164,19 @@ impl<'a> Lowerer<'a> {
         ];
         let mut words = vec![text.word()];
         match words[0] {
+            "_Complex" => {
+                let part = self.specifier(text, node)?;
+                return self.composite_type(part, 2, Composite::Complex);
+            }
+            "__attribute__" => return self.vector_type(text, node),
+            "_Atomic" => {
+                let inner =
+                    text.bracketed('(', ')').map(|inner| self.type_in_text(inner, node, false));
+                return inner
+                    .transpose()?
+                    .filter(|ty| !ty.is_aggregate())
+                    .map_or_else(|| unsupported("an atomic struct"), Ok);
+            }
             "struct" | "union" | "enum" => return self.tag_type(text, node),
             "typeof" | "__typeof__" if text.bracketed('(', ')').is_some() => {
                 return Ok(Type::Incomplete);
@@ -184,8 +197,13 @@ impl<'a> Lowerer<'a> {
             ["char"] => Type::Int(IntType { bits: 8, signed: self.dialect().char_signed }),
             ["float"] => Type::Float(Float::Single),
             ["double"] => Type::Float(Float::Double),
-            ["long", "double"] => Type::Opaque(long_double.size, long_double.align),
-            ["__float128"] => Type::Opaque(16, 16),
+            ["long", "double"] => match self.machine().long_double_digits {
+                53 => Type::Float(Float::Double),
+                64 => Type::Float(Float::Extended),
+                113 if long_double.align == 16 => Type::Float(Float::Quad),
+                _ => Type::Opaque(long_double.size, long_double.align),
+            },
+            ["__float128"] => Type::Float(Float::Quad),
             ["signed" | "unsigned", "char"] => int(1),
             ["short"] | ["unsigned", "short"] => int(2),
             ["int"] | ["unsigned", "int"] => int(4),
@@ -194,6 +212,18 @@ impl<'a> Lowerer<'a> {
             ["__int128"] | ["unsigned", "__int128"] => int(16),
             _ => return unsupported(format!("the type `{} {}`", words.join(" "), text.0.trim())),
         })
+    }
+
+    /// From `((__vector_size__(4 * sizeof(int)))) int`.
+    fn vector_type(&mut self, text: &mut Text, node: &'a Node) -> Lowered<Type> {
+        let size = text.bracketed('(', ')').and_then(|it| it.strip_prefix("(__vector_size__("));
+        let Some(count) = size.and_then(|size| size.split_once(" * sizeof(")?.0.parse().ok())
+        else {
+            return unsupported("a type with this attribute");
+        };
+        text.qualifiers();
+        let part = self.specifier(text, node)?;
+        self.composite_type(part, count, Composite::Vector)
     }
 
     fn named_type(&mut self, name: &str) -> Lowered<Type> {
@@ -324,7 +354,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn typedef_type(&mut self, typedef: &'a Node) -> Lowered<Type> {
         understand(typedef)?;
-        if typedef.has(Kind::AlignedAttr) {
+        if typedef.has(Kind::AlignedAttr) && !self.scopes.is_empty() {
             return unsupported(format!("the alignment of `{}`", typedef.name()));
         } else if typedef.kind.ty.as_ref().is_some_and(|ty| ty.meant() == "nullptr_t") {
             // The header's typedef bears the name that Clang prints for the type itself.

@@ -126,7 +126,8 @@ impl Lowerer<'_> {
             (Type::Opaque(..) | Type::Void, _) => {
                 self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
             }
-            (Type::Array(..) | Type::Record(_) | Type::Function(_) | Type::Incomplete, _) => {
+            (Type::Record(_), _) => self.complex_truth(&value)?,
+            (Type::Array(..) | Type::Function(_) | Type::Incomplete, _) => {
                 return unsupported("a test of what is no scalar");
             }
         })
@@ -147,6 +148,12 @@ impl Lowerer<'_> {
             (_, Type::Void | Type::Opaque(..)) => {
                 self.discard(value);
                 return Ok(Value { ty: to.clone(), ..Value::VOID });
+            }
+            (from, _)
+                if from != Type::Void
+                    && (self.composite(&from).is_some() || self.composite(to).is_some()) =>
+            {
+                return self.convert_composite(value, to);
             }
             (Type::Pointer(..), Type::Pointer(..)) | (Type::Record(_), Type::Record(_)) => {
                 return Ok(Value { ty: to.clone(), ..value });
@@ -172,8 +179,8 @@ impl Lowerer<'_> {
             (Type::Int(from), Type::Float(float)) if from != IntType::unsigned(128) => {
                 Expr::float(FloatOp::FromInt(*float), vec![value.scalar()?])
             }
-            (Type::Float(_), Type::Float(float)) => {
-                Expr::float(FloatOp::Convert(*float), vec![value.scalar()?])
+            (Type::Float(from), Type::Float(float)) => {
+                Expr::float(FloatOp::Convert(from, *float), vec![value.scalar()?])
             }
             (Type::Float(float), Type::Int(ty)) if ty.bits < 128 => {
                 let bits = self.simple(value).scalar()?;

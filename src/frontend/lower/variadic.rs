@@ -1,6 +1,7 @@
 //! Variable arguments. The caller stores them in an array of equal slots, and a `va_list` holds a
 //! pointer to the next slot. A program that never reads one passes none.
 
+use super::names::Linked;
 use super::places::Place;
 use super::values::Value;
 use super::{Lowerer, child, contains};
@@ -15,8 +16,9 @@ fn starts_arguments(call: &Node) -> bool {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn reads_variable_arguments(&self, function: &Node) -> bool {
-        self.targets.uses.va_arg && contains(function, starts_arguments)
+    pub(super) fn reads_variable_arguments(&self, function: Linked) -> bool {
+        (self.targets.uses.va_arg || self.units[function.unit].0.model)
+            && contains(function.node, starts_arguments)
     }
 
     /// The address of the first slot.
@@ -24,9 +26,12 @@ impl<'a> Lowerer<'a> {
         let bytes = Length::Fixed(SLOT * values.len() as u64);
         let slots =
             self.automatic_object("arguments", Type::Array(Type::BYTE.into(), bytes), false)?;
-        for (index, value) in (0..).zip(values) {
+        for (index, mut value) in (0..).zip(values) {
+            // A slot holds the address of a struct's copy.
             if value.ty.is_aggregate() {
-                return unsupported("a struct among variable arguments");
+                let copy = self.automatic_object("argument", value.ty.clone(), false)?;
+                self.store(&copy, value)?;
+                value = Value::pointer(Type::Void.pointer(), copy.address()?);
             }
             self.store(&slots.part(value.ty.clone(), i128::from(SLOT * index))?, value)?;
         }
@@ -36,7 +41,7 @@ impl<'a> Lowerer<'a> {
     /// Lowers the call if it is `va_start` or `va_copy`.
     pub(super) fn variadic_call(&mut self, call: &'a Node) -> Lowered<Option<Value>> {
         let next = match call.callee() {
-            _ if !self.targets.uses.va_arg => return Ok(None),
+            _ if !self.targets.uses.va_arg && !self.in_model() => return Ok(None),
             Some("__builtin_va_copy") => {
                 let from = self.list_cursor(child(call, 2)?)?;
                 self.load(&from)?
@@ -56,7 +61,11 @@ impl<'a> Lowerer<'a> {
         let slot = self.load(&cursor)?;
         let slot = self.snapshot(slot).address()?;
         self.store(&cursor, Value::pointer(cursor.ty.clone(), slot.plus(i128::from(SLOT))))?;
-        self.load(&Place::at(ty, slot))
+        if !ty.is_aggregate() {
+            return self.load(&Place::at(ty, slot));
+        }
+        let copy = self.load(&Place::at(Type::Void.pointer(), slot))?;
+        self.load(&Place::at(ty, copy.address()?))
     }
 
     /// A `va_list` is an array of one struct, which arrives as a pointer; or else a plain pointer.

@@ -23,7 +23,7 @@ fn integer(decimal: &str) -> String {
 fn result_is_float(float: Float, value: f64) -> String {
     let (suffix, largest) = match float {
         Float::Single => ("f", f64::from(f32::MAX)),
-        Float::Double => ("", f64::MAX),
+        Float::Double | Float::Extended | Float::Quad => ("", f64::MAX),
     };
     if value.is_nan() {
         "\\result != \\result".into()

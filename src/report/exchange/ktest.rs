@@ -3,6 +3,7 @@
 use crate::analysis::Witness;
 use crate::module::{Module, SourceId, SourceKind, StubBehaviour};
 use crate::report::arguments::{Argument, Table};
+use crate::report::surroundings::own_calls;
 use crate::report::{Task, Unwritable, exchange::raw};
 
 /// The entry's parameters, and then an object for each call that gives input.
@@ -59,7 +60,7 @@ fn image(table: &Table) -> Result<Vec<u8>, Unwritable> {
 fn called(module: &Module, witness: &Witness) -> Vec<(String, Vec<u8>)> {
     let mut objects: Vec<(String, Vec<u8>)> = Vec::new();
     let (mut current, mut taken) = (None, 0);
-    for (id, word) in witness.calls.iter() {
+    for (id, word) in own_calls(module, witness).iter() {
         let source = &module[id];
         let site = match source.kind {
             SourceKind::Effect(stub) if is_symbolic(module, stub) => Some(call_of(module, id)),

@@ -1,9 +1,10 @@
 //! An input as a fuzzer keeps it, and as a shell would pass it.
 
 use crate::analysis::Witness;
-use crate::module::{Module, Parameter, ParameterShape};
+use crate::module::{Module, Parameter};
 use crate::report::arguments::{Argument, bytes};
 use crate::report::inputs::{needs_failure, test_name};
+use crate::report::surroundings::{needs_no_harness, scans_numbers, standard_input};
 use crate::report::{Unwritable, notation};
 use crate::term::Cells;
 
@@ -12,13 +13,19 @@ pub const LARGEST: u64 = 1 << 30;
 
 /// What a raw file stands for: the data of a libFuzzer entry, or else standard input.
 pub fn raw_parameter(module: &Module) -> Option<&Parameter> {
-    let is_sized = |it: &&Parameter| matches!(&it.shape, ParameterShape::Array(array) if array.length.is_some());
+    let is_sized = |it: &&Parameter| {
+        it.array().is_some_and(|array| module.site(array.object as usize).is_borrowed)
+    };
     module.interface.parameters.iter().chain(&module.interface.standard_input).find(is_sized)
+}
+
+pub fn has_raw_form(module: &Module) -> bool {
+    raw_parameter(module).is_some() || scans_numbers(module)
 }
 
 pub fn raw_input(module: &Module, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
     let content = raw_parameter(module).map(|it| bytes(module, &witness.input, it));
-    let content = content.unwrap_or_default();
+    let content = content.or_else(|| standard_input(module, witness)).unwrap_or_default();
     within_limit(content.len())?;
     Ok(content.iter().collect())
 }
@@ -36,13 +43,17 @@ pub fn within_limit(bytes: u64) -> Result<(), Unwritable> {
 pub fn command_line(module: &Module, witness: &Witness) -> Option<String> {
     const LONGEST_WORD: u64 = 400;
     let interface = &module.interface;
-    if interface.entry != "main" || !witness.calls.is_empty() || needs_failure(module, witness) {
+    if interface.entry != "main"
+        || !needs_no_harness(module, witness)
+        || needs_failure(module, witness)
+    {
         return None;
     }
+    let content = standard_input(module, witness);
     let words =
         match interface.parameters.first().map(|it| Argument::of(module, &witness.input, it)) {
             Some(Argument::Words(words)) => words,
-            _ => interface.standard_input.as_ref().map(|_| Vec::new())?,
+            _ => content.as_ref().map(|_| Vec::new())?,
         };
     if words.iter().any(|word| word.len() > LONGEST_WORD) {
         return None;
@@ -52,7 +63,7 @@ pub fn command_line(module: &Module, witness: &Witness) -> Option<String> {
         Some(name) => format!("(exec -a {} ./program{arguments})", quoted(name)),
         None => format!("./program{arguments}"),
     };
-    Some(match interface.standard_input.as_ref().map(|it| bytes(module, &witness.input, it)) {
+    Some(match content {
         None => command,
         Some(content) if content.is_empty() => format!("{command} < /dev/null"),
         Some(content) if content.len() > LONGEST_WORD => {

@@ -33,7 +33,8 @@ fn specification(task: &Task) -> String {
     let module = &*task.module;
     let error_function = match task.property.as_ref().map(|property| &property.goal) {
         Some(Goal::NeverCalls(name) | Goal::CoverCall(name)) => Some(name.as_str()),
-        Some(Goal::NoOverflow | Goal::CoverBranches) | None => producer::error_function(task),
+        Some(Goal::NoOverflow | Goal::MemorySafety | Goal::MemoryCleanup | Goal::CoverBranches)
+        | None => producer::error_function(task),
     };
     let entry = &module.interface.entry;
     let cover = |edges: &str| format!("COVER( init({entry}()), FQL(COVER EDGES({edges})) )");

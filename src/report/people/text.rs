@@ -139,7 +139,20 @@ fn explain(page: &mut Page, evidence: &Evidence) {
     const LONGEST_LINE: usize = 140;
     let texts = |notes: &[Note]| notes.iter().map(|note| note.text.clone()).collect::<Vec<_>>();
     match evidence {
-        Evidence::Reachable { replay, needs_uninitialised, reservations, .. } => {
+        Evidence::Reachable {
+            replay,
+            needs_uninitialised,
+            reservations,
+            fault,
+            subproperty,
+            ..
+        } => {
+            if let Some(fault) = fault {
+                page.line(&format!("it {}", fault.detail));
+            }
+            if let Some(subproperty) = subproperty {
+                page.line(&format!("it violates {subproperty}"));
+            }
             replay.iter().for_each(|replay| course(page, replay));
             page.line(grounds(evidence));
             if *needs_uninitialised {
@@ -189,7 +202,7 @@ fn grounds(evidence: &Evidence) -> &str {
             "function" => "proved within its function and the callers nearest to it",
             "run" => "proved by running the program, whose course depends on no input",
             "enumeration" => "proved by running every input",
-            "search" | "leaps" => "proved by following every path",
+            "search" | "leaps" | "survey" => "proved by following every path",
             "invariant" | "horn" => "proved by invariants, for any number of iterations",
             _ => "proved for every input and any number of iterations",
         },

@@ -13,9 +13,14 @@ impl Sequence {
     /// Those of an input that can be changed; the length of an array follows its cells.
     pub fn listed(input: &Input, module: &Module) -> Vec<Self> {
         let mut sequences = Vec::new();
-        for array in module.interface.input_arrays() {
-            sequences
-                .extend((0..array.fields.len()).map(|field| Self::Column((array.object, field))));
+        for array in module.interface.all_input_arrays() {
+            let is_touched = input.columns.contains_key(&(array.object, 0));
+            if is_touched || array.length.is_some() {
+                let is_used =
+                    |place: &usize| array.fields.get(*place).is_none_or(|field| field.is_used);
+                let places = array.columns().map(|(place, _)| place).filter(is_used);
+                sequences.extend(places.map(|place| Self::Column((array.object, place))));
+            }
         }
         for &source in input.streams.keys() {
             let is_length =

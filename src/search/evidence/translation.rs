@@ -44,7 +44,8 @@ pub fn unconfirmed(
 ) -> Witness {
     let reach = |column: &Column| machine.extent(column.array, column.object);
     let (input, calls) = translate(&graph.program, input, order, &reach);
-    Witness { confirmed_by, ..Witness::new(reached, input, &calls) }
+    let is_call = |source: SourceId| graph.program[source].kind.is_call();
+    Witness { confirmed_by, ..Witness::new(is_call, reached, input, calls) }
 }
 
 /// Also gives what the calls hand out. `reach` says how many cells of a column's array matter.
@@ -62,7 +63,7 @@ fn translate(
         positions[source.index()] += 1;
         let Some(origin) = program[source].origin else { continue };
         streams.entry(origin).or_default().push(value);
-        if program[source].kind.is_call() {
+        if program[source].kind.is_ordered() {
             calls.push((origin, value as i64));
         }
     }

@@ -2,7 +2,7 @@
 
 use crate::limits::Budget;
 use crate::module::{Input, Point, SourceId, SourceKind, TargetId};
-use crate::run::{End, Machine, Run, Visit};
+use crate::run::{End, Given, Machine, Misuse, Run, Visit};
 use crate::term::Cells;
 
 #[derive(Clone, Debug)]
@@ -15,6 +15,14 @@ pub struct Witness {
     pub input: Input,
     /// What functions without a body return and write, in the order that they do.
     pub calls: Cells<(SourceId, i64)>,
+    /// For each allocation that could fail, in order, whether it does.
+    pub allocations: Cells<(SourceId, i64)>,
+    /// The objects that the pointers within the entry's arguments lead to, and those that hold them.
+    pub given: Vec<Given>,
+    /// What is wrong with the access that ends the run.
+    pub misuse: Option<Misuse>,
+    /// The calls that are under way at its end, the innermost first.
+    pub stack: Vec<Point>,
     pub confirmed_by: Confirmation,
     /// Whether some test on the way depends on what uninitialised memory holds.
     pub needs_uninitialised: bool,
@@ -40,11 +48,23 @@ pub enum Confirmation {
 pub(super) const UNTOUCHED: u64 = 1 << 16;
 
 impl Witness {
-    pub(super) fn new(reached: Vec<TargetId>, input: Input, calls: &[(SourceId, i64)]) -> Self {
+    /// `log` has the values whose order matters.
+    pub(super) fn new(
+        is_call: impl Fn(SourceId) -> bool,
+        reached: Vec<TargetId>,
+        input: Input,
+        log: Vec<(SourceId, i64)>,
+    ) -> Self {
+        let (calls, allocations): (Vec<_>, Vec<_>) =
+            log.into_iter().partition(|&(source, _)| is_call(source));
         Self {
             reached,
             input,
-            calls: Cells::compressed(calls),
+            calls: Cells::compressed(&calls),
+            allocations: Cells::compressed(&allocations),
+            given: Vec::new(),
+            misuse: None,
+            stack: Vec::new(),
             confirmed_by: Confirmation::Run,
             needs_uninitialised: false,
             depends_on_addresses: false,
@@ -62,10 +82,16 @@ impl Witness {
         steps: u64,
         budget: &Budget,
     ) -> (Run, Self) {
-        machine.log = Some(Vec::new());
+        const DEEPEST: usize = 200;
+        machine.keep_record(true);
         let run = machine.run(input, steps, budget);
-        let calls = machine.log.take().unwrap_or_default();
-        let mut witness = Self::new(run.reached.clone(), spelled_out(machine, input), &calls);
+        let (module, log) = (machine.module, machine.log.take().unwrap_or_default());
+        let is_call = |source: SourceId| module[source].kind.is_call();
+        let mut witness = Self::new(is_call, run.reached.clone(), spelled_out(machine, input), log);
+        witness.given = machine.given();
+        witness.misuse = machine.misuse();
+        witness.stack = machine.calls().take(DEEPEST).collect();
+        machine.keep_record(false);
         if let End::Unmodelled(point) = run.end {
             witness.stops_at = Some(point);
         } else if run.end != End::Halted {
@@ -84,13 +110,13 @@ pub fn spelled_out(machine: &Machine, input: &Input) -> Input {
         let values: Vec<_> = (0..count).map(|at| input.value(module, source, at)).collect();
         listed.streams.insert(source, Cells::compressed(&values));
     }
-    for array in module.interface.input_arrays() {
+    for array in module.interface.all_input_arrays() {
         let touched = machine.extent(array);
         let told = array.length.map_or(0, |source| input.value(module, source, 0) as u64);
         let count = touched.max(told.min(touched + UNTOUCHED));
-        for (place, field) in array.fields.iter().enumerate().filter(|_| count > 0) {
+        for (place, ty) in array.columns().filter(|_| count > 0) {
             let column = (array.object, place);
-            let values: Vec<_> = (0..count).map(|at| input.cell(column, at, field.ty)).collect();
+            let values: Vec<_> = (0..count).map(|at| input.cell(column, at, ty)).collect();
             listed.columns.insert(column, Cells::compressed(&values));
         }
     }

@@ -125,7 +125,10 @@ impl Resolver<'_, '_> {
             let Some(certain) = self.site(site).certain_bytes else { continue };
             let is_past = fits(&at.offset, bytes, Expr::Const(certain.into())).negated();
             let is_there = at.object.clone().is(Compare::Equal, site as i128);
-            let what = format!("the length of the array `{}`", self.site(site).name);
+            let what = format!(
+                "the length of the array `{}`, which --buffer or --string can give,",
+                self.site(site).name
+            );
             self.out.doubt(is_there.and(is_past), Undefined::Bounds, &what);
         }
         for place in self.points_to.windows(&at.object) {

@@ -35,11 +35,12 @@ impl Resolver<'_, '_> {
             let is_number = a.object.clone().is(Compare::Less, 0);
             self.out.escape_if(is_number, "the order of pointers of unknown origin");
         }
-        if a.object != b.object {
-            let differ = a.object.is(Compare::NotEqual, b.object);
-            self.out.escape_if(differ, "the order of pointers to different objects");
-        }
         self.out.assign(to, a.offset.exact(Arith::Sub, b.offset));
+        if a.object != b.object {
+            let after = self.out.when(a.object.is(Compare::NotEqual, b.object));
+            self.out.unmodelled(vec![to], "the order of pointers to different objects", false);
+            self.out.enter(after);
+        }
     }
 
     fn may_be_number(&self, object: &Expr) -> bool {

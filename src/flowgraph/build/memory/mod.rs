@@ -1,6 +1,7 @@
 //! Replaces each abstract memory operation by checks and by instructions on its region.
 
 mod accesses;
+mod bases;
 mod cells;
 mod chance;
 mod images;
@@ -15,7 +16,7 @@ use crate::flowgraph::{
     Arith, Column, Compare, Expr, Program, Step, Undefined, ValueType, VarId, cycles,
 };
 use crate::limits::Budget;
-use crate::module::{Access, Emitter, MemoryOp, Pointer, SENTINEL, Site, SiteKind, WILD};
+use crate::module::{Access, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -41,6 +42,7 @@ struct Resolver<'b, 'a> {
     fields: FxHashMap<(i64, u64), (VarId, bool)>,
     /// The arrays whose initial cells are too many to list, each with its site.
     large_tables: FxHashSet<(usize, VarId)>,
+    bases: bases::Bases,
 }
 
 pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> {
@@ -69,7 +71,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
             windows.insert(place, accesses::Window::new(builder, sites, bytes));
         }
     }
+    let bases = bases::Bases::new(builder, &operations, &points_to, &single);
     let mut resolver = Resolver {
+        bases,
         outsiders,
         freed,
         windows,
@@ -241,13 +245,13 @@ impl Resolver<'_, '_> {
             }
             MemoryOp::TestNull(pointer) => self.require_plain_null(&pointer),
             MemoryOp::Distance(to, a, b) => self.distance(to, a, b),
-            MemoryOp::AddressOf(to, Pointer { object, offset }) => {
-                // Only null and small integers have a known address.
-                self.out.assign(to, offset.cast(self.out.program[to].ty));
-                let is_not = |other| object.clone().is(Compare::NotEqual, other);
-                let after = self.out.when(is_not(0).and(is_not(SENTINEL)));
-                self.out.unmodelled(vec![to], "the address of an object as a number", false);
-                self.out.enter(after);
+            MemoryOp::AddressOf(to, pointer) => self.address_of(to, &pointer),
+            MemoryOp::Locate(pointer) => self.locate(pointer),
+            MemoryOp::IsWritten(to, ..) => {
+                self.out.unmodelled(vec![to], "which bytes have been written", false)
+            }
+            MemoryOp::IsLost(to, ..) => {
+                self.out.unmodelled(vec![to], "whether a pointer still leads to a block", false)
             }
             MemoryOp::Uninitialised(object) => self.out.make_uninitialised(object),
         }

@@ -73,6 +73,7 @@ impl Resolver<'_, '_> {
         reused: bool,
     ) {
         self.set_limit(object, site, bytes);
+        self.forget_base(site);
         for variable in self.regions.of_site(site).iter().flat_map(Region::variables) {
             match self.out.program[variable].array {
                 None if zeroed || self.out.program[variable].name.starts_with("offset(") => {

@@ -1,9 +1,13 @@
 //! The code that builds the entry's arguments, and calls it.
 
 use super::spelling::{comment, constant, listed, type_name};
-use crate::module::{Input, Module, ValueType};
-use crate::report::arguments::{Argument, Table, bytes};
+use crate::analysis::Witness;
+use crate::module::{Module, ValueType};
+use crate::report::arguments::{Argument, Column, Table};
+use crate::report::nested::{Nested, Pointee};
+use crate::report::surroundings::standard_input;
 use crate::term::{Cells, IntType};
+use std::collections::BTreeMap;
 
 const FILL: &str = r"/* Repeats the values over the elements from `first` to before `end`, `stride` bytes apart. */
 #define FILL(type, start, stride, first, end, ...) do { \
@@ -48,11 +52,10 @@ static void replay_feed(const char *bytes, replay_size count) {
 ";
 
 /// Empty where the program's own `main` needs nothing.
-pub fn call(module: &Module, input: &Input) -> String {
-    let interface = &module.interface;
+pub fn call(module: &Module, witness: &Witness) -> String {
+    let (interface, input) = (&module.interface, &witness.input);
     let mut body = Body::default();
-    if let Some(parameter) = &interface.standard_input {
-        let content = bytes(module, input, parameter);
+    if let Some(content) = standard_input(module, witness) {
         let name = body.text("standard input", &content, 0);
         body.code += &format!("    replay_feed({name}, {});\n", content.len());
     }
@@ -64,12 +67,27 @@ pub fn call(module: &Module, input: &Input) -> String {
              {initialiser}(&argc, &argv);\n"
         );
     }
+    let mut buffers = BTreeMap::new();
     for parameter in &interface.parameters {
         body.pass(&parameter.name, Argument::of(module, input, parameter));
+        buffers.extend(
+            parameter.array().map(|array| (array.object, format!("input{}", body.buffers))),
+        );
     }
+    body.link(&Nested::of(module, witness), buffers);
     let (entry, is_included) = (&interface.entry, interface.entry_is_static);
     let types = if body.types.is_empty() { "void".into() } else { body.types.join(", ") };
-    let (code, call) = (&body.code, format!("{entry}({})", body.values.join(", ")));
+    let result = match interface.returned_bytes {
+        Some(bytes) => body.struct_type(bytes, &[]),
+        None => "void".into(),
+    };
+    // The included program has its own types for the structs.
+    let callee = if is_included && body.passes_struct {
+        format!("(({result} (*)({types})){entry})")
+    } else {
+        entry.clone()
+    };
+    let (code, call) = (&body.code, format!("{callee}({})", body.values.join(", ")));
     let may_have_main = module.files.iter().any(|file| !file.model && mentions(&file.text, "main"));
     let early = "__attribute__((constructor)) static void replay(void)";
     let start = match entry.as_str() {
@@ -78,13 +96,13 @@ pub fn call(module: &Module, input: &Input) -> String {
         "main" => format!("int main({types});\n\n{early} {{\n{code}    exit({call});\n}}\n"),
         _ if is_included => format!("int main(void) {{\n{code}    {call};\n    return 0;\n}}\n"),
         _ if may_have_main => format!(
-            "void {entry}({types});\n\n\
+            "{result} {entry}({types});\n\n\
              /* The program may have a `main` of its own, so this runs before it. */\n\
              {early} {{\n{code}    {call};\n    exit(0);\n}}\n\n\
              __attribute__((weak)) int main(void) {{ return 0; }}\n"
         ),
         _ => format!(
-            "void {entry}({types});\n\nint main(void) {{\n{code}    {call};\n    return 0;\n}}\n"
+            "{result} {entry}({types});\n\nint main(void) {{\n{code}    {call};\n    return 0;\n}}\n"
         ),
     };
     let helpers = [
@@ -94,7 +112,11 @@ pub fn call(module: &Module, input: &Input) -> String {
         ("replay_feed(", FEED),
     ];
     let used = helpers.into_iter().filter(|(name, _)| code.contains(name));
-    used.map(|(_, helper)| helper).chain([start.as_str()]).collect::<Vec<_>>().join("\n")
+    used.map(|(_, helper)| helper)
+        .chain(body.structs.iter().map(String::as_str))
+        .chain([start.as_str()])
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 /// Whether the identifier stands anywhere in the text.
@@ -110,6 +132,9 @@ struct Body {
     /// The types and the values of the entry's arguments.
     types: Vec<String>,
     values: Vec<String>,
+    /// The definitions of the structs that the entry takes and returns.
+    structs: Vec<String>,
+    passes_struct: bool,
 }
 
 impl Body {
@@ -134,10 +159,62 @@ impl Body {
                 self.values.push(words.len().to_string());
                 ("char **".into(), "words".into())
             }
+            Argument::Value(table) => {
+                let ty = self.struct_type(table.element_bytes, &table.columns);
+                self.passes_struct = true;
+                (ty.clone(), format!("*({ty} *){}", self.table(name, &table)))
+            }
+            Argument::Callback => ("void *".into(), "(void *)replay_callback".into()),
             Argument::Null => ("void *".into(), "0".into()),
         };
         self.types.push(ty);
         self.values.push(value);
+    }
+
+    /// A struct that is passed as one of this size and these fields is: each eight bytes of a small one go
+    /// in a register for floats if they hold nothing else.
+    fn struct_type(&mut self, bytes: u64, columns: &[Column]) -> String {
+        let mut members = String::new();
+        for start in (0..bytes).step_by(8).filter(|_| bytes <= 16) {
+            let (length, mut own) = (
+                (bytes - start).min(8),
+                columns.iter().filter(|it| it.offset / 8 == start / 8).peekable(),
+            );
+            let is_float =
+                own.peek().is_some() && own.all(|it| matches!(it.ty, ValueType::Float(_)));
+            members += &if is_float {
+                format!("float at{start}[{}]; ", length / 4)
+            } else {
+                format!("char at{start}[{length}]; ")
+            };
+        }
+        if bytes > 16 {
+            members = format!("char bytes[{bytes}]; ");
+        }
+        let name = format!("struct replay_struct{}", self.structs.len() + 1);
+        self.structs.push(format!("{name} {{ {members}}};\n"));
+        name
+    }
+
+    /// Makes the objects that the arguments' pointers lead to. `buffers` names those that there are so far.
+    fn link(&mut self, nested: &Nested, mut buffers: BTreeMap<i64, String>) {
+        for (&number, object) in &nested.objects {
+            if let Some(table) = &object.table {
+                buffers.insert(number, self.table(&object.name, table));
+            }
+        }
+        for pointer in &nested.pointers {
+            let value = match pointer.to {
+                Pointee::Null => continue,
+                Pointee::Callback => "(void *)replay_callback".into(),
+                Pointee::Own(object) => buffers[&object].clone(),
+                Pointee::Shared(object, bytes) => format!("{} + {bytes}", buffers[&object]),
+            };
+            let (holder, offset) = (&buffers[&pointer.holder], pointer.offset);
+            self.code += &format!(
+                "    __builtin_memcpy({holder} + {offset}, &(void *){{{value}}}, sizeof(void *));\n"
+            );
+        }
     }
 
     fn table(&mut self, name: &str, table: &Table) -> String {

@@ -3,24 +3,35 @@
 //! It includes no header, so that no name of the program can clash with one, and it fills runs
 //! with loops, so that it stays small for a million cells.
 
+mod allocation;
+mod callback;
 mod entry;
+mod library;
 mod spelling;
 mod stubs;
 
 use crate::analysis::Witness;
-use crate::report::inputs::{assignments, named_values, needs_failure};
+use crate::report::inputs::{assignments, named_values, needs_device};
 use crate::report::{Task, Unwritable};
 use spelling::comment;
 
 pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
     let module = &*task.module;
     let included = module.interface.entry_is_static.then(|| inclusion(task)).transpose()?;
+    let call = entry::call(module, witness);
     let sections = [
         preface(task, witness),
         included.unwrap_or_default(),
         "typedef __SIZE_TYPE__ replay_size;\nvoid exit(int);\n".into(),
+        allocation::definitions(module, witness),
         stubs::definitions(module, witness),
-        entry::call(module, &witness.input),
+        library::definitions(module, witness),
+        if call.contains("replay_callback") {
+            callback::definition(module, witness)
+        } else {
+            String::new()
+        },
+        call,
     ];
     Ok(sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n"))
 }
@@ -40,10 +51,15 @@ fn preface(task: &Task, witness: &Witness) -> String {
         false => format!("Compile and link it together with the program{flag}."),
     });
     lines.extend(assignments(&named_values(module, witness)).iter().map(|it| format!("  {it}")));
-    let fails = needs_failure(module, witness);
-    lines.extend(
-        fails.then(|| "It needs an allocation to fail, which no harness brings about.".into()),
-    );
+    if allocation::fails_within_library(module, witness) {
+        lines.push(
+            "It needs an allocation within the C library to fail, which no harness brings about."
+                .into(),
+        );
+    }
+    if needs_device(module, witness) {
+        lines.push("It needs a device to give these values, which no harness brings about.".into());
+    }
     lines.extend(witness.needs_uninitialised.then(|| "It depends on uninitialised memory.".into()));
     lines.extend(witness.depends_on_addresses.then(|| "It depends on where objects lie.".into()));
     lines.iter().map(|line| comment(line)).collect()

@@ -10,6 +10,7 @@ pub fn type_name(ty: Option<ValueType>) -> String {
         None => return "void *".into(),
         Some(ValueType::Float(Float::Single)) => return "float".into(),
         Some(ValueType::Float(Float::Double)) => return "double".into(),
+        Some(ValueType::Float(Float::Extended | Float::Quad)) => return "long double".into(),
         Some(ValueType::Int(IntType::BOOL)) => return "_Bool".into(),
         Some(ValueType::Int(int)) => int,
     };

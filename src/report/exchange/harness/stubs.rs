@@ -3,6 +3,7 @@
 use super::spelling::{declaration, integer, listed};
 use crate::analysis::Witness;
 use crate::module::{Module, SourceId, SourceKind, Stub, StubBehaviour, ValueType};
+use crate::report::surroundings::own_calls;
 use crate::term::IntType;
 
 const SUPPLY: &str = r"
@@ -22,7 +23,7 @@ static void replay_take(void *to, replay_size bytes) {
 
 pub fn definitions(module: &Module, witness: &Witness) -> String {
     let stubs = &module.interface.stubs;
-    let bodies: Vec<_> = (0..stubs.len()).map(|stub| definition(module, stub)).collect();
+    let bodies: Vec<_> = (0..stubs.len()).filter_map(|stub| definition(module, stub)).collect();
     let takes = bodies.iter().any(|body| body.contains("replay_take("));
     let supply = takes.then(|| values(module, witness) + SUPPLY);
     supply.into_iter().chain(bodies).collect::<Vec<_>>().join("\n")
@@ -40,7 +41,7 @@ fn values(module: &Module, witness: &Witness) -> String {
     let value = |&(source, word): &(SourceId, i64)| {
         format!("{{{}, {}}}", integer(word.into()), module[source].ty.bytes())
     };
-    for block in witness.calls.blocks() {
+    for block in own_calls(module, witness).blocks() {
         let (count, period) = (block.len(), block.pattern.len());
         let pattern = listed(block.pattern.iter().map(value));
         table +=
@@ -49,7 +50,7 @@ fn values(module: &Module, witness: &Witness) -> String {
     table + "    {0, 0, 0},\n};\n"
 }
 
-fn definition(module: &Module, index: usize) -> String {
+fn definition(module: &Module, index: usize) -> Option<String> {
     let stub = &module.interface.stubs[index];
     let (mut parameters, mut result) = (stub.parameters.clone(), None);
     let (is_weak, body) = match &stub.behaviour {
@@ -62,6 +63,10 @@ fn definition(module: &Module, index: usize) -> String {
             parameters = vec![None, Some(ValueType::Int(size))];
             (false, "    replay_take(p0, p1);\n".into())
         }
+        StubBehaviour::Library
+        | StubBehaviour::Scanning
+        | StubBehaviour::Callback
+        | StubBehaviour::Allocator => return None,
         StubBehaviour::Assume => (true, "    if (!p0) exit(0);\n".into()),
         StubBehaviour::Assert => (true, "    if (!p0) __builtin_abort();\n".into()),
         StubBehaviour::Error => (true, "    __builtin_abort();\n".into()),
@@ -84,9 +89,9 @@ fn definition(module: &Module, index: usize) -> String {
     if module.interface.entry_is_static {
         // The included program has declared the name, with types that are not known here.
         let head = head(&format!("replay_{}", stub.name));
-        return format!("{weak}{head} __asm__(\"{}\");\n{head} {{\n{body}}}\n", stub.name);
+        return Some(format!("{weak}{head} __asm__(\"{}\");\n{head} {{\n{body}}}\n", stub.name));
     }
-    format!("{weak}{} {{\n{body}}}\n", head(&stub.name))
+    Some(format!("{weak}{} {{\n{body}}}\n", head(&stub.name)))
 }
 
 fn input_body(module: &Module, index: usize, writes: &[usize]) -> String {

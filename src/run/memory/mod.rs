@@ -4,12 +4,18 @@
 //! So a pointer to a dead object never meets a later one. The first slots are those of the sites.
 //! Bytes come into being as they are first touched, and a run undoes only what the last one touched.
 
+mod shading;
+
 use super::addresses::{Addresses, Placement};
-use super::{Outcome, Place, Stop, require};
+use super::shades::ByteShade;
+use super::{Given, Misuse, Outcome, Place, Stop, Usage, require};
 use crate::module::{
-    Cell, Content, Fill, Image, Input, InputArray, Module, SiteKind, Undefined, ValueType, WILD,
+    Cell, Content, Fill, Image, Input, InputArray, Module, Parameter, SiteKind, Undefined,
+    ValueType, WILD,
 };
 use crate::term::IntType;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeMap;
 
 const SLOT_BITS: u32 = 24;
 const GENERATIONS: i64 = 1 << (31 - SLOT_BITS);
@@ -18,8 +24,8 @@ const MOST_BYTES: u64 = 256 << 20;
 const SLOT_BYTES: u64 = 64;
 
 pub struct Memory<'a> {
-    module: &'a Module,
-    slots: Vec<Object<'a>>,
+    pub module: &'a Module,
+    pub slots: Vec<Object<'a>>,
     /// Those from here on are left from earlier runs, and keep only their buffers.
     used: usize,
     free_slots: Vec<usize>,
@@ -30,28 +36,52 @@ pub struct Memory<'a> {
     /// How many bytes have been filled or copied since this was last taken.
     pub work: u64,
     pub has_read_input: bool,
+    /// For each nested array, how many of its elements objects have taken.
+    pub elements_taken: FxHashMap<i64, u64>,
+    /// The object of fixed addresses, and those of its addresses that have been numbers.
+    device: Option<i64>,
+    device_addresses: FxHashSet<u64>,
+    /// Whether each byte has a shade. Outside a survey, that says only whether it has been written.
+    pub is_shaded: bool,
+    pub is_surveyed: bool,
+    pub record: Option<Record>,
+    pub misuse: Option<Misuse>,
+}
+
+/// What a report needs to know of a run's objects.
+#[derive(Default)]
+pub struct Record {
+    pub given: BTreeMap<i64, Given>,
+    /// The sites of the objects whose slots have been given up.
+    pub graves: FxHashMap<i64, usize>,
 }
 
 #[derive(Default)]
-struct Object<'a> {
+pub struct Object<'a> {
     number: i64,
     site: usize,
     size: u64,
     is_alive: bool,
     is_constant: bool,
-    origin: Origin<'a>,
+    pub origin: Origin<'a>,
+    /// For a nested one, the object whose link it was made for.
+    pub holder: i64,
     /// The first of its bytes.
-    bytes: Vec<u8>,
+    pub bytes: Vec<u8>,
+    pub shades: Vec<ByteShade>,
+    /// In a survey: whether an address has been among its bytes that their shades no longer show.
+    hides_addresses: bool,
 }
 
 /// What the bytes that have not been touched hold.
 #[derive(Clone, Copy, Default)]
-enum Origin<'a> {
+pub enum Origin<'a> {
     #[default]
     Zero,
     Junk,
     Image(&'a Image),
     Input(&'a InputArray),
+    Nested(&'a InputArray),
     Unmodelled,
 }
 
@@ -66,8 +96,19 @@ impl<'a> Memory<'a> {
         for array in module.interface.input_arrays() {
             slots[array.object as usize].origin = Origin::Input(array);
         }
+        for array in module.interface.nested.iter().filter_map(Parameter::array) {
+            slots[array.object as usize].origin = Origin::Nested(array);
+        }
+        let device = module.sites.iter().position(|site| site.kind == SiteKind::Device);
         Self {
             module,
+            elements_taken: FxHashMap::default(),
+            device: device.map(|place| place as i64 + 1),
+            device_addresses: FxHashSet::default(),
+            is_shaded: module.checks.contains(&Undefined::Uninitialised),
+            is_surveyed: false,
+            record: None,
+            misuse: None,
             used: slots.len(),
             slots,
             free_slots: Vec::new(),
@@ -87,11 +128,14 @@ impl<'a> Memory<'a> {
         }
         for slot in self.touched.drain(..) {
             let object = &mut self.slots[slot];
-            object.bytes.clear();
+            if self.is_surveyed && self.module.site(slot).image.is_some() {
+                *object = Object::of_site(self.module, slot);
+            }
+            object.clear();
             object.is_alive = self.module.site(slot).image.is_some();
         }
         for object in &mut self.slots[sites + 1..self.used] {
-            object.bytes.clear();
+            object.clear();
             object.bytes.shrink_to(KEPT_BUFFER / (self.used - sites).isqrt());
         }
         self.used = sites + 1;
@@ -100,6 +144,32 @@ impl<'a> Memory<'a> {
         self.addresses.clear();
         self.held_bytes = 0;
         self.has_read_input = false;
+        self.elements_taken.clear();
+        self.device_addresses.clear();
+        self.misuse = None;
+        if let Some(record) = &mut self.record {
+            *record = Record::default();
+        }
+    }
+
+    /// An object of a nested array. It takes no used slot, so that the numbers say which came first.
+    pub fn allocate_nested(
+        &mut self,
+        array: &'a InputArray,
+        size: u64,
+        holder: i64,
+    ) -> Outcome<i64> {
+        let slot = self.new_slot()?;
+        let object = &mut self.slots[slot];
+        object.site = array.object as usize;
+        object.renew(size, true);
+        object.origin = Origin::Nested(array);
+        object.holder = holder;
+        Ok(object.number)
+    }
+
+    pub fn living(&self) -> impl Iterator<Item = i64> {
+        self.slots[..self.used].iter().filter(|object| object.is_alive).map(|object| object.number)
     }
 
     pub fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
@@ -140,7 +210,7 @@ impl<'a> Memory<'a> {
         if self.held_bytes > MOST_BYTES { Err(Stop::TooLong) } else { Ok(()) }
     }
 
-    fn find(&self, object: i64) -> Option<&Object<'a>> {
+    pub fn find(&self, object: i64) -> Option<&Object<'a>> {
         self.slots[..self.used].get(slot_of(object)).filter(|it| object > 0 && it.number == object)
     }
 
@@ -162,7 +232,7 @@ impl<'a> Memory<'a> {
         }
         self.held_bytes = self.held_bytes.saturating_sub(self.slots[slot].bytes.len() as u64);
         self.slots[slot].is_alive = false;
-        self.slots[slot].bytes.clear();
+        self.slots[slot].clear();
     }
 
     /// Ends an object that nothing revives, so that its slot can be used again.
@@ -171,6 +241,9 @@ impl<'a> Memory<'a> {
         self.end_life(object);
         let is_last = object >> SLOT_BITS == GENERATIONS - 1;
         if slot > self.module.sites.len() && !is_last && self.find(object).is_some() {
+            if let Some(record) = &mut self.record {
+                record.graves.insert(object, self.slots[slot].site);
+            }
             self.slots[slot].number += 1 << SLOT_BITS;
             self.free_slots.push(slot);
         }
@@ -187,10 +260,24 @@ impl<'a> Memory<'a> {
 
     /// How many bytes of an input array have been touched, counted from its start.
     pub fn extent(&self, array: &InputArray) -> u64 {
-        self.slots[array.object as usize].bytes.len() as u64
+        match self.elements_taken.get(&array.object) {
+            Some(taken) => taken * array.element_bytes,
+            None => self.slots[array.object as usize].bytes.len() as u64,
+        }
     }
 
-    pub fn check(&self, place: Place, bytes: i128, modifies: bool) -> Outcome {
+    pub fn check(&mut self, place: Place, bytes: i128, modifies: bool) -> Outcome {
+        let outcome = self.allows(place, bytes, modifies);
+        if let Err(Stop::Undefined(_)) = outcome {
+            self.note_misuse(
+                place,
+                if modifies { Usage::Write(bytes) } else { Usage::Read(bytes) },
+            );
+        }
+        outcome
+    }
+
+    fn allows(&self, place: Place, bytes: i128, modifies: bool) -> Outcome {
         require(place.object != 0, Undefined::Null)?;
         if i128::from(place.object) == WILD {
             return Err(Stop::Unmodelled);
@@ -201,6 +288,11 @@ impl<'a> Memory<'a> {
             return Err(Stop::Unmodelled);
         }
         let fits = place.offset >= 0 && (0..=i128::from(size) - place.offset).contains(&bytes);
+        let is_made_up = object.number != object.site as i64
+            && self.module.site(object.site).certain_bytes.is_some();
+        if !fits && is_made_up {
+            return Err(Stop::Unmodelled);
+        }
         require(fits, Undefined::Bounds)?;
         require(!(modifies && object.is_constant), Undefined::ReadOnly)
     }
@@ -234,7 +326,9 @@ impl<'a> Memory<'a> {
         let Object { size, origin, .. } = self.slots[slot];
         let held = self.slots[slot].bytes.len() as u64;
         let wanted = match origin {
-            Origin::Input(array) => end.next_multiple_of(array.element_bytes),
+            Origin::Input(array) | Origin::Nested(array) => {
+                end.next_multiple_of(array.element_bytes)
+            }
             Origin::Image(image) if !image.relocations.is_empty() => size,
             _ => end.max(2 * held).max(LEAST).min(size),
         };
@@ -242,7 +336,10 @@ impl<'a> Memory<'a> {
         self.take_room(length - held)?;
         let mut bytes = std::mem::take(&mut self.slots[slot].bytes);
         bytes.resize(length as usize, 0);
-        let outcome = self.fill(&mut bytes, held as usize, origin, input);
+        let outcome = self.fill(self.slots[slot].number, &mut bytes, held as usize, origin, input);
+        if self.is_shaded {
+            self.shade_new_bytes(slot, length as usize);
+        }
         let lasts = self.slots[slot].is_constant
             && matches!(origin, Origin::Image(image) if image.relocations.is_empty());
         if slot <= self.module.sites.len() && held == 0 && !lasts {
@@ -253,7 +350,14 @@ impl<'a> Memory<'a> {
     }
 
     /// Gives the bytes from `first` on, which are zero, their initial values.
-    fn fill(&mut self, bytes: &mut [u8], first: usize, origin: Origin, input: &Input) -> Outcome {
+    fn fill(
+        &mut self,
+        object: i64,
+        bytes: &mut [u8],
+        first: usize,
+        origin: Origin<'a>,
+        input: &Input,
+    ) -> Outcome {
         match origin {
             Origin::Zero | Origin::Unmodelled => {}
             Origin::Junk if input.junk == Fill::Constant(0) => {}
@@ -273,9 +377,9 @@ impl<'a> Memory<'a> {
                     bytes[relocation.at as usize..][..width].copy_from_slice(&address[..width]);
                 }
             }
-            Origin::Input(array) => {
+            Origin::Input(array) | Origin::Nested(array) => {
                 self.has_read_input = true;
-                fill_from_input(bytes, first, array, input);
+                self.fill_from_input(object, bytes, first, array, input)?;
             }
         }
         Ok(())
@@ -309,6 +413,7 @@ impl<'a> Memory<'a> {
             bytes @ [_, _, _, _, _, _, _, _] => bytes.copy_from_slice(&(word as u64).to_le_bytes()),
             bytes => bytes.copy_from_slice(&word.to_le_bytes()[..width as usize]),
         }
+        self.note_written(place, width);
         Ok(())
     }
 
@@ -328,15 +433,29 @@ impl<'a> Memory<'a> {
             (from.offset as usize..from.offset as usize + bytes as usize, to.offset as usize);
         match self.slots.get_disjoint_mut([slot_of(to.object), slot_of(from.object)]) {
             Ok([to, from]) => {
-                to.bytes[start..][..source.len()].copy_from_slice(&from.bytes[source])
+                to.bytes[start..][..source.len()].copy_from_slice(&from.bytes[source.clone()]);
+                if self.is_shaded {
+                    to.shades[start..][..source.len()].copy_from_slice(&from.shades[source]);
+                    to.hides_addresses |= from.hides_addresses;
+                }
             }
-            Err(_) => self.slots[slot_of(to.object)].bytes.copy_within(source, start),
+            Err(_) => {
+                let object = &mut self.slots[slot_of(to.object)];
+                object.bytes.copy_within(source.clone(), start);
+                if self.is_shaded {
+                    object.shades.copy_within(source, start);
+                }
+            }
         }
         Ok(())
     }
 
     #[inline]
     pub fn address(&mut self, place: Place) -> Outcome<u64> {
+        if Some(place.object) == self.device {
+            self.device_addresses.insert(place.offset as u64);
+            return Ok(place.offset as u64);
+        }
         let (slots, module) = (&self.slots, self.module);
         self.addresses.of(place, || match slots.get(slot_of(place.object)) {
             Some(object) if object.number == place.object => {
@@ -348,23 +467,13 @@ impl<'a> Memory<'a> {
 
     #[inline]
     pub fn place(&self, address: u64) -> Place {
+        if let Some(object) = self.device.filter(|_| self.device_addresses.contains(&address)) {
+            return Place { object, offset: address.into() };
+        }
         self.addresses.place(address, |object| {
             let slot = slot_of(object);
             (1..self.used).contains(&slot) && object <= self.slots[slot].number
         })
-    }
-}
-
-fn fill_from_input(bytes: &mut [u8], first: usize, array: &InputArray, input: &Input) {
-    let stride = array.element_bytes as usize;
-    for (element, cells) in bytes.chunks_mut(stride).enumerate().skip(first / stride) {
-        for (place, field) in array.fields.iter().enumerate() {
-            let value = input.cell((array.object, place), element as u64, field.ty).to_le_bytes();
-            let (start, width) = (field.offset as usize, field.ty.bytes() as usize);
-            if let Some(cell) = cells.get_mut(start..start + width) {
-                cell.copy_from_slice(&value[..width]);
-            }
-        }
     }
 }
 
@@ -385,7 +494,14 @@ impl<'a> Object<'a> {
         object
     }
 
+    fn clear(&mut self) {
+        self.bytes.clear();
+        self.shades.clear();
+        self.hides_addresses = false;
+    }
+
     fn renew(&mut self, size: u64, zeroed: bool) {
+        self.holder = 0;
         self.size = size;
         self.is_alive = true;
         self.origin = if zeroed { Origin::Zero } else { Origin::Junk };

@@ -1,0 +1,37 @@
+//! Follows all executions of the module, where their course depends on little.
+
+use crate::analysis::context::Context;
+use crate::analysis::proofs;
+use crate::analysis::shares::RANGES_WAIT;
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::limits::Budget;
+use crate::run::{Survey, SurveyState};
+use crate::search::Ledger;
+
+struct Surveying<'a> {
+    context: &'a Context,
+    survey: Survey<'a>,
+}
+
+pub fn start(context: &Context) -> Start<'_> {
+    if context.is_kernel() && context.started.elapsed() < RANGES_WAIT {
+        return Start::Later;
+    }
+    Start::with(Surveying { context, survey: Survey::new(&context.module) })
+}
+
+impl Engine for Surveying<'_> {
+    fn take_turn(&mut self, budget: &Budget) -> Progress {
+        let board = &self.context.board;
+        match self.survey.advance(budget) {
+            SurveyState::UnderWay => {
+                Progress::over_if(!board.open().iter().any(|&it| self.survey.may_prove(it)))
+            }
+            SurveyState::GivenUp => Progress::Over,
+            SurveyState::Done(surveyed) => {
+                board.proved_all(proofs::by_survey(&surveyed));
+                Progress::Over
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What runs without a call: constructors before the entry, and handlers and destructors at the end.
+
+use super::Lowerer;
+use super::names::Linked;
+use crate::frontend::Goal;
+use crate::frontend::ast::{Kind, Syntax};
+use crate::frontend::types::{Lowered, unsupported};
+use crate::module::Emitter;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// A return from the entry, or `exit`.
+    Orderly,
+    /// Such as `abort`.
+    Abrupt,
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn run_constructors(&mut self) -> Lowered<()> {
+        self.by_priority(Kind::ConstructorAttr)?
+            .into_iter()
+            .try_for_each(|function| self.call_unbidden(function))
+    }
+
+    pub(super) fn end_execution(&mut self, ending: Ending) -> Lowered<()> {
+        if ending == Ending::Orderly {
+            if let Some(handlers) = self.modelled("__farreach_run_exit_handlers") {
+                self.call_defined(handlers, Vec::new())?;
+            }
+            self.by_priority(Kind::DestructorAttr)?
+                .into_iter()
+                .rev()
+                .try_for_each(|function| self.call_unbidden(function))?;
+        }
+        match (ending, self.property.map(|property| &property.goal)) {
+            (Ending::Orderly, _) | (_, Some(Goal::MemoryCleanup)) => self.look_for_leaks()?,
+            // It violates the property, but no replay would show that.
+            (Ending::Abrupt, Some(Goal::MemorySafety)) => {
+                let after = self.out.unusually();
+                self.look_for_leaks()?;
+                self.out.enter(after);
+            }
+            (Ending::Abrupt, _) => {}
+        }
+        self.out.halt();
+        Ok(())
+    }
+
+    fn call_unbidden(&mut self, function: Linked<'a>) -> Lowered<()> {
+        if self.targets.watches(function.node.name()) {
+            return unsupported(format!(
+                "a call of `{}` that the source does not spell out",
+                function.node.name()
+            ));
+        }
+        self.call_defined(function, Vec::new()).map(drop)
+    }
+
+    fn by_priority(&mut self, attribute: Kind) -> Lowered<Vec<Linked<'a>>> {
+        let mut functions = Vec::new();
+        for function in self.symbols.unbidden.iter().filter(|it| it.node.has(attribute)) {
+            let priority =
+                self.attribute_argument(function.unit, function.node, attribute).transpose()?;
+            functions.push((priority.and_then(|it| it.parse::<u32>().ok()), *function));
+        }
+        functions.sort_by_key(|(priority, _)| *priority);
+        if functions
+            .windows(2)
+            .any(|pair| pair[0].0 == pair[1].0 && pair[0].1.unit != pair[1].1.unit)
+        {
+            self.out.note_assumption("the files are linked in the order in which they are given");
+        }
+        Ok(functions.into_iter().map(|(_, function)| function).collect())
+    }
+}
