@@ -90,6 +90,13 @@ impl Context {
             && self.size <= shares::SMALL_MODULE
     }
 
+    /// A property is about the program as it really runs, and in a large one the search for a memory
+    /// error before a proof finds too few. So there a proof should not need that there is none.
+    pub fn distrusts_memory(&self) -> bool {
+        let is_checked = self.module.checks.iter().any(|kind| kind.is_memory_error());
+        self.settings.is_one_question && !is_checked && self.size > shares::KERNEL_OF_A_PROPERTY
+    }
+
     pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {
         let module = matches!(self.subject, Subject::Targets).then_some(&*self.module);
         Runner::new(graph, module, &self.board, &self.budget)

@@ -29,6 +29,8 @@ pub const FEW_TARGETS: usize = 8;
 /// A module of at most so many nodes gets a whole flowgraph, however many its targets are.
 /// In a larger one, the cheap pass first takes each function alone, which is linear.
 pub const SMALL_MODULE: usize = 5000;
+/// Up to this, the search for memory errors before a proof can be relied on.
+pub const KERNEL_OF_A_PROPERTY: usize = 1500;
 /// Past this, no flowgraph of the whole could be searched, even for one target.
 pub const LARGE_MODULE: usize = 150_000;
 /// Past this, a second cheap pass costs more than it could save.

@@ -6,18 +6,19 @@ use super::ast::{Id, Kind, Node, Syntax};
 use super::tokens::Tokens;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-const WITH_ARGUMENTS: [Kind; 5] = [
+const WITH_ARGUMENTS: [Kind; 6] = [
     Kind::MaxFieldAlignmentAttr,
     Kind::CleanupAttr,
     Kind::AliasAttr,
     Kind::ConstructorAttr,
     Kind::DestructorAttr,
+    Kind::SectionAttr,
 ];
 
 /// A node that is missing here is not understood.
 #[derive(Default)]
 pub struct Omitted {
-    /// A number, or the name of a function or a symbol.
+    /// A number, or the name of a function, a symbol or a section.
     pub arguments: FxHashMap<Id, String>,
     pub assembly: FxHashMap<Id, Assembly>,
 }
@@ -40,7 +41,10 @@ impl Omitted {
     ) -> Result<Self, Error> {
         let (mut attributes, mut statements, mut seen) =
             (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut has_listed_function = false;
         root.visit(&mut |node| {
+            has_listed_function |=
+                node.is(Kind::VarDecl) && node.has(Kind::SectionAttr) && node.kind.init.is_some();
             if WITH_ARGUMENTS.contains(&node.kind.kind) {
                 attributes.push(node);
             } else if node.is(Kind::GCCAsmStmt) && seen.insert(node.id) {
@@ -49,7 +53,8 @@ impl Omitted {
             true
         });
         let mut omitted = Self::default();
-        if !attributes.is_empty()
+        // A section matters only where it holds a function's address.
+        if (has_listed_function || attributes.iter().any(|node| !node.is(Kind::SectionAttr)))
             && let Some(text) = dump("-ast-dump")?
         {
             omitted.add_arguments(&attributes, &String::from_utf8_lossy(&text));
@@ -104,7 +109,7 @@ impl Omitted {
 fn argument(kind: Kind, line: &str) -> Option<&str> {
     match kind {
         Kind::CleanupAttr => line.split_once(" Function 0x")?.1.split('\'').nth(1),
-        Kind::AliasAttr => line.strip_suffix('"')?.rsplit('"').next(),
+        Kind::AliasAttr | Kind::SectionAttr => line.strip_suffix('"')?.rsplit('"').next(),
         _ => line.rsplit(' ').next().filter(|number| number.parse::<u32>().is_ok()),
     }
 }

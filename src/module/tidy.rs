@@ -1,7 +1,7 @@
 //! Puts a function that has just been lowered in order: no empty nodes, none that cannot be reached,
 //! and no assignment that nothing reads.
 
-use super::{Function, Instruction, Liveness, NodeId, Source, Step};
+use super::{Function, Instruction, Liveness, NodeId, OBJECT, Source, Step};
 
 impl Function {
     pub fn put_in_order(&mut self) {
@@ -9,13 +9,18 @@ impl Function {
         self.renumber();
     }
 
-    pub fn drop_idle_assignments(&mut self, sources: &[Source]) {
+    /// With `keeps_pointers`, a variable that nothing reads still holds its object.
+    pub fn drop_idle_assignments(&mut self, sources: &[Source], keeps_pointers: bool) {
         // A `longjmp` may bring any assignment back to an earlier read.
         if self.has_landing() {
             return;
         }
         let live = Liveness::of(self, sources, |_| false);
         for node in self.node_ids().filter(|&node| !live.is_needed(node)) {
+            let assigns_pointer = matches!(self[node].step, Step::Do(Instruction::Assign(to, _), _) if self[to].ty == OBJECT);
+            if keeps_pointers && assigns_pointer {
+                continue;
+            }
             // The node stays, since it tells that its line was run.
             if let Step::Do(instruction, _) = &mut self[node].step {
                 *instruction = Instruction::Skip;

@@ -105,6 +105,9 @@ impl Walker<'_, '_> {
         of_cell: bool,
     ) -> Feasible<Spot> {
         let is_within = self.examine(state, at, bytes, usage);
+        if self.analysis.is_lenient {
+            return Ok(self.pass_anyway(state, at, usage, is_within || of_cell));
+        }
         let mut id = self.assume_object(state, at.object)?;
         if usage == Usage::Write {
             let writable = self.analysis.heap.homes.writable(state.objects[id].homes);
@@ -131,6 +134,23 @@ impl Walker<'_, '_> {
             state.numbers.assume(bound)?;
         }
         Ok(spot)
+    }
+
+    /// Nothing is learnt from the access.
+    pub(super) fn pass_anyway(
+        &mut self,
+        state: &State,
+        at: Pointer,
+        usage: Usage,
+        stays_in_member: bool,
+    ) -> Spot {
+        let (homes, set) = (&mut self.analysis.heap.homes, state.objects[at.object].homes);
+        let is_astray = !stays_in_member && homes.traits(set).has_view;
+        Spot {
+            pointer: at,
+            homes: if usage == Usage::Write { homes.writable(set) } else { set },
+            is_astray,
+        }
     }
 
     /// The homes and the offsets of what lies so far past a spot.
@@ -185,7 +205,13 @@ impl Walker<'_, '_> {
         let known = match state.find_cell(spot.pointer, cell) {
             Some(found) => state.cells.remove(found),
             None => {
-                let content = self.read(state, place);
+                let mut content = self.read(state, place);
+                if self.analysis.is_lenient {
+                    let is_nothing = content.number.is_none() && content.offset.is_none();
+                    content.is_forged |= is_nothing
+                        || content.is_junk
+                        || !state.objects[spot.pointer.object].is_surely_object();
+                }
                 KnownCell { at: spot.pointer, cell, datum: self.datum(state, &content, cell)? }
             }
         };

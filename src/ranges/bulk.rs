@@ -37,13 +37,7 @@ impl Walker<'_, '_> {
             return self.pass(state, at, bytes, usage, false);
         }
         let is_within = self.examine(state, at, bytes, usage);
-        let (homes, set) = (&mut self.analysis.heap.homes, state.objects[at.object].homes);
-        let is_astray = !is_within && homes.traits(set).has_view;
-        Ok(Spot {
-            pointer: at,
-            homes: if usage == Usage::Write { homes.writable(set) } else { set },
-            is_astray,
-        })
+        Ok(self.pass_anyway(state, at, usage, is_within))
     }
 
     fn bytes_place(&mut self, state: &State, spot: Spot, bytes: &Linear) -> PlaceId {

@@ -290,6 +290,9 @@ impl Walker<'_, '_> {
             return Ok(());
         }
         self.may_fail(kind, "the ranges of the operands do not rule it out");
+        if self.analysis.is_lenient && kind.is_memory_error() {
+            return Ok(());
+        }
         self.assume(state, test, true)
     }
 }

@@ -32,6 +32,7 @@ const COPIED_ANYWAY: usize = 20_000;
 pub struct Analysis<'a> {
     pub module: &'a Module,
     pub scope: Scope,
+    pub is_lenient: bool,
     pub heap: Heap<'a>,
     pub facts: Facts,
     pub instances: Vec<Instance>,
@@ -86,7 +87,12 @@ pub struct Effects {
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(module: &'a Module, scope: Scope, may_copy: bool, budget: &'a Budget) -> Self {
+    pub fn new(
+        module: &'a Module,
+        scope: Scope,
+        manner: super::Manner,
+        budget: &'a Budget,
+    ) -> Self {
         let calls = CallGraph::of(module);
         Self {
             module,
@@ -102,7 +108,8 @@ impl<'a> Analysis<'a> {
             homes: FxHashMap::default(),
             is_worth_copying: worth_copying(module, &calls),
             runs_once: running_once(module, &calls, scope),
-            allowance: if may_copy {
+            is_lenient: manner.is_lenient,
+            allowance: if manner.may_copy {
                 COPIED_SHARE * module.node_count() + COPIED_ANYWAY
             } else {
                 0

@@ -246,7 +246,7 @@ impl Walker<'_, '_> {
         if traits.has_data || traits.has_outside || !object.is_surely_object() {
             self.may_fail(Undefined::Call, "the pointer may lead to what is no function");
         }
-        if may_be_function { Ok(()) } else { Err(Infeasible) }
+        if may_be_function || self.analysis.is_lenient { Ok(()) } else { Err(Infeasible) }
     }
 
     fn require_stream(&mut self, state: &mut State, object: &Expr) {

@@ -63,15 +63,23 @@ pub enum Failure {
     Pervasive(crate::module::Span, std::sync::Arc<str>),
 }
 
-/// With `may_copy`, small functions are looked at anew for each call.
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether small functions are looked at anew for each call.
+    pub may_copy: bool,
+    /// Whether an execution goes on after an invalid access, with any value for what that reads. A proof
+    /// then does not merely show that every way to its target has such an access.
+    pub is_lenient: bool,
+}
+
 pub fn analyse(
     module: &Module,
     scope: Scope,
-    may_copy: bool,
+    manner: Manner,
     budget: &Budget,
 ) -> Result<Facts, Failure> {
     let start = std::time::Instant::now();
-    let facts = instances::Analysis::new(module, scope, may_copy, budget).solve();
+    let facts = instances::Analysis::new(module, scope, manner, budget).solve();
     tracing::debug!(?scope, time = ?start.elapsed(), failure = ?facts.as_ref().err(), "the cheap pass");
     facts
 }

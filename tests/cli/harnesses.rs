@@ -4,7 +4,7 @@ use crate::folder::{Folder, REACHED};
 
 /// Gives the harness.
 #[track_caller]
-fn replays(source: &str, options: &str) -> String {
+pub fn replays(source: &str, options: &str) -> String {
     let folder = Folder::with(source);
     folder.farreach(&format!("check program.c --harness harness.c {options}"), 10);
     folder.compile("program.c harness.c");
@@ -176,4 +176,29 @@ fn a_file_name_stays_a_comment() {
     folder.farreach("check a*/b* --harness harness.c", 10);
     folder.compile("program.c harness.c");
     assert_eq!(folder.shell("./program").code, Some(REACHED));
+}
+
+#[test]
+fn what_the_library_gives_from_outside() {
+    for body in [
+        r#"int a; double b; if (scanf("%d %lf", &a, &b) == 2 && a == -31 && b > 2) reach_error();"#,
+        r#"char word[8]; if (scanf("%7s", word) == 1 && !strcmp(word, "go")) reach_error();"#,
+        r#"char *home = getenv("PLACE"); if (home && home[0] == '/' && !getenv("OTHER")) reach_error();"#,
+        r#"FILE *file = fopen("settings", "r"); if (file && fgetc(file) == '#' && fgetc(file) == EOF) reach_error();"#,
+        "srand(time(NULL)); if (rand() % 100 == 42 && time(NULL) > 1000) reach_error();",
+    ] {
+        let headers =
+            "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <time.h>\n";
+        replays(&format!("{headers}int main(void) {{ {body} }}"), "");
+    }
+}
+
+#[test]
+fn the_second_allocation_fails() {
+    replays(
+        "#include <stdlib.h>
+         int main(void) { void *volatile a = malloc(1), *volatile b = calloc(1, 1), *volatile c = malloc(1);
+             if (a && !b && c) reach_error(); }",
+        "--malloc-may-fail",
+    );
 }

@@ -2,9 +2,12 @@
 
 mod commands;
 mod cover;
+mod entries;
+mod firmware;
 mod folder;
 mod formats;
 mod harnesses;
+mod memory_safety;
 mod properties;
 mod reports;
 mod sarif;

@@ -75,7 +75,9 @@ fn a_proof_gives_its_reasons_and_assumptions() {
 
 #[test]
 fn an_unknown_names_its_cause() {
-    let folder = Folder::with("int main(void) {\n    __asm__(\"nop\");\n    reach_error();\n}");
+    let folder = Folder::with(
+        "int main(void) {\n    __asm__(\"cpuid\" : : : \"memory\");\n    reach_error();\n}",
+    );
     let text = folder.farreach("check program.c --timeout 5", 5).output;
     assert!(text.starts_with("unknown: ") && text.contains("inline assembly"), "{text}");
 }

@@ -3,7 +3,8 @@
 use crate::on_text;
 
 /// After this, the cheap pass takes each function alone.
-const UNSEEN: &str = r#"unsigned ticks; __asm__ volatile("rdtsc" : "=a"(ticks) : : "edx");"#;
+const UNSEEN: &str =
+    r#"unsigned ticks; __asm__ volatile("rdtsc" : "=a"(ticks) : : "edx", "memory");"#;
 
 #[track_caller]
 fn assert_no_proof(text: &str, options: &str) {

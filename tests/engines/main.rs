@@ -8,6 +8,7 @@ mod programs;
 mod reasons;
 mod rules;
 mod schedule;
+mod survey;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};

@@ -32,7 +32,7 @@ fn one_core_or_many_give_the_same_verdicts() {
 fn the_work_ends_when_no_engine_can_gain() {
     let text = r#"int main(void) {
         int n = __VERIFIER_nondet_int();
-        __asm__ volatile("rdtsc" : "=a"(n));
+        __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         if (n == 3) reach_error(); }"#;
     let report = on_text("check", text, "--timeout 60");
     assert_eq!(report["targets"][0]["reason"], "every engine gave up", "{report:#}");
@@ -45,7 +45,7 @@ fn what_is_not_modelled_costs_only_the_targets_that_it_can_touch() {
         int n = __VERIFIER_nondet_int();
         if (n > 9 && n < 5) reach_error();
         if (n == 1) reach_error();
-        __asm__ volatile("rdtsc" : "=a"(n));
+        __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         inner(n);
         if (n == 3) reach_error(); }"#;
     let report = on_text("check", text, "--timeout 20");
@@ -57,7 +57,7 @@ fn a_run_keeps_what_it_covers_before_what_is_not_modelled() {
     let text = r#"int main(void) {
         int n = __VERIFIER_nondet_int(), m = 0;
         if (n == 77) m = 1;
-        __asm__ volatile("rdtsc" : "=a"(n));
+        __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         return m; }"#;
     let report = on_text("cover", text, "--timeout 20");
     assert_eq!(verdicts(&report), ["reachable", "reachable"]);

@@ -27,19 +27,30 @@ fn an_execution_ends_at_undefined_behaviour() {
     }
 }
 
+#[test]
+fn what_runs_unbidden_or_comes_from_outside_reaches_its_target() {
+    for program in [
+        "int atexit(void (*)(void)); void f(void) { reach_error(); } int main() { atexit(f); }",
+        "void f(int *p) { reach_error(); } int main() { int n __attribute__((cleanup(f))); }",
+        "__attribute__((constructor)) void f(void) { reach_error(); } int main() {}",
+        "extern volatile int ready; int main() { ready = 0; while (!ready) {} reach_error(); }",
+        "#pragma pack(1)\nstruct s { char a; int b; }; int main() { if (sizeof(struct s) == 5) reach_error(); }",
+        "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
+        "#include <stdio.h>\nint main() { int n; while (!feof(stdin)) scanf(\"%d\", &n); reach_error(); }",
+        "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (f && fgetc(f) == 255) reach_error(); }",
+    ] {
+        assert_verdict("reachable", &[], program);
+    }
+}
+
 /// Each target can be reached natively, or depends on what Farreach cannot know.
 #[test]
 fn what_is_not_modelled_gives_unknown() {
     for program in [
         r#"int main() { int n = 0; __asm__("incl %0" : "+r"(n)); if (n) reach_error(); }"#,
-        "int atexit(void (*)(void)); void f(void) { reach_error(); } int main() { atexit(f); }",
-        "void f(int *p) { reach_error(); } int main() { int n __attribute__((cleanup(f))); }",
-        "__attribute__((constructor)) void f(void) { reach_error(); } int main() {}",
         r#"void f(void) { reach_error(); } void g(void) __asm__("f"); int main() { g(); }"#,
-        "extern volatile int ready; int main() { ready = 0; while (!ready) {} reach_error(); }",
         "extern int n; void tick(void); int main() { n = 0; tick(); if (n) reach_error(); }",
         "int main() { const int k = 3; static int n = k; if (n) reach_error(); }",
-        "#pragma pack(1)\nstruct s { char a; int b; }; int main() { if (sizeof(struct s) == 5) reach_error(); }",
         "enum __attribute__((mode(HI))) e { A }; int main() { if (sizeof(enum e) == 2) reach_error(); }",
         "enum __attribute__((aligned(8))) e { A }; int main() { if (_Alignof(enum e) == 8) reach_error(); }",
         "typedef int T __attribute__((aligned(8))); T n; struct s { char a; typeof(n) b; }; int main() { if (sizeof(struct s) == 16) reach_error(); }",
@@ -48,12 +59,9 @@ fn what_is_not_modelled_gives_unknown() {
         "#include <stdio.h>\nint main() { char b[4]; FILE *f = fmemopen(b, 4, \"w\"); *b = 0; fputc(1, f); fclose(f); if (*b) reach_error(); }",
         "#include <sys/ioctl.h>\nint main() { int n = -1; ioctl(0, FIONREAD, (unsigned long)&n); if (n != -1) reach_error(); }",
         "#include <errno.h>\n#include <unistd.h>\nint main() { int *(*e)(void) = __errno_location; *e() = 0; close(-1); if (*e()) reach_error(); }",
-        "long double x; int main() { x = 2; if (x * x == 4) reach_error(); }",
         "int main() { int n, *p = &n; if (((char *)&p)[1] == 7) reach_error(); }",
         "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",
         "#include <stdio.h>\nint main() { int n = 0; printf(\"a%n\", &n); if (n) reach_error(); }",
-        "#include <stdio.h>\nint main() { int n; while (!feof(stdin)) scanf(\"%d\", &n); reach_error(); }",
-        "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (f && fgetc(f) == 255) reach_error(); }",
     ] {
         assert_verdict("unknown", &["--timeout", "1"], program);
     }

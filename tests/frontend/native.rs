@@ -21,7 +21,15 @@ static const unsigned long long printed[] = {
 #define END() (shown_count == sizeof printed / sizeof *printed ? (at_end(), 0) : 0)
 "#;
 
-fn agrees_with_native(name: &str) {
+/// How much is asked of the verdicts on the values that differ.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mismatches {
+    AreRuledOut,
+    /// For the models that only runs follow.
+    AreNotMet,
+}
+
+fn agrees_with_native(name: &str, asked: Mismatches) {
     let source = format!("{}/tests/frontend/programs/{name}.c", env!("CARGO_MANIFEST_DIR"));
     // The x87 unit would compute with more precision than the types have.
     for (model, flags) in [("lp64", &["-m64"][..]), ("ilp32", &["-m32", "-msse2", "-mfpmath=sse"])]
@@ -29,7 +37,10 @@ fn agrees_with_native(name: &str) {
         let folder = Folder::new().with("printing.h", PRINTING).with("comparing.h", COMPARING);
         let native = folder.run_natively(&[flags, &["-include", "printing.h", &source]].concat());
         assert!(native.status.success() && !native.stdout.is_empty(), "{model}: {native:?}");
-        let options = "--target call:reach_error --target call:at_end -- -include comparing.h";
+        let time = if asked == Mismatches::AreRuledOut { 30 } else { 3 };
+        let options = format!(
+            "--timeout {time} --target call:reach_error --target call:at_end -- -include comparing.h"
+        );
         let arguments: Vec<_> =
             [&source, "--data-model", model].into_iter().chain(options.split(' ')).collect();
         let report = folder.with("printed.h", native.stdout).report(&arguments);
@@ -37,17 +48,20 @@ fn agrees_with_native(name: &str) {
         let wrong = mismatches.iter().find(|target| target["verdict"] == "reachable");
         assert!(wrong.is_none(), "{model}: another value than natively at {wrong:?}");
         assert_eq!(end["verdict"], "reachable", "{model}: {end}");
-        assert!(mismatches.iter().all(|target| target["verdict"] == "unreachable"), "{report}");
+        let are_ruled_out = mismatches.iter().all(|target| target["verdict"] == "unreachable");
+        assert!(are_ruled_out || asked == Mismatches::AreNotMet, "{report}");
     }
 }
 
 macro_rules! programs {
-    ($($name:ident),*) => {$(
+    ($asked:ident: $($name:ident),*) => {$(
         #[test]
         fn $name() {
-            agrees_with_native(stringify!($name));
+            agrees_with_native(stringify!($name), Mismatches::$asked);
         }
     )*};
 }
 
-programs!(statements, integers, layouts, initialisers, memory, calls, scopes, library, floats);
+programs!(AreRuledOut: statements, integers, layouts, initialisers, memory, calls, scopes, library, floats);
+programs!(AreRuledOut: wide_types, packing, extensions);
+programs!(AreNotMet: formats, more_library);

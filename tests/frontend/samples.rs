@@ -16,10 +16,6 @@ const OPEN: &[(&str, &str)] = &[
     ("`setvbuf`", "stream_buffer"),
     ("`errno`", "stub_sets_errno"),
     ("`submit`", "stub_writes_through_const_void"),
-    ("the length of the array", "count_words length_byte sum_of_bytes trailing_backslash"),
-    ("unknown origin", "slice_past_end"),
-    ("`fopen`", "null_stream"),
-    ("`scanf`", "scanned_name"),
     ("BreakStmt", "clang23_named_break"),
 ];
 
@@ -61,6 +57,11 @@ fn assert_right(files: &[PathBuf]) {
 #[test]
 fn edges_of_c_and_of_its_surroundings() {
     assert_right(&programs("honest"));
+}
+
+#[test]
+fn everyday_c() {
+    assert_right(&programs("everyday"));
 }
 
 #[test]

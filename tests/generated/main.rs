@@ -41,6 +41,7 @@ const TURNS: [Engine; 13] = [
     ("condition", "full"),
     ("auto", "full"),
     ("functions", "full"),
+    ("survey", "full"),
     ("functions --copy-budget 0", "full"),
     ("auto --copy-budget 0", "full"),
     ("condition --copy-budget 0", "full"),

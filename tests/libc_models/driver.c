@@ -96,6 +96,8 @@ const unsigned char *__farreach_stdin(void) { return (unsigned char *)inputs[FIR
 size_t __farreach_stdin_size(void) { return input_sizes[FIRST]; }
 void __farreach_overwrite(void *object, size_t most) { (void)object, (void)most, unsupported = 1; }
 void __farreach_apart(const void *a, size_t m, const void *b, size_t n) { (void)a, (void)m, (void)b, (void)n; }
+int __farreach_is_run(void) { return 0; }
+void __farreach_not_modelled(const char *what) { fail(what, __LINE__); }
 int __farreach_is_unusual(void) { return 0; }
 int __farreach_unmodelled_int(void) { return unmodelled_int; }
 

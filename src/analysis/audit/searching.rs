@@ -137,7 +137,9 @@ fn examine(
         let verdicts = search(context, graph, hazards, &memory, budget);
         for (finding, verdict) in findings.iter_mut().zip(verdicts) {
             match verdict {
-                Verdict::Reachable { witness, .. } if !witness.is_fragile => {
+                Verdict::Reachable { witness, .. }
+                    if !witness.is_fragile || context.distrusts_memory() =>
+                {
                     *finding = Some(Finding::Met(witness))
                 }
                 Verdict::Unreachable { .. } => *finding = None,

@@ -5,7 +5,7 @@ use crate::analysis::proofs;
 use crate::analysis::shares::{FOR_RANGES, FOR_RUNNABLE, RANGES_WAIT, SLOW_RANGES, SMALL_MODULE};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
-use crate::ranges::{Facts, Failure, Scope, analyse};
+use crate::ranges::{Facts, Failure, Manner, Scope, analyse};
 use std::sync::Arc;
 
 struct Ranges<'a>(&'a Context);
@@ -32,7 +32,12 @@ pub fn start_runnable(context: &Context) -> Start<'_> {
 impl Ranges<'_> {
     fn pass(&self, scope: Scope, budget: &Budget) -> Result<Facts, Failure> {
         let Context { module, settings, board, .. } = self.0;
-        let facts = analyse(module, scope, settings.copy_budget > 0, budget)?;
+        let facts = analyse(
+            module,
+            scope,
+            Manner { may_copy: settings.copy_budget > 0, is_lenient: self.0.distrusts_memory() },
+            budget,
+        )?;
         board.proved_all(proofs::by_ranges(module, &facts));
         Ok(facts)
     }
@@ -63,7 +68,12 @@ impl Engine for Ranges<'_> {
 impl Engine for Runnable<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
         let Context { module, budget, is_runnable, .. } = self.0;
-        if let Ok(facts) = analyse(module, Scope::Runs, true, &FOR_RUNNABLE.of(budget)) {
+        if let Ok(facts) = analyse(
+            module,
+            Scope::Runs,
+            Manner { may_copy: true, is_lenient: false },
+            &FOR_RUNNABLE.of(budget),
+        ) {
             is_runnable.get_or_init(|| {
                 module.target_ids().map(|target| facts.may_reach(target)).collect()
             });

@@ -1,5 +1,6 @@
 //! Calls by name: which kind of function each one means.
 
+use super::functions::Level;
 use super::given::scanned_numbers;
 use super::names::{Linked, is_library, is_replaceable};
 use super::tools::refuse_reserved;
@@ -219,9 +220,11 @@ impl<'a> Lowerer<'a> {
             Ok(())
         };
         self.out.note_assumption(super::model_calls::GLIBC);
+        let level = std::mem::replace(&mut self.frame.level, Level::Runs);
         self.or_escape(|this| {
             this.call_defined(model, call.arguments.clone()).and_then(|it| finish(this, it))
         });
+        self.frame.level = level;
         self.out.move_to(for_proofs);
         self.or_escape(|this| {
             this.call_without_model(call, signature).and_then(|it| finish(this, it))

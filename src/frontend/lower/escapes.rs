@@ -1,6 +1,7 @@
 //! Which of its own function's targets an escape may lead to: those of the outermost statement that
 //! it stands in, and of all later ones. Where a jump may lead back, that is all of them.
 
+use super::functions::Level;
 use super::{Lowerer, contains};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::module::{Step, TargetId, Undefined};
@@ -27,9 +28,9 @@ impl<'a> Lowerer<'a> {
         let module = &mut self.out.module;
         let function = &mut module.functions[self.out.owner.index()];
         function.put_in_order();
-        // A variable that nothing reads still holds its block.
-        if !module.checks.contains(&Undefined::Leak) {
-            function.drop_idle_assignments(&module.sources);
+        function.drop_idle_assignments(&module.sources, module.checks.contains(&Undefined::Leak));
+        if self.frame.level == Level::Runs {
+            return;
         }
         for node in self.out.function().node_ids() {
             let span = self.out.function()[node].span;

@@ -21,12 +21,15 @@ pub struct Instances<'a> {
     by_key: FxHashMap<(Key, Option<Span>, Level), FunctionId>,
 }
 
-/// What an interrupt's handler calls is lowered anew, since no interrupt comes within it.
+/// A function is lowered anew for each of these that calls it.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Level {
     #[default]
     Program,
+    /// No interrupt comes within it.
     Interrupt,
+    /// A model that no proof follows, so what it leaves out is no target.
+    Runs,
 }
 
 #[derive(Clone)]

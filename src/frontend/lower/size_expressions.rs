@@ -35,7 +35,13 @@ impl<'a> Lowerer<'a> {
         }
         let length = self.out.variable("length", IntType::I64);
         self.out.assign(length, value);
-        self.out.require(Expr::Const(0).is(Compare::Less, length), Undefined::Length);
+        // An empty array does no harm natively until it is overrun, which a check of bounds is to find.
+        let may_be_empty =
+            self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Length);
+        self.out.require(
+            Expr::Const((!may_be_empty).into()).is(Compare::AtMost, length),
+            Undefined::Length,
+        );
         Ok(Length::Variable(length))
     }
 

@@ -102,12 +102,24 @@ impl<'a> Lowerer<'a> {
                     self.note_other_symbol(number, node);
                     self.note_attributes(number, node);
                 }
-                if let Some(what) = uncalled_code(node) {
+                if let Some(what) =
+                    uncalled_code(node).filter(|_| !self.is_in_idle_section(number, node))
+                {
                     self.symbols.unmodelled.get_or_insert(what);
                 }
                 true
             });
         }
+    }
+
+    /// The competitions' programs have no start-up code but the C library's, which runs only these sections.
+    fn is_in_idle_section(&self, unit: usize, node: &Node) -> bool {
+        const RUN: [&str; 5] = [".init_array", ".fini_array", ".preinit_array", ".ctors", ".dtors"];
+        let section = self.attribute_argument(unit, node, Kind::SectionAttr).and_then(Result::ok);
+        let is_run = |name: &str| {
+            matches!(name, ".init" | ".fini") || RUN.iter().any(|start| name.starts_with(start))
+        };
+        self.property.is_some() && section.is_some_and(|name| !is_run(name))
     }
 
     /// Fails unless the name means the one function or variable that bears it.

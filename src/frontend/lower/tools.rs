@@ -92,8 +92,9 @@ impl BuiltIn {
 
 /// Fails if the name of a function, a variable or a label is one that a tool keeps for itself.
 pub fn refuse_reserved(name: &str) -> Lowered<()> {
-    // These labels only hide a function from traces.
-    let is_harmless = matches!(name, "__CPROVER_HIDE" | "__ESBMC_HIDE");
+    // These labels only hide a function from traces, or are what CBMC writes for a jump.
+    let is_harmless = matches!(name, "__CPROVER_HIDE" | "__ESBMC_HIDE" | "__VERIFIER_HIDE")
+        || name.starts_with("__CPROVER_DUMP_L");
     if PREFIXES.iter().any(|prefix| name.starts_with(prefix)) && !is_harmless {
         return unsupported(format!("the built-in `{name}` of another tool"));
     }

@@ -68,7 +68,10 @@ impl Simplifier<'_, '_> {
     /// Gives all sequences one value; or else as many of them as it can, each by itself.
     fn flatten(&mut self, streams: &[SourceId]) {
         let columns: Vec<_> = self.best.columns.keys().copied().collect();
-        for value in [0, 1].into_iter().filter(|_| streams.len() + columns.len() > 0) {
+        // Standard input is most often text, and a sanitizer takes a zero in it for its end.
+        let letter = self.machine.module.interface.standard_input.as_ref().map(|_| b'a'.into());
+        for value in letter.into_iter().chain([0, 1]).filter(|_| streams.len() + columns.len() > 0)
+        {
             let is_flat = self.accepts(|trial| {
                 trial.fill = Fill::Constant(value);
                 trial.columns.clear();
