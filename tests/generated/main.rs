@@ -31,7 +31,7 @@ use target::Guard;
 use trial::{Engine, Outcome, Trial};
 
 /// The full condition has most turns: it has most rules, and no run of the program hides its errors.
-const TURNS: [Engine; 13] = [
+const TURNS: [Engine; 14] = [
     ("condition", "full"),
     ("condition", "light"),
     ("search", "full"),
