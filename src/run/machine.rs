@@ -10,7 +10,8 @@ use crate::module::{
     NodeId, OBJECT, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
 use crate::term::IntType;
-use rustc_hash::FxHashSet;
+use crate::module::Liveness;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,8 @@ pub struct Machine<'a> {
     pub(super) frames: Vec<Frame<'a>>,
     /// Found once, at the end of a run.
     lost_sites: Option<FxHashSet<usize>>,
+    /// For each place where a call waits, the variables that may hold a block.
+    holders: FxHashMap<Point, Vec<VarId>>,
     checks_leaks: bool,
     landings: Vec<Landing>,
     landings_made: u32,
@@ -97,6 +100,7 @@ impl<'a> Machine<'a> {
             feedback: Feedback::new(module),
             log: None,
             lost_sites: None,
+            holders: FxHashMap::default(),
             checks_leaks: module.checks.contains(&Undefined::Leak),
             registers: Registers::default(),
             memory: Memory::new(module),
@@ -161,14 +165,24 @@ impl<'a> Machine<'a> {
         self.frames.iter().rev().map(|frame| frame.call)
     }
 
-    /// All that the variables of the waiting calls point to.
-    pub(super) fn held_objects(&self) -> Vec<i64> {
-        let mut held = Vec::new();
+    /// What the waiting calls point to, with the variables of the source and those still to be read.
+    pub(super) fn held_objects(&mut self) -> Vec<i64> {
+        let (module, mut held) = (self.module, Vec::new());
         for frame in &self.frames {
-            for (place, variable) in self.module[frame.resume.function].variables.iter().enumerate()
-            {
-                if variable.ty == OBJECT {
-                    held.push(self.registers.get_in(frame.base, VarId::new(place)) as i64);
+            let Point { function, node } = frame.resume;
+            let function = &module[function];
+            let holders = self.holders.entry(frame.resume).or_insert_with(|| {
+                let live = Liveness::of(function, &module.sources, |asked| asked == node);
+                let declared = (0..function.variables.len()).map(VarId::new);
+                let declared = declared.filter(|&variable| function[variable].declared);
+                declared.chain(live.at(node).iter().chain(&function.named_pointers).copied()).collect()
+            });
+            for &variable in holders.iter() {
+                let word = self.registers.get_in(frame.base, variable);
+                if function[variable].ty == OBJECT {
+                    held.push(word as i64);
+                } else {
+                    held.push(self.memory.place(word as u64).object);
                 }
             }
         }

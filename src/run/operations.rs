@@ -182,7 +182,8 @@ impl Machine<'_> {
                 self.registers.set(*to, is_written.into());
             }
             MemoryOp::IsLost(to, site, loss) => {
-                let is_lost = self.is_lost(*site, *loss, self.held_objects());
+                let held = self.held_objects();
+                let is_lost = self.is_lost(*site, *loss, held);
                 self.registers.set(*to, is_lost.into());
             }
             MemoryOp::Stream(stream) => {

@@ -78,14 +78,13 @@ fn bounds_of_what_the_library_reads() {
 }
 
 #[test]
-fn code_that_is_not_modelled_is_not_called_safe() {
+fn formats_wide_strings_and_atomics_are_checked() {
     for (check, program) in [
         ("bounds", "#include <stdio.h>\nint main() { char a[2]; sprintf(a, \"%d\", 100); }"),
         ("bounds", "#include <wchar.h>\nint main() { wchar_t a[1] = {1}; return wcslen(a); }"),
         ("division", "int main() { _Atomic int n = 0; return 1 / n; }"),
     ] {
-        let report =
-            Folder::new().with("a.c", program).report(&["a.c", "--check", check, "--timeout", "1"]);
-        assert_eq!(report["verdict"], "unknown", "{program}");
+        let report = Folder::new().with("a.c", program).report(&["a.c", "--check", check]);
+        assert_eq!(report["verdict"], "reachable", "{program}");
     }
 }

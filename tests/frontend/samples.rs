@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 
 /// Programs that stay unknown, under what the report must name as the cause.
 const OPEN: &[(&str, &str)] = &[
-    ("the address of an object", "address_minus_stored_base_differs"),
     ("leave an array member", "copy_past_member"),
     ("`button_interrupt`", "interrupt_flag"),
     ("`tmpfile`", "library_reads_past_literal stream_closed_twice"),

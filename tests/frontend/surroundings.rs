@@ -26,7 +26,7 @@ fn what_is_on_no_list_gives_unknown() {
             "__attribute__((optimize(\"wrapv\"))) int f(int n) { return n + 1 < n; } int main() { if (f(2147483647)) reach_error(); }",
             "int main() { union u { int n; } v = (union u)1; if (v.n) reach_error(); }",
             "int main() { __builtin_debugtrap(); reach_error(); }",
-            "int main() { goto in; if (sizeof(_BitInt(3)) || ({ _Complex int z; 1; })) { in: __asm__(\"\"); reach_error(); } }",
+            "int main() { goto in; if (sizeof(_BitInt(3)) || ({ _Complex int z; 1; })) { in: __asm__(\"cpuid\"); reach_error(); } }",
             "int n __attribute__((section(\".noinit\"))); int main() { if (n) reach_error(); }",
             "int main() { int i = 0, a[4] = {[0 ... 3] = ++i}; if (i == 1) reach_error(); }",
             "enum e : _Bool { F, T }; int main() { int n = 2; enum e e = n; if (e == F) reach_error(); }",
@@ -68,6 +68,7 @@ fn an_address_as_a_number_may_lead_anywhere() {
             "int main() { char *p = 0; int n = 4; p += n; if (p) reach_error(); }",
             "struct s { int a, b; } *p; int main() { if (&p->b != 0) reach_error(); }",
             "int main() { char *p = (char *)8; p -= 8; if (!p) reach_error(); }",
+            "int main() { char *p = (char *)-1, *q = (char *)1; if (p > q) reach_error(); }",
             "int main() { if (\"hello\" + 3 == \"lo\") reach_error(); }",
             "void f(int **to) { int n; *to = &n; } int main() { int *a, *b; f(&a); f(&b); if (a == b) reach_error(); }",
             "int main() { struct {} a, b; if (&a == &b) reach_error(); }",
@@ -122,12 +123,14 @@ fn a_volatile_object_may_change_unseen() {
         &[
             INTERRUPTED,
             "volatile int flag, *p = &flag; void tick(void) { *p = 1; } int main() { if (flag) reach_error(); }",
-            "extern struct { volatile int n; } d; int main() { d.n = 0; if (d.n) reach_error(); }",
             "extern struct d { volatile int n; } d; int main() { d.n = 0; struct d c = d; if (c.n) reach_error(); }",
             "void f(volatile int *r) { if (*r != *r) reach_error(); }",
             "size_t device; int main() { volatile int n = 0; device = (size_t)&n; if (n) reach_error(); }",
         ],
     );
+    let undefined =
+        "extern struct { volatile int n; } d; int main() { d.n = 0; if (d.n) reach_error(); }";
+    assert_verdict("reachable", &[], undefined);
     let reading = "volatile int flag; int peek(void) { return flag; } int main() { if (flag) reach_error(); }";
     assert_verdict("unreachable", &[], reading);
     let folder = Folder::new()
@@ -178,6 +181,8 @@ fn a_check_covers_every_kind_that_ends_an_execution() {
         &[
             "int main() { int n = 0, a[n]; }",
             "int main() { __builtin_unreachable(); }",
+            "#include <stdio.h>\nint main() { char a[2]; snprintf(a, 8, \"%d\", 100); }",
+            "int main() { long double x = 1e30; return x; }",
             "int main() { int n = 0; return __builtin_clz(n); }",
             "_Noreturn void f(void) {} int main() { f(); }",
             "char *const p = 0; int main() { *(char **)&p = \"a\"; }",
@@ -231,10 +236,8 @@ fn a_check_that_cannot_be_made_is_not_passed() {
             "#include <stdio.h>\nint main() { char a[9] = \"a\"; snprintf(a, 9, \"x%s\", a); }",
             "#include <stdio.h>\nint main() { char *p = 0; printf(\"%s\\n\", p); }",
             "void use(char *); int main() { char *p = malloc(1); free(p); use(p); }",
-            "int main() { long double x = 1e30; return x; }",
             "struct s { int n; }; int f(struct s *s) { return s[1].n; }",
             "#include <stdio.h>\nint main() { char a[1] = {1}, *f = \"%s\"; printf(f, a); }",
-            "#include <stdio.h>\nint main() { char a[2]; snprintf(a, 8, \"%d\", 100); }",
         ],
     );
     let into_literal = "#include <stdio.h>\nint main() { snprintf(\"abc\", 2, \"a\"); }";

@@ -9,7 +9,7 @@ use crate::flowgraph::build::Builder;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
 use crate::limits::Budget;
 use crate::module::SiteSet;
-use crate::module::{Access, Cell, MemoryOp, OBJECT, SiteKind, WILD};
+use crate::module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteKind, WILD};
 use std::collections::{BTreeSet, VecDeque};
 
 /// The numbers `residue + k · modulus`; just `residue` when the modulus is zero.
@@ -26,6 +26,7 @@ struct Known {
     sites: SiteSet,
     /// The array members that it came from, by the places of their operations.
     windows: SiteSet,
+    may_be_sentinel: bool,
     offset: Option<Congruence>,
 }
 
@@ -102,7 +103,9 @@ impl Known {
 
     fn absorb_object(&mut self, other: &Known) -> bool {
         let has_new_windows = self.windows.absorb(&other.windows);
-        self.sites.absorb(&other.sites) || has_new_windows
+        let has_new_sentinel = other.may_be_sentinel && !self.may_be_sentinel;
+        self.may_be_sentinel |= other.may_be_sentinel;
+        self.sites.absorb(&other.sites) || has_new_windows || has_new_sentinel
     }
 }
 
@@ -327,7 +330,20 @@ impl PointsTo {
             Expr::Var(variable) => self.variables[variable.index()].windows.clone(),
             _ => SiteSet::default(),
         };
-        Known { sites: self.site_set(object), windows, offset: self.offset(offset) }
+        Known {
+            sites: self.site_set(object),
+            windows,
+            may_be_sentinel: self.may_be_sentinel(object),
+            offset: self.offset(offset),
+        }
+    }
+
+    /// Whether the pointer may be a small number, which leads to no object.
+    pub fn may_be_sentinel(&self, object: &Expr) -> bool {
+        match *object {
+            Expr::Var(variable) => self.variables[variable.index()].may_be_sentinel,
+            _ => *object == Expr::Const(SENTINEL),
+        }
     }
 
     fn site_set(&self, object: &Expr) -> SiteSet {

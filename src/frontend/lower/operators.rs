@@ -96,11 +96,15 @@ impl Lowerer<'_> {
         if let (true, Some(left), Some(right)) =
             (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
         {
-            return Ok(if equality {
-                signed(self.same_address(left, right))
-            } else {
-                self.distance(left, right).is(relation, 0)
-            });
+            let is_number = |pointer: &Pointer| pointer.object.constant().is_some_and(|it| it < 0);
+            if equality {
+                return Ok(signed(self.same_address(left, right)));
+            } else if !is_number(&left) && !is_number(&right) {
+                return Ok(self.distance(left, right).is(relation, 0));
+            }
+            let (left, right) = (self.address_as_number(a)?, self.address_as_number(b)?);
+            let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+            return Ok(Expr::compare(relation, word, left.scalar()?, right.scalar()?));
         }
         Ok(match a.ty {
             Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),

@@ -310,6 +310,9 @@ impl<'a> Lowerer<'a> {
         evaluate: bool,
     ) -> Lowered<Type> {
         is_const |= text.qualifiers();
+        if let Some(count) = extended_vector_length(&mut text) {
+            ty = self.composite_type(ty, count, Composite::Vector)?;
+        }
         while text.eat("*") {
             ty = Type::Pointer(Rc::new(ty), is_const);
             is_const = text.qualifiers();
@@ -371,4 +374,14 @@ impl<'a> Lowerer<'a> {
             None => self.evaluated_type(typedef),
         }
     }
+}
+
+/// Takes `__attribute__((ext_vector_type(4)))`, the type that some Clangs give a comparison of vectors.
+/// One of three parts has room for four, and is left.
+fn extended_vector_length(text: &mut Text) -> Option<u64> {
+    let rest = text.0.trim_start().strip_prefix("__attribute__((ext_vector_type(")?;
+    let (count, rest) = rest.split_once(")))")?;
+    let count = count.parse().ok().filter(|count: &u64| count.is_power_of_two())?;
+    text.0 = rest;
+    Some(count)
 }

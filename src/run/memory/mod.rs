@@ -143,6 +143,7 @@ impl<'a> Memory<'a> {
         self.addresses.placement = placement;
         self.addresses.clear();
         self.held_bytes = 0;
+        self.work = 0;
         self.has_read_input = false;
         self.elements_taken.clear();
         self.device_addresses.clear();

@@ -376,6 +376,10 @@ impl ShadedMachine<'_> {
     fn may_be_equal_by_chance(&self, a: Place, b: Place) -> bool {
         let memory = &self.machine.memory;
         let is_inside = |place: Place| {
+            if self.kind(place.object) == Some(SiteKind::Stream) {
+                // It may have been closed, and its place used again.
+                return false;
+            }
             let size =
                 memory.size(place.object).filter(|_| !self.unmeasured.contains(&place.object));
             let is_function = self.kind(place.object) == Some(SiteKind::Function);

@@ -18,12 +18,13 @@ struct Operand<'p> {
 impl Resolver<'_, '_> {
     /// Arithmetic leads away from null, and from an integer to it.
     pub(super) fn require_plain_null(&mut self, Pointer { object, offset }: &Pointer) {
-        if self.points_to.place(offset) == Congruence::new(0, 0) {
+        let may_be_sentinel = self.points_to.may_be_sentinel(object);
+        if self.points_to.place(offset) == Congruence::new(0, 0) && !may_be_sentinel {
             return;
         }
         let is = |kind, relation| object.clone().is(kind, 0).and(offset.clone().is(relation, 0));
         let mut is_odd = is(Compare::Equal, Compare::NotEqual);
-        if self.may_be_number(object) {
+        if may_be_sentinel || self.may_be_number(object) {
             is_odd = is_odd.or(is(Compare::Less, Compare::Equal));
         }
         self.out.escape_if(is_odd, "a test for null after arithmetic on what is no object");
@@ -31,7 +32,7 @@ impl Resolver<'_, '_> {
 
     /// Where objects lie among each other is not modelled.
     pub(super) fn distance(&mut self, to: VarId, a: Pointer, b: Pointer) {
-        if self.may_be_number(&a.object) {
+        if self.may_be_number(&a.object) || self.points_to.may_be_sentinel(&a.object) {
             let is_number = a.object.clone().is(Compare::Less, 0);
             self.out.escape_if(is_number, "the order of pointers of unknown origin");
         }
