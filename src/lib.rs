@@ -43,6 +43,7 @@ mod search;
 mod solver;
 mod summary;
 mod term;
+mod typestate;
 
 pub use api::{Condition, Input, Options, Program, Target, Verdict};
 #[doc(hidden)]

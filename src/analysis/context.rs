@@ -10,6 +10,7 @@ use crate::module::{Module, Span, Undefined};
 use crate::ranges::Facts;
 use crate::search::{Corpus, Exhausted, Ledger, Runner};
 use crate::solver::Solver;
+use crate::typestate::Excluded;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -30,6 +31,8 @@ pub struct Context {
     pub facts: OnceLock<Option<Arc<Facts>>>,
     /// For each target, whether a run could come to it.
     pub is_runnable: OnceLock<Vec<bool>>,
+    /// What the flags and counters exclude; `None` once that has failed.
+    pub excluded: OnceLock<Option<Excluded>>,
     pub corpus: OnceLock<Corpus>,
     pub functions: OnceLock<FunctionQueue>,
     /// The searches share it. The prover holds it too, while it keeps two solvers busy.
@@ -66,6 +69,7 @@ impl Context {
             condition: OnceLock::new(),
             facts: OnceLock::new(),
             is_runnable: OnceLock::new(),
+            excluded: OnceLock::new(),
             corpus: OnceLock::new(),
             functions: OnceLock::new(),
         }
@@ -85,7 +89,7 @@ impl Context {
 
     /// Whether it is a question of the kind that the paper's method is made for.
     pub fn is_kernel(&self) -> bool {
-        !matches!(self.settings.engines, EngineChoice::Functions | EngineChoice::Survey)
+        !matches!(self.settings.engines, EngineChoice::Functions | EngineChoice::Survey | EngineChoice::Typestate)
             && self.has_few_targets()
             && self.size <= shares::SMALL_MODULE
     }

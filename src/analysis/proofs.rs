@@ -11,6 +11,7 @@ use crate::ranges::Facts;
 use crate::run::Surveyed;
 use crate::search::Exhausted;
 use crate::solver::Solver;
+use crate::typestate::Excluded;
 use std::sync::Arc;
 
 /// The engine's name, and its proof. Only this file makes one.
@@ -62,7 +63,11 @@ pub fn by_ranges(module: &Module, facts: &Facts) -> Vec<(TargetId, Proved)> {
             TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
             _ => "no value that the variables can have passes the tests on the way",
         };
-        (target, resting_on(facts, plain("ranges", reason.into())))
+        let mut proved = resting_on(facts, plain("ranges", reason.into()));
+        if facts.is_lenient {
+            proved.proof.definedness = Definedness::Tolerated;
+        }
+        (target, proved)
     };
     module.target_ids().filter(|&target| !facts.may_reach(target)).map(proved).collect()
 }
@@ -122,6 +127,26 @@ pub fn by_survey(surveyed: &Surveyed) -> Vec<(TargetId, Proved)> {
         (target, proved)
     };
     surveyed.unreached.iter().map(proved).collect()
+}
+
+pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
+    const MOST_NAMED: usize = 3;
+    let named = excluded.watched.iter().take(MOST_NAMED).map(|name| format!("`{name}`"));
+    let mut variables = named.collect::<Vec<_>>().join(", ");
+    match excluded.watched.len() {
+        0 => variables += "the variables",
+        ..=MOST_NAMED => {}
+        count => variables += &format!(" and {} more", count - MOST_NAMED),
+    }
+    let proved = |&target: &TargetId| {
+        let reason = format!("no state that {variables} can be in passes the tests on the way");
+        let mut proved = plain("typestate", reason);
+        let assumed = excluded.assumption.map(|it| unplaced(format!("it is assumed that {it}")));
+        proved.proof.reasons.extend(assumed);
+        proved.proof.definedness = Definedness::Tolerated;
+        (target, proved)
+    };
+    excluded.targets.iter().map(proved).collect()
 }
 
 pub fn by_clauses(_: &Inductive) -> Proved {

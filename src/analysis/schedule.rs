@@ -3,7 +3,7 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, whole,
+    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, typestate, whole,
 };
 use super::turns::{Entry, take_turns};
 use super::watch::{Event, watch};
@@ -28,6 +28,7 @@ const RANGES: Entry = Entry { name: "the cheap pass", start: ranges::start, weig
 const RUNNABLE: Entry =
     Entry { name: "what runs can reach", start: ranges::start_runnable, weight: 1 };
 const SURVEY: Entry = Entry { name: "the survey", start: survey::start, weight: 8 };
+const TYPESTATE: Entry = Entry { name: "typestate", start: typestate::start, weight: 1 };
 const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
 
 /// The lanes of [`EngineChoice::Auto`] that every machine has.
@@ -47,6 +48,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
         (EngineChoice::Unguided, _) => vec![vec![SEEDS, WHOLE, STEPPING]],
         (EngineChoice::Search, _) => vec![vec![WHOLE, PROVER], vec![SEEDS, LEAPING, STEPPING]],
         (EngineChoice::Survey, _) => vec![vec![SURVEY]],
+        (EngineChoice::Typestate, _) => vec![vec![TYPESTATE]],
         (EngineChoice::Functions, _) => {
             let others = (1..cores).map(|_| vec![FUNCTIONS]);
             [vec![RANGES, FUNCTIONS]].into_iter().chain(others).collect()
@@ -56,7 +58,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
                 if context.has_few_targets() { few_runs } else { many_runs },
                 vec![WHOLE, PROVER],
                 vec![LEAPING, STEPPING],
-                vec![SURVEY, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],
+                vec![SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],
             ];
             // Without a whole flowgraph, two of those have nothing to do.
             let busy = if whole::is_wanted(context) { USUAL_LANES } else { USUAL_LANES - 2 };

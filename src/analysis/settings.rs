@@ -41,6 +41,8 @@ pub enum EngineChoice {
     Functions,
     /// The survey of a program whose course depends on little. It finds no inputs.
     Survey,
+    /// What the program's own flags and counters exclude. It finds no inputs.
+    Typestate,
 }
 
 impl Default for Settings {

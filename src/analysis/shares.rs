@@ -30,7 +30,7 @@ pub const FEW_TARGETS: usize = 8;
 /// In a larger one, the cheap pass first takes each function alone, which is linear.
 pub const SMALL_MODULE: usize = 5000;
 /// Up to this, the search for memory errors before a proof can be relied on.
-pub const KERNEL_OF_A_PROPERTY: usize = 1500;
+pub const KERNEL_OF_A_PROPERTY: usize = 600;
 /// Past this, no flowgraph of the whole could be searched, even for one target.
 pub const LARGE_MODULE: usize = 150_000;
 /// Past this, a second cheap pass costs more than it could save.
@@ -63,6 +63,8 @@ pub const FOR_STEERING: Duration = millis(100);
 
 /// What it leaves is for the functions' own flowgraphs.
 pub const FOR_RANGES: Share = Share(2, 3);
+/// It is quick where it succeeds.
+pub const FOR_TYPESTATE: Share = Share(1, 3);
 /// To find out whether runs can gain at all.
 pub const FOR_RUNNABLE: Share = Share(1, 10);
 

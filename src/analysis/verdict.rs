@@ -6,7 +6,7 @@ use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
 /// `by` names the engine that decided: `seed`, `run`, `condition`, `invariant`, `horn`, `search`,
-/// `leaps`, `enumeration`, `flowgraph`, `ranges`, `function` or `survey`.
+/// `leaps`, `enumeration`, `flowgraph`, `ranges`, `function`, `survey` or `typestate`.
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Targets that one input reaches share its witness.
@@ -41,6 +41,9 @@ pub enum Definedness {
     Unneeded,
     /// Without that assumption, the same argument fails.
     Needed,
+    /// The argument holds too where an execution goes on after an invalid access, unless that writes
+    /// some other object.
+    Tolerated,
     /// There is none.
     Shown,
 }

@@ -146,6 +146,8 @@ enum EngineName {
     Functions,
     /// Only proofs, by following each way of a program whose course depends on little
     Survey,
+    /// Only proofs, from the global flags and counters that guard the targets
+    Typestate,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -215,6 +217,7 @@ impl EngineArguments {
             EngineName::Unguided => EngineChoice::Unguided,
             EngineName::Functions => EngineChoice::Functions,
             EngineName::Survey => EngineChoice::Survey,
+            EngineName::Typestate => EngineChoice::Typestate,
         };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);

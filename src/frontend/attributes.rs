@@ -50,8 +50,8 @@ const IGNORED_ATTRIBUTES: &str = "access alloc_align alloc_size artificial cold 
     warn_unused_result warning always_inline noinline deprecated nothrow noreturn \
     const pure ldv_model ldv_model_inline";
 
-/// Other tools' pragmas that only fold an editor's view or steer diagnostics.
-const IGNORED_PRAGMAS: &str = "region endregion mark warning diag_suppress diag_default \
+/// Other tools' pragmas that only fold an editor's view, steer diagnostics, or say where CIL has joined files.
+const IGNORED_PRAGMAS: &str = "merger region endregion mark warning diag_suppress diag_default \
     diag_warning diag_error diag_remark coverity CTC";
 
 fn lists(list: &str, name: &str) -> bool {

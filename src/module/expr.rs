@@ -102,11 +102,9 @@ impl Expr {
     pub fn negated(self) -> Expr {
         let Expr::Compare(op, ty, operands) = self else { return self.is(Compare::Equal, 0) };
         let [a, b] = *operands;
-        match op {
-            Compare::Equal => Expr::compare(Compare::NotEqual, ty, a, b),
-            Compare::NotEqual => Expr::compare(Compare::Equal, ty, a, b),
-            Compare::Less => Expr::compare(Compare::AtMost, ty, b, a),
-            Compare::AtMost => Expr::compare(Compare::Less, ty, b, a),
+        match op.opposite() {
+            (opposite, false) => Expr::compare(opposite, ty, a, b),
+            (opposite, true) => Expr::compare(opposite, ty, b, a),
         }
     }
 
@@ -227,6 +225,16 @@ impl Arith {
 }
 
 impl Compare {
+    /// The comparison that holds where this one fails, and whether its operands change places.
+    pub fn opposite(self) -> (Self, bool) {
+        match self {
+            Self::Equal => (Self::NotEqual, false),
+            Self::NotEqual => (Self::Equal, false),
+            Self::Less => (Self::AtMost, true),
+            Self::AtMost => (Self::Less, true),
+        }
+    }
+
     pub fn apply(self, ty: IntType, a: i128, b: i128) -> bool {
         let order =
             if ty == IntType::unsigned(128) { (a as u128).cmp(&(b as u128)) } else { a.cmp(&b) };

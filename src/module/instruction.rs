@@ -76,6 +76,8 @@ pub struct Call {
 #[derive(Clone, Debug)]
 pub struct Foreign {
     pub what: Arc<str>,
+    /// Whether it is a function of the library, and not assembly or what a pointer leads to.
+    pub is_library: bool,
     /// The objects that it is given.
     pub objects: Vec<Expr>,
     pub results: Vec<VarId>,

@@ -17,6 +17,7 @@ mod interface;
 mod layout;
 mod liveness;
 mod memory;
+mod objects;
 mod site_set;
 mod source;
 mod tidy;

@@ -98,7 +98,7 @@ impl<'a> Analysis<'a> {
             module,
             scope,
             heap: Heap::new(module, scope != Scope::Alone),
-            facts: Facts::new(module, scope),
+            facts: Facts::new(module, scope, manner.is_lenient),
             instances: Vec::new(),
             budget,
             failure: None,

@@ -31,7 +31,7 @@ use target::Guard;
 use trial::{Engine, Outcome, Trial};
 
 /// The full condition has most turns: it has most rules, and no run of the program hides its errors.
-const TURNS: [Engine; 14] = [
+const TURNS: [Engine; 15] = [
     ("condition", "full"),
     ("condition", "light"),
     ("search", "full"),
@@ -42,6 +42,7 @@ const TURNS: [Engine; 14] = [
     ("auto", "full"),
     ("functions", "full"),
     ("survey", "full"),
+    ("typestate", "full"),
     ("functions --copy-budget 0", "full"),
     ("auto --copy-budget 0", "full"),
     ("condition --copy-budget 0", "full"),

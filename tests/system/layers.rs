@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-const ENGINES: &[&str] = &["ranges", "solver", "invariant", "summary", "condition", "search"];
+const ENGINES: &[&str] = &["ranges", "typestate", "solver", "invariant", "summary", "condition", "search"];
 
 /// Each layer, with the earlier ones that it must not know either.
 const LAYERS: &[(&str, &[&str])] = &[
@@ -12,7 +12,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("frontend", &[]),
     ("run", &["frontend"]),
     ("ranges", &["frontend", "run"]),
-    ("flowgraph", &["frontend", "run"]),
+    ("typestate", &["frontend", "run", "ranges"]),
+    ("flowgraph", &["frontend", "run", "typestate"]),
     ("solver", &["module", "frontend", "run", "ranges", "flowgraph"]),
     ("invariant", &["frontend"]),
     ("summary", &["frontend"]),

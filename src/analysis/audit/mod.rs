@@ -13,22 +13,36 @@ mod searching;
 mod warnings;
 
 use super::context::Context;
-use super::{Definedness, Verdict};
+use super::engines::typestate;
+use super::proofs::{Proved, by_typestate};
+use super::{Definedness, Fault, Verdict};
 use crate::limits::Budget;
 use crate::module::{Module, Point, TargetId, Undefined};
 use crate::ranges::Facts;
 use warnings::{Before, Finding, qualify};
 
 pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
+    if context.distrusts_memory() {
+        prefer_typestate(context, verdicts, budget);
+    }
     let needs_audit = |target: &TargetId| match &verdicts[target.index()] {
         Verdict::Unreachable { proof, .. } => proof.definedness != Definedness::Shown,
         Verdict::Reachable { .. } | Verdict::Unknown(_) => false,
     };
     let mut proved: Vec<_> = context.module.target_ids().filter(needs_audit).collect();
+    let mut faults = context.board.sheet().faults.clone();
+    let is_tolerant = |target: &mut TargetId| match &verdicts[target.index()] {
+        Verdict::Unreachable { proof, .. } => proof.definedness == Definedness::Tolerated,
+        Verdict::Reachable { .. } | Verdict::Unknown(_) => false,
+    };
+    let tolerant: Vec<_> = match context.settings.is_one_question {
+        true => proved.extract_if(.., is_tolerant).collect(),
+        false => Vec::new(),
+    };
     if let Some(graph) = context.graph() {
         // The flowgraph does not show what lies between an escape and a target that the cheap pass has proved.
         let is_shown = |target: &TargetId| match verdicts[target.index()] {
-            Verdict::Unreachable { by: "ranges" | "function" | "survey", .. } => {
+            Verdict::Unreachable { by: "ranges" | "function" | "survey" | "typestate", .. } => {
                 !graph.program.follows_escape[target.index()]
             }
             _ => true,
@@ -37,25 +51,46 @@ pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
         (shown, proved) = proved.into_iter().partition(is_shown);
         for (target, before) in searching::hazards_before(context, graph, &shown, verdicts, budget)
         {
-            qualify(&mut verdicts[target.index()], &context.module, &before, &context.settings);
+            qualify(&mut verdicts[target.index()], context, &before);
         }
     }
-    if !proved.is_empty() {
-        let before = from_module(context);
-        for target in proved {
-            qualify(
-                &mut verdicts[target.index()],
-                &context.module,
-                &before[target.index()],
-                &context.settings,
-            );
+    qualify_from_module(context, &proved, &faults, verdicts);
+    faults.retain(Fault::may_corrupt);
+    qualify_from_module(context, &tolerant, &faults, verdicts);
+}
+
+/// Its proofs need least of memory, so they replace the others.
+fn prefer_typestate(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
+    let is_proved = |verdict: &Verdict| matches!(verdict, Verdict::Unreachable { .. });
+    if !verdicts.iter().any(is_proved) {
+        return;
+    }
+    let excluded = typestate::excluded(context, budget);
+    for (target, Proved { by, proof, .. }) in excluded.map(by_typestate).unwrap_or_default() {
+        if is_proved(&verdicts[target.index()]) {
+            verdicts[target.index()] = Verdict::Unreachable { by, proof };
         }
     }
 }
 
+fn qualify_from_module(
+    context: &Context,
+    proved: &[TargetId],
+    faults: &[Fault],
+    verdicts: &mut [Verdict],
+) {
+    if proved.is_empty() {
+        return;
+    }
+    let before = from_module(context, faults);
+    for target in proved {
+        qualify(&mut verdicts[target.index()], context, &before[target.index()]);
+    }
+}
+
 /// For each target and each kind, one hazard that may come before it. One that was met goes first.
-fn from_module(context: &Context) -> Vec<Vec<Before>> {
-    let (module, faults) = (&context.module, context.board.sheet().faults.clone());
+fn from_module(context: &Context, faults: &[Fault]) -> Vec<Vec<Before>> {
+    let module = &context.module;
     let mut before = vec![Vec::new(); module.targets.len()];
     for kind in Undefined::ALL {
         let mut points = open_hazards(module, context.known_facts(), kind);

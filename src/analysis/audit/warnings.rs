@@ -1,6 +1,7 @@
 //! Adds to a proof what may come before its target.
 
-use crate::analysis::{Doubt, Fault, Remark, Settings, Verdict, Witness};
+use crate::analysis::context::Context;
+use crate::analysis::{Definedness, Doubt, Fault, Remark, Verdict, Witness};
 use crate::module::{Module, Span, Undefined};
 use std::sync::Arc;
 
@@ -23,8 +24,9 @@ pub enum Finding {
 }
 
 /// A property is about the program as it really runs, so there a memory error that is met takes the
-/// proof away.
-pub fn qualify(verdict: &mut Verdict, module: &Module, before: &[Before], settings: &Settings) {
+/// proof away. In a large program, so does one that is not ruled out, if the proof needs it not to happen.
+pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
+    let Context { module, settings, .. } = context;
     let Verdict::Unreachable { proof, .. } = verdict else { return };
     let fault = before.iter().find_map(|Before { span, kind, finding }| match finding {
         Finding::Met(witness) => Some(Fault { span: *span, kind: *kind, witness: witness.clone() }),
@@ -35,6 +37,13 @@ pub fn qualify(verdict: &mut Verdict, module: &Module, before: &[Before], settin
         let reason =
             format!("an input meets the {what} at {place}, after which anything may happen");
         *verdict = Verdict::Unknown(Doubt { reason, fault, ..Doubt::default() });
+        return;
+    }
+    let is_suspect = context.distrusts_memory() && proof.definedness == Definedness::Needed;
+    if let Some(open) = before.iter().find(|it| is_suspect && it.kind.is_memory_error()) {
+        let (what, place) = (open.kind.description(), module.place(open.span));
+        let reason = format!("the proof needs that there is no {what} at {place}, which is not ruled out");
+        *verdict = Verdict::Unknown(Doubt { reason, ..Doubt::default() });
         return;
     }
     let is_told = |hazard: &Before| {

@@ -9,4 +9,5 @@ pub mod ranges;
 pub mod sampling;
 pub mod stepping;
 pub mod survey;
+pub mod typestate;
 pub mod whole;

@@ -1,13 +1,13 @@
 //! Inline assembly. It writes its outputs and its clobbers, and nothing else. Runs go through the
 //! statements whose instructions change no value.
 
-use super::Lowerer;
+use super::{Lowerer, has_effects};
 use super::places::Place;
 use super::values::Value;
-use crate::frontend::ast::{Node, Syntax};
+use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::omitted::Assembly;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::MemoryOp;
+use crate::module::{Foreign, Instruction, MemoryOp};
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
 const IDLE: &str = "nop pause mfence lfence sfence dmb dsb isb yield wfi wfe sev cpsid cpsie cli sti fence fence.i sync isync lwsync eieio";
@@ -21,7 +21,11 @@ impl<'a> Lowerer<'a> {
         };
         let (is_idle, clobbers_memory) =
             (is_idle(&assembly.template), assembly.clobbers.iter().any(|it| it == "memory"));
-        if clobbers_memory && !is_idle {
+        // Without a property, it may trap into a handler of the program that nothing else calls.
+        if clobbers_memory
+            && !is_idle
+            && (self.property.is_none() || self.names_own_symbol(&assembly.template))
+        {
             return unsupported("inline assembly that may write any memory");
         }
         let (outputs, inputs) = node.inner.split_at(assembly.outputs.len());
@@ -34,7 +38,9 @@ impl<'a> Lowerer<'a> {
             let value = self.value(input)?;
             values.push(self.snapshot(value));
         }
-        if !is_idle {
+        if !is_idle && clobbers_memory {
+            self.let_assembly_run(assembly, &outputs, inputs, &values)?;
+        } else if !is_idle {
             for pointer in values.iter().filter_map(Value::as_pointer) {
                 self.out.memory(MemoryOp::Reveal(pointer.object));
             }
@@ -49,6 +55,49 @@ impl<'a> Lowerer<'a> {
                 None => self.overwrite_output(place)?,
             }
         }
+        Ok(())
+    }
+
+    fn names_own_symbol(&self, template: &str) -> bool {
+        let text = template.replace("\\n", " ").replace("\\t", " ");
+        let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+        words.any(|word| self.linked(word).is_some_and(|symbol| symbol.defined))
+    }
+
+    /// As code outside that is given all the operands, and the addresses of those that are objects.
+    fn let_assembly_run(
+        &mut self,
+        assembly: &Assembly,
+        outputs: &[Place],
+        inputs: &'a [Node],
+        values: &[Value],
+    ) -> Lowered<()> {
+        let mut given: Vec<_> = values.iter().filter_map(|value| value.address().ok()).collect();
+        given.extend(outputs.iter().filter_map(|output| output.address().ok()));
+        for (input, constraint) in inputs.iter().zip(&assembly.inputs) {
+            let input = input.uncast();
+            let is_object = matches!(input.opcode(), "*")
+                || [Kind::DeclRefExpr, Kind::MemberExpr, Kind::ArraySubscriptExpr]
+                    .into_iter()
+                    .any(|kind| input.is(kind));
+            // Any constraint but these may be met by the object itself.
+            if !is_object || constraint.chars().all(|it| "rqabcdSDinI0123456789".contains(it)) {
+                continue;
+            } else if has_effects(input) {
+                return unsupported("a side effect in an operand of inline assembly");
+            }
+            given.extend(self.place(input)?.address().ok());
+        }
+        self.lose_count_of_blocks()?;
+        let target = self.out.target_for_unmodelled_code(self.out.span);
+        self.out.made_targets.extend(target);
+        self.out.emit(Instruction::Foreign(Box::new(Foreign {
+            what: self.out.located("inline assembly that may write any memory"),
+            is_library: false,
+            objects: given.into_iter().map(|pointer| pointer.object).collect(),
+            results: Vec::new(),
+            target,
+        })));
         Ok(())
     }
 

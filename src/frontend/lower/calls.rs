@@ -277,6 +277,7 @@ impl<'a> Lowerer<'a> {
         let results = self.variables_for("tmp", &call.result);
         let foreign = Foreign {
             what: self.out.located(what),
+            is_library: true,
             objects: given.map(|pointer| pointer.object).collect(),
             results: results.clone(),
             target: self.out.target_for_unmodelled_code(self.out.span),

@@ -111,6 +111,7 @@ impl<'a> Lowerer<'a> {
         let given = arguments.iter().filter_map(|argument| argument.address().ok());
         self.out.emit(Instruction::Foreign(Box::new(Foreign {
             what: self.out.located("a call through a pointer to an unknown function"),
+            is_library: false,
             objects: given.map(|pointer| pointer.object).chain([object]).collect(),
             results,
             target: None,

@@ -199,6 +199,7 @@ fn grounds(evidence: &Evidence) -> &str {
         Evidence::Unreachable { decided_by, .. } => match *decided_by {
             "flowgraph" => "proved: no path from the entry leads there",
             "ranges" => "proved by the ranges of the values",
+            "typestate" => "proved by the states of the program's own flags and counters",
             "function" => "proved within its function and the callers nearest to it",
             "run" => "proved by running the program, whose course depends on no input",
             "enumeration" => "proved by running every input",

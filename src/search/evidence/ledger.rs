@@ -2,6 +2,7 @@
 
 use super::Witness;
 use crate::module::{Span, TargetId, Undefined};
+use crate::run::{Misuse, Usage};
 use std::sync::Arc;
 
 pub trait Ledger: Sync {
@@ -62,5 +63,14 @@ impl OpenTargets {
         for target in &self.list {
             stop_at[target.index()] = true;
         }
+    }
+}
+
+impl Fault {
+    /// Whether it may change an object that it is not meant for. Any other ends the real program, or
+    /// only reads.
+    pub fn may_corrupt(&self) -> bool {
+        let is_harmless = |misuse: &Misuse| misuse.site.is_none() || matches!(misuse.usage, Usage::Read(_));
+        self.kind == Undefined::Bounds && !self.witness.misuse.as_ref().is_some_and(is_harmless)
     }
 }

@@ -1,0 +1,39 @@
+//! Proves what the program's own flags and counters exclude.
+
+use crate::analysis::context::Context;
+use crate::analysis::proofs;
+use crate::analysis::shares::{FOR_TYPESTATE, RANGES_WAIT};
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::limits::Budget;
+use crate::module::{TargetId, TargetKind};
+use crate::typestate::{Excluded, exclude};
+
+struct Typestate<'a>(&'a Context);
+
+pub fn start(context: &Context) -> Start<'_> {
+    let module = &context.module;
+    // Among a thousand branches no few cells decide, and a check is about memory.
+    let is_suited =
+        |id: TargetId| !matches!(module[id].kind, TargetKind::Undefined(_) | TargetKind::Branch);
+    if !module.target_ids().any(is_suited) {
+        Start::Never
+    } else if context.is_kernel() && context.started.elapsed() < RANGES_WAIT {
+        Start::Later
+    } else {
+        Start::with(Typestate(context))
+    }
+}
+
+/// It is found once.
+pub fn excluded<'c>(context: &'c Context, budget: &Budget) -> Option<&'c Excluded> {
+    context.excluded.get_or_init(|| exclude(&context.module, &FOR_TYPESTATE.of(budget))).as_ref()
+}
+
+impl Engine for Typestate<'_> {
+    fn take_turn(&mut self, _: &Budget) -> Progress {
+        if let Some(excluded) = excluded(self.0, &self.0.budget) {
+            self.0.board.proved_all(proofs::by_typestate(excluded));
+        }
+        Progress::Over
+    }
+}
