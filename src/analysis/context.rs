@@ -89,16 +89,24 @@ impl Context {
 
     /// Whether it is a question of the kind that the paper's method is made for.
     pub fn is_kernel(&self) -> bool {
-        !matches!(self.settings.engines, EngineChoice::Functions | EngineChoice::Survey | EngineChoice::Typestate)
-            && self.has_few_targets()
+        !matches!(
+            self.settings.engines,
+            EngineChoice::Functions | EngineChoice::Survey | EngineChoice::Typestate
+        ) && self.has_few_targets()
             && self.size <= shares::SMALL_MODULE
     }
 
-    /// A property is about the program as it really runs, and in a large one the search for a memory
-    /// error before a proof finds too few. So there a proof should not need that there is none.
-    pub fn distrusts_memory(&self) -> bool {
+    /// A property is about the program as it really runs, which may go on after a memory error that
+    /// is no target.
+    pub fn asks_of_real_runs(&self) -> bool {
         let is_checked = self.module.checks.iter().any(|kind| kind.is_memory_error());
-        self.settings.is_one_question && !is_checked && self.size > shares::KERNEL_OF_A_PROPERTY
+        self.settings.is_one_question && !is_checked
+    }
+
+    /// In a large program the search for a memory error before a proof finds too few. So there a proof
+    /// should not need that there is none.
+    pub fn distrusts_memory(&self) -> bool {
+        self.asks_of_real_runs() && self.size > shares::KERNEL_OF_A_PROPERTY
     }
 
     pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {

@@ -3,7 +3,8 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, typestate, whole,
+    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, typestate,
+    whole,
 };
 use super::turns::{Entry, take_turns};
 use super::watch::{Event, watch};

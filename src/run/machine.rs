@@ -5,12 +5,12 @@ use super::memory::Memory;
 use super::values::Registers;
 use super::{Given, Misuse, Outcome, Placement, Stop};
 use crate::limits::Budget;
+use crate::module::Liveness;
 use crate::module::{
     Call, Cell, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
     NodeId, OBJECT, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
 use crate::term::IntType;
-use crate::module::Liveness;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a run ended.
@@ -175,7 +175,9 @@ impl<'a> Machine<'a> {
                 let live = Liveness::of(function, &module.sources, |asked| asked == node);
                 let declared = (0..function.variables.len()).map(VarId::new);
                 let declared = declared.filter(|&variable| function[variable].declared);
-                declared.chain(live.at(node).iter().chain(&function.named_pointers).copied()).collect()
+                declared
+                    .chain(live.at(node).iter().chain(&function.named_pointers).copied())
+                    .collect()
             });
             for &variable in holders.iter() {
                 let word = self.registers.get_in(frame.base, variable);

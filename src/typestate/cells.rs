@@ -170,7 +170,8 @@ fn accessed_by_name(module: &Module) -> Vec<Vec<(i128, Cell)>> {
 
 /// Whether the accesses, in ascending order, lie within a variable of the program and do not overlap.
 fn are_apart(module: &Module, site: &Site, accessed: &[(i128, Cell)]) -> bool {
-    let is_variable = matches!(site.kind, SiteKind::Global | SiteKind::ReadOnly) && !site.is_library;
+    let is_variable =
+        matches!(site.kind, SiteKind::Global | SiteKind::ReadOnly) && !site.is_library;
     let Some(image) = site.image.as_ref().filter(|it| is_variable && it.content == Content::Known)
     else {
         return false;

@@ -10,7 +10,8 @@ use super::walk::Walker;
 use super::watched::watched;
 use crate::limits::Budget;
 use crate::module::{
-    CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, SiteSet, Span, Step,
+    CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, SiteSet, Span,
+    Step,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;

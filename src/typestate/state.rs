@@ -2,9 +2,7 @@
 
 use super::cells::{CellId, Cells};
 use super::value::Value;
-use crate::module::{
-    Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, SiteSet, VarId,
-};
+use crate::module::{Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, SiteSet, VarId};
 use crate::term::IntType;
 
 /// The oldest give way to others.

@@ -33,7 +33,9 @@ impl Value {
     pub fn of_type(ty: IntType) -> Self {
         match ty {
             IntType { bits: 100.., .. } => Self::ANY,
-            IntType { bits, signed: true } => Self::between(-1 << (bits - 1), (1 << (bits - 1)) - 1),
+            IntType { bits, signed: true } => {
+                Self::between(-1 << (bits - 1), (1 << (bits - 1)) - 1)
+            }
             IntType { bits, signed: false } => Self::between(0, (1 << bits) - 1),
         }
     }

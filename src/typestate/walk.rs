@@ -27,7 +27,8 @@ impl Walker<'_, '_> {
         let kept = &analysis.kept[root];
         let (context, mut pending) = (kept.context, vec![(kept.node, kept.state.clone())]);
         let (id, cells) = (analysis.contexts[context].function, analysis.cells.clone());
-        let (plan, scope) = (analysis.plan(id), Scope { function: &analysis.module[id], cells: &cells });
+        let (plan, scope) =
+            (analysis.plan(id), Scope { function: &analysis.module[id], cells: &cells });
         let mut walker = Walker { analysis, scope, context, root, outcomes: Vec::new() };
         while let Some((node, state)) = pending.pop() {
             walker.step(node, state)?;
@@ -125,7 +126,8 @@ impl Walker<'_, '_> {
             // The number of a site stands for an object of static duration, so no other is exact.
             MemoryOp::Allocate { object, .. } => state.assign(scope, *object, Value::POSITIVE),
             MemoryOp::TestNull(pointer) => {
-                if let (false, Expr::Var(object)) = (self.is_plain(state, pointer), &pointer.object) {
+                if let (false, Expr::Var(object)) = (self.is_plain(state, pointer), &pointer.object)
+                {
                     state.assign(scope, *object, Value::ANY);
                 }
             }

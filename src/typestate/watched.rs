@@ -10,8 +10,9 @@ const MOST_OF_A_FUNCTION: usize = 24;
 
 /// From each target up through its callers, the cells of the first function that reads any.
 pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> SiteSet {
-    let has_target =
-        |id: &FunctionId| module[*id].instructions().any(|(_, it)| matches!(it, Instruction::Target(_)));
+    let has_target = |id: &FunctionId| {
+        module[*id].instructions().any(|(_, it)| matches!(it, Instruction::Target(_)))
+    };
     let mut pending: Vec<_> = module.function_ids().filter(has_target).collect();
     let (mut watched, mut seen) = (SiteSet::default(), SiteSet::default());
     while let Some(function) = pending.pop() {

@@ -9,6 +9,7 @@ mod reasons;
 mod rules;
 mod schedule;
 mod survey;
+mod typestate;
 
 use serde_json::Value;
 use std::path::{Path, PathBuf};

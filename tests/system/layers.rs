@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-const ENGINES: &[&str] = &["ranges", "typestate", "solver", "invariant", "summary", "condition", "search"];
+const ENGINES: &[&str] =
+    &["ranges", "typestate", "solver", "invariant", "summary", "condition", "search"];
 
 /// Each layer, with the earlier ones that it must not know either.
 const LAYERS: &[(&str, &[&str])] = &[

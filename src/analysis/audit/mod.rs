@@ -10,11 +10,10 @@
 //! left open, and the memory errors that runs have met.
 
 mod searching;
+mod tolerance;
 mod warnings;
 
 use super::context::Context;
-use super::engines::typestate;
-use super::proofs::{Proved, by_typestate};
 use super::{Definedness, Fault, Verdict};
 use crate::limits::Budget;
 use crate::module::{Module, Point, TargetId, Undefined};
@@ -23,7 +22,10 @@ use warnings::{Before, Finding, qualify};
 
 pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
     if context.distrusts_memory() {
-        prefer_typestate(context, verdicts, budget);
+        tolerance::prefer_typestate(context, verdicts, budget);
+    }
+    if context.asks_of_real_runs() {
+        tolerance::doubt_absent_targets(context, verdicts, budget);
     }
     let needs_audit = |target: &TargetId| match &verdicts[target.index()] {
         Verdict::Unreachable { proof, .. } => proof.definedness != Definedness::Shown,
@@ -57,20 +59,6 @@ pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
     qualify_from_module(context, &proved, &faults, verdicts);
     faults.retain(Fault::may_corrupt);
     qualify_from_module(context, &tolerant, &faults, verdicts);
-}
-
-/// Its proofs need least of memory, so they replace the others.
-fn prefer_typestate(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
-    let is_proved = |verdict: &Verdict| matches!(verdict, Verdict::Unreachable { .. });
-    if !verdicts.iter().any(is_proved) {
-        return;
-    }
-    let excluded = typestate::excluded(context, budget);
-    for (target, Proved { by, proof, .. }) in excluded.map(by_typestate).unwrap_or_default() {
-        if is_proved(&verdicts[target.index()]) {
-            verdicts[target.index()] = Verdict::Unreachable { by, proof };
-        }
-    }
 }
 
 fn qualify_from_module(

@@ -42,7 +42,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
     let is_suspect = context.distrusts_memory() && proof.definedness == Definedness::Needed;
     if let Some(open) = before.iter().find(|it| is_suspect && it.kind.is_memory_error()) {
         let (what, place) = (open.kind.description(), module.place(open.span));
-        let reason = format!("the proof needs that there is no {what} at {place}, which is not ruled out");
+        let reason =
+            format!("the proof needs that there is no {what} at {place}, which is not ruled out");
         *verdict = Verdict::Unknown(Doubt { reason, ..Doubt::default() });
         return;
     }

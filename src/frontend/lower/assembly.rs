@@ -1,9 +1,9 @@
 //! Inline assembly. It writes its outputs and its clobbers, and nothing else. Runs go through the
 //! statements whose instructions change no value.
 
-use super::{Lowerer, has_effects};
 use super::places::Place;
 use super::values::Value;
+use super::{Lowerer, has_effects};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::omitted::Assembly;
 use crate::frontend::types::{Lowered, Type, unsupported};

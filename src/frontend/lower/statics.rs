@@ -58,7 +58,14 @@ impl<'a> Lowerer<'a> {
         if let Some(place) = self.statics.get(&key) {
             return Ok(Place { ty, ..place.clone() });
         }
-        let bytes = self.fixed_size(&ty)? + self.flexible_bytes(&ty, kind, initial)?;
+        let size = self.fixed_size(&ty);
+        if size.is_err() && kind == SiteKind::External && !self.initialising {
+            // With no size, it may reach into any other object that no file defines.
+            let what = format!("`{name}`, whose size no file tells,");
+            let address = self.arbitrary(&ty.clone().pointer(), &what, true).address()?;
+            return Ok(Place::at(ty, address));
+        }
+        let bytes = size? + self.flexible_bytes(&ty, kind, initial)?;
         let site = self.site(name, kind, &ty);
         let place = Place::at(ty, Pointer::to(site as i128));
         if kind == SiteKind::Global && !self.in_model() {

@@ -70,7 +70,8 @@ impl Fault {
     /// Whether it may change an object that it is not meant for. Any other ends the real program, or
     /// only reads.
     pub fn may_corrupt(&self) -> bool {
-        let is_harmless = |misuse: &Misuse| misuse.site.is_none() || matches!(misuse.usage, Usage::Read(_));
+        let is_harmless =
+            |misuse: &Misuse| misuse.site.is_none() || matches!(misuse.usage, Usage::Read(_));
         self.kind == Undefined::Bounds && !self.witness.misuse.as_ref().is_some_and(is_harmless)
     }
 }

@@ -106,9 +106,17 @@ impl Resolver<'_, '_> {
                     );
                 }
             }
-            (&Region::Bytes { pointers: Some([objects, offsets, tags]), .. }, Cell::Pointer) => {
+            (&Region::Bytes { bytes, pointers: Some([objects, offsets, tags]) }, Cell::Pointer) => {
+                let is_zero = |part: &Expr| part.clone().is(Compare::Equal, 0);
+                let is_null =
+                    self.out.held(is_zero(&parts[0]).and(is_zero(&parts[1])), IntType::BOOL);
                 self.store(&Region::Typed(vec![objects, offsets]), at, cell, parts);
-                (0..size).for_each(|byte| self.write(tags, &at.plus(byte), Expr::Const(byte + 1)));
+                // A null pointer is plain bytes, which are all zero.
+                for byte in 0..size {
+                    let tag = is_null.clone().negated().exact(Arith::Mul, byte + 1);
+                    self.write(tags, &at.plus(byte), tag);
+                    self.write(bytes, &at.plus(byte), Expr::Const(0));
+                }
             }
             (&Region::Bytes { bytes, pointers }, _) => {
                 let whole = IntType::unsigned(8 * size as u8);
