@@ -20,10 +20,18 @@ pub use options::{Options, TargetSpec};
 #[derive(Clone, Debug)]
 pub struct Selector;
 
+/// The same.
+#[derive(Clone, Debug)]
+pub struct Shape;
+
 /// Stands in for the layer, of which the readers name one type.
 mod module {
     #[derive(Clone, Copy, Debug)]
     pub enum Undefined {
+        Bounds,
+        Call,
+        Leak,
+        Null,
         Overflow,
     }
 }

@@ -135,7 +135,7 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
     let mut variables = named.collect::<Vec<_>>().join(", ");
     match excluded.watched.len() {
         0 => variables += "the variables",
-        ..=MOST_NAMED => {}
+        1..=MOST_NAMED => {}
         count => variables += &format!(" and {} more", count - MOST_NAMED),
     }
     let proved = |&target: &TargetId| {

@@ -29,7 +29,7 @@ pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> SiteSet {
         }
         match read.iter().count() {
             0 => pending.extend(calls.calls_of(function).iter().map(|call| call.function)),
-            ..=MOST_OF_A_FUNCTION => drop(watched.absorb(&read)),
+            1..=MOST_OF_A_FUNCTION => drop(watched.absorb(&read)),
             _ => {}
         }
     }
