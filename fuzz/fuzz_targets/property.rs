@@ -8,6 +8,15 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
     let (verb, formula) = match goal {
         Goal::NeverCalls(name) => ("CHECK", format!("LTL(G!call({name}()))")),
         Goal::NoOverflow => ("CHECK", "LTL(G!overflow)".into()),
+        Goal::MemoryCleanup => ("CHECK", "LTL(Gvalid-memcleanup)".into()),
+        // Its three parts may come in any order.
+        Goal::MemorySafety => {
+            let dense: String = text.split_whitespace().collect();
+            for part in ["free", "deref", "memtrack"] {
+                assert!(dense.contains(&format!("CHECK(init({entry}()),LTL(Gvalid-{part}))")));
+            }
+            return;
+        }
         Goal::CoverCall(name) => ("COVER", format!("FQL(COVEREDGES(@CALL({name})))")),
         Goal::CoverBranches => ("COVER", "FQL(COVEREDGES(@DECISIONEDGE))".into()),
     };

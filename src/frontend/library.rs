@@ -64,7 +64,7 @@ const PARTS: &[Part] = &[
     part!("runs/printing", RunsExactly),
     part!("runs/scanning", RunsExactly, "stdio", "runs/floats", "runs/printing"),
     part!("runs/files", Runs, "stdio"),
-    part!("runs/output", Runs),
+    part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),
 ];
 

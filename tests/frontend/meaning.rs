@@ -31,6 +31,7 @@ fn an_execution_ends_at_undefined_behaviour() {
 fn what_runs_unbidden_or_comes_from_outside_reaches_its_target() {
     for program in [
         "int atexit(void (*)(void)); void f(void) { reach_error(); } int main() { atexit(f); }",
+        "int atexit(void (*)(void)); void f(void) { reach_error(); } __attribute__((destructor)) void g(void) { atexit(f); } int main() {}",
         "void f(int *p) { reach_error(); } int main() { int n __attribute__((cleanup(f))); }",
         "__attribute__((constructor)) void f(void) { reach_error(); } int main() {}",
         "extern volatile int ready; int main() { ready = 0; while (!ready) {} reach_error(); }",

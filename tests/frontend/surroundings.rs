@@ -32,6 +32,10 @@ fn what_is_on_no_list_gives_unknown() {
             "enum e : _Bool { F, T }; int main() { int n = 2; enum e e = n; if (e == F) reach_error(); }",
             "__attribute__((section(\".init\"))) void f(void) { reach_error(); } int main() {}",
             "int fork(void); int main() { int n = 0; fork(); if (n) reach_error(); }",
+            "char b[1]; extern long a[] __attribute__((aligned(8))); int main() { size_t at = (size_t)b; if (a[0] && at & 1) reach_error(); }",
+            "int g; int main() { int *p; __asm__(\"lea %1, %0\" : \"=r\"(p) : \"m\"(g)); *p = 1; if (g) reach_error(); }",
+            "int main() { int g = 0, *p; __asm__(\"lea %1, %0\" : \"=r\"(p) : \"m\"(g)); *p = 1; if (g) reach_error(); }",
+            "int g; int main() { __asm__(\"movl $1, g(%rip)\"); if (g) reach_error(); }",
             "int main() { if (klee_is_replay()) reach_error(); }",
             "int main() { int n = 0; __CPROVER_havoc_object(&n); if (n) reach_error(); }",
             "extern int __CPROVER_rounding_mode; int main() { if (__CPROVER_rounding_mode) reach_error(); }",
@@ -122,6 +126,7 @@ fn a_volatile_object_may_change_unseen() {
         &[],
         &[
             INTERRUPTED,
+            "volatile int flag; void (*hook)(void); void set(void) { flag = 1; } void tick(void) { hook(); } void idle(void) {} int main() { hook = idle; hook(); hook = set; while (!flag) {} reach_error(); }",
             "volatile int flag, *p = &flag; void tick(void) { *p = 1; } int main() { if (flag) reach_error(); }",
             "extern struct d { volatile int n; } d; int main() { d.n = 0; struct d c = d; if (c.n) reach_error(); }",
             "void f(volatile int *r) { if (*r != *r) reach_error(); }",
@@ -144,6 +149,13 @@ fn the_surroundings_do_all_that_they_may() {
     assert_unknown(
         &[],
         &[
+            "#include <unistd.h>\nchar *optarg; int main() { char *v[] = {\"a\", \"-xy\", 0}; getopt(2, v, \"x:\"); if (optarg) reach_error(); }",
+            "_Noreturn void die(void); __attribute__((destructor)) void last(void) { reach_error(); } int main() { die(); }",
+            "#include <stdio.h>\nint main() { if (fprintf(stdin, \"abc\") == 3 || dprintf(-1, \"a\") == 1) reach_error(); }",
+            "#include <stdio.h>\nint main() { fclose(stdout); if (dprintf(1, \"a\") == 1) reach_error(); }",
+            "#include <stdio.h>\nint main() { char b[32]; if (snprintf(b, 32, \"%#g\", 999999.5) == 6) reach_error(); }",
+            "#include <errno.h>\n#include <stdio.h>\nint main() { int a, b; errno = 0; sscanf(\"99999999999999999999999\", \"%d %d\", &a, &b); if (!errno) reach_error(); }",
+            "#include <errno.h>\n#include <unistd.h>\nint main() { isatty(-1); if (errno == ENOTTY) reach_error(); }",
             "void keep(int *), poll(void); int main() { int n; keep(&n); n = 0; poll(); if (n) reach_error(); }",
             "#include <stdio.h>\nvoid skip(void); int main() { skip(); if (feof(stdin)) reach_error(); }",
             "#include <stdio.h>\nint main() { fputc(1, stdin); if (ferror(stdin)) reach_error(); }",
@@ -242,4 +254,37 @@ fn a_check_that_cannot_be_made_is_not_passed() {
     );
     let into_literal = "#include <stdio.h>\nint main() { snprintf(\"abc\", 2, \"a\"); }";
     assert_unknown(&["--check", "read-only"], &[into_literal]);
+}
+
+#[test]
+fn an_interrupt_may_come_between_the_read_and_the_write_of_an_update() {
+    let program = |ty: &str| {
+        format!(
+            "{ty} int n; int ran; void tick(void) {{ if (!ran) n = 10; ran = 1; }}
+            int main() {{ n += 1; int has_run = ran; if (has_run && n == 1) reach_error(); }}"
+        )
+    };
+    assert_verdict("reachable", &["--interrupt", "tick"], &program("volatile"));
+    assert_verdict("unreachable", &["--interrupt", "tick"], &program("volatile _Atomic"));
+}
+
+#[test]
+fn a_program_that_asks_for_posix_gets_its_getopt() {
+    let program = "#define _POSIX_C_SOURCE 200809L\n#include <unistd.h>\nvoid reach_error(void);
+        int main() { char *v[] = {\"a\", \"b\", \"-x\", 0}; if (getopt(3, v, \"x\") == -1) reach_error(); }";
+    assert_eq!(Folder::new().with("a.c", program).report(&["a.c"])["verdict"], "reachable");
+}
+
+#[test]
+fn what_the_library_or_a_caller_reads_may_be_uninitialised() {
+    let options = ["--check", "uninitialised"];
+    assert_all(
+        "reachable",
+        &options,
+        &[
+            "#include <stdio.h>\nint main() { int n; printf(\"%d\", n); }",
+            "#include <stdio.h>\nint main() { char a[8]; a[0] = 'a'; printf(\"%s\", a); }",
+        ],
+    );
+    assert_unknown(&options, &["int f(int a) { if (a) return 1; } int main() { return f(0); }"]);
 }

@@ -10,7 +10,7 @@ struct option { const char *name; int has_arg; int *flag; int val; };
 
 enum order { PERMUTE, STOP_AT_OPERAND, RETURN_OPERANDS };
 
-static int has_begun_options, last_bad_option;
+static int has_begun_options, last_bad_option, is_posix;
 static enum order option_order;
 // The rest of a word of short options.
 static char *next_option;
@@ -114,7 +114,7 @@ static int take_option(int argc, char **argv, const char *letters, const struct 
         if (optind == 0) optind = 1;
         first_operand = end_of_operands = optind;
         next_option = 0;
-        option_order = letters[0] == '-' ? RETURN_OPERANDS : letters[0] == '+' ? STOP_AT_OPERAND : PERMUTE;
+        option_order = letters[0] == '-' ? RETURN_OPERANDS : letters[0] == '+' || is_posix ? STOP_AT_OPERAND : PERMUTE;
         has_begun_options = 1;
     }
     if (letters[0] == '-' || letters[0] == '+') letters++;
@@ -140,3 +140,11 @@ int getopt_long(int argc, char **argv, const char *letters, const struct option 
 }
 
 int getopt(int argc, char **argv, const char *letters) { return getopt_long(argc, argv, letters, 0, 0); }
+
+// What the headers make of `getopt` where a program asks for POSIX alone.
+int __posix_getopt(int argc, char **argv, const char *letters) {
+    is_posix = 1;
+    int result = getopt(argc, argv, letters);
+    is_posix = 0;
+    return result;
+}

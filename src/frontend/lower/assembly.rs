@@ -7,7 +7,8 @@ use super::{Lowerer, has_effects};
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::omitted::Assembly;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Foreign, Instruction, MemoryOp};
+use crate::module::{Expr, Foreign, Instruction, MemoryOp, Pointer};
+use clang_ast::Id;
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
 const IDLE: &str = "nop pause mfence lfence sfence dmb dsb isb yield wfi wfe sev cpsid cpsie cli sti fence fence.i sync isync lwsync eieio";
@@ -22,11 +23,10 @@ impl<'a> Lowerer<'a> {
         let (is_idle, clobbers_memory) =
             (is_idle(&assembly.template), assembly.clobbers.iter().any(|it| it == "memory"));
         // Without a property, it may trap into a handler of the program that nothing else calls.
-        if clobbers_memory
-            && !is_idle
-            && (self.property.is_none() || self.names_own_symbol(&assembly.template))
-        {
+        if !is_idle && clobbers_memory && self.property.is_none() {
             return unsupported("inline assembly that may write any memory");
+        } else if !is_idle && self.names_own_symbol(&assembly.template) {
+            return unsupported("inline assembly that names a symbol of the program");
         }
         let (outputs, inputs) = node.inner.split_at(assembly.outputs.len());
         let outputs: Vec<_> = outputs
@@ -38,13 +38,18 @@ impl<'a> Lowerer<'a> {
             let value = self.value(input)?;
             values.push(self.snapshot(value));
         }
-        if !is_idle && clobbers_memory {
-            self.let_assembly_run(assembly, &outputs, inputs, &values)?;
-        } else if !is_idle {
-            for pointer in values.iter().filter_map(Value::as_pointer) {
-                self.out.memory(MemoryOp::Reveal(pointer.object));
+        if !is_idle {
+            let mut given: Vec<_> = values.iter().filter_map(Value::as_pointer).collect();
+            given.extend(self.memory_operands(assembly, &outputs, inputs)?);
+            let objects = given.into_iter().map(|pointer| pointer.object).collect();
+            if clobbers_memory {
+                self.let_assembly_run(objects)?;
+            } else {
+                for object in objects {
+                    self.out.memory(MemoryOp::Reveal(object));
+                }
+                self.out.unmodelled(Vec::new(), "inline assembly", true);
             }
-            self.out.unmodelled(Vec::new(), "inline assembly", true);
         } else if clobbers_memory {
             self.pass_barrier();
         }
@@ -58,43 +63,53 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// The first word of a statement is its instruction.
     fn names_own_symbol(&self, template: &str) -> bool {
-        let text = template.replace("\\n", " ").replace("\\t", " ");
-        let mut words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-        words.any(|word| self.linked(word).is_some_and(|symbol| symbol.defined))
+        let text = template.replace("\\n", ";").replace("\\t", " ");
+        let is_gap = |letter: char| !letter.is_alphanumeric() && letter != '_' && letter != '%';
+        let operands = text
+            .split(';')
+            .flat_map(|statement| statement.split(is_gap).filter(|word| !word.is_empty()).skip(1));
+        operands.filter_map(|word| self.linked(word)).any(|symbol| symbol.defined)
     }
 
-    /// As code outside that is given all the operands, and the addresses of those that are objects.
-    fn let_assembly_run(
+    /// The addresses of the operands that may be given as objects in memory.
+    fn memory_operands(
         &mut self,
         assembly: &Assembly,
         outputs: &[Place],
         inputs: &'a [Node],
-        values: &[Value],
-    ) -> Lowered<()> {
-        let mut given: Vec<_> = values.iter().filter_map(|value| value.address().ok()).collect();
-        given.extend(outputs.iter().filter_map(|output| output.address().ok()));
+    ) -> Lowered<Vec<Pointer>> {
+        let mut addresses = Vec::new();
+        for (output, constraint) in outputs.iter().zip(&assembly.outputs) {
+            addresses.extend(output.address().ok().filter(|_| may_be_memory(constraint)));
+        }
         for (input, constraint) in inputs.iter().zip(&assembly.inputs) {
-            let input = input.uncast();
-            let is_object = matches!(input.opcode(), "*")
-                || [Kind::DeclRefExpr, Kind::MemberExpr, Kind::ArraySubscriptExpr]
-                    .into_iter()
-                    .any(|kind| input.is(kind));
-            // Any constraint but these may be met by the object itself.
-            if !is_object || constraint.chars().all(|it| "rqabcdSDinI0123456789".contains(it)) {
+            let object = operand_object(input);
+            let is_object = object.opcode() == "*"
+                || [Kind::MemberExpr, Kind::ArraySubscriptExpr]
+                    .map(|it| object.is(it))
+                    .contains(&true)
+                || object.reference().is_some_and(|named| named.kind != Kind::EnumConstantDecl);
+            if !is_object || !may_be_memory(constraint) {
                 continue;
-            } else if has_effects(input) {
+            } else if has_effects(object) {
                 return unsupported("a side effect in an operand of inline assembly");
             }
-            given.extend(self.place(input)?.address().ok());
+            addresses.extend(self.place(object)?.address().ok());
         }
+        Ok(addresses)
+    }
+
+    /// As code outside that is given these objects.
+    fn let_assembly_run(&mut self, objects: Vec<Expr>) -> Lowered<()> {
         self.lose_count_of_blocks()?;
         let target = self.out.target_for_unmodelled_code(self.out.span);
         self.out.made_targets.extend(target);
         self.out.emit(Instruction::Foreign(Box::new(Foreign {
             what: self.out.located("inline assembly that may write any memory"),
             is_library: false,
-            objects: given.into_iter().map(|pointer| pointer.object).collect(),
+            objects,
             results: Vec::new(),
             target,
         })));
@@ -108,6 +123,27 @@ impl<'a> Lowerer<'a> {
         }
         let value = self.arbitrary(&place.ty, "an output of inline assembly", false);
         self.store(place, value).map(drop)
+    }
+}
+
+/// Any constraint but these registers and constants may be met by an object in memory.
+fn may_be_memory(constraint: &str) -> bool {
+    !constraint.chars().all(|letter| "=+&%rqabcdSDinI0123456789".contains(letter))
+}
+
+/// The variables whose addresses a statement may be given.
+pub fn variables_in_memory(statement: &Node, assembly: &Assembly) -> Vec<Id> {
+    let operands = statement.inner.iter().zip(assembly.outputs.iter().chain(&assembly.inputs));
+    let in_memory = operands.filter(|(_, constraint)| may_be_memory(constraint));
+    in_memory.filter_map(|(operand, _)| Some(operand_object(operand).reference()?.id)).collect()
+}
+
+/// The lvalue that an operand is, or is read from, if there is one.
+fn operand_object(operand: &Node) -> &Node {
+    let operand = without_casts(operand.bare()).bare();
+    match operand.inner.first() {
+        Some(object) if operand.opcode() == "LValueToRValue" => object.bare(),
+        _ => operand,
     }
 }
 

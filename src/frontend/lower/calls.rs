@@ -3,6 +3,7 @@
 use super::functions::Level;
 use super::given::scanned_numbers;
 use super::names::{Linked, is_library, is_replaceable};
+use super::symbols::POSIX_GETOPT;
 use super::tools::refuse_reserved;
 use super::values::Value;
 use super::{Lowerer, child, has_effects};
@@ -188,7 +189,7 @@ impl<'a> Lowerer<'a> {
             self.convert(value, &call.result)
         } else if let Some(audience) = Library::audience(plain_name(&call.name))
             && !(call.is_discarded && signature.is_some_and(|it| it.is_output))
-            && let Some(model) = self.modelled(plain_name(&call.name))
+            && let Some(model) = self.model_of(plain_name(&call.name))?
         {
             match audience {
                 Audience::All => self.call_model(model, call),
@@ -199,6 +200,19 @@ impl<'a> Lowerer<'a> {
         } else {
             self.call_without_model(call, signature)
         }
+    }
+
+    fn model_of(&mut self, name: &str) -> Lowered<Option<Linked<'a>>> {
+        if !name.starts_with("getopt") {
+            return Ok(self.modelled(name));
+        }
+        for variable in ["optarg", "optind", "opterr", "optopt"] {
+            if self.linked(variable).is_some_and(|it| it.defined && !self.units[it.unit].0.model) {
+                return unsupported(format!("`{name}` in a program that defines `{variable}`"));
+            }
+        }
+        let is_posix = name == "getopt" && self.symbols.with_posix_getopt.contains(&self.unit);
+        Ok(self.modelled(if is_posix { POSIX_GETOPT } else { name }))
     }
 
     /// Runs follow the model, and proofs take all that the function may do.

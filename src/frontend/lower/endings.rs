@@ -24,13 +24,14 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn end_execution(&mut self, ending: Ending) -> Lowered<()> {
         if ending == Ending::Orderly {
-            if let Some(handlers) = self.modelled("__farreach_run_exit_handlers") {
-                self.call_defined(handlers, Vec::new())?;
+            self.run_exit_handlers()?;
+            let destructors = self.by_priority(Kind::DestructorAttr)?;
+            for &function in destructors.iter().rev() {
+                self.call_unbidden(function)?;
             }
-            self.by_priority(Kind::DestructorAttr)?
-                .into_iter()
-                .rev()
-                .try_for_each(|function| self.call_unbidden(function))?;
+            if !destructors.is_empty() {
+                self.run_exit_handlers()?;
+            }
         }
         match (ending, self.property.map(|property| &property.goal)) {
             (Ending::Orderly, _) | (_, Some(Goal::MemoryCleanup)) => self.look_for_leaks()?,
@@ -44,6 +45,11 @@ impl<'a> Lowerer<'a> {
         }
         self.out.halt();
         Ok(())
+    }
+
+    fn run_exit_handlers(&mut self) -> Lowered<()> {
+        let Some(handlers) = self.modelled("__farreach_run_exit_handlers") else { return Ok(()) };
+        self.call_defined(handlers, Vec::new()).map(drop)
     }
 
     fn call_unbidden(&mut self, function: Linked<'a>) -> Lowered<()> {

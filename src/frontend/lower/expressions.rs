@@ -406,6 +406,12 @@ impl<'a> Lowerer<'a> {
             let current = self.convert(current, &ty)?;
             self.binary(operator, current, operand, &ty)?
         };
+        if let Home::Memory { pointer, is_volatile: true, .. } = &place.home
+            && !self.is_atomic_update
+        {
+            // The store is an access of its own.
+            self.before_volatile_access(pointer);
+        }
         Ok((old, self.store(place, result)?))
     }
 }

@@ -1,14 +1,18 @@
 //! Functions: their parameters, their calls, and the frame of the one that is being lowered.
 
+use super::assembly::variables_in_memory;
 use super::names::{Linked, Scope};
 use super::places::Place;
 use super::understood::understand;
 use super::values::Value;
 use super::{Key, Lowerer, contains};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::omitted::Omitted;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
-use crate::module::{Call, Function, FunctionId, Instruction, Module, NodeId, Span, Step, VarId};
+use crate::module::{
+    Call, Expr, Function, FunctionId, Instruction, Module, NodeId, Span, Step, Undefined, VarId,
+};
 use crate::module::{MemoryOp, Pointer};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -230,7 +234,7 @@ impl<'a> Lowerer<'a> {
         self.frame = Frame {
             tags,
             level: instance.level,
-            addressed: addressed(node),
+            addressed: addressed(node, &self.units[unit].0.omitted),
             has_jumps,
             variable_arguments: instance.variable_arguments.clone(),
             label_addresses: self.label_addresses(node),
@@ -256,7 +260,12 @@ impl<'a> Lowerer<'a> {
         node.body().into_iter().for_each(|body| self.statement(body));
         match results[..] {
             [status] if node.name() == "main" => self.out.assign(status, 0),
-            _ => self.uninitialise(&results),
+            [] => {}
+            _ => {
+                let what = "whether the result of a function that ends without `return` is used";
+                self.out.doubt(Expr::Const(1), Undefined::Uninitialised, what);
+                self.uninitialise(&results);
+            }
         }
         self.out.enter(exit);
         for object in std::mem::take(&mut self.frame.objects) {
@@ -292,7 +301,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn addressed(function: &Node) -> FxHashSet<Id> {
+fn addressed(function: &Node, omitted: &Omitted) -> FxHashSet<Id> {
     let mut found = FxHashSet::default();
     // What is volatile keeps its value across a `longjmp`, as memory does.
     let has_landing =
@@ -304,6 +313,9 @@ fn addressed(function: &Node) -> FxHashSet<Id> {
             && (is_kept || part.has(Kind::CleanupAttr))
         {
             found.insert(part.id);
+        }
+        if let Some(assembly) = omitted.assembly.get(&part.id) {
+            found.extend(variables_in_memory(part, assembly));
         }
         if part.is(Kind::UnaryOperator) && part.opcode() == "&" {
             found.extend(

@@ -2,7 +2,7 @@
 //! change at any volatile access.
 
 use super::statics::Static;
-use super::{Key, Lowerer};
+use super::{Key, Lowerer, contains};
 use crate::frontend::ast::{Kind, Node, Reference, Syntax};
 use crate::module::Expr;
 use crate::module::Handler;
@@ -56,6 +56,13 @@ impl<'a> Lowerer<'a> {
         while let Some((unit, code)) = pending.pop() {
             let mut mentions = Vec::new();
             gather(code, false, &mut mentions);
+            if contains(code, is_call_through_pointer) {
+                for (unit, name) in self.targets.uses.addressed_functions.clone() {
+                    let function = self.in_file_scope(unit, |this| this.linked(&name));
+                    let unseen = function.filter(|it| seen.insert((it.unit, it.node.id)));
+                    pending.extend(unseen.map(|it| (it.unit, it.node)));
+                }
+            }
             for Mention { named, is_only_read } in mentions {
                 // A local may bear a global's name, which only makes this say too much.
                 let global = self.in_file_scope(unit, |this| this.linked(&named.name));
@@ -73,6 +80,11 @@ impl<'a> Lowerer<'a> {
         }
         handler
     }
+}
+
+fn is_call_through_pointer(node: &Node) -> bool {
+    let callee = node.inner.first().map(Syntax::uncast).and_then(Syntax::reference);
+    node.is(Kind::CallExpr) && callee.is_none_or(|named| named.kind != Kind::FunctionDecl)
 }
 
 /// `is_read` says that the value of `node`, or of a part of it, is all that is used.

@@ -72,7 +72,9 @@ fn described(call: &Call) -> String {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn checks_accesses(&self) -> bool {
-        self.out.module.checks.iter().any(|kind| kind.is_memory_error())
+        let is_of_accesses =
+            |kind: &Undefined| kind.is_memory_error() || *kind == Undefined::Uninitialised;
+        self.out.module.checks.iter().any(is_of_accesses)
     }
 
     /// Requires of each argument what the function needs of it.

@@ -225,7 +225,7 @@ impl<'a> Lowerer<'a> {
         let place = self.in_file_scope(unit, |this| {
             this.static_object(key.clone(), name, kind, ty, initialiser(node))
         })?;
-        if is_new && !is_function {
+        if is_new && !is_function && self.statics.contains_key(&key) {
             self.in_file_scope(unit, |this| this.note_alignment(node, &place))?;
         }
         if let (true, Some(site)) = (is_function && is_new, self.site_of_static(&key)) {

@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::calls::Call;
+use super::endings::Ending;
 use super::places::Place;
 use super::values::Value;
 use crate::frontend::ast::{Kind, Syntax};
@@ -28,6 +29,10 @@ impl<'a> Lowerer<'a> {
         if self.never_returns(&call.name) {
             self.stub(call, StubBehaviour::Input { writes: Vec::new() }, None);
             self.do_more(call, &what)?;
+            // It may call `exit`.
+            let after = self.out.unusually();
+            self.end_execution(Ending::Orderly)?;
+            self.out.enter(after);
             self.out.finish(Step::Halt);
             return Ok(Value::VOID);
         } else if call.result.is_aggregate()

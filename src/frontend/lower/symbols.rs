@@ -10,6 +10,8 @@ use crate::frontend::types::{Lowered, Unsupported, unsupported};
 use crate::frontend::{Options, TargetSpec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub const POSIX_GETOPT: &str = "__posix_getopt";
+
 #[derive(Default)]
 pub struct Symbols<'a> {
     /// The names that linking by name would get wrong.
@@ -20,6 +22,8 @@ pub struct Symbols<'a> {
     aliases: FxHashMap<&'a str, Vec<Alias<'a>>>,
     /// The constructors and the destructors.
     pub unbidden: Vec<Linked<'a>>,
+    /// The units whose `getopt` stops at the first operand.
+    pub with_posix_getopt: FxHashSet<usize>,
     /// By unit and name.
     never_returning: FxHashSet<(usize, &'a str)>,
     /// What may change the meaning of any code, or run some before or after the entry.
@@ -188,6 +192,8 @@ impl<'a> Lowerer<'a> {
         } else if declaration.has(Kind::AsmLabelAttr) && symbol != name {
             if is_defined(name) || is_defined(symbol) {
                 self.symbols.indirect.extend([name, symbol]);
+            } else if (name, symbol) == ("getopt", POSIX_GETOPT) {
+                self.symbols.with_posix_getopt.insert(unit);
             } else if !is_variant(declaration, symbol, self.options) {
                 self.symbols.indirect.insert(name);
             }
@@ -197,10 +203,12 @@ impl<'a> Lowerer<'a> {
 
 /// Whether a library's header chooses a variant of its own function, such as `__isoc99_scanf`.
 fn is_variant(declaration: &Node, symbol: &str, options: &Options) -> bool {
+    const PREFIXES: [&str; 4] = ["__", "__isoc99_", "__isoc23_", "__xpg_"];
     let (name, symbol) = (declaration.name().replace("64", ""), symbol.replace("64", ""));
     declaration.is(Kind::FunctionDecl)
         && is_library(declaration.name(), Some(declaration), options)
-        && (symbol == name || symbol.starts_with("__") && symbol.ends_with(&format!("_{name}")))
+        && (symbol == name
+            || PREFIXES.iter().any(|prefix| symbol.strip_prefix(prefix) == Some(&name)))
 }
 
 fn is_known_declaration(declaration: &Node) -> bool {

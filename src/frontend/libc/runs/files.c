@@ -52,7 +52,7 @@ char *secure_getenv(const char *name) { return getenv(name); }
 struct descriptor { struct file file; FILE *stream; int is_open, is_written, is_socket; };
 
 static struct descriptor descriptors[MOST_DESCRIPTORS];
-static int descriptors_used = FIRST_DESCRIPTOR;
+static int descriptors_used = FIRST_DESCRIPTOR, is_closed_standard[FIRST_DESCRIPTOR];
 
 static int new_descriptor(void) {
     int number = FIRST_DESCRIPTOR;
@@ -142,7 +142,9 @@ int close(int number) {
 int fclose(FILE *stream) {
     int number = fileno(stream);
     stdin_disturbed |= number == 0;
-    return number < FIRST_DESCRIPTOR ? 0 : close(number);
+    if (number >= FIRST_DESCRIPTOR) return close(number);
+    is_closed_standard[number] = 1;
+    return 0;
 }
 
 static long long seek(struct file *file, long long offset, int origin) {
@@ -170,13 +172,10 @@ void clearerr(FILE *stream) {
     else if (stream == stdin) stdin_at_eof = 0;
 }
 
-ssize_t write(int number, const void *from, size_t size) {
-    if (number != 1 && number != 2 && !open_descriptor(number)->is_written) __farreach_not_modelled("a write to this descriptor");
-    return size;
-}
-
 // A replay runs with no terminal.
 int isatty(int number) {
+    if (number < 0) return failure(EBADF) + 1;
+    if (number >= FIRST_DESCRIPTOR || is_closed_standard[number]) open_descriptor(number);
     errno_value = ENOTTY;
     return 0;
 }
@@ -198,12 +197,16 @@ ssize_t getdelim(char **line, size_t *room, int delimiter, FILE *stream) {
     enum { FIRST_ROOM = 120 };
     size_t n = 0;
     if (!*line || !*room) *line = malloc(*room = FIRST_ROOM);
+    size_t first_room = *room;
     for (int c = EOF; (n == 0 || c != (unsigned char)delimiter) && (c = fgetc(stream)) != EOF; n++) {
         if (*line && n + 2 > *room) *line = realloc(*line, *room *= 2);
         if (!*line) __farreach_not_modelled("`getline` without memory");
         (*line)[n] = c;
     }
     if (n == 0) return -1;
+    // glibc makes room for the whole line at once.
+    if (*room > 2 * first_room) *line = realloc(*line, *room = n + 1);
+    if (!*line) __farreach_not_modelled("`getline` without memory");
     (*line)[n] = 0;
     return n;
 }

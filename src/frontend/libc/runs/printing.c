@@ -133,7 +133,10 @@ static void put_float(struct sink *sink, struct conversion *how, char letter, do
     expand(&number, exponent ? mantissa + (1ULL << 52) : mantissa, (exponent ? exponent : 1) - 1075);
     long long precision = how->precision < 0 ? 6 : how->precision;
     if (style == 'g' && precision == 0) precision = 1;
+    int unrounded_point = number.point;
     round_to(&number, style == 'f' ? number.point + precision : style == 'e' ? precision + 1 : precision);
+    if (style == 'g' && how->is_alternative && number.point != unrounded_point)
+        __farreach_not_modelled("`%#g` of a number that rounds up to a power of ten");
     if (style == 'g') {
         style = number.point > precision || number.point < -3 ? 'e' : 'f';
         precision = (how->is_alternative ? precision : number.count) - (style == 'e' ? 1 : number.point);
@@ -272,7 +275,4 @@ int asprintf(char **to, const char *format, ...) { WITH_LIST(vasprintf(to, forma
 
 // Output succeeds in a run. These are called only where their results are used.
 int vprintf(const char *format, va_list list) { return print(0, 0, format, list); }
-int vfprintf(void *stream, const char *format, va_list list) { return print(0, 0, format, list); }
 int printf(const char *format, ...) { WITH_LIST(print(0, 0, format, list)) }
-int fprintf(void *stream, const char *format, ...) { WITH_LIST(print(0, 0, format, list)) }
-int dprintf(int descriptor, const char *format, ...) { WITH_LIST(print(0, 0, format, list)) }

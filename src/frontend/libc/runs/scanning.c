@@ -59,8 +59,13 @@ static int convert_integer(struct scanner *from, char letter, size_t bytes, void
     if (base == 0) base = digits ? 8 : 10;
     if (digits + take_digits(from, &numeral, base) == 0) return 0;
     unsigned long long value;
+    int earlier_error = errno_value;
+    errno_value = 0;
     if (letter == 'd' || letter == 'i') value = bytes == 8 ? strtoll(numeral.text, 0, base) : strtol(numeral.text, 0, base);
     else value = bytes == 8 ? strtoull(numeral.text, 0, base) : strtoul(numeral.text, 0, base);
+    // Whether the error lasts depends on what glibc reads next.
+    if (errno_value) __farreach_not_modelled("a number that is out of range for `scanf`");
+    errno_value = earlier_error;
     if (to) memcpy(to, &value, bytes);
     return 1;
 }
