@@ -37,7 +37,6 @@ fn tests_that_go_with_a_lock_stay_exact() {
             case 0: if (stage == 0 && try_lock() == 0) stage = 1; break;
             case 1: if (stage == 1) { unlock(); stage = 0; } } }",
         "void walk(int n) { lock(); unlock(); if (n) walk(n - 1); } int main(void) { walk(__VERIFIER_nondet_int()); }",
-        "int main(void) { int (*start)(int) = grab; start(0); unlock(); }",
     ] {
         assert_typestate("unreachable", text);
     }
@@ -63,7 +62,7 @@ fn no_write_and_no_call_is_overlooked() {
 
 #[test]
 fn a_proof_that_needs_no_valid_pointer_outlasts_a_null_dereference() {
-    let text = "int main(void) { bulk(); lock(); if (device->ready) __asm__(\"lock; incl %0\" : \"+m\"(device->ready) : : \"memory\"); unlock(); }";
+    let text = "int main(void) { int (*start)(int) = grab; bulk(); start(0); if (device->ready) __asm__(\"lock; incl %0\" : \"+m\"(device->ready) : : \"memory\"); unlock(); }";
     let report = under_property(text);
     assert_eq!(report["verdict"], "unreachable", "{report:#}");
 }

@@ -253,7 +253,7 @@ fn a_check_that_cannot_be_made_is_not_passed() {
         ],
     );
     let into_literal = "#include <stdio.h>\nint main() { snprintf(\"abc\", 2, \"a\"); }";
-    assert_unknown(&["--check", "read-only"], &[into_literal]);
+    assert_verdict("reachable", &["--check", "read-only"], into_literal);
 }
 
 #[test]

@@ -26,7 +26,7 @@ int main(void) {
     __imag__ z *= 4;
     SHOW(bits(__real__ z)); SHOW(bits(__imag__ ~z)); SHOW(z == z); SHOW(z != 0); SHOW(!z); SHOW((int)z);
     _Complex int whole = gauss * gauss / (1 + 2i);
-    SHOW(__real__ whole); SHOW(__imag__ whole); SHOW(bits(__imag__ (_Complex float)(z / 8)));
+    SHOW(__real__ whole); SHOW(__imag__ whole); SHOW(bits(__imag__ (_Complex float)(z / 8.0)));
 
     ints a = {1, -2, 2147483647}, b = doubled(a) - 3, less = a < b;
     b[3] = 9;
