@@ -15,6 +15,10 @@ pub struct Allocator;
 
 /// Too large for `malloc` to keep when it is freed.
 const RESERVE_LAYOUT: Layout = Layout::new::<[u8; 48 << 20]>();
+#[cfg(target_os = "linux")]
+const LARGE_BLOCK: usize = 16 << 20;
+#[cfg(target_os = "linux")]
+const PAGE: usize = 4096;
 /// How long a thread that was refused waits for the report to end the process.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// That of a run which a limit has stopped.
@@ -61,7 +65,7 @@ pub(super) fn address_space_limit() -> Option<usize> {
 unsafe impl GlobalAlloc for Allocator {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        insist(|| unsafe { System.alloc(layout) })
+        with_huge_pages(insist(|| unsafe { System.alloc(layout) }), layout.size())
     }
 
     #[inline]
@@ -71,7 +75,7 @@ unsafe impl GlobalAlloc for Allocator {
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        insist(|| unsafe { System.realloc(block, layout, size) })
+        with_huge_pages(insist(|| unsafe { System.realloc(block, layout, size) }), size)
     }
 
     #[inline]
@@ -114,4 +118,18 @@ pub(super) fn give_up() -> ! {
         libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
         libc::_exit(EXIT_CODE);
     }
+}
+
+/// The first touch of each small page is a fault, which is half the time of reading a large AST.
+#[inline]
+fn with_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
+    #[cfg(target_os = "linux")]
+    if size >= LARGE_BLOCK {
+        let before = block.addr() % PAGE;
+        // SAFETY: the advice changes no byte, and the range starts at the block's own page.
+        unsafe {
+            libc::madvise(block.wrapping_sub(before).cast(), size + before, libc::MADV_HUGEPAGE)
+        };
+    }
+    block
 }

@@ -36,6 +36,8 @@ const PLAIN: [(&[i128], i128); 9] = [
 
 /// One input in so many is made of words.
 const WORDS_EVERY: usize = 16;
+/// One in so many has arrays of zeros or ones, and the program's constants for its other parameters.
+const PLAIN_ARRAYS_EVERY: usize = 3;
 const FEW_WORDS: usize = 4;
 
 impl Sampler {
@@ -125,6 +127,15 @@ impl Sampler {
                     .filter(is_sequence)
                     .map(|source| (source, Cells::listed(start.to_vec()))),
             );
+        } else if self.tried.is_multiple_of(PLAIN_ARRAYS_EVERY)
+            && program.interface.input_arrays().next().is_some()
+        {
+            input.fill = Fill::Constant(self.random.i128(0..=1));
+            for source in program.source_ids() {
+                if program[source].kind == SourceKind::Parameter {
+                    input.streams.insert(source, Cells::listed(vec![self.constant()]));
+                }
+            }
         } else {
             input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
             for source in program.source_ids().filter(|&source| program[source].kind.is_chosen()) {
