@@ -151,7 +151,12 @@ impl Dump {
             if line.starts_with(b"\"associationKind\"") {
                 self.0.extend_from_slice(b"\"kind\":\"\",");
             }
-            self.0.extend_from_slice(line);
+            // A large table is mostly places, and no reader asks which file includes them.
+            if self.0.ends_with(b"\"includedFrom\": {") && is_last_field(line, b"\"file\"") {
+                self.0.extend_from_slice(b"\"file\":\"\"");
+            } else if !line.starts_with(b"\"valueCategory\"") || !line.ends_with(b",") {
+                self.0.extend_from_slice(line);
+            }
         }
         output.drain(..start);
         if self.0.len() + output.len() > LARGEST {
@@ -176,6 +181,10 @@ impl Dump {
             "Clang printed an AST that Farreach cannot read ({cause}); it needs Clang 14 or newer"
         )))
     }
+}
+
+fn is_last_field(line: &[u8], name: &[u8]) -> bool {
+    line.starts_with(name) && line.ends_with(b"\"")
 }
 
 /// Whether a letter may be part of a name, a keyword or a number, as Clang prints them.
