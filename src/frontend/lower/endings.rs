@@ -62,12 +62,25 @@ impl<'a> Lowerer<'a> {
         self.call_defined(function, Vec::new()).map(drop)
     }
 
+    /// Newer Clangs give it as a child, which is empty where the source has none.
+    fn priority(&self, function: &Linked<'a>, attribute: Kind) -> Lowered<u32> {
+        const LAST: u32 = 65_535;
+        let written = function.node.inner.iter().find(|part| part.is(attribute));
+        let number = match written.and_then(|written| written.inner.first()) {
+            Some(child) if child.is(Kind::Absent) => return Ok(LAST),
+            Some(child) => child.kind.value.as_deref().and_then(|value| value.as_str()),
+            None => self.attribute_argument(function.unit, function.node, attribute).transpose()?,
+        };
+        match number.map(str::parse) {
+            Some(Ok(priority)) => Ok(priority),
+            _ => unsupported("this priority of a constructor or a destructor"),
+        }
+    }
+
     fn by_priority(&mut self, attribute: Kind) -> Lowered<Vec<Linked<'a>>> {
         let mut functions = Vec::new();
         for function in self.symbols.unbidden.iter().filter(|it| it.node.has(attribute)) {
-            let priority =
-                self.attribute_argument(function.unit, function.node, attribute).transpose()?;
-            functions.push((priority.and_then(|it| it.parse::<u32>().ok()), *function));
+            functions.push((self.priority(function, attribute)?, *function));
         }
         functions.sort_by_key(|(priority, _)| *priority);
         if functions
