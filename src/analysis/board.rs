@@ -1,7 +1,7 @@
 //! The verdicts so far, which all engines share.
 
 use super::proofs::Proved;
-use super::{Doubt, Verdict};
+use super::{BadSeed, Doubt, Verdict};
 use crate::module::TargetId;
 use crate::search::{Fault, Ledger, Witness};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -25,6 +25,8 @@ pub struct Sheet {
     pub tests: Vec<Arc<Witness>>,
     /// Inputs that other engines found, from which mutation may go on.
     pub adoptable: Vec<Arc<Witness>>,
+    /// Those that the caller has yet to be told of.
+    pub bad_seeds: Vec<BadSeed>,
     pub activity: &'static str,
     /// What went wrong first, such as a solver.
     pub failure: Option<String>,
@@ -112,7 +114,9 @@ impl Sheet {
         }
         if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
             self.tests.push(witness.clone());
-            self.adoptable.push(witness.clone());
+            if !witness.is_from_corpus {
+                self.adoptable.push(witness.clone());
+            }
         }
         self.verdicts[at] = Some(verdict);
     }

@@ -10,6 +10,7 @@ use crate::flowgraph::{Abandoned, Flowgraph};
 use crate::frontend::Error;
 use crate::limits::Budget;
 use crate::module::Module;
+use crate::search::Frontier;
 use crate::solver;
 use std::sync::Arc;
 
@@ -35,6 +36,9 @@ pub fn check(
     let context = Arc::new(Context::new(module, Subject::Targets, settings.clone(), board, budget));
     let mut verdicts = run_engines(&context, listener)?;
     tracing::debug!("the engines are done");
+    if let Some(corpus) = context.corpus.get().filter(|_| module.is_for_coverage()) {
+        listener(Event::Blockers(&Frontier::new(corpus, &*context).blockers));
+    }
     explain_doubts(&context, &mut verdicts);
     audit(&context, &mut verdicts, budget);
     Ok(verdicts)

@@ -8,7 +8,7 @@ use crate::flowgraph::Flowgraph;
 use crate::limits::Budget;
 use crate::module::{Module, Span, Undefined};
 use crate::ranges::Facts;
-use crate::search::{Corpus, Exhausted, Ledger, Runner};
+use crate::search::{Attempts, Corpus, Exhausted, Ledger, Runner};
 use crate::solver::Solver;
 use crate::typestate::Excluded;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -34,6 +34,7 @@ pub struct Context {
     /// What the flags and counters exclude; `None` once that has failed.
     pub excluded: OnceLock<Option<Excluded>>,
     pub corpus: OnceLock<Corpus>,
+    pub attempts: Attempts,
     pub functions: OnceLock<FunctionQueue>,
     /// The searches share it. The prover holds it too, while it keeps two solvers busy.
     pub second_solver: Mutex<Solver>,
@@ -71,6 +72,7 @@ impl Context {
             is_runnable: OnceLock::new(),
             excluded: OnceLock::new(),
             corpus: OnceLock::new(),
+            attempts: Attempts::default(),
             functions: OnceLock::new(),
         }
     }
@@ -85,6 +87,16 @@ impl Context {
 
     pub fn has_few_targets(&self) -> bool {
         self.module.targets.len() <= shares::FEW_TARGETS
+    }
+
+    /// Whether the input is a text, such as a fuzzer gives.
+    pub fn reads_text(&self) -> bool {
+        self.module.interface.input_arrays().any(|array| array.is_text() && array.length.is_some())
+    }
+
+    /// Whether the question is a fuzzer's: to cover the branches of a sizeable program that reads a text.
+    pub fn is_fuzzing(&self) -> bool {
+        self.reads_text() && self.size > shares::SMALL_FLOWGRAPH && self.module.is_for_coverage()
     }
 
     /// Whether it is a question of the kind that the paper's method is made for.

@@ -6,6 +6,7 @@ use super::engines::{
     climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, typestate,
     whole,
 };
+use super::shares::SMALL_FLOWGRAPH;
 use super::turns::{Entry, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Verdict};
@@ -24,6 +25,7 @@ const CLIMBING: Entry = Entry { name: "climbing", start: climbing::start, weight
 const WHOLE: Entry = Entry { name: "the whole flowgraph", start: whole::start, weight: 1 };
 const PROVER: Entry = Entry { name: "the prover", start: prover::start, weight: 1 };
 const LEAPING: Entry = Entry { name: "leaping", start: leaping::start, weight: 5 };
+const LEAPING_A_LITTLE: Entry = Entry { weight: 1, ..LEAPING };
 const STEPPING: Entry = Entry { name: "stepping", start: stepping::start, weight: 3 };
 const RANGES: Entry = Entry { name: "the cheap pass", start: ranges::start, weight: 1 };
 const RUNNABLE: Entry =
@@ -50,13 +52,29 @@ fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
         (EngineChoice::Search, _) => vec![vec![WHOLE, PROVER], vec![SEEDS, LEAPING, STEPPING]],
         (EngineChoice::Survey, _) => vec![vec![SURVEY]],
         (EngineChoice::Typestate, _) => vec![vec![TYPESTATE]],
+        (EngineChoice::Mutation | EngineChoice::Tiers, _) => vec![vec![MUTATION]; cores],
         (EngineChoice::Functions, _) => {
             let others = (1..cores).map(|_| vec![FUNCTIONS]);
             [vec![RANGES, FUNCTIONS]].into_iter().chain(others).collect()
         }
+        (EngineChoice::Auto, _) if context.is_fuzzing() => {
+            let proofs = Entry { weight: 1, ..FUNCTIONS };
+            let mut lanes = vec![
+                vec![MUCH_MUTATION, WHOLE, PROVER, LEAPING_A_LITTLE],
+                vec![RANGES, RUNNABLE, proofs, MUCH_MUTATION],
+            ];
+            lanes.extend((lanes.len()..cores).map(|_| vec![MUTATION]));
+            lanes
+        }
         (EngineChoice::Auto, _) => {
             let mut lanes = vec![
-                if context.has_few_targets() { few_runs } else { many_runs },
+                if context.has_few_targets()
+                    && (context.size <= SMALL_FLOWGRAPH || !context.reads_text())
+                {
+                    few_runs
+                } else {
+                    many_runs
+                },
                 vec![WHOLE, PROVER],
                 vec![LEAPING, STEPPING],
                 vec![SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],

@@ -1,7 +1,7 @@
 //! How to analyse.
 
+use super::Seeds;
 use crate::flowgraph::COPY_BUDGET;
-use crate::module::Input;
 pub use crate::summary::Summaries;
 use std::path::PathBuf;
 
@@ -16,7 +16,9 @@ pub struct Settings {
     /// A folder that takes each solver query as a file that Z3 replays.
     pub dump_queries: Option<PathBuf>,
     /// Inputs to run first, and to mutate.
-    pub seeds: Vec<Input>,
+    pub seeds: Seeds,
+    /// Words that a text may have to spell.
+    pub words: Vec<Vec<u8>>,
     /// Whether the targets are one question, which an input for any of them answers.
     pub is_one_question: bool,
     /// How many engines may compute at once; `None` for as many as there are cores.
@@ -43,6 +45,10 @@ pub enum EngineChoice {
     Survey,
     /// What the program's own flags and counters exclude. It finds no inputs.
     Typestate,
+    /// Mutation, concolic flips and leaps on traces. They prove nothing.
+    Mutation,
+    /// The same, with each run made both compiled and interpreted. A difference is an internal error.
+    Tiers,
 }
 
 impl Default for Settings {
@@ -53,7 +59,8 @@ impl Default for Settings {
             unfold: 25,
             memory: None,
             dump_queries: None,
-            seeds: Vec::new(),
+            seeds: Seeds::default(),
+            words: Vec::new(),
             is_one_question: false,
             jobs: None,
             copy_budget: COPY_BUDGET,

@@ -56,6 +56,8 @@ pub const LONGEST_TURN: Duration = millis(120);
 pub const GAIN_DISCOUNT: u32 = 8;
 pub const LOSS_PENALTY: u32 = 4;
 pub const FOR_A_SEED: Duration = millis(1000);
+/// How often a mutator logs what it has done.
+pub const LOG_INTERVAL: Duration = millis(4000);
 /// To unfold the condition that steers the search.
 pub const FOR_STEERING: Duration = millis(100);
 
@@ -63,6 +65,8 @@ pub const FOR_STEERING: Duration = millis(100);
 
 /// What it leaves is for the functions' own flowgraphs.
 pub const FOR_RANGES: Share = Share(2, 3);
+/// Instead, where the targets are the branches of a program that reads a text. Runs decide far more of them.
+pub const FOR_RANGES_OF_BRANCHES: Share = Share(1, 16);
 /// It is quick where it succeeds.
 pub const FOR_TYPESTATE: Share = Share(1, 3);
 /// To find out whether runs can gain at all.

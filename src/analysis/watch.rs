@@ -1,9 +1,10 @@
 //! Watches the limits while the engines work, and tells the caller what they find.
 
+use super::BadSeed;
 use super::context::Context;
 use super::shares::{GRACE, PATIENCE, WATCH_INTERVAL};
 use crate::limits::resident_bytes;
-use crate::search::{Ledger, Witness};
+use crate::search::{Blocker, Ledger, Witness};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,9 @@ pub enum Event<'a> {
     },
     /// An input that reaches a target which no earlier one did.
     Test(&'a Arc<Witness>),
+    BadSeed(&'a BadSeed),
+    /// At the end, where the targets are branches.
+    Blockers(&'a [Blocker]),
 }
 
 /// Returns when the work should end, with the reason why targets may be left open.
@@ -26,12 +30,16 @@ pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> &'static str
         let limit = limit_met(context, answered);
         board.release(if limit.is_some() { Duration::ZERO } else { PATIENCE });
         let open = board.open().len();
-        let sheet = board.sheet();
+        let mut sheet = board.sheet();
+        let bad_seeds = std::mem::take(&mut sheet.bad_seeds);
         let (tests, activity, total) =
             (sheet.tests[told..].to_vec(), sheet.activity, sheet.verdicts.len());
         drop(sheet);
         for test in &tests {
             listener(Event::Test(test));
+        }
+        for seed in &bad_seeds {
+            listener(Event::BadSeed(seed));
         }
         told += tests.len();
         if told > 0 && context.settings.is_one_question {

@@ -5,6 +5,7 @@ use super::format::Format;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::output::{self, Files};
 use super::read_log;
+use super::seeds::Reader;
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
 use crate::analysis;
@@ -77,11 +78,13 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     if arguments.only_load {
         return Ok(UNKNOWN);
     }
-    let (settings, files) = session.prepare(&task, &arguments.engines, &arguments.limits)?;
+    let mut seeds = Reader::new(&arguments.engines.seeds, &task.module)?;
+    let (settings, files) =
+        session.prepare(&task, &arguments.engines, &arguments.limits, &mut seeds)?;
     arguments.harness.iter().chain(&arguments.witness).try_for_each(|path| files.admit(path))?;
     let mut suite = Suite::open(&arguments.suite, &task, &files)?;
     let summaries = format.summaries(&session, &task, &settings);
-    let verdicts = session.decide(&task, &settings, |witness| suite.add(witness))?;
+    let verdicts = session.decide(&task, &settings, &mut suite)?;
 
     // The report comes even when a file does not, so that the work is not lost.
     let inputs = report::distinct_witnesses(&verdicts);

@@ -2,13 +2,17 @@
 
 use super::format::Format;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
-use super::session::Session;
+use super::seeds::Reader;
+use super::session::{Observer, Session};
 use super::suite::{Suite, SuiteArguments};
-use super::{Failure, check};
-use crate::analysis;
+use super::{Failure, check, fuzzers};
+use crate::analysis::{self, Blocker, Seeds, Witness};
 use crate::frontend::Options;
+use crate::limits::Budget;
 use crate::report::{self, Coverage, Report};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -19,6 +23,9 @@ pub struct Arguments {
     limits: LimitArguments,
     #[command(flatten)]
     engines: EngineArguments,
+    /// Keep reading new files in --seeds, and write inputs where the fuzzer there picks them up
+    #[arg(long, requires = "seeds", help_heading = "Engines")]
+    follow: bool,
     /// The report on standard output
     #[arg(long, default_value = "text", help_heading = "Output")]
     format: Format,
@@ -29,6 +36,18 @@ pub struct Arguments {
     suite: SuiteArguments,
 }
 
+/// What goes on beside the engines.
+struct Companion<'a> {
+    suite: Suite<'a>,
+    reader: Reader<'a>,
+    seeds: Seeds,
+    next_look: Instant,
+    blockers: Vec<Blocker>,
+}
+
+/// How often a fuzzer's folder is read.
+const LOOK_INTERVAL: Duration = Duration::from_millis(500);
+
 const EXAMPLES: &str = "\
 Tests are written as they are found, so an interrupted run keeps them. At the end, those that
 later ones made needless are removed again.
@@ -36,6 +55,7 @@ later ones made needless are removed again.
 Examples:
   farreach cover fuzz.c --corpus corpus                   A corpus for libFuzzer or AFL++
   farreach cover fuzz.c --seeds corpus --corpus corpus    Add what the fuzzer missed
+  farreach cover fuzz.c --seeds out --follow              Work beside libFuzzer or AFL++
   farreach cover task.yml --test-suite test-suite         A suite for Test-Comp
   farreach cover lib.c --entry parse --harnesses tests    A C file for each test
   farreach cover program.c --format html > coverage.html  Dead branches, in the source";
@@ -50,17 +70,52 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         }
         loaded => loaded?,
     };
-    let (settings, files) = session.prepare(&task, &arguments.engines, &arguments.limits)?;
+    let mut reader = Reader::new(&arguments.engines.seeds, &task.module)?;
+    let (mut settings, files) =
+        session.prepare(&task, &arguments.engines, &arguments.limits, &mut reader)?;
+    settings.seeds.is_followed = arguments.follow;
     arguments.lcov.iter().try_for_each(|path| files.admit(path))?;
-    let mut suite = Suite::open(&arguments.suite, &task, &files)?;
+    let mut folders = arguments.suite.clone();
+    if arguments.follow && folders.corpus.is_none() {
+        folders.corpus = arguments.engines.seeds.first().map(|folder| fuzzers::inbox(folder));
+    }
+    let mut suite = Suite::open(&folders, &task, &files)?;
+    if arguments.follow {
+        suite.is_followed = true;
+        suite.note_seeds(reader.files().flat_map(std::fs::read));
+    }
     let summaries = format.summaries(&session, &task, &settings);
-    let mut verdicts = session.decide(&task, &settings, |witness| suite.add(witness))?;
+    let seeds = settings.seeds.clone();
+    let mut companion =
+        Companion { suite, reader, seeds, next_look: Instant::now(), blockers: Vec::new() };
+    let mut verdicts = session.decide(&task, &settings, &mut companion)?;
 
     let tests = report::covering_subset(&mut verdicts);
-    let written = suite.keep_only(&tests).and_then(|()| {
+    let written = companion.suite.keep_only(&tests).and_then(|()| {
         arguments.lcov.iter().try_for_each(|path| files.write(path, report::lcov(&task, &tests)))
     });
-    let coverage = Coverage::new(&task, &verdicts, &tests);
+    let coverage = Coverage::new(&task, &verdicts, &tests, &companion.blockers);
     format.print(&Report::new(&task, &verdicts, Some(coverage)), summaries.as_ref())?;
     written.map(|()| 0)
+}
+
+impl Observer for Companion<'_> {
+    fn found(&mut self, witness: &Arc<Witness>) -> Result<(), Failure> {
+        self.suite.found(witness)
+    }
+
+    fn wait(&mut self, budget: &Budget) -> Result<(), Failure> {
+        if self.seeds.is_followed && Instant::now() >= self.next_look {
+            let seeds = self.reader.read(budget)?;
+            let texts = seeds.iter().flat_map(|seed| &seed.input.texts);
+            self.suite.note_seeds(texts.map(|text| text.bytes.clone()));
+            self.seeds.add(seeds);
+            self.next_look = Instant::now() + LOOK_INTERVAL;
+        }
+        Ok(())
+    }
+
+    fn blocked(&mut self, blockers: &[Blocker]) {
+        self.blockers = blockers.to_vec();
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::session::Session;
 use super::{Failure, output};
-use crate::analysis::{self, Settings};
+use crate::analysis::{self, Seeds, Settings};
 use crate::report::{self, Conditions, Report, Task};
 use std::time::Duration;
 
@@ -27,7 +27,7 @@ impl Format {
             return None;
         }
         let (module, time) = (task.module.clone(), MOST.min(session.budget.remaining() / 5));
-        let settings = Settings { seeds: Vec::new(), dump_queries: None, ..settings.clone() };
+        let settings = Settings { seeds: Seeds::default(), dump_queries: None, ..settings.clone() };
         let explanation = session.supervise("summarising loops", time, move |budget| {
             analysis::explain(&module, &settings, false, false, budget)
         });

@@ -100,6 +100,9 @@ pub struct EngineArguments {
     /// Start from the inputs in this folder: a fuzzer's raw files, or a Test-Comp suite; repeatable
     #[arg(long, value_name = "DIR")]
     pub seeds: Vec<PathBuf>,
+    /// Words that the input may have to spell, in the format of libFuzzer's -dict and AFL++'s -x; repeatable
+    #[arg(long = "dict", value_name = "FILE")]
+    pub dictionaries: Vec<PathBuf>,
     /// How many cores to use [default: all]
     #[arg(long = "jobs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     cores: Option<u16>,
@@ -148,6 +151,11 @@ enum EngineName {
     Survey,
     /// Only proofs, from the global flags and counters that guard the targets
     Typestate,
+    /// Mutation, concolic execution and leaps on traces; they prove nothing
+    Mutation,
+    /// For tests: the same, comparing each compiled run with the interpreter's
+    #[value(hide = true)]
+    Tiers,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -218,6 +226,8 @@ impl EngineArguments {
             EngineName::Functions => EngineChoice::Functions,
             EngineName::Survey => EngineChoice::Survey,
             EngineName::Typestate => EngineChoice::Typestate,
+            EngineName::Mutation => EngineChoice::Mutation,
+            EngineName::Tiers => EngineChoice::Tiers,
         };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);

@@ -1,23 +1,33 @@
-//! Reads the folders that `--seeds` names.
+//! Reads the folders that `--seeds` names: once, or again and again beside a running fuzzer.
 
-use super::{Failure, output};
+use super::{Failure, fuzzers, output};
+use crate::analysis::{BadSeed, Seed, Trouble};
 use crate::frontend::Error;
 use crate::limits::Budget;
-use crate::module::{Input, Module};
+use crate::module::Module;
 use crate::report;
+use std::collections::HashMap;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 const LARGEST: u64 = 16 << 20;
+/// More seeds that end badly are only counted.
+const MOST_WARNINGS: usize = 10;
 
-#[derive(Default)]
-pub struct Seeds {
-    pub inputs: Vec<Input>,
-    /// The files that they came from.
-    pub files: Vec<PathBuf>,
+pub struct Reader<'a> {
+    folders: &'a [PathBuf],
+    module: &'a Module,
+    /// The files that were taken as seeds, each with its size. One that was read half written is read again.
+    sizes: HashMap<PathBuf, u64>,
 }
 
-impl Seeds {
-    pub fn read(folders: &[PathBuf], module: &Module, budget: &Budget) -> Result<Self, Failure> {
+#[derive(Default)]
+pub struct Warnings {
+    count: usize,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(folders: &'a [PathBuf], module: &'a Module) -> Result<Self, Failure> {
         if !folders.is_empty() && !report::takes_seeds(module) {
             return Err(Failure::Usage(
                 "--seeds needs a libFuzzer entry, or a program that reads standard input or calls \
@@ -25,58 +35,73 @@ impl Seeds {
                     .into(),
             ));
         }
-        let mut seeds = Self::default();
-        for folder in folders {
-            let (mut paths, before) = (Vec::new(), seeds.inputs.len());
-            gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
+        Ok(Self { folders, module, sizes: HashMap::new() })
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.sizes.keys()
+    }
+
+    /// The seeds that have not been read yet.
+    pub fn read(&mut self, budget: &Budget) -> Result<Vec<Seed>, Failure> {
+        let (mut seeds, is_first) = (Vec::new(), self.sizes.is_empty());
+        for folder in self.folders {
+            let (mut paths, before) = (Vec::new(), seeds.len());
+            fuzzers::gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
             for path in &paths {
-                seeds.add(path, module, budget)?;
+                match self.seed(path, budget) {
+                    Ok(seed) => seeds.extend(seed),
+                    Err(cause) if cause.kind() == ErrorKind::NotFound => {}
+                    Err(cause) => return Err(unreadable(path, cause)),
+                }
             }
-            if !paths.is_empty() && seeds.inputs.len() == before && !budget.is_spent() {
+            if is_first && !paths.is_empty() && seeds.len() == before && !budget.is_spent() {
                 output::warn(&format!("{} holds no input for this program", folder.display()));
             }
         }
         Ok(seeds)
     }
 
-    fn add(&mut self, path: &Path, module: &Module, budget: &Budget) -> Result<(), Failure> {
-        let seed = if budget.is_spent() {
-            self.files.push(path.into());
-            return Ok(());
-        } else if path.metadata().is_ok_and(|known| known.len() > LARGEST) {
+    fn seed(&mut self, path: &Path, budget: &Budget) -> std::io::Result<Option<Seed>> {
+        let size = path.metadata()?.len();
+        if self.sizes.insert(path.into(), size) == Some(size) || budget.is_spent() {
+            return Ok(None);
+        }
+        let input = if size > LARGEST {
             Err(format!("it is larger than the limit of {} MiB", LARGEST >> 20))
         } else {
-            let content = std::fs::read(path).map_err(|cause| unreadable(path, cause))?;
             let is_xml = path.extension().is_some_and(|extension| extension == "xml");
-            report::seed(module, is_xml, &content, budget)
+            report::seed(self.module, is_xml, &std::fs::read(path)?, budget)
         };
-        match seed {
-            Ok(None) => return Ok(()),
-            Ok(Some(input)) => self.inputs.push(input),
-            Err(cause) => {
-                output::warn(&format!("the seed {} is left out: {cause}", path.display()))
-            }
+        let name = path.display().to_string();
+        match input {
+            Ok(Some(input)) => return Ok(Some(Seed { name, input })),
+            Ok(None) => drop(self.sizes.remove(path)),
+            Err(cause) => output::warn(&format!("the seed {name} is left out: {cause}")),
         }
-        self.files.push(path.into());
-        Ok(())
+        Ok(None)
     }
 }
 
-/// The regular files at or below `path`, in order, without hidden ones such as AFL++'s state.
-fn gather(path: &Path, files: &mut Vec<PathBuf>) -> std::io::Result<()> {
-    if !path.metadata()?.is_dir() {
-        files.push(path.into());
-        return Ok(());
+impl Warnings {
+    pub fn add(&mut self, module: &Module, BadSeed { name, trouble }: &BadSeed) {
+        self.count += 1;
+        let what = match *trouble {
+            _ if self.count > MOST_WARNINGS => return,
+            Trouble::Undefined(span, kind) => {
+                format!("ends at {}: {}", module.place(span), kind.description())
+            }
+            Trouble::Hangs => "runs too long, and is left out".into(),
+            Trouble::EatsMemory => "uses too much memory, and is left out".into(),
+        };
+        output::warn(&format!("the seed {name} {what}"));
     }
-    let mut entries = std::fs::read_dir(path)?.collect::<Result<Vec<_>, _>>()?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_key(std::fs::DirEntry::file_name);
-    for entry in entries {
-        if entry.file_type()?.is_dir() || entry.path().is_file() {
-            gather(&entry.path(), files)?;
+
+    pub fn finish(self) {
+        if self.count > MOST_WARNINGS {
+            output::warn(&format!("{} seeds in all do not come to an ordinary end", self.count));
         }
     }
-    Ok(())
 }
 
 fn unreadable(path: &Path, cause: std::io::Error) -> Failure {

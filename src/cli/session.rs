@@ -1,11 +1,11 @@
 //! One command's time and memory, and the user's Ctrl-C.
 
-use super::Failure;
 use super::options::{EngineArguments, LimitArguments};
 use super::output::{self, Files};
 use super::progress::Progress;
-use super::seeds::Seeds;
-use crate::analysis::{self, Event, Settings, Verdict, Witness};
+use super::seeds::{Reader, Warnings};
+use super::{Failure, dictionary};
+use crate::analysis::{self, Blocker, Event, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
 use crate::limits::{Budget, memory_ran_out, resident_bytes, spawn_deep};
 use crate::report::Task;
@@ -21,6 +21,20 @@ pub struct Session {
     memory: Option<u64>,
     interrupted: Arc<AtomicBool>,
     progress: Progress,
+}
+
+/// What a command does while the engines work.
+pub trait Observer {
+    /// Sees each new input at once.
+    fn found(&mut self, witness: &Arc<Witness>) -> Result<(), Failure>;
+
+    /// Is called many times a second.
+    fn wait(&mut self, _: &Budget) -> Result<(), Failure> {
+        Ok(())
+    }
+
+    /// Learns, at the end, what keeps runs from the open branches.
+    fn blocked(&mut self, _: &[Blocker]) {}
 }
 
 const INTERRUPTED: &str = "the run was interrupted";
@@ -54,14 +68,17 @@ impl Session {
         task: &Task,
         engines: &EngineArguments,
         limits: &LimitArguments,
+        seeds: &mut Reader,
     ) -> Result<(Settings, Files), Failure> {
-        let reading = self.budget.at_most(self.budget.remaining() / 2);
-        let seeds = Seeds::read(&engines.seeds, &task.module, &reading)?;
-        let is_one_question = task.property.is_some() && !task.options.cover;
-        let settings =
-            Settings { seeds: seeds.inputs, is_one_question, ..engines.settings(limits) };
+        let settings = Settings {
+            words: dictionary::read(&engines.dictionaries)?,
+            is_one_question: task.property.is_some() && !task.options.cover,
+            ..engines.settings(limits)
+        };
+        settings.seeds.add(seeds.read(&self.budget.at_most(self.budget.remaining() / 2))?);
         settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
-        Ok((settings, Files::protecting(task.read.iter().chain(&seeds.files))))
+        let inputs = task.read.iter().chain(seeds.files()).chain(&engines.dictionaries);
+        Ok((settings, Files::protecting(inputs)))
     }
 
     /// Does `work` on its own thread, and gives up on it at a limit, whether it notices or not.
@@ -106,26 +123,34 @@ impl Session {
         result
     }
 
-    /// Runs the engines. `found` sees each new input at once; when it fails, they stop.
+    /// Runs the engines. When the observer fails, they stop.
     pub fn decide(
         &self,
         task: &Task,
         settings: &Settings,
-        mut found: impl FnMut(&Arc<Witness>) -> Result<(), Failure>,
+        observer: &mut impl Observer,
     ) -> Result<Vec<Verdict>, Failure> {
         let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
-        let total = task.module.targets.len();
-        let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| match event {
-            Event::Progress { .. } if memory_ran_out() => budget.cancel(),
-            Event::Progress { decided, activity } => {
-                self.progress.show(&format!("{decided} of {total} decided; {activity}"));
-            }
-            Event::Test(witness) if failure.is_none() => {
-                failure = found(witness).inspect_err(|_| budget.cancel()).err();
-            }
-            Event::Test(_) => {}
+        let (total, mut warnings) = (task.module.targets.len(), Warnings::default());
+        let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| {
+            let outcome = match event {
+                Event::Progress { .. } if memory_ran_out() => return budget.cancel(),
+                _ if failure.is_some() => return,
+                Event::Progress { decided, activity } => {
+                    self.progress.show(&format!("{decided} of {total} decided; {activity}"));
+                    observer.wait(&budget)
+                }
+                Event::Test(witness) => observer.found(witness),
+                Event::BadSeed(seed) => {
+                    self.progress.clear();
+                    return warnings.add(&task.module, seed);
+                }
+                Event::Blockers(blockers) => return observer.blocked(blockers),
+            };
+            failure = outcome.inspect_err(|_| budget.cancel()).err();
         });
         self.progress.clear();
+        warnings.finish();
         let mut verdicts = failure.map_or(Ok(()), Err).and(verdicts.map_err(Failure::from))?;
         for verdict in &mut verdicts {
             let Verdict::Unknown(doubt) = verdict else { continue };

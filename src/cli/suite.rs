@@ -1,14 +1,15 @@
 //! The folders that take one file for each input found.
 
-use super::Failure;
 use super::output::{self, Files};
+use super::session::Observer;
+use super::{Failure, fuzzers};
 use crate::analysis::Witness;
 use crate::report::{self, Task, Unwritable};
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Output")]
 pub struct SuiteArguments {
     /// Write the inputs as a test suite in Test-Comp's format
@@ -16,7 +17,7 @@ pub struct SuiteArguments {
     test_suite: Option<PathBuf>,
     /// Write each input as a raw file: the data of a libFuzzer entry, or else standard input
     #[arg(long, value_name = "DIR")]
-    corpus: Option<PathBuf>,
+    pub corpus: Option<PathBuf>,
     /// Write each input as a .ktest file, a seed for KLEE
     #[arg(long, value_name = "DIR")]
     ktest: Option<PathBuf>,
@@ -33,6 +34,8 @@ pub struct Suite<'a> {
     created: HashMap<String, Vec<PathBuf>>,
     /// The content of the seeds that lie in the corpus already.
     seeded: HashSet<Vec<u8>>,
+    /// Whether a fuzzer reads the corpus meanwhile. It may count on any file, so none is removed.
+    pub is_followed: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -80,17 +83,25 @@ impl<'a> Suite<'a> {
         let corpus = arguments.corpus.iter().flat_map(std::fs::read_dir).flatten().flatten();
         let seeds = corpus.map(|entry| entry.path()).filter(|path| files.is_input(path));
         let seeded = seeds.flat_map(std::fs::read).collect();
-        Ok(Self { folders, task, files, created: HashMap::new(), seeded })
+        Ok(Self { folders, task, files, created: HashMap::new(), seeded, is_followed: false })
     }
 
-    pub fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
+    /// The fuzzer has these already.
+    pub fn note_seeds(&mut self, seeds: impl Iterator<Item = Vec<u8>>) {
+        self.seeded.extend(seeds);
+    }
+
+    fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
         if self.folders.is_empty() {
             return Ok(());
         }
         let name = report::test_name(&self.task.module, witness);
         let created = self.created.entry(name.clone()).or_default();
         for &(folder, kind) in &self.folders {
-            let path = folder.join(name.clone() + kind.extension());
+            let path = match kind {
+                Kind::Raw if self.is_followed => folder.join(fuzzers::file_name(folder, &name)),
+                _ => folder.join(name.clone() + kind.extension()),
+            };
             let content = kind.content(self.task, witness);
             // A name stands for its content, so a seed of that name is this test too.
             let is_there = self.files.is_input(&path)
@@ -112,10 +123,16 @@ impl<'a> Suite<'a> {
                 self.add(test)?;
             }
         }
-        self.created.retain(|name, _| !names.contains(name));
+        self.created.retain(|name, _| !self.is_followed && !names.contains(name));
         // One that cannot be removed is still a good test.
         self.created.values().flatten().for_each(|path| drop(std::fs::remove_file(path)));
         Ok(())
+    }
+}
+
+impl Observer for Suite<'_> {
+    fn found(&mut self, witness: &Arc<Witness>) -> Result<(), Failure> {
+        self.add(witness)
     }
 }
 

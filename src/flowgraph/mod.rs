@@ -36,7 +36,7 @@ pub use local::{Question, local_program};
 pub use loops::{LoopId, Loops, cycles};
 pub use path::Path;
 pub use program::*;
-pub use symbolic::{Check, State, Symbols};
+pub use symbolic::{Check, State, Symbols, arithmetic};
 pub use walk::{Fact, Flow, LoopRule, Test, Walk};
 
 use crate::limits::Budget;

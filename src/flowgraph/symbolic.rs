@@ -232,7 +232,7 @@ impl Symbols {
 }
 
 /// The result over the unbounded integers.
-fn arithmetic(op: Arith, ty: IntType, a: Term, b: Term) -> Term {
+pub fn arithmetic(op: Arith, ty: IntType, a: Term, b: Term) -> Term {
     // C truncates where the terms round down, and they agree on a natural dividend.
     let truncated = |euclidean: fn(Term, Term) -> Term| {
         if !ty.signed || a.range().is_natural() {

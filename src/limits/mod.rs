@@ -14,4 +14,4 @@ pub use gate::Gate;
 pub use lease::Lease;
 pub use memory::{Allocator, keep_reserve, memory_ran_out};
 pub use process::{Child, find_program, resident_bytes};
-pub use stack::{spawn_deep, stack_size, survive_overflows, within};
+pub use stack::{spawn_deep, stack_room, stack_size, survive_overflows, within};

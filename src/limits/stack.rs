@@ -51,6 +51,16 @@ pub fn stack_size() -> usize {
     address_space_limit().map_or(LARGEST, |limit| limit / SHARES).clamp(SMALLEST, LARGEST)
 }
 
+/// How many more bytes this thread's stack surely holds.
+pub fn stack_room() -> usize {
+    const OF_ANY_THREAD: usize = 128 << 10;
+    let here = 0_u8;
+    match STACK_END.get() {
+        Some(end) => (&raw const here).addr().saturating_sub(end + 4 * SLACK),
+        None => OF_ANY_THREAD,
+    }
+}
+
 /// From here on, a thread of [`spawn_deep`] whose stack is full has run out of memory, where Rust
 /// would abort. The handler runs on the spare stack that Rust gives each thread for its own.
 pub fn survive_overflows() {

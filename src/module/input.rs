@@ -9,10 +9,21 @@ pub struct Input {
     pub streams: BTreeMap<SourceId, Cells>,
     /// One field of each element of an input array, by the array's object and the field's place.
     pub columns: BTreeMap<(i64, usize), Cells>,
+    /// Arrays of bytes in a form that is quick to change and to run. Each overrides its column and
+    /// its length. A witness has none.
+    pub texts: Vec<Text>,
     /// Inputs that are not listed.
     pub fill: Fill,
     /// Uninitialised values that are not listed.
     pub junk: Fill,
+}
+
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub object: i64,
+    /// The source that tells the program how many bytes there are.
+    pub length: SourceId,
+    pub bytes: Vec<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,11 +37,19 @@ pub enum Fill {
     },
 }
 
+impl Text {
+    /// No search makes a longer one.
+    pub const LONGEST: usize = 1 << 20;
+}
+
 impl Input {
     /// The value that a source gives at a position.
     #[inline]
     pub fn value(&self, module: &Module, id: SourceId, position: u64) -> i128 {
         let source = &module[id];
+        if let Some(text) = self.texts.iter().find(|text| text.length == id) {
+            return source.ty.bits().wrap_word(text.bytes.len() as i128);
+        }
         match self.streams.get(&id).and_then(|cells| cells.get(position)) {
             Some(listed) => source.ty.bits().wrap_word(listed),
             None => source.unlisted(id, position, self.fill, self.junk),
@@ -39,10 +58,18 @@ impl Input {
 
     /// The value of a field of this type in one element of an input array.
     pub fn cell(&self, column: (i64, usize), element: u64, ty: ValueType) -> i128 {
-        match self.columns.get(&column).and_then(|cells| cells.get(element)) {
+        let listed = match self.text(column.0) {
+            Some(text) => text.get(element as usize).map(|&byte| byte.into()),
+            None => self.columns.get(&column).and_then(|cells| cells.get(element)),
+        };
+        match listed {
             Some(listed) => ty.bits().wrap_word(listed),
             None => self.fill.value((column.0 as u64) << 12 | column.1 as u64, element, ty),
         }
+    }
+
+    pub fn text(&self, object: i64) -> Option<&[u8]> {
+        Some(&self.texts.iter().find(|text| text.object == object)?.bytes)
     }
 }
 

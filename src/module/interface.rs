@@ -158,6 +158,12 @@ impl Link {
 }
 
 impl InputArray {
+    /// Whether its elements are plain bytes.
+    pub fn is_text(&self) -> bool {
+        let is_byte = |field: &Field| field.ty.bits().bits == 8;
+        self.element_bytes == 1 && matches!(&self.fields[..], [field] if is_byte(field))
+    }
+
     /// The place of each column, with its type.
     pub fn columns(&self) -> impl Iterator<Item = (usize, ValueType)> {
         self.fields

@@ -18,6 +18,7 @@ mod layout;
 mod liveness;
 mod memory;
 mod objects;
+mod sequence;
 mod site_set;
 mod source;
 mod tidy;
@@ -32,7 +33,7 @@ pub use function::{Escape, Function, Node, Point, Step, Variable};
 pub use image::{Content, Image, Relocation};
 pub(crate) use indices::indexed;
 pub use indices::{FileId, FunctionId, NodeId, SourceId, TableId, TargetId, VarId};
-pub use input::{Fill, Input};
+pub use input::{Fill, Input, Text};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
     ArrayForm, Extent, Field, InputArray, Interface, Link, Parameter, ParameterShape, Source,
@@ -41,6 +42,7 @@ pub use interface::{
 pub use layout::{Layout, Part, Parts};
 pub use liveness::Liveness;
 pub use memory::*;
+pub use sequence::Sequence;
 pub use site_set::SiteSet;
 pub use source::{SourceFile, Span, Target, TargetKind, place_of, text_of};
 pub use undefined::Undefined;

@@ -1,9 +1,10 @@
 //! What `cover` adds to a report: a small set of tests, and the counts.
 
+use super::blockers::{Blocked, ranked};
 use super::inputs::{Named, Reservations, named_values, test_name};
 use super::notation::counted;
 use super::{Task, exchange::raw};
-use crate::analysis::{Verdict, Witness};
+use crate::analysis::{Blocker, Verdict, Witness};
 use serde::Serialize;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub struct Coverage {
     dead: usize,
     open: usize,
     pub tests: Vec<Test>,
+    pub blockers: Vec<Blocked>,
     /// Whether the goals are branches; else they are calls of the error function.
     #[serde(skip)]
     of_branches: bool,
@@ -93,7 +95,12 @@ fn set_cover(sets: &[Vec<usize>], is_preferred: impl Fn(usize) -> bool, size: us
 }
 
 impl Coverage {
-    pub fn new(task: &Task, verdicts: &[Verdict], tests: &[Arc<Witness>]) -> Self {
+    pub fn new(
+        task: &Task,
+        verdicts: &[Verdict],
+        tests: &[Arc<Witness>],
+        blockers: &[Blocker],
+    ) -> Self {
         let module = &*task.module;
         let count = |test: fn(&Verdict) -> bool| verdicts.iter().filter(|it| test(it)).count();
         let test = |witness: &Arc<Witness>| Test {
@@ -110,6 +117,7 @@ impl Coverage {
             dead: count(|verdict| matches!(verdict, Verdict::Unreachable { .. })),
             open: count(|verdict| matches!(verdict, Verdict::Unknown(_))),
             tests: tests.iter().map(test).collect(),
+            blockers: ranked(module, verdicts, blockers),
             of_branches: task.options.cover,
         }
     }

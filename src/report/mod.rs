@@ -5,6 +5,7 @@
 //! through [`arguments`].
 
 mod arguments;
+mod blockers;
 mod coverage;
 mod exchange;
 mod faults;

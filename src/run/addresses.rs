@@ -28,7 +28,7 @@ pub struct Addresses {
 }
 
 /// Where a numbered object starts, within its 4 GiB.
-const MIDDLE: i128 = 1 << 31;
+pub const MIDDLE: i128 = 1 << 31;
 const PAGE: u64 = 4096;
 
 impl Placement {

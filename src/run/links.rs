@@ -63,12 +63,17 @@ impl<'a> Memory<'a> {
         &mut self,
         object: i64,
         bytes: &mut [u8],
-        first: usize,
+        mut first: usize,
         array: &'a InputArray,
         input: &Input,
     ) -> Outcome {
         let stride = array.element_bytes as usize;
         let is_nested = object != array.object;
+        if let Some(text) = input.text(object) {
+            let listed = first.min(text.len())..bytes.len().min(text.len());
+            bytes[listed.clone()].copy_from_slice(&text[listed.clone()]);
+            first = first.max(listed.end);
+        }
         for (index, cells) in bytes.chunks_mut(stride).enumerate().skip(first / stride) {
             let element = if is_nested { self.take_element(array) } else { index as u64 };
             for (place, field) in array.fields.iter().enumerate() {

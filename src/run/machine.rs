@@ -1,16 +1,17 @@
-//! The interpreter's course: steps, calls and returns, and jumps across them.
+//! The interpreter's course: steps, calls and returns.
 
+use super::compiled::Tally;
 use super::feedback::{Feedback, Passage};
+use super::jumps::Landings;
 use super::memory::Memory;
 use super::values::Registers;
 use super::{Given, Misuse, Outcome, Placement, Stop};
 use crate::limits::Budget;
 use crate::module::Liveness;
 use crate::module::{
-    Call, Cell, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
-    NodeId, OBJECT, Point, Pointer, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+    Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
+    NodeId, OBJECT, Point, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
-use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a run ended.
@@ -36,6 +37,14 @@ pub struct Run {
     pub read_input: bool,
 }
 
+impl Run {
+    /// Steps enough to repeat it. The tiers count the bytes that they make in different ways.
+    pub fn allowance(&self) -> u64 {
+        const FOR_TABLES: u64 = 1 << 16;
+        self.steps.saturating_mul(2).saturating_add(FOR_TABLES)
+    }
+}
+
 /// An interpreter for one module, which can be used for many runs.
 pub struct Machine<'a> {
     pub module: &'a Module,
@@ -56,40 +65,37 @@ pub struct Machine<'a> {
     /// For each place where a call waits, the variables that may hold a block.
     holders: FxHashMap<Point, Vec<VarId>>,
     checks_leaks: bool,
-    landings: Vec<Landing>,
-    landings_made: u32,
+    pub(super) landings: Landings,
     /// How many values each source has given.
     positions: Vec<u64>,
     read_sources: Vec<SourceId>,
     has_reached: Vec<bool>,
     reached: Vec<TargetId>,
-    steps: u64,
+    pub(super) steps: u64,
+    pub(super) tally: Tally,
+}
+
+/// Where a node has led.
+pub(super) enum Flow {
+    Onward,
+    /// Back, or into another function.
+    Turned,
+    Ended(End),
 }
 
 /// A call that is waiting for its callee.
 pub(super) struct Frame<'a> {
-    call: Point,
+    pub call: Point,
     pub resume: Point,
     pub results: &'a [VarId],
     pub base: usize,
     /// How many local objects there were.
-    locals: usize,
-}
-
-/// Where a `longjmp` may come back to.
-#[derive(Clone, Copy)]
-struct Landing {
-    /// What its buffer holds.
-    number: u32,
-    depth: usize,
-    resume: Point,
-    result: VarId,
+    pub locals: usize,
 }
 
 const MOST_LOGGED: usize = 40_000_000;
 const MOST_FRAMES: usize = 2_000_000;
-const BYTES_FOR_A_STEP: u64 = 256;
-const LANDING: Cell = Cell::Int(IntType::unsigned(32));
+pub(super) const BYTES_FOR_A_STEP: u64 = 256;
 
 impl<'a> Machine<'a> {
     pub fn new(module: &'a Module) -> Self {
@@ -107,19 +113,25 @@ impl<'a> Machine<'a> {
             locals: Vec::new(),
             point: Point { function: Module::START, node: Function::ENTRY },
             frames: Vec::new(),
-            landings: Vec::new(),
-            landings_made: 0,
+            landings: Landings::default(),
             positions: vec![0; module.sources.len()],
             read_sources: Vec::new(),
             has_reached: vec![false; module.targets.len()],
             reached: Vec::new(),
             steps: 0,
+            tally: Tally::default(),
         }
     }
 
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
         self.reset();
-        let end = match self.execute(input, steps, budget) {
+        let outcome = self.execute(input, steps, budget);
+        self.feedback.close();
+        self.conclude(outcome)
+    }
+
+    pub(super) fn conclude(&mut self, outcome: Outcome<End>) -> Run {
+        let end = match outcome {
             Ok(end) => end,
             Err(Stop::TooLong) => End::TooLong,
             Err(Stop::Unmodelled) => End::Unmodelled(self.point),
@@ -138,6 +150,11 @@ impl<'a> Machine<'a> {
         self.read_sources.iter().map(|&source| (source, self.positions[source.index()]))
     }
 
+    /// How many values a source has given.
+    pub(super) fn position(&self, source: SourceId) -> u64 {
+        self.positions[source.index()]
+    }
+
     /// How many elements of an input array the last run touched, counted from its start.
     pub fn extent(&self, array: &InputArray) -> u64 {
         self.memory.extent(array).div_ceil(array.element_bytes)
@@ -153,6 +170,11 @@ impl<'a> Machine<'a> {
     pub fn given(&self) -> Vec<Given> {
         let given = self.memory.record.iter().flat_map(|record| record.given.values());
         given.filter(|it| it.object != it.site as i64 || !it.pointers.is_empty()).cloned().collect()
+    }
+
+    /// Whether the last run asked for more memory than a run may have.
+    pub fn ran_out_of_memory(&self) -> bool {
+        self.memory.is_exhausted()
     }
 
     /// What ended the last run, if it was recorded.
@@ -203,7 +225,6 @@ impl<'a> Machine<'a> {
         self.locals.clear();
         self.frames.clear();
         self.landings.clear();
-        self.landings_made = 0;
         for source in self.read_sources.drain(..) {
             self.positions[source.index()] = 0;
         }
@@ -239,58 +260,69 @@ impl<'a> Machine<'a> {
     #[inline]
     fn run_straight(&mut self, function: &'a Function, input: &Input) -> Outcome<Option<End>> {
         loop {
-            let next = match &function[self.point.node].step {
-                Step::Branch(condition, then, otherwise) => {
-                    if self.test(condition)? {
-                        *then
-                    } else {
-                        *otherwise
-                    }
-                }
-                Step::Do(Instruction::Assign(variable, value), next) => {
-                    let value = self.registers.value(value)?;
-                    self.registers.set(*variable, value);
-                    *next
-                }
-                Step::Do(Instruction::Target(target), next) => {
-                    self.feedback.count(self.point, Passage::First);
-                    if let Some(end) = self.reach(*target) {
-                        return Ok(Some(end));
-                    }
-                    *next
-                }
-                Step::Do(Instruction::Call(callee, call), next) => {
-                    return self.enter(*callee, call, *next).map(|()| None);
-                }
-                Step::Do(Instruction::CallThrough { object, table, call, was_found }, next) => {
-                    let (site, table) = (self.registers.value(object)?, &self.module[*table]);
-                    let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
-                    self.registers.set(*was_found, found.is_ok().into());
-                    match found {
-                        Ok(place) => return self.enter(table[place].1, call, *next).map(|()| None),
-                        Err(_) => *next,
-                    }
-                }
-                Step::Do(Instruction::SetJump { result, buffer, bytes }, next) => {
-                    self.set_jump(*result, buffer, *bytes, *next, input)?;
-                    *next
-                }
-                Step::Do(Instruction::LongJump { buffer, value }, _) => {
-                    return self.long_jump(buffer, value, input).map(|_| None);
-                }
-                Step::Do(instruction, next) => {
-                    self.perform(instruction, input)?;
-                    *next
-                }
-                Step::Return => return Ok(self.leave(function)),
-                Step::Halt => return Ok(Some(End::Halted)),
-                Step::Escape(_) => return Err(Stop::Unmodelled),
-            };
-            if next <= std::mem::replace(&mut self.point.node, next) {
-                self.feedback.count(self.point, Passage::Back);
-                return Ok(None);
+            match self.step(function, input)? {
+                Flow::Onward => {}
+                Flow::Turned => return Ok(None),
+                Flow::Ended(end) => return Ok(Some(end)),
             }
         }
+    }
+
+    /// Executes one node, which is the function's.
+    #[inline(always)]
+    pub(super) fn step(&mut self, function: &'a Function, input: &Input) -> Outcome<Flow> {
+        let next = match &function[self.point.node].step {
+            Step::Branch(condition, then, otherwise) => {
+                if self.test(condition)? {
+                    *then
+                } else {
+                    *otherwise
+                }
+            }
+            Step::Do(Instruction::Assign(variable, value), next) => {
+                let value = self.registers.value(value)?;
+                self.registers.set(*variable, value);
+                *next
+            }
+            Step::Do(Instruction::Target(target), next) => {
+                self.feedback.count(self.point, Passage::First);
+                if let Some(end) = self.reach(*target) {
+                    return Ok(Flow::Ended(end));
+                }
+                *next
+            }
+            Step::Do(Instruction::Call(callee, call), next) => {
+                return self.enter(*callee, call, *next).map(|()| Flow::Turned);
+            }
+            Step::Do(Instruction::CallThrough { object, table, call, was_found }, next) => {
+                let (site, table) = (self.registers.value(object)?, &self.module[*table]);
+                let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
+                self.registers.set(*was_found, found.is_ok().into());
+                match found {
+                    Ok(at) => return self.enter(table[at].1, call, *next).map(|()| Flow::Turned),
+                    Err(_) => *next,
+                }
+            }
+            Step::Do(Instruction::SetJump { result, buffer, bytes }, next) => {
+                self.set_jump(*result, buffer, *bytes, *next, input)?;
+                *next
+            }
+            Step::Do(Instruction::LongJump { buffer, value }, _) => {
+                return self.long_jump(buffer, value, input).map(|_| Flow::Turned);
+            }
+            Step::Do(instruction, next) => {
+                self.perform(instruction, input)?;
+                *next
+            }
+            Step::Return => return Ok(self.leave(function).map_or(Flow::Turned, Flow::Ended)),
+            Step::Halt => return Ok(Flow::Ended(End::Halted)),
+            Step::Escape(_) => return Err(Stop::Unmodelled),
+        };
+        if next <= std::mem::replace(&mut self.point.node, next) {
+            self.feedback.count(self.point, Passage::Back);
+            return Ok(Flow::Turned);
+        }
+        Ok(Flow::Onward)
     }
 
     #[inline]
@@ -317,7 +349,7 @@ impl<'a> Machine<'a> {
         Ok(holds)
     }
 
-    fn reach(&mut self, target: TargetId) -> Option<End> {
+    pub(super) fn reach(&mut self, target: TargetId) -> Option<End> {
         if !std::mem::replace(&mut self.has_reached[target.index()], true) {
             self.reached.push(target);
         }
@@ -397,52 +429,19 @@ impl<'a> Machine<'a> {
     }
 
     /// Ends calls until so many are waiting.
-    fn unwind_to(&mut self, depth: usize) {
+    pub(super) fn unwind_to(&mut self, depth: usize) {
         let Some(frame) = self.frames.get(depth) else { return };
         self.point = frame.resume;
         self.registers.base = frame.base;
-        for object in self.locals.drain(frame.locals..) {
+        self.discard_locals(frame.locals);
+        self.frames.truncate(depth);
+        self.landings.end_below(depth);
+    }
+
+    /// Ends all but so many of the local objects.
+    pub(super) fn discard_locals(&mut self, kept: usize) {
+        for object in self.locals.drain(kept..) {
             self.memory.discard(object);
         }
-        self.frames.truncate(depth);
-        while self.landings.pop_if(|landing| landing.depth > depth).is_some() {}
-    }
-
-    pub(super) fn set_jump(
-        &mut self,
-        result: VarId,
-        buffer: &Pointer,
-        bytes: u64,
-        next: NodeId,
-        input: &Input,
-    ) -> Outcome {
-        let (place, depth) = (self.registers.place(buffer)?, self.frames.len());
-        self.memory.check(place, bytes.into(), true)?;
-        let resume = Point { node: next, ..self.point };
-        let mut own = self.landings.iter().rev().take_while(|landing| landing.depth == depth);
-        let number = own.find(|it| it.resume == resume).map(|it| it.number).unwrap_or_else(|| {
-            self.landings_made += 1;
-            self.landings.push(Landing { number: self.landings_made, depth, resume, result });
-            self.landings_made
-        });
-        self.registers.set(result, 0);
-        self.memory.store(place, LANDING, number.into(), true, input)
-    }
-
-    /// Gives the variable that takes the value.
-    pub(super) fn long_jump(
-        &mut self,
-        buffer: &Pointer,
-        value: &Expr,
-        input: &Input,
-    ) -> Outcome<VarId> {
-        let (place, value) = (self.registers.place(buffer)?, self.registers.value(value)?);
-        let number = self.memory.load(place, LANDING, input)? as u32;
-        let found = self.landings.iter().rfind(|landing| landing.number == number);
-        let landing = *found.ok_or(Stop::Undefined(Undefined::Other))?;
-        self.unwind_to(landing.depth);
-        self.point = landing.resume;
-        self.registers.set(landing.result, if value == 0 { 1 } else { value });
-        Ok(landing.result)
     }
 }

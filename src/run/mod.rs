@@ -2,9 +2,14 @@
 //!
 //! A run needs no analysis of the program, so it starts as soon as the module is lowered. It shares
 //! nothing with the flowgraphs but the module, which makes it an independent check of their inputs.
+//!
+//! The interpreter starts at once, and is the reference. [`compiled`] code makes the same runs faster,
+//! on the same objects.
 
 mod addresses;
+mod compiled;
 mod feedback;
+mod jumps;
 mod leaks;
 mod links;
 mod machine;
@@ -14,14 +19,17 @@ mod operations;
 mod shaded;
 mod shades;
 mod survey;
+mod trace;
 mod values;
 
 pub use addresses::Placement;
-pub use feedback::{Feedback, Passage, Visit};
+pub use compiled::Code;
+pub use feedback::{Counter, Counters, Feedback, Passage, Visit};
 pub use links::Given;
 pub use machine::{End, Machine, Run};
 pub use misuse::{Life, Misuse, Usage};
 pub use survey::{Survey, SurveyState, Surveyed};
+pub use trace::{Operation, Read, Test, TestKind, Trace, ValueId};
 
 use crate::module::Undefined;
 

@@ -31,6 +31,11 @@ impl Registers {
         self.words[base + variable.index()]
     }
 
+    /// Where they lie until room is made for more.
+    pub fn as_mut_ptr(&mut self) -> *mut i128 {
+        self.words.as_mut_ptr()
+    }
+
     /// Zeroes so many, from the current call's first on.
     pub fn clear(&mut self, count: usize) {
         self.words[self.base..][..count].fill(0);

@@ -1,24 +1,29 @@
 //! Looks for inputs, and confirms them.
 //!
 //! - [`concrete`] mutates inputs and runs them on the module, so it starts at once.
+//! - [`concolic`] traces those runs, turns their tests and stretches their laps. A [`Hybrid`] does both.
 //! - [`sampling`] makes concrete runs of a flowgraph: plain inputs, tuned ones, and all of a small box.
 //! - [`exhaustive`] executes every path symbolically, steered by the necessary condition.
 //! - [`leaps`] executes some paths, and leaps over loops.
 //!
 //! Whatever they find is a candidate until [`evidence`] has made a [`Witness`] of it.
 
+mod concolic;
 mod concrete;
 mod evidence;
 mod exhaustive;
+mod hybrid;
 mod leaps;
 mod palette;
 mod runner;
 mod sampling;
 mod symbolic;
 
-pub use concrete::{Corpus, Mutator};
+pub use concolic::Attempts;
+pub use concrete::{Blocker, Corpus, Frontier};
 pub use evidence::{Confirmation, Exhausted, Fault, Ledger, Witness, translated};
 pub use exhaustive::Exhaustive;
+pub use hybrid::Hybrid;
 pub use leaps::Leaping;
 pub use runner::Runner;
 pub use sampling::{Climber, InputBox, Sampler, enumerate};

@@ -1,31 +1,36 @@
-//! Runs the user's seeds on the module, and mutates what takes new branches.
+//! Runs the user's seeds on the module, and goes on from what takes new branches.
 
 use crate::analysis::context::{Context, Subject};
-use crate::analysis::shares::{FOR_A_SEED, MUTATION_WAITS};
+use crate::analysis::shares::{FOR_A_SEED, LOG_INTERVAL, MUTATION_WAITS};
 use crate::analysis::turns::{Engine, Progress, Start};
+use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
 use crate::limits::Budget;
-use crate::module::TargetId;
-use crate::search::{Corpus, Fault, Ledger, Mutator, Witness};
+use crate::module::{Point, TargetId};
+use crate::run::End;
+use crate::search::{Corpus, Fault, Hybrid, Ledger, Witness};
+use std::time::Instant;
 
-struct Seeds<'a>(&'a Context);
+struct Seeding<'a>(&'a Context);
 
 struct Mutation<'a> {
     context: &'a Context,
-    mutator: Mutator<'a>,
+    hybrid: Hybrid<'a>,
+    logged: Instant,
 }
 
 pub fn start_seeds(context: &Context) -> Start<'_> {
-    if context.settings.seeds.is_empty() { Start::Never } else { Start::with(Seeds(context)) }
+    if context.settings.seeds.is_empty() { Start::Never } else { Start::with(Seeding(context)) }
 }
 
 pub fn start(context: &Context) -> Start<'_> {
     if context.is_kernel()
+        && context.settings.engines == EngineChoice::Auto
         && context.whole.get().is_none()
         && context.started.elapsed() < MUTATION_WAITS
     {
         return Start::Later;
     }
-    Start::with(Mutation { context, mutator: mutator(context) })
+    Start::with(Mutation { context, hybrid: hybrid(context), logged: Instant::now() })
 }
 
 /// A second mutator, for the core that the whole flowgraph's engines would have had.
@@ -37,29 +42,49 @@ pub fn start_if_idle(context: &Context) -> Start<'_> {
     }
 }
 
-fn mutator(context: &Context) -> Mutator<'_> {
-    let corpus = context.corpus.get_or_init(|| Corpus::new(&context.module));
-    Mutator::new(&context.module, corpus, context, &context.budget)
+fn hybrid(context: &Context) -> Hybrid<'_> {
+    let Context { module, settings, corpus, .. } = context;
+    let corpus = corpus.get_or_init(|| {
+        Corpus::new(module, &settings.words, settings.engines == EngineChoice::Tiers)
+    });
+    Hybrid::new(corpus, &context.attempts, context, context.solver(), &context.budget)
 }
 
-impl Engine for Seeds<'_> {
+/// Runs those that are waiting.
+fn run_seeds(context: &Context, hybrid: &mut Hybrid) {
+    while !context.budget.is_spent()
+        && let Some(Seed { name, input }) = context.settings.seeds.take()
+    {
+        let trouble = match hybrid.run_seed(&input, &context.budget.at_most(FOR_A_SEED)).end {
+            End::Undefined(point, kind) => Trouble::Undefined(context.module.span_of(point), kind),
+            End::TooLong if hybrid.ran_out_of_memory() => Trouble::EatsMemory,
+            End::TooLong if !context.budget.is_spent() => Trouble::Hangs,
+            End::TooLong | End::Halted | End::Target(_) | End::Unmodelled(_) => continue,
+        };
+        context.board.sheet().bad_seeds.push(BadSeed { name, trouble });
+    }
+}
+
+impl Engine for Seeding<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
-        let (context, mut mutator) = (self.0, mutator(self.0));
-        for seed in context.settings.seeds.iter().take_while(|_| !context.budget.is_spent()) {
-            mutator.run_seed(seed, &context.budget.at_most(FOR_A_SEED));
-        }
+        run_seeds(self.0, &mut hybrid(self.0));
         Progress::Over
     }
 }
 
 impl Engine for Mutation<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
+        run_seeds(self.context, &mut self.hybrid);
         let found = std::mem::take(&mut self.context.board.sheet().adoptable);
         for witness in found {
-            self.mutator.adopt(&witness.input, budget);
+            self.hybrid.adopt(&witness.input, budget);
         }
-        let has_gained = self.mutator.advance(budget);
-        if self.mutator.is_over || !self.context.may_runs_gain() {
+        let has_gained = self.hybrid.advance(budget);
+        if self.logged.elapsed() > LOG_INTERVAL {
+            self.logged = Instant::now();
+            self.hybrid.log();
+        }
+        if self.hybrid.is_over() || !self.context.may_runs_gain() {
             return Progress::Over;
         }
         Progress::gaining_if(has_gained)
@@ -86,7 +111,14 @@ impl Ledger for Context {
         self.board.version()
     }
 
-    fn found(&self, witness: Witness, by: &'static str) {
+    fn may_pass(&self, point: Point) -> bool {
+        // Proofs do not follow all the models that runs do.
+        let is_model = self.module[point.function].called_from.is_some();
+        is_model || self.known_facts().is_none_or(|facts| facts.is_passed(point))
+    }
+
+    fn found(&self, mut witness: Witness, by: &'static str) {
+        witness.is_from_corpus = true;
         self.board.found(witness, by);
     }
 

@@ -2,7 +2,9 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::proofs;
-use crate::analysis::shares::{FOR_RANGES, FOR_RUNNABLE, RANGES_WAIT, SLOW_RANGES, SMALL_MODULE};
+use crate::analysis::shares::{
+    FOR_RANGES, FOR_RANGES_OF_BRANCHES, FOR_RUNNABLE, RANGES_WAIT, SLOW_RANGES, SMALL_MODULE,
+};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
 use crate::ranges::{Facts, Failure, Manner, Scope, analyse};
@@ -46,7 +48,8 @@ impl Ranges<'_> {
         let budget = &self.0.budget;
         let is_slow = self.0.size > SMALL_MODULE;
         let alone = is_slow.then(|| self.pass(Scope::Alone, budget));
-        match self.pass(Scope::Whole, &FOR_RANGES.of(budget)) {
+        let share = if self.0.is_fuzzing() { FOR_RANGES_OF_BRANCHES } else { FOR_RANGES };
+        match self.pass(Scope::Whole, &share.of(budget)) {
             Ok(facts) => Some(facts),
             Err(Failure::Pervasive(..)) => None,
             Err(Failure::OutOfTime | Failure::UnseenCode) => {

@@ -1,5 +1,6 @@
 //! The report for a terminal.
 
+use crate::report::blockers::Blocked;
 use crate::report::coverage::Coverage;
 use crate::report::findings::{Evidence, Finding, Note, Outcome, Replay, Report};
 use crate::report::inputs::{assignments, inline};
@@ -118,6 +119,7 @@ fn branches(page: &mut Page, report: &Report, coverage: &Coverage) {
             lines.for_each(|line| page.line(&format!("  {line}")));
         }
     }
+    blockers(page, coverage);
     page.gap();
     for test in coverage.tests.iter().filter(|test| test.needs_uninitialised) {
         page.labelled(Colour::YELLOW, "warning", &format!("{}: {UNINITIALISED}", test.name));
@@ -132,6 +134,19 @@ fn branches(page: &mut Page, report: &Report, coverage: &Coverage) {
         page.labelled(Colour::YELLOW, "warning", &text);
     }
     page.line(&tally(report));
+}
+
+fn blockers(page: &mut Page, coverage: &Coverage) {
+    const MOST: usize = 20;
+    let line = |Blocked { place, description, behind, nearest }: &Blocked| {
+        let nearest = nearest.map(|gap| format!("; runs came within {gap}")).unwrap_or_default();
+        format!("{behind:>4}  {place}: {}{nearest}", clipped(description, 76))
+    };
+    if !coverage.blockers.is_empty() {
+        page.gap();
+    }
+    let lines = abridged(coverage.blockers.iter().map(line).collect(), MOST);
+    page.section("what runs do not get past, by the open branches behind it", lines);
 }
 
 fn explain(page: &mut Page, evidence: &Evidence) {

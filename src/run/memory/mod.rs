@@ -4,16 +4,18 @@
 //! So a pointer to a dead object never meets a later one. The first slots are those of the sites.
 //! Bytes come into being as they are first touched, and a run undoes only what the last one touched.
 
+mod making;
 mod shading;
+mod windows;
+
+pub use windows::{WIDTHS, WINDOWS, Window};
 
 use super::addresses::{Addresses, Placement};
 use super::shades::ByteShade;
 use super::{Given, Misuse, Outcome, Place, Stop, Usage, require};
 use crate::module::{
-    Cell, Content, Fill, Image, Input, InputArray, Module, Parameter, SiteKind, Undefined,
-    ValueType, WILD,
+    Cell, Content, Image, Input, InputArray, Module, Parameter, SiteKind, Undefined, WILD,
 };
-use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
@@ -32,6 +34,8 @@ pub struct Memory<'a> {
     /// The slots of sites that this run has changed.
     touched: Vec<usize>,
     addresses: Addresses,
+    /// Empty until compiled code runs.
+    windows: Vec<Window>,
     held_bytes: u64,
     /// How many bytes have been filled or copied since this was last taken.
     pub work: u64,
@@ -114,6 +118,7 @@ impl<'a> Memory<'a> {
             free_slots: Vec::new(),
             touched: Vec::new(),
             addresses: Addresses::new(module.interface.pointer_bytes),
+            windows: Vec::new(),
             held_bytes: 0,
             work: 0,
             has_read_input: false,
@@ -121,12 +126,13 @@ impl<'a> Memory<'a> {
     }
 
     pub fn reset(&mut self, placement: Placement) {
-        const KEPT_BUFFER: usize = 1 << 16;
+        const KEPT_BUFFER: usize = 1 << 20;
         let sites = self.module.sites.len();
         if self.addresses.placement != placement {
             self.touched = (1..=sites).collect();
         }
-        for slot in self.touched.drain(..) {
+        while let Some(slot) = self.touched.pop() {
+            self.close_window(slot);
             let object = &mut self.slots[slot];
             if self.is_surveyed && self.module.site(slot).image.is_some() {
                 *object = Object::of_site(self.module, slot);
@@ -134,9 +140,11 @@ impl<'a> Memory<'a> {
             object.clear();
             object.is_alive = self.module.site(slot).image.is_some();
         }
-        for object in &mut self.slots[sites + 1..self.used] {
-            object.clear();
-            object.bytes.shrink_to(KEPT_BUFFER / (self.used - sites).isqrt());
+        let kept = KEPT_BUFFER / (self.used - sites).isqrt();
+        for slot in sites + 1..self.used {
+            self.close_window(slot);
+            self.slots[slot].clear();
+            self.slots[slot].bytes.shrink_to(kept);
         }
         self.used = sites + 1;
         self.free_slots.clear();
@@ -208,7 +216,11 @@ impl<'a> Memory<'a> {
     fn take_room(&mut self, bytes: u64) -> Outcome {
         self.held_bytes = self.held_bytes.saturating_add(bytes);
         self.work = self.work.saturating_add(bytes);
-        if self.held_bytes > MOST_BYTES { Err(Stop::TooLong) } else { Ok(()) }
+        if self.is_exhausted() { Err(Stop::TooLong) } else { Ok(()) }
+    }
+
+    pub fn is_exhausted(&self) -> bool {
+        self.held_bytes > MOST_BYTES
     }
 
     pub fn find(&self, object: i64) -> Option<&Object<'a>> {
@@ -232,6 +244,7 @@ impl<'a> Memory<'a> {
             self.touched.push(slot);
         }
         self.held_bytes = self.held_bytes.saturating_sub(self.slots[slot].bytes.len() as u64);
+        self.close_window(slot);
         self.slots[slot].is_alive = false;
         self.slots[slot].clear();
     }
@@ -319,71 +332,6 @@ impl<'a> Memory<'a> {
             self.grow(slot, end as u64, input)?;
         }
         Ok(&mut self.slots[slot].bytes[place.offset as usize..end as usize])
-    }
-
-    #[cold]
-    fn grow(&mut self, slot: usize, end: u64, input: &Input) -> Outcome {
-        const LEAST: u64 = 64;
-        let Object { size, origin, .. } = self.slots[slot];
-        let held = self.slots[slot].bytes.len() as u64;
-        let wanted = match origin {
-            Origin::Input(array) | Origin::Nested(array) => {
-                end.next_multiple_of(array.element_bytes)
-            }
-            Origin::Image(image) if !image.relocations.is_empty() => size,
-            _ => end.max(2 * held).max(LEAST).min(size),
-        };
-        let length = wanted.min(size).max(held);
-        self.take_room(length - held)?;
-        let mut bytes = std::mem::take(&mut self.slots[slot].bytes);
-        bytes.resize(length as usize, 0);
-        let outcome = self.fill(self.slots[slot].number, &mut bytes, held as usize, origin, input);
-        if self.is_shaded {
-            self.shade_new_bytes(slot, length as usize);
-        }
-        let lasts = self.slots[slot].is_constant
-            && matches!(origin, Origin::Image(image) if image.relocations.is_empty());
-        if slot <= self.module.sites.len() && held == 0 && !lasts {
-            self.touched.push(slot);
-        }
-        self.slots[slot].bytes = bytes;
-        outcome
-    }
-
-    /// Gives the bytes from `first` on, which are zero, their initial values.
-    fn fill(
-        &mut self,
-        object: i64,
-        bytes: &mut [u8],
-        first: usize,
-        origin: Origin<'a>,
-        input: &Input,
-    ) -> Outcome {
-        match origin {
-            Origin::Zero | Origin::Unmodelled => {}
-            Origin::Junk if input.junk == Fill::Constant(0) => {}
-            Origin::Junk => {
-                for (at, byte) in bytes.iter_mut().enumerate().skip(first) {
-                    *byte = input.junk.value(0, at as u64, ValueType::Int(IntType::BYTE)) as u8;
-                }
-            }
-            Origin::Image(image) => {
-                let known = first.min(image.bytes.len())..bytes.len().min(image.bytes.len());
-                bytes[known.clone()].copy_from_slice(&image.bytes[known]);
-                let width = self.module.interface.pointer_bytes as usize;
-                for relocation in image.relocations.iter().filter(|_| first == 0) {
-                    let place =
-                        Place { object: relocation.object as i64, offset: relocation.offset };
-                    let address = self.address(place)?.to_le_bytes();
-                    bytes[relocation.at as usize..][..width].copy_from_slice(&address[..width]);
-                }
-            }
-            Origin::Input(array) | Origin::Nested(array) => {
-                self.has_read_input = true;
-                self.fill_from_input(object, bytes, first, array, input)?;
-            }
-        }
-        Ok(())
     }
 
     #[inline]

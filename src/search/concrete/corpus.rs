@@ -1,43 +1,58 @@
-//! The inputs that mutation goes on from, and the coverage that they have together.
+//! What the cores that mutate share: the inputs that they go on from, and what those have covered.
 
-use super::sequence::Sequence;
-use crate::module::{Input, Module, Step};
-use crate::run::Feedback;
+use super::coverage::{Coverage, Gain};
+use super::dictionary::Dictionary;
+use super::frontier::Frontier;
+use super::queue::Queue;
+use super::tiers::Tiers;
+use crate::module::{Input, Module, Sequence, Step};
+use crate::run::{Counter, Counters};
+use crate::search::Ledger;
 use crate::search::palette::Palette;
 use fastrand::Rng;
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 pub struct Corpus {
-    kept: RwLock<Vec<Arc<Kept>>>,
-    /// For each counter of a run's feedback, the magnitudes of the counts seen, as bits.
-    seen: Vec<AtomicU8>,
-    /// For each counter, whether a run that was cut short has passed it.
-    seen_unfinished: Vec<AtomicBool>,
+    pub module: Arc<Module>,
+    pub counters: Counters,
+    pub coverage: Coverage,
+    pub dictionary: Dictionary,
     pub(super) palette: Palette,
+    pub(super) tiers: Tiers,
+    queue: Mutex<Queue>,
+    frontier: Mutex<Dated>,
     generators: AtomicU32,
 }
 
-pub(super) struct Kept {
+pub struct Kept {
     pub input: Input,
     pub sequences: Vec<Sequence>,
-    /// The operands of the tests for equality that failed in its run.
-    pub failed: Vec<(i128, i128)>,
     pub steps: u64,
-    pub times_chosen: AtomicU32,
+    /// The counters that its run passes.
+    pub passed: Box<[Counter]>,
+    /// The operands of the tests for equality that failed in its run.
+    pub(super) failed: OnceLock<Vec<(i128, i128)>>,
+    /// The work that has gone into its mutants.
+    pub effort: AtomicU32,
+    pub is_flipped: AtomicBool,
+    pub is_leapt: AtomicBool,
 }
 
-/// What a run adds to the coverage.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Novelty {
-    None,
-    Count,
-    Branch,
+struct Dated {
+    frontier: Arc<Frontier>,
+    due: Instant,
 }
+
+/// The frontier is found anew no more often, and in no greater a part of the time.
+const FRONTIER_LASTS: Duration = Duration::from_millis(100);
+const FRONTIER_PAUSE: u32 = 40;
 
 impl Corpus {
-    pub fn new(module: &Module) -> Self {
+    /// `words` are the user's own.
+    pub fn new(module: &Arc<Module>, words: &[Vec<u8>], compares_tiers: bool) -> Self {
         let mut constants = BTreeSet::new();
         for node in module.functions.iter().flat_map(|function| &function.nodes) {
             let expressions = match &node.step {
@@ -49,68 +64,49 @@ impl Corpus {
                 expr.visit(&mut |part| constants.extend(part.constant()));
             }
         }
-        let seen = (0..Feedback::counters(module)).map(|_| AtomicU8::new(0)).collect();
+        let counters = Counters::new(module);
         Self {
-            kept: RwLock::default(),
-            seen,
-            seen_unfinished: (0..Feedback::counters(module))
-                .map(|_| AtomicBool::new(false))
-                .collect(),
+            module: module.clone(),
+            coverage: Coverage::new(counters.total),
+            counters,
+            dictionary: Dictionary::new(module, words),
             palette: Palette::new(constants),
+            tiers: Tiers::new(compares_tiers),
+            queue: Mutex::default(),
+            frontier: Mutex::new(Dated { frontier: Arc::default(), due: Instant::now() }),
             generators: AtomicU32::new(0),
         }
     }
 
     /// Each has a seed of its own, so that no two cores make the same inputs.
-    pub(super) fn new_generator(&self) -> Rng {
+    pub fn new_generator(&self) -> Rng {
         Rng::with_seed(self.generators.fetch_add(1, Relaxed).into())
     }
 
-    pub(super) fn absorb(&self, feedback: &Feedback) -> Novelty {
-        let mut novelty = Novelty::None;
-        for (counter, count) in feedback.counts() {
-            let class = if count < 4 { count as u32 - 1 } else { count.ilog2() + 1 };
-            let (magnitude, seen) = (1 << class.min(7), self.seen[counter].load(Relaxed));
-            if seen & magnitude == 0 {
-                novelty = novelty.max(if seen == 0 { Novelty::Branch } else { Novelty::Count });
-                self.seen[counter].fetch_or(magnitude, Relaxed);
-            }
+    pub fn queue(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn keep(&self, kept: &Arc<Kept>, gain: &Gain) {
+        self.queue().add(kept, gain);
+    }
+
+    /// It may be a little out of date.
+    pub fn frontier(&self, ledger: &dyn Ledger) -> Arc<Frontier> {
+        let mut dated = self.frontier.lock().unwrap_or_else(PoisonError::into_inner);
+        let start = Instant::now();
+        if start >= dated.due {
+            dated.frontier = Arc::new(Frontier::new(self, ledger));
+            dated.due = Instant::now() + FRONTIER_LASTS.max(start.elapsed() * FRONTIER_PAUSE);
         }
-        novelty
+        dated.frontier.clone()
     }
+}
 
-    /// Whether a run that was cut short took a branch that no other has, finished or not.
-    pub(super) fn is_worth_finishing(&self, feedback: &Feedback) -> bool {
-        let mut is_new = false;
-        for (counter, _) in
-            feedback.counts().filter(|&(counter, _)| self.seen[counter].load(Relaxed) == 0)
-        {
-            is_new |= !self.seen_unfinished[counter].swap(true, Relaxed);
-        }
-        is_new
-    }
-
-    /// Whether no run has taken one of the sides of the branch whose first counter this is.
-    pub(super) fn has_untaken_side(&self, counter: usize) -> bool {
-        self.seen[counter..=counter + 1].iter().any(|seen| seen.load(Relaxed) == 0)
-    }
-
-    pub(super) fn keep(&self, kept: Arc<Kept>) {
-        self.kept.write().unwrap_or_else(PoisonError::into_inner).push(kept);
-    }
-
-    pub(super) fn any(&self, random: &mut Rng) -> Option<Arc<Kept>> {
-        random.choice(self.kept.read().unwrap_or_else(PoisonError::into_inner).iter()).cloned()
-    }
-
-    /// Of three, the one that has cost the least so far.
-    pub(super) fn choose(&self, random: &mut Rng) -> Option<Arc<Kept>> {
-        const STEPS_OF_A_START: u64 = 20;
-        let cost = |kept: &Arc<Kept>| {
-            u64::from(kept.times_chosen.load(Relaxed) + 1) * (kept.steps + STEPS_OF_A_START)
-        };
-        let chosen = (0..3).filter_map(|_| self.any(random)).min_by_key(cost)?;
-        chosen.times_chosen.fetch_add(1, Relaxed);
-        Some(chosen)
+impl Kept {
+    /// About what one of its runs takes, in steps.
+    pub fn cost(&self) -> u64 {
+        const STEPS_OF_A_START: u64 = 100;
+        self.steps + STEPS_OF_A_START
     }
 }

@@ -1,48 +1,86 @@
-//! Small random changes to an input.
+//! Small random changes to an input, one sequence at a time.
 
 use super::corpus::{Corpus, Kept};
-use crate::module::{Input, Module};
+use super::havoc::Havoc;
+use crate::module::{Input, Sequence};
 use crate::term::Cells;
 use fastrand::Rng;
+use std::sync::Arc;
 
-/// No sequence grows past so many values.
-pub const LONGEST: usize = 4096;
+/// No sequence grows past so many values, but a text that was as long already.
+const LONGEST: usize = 4096;
 
 pub struct Editor<'a> {
-    pub module: &'a Module,
     pub corpus: &'a Corpus,
     pub parent: &'a Kept,
+    /// Inputs to take pieces from.
+    pub others: &'a [Arc<Kept>],
+    /// The operands of the tests for equality that failed in the parent's run.
+    pub failed: &'a [(i128, i128)],
     pub random: &'a mut Rng,
+    pub piece: Vec<u8>,
 }
 
 impl Editor<'_> {
-    pub fn mutant(&mut self) -> Input {
-        let mut input = self.parent.input.clone();
-        for _ in 0..1 + self.random.usize(..3) * self.random.usize(..3) {
-            let Some(&sequence) = self.random.choice(&self.parent.sequences) else { break };
-            let mut values = sequence.values(&input);
-            // A lone value is most often a scalar, which only a change can alter.
-            let edits = if values.len() == 1 { 8 } else { 13 };
-            match self.random.u8(..edits) {
-                0..=5 if !values.is_empty() => self.change(&mut values),
-                8 if let Some(other) = self.corpus.any(self.random) => {
-                    self.splice(&mut values, &sequence.values(&other.input));
-                }
-                6 if let Some(word) = self.random.choice(&self.module.interface.words) => {
-                    let at = self.random.usize(..=values.len());
-                    values.splice(at..at, word.iter().map(|&letter| letter.into()));
-                }
-                _ => self.resize(&mut values),
+    /// `input` is the parent's, or an earlier mutant of it.
+    pub fn mutate(&mut self, input: &mut Input) {
+        self.restore(input);
+        let changes = match self.random.u8(..16) {
+            0..6 => 1,
+            6..10 => 2,
+            10..15 => self.random.usize(3..=5),
+            _ => self.random.usize(6..=12),
+        };
+        for _ in 0..changes {
+            let Some(&sequence) = self.random.choice(&self.parent.sequences) else { return };
+            match sequence.text_mut(input) {
+                Some(text) => self.edit_text(sequence, text),
+                None => self.edit_values(sequence, input),
             }
-            values.truncate(LONGEST);
-            sequence.set(&mut input, Cells::listed(values), self.module);
         }
-        input
+    }
+
+    /// Texts keep their buffers.
+    fn restore(&self, input: &mut Input) {
+        let original = &self.parent.input;
+        input.streams.clone_from(&original.streams);
+        input.columns.clone_from(&original.columns);
+        for (text, original) in input.texts.iter_mut().zip(&original.texts) {
+            text.bytes.clone_from(&original.bytes);
+        }
+    }
+
+    fn edit_text(&mut self, sequence: Sequence, text: &mut Vec<u8>) {
+        let other = self.random.choice(self.others).and_then(|other| sequence.text(&other.input));
+        let Corpus { dictionary, palette, .. } = self.corpus;
+        Havoc { dictionary, palette, other, random: self.random, piece: &mut self.piece }
+            .change(text);
+        let original = sequence.text(&self.parent.input).map_or(0, <[u8]>::len);
+        text.truncate(LONGEST.max(original + original / 4));
+    }
+
+    fn edit_values(&mut self, sequence: Sequence, input: &mut Input) {
+        let (module, mut values) = (&*self.corpus.module, sequence.values(input));
+        // A lone value is most often a scalar, which only a change can alter.
+        let edits = if values.len() == 1 { 8 } else { 13 };
+        match self.random.u8(..edits) {
+            0..=5 if !values.is_empty() => self.change(&mut values),
+            8 if let Some(other) = self.random.choice(self.others) => {
+                self.splice(&mut values, &sequence.values(&other.input));
+            }
+            6 if let Some(word) = self.random.choice(&module.interface.words) => {
+                let at = self.random.usize(..=values.len());
+                values.splice(at..at, word.iter().map(|&letter| letter.into()));
+            }
+            _ => self.resize(&mut values),
+        }
+        values.truncate(LONGEST);
+        sequence.set(input, Cells::listed(values), module);
     }
 
     fn change(&mut self, values: &mut [i128]) {
         let at = self.random.usize(..values.len());
-        match (self.random.u8(..6), self.random.choice(&self.parent.failed)) {
+        match (self.random.u8(..6), self.random.choice(self.failed)) {
             (0..3, Some(&(a, b))) => self.make_equal(values, at, a, b),
             (3, _) => {
                 let reach = 4 << (self.random.u32(..4) * self.random.u32(..4));
@@ -82,7 +120,7 @@ impl Editor<'_> {
     }
 
     fn value(&mut self) -> i128 {
-        match (self.random.u8(..4), self.random.choice(&self.parent.failed)) {
+        match (self.random.u8(..4), self.random.choice(self.failed)) {
             (0 | 1, Some(&(_, expected))) => expected,
             (2, _) => self.corpus.palette.constant(self.random),
             _ => self.random.i128(0..128),

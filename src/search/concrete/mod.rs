@@ -1,14 +1,23 @@
 //! Coverage-guided mutation, on the module.
 //!
-//! An input that takes a branch anew, or much more often, joins the [`Corpus`], which all cores share.
-//! A [`Mutator`] picks one, and runs its [`edits`]. The operands of failed tests for equality suggest
-//! values, and [`pumping`] repeats a piece until a test flips.
+//! An input that takes a branch anew, or much more often, or with fewer bytes, joins the [`Corpus`],
+//! which all cores share. So does one that comes nearer to turning a branch of the [`frontier`]. The
+//! [`queue`] says which goes next, and a [`Mutator`] runs its [`edits`]: for a text, [`havoc`] with
+//! the words of a [`dictionary`]. Every run goes through an [`Explorer`], compiled once that pays.
 
 mod corpus;
+mod coverage;
+mod dictionary;
 mod edits;
+mod explorer;
+mod frontier;
+mod havoc;
 mod mutation;
-mod pumping;
-mod sequence;
+mod queue;
+mod tiers;
 
-pub use corpus::Corpus;
+pub use corpus::{Corpus, Kept};
+pub use explorer::Explorer;
+pub use frontier::{Blocker, Frontier};
+pub use havoc::{replace, word_around};
 pub use mutation::Mutator;

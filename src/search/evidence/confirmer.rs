@@ -1,10 +1,12 @@
 //! Runs inputs on the module, and hands in those that reach a target.
+//!
+//! Compiled code may find an input, but the interpreter confirms it, unless that would take too long.
 
 use super::simpler::simplified;
 use super::{Fault, Ledger, OpenTargets, Witness};
 use crate::limits::Budget;
 use crate::module::{Fill, Input, Module, Point, SourceKind, TargetId, Undefined};
-use crate::run::{End, Machine, Placement, Run};
+use crate::run::{Code, End, Machine, Placement, Run};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -19,9 +21,13 @@ pub const JUNK_FILLS: [Fill; 4] = [
 /// Past so many, fragile inputs are handed in ever more rarely.
 const FRAGILE_KEPT: u32 = 64;
 const MOST_FAULTS: usize = 32;
+/// The interpreter takes about a tenth of a second for so many steps.
+const LONG_RUN: u64 = 1 << 18;
 
 pub struct Confirmer<'a> {
     pub machine: Machine<'a>,
+    /// Once runs are compiled.
+    pub code: Option<Arc<Code>>,
     /// The whole run's, since a confirmation is worth finishing past an engine's turn.
     pub overall: Budget,
     /// Whether an input that reaches a target is handed in as it is, and not made simpler first.
@@ -49,6 +55,7 @@ impl<'a> Confirmer<'a> {
         let covering = module.is_for_coverage();
         Self {
             machine: Machine::new(module),
+            code: None,
             overall: overall.clone(),
             keeps_inputs: covering,
             ledger,
@@ -73,7 +80,36 @@ impl<'a> Confirmer<'a> {
     /// Runs `input` for at most so many loop iterations and calls, and hands nothing in.
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
         self.open();
-        self.machine.run(input, steps, budget)
+        match &self.code {
+            Some(code) => self.machine.run_compiled(code, input, steps, budget),
+            None => self.machine.run(input, steps, budget),
+        }
+    }
+
+    /// A compiled run lists the targets that it passed only now.
+    pub fn list_reached(&self, run: &mut Run) {
+        if let Some(code) = &self.code {
+            self.machine.list_reached(code, run);
+        }
+    }
+
+    pub fn is_covering(&self) -> bool {
+        self.covering
+    }
+
+    /// The code for the runs that vary one like this, and for the run that records it.
+    fn codes_for(&self, run: &Run) -> (Option<Arc<Code>>, Option<Arc<Code>>) {
+        let is_long = run.steps > LONG_RUN;
+        (
+            self.code.clone().filter(|_| is_long || self.covering),
+            self.code.clone().filter(|_| is_long),
+        )
+    }
+
+    /// Runs an input that should do much as `run` did.
+    fn repeat(&mut self, input: &Input, run: &Run) -> Run {
+        let (code, _) = self.codes_for(run);
+        listed_run(&mut self.machine, code.as_deref(), input, run.allowance(), &self.overall)
     }
 
     /// Hands in the machine's last run, if it tells anything new. That takes further runs.
@@ -94,10 +130,10 @@ impl<'a> Confirmer<'a> {
     pub fn witness(&mut self, input: &Input, run: &Run, budget: &Budget) -> Option<Witness> {
         let simpler = self.simpler(input, run);
         if let Some(simpler) = simpler {
-            let again = self.machine.run(&simpler, run.steps, budget);
+            let again = self.repeat(&simpler, run);
             let steadiness = self.steadiness(&simpler, &again);
-            if steadiness.ends_alike && !steadiness.needs_uninitialised {
-                return self.record(&simpler, run, budget);
+            if again.end == run.end && steadiness.ends_alike && !steadiness.needs_uninitialised {
+                return self.record(&simpler, &again, budget);
             }
         }
         self.record(input, run, budget)
@@ -106,11 +142,23 @@ impl<'a> Confirmer<'a> {
     fn simpler(&mut self, input: &Input, run: &Run) -> Option<Input> {
         let is_wanted =
             !self.keeps_inputs && matches!(run.end, End::Target(_) | End::Undefined(..));
-        is_wanted.then(|| simplified(&mut self.machine, input, run, &self.overall))?
+        is_wanted.then(|| {
+            simplified(&mut self.machine, self.code.as_deref(), input, run, &self.overall)
+        })?
     }
 
     fn record(&mut self, input: &Input, run: &Run, budget: &Budget) -> Option<Witness> {
-        let (again, witness) = Witness::record(&mut self.machine, input, run.steps, budget);
+        let (_, code) = self.codes_for(run);
+        let execute = |machine: &mut Machine| {
+            listed_run(machine, code.as_deref(), input, run.allowance(), budget)
+        };
+        let (again, mut witness) = Witness::record(&mut self.machine, input, execute);
+        if code.is_some() {
+            // Compiled code does not keep their order.
+            witness.visits.clear();
+        } else if again.end != run.end && again.end != End::TooLong {
+            tracing::warn!(first = ?run.end, interpreted = ?again.end, "the two runs disagree");
+        }
         (again.end == run.end).then_some(witness)
     }
 
@@ -120,7 +168,9 @@ impl<'a> Confirmer<'a> {
         let needs_uninitialised = steadiness.needs_uninitialised;
         let is_steady = steadiness.ends_alike && steadiness.reached.len() == run.reached.len();
         if is_steady && !needs_uninitialised {
-            self.machine.run(input, run.steps, &overall);
+            if !self.keeps_inputs {
+                self.repeat(input, run);
+            }
             if let Some(witness) = self.witness(input, run, &overall) {
                 self.hand_in(witness, by);
             }
@@ -137,7 +187,8 @@ impl<'a> Confirmer<'a> {
         let Some(witness) = self.record(input, run, &overall) else { return };
         if has_steady_part {
             let needs_uninitialised = needs_uninitialised && is_steady;
-            let reached = steadiness.reached;
+            let mut reached = steadiness.reached;
+            reached.retain(|target| witness.reached.contains(target));
             self.hand_in(Witness { reached, needs_uninitialised, ..witness.clone() }, by);
         }
         if is_fragile_wanted {
@@ -161,7 +212,7 @@ impl<'a> Confirmer<'a> {
         }
         let overall = self.overall.clone();
         if self.steadiness(input, run).ends_alike {
-            self.machine.run(input, run.steps, &overall);
+            self.repeat(input, run);
             if let Some(witness) = self.witness(input, run, &overall) {
                 self.ledger.met(Fault { span, kind, witness: Arc::new(witness) });
             }
@@ -202,7 +253,7 @@ impl<'a> Confirmer<'a> {
 
     /// Whether `input` now misses something that `run` did. That is taken from what is steady.
     fn differs(&mut self, input: &Input, run: &Run, steadiness: &mut Steadiness) -> bool {
-        let again = self.machine.run(input, 2 * run.steps + 1000, &self.overall);
+        let again = self.repeat(input, run);
         let ends_alike = again.end == run.end;
         steadiness.ends_alike &= ends_alike;
         if again.reached == run.reached {
@@ -212,4 +263,18 @@ impl<'a> Confirmer<'a> {
         steadiness.reached.retain(|target| reached.contains(target));
         !ends_alike || run.reached.iter().any(|target| !reached.contains(target))
     }
+}
+
+/// A run that lists the targets that it passed.
+fn listed_run(
+    machine: &mut Machine,
+    code: Option<&Code>,
+    input: &Input,
+    steps: u64,
+    budget: &Budget,
+) -> Run {
+    let Some(code) = code else { return machine.run(input, steps, budget) };
+    let mut run = machine.run_compiled(code, input, steps, budget);
+    machine.list_reached(code, &mut run);
+    run
 }

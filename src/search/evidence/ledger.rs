@@ -1,7 +1,7 @@
 //! Where the engines learn what is still to be decided, and hand in what they find.
 
 use super::Witness;
-use crate::module::{Span, TargetId, Undefined};
+use crate::module::{Point, Span, TargetId, Undefined};
 use crate::run::{Misuse, Usage};
 use std::sync::Arc;
 
@@ -15,6 +15,10 @@ pub trait Ledger: Sync {
     fn version(&self) -> u64;
     fn found(&self, witness: Witness, by: &'static str);
     fn met(&self, fault: Fault);
+    /// False once it is known that no execution comes there.
+    fn may_pass(&self, _: Point) -> bool {
+        true
+    }
 }
 
 /// Evidence that all executions were tried, and none reaches these targets.

@@ -5,6 +5,7 @@
 
 mod confirmer;
 mod ledger;
+mod shrinking;
 mod simpler;
 mod translation;
 mod witness;

@@ -1,9 +1,11 @@
-//! Makes an input easier to read by a few more runs: constant sequences, and small scalars.
+//! Makes an input easier to read by a few more runs: short and printable texts, constant sequences, and
+//! small scalars.
 
+use super::shrinking::shrunk;
 use super::spelled_out;
 use crate::limits::Budget;
 use crate::module::{Fill, Input, SourceId, SourceKind};
-use crate::run::{End, Machine, Run};
+use crate::run::{Code, End, Machine, Run};
 use crate::term::Cells;
 
 /// The iterations that all the extra runs together may take.
@@ -21,14 +23,24 @@ struct Simplifier<'m, 'a> {
     runs_left: u64,
 }
 
-/// An input whose run ends as `run` did, in no more steps; `None` where that run is too long to
-/// repeat. The machine's last run was that one.
+/// An input whose run ends as `run` did; `None` where that run is too long to repeat. The machine's last run was that one.
 pub fn simplified(
     machine: &mut Machine,
+    code: Option<&Code>,
     input: &Input,
     run: &Run,
     budget: &Budget,
 ) -> Option<Input> {
+    let module = machine.module;
+    let flat = flattened(machine, input, run, budget);
+    let with_texts = flat.as_ref().unwrap_or(input).clone().with_texts(module);
+    if with_texts.texts.is_empty() {
+        return flat;
+    }
+    Some(shrunk(machine, code, with_texts, run, budget))
+}
+
+fn flattened(machine: &mut Machine, input: &Input, run: &Run, budget: &Budget) -> Option<Input> {
     let runs_left = (STEPS / (run.steps + 1)).min(MOST_RUNS);
     if runs_left == 0 {
         return None;

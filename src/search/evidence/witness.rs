@@ -1,6 +1,5 @@
 //! An input that is known to reach a target: the only evidence for *reachable*.
 
-use crate::limits::Budget;
 use crate::module::{Input, Point, SourceId, SourceKind, TargetId};
 use crate::run::{End, Given, Machine, Misuse, Run, Visit};
 use crate::term::Cells;
@@ -34,6 +33,8 @@ pub struct Witness {
     pub stops_at: Option<Point>,
     /// The course of the run. It is empty for a test of coverage, and where the run is very long.
     pub visits: Vec<Visit>,
+    /// Whether the mutators have the input already.
+    pub is_from_corpus: bool,
     /// Keeps other layers from building one.
     pub(super) _evidence: (),
 }
@@ -71,20 +72,20 @@ impl Witness {
             is_fragile: false,
             stops_at: None,
             visits: Vec::new(),
+            is_from_corpus: false,
             _evidence: (),
         }
     }
 
-    /// Runs `input` once more, to write down all that it reads.
+    /// Has `execute` run `input` once more, to write down all that it reads.
     pub(super) fn record(
         machine: &mut Machine,
         input: &Input,
-        steps: u64,
-        budget: &Budget,
+        execute: impl FnOnce(&mut Machine) -> Run,
     ) -> (Run, Self) {
         const DEEPEST: usize = 200;
         machine.keep_record(true);
-        let run = machine.run(input, steps, budget);
+        let run = execute(machine);
         let (module, log) = (machine.module, machine.log.take().unwrap_or_default());
         let is_call = |source: SourceId| module[source].kind.is_call();
         let mut witness = Self::new(is_call, run.reached.clone(), spelled_out(machine, input), log);

@@ -3,7 +3,7 @@
 mod test_case;
 
 use crate::limits::Budget;
-use crate::module::{Input, Module, ParameterShape, SourceId, ValueType};
+use crate::module::{Input, Module, ParameterShape, SourceId, Text, ValueType};
 use crate::report::exchange::raw::raw_parameter;
 use crate::report::exchange::test_suite::is_nondet;
 use crate::report::place::decoded;
@@ -39,11 +39,8 @@ fn from_bytes(module: &Module, content: &[u8]) -> Option<Input> {
     let ParameterShape::Array(array) = &raw_parameter(module)?.shape else {
         return None;
     };
-    let mut input = Input::default();
-    input.streams.insert(array.length?, Cells::listed(vec![content.len() as i128]));
-    let cells = Cells::compressed(content).map(i128::from);
-    input.columns.insert((array.object, 0), cells);
-    Some(input)
+    let text = Text { object: array.object, length: array.length?, bytes: content.to_vec() };
+    Some(Input { texts: vec![text], ..Input::default() })
 }
 
 /// A test case has one sequence of values, and an input has one for each place that reads. Which

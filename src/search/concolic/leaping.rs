@@ -1,0 +1,206 @@
+//! Gives a lap of a trace a counter κ, and solves for the κ that turns an open test.
+//!
+//! The paper summarises a loop by what each variable gains in a lap. Here that is measured: two short runs,
+//! with a few laps more, show what the distance between each open test's operands loses in a lap. So it
+//! holds through calls, buffers and inner loops, which no formula of one loop would. The κ that makes the
+//! distance zero is run, and corrected from what is left where the loss was not quite constant.
+
+use super::laps::{Lap, counted_laps, plain_laps};
+use super::repair::repaired;
+use crate::limits::Budget;
+use crate::module::{Input, Text};
+use crate::run::{Counter, End};
+use crate::search::concrete::{Explorer, Kept};
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+
+pub struct Leaper {
+    random: Rng,
+    /// How many long runs each test has had.
+    tries: FxHashMap<Counter, u32>,
+}
+
+/// The work on one input.
+struct Leap<'l, 'a> {
+    explorer: &'l mut Explorer<'a>,
+    kept: &'l Kept,
+    budget: Budget,
+    /// Whether the input passes a checksum, which a longer one would fail.
+    has_checksum: bool,
+}
+
+/// What a run with some more laps has shown.
+struct Sample {
+    gaps: FxHashMap<Counter, u32>,
+    steps: u64,
+}
+
+/// An open test that a lap brings nearer.
+struct Approach {
+    test: Counter,
+    /// With [`STRIDE`] laps more, and what so many take from it.
+    gap: u32,
+    loss: u32,
+    steps_of_a_lap: u64,
+    promise: u32,
+}
+
+/// The short runs differ by so many laps.
+const STRIDE: usize = 4;
+const MOST_STEPS_TRACED: u64 = 400_000;
+const MOST_LAPS: usize = 48;
+const MOST_CORRECTIONS: usize = 5;
+/// For each unit of a test's promise. After those, it is tried ever more rarely.
+const TRIES: u32 = 3;
+
+impl Leaper {
+    pub fn new(explorer: &Explorer) -> Self {
+        Self { random: explorer.corpus.new_generator(), tries: FxHashMap::default() }
+    }
+
+    /// Works on one input. False where none is waiting.
+    pub fn advance(&mut self, explorer: &mut Explorer) -> bool {
+        let next = explorer.corpus.queue().take_unleapt(&explorer.frontier, &mut self.random);
+        let Some(kept) = next else { return false };
+        let budget = explorer.confirmer.overall.millis(500);
+        let (_, trace) = explorer.trace(&kept.input, MOST_STEPS_TRACED, &budget);
+        let mut laps = plain_laps(&trace, &kept.input, explorer.module());
+        let mut counted = counted_laps(&trace, &kept.input, &laps);
+        for list in [&mut counted, &mut laps] {
+            self.random.shuffle(list);
+            list.truncate(MOST_LAPS);
+        }
+        let has_checksum = super::repair::has_checksum(&trace);
+        let mut leap = Leap { explorer, kept: &kept, budget, has_checksum };
+        let mut best = FxHashMap::<Counter, (&Lap, Approach)>::default();
+        for lap in counted.iter().chain(&laps) {
+            for approach in leap.approaches(lap) {
+                if best
+                    .get(&approach.test)
+                    .is_none_or(|(other, known)| approach.rank(lap) < known.rank(other))
+                {
+                    best.insert(approach.test, (lap, approach));
+                }
+            }
+        }
+        let mut best: Vec<_> = best.into_values().collect();
+        best.sort_by_key(|(lap, approach)| {
+            (std::cmp::Reverse(approach.promise), approach.rank(lap))
+        });
+        leap.budget = leap.explorer.confirmer.overall.millis(1000);
+        for (lap, approach) in best {
+            if !leap.budget.is_spent()
+                && leap.is_affordable(lap, &approach)
+                && self.may_try(&approach)
+            {
+                leap.solve(lap, &approach);
+            }
+        }
+        true
+    }
+
+    fn may_try(&mut self, approach: &Approach) -> bool {
+        let tries = self.tries.entry(approach.test).or_default();
+        *tries += 1;
+        *tries <= TRIES * approach.promise || tries.is_power_of_two()
+    }
+}
+
+impl Approach {
+    /// How many more laps close so wide a gap, rounded down.
+    fn laps_for(&self, gap: u32) -> usize {
+        gap as usize * STRIDE / self.loss as usize
+    }
+
+    /// A lap that closes the gap exactly is best, and then the one that needs the shortest input.
+    fn rank(&self, lap: &Lap) -> (bool, usize) {
+        let is_exact = (self.gap as usize * STRIDE).is_multiple_of(self.loss as usize);
+        (
+            !is_exact || !lap.has_room(self.laps_for(self.gap)),
+            self.laps_for(self.gap) * lap.values(),
+        )
+    }
+}
+
+impl Leap<'_, '_> {
+    fn approaches(&mut self, lap: &Lap) -> Vec<Approach> {
+        let steps = 4 * self.kept.steps + 20_000;
+        let Some(near) = self.sample(lap, STRIDE, steps) else { return Vec::new() };
+        let Some(far) = self.sample(lap, 2 * STRIDE, steps) else { return Vec::new() };
+        let steps_of_a_lap = far.steps.saturating_sub(near.steps) / STRIDE as u64 + 1;
+        let approach = |(test, gap): (Counter, u32)| {
+            let loss = gap.checked_sub(*far.gaps.get(&test)?).filter(|&loss| loss > 0)?;
+            let promise = self.explorer.frontier.promise_of_gap(test).max(1);
+            Some(Approach { test, gap, loss, steps_of_a_lap, promise })
+        };
+        near.gaps.into_iter().filter_map(approach).collect()
+    }
+
+    fn is_affordable(&self, lap: &Lap, approach: &Approach) -> bool {
+        let laps = approach.laps_for(approach.gap);
+        let most_values = if self.kept.input.texts.is_empty() { usize::MAX } else { Text::LONGEST };
+        laps * lap.values() <= most_values
+            && laps as u64 * approach.steps_of_a_lap <= self.explorer.steps_to_finish() / 2
+    }
+
+    fn solve(&mut self, lap: &Lap, approach: &Approach) {
+        let steps = self.explorer.steps_to_finish();
+        let (mut laps, mut gap) = (STRIDE, approach.gap);
+        for _ in 0..MOST_CORRECTIONS {
+            let more = approach.laps_for(gap).max(1);
+            let gains = self.explorer.gains;
+            let Some(sample) = self.sample(lap, laps + more, steps) else { return };
+            let Some(&left) =
+                sample.gaps.get(&approach.test).filter(|_| self.explorer.gains == gains)
+            else {
+                return;
+            };
+            if left >= gap || gap == 0 {
+                return;
+            } else if left > 0 && self.has_overshot(lap, laps + more, approach, left) {
+                self.sample(
+                    lap,
+                    (laps + more).saturating_sub(approach.laps_for(left).max(1)),
+                    steps,
+                );
+                return;
+            }
+            laps += more;
+            gap = left;
+        }
+    }
+
+    /// A gap has no sign, so one lap fewer tells on which side it lies.
+    fn has_overshot(&mut self, lap: &Lap, laps: usize, approach: &Approach, gap: u32) -> bool {
+        let fewer = self.sample(lap, laps - 1, self.explorer.steps_to_finish());
+        fewer.is_some_and(|sample| sample.gaps.get(&approach.test).is_some_and(|&less| less < gap))
+    }
+
+    /// Runs the input with so many more laps, and keeps what that gains.
+    fn sample(&mut self, lap: &Lap, laps: usize, steps: u64) -> Option<Sample> {
+        if self.budget.is_spent() {
+            return None;
+        }
+        let mut input = lap.stretched(&self.kept.input, laps, self.explorer.module())?;
+        if self.has_checksum {
+            let frozen = lap.field.as_ref().map(|field| (lap.pieces[0].0, field.bytes.clone()));
+            let repaired = repaired(self.explorer, &input, frozen.as_ref(), steps, &self.budget);
+            input = repaired.unwrap_or(input);
+        }
+        self.measure(&input, steps)
+    }
+
+    fn measure(&mut self, input: &Input, steps: u64) -> Option<Sample> {
+        let (run, gaps) = self.explorer.try_for_gaps(input, steps, "leap", &self.budget);
+        let Explorer { corpus, frontier, .. } = &*self.explorer;
+        let is_open = |&(test, _): &(Counter, u32)| {
+            let is_untaken = |holds| {
+                !corpus.coverage.is_taken(test.side(holds))
+                    && !frontier.is_hopeless(test.side(holds))
+            };
+            is_untaken(true) || is_untaken(false)
+        };
+        let gaps = gaps.into_iter().filter(is_open).collect();
+        (run.end != End::TooLong).then_some(Sample { gaps, steps: run.steps })
+    }
+}

@@ -1,0 +1,161 @@
+//! What all runs together have done with each counter. It takes no lock.
+
+use crate::run::{Counter, Feedback};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+pub struct Coverage(Vec<Record>);
+
+struct Record {
+    /// The magnitudes of the counts seen, as bits, and the two flags.
+    seen: AtomicU32,
+    /// An input of less than this size is worth keeping for it.
+    size_to_beat: AtomicU32,
+    /// Likewise a run with less than this gap.
+    gap_to_beat: AtomicU32,
+    /// The work that has gone into inputs that pass it.
+    effort: AtomicU32,
+}
+
+/// What a run adds to the coverage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Novelty {
+    #[default]
+    None,
+    /// It passes some counter with fewer values of input than any other.
+    Size,
+    Count,
+    Branch,
+}
+
+#[derive(Default)]
+pub struct Gain {
+    pub novelty: Novelty,
+    /// The counters for which its input is now the smallest.
+    pub owned: Vec<Counter>,
+    /// Those whose gap it has narrowed.
+    pub narrowed: Vec<Counter>,
+}
+
+const MAGNITUDES: u32 = 0xFF;
+/// A run has passed it that was cut short, or is no test.
+const UNFINISHED: u32 = 1 << 8;
+/// The interpreter has passed it. It counts some sides that compiled code does not.
+const TRACED: u32 = 1 << 9;
+/// No input that a search could make closes a wider gap, unless a solver does it at once.
+const WIDEST_GAP: u32 = 1 << 21;
+
+/// AFL's classes of counts.
+fn magnitude(count: u64) -> u32 {
+    const CLASSES: [u8; 129] = {
+        let (mut classes, mut count) = ([0; 129], 1);
+        while count < classes.len() {
+            classes[count] = match count {
+                1..=3 => 1 << (count - 1),
+                4..=31 => 1 << (count.ilog2() + 1),
+                32..=127 => 1 << 6,
+                _ => 1 << 7,
+            };
+            count += 1;
+        }
+        classes
+    };
+    CLASSES[count.min(128) as usize].into()
+}
+
+impl Coverage {
+    pub fn new(counters: usize) -> Self {
+        let record = |_| Record {
+            seen: AtomicU32::new(0),
+            size_to_beat: AtomicU32::new(u32::MAX),
+            gap_to_beat: AtomicU32::new(WIDEST_GAP),
+            effort: AtomicU32::new(0),
+        };
+        Self((0..counters).map(record).collect())
+    }
+
+    pub fn absorb(&self, feedback: &Feedback, size: u64) -> Gain {
+        let (mut gain, size) = (Gain::default(), size.min(u64::from(u32::MAX) - 1) as u32);
+        for &(counter, count) in &feedback.counts {
+            let record = &self.0[counter.index()];
+            let (magnitude, seen) = (magnitude(count), record.seen.load(Relaxed));
+            if seen & magnitude == 0 {
+                let novelty = if seen & MAGNITUDES == 0 { Novelty::Branch } else { Novelty::Count };
+                gain.novelty = gain.novelty.max(novelty);
+                record.seen.fetch_or(magnitude, Relaxed);
+            }
+            if size < record.size_to_beat.load(Relaxed) {
+                record.size_to_beat.store(size - size / 8, Relaxed);
+                gain.novelty = gain.novelty.max(Novelty::Size);
+                gain.owned.push(counter);
+            }
+        }
+        for &(counter, gap) in &feedback.gaps {
+            let best = &self.0[counter.index()].gap_to_beat;
+            if gap < best.load(Relaxed) {
+                best.store(gap, Relaxed);
+                gain.narrowed.push(counter);
+            }
+        }
+        gain
+    }
+
+    /// Whether a run that does not count took a branch that no other has, counted or not.
+    pub fn absorb_unfinished(&self, feedback: &Feedback) -> bool {
+        let mut is_new = false;
+        for (counter, _) in &feedback.counts {
+            let seen = &self.0[counter.index()].seen;
+            if seen.load(Relaxed) & (MAGNITUDES | UNFINISHED) == 0 {
+                seen.fetch_or(UNFINISHED, Relaxed);
+                is_new = true;
+            }
+        }
+        is_new
+    }
+
+    pub fn absorb_trace(&self, feedback: &Feedback) {
+        for (counter, _) in feedback.counts.iter().filter(|(counter, _)| !self.is_taken(*counter)) {
+            self.0[counter.index()].seen.fetch_or(TRACED, Relaxed);
+        }
+    }
+
+    pub fn is_taken(&self, counter: Counter) -> bool {
+        self.0[counter.index()].seen.load(Relaxed) & (MAGNITUDES | TRACED) != 0
+    }
+
+    /// The least gap so far, unless none is worth narrowing.
+    pub fn gap(&self, counter: Counter) -> Option<u32> {
+        let gap = self.0[counter.index()].gap_to_beat.load(Relaxed);
+        (1..WIDEST_GAP).contains(&gap).then_some(gap)
+    }
+
+    /// From here on, no run is kept for its gap there.
+    pub fn close_gap(&self, counter: Counter) {
+        self.0[counter.index()].gap_to_beat.store(0, Relaxed);
+    }
+
+    pub fn effort(&self, counter: Counter) -> u32 {
+        self.0[counter.index()].effort.load(Relaxed)
+    }
+
+    pub fn charge(&self, counters: &[Counter], effort: u32) {
+        for counter in counters {
+            let spent = &self.0[counter.index()].effort;
+            spent.store(spent.load(Relaxed).saturating_add(effort), Relaxed);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::magnitude;
+
+    #[test]
+    fn counts_fall_into_eight_rising_classes() {
+        let firsts = [1, 2, 3, 4, 8, 16, 32, 128];
+        for (class, first) in firsts.into_iter().enumerate() {
+            assert_eq!(magnitude(first), 1 << class);
+            assert_eq!(magnitude(first - 1), (1 << class) >> 1);
+        }
+        assert_eq!(magnitude(u64::MAX), 1 << 7);
+    }
+}

@@ -1,0 +1,192 @@
+//! Runs an input, and sees to all that follows: coverage, the corpus, and confirmation.
+
+use super::corpus::{Corpus, Kept};
+use super::coverage::{Gain, Novelty};
+use super::frontier::Frontier;
+use crate::limits::Budget;
+use crate::module::{Fill, Input, Module, Sequence, SourceKind, Text};
+use crate::run::{Counter, End, Run, Trace};
+use crate::search::Ledger;
+use crate::search::evidence::{Confirmer, spelled_out};
+use std::sync::{Arc, OnceLock};
+
+pub struct Explorer<'a> {
+    pub confirmer: Confirmer<'a>,
+    pub corpus: &'a Corpus,
+    pub frontier: Arc<Frontier>,
+    /// How many runs have taken a new branch.
+    pub gains: u64,
+    pub runs: u64,
+    /// Whether a whole run read no input, so that no other could differ.
+    pub is_over: bool,
+    ledger: &'a dyn Ledger,
+    nodes: usize,
+    /// Whether compiling has come to pay.
+    is_warm: bool,
+}
+
+pub struct Tried {
+    pub run: Run,
+    pub kept: Option<Arc<Kept>>,
+    pub is_new_branch: bool,
+}
+
+/// For a run that has taken a new branch: interpreted, and compiled.
+const STEPS_TO_FINISH: u64 = 1 << 20;
+const COMPILED_STEPS_TO_FINISH: u64 = 1 << 25;
+/// No input is kept that has a longer sequence, other than a text.
+const LONGEST: u64 = 4096;
+
+impl<'a> Explorer<'a> {
+    pub fn new(corpus: &'a Corpus, ledger: &'a dyn Ledger, overall: &Budget) -> Self {
+        Self {
+            confirmer: Confirmer::new(&corpus.module, ledger, overall),
+            corpus,
+            frontier: Arc::default(),
+            gains: 0,
+            runs: 0,
+            is_over: false,
+            ledger,
+            nodes: corpus.module.node_count(),
+            is_warm: false,
+        }
+    }
+
+    pub fn module(&self) -> &'a Module {
+        &self.corpus.module
+    }
+
+    /// Takes up the latest frontier, and the latest code.
+    pub fn refresh(&mut self) {
+        self.frontier = self.corpus.frontier(self.ledger);
+        if self.is_warm {
+            self.confirmer.code = self.corpus.tiers.code(self.corpus, &self.frontier);
+        }
+    }
+
+    /// How long a run may be that is likely to gain.
+    pub fn steps_to_finish(&self) -> u64 {
+        if self.confirmer.code.is_some() { COMPILED_STEPS_TO_FINISH } else { STEPS_TO_FINISH }
+    }
+
+    pub fn try_input(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        by: &'static str,
+        budget: &Budget,
+    ) -> Tried {
+        let run = self.run(input, steps, budget);
+        self.follow_up(input, run, steps, by)
+    }
+
+    /// The same, with the gaps of the run.
+    pub fn try_for_gaps(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        by: &'static str,
+        budget: &Budget,
+    ) -> (Run, Vec<(Counter, u32)>) {
+        self.confirmer.machine.feedback.wants_gaps = true;
+        let run = self.run(input, steps, budget);
+        self.confirmer.machine.feedback.wants_gaps = false;
+        let gaps = self.confirmer.machine.feedback.gaps.clone();
+        (self.follow_up(input, run, steps, by).run, gaps)
+    }
+
+    fn follow_up(&mut self, input: &Input, mut run: Run, steps: u64, by: &'static str) -> Tried {
+        let coverage = &self.corpus.coverage;
+        if run.end == End::TooLong && coverage.absorb_unfinished(&self.confirmer.machine.feedback) {
+            let overall = self.confirmer.overall.clone();
+            run = self.run(input, steps.max(self.steps_to_finish()), &overall);
+        }
+        let feedback = &self.confirmer.machine.feedback;
+        let gain = match run.end {
+            End::TooLong => return Tried { run, kept: None, is_new_branch: false },
+            End::Undefined(..) if self.confirmer.is_covering() => {
+                let is_new = coverage.absorb_unfinished(feedback);
+                Gain {
+                    novelty: if is_new { Novelty::Count } else { Novelty::None },
+                    ..Gain::default()
+                }
+            }
+            _ => coverage.absorb(feedback, input.size()),
+        };
+        let is_new_branch = gain.novelty == Novelty::Branch;
+        let is_worth_keeping = gain.novelty > Novelty::None || !gain.narrowed.is_empty();
+        let kept = if is_worth_keeping { self.keep(input, &run, &gain) } else { None };
+        if is_new_branch {
+            self.gains += 1;
+            self.confirmer.list_reached(&mut run);
+        }
+        self.confirmer.consider(input, &run, by);
+        if let End::Undefined(point, _) | End::Unmodelled(point) = run.end
+            && gain.novelty >= Novelty::Count
+        {
+            let module = self.module();
+            tracing::debug!(?run.end, place = module.place(module.span_of(point)), "a run is cut off");
+        }
+        if !run.read_input && input.junk == Fill::default() && !matches!(run.end, End::Target(_)) {
+            self.is_over = true;
+        }
+        Tried { run, kept, is_new_branch }
+    }
+
+    /// Runs an input, and keeps nothing.
+    pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
+        if !self.is_warm && self.corpus.tiers.note_interpreted(0, self.nodes) {
+            self.is_warm = true;
+            self.refresh();
+        }
+        self.runs += 1;
+        if let Some(code) = self.confirmer.code.clone().filter(|_| self.corpus.tiers.are_compared) {
+            self.confirmer.open();
+            self.confirmer.machine.assert_tiers_agree(&code, input, steps, budget);
+        }
+        let run = self.confirmer.run(input, steps, budget);
+        if !self.is_warm {
+            self.corpus.tiers.note_interpreted(run.steps, self.nodes);
+        }
+        run
+    }
+
+    pub fn trace(&mut self, input: &Input, steps: u64, budget: &Budget) -> (Run, Trace) {
+        self.confirmer.open();
+        let is_checked = |point| self.frontier.is_open_check(point);
+        self.confirmer.machine.trace(input, steps, &is_checked, budget)
+    }
+
+    /// The machine's last run was the input's.
+    pub fn kept_form(&self, input: &Input, run: &Run) -> Option<Arc<Kept>> {
+        let (machine, module) = (&self.confirmer.machine, self.module());
+        let is_text = |source| input.texts.iter().any(|text| text.length == source);
+        let is_plain = machine
+            .reads()
+            .all(|(it, _)| is_text(it) || module[it].kind == SourceKind::Uninitialised)
+            && module.interface.all_input_arrays().all(|array| input.text(array.object).is_some());
+        let input =
+            if is_plain { input.clone() } else { spelled_out(machine, input).with_texts(module) };
+        let is_short =
+            input.streams.values().chain(input.columns.values()).all(|it| it.len() <= LONGEST)
+                && input.texts.iter().all(|text| text.bytes.len() <= Text::LONGEST);
+        is_short.then(|| {
+            Arc::new(Kept {
+                sequences: Sequence::listed(&input, module),
+                input,
+                steps: run.steps,
+                passed: machine.feedback.counts.iter().map(|&(counter, _)| counter).collect(),
+                failed: OnceLock::new(),
+                effort: 0.into(),
+                is_flipped: false.into(),
+                is_leapt: false.into(),
+            })
+        })
+    }
+
+    fn keep(&mut self, input: &Input, run: &Run, gain: &Gain) -> Option<Arc<Kept>> {
+        let kept = self.kept_form(input, run)?;
+        self.corpus.keep(&kept, gain);
+        Some(kept)
+    }
+}

@@ -1,0 +1,188 @@
+//! Which input goes next.
+//!
+//! A new one is soon given a turn of its own. After that the schedule picks a counter, not an input:
+//! of several, the one that has had the least work, which is a rare one. Its smallest input goes next.
+
+use super::corpus::Kept;
+use super::coverage::{Coverage, Gain, Novelty};
+use super::frontier::Frontier;
+use crate::run::Counter;
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+#[derive(Default)]
+pub struct Queue {
+    /// Those that took a new branch, or one more often.
+    kept: Vec<Arc<Kept>>,
+    /// The smallest that passes each counter.
+    owners: Shelf,
+    /// The one that has come nearest to turning each test.
+    nearest: Shelf,
+    /// Those that took a new branch, and have yet to be mutated, or to have their tests flipped.
+    unmutated: Vec<Arc<Kept>>,
+    unflipped: Vec<Arc<Kept>>,
+    /// Those whose laps are worth a look, beside the nearest.
+    unleapt: VecDeque<Arc<Kept>>,
+}
+
+#[derive(Default)]
+struct Shelf {
+    places: FxHashMap<Counter, usize>,
+    entries: Vec<Entry>,
+}
+
+struct Entry {
+    counter: Counter,
+    kept: Arc<Kept>,
+    /// The work that has gone into narrowing the gap.
+    effort: u64,
+}
+
+/// So many are drawn for each choice.
+const RIVALS: usize = 12;
+/// A longer input is kept only for a new branch or a narrower gap.
+const LONGEST_FOR_A_COUNT: u64 = 4096;
+
+impl Shelf {
+    fn put(&mut self, counter: Counter, kept: &Arc<Kept>) {
+        let place = *self.places.entry(counter).or_insert(self.entries.len());
+        match self.entries.get_mut(place) {
+            Some(entry) => entry.kept = kept.clone(),
+            None => self.entries.push(Entry { counter, kept: kept.clone(), effort: 0 }),
+        }
+    }
+
+    /// Of a few, the place of the one with the least rank.
+    fn draw(&self, random: &mut Rng, rank: impl Fn(&Entry) -> Option<u64>) -> Option<usize> {
+        let places = (0..RIVALS).filter_map(|_| random.choice(0..self.entries.len()));
+        let ranked = places.filter_map(|place| Some((rank(&self.entries[place])?, place)));
+        Some(ranked.min()?.1)
+    }
+}
+
+impl Queue {
+    pub(super) fn add(&mut self, kept: &Arc<Kept>, gain: &Gain) {
+        for &counter in &gain.owned {
+            self.owners.put(counter, kept);
+        }
+        for &counter in &gain.narrowed {
+            self.nearest.put(counter, kept);
+        }
+        if gain.novelty == Novelty::Branch {
+            self.unmutated.push(kept.clone());
+            self.unflipped.push(kept.clone());
+            self.unleapt.push_back(kept.clone());
+        }
+        let is_short = kept.input.size() <= LONGEST_FOR_A_COUNT;
+        if gain.novelty == Novelty::Branch || gain.novelty == Novelty::Count && is_short {
+            self.kept.push(kept.clone());
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.kept.len()
+    }
+
+    /// The seeds' own turns come as they are drawn, since a fuzzer has had them for long.
+    pub(super) fn forget_fresh(&mut self, kept: &Arc<Kept>) {
+        for list in [&mut self.unmutated, &mut self.unflipped] {
+            list.pop_if(|last| Arc::ptr_eq(last, kept));
+        }
+        self.unleapt.pop_back_if(|last| Arc::ptr_eq(last, kept));
+    }
+
+    pub fn add_unleapt(&mut self, kept: Arc<Kept>) {
+        self.unleapt.push_front(kept);
+    }
+
+    pub(super) fn take_unmutated(&mut self) -> Option<Arc<Kept>> {
+        self.unmutated.pop()
+    }
+
+    pub(super) fn any(&self, random: &mut Rng) -> Option<Arc<Kept>> {
+        random.choice(&self.kept).cloned()
+    }
+
+    /// The smallest input of any counter.
+    pub(super) fn any_owner(&self, random: &mut Rng) -> Option<Arc<Kept>> {
+        Some(random.choice(&self.owners.entries)?.kept.clone())
+    }
+
+    /// Of three, the one that has had the least work.
+    pub(super) fn neglected(&self, random: &mut Rng) -> Option<Arc<Kept>> {
+        let rank = |kept: &Arc<Kept>| u64::from(kept.effort.load(Relaxed)) + kept.cost() / 8;
+        (0..3).filter_map(|_| self.any(random)).min_by_key(rank)
+    }
+
+    pub(super) fn rare(
+        &self,
+        coverage: &Coverage,
+        frontier: &Frontier,
+        random: &mut Rng,
+    ) -> Option<Arc<Kept>> {
+        let rank = |entry: &Entry| {
+            Some(
+                u64::from(coverage.effort(entry.counter))
+                    / u64::from(frontier.promise(entry.counter) + 1),
+            )
+        };
+        Some(self.owners.entries[self.owners.draw(random, rank)?].kept.clone())
+    }
+
+    /// An input that is near to turning a test of the frontier. So many of its runs are charged to the test.
+    pub(super) fn near(
+        &mut self,
+        runs: u64,
+        frontier: &Frontier,
+        random: &mut Rng,
+    ) -> Option<Arc<Kept>> {
+        let rank = |entry: &Entry| {
+            let promise = u64::from(frontier.promise_of_gap(entry.counter));
+            (entry.effort + runs * entry.kept.cost()).checked_div(promise * promise)
+        };
+        let place = self.nearest.draw(random, rank)?;
+        let entry = &mut self.nearest.entries[place];
+        entry.effort += runs * entry.kept.cost();
+        Some(entry.kept.clone())
+    }
+
+    /// The newest that took a new branch; or else one that is small, and passes a test of the frontier.
+    pub fn take_unflipped(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
+        let rank = |entry: &Entry| {
+            let is_new = !entry.kept.is_flipped.load(Relaxed);
+            is_new.then(|| entry.kept.cost() / u64::from(4 * frontier.promise(entry.counter) + 1))
+        };
+        let kept = match self.unflipped.pop() {
+            Some(kept) => kept,
+            None => match self.owners.draw(random, rank) {
+                Some(place) => self.owners.entries[place].kept.clone(),
+                None => self.neglected(random)?,
+            },
+        };
+        (!kept.is_flipped.swap(true, Relaxed)).then_some(kept)
+    }
+
+    /// One that is near to turning a test of the frontier; or else one that is waiting.
+    pub fn take_unleapt(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
+        const RUNS_OF_A_LEAP: u64 = 200;
+        let rank = |entry: &Entry| {
+            let promise = u64::from(frontier.promise_of_gap(entry.counter));
+            let rank =
+                (entry.effort + RUNS_OF_A_LEAP * entry.kept.cost()).checked_div(promise * promise);
+            rank.filter(|_| !entry.kept.is_leapt.load(Relaxed))
+        };
+        let place = if random.u8(..4) > 0 { self.nearest.draw(random, rank) } else { None };
+        let kept = match place {
+            Some(place) => {
+                let entry = &mut self.nearest.entries[place];
+                entry.effort += RUNS_OF_A_LEAP * entry.kept.cost();
+                entry.kept.clone()
+            }
+            None => self.unleapt.pop_front().or_else(|| self.any_owner(random))?,
+        };
+        (!kept.is_leapt.swap(true, Relaxed)).then_some(kept)
+    }
+}
