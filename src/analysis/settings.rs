@@ -19,6 +19,8 @@ pub struct Settings {
     pub seeds: Seeds,
     /// Words that a text may have to spell.
     pub words: Vec<Vec<u8>>,
+    /// Whether the tests are for a fuzzer, so that mutation should change nothing but the text.
+    pub is_for_fuzzer: bool,
     /// Whether the targets are one question, which an input for any of them answers.
     pub is_one_question: bool,
     /// How many engines may compute at once; `None` for as many as there are cores.
@@ -61,6 +63,7 @@ impl Default for Settings {
             dump_queries: None,
             seeds: Seeds::default(),
             words: Vec::new(),
+            is_for_fuzzer: false,
             is_one_question: false,
             jobs: None,
             copy_budget: COPY_BUDGET,

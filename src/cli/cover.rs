@@ -79,6 +79,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     if arguments.follow && folders.corpus.is_none() {
         folders.corpus = arguments.engines.seeds.first().map(|folder| fuzzers::inbox(folder));
     }
+    settings.is_for_fuzzer = folders.corpus.is_some();
     let mut suite = Suite::open(&folders, &task, &files)?;
     if arguments.follow {
         suite.is_followed = true;

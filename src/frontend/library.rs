@@ -66,6 +66,7 @@ const PARTS: &[Part] = &[
     part!("runs/files", Runs, "stdio"),
     part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),
+    part!("runs/locale", Runs),
 ];
 
 /// The part that exports each name. Each definition starts a line.

@@ -4,6 +4,7 @@
 //! Runs execute it, the cheap pass interprets it abstractly, and flowgraphs are built from it.
 
 mod call_graph;
+mod cases;
 mod emitter;
 mod expr;
 mod float;
@@ -26,6 +27,7 @@ mod undefined;
 mod wide_float;
 
 pub use call_graph::CallGraph;
+pub use cases::Case;
 pub use emitter::Emitter;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};
@@ -96,6 +98,11 @@ impl Module {
 
     pub fn site(&self, site: usize) -> &Site {
         &self.sites[site - 1]
+    }
+
+    /// The object of fixed addresses, if the program has any.
+    pub fn device(&self) -> Option<i64> {
+        self.sites.iter().position(|site| site.kind == SiteKind::Device).map(|place| place as i64 + 1)
     }
 
     pub fn node_count(&self) -> usize {

@@ -65,6 +65,11 @@ impl Sequence {
         input.text(object)
     }
 
+    /// Whether it is a text, or the length of one.
+    pub fn is_of_text(self, input: &Input) -> bool {
+        self.text(input).is_some() || input.texts.iter().any(|text| self == Self::Stream(text.length))
+    }
+
     pub fn text_mut(self, input: &mut Input) -> Option<&mut Vec<u8>> {
         let Self::Column((object, _)) = self else { return None };
         Some(&mut input.texts.iter_mut().find(|text| text.object == object)?.bytes)

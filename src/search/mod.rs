@@ -20,7 +20,7 @@ mod sampling;
 mod symbolic;
 
 pub use concolic::Attempts;
-pub use concrete::{Blocker, Corpus, Frontier};
+pub use concrete::{Blocker, Corpus, Frontier, Manner};
 pub use evidence::{Confirmation, Exhausted, Fault, Ledger, Witness, translated};
 pub use exhaustive::Exhaustive;
 pub use hybrid::Hybrid;

@@ -8,6 +8,7 @@ use crate::analysis::{Doubt, Verdict};
 use crate::limits::Budget;
 use crate::module::TargetId;
 use crate::ranges::{Manner, Scope, analyse};
+use std::sync::Arc;
 
 /// Its proofs need least of memory, so they replace the others.
 pub fn prefer_typestate(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
@@ -38,8 +39,16 @@ pub fn doubt_absent_targets(context: &Context, verdicts: &mut [Verdict], budget:
     if absent.is_empty() {
         return;
     }
+    let known = context.facts.get().cloned().flatten().filter(|_| context.distrusts_memory());
     let manner = Manner { may_copy: true, is_lenient: true };
-    let Ok(facts) = analyse(module, Scope::Whole, manner, &FOR_RANGES.of(budget)) else { return };
+    let anew = || analyse(module, Scope::Whole, manner, &FOR_RANGES.of(budget)).ok().map(Arc::new);
+    let Some(facts) = known.or_else(anew) else {
+        for target in absent {
+            let reason = "the proof may need that there is no memory error on the way".into();
+            verdicts[target.index()] = Verdict::Unknown(Doubt { reason, ..Doubt::default() });
+        }
+        return;
+    };
     for target in absent.into_iter().filter(|&target| facts.may_reach(target)) {
         let errors = facts.hazards.iter().filter(|(_, kind)| kind.is_memory_error());
         if let Some(&(span, kind)) = errors.min_by_key(|(span, kind)| (*span, *kind as u8)) {

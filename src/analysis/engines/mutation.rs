@@ -7,7 +7,7 @@ use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
 use crate::limits::Budget;
 use crate::module::{Point, TargetId};
 use crate::run::End;
-use crate::search::{Corpus, Fault, Hybrid, Ledger, Witness};
+use crate::search::{Corpus, Fault, Hybrid, Ledger, Manner, Witness};
 use std::time::Instant;
 
 struct Seeding<'a>(&'a Context);
@@ -44,9 +44,12 @@ pub fn start_if_idle(context: &Context) -> Start<'_> {
 
 fn hybrid(context: &Context) -> Hybrid<'_> {
     let Context { module, settings, corpus, .. } = context;
-    let corpus = corpus.get_or_init(|| {
-        Corpus::new(module, &settings.words, settings.engines == EngineChoice::Tiers)
-    });
+    let manner = Manner {
+        words: &settings.words,
+        changes_only_texts: settings.is_for_fuzzer && context.reads_text() && module.interface.entry != "main",
+        compares_tiers: settings.engines == EngineChoice::Tiers,
+    };
+    let corpus = corpus.get_or_init(|| Corpus::new(module, manner));
     Hybrid::new(corpus, &context.attempts, context, context.solver(), &context.budget)
 }
 

@@ -1,6 +1,6 @@
-// Models of strtod and atof. The end pointer is always exact. So is the value of zero, infinity
-// and a decimal of at most 19 significant digits; any other value is arbitrary. errno is exact
-// except near the ends of the range, where ERANGE may or may not be set.
+// Models of strtod and atof. The end pointer is always exact. So is the value, but for a NaN, a long
+// decimal that lies very near to halfway between two doubles, and a long or hexadecimal number near the
+// ends of the range. errno is exact except near those ends, where ERANGE may or may not be set.
 
 // Built into the analyser. The first is mantissa * 10^exponent10, correctly rounded.
 double __farreach_decimal(unsigned long long mantissa, int exponent10);
@@ -58,6 +58,34 @@ static double unmodelled_hex(long long order) {
     return __farreach_unmodelled_double();
 }
 
+// The digits at `s` stand for a number in [10^(order - 1), 10^order). It lies between its first digits
+// and the same plus one, and those nearly always round alike.
+static double long_decimal(const char *s, long long order) {
+    if (order > 300 || order < -280) return unmodelled_decimal(order);
+    unsigned long long mantissa = 0;
+    for (int digits = 0; digits < EXACT_DIGITS; s++)
+        if (*s != '.') mantissa = mantissa * 10 + (*s - '0'), digits++;
+    double below = __farreach_decimal(mantissa, order - EXACT_DIGITS);
+    double above = __farreach_decimal(mantissa + 1, order - EXACT_DIGITS);
+    return below == above ? below : __farreach_unmodelled_double();
+}
+
+// The `length` digits and point at `s` stand for a number in [2^(order - 4), 2^order).
+static double hexadecimal(const char *s, size_t length, long long order) {
+    if (order > 1000 || order < -900) return unmodelled_hex(order);
+    unsigned long long mantissa = 0;
+    for (size_t i = 0; i < length; i++) {
+        if (s[i] == '.') continue;
+        // Past 60 bits, it matters only whether any other is set.
+        if (mantissa >> 60) mantissa |= s[i] != '0';
+        else mantissa = mantissa * 16 + digit_value(s[i], 16), order -= 4;
+    }
+    unsigned long long bits = (unsigned long long)(order + 1023) << 52;
+    double power;
+    memcpy(&power, &bits, sizeof power);
+    return mantissa * power;
+}
+
 static int starts_numeral(const char *s, int base) {
     return digit_value(s[s[0] == '.' ? 1 : 0], base) < base;
 }
@@ -80,8 +108,8 @@ static size_t scan_numeral(const char *s, int base, double *value) {
     long long order = (long long)point - (long long)first + (first > point);
 
     if (first == last) *value = 0.0;
-    else if (base == 16) *value = unmodelled_hex(4 * order + exponent);
-    else if (digits > EXACT_DIGITS) *value = unmodelled_decimal(order + exponent);
+    else if (base == 16) *value = hexadecimal(s + first, last - first, 4 * order + exponent);
+    else if (digits > EXACT_DIGITS) *value = long_decimal(s + first, order + exponent);
     else *value = exact_decimal(s + first, last - first, order - digits + exponent);
     return length;
 }

@@ -24,10 +24,15 @@ wchar_t *wmemset(wchar_t *to, wchar_t c, size_t count) {
     return to;
 }
 
-wchar_t *wcscpy(wchar_t *to, const wchar_t *from) { return wmemcpy(to, from, wcslen(from) + 1); }
+wchar_t *wcscpy(wchar_t *to, const wchar_t *from) {
+    size_t n = wcslen(from);
+    __farreach_apart(to, (n + 1) * sizeof *to, from, (n + 1) * sizeof *to);
+    return wmemcpy(to, from, n + 1);
+}
 
 wchar_t *wcsncpy(wchar_t *to, const wchar_t *from, size_t size) {
     size_t n = wcsnlen(from, size);
+    __farreach_apart(to, size * sizeof *to, from, (n < size ? n + 1 : n) * sizeof *to);
     wmemcpy(to, from, n);
     wmemset(to + n, 0, size - n);
     return to;
@@ -41,6 +46,7 @@ wchar_t *wcscat(wchar_t *to, const wchar_t *from) {
 wchar_t *wcsncat(wchar_t *to, const wchar_t *from, size_t limit) {
     wchar_t *end = to + wcslen(to);
     size_t n = wcsnlen(from, limit);
+    __farreach_apart(to, (end + n + 1 - to) * sizeof *to, from, n * sizeof *to);
     wmemcpy(end, from, n);
     end[n] = 0;
     return to;

@@ -9,7 +9,7 @@ use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
 use crate::module::LARGEST_OBJECT;
 use crate::module::{
-    Arith, Compare, Expr, Float, FloatOp, MathFunction, NodeId, Overflow, Undefined,
+    Arith, Compare, Expr, Float, FloatOp, Instruction, MathFunction, NodeId, Overflow, Step, Undefined,
 };
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
@@ -131,14 +131,30 @@ impl<'a> Lowerer<'a> {
                 };
                 let operands = (0..arity)
                     .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
-                    .collect::<Lowered<_>>()?;
+                    .collect::<Lowered<Vec<_>>>()?;
                 if ["fmin", "fmax", "copysign"].iter().any(|start| name.starts_with(start)) {
                     self.out.note_assumption(OPEN_SIGNS);
                 }
-                self.forget_errno(&call.name)?;
-                Value::of(Type::Float(float), Expr::float(op, operands))
+                let first = operands.first().cloned();
+                let result = self.out.held(Expr::float(op, operands), float.bits());
+                self.forget_errno_unless(is_ordinary(name, float, first, &result), &call.name)?;
+                Value::of(Type::Float(float), result)
             }
         }))
+    }
+
+    /// In a run where the condition holds, `errno` stays.
+    fn forget_errno_unless(&mut self, condition: Expr, function: &str) -> Lowered<()> {
+        if !self.targets.uses.errno {
+            return Ok(());
+        }
+        let done = self.out.node();
+        let otherwise = self.out.in_runs(false);
+        self.out.end_if(condition, Step::Do(Instruction::Skip, done));
+        self.out.enter(otherwise);
+        self.forget_errno(function)?;
+        self.out.enter(done);
+        Ok(())
     }
 
     /// The first argument's magnitude, with the second's sign or with none.
@@ -250,5 +266,31 @@ impl<'a> Lowerer<'a> {
         self.note_release(old.object.clone())?;
         self.out.enter(kept);
         Ok(())
+    }
+}
+
+/// Whether a function of `math.h` surely reports no error with this result.
+fn is_ordinary(name: &str, float: Float, first: Option<Expr>, result: &Expr) -> Expr {
+    const NEVER_FAIL: [&str; 9] = ["fabs", "floor", "ceil", "trunc", "round", "rint", "fmin", "fmax", "copysign"];
+    const NEVER_UNDERFLOW: [&str; 3] = ["fmod", "log", "sqrt"];
+    let is_among = |names: &[&str]| names.iter().any(|start| name.starts_with(start));
+    if is_among(&NEVER_FAIL) {
+        return Expr::Const(1);
+    }
+    let (least, greatest) = match float {
+        Float::Single => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
+        Float::Double | Float::Extended | Float::Quad => (f64::MIN_POSITIVE, f64::MAX),
+    };
+    let number = |value: f64| Expr::Const(float.encode(value));
+    let magnitude_bits = Expr::Const(i128::MAX >> (128 - float.bits().bits));
+    let size = Expr::arith(Arith::And, float.bits(), Overflow::Impossible, result.clone(), magnitude_bits);
+    let at_most = |a, b| Expr::float(FloatOp::AtMost(float), vec![a, b]);
+    let is_finite = at_most(size.clone(), number(greatest));
+    match first {
+        Some(first) if !is_among(&NEVER_UNDERFLOW) => {
+            let is_of_zero = Expr::float(FloatOp::Equal(float), vec![first, number(0.0)]);
+            is_finite.and(at_most(number(least), size).or(is_of_zero))
+        }
+        Some(_) | None => is_finite,
     }
 }

@@ -27,6 +27,7 @@ pub struct Code {
     pub(super) most_variables: usize,
     /// Then no run stops at a target.
     pub(super) is_for_coverage: bool,
+    pub(super) device: Option<i64>,
     /// Each is set by the one core that compiles the function.
     compiled: Vec<OnceLock<Option<usize>>>,
     dispatches: Vec<OnceLock<Dispatch>>,
@@ -65,6 +66,7 @@ impl Code {
             detour: 0,
             most_variables: variables.max()?,
             is_for_coverage: module.is_for_coverage(),
+            device: module.device(),
             compiled: module.function_ids().map(|_| OnceLock::new()).collect(),
             dispatches: module.tables.iter().map(|_| OnceLock::new()).collect(),
             pages: Mutex::default(),
@@ -149,6 +151,7 @@ impl Code {
 }
 
 fn host() -> Option<OwnedTargetIsa> {
+    if std::env::var_os("STATS").is_some() { super::runtime::STATS.store(true, Ordering::Relaxed); }
     let mut flags = settings::builder();
     let verifies = if cfg!(debug_assertions) || std::env::var_os("VERIFY").is_some() {
         "true"

@@ -1,12 +1,12 @@
 //! Which cell of the tally each counter and each watched distance has. A function's cells lie together.
 
 use crate::module::{
-    Compare, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, Point,
+    Case, Compare, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, Point,
     Step, TargetId, Undefined,
 };
 use crate::run::{Counter, Counters, Passage};
 use crate::term::IntType;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 pub struct Plan {
@@ -26,6 +26,8 @@ pub struct Cells {
     /// A branch's second side has the next cell. A target that only one side leads to has none.
     pub count_of: FxHashMap<NodeId, usize>,
     pub gap_of: FxHashMap<NodeId, usize>,
+    /// By their first tests. They jump through a table, so only the side that leaves one is counted.
+    pub switches: FxHashMap<NodeId, Vec<Case>>,
 }
 
 impl Plan {
@@ -39,7 +41,10 @@ impl Plan {
         for id in module.function_ids() {
             let mut cells = Cells::default();
             plan.add_counts(id, &module[id], &mut cells);
-            for node in module[id].node_ids() {
+            let switches = module[id].switches();
+            let cases: FxHashSet<_> = switches.iter().flatten().map(|case| case.test).collect();
+            cells.switches = switches.into_iter().map(|cases| (cases[0].test, cases)).collect();
+            for node in module[id].node_ids().filter(|node| !cases.contains(node)) {
                 let point = Point { function: id, node };
                 if has_gap(&module[id], node) && is_watched(point) {
                     cells.gap_of.insert(node, plan.add(point, Passage::First));

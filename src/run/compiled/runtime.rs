@@ -4,7 +4,7 @@ use super::Tally;
 use super::code::Code;
 use crate::limits::{Budget, stack_room};
 use crate::module::{
-    Expr, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, Step, Undefined,
+    Expr, Fill, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, SiteKind, SourceId, SourceKind, Step, Undefined, VarId,
 };
 use crate::run::jumps::Landing;
 use crate::run::machine::{BYTES_FOR_A_STEP, Frame};
@@ -32,6 +32,8 @@ pub struct Runtime<'r, 'a> {
     pub locals: usize,
     /// How many offsets of an object have an address that the code can make; none unless numbered.
     pub address_span: u64,
+    /// Not zero where each uninitialised value is zero, and none need be noted.
+    pub is_junk_zero: u64,
     machine: &'r mut Machine<'a>,
     code: &'r Code,
     input: &'r Input,
@@ -107,6 +109,7 @@ pub extern "C" fn serve(
 ) -> i64 {
     let point = unpacked(point);
     runtime.machine.point = point;
+    if STATS.load(std::sync::atomic::Ordering::Relaxed) { stat(runtime, service, a); }
     // A panic cannot pass the code's frames. The interpreter will meet it again.
     let served = catch_unwind(AssertUnwindSafe(|| runtime.serve(service, a, b)));
     match served {
@@ -137,6 +140,8 @@ impl<'r, 'a> Runtime<'r, 'a> {
             machine.tally = Tally::new(&code.plan, code.serial);
         }
         let (granted, entered) = (most_steps.min(TANK), machine.tally.entered.as_mut_ptr());
+        let is_junk = |&source: &SourceId| machine.module[source].kind == SourceKind::Uninitialised;
+        let is_junk_zero = input.junk == Fill::default() && !input.streams.keys().any(is_junk) && machine.memory.record.is_none();
         let mut runtime = Self {
             fuel: granted as i64,
             is_unwinding: 0,
@@ -149,6 +154,7 @@ impl<'r, 'a> Runtime<'r, 'a> {
             stop_at: machine.stop_at.as_ptr(),
             locals: 0,
             address_span: if machine.memory.is_numbered() { u32::MAX.into() } else { 0 },
+            is_junk_zero: is_junk_zero.into(),
             machine,
             code,
             input,
@@ -271,15 +277,43 @@ impl<'r, 'a> Runtime<'r, 'a> {
             }
             Instruction::Copy(copy) => {
                 machine.perform(instruction, input)?;
+                self.show(&copy.from)?;
+                self.show(&copy.to)?;
                 self.results[0] = self.room_after(&copy.to, &copy.bytes)?;
             }
             Instruction::Fill(fill) => {
                 machine.perform(instruction, input)?;
+                self.show(&fill.to)?;
                 self.results[0] = self.room_after(&fill.to, &fill.bytes)?;
+            }
+            Instruction::Memory(operation) => {
+                machine.perform(instruction, input)?;
+                match **operation {
+                    MemoryOp::Renew { object, .. } => self.prepare(object)?,
+                    MemoryOp::Allocate { object, site, .. } if machine.module.site(site).kind == SiteKind::Heap => {
+                        self.prepare(object)?;
+                    }
+                    _ => {}
+                }
             }
             _ => machine.perform(instruction, input)?,
         }
         Ok(())
+    }
+
+    /// Opens the window of an object that has just been used.
+    fn show(&mut self, pointer: &Pointer) -> Outcome {
+        let object = self.machine.registers.value(&pointer.object)? as i64;
+        if self.machine.memory.size(object).is_some() {
+            self.machine.memory.open_window(object);
+        }
+        Ok(())
+    }
+
+    /// Makes the first bytes of an object that has just been made, which saves a call at its first use.
+    fn prepare(&mut self, object: VarId) -> Outcome {
+        let object = self.machine.registers.get(object) as i64;
+        self.machine.memory.prepare(object, self.input)
     }
 
     /// How many of an object's bytes follow those that were written.
@@ -332,4 +366,12 @@ impl<'r, 'a> Runtime<'r, 'a> {
             Some(_) | None => {}
         }
     }
+}
+
+pub static STATS: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+fn stat(r: &Runtime, service: Service, a: i64) {
+    if fastrand::u32(..20000) != 0 { return; }
+    let s = match service as i64 { 0 => format!("{:?}", r.step()), 1 => format!("{:?}", unsafe{&*(a as *const Expr)}), 3 => format!("{}", (a>>32)==0), _ => String::new() };
+    let s: String = s.chars().filter(|c| !c.is_ascii_digit()).take(if service as i64 == 1 {90} else {22}).collect();
+    eprintln!("STAT {} {s}", service as i64);
 }

@@ -1,7 +1,7 @@
 //! Bytes come into being as a run first touches them.
 
 use super::{Memory, Object, Origin};
-use crate::module::{Fill, Input, ValueType};
+use crate::module::{Fill, Input, Relocation, ValueType};
 use crate::run::{Outcome, Place};
 use crate::term::IntType;
 
@@ -30,8 +30,9 @@ impl<'a> Memory<'a> {
         if self.is_shaded {
             self.shade_new_bytes(slot, length as usize);
         }
+        let is_fixed = |it: &Relocation| self.is_numbered() && Some(it.object as i64) != self.device;
         let lasts = self.slots[slot].is_constant
-            && matches!(origin, Origin::Image(image) if image.relocations.is_empty() || self.is_numbered());
+            && matches!(origin, Origin::Image(image) if image.relocations.iter().all(is_fixed));
         if slot <= self.module.sites.len() && held == 0 && !lasts {
             self.touched.push(slot);
         }

@@ -103,11 +103,10 @@ impl<'a> Memory<'a> {
         for array in module.interface.nested.iter().filter_map(Parameter::array) {
             slots[array.object as usize].origin = Origin::Nested(array);
         }
-        let device = module.sites.iter().position(|site| site.kind == SiteKind::Device);
         Self {
             module,
             elements_taken: FxHashMap::default(),
-            device: device.map(|place| place as i64 + 1),
+            device: module.device(),
             device_addresses: FxHashSet::default(),
             is_shaded: module.checks.contains(&Undefined::Uninitialised),
             is_surveyed: false,
@@ -403,6 +402,7 @@ impl<'a> Memory<'a> {
     pub fn address(&mut self, place: Place) -> Outcome<u64> {
         if Some(place.object) == self.device {
             self.device_addresses.insert(place.offset as u64);
+            self.close_window(slot_of((place.offset >> 32) as i64));
             return Ok(place.offset as u64);
         }
         let (slots, module) = (&self.slots, self.module);

@@ -3,7 +3,7 @@
 //! Whatever moves, drops or ends an object's bytes closes its window first. So an access that a
 //! window admits is one that [`Memory::bytes`] would allow.
 
-use super::{Memory, slot_of};
+use super::{Memory, Object, Origin, slot_of};
 use crate::module::Input;
 use crate::run::{Outcome, Place, Placement};
 
@@ -41,9 +41,9 @@ impl Memory<'_> {
         self.windows.as_ptr()
     }
 
-    /// Whether an address is its object's number and an offset, and nothing else need be noted.
+    /// Whether an address is its object's number and an offset. A device's is not.
     pub fn is_numbered(&self) -> bool {
-        self.addresses.placement == Placement::Numbered && self.device.is_none()
+        self.addresses.placement == Placement::Numbered
     }
 
     #[inline]
@@ -60,9 +60,20 @@ impl Memory<'_> {
         Ok(())
     }
 
+    /// Makes the first bytes of a new object, and opens its window.
+    pub fn prepare(&mut self, object: i64, input: &Input) -> Outcome {
+        let is_plain = |it: &Object| it.is_alive && matches!(it.origin, Origin::Zero | Origin::Junk);
+        if self.find(object).is_some_and(is_plain) {
+            self.grow(slot_of(object), 0, input)?;
+            self.open_window(object);
+        }
+        Ok(())
+    }
+
     /// For an object that has existed in this run. Its window admits the bytes that it has now.
     pub fn open_window(&mut self, number: i64) {
-        let address_tag = if self.is_numbered() { number } else { CLOSED.address_tag };
+        let is_plain = self.is_numbered() && self.device_addresses.is_empty();
+        let address_tag = if is_plain { number } else { CLOSED.address_tag };
         let mut window = Window { address_tag, ..CLOSED };
         let object = &mut self.slots[slot_of(number)];
         if object.number == number {

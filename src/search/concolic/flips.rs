@@ -116,8 +116,11 @@ impl<'a> Flipper<'a> {
         is_open: bool,
     ) {
         let (trace, test) = (path.trace, &path.trace.tests[place]);
-        let leaves = trace.leaves(test.condition);
-        if leaves.len() > MOST_LEAVES {
+        let mut leaves = trace.leaves(test.condition);
+        if explorer.corpus.changes_only_texts {
+            leaves.retain(|&id| trace.leaf(id).is_some_and(|leaf| leaf.sequence.is_of_text(&kept.input)));
+        }
+        if leaves.is_empty() || leaves.len() > MOST_LEAVES {
             return;
         }
         let problem = Problem { trace, test, earlier: path.earlier(place, &leaves), leaves };

@@ -5,8 +5,8 @@ use super::dictionary::Dictionary;
 use super::frontier::Frontier;
 use super::queue::Queue;
 use super::tiers::Tiers;
-use crate::module::{Input, Module, Sequence, Step};
-use crate::run::{Counter, Counters};
+use crate::module::{Case, Input, Module, Point, Sequence, Step};
+use crate::run::{Counter, Counters, Passage};
 use crate::search::Ledger;
 use crate::search::palette::Palette;
 use fastrand::Rng;
@@ -20,11 +20,23 @@ pub struct Corpus {
     pub counters: Counters,
     pub coverage: Coverage,
     pub dictionary: Dictionary,
+    pub changes_only_texts: bool,
     pub(super) palette: Palette,
     pub(super) tiers: Tiers,
+    /// The tests of each `switch`.
+    pub(super) switches: Vec<Vec<Counter>>,
     queue: Mutex<Queue>,
     frontier: Mutex<Dated>,
     generators: AtomicU32,
+}
+
+pub struct Manner<'a> {
+    /// The user's own, for the dictionary.
+    pub words: &'a [Vec<u8>],
+    /// Whether all other inputs stay zero, as a fuzzer's file could not say otherwise.
+    pub changes_only_texts: bool,
+    /// For tests: each run is made in both tiers.
+    pub compares_tiers: bool,
 }
 
 pub struct Kept {
@@ -51,8 +63,7 @@ const FRONTIER_LASTS: Duration = Duration::from_millis(100);
 const FRONTIER_PAUSE: u32 = 40;
 
 impl Corpus {
-    /// `words` are the user's own.
-    pub fn new(module: &Arc<Module>, words: &[Vec<u8>], compares_tiers: bool) -> Self {
+    pub fn new(module: &Arc<Module>, manner: Manner) -> Self {
         let mut constants = BTreeSet::new();
         for node in module.functions.iter().flat_map(|function| &function.nodes) {
             let expressions = match &node.step {
@@ -65,13 +76,20 @@ impl Corpus {
             }
         }
         let counters = Counters::new(module);
+        let mut switches = Vec::new();
+        for function in module.function_ids() {
+            let counter = |case: &Case| counters.of(Point { function, node: case.test }, Passage::First);
+            switches.extend(module[function].switches().iter().map(|it| it.iter().map(counter).collect()));
+        }
         Self {
+            switches,
             module: module.clone(),
             coverage: Coverage::new(counters.total),
             counters,
-            dictionary: Dictionary::new(module, words),
+            dictionary: Dictionary::new(module, manner.words),
             palette: Palette::new(constants),
-            tiers: Tiers::new(compares_tiers),
+            tiers: Tiers::new(manner.compares_tiers),
+            changes_only_texts: manner.changes_only_texts,
             queue: Mutex::default(),
             frontier: Mutex::new(Dated { frontier: Arc::default(), due: Instant::now() }),
             generators: AtomicU32::new(0),

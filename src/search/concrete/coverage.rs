@@ -39,7 +39,7 @@ pub struct Gain {
 const MAGNITUDES: u32 = 0xFF;
 /// A run has passed it that was cut short, or is no test.
 const UNFINISHED: u32 = 1 << 8;
-/// The interpreter has passed it. It counts some sides that compiled code does not.
+/// A run has passed it that did not count it.
 const TRACED: u32 = 1 << 9;
 /// No input that a search could make closes a wider gap, unless a solver does it at once.
 const WIDEST_GAP: u32 = 1 << 21;
@@ -115,6 +115,14 @@ impl Coverage {
     pub fn absorb_trace(&self, feedback: &Feedback) {
         for (counter, _) in feedback.counts.iter().filter(|(counter, _)| !self.is_taken(*counter)) {
             self.0[counter.index()].seen.fetch_or(TRACED, Relaxed);
+        }
+    }
+
+    /// Compiled code does not count the way from one case of a `switch` to the next.
+    pub fn absorb_switch(&self, cases: &[Counter]) {
+        let is_passed = |&case: &Counter| self.is_taken(case) || self.is_taken(case.side(false));
+        for case in &cases[..cases.iter().rposition(is_passed).unwrap_or(0)] {
+            self.0[case.side(false).index()].seen.fetch_or(TRACED, Relaxed);
         }
     }
 

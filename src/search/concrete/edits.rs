@@ -32,11 +32,20 @@ impl Editor<'_> {
             _ => self.random.usize(6..=12),
         };
         for _ in 0..changes {
-            let Some(&sequence) = self.random.choice(&self.parent.sequences) else { return };
+            let Some(sequence) = self.sequence() else { return };
             match sequence.text_mut(input) {
                 Some(text) => self.edit_text(sequence, text),
                 None => self.edit_values(sequence, input),
             }
+        }
+    }
+
+    /// A text holds many values, so it is drawn more often than the others.
+    fn sequence(&mut self) -> Option<Sequence> {
+        let Kept { input, sequences, .. } = self.parent;
+        match self.random.choice(&input.texts) {
+            Some(text) if self.random.u8(..4) > 0 => Some(Sequence::Column((text.object, 0))),
+            Some(_) | None => self.random.choice(sequences).copied(),
         }
     }
 

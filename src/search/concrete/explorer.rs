@@ -161,12 +161,13 @@ impl<'a> Explorer<'a> {
     pub fn kept_form(&self, input: &Input, run: &Run) -> Option<Arc<Kept>> {
         let (machine, module) = (&self.confirmer.machine, self.module());
         let is_text = |source| input.texts.iter().any(|text| text.length == source);
-        let is_plain = machine
-            .reads()
-            .all(|(it, _)| is_text(it) || module[it].kind == SourceKind::Uninitialised)
-            && module.interface.all_input_arrays().all(|array| input.text(array.object).is_some());
-        let input =
-            if is_plain { input.clone() } else { spelled_out(machine, input).with_texts(module) };
+        let is_only_text = |(source, _)| is_text(source) || module[source].kind == SourceKind::Uninitialised;
+        let is_plain = module.interface.all_input_arrays().all(|array| input.text(array.object).is_some())
+            && (self.corpus.changes_only_texts || machine.reads().all(is_only_text));
+        let mut input = if is_plain { input.clone() } else { spelled_out(machine, input).with_texts(module) };
+        if self.corpus.changes_only_texts {
+            input = Input { texts: input.texts, ..Input::default() };
+        }
         let is_short =
             input.streams.values().chain(input.columns.values()).all(|it| it.len() <= LONGEST)
                 && input.texts.iter().all(|text| text.bytes.len() <= Text::LONGEST);

@@ -50,6 +50,9 @@ const FEW_OPEN: usize = 32;
 impl Frontier {
     pub fn new(corpus: &Corpus, ledger: &dyn Ledger) -> Self {
         let module = &*corpus.module;
+        for cases in &corpus.switches {
+            corpus.coverage.absorb_switch(cases);
+        }
         let open = ledger.open();
         let mut finder = Finder::new(corpus, &open);
         let mut frontier = Self::default();

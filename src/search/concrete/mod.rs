@@ -16,7 +16,7 @@ mod mutation;
 mod queue;
 mod tiers;
 
-pub use corpus::{Corpus, Kept};
+pub use corpus::{Corpus, Kept, Manner};
 pub use explorer::Explorer;
 pub use frontier::{Blocker, Frontier};
 pub use havoc::{replace, word_around};

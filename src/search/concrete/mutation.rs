@@ -4,7 +4,7 @@ use super::corpus::Kept;
 use super::edits::Editor;
 use super::explorer::Explorer;
 use crate::limits::Budget;
-use crate::module::{Fill, Input};
+use crate::module::{Fill, Input, InputArray, Module, Text};
 use crate::run::{End, Run};
 use crate::term::Cells;
 use fastrand::Rng;
@@ -97,6 +97,9 @@ impl Mutator {
         if self.fresh_inputs % 4 == 3 {
             input.junk = palette.fill(&mut self.random);
         }
+        if explorer.corpus.changes_only_texts {
+            input = Input { texts: self.random_texts(module), ..Input::default() };
+        }
         self.fresh_inputs += 1;
         // The first whole run is worth more than a turn.
         let longer = explorer.confirmer.overall.at_most(4 * budget.remaining());
@@ -108,6 +111,16 @@ impl Mutator {
         {
             self.steps = (4 * self.steps).min(MOST_STEPS);
         }
+    }
+
+    fn random_texts(&mut self, module: &Module) -> Vec<Text> {
+        let arrays = module.interface.input_arrays().filter(|array| array.is_text());
+        let text = |array: &InputArray| {
+            let mut bytes = vec![0; self.random.usize(..=self.fresh_inputs.min(64))];
+            self.random.fill(&mut bytes);
+            Some(Text { object: array.object, length: array.length?, bytes })
+        };
+        arrays.filter_map(text).collect()
     }
 
     fn try_mutants(&mut self, explorer: &mut Explorer, parent: &Kept, budget: &Budget) {

@@ -1,4 +1,4 @@
-// strtof, for runs.
+// strtof, and what takes a double apart, for runs.
 
 // Rounding twice differs from rounding once only where the double lies halfway between two floats.
 float strtof(const char *text, char **end) {
@@ -8,4 +8,34 @@ float strtof(const char *text, char **end) {
     int is_ordinary = size == 0 || (size >= __FLT_MIN__ && size <= __FLT_MAX__);
     if (!is_ordinary || bits % (1 << 29) == 1 << 28) __farreach_not_modelled("this value of `strtof`");
     return value;
+}
+
+static int exponent_bits(double value) {
+    unsigned long long bits;
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 52 & 2047;
+}
+
+static double with_exponent_bits(double value, int exponent) {
+    unsigned long long bits;
+    memcpy(&bits, &value, sizeof bits);
+    bits = bits & ~(2047ULL << 52) | (unsigned long long)exponent << 52;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+double ldexp(double value, int power) {
+    long long own = exponent_bits(value), exponent = own + power;
+    if (value == 0 || own == 2047) return value;
+    if (own == 0 || exponent < 1 || exponent > 2046) __farreach_not_modelled("this value of `ldexp`");
+    return with_exponent_bits(value, exponent);
+}
+
+double frexp(double value, int *power) {
+    int own = exponent_bits(value);
+    *power = 0;
+    if (value == 0 || own == 2047) return value;
+    if (own == 0) __farreach_not_modelled("this value of `frexp`");
+    *power = own - 1022;
+    return with_exponent_bits(value, 1022);
 }

@@ -11,13 +11,13 @@ use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 use std::mem::offset_of;
 
 /// For an object's bytes, which may lie at any address.
-const BYTES: MemFlagsData = MemFlagsData::new().with_notrap();
+pub const BYTES: MemFlagsData = MemFlagsData::new().with_notrap();
 
 /// The value of a pointer.
 #[derive(Clone, Copy)]
-struct Pair {
-    object: Value,
-    offset: Value,
+pub struct Pair {
+    pub object: Value,
+    pub offset: Value,
 }
 
 /// An access that the code makes itself.
@@ -73,6 +73,9 @@ impl Emitter<'_> {
                 let address = self.address(pointer);
                 self.assign(*to, &[address]);
             }
+            MemoryOp::Uninitialised(object) => self.take_junk(*object, instruction),
+            // The return discards them.
+            MemoryOp::Release(..) if self.is_before_return() => {}
             MemoryOp::Shape(..)
             | MemoryOp::Window { .. }
             | MemoryOp::Share(_)
@@ -100,7 +103,7 @@ impl Emitter<'_> {
         Some(Width { index, ty: Type::int_with_byte_size(bytes as u16)? })
     }
 
-    fn pair(&mut self, pointer: &Pointer) -> Pair {
+    pub fn pair(&mut self, pointer: &Pointer) -> Pair {
         Pair { object: self.value(&pointer.object), offset: self.value(&pointer.offset) }
     }
 
@@ -121,12 +124,14 @@ impl Emitter<'_> {
                 let words = [word, self.upper_word(word, ty)];
                 self.assign(to[0], &words);
             }
-            Cell::Pointer => {
-                let pointer = self.pointer_at(word);
-                self.assign(to[0], &[pointer.object]);
-                self.assign(to[1], &[pointer.offset]);
-            }
+            Cell::Pointer => self.assign_pointer(to, word),
         }
+    }
+
+    pub fn assign_pointer(&mut self, to: &[VarId], address: Value) {
+        let pointer = self.pointer_at(address);
+        self.assign(to[0], &[pointer.object]);
+        self.assign(to[1], &[pointer.offset]);
     }
 
     fn store(&mut self, access: &Access, parts: &[Expr], width: Width) {
@@ -151,13 +156,7 @@ impl Emitter<'_> {
     /// Where the accessed bytes lie, once they have been checked against the window's `limits`.
     fn admitted(&mut self, access: &Access, width: Width, limits: usize) -> Value {
         let Pair { object, offset } = self.pair(&access.pointer);
-        let window = self.window(object);
-        let shown = self.out.ins().load(I64, OWN, window, offset_of!(Window, object) as i32);
-        let is_shown = self.out.ins().icmp(IntCC::Equal, shown, object);
-        let limit = (limits + width.index * size_of::<u32>()) as i32;
-        let limit = self.out.ins().uload32(OWN, window, limit);
-        let none = self.constant(0);
-        let limit = self.out.ins().select(is_shown, limit, none);
+        let (window, limit) = self.limit(object, limits, width.index);
         let is_admitted = self.out.ins().icmp(IntCC::UnsignedLessThan, offset, limit);
         self.unless(is_admitted, &[], |emitter| {
             emitter.ask_rarely(Service::Admit, [object, offset]);
@@ -168,6 +167,20 @@ impl Emitter<'_> {
             let room = self.out.ins().isub(size, offset);
             self.note_gap(room);
         }
+        self.bytes_at(window, offset)
+    }
+
+    /// The object's window, and the first offset that it does not admit at one of the [`WIDTHS`].
+    pub fn limit(&mut self, object: Value, limits: usize, width: usize) -> (Value, Value) {
+        let window = self.window(object);
+        let shown = self.out.ins().load(I64, OWN, window, offset_of!(Window, object) as i32);
+        let is_shown = self.out.ins().icmp(IntCC::Equal, shown, object);
+        let limit = self.out.ins().uload32(OWN, window, (limits + width * size_of::<u32>()) as i32);
+        let none = self.constant(0);
+        (window, self.out.ins().select(is_shown, limit, none))
+    }
+
+    pub fn bytes_at(&mut self, window: Value, offset: Value) -> Value {
         let bytes = self.out.ins().load(I64, OWN, window, offset_of!(Window, bytes) as i32);
         self.out.ins().iadd(bytes, offset)
     }
@@ -197,8 +210,12 @@ impl Emitter<'_> {
         let span = self.field(offset_of!(Runtime, address_span));
         // The lowest offset has no address, and so wraps round here.
         let rank = self.out.ins().iadd_imm_s(within, -1);
-        let is_near = self.out.ins().icmp(IntCC::UnsignedLessThan, rank, span);
-        self.unless(is_near, &[address], |emitter| {
+        let mut is_usual = self.out.ins().icmp(IntCC::UnsignedLessThan, rank, span);
+        if let Some(device) = self.code.device {
+            let is_other = self.out.ins().icmp_imm_s(IntCC::NotEqual, object, device);
+            is_usual = self.out.ins().band(is_usual, is_other);
+        }
+        self.unless(is_usual, &[address], |emitter| {
             emitter.ask_rarely(Service::Address, [object, offset]);
             vec![emitter.result(0)]
         })[0]

@@ -3,7 +3,7 @@
 use super::services::{arguments, signature_of};
 use super::{Emitter, OWN};
 use crate::module::{
-    Call, Expr, Function, FunctionId, Instruction, MemoryOp, SiteKind, TableId, VarId,
+    Call, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, SiteKind, Step, TableId, VarId,
 };
 use crate::run::compiled::runtime::{Runtime, Service};
 use crate::term::IntType;
@@ -52,15 +52,16 @@ impl Emitter<'_> {
             self.require(has_room, Service::TooDeep);
         }
         self.burn(STEPS_OF_A_CALL);
-        if self.has_landing || self.function.instructions().any(|(_, it)| self.makes_local(it)) {
+        self.local_objects = self.function.instructions().filter_map(|(_, it)| self.local_made(it)).collect();
+        if self.has_landing || !self.local_objects.is_empty() {
             self.outer_locals = Some(self.field(offset_of!(Runtime, locals)));
         }
     }
 
-    fn makes_local(&self, instruction: &Instruction) -> bool {
-        let Instruction::Memory(operation) = instruction else { return false };
-        let MemoryOp::Allocate { site, .. } = **operation else { return false };
-        matches!(self.code.module.site(site).kind, SiteKind::Local | SiteKind::Alloca)
+    fn local_made(&self, instruction: &Instruction) -> Option<VarId> {
+        let Instruction::Memory(operation) = instruction else { return None };
+        let MemoryOp::Allocate { object, site, .. } = **operation else { return None };
+        matches!(self.code.module.site(site).kind, SiteKind::Local | SiteKind::Alloca).then_some(object)
     }
 
     /// Counts the call, and lists the function at its first. The count never comes back to zero.
@@ -81,6 +82,19 @@ impl Emitter<'_> {
         self.out.ins().store(OWN, next, self.runtime, field as i32);
         self.out.ins().jump(after, &[]);
         self.go_on_in(after);
+    }
+
+    /// Whether only the ends of the function's own local objects lie between the node and its return.
+    pub fn is_before_return(&self) -> bool {
+        let mut node = self.node;
+        while let Step::Do(Instruction::Memory(operation), next) = &self.function[node].step
+            && let MemoryOp::Release(Pointer { object: Expr::Var(object), .. }, false) = **operation
+            && self.local_objects.contains(&object)
+            && *next > node
+        {
+            node = *next;
+        }
+        matches!(self.function[node].step, Step::Return)
     }
 
     pub fn leave(&mut self) {

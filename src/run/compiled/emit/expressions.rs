@@ -56,6 +56,8 @@ impl Emitter<'_> {
             Expr::Var(variable) => {
                 self.variables[variable.index()].iter().map(|&it| self.out.use_var(it)).collect()
             }
+            Expr::Const(value) => vec![self.constant(value as i64), self.constant((value >> 64) as i64)],
+            Expr::Cast(_, ref operand) if ty.bits == 128 => self.words_of(operand, 2),
             _ => vec![self.interpreted(expr), self.result(1)],
         }
     }
@@ -75,12 +77,22 @@ impl Emitter<'_> {
                 let (a, b) = (self.value(&operands[0]), self.value(&operands[1]));
                 self.out.ins().icmp(condition_code(*op, reading), a, b)
             }
+            Expr::Compare(op, ty, operands) => self.compare_wide(*op, *ty, operands),
             _ if self.type_of(expr).bits > 64 => {
                 let words = self.words_of(expr, 2);
                 self.out.ins().bor(words[0], words[1])
             }
             _ => self.value(expr),
         }
+    }
+
+    fn compare_wide(&mut self, op: Compare, ty: IntType, operands: &[Expr; 2]) -> Value {
+        let (a, b) = (self.words_of(&operands[0], 2), self.words_of(&operands[1], 2));
+        let reading = if ty == IntType::unsigned(128) { Reading::Unsigned } else { Reading::Signed };
+        let by_lower = self.out.ins().icmp(condition_code(op, Reading::Unsigned), a[0], b[0]);
+        let by_upper = self.out.ins().icmp(condition_code(op, reading), a[1], b[1]);
+        let is_tie = self.out.ins().icmp(IntCC::Equal, a[1], b[1]);
+        self.out.ins().select(is_tie, by_lower, by_upper)
     }
 
     pub fn value(&mut self, expr: &Expr) -> Value {
@@ -91,7 +103,7 @@ impl Emitter<'_> {
                 let value = self.value(operand);
                 self.wrap(value, ty)
             }
-            Expr::Compare(_, _, ref operands) if self.reading(operands).is_some() => {
+            Expr::Compare(..) => {
                 let holds = self.truth(expr);
                 self.out.ins().uextend(I64, holds)
             }
@@ -101,7 +113,7 @@ impl Emitter<'_> {
                 self.arithmetic(op, ty, overflow, operands)
             }
             Expr::Float(op, ref operands) if let Some(value) = self.float(op, operands) => value,
-            Expr::Compare(..) | Expr::Arith(..) | Expr::Float(..) => self.interpreted(expr),
+            Expr::Arith(..) | Expr::Float(..) => self.interpreted(expr),
         }
     }
 

@@ -4,6 +4,7 @@
 //! parameters. It gives whether the calls are unwinding, and its results.
 
 mod accesses;
+mod blocks;
 mod calls;
 mod expressions;
 mod services;
@@ -13,10 +14,10 @@ pub use services::{detour, doorway};
 use super::code::Code;
 use super::plan::{Cells, measured};
 use super::runtime::{Runtime, Service};
-use crate::module::{Expr, Function, FunctionId, Instruction, NodeId, Step, VarId};
+use crate::module::{Case, Expr, Function, FunctionId, Instruction, NodeId, SourceKind, Step, VarId};
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, UserFuncName, Value};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
 use services::{Exits, Signatures};
 use std::mem::offset_of;
 
@@ -39,6 +40,8 @@ struct Emitter<'c> {
     tally: Value,
     /// How many local objects there were at the entry, if the function adds any.
     outer_locals: Option<Value>,
+    /// The variables that hold those.
+    local_objects: Vec<VarId>,
     has_landing: bool,
     exits: Exits,
     signatures: Signatures,
@@ -74,6 +77,7 @@ pub fn function(code: &Code, id: FunctionId) -> Option<ir::Function> {
         windows: out.ins().load(I64, OWN, runtime, offset_of!(Runtime, windows) as i32),
         tally: out.ins().load(I64, OWN, runtime, offset_of!(Runtime, cells) as i32),
         outer_locals: None,
+        local_objects: Vec::new(),
         has_landing: function.has_landing(),
         exits: Exits::new(&mut out),
         signatures: Signatures::new(code, &mut out),
@@ -125,6 +129,7 @@ impl Emitter<'_> {
                         self.go_to(*next)?;
                     }
                 }
+                Step::Branch(..) if let Some(cases) = self.cells.switches.get(&node) => self.switch(cases)?,
                 Step::Branch(condition, then, otherwise) => {
                     self.branch(condition, [*then, *otherwise])?
                 }
@@ -155,6 +160,29 @@ impl Emitter<'_> {
         Some(())
     }
 
+    fn switch(&mut self, cases: &[Case]) -> Option<()> {
+        let (first, last) = (cases.first()?, cases.last()?);
+        let mut sides: Vec<_> = cases.iter().map(|case| (case.test, 0, case.then)).collect();
+        sides.push((last.test, 1, last.otherwise));
+        let blocks: Vec<_> = sides.iter().map(|_| self.out.create_block()).collect();
+        let mut switch = Switch::new();
+        for (case, &block) in cases.iter().zip(&blocks) {
+            switch.set_entry(case.value.into(), block);
+        }
+        for later in &cases[1..] {
+            self.blocks[later.test.index()] = None;
+        }
+        let value = self.value(&first.variable.into());
+        switch.emit(&mut self.out, value, *blocks.last()?);
+        for ((test, side, next), block) in sides.into_iter().zip(blocks) {
+            self.node = test;
+            self.go_on_in(block);
+            self.count(self.cells.count_of[&test] + side);
+            self.go_to(next)?;
+        }
+        Some(())
+    }
+
     fn instruction(&mut self, instruction: &Instruction) -> Option<()> {
         match instruction {
             Instruction::Skip | Instruction::Start => {}
@@ -179,12 +207,25 @@ impl Emitter<'_> {
                     self.require(goes_on, Service::End);
                 }
             }
+            Instruction::Input(to, source) if self.code.module[*source].kind == SourceKind::Uninitialised => {
+                self.take_junk(*to, instruction);
+            }
             Instruction::Call(callee, call) => self.call_directly(*callee, call)?,
             Instruction::CallThrough { object, table, call, was_found } => {
                 self.call_through(object, *table, call, *was_found)?;
             }
             Instruction::LongJump { .. } => self.long_jump(instruction),
             Instruction::Memory(operation) => self.operate(operation, instruction),
+            Instruction::Copy(copy) if let Some(pieces) = self.pieces(&copy.bytes) => {
+                self.copy(copy, &pieces, instruction);
+            }
+            Instruction::Fill(fill) if let Some(pieces) = self.pieces(&fill.bytes) => {
+                self.fill(fill, &pieces, instruction);
+            }
+            Instruction::PointerTo { to, number, .. } if self.code.module.interface.pointer_bytes == 8 => {
+                let address = self.value(number);
+                self.assign_pointer(to, address);
+            }
             Instruction::Copy(_) | Instruction::Fill(_) => {
                 self.interpret(instruction);
                 if self.cells.gap_of.contains_key(&self.node) {
@@ -200,6 +241,13 @@ impl Emitter<'_> {
             | Instruction::SetJump { .. } => self.interpret(instruction),
         }
         Some(())
+    }
+
+    /// A variable is declared with no value.
+    fn take_junk(&mut self, to: VarId, instruction: &Instruction) {
+        self.assign_constant(to, 0);
+        let is_zero = self.field(offset_of!(Runtime, is_junk_zero));
+        self.interpret_unless(is_zero, instruction);
     }
 
     /// The truth of the node's condition, with its gap noted if that is watched.

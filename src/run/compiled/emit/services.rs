@@ -142,10 +142,15 @@ impl Emitter<'_> {
         self.out.ins().brif(is_usual, after, &arguments(usual), cold, &[]);
         self.go_on_in(cold);
         let values = rare(self);
-        let is_unwinding = self.field(offset_of!(Runtime, is_unwinding));
-        self.out.ins().brif(is_unwinding, self.exits.abrupt, &[], after, &arguments(&values));
+        self.resume(after, &values);
         self.go_on_in(after);
         joined
+    }
+
+    /// Ends a cold block that has asked for a service.
+    pub fn resume(&mut self, after: Block, values: &[Value]) {
+        let is_unwinding = self.field(offset_of!(Runtime, is_unwinding));
+        self.out.ins().brif(is_unwinding, self.exits.abrupt, &[], after, &arguments(values));
     }
 
     pub fn result(&mut self, index: usize) -> Value {
@@ -199,11 +204,15 @@ impl Emitter<'_> {
     /// The same, where `is_usual` fails. Otherwise the variables keep their values.
     pub fn interpret_unless(&mut self, is_usual: Value, instruction: &Instruction) {
         self.unless(is_usual, &[], |emitter| {
-            emitter.spill_operands(instruction);
-            emitter.ask_rarely(Service::Perform, [emitter.runtime; 2]);
-            emitter.reload_results(instruction);
+            emitter.interpret_rarely(instruction);
             Vec::new()
         });
+    }
+
+    pub fn interpret_rarely(&mut self, instruction: &Instruction) {
+        self.spill_operands(instruction);
+        self.ask_rarely(Service::Perform, [self.runtime; 2]);
+        self.reload_results(instruction);
     }
 
     pub fn spill_operands(&mut self, instruction: &Instruction) {
