@@ -3,8 +3,8 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    climbing, functions, leaping, mutation, prover, ranges, sampling, stepping, survey, typestate,
-    whole,
+    climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, stepping, survey,
+    typestate, whole,
 };
 use super::shares::SMALL_FLOWGRAPH;
 use super::turns::{Entry, take_turns};
@@ -21,6 +21,7 @@ const MUCH_MUTATION: Entry = Entry { weight: 16, ..MUTATION };
 const SPARE_MUTATION: Entry =
     Entry { name: "spare mutation", start: mutation::start_if_idle, weight: 1 };
 const SAMPLING: Entry = Entry { name: "sampling", start: sampling::start, weight: 3 };
+const SIZING: Entry = Entry { name: "sizing", start: sizing::start, weight: 1 };
 const CLIMBING: Entry = Entry { name: "climbing", start: climbing::start, weight: 4 };
 const WHOLE: Entry = Entry { name: "the whole flowgraph", start: whole::start, weight: 1 };
 const PROVER: Entry = Entry { name: "the prover", start: prover::start, weight: 1 };
@@ -38,7 +39,7 @@ const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::sta
 const USUAL_LANES: usize = 4;
 
 fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
-    let few_runs = vec![SEEDS, SAMPLING, MUTATION, CLIMBING];
+    let few_runs = vec![SEEDS, SAMPLING, Entry { weight: 4, ..MUTATION }, CLIMBING, SIZING];
     let many_runs = vec![
         SEEDS,
         MUCH_MUTATION,

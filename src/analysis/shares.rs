@@ -44,6 +44,8 @@ pub const SMALL_FLOWGRAPH: usize = 600;
 pub const MUTATION_WAITS: Duration = millis(40);
 /// A necessary condition says better why a target is unreachable, so it has the first word.
 pub const RANGES_WAIT: Duration = millis(250);
+/// Most kernels are decided by then, and are spared another solver.
+pub const SIZING_WAITS: Duration = millis(800);
 /// The whole flowgraph waits for the cheap pass, but not for one that drags on.
 pub const FLOWGRAPH_WAITS: Duration = millis(3000);
 
@@ -56,6 +58,8 @@ pub const LONGEST_TURN: Duration = millis(120);
 pub const GAIN_DISCOUNT: u32 = 8;
 pub const LOSS_PENALTY: u32 = 4;
 pub const FOR_A_SEED: Duration = millis(1000);
+/// Nearly all of it is for confirming what it finds.
+pub const FOR_SIZING: Share = Share(1, 2);
 /// How often a mutator logs what it has done.
 pub const LOG_INTERVAL: Duration = millis(4000);
 /// To unfold the condition that steers the search.

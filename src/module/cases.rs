@@ -42,11 +42,15 @@ impl Function {
 
     fn case(&self, test: NodeId) -> Option<Case> {
         const GREATEST: u16 = 1023;
-        let Step::Branch(Expr::Compare(Compare::Equal, _, operands), then, otherwise) = &self[test].step else {
+        let Step::Branch(Expr::Compare(Compare::Equal, _, operands), then, otherwise) =
+            &self[test].step
+        else {
             return None;
         };
         let [Expr::Var(variable), Expr::Const(value)] = **operands else { return None };
-        let value = u16::try_from(value).ok().filter(|&it| it <= GREATEST && self[variable].ty.bits <= 64)?;
+        let value = u16::try_from(value)
+            .ok()
+            .filter(|&it| it <= GREATEST && self[variable].ty.bits <= 64)?;
         Some(Case { test, variable, value, then: *then, otherwise: *otherwise })
     }
 }

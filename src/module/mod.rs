@@ -102,7 +102,10 @@ impl Module {
 
     /// The object of fixed addresses, if the program has any.
     pub fn device(&self) -> Option<i64> {
-        self.sites.iter().position(|site| site.kind == SiteKind::Device).map(|place| place as i64 + 1)
+        self.sites
+            .iter()
+            .position(|site| site.kind == SiteKind::Device)
+            .map(|place| place as i64 + 1)
     }
 
     pub fn node_count(&self) -> usize {

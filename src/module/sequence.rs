@@ -67,7 +67,8 @@ impl Sequence {
 
     /// Whether it is a text, or the length of one.
     pub fn is_of_text(self, input: &Input) -> bool {
-        self.text(input).is_some() || input.texts.iter().any(|text| self == Self::Stream(text.length))
+        self.text(input).is_some()
+            || input.texts.iter().any(|text| self == Self::Stream(text.length))
     }
 
     pub fn text_mut(self, input: &mut Input) -> Option<&mut Vec<u8>> {

@@ -29,7 +29,7 @@ pub use links::Given;
 pub use machine::{End, Machine, Run};
 pub use misuse::{Life, Misuse, Usage};
 pub use survey::{Survey, SurveyState, Surveyed};
-pub use trace::{Operation, Read, Test, TestKind, Trace, ValueId};
+pub use trace::{Gate, Operation, Read, Steering, Test, TestKind, Trace, ValueId};
 
 use crate::module::Undefined;
 

@@ -15,9 +15,10 @@ pub struct Hybrid<'a> {
     flipper: Flipper<'a>,
     leaper: Leaper,
     accounts: [Account; 3],
+    has_vital_gap: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Activity {
     Mutation,
     Flips,
@@ -35,7 +36,7 @@ struct Account {
     gains: u64,
 }
 
-/// A step that gains is charged so many times less.
+/// A step that gains is charged so many times less. So is a leap, while one could decide much.
 const GAIN_DISCOUNT: u32 = 4;
 /// What it costs to find nothing waiting.
 const IDLE: Duration = Duration::from_micros(200);
@@ -62,6 +63,7 @@ impl<'a> Hybrid<'a> {
             flipper: Flipper::new(attempts, solver, &explorer),
             leaper: Leaper::new(&explorer),
             explorer,
+            has_vital_gap: false,
             accounts: [
                 account(Activity::Mutation, 12),
                 account(Activity::Flips, 2),
@@ -92,6 +94,7 @@ impl<'a> Hybrid<'a> {
     pub fn advance(&mut self, budget: &Budget) -> bool {
         let before = self.explorer.gains;
         self.explorer.refresh();
+        self.has_vital_gap = self.explorer.frontier.has_vital_gap();
         while !budget.is_spent() && !self.is_over() {
             self.step(budget);
         }
@@ -118,7 +121,9 @@ impl<'a> Hybrid<'a> {
         account.gains += explorer.gains - gains;
         if !has_worked {
             account.charged += IDLE;
-        } else if explorer.gains > gains {
+        } else if explorer.gains > gains
+            || self.has_vital_gap && account.activity == Activity::Leaps
+        {
             account.charged += time / GAIN_DISCOUNT;
         } else {
             account.charged += time;

@@ -19,7 +19,7 @@ mod runner;
 mod sampling;
 mod symbolic;
 
-pub use concolic::Attempts;
+pub use concolic::{Attempts, search_by_sizes};
 pub use concrete::{Blocker, Corpus, Frontier, Manner};
 pub use evidence::{Confirmation, Exhausted, Fault, Ledger, Witness, translated};
 pub use exhaustive::Exhaustive;

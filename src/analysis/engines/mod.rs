@@ -7,6 +7,7 @@ pub mod mutation;
 pub mod prover;
 pub mod ranges;
 pub mod sampling;
+pub mod sizing;
 pub mod stepping;
 pub mod survey;
 pub mod typestate;

@@ -46,7 +46,9 @@ fn hybrid(context: &Context) -> Hybrid<'_> {
     let Context { module, settings, corpus, .. } = context;
     let manner = Manner {
         words: &settings.words,
-        changes_only_texts: settings.is_for_fuzzer && context.reads_text() && module.interface.entry != "main",
+        changes_only_texts: settings.is_for_fuzzer
+            && context.reads_text()
+            && module.interface.entry != "main",
         compares_tiers: settings.engines == EngineChoice::Tiers,
     };
     let corpus = corpus.get_or_init(|| Corpus::new(module, manner));

@@ -9,7 +9,8 @@ use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
 use crate::module::LARGEST_OBJECT;
 use crate::module::{
-    Arith, Compare, Expr, Float, FloatOp, Instruction, MathFunction, NodeId, Overflow, Step, Undefined,
+    Arith, Compare, Expr, Float, FloatOp, Instruction, MathFunction, NodeId, Overflow, Step,
+    Undefined,
 };
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
@@ -271,7 +272,8 @@ impl<'a> Lowerer<'a> {
 
 /// Whether a function of `math.h` surely reports no error with this result.
 fn is_ordinary(name: &str, float: Float, first: Option<Expr>, result: &Expr) -> Expr {
-    const NEVER_FAIL: [&str; 9] = ["fabs", "floor", "ceil", "trunc", "round", "rint", "fmin", "fmax", "copysign"];
+    const NEVER_FAIL: [&str; 9] =
+        ["fabs", "floor", "ceil", "trunc", "round", "rint", "fmin", "fmax", "copysign"];
     const NEVER_UNDERFLOW: [&str; 3] = ["fmod", "log", "sqrt"];
     let is_among = |names: &[&str]| names.iter().any(|start| name.starts_with(start));
     if is_among(&NEVER_FAIL) {
@@ -283,7 +285,8 @@ fn is_ordinary(name: &str, float: Float, first: Option<Expr>, result: &Expr) -> 
     };
     let number = |value: f64| Expr::Const(float.encode(value));
     let magnitude_bits = Expr::Const(i128::MAX >> (128 - float.bits().bits));
-    let size = Expr::arith(Arith::And, float.bits(), Overflow::Impossible, result.clone(), magnitude_bits);
+    let size =
+        Expr::arith(Arith::And, float.bits(), Overflow::Impossible, result.clone(), magnitude_bits);
     let at_most = |a, b| Expr::float(FloatOp::AtMost(float), vec![a, b]);
     let is_finite = at_most(size.clone(), number(greatest));
     match first {

@@ -151,7 +151,6 @@ impl Code {
 }
 
 fn host() -> Option<OwnedTargetIsa> {
-    if std::env::var_os("STATS").is_some() { super::runtime::STATS.store(true, Ordering::Relaxed); }
     let mut flags = settings::builder();
     let verifies = if cfg!(debug_assertions) || std::env::var_os("VERIFY").is_some() {
         "true"

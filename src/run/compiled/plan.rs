@@ -1,8 +1,8 @@
 //! Which cell of the tally each counter and each watched distance has. A function's cells lie together.
 
 use crate::module::{
-    Case, Compare, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, Point,
-    Step, TargetId, Undefined,
+    Case, Compare, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT,
+    Point, Step, TargetId, Undefined,
 };
 use crate::run::{Counter, Counters, Passage};
 use crate::term::IntType;

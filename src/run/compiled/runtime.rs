@@ -4,7 +4,8 @@ use super::Tally;
 use super::code::Code;
 use crate::limits::{Budget, stack_room};
 use crate::module::{
-    Expr, Fill, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, SiteKind, SourceId, SourceKind, Step, Undefined, VarId,
+    Expr, Fill, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, SiteKind,
+    SourceId, SourceKind, Step, Undefined, VarId,
 };
 use crate::run::jumps::Landing;
 use crate::run::machine::{BYTES_FOR_A_STEP, Frame};
@@ -109,7 +110,6 @@ pub extern "C" fn serve(
 ) -> i64 {
     let point = unpacked(point);
     runtime.machine.point = point;
-    if STATS.load(std::sync::atomic::Ordering::Relaxed) { stat(runtime, service, a); }
     // A panic cannot pass the code's frames. The interpreter will meet it again.
     let served = catch_unwind(AssertUnwindSafe(|| runtime.serve(service, a, b)));
     match served {
@@ -141,7 +141,9 @@ impl<'r, 'a> Runtime<'r, 'a> {
         }
         let (granted, entered) = (most_steps.min(TANK), machine.tally.entered.as_mut_ptr());
         let is_junk = |&source: &SourceId| machine.module[source].kind == SourceKind::Uninitialised;
-        let is_junk_zero = input.junk == Fill::default() && !input.streams.keys().any(is_junk) && machine.memory.record.is_none();
+        let is_junk_zero = input.junk == Fill::default()
+            && !input.streams.keys().any(is_junk)
+            && machine.memory.record.is_none();
         let mut runtime = Self {
             fuel: granted as i64,
             is_unwinding: 0,
@@ -290,7 +292,9 @@ impl<'r, 'a> Runtime<'r, 'a> {
                 machine.perform(instruction, input)?;
                 match **operation {
                     MemoryOp::Renew { object, .. } => self.prepare(object)?,
-                    MemoryOp::Allocate { object, site, .. } if machine.module.site(site).kind == SiteKind::Heap => {
+                    MemoryOp::Allocate { object, site, .. }
+                        if machine.module.site(site).kind == SiteKind::Heap =>
+                    {
                         self.prepare(object)?;
                     }
                     _ => {}
@@ -366,12 +370,4 @@ impl<'r, 'a> Runtime<'r, 'a> {
             Some(_) | None => {}
         }
     }
-}
-
-pub static STATS: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
-fn stat(r: &Runtime, service: Service, a: i64) {
-    if fastrand::u32(..20000) != 0 { return; }
-    let s = match service as i64 { 0 => format!("{:?}", r.step()), 1 => format!("{:?}", unsafe{&*(a as *const Expr)}), 3 => format!("{}", (a>>32)==0), _ => String::new() };
-    let s: String = s.chars().filter(|c| !c.is_ascii_digit()).take(if service as i64 == 1 {90} else {22}).collect();
-    eprintln!("STAT {} {s}", service as i64);
 }

@@ -30,7 +30,8 @@ impl<'a> Memory<'a> {
         if self.is_shaded {
             self.shade_new_bytes(slot, length as usize);
         }
-        let is_fixed = |it: &Relocation| self.is_numbered() && Some(it.object as i64) != self.device;
+        let is_fixed =
+            |it: &Relocation| self.is_numbered() && Some(it.object as i64) != self.device;
         let lasts = self.slots[slot].is_constant
             && matches!(origin, Origin::Image(image) if image.relocations.iter().all(is_fixed));
         if slot <= self.module.sites.len() && held == 0 && !lasts {

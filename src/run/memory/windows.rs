@@ -62,7 +62,8 @@ impl Memory<'_> {
 
     /// Makes the first bytes of a new object, and opens its window.
     pub fn prepare(&mut self, object: i64, input: &Input) -> Outcome {
-        let is_plain = |it: &Object| it.is_alive && matches!(it.origin, Origin::Zero | Origin::Junk);
+        let is_plain =
+            |it: &Object| it.is_alive && matches!(it.origin, Origin::Zero | Origin::Junk);
         if self.find(object).is_some_and(is_plain) {
             self.grow(slot_of(object), 0, input)?;
             self.open_window(object);

@@ -1,12 +1,15 @@
 //! The formulas of a trace. Each value keeps the number that it had in the run.
 
-use super::{Length, Read, Test};
-use crate::module::{Arith, Compare, Overflow, Sequence};
+use super::{Gate, Length, Read, Test};
+use crate::module::{Arith, Compare, Overflow, Point, Sequence};
 use crate::term::IntType;
+use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub struct Trace {
     pub tests: Vec<Test>,
+    /// In a steered run, the last passage of each.
+    pub gates: BTreeMap<Point, Gate>,
     pub reads: Vec<Read>,
     pub lengths: Vec<Length>,
     /// Constant texts that the input was compared with, each from the letter that was compared.

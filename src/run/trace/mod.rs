@@ -6,9 +6,11 @@
 
 mod graph;
 mod shadows;
+mod steering;
 mod tracer;
 
 pub use graph::{Leaf, Operation, Trace, ValueId};
+pub use steering::{Gate, Steering};
 
 use super::Counter;
 use crate::module::{Point, Sequence};

@@ -21,22 +21,25 @@ const FARTHEST: usize = 1 << 20;
 const WORD: IntType = IntType::unsigned(64);
 
 impl Shadows {
-    /// Gives each field of the array's first elements a leaf.
-    pub fn add_array(
+    /// Gives a leaf to each field of the element that has no shadow.
+    pub fn add_element(
         &mut self,
         array: &InputArray,
-        elements: u64,
+        element: u64,
         input: &Input,
         trace: &mut Trace,
     ) {
-        for element in 0..elements {
-            for (place, field) in array.fields.iter().enumerate() {
-                let column = (array.object, place);
-                let sequence = Sequence::Column(column);
-                let leaf = Leaf { sequence, index: element as usize, ty: field.ty.bits() };
+        for (index, field) in array.fields.iter().enumerate() {
+            let offset = (element * array.element_bytes + field.offset).into();
+            let (place, column) = (Place { object: array.object, offset }, (array.object, index));
+            if self.owner(place).is_none() {
+                let leaf = Leaf {
+                    sequence: Sequence::Column(column),
+                    index: element as usize,
+                    ty: field.ty.bits(),
+                };
                 let value = trace.add(Operation::Leaf(leaf), input.cell(column, element, field.ty));
-                let offset = (element * array.element_bytes + field.offset).into();
-                self.store(Place { object: array.object, offset }, field.ty.bytes(), Some(value));
+                self.store(place, field.ty.bytes(), Some(value));
             }
         }
     }

@@ -1,23 +1,24 @@
 //! Follows the interpreter node by node, with a formula beside each variable that the input bears on.
 
 use super::shadows::Shadows;
-use super::{Leaf, Length, Operation, Read, Test, TestKind, Trace, ValueId};
+use super::{Leaf, Length, Operation, Read, Steering, Test, TestKind, Trace, ValueId};
 use crate::limits::Budget;
 use crate::module::{
     Access, Arith, Call, Cell, Compare, Expr, Input, Instruction, MemoryOp, Point, Pointer,
     Sequence, SourceId, Step, VarId,
 };
 use crate::run::machine::Flow;
-use crate::run::{Machine, Outcome, Passage, Place, Run, Stop};
+use crate::run::{End, Machine, Outcome, Passage, Place, Run, Stop};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
-struct Tracer<'m, 'a> {
-    machine: &'m mut Machine<'a>,
+pub(super) struct Tracer<'m, 'a> {
+    pub machine: &'m mut Machine<'a>,
     input: &'m Input,
     /// Tells the checks that are wanted as tests.
     is_checked: &'m dyn Fn(Point) -> bool,
-    trace: Trace,
+    pub steering: Option<&'m Steering<'m>>,
+    pub trace: Trace,
     /// One for each of the machine's registers. One whose number is not the register's is stale.
     registers: Vec<Option<ValueId>>,
     shadows: Shadows,
@@ -30,8 +31,6 @@ struct Tracer<'m, 'a> {
 }
 
 const MOST_VALUES: usize = 1 << 20;
-/// Of an array that is no text, so many elements have leaves.
-const MOST_ELEMENTS: u64 = 512;
 const LARGEST_TABLE: u64 = 1 << 17;
 const MOST_TABLES: usize = 96;
 const LARGEST_INDEX: usize = 48;
@@ -46,11 +45,33 @@ impl Machine<'_> {
         is_checked: &dyn Fn(Point) -> bool,
         budget: &Budget,
     ) -> (Run, Trace) {
+        self.follow(input, steps, is_checked, None, budget)
+    }
+
+    pub fn steer(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        steering: &Steering,
+        budget: &Budget,
+    ) -> (Run, Trace) {
+        self.follow(input, steps, &|_| false, Some(steering), budget)
+    }
+
+    fn follow(
+        &mut self,
+        input: &Input,
+        steps: u64,
+        is_checked: &dyn Fn(Point) -> bool,
+        steering: Option<&Steering>,
+        budget: &Budget,
+    ) -> (Run, Trace) {
         self.reset();
         let mut tracer = Tracer {
             machine: self,
             input,
             is_checked,
+            steering,
             trace: Trace::default(),
             registers: Vec::new(),
             shadows: Shadows::default(),
@@ -58,7 +79,7 @@ impl Machine<'_> {
             letters: [None; 3],
             pending: Vec::new(),
         };
-        tracer.add_arrays();
+        tracer.add_texts();
         let outcome = tracer.follow(steps, budget);
         let trace = tracer.trace;
         self.feedback.close();
@@ -67,25 +88,43 @@ impl Machine<'_> {
 }
 
 impl Tracer<'_, '_> {
-    fn add_arrays(&mut self) {
+    fn add_texts(&mut self) {
         for array in self.machine.module.interface.input_arrays() {
-            let listed = self.input.columns.get(&(array.object, 0)).map_or(0, |cells| cells.len());
-            let text = self.input.text(array.object).map(|text| text.len() as u64);
-            let elements = text.unwrap_or(listed.min(MOST_ELEMENTS));
-            self.shadows.add_array(array, elements, self.input, &mut self.trace);
+            for element in 0..self.input.text(array.object).map_or(0, <[u8]>::len) {
+                self.shadows.add_element(array, element as u64, self.input, &mut self.trace);
+            }
         }
     }
 
-    fn follow(&mut self, steps: u64, budget: &Budget) -> Outcome<crate::run::End> {
+    /// An element of an array that is no text gets its leaves when it is first read.
+    fn add_element(&mut self, place: Place) {
+        let mut arrays = self.machine.module.interface.input_arrays();
+        if let Some(array) = arrays.find(|array| array.object == place.object)
+            && self.input.text(array.object).is_none()
+            && self.shadows.owner(place).is_none()
+        {
+            let element = place.offset as u64 / array.element_bytes;
+            self.shadows.add_element(array, element, self.input, &mut self.trace);
+        }
+    }
+
+    fn follow(&mut self, steps: u64, budget: &Budget) -> Outcome<End> {
         const STEPS_UNWATCHED: u64 = 1024;
         loop {
             let (point, base) = (self.machine.point, self.machine.registers.base);
             let function = &self.machine.module[point.function];
             self.registers.resize(self.registers.len().max(base + function.variables.len()), None);
-            // What goes wrong here goes wrong in the step too.
-            let _ = self.before(&function[point.node].step);
-            let flow = self.machine.step(function, self.input)?;
-            self.after(point, base, &function[point.node].step);
+            let step = &function[point.node].step;
+            let flow = match self.steer(step)? {
+                Some(flow) => flow,
+                None => {
+                    // What goes wrong here goes wrong in the step too.
+                    let _ = self.before(step);
+                    let flow = self.machine.step(function, self.input)?;
+                    self.after(point, base, step);
+                    flow
+                }
+            };
             match flow {
                 Flow::Onward => continue,
                 Flow::Ended(end) => return Ok(end),
@@ -152,7 +191,7 @@ impl Tracer<'_, '_> {
     fn take_input(&mut self, point: Point, to: VarId, source: SourceId) {
         let declared = &self.machine.module[source];
         let mut value = None;
-        if declared.kind.is_chosen() {
+        if declared.kind.is_chosen() && self.steering.is_none_or(|it| !it.fixed.contains(&source)) {
             let (sequence, index) = (Sequence::Stream(source), self.machine.position(source) - 1);
             let leaf = Leaf { sequence, index: index as usize, ty: declared.ty.bits() };
             value = Some(self.trace.add(Operation::Leaf(leaf), self.machine.registers.get(to)));
@@ -236,6 +275,7 @@ impl Tracer<'_, '_> {
             return;
         };
         let number = self.machine.registers.get(to);
+        self.add_element(place);
         let mut value = self.shadows.load(place, ty, number, &mut self.trace);
         if let Some(Leaf { sequence, index, .. }) = self.leaf_at(place).filter(|_| value.is_some())
         {
@@ -309,7 +349,7 @@ impl Tracer<'_, '_> {
         Ok(())
     }
 
-    fn test(&mut self, condition: &Expr, kind: TestKind) {
+    pub(super) fn test(&mut self, condition: &Expr, kind: TestKind) {
         let Some(condition) = self.formula(condition).filter(|&it| self.trace.has_leaves(it))
         else {
             return;
@@ -348,7 +388,7 @@ impl Tracer<'_, '_> {
     }
 
     /// `None` where the input does not bear on it.
-    fn formula(&mut self, expr: &Expr) -> Option<ValueId> {
+    pub(super) fn formula(&mut self, expr: &Expr) -> Option<ValueId> {
         let operation = match *expr {
             Expr::Const(_) => return None,
             Expr::Var(variable) => {

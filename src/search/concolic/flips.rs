@@ -118,7 +118,9 @@ impl<'a> Flipper<'a> {
         let (trace, test) = (path.trace, &path.trace.tests[place]);
         let mut leaves = trace.leaves(test.condition);
         if explorer.corpus.changes_only_texts {
-            leaves.retain(|&id| trace.leaf(id).is_some_and(|leaf| leaf.sequence.is_of_text(&kept.input)));
+            leaves.retain(|&id| {
+                trace.leaf(id).is_some_and(|leaf| leaf.sequence.is_of_text(&kept.input))
+            });
         }
         if leaves.is_empty() || leaves.len() > MOST_LEAVES {
             return;

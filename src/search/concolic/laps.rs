@@ -39,6 +39,7 @@ const LONGEST_PIECE: usize = 200;
 /// Pieces up to this long are tried even where the run made one lap alone.
 const LONGEST_GUESS: usize = 4;
 const SHORT_TEXT: usize = 24;
+const MOST_PLAIN: usize = 2000;
 const WIDEST_FIELD: usize = 8;
 
 impl Lap {
@@ -96,18 +97,23 @@ pub fn plain_laps(trace: &Trace, input: &Input, module: &Module) -> Vec<Lap> {
     let mut last_visits = FxHashMap::<(Point, Sequence), usize>::default();
     let (mut laps, mut contents) = (Vec::new(), FxHashSet::default());
     let mut values = FxHashMap::default();
-    let mut is_new = |sequence: Sequence, piece: Range<usize>| {
-        let values = values.entry(sequence).or_insert_with(|| sequence.values(input));
-        // With the value before it, which tells most contexts apart.
-        let content = values.get(piece.start.saturating_sub(1)..piece.end);
-        content.is_some_and(|content| contents.insert((sequence, piece.len(), content.to_vec())))
+    let mut add = |pieces: Vec<(Sequence, Range<usize>)>| {
+        let mut content = Vec::new();
+        for (sequence, piece) in &pieces {
+            let values = values.entry(*sequence).or_insert_with(|| sequence.values(input));
+            // With the value before it, which tells most contexts apart.
+            let Some(own) = values.get(piece.start.saturating_sub(1)..piece.end) else { return };
+            content.push((*sequence, piece.len(), own.to_vec()));
+        }
+        if laps.len() < MOST_PLAIN && contents.insert(content) {
+            laps.push(Lap { pieces, field: None });
+        }
     };
     for (place, read) in trace.reads.iter().enumerate() {
         let Some(before) = last_visits.insert((read.point, read.sequence), place) else { continue };
         let piece = trace.reads[before].index..read.index;
-        if (1..=LONGEST_PIECE).contains(&piece.len()) && is_new(read.sequence, piece.clone()) {
-            let pieces = pieces_of(read.sequence, piece, &trace.reads[before..place], module);
-            laps.push(Lap { pieces, field: None });
+        if (1..=LONGEST_PIECE).contains(&piece.len()) {
+            add(pieces_of(read.sequence, piece, &trace.reads[before..place], module));
         }
     }
     for sequence in Sequence::listed(input, module) {
@@ -115,9 +121,7 @@ pub fn plain_laps(trace: &Trace, input: &Input, module: &Module) -> Vec<Lap> {
         let longest = if length <= SHORT_TEXT { LONGEST_GUESS } else { 1 };
         for start in 0..length {
             for piece in (1..=longest).map(|count| start..start + count) {
-                if is_new(sequence, piece.clone()) {
-                    laps.push(Lap { pieces: pieces_of(sequence, piece, &[], module), field: None });
-                }
+                add(pieces_of(sequence, piece, &[], module));
             }
         }
     }
@@ -137,7 +141,8 @@ fn pieces_of(
         let columns = arrays.flat_map(|array| array.columns()).filter(|&(place, _)| place != own);
         pieces.extend(columns.map(|(place, _)| (Sequence::Column((object, place)), piece.clone())));
     }
-    for read in reads.iter().filter(|read| matches!(read.sequence, Sequence::Stream(_))) {
+    let reads = reads.iter().take(LONGEST_PIECE);
+    for read in reads.filter(|read| matches!(read.sequence, Sequence::Stream(_))) {
         match pieces.iter_mut().find(|(known, _)| *known == read.sequence) {
             Some((_, range)) => range.end = range.end.max(read.index + 1),
             None => pieces.push((read.sequence, read.index..read.index + 1)),

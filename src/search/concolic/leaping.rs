@@ -10,9 +10,10 @@ use super::repair::repaired;
 use crate::limits::Budget;
 use crate::module::{Input, Text};
 use crate::run::{Counter, End};
-use crate::search::concrete::{Explorer, Kept};
+use crate::search::concrete::{Explorer, Kept, VITAL};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
+use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Leaper {
     random: Rng,
@@ -48,6 +49,7 @@ struct Approach {
 /// The short runs differ by so many laps.
 const STRIDE: usize = 4;
 const MOST_STEPS_TRACED: u64 = 400_000;
+const STEPS_OF_A_FEW_LAPS: u64 = 20_000;
 const MOST_LAPS: usize = 48;
 const MOST_CORRECTIONS: usize = 5;
 /// For each unit of a test's promise. After those, it is tried ever more rarely.
@@ -67,13 +69,25 @@ impl Leaper {
         let mut laps = plain_laps(&trace, &kept.input, explorer.module());
         let mut counted = counted_laps(&trace, &kept.input, &laps);
         for list in [&mut counted, &mut laps] {
+            // Its other laps may have their turn later.
+            if list.len() > MOST_LAPS && self.random.bool() {
+                kept.is_leapt.store(false, Relaxed);
+            }
             self.random.shuffle(list);
             list.truncate(MOST_LAPS);
         }
         let has_checksum = super::repair::has_checksum(&trace);
         let mut leap = Leap { explorer, kept: &kept, budget, has_checksum };
+        let own = leap.measure(&kept.input, 4 * kept.steps + STEPS_OF_A_FEW_LAPS);
+        let is_close = |(&test, &gap): (&Counter, &u32)| {
+            gap as usize <= 2 * STRIDE && leap.explorer.frontier.promise_of_gap(test) >= VITAL
+        };
+        let is_within_a_stride = own.is_some_and(|own| own.gaps.iter().any(is_close));
         let mut best = FxHashMap::<Counter, (&Lap, Approach)>::default();
         for lap in counted.iter().chain(&laps) {
+            for laps in (1..STRIDE).filter(|_| is_within_a_stride) {
+                leap.sample(lap, laps, 4 * kept.steps + STEPS_OF_A_FEW_LAPS);
+            }
             for approach in leap.approaches(lap) {
                 if best
                     .get(&approach.test)
@@ -87,8 +101,13 @@ impl Leaper {
         best.sort_by_key(|(lap, approach)| {
             (std::cmp::Reverse(approach.promise), approach.rank(lap))
         });
-        leap.budget = leap.explorer.confirmer.overall.millis(1000);
+        let usual = leap.explorer.confirmer.overall.millis(300);
         for (lap, approach) in best {
+            leap.budget = if approach.is_vital() {
+                leap.explorer.confirmer.overall.millis(3000)
+            } else {
+                usual.clone()
+            };
             if !leap.budget.is_spent()
                 && leap.is_affordable(lap, &approach)
                 && self.may_try(&approach)
@@ -107,6 +126,11 @@ impl Leaper {
 }
 
 impl Approach {
+    /// Whether much of what is open lies behind the test.
+    fn is_vital(&self) -> bool {
+        self.promise >= VITAL
+    }
+
     /// How many more laps close so wide a gap, rounded down.
     fn laps_for(&self, gap: u32) -> usize {
         gap as usize * STRIDE / self.loss as usize
@@ -124,7 +148,7 @@ impl Approach {
 
 impl Leap<'_, '_> {
     fn approaches(&mut self, lap: &Lap) -> Vec<Approach> {
-        let steps = 4 * self.kept.steps + 20_000;
+        let steps = 4 * self.kept.steps + STEPS_OF_A_FEW_LAPS;
         let Some(near) = self.sample(lap, STRIDE, steps) else { return Vec::new() };
         let Some(far) = self.sample(lap, 2 * STRIDE, steps) else { return Vec::new() };
         let steps_of_a_lap = far.steps.saturating_sub(near.steps) / STRIDE as u64 + 1;
@@ -140,11 +164,16 @@ impl Leap<'_, '_> {
         let laps = approach.laps_for(approach.gap);
         let most_values = if self.kept.input.texts.is_empty() { usize::MAX } else { Text::LONGEST };
         laps * lap.values() <= most_values
-            && laps as u64 * approach.steps_of_a_lap <= self.explorer.steps_to_finish() / 2
+            && laps as u64 * approach.steps_of_a_lap <= self.most_steps(approach) / 2
+    }
+
+    fn most_steps(&self, approach: &Approach) -> u64 {
+        let usual = self.explorer.steps_to_finish();
+        if approach.is_vital() { 16 * usual } else { usual / 4 }
     }
 
     fn solve(&mut self, lap: &Lap, approach: &Approach) {
-        let steps = self.explorer.steps_to_finish();
+        let steps = self.most_steps(approach);
         let (mut laps, mut gap) = (STRIDE, approach.gap);
         for _ in 0..MOST_CORRECTIONS {
             let more = approach.laps_for(gap).max(1);
@@ -172,7 +201,7 @@ impl Leap<'_, '_> {
 
     /// A gap has no sign, so one lap fewer tells on which side it lies.
     fn has_overshot(&mut self, lap: &Lap, laps: usize, approach: &Approach, gap: u32) -> bool {
-        let fewer = self.sample(lap, laps - 1, self.explorer.steps_to_finish());
+        let fewer = self.sample(lap, laps - 1, self.most_steps(approach));
         fewer.is_some_and(|sample| sample.gaps.get(&approach.test).is_some_and(|&less| less < gap))
     }
 

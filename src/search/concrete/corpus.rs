@@ -78,8 +78,11 @@ impl Corpus {
         let counters = Counters::new(module);
         let mut switches = Vec::new();
         for function in module.function_ids() {
-            let counter = |case: &Case| counters.of(Point { function, node: case.test }, Passage::First);
-            switches.extend(module[function].switches().iter().map(|it| it.iter().map(counter).collect()));
+            let counter =
+                |case: &Case| counters.of(Point { function, node: case.test }, Passage::First);
+            switches.extend(
+                module[function].switches().iter().map(|it| it.iter().map(counter).collect()),
+            );
         }
         Self {
             switches,

@@ -7,7 +7,7 @@ use crate::term::Cells;
 use fastrand::Rng;
 use std::sync::Arc;
 
-/// No sequence grows past so many values, but a text that was as long already.
+/// No sequence grows past so many values, but one that was as long already.
 const LONGEST: usize = 4096;
 
 pub struct Editor<'a> {
@@ -70,6 +70,7 @@ impl Editor<'_> {
 
     fn edit_values(&mut self, sequence: Sequence, input: &mut Input) {
         let (module, mut values) = (&*self.corpus.module, sequence.values(input));
+        let longest = LONGEST.max(values.len());
         // A lone value is most often a scalar, which only a change can alter.
         let edits = if values.len() == 1 { 8 } else { 13 };
         match self.random.u8(..edits) {
@@ -83,7 +84,7 @@ impl Editor<'_> {
             }
             _ => self.resize(&mut values),
         }
-        values.truncate(LONGEST);
+        values.truncate(longest);
         sequence.set(input, Cells::listed(values), module);
     }
 

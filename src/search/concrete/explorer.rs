@@ -35,7 +35,7 @@ pub struct Tried {
 const STEPS_TO_FINISH: u64 = 1 << 20;
 const COMPILED_STEPS_TO_FINISH: u64 = 1 << 25;
 /// No input is kept that has a longer sequence, other than a text.
-const LONGEST: u64 = 4096;
+const LONGEST: u64 = 1 << 16;
 
 impl<'a> Explorer<'a> {
     pub fn new(corpus: &'a Corpus, ledger: &'a dyn Ledger, overall: &Budget) -> Self {
@@ -161,10 +161,13 @@ impl<'a> Explorer<'a> {
     pub fn kept_form(&self, input: &Input, run: &Run) -> Option<Arc<Kept>> {
         let (machine, module) = (&self.confirmer.machine, self.module());
         let is_text = |source| input.texts.iter().any(|text| text.length == source);
-        let is_only_text = |(source, _)| is_text(source) || module[source].kind == SourceKind::Uninitialised;
-        let is_plain = module.interface.all_input_arrays().all(|array| input.text(array.object).is_some())
-            && (self.corpus.changes_only_texts || machine.reads().all(is_only_text));
-        let mut input = if is_plain { input.clone() } else { spelled_out(machine, input).with_texts(module) };
+        let is_only_text =
+            |(source, _)| is_text(source) || module[source].kind == SourceKind::Uninitialised;
+        let is_plain =
+            module.interface.all_input_arrays().all(|array| input.text(array.object).is_some())
+                && (self.corpus.changes_only_texts || machine.reads().all(is_only_text));
+        let mut input =
+            if is_plain { input.clone() } else { spelled_out(machine, input).with_texts(module) };
         if self.corpus.changes_only_texts {
             input = Input { texts: input.texts, ..Input::default() };
         }

@@ -7,6 +7,7 @@ use super::corpus::Corpus;
 use crate::module::{Function, Instruction, Module, NodeId, Point, Step, TargetId};
 use crate::run::{Counter, Passage};
 use crate::search::Ledger;
+use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -16,6 +17,10 @@ pub struct Frontier {
     promises: FxHashMap<Counter, u32>,
     /// By the first counter of each blocker, and of each open check that runs pass.
     gap_promises: FxHashMap<Counter, u32>,
+    /// Each of those whose gap is known, as often as it should be drawn.
+    lots: Vec<Lot>,
+    /// Likewise the taken sides of the blockers that have something open behind them.
+    promising: Vec<Counter>,
     /// The sides that no execution takes.
     hopeless: FxHashSet<Counter>,
     open_checks: FxHashSet<Point>,
@@ -32,6 +37,14 @@ pub struct Blocker {
     pub gap: Option<u32>,
 }
 
+#[derive(Clone, Copy)]
+pub struct Lot {
+    /// The first counter of a branch or a check.
+    pub test: Counter,
+    /// The side of the branch that runs take.
+    pub taken: Counter,
+}
+
 struct Finder<'a> {
     module: &'a Module,
     is_open: Vec<bool>,
@@ -44,8 +57,16 @@ struct Finder<'a> {
 
 /// No more nodes are looked at behind one side.
 const FARTHEST: usize = 6000;
-/// A side that leads straight to one of a few open targets counts as if so many were behind it.
-const FEW_OPEN: usize = 32;
+/// What a side promises that leads to all that is open.
+const GREATEST_PROMISE: u32 = 24;
+/// One that promises so much is worth long runs.
+pub const VITAL: u32 = 16;
+
+/// It grows slowly with the number of open targets behind a side, and quickly with their share of all.
+fn promise_of(behind: usize, open: usize) -> u32 {
+    let by_share = GREATEST_PROMISE as usize * behind / open.max(1);
+    ((2 * behind + 1).ilog2() + 1).max(by_share as u32)
+}
 
 impl Frontier {
     pub fn new(corpus: &Corpus, ledger: &dyn Ledger) -> Self {
@@ -62,7 +83,12 @@ impl Frontier {
                 let branch = corpus.counters.of(point, Passage::First);
                 if finder.is_open_check(point) {
                     frontier.open_checks.insert(point);
-                    frontier.gap_promises.insert(branch, 1);
+                    if corpus.coverage.gap(branch).is_some() {
+                        frontier.add_gap(
+                            Lot { test: branch, taken: branch },
+                            promise_of(1, open.len()),
+                        );
+                    }
                 } else if !finder.is_covered[function.index()][node.index()] {
                     continue;
                 } else if let Step::Branch(_, then, otherwise) = module[function][node].step {
@@ -84,13 +110,33 @@ impl Frontier {
     }
 
     fn add(&mut self, branch: Counter, blocker: Blocker, open: usize) {
-        let worth = blocker.targets.len() * (FEW_OPEN / open.max(1)).max(1);
-        let promise = (2 * worth + 1).ilog2() + 1;
-        self.promises.insert(branch.side(!blocker.wanted), promise);
+        let (taken, promise) =
+            (branch.side(!blocker.wanted), promise_of(blocker.targets.len(), open));
+        self.promises.insert(taken, promise);
+        self.promising.extend(std::iter::repeat_n(taken, (promise - 1).pow(2) as usize));
         if blocker.gap.is_some() {
-            self.gap_promises.insert(branch, promise);
+            self.add_gap(Lot { test: branch, taken }, promise);
         }
         self.blockers.push(blocker);
+    }
+
+    fn add_gap(&mut self, lot: Lot, promise: u32) {
+        self.gap_promises.insert(lot.test, promise);
+        self.lots.extend(std::iter::repeat_n(lot, promise.pow(2) as usize));
+    }
+
+    /// A test whose gap is worth narrowing. One that promises more is drawn more often.
+    pub fn draw(&self, random: &mut Rng) -> Option<Lot> {
+        random.choice(&self.lots).copied()
+    }
+
+    pub fn draw_taken_side(&self, random: &mut Rng) -> Option<Counter> {
+        random.choice(&self.promising).copied()
+    }
+
+    /// Whether a test with a known gap has much of what is open behind it.
+    pub fn has_vital_gap(&self) -> bool {
+        self.gap_promises.values().any(|&promise| promise >= VITAL)
     }
 
     /// How much an input that passes the counter is worth; zero unless the other side is untaken.

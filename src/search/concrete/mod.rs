@@ -18,6 +18,6 @@ mod tiers;
 
 pub use corpus::{Corpus, Kept, Manner};
 pub use explorer::Explorer;
-pub use frontier::{Blocker, Frontier};
+pub use frontier::{Blocker, Frontier, VITAL};
 pub use havoc::{replace, word_around};
 pub use mutation::Mutator;

@@ -132,9 +132,10 @@ impl Mutator {
         let mut editor =
             Editor { corpus, parent, others: &others, failed, random, piece: Vec::new() };
         let (mut input, mut steps) = (parent.input.clone(), 0);
+        let editing = if input.texts.is_empty() { input.size() } else { 0 };
         for _ in 0..MUTANTS {
             editor.mutate(&mut input);
-            steps += explorer.try_input(&input, most_steps, "run", budget).run.steps;
+            steps += explorer.try_input(&input, most_steps, "run", budget).run.steps + editing;
             if steps > STEPS_OF_A_TURN {
                 break;
             }

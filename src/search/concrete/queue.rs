@@ -129,7 +129,16 @@ impl Queue {
                     / u64::from(frontier.promise(entry.counter) + 1),
             )
         };
-        Some(self.owners.entries[self.owners.draw(random, rank)?].kept.clone())
+        let place = match random.u8(..4) {
+            0 => {
+                let sides = (0..3).filter_map(|_| frontier.draw_taken_side(random));
+                let places = sides.filter_map(|side| self.owners.places.get(&side).copied());
+                places.min_by_key(|&place| rank(&self.owners.entries[place]))
+            }
+            _ => None,
+        };
+        let place = place.or_else(|| self.owners.draw(random, rank))?;
+        Some(self.owners.entries[place].kept.clone())
     }
 
     /// An input that is near to turning a test of the frontier. So many of its runs are charged to the test.
@@ -139,14 +148,28 @@ impl Queue {
         frontier: &Frontier,
         random: &mut Rng,
     ) -> Option<Arc<Kept>> {
-        let rank = |entry: &Entry| {
-            let promise = u64::from(frontier.promise_of_gap(entry.counter));
-            (entry.effort + runs * entry.kept.cost()).checked_div(promise * promise)
-        };
-        let place = self.nearest.draw(random, rank)?;
+        let (entry, _) = self.least_tried(runs, frontier, random)?;
+        Some(entry.kept.clone())
+    }
+
+    /// Of a few tests, the one that has had the least work for its promise, with its taken side.
+    fn least_tried(
+        &mut self,
+        runs: u64,
+        frontier: &Frontier,
+        random: &mut Rng,
+    ) -> Option<(&Entry, Counter)> {
+        let ranked = (0..3).filter_map(|_| {
+            let lot = frontier.draw(random)?;
+            let place = *self.nearest.places.get(&lot.test)?;
+            let Entry { kept, effort, .. } = &self.nearest.entries[place];
+            let promise = u64::from(frontier.promise_of_gap(lot.test));
+            Some(((effort + runs * kept.cost()).checked_div(promise * promise)?, place, lot.taken))
+        });
+        let (_, place, taken) = ranked.min()?;
         let entry = &mut self.nearest.entries[place];
         entry.effort += runs * entry.kept.cost();
-        Some(entry.kept.clone())
+        Some((entry, taken))
     }
 
     /// The newest that took a new branch; or else one that is small, and passes a test of the frontier.
@@ -165,24 +188,23 @@ impl Queue {
         (!kept.is_flipped.swap(true, Relaxed)).then_some(kept)
     }
 
-    /// One that is near to turning a test of the frontier; or else one that is waiting.
+    /// One that passes a test of the frontier, be it the nearest, the smallest or any; or else one that is waiting.
     pub fn take_unleapt(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
-        const RUNS_OF_A_LEAP: u64 = 200;
-        let rank = |entry: &Entry| {
-            let promise = u64::from(frontier.promise_of_gap(entry.counter));
-            let rank =
-                (entry.effort + RUNS_OF_A_LEAP * entry.kept.cost()).checked_div(promise * promise);
-            rank.filter(|_| !entry.kept.is_leapt.load(Relaxed))
-        };
-        let place = if random.u8(..4) > 0 { self.nearest.draw(random, rank) } else { None };
-        let kept = match place {
-            Some(place) => {
-                let entry = &mut self.nearest.entries[place];
-                entry.effort += RUNS_OF_A_LEAP * entry.kept.cost();
-                entry.kept.clone()
+        const RUNS_OF_A_LEAP: u64 = 100;
+        let is_new = |kept: &Arc<Kept>| !kept.is_leapt.swap(true, Relaxed);
+        if random.u8(..4) > 0
+            && let Some((entry, taken)) = self.least_tried(RUNS_OF_A_LEAP, frontier, random)
+        {
+            let nearest = entry.kept.clone();
+            let smallest =
+                self.owners.places.get(&taken).map(|&it| self.owners.entries[it].kept.clone());
+            let others = (0..RIVALS)
+                .filter_map(|_| self.any(random))
+                .filter(|it| it.passed.contains(&taken));
+            if let Some(kept) = smallest.into_iter().chain([nearest]).chain(others).find(is_new) {
+                return Some(kept);
             }
-            None => self.unleapt.pop_front().or_else(|| self.any_owner(random))?,
-        };
-        (!kept.is_leapt.swap(true, Relaxed)).then_some(kept)
+        }
+        self.unleapt.pop_front().or_else(|| self.any_owner(random)).filter(is_new)
     }
 }

@@ -22,7 +22,8 @@ impl Emitter<'_> {
     /// `None` for too many bytes, for a number that only a run knows, and where the gap is watched.
     pub fn pieces(&self, bytes: &Expr) -> Option<Pieces> {
         let is_watched = self.cells.gap_of.contains_key(&self.node);
-        let bytes = bytes.constant().filter(|it| (1..=MOST_BYTES).contains(it) && !is_watched)? as i32;
+        let bytes =
+            bytes.constant().filter(|it| (1..=MOST_BYTES).contains(it) && !is_watched)? as i32;
         let width = 1 << bytes.min(8).ilog2();
         let offsets = (0..bytes).step_by(width as usize).map(|at| at.min(bytes - width)).collect();
         Some(Pieces { ty: Type::int_with_byte_size(width as u16)?, offsets, bytes })
@@ -36,7 +37,11 @@ impl Emitter<'_> {
         if copy.overlap == Overlap::Undefined {
             let distance = self.out.ins().isub(target, source);
             let distance = self.out.ins().iabs(distance);
-            let is_apart = self.out.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, distance, i64::from(pieces.bytes));
+            let is_apart = self.out.ins().icmp_imm_s(
+                IntCC::SignedGreaterThanOrEqual,
+                distance,
+                i64::from(pieces.bytes),
+            );
             is_usual = self.out.ins().band(is_usual, is_apart);
         }
         self.inline_if(is_usual, instruction, |emitter| {
@@ -64,15 +69,28 @@ impl Emitter<'_> {
     }
 
     /// Where the bytes lie if the window admits them all, and whether it does.
-    fn span(&mut self, Pair { object, offset }: Pair, pieces: &Pieces, limits: usize) -> (Value, Value) {
+    fn span(
+        &mut self,
+        Pair { object, offset }: Pair,
+        pieces: &Pieces,
+        limits: usize,
+    ) -> (Value, Value) {
         let (window, limit) = self.limit(object, limits, 0);
         let last = self.out.ins().iadd_imm_s(offset, i64::from(pieces.bytes - 1));
         let farthest = self.out.ins().umax(offset, last);
-        (self.bytes_at(window, offset), self.out.ins().icmp(IntCC::UnsignedLessThan, farthest, limit))
+        (
+            self.bytes_at(window, offset),
+            self.out.ins().icmp(IntCC::UnsignedLessThan, farthest, limit),
+        )
     }
 
     /// Otherwise the instruction is interpreted.
-    fn inline_if(&mut self, is_usual: Value, instruction: &Instruction, inline: impl FnOnce(&mut Self)) {
+    fn inline_if(
+        &mut self,
+        is_usual: Value,
+        instruction: &Instruction,
+        inline: impl FnOnce(&mut Self),
+    ) {
         let [usual, cold, after] = [(); 3].map(|()| self.out.create_block());
         self.out.set_cold_block(cold);
         self.out.ins().brif(is_usual, usual, &[], cold, &[]);

@@ -3,7 +3,8 @@
 use super::services::{arguments, signature_of};
 use super::{Emitter, OWN};
 use crate::module::{
-    Call, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, SiteKind, Step, TableId, VarId,
+    Call, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, SiteKind, Step, TableId,
+    VarId,
 };
 use crate::run::compiled::runtime::{Runtime, Service};
 use crate::term::IntType;
@@ -52,7 +53,8 @@ impl Emitter<'_> {
             self.require(has_room, Service::TooDeep);
         }
         self.burn(STEPS_OF_A_CALL);
-        self.local_objects = self.function.instructions().filter_map(|(_, it)| self.local_made(it)).collect();
+        self.local_objects =
+            self.function.instructions().filter_map(|(_, it)| self.local_made(it)).collect();
         if self.has_landing || !self.local_objects.is_empty() {
             self.outer_locals = Some(self.field(offset_of!(Runtime, locals)));
         }
@@ -61,7 +63,8 @@ impl Emitter<'_> {
     fn local_made(&self, instruction: &Instruction) -> Option<VarId> {
         let Instruction::Memory(operation) = instruction else { return None };
         let MemoryOp::Allocate { object, site, .. } = **operation else { return None };
-        matches!(self.code.module.site(site).kind, SiteKind::Local | SiteKind::Alloca).then_some(object)
+        matches!(self.code.module.site(site).kind, SiteKind::Local | SiteKind::Alloca)
+            .then_some(object)
     }
 
     /// Counts the call, and lists the function at its first. The count never comes back to zero.

@@ -56,7 +56,9 @@ impl Emitter<'_> {
             Expr::Var(variable) => {
                 self.variables[variable.index()].iter().map(|&it| self.out.use_var(it)).collect()
             }
-            Expr::Const(value) => vec![self.constant(value as i64), self.constant((value >> 64) as i64)],
+            Expr::Const(value) => {
+                vec![self.constant(value as i64), self.constant((value >> 64) as i64)]
+            }
             Expr::Cast(_, ref operand) if ty.bits == 128 => self.words_of(operand, 2),
             _ => vec![self.interpreted(expr), self.result(1)],
         }
@@ -88,7 +90,8 @@ impl Emitter<'_> {
 
     fn compare_wide(&mut self, op: Compare, ty: IntType, operands: &[Expr; 2]) -> Value {
         let (a, b) = (self.words_of(&operands[0], 2), self.words_of(&operands[1], 2));
-        let reading = if ty == IntType::unsigned(128) { Reading::Unsigned } else { Reading::Signed };
+        let reading =
+            if ty == IntType::unsigned(128) { Reading::Unsigned } else { Reading::Signed };
         let by_lower = self.out.ins().icmp(condition_code(op, Reading::Unsigned), a[0], b[0]);
         let by_upper = self.out.ins().icmp(condition_code(op, reading), a[1], b[1]);
         let is_tie = self.out.ins().icmp(IntCC::Equal, a[1], b[1]);

@@ -14,7 +14,9 @@ pub use services::{detour, doorway};
 use super::code::Code;
 use super::plan::{Cells, measured};
 use super::runtime::{Runtime, Service};
-use crate::module::{Case, Expr, Function, FunctionId, Instruction, NodeId, SourceKind, Step, VarId};
+use crate::module::{
+    Case, Expr, Function, FunctionId, Instruction, NodeId, SourceKind, Step, VarId,
+};
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, UserFuncName, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
@@ -129,7 +131,9 @@ impl Emitter<'_> {
                         self.go_to(*next)?;
                     }
                 }
-                Step::Branch(..) if let Some(cases) = self.cells.switches.get(&node) => self.switch(cases)?,
+                Step::Branch(..) if let Some(cases) = self.cells.switches.get(&node) => {
+                    self.switch(cases)?
+                }
                 Step::Branch(condition, then, otherwise) => {
                     self.branch(condition, [*then, *otherwise])?
                 }
@@ -207,7 +211,9 @@ impl Emitter<'_> {
                     self.require(goes_on, Service::End);
                 }
             }
-            Instruction::Input(to, source) if self.code.module[*source].kind == SourceKind::Uninitialised => {
+            Instruction::Input(to, source)
+                if self.code.module[*source].kind == SourceKind::Uninitialised =>
+            {
                 self.take_junk(*to, instruction);
             }
             Instruction::Call(callee, call) => self.call_directly(*callee, call)?,
@@ -222,7 +228,9 @@ impl Emitter<'_> {
             Instruction::Fill(fill) if let Some(pieces) = self.pieces(&fill.bytes) => {
                 self.fill(fill, &pieces, instruction);
             }
-            Instruction::PointerTo { to, number, .. } if self.code.module.interface.pointer_bytes == 8 => {
+            Instruction::PointerTo { to, number, .. }
+                if self.code.module.interface.pointer_bytes == 8 =>
+            {
                 let address = self.value(number);
                 self.assign_pointer(to, address);
             }

@@ -1,0 +1,27 @@
+//! One attempt to solve for the bounds of a kernel's nested loops, from steered runs.
+
+use crate::analysis::context::{Context, Subject};
+use crate::analysis::shares::{FOR_SIZING, SIZING_WAITS};
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::limits::Budget;
+use crate::search::search_by_sizes;
+
+struct Sizing<'a>(&'a Context);
+
+pub fn start(context: &Context) -> Start<'_> {
+    if !context.is_kernel() || !matches!(context.subject, Subject::Targets) {
+        Start::Never
+    } else if context.started.elapsed() < SIZING_WAITS {
+        Start::Later
+    } else {
+        Start::with(Sizing(context))
+    }
+}
+
+impl Engine for Sizing<'_> {
+    fn take_turn(&mut self, _: &Budget) -> Progress {
+        let Context { module, board, budget, .. } = self.0;
+        search_by_sizes(module, board, &mut self.0.solver(), &FOR_SIZING.of(budget));
+        Progress::Over
+    }
+}
