@@ -1,7 +1,10 @@
 #!/usr/bin/env python3
-"""Compares the interpreter's speed with native code at -O0, on loops that only a run decides."""
+"""Compares a compiled run with native code at -O0, on loops that only a run decides."""
 
 import argparse
+import re
+import statistics
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -36,34 +39,43 @@ def prepare(
     measure.output_of([measure.CLANG, "-O0", source, "-o", stem])
     target = f"if (hash == {measure.output_of([stem])}u) reach_error();"
     source.write_text(PROGRAM.format(iterations=iterations, body=body, ending=target))
-    return [stem], measure.farreach(options, "check", source, "--engine", "auto")
+    return [stem], measure.farreach(options, "check", source, "--engine", "mutation", "--jobs", "1")
+
+
+def compiled_seconds(check: measure.Command) -> float | None:
+    """The time of the one compiled run that confirms, as the log has it."""
+    log = subprocess.run([*check, "-v"], capture_output=True, text=True).stderr
+    found = re.search(r"a compiled run confirms .*seconds=(\S+)", log)
+    return float(found[1]) if found else None
 
 
 def row(options: argparse.Namespace, folder: Path, name: str) -> list[str]:
-    long = prepare(options, folder / f"{name}_long", BODIES[name], options.iterations)
-    short = prepare(options, folder / f"{name}_short", BODIES[name], 1)
-    if measure.first_target(long[1]).get("confirmed_by") != "run":
-        return [name, "", "", "unsolved"]
-    native, ours, native_start, our_start = measure.time_together([*long, *short], options.runs)
-    # Starting a process, and reading the program, are not the interpreter's work.
-    native_seconds = native.seconds - native_start.seconds
-    our_seconds = ours.seconds - our_start.seconds
+    long, check = prepare(options, folder / f"{name}_long", BODIES[name], options.iterations)
+    short, _ = prepare(options, folder / f"{name}_short", BODIES[name], 1)
+    runs = [seconds for _ in range(options.runs) if (seconds := compiled_seconds(check))]
+    if not runs:
+        return [name, "", "", "unsolved", ""]
+    native, start, whole = measure.time_together([long, short, check], options.runs)
+    # Starting a process is not the loop's work.
+    native_seconds = native.seconds - start.seconds
+    our_seconds = statistics.median(runs)
     rates = (
-        f"{options.iterations / seconds / 1e6:,.1f}" for seconds in (native_seconds, our_seconds)
+        f"{options.iterations / seconds / 1e6:,.0f}" for seconds in (native_seconds, our_seconds)
     )
-    return [name, *rates, measure.ratio(our_seconds, native_seconds, ours.verdict == "reachable")]
+    ratios = (measure.ratio(seconds, native_seconds) for seconds in (our_seconds, whole.seconds))
+    return [name, *rates, *ratios]
 
 
 def main() -> None:
     parser = measure.parser(__doc__, runs=3)
     parser.add_argument(
-        "--iterations", type=measure.positive, default=10_000_000, help="of each loop"
+        "--iterations", type=measure.positive, default=50_000_000, help="of each loop"
     )
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         measure.print_table(
             "Million iterations a second",
-            ["Loop", "Native at -O0", "Farreach", "Slowdown"],
+            ["Loop", "Native at -O0", "Compiled run", "Its time", "The whole check's"],
             (row(options, Path(scratch), name) for name in BODIES),
         )
 

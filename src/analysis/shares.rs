@@ -42,6 +42,8 @@ pub const SMALL_FLOWGRAPH: usize = 600;
 
 /// A small program's flowgraph comes at once, and its first runs give the plainest inputs.
 pub const MUTATION_WAITS: Duration = millis(40);
+/// A run that ends by then needs no compiling.
+pub const ONE_RUN_WAITS: Duration = millis(300);
 /// A necessary condition says better why a target is unreachable, so it has the first word.
 pub const RANGES_WAIT: Duration = millis(250);
 /// Most kernels are decided by then, and are spared another solver.

@@ -1,5 +1,6 @@
 //! The conditions that keep runs from the open branches, by how much lies behind each.
 
+use super::findings::description;
 use super::place::Place;
 use crate::analysis::{Blocker, Verdict};
 use crate::module::{Instruction, Module, Point, Step, TargetId};
@@ -25,7 +26,7 @@ pub fn ranked(module: &Module, verdicts: &[Verdict], blockers: &[Blocker]) -> Ve
         let Some(target) = branch_of(module, blocker).filter(is_open) else { continue };
         ranked.push(Blocked {
             place: Place::of(module, module[target].span),
-            description: module[target].description.clone(),
+            description: description(module, &module[target]),
             behind: blocker.targets.iter().filter(|target| is_open(target)).count(),
             nearest: blocker.gap,
         });

@@ -323,7 +323,7 @@ impl Teller<'_> {
 }
 
 /// The front end describes a branch by its side alone.
-fn description(module: &Module, target: &Target) -> String {
+pub(super) fn description(module: &Module, target: &Target) -> String {
     const LONGEST: usize = 60;
     let text = || module.text(target.span).unwrap_or_default();
     match (target.kind, target.description.as_str()) {

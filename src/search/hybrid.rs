@@ -15,7 +15,6 @@ pub struct Hybrid<'a> {
     flipper: Flipper<'a>,
     leaper: Leaper,
     accounts: [Account; 3],
-    has_vital_gap: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,7 +62,6 @@ impl<'a> Hybrid<'a> {
             flipper: Flipper::new(attempts, solver, &explorer),
             leaper: Leaper::new(&explorer),
             explorer,
-            has_vital_gap: false,
             accounts: [
                 account(Activity::Mutation, 12),
                 account(Activity::Flips, 2),
@@ -90,15 +88,16 @@ impl<'a> Hybrid<'a> {
         self.mutator.adopt(&mut self.explorer, input, budget);
     }
 
-    /// Whether some run took a branch that none had.
+    /// Whether some run took a branch that none had, or a leap has come near to what is open.
     pub fn advance(&mut self, budget: &Budget) -> bool {
         let before = self.explorer.gains;
         self.explorer.refresh();
-        self.has_vital_gap = self.explorer.frontier.has_vital_gap();
         while !budget.is_spent() && !self.is_over() {
             self.step(budget);
         }
-        self.explorer.gains > before
+        let is_near =
+            self.explorer.frontier.has_vital_gap && self.explorer.corpus.queue().winner.is_some();
+        self.explorer.gains > before || is_near
     }
 
     fn step(&mut self, budget: &Budget) {
@@ -119,10 +118,13 @@ impl<'a> Hybrid<'a> {
         account.spent += time;
         account.runs += explorer.runs - runs;
         account.gains += explorer.gains - gains;
+        if explorer.gains > gains {
+            explorer.refresh();
+        }
         if !has_worked {
             account.charged += IDLE;
         } else if explorer.gains > gains
-            || self.has_vital_gap && account.activity == Activity::Leaps
+            || explorer.frontier.has_vital_gap && account.activity == Activity::Leaps
         {
             account.charged += time / GAIN_DISCOUNT;
         } else {

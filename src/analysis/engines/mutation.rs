@@ -1,7 +1,7 @@
 //! Runs the user's seeds on the module, and goes on from what takes new branches.
 
 use crate::analysis::context::{Context, Subject};
-use crate::analysis::shares::{FOR_A_SEED, LOG_INTERVAL, MUTATION_WAITS};
+use crate::analysis::shares::{FOR_A_SEED, LOG_INTERVAL, MUTATION_WAITS, ONE_RUN_WAITS};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
 use crate::limits::Budget;
@@ -33,9 +33,15 @@ pub fn start(context: &Context) -> Start<'_> {
     Start::with(Mutation { context, hybrid: hybrid(context), logged: Instant::now() })
 }
 
-/// A second mutator, for the core that the whole flowgraph's engines would have had.
+/// A second mutator, for the core that the whole flowgraph's engines would have had. A program
+/// with no input gets one too: its one run may be long, and the sampler does not give way meanwhile.
 pub fn start_if_idle(context: &Context) -> Start<'_> {
+    let module = &context.module;
+    let is_closed = module.interface.input_arrays().next().is_none()
+        && !module.sources.iter().any(|it| it.kind.is_chosen());
     match context.whole.get() {
+        Some(Some(_)) if is_closed && context.started.elapsed() < ONE_RUN_WAITS => Start::Later,
+        Some(Some(_)) if is_closed => start(context),
         Some(Some(_)) => Start::Never,
         Some(None) if context.facts.get().is_some() => start(context),
         Some(None) | None => Start::Later,

@@ -152,12 +152,8 @@ impl Code {
 
 fn host() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
-    let verifies = if cfg!(debug_assertions) || std::env::var_os("VERIFY").is_some() {
-        "true"
-    } else {
-        "false"
-    };
-    flags.set("opt_level", &std::env::var("OPT").unwrap_or("speed".into())).ok()?;
+    let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
+    flags.set("opt_level", "speed").ok()?;
     flags.set("enable_verifier", verifies).ok()?;
     flags.set("enable_alias_analysis", "false").ok()?;
     flags.set("preserve_frame_pointers", "true").ok()?;

@@ -8,6 +8,7 @@ use super::path::operands;
 use crate::module::{Input, Module, Point, Sequence};
 use crate::run::{Read, Trace, ValueId};
 use crate::search::concrete::replace;
+use crate::term::Cells;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
@@ -90,6 +91,22 @@ impl Field {
         replace(text, self.bytes.clone(), &bytes);
         (carry == 0).then_some(())
     }
+}
+
+/// The laps of one input, and then all of another. The last value that a stream gave has ended the laps.
+pub fn joined(first: &Input, trace: &Trace, second: &Input, module: &Module) -> Input {
+    let mut joined = second.clone();
+    for sequence in Sequence::listed(second, module) {
+        let mut values = sequence.values(first);
+        if let (Sequence::Stream(_), Some(last)) = (sequence, trace.reads.last())
+            && last.sequence == sequence
+        {
+            values.truncate(last.index);
+        }
+        values.extend(sequence.values(second));
+        sequence.set(&mut joined, Cells::listed(values), module);
+    }
+    joined
 }
 
 /// Those that repeat a piece, and leave all else.

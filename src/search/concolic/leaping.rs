@@ -5,15 +5,18 @@
 //! holds through calls, buffers and inner loops, which no formula of one loop would. The κ that makes the
 //! distance zero is run, and corrected from what is left where the loss was not quite constant.
 
-use super::laps::{Lap, counted_laps, plain_laps};
-use super::repair::repaired;
+use super::laps::{Lap, counted_laps, joined, plain_laps};
+use super::repair::{has_checksum, repaired};
 use crate::limits::Budget;
-use crate::module::{Input, Text};
-use crate::run::{Counter, End};
+use crate::module::{Input, Module, Text};
+use crate::run::{Counter, End, Trace};
 use crate::search::concrete::{Explorer, Kept, VITAL};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
+use std::cmp::Reverse;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
 
 pub struct Leaper {
     random: Rng,
@@ -24,7 +27,7 @@ pub struct Leaper {
 /// The work on one input.
 struct Leap<'l, 'a> {
     explorer: &'l mut Explorer<'a>,
-    kept: &'l Kept,
+    kept: &'l Arc<Kept>,
     budget: Budget,
     /// Whether the input passes a checksum, which a longer one would fail.
     has_checksum: bool,
@@ -51,6 +54,13 @@ const STRIDE: usize = 4;
 const MOST_STEPS_TRACED: u64 = 400_000;
 const STEPS_OF_A_FEW_LAPS: u64 = 20_000;
 const MOST_LAPS: usize = 48;
+/// Mutation seldom makes so many.
+const MANY_LAPS: usize = 500;
+const LAPS_FOR_A_VITAL_TEST: usize = 3;
+const FOR_SHORT_RUNS: Duration = Duration::from_millis(300);
+/// For all of one input's tests together, but the vital ones.
+const FOR_LONG_RUNS: Duration = Duration::from_millis(300);
+const FOR_A_VITAL_TEST: Duration = Duration::from_secs(3);
 const MOST_CORRECTIONS: usize = 5;
 /// For each unit of a test's promise. After those, it is tried ever more rarely.
 const TRIES: u32 = 3;
@@ -64,11 +74,52 @@ impl Leaper {
     pub fn advance(&mut self, explorer: &mut Explorer) -> bool {
         let next = explorer.corpus.queue().take_unleapt(&explorer.frontier, &mut self.random);
         let Some(kept) = next else { return false };
-        let budget = explorer.confirmer.overall.millis(500);
+        let trace = self.leap_from(explorer, &kept);
+        let winner = explorer.corpus.queue().winner.clone();
+        if let Some(winner) = winner.filter(|_| explorer.frontier.has_vital_gap) {
+            let input = joined(&kept.input, &trace, &winner.input, explorer.module());
+            let budget = explorer.confirmer.overall.at_most(FOR_SHORT_RUNS);
+            let run = explorer.run(
+                &input,
+                2 * (kept.steps + winner.steps) + STEPS_OF_A_FEW_LAPS,
+                &budget,
+            );
+            if let Some(joined) = explorer.kept_form(&input, &run) {
+                self.leap_from(explorer, &joined);
+            }
+        }
+        true
+    }
+
+    fn leap_from(&mut self, explorer: &mut Explorer, kept: &Arc<Kept>) -> Trace {
+        let overall = explorer.confirmer.overall.clone();
+        let budget = overall.at_most(FOR_SHORT_RUNS);
         let (_, trace) = explorer.trace(&kept.input, MOST_STEPS_TRACED, &budget);
-        let mut laps = plain_laps(&trace, &kept.input, explorer.module());
-        let mut counted = counted_laps(&trace, &kept.input, &laps);
-        for list in [&mut counted, &mut laps] {
+        let laps = self.some_laps(&trace, kept, explorer.module());
+        let mut leap = Leap { explorer, kept, budget, has_checksum: has_checksum(&trace) };
+        let plans = leap.plans(&laps);
+        let usual = overall.at_most(FOR_LONG_RUNS);
+        let mut turned = Vec::new();
+        for (lap, approach) in plans {
+            leap.budget =
+                if approach.is_vital() { overall.at_most(FOR_A_VITAL_TEST) } else { usual.clone() };
+            if !turned.contains(&approach.test)
+                && !leap.budget.is_spent()
+                && leap.is_affordable(lap, &approach)
+                && self.may_try(&approach)
+                && leap.solve(lap, &approach)
+            {
+                turned.push(approach.test);
+                leap.note_success(&approach);
+            }
+        }
+        trace
+    }
+
+    fn some_laps(&mut self, trace: &Trace, kept: &Kept, module: &Module) -> Vec<Lap> {
+        let mut plain = plain_laps(trace, &kept.input, module);
+        let mut counted = counted_laps(trace, &kept.input, &plain);
+        for list in [&mut counted, &mut plain] {
             // Its other laps may have their turn later.
             if list.len() > MOST_LAPS && self.random.bool() {
                 kept.is_leapt.store(false, Relaxed);
@@ -76,46 +127,7 @@ impl Leaper {
             self.random.shuffle(list);
             list.truncate(MOST_LAPS);
         }
-        let has_checksum = super::repair::has_checksum(&trace);
-        let mut leap = Leap { explorer, kept: &kept, budget, has_checksum };
-        let own = leap.measure(&kept.input, 4 * kept.steps + STEPS_OF_A_FEW_LAPS);
-        let is_close = |(&test, &gap): (&Counter, &u32)| {
-            gap as usize <= 2 * STRIDE && leap.explorer.frontier.promise_of_gap(test) >= VITAL
-        };
-        let is_within_a_stride = own.is_some_and(|own| own.gaps.iter().any(is_close));
-        let mut best = FxHashMap::<Counter, (&Lap, Approach)>::default();
-        for lap in counted.iter().chain(&laps) {
-            for laps in (1..STRIDE).filter(|_| is_within_a_stride) {
-                leap.sample(lap, laps, 4 * kept.steps + STEPS_OF_A_FEW_LAPS);
-            }
-            for approach in leap.approaches(lap) {
-                if best
-                    .get(&approach.test)
-                    .is_none_or(|(other, known)| approach.rank(lap) < known.rank(other))
-                {
-                    best.insert(approach.test, (lap, approach));
-                }
-            }
-        }
-        let mut best: Vec<_> = best.into_values().collect();
-        best.sort_by_key(|(lap, approach)| {
-            (std::cmp::Reverse(approach.promise), approach.rank(lap))
-        });
-        let usual = leap.explorer.confirmer.overall.millis(300);
-        for (lap, approach) in best {
-            leap.budget = if approach.is_vital() {
-                leap.explorer.confirmer.overall.millis(3000)
-            } else {
-                usual.clone()
-            };
-            if !leap.budget.is_spent()
-                && leap.is_affordable(lap, &approach)
-                && self.may_try(&approach)
-            {
-                leap.solve(lap, &approach);
-            }
-        }
-        true
+        [counted, plain].concat()
     }
 
     fn may_try(&mut self, approach: &Approach) -> bool {
@@ -147,14 +159,64 @@ impl Approach {
 }
 
 impl Leap<'_, '_> {
+    /// For each open test, the laps that bring it nearer best. Those that promise most come first.
+    fn plans<'p>(&mut self, laps: &'p [Lap]) -> Vec<(&'p Lap, Approach)> {
+        let is_within_a_stride = self.is_within_a_stride();
+        let mut plans = Vec::new();
+        for lap in laps {
+            for laps in (1..STRIDE).filter(|_| is_within_a_stride) {
+                self.sample(lap, laps, self.short_run());
+            }
+            plans.extend(self.approaches(lap).into_iter().map(|approach| (lap, approach)));
+        }
+        plans.sort_by_key(|(lap, approach)| (Reverse(approach.promise), approach.rank(lap)));
+        let mut counts = FxHashMap::<Counter, usize>::default();
+        plans.retain(|(_, approach)| {
+            let count = counts.entry(approach.test).or_default();
+            *count += 1;
+            *count <= if approach.is_vital() { LAPS_FOR_A_VITAL_TEST } else { 1 }
+        });
+        plans
+    }
+
+    fn short_run(&self) -> u64 {
+        4 * self.kept.steps + STEPS_OF_A_FEW_LAPS
+    }
+
+    /// Whether the short runs might pass a vital test by.
+    fn is_within_a_stride(&mut self) -> bool {
+        let Some(own) = self.measure(&self.kept.input, self.short_run()) else { return false };
+        let frontier = &self.explorer.frontier;
+        own.gaps.iter().any(|(&test, &gap)| {
+            gap as usize <= 2 * STRIDE && frontier.promise_of_gap(test) >= VITAL
+        })
+    }
+
+    /// The tests behind a long leap may need what other inputs bring along, so those leap there too.
+    fn note_success(&mut self, approach: &Approach) {
+        if approach.laps_for(approach.gap) < MANY_LAPS || self.explorer.is_hard_won(approach.test) {
+            return;
+        }
+        self.explorer.corpus.coverage.note_hard_won(approach.test);
+        self.explorer.refresh();
+        if self.explorer.frontier.has_vital_gap {
+            self.explorer.corpus.queue().leap_again(self.kept);
+        }
+    }
+
     fn approaches(&mut self, lap: &Lap) -> Vec<Approach> {
-        let steps = 4 * self.kept.steps + STEPS_OF_A_FEW_LAPS;
+        let steps = self.short_run();
         let Some(near) = self.sample(lap, STRIDE, steps) else { return Vec::new() };
         let Some(far) = self.sample(lap, 2 * STRIDE, steps) else { return Vec::new() };
         let steps_of_a_lap = far.steps.saturating_sub(near.steps) / STRIDE as u64 + 1;
         let approach = |(test, gap): (Counter, u32)| {
             let loss = gap.checked_sub(*far.gaps.get(&test)?).filter(|&loss| loss > 0)?;
-            let promise = self.explorer.frontier.promise_of_gap(test).max(1);
+            let is_hard_won = self.explorer.is_hard_won(test);
+            let promise = if is_hard_won {
+                VITAL
+            } else {
+                self.explorer.frontier.promise_of_gap(test).max(1)
+            };
             Some(Approach { test, gap, loss, steps_of_a_lap, promise })
         };
         near.gaps.into_iter().filter_map(approach).collect()
@@ -172,31 +234,28 @@ impl Leap<'_, '_> {
         if approach.is_vital() { 16 * usual } else { usual / 4 }
     }
 
-    fn solve(&mut self, lap: &Lap, approach: &Approach) {
-        let steps = self.most_steps(approach);
+    /// Whether the test has turned.
+    fn solve(&mut self, lap: &Lap, approach: &Approach) -> bool {
+        let (steps, gains) = (self.most_steps(approach), self.explorer.gains);
         let (mut laps, mut gap) = (STRIDE, approach.gap);
         for _ in 0..MOST_CORRECTIONS {
-            let more = approach.laps_for(gap).max(1);
-            let gains = self.explorer.gains;
-            let Some(sample) = self.sample(lap, laps + more, steps) else { return };
-            let Some(&left) =
-                sample.gaps.get(&approach.test).filter(|_| self.explorer.gains == gains)
-            else {
-                return;
-            };
-            if left >= gap || gap == 0 {
-                return;
-            } else if left > 0 && self.has_overshot(lap, laps + more, approach, left) {
-                self.sample(
-                    lap,
-                    (laps + more).saturating_sub(approach.laps_for(left).max(1)),
-                    steps,
-                );
-                return;
+            laps += approach.laps_for(gap).max(1);
+            let sample = self.sample(lap, laps, steps);
+            let left = sample.and_then(|sample| sample.gaps.get(&approach.test).copied());
+            tracing::trace!(?lap, laps, gap, left, approach.promise, "a leap");
+            if left == Some(0) && self.explorer.is_hard_won(approach.test) {
+                return true;
             }
-            laps += more;
+            let Some(left) = left.filter(|&left| left < gap) else { break };
+            if left > 0 && self.has_overshot(lap, laps, approach, left) {
+                self.sample(lap, laps.saturating_sub(approach.laps_for(left).max(1)), steps);
+                break;
+            }
             gap = left;
         }
+        let coverage = &self.explorer.corpus.coverage;
+        self.explorer.gains > gains
+            && [true, false].map(|it| coverage.is_taken(approach.test.side(it))) == [true; 2]
     }
 
     /// A gap has no sign, so one lap fewer tells on which side it lies.
@@ -227,7 +286,7 @@ impl Leap<'_, '_> {
                 !corpus.coverage.is_taken(test.side(holds))
                     && !frontier.is_hopeless(test.side(holds))
             };
-            is_untaken(true) || is_untaken(false)
+            is_untaken(true) || is_untaken(false) || self.explorer.is_hard_won(test)
         };
         let gaps = gaps.into_iter().filter(is_open).collect();
         (run.end != End::TooLong).then_some(Sample { gaps, steps: run.steps })

@@ -13,7 +13,7 @@ use fastrand::Rng;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub struct Corpus {
     pub module: Arc<Module>,
@@ -58,9 +58,8 @@ struct Dated {
     due: Instant,
 }
 
-/// The frontier is found anew no more often, and in no greater a part of the time.
-const FRONTIER_LASTS: Duration = Duration::from_millis(100);
-const FRONTIER_PAUSE: u32 = 40;
+/// The frontier serves so many times as long as it took to find.
+const FRONTIER_PAUSE: u32 = 50;
 
 impl Corpus {
     pub fn new(module: &Arc<Module>, manner: Manner) -> Self {
@@ -118,7 +117,7 @@ impl Corpus {
         let start = Instant::now();
         if start >= dated.due {
             dated.frontier = Arc::new(Frontier::new(self, ledger));
-            dated.due = Instant::now() + FRONTIER_LASTS.max(start.elapsed() * FRONTIER_PAUSE);
+            dated.due = Instant::now() + start.elapsed() * FRONTIER_PAUSE;
         }
         dated.frontier.clone()
     }

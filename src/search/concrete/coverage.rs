@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 pub struct Coverage(Vec<Record>);
 
 struct Record {
-    /// The magnitudes of the counts seen, as bits, and the two flags.
+    /// The magnitudes of the counts seen, as bits, and the flags.
     seen: AtomicU32,
     /// An input of less than this size is worth keeping for it.
     size_to_beat: AtomicU32,
@@ -41,6 +41,8 @@ const MAGNITUDES: u32 = 0xFF;
 const UNFINISHED: u32 = 1 << 8;
 /// A run has passed it that did not count it.
 const TRACED: u32 = 1 << 9;
+/// Only a leap has turned it, so what lies behind it needs that leap again.
+const HARD_WON: u32 = 1 << 10;
 /// No input that a search could make closes a wider gap, unless a solver does it at once.
 const WIDEST_GAP: u32 = 1 << 21;
 
@@ -128,6 +130,14 @@ impl Coverage {
 
     pub fn is_taken(&self, counter: Counter) -> bool {
         self.0[counter.index()].seen.load(Relaxed) & (MAGNITUDES | TRACED) != 0
+    }
+
+    pub fn note_hard_won(&self, test: Counter) {
+        self.0[test.index()].seen.fetch_or(HARD_WON, Relaxed);
+    }
+
+    pub fn is_hard_won(&self, test: Counter) -> bool {
+        self.0[test.index()].seen.load(Relaxed) & HARD_WON != 0
     }
 
     /// The least gap so far, unless none is worth narrowing.

@@ -64,6 +64,11 @@ impl<'a> Explorer<'a> {
         }
     }
 
+    /// Whether a test that a leap has turned should be leapt to again, from other inputs.
+    pub fn is_hard_won(&self, test: Counter) -> bool {
+        self.frontier.has_vital_gap && self.corpus.coverage.is_hard_won(test)
+    }
+
     /// How long a run may be that is likely to gain.
     pub fn steps_to_finish(&self) -> u64 {
         if self.confirmer.code.is_some() { COMPILED_STEPS_TO_FINISH } else { STEPS_TO_FINISH }

@@ -13,6 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Default)]
 pub struct Frontier {
     pub blockers: Vec<Blocker>,
+    /// Whether a test with a known gap has much of what is open behind it.
+    pub has_vital_gap: bool,
     /// By the counter of each blocker's taken side.
     promises: FxHashMap<Counter, u32>,
     /// By the first counter of each blocker, and of each open check that runs pass.
@@ -122,6 +124,7 @@ impl Frontier {
 
     fn add_gap(&mut self, lot: Lot, promise: u32) {
         self.gap_promises.insert(lot.test, promise);
+        self.has_vital_gap |= promise >= VITAL;
         self.lots.extend(std::iter::repeat_n(lot, promise.pow(2) as usize));
     }
 
@@ -132,11 +135,6 @@ impl Frontier {
 
     pub fn draw_taken_side(&self, random: &mut Rng) -> Option<Counter> {
         random.choice(&self.promising).copied()
-    }
-
-    /// Whether a test with a known gap has much of what is open behind it.
-    pub fn has_vital_gap(&self) -> bool {
-        self.gap_promises.values().any(|&promise| promise >= VITAL)
     }
 
     /// How much an input that passes the counter is worth; zero unless the other side is untaken.

@@ -16,6 +16,7 @@ pub struct Mutator {
     /// How long a run may be. It grows until some run comes to its end.
     steps: u64,
     fresh_inputs: usize,
+    has_read: bool,
 }
 
 const FIRST_STEPS: u64 = 20_000;
@@ -35,7 +36,12 @@ const EFFORT: u64 = 1024;
 
 impl Mutator {
     pub fn new(explorer: &Explorer) -> Self {
-        Self { random: explorer.corpus.new_generator(), steps: FIRST_STEPS, fresh_inputs: 0 }
+        Self {
+            random: explorer.corpus.new_generator(),
+            steps: FIRST_STEPS,
+            fresh_inputs: 0,
+            has_read: false,
+        }
     }
 
     /// The input is handed in as it is.
@@ -94,18 +100,22 @@ impl Mutator {
                 input.streams.insert(source, Cells::listed(vec![self.random.i128(0..SHORT)]));
             }
         }
-        if self.fresh_inputs % 4 == 3 {
+        if self.fresh_inputs % 4 == 3 && (self.has_read || !is_needed) {
             input.junk = palette.fill(&mut self.random);
         }
         if explorer.corpus.changes_only_texts {
             input = Input { texts: self.random_texts(module), ..Input::default() };
         }
         self.fresh_inputs += 1;
-        // The first whole run is worth more than a turn.
-        let longer = explorer.confirmer.overall.at_most(4 * budget.remaining());
-        let run = explorer
-            .try_input(&input, self.steps, "run", if is_needed { &longer } else { budget })
-            .run;
+        // The first whole run is worth more than a turn. If it reads nothing, there is no other to try.
+        let overall = &explorer.confirmer.overall;
+        let budget = match (is_needed, self.has_read) {
+            (false, _) => budget.clone(),
+            (true, true) => overall.at_most(4 * budget.remaining()),
+            (true, false) => overall.clone(),
+        };
+        let run = explorer.try_input(&input, self.steps, "run", &budget).run;
+        self.has_read |= run.read_input;
         let is_out_of_steps = run.end == End::TooLong && run.steps > self.steps;
         if is_needed && is_out_of_steps && (!run.read_input || self.fresh_inputs.is_multiple_of(4))
         {

@@ -26,6 +26,8 @@ pub struct Queue {
     unflipped: Vec<Arc<Kept>>,
     /// Those whose laps are worth a look, beside the nearest.
     unleapt: VecDeque<Arc<Kept>>,
+    /// The input from which a long leap last turned a test.
+    pub winner: Option<Arc<Kept>>,
 }
 
 #[derive(Default)]
@@ -96,6 +98,18 @@ impl Queue {
 
     pub fn add_unleapt(&mut self, kept: Arc<Kept>) {
         self.unleapt.push_front(kept);
+    }
+
+    /// Lets the smallest inputs be leapt from again.
+    pub fn leap_again(&mut self, winner: &Arc<Kept>) {
+        const MOST: usize = 64;
+        self.winner = Some(winner.clone());
+        let mut smallest = self.kept.clone();
+        smallest.sort_by_key(|kept| kept.cost());
+        for kept in smallest.into_iter().take(MOST) {
+            kept.is_leapt.store(false, Relaxed);
+            self.unleapt.push_back(kept);
+        }
     }
 
     pub(super) fn take_unmutated(&mut self) -> Option<Arc<Kept>> {

@@ -68,7 +68,9 @@ impl Tiers {
                     && !frontier.is_hopeless(branch.side(holds))
             };
             match corpus.module[point.function][point.node].step {
-                Step::Branch(..) => is_open(true) || is_open(false),
+                Step::Branch(..) => {
+                    is_open(true) || is_open(false) || corpus.coverage.is_hard_won(branch)
+                }
                 _ => frontier.is_open_check(point),
             }
         };

@@ -9,6 +9,7 @@ use crate::module::{Fill, Input, Module, Point, SourceKind, TargetId, Undefined}
 use crate::run::{Code, End, Machine, Placement, Run};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
+use std::time::Instant;
 
 /// What uninitialised memory is tried with.
 pub const JUNK_FILLS: [Fill; 4] = [
@@ -23,6 +24,8 @@ const FRAGILE_KEPT: u32 = 64;
 const MOST_FAULTS: usize = 32;
 /// The interpreter takes about a tenth of a second for so many steps.
 const LONG_RUN: u64 = 1 << 18;
+/// Compiled code takes as long for so many. Fewer variants of such a run are made.
+const VERY_LONG_RUN: u64 = 1 << 24;
 
 pub struct Confirmer<'a> {
     pub machine: Machine<'a>,
@@ -152,8 +155,14 @@ impl<'a> Confirmer<'a> {
         let execute = |machine: &mut Machine| {
             listed_run(machine, code.as_deref(), input, run.allowance(), budget)
         };
+        let start = Instant::now();
         let (again, mut witness) = Witness::record(&mut self.machine, input, execute);
         if code.is_some() {
+            tracing::debug!(
+                again.steps,
+                seconds = start.elapsed().as_secs_f64(),
+                "a compiled run confirms"
+            );
             // Compiled code does not keep their order.
             witness.visits.clear();
         } else if again.end != run.end && again.end != End::TooLong {
@@ -168,7 +177,7 @@ impl<'a> Confirmer<'a> {
         let needs_uninitialised = steadiness.needs_uninitialised;
         let is_steady = steadiness.ends_alike && steadiness.reached.len() == run.reached.len();
         if is_steady && !needs_uninitialised {
-            if !self.keeps_inputs {
+            if !self.keeps_inputs && run.steps <= LONG_RUN {
                 self.repeat(input, run);
             }
             if let Some(witness) = self.witness(input, run, &overall) {
@@ -235,7 +244,8 @@ impl<'a> Confirmer<'a> {
         let mut other = input.clone();
         other.streams.retain(|&source, _| module[source].kind != SourceKind::Uninitialised);
         let mut digests = Vec::new();
-        for junk in JUNK_FILLS {
+        let variants = if run.steps > VERY_LONG_RUN { 2 } else { usize::MAX };
+        for junk in JUNK_FILLS.into_iter().take(variants) {
             other.junk = junk;
             self.machine.feedback.digest = Some(0);
             steadiness.needs_uninitialised |= self.differs(&other, run, &mut steadiness);
@@ -243,7 +253,9 @@ impl<'a> Confirmer<'a> {
         }
         steadiness.needs_uninitialised |= digests.iter().any(|digest| *digest != digests[0]);
         let usual = self.machine.placement;
-        for &placement in &Placement::all(module.interface.pointer_bytes)[1..] {
+        for &placement in
+            Placement::all(module.interface.pointer_bytes).iter().take(variants).skip(1)
+        {
             self.machine.placement = placement;
             steadiness.depends_on_addresses |= self.differs(input, run, &mut steadiness);
         }
