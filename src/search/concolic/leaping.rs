@@ -62,7 +62,7 @@ const FOR_SHORT_RUNS: Duration = Duration::from_millis(300);
 const FOR_LONG_RUNS: Duration = Duration::from_millis(300);
 const FOR_A_VITAL_TEST: Duration = Duration::from_secs(3);
 const MOST_CORRECTIONS: usize = 5;
-/// For each unit of a test's promise. After those, it is tried ever more rarely.
+/// For each unit of the promise of a test that is not vital. After those, it is tried ever more rarely.
 const TRIES: u32 = 3;
 
 impl Leaper {
@@ -76,7 +76,9 @@ impl Leaper {
         let Some(kept) = next else { return false };
         let trace = self.leap_from(explorer, &kept);
         let winner = explorer.corpus.queue().winner.clone();
-        if let Some(winner) = winner.filter(|_| explorer.frontier.has_vital_gap) {
+        if let Some(winner) = winner
+            .filter(|_| explorer.frontier.has_vital_gap && kept.steps < STEPS_OF_A_FEW_LAPS / 4)
+        {
             let input = joined(&kept.input, &trace, &winner.input, explorer.module());
             let budget = explorer.confirmer.overall.at_most(FOR_SHORT_RUNS);
             let run = explorer.run(
@@ -133,7 +135,7 @@ impl Leaper {
     fn may_try(&mut self, approach: &Approach) -> bool {
         let tries = self.tries.entry(approach.test).or_default();
         *tries += 1;
-        *tries <= TRIES * approach.promise || tries.is_power_of_two()
+        approach.is_vital() || *tries <= TRIES * approach.promise || tries.is_power_of_two()
     }
 }
 

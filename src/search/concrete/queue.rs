@@ -76,6 +76,10 @@ impl Queue {
         if gain.novelty == Novelty::Branch {
             self.unmutated.push(kept.clone());
             self.unflipped.push(kept.clone());
+        }
+        if gain.novelty == Novelty::Branch
+            || gain.novelty == Novelty::Count && self.winner.is_some()
+        {
             self.unleapt.push_back(kept.clone());
         }
         let is_short = kept.input.size() <= LONGEST_FOR_A_COUNT;
@@ -106,9 +110,9 @@ impl Queue {
         self.winner = Some(winner.clone());
         let mut smallest = self.kept.clone();
         smallest.sort_by_key(|kept| kept.cost());
-        for kept in smallest.into_iter().take(MOST) {
+        for kept in smallest.into_iter().take(MOST).rev() {
             kept.is_leapt.store(false, Relaxed);
-            self.unleapt.push_back(kept);
+            self.unleapt.push_front(kept);
         }
     }
 
@@ -206,7 +210,8 @@ impl Queue {
     pub fn take_unleapt(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
         const RUNS_OF_A_LEAP: u64 = 100;
         let is_new = |kept: &Arc<Kept>| !kept.is_leapt.swap(true, Relaxed);
-        if random.u8(..4) > 0
+        let is_urgent = self.winner.is_some() && !self.unleapt.is_empty();
+        if random.u8(..8) < if is_urgent { 1 } else { 6 }
             && let Some((entry, taken)) = self.least_tried(RUNS_OF_A_LEAP, frontier, random)
         {
             let nearest = entry.kept.clone();
@@ -219,6 +224,7 @@ impl Queue {
                 return Some(kept);
             }
         }
-        self.unleapt.pop_front().or_else(|| self.any_owner(random)).filter(is_new)
+        let other = if random.bool() { self.any_owner(random) } else { self.neglected(random) };
+        self.unleapt.pop_front().or(other).filter(is_new)
     }
 }
