@@ -6,6 +6,7 @@ mod entries;
 mod firmware;
 mod folder;
 mod formats;
+mod fuzzers;
 mod harnesses;
 mod memory_safety;
 mod properties;

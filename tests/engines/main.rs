@@ -1,6 +1,7 @@
 //! What the engines decide, through the command line.
 
 mod cheap_pass;
+mod corpus;
 mod fuzzed;
 mod leaps;
 mod libraries;
@@ -9,6 +10,7 @@ mod reasons;
 mod rules;
 mod schedule;
 mod survey;
+mod tiers;
 mod typestate;
 
 use serde_json::Value;

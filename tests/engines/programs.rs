@@ -2,12 +2,6 @@
 
 use crate::{farreach, in_project, replays};
 
-/// Programs that no engine decides in a few seconds, and why. They must not get a wrong verdict.
-const BEYOND: &[(&str, &str)] = &[
-    ("nested_image_border", "a row's stride is an input, so the leap over rows is not linear"),
-    ("ring_serial_pointers", "its cycle is as long as the ring, and reads what it wrote"),
-];
-
 fn solves(folder: &str) {
     let mut files: Vec<_> = std::fs::read_dir(in_project("tests/programs").join(folder))
         .expect("the folder")
@@ -24,18 +18,13 @@ fn solves(folder: &str) {
             file.file_stem().expect("a name").to_string_lossy(),
             field("// expect: ").expect("a verdict"),
         );
-        let is_beyond = BEYOND.iter().any(|(known, _)| *known == name);
-        let options = format!(
-            "--entry {} --harness harness.c --timeout {}",
-            field("// entry: ").unwrap_or("main"),
-            if is_beyond { 2 } else { 60 }
-        );
+        let entry = field("// entry: ").unwrap_or("main");
+        let options = format!("--entry {entry} --harness harness.c --timeout 60");
         let work = tempfile::tempdir().expect("a folder");
         match farreach(work.path(), "check", &file, &options)["verdict"]
             .as_str()
             .expect("a verdict")
         {
-            "unknown" if is_beyond => {}
             verdict if verdict != expected => misses.push(format!("{name} is {verdict}")),
             "reachable" if !replays(work.path(), &file) => {
                 misses.push(format!("{name} does not replay"))

@@ -88,3 +88,17 @@ fn formats_wide_strings_and_atomics_are_checked() {
         assert_eq!(report["verdict"], "reachable", "{program}");
     }
 }
+
+#[test]
+fn wide_strings_must_not_overlap_even_in_their_padding() {
+    for call in ["wcsncpy(text, text + 4, LIMIT)", "wcsncat(text + 4, text + 9 - LIMIT, 1)"] {
+        let program = format!(
+            "#include <wchar.h>\nint main(void) {{ wchar_t text[16] = L\"abc\\0e\"; {call}; }}"
+        );
+        for (limit, verdict) in [("3", "unreachable"), ("5", "reachable")] {
+            let folder = Folder::new().with("program.c", program.replace("LIMIT", limit));
+            let report = folder.report(&["program.c", "--check", "overlap"]);
+            assert_eq!(report["verdict"], verdict, "{call} with {limit}");
+        }
+    }
+}

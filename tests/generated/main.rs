@@ -31,7 +31,7 @@ use target::Guard;
 use trial::{Engine, Outcome, Trial};
 
 /// The full condition has most turns: it has most rules, and no run of the program hides its errors.
-const TURNS: [Engine; 15] = [
+const TURNS: [Engine; 16] = [
     ("condition", "full"),
     ("condition", "light"),
     ("search", "full"),
@@ -43,6 +43,7 @@ const TURNS: [Engine; 15] = [
     ("functions", "full"),
     ("survey", "full"),
     ("typestate", "full"),
+    ("tiers", "full"),
     ("functions --copy-budget 0", "full"),
     ("auto --copy-budget 0", "full"),
     ("condition --copy-budget 0", "full"),

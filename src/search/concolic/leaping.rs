@@ -281,7 +281,7 @@ impl Leap<'_, '_> {
     }
 
     fn measure(&mut self, input: &Input, steps: u64) -> Option<Sample> {
-        let (run, gaps) = self.explorer.try_for_gaps(input, steps, "leap", &self.budget);
+        let (run, gaps) = self.explorer.try_for_gaps(input, steps, "laps", &self.budget);
         let Explorer { corpus, frontier, .. } = &*self.explorer;
         let is_open = |&(test, _): &(Counter, u32)| {
             let is_untaken = |holds| {

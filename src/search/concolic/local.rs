@@ -55,7 +55,8 @@ impl Problem<'_> {
     fn offer(&self, changes: &[(ValueId, i128)], solutions: &mut Solutions) {
         if solutions.faithful.is_some() || !turns(self.trace, self.test, changes) {
             return;
-        } else if self.earlier.iter().rev().all(|test| stays(self.trace, test, changes)) {
+        }
+        if self.earlier.iter().rev().all(|test| stays(self.trace, test, changes)) {
             solutions.faithful = Some(changes.to_vec());
         } else if solutions.optimistic.is_none() {
             solutions.optimistic = Some(changes.to_vec());

@@ -55,7 +55,7 @@ pub fn search_by_sizes(
     let trace = sizer.steer(&input, LONG_RUN)?;
     fill_in(&mut input, &trace);
     let run = sizer.confirmer.run(&input, 2 * LONG_RUN, budget);
-    sizer.confirmer.consider(&input, &run, "leap");
+    sizer.confirmer.consider(&input, &run, "laps");
     Some(())
 }
 
