@@ -8,7 +8,6 @@ use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const PROOFS: &str = "--engine functions --timeout 6";
 const SANITIZERS: &str = "address,signed-integer-overflow,null,array-bounds";
 
 fn natively(folder: &Path, script: &str) -> String {
@@ -47,20 +46,22 @@ fn sides_taken(folder: &Path, header: &str) -> BTreeSet<(u64, u64, bool)> {
     taken
 }
 
-/// The places where a sanitizer objects to an input of the corpus, as `FILE:LINE:`.
+/// The places where a sanitizer objects to an input of the corpus, as `FILE:LINE:`. An execution ends at
+/// its first undefined behaviour, so later ones are left out.
 fn objections(folder: &Path) -> String {
     natively(
         folder,
         &format!(
             "clang -w -g -fsanitize=fuzzer,{SANITIZERS} harness.c -lm -o checked &&
-             {{ ./checked -runs=0 corpus; for crash in crash-*; do ./checked $crash; done; }} 2>&1 |
-             grep -E 'runtime error|^ +#[01] '; true"
+             {{ ./checked corpus/*; for crash in crash-*; do ./checked $crash; done; }} 2>&1 |
+             awk '/^Running:/ {{ over = 0 }} !over && /runtime error|^ +#[01] / {{ print }} /runtime error/ {{ over = 1 }}'"
         ),
     )
 }
 
 /// Gives how many branches are dead, and how many checks are proved.
-fn compare(harness: &str, header: &str) -> (usize, usize) {
+fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
+    let proofs = format!("--engine functions --timeout {seconds}");
     let work = tempfile::tempdir().expect("a folder");
     let (folder, source) = (work.path(), Path::new("harness.c"));
     std::fs::copy(in_project(harness), folder.join(source)).expect("a copy");
@@ -71,7 +72,7 @@ fn compare(harness: &str, header: &str) -> (usize, usize) {
     );
 
     let (taken, coverage) =
-        (sides_taken(folder, header), farreach(folder, "cover", source, PROOFS));
+        (sides_taken(folder, header), farreach(folder, "cover", source, &proofs));
     let (mut dead, mut matched) = (0, 0);
     for target in targets_in(&coverage, header) {
         let description = target["description"].as_str().expect("a description");
@@ -86,7 +87,7 @@ fn compare(harness: &str, header: &str) -> (usize, usize) {
 
     let objections = objections(folder);
     let checks =
-        farreach(folder, "check", source, &format!("--check bounds,null,overflow {PROOFS}"));
+        farreach(folder, "check", source, &format!("--check bounds,null,overflow {proofs}"));
     let lines = |is_proved: bool| -> BTreeSet<_> {
         let targets =
             targets_in(&checks, header).filter(|it| (it["verdict"] == "unreachable") == is_proved);
@@ -101,18 +102,18 @@ fn compare(harness: &str, header: &str) -> (usize, usize) {
 
 #[test]
 fn jsmn() {
-    let (dead, proved) = compare("tests/harnesses/json_tokens.c", "jsmn.h");
+    let (dead, proved) = compare("tests/harnesses/json_tokens.c", "jsmn.h", 3);
     assert!(dead >= 3 && proved >= 100, "{dead} dead, {proved} proved");
 }
 
 #[test]
 fn stb_c_lexer() {
-    let (dead, proved) = compare("tests/harnesses/c_tokens.c", "stb_c_lexer.h");
+    let (dead, proved) = compare("tests/harnesses/c_tokens.c", "stb_c_lexer.h", 3);
     assert!(proved >= 100, "{dead} dead, {proved} proved");
 }
 
 #[test]
 fn stb_image() {
-    let (dead, proved) = compare("tests/harnesses/image_pixels.c", "stb_image.h");
+    let (dead, proved) = compare("tests/harnesses/image_pixels.c", "stb_image.h", 6);
     assert!(dead >= 10 && proved >= 1000, "{dead} dead, {proved} proved");
 }

@@ -75,7 +75,7 @@ fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
         work.path(),
         "check",
         &harness,
-        &format!("--check bounds --corpus out --timeout 20 -- {defines}"),
+        &format!("--check bounds --only {file}:{line} --corpus out --timeout 20 -- {defines}"),
     );
     let is_found = |target: &serde_json::Value| {
         target["line"] == line

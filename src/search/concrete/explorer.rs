@@ -82,7 +82,7 @@ impl<'a> Explorer<'a> {
         budget: &Budget,
     ) -> Tried {
         let run = self.run(input, steps, budget);
-        self.follow_up(input, run, steps, by)
+        self.follow_up(input, run, by)
     }
 
     /// The same, with the gaps of the run.
@@ -97,14 +97,14 @@ impl<'a> Explorer<'a> {
         let run = self.run(input, steps, budget);
         self.confirmer.machine.feedback.wants_gaps = false;
         let gaps = self.confirmer.machine.feedback.gaps.clone();
-        (self.follow_up(input, run, steps, by).run, gaps)
+        (self.follow_up(input, run, by).run, gaps)
     }
 
-    fn follow_up(&mut self, input: &Input, mut run: Run, steps: u64, by: &'static str) -> Tried {
+    fn follow_up(&mut self, input: &Input, mut run: Run, by: &'static str) -> Tried {
         let coverage = &self.corpus.coverage;
-        if run.end == End::TooLong && coverage.absorb_unfinished(&self.confirmer.machine.feedback) {
+        if run.end == End::TooLong && run.steps < self.steps_to_finish() && coverage.absorb_unfinished(&self.confirmer.machine.feedback) {
             let overall = self.confirmer.overall.clone();
-            run = self.run(input, steps.max(self.steps_to_finish()), &overall);
+            run = self.run(input, self.steps_to_finish(), &overall);
         }
         let feedback = &self.confirmer.machine.feedback;
         let gain = match run.end {
