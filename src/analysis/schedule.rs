@@ -68,14 +68,9 @@ fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
             lanes
         }
         (EngineChoice::Auto, _) => {
+            let is_parser = context.size > SMALL_FLOWGRAPH && context.reads_text();
             let mut lanes = vec![
-                if context.has_few_targets()
-                    && (context.size <= SMALL_FLOWGRAPH || !context.reads_text())
-                {
-                    few_runs
-                } else {
-                    many_runs
-                },
+                if context.has_few_targets() && !is_parser { few_runs } else { many_runs },
                 vec![WHOLE, PROVER],
                 vec![LEAPING, STEPPING],
                 vec![SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],

@@ -8,8 +8,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 #[derive(Clone, Debug, Default)]
 pub struct Seeds {
     waiting: Arc<Mutex<VecDeque<Seed>>>,
-    /// Whether more may come.
-    pub is_followed: bool,
 }
 
 #[derive(Debug)]

@@ -73,7 +73,6 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let mut reader = Reader::new(&arguments.engines.seeds, &task.module)?;
     let (mut settings, files) =
         session.prepare(&task, &arguments.engines, &arguments.limits, &mut reader)?;
-    settings.seeds.is_followed = arguments.follow;
     arguments.lcov.iter().try_for_each(|path| files.admit(path))?;
     let mut folders = arguments.suite.clone();
     if arguments.follow && folders.corpus.is_none() {
@@ -106,7 +105,7 @@ impl Observer for Companion<'_> {
     }
 
     fn wait(&mut self, budget: &Budget) -> Result<(), Failure> {
-        if self.seeds.is_followed && Instant::now() >= self.next_look {
+        if self.suite.is_followed && Instant::now() >= self.next_look {
             let seeds = self.reader.read(budget)?;
             let texts = seeds.iter().flat_map(|seed| &seed.input.texts);
             self.suite.note_seeds(texts.map(|text| text.bytes.clone()));

@@ -4,6 +4,8 @@
 //! grows large is kept as a number alone, which is what makes a checksum easy to copy into place.
 //! A trace is only a source of guesses: nothing is proved or confirmed by it.
 
+mod accesses;
+mod formulas;
 mod graph;
 mod shadows;
 mod steering;

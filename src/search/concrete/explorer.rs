@@ -102,7 +102,10 @@ impl<'a> Explorer<'a> {
 
     fn follow_up(&mut self, input: &Input, mut run: Run, by: &'static str) -> Tried {
         let coverage = &self.corpus.coverage;
-        if run.end == End::TooLong && run.steps < self.steps_to_finish() && coverage.absorb_unfinished(&self.confirmer.machine.feedback) {
+        if run.end == End::TooLong
+            && run.steps < self.steps_to_finish()
+            && coverage.absorb_unfinished(&self.confirmer.machine.feedback)
+        {
             let overall = self.confirmer.overall.clone();
             run = self.run(input, self.steps_to_finish(), &overall);
         }

@@ -211,7 +211,8 @@ impl Queue {
         const RUNS_OF_A_LEAP: u64 = 100;
         let is_new = |kept: &Arc<Kept>| !kept.is_leapt.swap(true, Relaxed);
         let is_urgent = self.winner.is_some() && !self.unleapt.is_empty();
-        if random.u8(..8) < if is_urgent { 1 } else { 6 }
+        let eighths_for_the_frontier = if is_urgent { 1 } else { 6 };
+        if random.u8(..8) < eighths_for_the_frontier
             && let Some((entry, taken)) = self.least_tried(RUNS_OF_A_LEAP, frontier, random)
         {
             let nearest = entry.kept.clone();
