@@ -47,14 +47,14 @@ fn sides_taken(folder: &Path, header: &str) -> BTreeSet<(u64, u64, bool)> {
 }
 
 /// The places where a sanitizer objects to an input of the corpus, as `FILE:LINE:`. An execution ends at
-/// its first undefined behaviour, so later ones are left out.
+/// its first undefined behaviour, so the native one does too.
 fn objections(folder: &Path) -> String {
     natively(
         folder,
         &format!(
-            "clang -w -g -fsanitize=fuzzer,{SANITIZERS} harness.c -lm -o checked &&
-             {{ ./checked corpus/*; for crash in crash-*; do ./checked $crash; done; }} 2>&1 |
-             awk '/^Running:/ {{ over = 0 }} !over && /runtime error|^ +#[01] / {{ print }} /runtime error/ {{ over = 1 }}'"
+            "clang -w -g -fsanitize=fuzzer,{SANITIZERS} -fno-sanitize-recover=all harness.c -lm -o checked &&
+             {{ ls corpus/* | xargs -n 10 ./checked; for crash in crash-*; do ./checked $crash; done; }} 2>&1 |
+             grep -E 'runtime error|^ +#[01] '; true"
         ),
     )
 }
