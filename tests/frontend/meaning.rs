@@ -122,7 +122,7 @@ fn a_tag_that_the_ast_omits_is_not_taken_for_an_outer_one() {
         // Without a directive, the file's own text is read.
         for first_line in ["", "#include <stdlib.h>\n"] {
             let folder = Folder::new().with("a.c", format!("{first_line}{program}"));
-            let report = folder.report(&["a.c", "--timeout", "1"]);
+            let report = folder.report(&["a.c", "--timeout", "0.6"]);
             assert_eq!(report["verdict"], "unknown", "{program}\n{report}");
         }
     }
