@@ -28,6 +28,8 @@
 
 mod analysis;
 mod api;
+mod bits;
+mod circuit;
 mod cli;
 mod condition;
 mod flowgraph;

@@ -2,6 +2,7 @@
 
 use super::board::Board;
 use super::function_queue::FunctionQueue;
+use super::shape::Shape;
 use super::{EngineChoice, Settings, proofs, shares};
 use crate::condition::NecessaryCondition;
 use crate::flowgraph::Flowgraph;
@@ -25,6 +26,8 @@ pub struct Context {
     pub started: Instant,
     /// The flowgraph of the whole program; `None` once it is known that there will be none.
     pub whole: OnceLock<Option<Arc<Flowgraph>>>,
+    /// Its shape, once it is there.
+    pub shape: OnceLock<Shape>,
     /// Its first condition, which steers the search.
     pub condition: OnceLock<Arc<NecessaryCondition>>,
     /// What the cheap pass has found; `None` once it has failed.
@@ -61,6 +64,7 @@ impl Context {
             second_solver: Mutex::new(Solver::new(&budget, settings.dump_queries.clone())),
             module: module.clone(),
             size: module.nodes_for_proofs(),
+            shape: OnceLock::new(),
             subject,
             settings,
             budget,

@@ -18,6 +18,7 @@ mod proofs;
 mod schedule;
 mod seeds;
 mod settings;
+mod shape;
 mod shares;
 mod turns;
 mod verdict;

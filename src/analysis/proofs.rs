@@ -2,6 +2,7 @@
 
 use super::function_queue::RuledOut;
 use super::{Definedness, Proof, Remark, loop_invariants};
+use crate::bits::{Argument, Unreached};
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::{Flowgraph, Span, Step, TargetId, TargetKind};
 use crate::invariant::Inductive;
@@ -147,6 +148,25 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
         (target, proved)
     };
     excluded.targets.iter().map(proved).collect()
+}
+
+pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved)> {
+    const ROUNDING: &str = "it is assumed that each operation on floats is rounded to nearest by \
+        itself, with no fused multiply-add and no excess precision";
+    let reason = match unreached.argument {
+        Argument::Complete => "every execution was followed to its end, bit by bit, and none comes here".into(),
+        Argument::Induction(1) => "the first iteration of a loop does not come here, nor does one that follows another that did not".into(),
+        Argument::Induction(count) => format!(
+            "the first {count} iterations of a loop do not come here, nor does one that follows {count} that did not"
+        ),
+        Argument::Invariant => "an invariant over the bits of the variables excludes it, and a second solver checked that".into(),
+    };
+    let proved = |&target: &TargetId| {
+        let mut proved = plain(by, String::clone(&reason));
+        proved.proof.reasons.extend(unreached.has_floats.then(|| unplaced(ROUNDING.into())));
+        (target, proved)
+    };
+    unreached.targets.iter().map(proved).collect()
 }
 
 pub fn by_clauses(_: &Inductive) -> Proved {

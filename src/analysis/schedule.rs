@@ -3,11 +3,12 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, stepping, survey,
-    typestate, whole,
+    bits, climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, stepping,
+    survey, typestate, whole,
 };
+use super::shape::Shape::{self, Control, Floats, Other};
 use super::shares::SMALL_FLOWGRAPH;
-use super::turns::{Entry, take_turns};
+use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Verdict};
 use crate::frontend::Error;
@@ -34,53 +35,73 @@ const RUNNABLE: Entry =
 const SURVEY: Entry = Entry { name: "the survey", start: survey::start, weight: 8 };
 const TYPESTATE: Entry = Entry { name: "typestate", start: typestate::start, weight: 1 };
 const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
+const UNROLLING: Entry = Entry { name: "unrolling", start: bits::start_unrolling, weight: 4 };
+const INDUCTION: Entry = Entry { name: "k-induction", start: bits::start_induction, weight: 2 };
+const REACHABILITY: Entry =
+    Entry { name: "reachability", start: bits::start_state_machine, weight: 4 };
 
-/// The lanes of [`EngineChoice::Auto`] that every machine has.
-const USUAL_LANES: usize = 4;
+const FEW_RUNS: &[Entry] = &[SEEDS, SAMPLING, Entry { weight: 4, ..MUTATION }, CLIMBING, SIZING];
+const MANY_RUNS: &[Entry] =
+    &[SEEDS, MUCH_MUTATION, Entry { weight: 1, ..SAMPLING }, Entry { weight: 1, ..CLIMBING }];
 
-fn lanes(context: &Context, cores: usize) -> Vec<Vec<Entry>> {
-    let few_runs = vec![SEEDS, SAMPLING, Entry { weight: 4, ..MUTATION }, CLIMBING, SIZING];
-    let many_runs = vec![
-        SEEDS,
-        MUCH_MUTATION,
-        Entry { weight: 1, ..SAMPLING },
-        Entry { weight: 1, ..CLIMBING },
-    ];
+fn lane(entries: &[Entry]) -> Lane {
+    giving_way(entries, &[])
+}
+
+fn giving_way(entries: &[Entry], unsuited: &'static [Shape]) -> Lane {
+    Lane { entries: entries.to_vec(), unsuited }
+}
+
+fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
     match (context.settings.engines, &context.subject) {
-        (_, Subject::Hazards(_)) => vec![few_runs, vec![PROVER], vec![LEAPING, STEPPING]],
-        (EngineChoice::Condition, _) => vec![vec![WHOLE, PROVER]],
-        (EngineChoice::Unguided, _) => vec![vec![SEEDS, WHOLE, STEPPING]],
-        (EngineChoice::Search, _) => vec![vec![WHOLE, PROVER], vec![SEEDS, LEAPING, STEPPING]],
-        (EngineChoice::Survey, _) => vec![vec![SURVEY]],
-        (EngineChoice::Typestate, _) => vec![vec![TYPESTATE]],
-        (EngineChoice::Mutation | EngineChoice::Tiers, _) => vec![vec![MUTATION]; cores],
+        (_, Subject::Hazards(_)) => {
+            vec![lane(FEW_RUNS), lane(&[PROVER]), lane(&[LEAPING, STEPPING])]
+        }
+        (EngineChoice::Condition, _) => vec![lane(&[WHOLE, PROVER])],
+        (EngineChoice::Unguided, _) => vec![lane(&[SEEDS, WHOLE, STEPPING])],
+        (EngineChoice::Search, _) => {
+            vec![lane(&[WHOLE, PROVER]), lane(&[SEEDS, LEAPING, STEPPING])]
+        }
+        (EngineChoice::Survey, _) => vec![lane(&[SURVEY])],
+        (EngineChoice::Typestate, _) => vec![lane(&[TYPESTATE])],
+        (EngineChoice::Unrolling, _) => vec![lane(&[WHOLE, UNROLLING])],
+        (EngineChoice::Induction, _) => vec![lane(&[WHOLE, INDUCTION])],
+        (EngineChoice::Reachability, _) => vec![lane(&[WHOLE, REACHABILITY])],
+        (EngineChoice::Mutation | EngineChoice::Tiers, _) => vec![lane(&[MUTATION]); cores],
         (EngineChoice::Functions, _) => {
-            let others = (1..cores).map(|_| vec![FUNCTIONS]);
-            [vec![RANGES, FUNCTIONS]].into_iter().chain(others).collect()
+            let others = (1..cores).map(|_| lane(&[FUNCTIONS]));
+            [lane(&[RANGES, FUNCTIONS])].into_iter().chain(others).collect()
         }
         (EngineChoice::Auto, _) if context.is_fuzzing() => {
             let proofs = Entry { weight: 1, ..FUNCTIONS };
             let mut lanes = vec![
-                vec![MUCH_MUTATION, WHOLE, PROVER, LEAPING_A_LITTLE],
-                vec![RANGES, RUNNABLE, proofs, MUCH_MUTATION],
+                lane(&[MUCH_MUTATION, WHOLE, PROVER, LEAPING_A_LITTLE]),
+                lane(&[RANGES, RUNNABLE, proofs, MUCH_MUTATION]),
             ];
-            lanes.extend((lanes.len()..cores).map(|_| vec![MUTATION]));
+            lanes.extend((lanes.len()..cores).map(|_| lane(&[MUTATION])));
             lanes
         }
-        (EngineChoice::Auto, _) => {
-            let is_parser = context.size > SMALL_FLOWGRAPH && context.reads_text();
-            let mut lanes = vec![
-                if context.has_few_targets() && !is_parser { few_runs } else { many_runs },
-                vec![WHOLE, PROVER],
-                vec![LEAPING, STEPPING],
-                vec![SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION],
-            ];
-            // Without a whole flowgraph, two of those have nothing to do.
-            let busy = if whole::is_wanted(context) { USUAL_LANES } else { USUAL_LANES - 2 };
-            lanes.extend((busy..cores).map(|_| vec![FUNCTIONS, MUTATION]));
-            lanes
-        }
+        (EngineChoice::Auto, _) => usual_lanes(context, cores),
     }
+}
+
+fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
+    let is_parser = context.size > SMALL_FLOWGRAPH && context.reads_text();
+    let runs = if context.has_few_targets() && !is_parser { FEW_RUNS } else { MANY_RUNS };
+    let facts = [SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
+    let mut lanes = vec![giving_way(runs, &[Control]), giving_way(&facts, &[Floats, Control])];
+    if whole::is_wanted(context) {
+        lanes.extend([
+            giving_way(&[WHOLE, PROVER], &[Floats, Control]),
+            giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
+            giving_way(&[UNROLLING, INDUCTION], &[Other]),
+            giving_way(&[REACHABILITY], &[Floats, Other]),
+        ]);
+    } else {
+        lanes[0].entries.push(WHOLE);
+    }
+    lanes.extend((lanes.len()..cores).map(|_| lane(&[FUNCTIONS, MUTATION])));
+    lanes
 }
 
 /// A verdict for each target of the board. It returns when all are decided, when no engine can gain,
@@ -112,8 +133,8 @@ pub fn run_engines(
 }
 
 /// A fault in one lane costs its work alone.
-fn work(context: &Context, lane: Vec<Entry>, gate: &Gate) {
-    let has = |wanted: Entry| lane.iter().any(|entry| entry.name == wanted.name);
+fn work(context: &Context, lane: Lane, gate: &Gate) {
+    let has = |wanted: Entry| lane.entries.iter().any(|entry| entry.name == wanted.name);
     let (builds_whole, finds_facts) = (has(WHOLE), has(RANGES));
     if catch_unwind(AssertUnwindSafe(|| take_turns(context, lane, gate))).is_err() {
         context.note_failure(|| "an engine met an internal error".into());

@@ -47,6 +47,12 @@ pub enum EngineChoice {
     Survey,
     /// What the program's own flags and counters exclude. It finds no inputs.
     Typestate,
+    /// Bit-precise unrolling.
+    Unrolling,
+    /// Bit-precise k-induction. It finds no inputs.
+    Induction,
+    /// Property-directed reachability.
+    Reachability,
     /// Mutation, concolic flips and leaps on traces. They prove nothing.
     Mutation,
     /// The same, with each run made both compiled and interpreted. A difference is an internal error.

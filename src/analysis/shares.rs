@@ -48,6 +48,10 @@ pub const ONE_RUN_WAITS: Duration = millis(300);
 pub const RANGES_WAIT: Duration = millis(250);
 /// Most kernels are decided by then, and are spared another solver.
 pub const SIZING_WAITS: Duration = millis(800);
+/// Where the shape does not speak for bits, most programs are decided by then.
+pub const BITS_WAIT: Duration = millis(600);
+/// Until then, a lane that the shape speaks against runs like any other.
+pub const GIVING_WAY_WAITS: Duration = millis(500);
 /// The whole flowgraph waits for the cheap pass, but not for one that drags on.
 pub const FLOWGRAPH_WAITS: Duration = millis(3000);
 
@@ -100,6 +104,12 @@ pub const MOST_CLAUSE_PARTS: usize = 8;
 pub const MOST_COPY_PARTS: usize = 2;
 /// To find the few facts that a proof needs.
 pub const FOR_REASONS: Duration = millis(150);
+
+// The bit-precise engines.
+
+/// A summary may stand for very many iterations, so a candidate may run long.
+pub const FOR_A_BIT_CANDIDATE: Duration = millis(1000);
+pub const STEPS_OF_A_BIT_CANDIDATE: u64 = 20_000_000;
 
 // The provers of single functions.
 

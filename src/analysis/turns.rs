@@ -1,8 +1,11 @@
 //! Engines, and how those of one thread take turns.
 
 use super::context::Context;
-use super::shares::{GAIN_DISCOUNT, LONGEST_TURN, LOSS_PENALTY, SHORTEST_TURN, WATCH_INTERVAL};
-use crate::limits::{Budget, Gate};
+use super::shape::Shape;
+use super::shares::{
+    GAIN_DISCOUNT, GIVING_WAY_WAITS, LONGEST_TURN, LOSS_PENALTY, SHORTEST_TURN, WATCH_INTERVAL,
+};
+use crate::limits::{Budget, Gate, give_way};
 use crate::search::Ledger;
 use std::time::{Duration, Instant};
 
@@ -38,6 +41,14 @@ pub struct Entry {
     pub weight: u32,
 }
 
+/// A thread, whose engines take turns.
+#[derive(Clone)]
+pub struct Lane {
+    pub entries: Vec<Entry>,
+    /// In a program of one of these shapes, it gives way to the other lanes.
+    pub unsuited: &'static [Shape],
+}
+
 struct Started<'a> {
     entry: Entry,
     engine: Box<dyn Engine + 'a>,
@@ -62,9 +73,16 @@ impl<'a> Start<'a> {
 }
 
 /// The engine that has had the least for its weight goes next, and the turns grow.
-pub fn take_turns(context: &Context, mut waiting: Vec<Entry>, gate: &Gate) {
+pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
+    let Lane { entries: mut waiting, mut unsuited } = lane;
     let mut started: Vec<Started> = Vec::new();
     while !context.budget.is_spent() && !context.board.open().is_empty() {
+        if context.shape.get().is_some_and(|shape| unsuited.contains(shape))
+            && context.started.elapsed() > GIVING_WAY_WAITS
+        {
+            give_way();
+            unsuited = &[];
+        }
         let version = context.board.version();
         start_due(context, &mut waiting, &mut started);
         let Some(next) = (0..started.len()).min_by_key(|&at| started[at].charged_for_weight())

@@ -151,6 +151,12 @@ enum EngineName {
     Survey,
     /// Only proofs, from the global flags and counters that guard the targets
     Typestate,
+    /// Bit-precise unrolling, ever deeper
+    Unrolling,
+    /// Only proofs, by bit-precise k-induction
+    Induction,
+    /// Property-directed reachability over the bits of the state
+    Reachability,
     /// Mutation, concolic execution and leaps on traces; they prove nothing
     Mutation,
     /// For tests: the same, comparing each compiled run with the interpreter's
@@ -226,6 +232,9 @@ impl EngineArguments {
             EngineName::Functions => EngineChoice::Functions,
             EngineName::Survey => EngineChoice::Survey,
             EngineName::Typestate => EngineChoice::Typestate,
+            EngineName::Unrolling => EngineChoice::Unrolling,
+            EngineName::Induction => EngineChoice::Induction,
+            EngineName::Reachability => EngineChoice::Reachability,
             EngineName::Mutation => EngineChoice::Mutation,
             EngineName::Tiers => EngineChoice::Tiers,
         };

@@ -4,6 +4,7 @@ mod budget;
 mod gate;
 mod lease;
 mod memory;
+mod priority;
 mod process;
 mod stack;
 #[cfg(target_os = "linux")]
@@ -13,5 +14,6 @@ pub use budget::Budget;
 pub use gate::Gate;
 pub use lease::Lease;
 pub use memory::{Allocator, keep_reserve, memory_ran_out};
+pub use priority::give_way;
 pub use process::{Child, find_program, resident_bytes};
 pub use stack::{spawn_deep, stack_room, stack_size, survive_overflows, within};

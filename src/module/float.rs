@@ -1,4 +1,4 @@
-//! Floating point on bit patterns. The interpreter evaluates it; proofs know nothing of it.
+//! Floating point on bit patterns.
 
 use super::wide_float;
 use crate::term::IntType;
@@ -74,6 +74,10 @@ const MATH: &[(&str, usize, Binary<f32>, Binary<f64>)] = math_functions! {
 };
 
 impl MathFunction {
+    pub fn name(self) -> &'static str {
+        MATH[usize::from(self.0)].0
+    }
+
     /// The operation of that name, with its width and its number of arguments.
     pub fn named(name: &str) -> Option<(FloatOp, Float, usize)> {
         let find = |name: &str, float| {

@@ -319,7 +319,8 @@ impl Solver {
         None
     }
 
-    fn dump(&self, script: impl FnOnce() -> String) {
+    /// Keeps a query as a file, if the user has asked for that.
+    pub fn dump(&self, script: impl FnOnce() -> String) {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let Some(folder) = &self.dump else { return };
         let file = folder.join(format!("query-{:06}.smt2", COUNT.fetch_add(1, Ordering::Relaxed)));

@@ -2,8 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-const ENGINES: &[&str] =
-    &["ranges", "typestate", "solver", "invariant", "summary", "condition", "search"];
+const ENGINES: &[&str] = &[
+    "ranges",
+    "typestate",
+    "solver",
+    "invariant",
+    "summary",
+    "condition",
+    "circuit",
+    "bits",
+    "search",
+];
 
 /// Each layer, with the earlier ones that it must not know either.
 const LAYERS: &[(&str, &[&str])] = &[
@@ -19,6 +28,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("invariant", &["frontend"]),
     ("summary", &["frontend"]),
     ("condition", &["frontend"]),
+    ("circuit", &["frontend", "run", "ranges", "flowgraph", "solver"]),
+    ("bits", &["frontend"]),
     ("search", &["frontend"]),
     ("analysis", &[]),
     ("report", ENGINES),

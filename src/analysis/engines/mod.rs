@@ -1,5 +1,6 @@
 //! The engines, a file each. Each has a `start`, which the schedule calls until it gets an answer.
 
+pub mod bits;
 pub mod climbing;
 pub mod functions;
 pub mod leaping;

@@ -1,6 +1,7 @@
 //! Builds the flowgraph of the whole program, where that can serve.
 
 use crate::analysis::context::Context;
+use crate::analysis::shape::Shape;
 use crate::analysis::shares::{FLOWGRAPH_WAITS, LARGE_MODULE, SMALL_MODULE};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{EngineChoice, proofs};
@@ -52,6 +53,9 @@ impl Engine for Building<'_> {
             context.note_failure(|| "the program is too large for one flowgraph".into());
         }
         let proved = graph.as_ref().map(proofs::by_flowgraph).unwrap_or_default();
+        if let Ok(graph) = &graph {
+            context.shape.get_or_init(|| Shape::of(graph));
+        }
         context.whole.get_or_init(|| graph.ok().map(Arc::new));
         context.board.proved_all(proved);
         Progress::Over

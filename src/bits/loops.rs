@@ -1,0 +1,90 @@
+//! Takes a flow across a loop: by its summary if it has one, and else iteration by iteration.
+//!
+//! Past the bound comes combined-case k-induction (Donaldson, Haller, Kroening and Rümmer, *Software
+//! verification using k-induction*). An execution that first comes to a target later has made k
+//! whole iterations just before, from some state, without coming to one.
+
+use super::execution::{Execution, Flows};
+use super::flow::Flow;
+use super::names::Turn;
+use super::summaries::Summary;
+use crate::flowgraph::{LoopId, TargetId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub struct Plan {
+    pub targets: Vec<TargetId>,
+    /// How many iterations, and how many calls of a function within itself, are followed.
+    pub bound: u32,
+    /// How many further iterations are, of a loop whose count is known.
+    pub counted: u32,
+    /// Loops that get none of those.
+    pub long: FxHashSet<LoopId>,
+    pub rest: Rest,
+    pub summaries: FxHashMap<LoopId, Summary>,
+}
+
+/// What becomes of an execution that goes past the bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rest {
+    /// It is noted, and not followed.
+    Cut,
+    /// It goes on from any state.
+    Assumed,
+}
+
+impl Execution<'_> {
+    pub fn cross(&mut self, id: LoopId, mut flow: Flow) -> Flows {
+        if let Some(summary) = self.plan.summaries.get(&id) {
+            let leapt = self.leap(id, summary, flow);
+            return leapt.map(|flow| self.iteration(id, Turn::Leap, flow).1).unwrap_or_default();
+        }
+        let (mut exits, mut bound) = (Vec::new(), self.plan.bound);
+        let mut counted = if self.plan.long.contains(&id) { 0 } else { self.plan.counted };
+        for number in 0.. {
+            self.counted.remove(&id);
+            let (back, left) = self.iteration(id, Turn::Iteration(number), flow);
+            exits.extend(left);
+            let Some(back) = back else { return exits };
+            flow = back;
+            if counted > 0 && self.counted.contains(&id) {
+                counted -= 1;
+            } else if bound > 1 {
+                bound -= 1;
+            } else {
+                break;
+            }
+        }
+        self.record.unfinished.push(id);
+        match self.plan.rest {
+            Rest::Cut => self.record.cuts.push(flow.guard.truth()),
+            Rest::Assumed => exits.extend(self.by_induction(id, flow).unwrap_or_default()),
+        }
+        exits
+    }
+
+    fn by_induction(&mut self, id: LoopId, mut flow: Flow) -> Option<Flows> {
+        let this = &self.graph.loops[id];
+        let mut changed = this.writes.clone();
+        changed.retain(|&variable| self.slice.has(this.head, variable));
+        self.forget(this.head, &changed, &mut flow);
+        for number in 0..self.plan.bound {
+            let was_assuming = std::mem::replace(&mut self.is_assuming, true);
+            let (back, _) = self.iteration(id, Turn::Assumed(number), flow);
+            self.is_assuming = was_assuming;
+            flow = back?;
+        }
+        Some(self.iteration(id, Turn::Assumed(self.plan.bound), flow).1)
+    }
+
+    /// Gives the flow that comes back to the head, and those that leave.
+    fn iteration(&mut self, id: LoopId, turn: Turn, flow: Flow) -> (Option<Flow>, Flows) {
+        let loops = &self.graph.loops;
+        let (head, outer) = (loops[id].head, self.moment);
+        self.moment = self.names.within(outer, head, turn);
+        let first = self.step(head, flow);
+        let mut ends = self.spread(first, &|node| node == head || !loops.contains(id, node));
+        self.moment = outer;
+        let back = ends.iter().position(|(node, _)| *node == head);
+        (back.map(|place| ends.remove(place).1), ends)
+    }
+}
