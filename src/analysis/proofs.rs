@@ -5,7 +5,7 @@ use super::{Definedness, Proof, Remark, loop_invariants};
 use crate::bits::{Argument, Unreached};
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::{Flowgraph, Span, Step, TargetId, TargetKind};
-use crate::invariant::Inductive;
+use crate::invariant::{Established, Inductive};
 use crate::limits::Budget;
 use crate::module::Module;
 use crate::ranges::Facts;
@@ -167,6 +167,12 @@ pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved
         (target, proved)
     };
     unreached.targets.iter().map(proved).collect()
+}
+
+pub fn by_quantified(established: &Established) -> Vec<(TargetId, Proved)> {
+    const REASON: &str = "facts about the cells at each loop, and about each recursive call, \
+        exclude it; each was proved by induction";
+    established.targets.iter().map(|&target| (target, plain("quantified", REASON.into()))).collect()
 }
 
 pub fn by_clauses(_: &Inductive) -> Proved {

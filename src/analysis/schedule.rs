@@ -57,7 +57,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
         (_, Subject::Hazards(_)) => {
             vec![lane(FEW_RUNS), lane(&[PROVER]), lane(&[LEAPING, STEPPING])]
         }
-        (EngineChoice::Condition, _) => vec![lane(&[WHOLE, PROVER])],
+        (EngineChoice::Condition | EngineChoice::Quantified, _) => vec![lane(&[WHOLE, PROVER])],
         (EngineChoice::Unguided, _) => vec![lane(&[SEEDS, WHOLE, STEPPING])],
         (EngineChoice::Search, _) => {
             vec![lane(&[WHOLE, PROVER]), lane(&[SEEDS, LEAPING, STEPPING])]

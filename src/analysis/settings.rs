@@ -47,6 +47,8 @@ pub enum EngineChoice {
     Survey,
     /// What the program's own flags and counters exclude. It finds no inputs.
     Typestate,
+    /// Invariants over arrays and lists, and contracts of recursive functions. They find no inputs.
+    Quantified,
     /// Bit-precise unrolling.
     Unrolling,
     /// Bit-precise k-induction. It finds no inputs.

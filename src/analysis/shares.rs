@@ -37,6 +37,8 @@ pub const LARGE_MODULE: usize = 150_000;
 pub const SLOW_RANGES: usize = 20_000;
 /// In a whole flowgraph of fewer nodes, a function by itself is no easier.
 pub const SMALL_FLOWGRAPH: usize = 600;
+/// In one of more nodes, there are too many guesses about cells.
+pub const LARGEST_QUANTIFIED: usize = 1500;
 
 // Starts.
 

@@ -151,6 +151,8 @@ enum EngineName {
     Survey,
     /// Only proofs, from the global flags and counters that guard the targets
     Typestate,
+    /// Only proofs, from invariants over arrays and lists, and by induction over calls
+    Quantified,
     /// Bit-precise unrolling, ever deeper
     Unrolling,
     /// Only proofs, by bit-precise k-induction
@@ -232,6 +234,7 @@ impl EngineArguments {
             EngineName::Functions => EngineChoice::Functions,
             EngineName::Survey => EngineChoice::Survey,
             EngineName::Typestate => EngineChoice::Typestate,
+            EngineName::Quantified => EngineChoice::Quantified,
             EngineName::Unrolling => EngineChoice::Unrolling,
             EngineName::Induction => EngineChoice::Induction,
             EngineName::Reachability => EngineChoice::Reachability,

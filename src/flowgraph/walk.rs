@@ -49,6 +49,11 @@ pub struct Test {
 pub trait LoopRule {
     /// Takes a flow at a loop's head to the nodes where it leaves the loop.
     fn cross(&mut self, walk: &mut Walk, id: LoopId, flow: Flow) -> Vec<(NodeId, Flow)>;
+
+    /// Takes a flow past a call.
+    fn call(&mut self, walk: &mut Walk, node: NodeId, flow: &mut Flow) {
+        walk.forget_call(node, flow);
+    }
 }
 
 pub struct Walk<'a> {
@@ -96,9 +101,19 @@ impl<'a> Walk<'a> {
         stop: &dyn Fn(NodeId) -> bool,
         rule: &mut dyn LoopRule,
     ) -> Vec<(NodeId, Flow)> {
+        let onward = self.step(start, flow, rule);
+        self.spread_from(onward, stop, rule)
+    }
+
+    /// As [`Self::spread`], for flows that have yet to enter their nodes.
+    pub fn spread_from(
+        &mut self,
+        mut onward: Vec<(NodeId, Flow)>,
+        stop: &dyn Fn(NodeId) -> bool,
+        rule: &mut dyn LoopRule,
+    ) -> Vec<(NodeId, Flow)> {
         let mut pending: BTreeMap<NodeId, Vec<Flow>> = BTreeMap::new();
         let mut stopped: BTreeMap<NodeId, Vec<Flow>> = BTreeMap::new();
-        let mut onward = self.step(start, flow);
         loop {
             for (node, flow) in onward.into_iter().filter(|(node, _)| self.slice.is_relevant(*node))
             {
@@ -111,13 +126,18 @@ impl<'a> Walk<'a> {
             let flow = self.merge(node, flows);
             onward = match self.graph.loops.headed_by(node) {
                 Some(id) => rule.cross(self, id, flow),
-                None => self.step(node, flow),
+                None => self.step(node, flow, rule),
             };
         }
         stopped.into_iter().map(|(node, flows)| (node, self.merge(node, flows))).collect()
     }
 
-    fn step(&mut self, node: NodeId, mut flow: Flow) -> Vec<(NodeId, Flow)> {
+    fn step(
+        &mut self,
+        node: NodeId,
+        mut flow: Flow,
+        rule: &mut dyn LoopRule,
+    ) -> Vec<(NodeId, Flow)> {
         let Flowgraph { program, symbols, .. } = self.graph;
         let mut checks: Vec<Check> = Vec::new();
         let path = flow.path.clone();
@@ -125,7 +145,7 @@ impl<'a> Walk<'a> {
             Step::Do(instruction, next) => {
                 match instruction {
                     Instruction::Target(_) => self.arrive(node, &path),
-                    Instruction::Call { .. } => self.forget_call(node, instruction, &mut flow),
+                    Instruction::Call { .. } => rule.call(self, node, &mut flow),
                     _ if self.slice.needs(program, instruction, *next) => {
                         symbols.execute(program, instruction, &mut flow.state, &mut checks)
                     }
@@ -166,16 +186,18 @@ impl<'a> Walk<'a> {
     }
 
     /// A call may reach whatever the callee holds, and changes whatever it may write.
-    fn forget_call(&mut self, node: NodeId, call: &Instruction, flow: &mut Flow) {
+    fn forget_call(&mut self, node: NodeId, flow: &mut Flow) {
         let Flowgraph { program, loops, .. } = self.graph;
-        let Some(callee) = program[node].step.callee() else { return };
-        for &inner in loops.nodes_under(callee) {
+        let Step::Do(Instruction::Call { function, results, .. }, _) = &program[node].step else {
+            return;
+        };
+        for &inner in loops.nodes_under(*function) {
             if matches!(program[inner].step, Step::Escape(_) | Step::Do(Instruction::Target(_), _))
             {
                 self.arrive(inner, &flow.path);
             }
         }
-        for &variable in program.writes(call).iter().chain(loops.written_by(callee)) {
+        for &variable in results.iter().chain(loops.written_by(*function)) {
             flow.state.set(variable, program.fresh(variable, Role::Opaque).into());
         }
     }

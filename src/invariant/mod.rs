@@ -4,8 +4,10 @@ mod equalities;
 mod guesses;
 mod horn;
 mod houdini;
+mod quantified;
 mod samples;
 
 pub use guesses::Guesses;
 pub use horn::{Inductive, prove_by_clauses};
 pub use houdini::{Claim, inductive};
+pub use quantified::{Established, prove_by_quantified};

@@ -1,0 +1,131 @@
+//! Drops the guesses that fail an obligation until none does, and asks what the rest exclude.
+
+use super::Vocabulary;
+use super::guessing::guesses;
+use super::matching::instances;
+use super::obligations::{GuessId, Obligation, Obligations, Statement};
+use crate::flowgraph::{Flowgraph, Liveness, TargetId};
+use crate::limits::Budget;
+use crate::solver::{Answer, Solver};
+use crate::term::{Role, Substitution, Term};
+use rustc_hash::FxHashSet;
+
+/// Evidence that invariants and contracts exist which hold in every execution and exclude these targets.
+#[non_exhaustive]
+pub struct Established {
+    pub targets: Vec<TargetId>,
+}
+
+struct Prover<'a> {
+    vocabulary: &'a Vocabulary,
+    solver: &'a mut Solver,
+    budget: &'a Budget,
+    dropped: FxHashSet<GuessId>,
+}
+
+/// An obligation whose goals speak of some values of the ghosts, and whose assumptions are instances.
+struct Query {
+    obligation: Obligation,
+    /// How many of its assumptions stood when it was last found to hold.
+    held_with: Option<usize>,
+}
+
+/// `None` when the time runs out.
+pub fn prove_by_quantified(
+    question: (&Flowgraph, &Liveness),
+    targets: &[TargetId],
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<Established> {
+    let vocabulary = Vocabulary::new(question.0);
+    let guesses = guesses(question, &vocabulary, budget);
+    let Obligations { inductive, arrivals } = Obligations::of(question, &vocabulary, &guesses);
+    let mut prover =
+        Prover { vocabulary: &vocabulary, solver, budget, dropped: FxHashSet::default() };
+    let mut queries = Vec::new();
+    for obligation in inductive {
+        let mut query = prover.query(obligation);
+        prover.enforce(&mut query)?;
+        queries.push(query);
+    }
+    loop {
+        let before = prover.dropped.len();
+        for query in &mut queries {
+            prover.enforce(query)?;
+        }
+        if prover.dropped.len() == before {
+            break;
+        }
+    }
+    for (&place, guesses) in &guesses {
+        let kept =
+            guesses.iter().zip(0..).filter(|&(_, it)| !prover.dropped.contains(&(place, it)));
+        tracing::debug!(?place, proved = ?Vec::from_iter(kept.map(|(guess, _)| guess)));
+    }
+    let (program, mut targets) = (&question.0.program, targets.to_vec());
+    for (node, obligation) in arrivals {
+        if program.may_reach(node, &targets) && !prover.refutes(obligation)? {
+            targets.retain(|&target| !program.may_reach(node, &[target]));
+        }
+    }
+    Some(Established { targets })
+}
+
+impl Prover<'_> {
+    fn query(&self, mut obligation: Obligation) -> Query {
+        let ghosts = &self.vocabulary.ghosts;
+        let any = ghosts.all().map(|ghost| (ghost, ghost.sibling(Role::Unknown, 0).into()));
+        let mut chosen = Substitution::of(any);
+        obligation.goals = self.standing(&obligation.goals);
+        for goal in &mut obligation.goals {
+            goal.formula = chosen.apply(goal.formula);
+        }
+        let mut terms: Vec<_> = obligation.goals.iter().map(|goal| goal.formula).collect();
+        terms.extend(obligation.context.iter().rev());
+        obligation.assumed =
+            instances(&self.standing(&obligation.assumed), &terms, ghosts, self.budget);
+        Query { obligation, held_with: None }
+    }
+
+    fn standing(&self, statements: &[Statement]) -> Vec<Statement> {
+        statements.iter().copied().filter(|it| !self.dropped.contains(&it.guess)).collect()
+    }
+
+    fn premises(&self, obligation: &Obligation) -> Vec<Term> {
+        let assumed = self.standing(&obligation.assumed).into_iter().map(|it| it.formula);
+        obligation.context.iter().copied().chain(assumed).collect()
+    }
+
+    /// Drops each goal that does not follow.
+    fn enforce(&mut self, query: &mut Query) -> Option<()> {
+        let premises = self.premises(&query.obligation);
+        if query.held_with.replace(premises.len()) == Some(premises.len()) {
+            return Some(());
+        }
+        loop {
+            let goals = self.standing(&query.obligation.goals);
+            let is_missed = !Term::all(goals.iter().map(|goal| goal.formula));
+            let mut solution = match self
+                .solver
+                .linearised(&[&premises[..], &[is_missed]].concat(), self.budget)
+            {
+                Answer::Unsat => return Some(()),
+                Answer::Unknown => return None,
+                Answer::Sat(solution) => solution,
+            };
+            let mut failed = goals.clone();
+            failed.retain(|goal| !solution.holds(goal.formula));
+            self.dropped
+                .extend(if failed.is_empty() { goals } else { failed }.iter().map(|it| it.guess));
+        }
+    }
+
+    fn refutes(&mut self, obligation: Obligation) -> Option<bool> {
+        let premises = self.premises(&self.query(obligation).obligation);
+        match self.solver.decide(&premises, self.budget) {
+            Answer::Unsat => Some(true),
+            Answer::Sat(_) => Some(false),
+            Answer::Unknown => None,
+        }
+    }
+}

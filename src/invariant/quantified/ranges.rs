@@ -1,0 +1,213 @@
+//! Finds the widest ranges of its ghosts in which a body holds in all samples.
+
+use super::evaluation::{Evaluator, Point};
+use super::guessing::Scene;
+use crate::term::{Symbol, Term};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+const MOST_RANGES: usize = 6;
+/// Of conditions that the samples do not tell apart, so many are kept.
+const MOST_ALIKE: usize = 2;
+const MOST_OBJECTS: usize = 12;
+
+/// The points, in all samples, at which bodies with certain ghosts are evaluated.
+pub struct Grid {
+    points: Vec<(usize, Point)>,
+    /// For each ghost, the conditions on it of which a range takes one; and then the flags.
+    choices: Vec<Vec<Condition>>,
+}
+
+#[derive(Clone)]
+struct Condition {
+    formula: Term,
+    holds: Points,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Points(Vec<u64>);
+
+impl Points {
+    fn of(holds: impl Iterator<Item = bool>) -> Self {
+        let holds: Vec<_> = holds.collect();
+        let word = |bits: &[bool]| bits.iter().fold(0, |word, &bit| word << 1 | u64::from(bit));
+        Self(holds.chunks(64).map(word).collect())
+    }
+
+    fn and(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(ours, theirs)| ours & theirs).collect())
+    }
+
+    fn meets(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).any(|(ours, theirs)| ours & theirs != 0)
+    }
+
+    fn includes(&self, other: &Self) -> bool {
+        self.0.iter().zip(&other.0).all(|(ours, theirs)| theirs & !ours == 0)
+    }
+
+    fn count(&self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+}
+
+impl Condition {
+    fn and(&self, other: &Self) -> Self {
+        Self { formula: self.formula & other.formula, holds: self.holds.and(&other.holds) }
+    }
+}
+
+impl Grid {
+    pub fn new(scene: &Scene, ghosts: &[Symbol]) -> Self {
+        let is_of_nodes = ghosts == [scene.vocabulary.ghosts.object];
+        let points = if is_of_nodes { nodes(scene) } else { indices(scene, ghosts) };
+        let mut grid = Self { points, choices: Vec::new() };
+        if is_of_nodes {
+            grid.choices = grid.conditions_on_nodes(scene);
+        } else {
+            grid.choices = ghosts.iter().map(|&it| grid.conditions_on(scene, it, ghosts)).collect();
+        }
+        let flags = [Term::bool(true)].into_iter().chain(scene.flags.iter().copied());
+        grid.choices.push(flags.map(|flag| grid.condition(scene, flag)).collect());
+        grid
+    }
+
+    /// Guesses that say that the body holds in a range.
+    pub fn guesses(&self, scene: &Scene, body: Term) -> Vec<Term> {
+        let fails = self.condition(scene, !body).holds;
+        let whole = self.condition(scene, Term::bool(true));
+        let mut found = Vec::new();
+        let mut pending = vec![(0, whole)];
+        while let Some((depth, range)) = pending.pop() {
+            for choice in &self.choices[depth] {
+                if !range.holds.meets(&choice.holds) {
+                    continue;
+                }
+                let holds = range.holds.and(&choice.holds);
+                if depth + 1 >= self.choices.len() - 1 && !holds.meets(&fails) {
+                    found.push(range.and(choice));
+                } else if depth + 1 < self.choices.len() {
+                    pending.push((depth + 1, range.and(choice)));
+                }
+            }
+        }
+        // A few points may be a chance.
+        found.retain(|range| range.holds.count() as usize * 4 >= scene.samples.len());
+        found.sort_by_cached_key(|it| (std::cmp::Reverse(it.holds.count()), it.formula.size()));
+        let mut widest: Vec<Condition> = Vec::new();
+        for range in found {
+            let wider = || widest.iter().filter(|other| other.holds.includes(&range.holds));
+            if wider().count() < MOST_ALIKE && wider().all(|other| other.holds == range.holds) {
+                widest.push(range);
+            }
+        }
+        widest.iter().take(MOST_RANGES).map(|range| range.formula.implies(body)).collect()
+    }
+
+    fn condition(&self, scene: &Scene, formula: Term) -> Condition {
+        let mut evaluator = Evaluator::new(scene.graph, scene.vocabulary, formula);
+        let holds =
+            |(sample, point): &(usize, Point)| evaluator.value(&scene.samples[*sample], point) != 0;
+        Condition { formula, holds: Points::of(self.points.iter().map(holds)) }
+    }
+
+    fn conditions_on(&self, scene: &Scene, ghost: Symbol, ghosts: &[Symbol]) -> Vec<Condition> {
+        let place = scene.vocabulary.ghosts.all().position(|it| it == ghost).unwrap_or(0);
+        let from = |(bound, column): &(Term, Vec<i128>)| Condition {
+            formula: Term::from(ghost).at_least(*bound),
+            holds: Points::of(
+                self.points.iter().map(|(sample, point)| point[place] >= column[*sample]),
+            ),
+        };
+        let mut lower: Vec<_> = scene.bounds.iter().map(from).collect();
+        let below = |(bound, column): &(Term, Vec<i128>)| Condition {
+            formula: Term::from(ghost).below(*bound),
+            holds: Points::of(
+                self.points.iter().map(|(sample, point)| point[place] < column[*sample]),
+            ),
+        };
+        let mut upper: Vec<_> = scene.bounds.iter().map(below).collect();
+        if ghosts.len() == 2 {
+            let other = Term::from(if ghost == ghosts[0] { ghosts[1] } else { ghosts[0] });
+            lower.push(self.condition(scene, other.below(ghost)));
+            upper.push(self.condition(scene, Term::from(ghost).below(other)));
+        }
+        let (mut conditions, mut alike) = (Vec::new(), FxHashMap::<Points, usize>::default());
+        for (low, start) in lower.iter().enumerate() {
+            for (high, end) in upper.iter().enumerate() {
+                if !is_plain(scene, [low, high], ghosts.len()) {
+                    continue;
+                }
+                let condition = start.and(end);
+                let count = alike.entry(condition.holds.clone()).or_default();
+                *count += 1;
+                if *count <= MOST_ALIKE && condition.holds.count() > 0 {
+                    conditions.push(condition);
+                }
+            }
+        }
+        conditions
+    }
+
+    /// That a node is allocated, and that it is not one that a variable points to.
+    fn conditions_on_nodes(&self, scene: &Scene) -> Vec<Vec<Condition>> {
+        let object = Term::from(scene.vocabulary.ghosts.object);
+        let others = scene.pointers.iter().map(|&pointer| !object.equals(pointer));
+        let lists = [scene.lives.clone(), others.collect()];
+        let conditions = |formulas: Vec<Term>| {
+            let formulas = [Term::bool(true)].into_iter().chain(formulas);
+            formulas.map(|formula| self.condition(scene, formula)).collect()
+        };
+        lists.into_iter().map(conditions).collect()
+    }
+}
+
+/// With more ghosts, each has fewer ranges: from zero, or of one cell, or up to a fixed bound.
+fn is_plain(scene: &Scene, [low, high]: [usize; 2], ghosts: usize) -> bool {
+    let (Some((start, _)), Some((end, _))) = (scene.bounds.get(low), scene.bounds.get(high)) else {
+        return true;
+    };
+    let is_from_zero = start.as_small() == Some(0);
+    let is_single = (*end - *start).as_small() == Some(1) && start.as_symbol().is_some();
+    match ghosts {
+        1 => true,
+        2 => is_from_zero || is_single || !scene.is_changing(*end),
+        _ => is_single || is_from_zero && end.args().is_empty(),
+    }
+}
+
+fn indices(scene: &Scene, ghosts: &[Symbol]) -> Vec<(usize, Point)> {
+    let (values, samples): (Range<i128>, usize) = match ghosts.len() {
+        1 => (-1..14, usize::MAX),
+        2 => (-1..9, usize::MAX),
+        3 => (0..6, 40),
+        _ => (0..6, 16),
+    };
+    let mut points: Vec<_> = (0..scene.samples.len().min(samples)).map(|it| (it, [0; 5])).collect();
+    for (place, _) in
+        scene.vocabulary.ghosts.all().enumerate().filter(|(_, it)| ghosts.contains(it))
+    {
+        let mut wider = Vec::new();
+        for (sample, mut point) in points {
+            for value in values.clone() {
+                point[place] = value;
+                wider.push((sample, point));
+            }
+        }
+        points = wider;
+    }
+    points
+}
+
+/// Null, and the objects that have been written.
+fn nodes(scene: &Scene) -> Vec<(usize, Point)> {
+    let mut points = Vec::new();
+    for (place, sample) in scene.samples.iter().enumerate() {
+        let mut objects: Vec<_> = sample.cells.keys().map(|&(_, object, _)| object).collect();
+        objects.sort_unstable();
+        objects.dedup();
+        let newest = objects.into_iter().rev().take(MOST_OBJECTS).chain([0]);
+        points.extend(newest.map(|object| (place, [0, 0, 0, 0, object])));
+    }
+    points
+}
