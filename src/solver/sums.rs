@@ -44,9 +44,27 @@ pub fn lemmas(
                 sum.equals(other)
                     | (differs.below(count) & !at(sum, differs).equals(at(other, differs))),
             ));
+            if reads_the_same(sum, other) {
+                lemmas.extend([rotated(sum, other), rotated(other, sum)]);
+            }
         }
     }
     lemmas
+}
+
+fn reads_the_same(sum: Term, other: Term) -> bool {
+    let is_shared = |symbol: Symbol| symbol.arity() > 0 && other.arg(1).mentions(symbol);
+    sum.arg(0) == other.arg(0) && sum.arg(1).mentions_any(is_shared)
+}
+
+/// Where one sum has the other's summands a place earlier, they differ by those at the ends.
+fn rotated(sum: Term, other: Term) -> Term {
+    let (count, differs) = (sum.arg(0), Term::from(Symbol::natural("j", Role::Placeholder)));
+    let ours = sum - at(sum, Term::int(0)) - at(sum, count - 1);
+    let theirs = other - at(other, Term::int(0)) - at(other, Term::int(1));
+    let has_difference =
+        differs.below(count - 2) & !at(sum, differs + 1).equals(at(other, differs + 2));
+    count.at_least(2).implies(ours.equals(theirs) | has_difference)
 }
 
 /// The sum is its first `limit` summands and a rest, which the range of a summand bounds.

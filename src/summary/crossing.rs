@@ -1,5 +1,6 @@
 //! Takes a walk across a loop: κ whole iterations in closed form, and then the last, partial one.
 
+use super::folds::Folded;
 use super::looping::LoopingCondition;
 use super::trip_count::TripCount;
 use super::{Iteration, Recurrence, Summaries, Tools, rules};
@@ -19,6 +20,8 @@ pub struct Summariser<'a> {
     /// Each time that the outermost walk crossed a loop.
     pub crossings: Vec<Crossing>,
     pub(super) too_long: Vec<LoopId>,
+    /// Those of the outermost loops so far.
+    folded: Vec<Folded>,
     /// What holds where the innermost walk began.
     context: Vec<Term>,
     depth: usize,
@@ -57,6 +60,7 @@ impl IteratedState {
 const DEEPEST: usize = 7;
 /// A question takes only this many of the facts before it, so that a long program costs linear time.
 const RECENT_FACTS: usize = 60;
+const MOST_FOLDS: usize = 4;
 
 impl<'a> Summariser<'a> {
     pub fn new(tools: Tools<'a>) -> Self {
@@ -68,6 +72,7 @@ impl<'a> Summariser<'a> {
             has_unrolled: false,
             crossings: Vec::new(),
             too_long: Vec::new(),
+            folded: Vec::new(),
             context: Vec::new(),
             depth: 0,
         }
@@ -263,6 +268,9 @@ impl<'a> Summariser<'a> {
                 linear,
             });
         }
+        if self.depth == 1 && walk.graph.loops[id].parent.is_none() && known.is_some() {
+            self.relate_folds(walk, head, &iteration, count, &flow);
+        }
         self.crossings.push(Crossing { id, count, counters, state, looping: formulas, invariants });
         if let Some(failed_test) = known.and(failed_test) {
             flow.path = flow.path.and(failed_test);
@@ -286,6 +294,28 @@ impl<'a> Summariser<'a> {
             }
         }
         exits
+    }
+
+    /// Notes which of the loop's folds end as an earlier one did. The flow has their results.
+    fn relate_folds(
+        &mut self,
+        walk: &mut Walk,
+        head: NodeId,
+        iteration: &Iteration,
+        count: Term,
+        flow: &Flow,
+    ) {
+        for &(variable, fold) in &iteration.folds {
+            let result = flow.state.get(&walk.graph.symbols, variable);
+            let ours = Folded { fold, count, result, path: flow.path.term() };
+            let mut earlier = self.folded.iter().take(MOST_FOLDS);
+            if let Some(same) =
+                earlier.find(|it| ours.agrees_with(it, &iteration.context, &mut self.tools))
+            {
+                walk.note(head, &flow.path, same.path.implies(result.equals(same.result)), None);
+            }
+            self.folded.push(ours);
+        }
     }
 }
 

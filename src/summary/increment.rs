@@ -48,8 +48,9 @@ fn step(
         Op::Wrap(ty) if ty.bits >= of.ty.bits => {
             step(value.arg(0), of, wraps, known).inspect(|_| *wraps = true)
         }
-        Op::Sum { denominator, .. } if denominator.is_one() => {
-            let mut units = Polynomial::of(value).monomials.into_iter().filter(|(_, c)| c.is_one());
+        Op::Sum { denominator, .. } => {
+            let mut units =
+                Polynomial::of(value).monomials.into_iter().filter(|(_, c)| c == denominator);
             units.find_map(|(part, _)| Some(step(part, of, wraps, known)? + (value - part)))
         }
         _ => None,

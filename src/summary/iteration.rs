@@ -5,6 +5,7 @@
 //! the outer ∀τ.
 
 use super::Summaries;
+use super::folds::Fold;
 use crate::flowgraph::{Fact, VarId};
 use crate::limits::Budget;
 use crate::solver::Solver;
@@ -52,6 +53,8 @@ pub struct Iteration {
     /// When the iteration leaves, for each way out.
     pub exits: Vec<Term>,
     pub counters: Vec<PathCounter>,
+    /// The scalars that were given up on, and that fold cells.
+    pub folds: Vec<(VarId, Fold)>,
     /// Whether earlier iterations are left out of what is known.
     pub is_forgetful: bool,
 }
@@ -102,6 +105,7 @@ impl Iteration {
             always: Vec::new(),
             exits: Vec::new(),
             counters: Vec::new(),
+            folds: Vec::new(),
             is_forgetful: false,
         }
     }

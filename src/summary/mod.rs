@@ -6,6 +6,8 @@
 
 mod closed_sum;
 mod crossing;
+mod envelope;
+mod folds;
 mod increment;
 mod iteration;
 mod looping;

@@ -1,7 +1,7 @@
 //! Removes the choices and the wrap-arounds that the context decides.
 
-use super::{Iteration, Tools};
-use crate::term::{Op, Substitution, Term};
+use super::{Iteration, Tools, closed_sum};
+use crate::term::{Op, Role, Substitution, Symbol, Term};
 
 const MOST_QUESTIONS: usize = 48;
 /// A total over many loops would be asked about after each, at quadratic cost.
@@ -44,6 +44,23 @@ pub fn decided(
     answers.contains(&true).then_some(known)
 }
 
+/// The term with the choices removed that the context decides within its sums, which may close them.
+fn with_plainer_sums(term: Term, context: &dyn Fn() -> Vec<Term>, tools: &mut Tools) -> Term {
+    let mut known = Substitution::default();
+    for sum in Term::ground_subterms(&[term]) {
+        let (Op::Series(bound), &[count, body]) = (sum.op(), sum.args()) else { continue };
+        let index = Symbol::natural("j", Role::Placeholder);
+        let body = body.with(*bound, index.into());
+        let within = || [context(), vec![Term::from(index).below(count)]].concat();
+        if let Some(mut plainer) = decided(&[body], within, tools)
+            && tools.follows(&context(), count.at_least(0))
+        {
+            known.replace(sum, closed_sum::total(index, count, plainer.apply(body)));
+        }
+    }
+    known.apply(term)
+}
+
 impl Iteration {
     /// Simplifies the closed forms, from the `settled`-th on, by what holds after any iterations.
     pub fn simplify_solved(&mut self, settled: usize, tools: &mut Tools) {
@@ -62,6 +79,12 @@ impl Iteration {
         let nexts: Vec<_> = self.open.iter().map(|open| open.next).collect();
         if let Some(mut known) = decided(&nexts, || self.during(), tools) {
             self.open.iter_mut().for_each(|open| open.next = known.apply(open.next));
+        }
+        for place in 0..self.open.len() {
+            let next = self.open[place].next;
+            if !next.is_array() && self.is_closed_but(next, Some(self.open[place].placeholder)) {
+                self.open[place].next = with_plainer_sums(next, &|| self.during(), tools);
+            }
         }
     }
 }

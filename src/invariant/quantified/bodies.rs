@@ -24,9 +24,19 @@ pub struct Material {
     pub lives: Vec<Term>,
 }
 
+/// Where the bodies come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Breadth {
+    /// From the tests before the targets.
+    Targets,
+    /// From all tests and writes too.
+    All,
+}
+
 struct Collector<'a> {
     graph: &'a Flowgraph,
     vocabulary: &'a Vocabulary,
+    breadth: Breadth,
     /// Formulas about cells, as the code has them.
     statements: Vec<Term>,
     reads: Vec<Term>,
@@ -43,10 +53,21 @@ impl LoopRule for Stopping {
 }
 
 impl Material {
-    pub fn of(graph: &Flowgraph, slice: &Liveness, vocabulary: &Vocabulary) -> Self {
+    pub fn of(
+        graph: &Flowgraph,
+        slice: &Liveness,
+        vocabulary: &Vocabulary,
+        breadth: Breadth,
+    ) -> Self {
         let (program, material) = (&graph.program, Self::default());
-        let mut collector =
-            Collector { graph, vocabulary, statements: Vec::new(), reads: Vec::new(), material };
+        let mut collector = Collector {
+            graph,
+            vocabulary,
+            breadth,
+            statements: Vec::new(),
+            reads: Vec::new(),
+            material,
+        };
         let heads = graph.loops.ids().map(|id| graph.loops[id].head);
         let callees = program.nodes.iter().filter_map(|node| node.step.callee());
         let mut starts: Vec<_> = heads.chain(callees.map(|it| program[it].entry)).collect();
@@ -74,7 +95,11 @@ impl Collector<'_> {
         };
         let mut statements = Vec::new();
         for arrival in &walk.arrivals {
-            let tests: Vec<_> = arrival.path.since(0).into_iter().filter(is_own).collect();
+            let mut tests: Vec<_> = arrival.path.since(0).into_iter().filter(is_own).collect();
+            if !reads(&tests).is_empty() {
+                // The bounds of the indices are for the ranges to find.
+                tests.retain(|&test| *test.op() != Op::NonNegative || !reads(&[test]).is_empty());
+            }
             for count in [1, 2, 3] {
                 let avoided = !Term::all(tests.iter().rev().take(count).copied());
                 statements.extend(avoided.conjuncts());
@@ -83,6 +108,7 @@ impl Collector<'_> {
         let (of_cells, of_scalars) =
             statements.into_iter().partition(|&it| !reads(&[it]).is_empty());
         let (mut statements, goals): (Vec<_>, Vec<_>) = (of_cells, of_scalars);
+        let of_targets = statements.len();
         let tests: Vec<_> = walk.tests.iter().map(|test| test.holds).collect();
         let mut tests = Term::subterms(&tests);
         tests.retain(|test| matches!(test.op(), Op::Zero | Op::NonNegative) && is_own(test));
@@ -102,6 +128,9 @@ impl Collector<'_> {
         touched.extend(walk.facts.iter().map(|fact| fact.formula));
         touched.extend(&statements);
         self.reads.extend(reads(&touched).into_iter().filter(is_own));
+        if self.breadth == Breadth::Targets {
+            statements.truncate(of_targets);
+        }
         self.statements.extend(statements.into_iter().filter(is_own));
         self.material.tests.extend(tests);
         self.material.goals.extend(goals);
@@ -132,8 +161,8 @@ impl Collector<'_> {
         let reads = distinct(std::mem::take(&mut self.reads));
         let statements = distinct(std::mem::take(&mut self.statements));
         let mut bodies: Vec<_> = statements.iter().flat_map(|&it| self.generalised(it)).collect();
-        for &statement in &statements {
-            bodies.extend(self.orders(statement));
+        if self.breadth == Breadth::All {
+            bodies.extend(statements.iter().flat_map(|&statement| self.orders(statement)));
         }
         for &read in &reads {
             let array = read.head().and_then(|array| self.vocabulary.variable_of(array));
@@ -142,8 +171,9 @@ impl Collector<'_> {
             };
             let index = (read.arg(1) - i128::from(shape.first)).quotient(Term::int(shape.stride));
             self.material.indices.push(index);
-            for plain in [read.equals(0), !read.equals(0), read.at_least(0)] {
-                bodies.extend(self.generalised(plain));
+            if self.breadth == Breadth::All {
+                let plain = [read.equals(0), !read.equals(0), read.at_least(0)];
+                bodies.extend(plain.into_iter().flat_map(|it| self.generalised(it)));
             }
             if shape.initial == Initial::Zero && read.arg(1).as_int().is_some() {
                 let object = self.vocabulary.ghosts.object.into();

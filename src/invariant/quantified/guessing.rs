@@ -1,6 +1,6 @@
 //! The guesses for each place.
 
-use super::bodies::Material;
+use super::bodies::{Breadth, Material};
 use super::evaluation::Evaluator;
 use super::miniature::{Miniature, Sample};
 use super::ranges::Grid;
@@ -43,11 +43,12 @@ struct Guesser<'a> {
 pub fn guesses(
     (graph, slice): (&Flowgraph, &Liveness),
     vocabulary: &Vocabulary,
+    miniature: &Miniature,
+    breadth: Breadth,
     budget: &Budget,
 ) -> BTreeMap<Place, Vec<Term>> {
-    let miniature = Miniature::run(graph, &budget.at_most(budget.remaining() / 3));
-    let material = Material::of(graph, slice, vocabulary);
-    let guesser = Guesser { graph, slice, vocabulary, material, miniature: &miniature };
+    let material = Material::of(graph, slice, vocabulary, breadth);
+    let guesser = Guesser { graph, slice, vocabulary, material, miniature };
     let mut all = BTreeMap::new();
     for (&place, samples) in miniature.samples.iter().take_while(|_| !budget.is_spent()) {
         let mut scene = Scene {
@@ -66,8 +67,9 @@ pub fn guesses(
             Place::Return(function) => guesser.at_return(function, &mut scene),
         };
         guesses.retain(|&guess| scene.is_changing(guess));
+        let guesses = distinct(guesses);
         tracing::debug!(?place, samples = samples.len(), ?guesses);
-        all.insert(place, distinct(guesses));
+        all.insert(place, guesses);
     }
     all
 }
@@ -110,32 +112,32 @@ impl Guesser<'_> {
             |test: &Term| test.size() <= 3 && !self.has_index(*test) && !self.is_object(*test);
         scene.set_flags(tests.iter().copied().filter(is_flag));
 
-        let limits = self.limits(&tests);
+        let limits = own(&self.limits());
         let mut bounds = vec![Term::int(0)];
         bounds.extend(scalars.iter().filter(|&&it| self.has_index(it)).chain(&limits));
         bounds.extend(own(&self.material.indices).into_iter().filter(|it| is_linear(*it)));
-        bounds.extend(bounds.clone().into_iter().map(|bound| bound + 1));
+        let is_size = |bound: &Term| bound.as_small().is_some_and(|bound| bound > 0);
+        bounds.extend(bounds.clone().into_iter().filter(|it| !is_size(it)).map(|bound| bound + 1));
         let bounds = distinct(bounds).into_iter().take(MOST_BOUNDS);
         scene.bounds = bounds.map(|bound| (bound, scene.column(bound))).collect();
 
         let (mut guesses, mut grids) = (Vec::new(), FxHashMap::default());
-        let loops = &self.graph.loops;
-        let is_settled = !this.writes.iter().any(|it| self.graph.program[*it].array.is_some());
-        let is_last =
-            |body: Term| is_settled && loops[id].parent.is_none() && !scene.is_changing(body);
         for body in self.with_other_cells(own(&self.material.bodies), scene) {
             if guesses.len() < MOST_QUANTIFIED && !budget.is_spent() {
                 let ghosts = vocabulary.ghosts.within(body);
                 let grid = grids.entry(ghosts.clone()).or_insert_with(|| Grid::new(scene, &ghosts));
                 let mut own = grid.guesses(scene, body);
                 own.retain(|&guess| scene.is_changing(guess));
-                own.truncate(if is_last(body) { 2 } else { usize::MAX });
                 guesses.extend(own);
             }
         }
         let mut formulas = own(&self.material.goals);
         formulas.extend(tests.iter().flat_map(|&test| [test, !test]));
-        let terms = distinct([&[Term::int(0)], &scalars[..], &limits].concat());
+        let mut terms = distinct([&[Term::int(0)], &scalars[..], &limits].concat());
+        if let Some(function) = this.writes.iter().find_map(|&it| self.graph.program[it].owner) {
+            let taken = self.graph.program[function].parameters.iter();
+            terms.extend(taken.map(|parameter| Term::from(vocabulary.before[parameter.index()])));
+        }
         guesses.extend(scene.scalar_guesses(&terms, &formulas, 1));
         guesses
     }
@@ -204,10 +206,13 @@ impl Guesser<'_> {
     }
 
     /// What the tests compare single indices with.
-    fn limits(&self, tests: &[Term]) -> Vec<Term> {
+    fn limits(&self) -> Vec<Term> {
         let mut limits = Vec::new();
-        for test in
-            tests.iter().filter(|test| *test.op() == Op::NonNegative && self.has_index(**test))
+        for test in self
+            .material
+            .tests
+            .iter()
+            .filter(|test| *test.op() == Op::NonNegative && self.has_index(**test))
         {
             for (index, coefficient) in Polynomial::of(test.arg(0)).monomials {
                 if index.as_symbol().is_some() && (-coefficient).is_one() {

@@ -19,11 +19,12 @@ const SMALL: i128 = 12;
 #[derive(Clone)]
 pub struct Sample {
     pub scalars: Vec<i128>,
-    /// At a return, the scalars as the function was entered.
+    /// The scalars as the current function was entered.
     pub before: Vec<i128>,
     pub cells: FxHashMap<(VarId, i128, i128), i128>,
     zeroed: FxHashSet<(VarId, i128)>,
     seed: u64,
+    is_scrambled: bool,
     /// The round sizes in ascending order. The first is taken for `least`, and each next for one more.
     sizes: Rc<[i128]>,
     least: i128,
@@ -48,9 +49,12 @@ impl Sample {
             return value;
         }
         let initial = graph.program[array].array.map(|shape| shape.initial);
-        let mixed = self.seed ^ (array.index() as u64) << 40 ^ (object * 8191 + offset) as u64;
-        let junk = fastrand::Rng::with_seed(mixed).i128(-4..9);
+        let mixed =
+            self.seed << 48 ^ (array.index() as u64) << 40 ^ (object * 8191 + offset) as u64;
+        let junk = fastrand::Rng::with_seed(mixed).i128(self.values());
         match initial {
+            _ if self.is_scrambled && junk % 4 == 0 => 0,
+            _ if self.is_scrambled => junk,
             _ if self.zeroed.contains(&(array, object)) => 0,
             Some(Initial::Arbitrary) => graph.program[array].ty.wrap_word(junk),
             Some(Initial::Pointer) => -1,
@@ -58,11 +62,28 @@ impl Sample {
         }
     }
 
+    /// In some runs values often agree, and in the others they seldom do.
+    fn values(&self) -> std::ops::Range<i128> {
+        match self.seed % 5 {
+            0 | 1 => -1..2,
+            2 => -4..9,
+            _ => -900..900,
+        }
+    }
+
+    /// The same, with anything in each cell.
+    pub fn scrambled(&self, seed: u64) -> Self {
+        let (scalars, before, sizes) =
+            (self.scalars.clone(), self.before.clone(), self.sizes.clone());
+        let (cells, zeroed) = Default::default();
+        Self { scalars, before, cells, zeroed, seed, is_scrambled: true, sizes, least: self.least }
+    }
+
     pub fn shrunk(&self, constant: i128) -> i128 {
         let is_near = |size: &i128| constant.saturating_abs().abs_diff(*size) < SMALL as u128 / 2;
         match self.sizes.iter().position(is_near) {
             Some(rank) => {
-                let small = self.least + (rank as i128).min(2);
+                let small = self.least + (rank as i128).min(3);
                 constant + constant.signum() * (small - self.sizes[rank])
             }
             None => constant,
@@ -86,10 +107,11 @@ impl<'a> Miniature<'a> {
         sizes.reverse();
         let first = Sample {
             scalars: vec![0; graph.program.variables.len()],
-            before: Vec::new(),
+            before: vec![0; graph.program.variables.len()],
             cells: FxHashMap::default(),
             zeroed: FxHashSet::default(),
             seed: 0,
+            is_scrambled: false,
             sizes: sizes.into(),
             least: 0,
         };
@@ -107,7 +129,7 @@ impl<'a> Miniature<'a> {
         let is_deep = graph.loops.ids().any(|id| depth(id) > 2);
         for seed in (0..RUNS).take_while(|_| !budget.is_spent()) {
             let least = if is_deep { 2 + seed % 2 } else { 3 + seed % 4 };
-            miniature.state = Sample { seed: seed << 48, least: least.into(), ..first.clone() };
+            miniature.state = Sample { seed, least: least.into(), ..first.clone() };
             miniature.steps = 0;
             miniature.execute(graph.program.start, 0);
         }
@@ -194,11 +216,11 @@ impl<'a> Miniature<'a> {
         for (parameter, value) in program[id].parameters.iter().zip(values) {
             self.state.scalars[parameter.index()] = value;
         }
-        let before = self.state.scalars.clone();
+        let outer = std::mem::replace(&mut self.state.before, self.state.scalars.clone());
         self.keep(Place::Entry(id));
         self.execute(program[id].entry, depth + 1)?;
-        self.state.before = before;
         self.keep(Place::Return(id));
+        self.state.before = outer;
         let callee = self.state.scalars.clone();
         for local in program.variable_ids().filter(|&it| program[it].owner == Some(id)) {
             self.state.scalars[local.index()] = caller[local.index()];
@@ -213,7 +235,7 @@ impl<'a> Miniature<'a> {
         let is_index = self.indices.contains(&variable);
         match self.random.u8(..12) {
             0 => 0,
-            1..=3 if !is_index => self.random.i128(-4..0),
+            1..=3 | 8.. if !is_index => self.random.i128(self.state.values()),
             4 if !is_index => {
                 let value = self.values[self.random.usize(..self.values.len())];
                 value.saturating_add(self.random.i128(-1..2))

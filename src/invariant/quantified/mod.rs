@@ -16,6 +16,7 @@ mod miniature;
 mod obligations;
 mod proving;
 mod ranges;
+mod rows;
 mod scalars;
 
 pub use proving::{Established, prove_by_quantified};

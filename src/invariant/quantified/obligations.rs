@@ -43,6 +43,8 @@ struct Abstraction<'a> {
     obligations: Obligations,
     /// Those of the current walk, each with the number of arrivals before it.
     assumed: Vec<(usize, Statement)>,
+    /// The state in which the current walk began.
+    entered: State,
 }
 
 impl Obligations {
@@ -51,8 +53,13 @@ impl Obligations {
         vocabulary: &Vocabulary,
         guesses: &BTreeMap<Place, Vec<Term>>,
     ) -> Self {
-        let mut abstraction =
-            Abstraction { vocabulary, guesses, obligations: Self::default(), assumed: Vec::new() };
+        let mut abstraction = Abstraction {
+            vocabulary,
+            guesses,
+            obligations: Self::default(),
+            assumed: Vec::new(),
+            entered: State::default(),
+        };
         let mut callees: Vec<_> =
             graph.program.nodes.iter().filter_map(|it| it.step.callee()).collect();
         callees.sort_unstable();
@@ -73,6 +80,7 @@ impl Abstraction<'_> {
         let entry = graph.program[function].entry;
         forget(graph, walk.slice.at(entry), &mut flow.state);
         let entered = flow.state.clone();
+        self.entered = entered.clone();
         self.assume(&walk, Place::Entry(function), &flow, &entered);
         let is_return = |node: NodeId| matches!(graph.program[node].step, Step::Return(_));
         let ends = match graph.loops.headed_by(entry) {
@@ -100,6 +108,7 @@ impl Abstraction<'_> {
             self.obligations.arrivals.push((arrival.node, obligation));
         }
         self.assumed.clear();
+        self.entered = State::default();
     }
 
     fn oblige(&mut self, walk: &Walk, place: Place, flow: &Flow, entered: &State) {
@@ -142,13 +151,13 @@ impl Abstraction<'_> {
 
 impl LoopRule for Abstraction<'_> {
     fn cross(&mut self, walk: &mut Walk, id: LoopId, mut flow: Flow) -> Vec<(NodeId, Flow)> {
-        let (place, unused) = (Place::Head(id), State::default());
-        self.oblige(walk, place, &flow, &unused);
+        let (place, entered) = (Place::Head(id), self.entered.clone());
+        self.oblige(walk, place, &flow, &entered);
         forget(walk.graph, &walk.graph.loops[id].writes, &mut flow.state);
-        self.assume(walk, place, &flow, &unused);
+        self.assume(walk, place, &flow, &entered);
         let (back, exits) = walk.iteration(id, flow, self);
         if let Some(back) = back {
-            self.oblige(walk, place, &back, &unused);
+            self.oblige(walk, place, &back, &entered);
         }
         exits
     }

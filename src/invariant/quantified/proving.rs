@@ -1,10 +1,13 @@
 //! Drops the guesses that fail an obligation until none does, and asks what the rest exclude.
 
 use super::Vocabulary;
+use super::bodies::Breadth;
 use super::guessing::guesses;
 use super::matching::instances;
+use super::miniature::Miniature;
 use super::obligations::{GuessId, Obligation, Obligations, Statement};
-use crate::flowgraph::{Flowgraph, Liveness, TargetId};
+use super::rows::split_rows;
+use crate::flowgraph::{Flowgraph, Liveness, Program, TargetId};
 use crate::limits::Budget;
 use crate::solver::{Answer, Solver};
 use crate::term::{Role, Substitution, Term};
@@ -38,40 +41,57 @@ pub fn prove_by_quantified(
     budget: &Budget,
 ) -> Option<Established> {
     let vocabulary = Vocabulary::new(question.0);
-    let guesses = guesses(question, &vocabulary, budget);
-    let Obligations { inductive, arrivals } = Obligations::of(question, &vocabulary, &guesses);
-    let mut prover =
-        Prover { vocabulary: &vocabulary, solver, budget, dropped: FxHashSet::default() };
-    let mut queries = Vec::new();
-    for obligation in inductive {
-        let mut query = prover.query(obligation);
-        prover.enforce(&mut query)?;
-        queries.push(query);
-    }
-    loop {
-        let before = prover.dropped.len();
-        for query in &mut queries {
-            prover.enforce(query)?;
+    let miniature = Miniature::run(question.0, &budget.at_most(budget.remaining() / 10));
+    let (mut open, mut proved) = (targets.to_vec(), Vec::new());
+    for breadth in [Breadth::Targets, Breadth::All] {
+        let guesses = guesses(question, &vocabulary, &miniature, breadth, budget);
+        let obligations = Obligations::of(question, &vocabulary, &guesses);
+        let mut prover =
+            Prover { vocabulary: &vocabulary, solver, budget, dropped: FxHashSet::default() };
+        let Some(excluded) = prover.excluded(&question.0.program, obligations, &open) else {
+            return (!proved.is_empty()).then_some(Established { targets: proved });
+        };
+        for (&place, guesses) in &guesses {
+            let is_kept = |&(_, number): &(_, usize)| !prover.dropped.contains(&(place, number));
+            let kept = guesses.iter().zip(0..).filter(is_kept).map(|(guess, _)| guess);
+            tracing::debug!(?place, proved = ?Vec::from_iter(kept));
         }
-        if prover.dropped.len() == before {
+        proved.extend(open.extract_if(.., |target| excluded.contains(target)));
+        if open.is_empty() {
             break;
         }
     }
-    for (&place, guesses) in &guesses {
-        let kept =
-            guesses.iter().zip(0..).filter(|&(_, it)| !prover.dropped.contains(&(place, it)));
-        tracing::debug!(?place, proved = ?Vec::from_iter(kept.map(|(guess, _)| guess)));
-    }
-    let (program, mut targets) = (&question.0.program, targets.to_vec());
-    for (node, obligation) in arrivals {
-        if program.may_reach(node, &targets) && !prover.refutes(obligation)? {
-            targets.retain(|&target| !program.may_reach(node, &[target]));
-        }
-    }
-    Some(Established { targets })
+    Some(Established { targets: proved })
 }
 
 impl Prover<'_> {
+    fn excluded(
+        &mut self,
+        program: &Program,
+        obligations: Obligations,
+        targets: &[TargetId],
+    ) -> Option<Vec<TargetId>> {
+        let mut queries = Vec::new();
+        for obligation in obligations.inductive {
+            let mut query = self.query(obligation);
+            self.enforce(&mut query)?;
+            queries.push(query);
+        }
+        let mut dropped = None;
+        while dropped.replace(self.dropped.len()) != Some(self.dropped.len()) {
+            for query in &mut queries {
+                self.enforce(query)?;
+            }
+        }
+        let mut targets = targets.to_vec();
+        for (node, obligation) in obligations.arrivals {
+            if program.may_reach(node, &targets) && !self.refutes(obligation)? {
+                targets.retain(|&target| !program.may_reach(node, &[target]));
+            }
+        }
+        Some(targets)
+    }
+
     fn query(&self, mut obligation: Obligation) -> Query {
         let ghosts = &self.vocabulary.ghosts;
         let any = ghosts.all().map(|ghost| (ghost, ghost.sibling(Role::Unknown, 0).into()));
@@ -84,6 +104,9 @@ impl Prover<'_> {
         terms.extend(obligation.context.iter().rev());
         obligation.assumed =
             instances(&self.standing(&obligation.assumed), &terms, ghosts, self.budget);
+        let Obligation { context, assumed, goals } = &mut obligation;
+        let statements = assumed.iter_mut().chain(goals).map(|statement| &mut statement.formula);
+        split_rows(statements.chain(context).collect());
         Query { obligation, held_with: None }
     }
 

@@ -1,19 +1,25 @@
 //! Finds the widest ranges of its ghosts in which a body holds in all samples.
 
+use super::distinct;
 use super::evaluation::{Evaluator, Point};
 use super::guessing::Scene;
+use super::miniature::Sample;
 use crate::term::{Symbol, Term};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
-const MOST_RANGES: usize = 6;
+const MOST_RANGES: usize = 7;
 /// Of conditions that the samples do not tell apart, so many are kept.
 const MOST_ALIKE: usize = 2;
+/// Fewer may hold by chance.
+const FEWEST_POINTS: u32 = 5;
+const SCRAMBLES: u64 = 8;
 const MOST_OBJECTS: usize = 12;
 
 /// The points, in all samples, at which bodies with certain ghosts are evaluated.
 pub struct Grid {
     points: Vec<(usize, Point)>,
+    scrambled: Vec<Vec<Sample>>,
     /// For each ghost, the conditions on it of which a range takes one; and then the flags.
     choices: Vec<Vec<Condition>>,
 }
@@ -22,6 +28,8 @@ pub struct Grid {
 struct Condition {
     formula: Term,
     holds: Points,
+    /// Whether its bounds are variables and constants as they stand.
+    is_plain: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -36,6 +44,10 @@ impl Points {
 
     fn and(&self, other: &Self) -> Self {
         Self(self.0.iter().zip(&other.0).map(|(ours, theirs)| ours & theirs).collect())
+    }
+
+    fn or(&self, other: &Self) -> Self {
+        Self(self.0.iter().zip(&other.0).map(|(ours, theirs)| ours | theirs).collect())
     }
 
     fn meets(&self, other: &Self) -> bool {
@@ -53,7 +65,11 @@ impl Points {
 
 impl Condition {
     fn and(&self, other: &Self) -> Self {
-        Self { formula: self.formula & other.formula, holds: self.holds.and(&other.holds) }
+        Self {
+            formula: self.formula & other.formula,
+            holds: self.holds.and(&other.holds),
+            is_plain: self.is_plain && other.is_plain,
+        }
     }
 }
 
@@ -61,7 +77,9 @@ impl Grid {
     pub fn new(scene: &Scene, ghosts: &[Symbol]) -> Self {
         let is_of_nodes = ghosts == [scene.vocabulary.ghosts.object];
         let points = if is_of_nodes { nodes(scene) } else { indices(scene, ghosts) };
-        let mut grid = Self { points, choices: Vec::new() };
+        let scramble = |it: &Sample| (0..SCRAMBLES).map(|seed| it.scrambled(seed)).collect();
+        let scrambled = scene.samples.iter().map(scramble).collect();
+        let mut grid = Self { points, scrambled, choices: Vec::new() };
         if is_of_nodes {
             grid.choices = grid.conditions_on_nodes(scene);
         } else {
@@ -75,12 +93,18 @@ impl Grid {
     /// Guesses that say that the body holds in a range.
     pub fn guesses(&self, scene: &Scene, body: Term) -> Vec<Term> {
         let fails = self.condition(scene, !body).holds;
-        let whole = self.condition(scene, Term::bool(true));
-        let mut found = Vec::new();
+        let whole = Condition {
+            formula: Term::bool(true),
+            holds: self.telling(scene, body).or(&fails),
+            is_plain: true,
+        };
+        let (mut found, is_nest) = (Vec::new(), scene.vocabulary.ghosts.within(body).len() > 2);
         let mut pending = vec![(0, whole)];
         while let Some((depth, range)) = pending.pop() {
             for choice in &self.choices[depth] {
-                if !range.holds.meets(&choice.holds) {
+                if !range.holds.meets(&choice.holds)
+                    || is_nest && shares_a_variable(scene, &range, choice)
+                {
                     continue;
                 }
                 let holds = range.holds.and(&choice.holds);
@@ -91,30 +115,36 @@ impl Grid {
                 }
             }
         }
-        // A few points may be a chance.
-        found.retain(|range| range.holds.count() as usize * 4 >= scene.samples.len());
+        found.retain(|range| range.holds.count() >= FEWEST_POINTS);
         found.sort_by_cached_key(|it| (std::cmp::Reverse(it.holds.count()), it.formula.size()));
-        let mut widest: Vec<Condition> = Vec::new();
-        for range in found {
-            let wider = || widest.iter().filter(|other| other.holds.includes(&range.holds));
-            if wider().count() < MOST_ALIKE && wider().all(|other| other.holds == range.holds) {
-                widest.push(range);
-            }
-        }
-        widest.iter().take(MOST_RANGES).map(|range| range.formula.implies(body)).collect()
+        // A range may be the widest by chance, so the plainest are tried too.
+        let mut ranges = widest(found.iter().filter(|range| range.is_plain));
+        ranges.extend(widest(found.iter()));
+        distinct(ranges).into_iter().map(|range| range.implies(body)).collect()
+    }
+
+    /// The points at which the body says something of the cells: it would fail for others.
+    fn telling(&self, scene: &Scene, body: Term) -> Points {
+        let mut evaluator = Evaluator::new(scene.graph, scene.vocabulary, body);
+        let may_fail = |(sample, point): &(usize, Point)| {
+            let mut others = self.scrambled[*sample].iter();
+            others.any(|other| evaluator.value(other, point) == 0)
+        };
+        Points::of(self.points.iter().map(may_fail))
     }
 
     fn condition(&self, scene: &Scene, formula: Term) -> Condition {
         let mut evaluator = Evaluator::new(scene.graph, scene.vocabulary, formula);
         let holds =
             |(sample, point): &(usize, Point)| evaluator.value(&scene.samples[*sample], point) != 0;
-        Condition { formula, holds: Points::of(self.points.iter().map(holds)) }
+        Condition { formula, holds: Points::of(self.points.iter().map(holds)), is_plain: true }
     }
 
     fn conditions_on(&self, scene: &Scene, ghost: Symbol, ghosts: &[Symbol]) -> Vec<Condition> {
         let place = scene.vocabulary.ghosts.all().position(|it| it == ghost).unwrap_or(0);
         let from = |(bound, column): &(Term, Vec<i128>)| Condition {
             formula: Term::from(ghost).at_least(*bound),
+            is_plain: bound.as_int().is_some(),
             holds: Points::of(
                 self.points.iter().map(|(sample, point)| point[place] >= column[*sample]),
             ),
@@ -122,6 +152,7 @@ impl Grid {
         let mut lower: Vec<_> = scene.bounds.iter().map(from).collect();
         let below = |(bound, column): &(Term, Vec<i128>)| Condition {
             formula: Term::from(ghost).below(*bound),
+            is_plain: bound.args().is_empty(),
             holds: Points::of(
                 self.points.iter().map(|(sample, point)| point[place] < column[*sample]),
             ),
@@ -135,7 +166,7 @@ impl Grid {
         let (mut conditions, mut alike) = (Vec::new(), FxHashMap::<Points, usize>::default());
         for (low, start) in lower.iter().enumerate() {
             for (high, end) in upper.iter().enumerate() {
-                if !is_plain(scene, [low, high], ghosts.len()) {
+                if !is_tried(scene, [low, high], ghosts.len()) {
                     continue;
                 }
                 let condition = start.and(end);
@@ -153,26 +184,46 @@ impl Grid {
     fn conditions_on_nodes(&self, scene: &Scene) -> Vec<Vec<Condition>> {
         let object = Term::from(scene.vocabulary.ghosts.object);
         let others = scene.pointers.iter().map(|&pointer| !object.equals(pointer));
-        let lists = [scene.lives.clone(), others.collect()];
-        let conditions = |formulas: Vec<Term>| {
-            let formulas = [Term::bool(true)].into_iter().chain(formulas);
-            formulas.map(|formula| self.condition(scene, formula)).collect()
-        };
-        lists.into_iter().map(conditions).collect()
+        let anywhere = [Term::bool(true)];
+        let lives = if scene.lives.is_empty() { &anywhere } else { &scene.lives[..] };
+        let condition = |formula: Term| self.condition(scene, formula);
+        let lives = lives.iter().copied().map(condition).collect();
+        vec![lives, anywhere.into_iter().chain(others).map(condition).collect()]
     }
 }
 
+/// In a deep nest of loops, each dimension has a counter of its own.
+fn shares_a_variable(scene: &Scene, range: &Condition, choice: &Condition) -> bool {
+    choice.formula.mentions_any(|it| !scene.vocabulary.ghosts.has(it) && range.formula.mentions(it))
+}
+
+/// The ranges come in descending order of size.
+fn widest<'a>(ranges: impl Iterator<Item = &'a Condition>) -> Vec<Term> {
+    let mut widest: Vec<&Condition> = Vec::new();
+    for range in ranges {
+        let wider = || widest.iter().filter(|other| other.holds.includes(&range.holds));
+        if wider().count() < MOST_ALIKE && wider().all(|other| other.holds == range.holds) {
+            widest.push(range);
+        }
+    }
+    widest.iter().take(MOST_RANGES).map(|range| range.formula).collect()
+}
+
 /// With more ghosts, each has fewer ranges: from zero, or of one cell, or up to a fixed bound.
-fn is_plain(scene: &Scene, [low, high]: [usize; 2], ghosts: usize) -> bool {
+fn is_tried(scene: &Scene, [low, high]: [usize; 2], ghosts: usize) -> bool {
     let (Some((start, _)), Some((end, _))) = (scene.bounds.get(low), scene.bounds.get(high)) else {
         return true;
     };
     let is_from_zero = start.as_small() == Some(0);
     let is_single = (*end - *start).as_small() == Some(1) && start.as_symbol().is_some();
     match ghosts {
-        1 => true,
+        1 => {
+            (*end - *start).as_int().is_none()
+                || scene.is_changing(*end)
+                || end.as_small() > Some(1)
+        }
         2 => is_from_zero || is_single || !scene.is_changing(*end),
-        _ => is_single || is_from_zero && end.args().is_empty(),
+        _ => is_single || is_from_zero && end.args().is_empty() && end.as_small() != Some(1),
     }
 }
 
@@ -180,8 +231,8 @@ fn indices(scene: &Scene, ghosts: &[Symbol]) -> Vec<(usize, Point)> {
     let (values, samples): (Range<i128>, usize) = match ghosts.len() {
         1 => (-1..14, usize::MAX),
         2 => (-1..9, usize::MAX),
-        3 => (0..6, 40),
-        _ => (0..6, 16),
+        3 => (0..7, 40),
+        _ => (0..7, 12),
     };
     let mut points: Vec<_> = (0..scene.samples.len().min(samples)).map(|it| (it, [0; 5])).collect();
     for (place, _) in

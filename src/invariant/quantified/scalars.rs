@@ -42,9 +42,9 @@ fn holding(
         for (lesser, theirs) in columns {
             let gap = samples.iter().map(|&at| ours[at].saturating_sub(theirs[at])).min();
             if let Some(gap) = gap.filter(|gap| gap.unsigned_abs() <= LARGEST_GAP as u128) {
-                let is_bound = lesser.as_int().is_some() || greater.as_int().is_some();
+                let is_bound = lesser.as_small() == Some(0) || greater.as_small() == Some(0);
                 let gaps = [gap, gap.min(1), gap.min(0)].into_iter();
-                let gaps = gaps.filter(|gap| is_bound || gap.abs() <= 2);
+                let gaps = gaps.filter(|gap| is_bound || gap.abs() <= 1);
                 guesses.extend(gaps.map(|gap| (*greater - *lesser).at_least(gap)));
             }
         }

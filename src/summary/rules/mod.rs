@@ -14,6 +14,7 @@ mod overwrite;
 mod path_counters;
 mod periodic;
 mod ring_writes;
+mod scattered_writes;
 mod sums;
 mod unknown;
 
@@ -54,6 +55,7 @@ const RULES: &[Rule] = &[
     approximate(sums::open, Full),
     approximate(overwrite::sometimes, Light),
     approximate(path_counters::as_symbols, Light),
+    approximate(scattered_writes::apply, Full),
     approximate(array_writes::last_writer, Light),
 ];
 

@@ -4,7 +4,7 @@
 
 use super::close_each;
 use crate::summary::increment::Increment;
-use crate::summary::{Iteration, Recurrence, Tools, closed_sum};
+use crate::summary::{Iteration, Recurrence, Tools, closed_sum, envelope};
 use crate::term::Term;
 
 pub fn closed(iteration: &mut Iteration, _: &mut Tools) -> bool {
@@ -20,10 +20,13 @@ pub fn closed(iteration: &mut Iteration, _: &mut Tools) -> bool {
 pub fn open(iteration: &mut Iteration, _: &mut Tools) -> bool {
     close_each(iteration, "sum", |iteration, open| {
         let increment = increment(iteration, open)?;
-        Some(
-            increment
-                .after(open, closed_sum::total(iteration.time, iteration.now(), increment.step)),
-        )
+        let (whole, bounds) = envelope::bounded(iteration.time, increment.step);
+        let total = match bounds.is_empty() {
+            true => closed_sum::total(iteration.time, iteration.now(), increment.step),
+            false => whole,
+        };
+        iteration.always.extend(bounds);
+        Some(increment.after(open, total))
     })
 }
 

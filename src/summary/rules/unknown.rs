@@ -2,6 +2,7 @@
 //! relations between its uses. With all rules on, each step of it is stated too.
 
 use super::array_reads::reads;
+use crate::summary::folds::Fold;
 use crate::summary::{Iteration, Recurrence};
 use crate::term::{Int, Role, Substitution, Symbol, Term};
 
@@ -12,6 +13,16 @@ pub const LOST: &str = "unknown";
 pub fn give_up_one(iteration: &mut Iteration, keeps_steps: bool) {
     match innermost(iteration) {
         Some(open) if !open.is_array() => {
+            if let Some(variable) = open.variable.filter(|_| keeps_steps)
+                && iteration.is_closed_but(open.next, Some(open.placeholder))
+                && open.next.range().fits(open.ty)
+            {
+                let (accumulator, time) = (open.placeholder, iteration.time);
+                iteration.folds.push((
+                    variable,
+                    Fold { accumulator, time, entry: open.entry, step: open.next },
+                ));
+            }
             let value = scalar(iteration, &open);
             iteration.always.push(iteration.now().equals(0).implies(value.equals(open.entry)));
             iteration.steps.extend(
