@@ -100,6 +100,9 @@ pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
             ("enumeration", count) => format!(
                 "the tests on the way leave {count} inputs, and none of their runs comes here"
             ),
+            ("states", count) => format!(
+                "the program can be in {count} states at the heads of its loops, and none leads here"
+            ),
             _ => "every path that could lead here was followed to its end, and none does".into(),
         },
     );
@@ -151,8 +154,6 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
 }
 
 pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved)> {
-    const ROUNDING: &str = "it is assumed that each operation on floats is rounded to nearest by \
-        itself, with no fused multiply-add and no excess precision";
     let reason = match unreached.argument {
         Argument::Complete => "every execution was followed to its end, bit by bit, and none comes here".into(),
         Argument::Induction(1) => "the first iteration of a loop does not come here, nor does one that follows another that did not".into(),
@@ -161,12 +162,7 @@ pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved
         ),
         Argument::Invariant => "an invariant over the bits of the variables excludes it, and a second solver checked that".into(),
     };
-    let proved = |&target: &TargetId| {
-        let mut proved = plain(by, String::clone(&reason));
-        proved.proof.reasons.extend(unreached.has_floats.then(|| unplaced(ROUNDING.into())));
-        (target, proved)
-    };
-    unreached.targets.iter().map(proved).collect()
+    unreached.targets.iter().map(|&target| (target, plain(by, String::clone(&reason)))).collect()
 }
 
 pub fn by_quantified(established: &Established) -> Vec<(TargetId, Proved)> {

@@ -3,8 +3,8 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    bits, climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, stepping,
-    survey, typestate, whole,
+    bits, climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, states,
+    stepping, survey, typestate, whole,
 };
 use super::shape::Shape::{self, Control, Floats, Other};
 use super::shares::SMALL_FLOWGRAPH;
@@ -37,6 +37,7 @@ const TYPESTATE: Entry = Entry { name: "typestate", start: typestate::start, wei
 const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
 const UNROLLING: Entry = Entry { name: "unrolling", start: bits::start_unrolling, weight: 4 };
 const INDUCTION: Entry = Entry { name: "k-induction", start: bits::start_induction, weight: 2 };
+const STATES: Entry = Entry { name: "states", start: states::start, weight: 2 };
 const REACHABILITY: Entry =
     Entry { name: "reachability", start: bits::start_state_machine, weight: 4 };
 
@@ -67,6 +68,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
         (EngineChoice::Unrolling, _) => vec![lane(&[WHOLE, UNROLLING])],
         (EngineChoice::Induction, _) => vec![lane(&[WHOLE, INDUCTION])],
         (EngineChoice::Reachability, _) => vec![lane(&[WHOLE, REACHABILITY])],
+        (EngineChoice::States, _) => vec![lane(&[WHOLE, STATES])],
         (EngineChoice::Mutation | EngineChoice::Tiers, _) => vec![lane(&[MUTATION]); cores],
         (EngineChoice::Functions, _) => {
             let others = (1..cores).map(|_| lane(&[FUNCTIONS]));
@@ -95,7 +97,7 @@ fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
             giving_way(&[WHOLE, PROVER], &[Floats, Control]),
             giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
             giving_way(&[UNROLLING, INDUCTION], &[Other]),
-            giving_way(&[REACHABILITY], &[Floats, Other]),
+            giving_way(&[STATES, REACHABILITY], &[Floats, Other]),
         ]);
     } else {
         lanes[0].entries.push(WHOLE);

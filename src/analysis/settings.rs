@@ -55,6 +55,8 @@ pub enum EngineChoice {
     Induction,
     /// Property-directed reachability.
     Reachability,
+    /// A visit of each state that the program can be in at the head of a loop.
+    States,
     /// Mutation, concolic flips and leaps on traces. They prove nothing.
     Mutation,
     /// The same, with each run made both compiled and interpreted. A difference is an internal error.

@@ -35,7 +35,6 @@ pub struct Execution<'a> {
     pub moment: Moment,
     /// Whether this iteration is only assumed to miss the targets.
     pub is_assuming: bool,
-    pub has_floats: bool,
     /// The loops whose current iteration has passed a test of a count that is known.
     pub counted: FxHashSet<LoopId>,
     /// The values of sources by position, as summaries read them.
@@ -67,7 +66,6 @@ impl<'a> Execution<'a> {
             latches: Latches::default(),
             moment: Moment::default(),
             is_assuming: false,
-            has_floats: false,
             counted: FxHashSet::default(),
             streams: FxHashMap::default(),
             work: 0,

@@ -120,10 +120,7 @@ impl Execution<'_> {
             Expr::Const(value) => self.words.constant(value),
             Expr::Var(variable) => flow.scalar(variable),
             Expr::Cast(ty, _) => self.words.wrap(a, ty),
-            Expr::Float(op, _) => {
-                self.has_floats = true;
-                self.words.float(op, &operands[..expr.operands().len()])
-            }
+            Expr::Float(op, _) => self.words.float(op, &operands[..expr.operands().len()]),
             Expr::Compare(Compare::Less, ..) => self.words.less(a, b),
             Expr::Compare(Compare::AtMost, ..) => self.words.at_most(a, b),
             Expr::Compare(Compare::Equal, ..) => self.words.equal(a, b),

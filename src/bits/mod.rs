@@ -52,8 +52,6 @@ pub enum Finding {
 pub struct Unreached {
     pub targets: Vec<TargetId>,
     pub argument: Argument,
-    /// Whether it depends on how floats are rounded.
-    pub has_floats: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

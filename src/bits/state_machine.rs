@@ -45,15 +45,13 @@ impl Search for StateMachine<'_> {
         if targets.is_empty() {
             return Finding::Over;
         }
-        let (program, Transition { words, record, has_floats, .. }) =
-            (&self.graph.program, &self.transition);
+        let (program, Transition { words, record, .. }) = (&self.graph.program, &self.transition);
         match self.reachability.decide(&bad, budget) {
             Reach::OutOfTime => Finding::Nothing,
             Reach::Unchecked => Finding::Over,
             Reach::Never => {
                 self.asked.clear();
-                let has_floats = *has_floats;
-                Finding::Proof(Unreached { targets, argument: Argument::Invariant, has_floats })
+                Finding::Proof(Unreached { targets, argument: Argument::Invariant })
             }
             Reach::Path(steps) => {
                 let mut last = steps.last().cloned().unwrap_or_default();

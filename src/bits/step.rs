@@ -41,7 +41,6 @@ pub struct Transition {
     pub words: Words,
     pub registers: Vec<Register>,
     pub record: Record,
-    pub has_floats: bool,
 }
 
 impl Transition {
@@ -64,8 +63,8 @@ impl Transition {
             execution.latches.types = types.clone().unwrap_or_default();
             let registers = execution.one_step(&heads);
             execution.may_go_on().then_some(())?;
-            let Execution { record, has_floats, .. } = execution;
-            let transition = Self { words, registers, record, has_floats };
+            let record = execution.record;
+            let transition = Self { words, registers, record };
             if !transition.record.unfinished.is_empty() {
                 for &id in &transition.record.unfinished {
                     let around = std::iter::successors(Some(id), |&id| graph.loops[id].parent);

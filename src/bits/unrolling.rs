@@ -42,7 +42,6 @@ struct Round {
     /// The truths of the others.
     dropped: Vec<Word>,
     is_refuted: bool,
-    has_floats: bool,
 }
 
 impl<'a> Unrolling<'a> {
@@ -76,16 +75,10 @@ impl<'a> Unrolling<'a> {
         execution.spread(first, &|_| false);
         let asked = self.plan.targets.iter().map(|&it| (it, execution.is_asked(it))).collect();
         let is_whole = execution.may_go_on();
-        let Execution { record, has_floats, .. } = execution;
+        let record = execution.record;
         let words = self.circuit.words.count();
         tracing::debug!(rest = ?self.plan.rest, self.plan.bound, words, is_whole, "unrolled");
-        is_whole.then_some(Round {
-            record,
-            asked,
-            dropped: Vec::new(),
-            is_refuted: false,
-            has_floats,
-        })
+        is_whole.then_some(Round { record, asked, dropped: Vec::new(), is_refuted: false })
     }
 
     fn deepen(&mut self, round: &Round, solver: &mut Solver) -> Finding {
@@ -176,7 +169,7 @@ impl<'a> Unrolling<'a> {
             if is_complete { Argument::Complete } else { Argument::Induction(self.plan.bound) };
         let targets = round.targets();
         round.drop_targets(|_| true);
-        Finding::Proof(Unreached { targets, argument, has_floats: round.has_floats })
+        Finding::Proof(Unreached { targets, argument })
     }
 }
 

@@ -159,6 +159,8 @@ enum EngineName {
     Induction,
     /// Property-directed reachability over the bits of the state
     Reachability,
+    /// A visit of each state of a state machine
+    States,
     /// Mutation, concolic execution and leaps on traces; they prove nothing
     Mutation,
     /// For tests: the same, comparing each compiled run with the interpreter's
@@ -238,6 +240,7 @@ impl EngineArguments {
             EngineName::Unrolling => EngineChoice::Unrolling,
             EngineName::Induction => EngineChoice::Induction,
             EngineName::Reachability => EngineChoice::Reachability,
+            EngineName::States => EngineChoice::States,
             EngineName::Mutation => EngineChoice::Mutation,
             EngineName::Tiers => EngineChoice::Tiers,
         };

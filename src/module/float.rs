@@ -53,6 +53,7 @@ const MATH: &[(&str, usize, Binary<f32>, Binary<f64>)] = math_functions! {
     "trunc", 1, |x, _| x.trunc();
     "round", 1, |x, _| x.round();
     "rint", 1, |x, _| x.round_ties_even();
+    "nearbyint", 1, |x, _| x.round_ties_even();
     "exp", 1, |x, _| x.exp();
     "exp2", 1, |x, _| x.exp2();
     "log", 1, |x, _| x.ln();

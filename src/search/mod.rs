@@ -4,6 +4,7 @@
 //! - [`concolic`] traces those runs, turns their tests and stretches their laps. A [`Hybrid`] does both.
 //! - [`sampling`] makes concrete runs of a flowgraph: plain inputs, tuned ones, and all of a small box.
 //! - [`exhaustive`] executes every path symbolically, steered by the necessary condition.
+//! - [`states`] visits each state of a state machine.
 //! - [`leaps`] executes some paths, and leaps over loops.
 //!
 //! Whatever they find is a candidate until [`evidence`] has made a [`Witness`] of it.
@@ -17,6 +18,7 @@ mod leaps;
 mod palette;
 mod runner;
 mod sampling;
+mod states;
 mod symbolic;
 
 pub use concolic::{Attempts, search_by_sizes};
@@ -27,4 +29,5 @@ pub use hybrid::Hybrid;
 pub use leaps::Leaping;
 pub use runner::Runner;
 pub use sampling::{Climber, InputBox, Sampler, enumerate};
+pub use states::{Exploration, States};
 pub use symbolic::refinement::{input_of, refine};

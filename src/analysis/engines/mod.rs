@@ -9,6 +9,7 @@ pub mod prover;
 pub mod ranges;
 pub mod sampling;
 pub mod sizing;
+pub mod states;
 pub mod stepping;
 pub mod survey;
 pub mod typestate;

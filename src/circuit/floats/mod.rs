@@ -36,7 +36,7 @@ impl Exact {
             "ceil" => Self::Rounded(Direction::Up),
             "trunc" => Self::Rounded(Direction::TowardsZero),
             "round" => Self::Rounded(Direction::NearestAway),
-            "rint" => Self::Rounded(Direction::NearestEven),
+            "rint" | "nearbyint" => Self::Rounded(Direction::NearestEven),
             _ => return None,
         })
     }

@@ -12,9 +12,11 @@ use crate::limits::Budget;
 use crate::term::Int;
 use dashu_base::BitTest;
 use floats::Floats;
+use std::collections::VecDeque;
 
 /// With more free words, there are too many boxes.
 const MOST_FREES: usize = 6;
+const MOST_BOXES: usize = 100_000;
 const MOST_STEPS: usize = 20_000;
 
 pub struct Splitting {
@@ -22,7 +24,7 @@ pub struct Splitting {
     /// The free words, with their places among the steps.
     frees: Vec<(Word, usize)>,
     /// The boxes that are left.
-    boxes: Vec<Vec<Bounds>>,
+    boxes: VecDeque<Vec<Bounds>>,
     values: Vec<Value>,
 }
 
@@ -54,7 +56,7 @@ impl Splitting {
         };
         Some(Self {
             steps: cone.iter().map(step).collect(),
-            boxes: vec![frees.iter().map(|&(word, _)| words.bounds(word).clone()).collect()],
+            boxes: [frees.iter().map(|&(word, _)| words.bounds(word).clone()).collect()].into(),
             values: cone.iter().map(|&word| Value::Integers(words.bounds(word).clone())).collect(),
             frees,
         })
@@ -63,7 +65,13 @@ impl Splitting {
     /// `None` when the time runs out, or a single point is left in doubt.
     pub fn go_on(&mut self, budget: &Budget) -> Option<Outcome> {
         while !budget.is_spent() {
-            let Some(mut lower) = self.boxes.pop() else { return Some(Outcome::Impossible) };
+            // The largest goes first, so a solution is found well within its region.
+            let next = if self.boxes.len() < MOST_BOXES {
+                self.boxes.pop_front()
+            } else {
+                self.boxes.pop_back()
+            };
+            let Some(mut lower) = next else { return Some(Outcome::Impossible) };
             let truth = self.truth_within(&lower);
             if truth.high.is_zero() {
                 continue;
@@ -73,9 +81,9 @@ impl Splitting {
             let Some((_, place)) = widest else {
                 let mut valuation = Valuation::default();
                 for (&(word, _), side) in self.frees.iter().zip(&lower) {
-                    valuation.set(word, side.low.clone());
+                    valuation.set(word, (&side.low + &side.high) >> 1);
                 }
-                self.boxes.push(lower);
+                self.boxes.push_front(lower);
                 return truth.low.is_one().then_some(Outcome::Possible(valuation));
             };
             let mut upper = lower.clone();

@@ -272,8 +272,18 @@ impl<'a> Lowerer<'a> {
 
 /// Whether a function of `math.h` surely reports no error with this result.
 fn is_ordinary(name: &str, float: Float, first: Option<Expr>, result: &Expr) -> Expr {
-    const NEVER_FAIL: [&str; 9] =
-        ["fabs", "floor", "ceil", "trunc", "round", "rint", "fmin", "fmax", "copysign"];
+    const NEVER_FAIL: [&str; 10] = [
+        "fabs",
+        "floor",
+        "ceil",
+        "trunc",
+        "round",
+        "rint",
+        "nearbyint",
+        "fmin",
+        "fmax",
+        "copysign",
+    ];
     const NEVER_UNDERFLOW: [&str; 3] = ["fmod", "log", "sqrt"];
     let is_among = |names: &[&str]| names.iter().any(|start| name.starts_with(start));
     if is_among(&NEVER_FAIL) {

@@ -5,7 +5,7 @@ use super::calls::Call;
 use super::literals::string_text;
 use super::values::Value;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Step, Undefined};
+use crate::module::{Arith, Expr, Float, Overflow, Step, Undefined};
 use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {
@@ -52,17 +52,7 @@ impl<'a> Lowerer<'a> {
             {
                 double(f64::NAN)
             }
-            "isnan" | "isinf" | "isinf_sign" | "isfinite" | "signbit" | "signbitf" | "signbitl" => {
-                let Some(class) = self.classify(name, call.argument(0)?)? else { return Ok(None) };
-                if name.starts_with("signbit") {
-                    self.out.note_assumption(super::builtins::OPEN_SIGNS);
-                }
-                if call.is_only_tested || !name.starts_with("signbit") && name != "isinf" {
-                    class
-                } else {
-                    self.any_truth(class.scalar()?, name)?
-                }
-            }
+            _ if let Some(class) = self.float_class(name, call)? => class,
             _ if let Some(operation) = name.strip_suffix("_overflow") => {
                 let op = match operation {
                     "add" | "sadd" | "saddl" | "saddll" | "uadd" | "uaddl" | "uaddll" => Arith::Add,
@@ -95,27 +85,5 @@ impl<'a> Lowerer<'a> {
         let computed = |overflow| Expr::arith(op, ty, overflow, a.clone(), b.clone());
         self.store(&result, Value::of(Type::Int(ty), computed(Overflow::Wraps)))?;
         Ok(Value::of(Type::INT, computed(Overflow::Tested)))
-    }
-
-    fn classify(&mut self, name: &str, value: Value) -> Lowered<Option<Value>> {
-        let Type::Float(float) = value.ty else { return Ok(None) };
-        let bits = value.scalar()?;
-        let equals = |other| Expr::float(FloatOp::Equal(float), vec![bits.clone(), other]);
-        let [above, below] = [f64::INFINITY, f64::NEG_INFINITY]
-            .map(|end| equals(Expr::Const(float.encode(end)).cast(float.bits())));
-        let number = match name {
-            "isnan" => equals(bits.clone()).negated(),
-            "isinf" => above.or(below),
-            "isinf_sign" => above.exact(Arith::Sub, below),
-            "isfinite" => equals(bits.clone()).and(above.or(below).negated()),
-            "signbit" | "signbitf" | "signbitl" => Expr::compare(
-                Compare::Less,
-                float.bits(),
-                Expr::Const(i128::MAX >> (128 - float.bits().bits)),
-                bits,
-            ),
-            _ => return Ok(None),
-        };
-        Ok(Some(Value::of(Type::INT, number)))
     }
 }

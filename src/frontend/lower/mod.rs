@@ -22,6 +22,7 @@ mod endings;
 mod entry;
 mod escapes;
 mod expressions;
+mod float_classes;
 mod formats;
 mod functions;
 mod given;

@@ -1,0 +1,37 @@
+//! Visits all states of a control program.
+
+use super::whole::start_on;
+use crate::analysis::EngineChoice;
+use crate::analysis::context::Context;
+use crate::analysis::shape::Shape;
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::limits::Budget;
+use crate::search::{Exploration, Runner, States};
+
+struct Visiting<'a> {
+    context: &'a Context,
+    runner: Runner<'a>,
+    states: States<'a>,
+}
+
+pub fn start(context: &Context) -> Start<'_> {
+    let is_chosen = context.settings.engines == EngineChoice::States;
+    if !is_chosen && context.shape.get().is_some_and(|&shape| shape != Shape::Control) {
+        return Start::Never;
+    }
+    start_on(context, |graph| {
+        let mut runner = context.runner(graph);
+        Visiting { context, states: States::new(&mut runner), runner }
+    })
+}
+
+impl Engine for Visiting<'_> {
+    fn take_turn(&mut self, budget: &Budget) -> Progress {
+        match self.states.advance(&mut self.runner, budget) {
+            Exploration::UnderWay => return Progress::Usual,
+            Exploration::Done(exhausted) => self.context.exhausted(&exhausted, "states"),
+            Exploration::GivenUp => {}
+        }
+        Progress::Over
+    }
+}

@@ -1,0 +1,144 @@
+//! Visits each state that the program can be in at the head of a loop, breadth first.
+//!
+//! A value is a number, or an unknown within a range. A test of an unknown against a number splits its
+//! range, so an input that selects one of a few cases makes as many paths. Any other use of an unknown
+//! gives a wider one, and then the states are an over-approximation. It suits a state machine that
+//! computes much with few inputs, whose circuit is too large for a solver.
+
+mod path;
+mod state;
+
+use super::{Exhausted, Runner};
+use crate::flowgraph::{Flowgraph, Input, Liveness, NodeId, SourceId, TargetId};
+use crate::limits::Budget;
+use crate::term::Cells;
+use path::{End, Path};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+const MOST_BYTES: usize = 300 << 20;
+/// What a state costs beside its own bytes.
+const BYTES_OF_AN_ENTRY: usize = 120;
+/// A target that so many inputs have missed is taken to be out of this search's reach.
+const MOST_MISSES: u32 = 8;
+
+pub struct States<'a> {
+    graph: &'a Flowgraph,
+    slice: Liveness,
+    seen: FxHashSet<(NodeId, Rc<[u8]>)>,
+    /// In the order in which they were found. Those from `next` on are yet to be left.
+    visits: Vec<Visit>,
+    next: usize,
+    /// The paths from the state before `next` that have yet to be followed.
+    paths: Vec<Path>,
+    /// For each target, how often a path has come to it.
+    arrivals: Vec<u32>,
+    targets: Vec<TargetId>,
+    bytes: usize,
+    meets_undefined: bool,
+}
+
+struct Visit {
+    head: NodeId,
+    state: Rc<[u8]>,
+    /// The visit before it, and what was read on the way from there.
+    before: Option<usize>,
+    reads: Box<[(SourceId, i128)]>,
+}
+
+pub enum Exploration {
+    UnderWay,
+    Done(Exhausted),
+    GivenUp,
+}
+
+impl<'a> States<'a> {
+    pub fn new(runner: &mut Runner<'a>) -> Self {
+        let (graph, targets) = (runner.graph, runner.open().to_vec());
+        Self {
+            graph,
+            slice: Liveness::sliced(&graph.program, &targets),
+            seen: FxHashSet::default(),
+            visits: Vec::new(),
+            next: 0,
+            paths: vec![Path::first(&graph.program)],
+            arrivals: vec![0; graph.program.targets.len()],
+            targets,
+            bytes: 0,
+            meets_undefined: false,
+        }
+    }
+
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> Exploration {
+        while !budget.is_spent() {
+            let Some(mut path) = self.paths.pop().or_else(|| self.leave_next()) else {
+                let mut targets = self.targets.clone();
+                targets.retain(|target| self.arrivals[target.index()] == 0);
+                let (paths, meets_undefined) = (self.visits.len() as u64, self.meets_undefined);
+                return Exploration::Done(Exhausted { targets, paths, meets_undefined });
+            };
+            match path.follow(self.graph, &self.slice, &mut self.paths) {
+                End::Head(head) => self.visit(head, &path),
+                End::Arrival(node) => {
+                    if !self.arrive(node, &path, runner, budget) {
+                        return Exploration::GivenUp;
+                    }
+                    self.paths.extend(path.past(&self.graph.program));
+                }
+                End::Undefined => self.meets_undefined = true,
+                End::Halted => {}
+                End::Lost => return Exploration::GivenUp,
+            }
+            if self.bytes > MOST_BYTES {
+                return Exploration::GivenUp;
+            }
+        }
+        Exploration::UnderWay
+    }
+
+    fn leave_next(&mut self) -> Option<Path> {
+        let visit = self.visits.get(self.next)?;
+        self.next += 1;
+        Some(Path::resumed(
+            &self.graph.program,
+            visit.head,
+            self.slice.at(visit.head),
+            &visit.state,
+        ))
+    }
+
+    fn visit(&mut self, head: NodeId, path: &Path) {
+        let state: Rc<[u8]> = path.state.packed(self.slice.at(head)).into();
+        if self.seen.insert((head, state.clone())) {
+            let (before, reads) = (self.next.checked_sub(1), path.reads());
+            self.bytes += state.len() + size_of_val(&reads[..]) + BYTES_OF_AN_ENTRY;
+            self.visits.push(Visit { head, state, before, reads: reads.into() });
+        }
+    }
+
+    /// Runs the path's input. Tells whether the search may still gain.
+    fn arrive(&mut self, node: NodeId, path: &Path, runner: &mut Runner, budget: &Budget) -> bool {
+        let mut is_wanted = false;
+        for &target in runner.open().iter().filter(|&&it| self.graph.program.may_reach(node, &[it]))
+        {
+            self.arrivals[target.index()] += 1;
+            is_wanted |= self.arrivals[target.index()] <= MOST_MISSES;
+        }
+        if is_wanted {
+            let earlier =
+                std::iter::successors(self.next.checked_sub(1), |&at| self.visits[at].before);
+            let mut steps: Vec<_> = earlier.map(|at| self.visits[at].reads.to_vec()).collect();
+            steps.reverse();
+            steps.push(path.reads());
+            let mut streams = BTreeMap::<SourceId, Vec<i128>>::new();
+            for &(source, value) in steps.iter().flatten() {
+                streams.entry(source).or_default().push(value);
+            }
+            let streams = streams.into_iter().map(|(source, row)| (source, Cells::listed(row)));
+            let input = Input { streams: streams.collect(), ..Input::default() };
+            runner.attempt_model(&input, 2 * steps.len() as u64 + 1000, "states", budget);
+        }
+        runner.open().iter().any(|target| self.arrivals[target.index()] <= MOST_MISSES)
+    }
+}
