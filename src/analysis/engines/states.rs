@@ -11,7 +11,8 @@ use crate::search::{Exploration, Runner, States};
 struct Visiting<'a> {
     context: &'a Context,
     runner: Runner<'a>,
-    states: States<'a>,
+    /// The searches that are left. The last one is under way.
+    searches: Vec<States<'a>>,
 }
 
 pub fn start(context: &Context) -> Start<'_> {
@@ -21,17 +22,21 @@ pub fn start(context: &Context) -> Start<'_> {
     }
     start_on(context, |graph| {
         let mut runner = context.runner(graph);
-        Visiting { context, states: States::new(&mut runner), runner }
+        let mut searches = vec![States::new(&mut runner)];
+        searches.extend(States::coarse(&mut runner));
+        Visiting { context, searches, runner }
     })
 }
 
 impl Engine for Visiting<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
-        match self.states.advance(&mut self.runner, budget) {
+        let Some(search) = self.searches.last_mut() else { return Progress::Over };
+        match search.advance(&mut self.runner, budget) {
             Exploration::UnderWay => return Progress::Usual,
             Exploration::Done(exhausted) => self.context.exhausted(&exhausted, "states"),
             Exploration::GivenUp => {}
         }
-        Progress::Over
+        self.searches.pop();
+        Progress::Usual
     }
 }

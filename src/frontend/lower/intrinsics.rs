@@ -10,6 +10,9 @@ use crate::term::IntType;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn intrinsic(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+        if call.name.starts_with("__") && !call.name.starts_with("__builtin_") {
+            return self.float_class(&call.name, call);
+        }
         let Some(name) = call.name.strip_prefix("__builtin_") else { return Ok(None) };
         let double = |number| Value::of(Type::Float(Float::Double), Float::Double.encode(number));
         Ok(Some(match name {

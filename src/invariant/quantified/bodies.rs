@@ -20,6 +20,8 @@ pub struct Material {
     pub goals: Vec<Term>,
     /// The indices of the cells that are touched.
     pub indices: Vec<Term>,
+    /// For each dimension of an array that has more than two, the variables that index it.
+    pub counters: [Vec<Symbol>; 4],
     /// Formulas which say that the ghost object is allocated.
     pub lives: Vec<Term>,
 }
@@ -171,6 +173,10 @@ impl Collector<'_> {
             };
             let index = (read.arg(1) - i128::from(shape.first)).quotient(Term::int(shape.stride));
             self.material.indices.push(index);
+            let indices = self.by_stride(&[read.arg(1)]);
+            for (counters, &index) in self.material.counters.iter_mut().zip(&indices) {
+                counters.extend((indices.len() > 2).then_some(index));
+            }
             if self.breadth == Breadth::All {
                 let plain = [read.equals(0), !read.equals(0), read.at_least(0)];
                 bodies.extend(plain.into_iter().flat_map(|it| self.generalised(it)));
@@ -182,12 +188,13 @@ impl Collector<'_> {
         }
         let is_ghost = |symbol| self.vocabulary.ghosts.has(symbol);
         bodies.retain(|&body| body.mentions_any(is_ghost) && !has_ghost_in_bits(body, is_ghost));
-        let Material { tests, goals, indices, lives, .. } = self.material;
+        let Material { tests, goals, indices, counters, lives, .. } = self.material;
         Material {
             bodies: distinct(bodies).into_iter().take(MOST_BODIES).collect(),
             tests: distinct(tests),
             goals: distinct(goals),
             indices: distinct(indices),
+            counters,
             lives: distinct(lives),
         }
     }
@@ -201,11 +208,19 @@ impl Collector<'_> {
         symbols.filter(|&it| self.vocabulary.variable_of(it).is_some_and(moves)).collect()
     }
 
+    /// The variables that the offsets move with, the outermost dimension's first.
+    fn by_stride(&self, offsets: &[Term]) -> Vec<Symbol> {
+        let mut indices = self.moving(offsets);
+        let stride = |index| offsets.first()?.moving_with(index)?.1.as_small();
+        indices.sort_by_key(|&index| std::cmp::Reverse(stride(index)));
+        indices
+    }
+
     /// The statement with ghosts for its pointer, for all of its indices, or for one of them.
     fn generalised(&self, statement: Term) -> Vec<Term> {
         let (ghosts, cells) = (&self.vocabulary.ghosts, reads(&[statement]));
         let part = |place: usize| cells.iter().map(|cell| cell.arg(place)).collect::<Vec<_>>();
-        let (objects, indices) = (self.moving(&part(0)), self.moving(&part(1)));
+        let (objects, indices) = (self.moving(&part(0)), self.by_stride(&part(1)));
         let mut found = Vec::new();
         if let Some(cell) = cells.iter().find(|cell| !self.moving(&[cell.arg(0)]).is_empty()) {
             let mut of_node =

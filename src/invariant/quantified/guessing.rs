@@ -26,6 +26,7 @@ pub struct Scene<'a> {
     /// Tests under which a guess may hold that fails elsewhere.
     pub flags: Vec<Term>,
     pub lives: Vec<Term>,
+    pub counters: &'a [Vec<Symbol>; 4],
     /// The objects that variables point to.
     pub pointers: Vec<Term>,
     /// A guess that mentions none of these is known already, or cannot be.
@@ -58,6 +59,7 @@ pub fn guesses(
             bounds: Vec::new(),
             flags: Vec::new(),
             lives: Vec::new(),
+            counters: &guesser.material.counters,
             pointers: Vec::new(),
             changing: Vec::new(),
         };

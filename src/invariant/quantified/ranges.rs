@@ -98,13 +98,11 @@ impl Grid {
             holds: self.telling(scene, body).or(&fails),
             is_plain: true,
         };
-        let (mut found, is_nest) = (Vec::new(), scene.vocabulary.ghosts.within(body).len() > 2);
+        let mut found = Vec::new();
         let mut pending = vec![(0, whole)];
         while let Some((depth, range)) = pending.pop() {
             for choice in &self.choices[depth] {
-                if !range.holds.meets(&choice.holds)
-                    || is_nest && shares_a_variable(scene, &range, choice)
-                {
+                if !range.holds.meets(&choice.holds) {
                     continue;
                 }
                 let holds = range.holds.and(&choice.holds);
@@ -170,6 +168,13 @@ impl Grid {
                     continue;
                 }
                 let condition = start.and(end);
+                let is_foreign = |it: Symbol| {
+                    scene.counters.iter().flatten().any(|&counter| counter == it)
+                        && scene.counters.get(place).is_some_and(|own| !own.contains(&it))
+                };
+                if ghosts.len() > 2 && condition.formula.mentions_any(is_foreign) {
+                    continue;
+                }
                 let count = alike.entry(condition.holds.clone()).or_default();
                 *count += 1;
                 if *count <= MOST_ALIKE && condition.holds.count() > 0 {
@@ -190,11 +195,6 @@ impl Grid {
         let lives = lives.iter().copied().map(condition).collect();
         vec![lives, anywhere.into_iter().chain(others).map(condition).collect()]
     }
-}
-
-/// In a deep nest of loops, each dimension has a counter of its own.
-fn shares_a_variable(scene: &Scene, range: &Condition, choice: &Condition) -> bool {
-    choice.formula.mentions_any(|it| !scene.vocabulary.ghosts.has(it) && range.formula.mentions(it))
 }
 
 /// The ranges come in descending order of size.
@@ -223,7 +223,10 @@ fn is_tried(scene: &Scene, [low, high]: [usize; 2], ghosts: usize) -> bool {
                 || end.as_small() > Some(1)
         }
         2 => is_from_zero || is_single || !scene.is_changing(*end),
-        _ => is_single || is_from_zero && end.args().is_empty() && end.as_small() != Some(1),
+        _ => {
+            let is_round = |bound: &Term| bound.args().is_empty() && bound.as_small() != Some(1);
+            is_single || start.as_int().is_some() && is_round(start) && is_round(end)
+        }
     }
 }
 

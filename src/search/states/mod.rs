@@ -5,6 +5,7 @@
 //! gives a wider one, and then the states are an over-approximation. It suits a state machine that
 //! computes much with few inputs, whose circuit is too large for a solver.
 
+mod bands;
 mod path;
 mod state;
 
@@ -12,6 +13,7 @@ use super::{Exhausted, Runner};
 use crate::flowgraph::{Flowgraph, Input, Liveness, NodeId, SourceId, TargetId};
 use crate::limits::Budget;
 use crate::term::Cells;
+use bands::Bands;
 use path::{End, Path};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
@@ -26,6 +28,7 @@ const MOST_MISSES: u32 = 8;
 pub struct States<'a> {
     graph: &'a Flowgraph,
     slice: Liveness,
+    bands: Bands,
     seen: FxHashSet<(NodeId, Rc<[u8]>)>,
     /// In the order in which they were found. Those from `next` on are yet to be left.
     visits: Vec<Visit>,
@@ -54,11 +57,18 @@ pub enum Exploration {
 }
 
 impl<'a> States<'a> {
+    /// The search in which values are kept only by their [`bands`], unless no variable has any.
+    pub fn coarse(runner: &mut Runner<'a>) -> Option<Self> {
+        let bands = Bands::of(&runner.graph.program);
+        (!bands.is_empty()).then(|| Self { bands, ..Self::new(runner) })
+    }
+
     pub fn new(runner: &mut Runner<'a>) -> Self {
         let (graph, targets) = (runner.graph, runner.open().to_vec());
         Self {
             graph,
             slice: Liveness::sliced(&graph.program, &targets),
+            bands: Bands::default(),
             seen: FxHashSet::default(),
             visits: Vec::new(),
             next: 0,
@@ -79,7 +89,7 @@ impl<'a> States<'a> {
                 return Exploration::Done(Exhausted { targets, paths, meets_undefined });
             };
             match path.follow(self.graph, &self.slice, &mut self.paths) {
-                End::Head(head) => self.visit(head, &path),
+                End::Head(head) => self.visit(head, path),
                 End::Arrival(node) => {
                     if !self.arrive(node, &path, runner, budget) {
                         return Exploration::GivenUp;
@@ -108,7 +118,8 @@ impl<'a> States<'a> {
         ))
     }
 
-    fn visit(&mut self, head: NodeId, path: &Path) {
+    fn visit(&mut self, head: NodeId, mut path: Path) {
+        self.bands.widen(&mut path.state);
         let state: Rc<[u8]> = path.state.packed(self.slice.at(head)).into();
         if self.seen.insert((head, state.clone())) {
             let (before, reads) = (self.next.checked_sub(1), path.reads());

@@ -1,11 +1,12 @@
 //! Follows one path from a loop's head to the next.
 
 use super::state::{State, Unknown, Value};
+use crate::circuit::{Bounds, Op};
 use crate::flowgraph::{
-    Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program, Refill,
+    Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program, Refill,
     SourceId, SourceKind, Step, VarId,
 };
-use crate::term::IntType;
+use crate::term::{IntType, small};
 
 /// An unknown with no more values is split into them when it is computed with.
 const FEW_VALUES: i128 = 16;
@@ -244,6 +245,11 @@ impl Path {
         for (operand, value) in expr.operands().iter().zip([a, b]) {
             self.split_if_few(operand, value)?;
         }
+        if let Expr::Arith(op, ty, overflow, _) = *expr
+            && let Some((low, high)) = interval(op, ty, overflow, [a, b].map(|it| self.state.bounds(it)))
+        {
+            return if low <= high { Ok(self.state.between(low, high)) } else { Err(Stop::End(End::Undefined)) };
+        }
         let ty = match *expr {
             Expr::Arith(_, _, Overflow::Tested, _) | Expr::Compare(..) => IntType::BOOL,
             Expr::Arith(_, ty, ..) | Expr::Cast(ty, _) => ty,
@@ -287,4 +293,25 @@ impl Path {
 /// Whether the expression has the same unknown when it is evaluated again.
 fn is_held(expr: &Expr) -> bool {
     matches!(expr, Expr::Var(_))
+}
+
+/// The least and the greatest result that is defined, where that is easily told.
+fn interval(op: Arith, ty: IntType, overflow: Overflow, operands: [(i128, i128); 2]) -> Option<(i128, i128)> {
+    let op = match op {
+        Arith::Add => Op::Add,
+        Arith::Sub => Op::Sub,
+        Arith::Mul => Op::Mul,
+        Arith::Div => Op::Div,
+        Arith::Rem => Op::Rem,
+        Arith::And => Op::And,
+        Arith::Or | Arith::Xor | Arith::Shl | Arith::Shr => return None,
+    };
+    let [a, b] = operands.map(|(low, high)| Bounds { low: low.into(), high: high.into() });
+    let (exact, (least, greatest)) = (Bounds::of(op, &[&a, &b]), ty.range().bounds()?);
+    let (low, high) = (small(&exact.low)?, small(&exact.high)?);
+    match overflow {
+        Overflow::Undefined => Some((low.max(least), high.min(greatest))),
+        Overflow::Wraps | Overflow::Impossible if exact.fits(ty) => Some((low, high)),
+        Overflow::Wraps | Overflow::Impossible | Overflow::Tested => None,
+    }
 }
