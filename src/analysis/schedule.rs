@@ -3,11 +3,11 @@
 
 use super::context::{Context, Subject};
 use super::engines::{
-    bits, climbing, functions, leaping, mutation, prover, ranges, sampling, sizing, states,
-    stepping, survey, typestate, whole,
+    bits, climbing, functions, leaping, mutation, prover, quantified, ranges, sampling, sizing,
+    states, stepping, survey, typestate, whole,
 };
 use super::shape::Shape::{self, Control, Floats, Other};
-use super::shares::SMALL_FLOWGRAPH;
+use super::shares::{SEARCHES_LEAD, SMALL_FLOWGRAPH};
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Verdict};
@@ -15,6 +15,7 @@ use crate::frontend::Error;
 use crate::limits::{Gate, spawn_deep};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
+use std::time::Duration;
 
 const SEEDS: Entry = Entry { name: "seeds", start: mutation::start_seeds, weight: 1 };
 const MUTATION: Entry = Entry { name: "mutation", start: mutation::start, weight: 1 };
@@ -37,6 +38,8 @@ const TYPESTATE: Entry = Entry { name: "typestate", start: typestate::start, wei
 const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
 const UNROLLING: Entry = Entry { name: "unrolling", start: bits::start_unrolling, weight: 4 };
 const INDUCTION: Entry = Entry { name: "k-induction", start: bits::start_induction, weight: 2 };
+const QUANTIFIED: Entry =
+    Entry { name: "quantified invariants", start: quantified::start, weight: 1 };
 const STATES: Entry = Entry { name: "states", start: states::start, weight: 2 };
 const REACHABILITY: Entry =
     Entry { name: "reachability", start: bits::start_state_machine, weight: 4 };
@@ -50,7 +53,7 @@ fn lane(entries: &[Entry]) -> Lane {
 }
 
 fn giving_way(entries: &[Entry], unsuited: &'static [Shape]) -> Lane {
-    Lane { entries: entries.to_vec(), unsuited }
+    Lane { entries: entries.to_vec(), unsuited, lead: Duration::MAX }
 }
 
 fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
@@ -58,7 +61,8 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
         (_, Subject::Hazards(_)) => {
             vec![lane(FEW_RUNS), lane(&[PROVER]), lane(&[LEAPING, STEPPING])]
         }
-        (EngineChoice::Condition | EngineChoice::Quantified, _) => vec![lane(&[WHOLE, PROVER])],
+        (EngineChoice::Quantified, _) => vec![lane(&[WHOLE, QUANTIFIED])],
+        (EngineChoice::Condition, _) => vec![lane(&[WHOLE, PROVER])],
         (EngineChoice::Unguided, _) => vec![lane(&[SEEDS, WHOLE, STEPPING])],
         (EngineChoice::Search, _) => {
             vec![lane(&[WHOLE, PROVER]), lane(&[SEEDS, LEAPING, STEPPING])]
@@ -91,11 +95,14 @@ fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
     let is_parser = context.size > SMALL_FLOWGRAPH && context.reads_text();
     let runs = if context.has_few_targets() && !is_parser { FEW_RUNS } else { MANY_RUNS };
     let facts = [SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
-    let mut lanes = vec![giving_way(runs, &[Control]), giving_way(&facts, &[Floats, Control])];
+    let lead = if context.is_kernel() && !is_parser { SEARCHES_LEAD } else { Duration::MAX };
+    let mut lanes =
+        vec![Lane { lead, ..giving_way(runs, &[Control]) }, giving_way(&facts, &[Floats, Control])];
     if whole::is_wanted(context) {
         lanes.extend([
             giving_way(&[WHOLE, PROVER], &[Floats, Control]),
-            giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
+            giving_way(&[QUANTIFIED], &[Floats, Control]),
+            Lane { lead, ..giving_way(&[LEAPING, STEPPING], &[Floats, Control]) },
             giving_way(&[UNROLLING, INDUCTION], &[Other]),
             giving_way(&[STATES, REACHABILITY], &[Floats, Other]),
         ]);

@@ -47,6 +47,8 @@ pub struct Lane {
     pub entries: Vec<Entry>,
     /// In a program of one of these shapes, it gives way to the other lanes.
     pub unsuited: &'static [Shape],
+    /// In any program, it does so after this time.
+    pub lead: Duration,
 }
 
 struct Started<'a> {
@@ -74,14 +76,12 @@ impl<'a> Start<'a> {
 
 /// The engine that has had the least for its weight goes next, and the turns grow.
 pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
-    let Lane { entries: mut waiting, mut unsuited } = lane;
+    let Lane { entries: mut waiting, unsuited, lead } = lane;
     let mut started: Vec<Started> = Vec::new();
     while !context.budget.is_spent() && !context.board.open().is_empty() {
-        if context.shape.get().is_some_and(|shape| unsuited.contains(shape))
-            && context.started.elapsed() > GIVING_WAY_WAITS
-        {
+        let is_unsuited = context.shape.get().is_some_and(|shape| unsuited.contains(shape));
+        if context.started.elapsed() > if is_unsuited { GIVING_WAY_WAITS } else { lead } {
             give_way();
-            unsuited = &[];
         }
         let version = context.board.version();
         start_due(context, &mut waiting, &mut started);

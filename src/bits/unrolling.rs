@@ -11,7 +11,7 @@ use crate::flowgraph::{Flowgraph, Liveness, LoopId, TargetId};
 use crate::limits::Budget;
 use crate::solver::Solver;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Enough for a loop over the bits of a word. It grows with the square of the bound.
 const COUNTED: u32 = 70;
@@ -113,7 +113,10 @@ impl<'a> Unrolling<'a> {
         if self.circuit.is_new_question(truth) && self.circuit.words.as_constant(truth).is_none() {
             solver.dump(|| self.circuit.script(truth));
         }
-        self.circuit.satisfy(truth, budget)
+        let start = Instant::now();
+        let outcome = self.circuit.satisfy(truth, budget);
+        tracing::trace!(?truth, time = ?start.elapsed(), "question");
+        outcome
     }
 
     /// That one of the round's targets is reached.

@@ -58,6 +58,7 @@ impl Child {
         budget: &Budget,
         mut done: impl FnMut(&[u8]) -> bool,
     ) -> io::Result<()> {
+        super::priority::pass_on(self.process.id());
         while !(input.is_empty() && done(&self.output)) {
             if self.process.stdout.is_none() {
                 return Err(ErrorKind::UnexpectedEof.into());

@@ -12,19 +12,17 @@ enum Side {
     Above,
 }
 
-/// The sum of the steps before `time`, and formulas that always hold of it. There are none unless a
-/// step reads cells that may or may not have been written.
-pub fn bounded(time: Symbol, step: Term) -> (Term, Vec<Term>) {
+/// The sum of the steps before `time`, and bounds that always hold of it. `None` unless a step reads
+/// cells that may or may not have been written.
+pub fn bounded(time: Symbol, step: Term) -> Option<(Term, Term)> {
+    let is_choice = |it: Symbol| it.role() == Role::Unknown && it.range().fits(IntType::BOOL);
+    if step.size() > LARGEST || !step.mentions_any(is_choice) {
+        return None;
+    }
     let index = Symbol::natural("j", Role::Bound);
     let total = Term::series(index, time.into(), step.with(time, index.into()));
-    let is_choice =
-        |symbol: Symbol| symbol.role() == Role::Unknown && symbol.range().fits(IntType::BOOL);
-    if total.size() > LARGEST || !step.mentions_any(is_choice) {
-        return (total, Vec::new());
-    }
-    let below = bound(total, Side::Below).map(|least| total.at_least(least));
-    let above = bound(total, Side::Above).map(|most| total.at_most(most));
-    (total, below.into_iter().chain(above).collect())
+    let (least, most) = (bound(total, Side::Below)?, bound(total, Side::Above)?);
+    Some((total, total.at_least(least) & total.at_most(most)))
 }
 
 /// The term where the test holds, with each value that the test fixes put in.

@@ -5,6 +5,7 @@ mod corpus;
 mod fuzzed;
 mod leaps;
 mod libraries;
+mod near_misses;
 mod programs;
 mod reasons;
 mod rules;

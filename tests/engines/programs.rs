@@ -61,6 +61,11 @@ fn deep_targets_in_the_shapes_of_real_code() {
 }
 
 #[test]
+fn bits_floats_and_sorting() {
+    solves("hard");
+}
+
+#[test]
 fn large_programs() {
     solves("large");
 }

@@ -32,8 +32,8 @@ impl Grammar {
         Self(rules.into_iter().collect())
     }
 
-    pub fn program(&self, rng: &mut Rng) -> String {
-        Expansion { grammar: self, rng, kept: HashMap::new() }.rule("program", 0)
+    pub fn program(&self, start: &str, rng: &mut Rng) -> String {
+        Expansion { grammar: self, rng, kept: HashMap::new() }.rule(start, 0)
     }
 }
 

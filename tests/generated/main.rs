@@ -12,6 +12,7 @@
 //! | `GENERATED_SEED` | The seed of the first program; the others count on from it | 0 |
 //! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 300 |
 //! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
+//! | `GENERATED_RULE` | The rule of the grammar to start from, such as `circuit` or `facts` | `program` |
 //! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
 //! | `GENERATED_JOBS` | Checks at a time | 2 |
 
@@ -31,7 +32,7 @@ use target::Guard;
 use trial::{Engine, Outcome, Trial};
 
 /// The full condition has most turns: it has most rules, and no run of the program hides its errors.
-const TURNS: [Engine; 16] = [
+const TURNS: [Engine; 22] = [
     ("condition", "full"),
     ("condition", "light"),
     ("search", "full"),
@@ -48,6 +49,12 @@ const TURNS: [Engine; 16] = [
     ("auto --copy-budget 0", "full"),
     ("condition --copy-budget 0", "full"),
     ("condition", "full"),
+    ("unrolling", "full"),
+    ("induction", "full"),
+    ("reachability", "full"),
+    ("states", "full"),
+    ("quantified", "full"),
+    ("unrolling --copy-budget 0", "full"),
 ];
 
 /// How many programs one native binary holds.
@@ -117,9 +124,10 @@ struct Case<'a> {
 
 /// Leaves out the few programs that have too many runs, or that never come to the guard.
 fn each_case(grammar: &Grammar, seeds: Range<u64>, mut visit: impl FnMut(Case)) {
+    let start = setting("RULE", "program".to_owned());
     let generate = |seed| {
         let mut rng = Rng::with_seed(seed);
-        (seed, grammar.program(&mut rng), rng)
+        (seed, grammar.program(&start, &mut rng), rng)
     };
     let programs: Vec<_> = seeds.map(generate).collect();
     let oracle = Oracle::compile(programs.iter().map(|(_, program, _)| program.as_str()));

@@ -23,8 +23,8 @@ impl Oracle {
         let output = Command::new(std::env::var_os("FARREACH_CLANG").unwrap_or("clang".into()))
             .current_dir(folder.path())
             .arg("-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift-exponent")
-            .args(["-fsanitize=array-bounds,vla-bound", "-fsanitize-trap=all"])
-            .args(["-w", "oracle.c", "-o", "oracle"])
+            .args(["-fsanitize=array-bounds,vla-bound,float-cast-overflow", "-fsanitize-trap=all"])
+            .args(["-w", "oracle.c", "-lm", "-o", "oracle"])
             .output()
             .expect("Clang");
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

@@ -6,6 +6,7 @@ pub mod functions;
 pub mod leaping;
 pub mod mutation;
 pub mod prover;
+pub mod quantified;
 pub mod ranges;
 pub mod sampling;
 pub mod sizing;

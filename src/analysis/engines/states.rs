@@ -34,7 +34,7 @@ impl Engine for Visiting<'_> {
         match search.advance(&mut self.runner, budget) {
             Exploration::UnderWay => return Progress::Usual,
             Exploration::Done(exhausted) => self.context.exhausted(&exhausted, "states"),
-            Exploration::GivenUp => {}
+            Exploration::GivenUp => tracing::debug!("a search of the states gives up"),
         }
         self.searches.pop();
         Progress::Usual

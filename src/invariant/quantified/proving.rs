@@ -12,6 +12,9 @@ use crate::limits::Budget;
 use crate::solver::{Answer, Solver};
 use crate::term::{Role, Substitution, Term};
 use rustc_hash::FxHashSet;
+use std::time::Duration;
+
+const FOR_SAMPLES: Duration = Duration::from_millis(400);
 
 /// Evidence that invariants and contracts exist which hold in every execution and exclude these targets.
 #[non_exhaustive]
@@ -33,15 +36,14 @@ struct Query {
     held_with: Option<usize>,
 }
 
-/// `None` when the time runs out.
 pub fn prove_by_quantified(
     question: (&Flowgraph, &Liveness),
     targets: &[TargetId],
     solver: &mut Solver,
     budget: &Budget,
-) -> Option<Established> {
+) -> Established {
     let vocabulary = Vocabulary::new(question.0);
-    let miniature = Miniature::run(question.0, &budget.at_most(budget.remaining() / 10));
+    let miniature = Miniature::run(question.0, &budget.at_most(FOR_SAMPLES));
     let (mut open, mut proved) = (targets.to_vec(), Vec::new());
     for breadth in [Breadth::Targets, Breadth::All] {
         let guesses = guesses(question, &vocabulary, &miniature, breadth, budget);
@@ -49,7 +51,7 @@ pub fn prove_by_quantified(
         let mut prover =
             Prover { vocabulary: &vocabulary, solver, budget, dropped: FxHashSet::default() };
         let Some(excluded) = prover.excluded(&question.0.program, obligations, &open) else {
-            return (!proved.is_empty()).then_some(Established { targets: proved });
+            break;
         };
         for (&place, guesses) in &guesses {
             let is_kept = |&(_, number): &(_, usize)| !prover.dropped.contains(&(place, number));
@@ -61,7 +63,7 @@ pub fn prove_by_quantified(
             break;
         }
     }
-    Some(Established { targets: proved })
+    Established { targets: proved }
 }
 
 impl Prover<'_> {

@@ -2,7 +2,7 @@
 //! constants, a state keeps only between which of them it lies.
 
 use super::state::State;
-use crate::flowgraph::{Compare, Expr, Program, VarId};
+use crate::flowgraph::{Compare, Expr, Instruction, Program, VarId};
 use rustc_hash::FxHashMap;
 
 /// For each such variable, in ascending order, the values at which a band starts, and one past the last.
@@ -12,14 +12,29 @@ pub struct Bands(FxHashMap<VarId, Vec<i128>>);
 impl Bands {
     pub fn of(program: &Program) -> Self {
         let mut starts = FxHashMap::<VarId, Vec<i128>>::default();
+        let mut originals = FxHashMap::default();
+        for (_, instruction) in program.instructions() {
+            if let Instruction::Assign(copy, Expr::Var(original)) = *instruction
+                && !program[copy].declared
+            {
+                originals.insert(copy, original);
+            }
+        }
         let mut note = |part: &Expr| {
-            let Expr::Compare(op @ (Compare::Less | Compare::AtMost), _, operands) = part else { return };
+            let Expr::Compare(op @ (Compare::Less | Compare::AtMost), _, operands) = part else {
+                return;
+            };
             let is_strict = i128::from(*op == Compare::Less);
             let (variable, start) = match **operands {
-                [Expr::Var(variable), Expr::Const(limit)] => (variable, limit.saturating_add(1 - is_strict)),
-                [Expr::Const(limit), Expr::Var(variable)] => (variable, limit.saturating_add(is_strict)),
+                [Expr::Var(variable), Expr::Const(limit)] => {
+                    (variable, limit.saturating_add(1 - is_strict))
+                }
+                [Expr::Const(limit), Expr::Var(variable)] => {
+                    (variable, limit.saturating_add(is_strict))
+                }
                 _ => return,
             };
+            let variable = originals.get(&variable).copied().unwrap_or(variable);
             if let Some((low, high)) = program[variable].ty.range().bounds() {
                 starts.entry(variable).or_insert(vec![low, high + 1]).push(start.clamp(low, high));
             }

@@ -3,8 +3,8 @@
 use super::state::{State, Unknown, Value};
 use crate::circuit::{Bounds, Op};
 use crate::flowgraph::{
-    Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program, Refill,
-    SourceId, SourceKind, Step, VarId,
+    Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program,
+    Refill, SourceId, SourceKind, Step, VarId,
 };
 use crate::term::{IntType, small};
 
@@ -246,9 +246,14 @@ impl Path {
             self.split_if_few(operand, value)?;
         }
         if let Expr::Arith(op, ty, overflow, _) = *expr
-            && let Some((low, high)) = interval(op, ty, overflow, [a, b].map(|it| self.state.bounds(it)))
+            && let Some((low, high)) =
+                interval(op, ty, overflow, [a, b].map(|it| self.state.bounds(it)))
         {
-            return if low <= high { Ok(self.state.between(low, high)) } else { Err(Stop::End(End::Undefined)) };
+            return if low <= high {
+                Ok(self.state.between(low, high))
+            } else {
+                Err(Stop::End(End::Undefined))
+            };
         }
         let ty = match *expr {
             Expr::Arith(_, _, Overflow::Tested, _) | Expr::Compare(..) => IntType::BOOL,
@@ -296,7 +301,12 @@ fn is_held(expr: &Expr) -> bool {
 }
 
 /// The least and the greatest result that is defined, where that is easily told.
-fn interval(op: Arith, ty: IntType, overflow: Overflow, operands: [(i128, i128); 2]) -> Option<(i128, i128)> {
+fn interval(
+    op: Arith,
+    ty: IntType,
+    overflow: Overflow,
+    operands: [(i128, i128); 2],
+) -> Option<(i128, i128)> {
     let op = match op {
         Arith::Add => Op::Add,
         Arith::Sub => Op::Sub,

@@ -51,6 +51,7 @@ const RULES: &[Rule] = &[
     exact(periodic::apply, Full),
     exact(ring_writes::apply, Full),
     approximate(geometric::apply, Full),
+    approximate(sums::bounded, Full),
     approximate(path_counters::as_counts, Full),
     approximate(sums::open, Full),
     approximate(overwrite::sometimes, Light),

@@ -17,15 +17,19 @@ pub fn closed(iteration: &mut Iteration, _: &mut Tools) -> bool {
     })
 }
 
+pub fn bounded(iteration: &mut Iteration, _: &mut Tools) -> bool {
+    close_each(iteration, "bounded sum", |iteration, open| {
+        let increment = increment(iteration, open)?;
+        let (total, bounds) = envelope::bounded(iteration.time, increment.step)?;
+        iteration.always.push(bounds);
+        Some(increment.after(open, total))
+    })
+}
+
 pub fn open(iteration: &mut Iteration, _: &mut Tools) -> bool {
     close_each(iteration, "sum", |iteration, open| {
         let increment = increment(iteration, open)?;
-        let (whole, bounds) = envelope::bounded(iteration.time, increment.step);
-        let total = match bounds.is_empty() {
-            true => closed_sum::total(iteration.time, iteration.now(), increment.step),
-            false => whole,
-        };
-        iteration.always.extend(bounds);
+        let total = closed_sum::total(iteration.time, iteration.now(), increment.step);
         Some(increment.after(open, total))
     })
 }

@@ -38,7 +38,6 @@ pub fn start(context: &Context) -> Start<'_> {
     }
     let table = match (context.settings.engines, context.settings.summaries) {
         (EngineChoice::Search, _) => techniques::FOR_STEERING,
-        (EngineChoice::Quantified, _) => techniques::OF_CELLS,
         (EngineChoice::Auto, Summaries::Full) => techniques::ALL,
         (_, Summaries::Full) => techniques::OF_CONDITIONS,
         (_, _) => techniques::OF_THE_PAPER,

@@ -2,13 +2,12 @@
 
 use super::refuting::{Candidates, Loops, Prover};
 use crate::analysis::shares::{
-    BEFORE_ENUMERATION, FOR_A_QUERY, FOR_EARLY_ENUMERATION, FOR_GUESSES, LARGEST_QUANTIFIED,
-    MOST_CLAUSE_PARTS, Share,
+    BEFORE_ENUMERATION, FOR_A_QUERY, FOR_EARLY_ENUMERATION, FOR_GUESSES, MOST_CLAUSE_PARTS, Share,
 };
 use crate::analysis::{EngineChoice, Summaries, proofs};
 use crate::condition::{NecessaryCondition, Refuted};
-use crate::flowgraph::{NodeId, VarId};
-use crate::invariant::{Guesses, prove_by_clauses, prove_by_quantified};
+use crate::flowgraph::NodeId;
+use crate::invariant::{Guesses, prove_by_clauses};
 use crate::limits::Budget;
 use crate::search::{InputBox, Ledger, enumerate, refine};
 use crate::solver::Depth;
@@ -31,13 +30,11 @@ const fn technique(name: &'static str, attempt: fn(&mut Prover, &Budget)) -> Tec
 const SUMMARIES: Technique =
     Technique { activity: "summarising loops", ..technique("summaries", summaries) };
 const INDUCTION: Technique = technique("induction", induction);
-const QUANTIFIED: Technique = technique("quantified invariants", quantified);
 const RACE: Technique = technique("race", race);
 
 pub const ALL: &[Technique] = &[
     SUMMARIES,
     technique("enumeration", enumeration),
-    Technique { slices: 3, ..QUANTIFIED },
     technique("unrolling", unrolling),
     Technique { slices: 2, ..technique("invariants", invariants) },
     INDUCTION,
@@ -47,7 +44,6 @@ pub const ALL: &[Technique] = &[
     technique("wide invariants", wide_invariants),
 ];
 pub const OF_CONDITIONS: &[Technique] = &[SUMMARIES, INDUCTION, RACE];
-pub const OF_CELLS: &[Technique] = &[Technique { slices: 8, ..QUANTIFIED }];
 pub const OF_THE_PAPER: &[Technique] = &[SUMMARIES, RACE];
 pub const FOR_STEERING: &[Technique] = &[Technique { slices: 4, attempt: steering, ..SUMMARIES }];
 
@@ -128,20 +124,6 @@ fn strengthening(prover: &mut Prover, budget: &Budget) {
             decide_with_invariants(prover, Loops::Strengthened(&guesses), budget)
     {
         prover.condition = Some(condition);
-    }
-}
-
-fn quantified(prover: &mut Prover, budget: &Budget) {
-    let (graph, slice, open) = (prover.graph, prover.slice(), prover.context.board.open());
-    let is_array = |&variable: &VarId| graph.program[variable].array.is_some();
-    let has_cells = graph.loops.ids().any(|id| slice.at(graph.loops[id].head).iter().any(is_array));
-    let is_wanted = has_cells || graph.loops.has_calls();
-    if !is_wanted || graph.program.nodes.len() > LARGEST_QUANTIFIED {
-        return;
-    }
-    match prove_by_quantified((graph, &slice), &open, &mut prover.solver, budget) {
-        Some(established) => prover.context.board.proved_all(proofs::by_quantified(&established)),
-        None => prover.note_cut(),
     }
 }
 

@@ -1,0 +1,48 @@
+//! Invariants over arrays and lists, and contracts of recursive functions.
+
+use super::whole::start_on;
+use crate::analysis::context::Context;
+use crate::analysis::shares::{LARGEST_QUANTIFIED, QUANTIFIED_WAITS};
+use crate::analysis::turns::{Engine, Progress, Start};
+use crate::analysis::{EngineChoice, proofs};
+use crate::flowgraph::{Flowgraph, Liveness, VarId};
+use crate::invariant::prove_by_quantified;
+use crate::limits::Budget;
+use crate::search::Ledger;
+
+struct Quantifying<'a> {
+    context: &'a Context,
+    graph: &'a Flowgraph,
+}
+
+pub fn start(context: &Context) -> Start<'_> {
+    if context.settings.engines == EngineChoice::Auto
+        && context.started.elapsed() < QUANTIFIED_WAITS
+    {
+        return Start::Later;
+    }
+    start_on(context, |graph| Quantifying { context, graph })
+}
+
+impl Engine for Quantifying<'_> {
+    /// It has one turn, since it cannot go on from where it was cut short.
+    fn take_turn(&mut self, _: &Budget) -> Progress {
+        let Self { context, graph } = *self;
+        if graph.program.nodes.len() > LARGEST_QUANTIFIED {
+            return Progress::Over;
+        }
+        let open = context.board.open();
+        let slice = Liveness::sliced(&graph.program, &open);
+        let is_array = |&variable: &VarId| graph.program[variable].array.is_some();
+        let has_cells =
+            graph.loops.ids().any(|id| slice.at(graph.loops[id].head).iter().any(is_array));
+        if has_cells || graph.loops.has_calls() {
+            let mut solver = context.solver();
+            let established =
+                prove_by_quantified((graph, &slice), &open, &mut solver, &context.budget);
+            context.board.proved_all(proofs::by_quantified(&established));
+            context.note_solver_failure(&solver);
+        }
+        Progress::Over
+    }
+}

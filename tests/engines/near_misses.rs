@@ -1,0 +1,47 @@
+//! Each program of `tests/programs/engines` names the engines that prove it, each by itself. With
+//! `MISS` defined as 1 its target is reachable, and none of them may prove it.
+
+use crate::{farreach, in_project};
+use std::path::Path;
+
+/// These find inputs too.
+const SEARCHING: [&str; 3] = ["unrolling", "reachability", "states"];
+
+fn each_case(check: impl Fn(&Path, &str)) {
+    let files = std::fs::read_dir(in_project("tests/programs/engines")).expect("the folder");
+    let mut count = 0;
+    for file in files.flatten().map(|entry| entry.path()) {
+        let text = std::fs::read_to_string(&file).expect("a program");
+        let engines = text.lines().find_map(|line| line.strip_prefix("// engines: "));
+        for engine in engines.expect("its engines").split(' ') {
+            check(&file, engine);
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}
+
+fn verdict(file: &Path, options: &str) -> String {
+    let work = tempfile::tempdir().expect("a folder");
+    let report = farreach(work.path(), "check", file, options);
+    report["verdict"].as_str().expect("a verdict").to_owned()
+}
+
+#[test]
+fn each_engine_proves_its_programs() {
+    each_case(|file, engine| {
+        let options = format!("--engine {engine} --timeout 60 -- -DMISS=0");
+        assert_eq!(verdict(file, &options), "unreachable", "{engine} on {file:?}");
+    });
+}
+
+#[test]
+fn no_engine_proves_a_near_miss() {
+    each_case(|file, engine| {
+        let is_searching = SEARCHING.contains(&engine);
+        let seconds = if is_searching { 60.0 } else { 1.5 };
+        let verdict = verdict(file, &format!("--engine {engine} --timeout {seconds} -- -DMISS=1"));
+        let is_right = if is_searching { verdict == "reachable" } else { verdict != "unreachable" };
+        assert!(is_right, "{engine} on {file:?} says {verdict}");
+    });
+}
