@@ -110,12 +110,14 @@ impl<'a> Unrolling<'a> {
     }
 
     fn ask(&mut self, truth: Word, solver: &Solver, budget: &Budget) -> Outcome {
-        if self.circuit.is_new_question(truth) && self.circuit.words.as_constant(truth).is_none() {
+        let is_dumped =
+            self.circuit.is_new_question(truth) && self.circuit.words.as_constant(truth).is_none();
+        if is_dumped {
             solver.dump(|| self.circuit.script(truth));
         }
         let start = Instant::now();
         let outcome = self.circuit.satisfy(truth, budget);
-        tracing::trace!(?truth, time = ?start.elapsed(), "question");
+        tracing::trace!(is_dumped, answer = outcome.name(), time = ?start.elapsed(), "question");
         outcome
     }
 

@@ -22,6 +22,16 @@ pub enum Outcome {
     TooLarge,
 }
 
+impl Outcome {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Possible(_) => "sat",
+            Self::Impossible => "unsat",
+            Self::OutOfTime | Self::TooLarge => "unknown",
+        }
+    }
+}
+
 impl Default for Circuit {
     fn default() -> Self {
         Self { words: Words::default(), blaster: Blaster::default(), sat: Sat::new(), last: None }

@@ -12,17 +12,20 @@ enum Side {
     Above,
 }
 
-/// The sum of the steps before `time`, and bounds that always hold of it. `None` unless a step reads
+/// The sum of the steps before `time`, and the least and the most that it can be. `None` unless a step reads
 /// cells that may or may not have been written.
-pub fn bounded(time: Symbol, step: Term) -> Option<(Term, Term)> {
-    let is_choice = |it: Symbol| it.role() == Role::Unknown && it.range().fits(IntType::BOOL);
-    if step.size() > LARGEST || !step.mentions_any(is_choice) {
+pub fn bounded(time: Symbol, step: Term) -> Option<(Term, [Term; 2])> {
+    if step.size() > LARGEST || !has_choices(step) {
         return None;
     }
     let index = Symbol::natural("j", Role::Bound);
     let total = Term::series(index, time.into(), step.with(time, index.into()));
     let (least, most) = (bound(total, Side::Below)?, bound(total, Side::Above)?);
-    Some((total, total.at_least(least) & total.at_most(most)))
+    Some((total, [least, most]))
+}
+
+pub fn has_choices(term: Term) -> bool {
+    term.mentions_any(|symbol| symbol.role() == Role::Unknown && symbol.range().fits(IntType::BOOL))
 }
 
 /// The term where the test holds, with each value that the test fixes put in.

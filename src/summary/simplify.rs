@@ -1,6 +1,6 @@
 //! Removes the choices and the wrap-arounds that the context decides.
 
-use super::{Iteration, Tools, closed_sum};
+use super::{Iteration, Tools, closed_sum, envelope};
 use crate::term::{Op, Role, Substitution, Symbol, Term};
 
 const MOST_QUESTIONS: usize = 48;
@@ -55,7 +55,10 @@ fn with_plainer_sums(term: Term, context: &dyn Fn() -> Vec<Term>, tools: &mut To
         if let Some(mut plainer) = decided(&[body], within, tools)
             && tools.follows(&context(), count.at_least(0))
         {
-            known.replace(sum, closed_sum::total(index, count, plainer.apply(body)));
+            let body = plainer.apply(body);
+            // Taken apart, such a sum would have looser bounds.
+            let total = if envelope::has_choices(body) { Term::series } else { closed_sum::total };
+            known.replace(sum, total(index, count, body));
         }
     }
     known.apply(term)

@@ -14,7 +14,7 @@ use crate::flowgraph::{Flowgraph, Input, Liveness, NodeId, SourceId, TargetId};
 use crate::limits::Budget;
 use crate::term::Cells;
 use bands::Bands;
-use path::{End, Path};
+use path::{End, Parked, Path};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -34,7 +34,8 @@ pub struct States<'a> {
     visits: Vec<Visit>,
     next: usize,
     /// The paths from the state before `next` that have yet to be followed.
-    paths: Vec<Path>,
+    parked: Vec<Parked>,
+    path: Path,
     /// For each target, how often a path has come to it.
     arrivals: Vec<u32>,
     targets: Vec<TargetId>,
@@ -65,14 +66,17 @@ impl<'a> States<'a> {
 
     pub fn new(runner: &mut Runner<'a>) -> Self {
         let (graph, targets) = (runner.graph, runner.open().to_vec());
+        let (slice, path) =
+            (Liveness::sliced(&graph.program, &targets), Path::first(&graph.program));
         Self {
             graph,
-            slice: Liveness::sliced(&graph.program, &targets),
+            parked: vec![path.parked_at(graph.program.start, &slice)],
+            path,
+            slice,
             bands: Bands::default(),
             seen: FxHashSet::default(),
             visits: Vec::new(),
             next: 0,
-            paths: vec![Path::first(&graph.program)],
             arrivals: vec![0; graph.program.targets.len()],
             targets,
             bytes: 0,
@@ -82,19 +86,25 @@ impl<'a> States<'a> {
 
     pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> Exploration {
         while !budget.is_spent() {
-            let Some(mut path) = self.paths.pop().or_else(|| self.leave_next()) else {
+            if let Some(parked) = self.parked.pop() {
+                self.path.resume(parked, &self.slice);
+            } else if let Some(visit) = self.visits.get(self.next) {
+                self.path.start_from(visit.head, &self.slice, &visit.state);
+                self.next += 1;
+            } else {
                 let mut targets = self.targets.clone();
                 targets.retain(|target| self.arrivals[target.index()] == 0);
                 let (paths, meets_undefined) = (self.visits.len() as u64, self.meets_undefined);
                 return Exploration::Done(Exhausted { targets, paths, meets_undefined });
-            };
-            match path.follow(self.graph, &self.slice, &mut self.paths) {
-                End::Head(head) => self.visit(head, path),
+            }
+            match self.path.follow(self.graph, &self.slice, &mut self.parked) {
+                End::Head(head) => self.visit(head),
                 End::Arrival(node) => {
-                    if !self.arrive(node, &path, runner, budget) {
+                    if !self.arrive(node, runner, budget) {
                         return Exploration::GivenUp;
                     }
-                    self.paths.extend(path.past(&self.graph.program));
+                    let past = self.graph.program[node].step.successors();
+                    self.parked.extend(past.map(|next| self.path.parked_at(next, &self.slice)));
                 }
                 End::Undefined => self.meets_undefined = true,
                 End::Halted => {}
@@ -104,32 +114,22 @@ impl<'a> States<'a> {
                 return Exploration::GivenUp;
             }
         }
+        tracing::trace!(states = self.visits.len(), left = self.next);
         Exploration::UnderWay
     }
 
-    fn leave_next(&mut self) -> Option<Path> {
-        let visit = self.visits.get(self.next)?;
-        self.next += 1;
-        Some(Path::resumed(
-            &self.graph.program,
-            visit.head,
-            self.slice.at(visit.head),
-            &visit.state,
-        ))
-    }
-
-    fn visit(&mut self, head: NodeId, mut path: Path) {
-        self.bands.widen(&mut path.state);
-        let state: Rc<[u8]> = path.state.packed(self.slice.at(head)).into();
+    fn visit(&mut self, head: NodeId) {
+        self.bands.widen(&mut self.path.state, self.slice.at(head));
+        let state: Rc<[u8]> = self.path.state.packed(self.slice.at(head)).into();
         if self.seen.insert((head, state.clone())) {
-            let (before, reads) = (self.next.checked_sub(1), path.reads());
+            let (before, reads) = (self.next.checked_sub(1), self.path.reads());
             self.bytes += state.len() + size_of_val(&reads[..]) + BYTES_OF_AN_ENTRY;
             self.visits.push(Visit { head, state, before, reads: reads.into() });
         }
     }
 
     /// Runs the path's input. Tells whether the search may still gain.
-    fn arrive(&mut self, node: NodeId, path: &Path, runner: &mut Runner, budget: &Budget) -> bool {
+    fn arrive(&mut self, node: NodeId, runner: &mut Runner, budget: &Budget) -> bool {
         let mut is_wanted = false;
         for &target in runner.open().iter().filter(|&&it| self.graph.program.may_reach(node, &[it]))
         {
@@ -141,7 +141,7 @@ impl<'a> States<'a> {
                 std::iter::successors(self.next.checked_sub(1), |&at| self.visits[at].before);
             let mut steps: Vec<_> = earlier.map(|at| self.visits[at].reads.to_vec()).collect();
             steps.reverse();
-            steps.push(path.reads());
+            steps.push(self.path.reads());
             let mut streams = BTreeMap::<SourceId, Vec<i128>>::new();
             for &(source, value) in steps.iter().flatten() {
                 streams.entry(source).or_default().push(value);

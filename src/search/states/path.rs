@@ -1,22 +1,32 @@
 //! Follows one path from a loop's head to the next.
 
-use super::state::{State, Unknown, Value};
+use super::state::{Cell, State, Unknown, Value};
 use crate::circuit::{Bounds, Op};
 use crate::flowgraph::{
     Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program,
     Refill, SourceId, SourceKind, Step, VarId,
 };
 use crate::term::{IntType, small};
+use std::collections::BTreeMap;
 
 /// An unknown with no more values is split into them when it is computed with.
 const FEW_VALUES: i128 = 16;
 
-#[derive(Clone)]
 pub struct Path {
     node: NodeId,
     /// Whether it has left the head that it began at.
     has_moved: bool,
     pub state: State,
+    reads: Vec<(SourceId, Value)>,
+}
+
+/// A path that has parted from the one being followed. Of its scalars it keeps the live ones.
+pub struct Parked {
+    node: NodeId,
+    has_moved: bool,
+    live: Vec<Value>,
+    cells: BTreeMap<Cell, Value>,
+    unknowns: Vec<Unknown>,
     reads: Vec<(SourceId, Value)>,
 }
 
@@ -45,14 +55,38 @@ impl Path {
         Self { node: program.start, has_moved: false, state, reads: Vec::new() }
     }
 
-    pub fn resumed(program: &Program, head: NodeId, live: &[VarId], packed: &[u8]) -> Self {
-        let state = State::unpacked(program.variables.len(), live, packed);
-        Self { node: head, has_moved: false, state, reads: Vec::new() }
+    pub fn start_from(&mut self, head: NodeId, slice: &Liveness, packed: &[u8]) {
+        self.state.unpack(slice.at(head), packed);
+        self.reads.clear();
+        self.node = head;
+        self.has_moved = false;
     }
 
-    /// The path after the target that it has come to.
-    pub fn past(self, program: &Program) -> Option<Self> {
-        Some(Self { node: program[self.node].step.successors().next()?, has_moved: true, ..self })
+    pub fn resume(&mut self, parked: Parked, slice: &Liveness) {
+        for (variable, value) in slice.at(parked.node).iter().zip(parked.live) {
+            self.state.scalars[variable.index()] = value;
+        }
+        self.state.cells = parked.cells;
+        self.state.unknowns = parked.unknowns;
+        self.reads = parked.reads;
+        self.node = parked.node;
+        self.has_moved = parked.has_moved;
+    }
+
+    /// This path as it stands, but at its own node or at a successor of that.
+    pub fn parked_at(&self, node: NodeId, slice: &Liveness) -> Parked {
+        Parked {
+            node,
+            has_moved: self.has_moved || node != self.node,
+            live: slice
+                .at(node)
+                .iter()
+                .map(|variable| self.state.scalars[variable.index()])
+                .collect(),
+            cells: self.state.cells.clone(),
+            unknowns: self.state.unknowns.clone(),
+            reads: self.reads.clone(),
+        }
     }
 
     pub fn reads(&self) -> Vec<(SourceId, i128)> {
@@ -64,7 +98,7 @@ impl Path {
     }
 
     /// The paths that part from it are added to `others`.
-    pub fn follow(&mut self, graph: &Flowgraph, slice: &Liveness, others: &mut Vec<Self>) -> End {
+    pub fn follow(&mut self, graph: &Flowgraph, slice: &Liveness, others: &mut Vec<Parked>) -> End {
         loop {
             if !slice.is_relevant(self.node) {
                 return End::Halted;
@@ -79,7 +113,7 @@ impl Path {
                     let Some(own) = parts.next() else { return End::Halted };
                     for part in parts {
                         self.state.unknowns[place] = part;
-                        others.push(self.clone());
+                        others.push(self.parked_at(self.node, slice));
                     }
                     self.state.unknowns[place] = own;
                 }
@@ -91,14 +125,14 @@ impl Path {
         &mut self,
         program: &Program,
         slice: &Liveness,
-        others: &mut Vec<Self>,
+        others: &mut Vec<Parked>,
     ) -> Result<NodeId, Stop> {
         match &program[self.node].step {
             Step::Branch(test, then, otherwise) => match self.value(test)? {
                 Value::Known(0) => Ok(*otherwise),
                 Value::Known(_) => Ok(*then),
                 Value::Unknown(_) => {
-                    others.push(Self { node: *otherwise, has_moved: true, ..self.clone() });
+                    others.push(Parked { has_moved: true, ..self.parked_at(*otherwise, slice) });
                     Ok(*then)
                 }
             },

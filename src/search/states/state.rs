@@ -22,7 +22,6 @@ pub struct Unknown {
 /// An array, an object and an offset. The offset is `None` where the value is that of all other cells.
 pub type Cell = (VarId, i128, Option<i128>);
 
-#[derive(Clone)]
 pub struct State {
     pub scalars: Vec<Value>,
     /// A cell that is not listed is as its array is at first.
@@ -115,24 +114,25 @@ impl State {
         bytes
     }
 
-    pub fn unpacked(variables: usize, live: &[VarId], bytes: &[u8]) -> Self {
+    /// Becomes the state that was packed. The other variables then hold nonsense.
+    pub fn unpack(&mut self, live: &[VarId], bytes: &[u8]) {
+        self.cells.clear();
+        self.unknowns.clear();
         let number = |digits: &[u8]| {
             let zigzag =
                 digits.iter().rev().fold(0, |all, digit| all << 7 | u128::from(digit & 0x7F));
             (zigzag >> 1) as i128 ^ -((zigzag & 1) as i128)
         };
         let numbers: Vec<_> = bytes.split_inclusive(|&byte| byte < 0x80).map(number).collect();
-        let ((scalars, cells), mut state) =
-            (numbers.split_at(2 * live.len()), Self::zeros(variables));
+        let (scalars, cells) = numbers.split_at(2 * live.len());
         for (variable, &[low, span]) in live.iter().zip(scalars.as_chunks().0) {
-            state.scalars[variable.index()] = state.between(low, low.wrapping_add(span));
+            self.scalars[variable.index()] = self.between(low, low.wrapping_add(span));
         }
         for &[array, object, has_offset, offset, low, span] in cells.as_chunks().0 {
             let cell = (VarId::new(array as usize), object, (has_offset != 0).then_some(offset));
-            let value = state.between(low, low.wrapping_add(span));
-            state.cells.insert(cell, value);
+            let value = self.between(low, low.wrapping_add(span));
+            self.cells.insert(cell, value);
         }
-        state
     }
 }
 
@@ -149,7 +149,8 @@ mod tests {
             state.scalars[0] = Value::Known(number);
             let unknown = state.between(range.0, range.1);
             state.cells.insert(cell, unknown);
-            let again = State::unpacked(3, &live, &state.packed(&live));
+            let mut again = State::zeros(3);
+            again.unpack(&live, &state.packed(&live));
             prop_assert_eq!(again.bounds(again.scalars[0]), (number, number));
             prop_assert_eq!(again.bounds(again.cells[&cell]), range);
         }

@@ -4,6 +4,7 @@
 
 use super::close_each;
 use crate::summary::increment::Increment;
+use crate::summary::simplify::decided;
 use crate::summary::{Iteration, Recurrence, Tools, closed_sum, envelope};
 use crate::term::Term;
 
@@ -17,11 +18,13 @@ pub fn closed(iteration: &mut Iteration, _: &mut Tools) -> bool {
     })
 }
 
-pub fn bounded(iteration: &mut Iteration, _: &mut Tools) -> bool {
+pub fn bounded(iteration: &mut Iteration, tools: &mut Tools) -> bool {
     close_each(iteration, "bounded sum", |iteration, open| {
         let increment = increment(iteration, open)?;
         let (total, bounds) = envelope::bounded(iteration.time, increment.step)?;
-        iteration.always.push(bounds);
+        let mut known = decided(&bounds, || iteration.before(), tools).unwrap_or_default();
+        let [least, most] = bounds.map(|bound| known.apply(bound));
+        iteration.always.push(total.at_least(least) & total.at_most(most));
         Some(increment.after(open, total))
     })
 }
