@@ -1,3 +1,4 @@
+#!/usr/bin/env python3
 """Times Z3 and Bitwuzla on the queries about bits that Farreach dumps for some tasks.
 
 usage: solvers.py FARREACH Z3 PYTHON TASK...

@@ -44,9 +44,9 @@ install_packages() {
         apt-get install -qq --no-install-recommends "${missing[@]}"
 }
 
-# Installs what Farreach needs to run.
+# Installs what Farreach needs to be built and to run.
 install_runtime() {
-    local packages=(clang python3-venv)
+    local packages=(clang g++ python3-venv)
     # The 32-bit headers, for the ILP32 data model. Only x86 has them.
     [[ $(uname -m) != x86_64 ]] || packages+=(gcc-multilib)
     install_packages "${packages[@]}"

@@ -5,8 +5,7 @@ use crate::module::Span;
 use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
-/// `by` names the engine that decided: `seed`, `run`, `condition`, `invariant`, `horn`, `search`,
-/// `leaps`, `enumeration`, `flowgraph`, `ranges`, `function`, `survey` or `typestate`.
+/// `by` names the engine that decided. `schema/report.schema.json` lists the names.
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Targets that one input reaches share its witness.

@@ -4,6 +4,7 @@
 //! symbols. So if it is unsatisfiable the target is unreachable, while a model is only a candidate.
 
 mod doubts;
+mod floats;
 mod induction;
 mod necessary;
 mod reasons;

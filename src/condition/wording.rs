@@ -1,5 +1,6 @@
 //! Terms in the source's names.
 
+use super::floats::float_text;
 use crate::flowgraph::{Flowgraph, VarId};
 use crate::summary::IteratedState;
 use crate::term::{Op, Readable, Role, Substitution, Symbol, Term};
@@ -33,7 +34,8 @@ impl<'a> Wording<'a> {
             }
             _ => None,
         };
-        Readable { cell: &cell }.text(term)
+        let float = |part: Term| float_text(&self.graph.symbols, part, &|arg| self.text(arg));
+        Readable { cell: &cell, special: &float }.text(term)
     }
 
     /// Formulas as lines that hold together. A quantifier gets a line for each thing that it says.

@@ -108,6 +108,11 @@ impl Symbols {
         self.sources[source.index()]
     }
 
+    /// The operation that a function stands for, if it is one on floats.
+    pub fn float_op(&self, function: Symbol) -> Option<FloatOp> {
+        self.opaque.iter().find(|(_, symbol)| **symbol == function).map(|(&op, _)| op)
+    }
+
     /// The function that gives an array's initial cells.
     pub fn array(&self, variable: VarId) -> Option<Symbol> {
         self.initial[variable.index()].as_symbol()

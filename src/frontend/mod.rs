@@ -33,6 +33,7 @@ mod unseen_tags;
 
 pub use clang::{clang_version, find_clang};
 pub use error::Error;
+pub use lower::FUZZER_ENTRY;
 pub use options::{DataModel, Options, TargetSpec};
 pub use selection::Selector;
 pub use shape::Shape;

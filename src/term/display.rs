@@ -6,6 +6,8 @@ use std::fmt;
 /// Writes terms, with the help of a hook that knows how the source spells an array's cells.
 pub struct Readable<'a> {
     pub cell: &'a dyn Fn(Symbol, &[Term]) -> Option<Cell>,
+    /// The text of a term that means more than this layer knows.
+    pub special: &'a dyn Fn(Term) -> Option<String>,
 }
 
 /// An array's name, and indices.
@@ -26,7 +28,7 @@ enum Level {
 }
 
 impl Readable<'_> {
-    pub const PLAIN: Readable<'static> = Readable { cell: &|_, _| None };
+    pub const PLAIN: Readable<'static> = Readable { cell: &|_, _| None, special: &|_| None };
 
     pub fn text(&self, term: Term) -> String {
         if term.size() > SIZE_LIMIT {
@@ -45,6 +47,9 @@ impl Readable<'_> {
     }
 
     fn write(&self, term: Term) -> (String, Level) {
+        if let Some(text) = (self.special)(term) {
+            return (text, if term.is_formula() { Level::Comparison } else { Level::Choice });
+        }
         let args = term.args();
         let arg = |index: usize, least| self.at(args[index], least);
         let call = |name: &str, args| {

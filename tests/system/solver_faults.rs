@@ -3,7 +3,8 @@
 use crate::programs::{REACHABLE_BY_SOLVING, UNREACHABLE_BY_SOLVING};
 use crate::sandbox::Sandbox;
 
-const ENGINES: [&str; 4] = ["auto", "condition", "search", "unguided"];
+/// Those that rest on Z3 alone.
+const ENGINES: [&str; 3] = ["condition", "search", "unguided"];
 
 #[test]
 fn a_sound_solver_decides_the_programs_of_these_tests() {
@@ -55,9 +56,21 @@ fn one_fault_costs_only_its_query() {
     for fault in ["crashes", "hangs", "babbles", "exhausts-memory"] {
         let sandbox =
             Sandbox::with_program(UNREACHABLE_BY_SOLVING).faulty_solver(fault).set("ONCE", "1");
-        let run = sandbox.run("check program.c --format json --timeout 90");
+        let run = sandbox.run("check program.c --format json --engine condition --timeout 90");
         assert_eq!(run.code, Some(0), "after a solver that {fault}: {run:#?}");
         sandbox.assert_faulty_processes_end();
+    }
+}
+
+/// The bit-precise engines need no other process, so they decide what the faulty one does not.
+#[test]
+fn the_other_engines_are_not_misled_by_a_faulty_solver() {
+    for (program, code) in [(REACHABLE_BY_SOLVING, 10), (UNREACHABLE_BY_SOLVING, 0)] {
+        for fault in ["crashes", "hangs", "agrees", "complains"] {
+            let sandbox = Sandbox::with_program(program).faulty_solver(fault);
+            sandbox.run("check program.c --format json").report(code);
+            sandbox.assert_faulty_processes_end();
+        }
     }
 }
 

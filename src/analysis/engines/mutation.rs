@@ -4,6 +4,7 @@ use crate::analysis::context::{Context, Subject};
 use crate::analysis::shares::{FOR_A_SEED, LOG_INTERVAL, MUTATION_WAITS, ONE_RUN_WAITS};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
+use crate::frontend::FUZZER_ENTRY;
 use crate::limits::Budget;
 use crate::module::{Point, TargetId};
 use crate::run::End;
@@ -54,7 +55,7 @@ fn hybrid(context: &Context) -> Hybrid<'_> {
         words: &settings.words,
         changes_only_texts: settings.is_for_fuzzer
             && context.reads_text()
-            && module.interface.entry != "main",
+            && module.interface.entry == FUZZER_ENTRY,
         compares_tiers: settings.engines == EngineChoice::Tiers,
     };
     let corpus = corpus.get_or_init(|| Corpus::new(module, manner));

@@ -57,6 +57,8 @@ mod values;
 mod variadic;
 mod written_types;
 
+pub use entry::FUZZER_ENTRY;
+
 use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::Builder;
 use super::dialect::Dialect;

@@ -4,7 +4,7 @@ use super::state::{Cell, State, Unknown, Value};
 use crate::circuit::{Bounds, Op};
 use crate::flowgraph::{
     Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program,
-    Refill, SourceId, SourceKind, Step, VarId,
+    Refill, SourceId, SourceKind, Step,
 };
 use crate::term::{IntType, small};
 use std::collections::BTreeMap;

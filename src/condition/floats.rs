@@ -1,0 +1,56 @@
+//! Terms hold floats as bit patterns and their operations as unknown functions. People read numbers.
+
+use crate::flowgraph::{FloatOp, Symbols};
+use crate::module::Float;
+use crate::term::{Op, Term};
+
+/// `None` unless the term is an operation on floats, or a test of one. `text` writes any other term.
+pub fn float_text(symbols: &Symbols, term: Term, text: &dyn Fn(Term) -> String) -> Option<String> {
+    let is_truth = |part: Term| part.range().fits(crate::term::IntType::BOOL);
+    match term.op() {
+        Op::Zero if is_truth(term.arg(0)) => {
+            Some(format!("!({})", float_text(symbols, term.arg(0), text)?))
+        }
+        Op::Not if *term.arg(0).op() == Op::Zero && is_truth(term.arg(0).arg(0)) => {
+            float_text(symbols, term.arg(0).arg(0), text)
+        }
+        Op::Apply(function) => Some(operation(symbols.float_op(*function)?, term.args(), text)),
+        _ => None,
+    }
+}
+
+fn operation(op: FloatOp, args: &[Term], text: &dyn Fn(Term) -> String) -> String {
+    let operand = |float: Float, arg: Term| match arg.as_small() {
+        Some(bits) if float == Float::Single => format!("{:?}", float.decode(bits) as f32),
+        Some(bits) => format!("{:?}", float.decode(bits)),
+        None if arg.args().is_empty() => text(arg),
+        None => format!("({})", text(arg)),
+    };
+    let joined = |float: Float, sign: &str| {
+        args.iter().map(|&arg| operand(float, arg)).collect::<Vec<_>>().join(sign)
+    };
+    match op {
+        FloatOp::Add(float) => joined(float, " + "),
+        FloatOp::Sub(float) => joined(float, " - "),
+        FloatOp::Mul(float) => joined(float, " * "),
+        FloatOp::Div(float) => joined(float, " / "),
+        FloatOp::Less(float) => joined(float, " < "),
+        FloatOp::AtMost(float) => joined(float, " <= "),
+        FloatOp::Equal(float) => joined(float, " == "),
+        FloatOp::Negate(float) => format!("-{}", joined(float, "")),
+        FloatOp::Convert(from, to) => format!("({}){}", type_name(to), joined(from, "")),
+        FloatOp::FromInt(float) => format!("({})({})", type_name(float), text(args[0])),
+        FloatOp::ToInt(float, _) => format!("trunc({})", joined(float, "")),
+        FloatOp::FitsInt(float, ty) => format!("{} fits in {} bits", joined(float, ""), ty.bits),
+        FloatOp::Math(float, function) => format!("{}({})", function.name(), joined(float, ", ")),
+        FloatOp::Decimal => format!("({}) * 10^({})", text(args[0]), text(args[1])),
+    }
+}
+
+fn type_name(float: Float) -> &'static str {
+    match float {
+        Float::Single => "float",
+        Float::Double => "double",
+        Float::Extended | Float::Quad => "long double",
+    }
+}
