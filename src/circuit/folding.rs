@@ -191,9 +191,8 @@ impl Words {
 
     pub fn float(&mut self, op: FloatOp, operands: &[Word]) -> Word {
         match (op, operands) {
-            (FloatOp::Add(_) | FloatOp::Mul(_) | FloatOp::Equal(_), &[a, b])
-                if self.as_constant(a).is_none() || self.as_constant(b).is_none() =>
-            {
+            // A sum does not commute: of two NaNs, it has the payload of one.
+            (FloatOp::Equal(_), &[a, b]) => {
                 let (a, b) = self.ordered(a, b);
                 self.intern(Op::Float(op), &[a, b])
             }

@@ -11,4 +11,15 @@ pub struct Dialect {
     pub short_enums: bool,
     /// Whether structs are laid out in another way than the ABI has it.
     pub repacks: bool,
+    pub rounding: Rounding,
+}
+
+/// Whether each operation on floats is rounded by itself, to its own type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rounding {
+    Strict,
+    /// A sum may take a product that was not rounded.
+    Fused,
+    /// Any result may keep the digits of x87's registers.
+    Excess,
 }

@@ -42,6 +42,32 @@ fn gcc_has_short_enums_on_bare_arm() {
     }
 }
 
+/// With strict rounding neither target can be reached; an ordinary build for the others gets there.
+#[test]
+fn floats_are_exact_only_where_the_compiler_has_no_choice() {
+    let program = |test: &str| {
+        format!(
+            "void reach_error(void); float __VERIFIER_nondet_float(void);
+             int main(void) {{
+                 float a = __VERIFIER_nondet_float(), square = a * a;
+                 if (a >= 1 && a <= 2 && {test}) reach_error();
+             }}"
+        )
+    };
+    let (fused, excess) = (program("a * a - square != 0"), program("a + 1e-9f > a"));
+    for (source, command, verdict) in [
+        (&fused, "gcc", "unreachable"),
+        (&fused, "gcc -march=haswell", "unknown"),
+        (&fused, "aarch64-linux-gnu-gcc", "unknown"),
+        (&fused, "aarch64-linux-gnu-gcc -ffp-contract=off", "unreachable"),
+        (&excess, "gcc -m32", "unknown"),
+        (&excess, "gcc -m32 -msse2", "unknown"),
+        (&excess, "gcc -m32 -msse2 -mfpmath=sse", "unreachable"),
+    ] {
+        Project::of(source, command).check("-p build --engine unrolling").is(verdict);
+    }
+}
+
 #[test]
 fn structs_have_the_layout_of_arm() {
     let types = "struct wide { char c; long long n; }; struct gap { char c; int : 1; };";

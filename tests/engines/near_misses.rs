@@ -7,18 +7,20 @@ use std::path::Path;
 /// These find inputs too.
 const SEARCHING: [&str; 3] = ["unrolling", "reachability", "states"];
 
-fn each_case(check: impl Fn(&Path, &str)) {
+/// `fault` gives a verdict that is not the right one.
+fn each_case(fault: impl Fn(&Path, &str) -> Option<String>) {
     let files = std::fs::read_dir(in_project("tests/programs/engines")).expect("the folder");
-    let mut count = 0;
-    for file in files.flatten().map(|entry| entry.path()) {
+    let files: Vec<_> = files.flatten().map(|entry| entry.path()).collect();
+    assert!(!files.is_empty());
+    let mut faults = Vec::new();
+    for file in files {
         let text = std::fs::read_to_string(&file).expect("a program");
         let engines = text.lines().find_map(|line| line.strip_prefix("// engines: "));
         for engine in engines.expect("its engines").split(' ') {
-            check(&file, engine);
-            count += 1;
+            faults.extend(fault(&file, engine).map(|it| format!("{engine} on {file:?}: {it}")));
         }
     }
-    assert!(count > 0);
+    assert!(faults.is_empty(), "{faults:#?}");
 }
 
 fn verdict(file: &Path, options: &str) -> String {
@@ -31,7 +33,7 @@ fn verdict(file: &Path, options: &str) -> String {
 fn each_engine_proves_its_programs() {
     each_case(|file, engine| {
         let options = format!("--engine {engine} --timeout 60 -- -DMISS=0");
-        assert_eq!(verdict(file, &options), "unreachable", "{engine} on {file:?}");
+        Some(verdict(file, &options)).filter(|verdict| verdict != "unreachable")
     });
 }
 
@@ -42,6 +44,6 @@ fn no_engine_proves_a_near_miss() {
         let seconds = if is_searching { 60.0 } else { 1.5 };
         let verdict = verdict(file, &format!("--engine {engine} --timeout {seconds} -- -DMISS=1"));
         let is_right = if is_searching { verdict == "reachable" } else { verdict != "unreachable" };
-        assert!(is_right, "{engine} on {file:?} says {verdict}");
+        (!is_right).then_some(verdict)
     });
 }

@@ -81,9 +81,9 @@ pub const HARMLESS: &[&str] = &[
      -m?pic-data-is-text-relative -m?outline-atomics -m?outline -m?fix-cortex-* -m?relax
      -m?save-restore -msmall-data-limit=* -m?explicit-relocs -m?div -m?fdiv",
     // What is so anyway.
-    "-mlittle-endian -EL -mfpu=auto -mfpmath=sse -mfp16-format=ieee -mno-ms-bitfields
+    "-mlittle-endian -EL -mfpu=auto -mfp16-format=ieee -mno-ms-bitfields
      -fno-pack-struct -fsigned-bitfields -fno-unsigned-bitfields -fdelete-null-pointer-checks
-     -fno-trapv -fno-openmp -ffp-contract=off -fexcess-precision=standard -fsigned-zeros
+     -fno-trapv -fno-openmp -fexcess-precision=standard -fsigned-zeros
      -f?rounding-math -f?trapping-math -fno-unsafe-math-optimizations
      -ftrivial-auto-var-init=uninitialized -finput-charset=UTF-8 -finput-charset=utf-8
      -fexec-charset=UTF-8 -fexec-charset=utf-8",

@@ -22,7 +22,7 @@ pub use paths::{anchored, folder_of, identity};
 pub use platform::Platform;
 pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
-use super::dialect::Dialect;
+use super::dialect::{Dialect, Rounding};
 use super::{Error, Options};
 use crate::limits::Budget;
 use compiler::Compiler;
@@ -101,6 +101,18 @@ impl Command {
             signed_wraps: self.flags.signed_wraps,
             short_enums: self.flags.short_enums.unwrap_or(self.platform.short_enums),
             repacks: self.flags.repacks,
+            rounding: self.rounding(),
+        }
+    }
+
+    fn rounding(&self) -> Rounding {
+        let floats = self.platform.floats;
+        if floats.prefers_x87 && !(floats.has_sse && self.flags.prefers_sse) {
+            Rounding::Excess
+        } else if floats.has_fused && !self.flags.never_fuses {
+            Rounding::Fused
+        } else {
+            Rounding::Strict
         }
     }
 }

@@ -4,7 +4,7 @@ use super::compiler::Compiler;
 use super::flags::MachineFlags;
 use super::headers::Headers;
 use super::target::{Architecture, HOST_IS_X86, Target, unsupported};
-use crate::frontend::clang::{Measures, measure};
+use crate::frontend::clang::{FloatUnit, Measures, measure};
 use crate::frontend::machine::Machine;
 use crate::frontend::{DataModel, Error};
 use crate::limits::Budget;
@@ -21,6 +21,7 @@ pub struct Platform {
     pub char_signed: bool,
     /// Unless a flag says otherwise.
     pub short_enums: bool,
+    pub floats: FloatUnit,
     pub headers: Headers,
     /// The processor's flags that this Clang does not take.
     pub rejected: Vec<String>,
@@ -75,6 +76,7 @@ impl Platform {
             machine,
             char_signed: measures.char_signed,
             short_enums: measures.short_enums || has_gccs_short_enums,
+            floats: measures.floats,
             rejected,
         })
     }

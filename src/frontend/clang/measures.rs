@@ -26,6 +26,15 @@ const QUESTIONS: &str = "
     char unnamed_bit_fields_align[_Alignof(struct unnamed) > 1];
     char char_signed[(char)-1 < 0];
     char short_enums[sizeof(enum small) == 1];
+    #if defined __FMA__ || defined __FMA4__ || defined __ARM_FEATURE_FMA || defined __riscv_flen
+    char has_fused[1];
+    #endif
+    #if defined __i386__ || defined __x86_64__ && !defined __SSE2__
+    char prefers_x87[1];
+    #endif
+    #ifdef __SSE2__
+    char has_sse[1];
+    #endif
 ";
 
 pub struct Measures {
@@ -33,12 +42,30 @@ pub struct Measures {
     pub machine: Option<Machine>,
     pub char_signed: bool,
     pub short_enums: bool,
+    pub floats: FloatUnit,
+}
+
+/// What the processor computes floats with.
+#[derive(Clone, Copy)]
+pub struct FloatUnit {
+    /// Whether it can multiply and add in one step.
+    pub has_fused: bool,
+    /// Whether some compiler uses x87 unless it is told not to.
+    pub prefers_x87: bool,
+    pub has_sse: bool,
 }
 
 impl Measures {
     /// What Clang would answer, which spares the common case a process.
     pub fn x86(pointer_bytes: u64) -> Self {
-        Self { machine: Some(Machine::x86(pointer_bytes)), char_signed: true, short_enums: false }
+        let is_narrow = pointer_bytes == 4;
+        let floats = FloatUnit { has_fused: false, prefers_x87: is_narrow, has_sse: !is_narrow };
+        Self {
+            machine: Some(Machine::x86(pointer_bytes)),
+            char_signed: true,
+            short_enums: false,
+            floats,
+        }
     }
 }
 
@@ -69,6 +96,11 @@ pub fn measure(arguments: &[String], budget: &Budget) -> Result<Measures, Error>
         machine: (answer("is_usual")? == 1).then_some(machine),
         char_signed: answer("char_signed")? == 1,
         short_enums: answer("short_enums")? == 1,
+        floats: FloatUnit {
+            has_fused: length(&root, "has_fused").is_some(),
+            prefers_x87: length(&root, "prefers_x87").is_some(),
+            has_sse: length(&root, "has_sse").is_some(),
+        },
     })
 }
 

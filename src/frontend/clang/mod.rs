@@ -13,7 +13,7 @@ mod process;
 mod tests;
 mod version;
 
-pub use measures::{Measures, measure};
+pub use measures::{FloatUnit, Measures, measure};
 pub use process::find_clang;
 pub use version::{clang_version, clang_version_warning};
 

@@ -42,6 +42,7 @@ mod operators;
 mod padding;
 mod parameters;
 mod places;
+mod rounding;
 mod scalars;
 mod size_expressions;
 mod statements;

@@ -9,7 +9,7 @@ use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
 use crate::module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
 
-const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
+const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type, and gives the same NaN each time";
 
 /// A comparison, and whether its operands change places.
 pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
@@ -75,7 +75,7 @@ impl Lowerer<'_> {
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
             (&Type::Float(float), Type::Float(_)) => {
                 self.out.note_assumption(ROUNDING);
-                Expr::float(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
+                self.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
             }
             (Type::Opaque(..), _) => return Ok(a),
             _ => return unsupported(format!("the operator `{operator}` on these types")),

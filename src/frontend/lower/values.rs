@@ -5,7 +5,7 @@ use super::addresses::Origin;
 use super::places::Place;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
-use crate::module::{Compare, Expr, FloatOp, Undefined, VarId};
+use crate::module::{Compare, Expr, Float, FloatOp, Undefined, VarId};
 use crate::module::{MemoryOp, Pointer};
 use crate::term::IntType;
 
@@ -177,7 +177,9 @@ impl Lowerer<'_> {
                 return Ok(Value { origin, ..Value::of(to.clone(), number) });
             }
             (Type::Int(from), Type::Float(float)) if from != IntType::unsigned(128) => {
-                Expr::float(FloatOp::FromInt(*float), vec![value.scalar()?])
+                let (op, operands) = (FloatOp::FromInt(*float), vec![value.scalar()?]);
+                let is_exact = from.bits <= if *float == Float::Single { 16 } else { 32 };
+                if is_exact { Expr::float(op, operands) } else { self.rounded(op, operands) }
             }
             (Type::Float(from), Type::Float(float)) => {
                 Expr::float(FloatOp::Convert(from, *float), vec![value.scalar()?])

@@ -3,7 +3,8 @@
 //! At a loop the guesses are to be proved, the variables that it changes become arbitrary, and the
 //! guesses are assumed. They are to be proved again where an iteration comes back. A call is to
 //! establish the guesses at its callee's entry, and assumes those at its return; that is induction
-//! over the call.
+//! over the call. A guess at an entry or a return must speak of live variables alone, since the walk
+//! keeps no others up to date.
 
 use super::{Place, Vocabulary};
 use crate::flowgraph::{

@@ -131,10 +131,10 @@ impl<'a> States<'a> {
     /// Runs the path's input. Tells whether the search may still gain.
     fn arrive(&mut self, node: NodeId, runner: &mut Runner, budget: &Budget) -> bool {
         let mut is_wanted = false;
-        for &target in runner.open().iter().filter(|&&it| self.graph.program.may_reach(node, &[it]))
+        for &target in self.targets.iter().filter(|&&it| self.graph.program.may_reach(node, &[it]))
         {
-            self.arrivals[target.index()] += 1;
-            is_wanted |= self.arrivals[target.index()] <= MOST_MISSES;
+            self.arrivals[target.index()] = self.arrivals[target.index()].saturating_add(1);
+            is_wanted |= self.arrivals[target.index()] <= MOST_MISSES && runner.is_open(target);
         }
         if is_wanted {
             let earlier =

@@ -355,7 +355,8 @@ fn interval(
     let (low, high) = (small(&exact.low)?, small(&exact.high)?);
     match overflow {
         Overflow::Undefined => Some((low.max(least), high.min(greatest))),
-        Overflow::Wraps | Overflow::Impossible if exact.fits(ty) => Some((low, high)),
+        Overflow::Impossible if exact.fits(IntType::signed(120)) => Some((low, high)),
+        Overflow::Wraps if exact.fits(ty) => Some((low, high)),
         Overflow::Wraps | Overflow::Impossible | Overflow::Tested => None,
     }
 }
