@@ -98,9 +98,13 @@ impl Context {
         self.module.interface.input_arrays().any(|array| array.is_text() && array.length.is_some())
     }
 
+    pub fn is_parser(&self) -> bool {
+        self.reads_text() && self.size > shares::SMALL_FLOWGRAPH
+    }
+
     /// Whether the question is a fuzzer's: to cover the branches of a sizeable program that reads a text.
     pub fn is_fuzzing(&self) -> bool {
-        self.reads_text() && self.size > shares::SMALL_FLOWGRAPH && self.module.is_for_coverage()
+        self.is_parser() && self.module.is_for_coverage()
     }
 
     /// Whether it is a question of the kind that the paper's method is made for.

@@ -7,7 +7,7 @@ use super::engines::{
     states, stepping, survey, typestate, whole,
 };
 use super::shape::Shape::{self, Control, Floats, Other};
-use super::shares::{SEARCHES_LEAD, SMALL_FLOWGRAPH};
+use super::shares::SEARCHES_LEAD;
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Verdict};
@@ -92,12 +92,17 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
 }
 
 fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
-    let is_parser = context.size > SMALL_FLOWGRAPH && context.reads_text();
-    let runs = if context.has_few_targets() && !is_parser { FEW_RUNS } else { MANY_RUNS };
     let facts = [SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
-    let lead = if context.is_kernel() && !is_parser { SEARCHES_LEAD } else { Duration::MAX };
-    let mut lanes =
-        vec![Lane { lead, ..giving_way(runs, &[Control]) }, giving_way(&facts, &[Floats, Control])];
+    let is_narrow = context.has_few_targets() && !context.is_parser();
+    let lead = if is_narrow && context.is_kernel() { SEARCHES_LEAD } else { Duration::MAX };
+    let mut lanes = if is_narrow {
+        vec![
+            Lane { lead, ..giving_way(FEW_RUNS, &[Control]) },
+            giving_way(&facts, &[Floats, Control]),
+        ]
+    } else {
+        vec![lane(MANY_RUNS), lane(&facts)]
+    };
     if whole::is_wanted(context) {
         lanes.extend([
             giving_way(&[WHOLE, PROVER], &[Floats, Control]),

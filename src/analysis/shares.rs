@@ -111,6 +111,10 @@ pub const MOST_COPY_PARTS: usize = 2;
 /// To find the few facts that a proof needs.
 pub const FOR_REASONS: Duration = millis(150);
 
+// Invariants over cells.
+
+pub const FOR_QUANTIFIED: Share = Share(1, 3);
+
 // The bit-precise engines.
 
 /// A summary may stand for very many iterations, so a candidate may run long.

@@ -256,8 +256,8 @@ impl<'a> Execution<'a> {
         mut flow: Flow,
     ) -> Vec<Flow> {
         self.record.has_deeper_calls = true;
+        self.record.cuts.push(flow.guard.truth());
         if self.plan.rest == Rest::Cut {
-            self.record.cuts.push(flow.guard.truth());
             return Vec::new();
         }
         let Flowgraph { program, loops, .. } = self.graph;

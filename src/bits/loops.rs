@@ -55,9 +55,9 @@ impl Execution<'_> {
             }
         }
         self.record.unfinished.push(id);
-        match self.plan.rest {
-            Rest::Cut => self.record.cuts.push(flow.guard.truth()),
-            Rest::Assumed => exits.extend(self.by_induction(id, flow).unwrap_or_default()),
+        self.record.cuts.push(flow.guard.truth());
+        if self.plan.rest == Rest::Assumed {
+            exits.extend(self.by_induction(id, flow).unwrap_or_default());
         }
         exits
     }

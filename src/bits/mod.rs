@@ -37,6 +37,9 @@ pub trait Search {
 
     /// The last candidate has reached no open target.
     fn note_miss(&mut self);
+
+    /// False once it can only go on looking for inputs.
+    fn may_prove(&self) -> bool;
 }
 
 pub enum Finding {

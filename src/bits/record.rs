@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 pub struct Record {
     /// When a target or an escape is come to.
     pub arrivals: Vec<(NodeId, Word)>,
-    /// When an execution goes on past the bound.
+    /// When an execution goes past the bound, whatever then becomes of it.
     pub cuts: Vec<Word>,
     /// The loops that were not finished within it.
     pub unfinished: Vec<LoopId>,

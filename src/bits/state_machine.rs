@@ -68,4 +68,8 @@ impl Search for StateMachine<'_> {
     }
 
     fn note_miss(&mut self) {}
+
+    fn may_prove(&self) -> bool {
+        !self.asked.is_empty()
+    }
 }

@@ -31,6 +31,8 @@ pub struct Unrolling<'a> {
     round: Option<Round>,
     /// The loops that have been asked for a summary.
     tried: FxHashSet<LoopId>,
+    /// The targets that a model has come to within the bound, so that no greater one proves them.
+    met: FxHashSet<TargetId>,
     /// Building a round cannot be interrupted but by this.
     overall: Budget,
 }
@@ -62,6 +64,7 @@ impl<'a> Unrolling<'a> {
             plan,
             round: None,
             tried: FxHashSet::default(),
+            met: FxHashSet::default(),
             overall: overall.clone(),
         }
     }
@@ -156,6 +159,9 @@ impl<'a> Unrolling<'a> {
         let arrivals = round.record.arrivals.iter().filter(|(_, guard)| model.holds(words, *guard));
         let nodes: Vec<_> = arrivals.map(|&(node, _)| node).collect();
         let is_met = |target: TargetId| nodes.iter().any(|&it| program.may_reach(it, &[target]));
+        if is_searching || !round.record.cuts.iter().any(|&cut| model.holds(words, cut)) {
+            self.met.extend(round.targets().into_iter().filter(|&target| is_met(target)));
+        }
         if round.asked.iter().any(|&(target, _)| is_met(target)) {
             round.drop_targets(is_met);
         } else {
@@ -169,7 +175,7 @@ impl<'a> Unrolling<'a> {
     }
 
     fn proof(&self, round: &mut Round) -> Finding {
-        let is_complete = self.plan.rest == Rest::Cut || round.record.lapses.is_empty();
+        let is_complete = self.plan.rest == Rest::Cut || round.record.cuts.is_empty();
         let argument =
             if is_complete { Argument::Complete } else { Argument::Induction(self.plan.bound) };
         let targets = round.targets();
@@ -180,6 +186,9 @@ impl<'a> Unrolling<'a> {
 
 impl Search for Unrolling<'_> {
     fn advance(&mut self, open: &[TargetId], solver: &mut Solver, budget: &Budget) -> Finding {
+        if self.plan.rest == Rest::Assumed && !self.may_prove() {
+            return Finding::Over;
+        }
         let Some(mut round) = self.round.take().or_else(|| self.unrolled(open)) else {
             return Finding::Over;
         };
@@ -194,7 +203,9 @@ impl Search for Unrolling<'_> {
         let finding = match self.ask(question, solver, budget) {
             Outcome::OutOfTime => Finding::Nothing,
             Outcome::TooLarge => Finding::Over,
-            Outcome::Impossible if round.is_refuted => self.proof(&mut round),
+            Outcome::Impossible if round.is_refuted || self.plan.rest == Rest::Assumed => {
+                self.proof(&mut round)
+            }
             Outcome::Impossible => {
                 round.is_refuted = true;
                 Finding::Nothing
@@ -209,9 +220,14 @@ impl Search for Unrolling<'_> {
     fn note_miss(&mut self) {
         if self.slice.is_some() || !self.plan.summaries.is_empty() {
             self.plan.summaries.clear();
+            self.met.clear();
             self.slice = None;
             self.round = None;
         }
+    }
+
+    fn may_prove(&self) -> bool {
+        self.plan.targets.iter().any(|target| !self.met.contains(target))
     }
 }
 

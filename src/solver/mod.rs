@@ -105,6 +105,15 @@ impl Solver {
         }
     }
 
+    /// As [`Self::decide`], for a small query in which any bit operation is sure to matter.
+    pub fn decide_bits_first(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
+        let has_bits = formulas.iter().any(|it| it.any(|part| matches!(part.op(), Op::Bits(..))));
+        match has_bits.then(|| self.ask_bit_vectors(formulas, budget)) {
+            None | Some(Answer::Unknown) => self.decide(formulas, budget),
+            Some(answer) => answer,
+        }
+    }
+
     /// A quick query with few instances and no nonlinear search, for the many small questions.
     pub fn probe(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
         self.linearised(&[formulas, &instances(formulas, Depth::ENDS, budget)].concat(), budget)

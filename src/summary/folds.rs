@@ -6,7 +6,7 @@
 
 use super::Tools;
 use crate::solver::relevant;
-use crate::term::{Int, Op, Role, Substitution, Symbol, Term};
+use crate::term::{Int, IntType, Op, Role, Substitution, Symbol, Term};
 
 /// So many steps of each fold are taken apart from the others.
 const PEELED: i128 = 2;
@@ -61,12 +61,16 @@ impl Folded {
         let (time, other) = (Term::from(any_time()), Term::from(any_time()));
         let value = Term::from(ours.accumulator.sibling(Role::Placeholder, 0));
         let mut holds = |premise: Term, a: Term, b: Term| {
+            let (a, b) = where_they_differ(a, b);
             let differ = premise & !a.equals(b);
             let query = [relevant(context, &[differ]), vec![differ]].concat();
-            tools.solver.decide(&query, &tools.moment()).is_unsat()
+            let answer = tools.solver.decide_bits_first(&query, &tools.moment());
+            tracing::trace!(?differ, answer = answer.name(), "two folds are compared");
+            answer.is_unsat()
         };
         let commutes =
             [[time, other], [other, time]].map(|[a, b]| ours.after(ours.after(value, a), b));
+        let commutes = with_any_cells(commutes, value);
         let first = |fold: Fold, steps: i128| fold.after_all((0..steps).map(Term::int));
         let is_long = count.at_least(PEELED);
         let in_core = time.below(count - PEELED);
@@ -87,4 +91,32 @@ impl Folded {
             && holds(Term::bool(true), ours.entry, theirs.entry)
             && holds(time.below(count) & other.below(count), commutes[0], commutes[1])
     }
+}
+
+/// Where two bit operations share one operand, the others. They are equal if those are.
+fn where_they_differ(a: Term, b: Term) -> (Term, Term) {
+    match (a.op(), a.args(), b.args()) {
+        (Op::Bits(..), &[first, second], &[left, right]) if a.op() == b.op() => {
+            let pairs = [[first, second], [second, first]]
+                .into_iter()
+                .flat_map(|ours| [(ours, [left, right]), (ours, [right, left])]);
+            let mut shared = pairs.filter(|(ours, theirs)| ours[0] == theirs[0]);
+            shared.next().map_or((a, b), |(ours, theirs)| (ours[1], theirs[1]))
+        }
+        _ => (a, b),
+    }
+}
+
+/// The terms with any value for each operand of a bit operation that does not depend on `value`.
+fn with_any_cells(terms: [Term; 2], value: Term) -> [Term; 2] {
+    let depends = |term: Term| term.any(|part| part == value);
+    let mut any = Substitution::default();
+    for part in Term::subterms_within(&terms, depends) {
+        let Op::Bits(_, width) = *part.op() else { continue };
+        for &operand in part.args().iter().filter(|it| !depends(**it) && it.as_int().is_none()) {
+            let cell = Symbol::typed("cell", Role::Placeholder, 0, IntType::unsigned(width));
+            any.replace(operand, cell.into());
+        }
+    }
+    terms.map(|term| any.apply(term))
 }

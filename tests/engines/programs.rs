@@ -18,8 +18,8 @@ fn solves(folder: &str) {
             file.file_stem().expect("a name").to_string_lossy(),
             field("// expect: ").expect("a verdict"),
         );
-        let entry = field("// entry: ").unwrap_or("main");
-        let options = format!("--entry {entry} --harness harness.c --timeout 60");
+        let entry = field("// entry: ").map(|name| format!("--entry {name}")).unwrap_or_default();
+        let options = format!("{entry} --harness harness.c --timeout 60");
         let work = tempfile::tempdir().expect("a folder");
         match farreach(work.path(), "check", &file, &options)["verdict"]
             .as_str()

@@ -39,10 +39,13 @@ fn agrees_with_native(name: &str, asked: Mismatches) {
         assert!(native.status.success() && !native.stdout.is_empty(), "{model}: {native:?}");
         let time = if asked == Mismatches::AreRuledOut { 30 } else { 3 };
         let options = format!(
-            "--timeout {time} --target call:reach_error --target call:at_end -- -include comparing.h"
+            "--timeout {time} --target call:reach_error --target call:at_end -- -include comparing.h {}",
+            if model == "ilp32" { flags.join(" ") } else { String::new() }
         );
-        let arguments: Vec<_> =
-            [&source, "--data-model", model].into_iter().chain(options.split(' ')).collect();
+        let arguments: Vec<_> = [&source, "--data-model", model]
+            .into_iter()
+            .chain(options.split_whitespace())
+            .collect();
         let report = folder.with("printed.h", native.stdout).report(&arguments);
         let (end, mismatches) = targets(&report).split_last().expect("targets");
         let wrong = mismatches.iter().find(|target| target["verdict"] == "reachable");

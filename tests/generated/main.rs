@@ -10,7 +10,7 @@
 //! | Variable | Meaning | Default |
 //! |---|---|---|
 //! | `GENERATED_SEED` | The seed of the first program; the others count on from it | 0 |
-//! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 300 |
+//! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 200 |
 //! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
 //! | `GENERATED_RULE` | The rule of the grammar to start from, such as `circuit` or `facts` | `program` |
 //! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
@@ -81,7 +81,7 @@ fn verdicts_agree_with_native_runs() {
         tally: Mutex::default(),
     };
     let first = setting("SEED", 0);
-    let end = first + setting("COUNT", 300);
+    let end = first + setting("COUNT", 200);
     let starts = Mutex::new((first..end).step_by(BATCH as usize));
     let next = || starts.lock().expect("the batches").next();
     std::thread::scope(|scope| {

@@ -93,6 +93,6 @@ impl Engine for Bits<'_> {
             }
         }
         self.spent += start.elapsed();
-        Progress::Usual
+        Progress::over_if(!search.may_prove() && !self.context.may_runs_gain())
     }
 }

@@ -2,7 +2,7 @@
 
 use super::whole::start_on;
 use crate::analysis::context::Context;
-use crate::analysis::shares::{LARGEST_QUANTIFIED, QUANTIFIED_WAITS};
+use crate::analysis::shares::{FOR_QUANTIFIED, LARGEST_QUANTIFIED, QUANTIFIED_WAITS};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{EngineChoice, proofs};
 use crate::flowgraph::{Flowgraph, Liveness, VarId};
@@ -38,8 +38,12 @@ impl Engine for Quantifying<'_> {
             graph.loops.ids().any(|id| slice.at(graph.loops[id].head).iter().any(is_array));
         if has_cells || graph.loops.has_calls() {
             let mut solver = context.solver();
-            let established =
-                prove_by_quantified((graph, &slice), &open, &mut solver, &context.budget);
+            // Where engines wait for each other, it leaves them some of the time.
+            let budget = match context.settings.jobs {
+                Some(_) => FOR_QUANTIFIED.of(&context.budget),
+                None => context.budget.clone(),
+            };
+            let established = prove_by_quantified((graph, &slice), &open, &mut solver, &budget);
             context.board.proved_all(proofs::by_quantified(&established));
             context.note_solver_failure(&solver);
         }

@@ -54,7 +54,9 @@ impl Engine for Building<'_> {
         }
         let proved = graph.as_ref().map(proofs::by_flowgraph).unwrap_or_default();
         if let Ok(graph) = &graph {
-            context.shape.get_or_init(|| Shape::of(graph));
+            // A parser tests as much as a state machine does, but runs serve it best.
+            let shape = if context.is_parser() { Shape::Other } else { Shape::of(graph) };
+            context.shape.get_or_init(|| shape);
         }
         context.whole.get_or_init(|| graph.ok().map(Arc::new));
         context.board.proved_all(proved);

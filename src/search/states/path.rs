@@ -44,7 +44,7 @@ pub enum End {
 enum Stop {
     End(End),
     /// It is to be made again, with the unknown in each of these parts.
-    Split(usize, [Option<Unknown>; 2]),
+    Split(usize, Box<[Option<Unknown>; 2]>),
 }
 
 const LOST: Stop = Stop::End(End::Lost);
@@ -109,7 +109,7 @@ impl Path {
                 Ok(next) => (self.node, self.has_moved) = (next, true),
                 Err(Stop::End(end)) => return end,
                 Err(Stop::Split(place, parts)) => {
-                    let mut parts = parts.into_iter().flatten();
+                    let mut parts = (*parts).into_iter().flatten();
                     let Some(own) = parts.next() else { return End::Halted };
                     for part in parts {
                         self.state.unknowns[place] = part;
@@ -227,7 +227,10 @@ impl Path {
         let unknown = &self.state.unknowns[place];
         Stop::Split(
             place,
-            [unknown.within(unknown.low, number), unknown.within(number + 1, unknown.high)],
+            Box::new([
+                unknown.within(unknown.low, number),
+                unknown.within(number + 1, unknown.high),
+            ]),
         )
     }
 
@@ -311,7 +314,7 @@ impl Path {
             (Compare::Equal | Compare::NotEqual, _) if unknown.has(number) => {
                 return Err(Stop::Split(
                     place,
-                    [unknown.within(number, number), unknown.without(number)],
+                    Box::new([unknown.within(number, number), unknown.without(number)]),
                 ));
             }
             (Compare::Equal | Compare::NotEqual, _) => {
