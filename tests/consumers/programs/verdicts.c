@@ -11,6 +11,6 @@ void verdicts(const char *text, int length, double weight) {
     while (fours < length) fours += 4;
     assert(fours != 15 && "\"fifteen\" \\l <b>");
     if (length == 77) {
-        assert(weight * weight >= 0 || weight != weight);
+        assert(__builtin_exp(weight) >= 0 || weight != weight);
     }
 }
