@@ -155,12 +155,16 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
 
 pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved)> {
     let reason = match unreached.argument {
-        Argument::Complete => "every execution was followed to its end, bit by bit, and none comes here".into(),
-        Argument::Induction(1) => "the first iteration of a loop does not come here, nor does one that follows another that did not".into(),
+        Argument::Complete => {
+            "every execution was followed to its end, bit by bit, and none comes here".into()
+        }
         Argument::Induction(count) => format!(
-            "the first {count} iterations of a loop do not come here, nor does one that follows {count} that did not"
+            "by induction over the iterations, {count} at a time: the first do not come here, \
+             nor does one that follows so many that did not"
         ),
-        Argument::Invariant => "an invariant over the bits of the variables excludes it, and a second solver checked that".into(),
+        Argument::Invariant => {
+            "a checked invariant over the bits of the variables excludes it".into()
+        }
     };
     unreached.targets.iter().map(|&target| (target, plain(by, String::clone(&reason)))).collect()
 }

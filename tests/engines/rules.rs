@@ -21,6 +21,20 @@ const CASES: &[(&str, &str, &str, &str)] = &[
     ("constant step", "for (i = 1; i < n; i += 4) x++;", "x == (n + 2) / 4", "n == 41 && x == 10"),
     ("overwrite", "for (i = 0; i < n; i++) x = 2 * i;", "x == 2 * n - 2", "n == 40 && x == 78"),
     (
+        "scattered writes",
+        "a[p] = 0; while ((i = __VERIFIER_nondet_int()) >= 0 && i < n) a[i] = 2 * i;",
+        "a[p] == 0 || a[p] == 2 * p",
+        "p == 7 && a[p] == 14",
+    ),
+    (
+        "bounded sum",
+        "for (i = 0; i < n; i++) a[i] = 0;
+         while ((i = __VERIFIER_nondet_int()) >= 0 && i < n) a[i] = i < 30;
+         for (i = 0; i < n; i++) x += a[i];",
+        "x <= 30",
+        "n == 40 && x == 30",
+    ),
+    (
         "conditional overwrite",
         "x = -1; for (i = 0; i < n; i++) if (a[i] == 7) x = i;",
         "a[p] != 7 || x >= p",
