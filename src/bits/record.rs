@@ -50,6 +50,20 @@ impl Record {
         words.any(ours.map(|&(_, guard)| guard))
     }
 
+    /// Those of `targets` that the model may come to.
+    pub fn met_by(
+        &self,
+        model: &mut Valuation,
+        words: &Words,
+        program: &Program,
+        targets: &[TargetId],
+    ) -> Vec<TargetId> {
+        let arrivals = self.arrivals.iter().filter(|(_, guard)| model.holds(words, *guard));
+        let nodes: Vec<_> = arrivals.map(|&(node, _)| node).collect();
+        let is_met = |&target: &TargetId| nodes.iter().any(|&it| program.may_reach(it, &[target]));
+        targets.iter().copied().filter(is_met).collect()
+    }
+
     /// Truths that make a model likelier to be an input that can be run, the most demanding first.
     pub fn wishes(&self, words: &mut Words, program: &Program) -> [Word; 2] {
         const SHORT: u32 = 1024;
@@ -106,24 +120,21 @@ impl Record {
 
     /// The input of an execution that takes a step for each model.
     pub fn input_of_steps(&self, words: &Words, program: &Program, steps: Vec<Valuation>) -> Input {
-        let mut streams = BTreeMap::<SourceId, Vec<i128>>::new();
-        let mut input = Input::default();
+        let (mut reads, mut memory) = (Vec::new(), BTreeMap::new());
         for (place, mut model) in steps.into_iter().enumerate() {
             if place == 0 {
-                input.memory = self.input(words, program, &mut model).memory;
+                memory = self.input(words, program, &mut model).memory;
             }
             for read in
                 self.reads.iter().filter(|it| program[it.source].kind != SourceKind::Unusual)
             {
                 if model.holds(words, read.guard) {
                     let value = small(&model.value(words, read.value)).unwrap_or(0);
-                    streams.entry(read.source).or_default().push(value);
+                    reads.push((read.source, value));
                 }
             }
         }
-        input.streams =
-            streams.into_iter().map(|(source, row)| (source, Cells::listed(row))).collect();
-        input
+        Input { memory, ..Input::of_reads(reads) }
     }
 }
 

@@ -55,12 +55,11 @@ impl Search for StateMachine<'_> {
             }
             Reach::Path(steps) => {
                 let mut last = steps.last().cloned().unwrap_or_default();
-                let arrivals =
-                    record.arrivals.iter().filter(|(_, guard)| last.holds(words, *guard));
-                let nodes: Vec<_> = arrivals.map(|&(node, _)| node).collect();
-                self.asked.retain(|&(it, _)| !nodes.iter().any(|&at| program.may_reach(at, &[it])));
-                if self.asked.len() == targets.len() {
+                let met = record.met_by(&mut last, words, program, &targets);
+                if met.is_empty() {
                     self.asked.clear();
+                } else {
+                    self.asked.retain(|(target, _)| !met.contains(target));
                 }
                 Finding::Candidate(record.input_of_steps(words, program, steps))
             }

@@ -156,14 +156,12 @@ impl<'a> Unrolling<'a> {
             }
         }
         let words = &self.circuit.words;
-        let arrivals = round.record.arrivals.iter().filter(|(_, guard)| model.holds(words, *guard));
-        let nodes: Vec<_> = arrivals.map(|&(node, _)| node).collect();
-        let is_met = |target: TargetId| nodes.iter().any(|&it| program.may_reach(it, &[target]));
+        let met = round.record.met_by(&mut model, words, program, &round.targets());
         if is_searching || !round.record.cuts.iter().any(|&cut| model.holds(words, cut)) {
-            self.met.extend(round.targets().into_iter().filter(|&target| is_met(target)));
+            self.met.extend(&met);
         }
-        if round.asked.iter().any(|&(target, _)| is_met(target)) {
-            round.drop_targets(is_met);
+        if !met.is_empty() {
+            round.drop_targets(|target| met.contains(&target));
         } else {
             // The solver has chosen other NaNs than this machine gives.
             round.drop_targets(|_| true);

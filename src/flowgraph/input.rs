@@ -16,6 +16,16 @@ pub struct Input {
 }
 
 impl Input {
+    /// The input whose sources give these values, in this order.
+    pub fn of_reads(reads: impl IntoIterator<Item = (SourceId, i128)>) -> Self {
+        let mut rows = BTreeMap::<SourceId, Vec<i128>>::new();
+        for (source, value) in reads {
+            rows.entry(source).or_default().push(value);
+        }
+        let streams = rows.into_iter().map(|(source, row)| (source, Cells::listed(row)));
+        Self { streams: streams.collect(), ..Self::default() }
+    }
+
     /// The value that a source gives at a position.
     #[inline]
     pub fn value(&self, program: &Program, source: SourceId, position: u64) -> i128 {

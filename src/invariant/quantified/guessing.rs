@@ -39,6 +39,7 @@ struct Guesser<'a> {
     vocabulary: &'a Vocabulary,
     material: Material,
     miniature: &'a Miniature<'a>,
+    objects: Vec<VarId>,
 }
 
 pub fn guesses(
@@ -49,7 +50,8 @@ pub fn guesses(
     budget: &Budget,
 ) -> BTreeMap<Place, Vec<Term>> {
     let material = Material::of(graph, slice, vocabulary, breadth);
-    let guesser = Guesser { graph, slice, vocabulary, material, miniature };
+    let guesser =
+        Guesser { graph, slice, vocabulary, material, miniature, objects: object_variables(graph) };
     let mut all = BTreeMap::new();
     for (&place, samples) in miniature.samples.iter().take_while(|_| !budget.is_spent()) {
         let mut scene = Scene {
@@ -81,7 +83,7 @@ impl Scene<'_> {
         term.mentions_any(|symbol| self.changing.contains(&symbol))
     }
 
-    fn column(&self, term: Term) -> Vec<i128> {
+    pub fn column(&self, term: Term) -> Vec<i128> {
         Evaluator::column(self.graph, self.vocabulary, term, self.samples)
     }
 
@@ -239,16 +241,20 @@ impl Guesser<'_> {
 
     /// Whether it mentions a variable that names the object of an access.
     fn is_object(&self, term: Term) -> bool {
-        let mut objects = Vec::new();
-        for (_, instruction) in self.graph.program.instructions() {
-            if let Instruction::Load(_, _, [object, _]) | Instruction::Store(_, [object, _], _) =
-                instruction
-            {
-                object.add_variables(&mut objects);
-            }
-        }
-        objects.iter().any(|object| term.mentions(self.vocabulary.now[object.index()]))
+        self.objects.iter().any(|object| term.mentions(self.vocabulary.now[object.index()]))
     }
+}
+
+fn object_variables(graph: &Flowgraph) -> Vec<VarId> {
+    let mut objects = Vec::new();
+    for (_, instruction) in graph.program.instructions() {
+        if let Instruction::Load(_, _, [object, _]) | Instruction::Store(_, [object, _], _) =
+            instruction
+        {
+            object.add_variables(&mut objects);
+        }
+    }
+    objects
 }
 
 fn is_linear(index: Term) -> bool {

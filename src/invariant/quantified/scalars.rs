@@ -1,6 +1,5 @@
 //! Guesses about scalars alone: the bounds of the ranges, and what functions take and give.
 
-use super::evaluation::Evaluator;
 use super::guessing::Scene;
 use crate::invariant::equalities::equalities;
 use crate::term::Term;
@@ -12,13 +11,13 @@ const FEWEST_SAMPLES: usize = 4;
 impl Scene<'_> {
     /// Those that hold in all samples, and those that do where one of the premises does.
     pub fn scalar_guesses(&self, terms: &[Term], formulas: &[Term], degree: usize) -> Vec<Term> {
-        let column = |term| Evaluator::column(self.graph, self.vocabulary, term, self.samples);
-        let columns: Vec<_> = terms.iter().map(|&term| (term, column(term))).collect();
-        let truths: Vec<_> = formulas.iter().map(|&formula| (formula, column(formula))).collect();
+        let columns: Vec<_> = terms.iter().map(|&term| (term, self.column(term))).collect();
+        let truths: Vec<_> =
+            formulas.iter().map(|&formula| (formula, self.column(formula))).collect();
         let everywhere = holding(&columns, &truths, &Vec::from_iter(0..self.samples.len()), degree);
         let mut guesses = everywhere.clone();
         for &flag in &self.flags {
-            let holds = column(flag);
+            let holds = self.column(flag);
             let samples: Vec<_> = (0..holds.len()).filter(|&sample| holds[sample] != 0).collect();
             if samples.len() >= FEWEST_SAMPLES {
                 let own = holding(&columns, &truths, &samples, degree).into_iter();

@@ -12,11 +12,9 @@ mod state;
 use super::{Exhausted, Runner};
 use crate::flowgraph::{Flowgraph, Input, Liveness, NodeId, SourceId, TargetId};
 use crate::limits::Budget;
-use crate::term::Cells;
 use bands::Bands;
 use path::{End, Parked, Path};
 use rustc_hash::FxHashSet;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 const MOST_BYTES: usize = 300 << 20;
@@ -142,12 +140,7 @@ impl<'a> States<'a> {
             let mut steps: Vec<_> = earlier.map(|at| self.visits[at].reads.to_vec()).collect();
             steps.reverse();
             steps.push(self.path.reads());
-            let mut streams = BTreeMap::<SourceId, Vec<i128>>::new();
-            for &(source, value) in steps.iter().flatten() {
-                streams.entry(source).or_default().push(value);
-            }
-            let streams = streams.into_iter().map(|(source, row)| (source, Cells::listed(row)));
-            let input = Input { streams: streams.collect(), ..Input::default() };
+            let input = Input::of_reads(steps.iter().flatten().copied());
             runner.attempt_model(&input, 2 * steps.len() as u64 + 1000, "states", budget);
         }
         runner.open().iter().any(|target| self.arrivals[target.index()] <= MOST_MISSES)
