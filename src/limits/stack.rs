@@ -9,8 +9,8 @@ use std::thread::{Builder, JoinHandle};
 const LARGEST: usize = 512 << 20;
 /// That of an ordinary main thread.
 const SMALLEST: usize = 8 << 20;
-/// About six such threads run at once, and together they may take a quarter of a limited space.
-const SHARES: usize = 24;
+/// About ten such threads run at once, and together they may take a quarter of a limited space.
+const SHARES: usize = 40;
 /// How far from its estimated place the page that guards a stack may lie.
 const SLACK: usize = 1 << 20;
 
