@@ -34,15 +34,27 @@ impl Walker<'_, '_> {
         if self.analysis.scope == Scope::Alone {
             self.forget_everything(state);
             self.assign_content(state, &call.results, &Content::ANYTHING);
+        } else if let Some(split) = self.split_of(state, callee, &passed) {
+            self.call_by_cases(state, &split, &passed, &call.results)?;
         } else {
             let id = self.analysis.instance_for_call(self.instance, self.point.node, callee);
-            let own = std::mem::replace(&mut state.values, passed);
-            self.analysis.enter(id, state);
-            let passed = std::mem::replace(&mut state.values, own);
-            self.come_back(state, id, &passed, &call.results)?;
+            self.call_instance(state, id, passed, &call.results)?;
         }
         self.note_values(state, &call.results);
         Ok(())
+    }
+
+    pub(super) fn call_instance(
+        &mut self,
+        state: &mut State,
+        callee: InstanceId,
+        passed: Vec<(VarId, Value)>,
+        results: &[VarId],
+    ) -> Feasible {
+        let own = std::mem::replace(&mut state.values, passed);
+        self.analysis.enter(callee, state);
+        let passed = std::mem::replace(&mut state.values, own);
+        self.come_back(state, callee, &passed, results)
     }
 
     /// Ends in one state for all the functions that are found, and in another where none is.
@@ -55,9 +67,7 @@ impl Walker<'_, '_> {
         was_found: VarId,
     ) -> Feasible {
         let (module, id) = (self.analysis.module, self.object(state, object));
-        let mut variables: Vec<_> = state.values.iter().map(|(variable, _)| *variable).collect();
-        variables.retain(|variable| !call.results.contains(variable));
-        variables.extend(&call.results);
+        let variables = state.variables_with(&call.results);
         let slots = Slots { function: self.function, variables: &variables };
         let mut found: Option<State> = None;
         for &(site, callee) in &module[table] {

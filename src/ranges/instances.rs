@@ -5,6 +5,7 @@
 //! walked anew whenever that call's state differs. An instance is walked again when something that it
 //! has used changes: its entry, a callee's exit or effects, or a place in the heap.
 
+use super::cases::Case;
 use super::facts::Facts;
 use super::heap::{Heap, InstanceId};
 use super::homes::{Life, Set};
@@ -43,6 +44,7 @@ pub struct Analysis<'a> {
     plans: Vec<Option<Rc<Plan>>>,
     shared: Vec<Option<InstanceId>>,
     copies: FxHashMap<(InstanceId, NodeId, FunctionId), Option<InstanceId>>,
+    cases: FxHashMap<Case, InstanceId>,
     homes: FxHashMap<(InstanceId, usize), usize>,
     is_worth_copying: Vec<bool>,
     /// For each function, whether an execution calls it at most once.
@@ -105,6 +107,7 @@ impl<'a> Analysis<'a> {
             plans: vec![None; module.functions.len()],
             shared: vec![None; module.functions.len()],
             copies: FxHashMap::default(),
+            cases: FxHashMap::default(),
             homes: FxHashMap::default(),
             is_worth_copying: worth_copying(module, &calls),
             runs_once: running_once(module, &calls, scope),
@@ -214,6 +217,24 @@ impl<'a> Analysis<'a> {
             }
         };
         copy.unwrap_or_else(|| self.shared_instance(callee))
+    }
+
+    /// A small recursive function that computes on numbers alone.
+    pub fn is_worth_splitting(&self, id: FunctionId) -> bool {
+        let function = &self.module[id];
+        self.allowance > 0
+            && self.calls.is_recursive(id)
+            && function.nodes.len() <= SMALL
+            && function.parameters.iter().all(|&parameter| function[parameter].ty != OBJECT)
+    }
+
+    /// It is shared by all calls of that case.
+    pub fn instance_for_case(&mut self, case: Case) -> InstanceId {
+        *self.cases.entry(case).or_insert_with(|| {
+            self.allowance = self.allowance.saturating_sub(self.module[case.function].nodes.len());
+            self.instances.push(Instance { function: case.function, ..Instance::default() });
+            self.instances.len() - 1
+        })
     }
 
     fn make_copy(

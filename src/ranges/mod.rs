@@ -17,6 +17,7 @@ mod accesses;
 mod blanks;
 mod bulk;
 mod calls;
+mod cases;
 mod content;
 mod expressions;
 mod facts;

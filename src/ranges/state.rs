@@ -149,6 +149,14 @@ impl State {
         }
     }
 
+    /// Those that have values, and these.
+    pub fn variables_with(&self, others: &[VarId]) -> Vec<VarId> {
+        let mut variables: Vec<_> = self.values.iter().map(|(variable, _)| *variable).collect();
+        variables.retain(|variable| !others.contains(variable));
+        variables.extend(others);
+        variables
+    }
+
     pub fn add_object(&mut self, object: Object) -> ObjectId {
         self.objects.push(object);
         self.objects.len() - 1

@@ -27,6 +27,32 @@ fn a_loop_that_starts_afresh_keeps_its_inner_loops() {
 }
 
 #[test]
+fn a_recursion_over_a_small_number_is_bounded_case_by_case() {
+    let program = |most: u32| {
+        format!(
+            "int ways(int steps) {{ return steps < 0 ? 0 : steps < 2 ? 1 : ways(steps - 1) + ways(steps - 2); }}
+            int main(void) {{ int n = __VERIFIER_nondet_int(); return n <= {most} ? ways(n) : 0; }}"
+        )
+    };
+    let report = on_text("check", &program(45), "--engine functions --check overflow");
+    assert_eq!(report["verdict"], "unreachable", "{report:#}");
+    assert_no_proof(&program(46), "--check overflow");
+}
+
+#[test]
+fn each_case_of_a_recursion_keeps_its_effects_and_its_other_arguments() {
+    let counter =
+        "int calls; int down(int n, int k) { calls++; return n <= 0 ? k : down(n - 1, k + 2); }";
+    for test in ["calls == 6", "r == 110", "n == -7 && r == 100", "n == 0 && calls == 1"] {
+        let text = format!(
+            "{counter} int main(void) {{ int n = __VERIFIER_nondet_int(); if (n > 5) return 0;
+            int r = down(n, 100); if ({test}) reach_error(); }}"
+        );
+        assert_no_proof(&text, "");
+    }
+}
+
+#[test]
 fn a_callee_may_return_a_small_number_as_a_pointer() {
     let text = format!(
         "void *get(int k) {{ return k ? (void *)-1 : 0; }}
