@@ -30,6 +30,8 @@ pub struct Sheet {
     pub activity: &'static str,
     /// What went wrong first, such as a solver.
     pub failure: Option<String>,
+    /// Whether each technique on the whole flowgraph has had all the time that it could use.
+    pub has_prover_given_up: bool,
     /// Lanes that have not finished.
     pub working: usize,
 }

@@ -1,7 +1,7 @@
 //! The loop summaries and the necessary conditions, in the source's names.
 
 use super::{Settings, whole_flowgraph};
-use crate::condition::{NecessaryCondition, Wording};
+use crate::condition::{Detail, NecessaryCondition, Wording};
 use crate::flowgraph::{Flowgraph, Liveness, Span, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
@@ -21,6 +21,8 @@ pub struct Explanation {
 #[derive(Clone, Debug, Default)]
 pub struct LoopSummary {
     pub span: Span,
+    /// Such as "the loop at line 8".
+    pub title: String,
     /// Each counter's name, and what it counts: `k1`, `iterations with cells[i] == 1`.
     pub counters: Vec<(String, String)>,
     /// Each variable's name, its value after the counted iterations (`None` where that is lost),
@@ -105,9 +107,11 @@ pub fn explain(
             quantified: timed(&|solver, budget| solver.ask_quantified(&query.formulas, budget)),
         });
         let formulas = if unfolded { instances } else { query.formulas };
-        let lines = Some(wording.lines(&formulas[..formulas.len().min(MOST_FORMULAS)]))
-            .filter(|lines| !lines.is_empty())
-            .unwrap_or_else(|| vec!["true".into()]);
+        let mut lines =
+            wording.lines(&formulas[..formulas.len().min(MOST_FORMULAS)], Detail::Whole);
+        if lines.is_empty() {
+            lines.push("true".into());
+        }
         explanation.targets.push(TargetCondition { target, lines, timing });
         queries.push(if unfolded {
             formulas
@@ -133,10 +137,12 @@ fn loop_summary(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Lo
         .map(|state| (wording.iterated(state), state.rule))
         .map(|((name, value), rule)| (name, value, rule))
         .collect();
+    let span = graph.loops[crossing.id].span;
     LoopSummary {
-        span: graph.loops[crossing.id].span,
+        span: graph.program.seen(span),
+        title: graph.program.loop_name(span),
         counters: [whole].into_iter().chain(paths).collect(),
         values,
-        looping: wording.lines(&crossing.looping),
+        looping: wording.lines(&crossing.looping, Detail::Whole),
     }
 }

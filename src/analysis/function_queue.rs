@@ -17,6 +17,8 @@ struct State {
     jobs: VecDeque<Job>,
     /// For each target, in how many functions it is not yet ruled out.
     holders: Vec<usize>,
+    /// For each target, whether some function that holds it has had its last round in vain.
+    is_given_up: Vec<bool>,
 }
 
 pub struct Job {
@@ -48,8 +50,10 @@ impl FunctionQueue {
         }
         // These are reached from code that the module does not show.
         let called = module.sites.iter().filter_map(|site| site.call_target);
+        let mut is_given_up = vec![false; module.targets.len()];
         for target in called.chain(module.unlowered_targets.iter().copied()) {
             holders[target.index()] += 1;
+            is_given_up[target.index()] = true;
         }
         let mut jobs: Vec<_> = held
             .into_iter()
@@ -58,7 +62,7 @@ impl FunctionQueue {
         jobs.sort_by_key(|job| module[job.function].nodes.len() / job.targets.len());
         Self {
             calls: CallGraph::of(module),
-            state: Mutex::new(State { jobs: jobs.into(), holders }),
+            state: Mutex::new(State { jobs: jobs.into(), holders, is_given_up }),
         }
     }
 
@@ -72,6 +76,17 @@ impl FunctionQueue {
 
     pub fn put_back(&self, job: Job) {
         self.state().jobs.push_back(job);
+    }
+
+    pub fn give_up(&self, targets: &[TargetId]) {
+        let mut state = self.state();
+        for target in targets {
+            state.is_given_up[target.index()] = true;
+        }
+    }
+
+    pub fn has_given_up(&self, target: TargetId) -> bool {
+        self.state().is_given_up[target.index()]
     }
 
     /// Whether each function has been taken once.

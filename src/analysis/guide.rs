@@ -2,7 +2,7 @@
 
 use super::Summaries;
 use super::board::Board;
-use crate::condition::{Decision, NecessaryCondition, Query, Wording};
+use crate::condition::{Decision, Detail, NecessaryCondition, Query, Wording};
 use crate::flowgraph::{Flowgraph, Liveness, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
@@ -54,7 +54,7 @@ impl Guide {
     }
 
     pub fn lines(&self) -> Vec<String> {
-        Wording::new(&self.graph).lines(&self.query(&[], false).formulas)
+        Wording::new(&self.graph).lines(&self.query(&[], false).formulas, Detail::Whole)
     }
 
     pub fn smt2(&self) -> String {

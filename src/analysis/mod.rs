@@ -2,7 +2,7 @@
 //!
 //! [`schedule`] is the table of [`engines`], and [`shares`] that of their times. They work on one
 //! [`context`], and write to its [`board`]. [`audit`] then finds out what the proofs rest on, and
-//! [`doubts`] why the other targets are open.
+//! [`doubts`] and [`obstacles`] why the other targets are open.
 
 mod audit;
 mod board;
@@ -14,6 +14,7 @@ mod explanation;
 mod function_queue;
 mod guide;
 mod loop_invariants;
+mod obstacles;
 mod proofs;
 mod schedule;
 mod seeds;
@@ -30,5 +31,5 @@ pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain
 pub use guide::Guide;
 pub use seeds::{BadSeed, Seed, Seeds, Trouble};
 pub use settings::{EngineChoice, Settings, Summaries};
-pub use verdict::{Definedness, Doubt, LoopInvariant, Proof, Remark, Verdict};
+pub use verdict::{Definedness, Doubt, LoopInvariant, Obstacle, Proof, Remark, Verdict};
 pub use watch::Event;

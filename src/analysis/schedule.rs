@@ -10,7 +10,7 @@ use super::shape::Shape::{self, Control, Floats, Other};
 use super::shares::SEARCHES_LEAD;
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
-use super::{Doubt, EngineChoice, Verdict};
+use super::{Doubt, EngineChoice, Obstacle, Verdict};
 use crate::frontend::Error;
 use crate::limits::{Gate, spawn_deep};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -124,10 +124,9 @@ pub fn run_engines(
     context: &Arc<Context>,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    let jobs = context.settings.jobs.unwrap_or(cores);
+    let jobs = context.settings.cores();
     // With all cores to use, the system shares them out more finely than turns do.
-    let gate = Arc::new(Gate::new(if jobs < cores { jobs } else { usize::MAX }));
+    let gate = Arc::new(Gate::new(if context.settings.spares_cores() { jobs } else { usize::MAX }));
     let lanes = lanes(context, jobs);
     context.board.sheet().working = lanes.len();
     for lane in lanes {
@@ -138,11 +137,17 @@ pub fn run_engines(
     let limit = watch(context, listener);
     context.budget.cancel();
     let sheet = context.board.sheet();
-    let reason = match &sheet.failure {
-        Some(failure) => format!("{limit}, and {failure}"),
-        None => limit.to_owned(),
+    let doubt = match &sheet.failure {
+        Some(failure) => Doubt {
+            reason: format!("{}, and {failure}", limit.reason()),
+            obstacle: Obstacle::Failure(failure.clone()),
+            ..Doubt::default()
+        },
+        None => {
+            Doubt { reason: limit.reason().into(), obstacle: limit.obstacle(), ..Doubt::default() }
+        }
     };
-    let unknown = || Verdict::Unknown(Doubt { reason: reason.clone(), ..Doubt::default() });
+    let unknown = || Verdict::Unknown(doubt.clone());
     Ok(sheet.verdicts.iter().map(|verdict| verdict.clone().unwrap_or_else(unknown)).collect())
 }
 

@@ -80,3 +80,19 @@ impl Default for Settings {
         }
     }
 }
+
+impl Settings {
+    /// How many engines may compute at once.
+    pub(super) fn cores(&self) -> usize {
+        self.jobs.unwrap_or_else(all_cores)
+    }
+
+    /// Whether that is fewer than the machine has, so that engines wait for each other.
+    pub(super) fn spares_cores(&self) -> bool {
+        self.cores() < all_cores()
+    }
+}
+
+fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}

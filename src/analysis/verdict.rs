@@ -1,7 +1,7 @@
 //! What is known of a target.
 
 pub use crate::condition::Remark;
-use crate::module::Span;
+use crate::module::{Span, Undefined};
 use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
@@ -49,13 +49,44 @@ pub enum Definedness {
 
 #[derive(Clone, Debug, Default)]
 pub struct Doubt {
-    /// The limit that was met, or that every engine gave up.
+    /// Why the work on it ended.
     pub reason: String,
+    pub obstacle: Obstacle,
     /// The constructs that are not modelled, and the loops and variables that lost precision.
     pub causes: Vec<Remark>,
     /// The necessary condition found so far, as lines that hold together.
     pub condition: Vec<String>,
     pub fault: Option<Fault>,
+}
+
+/// The one thing that would have to change first, for a target to be decided.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Obstacle {
+    /// Some prover was still at work on it.
+    #[default]
+    Time,
+    Memory,
+    Interruption,
+    /// The question is answered by another target.
+    Answered,
+    /// A solver failed, or Farreach did.
+    Failure(String),
+    /// A construct that proofs do not get past, or whose value they do not know.
+    Unmodelled {
+        construct: Remark,
+        function: String,
+    },
+    /// A memory error that may come before it.
+    EarlierFault {
+        span: Span,
+        kind: Undefined,
+    },
+    /// A loop that lost a variable, or a recursive call.
+    Repetition(Remark),
+    /// Each attempt at a proof has failed, and no run has entered its function.
+    Unvisited,
+    /// Each attempt at a proof has failed, and so have the runs.
+    Unproved,
 }
 
 /// A C expression over the source's variables that holds whenever the loop's test is evaluated.

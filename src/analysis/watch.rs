@@ -1,8 +1,8 @@
 //! Watches the limits while the engines work, and tells the caller what they find.
 
-use super::BadSeed;
 use super::context::Context;
 use super::shares::{GRACE, PATIENCE, WATCH_INTERVAL};
+use super::{BadSeed, Obstacle};
 use crate::limits::resident_bytes;
 use crate::search::{Blocker, Ledger, Witness};
 use std::sync::Arc;
@@ -21,8 +21,38 @@ pub enum Event<'a> {
     Blockers(&'a [Blocker]),
 }
 
-/// Returns when the work should end, with the reason why targets may be left open.
-pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> &'static str {
+/// Why the work ends while targets are open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time,
+    Memory,
+    Answered,
+    GaveUp,
+}
+
+impl Limit {
+    pub fn reason(self) -> &'static str {
+        match self {
+            Self::Time => "the time limit was reached",
+            Self::Memory => "the memory limit was reached",
+            Self::Answered => "another target violates the property already",
+            Self::GaveUp => "every engine gave up",
+        }
+    }
+
+    /// What stands in the way, until a closer look finds out more.
+    pub fn obstacle(self) -> Obstacle {
+        match self {
+            Self::Time => Obstacle::Time,
+            Self::Memory => Obstacle::Memory,
+            Self::Answered => Obstacle::Answered,
+            Self::GaveUp => Obstacle::Unproved,
+        }
+    }
+}
+
+/// Returns when the work should end.
+pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
     let (board, mut told) = (&context.board, 0);
     let mut answered: Option<Instant> = None;
     loop {
@@ -46,22 +76,22 @@ pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> &'static str
             answered.get_or_insert_with(Instant::now);
         }
         if open == 0 || limit.is_some() {
-            return limit.unwrap_or_default();
+            return limit.unwrap_or(Limit::GaveUp);
         }
         listener(Event::Progress { decided: total - open, activity });
         board.wait(seen, WATCH_INTERVAL.min(context.budget.remaining()));
     }
 }
 
-fn limit_met(context: &Context, answered: Option<Instant>) -> Option<&'static str> {
+fn limit_met(context: &Context, answered: Option<Instant>) -> Option<Limit> {
     if context.budget.is_spent() {
-        Some("the time limit was reached")
+        Some(Limit::Time)
     } else if context.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
-        Some("the memory limit was reached")
+        Some(Limit::Memory)
     } else if answered.is_some_and(|since| since.elapsed() >= GRACE) {
-        Some("another target violates the property already")
+        Some(Limit::Answered)
     } else if context.board.sheet().working == 0 {
-        Some("every engine gave up")
+        Some(Limit::GaveUp)
     } else {
         None
     }

@@ -23,6 +23,7 @@ mod words;
 
 pub use blasting::Blaster;
 pub use bounds::Bounds;
+pub use floats::is_exact;
 pub use gates::Bit;
 pub use query::{Circuit, Outcome};
 pub use reachability::{Latch, Reach, Reachability};

@@ -1,16 +1,19 @@
-//! `farreach check`.
+//! `farreach check`, and `farreach replay`, which goes on from it.
 
 use super::Failure;
-use super::format::Format;
+use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::output::{self, Files};
-use super::read_log;
+use super::question::question;
 use super::seeds::Reader;
 use super::session::Session;
 use super::suite::{Suite, SuiteArguments};
-use crate::analysis;
-use crate::report::{self, Outcome, Report};
-use std::path::PathBuf;
+use super::{read_log, replay};
+use crate::analysis::{self, Obstacle, Verdict};
+use crate::frontend;
+use crate::report::{self, Baseline, Novelty, Outcome, Question, Report};
+use clap::Args;
+use std::path::{Path, PathBuf};
 
 const UNREACHABLE: u8 = 0;
 pub const UNKNOWN: u8 = 5;
@@ -27,9 +30,11 @@ pub struct Arguments {
     limits: LimitArguments,
     #[command(flatten)]
     engines: EngineArguments,
-    /// The report on standard output
-    #[arg(long, default_value = "text", help_heading = "Output")]
-    format: Format,
+    #[command(flatten)]
+    report: ReportArguments,
+    /// An earlier report in JSON. Exit with 10 only for a finding that it lacks, and else with 0
+    #[arg(long, value_name = "REPORT.json", help_heading = "Output")]
+    baseline: Option<PathBuf>,
     /// Write C that replays the input when it is compiled and linked with the program
     #[arg(long, value_name = "FILE.c", help_heading = "Output")]
     harness: Option<PathBuf>,
@@ -46,31 +51,44 @@ pub struct Arguments {
     only_load: bool,
 }
 
+/// What comes after the analysis.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sequel {
+    None,
+    Replay,
+}
+
 const EXAMPLES: &str = "\
 Examples:
   farreach check program.c                                Can an assertion fail?
+  farreach check fuzz.c lib.c --check all                 Can behaviour be undefined?
   farreach check lib.c --entry parse --target lib.c:120   Which input reaches this line?
   farreach check lib.c --entry parse --harness replay.c   Then: cc lib.c replay.c && ./a.out
   farreach check fuzz.c --check bounds --corpus crashes   A file that the fuzzer replays
   farreach check main.c lib.c -- -Iinclude -DSIZE=4096    Several files, and flags for Clang
 
 Exit codes:
-  0   Every target is unreachable
+  0   Every target is unreachable; with --baseline, no finding is new
   10  Some target is reachable
   5   None is known to be reachable, and some are unknown
   2   Bad usage or input, or an output that cannot be written
   6   Clang or the solver is missing, or an internal error";
 
-pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let (session, format) = (Session::start(&arguments.limits), arguments.format);
+pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
+    let (session, format) = (Session::start(&arguments.limits), &arguments.report);
+    let baseline = arguments.baseline.as_deref().map(read_baseline).transpose()?;
     analysis::start_solver();
     let options = arguments.program.options(&arguments.targets);
-    let task = match session.load(&arguments.program.inputs, options) {
+    let mut task = match session.load(&arguments.program.inputs, options) {
         Err(Failure::Stopped(reason)) => {
             return format.print(&Report::stopped(reason), None).map(|()| UNKNOWN);
         }
         loaded => loaded?,
     };
+    task.read.extend(arguments.baseline.clone());
+    if sequel == Sequel::None {
+        task.invocation.question = Some(own_question());
+    }
     if let Some(log) = &arguments.read_log {
         Files::protecting(&task.read).admit(log)?;
         read_log::write(log, &task)?;
@@ -96,11 +114,45 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         let witness = report::sv_witness(&task, &verdicts);
         witness.map_or(Ok(()), |content| output::write_or_warn(&files, path, content))
     });
-    let report = Report::new(&task, &verdicts, None);
+    let mut report = Report::new(&task, &verdicts, None);
+    if let Some(baseline) = baseline {
+        baseline.compare(&mut report);
+    }
+    let replayed = match sequel {
+        Sequel::Replay => replay::replay(&session, &task, &verdicts, &mut report),
+        Sequel::None => Ok(()),
+    };
     format.print(&report, summaries.as_ref())?;
-    written.map(|()| match report.verdict {
+    written?;
+    replayed?;
+    Ok(exit_code(&report, verdicts.iter().any(is_cut_off)))
+}
+
+/// A baseline forgives what is open, but not a run that broke off.
+fn exit_code(report: &Report, was_cut_off: bool) -> u8 {
+    match report.verdict {
+        _ if report.count_against_baseline(Novelty::New) > 0 => REACHABLE,
+        _ if report.has_baseline && was_cut_off => UNKNOWN,
+        _ if report.has_baseline => UNREACHABLE,
         Outcome::Unreachable => UNREACHABLE,
         Outcome::Unknown => UNKNOWN,
         Outcome::Reachable => REACHABLE,
-    })
+    }
+}
+
+fn is_cut_off(verdict: &Verdict) -> bool {
+    let Verdict::Unknown(doubt) = verdict else { return false };
+    matches!(doubt.obstacle, Obstacle::Interruption | Obstacle::Memory | Obstacle::Failure(_))
+}
+
+fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
+    let text = frontend::read_text(path).map_err(|cause| cause.to_string());
+    text.and_then(|text| Baseline::parse(&text))
+        .map_err(|cause| Failure::Usage(format!("{} is no baseline: {cause}", path.display())))
+}
+
+fn own_question() -> Question {
+    let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
+    let after_command = words.skip(1).skip_while(|word| word != "check").skip(1);
+    question(&Arguments::augment_args(clap::Command::new("check")), after_command)
 }

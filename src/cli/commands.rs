@@ -1,6 +1,6 @@
 //! The commands.
 
-use super::{batch, check, condition, cover, graph};
+use super::{batch, check, condition, cover, graph, replay};
 use clap::{Parser, Subcommand};
 
 /// Decides whether a line of a C program can be reached, and with what input.
@@ -17,6 +17,7 @@ pub struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   farreach check program.c                       Can an assertion fail?
+  farreach check fuzz.c lib.c --check all        Can behaviour be undefined?
   farreach check parser.c --target parser.c:120  Which input reaches this line?
   farreach condition program.c                   What must such an input satisfy?
   farreach cover fuzz.c --corpus corpus          Tests for every branch
@@ -27,6 +28,9 @@ Examples:
 pub enum Command {
     /// Give a verdict for each target of one program
     Check(check::Arguments),
+    /// As check; then build each finding with the sanitizers, and run it. No other command runs your code
+    #[command(after_help = replay::HELP)]
+    Replay(check::Arguments),
     /// Print the loop summaries, and what an input must satisfy to reach each target
     Condition(condition::Arguments),
     /// Find tests that cover the branches, and prove which branches none can

@@ -1,6 +1,6 @@
 //! `farreach cover`.
 
-use super::format::Format;
+use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::seeds::Reader;
 use super::session::{Observer, Session};
@@ -26,9 +26,8 @@ pub struct Arguments {
     /// Keep reading new files in --seeds, and write inputs where the fuzzer there picks them up
     #[arg(long, requires = "seeds", help_heading = "Engines")]
     follow: bool,
-    /// The report on standard output
-    #[arg(long, default_value = "text", help_heading = "Output")]
-    format: Format,
+    #[command(flatten)]
+    report: ReportArguments,
     /// Write the coverage as an lcov tracefile
     #[arg(long, value_name = "FILE.info", help_heading = "Output")]
     lcov: Option<PathBuf>,
@@ -61,7 +60,7 @@ Examples:
   farreach cover program.c --format html > coverage.html  Dead branches, in the source";
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let (session, format) = (Session::start(&arguments.limits), arguments.format);
+    let (session, format) = (Session::start(&arguments.limits), &arguments.report);
     analysis::start_solver();
     let options = Options { cover: true, ..arguments.program.options(&TargetArguments::default()) };
     let task = match session.load(&arguments.program.inputs, options) {

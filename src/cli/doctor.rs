@@ -1,6 +1,7 @@
 //! `farreach doctor`. A tool counts as found only once it has done a small piece of real work.
 
 use super::failure::BROKEN;
+use super::installing::{self, Need};
 use super::{Failure, output};
 use crate::analysis;
 use crate::frontend::{self, DataModel, Error, Options};
@@ -29,24 +30,56 @@ pub fn run() -> Result<u8, Failure> {
     let clang = examination.clang()?;
     let solver = analysis::solver_version(&Budget::new(PATIENCE))
         .map(|(path, version)| format!("{version} ({})", path.display()));
-    let mut is_ready = clang.is_ok() && solver.is_ok();
     let mut lines = vec![line("Clang", &clang), line("solver", &solver)];
+    let mut needs = Vec::new();
     if clang.is_ok() {
         let lp64 = examination.headers(DataModel::Lp64)?;
-        is_ready &= lp64.is_ok();
+        if lp64.is_err() {
+            needs.push(Need::Headers);
+        }
         lines.push(line("LP64", &lp64));
         lines.push(line("ILP32", &examination.headers(DataModel::Ilp32)?));
+    } else {
+        needs.push(Need::Clang);
     }
-    examination.warnings.iter().for_each(|warning| output::warn(warning));
-    lines.push(if is_ready { "Farreach is ready.\n" } else { "Farreach cannot run yet.\n" }.into());
+    if solver.is_err() {
+        needs.push(Need::Solver);
+    }
+    for warning in &examination.warnings {
+        output::warn(warning);
+    }
+    lines.push(conclusion(&needs));
     output::print(lines.concat())?;
-    Ok(if is_ready { 0 } else { BROKEN })
+    Ok(if needs.is_empty() { 0 } else { BROKEN })
+}
+
+fn conclusion(needs: &[Need]) -> String {
+    if needs.is_empty() {
+        return "Farreach is ready.\n".into();
+    }
+    // What is installed would not be used while a variable names something else.
+    for (need, variable) in [(Need::Clang, "FARREACH_CLANG"), (Need::Solver, "FARREACH_Z3")] {
+        if needs.contains(&need) && std::env::var_os(variable).is_some() {
+            return format!(
+                "Farreach cannot run yet. Mend {variable}, or run:\n  unset {variable}\n"
+            );
+        }
+    }
+    match installing::command(needs) {
+        Some(command) => {
+            format!("Farreach cannot run yet. To get what is missing, run:\n  {command}\n")
+        }
+        None => "Farreach cannot run yet, and knows no package manager of this machine.\n".into(),
+    }
 }
 
 fn line(part: &str, state: &State) -> String {
     match state {
         Ok(found) => format!("{part:7} ok       {found}\n"),
-        Err(error) => format!("{part:7} missing  {error}\n"),
+        Err(error) => {
+            let text = error.to_string().replace(", as `farreach doctor` shows", "");
+            format!("{part:7} missing  {text}\n")
+        }
     }
 }
 

@@ -3,27 +3,48 @@
 use super::session::Session;
 use super::{Failure, output};
 use crate::analysis::{self, Seeds, Settings};
-use crate::report::{self, Conditions, Report, Task};
+use crate::report::{self, Conditions, Report, Show, Task};
 use std::time::Duration;
 
+#[derive(clap::Args)]
+#[command(next_help_heading = "Output")]
+pub struct ReportArguments {
+    /// The report on standard output
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// How much the text report lists; SARIF leaves out open targets with `findings`. JSON has every target
+    #[arg(long, default_value = "open")]
+    show: Listed,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Listed {
+    /// The findings, and a count of the rest
+    Findings,
+    /// Also what is open, by cause
+    Open,
+    /// Each target
+    All,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
+enum Format {
     Text,
     Json,
     Sarif,
     Html,
 }
 
-impl Format {
+impl ReportArguments {
     /// The loop summaries, if this format shows them and they come in a small part of the time.
     pub fn summaries(
-        self,
+        &self,
         session: &Session,
         task: &Task,
         settings: &Settings,
     ) -> Option<Conditions> {
         const MOST: Duration = Duration::from_secs(3);
-        if self != Self::Html {
+        if self.format != Format::Html {
             return None;
         }
         let (module, time) = (task.module.clone(), MOST.min(session.budget.remaining() / 5));
@@ -34,12 +55,17 @@ impl Format {
         Some(Conditions::new(task, explanation.ok()?, None))
     }
 
-    pub fn print(self, report: &Report, summaries: Option<&Conditions>) -> Result<(), Failure> {
-        output::print(match self {
-            Self::Text => report::text(report, output::style()),
-            Self::Json => report::json(report),
-            Self::Sarif => report::sarif(report),
-            Self::Html => report::html(report, summaries),
+    pub fn print(&self, report: &Report, summaries: Option<&Conditions>) -> Result<(), Failure> {
+        let show = match self.show {
+            Listed::Findings => Show::Findings,
+            Listed::Open => Show::Open,
+            Listed::All => Show::All,
+        };
+        output::print(match self.format {
+            Format::Text => report::text(report, show, output::style()),
+            Format::Json => report::json(report),
+            Format::Sarif => report::sarif(report, show),
+            Format::Html => report::html(report, summaries),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The command line: arguments, progress, output files and exit codes.
 
+mod announcer;
 mod batch;
 mod check;
 mod commands;
@@ -11,11 +12,14 @@ mod failure;
 mod format;
 mod fuzzers;
 mod graph;
+mod installing;
 mod manual;
 mod options;
 mod output;
 mod progress;
+mod question;
 mod read_log;
+mod replay;
 mod seeds;
 mod session;
 mod suite;
@@ -50,7 +54,8 @@ pub fn main() -> ! {
 
 fn run(command: Command) -> Result<u8, Failure> {
     match command {
-        Command::Check(arguments) => check::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments, check::Sequel::None),
+        Command::Replay(arguments) => check::run(&arguments, check::Sequel::Replay),
         Command::Condition(arguments) => condition::run(&arguments),
         Command::Cover(arguments) => cover::run(&arguments),
         Command::Graph(arguments) => graph::run(&arguments),

@@ -1,11 +1,12 @@
 //! One command's time and memory, and the user's Ctrl-C.
 
+use super::announcer::Announcer;
 use super::options::{EngineArguments, LimitArguments};
 use super::output::{self, Files};
 use super::progress::Progress;
 use super::seeds::{Reader, Warnings};
 use super::{Failure, dictionary};
-use crate::analysis::{self, Blocker, Event, Settings, Verdict, Witness};
+use crate::analysis::{self, Blocker, Event, Obstacle, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
 use crate::limits::{Budget, memory_ran_out, resident_bytes, spawn_deep};
 use crate::report::Task;
@@ -18,6 +19,7 @@ use std::time::{Duration, Instant};
 
 pub struct Session {
     pub budget: Budget,
+    timeout: Duration,
     memory: Option<u64>,
     interrupted: Arc<AtomicBool>,
     progress: Progress,
@@ -51,13 +53,20 @@ impl Session {
         }
         let budget = Budget::new(limits.timeout).or_until(interrupted.clone());
         let progress = Progress::new(limits.timeout);
-        Self { budget, memory: limits.memory_bytes(), interrupted, progress }
+        Self {
+            budget,
+            timeout: limits.timeout,
+            memory: limits.memory_bytes(),
+            interrupted,
+            progress,
+        }
     }
 
     pub fn load(&self, inputs: &[PathBuf], options: Options) -> Result<Task, Failure> {
         let inputs = inputs.to_vec();
         let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
-        let task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
+        let mut task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
+        task.invocation.timeout = self.timeout;
         task.warnings.iter().for_each(|warning| output::warn(warning));
         Ok(task)
     }
@@ -132,15 +141,23 @@ impl Session {
     ) -> Result<Vec<Verdict>, Failure> {
         let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
         let (total, mut warnings) = (task.module.targets.len(), Warnings::default());
+        let mut announcer = Announcer::new();
         let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| {
             let outcome = match event {
                 Event::Progress { .. } if memory_ran_out() => return budget.cancel(),
                 _ if failure.is_some() => return,
                 Event::Progress { decided, activity } => {
+                    for line in announcer.take_due() {
+                        self.progress.clear();
+                        output::tell(&line);
+                    }
                     self.progress.show(&format!("{decided} of {total} decided; {activity}"));
                     observer.wait(&budget)
                 }
-                Event::Test(witness) => observer.found(witness),
+                Event::Test(witness) => {
+                    announcer.add(&task.module, witness);
+                    observer.found(witness)
+                }
                 Event::BadSeed(seed) => {
                     self.progress.clear();
                     return warnings.add(&task.module, seed);
@@ -151,16 +168,34 @@ impl Session {
         });
         self.progress.clear();
         warnings.finish();
-        let mut verdicts = failure.map_or(Ok(()), Err).and(verdicts.map_err(Failure::from))?;
+        if let Some(failure) = failure {
+            return Err(failure);
+        }
+        let mut verdicts = verdicts?;
         for verdict in &mut verdicts {
             let Verdict::Unknown(doubt) = verdict else { continue };
             if self.is_interrupted() {
                 doubt.reason = INTERRUPTED.into();
+                doubt.obstacle = Obstacle::Interruption;
             } else if memory_ran_out() {
                 doubt.reason = OUT_OF_MEMORY.into();
+                doubt.obstacle = Obstacle::Memory;
             }
         }
         Ok(verdicts)
+    }
+
+    /// For work that comes after the analysis, whatever is left of the time limit.
+    pub fn extra_time(&self, time: Duration) -> Budget {
+        Budget::new(time).or_until(self.interrupted.clone())
+    }
+
+    pub fn show(&self, activity: &str) {
+        self.progress.show(activity);
+    }
+
+    pub fn clear(&self) {
+        self.progress.clear();
     }
 
     fn is_interrupted(&self) -> bool {

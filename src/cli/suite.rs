@@ -74,8 +74,8 @@ impl<'a> Suite<'a> {
         if let Some(folder) = &arguments.test_suite {
             if module.interface.arrays().next().is_some() {
                 output::warn(
-                    "a test suite holds only the values of __VERIFIER_nondet calls, and this \
-                     program has other inputs; --harnesses takes them all",
+                    "a test suite holds only the values of __VERIFIER_nondet calls, or lines of numbers \
+                     on standard input, and this program may have other inputs; --harnesses takes them all",
                 );
             }
             files.write(&folder.join("metadata.xml"), report::test_metadata(task))?;

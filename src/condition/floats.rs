@@ -1,8 +1,53 @@
 //! Terms hold floats as bit patterns and their operations as unknown functions. People read numbers.
 
-use crate::flowgraph::{FloatOp, Symbols};
-use crate::module::Float;
+use crate::flowgraph::{Expr, FloatOp, Instruction, Program, Symbols};
+use crate::module::{Float, ValueType};
 use crate::term::{Op, Term};
+use rustc_hash::FxHashMap;
+
+/// A flowgraph's variables hold bits. Those that floating point reads or writes are floats, and so
+/// are the arrays that they are loaded from or stored in.
+pub fn float_variables(program: &Program) -> FxHashMap<&str, Float> {
+    let mut floats = FxHashMap::default();
+    for expr in program.nodes.iter().flat_map(|node| node.step.expressions()) {
+        expr.visit(&mut |part| {
+            let Expr::Float(op, operands) = part else { return };
+            for operand in operands.iter() {
+                if let (Expr::Var(variable), Some(float)) = (operand, op.operand()) {
+                    floats.insert(*variable, float);
+                }
+            }
+        });
+    }
+    for (_, instruction) in program.instructions() {
+        let (from, to) = match instruction {
+            Instruction::Load(variable, array, _)
+            | Instruction::Store(array, _, Expr::Var(variable)) => (variable, array),
+            _ => continue,
+        };
+        if let Some(&float) = floats.get(from) {
+            floats.insert(*to, float);
+        }
+    }
+    floats.retain(|&variable, _| program[variable].declared || program[variable].array.is_some());
+    let mut named: FxHashMap<_, _> = floats
+        .into_iter()
+        .map(|(variable, float)| (program[variable].name.as_str(), float))
+        .collect();
+    for source in &program.sources {
+        if let ValueType::Float(float) = source.ty {
+            named.insert(&source.name, float);
+        }
+    }
+    named
+}
+
+pub fn number(float: Float, bits: i128) -> String {
+    match float {
+        Float::Single => format!("{:?}", float.decode(bits) as f32),
+        Float::Double | Float::Extended | Float::Quad => format!("{:?}", float.decode(bits)),
+    }
+}
 
 /// `None` unless the term is an operation on floats, or a test of one. `text` writes any other term.
 pub fn float_text(symbols: &Symbols, term: Term, text: &dyn Fn(Term) -> String) -> Option<String> {
@@ -21,8 +66,7 @@ pub fn float_text(symbols: &Symbols, term: Term, text: &dyn Fn(Term) -> String) 
 
 fn operation(op: FloatOp, args: &[Term], text: &dyn Fn(Term) -> String) -> String {
     let operand = |float: Float, arg: Term| match arg.as_small() {
-        Some(bits) if float == Float::Single => format!("{:?}", float.decode(bits) as f32),
-        Some(bits) => format!("{:?}", float.decode(bits)),
+        Some(bits) => number(float, bits),
         None if arg.args().is_empty() => text(arg),
         None => format!("({})", text(arg)),
     };

@@ -6,10 +6,12 @@
 mod doubts;
 mod floats;
 mod induction;
+mod internals;
 mod necessary;
 mod reasons;
 mod wording;
 
+pub use doubts::Doubts;
 pub use necessary::{Decision, NecessaryCondition, Query, Refuted};
 pub use reasons::Remark;
-pub use wording::Wording;
+pub use wording::{Detail, Wording};

@@ -1,6 +1,6 @@
 //! Why a condition is unsatisfiable, from its unsatisfiable core.
 
-use super::{NecessaryCondition, Refuted, Wording};
+use super::{Detail, NecessaryCondition, Refuted, Wording};
 use crate::flowgraph::{Flowgraph, NodeId, Program, Span, Step, TargetId, Test, VarId};
 use crate::limits::Budget;
 use crate::solver::{Solver, symbols_of};
@@ -135,8 +135,8 @@ impl NecessaryCondition {
         for (place, (test, side)) in tests.iter().enumerate() {
             let (span, formula) =
                 (program[test.node].span, if *side { test.holds } else { !test.holds });
-            let meaning =
-                (!formula.args().is_empty() && formula.size() < 40).then(|| wording.text(formula));
+            let is_short = !formula.args().is_empty() && formula.size() < 40;
+            let meaning = (is_short && wording.is_plain(formula)).then(|| wording.text(formula));
             let source = program.text(span).filter(|text| text.len() < 100);
             let claim = match (&source, &meaning) {
                 (Some(source), Some(meaning)) if source != meaning && place + 1 < tests.len() => {
@@ -152,8 +152,8 @@ impl NecessaryCondition {
                 (None, None) => continue,
             };
             let lead = if place + 1 == tests.len() && !remarks.is_empty() { "so " } else { "" };
-            remarks
-                .push(Remark { span, text: format!("{lead}at {}, {claim}", program.place(span)) });
+            let text = format!("{lead}at {}, {claim}", program.place(span));
+            remarks.push(Remark { span: program.seen(span), text });
         }
         remarks.dedup();
         remarks
@@ -187,7 +187,7 @@ impl NecessaryCondition {
             .find(|&node| program[node].step.instruction().is_none() || nodes.contains(&node))?;
         let has_more = matches!(program[after].step, Step::Branch(..))
             && program[after].span.line != program[last.node].span.line;
-        let span = program[last.node].span;
+        let span = program.seen(program[last.node].span);
         (has_more && tests.iter().all(is_assumption)).then(|| Remark {
             span,
             text: format!(
@@ -216,6 +216,10 @@ fn variables(graph: &Flowgraph, test: &Test) -> Vec<VarId> {
 }
 
 fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Option<Remark> {
+    let (program, span) = (&graph.program, graph.loops[crossing.id].span);
+    // A library model's own variables mean nothing to the user.
+    let is_users =
+        |variable: VarId| !program.is_in_library(span) || program[variable].array.is_some();
     let shown: Vec<_> = crossing
         .state
         .iter()
@@ -223,7 +227,9 @@ fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Opti
             !state.is_lost
                 && state.changes()
                 && wording.is_shown(state.variable)
+                && is_users(state.variable)
                 && state.value.size() < 80
+                && wording.is_plain_value(state.variable, state.value)
         })
         .take(4)
         .collect();
@@ -244,6 +250,7 @@ fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Opti
         *last += &format!(" for some {} ≥ 0", counters.join(", "));
     }
     let mut invariants = crossing.invariants.clone();
+    invariants.retain(|&invariant| !program.is_in_library(span) && wording.is_plain(invariant));
     invariants.sort_by_key(|invariant| {
         (*invariant.op() != Op::Zero, std::cmp::Reverse(symbols_of(*invariant).len()))
     });
@@ -252,12 +259,15 @@ fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Opti
     );
     if claims.is_empty() {
         claims.extend(
-            wording.lines(&crossing.looping).into_iter().filter(|line| line.len() < 120).take(2),
+            wording
+                .lines(&crossing.looping, Detail::Plain)
+                .into_iter()
+                .filter(|line| line.len() < 120)
+                .take(2),
         );
     }
-    let span = graph.loops[crossing.id].span;
     (!claims.is_empty()).then(|| Remark {
-        span,
-        text: format!("after the loop at {}, {}", graph.program.place(span), claims.join(", ")),
+        span: program.seen(span),
+        text: format!("after {}, {}", program.loop_name(span), claims.join(", ")),
     })
 }

@@ -1,7 +1,9 @@
 //! Terms in the source's names.
 
-use super::floats::float_text;
+use super::floats::{float_text, float_variables, number};
+use super::internals::{is_internal, is_internal_name};
 use crate::flowgraph::{Flowgraph, VarId};
+use crate::module::Float;
 use crate::summary::IteratedState;
 use crate::term::{Op, Readable, Role, Substitution, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -10,6 +12,16 @@ pub struct Wording<'a> {
     graph: &'a Flowgraph,
     /// The bytes between the cells of each array, by its name.
     strides: FxHashMap<&'a str, u64>,
+    /// The variables and arrays that hold floats, by name.
+    floats: FxHashMap<&'a str, Float>,
+}
+
+/// Which parts of a condition are put into words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Whole,
+    /// Only what speaks of the source. What is left is still necessary.
+    Plain,
 }
 
 impl<'a> Wording<'a> {
@@ -20,7 +32,7 @@ impl<'a> Wording<'a> {
             .iter()
             .filter_map(|variable| Some((variable.name.as_str(), variable.array?.stride)))
             .collect();
-        Self { graph, strides }
+        Self { graph, strides, floats: float_variables(&graph.program) }
     }
 
     pub fn text(&self, term: Term) -> String {
@@ -38,13 +50,31 @@ impl<'a> Wording<'a> {
         Readable { cell: &cell, special: &float }.text(term)
     }
 
+    /// Whether a reader of the source would understand the term's text.
+    pub fn is_plain(&self, term: Term) -> bool {
+        !is_internal(term) && !self.shows_bits(term)
+    }
+
+    /// Whether a float stands in it as an integer, and not as an operand of floating point.
+    fn shows_bits(&self, term: Term) -> bool {
+        let operation = |part: Term| self.graph.symbols.float_op(part.head()?);
+        let is_float = |part: &Term| match operation(*part) {
+            Some(operation) => operation.gives_float(),
+            None => part.head().is_some_and(|symbol| self.floats.contains_key(symbol.name())),
+        };
+        let outside = Term::subterms_within(&[term], |part| operation(part).is_none());
+        outside.iter().filter(|part| **part != term).any(is_float)
+    }
+
     /// Formulas as lines that hold together. A quantifier gets a line for each thing that it says.
-    pub fn lines(&self, formulas: &[Term]) -> Vec<String> {
+    pub fn lines(&self, formulas: &[Term], detail: Detail) -> Vec<String> {
+        let is_wanted = |term: Term| detail == Detail::Whole || self.is_plain(term);
         let mut lines: Vec<String> = Vec::new();
         for part in formulas.iter().flat_map(|formula| formula.conjuncts()) {
             match *part.op() {
+                Op::Forall(_) if !is_wanted(part.arg(0)) => {}
                 Op::Forall(index) => {
-                    let each = self.lines(&[part.arg(1)]).into_iter().map(|line| {
+                    let each = self.lines(&[part.arg(1)], detail).into_iter().map(|line| {
                         format!("for each {} < {}: {line}", index.name(), self.text(part.arg(0)))
                     });
                     lines.extend(each);
@@ -55,13 +85,15 @@ impl<'a> Wording<'a> {
                     } else {
                         (second, first)
                     };
-                    lines.extend(
-                        self.lines(&[then.given(!unless)])
-                            .into_iter()
-                            .map(|line| format!("if {} then {line}", self.text(!unless))),
-                    );
+                    if is_wanted(unless) {
+                        let premise = self.text(!unless);
+                        for line in self.lines(&[then.given(!unless)], detail) {
+                            lines.push(format!("if {premise} then {line}"));
+                        }
+                    }
                 }
-                _ => lines.push(self.text(part)),
+                _ if is_wanted(part) => lines.push(self.text(part)),
+                _ => {}
             }
         }
         let mut seen = rustc_hash::FxHashSet::default();
@@ -72,13 +104,17 @@ impl<'a> Wording<'a> {
     /// Whether a reader of the source would know the variable.
     pub fn is_shown(&self, variable: VarId) -> bool {
         let variable = &self.graph.program[variable];
-        variable.declared || variable.array.is_some() && !variable.name.starts_with("limits(")
+        (variable.declared || variable.array.is_some()) && !is_internal_name(&variable.name)
     }
 
     /// The name and the value of a variable; for an array, of its cell at `x`.
     pub fn equation(&self, variable: VarId, value: Term) -> (String, String) {
         let variable = &self.graph.program[variable];
-        let Some(shape) = variable.array else { return (variable.name.clone(), self.text(value)) };
+        let text = |value: Term| match (self.floats.get(variable.name.as_str()), value.as_small()) {
+            (Some(&float), Some(bits)) => number(float, bits),
+            _ => self.text(value),
+        };
+        let Some(shape) = variable.array else { return (variable.name.clone(), text(value)) };
         let mut cell = value.select([
             Term::cell()[0].into(),
             Term::from(Symbol::natural("x", Role::Bound)) * i128::from(shape.stride),
@@ -91,7 +127,15 @@ impl<'a> Wording<'a> {
             cell = known.apply(cell);
         }
         let (array, field) = variable.name.split_once("[]").unwrap_or((&variable.name, ""));
-        (format!("{array}[x]{field}"), self.text(cell))
+        (format!("{array}[x]{field}"), text(cell))
+    }
+
+    /// Whether [`Self::equation`] is plain for this value.
+    pub fn is_plain_value(&self, variable: VarId, value: Term) -> bool {
+        let variable = &self.graph.program[variable];
+        let is_float = self.floats.contains_key(variable.name.as_str());
+        let is_one_value = value.as_small().is_some() || value.head().is_some();
+        self.is_plain(value) && (!is_float || is_one_value)
     }
 
     pub fn iterated(&self, state: &IteratedState) -> (String, Option<String>) {

@@ -19,7 +19,9 @@ pub struct Program {
     pub targets: Vec<Target>,
     /// For each target, whether an escape may lead to it.
     pub follows_escape: Vec<bool>,
+    /// The module's, and then the library's models once for each call, so that a span tells its call.
     pub files: Vec<SourceFile>,
+    pub library_calls: rustc_hash::FxHashMap<FileId, Span>,
     pub interface: Interface,
     /// Where the fields of the input arrays lie.
     pub columns: Vec<Column>,
@@ -310,12 +312,40 @@ impl Program {
         self.interface.input_arrays().any(|array| array.object == object)
     }
 
-    /// The source text of a span, on one line.
+    pub fn add_library_call(&mut self, models: &SourceFile, call: Span) -> FileId {
+        let file = FileId::new(self.files.len());
+        self.files.push(models.clone());
+        self.library_calls.insert(file, call);
+        file
+    }
+
+    /// Where the user sees this code: within a library model, at the call.
+    pub fn seen(&self, span: Span) -> Span {
+        self.library_calls.get(&span.file).copied().unwrap_or(span)
+    }
+
+    pub fn is_in_library(&self, span: Span) -> bool {
+        self.library_calls.contains_key(&span.file)
+    }
+
+    /// The source text of a span, on one line, if the user wrote it.
     pub fn text(&self, span: Span) -> Option<String> {
-        text_of(&self.files, span)
+        if self.is_in_library(span) { None } else { text_of(&self.files, span) }
+    }
+
+    /// "the loop at line 8", or "the loop within `strlen` at line 8".
+    pub fn loop_name(&self, span: Span) -> String {
+        let call = self.library_calls.get(&span.file).and_then(|&call| self.text(call));
+        match call.as_deref().and_then(|call| call.split('(').next()) {
+            Some(function) => {
+                format!("the loop within `{}` at {}", function.trim(), self.place(span))
+            }
+            None => format!("the loop at {}", self.place(span)),
+        }
     }
 
     pub fn place(&self, span: Span) -> String {
+        let span = self.seen(span);
         place_of(&self.files, span)
     }
 }

@@ -122,7 +122,16 @@ impl From<SourceLocation> for Point {
 
 impl From<SourceRange> for Extent {
     fn from(range: SourceRange) -> Self {
-        let (first, last) = (Point::from(range.begin), Point::from(range.end));
+        let SourceRange { mut begin, end } = range;
+        // What starts in an argument of a macro and ends in its body is the macro's, as a whole.
+        if let (Some(starts), Some(ends)) = (&begin.expansion_loc, &end.expansion_loc)
+            && starts.offset == ends.offset
+            && starts.is_macro_arg_expansion
+            && !ends.is_macro_arg_expansion
+        {
+            begin.spelling_loc = None;
+        }
+        let (first, last) = (Point::from(begin), Point::from(end));
         Self(Point {
             end: if first.file == last.file { first.end.max(last.end) } else { first.end },
             ..first

@@ -19,6 +19,7 @@ mod machine;
 mod omitted;
 mod options;
 pub mod outline;
+mod placing;
 mod prelude;
 mod selection;
 mod shape;
@@ -31,13 +32,14 @@ mod types;
 mod unit;
 mod unseen_tags;
 
-pub use clang::{clang_version, find_clang};
+pub use clang::{NativeBuild, Objects, clang_version, find_clang};
 pub use error::Error;
 pub use lower::FUZZER_ENTRY;
 pub use options::{DataModel, Options, TargetSpec};
 pub use selection::Selector;
 pub use shape::Shape;
 pub use task::{Goal, Property};
+pub use text::read_text;
 
 use crate::limits::{Budget, spawn_deep};
 use crate::module::Module;
@@ -55,6 +57,7 @@ pub struct Loaded {
     /// What the user should know about how the program was read.
     pub warnings: Vec<String>,
     pub outline: outline::Outline,
+    pub native: NativeBuild,
 }
 
 pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
@@ -94,13 +97,23 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         targets = module.targets.len(),
         "the module is lowered"
     );
-    let files = jobs.into_iter().map(|job| job.command.file);
-    let is_taken = |file: &PathBuf| units.iter().any(|unit| unit.path == file.to_string_lossy());
-    let sources = files.filter(is_taken).collect();
+    let is_taken =
+        |job: &clang::Job| units.iter().any(|unit| unit.path == job.command.file.to_string_lossy());
+    let jobs: Vec<_> = jobs.into_iter().filter(is_taken).collect();
+    let sources = jobs.iter().map(|job| job.command.file.clone()).collect();
     let outline = outline::Outline::of(&units);
     // Freeing a large tree takes a while, which the engines need not wait for.
     let _ = spawn_deep(move || drop(units));
-    Ok(Loaded { module, options, sources, property, read, warnings, outline })
+    Ok(Loaded {
+        module,
+        options,
+        sources,
+        property,
+        read,
+        warnings,
+        outline,
+        native: NativeBuild(jobs),
+    })
 }
 
 /// Whether the user's files may read otherwise under another compiler, or under a sanitiser.

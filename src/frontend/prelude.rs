@@ -7,7 +7,11 @@ pub const MACROS: &[&str] = &[
     // Types that CBMC has built in.
     "-D__CPROVER_bool=_Bool",
     "-D__CPROVER_size_t=__SIZE_TYPE__",
-    // The AST has no operands for `offsetof`.
+];
+
+/// For what the AST would not show.
+pub const FOR_THE_AST: &[&str] = &[
+    // It has no operands for `offsetof`.
     "-D__builtin_offsetof(type,member)=((__SIZE_TYPE__)&((type*)0)->member)",
     // Nor does it tell a deduced type from a written one, so a harmless attribute marks it.
     "-D__auto_type=__attribute__((__nodebug__)) __auto_type",

@@ -1,6 +1,5 @@
 //! C's types and their layout, as the System V ABI has it.
 
-use super::machine::Machine;
 use crate::module::{Arith, Expr, Float, ValueType, VarId};
 use crate::term::IntType;
 use std::rc::Rc;
@@ -131,60 +130,5 @@ pub fn array_bytes(element: Expr, length: Length) -> Lowered<Expr> {
         Length::Fixed(count) => Ok(element.exact(Arith::Mul, i128::from(count))),
         Length::Variable(count) => Ok(element.exact(Arith::Mul, count)),
         Length::Unknown => unsupported("the size of an incomplete array"),
-    }
-}
-
-/// One member, before it is placed.
-pub struct Unplaced {
-    pub member: Member,
-    pub size: u64,
-    pub align: u64,
-    pub width: Option<u64>,
-    pub packed: bool,
-    /// An alignment that an attribute asks for, or one.
-    pub asked: u64,
-    /// The most that `#pragma pack` allows.
-    pub limit: Option<u64>,
-}
-
-impl Record {
-    pub fn lay_out(members: Vec<Unplaced>, is_union: bool, asked: u64, machine: Machine) -> Record {
-        let mut record = Record { align: asked, is_union, ..Record::default() };
-        let mut end = 0_u64;
-        for Unplaced { mut member, size, align: natural, width, packed, asked, limit } in members {
-            let is_limited_bit_field = width.is_some() && limit.is_some();
-            let align = if packed && !is_limited_bit_field { asked } else { natural.max(asked) };
-            let align = align.min(limit.unwrap_or(align));
-            let free = if is_union { 0 } else { end };
-            let bit = match width {
-                None => free.next_multiple_of(8 * align),
-                Some(0) => free.next_multiple_of(8 * natural),
-                Some(_) if asked > 1 && limit.is_none_or(|limit| asked <= limit) => {
-                    free.next_multiple_of(8 * asked)
-                }
-                Some(width)
-                    if !packed && limit.is_none() && free % (8 * natural) + width > 8 * size =>
-                {
-                    free.next_multiple_of(8 * natural)
-                }
-                Some(_) => free,
-            };
-            end = end.max(bit + width.unwrap_or(8 * size));
-            (member.offset, member.bits) =
-                (bit / 8, width.map(|width| ((bit % 8) as u8, width as u8)));
-            if width.is_none() || !member.name.is_empty() {
-                record.align = record.align.max(align);
-                record.fields.push(member);
-            } else if machine.unnamed_bit_fields_align {
-                record.align = record.align.max(if width == Some(0) { natural } else { align });
-            }
-        }
-        if is_union {
-            record.fields.iter_mut().for_each(|member| member.position = Position::InUnion);
-        } else if let Some(last) = record.fields.last_mut() {
-            last.position = Position::Last;
-        }
-        record.size = end.div_ceil(8).next_multiple_of(record.align);
-        record
     }
 }

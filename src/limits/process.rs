@@ -166,9 +166,9 @@ pub fn resident_bytes() -> u64 {
 
 /// The program that the environment `variable` names; else the first of `names` beside this
 /// executable or on the search path.
-pub fn find_program(variable: &str, names: &[String]) -> Option<PathBuf> {
+pub fn find_program(variable: Option<&str>, names: &[String]) -> Option<PathBuf> {
     let path = std::env::var_os("PATH").unwrap_or_default();
-    if let Some(chosen) = std::env::var_os(variable).map(PathBuf::from) {
+    if let Some(chosen) = variable.and_then(std::env::var_os).map(PathBuf::from) {
         let on_path = std::env::split_paths(&path).map(|folder| folder.join(&chosen));
         return std::iter::once(chosen.clone()).chain(on_path).find(|file| file.is_file());
     }

@@ -136,6 +136,31 @@ impl Float {
 }
 
 impl FloatOp {
+    pub fn gives_float(self) -> bool {
+        use FloatOp::*;
+        !matches!(self, Less(_) | AtMost(_) | Equal(_) | ToInt(..) | FitsInt(..))
+    }
+
+    /// The type of its operands, unless they are integers.
+    pub fn operand(self) -> Option<Float> {
+        use FloatOp::*;
+        match self {
+            Add(float)
+            | Sub(float)
+            | Mul(float)
+            | Div(float)
+            | Negate(float)
+            | Less(float)
+            | AtMost(float)
+            | Equal(float)
+            | Convert(float, _)
+            | ToInt(float, _)
+            | FitsInt(float, _)
+            | Math(float, _) => Some(float),
+            FromInt(_) | Decimal => None,
+        }
+    }
+
     pub fn result(self) -> IntType {
         match self {
             Self::Less(_) | Self::AtMost(_) | Self::Equal(_) | Self::FitsInt(..) => IntType::BOOL,

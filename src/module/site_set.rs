@@ -73,3 +73,22 @@ impl FromIterator<usize> for SiteSet {
         set
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::SiteSet;
+    use proptest::collection::btree_set;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn it_behaves_as_a_plain_set(a in btree_set(0_usize..300, 0..12), b in btree_set(0_usize..300, 0..12)) {
+            let mut ours: SiteSet = a.iter().rev().copied().collect();
+            let theirs: SiteSet = b.iter().copied().collect();
+            prop_assert_eq!(ours.meets(&theirs), !a.is_disjoint(&b));
+            prop_assert!((0..300).all(|site| ours.contains(site) == a.contains(&site)));
+            prop_assert_eq!(ours.absorb(&theirs), !b.is_subset(&a));
+            prop_assert!(ours.iter().eq(a.union(&b).copied()));
+        }
+    }
+}

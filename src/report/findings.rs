@@ -1,17 +1,15 @@
 //! The verdicts in the source's terms. Serialised, this is the JSON report.
 
-use super::faults::{self, subproperty};
-use super::inputs::{Named, Reservations, inline, named_values, test_name};
+use super::evidence::Teller;
+pub use super::evidence::{Evidence, Note, Reached, Replay};
 use super::notation::clipped;
 use super::place::Place;
-use super::waypoints::{Waypoint, waypoints};
-use super::{Coverage, Task, exchange::raw, kind_name, producer};
-use crate::analysis::{Confirmation, Fault, Remark, Verdict, Witness};
-use crate::frontend::{Goal, Property};
+use super::remedies::FEW_TARGETS;
+use super::{Coverage, Task, fingerprints, kind_name, macros, producer};
+use crate::analysis::Verdict;
+use crate::frontend::Property;
 use crate::module::{Module, SourceFile, Span, Target, TargetId, TargetKind};
 use serde::Serialize;
-use std::collections::HashMap;
-use std::sync::Arc;
 
 #[derive(Debug, Serialize)]
 pub struct Report {
@@ -36,6 +34,8 @@ pub struct Report {
     pub targets: Vec<Finding>,
     #[serde(skip)]
     pub files: Vec<SourceFile>,
+    #[serde(skip)]
+    pub has_baseline: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -63,66 +63,32 @@ pub struct Finding {
     #[serde(serialize_with = "serialise_kind")]
     pub kind: TargetKind,
     pub description: String,
+    pub fingerprint: String,
+    /// For a reachable target, where there is a baseline.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Novelty>,
     #[serde(flatten)]
     pub evidence: Evidence,
+    #[serde(skip)]
+    pub id: TargetId,
 }
 
-#[derive(Debug, Serialize)]
-#[serde(tag = "verdict", rename_all = "lowercase")]
-pub enum Evidence {
-    Reachable {
-        decided_by: &'static str,
-        confirmed_by: &'static str,
-        /// The name of the files that hold the input.
-        test: String,
-        needs_uninitialised: bool,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        fault: Option<faults::Fault>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        subproperty: Option<&'static str>,
-        #[serde(flatten)]
-        reservations: Reservations,
-        /// A report of coverage has the input once, with its test.
-        #[serde(flatten)]
-        replay: Option<Replay>,
-    },
-    Unreachable {
-        decided_by: &'static str,
-        reasons: Vec<Note>,
-        warnings: Vec<Note>,
-        invariants: Vec<Note>,
-    },
-    Unknown {
-        reason: String,
-        causes: Vec<Note>,
-        condition: Vec<String>,
-    },
-}
-
-#[derive(Debug, Serialize)]
-pub struct Replay {
-    pub input: Vec<Named>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub command: Option<String>,
-    pub path: Vec<Waypoint>,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Note {
-    #[serde(flatten)]
-    pub place: Option<Place>,
-    pub text: String,
-    /// For a memory error before the target, an input that meets it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub input: Option<Vec<Named>>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Novelty {
+    New,
+    Known,
 }
 
 impl Report {
     pub fn new(task: &Task, verdicts: &[Verdict], coverage: Option<Coverage>) -> Self {
         let module = &*task.module;
-        let mut teller = Teller { task, replays: coverage.is_none(), names: HashMap::new() };
+        let mut teller = Teller::new(task, coverage.is_some());
         let finding = |(id, verdict): (TargetId, _)| Finding {
-            place: Place::of(module, module[id].span),
+            id,
+            fingerprint: String::new(),
+            baseline: None,
+            place: Place::of(module, marked_span(module, &module[id])),
             function: module[id].function.clone(),
             kind: module[id].kind,
             description: description(module, &module[id]),
@@ -130,6 +96,7 @@ impl Report {
         };
         let mut targets: Vec<_> = module.target_ids().zip(verdicts).map(finding).collect();
         targets.sort_by_key(|target| (target.place.span.file, target.place.span.offset));
+        fingerprints::assign(&mut targets, &module.files);
         Self {
             verdict: targets.iter().map(Finding::outcome).max().unwrap_or(Outcome::Unreachable),
             reason: None,
@@ -160,11 +127,28 @@ impl Report {
             coverage: None,
             targets: Vec::new(),
             files: Vec::new(),
+            has_baseline: false,
         }
     }
 
+    pub fn with_outcome(&self, outcome: Outcome) -> impl Iterator<Item = &Finding> {
+        self.targets.iter().filter(move |target| target.outcome() == outcome)
+    }
+
     pub fn count(&self, outcome: Outcome) -> usize {
-        self.targets.iter().filter(|target| target.outcome() == outcome).count()
+        self.with_outcome(outcome).count()
+    }
+
+    pub fn count_against_baseline(&self, novelty: Novelty) -> usize {
+        self.targets.iter().filter(|target| target.baseline == Some(novelty)).count()
+    }
+
+    /// Whether a reader can take in each target by itself.
+    pub fn has_few_targets(&self) -> bool {
+        match self.coverage {
+            Some(_) => self.count(Outcome::Unknown) <= FEW_TARGETS,
+            None => self.targets.len() <= FEW_TARGETS,
+        }
     }
 
     /// What this report calls an outcome.
@@ -199,23 +183,6 @@ impl CheckedProperty {
     }
 }
 
-impl Note {
-    fn of_fault(module: &Module, Fault { span, kind, witness }: &Fault) -> Self {
-        const LONGEST_INPUT: usize = 200;
-        let input = named_values(module, witness);
-        let meeting = match input[..] {
-            [] => "which happens with no input".to_owned(),
-            _ => format!("which happens with {}", clipped(&inline(&input), LONGEST_INPUT)),
-        };
-        let (what, place) = (kind.description(), module.place(*span));
-        Self {
-            place: Place::in_source(module, *span),
-            text: format!("the proof rests on there being no {what} at {place}, {meeting}"),
-            input: Some(input),
-        }
-    }
-}
-
 impl Outcome {
     pub fn name(self) -> &'static str {
         match self {
@@ -229,7 +196,7 @@ impl Outcome {
 impl Finding {
     pub fn outcome(&self) -> Outcome {
         match self.evidence {
-            Evidence::Reachable { .. } => Outcome::Reachable,
+            Evidence::Reachable(_) => Outcome::Reachable,
             Evidence::Unreachable { .. } => Outcome::Unreachable,
             Evidence::Unknown { .. } => Outcome::Unknown,
         }
@@ -237,7 +204,9 @@ impl Finding {
 
     pub fn title(&self) -> String {
         match &self.evidence {
-            Evidence::Reachable { fault: Some(fault), .. } => title(fault.name, &self.function),
+            Evidence::Reachable(reached) if let Some(fault) = &reached.fault => {
+                title(fault.name, &self.function)
+            }
             _ => title(&self.description, &self.function),
         }
     }
@@ -248,76 +217,12 @@ pub fn title(description: &str, function: &str) -> String {
     if function.is_empty() { description.into() } else { format!("{description} in {function}") }
 }
 
-/// Turns verdicts into evidence.
-struct Teller<'a> {
-    task: &'a Task,
-    replays: bool,
-    /// Many targets may share a witness, whose name takes a pass over its input.
-    names: HashMap<*const Witness, String>,
-}
-
-impl Teller<'_> {
-    fn evidence(&mut self, target: TargetId, verdict: &Verdict) -> Evidence {
-        let module = &self.task.module;
-        let note = |span: Span, text: &str| Note {
-            place: Place::in_source(module, span),
-            text: text.into(),
-            input: None,
-        };
-        let with_fault = |fault: &Option<Fault>, remarks: &[Remark]| {
-            let others = remarks.iter().map(|it| note(it.span, &it.text));
-            fault.iter().map(|fault| Note::of_fault(module, fault)).chain(others).collect()
-        };
-        let notes = |remarks: &[Remark]| remarks.iter().map(|it| note(it.span, &it.text)).collect();
-        match verdict {
-            Verdict::Reachable { by, witness } => self.reachable(target, by, witness),
-            Verdict::Unreachable { by, proof } => Evidence::Unreachable {
-                decided_by: by,
-                reasons: notes(&proof.reasons),
-                warnings: with_fault(&proof.fault, &proof.warnings),
-                invariants: proof
-                    .invariants
-                    .iter()
-                    .map(|it| note(it.span, &it.expression))
-                    .collect(),
-            },
-            Verdict::Unknown(doubt) => Evidence::Unknown {
-                reason: doubt.reason.clone(),
-                causes: with_fault(&doubt.fault, &doubt.causes),
-                condition: doubt.condition.clone(),
-            },
-        }
-    }
-
-    fn reachable(
-        &mut self,
-        target: TargetId,
-        by: &'static str,
-        witness: &Arc<Witness>,
-    ) -> Evidence {
-        let module = &*self.task.module;
-        let name = self.names.entry(Arc::as_ptr(witness));
-        Evidence::Reachable {
-            decided_by: by,
-            confirmed_by: match witness.confirmed_by {
-                Confirmation::Run => "run",
-                Confirmation::ExactPath => "exact-path",
-            },
-            test: name.or_insert_with(|| test_name(module, witness)).clone(),
-            needs_uninitialised: witness.needs_uninitialised,
-            fault: faults::Fault::of(module, target, witness),
-            subproperty: match self.task.property.as_ref().map(|property| &property.goal) {
-                Some(goal @ (Goal::MemorySafety | Goal::MemoryCleanup)) => {
-                    Some(subproperty(module, target, witness, *goal == Goal::MemoryCleanup))
-                }
-                _ => None,
-            },
-            reservations: Reservations::of(module, witness),
-            replay: self.replays.then(|| Replay {
-                input: named_values(module, witness),
-                command: raw::command_line(module, witness),
-                path: waypoints(module, witness, target),
-            }),
+/// An assertion is marked by its macro's name, and all else by the whole use.
+fn marked_span(module: &Module, target: &Target) -> Span {
+    match target.kind {
+        TargetKind::Assertion | TargetKind::Call | TargetKind::Line => target.span,
+        TargetKind::Branch | TargetKind::Undefined(_) => {
+            macros::completed(&module.files, target.span)
         }
     }
 }
@@ -325,21 +230,23 @@ impl Teller<'_> {
 /// The front end describes a branch by its side alone.
 pub(super) fn description(module: &Module, target: &Target) -> String {
     const LONGEST: usize = 60;
-    let text = || module.text(target.span).unwrap_or_default();
-    match (target.kind, target.description.as_str()) {
-        (TargetKind::Branch, "taken") => {
-            let text = text();
+    if target.kind != TargetKind::Branch {
+        return target.description.clone();
+    }
+    let text = module.text(marked_span(module, target)).unwrap_or_default();
+    let short = clipped(&text, LONGEST);
+    let is_in_macro = macros::is_within_macro(&module.files, target.span);
+    match target.description.as_str() {
+        "taken" if is_in_macro => format!("the branch to a case in {short}"),
+        "no case" if is_in_macro => format!("the branch where a switch in {short} matches no case"),
+        side if is_in_macro => format!("the branch where a test in {short} is {side}"),
+        "taken" => {
             let mut colons = text.match_indices(':').map(|(at, _)| at);
             let end = colons.find(|&at| !text[at + 1..].starts_with('\''));
             format!("the branch to {}", clipped(&text[..end.unwrap_or(text.len())], LONGEST))
         }
-        (TargetKind::Branch, "no case") => {
-            format!("the branch where {} matches no case", clipped(&text(), LONGEST))
-        }
-        (TargetKind::Branch, side) => {
-            format!("the branch where {} is {side}", clipped(&text(), LONGEST))
-        }
-        (_, description) => description.into(),
+        "no case" => format!("the branch where {short} matches no case"),
+        side => format!("the branch where {short} is {side}"),
     }
 }
 
@@ -371,7 +278,7 @@ mod tests {
         loaded.warnings = vec!["an odd flag".into()];
         let report = Report::new(&Task::from(loaded), &[], None);
         assert_eq!(serde_json::to_value(&report).unwrap()["warnings"][0], "an odd flag");
-        assert!(report::sarif(&report).contains("an odd flag"));
+        assert!(report::sarif(&report, report::Show::Open).contains("an odd flag"));
         assert!(report::html(&report, None).contains("an odd flag"));
     }
 }

@@ -5,24 +5,33 @@
 //! through [`arguments`].
 
 mod arguments;
+mod baseline;
 mod blockers;
 mod coverage;
+mod evidence;
 mod exchange;
 mod faults;
 mod findings;
+mod fingerprints;
 mod inputs;
+mod invocation;
 mod kinds;
+mod macros;
+mod native;
 mod nested;
 mod notation;
 mod people;
 mod place;
 mod producer;
+mod remedies;
+mod stack;
 mod surroundings;
 mod task;
 mod waypoints;
 
+pub use baseline::Baseline;
 pub use coverage::{Coverage, covering_subset, distinct_witnesses};
-pub use exchange::harness::harness;
+pub use exchange::harness::{harness, included_source};
 pub use exchange::ktest::ktest;
 pub use exchange::lcov::lcov;
 pub use exchange::raw::{has_raw_form, raw_input};
@@ -30,16 +39,26 @@ pub use exchange::sarif::sarif;
 pub use exchange::seeds::{seed, takes_seeds};
 pub use exchange::sv_witness::sv_witness;
 pub use exchange::test_suite::{test_case, test_metadata};
-pub use findings::{Outcome, Report};
-pub use inputs::test_name;
+pub use findings::{Evidence, Novelty, Outcome, Report};
+pub use inputs::{needs_device, test_name};
+pub use invocation::{Invocation, Question, quoted};
 pub use kinds::kind_name;
+pub use native::{Native, NativeOutcome};
 pub use people::conditions::Conditions;
 pub use people::dot::dot;
 pub use people::html::html;
 pub use people::page::Style;
-pub use people::text::text;
+pub use people::text::{announcement, text};
 pub use producer::sha256;
 pub use task::Task;
+
+/// How much a report lists. Each has all that the one before it has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Show {
+    Findings,
+    Open,
+    All,
+}
 
 /// Why an input cannot be written in some format.
 #[derive(Debug, thiserror::Error)]

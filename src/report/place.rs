@@ -31,9 +31,21 @@ impl Place {
         (span.line > 0 && !file.model).then(|| Self::of(module, span))
     }
 
+    /// "parser.c:787".
+    pub fn short(&self) -> String {
+        format!("{}:{}", self.file.rsplit('/').next().unwrap_or_default(), self.line)
+    }
+
     pub fn excerpt(&self, files: &[SourceFile]) -> Option<Excerpt> {
+        self.excerpt_within(files, usize::MAX)
+    }
+
+    /// With at most so many bytes on each side of the span's start.
+    pub fn excerpt_within(&self, files: &[SourceFile], bytes: usize) -> Option<Excerpt> {
         let text = &files.get(self.span.file.index())?.text;
         let (before, rest) = text.split_at_checked(self.span.offset as usize)?;
+        let before = &before[before.len().saturating_sub(bytes)..];
+        let rest = &rest[..rest.len().min(bytes)];
         let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
         let (before, rest) = (before.rsplit(is_break).next()?, rest.split(is_break).next()?);
         let (marked, after) = rest.split_at(rest.len().min(self.span.length as usize));

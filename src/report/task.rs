@@ -1,7 +1,8 @@
 //! A loaded program, in the form that the engines and the reports share.
 
+use super::Invocation;
 use crate::frontend::outline::Outline;
-use crate::frontend::{DataModel, Loaded, Options, Property};
+use crate::frontend::{DataModel, Loaded, NativeBuild, Options, Property};
 use crate::module::Module;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -17,12 +18,15 @@ pub struct Task {
     /// What the user should know about how the program was read.
     pub warnings: Vec<String>,
     pub outline: Outline,
+    pub native: NativeBuild,
+    pub invocation: Invocation,
 }
 
 impl From<Loaded> for Task {
     fn from(loaded: Loaded) -> Self {
-        let Loaded { module, options, sources, property, read, warnings, outline } = loaded;
-        Self { module: Arc::new(module), options, sources, property, read, warnings, outline }
+        let Loaded { module, options, sources, property, read, warnings, outline, native } = loaded;
+        let (module, invocation) = (Arc::new(module), Invocation::default());
+        Self { module, options, sources, property, read, warnings, outline, native, invocation }
     }
 }
 

@@ -1,5 +1,6 @@
 //! The way that a witness takes, told in the source's words.
 
+use super::macros;
 use super::notation::{clipped, counted, grouped};
 use super::place::Place;
 use crate::analysis::Witness;
@@ -177,6 +178,11 @@ fn told(module: &Module, total: u64, branches: &[(Point, u64)]) -> String {
 /// The condition of a branch, where the user wrote one.
 fn test(module: &Module, Point { function, node }: Point) -> Option<String> {
     const LONGEST: usize = 60;
-    let text = module.text(Place::in_source(module, module[function][node].span)?.span)?;
-    Some(clipped(&text, LONGEST))
+    let span = Place::in_source(module, module[function][node].span)?.span;
+    let text = clipped(&module.text(macros::completed(&module.files, span))?, LONGEST);
+    Some(if macros::is_within_macro(&module.files, span) {
+        format!("a test in {text}")
+    } else {
+        text
+    })
 }

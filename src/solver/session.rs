@@ -33,8 +33,8 @@ pub struct Session {
 static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
 static SPARE_RETURNED: Condvar = Condvar::new();
 
-const HOW_TO_GET: &str = "install Z3 4.8.12 or newer (scripts/setup installs a recent one; \
-    Debian: apt-get install z3), or set FARREACH_Z3 to its path";
+const HOW_TO_GET: &str =
+    "install Z3 4.8.12 or newer, as `farreach doctor` shows, or set FARREACH_Z3 to its path";
 const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
 const END: &str = "farreach-end";
 /// How long past a query's budget the process may take to answer. A new one costs about as much.
@@ -42,7 +42,7 @@ const GRACE: Duration = Duration::from_millis(40);
 const LONGEST_REPLY: usize = 64 << 20;
 
 pub fn find_solver() -> Result<PathBuf, String> {
-    find_program("FARREACH_Z3", &["z3".into()])
+    find_program(Some("FARREACH_Z3"), &["z3".into()])
         .ok_or_else(|| format!("Z3 was not found; {HOW_TO_GET}"))
 }
 

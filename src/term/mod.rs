@@ -24,6 +24,8 @@ mod polynomial;
 mod range;
 mod rewrite;
 mod symbol;
+#[cfg(test)]
+mod tests;
 
 pub use arena::{free_when_idle, sweeps};
 pub use cells::{Block, Cells};

@@ -1,5 +1,6 @@
 //! The commands as a user runs them, and their outputs as a C compiler and a shell take them.
 
+mod baseline;
 mod commands;
 mod cover;
 mod entries;
@@ -10,6 +11,9 @@ mod fuzzers;
 mod harnesses;
 mod memory_safety;
 mod properties;
+mod remedies;
+mod replay;
 mod reports;
 mod sarif;
+mod snapshots;
 mod witnesses;

@@ -37,17 +37,23 @@ class Consumers(unittest.TestCase):
     def farreach(self, *words: str, code: int = 0) -> str:
         return self.command(FARREACH, *words, code=code)[0]
 
-    def run_testcov(self, edges: str, model: str, command: str, code: int) -> str:
+    def run_testcov(
+        self, edges: str, model: str, command: str, code: int, program: str = "nondets.c"
+    ) -> str:
         (self.folder / "goal.prp").write_text(f"COVER( init(main()), FQL(COVER EDGES({edges})) )\n")
         options = ["--property", "goal.prp", "--data-model", model, "--test-suite", "suite"]
-        self.farreach(command, "nondets.c", *options, code=code)
+        self.farreach(command, program, *options, code=code)
         shutil.make_archive(str(self.folder / "suite"), "zip", self.folder / "suite")
         width = "-32" if model == "ilp32" else "-64"
         options = ["--no-isolation", "--no-runexec", "--no-plots", width, "--goal", "goal.prp"]
-        return "".join(self.command("testcov", *options, "--test-suite", "suite.zip", "nondets.c"))
+        return "".join(self.command("testcov", *options, "--test-suite", "suite.zip", program))
 
     def test_testcov_finds_the_error_covered(self) -> None:
         result = self.run_testcov("@CALL(reach_error)", "ilp32", "check", REACHABLE)
+        self.assertIn("Result: TRUE", result)
+
+    def test_testcov_hands_numbers_to_standard_input(self) -> None:
+        result = self.run_testcov("@CALL(reach_error)", "lp64", "check", REACHABLE, "scanned.c")
         self.assertIn("Result: TRUE", result)
 
     def test_testcov_finds_every_branch_covered(self) -> None:
@@ -65,7 +71,7 @@ class Consumers(unittest.TestCase):
             (["check", "nondets.c", "--property", "call.prp"], REACHABLE),
             (["check", "nondets.c"], REACHABLE),
             (["check", "words.c"], REACHABLE),
-            (["check", "fuzzed.c", "--check", "bounds"], REACHABLE),
+            (["replay", "fuzzed.c", "--check", "bounds"], REACHABLE),
             (["check", "nondets.c", "--timeout", "0.000001"], UNKNOWN),
             (["cover", "verdicts.c", *SHORT], 0),
         ]
@@ -93,7 +99,7 @@ class Consumers(unittest.TestCase):
             "check-jsonschema", "--schemafile", schema, "-", stdin=json.dumps(report), code=1
         )
 
-    def in_chromium(self, report: str) -> dict[str, Any]:
+    def in_chromium(self, report: str, source: str | None = "verdicts.c") -> dict[str, Any]:
         (self.folder / "report.html").write_text(report)
         shutil.copy(HERE / "inspect.html", self.folder)
         page, _ = self.command(
@@ -107,7 +113,8 @@ class Consumers(unittest.TestCase):
         )
         found = re.findall(r'<pre id="facts">(.*?)</pre>', page, re.S)[0]
         facts: dict[str, Any] = json.loads(html.unescape(found))
-        self.assertEqual(facts["source"], (self.folder / "verdicts.c").read_text().splitlines())
+        if source:
+            self.assertEqual(facts["source"], (self.folder / source).read_text().splitlines())
         self.assertEqual((facts["active"], facts["loaded"], facts["overflows"]), (0, 0, False))
         return facts
 
@@ -117,7 +124,19 @@ class Consumers(unittest.TestCase):
         self.assertEqual(facts["title"], f"reachable: {AWKWARD_NAME}")
         cards = [["loop", 8], ["reachable", 10], ["loop", 11], ["unreachable", 12], ["unknown", 14]]
         self.assertEqual(facts["cards"], cards)
-        self.assertEqual(facts["links"], ["10", "14", "12"])
+        self.assertEqual(facts["links"], ["10", "14", "10", "14", "12"])
+        self.assertEqual(facts["folded"], ["loop", "loop"])
+
+    def test_chromium_shows_a_librarys_finding_on_the_first_screen(self) -> None:
+        harness = str(HERE.parent / "harnesses/c_tokens.c")
+        options = ["--check", "bounds", "--only", "function:stb__clex_parse_string", "-DSPARE=0"]
+        report = self.farreach("check", harness, *options, *SHORT, "--format", "html", code=REACHABLE)
+        facts = self.in_chromium(report, source=None)
+        for part in ["out-of-bounds write in stb__clex_parse_string", "called from", "data = "]:
+            self.assertIn(part, facts["firstScreen"])
+        self.assertIn("*out = 0", facts["marked"])
+        self.assertIn("stb__clex_parse_string", facts["functions"])
+        self.assertNotIn(None, facts["links"])
 
     def test_chromium_shows_coverage(self) -> None:
         report = self.farreach("cover", "verdicts.c", *SHORT, "--format", "html")

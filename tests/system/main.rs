@@ -9,6 +9,7 @@ mod layers;
 mod limits;
 mod output_faults;
 mod programs;
+mod released;
 mod resume;
 mod sandbox;
 mod solver_faults;

@@ -4,7 +4,7 @@ use crate::analysis::context::Context;
 use crate::analysis::engines::typestate;
 use crate::analysis::proofs::{Proved, by_typestate};
 use crate::analysis::shares::FOR_RANGES;
-use crate::analysis::{Doubt, Verdict};
+use crate::analysis::{Doubt, Obstacle, Verdict};
 use crate::limits::Budget;
 use crate::module::TargetId;
 use crate::ranges::{Manner, Scope, analyse};
@@ -54,7 +54,9 @@ pub fn doubt_absent_targets(context: &Context, verdicts: &mut [Verdict], budget:
         if let Some(&(span, kind)) = errors.min_by_key(|(span, kind)| (*span, *kind as u8)) {
             let (what, place) = (kind.description(), module.place(span));
             let reason = format!("the proof may need that there is no {what}, as at {place}");
-            verdicts[target.index()] = Verdict::Unknown(Doubt { reason, ..Doubt::default() });
+            let obstacle = Obstacle::EarlierFault { span, kind };
+            verdicts[target.index()] =
+                Verdict::Unknown(Doubt { reason, obstacle, ..Doubt::default() });
         }
     }
 }

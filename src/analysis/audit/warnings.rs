@@ -1,7 +1,7 @@
 //! Adds to a proof what may come before its target.
 
 use crate::analysis::context::Context;
-use crate::analysis::{Definedness, Doubt, Fault, Remark, Verdict, Witness};
+use crate::analysis::{Definedness, Doubt, Fault, Obstacle, Remark, Verdict, Witness};
 use crate::module::{Module, Span, Undefined};
 use std::sync::Arc;
 
@@ -36,7 +36,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
         let (what, place) = (kind.description(), module.place(*span));
         let reason =
             format!("an input meets the {what} at {place}, after which anything may happen");
-        *verdict = Verdict::Unknown(Doubt { reason, fault, ..Doubt::default() });
+        let obstacle = Obstacle::EarlierFault { span: *span, kind: *kind };
+        *verdict = Verdict::Unknown(Doubt { reason, obstacle, fault, ..Doubt::default() });
         return;
     }
     let is_suspect = context.distrusts_memory() && proof.definedness == Definedness::Needed;
@@ -44,7 +45,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
         let (what, place) = (open.kind.description(), module.place(open.span));
         let reason =
             format!("the proof needs that there is no {what} at {place}, which is not ruled out");
-        *verdict = Verdict::Unknown(Doubt { reason, ..Doubt::default() });
+        let obstacle = Obstacle::EarlierFault { span: open.span, kind: open.kind };
+        *verdict = Verdict::Unknown(Doubt { reason, obstacle, ..Doubt::default() });
         return;
     }
     let is_told = |hazard: &Before| {

@@ -90,6 +90,8 @@ impl Engine for FunctionProver<'_> {
             job.round += 1;
             if job.round < ROUNDS.len() && !job.targets.is_empty() {
                 self.queue.put_back(job);
+            } else if !self.context.budget.is_spent() {
+                self.queue.give_up(&job.targets);
             }
         }
         Progress::Usual

@@ -39,9 +39,10 @@ impl Engine for Quantifying<'_> {
         if has_cells || graph.loops.has_calls() {
             let mut solver = context.solver();
             // Where engines wait for each other, it leaves them some of the time.
-            let budget = match context.settings.jobs {
-                Some(_) => FOR_QUANTIFIED.of(&context.budget),
-                None => context.budget.clone(),
+            let budget = if context.settings.spares_cores() {
+                FOR_QUANTIFIED.of(&context.budget)
+            } else {
+                context.budget.clone()
             };
             let established = prove_by_quantified((graph, &slice), &open, &mut solver, &budget);
             context.board.proved_all(proofs::by_quantified(&established));

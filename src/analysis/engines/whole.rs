@@ -12,7 +12,9 @@ use std::sync::Arc;
 struct Building<'a>(&'a Context);
 
 pub fn is_wanted(context: &Context) -> bool {
-    let most = if context.has_few_targets() { LARGE_MODULE } else { SMALL_MODULE };
+    // One input answers a property, however many places of arithmetic could give it.
+    let is_narrow = context.has_few_targets() || context.asks_of_real_runs();
+    let most = if is_narrow { LARGE_MODULE } else { SMALL_MODULE };
     context.settings.engines != EngineChoice::Auto || context.size <= most
 }
 
@@ -50,7 +52,7 @@ impl Engine for Building<'_> {
         let graph =
             Flowgraph::of_whole(&context.module, context.settings.copy_budget, &context.budget);
         if matches!(graph, Err(Abandoned::TooLarge)) {
-            context.note_failure(|| "the program is too large for one flowgraph".into());
+            tracing::debug!("the program is too large for one flowgraph");
         }
         let proved = graph.as_ref().map(proofs::by_flowgraph).unwrap_or_default();
         if let Ok(graph) = &graph {

@@ -2,10 +2,11 @@
 
 use crate::flowgraph::{Instruction, Node, Program, Source, Step, Variable};
 use crate::module::{
-    self, Arith, Emitter, Expr, FunctionId, MemoryOp, Module, NodeId, OBJECT, Point, Site,
+    self, Arith, Emitter, Expr, FileId, FunctionId, MemoryOp, Module, NodeId, OBJECT, Point, Site,
     SourceId, SourceKind, Span, Undefined, ValueType, VarId,
 };
 use crate::term::IntType;
+use rustc_hash::FxHashMap;
 
 pub struct Builder<'a> {
     pub module: &'a Module,
@@ -26,6 +27,8 @@ pub struct Builder<'a> {
     pub numbered: Option<VarId>,
     /// Set once, before all else.
     unusual: Option<VarId>,
+    /// For each library model, the file that stands for its call.
+    library_files: FxHashMap<FunctionId, FileId>,
 }
 
 /// What the code that is being built stands for.
@@ -94,6 +97,7 @@ impl<'a> Builder<'a> {
             may_escape_anywhere: false,
             numbered: None,
             unusual: None,
+            library_files: FxHashMap::default(),
         };
         builder.program.start = builder.node();
         builder
@@ -111,12 +115,26 @@ impl<'a> Builder<'a> {
         for source in module.source_ids() {
             builder.source(module[source].clone(), Some(source));
         }
+        if let Some(models) = module.files.iter().find(|file| file.model) {
+            for function in module.function_ids() {
+                let Some(call) = module[function].called_from else { continue };
+                let file = builder.program.add_library_call(models, call);
+                builder.library_files.insert(function, file);
+            }
+        }
         builder
     }
 
     pub fn span(&self) -> Span {
-        let Point { function, node } = self.context.point;
-        self.module[function][node].span
+        self.span_at(self.context.point)
+    }
+
+    fn span_at(&self, Point { function, node }: Point) -> Span {
+        let span = self.module[function][node].span;
+        match self.library_files.get(&function) {
+            Some(&file) if self.module[span.file].model => Span { file, ..span },
+            _ => span,
+        }
     }
 
     /// Where the user sees the current code.
@@ -230,7 +248,7 @@ impl<'a> Builder<'a> {
             name: name.into(),
             ty: ValueType::Int(ty),
             kind,
-            span: self.span(),
+            span: self.seen_span(),
             object_name: None,
             reads_per_call: None,
         };
@@ -288,8 +306,8 @@ impl<'a> Builder<'a> {
     /// A node for each of the function's nodes, in a row. Gives the first one's number.
     pub fn reserve_nodes(&mut self, function: FunctionId) -> usize {
         let first = self.program.nodes.len();
-        for node in &self.module[function].nodes {
-            self.program.add_node(Step::Halt, node.span);
+        for node in self.module[function].node_ids() {
+            self.program.add_node(Step::Halt, self.span_at(Point { function, node }));
         }
         first
     }

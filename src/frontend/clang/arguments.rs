@@ -17,13 +17,23 @@ use memchr::memmem;
 use std::ffi::OsString;
 use std::path::Path;
 
-const ALWAYS: &[&str] =
-    &["-fsyntax-only", "-fno-color-diagnostics", "-std=gnu17", "-fbracket-depth=2000"];
+const ALWAYS: &[&str] = &["-fno-color-diagnostics", "-std=gnu17", "-fbracket-depth=2000"];
+
+/// What Clang is run for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Reading,
+    Compiling,
+}
 
 /// For a file. `own` gets the headers that Farreach adds, and must outlive the runs.
-pub fn for_file<'j>(job: &'j Job, own: &mut OwnHeaders) -> Result<Invocation<'j>, Error> {
+pub fn for_file<'j>(
+    job: &'j Job,
+    own: &mut OwnHeaders,
+    purpose: Purpose,
+) -> Result<Invocation<'j>, Error> {
     let Command { file, flags, platform } = &job.command;
-    let mut arguments = start(platform, job.command.dialect());
+    let mut arguments = start(platform, job.command.dialect(), purpose);
     if file.extension().is_some_and(|end| end == "i") {
         // Here these are ordinary names, as the file is preprocessed already.
         arguments.extend(["-Ulinux", "-Uunix", "-Ui386"].map(Into::into));
@@ -53,14 +63,17 @@ pub fn for_file<'j>(job: &'j Job, own: &mut OwnHeaders) -> Result<Invocation<'j>
 
 /// For the library models, which include no header.
 pub fn for_models<'m>(models: &'m str, platform: &Platform, dialect: Dialect) -> Invocation<'m> {
-    let mut arguments = start(platform, dialect);
+    let mut arguments = start(platform, dialect, Purpose::Reading);
     arguments.extend(["-fno-builtin", "-x", "c", "-"].map(Into::into));
     Invocation { arguments, input: Some(models.as_bytes()) }
 }
 
-fn start(platform: &Platform, dialect: Dialect) -> Vec<OsString> {
+pub fn start(platform: &Platform, dialect: Dialect, purpose: Purpose) -> Vec<OsString> {
     let mut arguments: Vec<OsString> =
         ALWAYS.iter().chain(prelude::MACROS).map(Into::into).collect();
+    if purpose == Purpose::Reading {
+        arguments.extend(["-fsyntax-only"].iter().chain(prelude::FOR_THE_AST).map(Into::into));
+    }
     arguments.extend(platform.arguments.iter().map(Into::into));
     arguments.push(if dialect.char_signed { "-fsigned-char" } else { "-funsigned-char" }.into());
     arguments.push(if dialect.short_enums { "-fshort-enums" } else { "-fno-short-enums" }.into());

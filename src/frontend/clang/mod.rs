@@ -7,6 +7,7 @@ mod arguments;
 mod ignored;
 mod log;
 mod measures;
+mod native;
 mod own_headers;
 mod process;
 #[cfg(test)]
@@ -14,6 +15,7 @@ mod tests;
 mod version;
 
 pub use measures::{FloatUnit, Measures, measure};
+pub use native::{NativeBuild, Objects};
 pub use process::find_clang;
 pub use version::{clang_version, clang_version_warning};
 
@@ -27,6 +29,7 @@ use super::type_effects::effects_in_parameters;
 use super::unit::{Ignored, Unit};
 use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
 use crate::limits::{Budget, stack_size};
+use arguments::Purpose;
 use ignored::Texts;
 use log::Log;
 use own_headers::OwnHeaders;
@@ -158,7 +161,7 @@ fn parse_in_parallel(jobs: &[Job], budget: &Budget) -> Result<Vec<ParsedFile>, E
 fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
     let Job { command, text, .. } = job;
     let mut own = OwnHeaders::default();
-    let invocation = arguments::for_file(job, &mut own)?;
+    let invocation = arguments::for_file(job, &mut own, Purpose::Reading)?;
     let (root, messages) = tree(job, &invocation, budget)?;
     let log = Log::read(&messages.text);
     if HOST_IS_X86 && matches!(command.platform.target, Target::Host { .. }) && log.denies_x86() {

@@ -13,7 +13,7 @@ const LARGEST_OUTPUT: usize = 2 << 30;
 const LARGEST_MESSAGES: usize = 64 << 20;
 
 const HOW_TO_GET: &str =
-    "install Clang 14 or newer (Debian: apt-get install clang), or set FARREACH_CLANG to its path";
+    "install Clang 14 or newer, as `farreach doctor` shows, or set FARREACH_CLANG to its path";
 
 /// The arguments of a run, which end with the file; and the text, if that file is `-`.
 pub struct Invocation<'a> {
@@ -37,7 +37,7 @@ pub fn find_clang() -> Result<PathBuf, Error> {
     let names: Vec<_> = std::iter::once("clang".to_owned())
         .chain((14..=30).rev().map(|version| format!("clang-{version}")))
         .collect();
-    find_program("FARREACH_CLANG", &names)
+    find_program(Some("FARREACH_CLANG"), &names)
         .ok_or_else(|| Error::Tool(format!("Clang was not found; {HOW_TO_GET}")))
 }
 

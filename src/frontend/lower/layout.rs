@@ -4,8 +4,9 @@ use super::names::Named;
 use super::understood::{understand, understand_with_operands};
 use super::{Key, Lowerer, child, contains};
 use crate::frontend::ast::{Id, Kind, Node, Syntax, TypeName};
+use crate::frontend::placing::Unplaced;
 use crate::frontend::types::{
-    Composite, Length, Lowered, Member, Position, Record, Type, Unplaced, Unsupported, array_bytes,
+    Composite, Length, Lowered, Member, Position, Record, Type, Unsupported, array_bytes,
     unsupported,
 };
 use crate::module::{Expr, Float};

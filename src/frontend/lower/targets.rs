@@ -122,7 +122,7 @@ impl<'a> Lowerer<'a> {
         if by_default && self.out.module.targets.is_empty() {
             return Err(Error::Usage(
                 "the program has no target: no `assert` and no call of `reach_error`; \
-                 name one with --target FILE:LINE, or use --check"
+                 to look for undefined behaviour, try --check all, or name a line with --target FILE:LINE"
                     .into(),
             ));
         }

@@ -4,7 +4,7 @@ mod constraint;
 pub mod harness;
 pub mod ktest;
 pub mod lcov;
-mod paths;
+pub mod paths;
 pub mod raw;
 pub mod sarif;
 pub mod seeds;

@@ -2,17 +2,21 @@
 //! open. In a report of coverage, dead branches are the findings. Code hosts show every result as
 //! an alert, so what is in order is only counted.
 
-use crate::module::TargetKind;
-use crate::report::findings::{Evidence, Finding, Note, Outcome, Report};
+use crate::module::{TargetKind, Undefined};
+use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report};
 use crate::report::kinds::{Kind, kind_name};
 use crate::report::place::Place;
-use crate::report::{exchange::paths, people::text, producer};
+use crate::report::{Show, exchange::paths, people::text, producer};
 use serde_json::{Value, json};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-pub fn sarif(report: &Report) -> String {
+/// GitHub refuses a run with more results, and shows no more steps of a flow.
+const MOST_RESULTS: usize = 25_000;
+const MOST_STEPS: usize = 1000;
+
+pub fn sarif(report: &Report, show: Show) -> String {
     let kinds: BTreeMap<_, _> =
         report.targets.iter().map(|target| (kind_name(target.kind), target.kind)).collect();
     let notice = |text: &String| json!({"level": "warning", "message": message(text)});
@@ -38,14 +42,15 @@ pub fn sarif(report: &Report) -> String {
             "tool": {"driver": {
                 "name": producer::NAME,
                 "version": producer::VERSION,
-                "rules": Vec::from_iter(kinds.into_values().map(rule)),
+                "semanticVersion": producer::VERSION,
+                "rules": Vec::from_iter(kinds.values().copied().map(rule)),
             }},
             "invocations": [{
                 "executionSuccessful": report.reason.is_none(),
                 "toolExecutionNotifications": Vec::from_iter(notices.chain(proof_warnings)),
             }],
             "columnKind": "unicodeCodePoints",
-            "results": results(report),
+            "results": results(report, show, &Vec::from_iter(kinds.keys().copied())),
             "properties": properties,
         }],
     }))
@@ -58,12 +63,50 @@ fn rule(kind: TargetKind) -> Value {
     } else {
         "An error comes with an input that gets there, and with its path."
     };
+    let (level, problem) = match kind {
+        TargetKind::Branch => ("warning", "recommendation"),
+        _ => ("error", "error"),
+    };
+    let mut properties =
+        json!({"tags": ["correctness"], "precision": "very-high", "problem.severity": problem});
+    if let Some((weakness, score)) = weakness(kind) {
+        properties["tags"] =
+            json!(["correctness", "security", format!("external/cwe/cwe-{weakness}")]);
+        properties["security-severity"] = score.into();
+    }
+    let help = format!("{advice} An open result says what stands in the way, and what to do.");
     json!({
         "id": name,
+        "name": name,
         "shortDescription": {"text": claim},
         "fullDescription": {"text": format!("{claim}. {evidence} An open result is undecided.")},
-        "help": {"text": format!("{advice} For an open result, try a longer --timeout.")},
+        "help": {"text": help, "markdown": help},
+        "defaultConfiguration": {"level": level},
+        "properties": properties,
     })
+}
+
+/// The number in the Common Weakness Enumeration, and a score in GitHub's band for high or medium.
+fn weakness(kind: TargetKind) -> Option<(u32, &'static str)> {
+    const HIGH: &str = "8.0";
+    const MEDIUM: &str = "5.0";
+    let TargetKind::Undefined(kind) = kind else { return None };
+    match kind {
+        Undefined::Bounds => Some((119, HIGH)),
+        Undefined::Uninitialised => Some((457, MEDIUM)),
+        Undefined::Null => Some((476, MEDIUM)),
+        Undefined::Overflow => Some((190, MEDIUM)),
+        Undefined::Division => Some((369, MEDIUM)),
+        Undefined::Leak => Some((401, MEDIUM)),
+        Undefined::Conversion => Some((681, MEDIUM)),
+        Undefined::Shift
+        | Undefined::Overlap
+        | Undefined::ReadOnly
+        | Undefined::Call
+        | Undefined::Length
+        | Undefined::Other => Some((758, MEDIUM)),
+        Undefined::Wrap => None,
+    }
 }
 
 /// The `kind` and `level` of a finding's result, if it needs one.
@@ -89,41 +132,32 @@ fn warnings_of_proof(report: &Report, finding: &Finding) -> Vec<Value> {
     warnings.iter().map(notice).collect()
 }
 
-fn results(report: &Report) -> Vec<Value> {
+/// `rules` has the names of the run's rules, in order. Open results give way where there are too many.
+fn results(report: &Report, show: Show, rules: &[&str]) -> Vec<Value> {
+    let mut listed: Vec<_> = report.targets.iter().collect();
+    listed.retain(|finding| show > Show::Findings || finding.outcome() != Outcome::Unknown);
+    listed.sort_by_key(|finding| finding.outcome() == Outcome::Unknown);
     let mut results = Vec::new();
-    // Targets without a result count too, so that a changed verdict renumbers nothing.
-    let mut occurrences = HashMap::<String, usize>::new();
-    for finding in &report.targets {
-        let hash = content_hash(report, finding);
-        let occurrence = occurrences.entry(hash.clone()).or_default();
-        *occurrence += 1;
-        if let Some((kind, level)) = severity(finding) {
-            let mut result = result(report, finding, kind, level);
-            // The only fingerprint that GitHub reads.
-            result["partialFingerprints"] =
-                json!({"primaryLocationLineHash": format!("{hash}:{occurrence}")});
-            results.push(result);
+    for finding in listed {
+        let Some((kind, level)) = severity(finding) else { continue };
+        let mut result = result(report, finding, kind, level);
+        result["ruleIndex"] = json!(rules.iter().position(|&it| it == kind_name(finding.kind)));
+        // The only fingerprint that GitHub reads.
+        result["partialFingerprints"] = json!({"primaryLocationLineHash": finding.fingerprint});
+        match finding.baseline {
+            Some(Novelty::New) => result["baselineState"] = "new".into(),
+            Some(Novelty::Known) => result["baselineState"] = "unchanged".into(),
+            None => {}
         }
+        results.push(result);
     }
+    results.truncate(MOST_RESULTS);
     results
-}
-
-/// Of what stays when a target's line moves, or is indented anew.
-fn content_hash(report: &Report, finding: &Finding) -> String {
-    const DIGITS: usize = 16;
-    let mut parts = vec![uri(&finding.place.file), finding.function.clone()];
-    parts.push(kind_name(finding.kind).into());
-    if let Some(excerpt) = finding.place.excerpt(&report.files) {
-        for text in [excerpt.before, excerpt.marked, excerpt.after] {
-            parts.push(text.split_whitespace().collect());
-        }
-    }
-    producer::sha256(parts.join("\n").as_bytes())[..DIGITS].into()
 }
 
 fn result(report: &Report, finding: &Finding, kind: &str, level: &str) -> Value {
     let outcome = finding.outcome();
-    let explanation = text::explanation(&finding.evidence);
+    let explanation = text::explanation(&finding.evidence, text::Depth::Full);
     let mut place = location(report, &finding.place);
     place["logicalLocations"] = json!([{"name": finding.function, "kind": "function"}]);
     let mut result = json!({
@@ -148,17 +182,22 @@ fn result(report: &Report, finding: &Finding, kind: &str, level: &str) -> Value 
         Value::from_iter(numbered)
     };
     match &finding.evidence {
-        Evidence::Reachable { replay: Some(replay), .. } => {
+        Evidence::Reachable(reached) if let Some(replay) = &reached.replay => {
             let end = format!(
                 "{}, with {}",
                 finding.title(),
                 crate::report::inputs::inline(&replay.input)
             );
-            let steps = replay.path.iter().map(|step| said(&step.place, &step.text));
+            let steps =
+                replay.path.iter().take(MOST_STEPS - 1).map(|step| said(&step.place, &step.text));
             let steps = steps.chain([said(&finding.place, &end)]).map(|it| json!({"location": it}));
             result["codeFlows"] = json!([{"threadFlows": [{"locations": Vec::from_iter(steps)}]}]);
+            let callers = replay.stack.iter().map(|frame| said(&frame.place, &frame.function));
+            let frames = [said(&finding.place, &finding.function)].into_iter().chain(callers);
+            let frames = frames.take(MOST_STEPS).map(|it| json!({"location": it}));
+            result["stacks"] = json!([{"frames": Vec::from_iter(frames)}]);
         }
-        Evidence::Reachable { .. } => {}
+        Evidence::Reachable(_) => {}
         Evidence::Unreachable { reasons, warnings, .. } => {
             result["relatedLocations"] = related(&mut reasons.iter().chain(warnings));
         }
@@ -176,6 +215,7 @@ fn location(report: &Report, place: &Place) -> Value {
         physical["region"] = json!({
             "startLine": place.line,
             "startColumn": start,
+            "endLine": place.line,
             "endColumn": start + excerpt.marked.chars().count(),
             "snippet": {"text": excerpt.marked},
         });

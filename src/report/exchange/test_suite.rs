@@ -3,6 +3,7 @@
 use crate::analysis::Witness;
 use crate::frontend::Goal;
 use crate::module::{Float, Module, SourceId, SourceKind, TargetId, TargetKind, ValueType};
+use crate::report::surroundings::standard_input;
 use crate::report::{Task, Unwritable, kind_name, notation, producer};
 use quick_xml::escape::escape;
 use std::collections::BTreeSet;
@@ -48,7 +49,7 @@ fn specification(task: &Task) -> String {
     }
 }
 
-/// One `input` for each call of a nondet function, in order.
+/// One `input` for each call of a nondet function, in order; or else for each number of standard input.
 pub fn test_case(module: &Module, witness: &Witness) -> Result<String, Unwritable> {
     if witness.calls.len() > MOST_VALUES {
         return Err(Unwritable(format!(
@@ -60,6 +61,7 @@ pub fn test_case(module: &Module, witness: &Witness) -> Result<String, Unwritabl
     let is_error = |&target: &TargetId| module[target].kind == TargetKind::Call;
     let covers = if witness.reached.iter().any(is_error) { " coversError=\"true\"" } else { "" };
     let mut xml = format!("{}<testcase{covers}>\n", prolog("testcase"));
+    xml.extend(numbers_of_standard_input(module, witness).into_iter().flatten().map(input));
     for block in witness.calls.blocks() {
         let element = |&(source, word): &(SourceId, i64)| match module[source].ty {
             _ if !is_nondet(module, source) => String::new(),
@@ -74,6 +76,18 @@ pub fn test_case(module: &Module, witness: &Witness) -> Result<String, Unwritabl
         xml.extend(elements.iter().cycle().take(block.len() as usize).map(String::as_str));
     }
     Ok(xml + "</testcase>\n")
+}
+
+/// TestCov hands a test's values to the program as lines of standard input. So a program that calls no
+/// nondet function can read them there itself, if numbers are all that it reads.
+fn numbers_of_standard_input(module: &Module, witness: &Witness) -> Option<Vec<String>> {
+    let mut calls = witness.calls.blocks().iter().flat_map(|block| &block.pattern);
+    if calls.any(|&(source, _)| is_nondet(module, source)) {
+        return None;
+    }
+    let bytes = standard_input(module, witness).filter(|bytes| bytes.len() <= MOST_VALUES)?;
+    let text = String::from_utf8(bytes.iter().collect()).ok()?;
+    text.lines().map(|line| line.parse::<f64>().is_ok().then(|| line.to_owned())).collect()
 }
 
 /// Whether a test case holds the values of this source.

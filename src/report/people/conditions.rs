@@ -116,7 +116,7 @@ impl Summary {
             summary.values.into_iter().map(|(name, value, rule)| Value { name, value, rule });
         Self {
             place: Place::of(module, summary.span),
-            title: format!("the loop at {}", module.place(summary.span)),
+            title: summary.title,
             counters: counters.collect(),
             values: values.collect(),
             looping: summary.looping,

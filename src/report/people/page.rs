@@ -77,10 +77,26 @@ impl Page {
 
     /// The source line of a place, with the place underlined.
     pub fn snippet(&mut self, place: &Place, files: &[SourceFile], colour: Colour) {
+        self.labelled_snippet(place, files, colour, "");
+    }
+
+    /// The same, with some words after the underline.
+    pub fn labelled_snippet(
+        &mut self,
+        place: &Place,
+        files: &[SourceFile],
+        colour: Colour,
+        label: &str,
+    ) {
         const WIDTH: usize = 70;
         let margin = " ".repeat(place.line.to_string().len());
         self.line(&format!("{margin}--> {place}"));
-        let Some(Excerpt { before, marked, after }) = place.excerpt(files) else { return };
+        let Some(Excerpt { before, marked, after }) = place.excerpt(files) else {
+            if !label.is_empty() {
+                self.line(&format!("it {label}"));
+            }
+            return;
+        };
         let [before, marked, after] = [before, marked, after].map(|part| printable(&part));
         let before = match before.char_indices().nth_back(WIDTH) {
             Some((start, _)) => format!("…{}", &before[start..]),
@@ -89,7 +105,8 @@ impl Page {
         let (marked, after) = (clipped(&marked, WIDTH), clipped(&after, WIDTH));
         self.line(&format!("{margin} |"));
         self.line(&format!("{} | {before}{marked}{after}", place.line));
-        let carets = self.painted(colour, &"^".repeat(marked.chars().count().max(1)));
+        let carets = format!("{} {label}", "^".repeat(marked.chars().count().max(1)));
+        let carets = self.painted(colour, carets.trim_end());
         self.text += &format!("{margin} | {}{carets}\n", " ".repeat(before.chars().count()));
     }
 

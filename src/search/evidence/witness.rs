@@ -83,7 +83,7 @@ impl Witness {
         input: &Input,
         execute: impl FnOnce(&mut Machine) -> Run,
     ) -> (Run, Self) {
-        const DEEPEST: usize = 200;
+        const DEEPEST: usize = 100_000;
         machine.keep_record(true);
         let run = execute(machine);
         let (module, log) = (machine.module, machine.log.take().unwrap_or_default());

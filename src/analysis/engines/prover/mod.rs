@@ -51,7 +51,10 @@ pub fn start(context: &Context) -> Start<'_> {
 
 impl Engine for Proving<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
-        let Some((technique, slice)) = self.due.pop_front() else { return Progress::Over };
+        let Some((technique, slice)) = self.due.pop_front() else {
+            self.context.board.sheet().has_prover_given_up = true;
+            return Progress::Over;
+        };
         let (start, budget) = (Instant::now(), self.context.budget.at_most(slice));
         self.context.board.sheet().activity = technique.activity;
         (technique.attempt)(&mut self.prover, &budget);

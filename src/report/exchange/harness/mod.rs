@@ -14,10 +14,11 @@ use crate::analysis::Witness;
 use crate::report::inputs::{assignments, named_values, needs_device};
 use crate::report::{Task, Unwritable};
 use spelling::comment;
+use std::path::{Path, PathBuf};
 
 pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
     let module = &*task.module;
-    let included = module.interface.entry_is_static.then(|| inclusion(task)).transpose()?;
+    let included = included_source(task).map(|source| inclusion(source)).transpose()?;
     let call = entry::call(module, witness);
     let sections = [
         preface(task, witness),
@@ -65,15 +66,19 @@ fn preface(task: &Task, witness: &Witness) -> String {
     lines.iter().map(|line| comment(line)).collect()
 }
 
-/// A static function can be called only from its own translation unit.
-fn inclusion(task: &Task) -> Result<String, Unwritable> {
+/// A static function can be called only from its own translation unit, so the harness includes that.
+pub fn included_source(task: &Task) -> Option<&PathBuf> {
     let module = &*task.module;
-    let defines_entry = |path: &&std::path::PathBuf| {
+    let defines_entry = |path: &&PathBuf| {
         let file = module.files.iter().find(|file| path.as_os_str() == file.path.as_str());
         file.is_some_and(|file| entry::mentions(&file.text, &module.interface.entry))
     };
     let source = task.sources.iter().find(defines_entry).or(task.sources.first());
-    let path = source.and_then(|path| path.canonicalize().ok()).unwrap_or_default();
+    source.filter(|_| module.interface.entry_is_static)
+}
+
+fn inclusion(source: &Path) -> Result<String, Unwritable> {
+    let path = source.canonicalize().unwrap_or_default();
     match path.to_str().filter(|path| !path.is_empty() && !path.contains(['"', '\n', '\r'])) {
         Some(path) => Ok(format!("#define main program_main\n#include \"{path}\"\n#undef main\n")),
         None => Err(Unwritable("the entry is static, and `#include` cannot name its file".into())),

@@ -1,13 +1,14 @@
 //! The source files, with what is known of a line beside it.
 
-use super::{covering_test, escaped};
+use super::escaped;
 use crate::module::{FileId, SourceFile};
-use crate::report::findings::Report;
+use crate::report::findings::{Evidence, Finding, Report};
 use crate::report::people::conditions::Conditions;
 use crate::report::people::page::{Page, Style};
-use crate::report::people::text;
+use crate::report::people::text::{self, Depth};
 use crate::report::place::{Place, decoded};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// Lines are counted from zero, in the file as it is stored: `#line` does not move them.
 pub struct Listing<'a> {
@@ -23,6 +24,15 @@ struct Margin {
     tone: usize,
     cards: String,
     tooltip: Vec<String>,
+    /// The bytes of the file that are the faulty expressions.
+    faults: Vec<Range<usize>>,
+}
+
+/// Whether a card shows its text at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fold {
+    Open,
+    Folded,
 }
 
 const TONES: [&str; 7] = ["loop", "covered", "unreachable", "dead", "open", "unknown", "reachable"];
@@ -34,22 +44,43 @@ impl<'a> Listing<'a> {
         for summary in conditions.iter().flat_map(|conditions| &conditions.loops) {
             let mut page = Page::new(Style::Plain);
             summary.describe(&mut page);
-            listing.card(&summary.place, "loop", &summary.title, page.text.trim_end());
+            listing.card(
+                &summary.place,
+                "loop",
+                &summary.title,
+                page.text.trim_end(),
+                Fold::Folded,
+            );
         }
+        let has_few = report.has_few_targets();
         for finding in &report.targets {
-            let word = report.word(finding.outcome());
-            match covering_test(finding) {
-                Some(test) => {
-                    let note = format!("{}: {test}", finding.description);
-                    listing.mark(&finding.place, word).tooltip.push(note);
-                }
-                None => {
-                    let explanation = text::explanation(&finding.evidence);
-                    listing.card(&finding.place, word, &finding.description, &explanation);
-                }
-            }
+            listing.add(finding, report.word(finding.outcome()), has_few);
         }
         listing
+    }
+
+    /// What needs no attention only colours its line.
+    fn add(&mut self, finding: &Finding, word: &str, has_few: bool) {
+        let Finding { place, description, evidence, .. } = finding;
+        let fold = match evidence {
+            Evidence::Reachable(reached) if reached.replay.is_none() => {
+                self.mark(place, word).tooltip.push(format!("{description}: {}", reached.test));
+                return;
+            }
+            Evidence::Unreachable { .. } if !has_few && word != "dead" => {
+                self.mark(place, word).tooltip.push(format!("{word}: {description}"));
+                return;
+            }
+            Evidence::Reachable(_) => {
+                let start = place.span.offset as usize;
+                self.mark(place, word).faults.push(start..start + place.span.length as usize);
+                Fold::Open
+            }
+            Evidence::Unreachable { .. } | Evidence::Unknown { .. } if has_few => Fold::Open,
+            Evidence::Unreachable { .. } | Evidence::Unknown { .. } => Fold::Folded,
+        };
+        let depth = if has_few { Depth::Full } else { Depth::Brief };
+        self.card(place, word, description, &text::explanation(evidence, depth), fold);
     }
 
     pub fn anchor(&self, place: &Place) -> String {
@@ -75,11 +106,13 @@ impl<'a> Listing<'a> {
         let (mut lines, mut cards) = (String::new(), "");
         for (at, &start) in starts.iter().enumerate() {
             let mut attributes = "class=\"line\"".to_owned();
+            let mut faults = &[][..];
             if let Some(margin) = self.margins.get(&(id, at)) {
                 if !margin.cards.is_empty() {
                     html += &stretch(&std::mem::take(&mut lines), cards);
                     cards = &margin.cards;
                 }
+                faults = &margin.faults;
                 let (tone, tooltip) = (TONES[margin.tone], escaped(&margin.tooltip.join("\n")));
                 attributes = format!(
                     "class=\"line {tone}\" id=\"{}\" title=\"{tooltip}\"",
@@ -87,17 +120,22 @@ impl<'a> Listing<'a> {
                 );
             }
             let end = starts.get(at + 1).copied().unwrap_or(file.text.len());
-            let code = escaped(decoded(&file.text[start..end]).trim_end());
+            let code = marked_code(
+                &file.text,
+                start..start + file.text[start..end].trim_ascii_end().len(),
+                faults,
+            );
             lines += &format!("<div {attributes} data-number=\"{}\">{code}</div>\n", at + 1);
         }
         html + &stretch(&lines, cards) + "</div>\n"
     }
 
-    fn card(&mut self, place: &Place, word: &str, title: &str, body: &str) {
+    fn card(&mut self, place: &Place, word: &str, title: &str, body: &str, fold: Fold) {
         let label = if word == "loop" { "summary" } else { word };
         let (title, body) = (escaped(title), escaped(body));
+        let open = if fold == Fold::Open { " open" } else { "" };
         let card = format!(
-            "<article class=\"{word}\"><h3><b>{label}</b> {title}</h3><pre>{body}</pre></article>\n"
+            "<details class=\"card {word}\"{open}><summary><b>{label}</b> {title}</summary><pre>{body}</pre></details>\n"
         );
         let cards = &mut self.mark(place, word).cards;
         if !cards.contains(&card) {
@@ -116,6 +154,21 @@ impl<'a> Listing<'a> {
         let later = starts.partition_point(|&start| start <= place.span.offset as usize);
         (place.span.file, later.saturating_sub(1))
     }
+}
+
+/// One line, with the parts marked that lie within a fault. The faults are in the order of their starts.
+fn marked_code(text: &[u8], line: Range<usize>, faults: &[Range<usize>]) -> String {
+    let code = |bytes: Range<usize>| escaped(&decoded(&text[bytes]));
+    let (mut html, mut done) = (String::new(), line.start);
+    for fault in faults {
+        let start = fault.start.clamp(done, line.end);
+        let end = fault.end.clamp(start, line.end);
+        if start < end {
+            html += &format!("{}<mark>{}</mark>", code(done..start), code(start..end));
+            done = end;
+        }
+    }
+    html + &code(done..line.end)
 }
 
 fn anchor((file, line): (FileId, usize)) -> String {

@@ -1,0 +1,148 @@
+//! Finds the one thing that keeps an open target open, so that the report can say what to do about it.
+//!
+//! A construct that no proof gets past comes first. Time is to blame only while a prover is still at
+//! work on the target: the searches never end, whether or not there is an input.
+
+use super::context::Context;
+use super::shape::Shape;
+use super::{EngineChoice, Obstacle, Remark};
+use crate::condition::Doubts;
+use crate::module::{Function, Instruction, Module, Point, Span, Step, TargetId};
+use crate::ranges::Scope;
+use crate::run::Passage;
+use rustc_hash::FxHashSet;
+
+pub struct Obstacles<'a> {
+    context: &'a Context,
+    /// For each target, a construct of the module that keeps proofs from it.
+    blocking: Vec<Option<Point>>,
+    /// The functions that some run has entered, if runs kept a record.
+    entered: Option<FxHashSet<&'a str>>,
+}
+
+impl<'a> Obstacles<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            blocking: blocking_constructs(context),
+            entered: entered_functions(context),
+        }
+    }
+
+    pub fn before(&self, target: TargetId, doubts: &Doubts, is_out_of_time: bool) -> Obstacle {
+        let module = &self.context.module;
+        let in_module = self.blocking[target.index()].and_then(|point| construct_at(module, point));
+        if let Some(construct) = doubts.blocking.first().cloned().or(in_module) {
+            return self.unmodelled(construct);
+        }
+        if is_out_of_time && self.is_being_proved(target) && doubts.unmodelled.is_empty() {
+            return Obstacle::Time;
+        }
+        if let Some(construct) = doubts.unmodelled.first() {
+            return self.unmodelled(construct.clone());
+        }
+        let function = module[target].function.as_str();
+        if self.entered.as_ref().is_some_and(|entered| !entered.contains(function)) {
+            return Obstacle::Unvisited;
+        }
+        match doubts.loops.last().or(doubts.calls.first()) {
+            Some(repetition) => Obstacle::Repetition(repetition.clone()),
+            None => Obstacle::Unproved,
+        }
+    }
+
+    fn unmodelled(&self, construct: Remark) -> Obstacle {
+        let function = function_around(&self.context.module, construct.span);
+        Obstacle::Unmodelled { construct, function }
+    }
+
+    fn is_being_proved(&self, target: TargetId) -> bool {
+        let context = self.context;
+        if context.settings.engines != EngineChoice::Auto {
+            return true;
+        }
+        let (Some(facts), Some(whole)) = (context.facts.get(), context.whole.get()) else {
+            return true;
+        };
+        // Unrolling never gives up. It is likely to end only where the shape speaks for it.
+        let is_of_bits = context.shape.get().is_some_and(|shape| *shape != Shape::Other);
+        let has_prover_given_up = context.board.sheet().has_prover_given_up;
+        let is_whole_pending = whole.is_some() && (is_of_bits || !has_prover_given_up);
+        let is_pass_cut = facts.as_ref().is_none_or(|facts| facts.scope == Scope::Alone);
+        let is_queued = context.functions.get().is_some_and(|queue| !queue.has_given_up(target));
+        is_whole_pending || is_pass_cut || is_queued
+    }
+}
+
+fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {
+    let (module, facts) = (&*context.module, context.known_facts());
+    let mut escapes = Vec::new();
+    let mut doubted = Vec::new();
+    for function in module.function_ids() {
+        let is_for_proofs = module[function].nodes_for_proofs();
+        for node in module[function].node_ids().filter(|node| is_for_proofs[node.index()]) {
+            let point = Point { function, node };
+            if facts.is_some_and(|facts| !facts.is_passed(point)) {
+                continue;
+            }
+            match &module[function][node].step {
+                Step::Escape(escape) if escape.is_pervasive => escapes.insert(0, point),
+                Step::Escape(_) => escapes.push(point),
+                Step::Do(Instruction::Foreign(call), _) => {
+                    doubted.extend(call.target.map(|target| (target, point)));
+                }
+                Step::Do(Instruction::Unmodelled { essential: true, .. }, next) => {
+                    if let Step::Do(Instruction::Target(target), _) = module[function][*next].step {
+                        doubted.push((target, point));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    // Where the cheap pass has followed the whole program, no escape is on the way.
+    let has_failed =
+        context.facts.get().is_some() && facts.is_none_or(|it| it.scope == Scope::Alone);
+    let first_escape = escapes.first().copied().filter(|_| has_failed);
+    let mut blocking = vec![first_escape; module.targets.len()];
+    for point in escapes {
+        doubted.extend(module.targets_at(point).into_iter().map(|target| (target, point)));
+    }
+    for (target, point) in doubted.into_iter().rev() {
+        blocking[target.index()] = Some(point);
+    }
+    blocking
+}
+
+fn construct_at(module: &Module, point: Point) -> Option<Remark> {
+    let what = match &module[point.function][point.node].step {
+        Step::Escape(escape) => &escape.what,
+        Step::Do(Instruction::Foreign(call), _) => &call.what,
+        Step::Do(Instruction::Unmodelled { what, .. }, _) => what,
+        _ => return None,
+    };
+    Some(Remark { span: module.span_of(point), text: format!("{what} is not modelled in proofs") })
+}
+
+fn entered_functions(context: &Context) -> Option<FxHashSet<&str>> {
+    let (module, corpus) = (&context.module, context.corpus.get()?);
+    let mut entered = FxHashSet::from_iter([module.interface.entry.as_str()]);
+    for function in module.function_ids() {
+        let entry = corpus.counters.of(Point { function, node: Function::ENTRY }, Passage::First);
+        if corpus.coverage.is_taken(entry) {
+            entered.insert(module[function].name.as_str());
+        }
+    }
+    Some(entered)
+}
+
+/// The user's function that has code on the span's line.
+fn function_around(module: &Module, span: Span) -> String {
+    let has_line = |function: &&Function| {
+        let mut spans = function.nodes.iter().map(|node| node.span);
+        function.called_from.is_none()
+            && spans.any(|own| (own.file, own.line) == (span.file, span.line))
+    };
+    let function = module.functions.iter().skip(1).find(has_line);
+    function.map_or_else(|| module.interface.entry.clone(), |function| function.name.clone())
+}

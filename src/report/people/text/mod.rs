@@ -1,0 +1,171 @@
+//! The report for a terminal: the findings, then what is open, then a count of the proofs.
+//!
+//! A few targets are each given in full. Of many, [`open`] groups the unknown ones by their causes.
+
+mod branches;
+mod explaining;
+pub mod open;
+
+pub use explaining::{Depth, explanation};
+
+use crate::analysis::Witness;
+use crate::module::Module;
+use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report, title};
+use crate::report::notation::counted;
+use crate::report::people::page::{Colour, Page, Style, abridged};
+use crate::report::place::Place;
+use crate::report::{Show, faults};
+use std::collections::HashSet;
+
+/// How a proof's reason starts if it names an assumption.
+const ASSUMED: &str = "it is assumed that ";
+
+pub fn text(report: &Report, show: Show, style: Style) -> String {
+    let mut page = Page::new(style);
+    match (&report.reason, &report.coverage) {
+        (Some(reason), _) => page.headline(Colour::YELLOW, "unknown", reason),
+        (None, Some(coverage)) => branches::write(&mut page, report, coverage, show),
+        (None, None) => verdicts(&mut page, report, show),
+    }
+    for line in report.property.iter().flat_map(|property| property.lines()) {
+        page.line(&line);
+    }
+    let assumptions = assumptions(report);
+    if !assumptions.is_empty() {
+        page.line(&format!("assuming: {}", assumptions.join("; ")));
+    }
+    page.text
+}
+
+/// "3 targets: 1 reachable, 2 unreachable".
+pub fn tally(report: &Report) -> String {
+    if let Some(coverage) = &report.coverage {
+        return coverage.to_string();
+    } else if report.targets.is_empty() {
+        return "unreachable: nothing that the entry can call is a target".into();
+    }
+    let counts = [Outcome::Reachable, Outcome::Unreachable, Outcome::Unknown]
+        .into_iter()
+        .filter(|&outcome| report.count(outcome) > 0)
+        .map(|outcome| format!("{} {}", report.count(outcome), outcome.name()));
+    let targets = counted(report.targets.len(), "target", "targets");
+    format!("{targets}: {}", counts.collect::<Vec<_>>().join(", "))
+}
+
+/// "1 new finding; 2 are in the baseline".
+pub fn against_baseline(report: &Report) -> Option<String> {
+    let new = match report.count_against_baseline(Novelty::New) {
+        0 => "no new finding".to_owned(),
+        count => counted(count, "new finding", "new findings"),
+    };
+    let known = counted(report.count_against_baseline(Novelty::Known), "is", "are");
+    report.has_baseline.then(|| format!("{new}; {known} in the baseline"))
+}
+
+/// One line for a finding, while the work goes on.
+pub fn announcement(module: &Module, witness: &Witness) -> Option<String> {
+    let &id = witness.reached.last()?;
+    let target = &module[id];
+    let fault = faults::Fault::of(module, id, witness);
+    let what = title(fault.map_or(&target.description, |fault| fault.name), &target.function);
+    let line = format!("found: {what} at {}", Place::of(module, target.span));
+    Some(super::page::printable(&line))
+}
+
+/// What the verdicts rest on, with what single proofs add where those are not given in full.
+pub fn assumptions(report: &Report) -> Vec<&str> {
+    // An input is free of undefined behaviour, so only a proof rests on that first assumption.
+    let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
+    let mut all: Vec<_> =
+        report.assumptions.iter().skip(usize::from(!has_proof)).map(String::as_str).collect();
+    for finding in report.targets.iter().filter(|_| !report.has_few_targets()) {
+        let Evidence::Unreachable { reasons, .. } = &finding.evidence else { continue };
+        for assumption in reasons.iter().filter_map(|reason| reason.text.strip_prefix(ASSUMED)) {
+            if !all.contains(&assumption) {
+                all.push(assumption);
+            }
+        }
+    }
+    all
+}
+
+/// The warnings of all proofs, each once. Those with an input come first.
+pub fn warnings_of_proofs(report: &Report) -> Vec<&Note> {
+    let mut told = HashSet::new();
+    let mut all = Vec::new();
+    for finding in &report.targets {
+        if let Evidence::Unreachable { warnings, .. } = &finding.evidence {
+            all.extend(warnings.iter().filter(|note| told.insert(&note.text)));
+        }
+    }
+    all.sort_by_key(|note| note.input.is_none());
+    all
+}
+
+fn verdicts(page: &mut Page, report: &Report, show: Show) {
+    let is_in_full = report.has_few_targets() && show > Show::Findings;
+    let depth = if report.has_few_targets() { Depth::Full } else { Depth::Brief };
+    let mut findings: Vec<_> = report.with_outcome(Outcome::Reachable).collect();
+    findings.retain(|finding| show == Show::All || finding.baseline != Some(Novelty::Known));
+    for finding in &findings {
+        in_full(page, report, finding, depth);
+    }
+    if is_in_full || show == Show::All {
+        for finding in report.with_outcome(Outcome::Unknown) {
+            in_full(page, report, finding, Depth::Full);
+        }
+    }
+    if is_in_full {
+        for finding in report.with_outcome(Outcome::Unreachable) {
+            in_full(page, report, finding, Depth::Full);
+        }
+    } else {
+        in_brief(page, report, show);
+    }
+    let is_each_listed = show == Show::All
+        || findings.len() == report.targets.len()
+        || is_in_full && findings.len() == report.count(Outcome::Reachable);
+    if report.targets.len() != 1 || !is_each_listed {
+        page.gap();
+        let more = if is_each_listed { "" } else { " (--show all lists each)" };
+        page.line(&format!("{}{more}", tally(report)));
+    }
+    if let Some(line) = against_baseline(report) {
+        page.line(&line);
+    }
+}
+
+fn in_full(page: &mut Page, report: &Report, finding: &Finding, depth: Depth) {
+    let colour = Colour::of(finding.outcome());
+    let fault = match &finding.evidence {
+        Evidence::Reachable(reached) => reached.fault.as_ref(),
+        Evidence::Unreachable { .. } | Evidence::Unknown { .. } => None,
+    };
+    page.gap();
+    page.headline(colour, finding.outcome().name(), &finding.title());
+    page.labelled_snippet(&finding.place, &report.files, colour, fault.map_or("", |it| &it.detail));
+    explaining::explain(page, &finding.evidence, depth);
+}
+
+/// All but the findings.
+fn in_brief(page: &mut Page, report: &Report, show: Show) {
+    const MOST_WARNINGS: usize = 8;
+    if show == Show::All && report.count(Outcome::Unreachable) > 0 {
+        page.gap();
+        for finding in report.with_outcome(Outcome::Unreachable) {
+            let title = format!("{} at {}", finding.title(), finding.place);
+            page.labelled(Colour::GREEN, "unreachable", &title);
+        }
+    }
+    if show > Show::Findings {
+        open::write(page, report, show);
+    }
+    let warnings: Vec<_> = warnings_of_proofs(report).iter().map(|it| it.text.clone()).collect();
+    if !warnings.is_empty() {
+        page.gap();
+    }
+    let most = if show == Show::All { usize::MAX } else { MOST_WARNINGS };
+    for warning in abridged(warnings, most) {
+        page.labelled(Colour::YELLOW, "warning", &warning);
+    }
+}
