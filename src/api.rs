@@ -170,7 +170,9 @@ impl Program {
 
     /// Builds the necessary condition of one of this program's targets.
     pub fn condition(&self, target: &Target) -> Result<Condition, Error> {
-        let (module, id, timeout) = (self.module.clone(), target.id, self.timeout);
+        let module = self.module.clone();
+        let id = target.id;
+        let timeout = self.timeout;
         let own = module.targets.get(id.index());
         if own.is_none_or(|own| (own.span.line, own.span.column) != (target.line, target.column)) {
             return Err(Error::Usage(format!(
@@ -196,7 +198,8 @@ impl Program {
             let symbol = self.symbol(name).filter(|symbol| symbol.arity() == 1)?;
             return Some(Value(lasting(|| Term::apply(symbol, &[index.0]))));
         };
-        let (graph, field) = (self.graph().ok()?, &array.fields[place]);
+        let graph = self.graph().ok()?;
+        let field = &array.fields[place];
         let mut parts = Vec::new();
         for column in
             graph.program.columns.iter().filter(|it| (it.object, it.field) == (array.object, place))
@@ -213,7 +216,8 @@ impl Program {
 
     /// That of the one place in the flowgraph that reads a value of this name.
     fn symbol(&self, name: &str) -> Option<Symbol> {
-        let (origin, graph) = (source(&self.module, name)?, self.graph().ok()?);
+        let origin = source(&self.module, name)?;
+        let graph = self.graph().ok()?;
         let mut copies =
             graph.program.source_ids().filter(|&id| graph.program[id].origin == Some(origin));
         let only = copies.next().filter(|_| copies.next().is_none())?;
@@ -225,7 +229,8 @@ impl Program {
             return Ok(&built.graph);
         }
         let lease = Lease::take();
-        let (module, budget) = (self.module.clone(), Budget::new(self.timeout));
+        let module = self.module.clone();
+        let budget = Budget::new(self.timeout);
         let graph = with_deep_stack(move || {
             analysis::whole_flowgraph(&module, &Default::default(), &budget)
         })?;

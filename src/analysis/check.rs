@@ -16,7 +16,9 @@ use std::sync::Arc;
 
 /// Starts the solvers ahead of need, so that they are ready when Clang is done.
 pub fn start_solver() {
-    (0..2).for_each(|_| solver::start_spare());
+    for _ in 0..2 {
+        solver::start_spare();
+    }
 }
 
 /// The solver's path and its version.

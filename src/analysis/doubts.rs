@@ -64,7 +64,8 @@ fn from_cheap_pass(context: &Context, target: TargetId) -> Option<Remark> {
 }
 
 fn from_condition(context: &Context, open: &[TargetId]) -> Option<FxHashMap<TargetId, Explained>> {
-    let (graph, condition) = (context.graph()?.clone(), context.condition.get()?.clone());
+    let graph = context.graph()?.clone();
+    let condition = context.condition.get()?.clone();
     let open: Vec<_> = open.iter().copied().take(MOST_EXPLAINED).collect();
     let budget = Budget::new(FOR_DOUBTS / 2);
     within(&Budget::new(FOR_DOUBTS), move || {

@@ -64,12 +64,13 @@ pub fn explain(
 ) -> Result<Explanation, Error> {
     find_solver().map_err(Error::Tool)?;
     let graph = &whole_flowgraph(module, settings, budget)?;
-    let (start, mut solver, wording) =
-        (Instant::now(), Solver::new(budget, settings.dump_queries.clone()), Wording::new(graph));
+    let start = Instant::now();
+    let mut solver = Solver::new(budget, settings.dump_queries.clone());
+    let wording = Wording::new(graph);
     let targets: Vec<_> = graph.program.target_ids().collect();
     let mut summariser = Summariser::new(Tools {
         solver: &mut solver,
-        budget: budget.at_most(budget.remaining() / 2),
+        budget: budget.half(),
         level: settings.summaries,
     });
     let condition = NecessaryCondition::build(
@@ -77,7 +78,8 @@ pub fn explain(
         &Liveness::sliced(&graph.program, &targets),
         &mut summariser,
     );
-    let (building, depth) = (start.elapsed(), Depth::unfolded(settings.unfold));
+    let building = start.elapsed();
+    let depth = Depth::unfolded(settings.unfold);
     let mut explanation = Explanation {
         loops: condition
             .crossings
@@ -91,13 +93,14 @@ pub fn explain(
         let query = condition.query(&condition.nodes(graph, &[target]), false);
         let start = Instant::now();
         let instances = if unfolded || solve {
-            crate::solver::unfolded(&query.formulas, depth, &budget.at_most(budget.remaining() / 4))
+            crate::solver::unfolded(&query.formulas, depth, &budget.quarter())
         } else {
             Vec::new()
         };
         let unfolding = start.elapsed();
         let mut timed = |ask: &dyn Fn(&mut Solver, &Budget) -> Answer| {
-            let (start, part) = (Instant::now(), budget.at_most(budget.remaining() / 3));
+            let start = Instant::now();
+            let part = budget.third();
             (ask(&mut solver, &part).name(), start.elapsed())
         };
         let timing = solve.then(|| Timing {

@@ -85,10 +85,8 @@ impl Guide {
     /// An input that satisfies `path` and the condition, and whether its run reaches the target.
     pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<(Input, bool)> {
         let board = Board::only(self.graph.program.targets.len(), &[self.target]);
-        let (query, half) = (
-            self.query(path, true).unfold(Depth::MATCHED, budget),
-            budget.at_most(budget.remaining() / 2),
-        );
+        let query = self.query(path, true).unfold(Depth::MATCHED, budget);
+        let half = budget.half();
         let mut runner = Runner::new(&self.graph, Some(&self.module), &board, budget);
         // A simpler input might leave the caller's path.
         runner.keep_inputs();

@@ -8,7 +8,8 @@ use crate::term::{Int, IntType, Op, Polynomial, Role, Term};
 /// For each loop that the source has once: its proved guesses, and the linear relations that remain
 /// of its closed forms when the counter is eliminated.
 pub fn of(graph: &Flowgraph, condition: &NecessaryCondition) -> Vec<LoopInvariant> {
-    let (program, mut found) = (&graph.program, Vec::new());
+    let program = &graph.program;
+    let mut found = Vec::new();
     for crossing in &condition.crossings {
         let this = &graph.loops[crossing.id];
         if this.parent.is_some()

@@ -75,7 +75,8 @@ impl<'a> Obstacles<'a> {
 }
 
 fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {
-    let (module, facts) = (&*context.module, context.known_facts());
+    let module = &*context.module;
+    let facts = context.known_facts();
     let mut escapes = Vec::new();
     let mut doubted = Vec::new();
     for function in module.function_ids() {
@@ -125,7 +126,8 @@ fn construct_at(module: &Module, point: Point) -> Option<Remark> {
 }
 
 fn entered_functions(context: &Context) -> Option<FxHashSet<&str>> {
-    let (module, corpus) = (&context.module, context.corpus.get()?);
+    let module = &context.module;
+    let corpus = context.corpus.get()?;
     let mut entered = FxHashSet::from_iter([module.interface.entry.as_str()]);
     for function in module.function_ids() {
         let entry = corpus.counters.of(Point { function, node: Function::ENTRY }, Passage::First);

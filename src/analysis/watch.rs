@@ -53,7 +53,8 @@ impl Limit {
 
 /// Returns when the work should end.
 pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
-    let (board, mut told) = (&context.board, 0);
+    let board = &context.board;
+    let mut told = 0;
     let mut answered: Option<Instant> = None;
     loop {
         let seen = board.version();
@@ -62,8 +63,9 @@ pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
         let open = board.open().len();
         let mut sheet = board.sheet();
         let bad_seeds = std::mem::take(&mut sheet.bad_seeds);
-        let (tests, activity, total) =
-            (sheet.tests[told..].to_vec(), sheet.activity, sheet.verdicts.len());
+        let tests = sheet.tests[told..].to_vec();
+        let activity = sheet.activity;
+        let total = sheet.verdicts.len();
         drop(sheet);
         for test in &tests {
             listener(Event::Test(test));

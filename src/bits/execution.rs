@@ -184,7 +184,8 @@ impl<'a> Execution<'a> {
         if self.words.as_constant(holds).is_some() {
             self.note_count(node, condition, ends[usize::from(holds == Word::TRUE)], &flow);
         }
-        let (tests, mut onward) = ([holds, self.words.not(holds)], Vec::new());
+        let tests = [holds, self.words.not(holds)];
+        let mut onward = Vec::new();
         for (end, test) in ends.into_iter().zip(tests) {
             if self.slice.is_relevant(end)
                 && let Some(guard) = flow.guard.and(self.words, test)
@@ -223,7 +224,8 @@ impl<'a> Execution<'a> {
         }
         let values = arguments.iter().map(|argument| self.value(argument, &mut flow));
         let Some(values) = values.collect::<Option<Vec<_>>>() else { return Vec::new() };
-        let (callee, caller) = (&self.graph.program[function], flow.scalars.clone());
+        let callee = &self.graph.program[function];
+        let caller = flow.scalars.clone();
         for (&parameter, value) in callee.parameters.iter().zip(values) {
             flow.scalars.set(parameter, value);
         }

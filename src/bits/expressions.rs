@@ -58,7 +58,8 @@ impl Execution<'_> {
                 let declared = &self.graph.program[*source];
                 let birth = self.birth(node, Owner::Source(source.index()));
                 let value = self.names.scalar(self.words, birth, declared.ty.bits());
-                let (guard, position) = (flow.guard.truth(), flow.scalar(declared.position));
+                let guard = flow.guard.truth();
+                let position = flow.scalar(declared.position);
                 self.record.reads.push(Read { source: *source, guard, position, value });
                 flow.scalars.set(declared.position, self.words.plus(position, 1));
                 flow.scalars.set(*variable, value);

@@ -39,7 +39,8 @@ impl Guard {
         } else if test == Word::FALSE || self.recent().any(|it| words.are_opposite(it, test)) {
             return None;
         }
-        let (all, length) = (words.and(self.truth(), test), self.length() + 1);
+        let all = words.and(self.truth(), test);
+        let length = self.length() + 1;
         Some(Self(Some(Rc::new(Link { test, all, length, before: self.clone() }))))
     }
 

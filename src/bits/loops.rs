@@ -38,7 +38,8 @@ impl Execution<'_> {
             let leapt = self.leap(id, summary, flow);
             return leapt.map(|flow| self.iteration(id, Turn::Leap, flow).1).unwrap_or_default();
         }
-        let (mut exits, mut bound) = (Vec::new(), self.plan.bound);
+        let mut exits = Vec::new();
+        let mut bound = self.plan.bound;
         let mut counted = if self.plan.long.contains(&id) { 0 } else { self.plan.counted };
         for number in 0.. {
             self.counted.remove(&id);
@@ -79,7 +80,8 @@ impl Execution<'_> {
     /// Gives the flow that comes back to the head, and those that leave.
     fn iteration(&mut self, id: LoopId, turn: Turn, flow: Flow) -> (Option<Flow>, Flows) {
         let loops = &self.graph.loops;
-        let (head, outer) = (loops[id].head, self.moment);
+        let head = loops[id].head;
+        let outer = self.moment;
         self.moment = self.names.within(outer, head, turn);
         let first = self.step(head, flow);
         let mut ends = self.spread(first, &|node| node == head || !loops.contains(id, node));

@@ -139,7 +139,8 @@ impl Execution<'_> {
             return Array::of(Content::Stored { older: array, index, value });
         };
         for cell in cells {
-            let (is_hit, old) = (self.is_cell(index, cell), self.read_cell(&array, cell));
+            let is_hit = self.is_cell(index, cell);
+            let old = self.read_cell(&array, cell);
             array.cells.insert(cell, self.words.choice(is_hit, value, old));
         }
         array
@@ -250,7 +251,8 @@ impl Execution<'_> {
 
     fn read_arbitrary(&mut self, array: &Arbitrary, index: [Word; 2]) -> Word {
         let own = self.names.cell(self.words, array.birth, index, array.ty);
-        let (mut value, mut reads) = (own, array.reads.borrow_mut());
+        let mut value = own;
+        let mut reads = array.reads.borrow_mut();
         self.work += reads.len() / 4;
         for &(earlier, its_value) in reads.iter().rev() {
             let is_same = self.is_same(index, earlier);
@@ -289,7 +291,9 @@ impl Execution<'_> {
     /// All the values of a choice among constants, or of a word that has very few.
     fn few_values(&self, word: Word, most: usize) -> Option<BTreeSet<i64>> {
         const NARROW: i64 = 8;
-        let (mut values, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![word]);
+        let mut values = BTreeSet::new();
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![word];
         while let Some(part) = pending.pop() {
             let bounds = self.words.bounds(part);
             if !seen.insert(part) {

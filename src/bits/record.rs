@@ -68,7 +68,8 @@ impl Record {
     pub fn wishes(&self, words: &mut Words, program: &Program) -> [Word; 2] {
         const SHORT: u32 = 1024;
         let lapses = words.any(self.lapses.iter().copied());
-        let (mut is_usual, mut is_short) = (words.not(lapses), Word::TRUE);
+        let mut is_usual = words.not(lapses);
+        let mut is_short = Word::TRUE;
         let lengths: Vec<_> = program.interface.lengths().collect();
         for read in &self.reads {
             if program[read.source].kind == SourceKind::Unusual {

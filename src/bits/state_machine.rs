@@ -19,7 +19,8 @@ impl<'a> StateMachine<'a> {
     /// `None` where the program is too large.
     pub fn new(graph: &'a Flowgraph, targets: &[TargetId], budget: &Budget) -> Option<Self> {
         let mut transition = Transition::of(graph, targets, budget)?;
-        let (words, mut blaster) = (&mut transition.words, Blaster::default());
+        let words = &mut transition.words;
+        let mut blaster = Blaster::default();
         let mut latches = Vec::new();
         for register in &transition.registers {
             let now = blaster.blast(words, register.now, budget)?.to_vec();

@@ -55,7 +55,8 @@ impl Transition {
             rest: Rest::Assumed,
             summaries: FxHashMap::default(),
         };
-        let (mut heads, mut types) = (Vec::new(), None);
+        let mut heads = Vec::new();
+        let mut types = None;
         loop {
             let (mut words, mut names) = (Words::default(), Names::default());
             let mut execution =
@@ -145,7 +146,8 @@ impl Execution<'_> {
     fn one_step(&mut self, heads: &[NodeId]) -> Vec<Register> {
         let program = &self.graph.program;
         let ty = Bounds::exactly((heads.len() + 1).into()).least_type(IntType::I64);
-        let (place, first) = (self.words.free(ty), self.first_flow());
+        let place = self.words.free(ty);
+        let first = self.first_flow();
         let mut later = first.clone();
         for variable in program.variable_ids() {
             if program[variable].array.is_some() {
@@ -176,14 +178,16 @@ impl Execution<'_> {
     fn registers(&mut self, place: Register, ends: &Flows) -> Vec<Register> {
         let mut pending: Vec<_> = self.record.arrivals.iter().map(|&(_, guard)| guard).collect();
         pending.push(place.next);
-        let (mut registers, mut seen) = (vec![place], FxHashSet::default());
+        let mut registers = vec![place];
+        let mut seen = FxHashSet::default();
         while let Some(word) = pending.pop().filter(|_| self.may_go_on()) {
             if !seen.insert(word) {
                 continue;
             }
             pending.extend(self.words.operands(word));
             if let Some(&slot) = self.latches.slots.get(&word) {
-                let (ty, next) = (self.type_of(slot), self.next_value(slot, ends));
+                let ty = self.type_of(slot);
+                let next = self.next_value(slot, ends);
                 let next = self.words.wrap(next, ty);
                 registers.push(Register { slot: Some(slot), ty, now: word, next });
                 pending.push(next);

@@ -82,7 +82,8 @@ fn source_of(graph: &Flowgraph, symbol: Symbol) -> Option<SourceId> {
 impl Execution<'_> {
     /// The flow at the loop's head, after all its whole iterations.
     pub fn leap(&mut self, id: LoopId, summary: &Summary, mut flow: Flow) -> Option<Flow> {
-        let (program, mut bindings) = (&self.graph.program, Bindings::default());
+        let program = &self.graph.program;
+        let mut bindings = Bindings::default();
         for &(variable, symbol) in &summary.entry {
             if program[variable].array.is_some() {
                 bindings.arrays.insert(symbol, flow.array(variable));
@@ -94,7 +95,8 @@ impl Execution<'_> {
             let birth = self.birth(self.graph.loops[id].head, Owner::Counter(number));
             bindings.scalars.insert(counter.into(), self.names.scalar(self.words, birth, COUNTER));
         }
-        let (mut known, bindings) = (bindings.scalars.clone(), Rc::new(bindings));
+        let mut known = bindings.scalars.clone();
+        let bindings = Rc::new(bindings);
         for &formula in &summary.looping {
             let holds = self.translated(formula, &bindings, &mut known);
             self.assume(holds, &mut flow)?;

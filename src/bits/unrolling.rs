@@ -72,7 +72,8 @@ impl<'a> Unrolling<'a> {
     fn unrolled(&mut self, open: &[TargetId]) -> Option<Round> {
         self.plan.targets.retain(|target| open.contains(target));
         let question = (self.graph, self.slice.as_ref().unwrap_or(&self.graph.live));
-        let (words, names) = (&mut self.circuit.words, &mut self.names);
+        let words = &mut self.circuit.words;
+        let names = &mut self.names;
         let mut execution = Execution::new(question, &self.plan, words, names, &self.overall);
         let first = vec![(self.graph.program.start, execution.first_flow())];
         execution.spread(first, &|_| false);
@@ -130,8 +131,8 @@ impl<'a> Unrolling<'a> {
         let mut question = round.record.arrival(words, &self.graph.program, &round.targets());
         if self.plan.rest == Rest::Assumed {
             let others = words.any(round.dropped.iter().copied());
-            let (ours, no_other) =
-                (words.all(round.asked.iter().map(|it| it.1)), words.not(others));
+            let ours = words.all(round.asked.iter().map(|it| it.1));
+            let no_other = words.not(others);
             question = words.all([question, ours, no_other]);
         }
         question
@@ -143,16 +144,18 @@ impl<'a> Unrolling<'a> {
         let wishes = round.record.wishes(&mut self.circuit.words, program);
         // The base case is the other engine's to search.
         let is_searching = self.plan.rest == Rest::Cut;
-        for wish in wishes.into_iter().filter(|_| is_searching) {
-            if model.holds(&self.circuit.words, wish) {
-                break;
-            }
-            let wished = self.circuit.words.and(question, wish);
-            if let Outcome::Possible(better) =
-                self.circuit.satisfy(wished, &self.overall.at_most(FOR_A_WISH))
-            {
-                model = better;
-                break;
+        if is_searching {
+            for wish in wishes {
+                if model.holds(&self.circuit.words, wish) {
+                    break;
+                }
+                let wished = self.circuit.words.and(question, wish);
+                if let Outcome::Possible(better) =
+                    self.circuit.satisfy(wished, &self.overall.at_most(FOR_A_WISH))
+                {
+                    model = better;
+                    break;
+                }
             }
         }
         let words = &self.circuit.words;
@@ -166,9 +169,10 @@ impl<'a> Unrolling<'a> {
             // The solver has chosen other NaNs than this machine gives.
             round.drop_targets(|_| true);
         }
-        match is_searching {
-            true => Finding::Candidate(round.record.input(words, program, &mut model)),
-            false => Finding::Nothing,
+        if is_searching {
+            Finding::Candidate(round.record.input(words, program, &mut model))
+        } else {
+            Finding::Nothing
         }
     }
 
@@ -194,9 +198,10 @@ impl Search for Unrolling<'_> {
         if round.asked.is_empty() {
             return self.deepen(&round, solver);
         }
-        let question = match round.is_refuted {
-            true => self.circuit.words.any(round.record.cuts.iter().copied()),
-            false => self.question(&round),
+        let question = if round.is_refuted {
+            self.circuit.words.any(round.record.cuts.iter().copied())
+        } else {
+            self.question(&round)
         };
         let finding = match self.ask(question, solver, budget) {
             Outcome::OutOfTime => Finding::Nothing,

@@ -18,9 +18,11 @@ pub fn resized(number: &[Bit], width: usize) -> Vec<Bit> {
 impl Gates {
     /// `a + b`, or `a - b` where `subtracts` holds.
     pub fn sum(&mut self, a: &[Bit], b: &[Bit], subtracts: Bit, width: usize) -> Vec<Bit> {
-        let (mut sum, mut carry) = (Vec::with_capacity(width), subtracts);
+        let mut sum = Vec::with_capacity(width);
+        let mut carry = subtracts;
         for place in 0..width {
-            let (a, b) = (at(a, place), self.xor(at(b, place), subtracts));
+            let a = at(a, place);
+            let b = self.xor(at(b, place), subtracts);
             let half = self.xor(a, b);
             sum.push(self.xor(half, carry));
             carry = self.majority(a, b, carry);
@@ -48,7 +50,8 @@ impl Gates {
     pub fn division(&mut self, a: &[Bit], b: &[Bit], digits: usize) -> [Vec<Bit>; 2] {
         let (dividend, divisor) = (self.negated_if(a, sign(a)), self.negated_if(b, sign(b)));
         let digits = digits.min(a.len());
-        let (mut quotient, mut rest) = (vec![Bit::FALSE; digits + 1], dividend[digits..].to_vec());
+        let mut quotient = vec![Bit::FALSE; digits + 1];
+        let mut rest = dividend[digits..].to_vec();
         for place in (0..digits).rev() {
             rest.insert(0, dividend[place]);
             let width = rest.len().max(divisor.len()) + 1;

@@ -91,7 +91,8 @@ impl Blaster {
             None => Vec::new(),
         };
         let [a, b, c] = [0, 1, 2].map(bits_of);
-        let (gates, width) = (&mut self.gates, bounds.width());
+        let gates = &mut self.gates;
+        let width = bounds.width();
         let mut bitwise = |gate: fn(&mut Gates, Bit, Bit) -> Bit| {
             (0..width).map(|place| gate(gates, at(&a, place), at(&b, place))).collect()
         };

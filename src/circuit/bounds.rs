@@ -37,17 +37,16 @@ impl Bounds {
 
     /// How many bits the values take in two's complement, the sign included.
     pub fn width(&self) -> usize {
-        let digits = |value: &Int| match *value < Int::ZERO {
-            true => (!value).bit_len(),
-            false => value.bit_len(),
-        };
+        let digits =
+            |value: &Int| if *value < Int::ZERO { (!value).bit_len() } else { value.bit_len() };
         digits(&self.low).max(digits(&self.high)) + 1
     }
 
     pub fn fits(&self, ty: IntType) -> bool {
-        match ty.signed {
-            true => self.width() <= usize::from(ty.bits),
-            false => self.is_natural() && self.width() <= usize::from(ty.bits) + 1,
+        if ty.signed {
+            self.width() <= usize::from(ty.bits)
+        } else {
+            self.is_natural() && self.width() <= usize::from(ty.bits) + 1
         }
     }
 

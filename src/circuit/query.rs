@@ -58,7 +58,7 @@ impl Circuit {
             _ => {}
         }
         if let Some((_, Some(splitting))) = &mut self.last
-            && let Some(outcome) = splitting.go_on(&budget.at_most(budget.remaining() / 2))
+            && let Some(outcome) = splitting.go_on(&budget.half())
         {
             return outcome;
         }

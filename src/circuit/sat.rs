@@ -122,7 +122,8 @@ impl Sat {
     fn define(&mut self, bit: Bit, gate: Gate) {
         self.count += 1;
         self.variables[bit.gate()] = self.count;
-        let (out, inputs) = (self.count, gate.inputs());
+        let out = self.count;
+        let inputs = gate.inputs();
         let [a, b, c] = [0, 1, 2].map(|place| inputs.get(place).map_or(0, |&it| self.known(it)));
         let clauses: &[&[i32]] = match gate {
             Gate::Free => return self.frees.push(bit),

@@ -24,7 +24,8 @@ impl Writer<'_> {
     fn define(&mut self, root: Word) {
         for word in self.words.cone_beyond(&[root], |word| self.written.contains(&word)) {
             self.written.insert(word);
-            let (name, width) = (word.index(), self.words.bounds(word).width());
+            let name = word.index();
+            let width = self.words.bounds(word).width();
             let value = self.value(word, width);
             let _ = writeln!(self.text, "(define-fun w{name} () (_ BitVec {width}) {value})");
         }
@@ -35,7 +36,8 @@ impl Writer<'_> {
     }
 
     fn value(&mut self, word: Word, width: usize) -> String {
-        let (bounds, operands) = (self.words.bounds(word), self.words.operands(word).to_vec());
+        let bounds = self.words.bounds(word);
+        let operands = self.words.operands(word).to_vec();
         let widths = operands.iter().map(|&operand| self.words.bounds(operand).width());
         let wide = widths.fold(width, usize::max);
         let at = |place: usize, width: usize| self.resized(operands[place], width);
@@ -82,7 +84,8 @@ impl Writer<'_> {
     /// The common operations are written in the theory of floats.
     fn in_theory(&mut self, word: Word, op: FloatOp, operands: &[Word]) -> Option<String> {
         let applied = |name: &str, float: Float| {
-            let (sort, bits) = (conversion(float)?, float.bits().bits.into());
+            let sort = conversion(float)?;
+            let bits = float.bits().bits.into();
             let operands =
                 operands.iter().map(|&it| format!(" ({sort} {})", self.resized(it, bits)));
             Some(format!("({name}{})", operands.collect::<String>()))

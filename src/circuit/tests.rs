@@ -107,9 +107,11 @@ fn float_operations(float: Float) -> Vec<(FloatOp, usize)> {
     for ty in [IntType::BYTE, IntType::INT, IntType::unsigned(64)] {
         all.extend([(FitsInt(float, ty), 1), (ToInt(float, ty), 1)]);
     }
-    for name in MATH.into_iter().filter(|_| !float.is_wide()) {
-        let name = format!("{name}{}", if float == Float::Single { "f" } else { "" });
-        all.extend(MathFunction::named(&name).map(|(op, _, arity)| (op, arity)));
+    if !float.is_wide() {
+        for name in MATH {
+            let name = format!("{name}{}", if float == Float::Single { "f" } else { "" });
+            all.extend(MathFunction::named(&name).map(|(op, _, arity)| (op, arity)));
+        }
     }
     all
 }
@@ -136,7 +138,8 @@ proptest! {
         leaves in prop::collection::vec((types(), any::<i16>(), any::<bool>()), 3),
         steps in prop::collection::vec((operations(), any::<[usize; 3]>()), 1..7),
     ) {
-        let (mut words, mut inputs) = (Words::default(), Vec::new());
+        let mut words = Words::default();
+        let mut inputs = Vec::new();
         let mut made = vec![(Word::ONE, Int::ONE)];
         for (ty, value, is_constant) in leaves {
             let value = ty.wrap(&value.into());
@@ -171,7 +174,8 @@ fn floats_as_integers_agree_with_the_machine() {
                 let mut valuation = Valuation::default();
                 valuation.set(operands[0], a.clone());
                 valuation.set(operands[1], b.clone());
-                let (ours, theirs) = (valuation.value(&words, result), Op::Float(op).apply(&a, &b));
+                let ours = valuation.value(&words, result);
+                let theirs = Op::Float(op).apply(&a, &b);
                 assert!(
                     are_alike(op, &ours, &theirs),
                     "{op:?} {a:x} {b:x}: {ours:x}, not {theirs:x}"
@@ -198,12 +202,14 @@ fn integers_become_the_nearest_float() {
 
 #[test]
 fn intervals_never_drop_a_solution() {
-    let (mut random, mut refuted) = (fastrand::Rng::with_seed(3), 0);
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut refuted = 0;
     for float in [Float::Single, Float::Double] {
         for (op, arity) in float_operations(float).into_iter().cycle().take(3000) {
             let (mut words, mut point) = (Words::default(), Valuation::default());
             let operands = [(); 2].map(|()| {
-                let (sign, centre) = (words.free(IntType::BOOL), pattern(float, &mut random));
+                let sign = words.free(IntType::BOOL);
+                let centre = pattern(float, &mut random);
                 let other = pattern(float, &mut random);
                 point.set(sign, random.u8(..2).into());
                 let [centre, other] = [centre, other].map(|value| words.constant(value));

@@ -121,7 +121,8 @@ impl Words {
 
     /// As [`Self::cone`], without those that `is_known` accepts and what only they depend on.
     pub(super) fn cone_beyond(&self, roots: &[Word], is_known: impl Fn(Word) -> bool) -> Vec<Word> {
-        let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
+        let mut seen = FxHashSet::default();
+        let mut pending = roots.to_vec();
         while let Some(word) = pending.pop() {
             if !is_known(word) && seen.insert(word) {
                 pending.extend(self.operands(word));

@@ -75,7 +75,8 @@ Exit codes:
   6   Clang or the solver is missing, or an internal error";
 
 pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
-    let (session, format) = (Session::start(&arguments.limits), &arguments.report);
+    let session = Session::start(&arguments.limits);
+    let format = &arguments.report;
     let baseline = arguments.baseline.as_deref().map(read_baseline).transpose()?;
     analysis::start_solver();
     let options = arguments.program.options(&arguments.targets);

@@ -49,7 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let task = session.load(&arguments.program.inputs, options)?;
     let settings = arguments.summary.settings(&arguments.limits);
     settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
-    let (module, solve) = (task.module.clone(), arguments.solve);
+    let module = task.module.clone();
+    let solve = arguments.solve;
     let unfolded = arguments.summary.unfold.map(usize::from);
     let explanation =
         session.supervise("building the condition", Duration::MAX, move |budget| {

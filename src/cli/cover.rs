@@ -60,7 +60,8 @@ Examples:
   farreach cover program.c --format html > coverage.html  Dead branches, in the source";
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
-    let (session, format) = (Session::start(&arguments.limits), &arguments.report);
+    let session = Session::start(&arguments.limits);
+    let format = &arguments.report;
     analysis::start_solver();
     let options = Options { cover: true, ..arguments.program.options(&TargetArguments::default()) };
     let task = match session.load(&arguments.program.inputs, options) {

@@ -47,7 +47,8 @@ impl ReportArguments {
         if self.format != Format::Html {
             return None;
         }
-        let (module, time) = (task.module.clone(), MOST.min(session.budget.remaining() / 5));
+        let module = task.module.clone();
+        let time = MOST.min(session.budget.remaining() / 5);
         let settings = Settings { seeds: Seeds::default(), dump_queries: None, ..settings.clone() };
         let explanation = session.supervise("summarising loops", time, move |budget| {
             analysis::explain(&module, &settings, false, false, budget)

@@ -22,7 +22,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let options = arguments.program.options(&arguments.targets);
-    let (session, inputs) = (Session::start(&arguments.limits), &arguments.program.inputs);
+    let session = Session::start(&arguments.limits);
+    let inputs = &arguments.program.inputs;
     let task = match session.load(inputs, options.clone()) {
         // A program without a target has a graph too. It loads once some check is asked for, and
         // this one marks next to nothing. Any other mistake shows again.

@@ -44,9 +44,11 @@ impl<'a> Reader<'a> {
 
     /// The seeds that have not been read yet.
     pub fn read(&mut self, budget: &Budget) -> Result<Vec<Seed>, Failure> {
-        let (mut seeds, is_first) = (Vec::new(), self.sizes.is_empty());
+        let mut seeds = Vec::new();
+        let is_first = self.sizes.is_empty();
         for folder in self.folders {
-            let (mut paths, before) = (Vec::new(), seeds.len());
+            let mut paths = Vec::new();
+            let before = seeds.len();
             fuzzers::gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
             for path in &paths {
                 match self.seed(path, budget) {

@@ -67,7 +67,9 @@ impl Session {
         let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
         let mut task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
         task.invocation.timeout = self.timeout;
-        task.warnings.iter().for_each(|warning| output::warn(warning));
+        for warning in task.warnings.iter() {
+            output::warn(warning);
+        }
         Ok(task)
     }
 
@@ -84,7 +86,7 @@ impl Session {
             is_one_question: task.property.is_some() && !task.options.cover,
             ..engines.settings(limits)
         };
-        settings.seeds.add(seeds.read(&self.budget.at_most(self.budget.remaining() / 2))?);
+        settings.seeds.add(seeds.read(&self.budget.half())?);
         settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
         let inputs = task.read.iter().chain(seeds.files()).chain(&engines.dictionaries);
         Ok((settings, Files::protecting(inputs)))
@@ -139,8 +141,10 @@ impl Session {
         settings: &Settings,
         observer: &mut impl Observer,
     ) -> Result<Vec<Verdict>, Failure> {
-        let (budget, mut failure) = (self.budget.at_most(Duration::MAX), None);
-        let (total, mut warnings) = (task.module.targets.len(), Warnings::default());
+        let budget = self.budget.at_most(Duration::MAX);
+        let mut failure = None;
+        let total = task.module.targets.len();
+        let mut warnings = Warnings::default();
         let mut announcer = Announcer::new();
         let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| {
             let outcome = match event {

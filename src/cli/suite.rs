@@ -125,7 +125,9 @@ impl<'a> Suite<'a> {
         }
         self.created.retain(|name, _| !self.is_followed && !names.contains(name));
         // One that cannot be removed is still a good test.
-        self.created.values().flatten().for_each(|path| drop(std::fs::remove_file(path)));
+        for path in self.created.values().flatten() {
+            let _ = std::fs::remove_file(path);
+        }
         Ok(())
     }
 }

@@ -60,7 +60,8 @@ impl NecessaryCondition {
                     }
                 }
                 Step::Do(Instruction::Call { function, .. }, _) => {
-                    let (name, span) = (&program[*function].name, program.seen(program[node].span));
+                    let name = &program[*function].name;
+                    let span = program.seen(program[node].span);
                     let text =
                         format!("the call of `{name}` at {} has no summary", program.place(span));
                     doubts.calls.push(Remark { span, text });
@@ -110,7 +111,8 @@ fn lost_variables(
     slice: &Liveness,
     crossing: &Crossing,
 ) -> Option<Remark> {
-    let (program, this) = (&graph.program, &graph.loops[crossing.id]);
+    let program = &graph.program;
+    let this = &graph.loops[crossing.id];
     let mut names = Vec::new();
     for state in crossing.state.iter().filter(|state| state.is_lost) {
         let variable = &program[state.variable];

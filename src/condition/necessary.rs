@@ -100,20 +100,23 @@ impl NecessaryCondition {
             .min()
             .unwrap_or(0);
         let mut known = Substitution::default();
-        first.literals[..shared]
+        for part in first.literals[..shared]
             .iter()
             .flat_map(|literal| literal.conjuncts().into_iter().chain([*literal]))
-            .for_each(|part| known.assume(part));
-        for fact in facts(0, first.facts) {
-            known
-                .apply(fact.formula)
-                .conjuncts()
-                .into_iter()
-                .for_each(|part| query.push(part, Some(*fact)));
+        {
+            known.assume(part);
         }
-        first.literals[..shared].iter().for_each(|&literal| query.push(literal, None));
+        for fact in facts(0, first.facts) {
+            for part in known.apply(fact.formula).conjuncts() {
+                query.push(part, Some(*fact));
+            }
+        }
+        for &literal in first.literals[..shared].iter() {
+            query.push(literal, None);
+        }
         // A way may use only the facts noted before it.
-        let (mut either, mut upto) = (Term::bool(false), ways[ways.len() - 1].facts);
+        let mut either = Term::bool(false);
+        let mut upto = ways[ways.len() - 1].facts;
         for way in ways.iter().rev() {
             either = Term::all(way.literals[shared..].iter().copied())
                 | (Term::all(facts(way.facts, upto).map(|fact| known.apply(fact.formula)))
@@ -201,7 +204,9 @@ impl Query {
 
     /// For the executions that also satisfy `formulas`.
     pub fn assuming(mut self, formulas: &[Term]) -> Self {
-        formulas.iter().for_each(|&formula| self.push(formula, None));
+        for &formula in formulas.iter() {
+            self.push(formula, None);
+        }
         self
     }
 

@@ -101,7 +101,8 @@ impl NecessaryCondition {
         tests: &[(&Test, bool)],
         heads: &[NodeId],
     ) -> Vec<Remark> {
-        let (program, wording) = (&graph.program, Wording::new(graph));
+        let program = &graph.program;
+        let wording = Wording::new(graph);
         let tests = &tests[tests.len().saturating_sub(MOST_REMARKS)..];
         let values: Vec<Term> = tests
             .iter()
@@ -133,8 +134,8 @@ impl NecessaryCondition {
             .filter_map(|crossing| after_loop(graph, &wording, crossing))
             .collect();
         for (place, (test, side)) in tests.iter().enumerate() {
-            let (span, formula) =
-                (program[test.node].span, if *side { test.holds } else { !test.holds });
+            let span = program[test.node].span;
+            let formula = if *side { test.holds } else { !test.holds };
             let is_short = !formula.args().is_empty() && formula.size() < 40;
             let meaning = (is_short && wording.is_plain(formula)).then(|| wording.text(formula));
             let source = program.text(span).filter(|text| text.len() < 100);
@@ -207,16 +208,15 @@ fn straight_from(program: &Program, node: NodeId) -> impl Iterator<Item = NodeId
 
 fn variables(graph: &Flowgraph, test: &Test) -> Vec<VarId> {
     let mut variables = Vec::new();
-    graph.program[test.node]
-        .step
-        .expressions()
-        .iter()
-        .for_each(|expr| expr.add_variables(&mut variables));
+    for expr in graph.program[test.node].step.expressions().iter() {
+        expr.add_variables(&mut variables);
+    }
     variables
 }
 
 fn after_loop(graph: &Flowgraph, wording: &Wording, crossing: &Crossing) -> Option<Remark> {
-    let (program, span) = (&graph.program, graph.loops[crossing.id].span);
+    let program = &graph.program;
+    let span = graph.loops[crossing.id].span;
     // A library model's own variables mean nothing to the user.
     let is_users =
         |variable: VarId| !program.is_in_library(span) || program[variable].array.is_some();

@@ -112,7 +112,8 @@ impl Bytecode {
             match code {
                 Code::Jump(to) => start(to),
                 Code::IfLess(fork) | Code::IfEqual(fork) => {
-                    [&mut fork.then, &mut fork.otherwise].into_iter().for_each(start)
+                    start(&mut fork.then);
+                    start(&mut fork.otherwise);
                 }
                 _ => {}
             }
@@ -189,9 +190,10 @@ impl Bytecode {
                 Code::Input(variable.index() as Register, *source)
             }
             Instruction::Require(Expr::Arith(Arith::And, IntType::BOOL, _, both), kind) => {
-                return both
-                    .iter()
-                    .for_each(|part| self.instruction(&Instruction::Require(part.clone(), *kind)));
+                for part in both.iter() {
+                    self.instruction(&Instruction::Require(part.clone(), *kind));
+                }
+                return;
             }
             Instruction::Require(condition, kind) => {
                 let (op, operands) = self.condition(condition);

@@ -166,13 +166,16 @@ fn make_wrap(expr: &mut Expr) {
 
 /// The conditions under which the node meets this kind of undefined behaviour, in their order.
 fn failures(program: &Program, slice: &Liveness, node: NodeId, kind: Undefined) -> Vec<Expr> {
-    let (step, mut failures) = (&program[node].step, Vec::new());
+    let step = &program[node].step;
+    let mut failures = Vec::new();
     let is_needed = match step {
         Step::Do(instruction, next) => slice.needs(program, instruction, *next),
         _ => true,
     };
     if kind == Undefined::Overflow && is_needed && slice.is_relevant(node) {
-        step.expressions().into_iter().for_each(|expr| add_overflows(expr, &mut failures));
+        for expr in step.expressions() {
+            add_overflows(expr, &mut failures);
+        }
     }
     if let Step::Do(Instruction::Require(holds, required), _) = step
         && *required == kind
@@ -183,7 +186,9 @@ fn failures(program: &Program, slice: &Liveness, node: NodeId, kind: Undefined) 
 }
 
 fn add_overflows(expr: &Expr, overflows: &mut Vec<Expr>) {
-    expr.operands().iter().for_each(|operand| add_overflows(operand, overflows));
+    for operand in expr.operands().iter() {
+        add_overflows(operand, overflows);
+    }
     if let Expr::Arith(op, ty, Overflow::Undefined, operands) = expr {
         let [a, b] = (**operands).clone();
         overflows.push(Expr::arith(*op, *ty, Overflow::Tested, a, b));
@@ -191,7 +196,8 @@ fn add_overflows(expr: &Expr, overflows: &mut Vec<Expr>) {
 }
 
 fn test_before(program: &mut Program, node: NodeId, fails: Expr, target: TargetId) {
-    let (step, span) = (program[node].step.clone(), program[node].span);
+    let step = program[node].step.clone();
+    let span = program[node].span;
     let passed = program.add_node(step, span);
     let end = program.add_node(Step::Halt, span);
     let failed = program.add_node(Step::Do(Instruction::Target(target), end), span);

@@ -10,7 +10,9 @@ pub fn splice_single_calls(program: &mut Program) {
         match &program[node].step {
             Step::Return(function) => returns[function.index()].push(node),
             step => {
-                step.callee().into_iter().for_each(|function| calls[function.index()].push(node))
+                if let Some(function) = step.callee() {
+                    calls[function.index()].push(node);
+                }
             }
         }
     }
@@ -22,7 +24,8 @@ pub fn splice_single_calls(program: &mut Program) {
         else {
             continue;
         };
-        let (callee, span) = (program.functions[index].clone(), program[call].span);
+        let callee = program.functions[index].clone();
+        let span = program[call].span;
         let passing = callee.parameters.into_iter().zip(arguments);
         program[call].step = program.assignments(passing.collect(), callee.entry, span);
         for &exit in &returns[index] {

@@ -136,11 +136,9 @@ impl<'a> Machine<'a> {
                 count > 0 && (source.kind == SourceKind::Uninitialised) == junk
             })
         };
-        (run.read_memory, run.read_input, run.read_uninitialised) = (
-            supply.used_input || supply.used_junk,
-            supply.used_input || read(false),
-            supply.used_junk || read(true),
-        );
+        run.read_memory = supply.used_input || supply.used_junk;
+        run.read_input = supply.used_input || read(false);
+        run.read_uninitialised = supply.used_junk || read(true);
         run
     }
 
@@ -161,7 +159,8 @@ impl<'a> Machine<'a> {
         let (program, bytecode) = (&self.graph.program, &self.graph.bytecode);
         let registers = &mut self.registers[..];
         let mut passed = vec![false; program.targets.len()];
-        let (mut frames, mut saved) = (Vec::<(usize, u32)>::new(), Vec::<i128>::new());
+        let mut frames = Vec::<(usize, u32)>::new();
+        let mut saved = Vec::<i128>::new();
         let mut next = bytecode.starts[program.start.index()] as usize;
         macro_rules! at {
             ($register:expr) => {
@@ -291,11 +290,11 @@ impl<'a> Machine<'a> {
                     );
                     let passing = saved.len();
                     saved.extend(call.arguments.iter().map(|&argument| at!(argument)));
-                    program[call.function]
-                        .parameters
-                        .iter()
-                        .zip(saved.drain(passing..))
-                        .for_each(|(parameter, value)| at!(parameter.index()) = value);
+                    for (parameter, value) in
+                        program[call.function].parameters.iter().zip(saved.drain(passing..))
+                    {
+                        at!(parameter.index()) = value;
+                    }
                     (saved.len() + frames.len() < MOST_SAVED)
                         .then(|| frames.push((next, number)))?;
                     next = bytecode.starts[program[call.function].entry.index()] as usize;
@@ -307,9 +306,9 @@ impl<'a> Machine<'a> {
                     saved
                         .extend(program[function].results.iter().map(|result| at!(result.index())));
                     let restored = locals.iter().chain(&bytecode.calls[number as usize].results);
-                    restored
-                        .zip(saved.drain(base..))
-                        .for_each(|(variable, value)| at!(variable.index()) = value);
+                    for (variable, value) in restored.zip(saved.drain(base..)) {
+                        at!(variable.index()) = value;
+                    }
                     next = resume;
                 }
                 Code::Halt => return Some(End::Halted),

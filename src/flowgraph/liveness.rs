@@ -87,20 +87,23 @@ impl Liveness {
         let mut continuations = vec![Vec::new(); program.functions.len()];
         for (place, &node) in order.iter().enumerate() {
             rank[node.index()] = place;
-            program.onward(node).for_each(|next| dependants[next.index()].push(node));
+            for next in program.onward(node) {
+                dependants[next.index()].push(node);
+            }
             if let Step::Do(Instruction::Call { function, .. }, next) = program[node].step {
                 continuations[function.index()].push((node, next));
             }
         }
         for &node in &order {
             if let Step::Return(function) = program[node].step {
-                continuations[function.index()]
-                    .iter()
-                    .for_each(|(_, next)| dependants[next.index()].push(node));
+                for (_, next) in continuations[function.index()].iter() {
+                    dependants[next.index()].push(node);
+                }
             }
         }
         let mut pending: BTreeSet<usize> = (0..order.len()).collect();
-        let (mut turns, mut entries) = (0_usize, 0);
+        let mut turns = 0_usize;
+        let mut entries = 0;
         while let Some(place) = pending.pop_last() {
             let node = order[place];
             turns += 1;
@@ -109,8 +112,8 @@ impl Liveness {
             } else if !self.is_relevant(node) {
                 continue;
             }
-            let (old, new) =
-                (&self.before[node.index()], self.transfer(program, node, &continuations));
+            let old = &self.before[node.index()];
+            let new = self.transfer(program, node, &continuations);
             if !Arc::ptr_eq(&new, old) && new != *old {
                 entries += new.len().saturating_sub(old.len());
                 self.before[node.index()] = new;
@@ -136,7 +139,9 @@ impl Liveness {
             return self.before[next.index()].clone();
         }
         let mut live: Vec<VarId> = Vec::new();
-        step.successors().for_each(|next| live.extend_from_slice(self.at(next)));
+        for next in step.successors() {
+            live.extend_from_slice(self.at(next));
+        }
         match step {
             Step::Do(Instruction::Assign(variable, _), _) => live.retain(|other| other != variable),
             Step::Do(Instruction::Load(variable, array, _), _) => {
@@ -167,7 +172,9 @@ impl Liveness {
             }
             _ => {}
         }
-        step.expressions().iter().for_each(|expr| expr.add_variables(&mut live));
+        for expr in step.expressions().iter() {
+            expr.add_variables(&mut live);
+        }
         live.sort();
         live.dedup();
         let same = step

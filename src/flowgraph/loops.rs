@@ -48,7 +48,9 @@ impl Loops {
             Abandoned::unless_within(budget)?;
             found.callees.entry(function).or_insert_with(|| {
                 let nodes = program.reverse_postorder(program[function].entry);
-                nodes.iter().for_each(|node| found.in_function[node.index()] = true);
+                for node in nodes.iter() {
+                    found.in_function[node.index()] = true;
+                }
                 let mut writes = direct_writes(program, &nodes);
                 writes.retain(|&variable| program[variable].owner.is_none());
                 (nodes, writes)
@@ -61,7 +63,9 @@ impl Loops {
     fn add(&mut self, program: &Program, among: &[NodeId], parent: Option<LoopId>) {
         for nodes in cycles(program, among) {
             let id = LoopId(self.loops.len() as u32);
-            nodes.iter().for_each(|node| self.innermost[node.index()] = Some(id));
+            for node in nodes.iter() {
+                self.innermost[node.index()] = Some(id);
+            }
             let mut writes = direct_writes(program, &nodes);
             writes.extend(
                 nodes
@@ -147,7 +151,9 @@ pub fn cycles(program: &Program, nodes: &[NodeId]) -> Vec<Vec<NodeId>> {
         .filter(|component| component.len() > 1 || graph.contains_edge(component[0], component[0]));
     let mut cycles: Vec<Vec<_>> =
         cyclic.map(|component| component.iter().map(|&index| graph[index]).collect()).collect();
-    cycles.iter_mut().for_each(|cycle| cycle.sort());
+    for cycle in cycles.iter_mut() {
+        cycle.sort();
+    }
     cycles.sort();
     cycles
 }

@@ -50,7 +50,8 @@ impl Path {
     }
 
     pub fn common(&self, other: &Path) -> Path {
-        let (mut a, mut b) = (self, other);
+        let mut a = self;
+        let mut b = other;
         while let (Some(left), Some(right)) = (&a.0, &b.0) {
             if Rc::ptr_eq(left, right) {
                 return a.clone();

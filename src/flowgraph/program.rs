@@ -213,14 +213,17 @@ impl Program {
     pub fn predecessors(&self) -> Vec<Vec<NodeId>> {
         let mut before = vec![Vec::new(); self.nodes.len()];
         for node in self.node_ids() {
-            self[node].step.successors().for_each(|next| before[next.index()].push(node));
+            for next in self[node].step.successors() {
+                before[next.index()].push(node);
+            }
         }
         before
     }
 
     /// The nodes that `start` leads to, through calls too, in reverse postorder.
     pub fn reverse_postorder(&self, start: NodeId) -> Vec<NodeId> {
-        let (mut seen, mut order) = (vec![false; self.nodes.len()], Vec::new());
+        let mut seen = vec![false; self.nodes.len()];
+        let mut order = Vec::new();
         let mut stack = vec![(start, false)];
         while let Some((node, finished)) = stack.pop() {
             if finished {

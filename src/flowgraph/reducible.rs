@@ -67,7 +67,8 @@ fn copy_other_entries(program: &mut Program, cycle: &FxHashSet<NodeId>, head: No
 }
 
 fn dispatch(program: &mut Program, entries: &[NodeId]) {
-    let (span, old_nodes) = (program[entries[0]].span, program.node_ids());
+    let span = program[entries[0]].span;
+    let old_nodes = program.node_ids();
     // Set just before each read, so it needs no copy for each call.
     let meant = program.add_variable(Variable {
         name: "entry".into(),

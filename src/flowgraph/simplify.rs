@@ -40,30 +40,34 @@ enum Known {
 /// Optimistic: a variable is a constant until one of its assignments says otherwise.
 fn constants(program: &Program, live: &Liveness) -> Vec<Known> {
     let mut known = vec![Known::Nothing; program.variables.len()];
-    live.at(program.start).iter().for_each(|variable| known[variable.index()] = Known::Constant(0));
+    for variable in live.at(program.start).iter() {
+        known[variable.index()] = Known::Constant(0);
+    }
     let mut assignments = Vec::new();
     for (_, instruction) in program.instructions() {
         match instruction {
             Instruction::Assign(variable, value) => assignments.push((*variable, value)),
             Instruction::Call { function, results, .. } => {
-                results
-                    .iter()
-                    .chain(&program[*function].parameters)
-                    .for_each(|variable| known[variable.index()] = Known::Varies);
+                for variable in results.iter().chain(&program[*function].parameters) {
+                    known[variable.index()] = Known::Varies;
+                }
             }
-            _ => program
-                .writes(instruction)
-                .iter()
-                .for_each(|variable| known[variable.index()] = Known::Varies),
+            _ => {
+                for variable in program.writes(instruction).iter() {
+                    known[variable.index()] = Known::Varies;
+                }
+            }
         }
     }
     // A call hands these back by name, so they keep their assignments.
-    program
+    for result in program
         .functions
         .iter()
         .flat_map(|function| &function.results)
         .filter(|result| program[**result].owner.is_some())
-        .for_each(|result| known[result.index()] = Known::Varies);
+    {
+        known[result.index()] = Known::Varies;
+    }
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for &(variable, value) in &assignments {
@@ -122,7 +126,8 @@ fn fold_constants(program: &mut Program, live: &Liveness) -> bool {
 pub fn compact(program: &mut Program) {
     let mut forward: Vec<Option<NodeId>> = vec![None; program.nodes.len()];
     for first in program.node_ids() {
-        let (mut chain, mut node) = (Vec::new(), first);
+        let mut chain = Vec::new();
+        let mut node = first;
         // A node on the chain points to itself meanwhile, which ends a cycle of empty nodes.
         while let (None, Step::Do(Instruction::Skip, next)) =
             (forward[node.index()], &program[node].step)
@@ -132,15 +137,16 @@ pub fn compact(program: &mut Program) {
             node = *next;
         }
         let end = *forward[node.index()].get_or_insert(node);
-        chain.iter().for_each(|skipped| forward[skipped.index()] = Some(end));
+        for skipped in chain.iter() {
+            forward[skipped.index()] = Some(end);
+        }
     }
     redirect_all(program, |node| forward[node.index()].unwrap_or(node));
     let order = program.reverse_postorder(program.start);
     let mut renumbered = vec![NodeId::default(); program.nodes.len()];
-    order
-        .iter()
-        .enumerate()
-        .for_each(|(place, node)| renumbered[node.index()] = NodeId::new(place));
+    for (place, node) in order.iter().enumerate() {
+        renumbered[node.index()] = NodeId::new(place);
+    }
     let mut old: Vec<_> = std::mem::take(&mut program.nodes).into_iter().map(Some).collect();
     program.nodes = order.iter().filter_map(|node| old[node.index()].take()).collect();
     redirect_all(program, |node| renumbered[node.index()]);
@@ -148,6 +154,10 @@ pub fn compact(program: &mut Program) {
 
 fn redirect_all(program: &mut Program, to: impl Fn(NodeId) -> NodeId) {
     program.start = to(program.start);
-    program.nodes.iter_mut().for_each(|node| node.step.redirect(&to));
-    program.functions.iter_mut().for_each(|function| function.entry = to(function.entry));
+    for node in program.nodes.iter_mut() {
+        node.step.redirect(&to);
+    }
+    for function in program.functions.iter_mut() {
+        function.entry = to(function.entry);
+    }
 }

@@ -156,8 +156,12 @@ impl Array {
 
         let listed = supply.input.memory.get(&(self.id, object));
         let is_parameter = supply.parameters.contains(&object);
-        *if is_parameter { &mut supply.used_input } else { &mut supply.used_junk } |=
-            !writing || index > first;
+        let uses_old_content = !writing || index > first;
+        if is_parameter {
+            supply.used_input |= uses_old_content;
+        } else {
+            supply.used_junk |= uses_old_content;
+        }
         let fill = if is_parameter { supply.input.fill } else { supply.input.junk };
         for at in first..=index {
             let value = listed

@@ -168,9 +168,10 @@ impl Symbols {
                 return checks.extend((!holds.is_true()).then_some((holds, *kind)));
             }
             Instruction::Unmodelled { writes, .. } => {
-                return writes.iter().for_each(|&variable| {
-                    state.set(variable, program.fresh(variable, Role::Opaque).into())
-                });
+                for &variable in writes {
+                    state.set(variable, program.fresh(variable, Role::Opaque).into());
+                }
+                return;
             }
         };
         state.set(*variable, result);
@@ -248,7 +249,8 @@ pub fn arithmetic(op: Arith, ty: IntType, a: Term, b: Term) -> Term {
     };
     let shifted = |by_power: fn(Term, Term) -> Term| {
         let (low, high) = b.range().bounds().unwrap_or((0, 127));
-        let (low, high) = (low.clamp(0, 127), high.clamp(0, i128::from(ty.bits) - 1));
+        let low = low.clamp(0, 127);
+        let high = high.clamp(0, i128::from(ty.bits) - 1);
         let by = |count: i128| by_power(a, Term::int(Int::ONE << count as usize));
         (low..high)
             .rev()

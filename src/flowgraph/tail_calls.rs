@@ -13,7 +13,8 @@ pub fn make_loops(program: &mut Program) {
             continue;
         }
         // The arguments read the parameters, so all are computed before any is passed.
-        let (parameters, span) = (program[function].parameters.clone(), program[node].span);
+        let parameters = program[function].parameters.clone();
+        let span = program[node].span;
         let held: Vec<_> = parameters
             .iter()
             .map(|&parameter| {

@@ -177,7 +177,9 @@ impl<'a> Walk<'a> {
             }
             Step::Return(_) | Step::Halt => Vec::new(),
         };
-        checks.into_iter().for_each(|(holds, kind)| self.note(node, &path, holds, Some(kind)));
+        for (holds, kind) in checks {
+            self.note(node, &path, holds, Some(kind));
+        }
         onward
     }
 

@@ -55,7 +55,8 @@ impl TypeName {
 
     /// Whether the type itself has the qualifier, and not only what it points to.
     pub fn is_qualified(&self, qualifier: &str) -> bool {
-        let (mut is_qualified, mut rest) = (false, self.meant());
+        let mut is_qualified = false;
+        let mut rest = self.meant();
         while let Some(letter) = rest.chars().next() {
             let word = rest.find(|letter| !is_in_word(letter)).unwrap_or(rest.len());
             let length = match letter {
@@ -108,7 +109,8 @@ impl From<SourceLocation> for Point {
             used.is_macro_arg_expansion && written.file == used.file && written.offset > used.offset
         };
         let at = location.spelling_loc.filter(is_argument).unwrap_or(used);
-        let (offset, end) = (at.offset as u32, (at.offset + at.tok_len) as u32);
+        let offset = at.offset as u32;
+        let end = (at.offset + at.tok_len) as u32;
         Self {
             file: Some(at.file),
             line: at.line as u32,
@@ -309,7 +311,9 @@ impl Syntax for Node {
     /// Visits this node, and its children if the visitor says so.
     fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Node) -> bool) {
         if visitor(self) {
-            self.inner.iter().chain(&self.kind.array_filler).for_each(|child| child.visit(visitor));
+            for child in self.inner.iter().chain(&self.kind.array_filler) {
+                child.visit(visitor);
+            }
         }
     }
 }

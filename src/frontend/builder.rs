@@ -180,7 +180,8 @@ impl Builder {
     /// For a fault after which the execution goes on.
     pub fn flag_if(&mut self, fails: Expr, kind: Undefined) {
         if self.checks(kind) && fails.constant() != Some(0) {
-            let (target, after) = (self.check_target(kind), self.when(fails));
+            let target = self.check_target(kind);
+            let after = self.when(fails);
             self.emit(Instruction::Target(target));
             self.enter(after);
         }
@@ -189,7 +190,8 @@ impl Builder {
     /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
     pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
         if self.checks(kind) && fails.constant() != Some(0) {
-            let (target, after) = (self.check_target(kind), self.unusually());
+            let target = self.check_target(kind);
+            let after = self.unusually();
             let passes = self.when(fails);
             self.unmodelled(Vec::new(), what, true);
             self.emit(Instruction::Target(target));
@@ -217,7 +219,8 @@ impl Builder {
     }
 
     pub fn add_target(&mut self, span: Span, description: &str, kind: TargetKind) -> TargetId {
-        let (function, description) = (self.function_name.clone(), description.into());
+        let function = self.function_name.clone();
+        let description = description.into();
         self.module.targets.push(Target { span, function, description, kind });
         TargetId::new(self.module.targets.len() - 1)
     }
@@ -233,7 +236,8 @@ impl Builder {
     pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
         /// What allocators give.
         const ALIGNMENT: u64 = 16;
-        let (name, alignment) = (name.into(), ALIGNMENT);
+        let name = name.into();
+        let alignment = ALIGNMENT;
         self.module.sites.push(Site { name, kind, element_bytes, alignment, ..Site::default() });
         self.module.sites.len()
     }
@@ -279,14 +283,16 @@ impl Builder {
 
     /// Any code may mean anything where `condition` holds, but runs go on.
     pub fn stop_proofs_if(&mut self, condition: Expr, what: &str) {
-        let (after, escape) = (self.unusually(), self.pervasive_escape_step(what));
+        let after = self.unusually();
+        let escape = self.pervasive_escape_step(what);
         self.end_if(condition, escape);
         self.enter(after);
     }
 
     /// Reads a new source into a new variable.
     pub fn input(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> (VarId, SourceId) {
-        let (variable, source) = (self.variable(name, ty.bits()), self.source(name, ty, kind));
+        let variable = self.variable(name, ty.bits());
+        let source = self.source(name, ty, kind);
         self.emit(Instruction::Input(variable, source));
         (variable, source)
     }

@@ -12,7 +12,7 @@ pub fn refuse_cxx(sources: &[PathBuf]) -> Result<(), Error> {
             .is_some_and(|end| CXX_ENDINGS.iter().any(|own| end.eq_ignore_ascii_case(own)))
     };
     let Some(path) = sources.iter().find(is_cxx) else { return Ok(()) };
-    let (text, _) = read_bytes(path)?;
+    let text = read_bytes(path)?.bytes;
     let mut message = format!("{} is C++, which Farreach does not support yet", path.display());
     if memchr::memmem::find(&text, b"LLVMFuzzerTestOneInput").is_some() {
         message += "; for a C library, write the harness as a .c file that includes <stddef.h> and <stdint.h> and defines \

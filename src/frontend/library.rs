@@ -189,8 +189,9 @@ impl Library {
 
     /// Starts to read the models on another thread, if there are any.
     pub fn read_ahead(&self, parts: Parts) {
-        let (platform, dialect, budget) =
-            (self.platform.clone(), self.dialect, self.budget.clone());
+        let platform = self.platform.clone();
+        let dialect = self.dialect;
+        let budget = self.budget.clone();
         let read = move || clang::parse_models(&parts.text(), &platform, dialect, &budget);
         if parts != Parts::default() {
             self.reading.set(spawn_deep(read).ok().map(|thread| (parts, thread)));

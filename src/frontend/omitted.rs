@@ -39,8 +39,9 @@ impl Omitted {
         root: &Node,
         dump: impl Fn(&'static str) -> Result<Option<Vec<u8>>, Error>,
     ) -> Result<Self, Error> {
-        let (mut attributes, mut statements, mut seen) =
-            (Vec::new(), Vec::new(), FxHashSet::default());
+        let mut attributes = Vec::new();
+        let mut statements = Vec::new();
+        let mut seen = FxHashSet::default();
         let mut has_listed_function = false;
         root.visit(&mut |node| {
             has_listed_function |=

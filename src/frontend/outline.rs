@@ -113,7 +113,10 @@ impl Definition {
             Kind::ForStmt => 2,
             Kind::SwitchStmt => return self.add_cases(node),
             Kind::BinaryOperator if is_short_circuit(node) => {
-                return node.inner.iter().for_each(|operand| self.add_test(operand));
+                for operand in &node.inner {
+                    self.add_test(operand);
+                }
+                return;
             }
             // The rest of C does not branch.
             _ => return,
@@ -156,7 +159,8 @@ impl FullExpression {
     /// A macro's own tokens stand at its name, so its arguments lie past the end of the node.
     fn of(node: &Node) -> Self {
         let whole = &node.kind.range.0;
-        let (mut first, mut end) = (whole, whole.end);
+        let mut first = whole;
+        let mut end = whole.end;
         node.visit(&mut |part| {
             let at = &part.kind.range.0;
             if at.file == whole.file {

@@ -111,7 +111,8 @@ mod tests {
             let record = laid_out(&members, false, false);
             let mut end = 0;
             for (member, declared) in record.fields.iter().zip(&members) {
-                let (bits, unit) = (bits_of(member, declared), 8 * declared.bytes);
+                let bits = bits_of(member, declared);
+                let unit = 8 * declared.bytes;
                 prop_assert!((end..end + unit).contains(&bits.start));
                 prop_assert_eq!(bits.start / unit, (bits.end - 1) / unit);
                 prop_assert_eq!(record.align % declared.bytes, 0);

@@ -171,7 +171,8 @@ impl Resolved {
 
 /// Each file must be readable, since the one that is not may hold the property that was meant.
 fn choose_property(files: &[PathBuf], is_covering: bool) -> Result<Option<Property>, Error> {
-    let (mut supported, mut first_refusal) = (Vec::new(), None);
+    let mut supported = Vec::new();
+    let mut first_refusal = None;
     for file in files {
         match parse_property(&read_text(file)?, file) {
             Ok(property) => supported.push(property),
@@ -230,7 +231,7 @@ impl std::str::FromStr for Property {
             };
             Some(Self {
                 text: text.trim().to_owned(),
-                entry: Some(entry).filter(is_name)?.to_owned(),
+                entry: is_name(&entry).then_some(entry)?.to_owned(),
                 goal,
                 file: PathBuf::new(),
                 passed_over: Vec::new(),

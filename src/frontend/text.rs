@@ -6,8 +6,13 @@ use std::path::Path;
 
 pub const LARGEST_FILE: u64 = 64 << 20;
 
-/// The file's bytes, and whether they had to be converted from UTF-16.
-pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, bool), Error> {
+pub struct Content {
+    pub bytes: Vec<u8>,
+    /// Whether they had to be converted.
+    pub was_utf16: bool,
+}
+
+pub fn read_bytes(path: &Path) -> Result<Content, Error> {
     let mut bytes = Vec::new();
     let read = std::fs::File::open(path)
         .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
@@ -27,7 +32,7 @@ pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, bool), Error> {
         [0xFE, 0xFF, rest @ ..] => (rest, u16::from_be_bytes),
         all @ [1..=255, 0, _, 0, ..] => (all, u16::from_le_bytes),
         all @ [0, 1..=255, 0, _, ..] => (all, u16::from_be_bytes),
-        _ => return Ok((bytes, false)),
+        _ => return Ok(Content { bytes, was_utf16: false }),
     };
     let (pairs, odd) = units.as_chunks::<2>();
     let text = String::from_utf16(&pairs.iter().copied().map(decode).collect::<Vec<_>>())
@@ -39,12 +44,12 @@ pub fn read_bytes(path: &Path) -> Result<(Vec<u8>, bool), Error> {
             path.display()
         ))
     };
-    Ok((text.ok_or_else(broken)?.into_bytes(), true))
+    Ok(Content { bytes: text.ok_or_else(broken)?.into_bytes(), was_utf16: true })
 }
 
 /// The file as text. Bytes that are not UTF-8 are taken as Latin-1.
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    let bytes = read_bytes(path)?.0;
+    let bytes = read_bytes(path)?.bytes;
     let text = String::from_utf8(bytes)
         .unwrap_or_else(|other| other.as_bytes().iter().map(|&byte| char::from(byte)).collect());
     Ok(text.trim_start_matches('\u{FEFF}').to_owned())

@@ -27,7 +27,8 @@ pub fn has_effect(text: &str) -> bool {
 /// Whether a length within a type or a declaration may assign or call.
 pub fn length_has_effect(text: &str) -> bool {
     text.match_indices('[').any(|(start, _)| {
-        let (rest, mut depth) = (&text[start..], 0);
+        let rest = &text[start..];
+        let mut depth = 0;
         let end = rest.find(|letter| {
             depth += i32::from(letter == '[') - i32::from(letter == ']');
             depth == 0
@@ -61,7 +62,8 @@ fn may_hide_length(function: &Node, text: &[u8]) -> bool {
         word.iter().all(u8::is_ascii_digit) || parameters().any(|it| it.name().as_bytes() == word)
     };
     let is_plain = |parameter: &Node| {
-        let (name, whole) = (&parameter.kind.loc, &parameter.kind.range.0);
+        let name = &parameter.kind.loc;
+        let whole = &parameter.kind.range.0;
         if name.included {
             // The name is the last token, and no macro stands for it.
             return whole.end == name.end
@@ -78,12 +80,15 @@ fn may_hide_length(function: &Node, text: &[u8]) -> bool {
 
 /// The heads of the definitions in which a length has an effect.
 fn heads_with_effects(printed: &str) -> Vec<String> {
-    let (mut heads, mut head) = (Vec::new(), None);
+    let mut heads = Vec::new();
+    let mut head = None;
     for line in printed.lines() {
         if !line.starts_with(' ') {
             head = Some(String::new());
         }
-        head.iter_mut().for_each(|head| head.push_str(line));
+        for head in head.iter_mut() {
+            head.push_str(line);
+        }
         heads.extend(head.take_if(|_| line.ends_with('{')).filter(|head| length_has_effect(head)));
     }
     heads

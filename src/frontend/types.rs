@@ -9,8 +9,11 @@ pub enum Type {
     Void,
     Int(IntType),
     Float(Float),
-    /// To what, and whether that is `const`.
-    Pointer(Rc<Type>, bool),
+    Pointer {
+        to: Rc<Type>,
+        /// Of what it points to.
+        is_const: bool,
+    },
     Array(Rc<Type>, Length),
     /// A struct or union, by its place among those met so far.
     Record(usize),
@@ -91,13 +94,13 @@ impl Type {
     }
 
     pub fn pointer(self) -> Type {
-        Type::Pointer(Rc::new(self), false)
+        Type::Pointer { to: Rc::new(self), is_const: false }
     }
 
     /// What a pointer points to, or an array holds.
     pub fn element(&self) -> Lowered<Type> {
         match self {
-            Type::Pointer(inner, _) | Type::Array(inner, _) => Ok((**inner).clone()),
+            Type::Pointer { to: inner, .. } | Type::Array(inner, _) => Ok((**inner).clone()),
             _ => unsupported("a vector or an unexpected type"),
         }
     }
@@ -112,7 +115,7 @@ impl Type {
     }
 
     pub fn is_pointer(&self) -> bool {
-        matches!(self, Type::Pointer(..))
+        matches!(self, Type::Pointer { .. })
     }
 
     pub fn scalar(&self) -> Option<ValueType> {

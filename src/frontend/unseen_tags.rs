@@ -30,11 +30,14 @@ pub fn misled_by_unseen_tags<'t>(
     };
     let functions: Vec<_> = root.inner.iter().filter(|it| it.body().is_some()).collect();
     let missing = written.total.wrapping_sub(seen_definitions(root));
-    let (mut misled, mut explained) = (FxHashSet::default(), 0);
-    for (function, &count) in functions.iter().zip(&written.by_function).filter(|_| missing != 0) {
-        let unseen = count.saturating_sub(seen_definitions(function));
-        explained += unseen;
-        misled.extend((unseen > 0).then_some(function.id));
+    let mut misled = FxHashSet::default();
+    let mut explained = 0;
+    if missing != 0 {
+        for (function, &count) in functions.iter().zip(&written.by_function) {
+            let unseen = count.saturating_sub(seen_definitions(function));
+            explained += unseen;
+            misled.extend((unseen > 0).then_some(function.id));
+        }
     }
     // Otherwise it is not known where they stand.
     if missing == 0 || explained == missing && functions.len() == written.by_function.len() {
@@ -92,10 +95,15 @@ struct Written {
 
 /// Gives nothing for a text with a raw string, whose end is not looked for.
 fn written_definitions(text: &[u8]) -> Option<Written> {
-    let (mut tokens, mut written) = (Tokens(text), Written::default());
-    let (mut depth, mut own, mut previous) = (0_usize, 0, &b""[..]);
+    let mut tokens = Tokens(text);
+    let mut written = Written::default();
+    let mut depth = 0_usize;
+    let mut own = 0;
+    let mut previous = &b""[..];
     // Whether the declaration so far has an initialiser, or is within a function's body.
-    let (mut is_initialised, mut is_in_body, mut is_tag_open) = (false, false, false);
+    let mut is_initialised = false;
+    let mut is_in_body = false;
+    let mut is_tag_open = false;
     while let Some(token) = tokens.next() {
         if token.ends_with(b"R") && tokens.0.starts_with(b"\"") {
             return None;
@@ -138,7 +146,8 @@ fn has_body(tokens: Tokens) -> bool {
 
 /// Whether a name and a body follow a keyword. An enum needs no name, and may be given a type.
 fn defines_names(is_enum: bool, mut tokens: Tokens) -> bool {
-    let (mut is_named, mut has_type) = (false, false);
+    let mut is_named = false;
+    let mut has_type = false;
     while let Some(token) = tokens.next() {
         match token {
             b"{" => return is_enum || is_named,

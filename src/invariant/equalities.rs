@@ -16,8 +16,9 @@ const LARGEST_PART: i128 = 1 << 20;
 pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize) -> Vec<Term> {
     // Each reduced column, with its pivot, and with how it combines the monomials kept.
     let mut basis: Vec<(usize, Vec<u64>, Vec<u64>)> = Vec::new();
-    let (mut kept, mut leading, mut found) =
-        (Vec::<Vec<usize>>::new(), Vec::<Vec<usize>>::new(), Vec::new());
+    let mut kept = Vec::<Vec<usize>>::new();
+    let mut leading = Vec::<Vec<usize>>::new();
+    let mut found = Vec::new();
     let mut pending = std::collections::VecDeque::from([Vec::new()]);
     while let Some(monomial) = pending.pop_front() {
         let has_evidence = kept.len() * 3 / 2 + 8 < rows.len() || monomial.len() <= 1;
@@ -36,11 +37,9 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize)
         mix[kept.len()] = 1;
         for (pivot, other, its_mix) in &basis {
             let factor = PRIME - column[*pivot];
-            column
-                .iter_mut()
-                .zip(other)
-                .chain(mix.iter_mut().zip(its_mix))
-                .for_each(|(own, &other)| *own = (*own + times(factor, other)) % PRIME);
+            for (own, &other) in column.iter_mut().zip(other).chain(mix.iter_mut().zip(its_mix)) {
+                *own = (*own + times(factor, other)) % PRIME;
+            }
         }
         let Some(pivot) = column.iter().position(|&value| value != 0) else {
             found.extend(
@@ -53,7 +52,9 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize)
         let inverse = (0..61).rev().fold(1, |power, bit| {
             times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { column[pivot] } else { 1 })
         });
-        column.iter_mut().chain(&mut mix).for_each(|value| *value = times(*value, inverse));
+        for value in column.iter_mut().chain(&mut mix) {
+            *value = times(*value, inverse);
+        }
         basis.push((pivot, column, mix));
         pending.extend(
             (monomial.last().copied().unwrap_or(0)..variables.len())

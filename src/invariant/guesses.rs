@@ -43,7 +43,7 @@ impl Guesses {
             .filter(|&id| slice.is_relevant(graph.loops[id].head))
             .map(|id| (id, scalars(id)))
             .collect();
-        let rows = samples(graph, &variables, &budget.at_most(budget.remaining() / 3));
+        let rows = samples(graph, &variables, &budget.third());
         let mut formulas = FxHashMap::default();
         for (&id, variables) in variables.iter().take_while(|_| !budget.is_spent()) {
             let own: Vec<_> = variables.iter().map(|variable| symbols[variable.index()]).collect();
@@ -144,12 +144,12 @@ fn from_code(
     symbols: &[Symbol],
     own: &[Symbol],
 ) -> (Vec<Term>, Vec<Term>) {
-    let (head, mut walk, mut state) =
-        (graph.loops[id].head, Walk::new(graph, slice), State::default());
-    slice
-        .at(head)
-        .iter()
-        .for_each(|&variable| state.set(variable, symbols[variable.index()].into()));
+    let head = graph.loops[id].head;
+    let mut walk = Walk::new(graph, slice);
+    let mut state = State::default();
+    for &variable in slice.at(head).iter() {
+        state.set(variable, symbols[variable.index()].into());
+    }
     let around: Vec<_> = std::iter::successors(Some(id), |&inner| graph.loops[inner].parent)
         .map(|id| graph.loops[id].head)
         .collect();
@@ -216,19 +216,21 @@ fn templates(variables: &[Term], rows: &[Vec<i128>], wide: bool) -> Vec<Term> {
     for (first, &a) in variables.iter().enumerate() {
         bound(a, rows.iter().map(|row| row[first]).collect(), true);
     }
-    for (first, &a) in variables.iter().enumerate().filter(|_| wide || variables.len() <= 5) {
-        for (second, &b) in variables.iter().enumerate().take(first) {
-            bound(
-                a - b,
-                rows.iter().map(|row| row[first].wrapping_sub(row[second])).collect(),
-                wide,
-            );
-            if wide && variables.len() <= 5 {
+    if wide || variables.len() <= 5 {
+        for (first, &a) in variables.iter().enumerate() {
+            for (second, &b) in variables.iter().enumerate().take(first) {
                 bound(
-                    a + b,
-                    rows.iter().map(|row| row[first].wrapping_add(row[second])).collect(),
-                    true,
+                    a - b,
+                    rows.iter().map(|row| row[first].wrapping_sub(row[second])).collect(),
+                    wide,
                 );
+                if wide && variables.len() <= 5 {
+                    bound(
+                        a + b,
+                        rows.iter().map(|row| row[first].wrapping_add(row[second])).collect(),
+                        true,
+                    );
+                }
             }
         }
     }

@@ -62,7 +62,9 @@ impl Clauses<'_> {
             self.is_cut[node.index()] |=
                 loops.headed_by(node).is_some() || matches!(step, Step::Return(_));
             let Some(function) = step.callee() else { continue };
-            program.onward(node).chain([node]).for_each(|cut| self.is_cut[cut.index()] = true);
+            for cut in program.onward(node).chain([node]) {
+                self.is_cut[cut.index()] = true;
+            }
             let mut pending = vec![program[function].entry];
             while let Some(inner) = pending.pop() {
                 if self.homes[inner.index()].replace(function).is_none() {
@@ -115,9 +117,9 @@ impl Clauses<'_> {
     }
 
     fn forget(&self, variables: &[VarId], state: &mut State) {
-        variables.iter().for_each(|&variable| {
+        for &variable in variables.iter() {
             state.set(variable, self.graph.program.fresh(variable, Role::Placeholder).into())
-        });
+        }
     }
 
     fn add_from(&mut self, node: NodeId) {
@@ -154,20 +156,17 @@ impl Clauses<'_> {
             }
             Step::Do(Instruction::Call { function, arguments, results }, next) => {
                 let (mut passed, mut after) = (state.clone(), state.clone());
-                program[*function].parameters.iter().zip(arguments).for_each(
-                    |(&parameter, argument)| {
-                        passed.set(parameter, symbols.value(argument, &state, &mut Vec::new()))
-                    },
-                );
+                for (&parameter, argument) in program[*function].parameters.iter().zip(arguments) {
+                    passed.set(parameter, symbols.value(argument, &state, &mut Vec::new()));
+                }
                 let given = self.values(self.inputs(*function), &passed);
                 add(None, Vec::new(), Some(self.atom(program[*function].entry, &given, &passed)));
                 self.forget(loops.written_by(*function), &mut after);
                 let mut returned = after.clone();
                 self.forget(&program[*function].results, &mut returned);
-                results
-                    .iter()
-                    .zip(&program[*function].results)
-                    .for_each(|(&to, &from)| after.set(to, returned.get(symbols, from)));
+                for (&to, &from) in results.iter().zip(&program[*function].results) {
+                    after.set(to, returned.get(symbols, from));
+                }
                 add(
                     Some(self.summary(*function, &given, &program[*function].results, &returned)),
                     Vec::new(),

@@ -20,7 +20,7 @@ pub fn inductive(
     solver: &mut Solver,
     budget: &Budget,
 ) -> Vec<bool> {
-    let half = || budget.at_most(budget.remaining() / 2);
+    let half = || budget.half();
     let mut kept = solver.consequences(
         entry,
         &claims.iter().map(|claim| claim.first).collect::<Vec<_>>(),
@@ -35,7 +35,9 @@ pub fn inductive(
             &standing.iter().map(|&place| claims[place].next).collect::<Vec<_>>(),
             &half(),
         );
-        standing.iter().zip(&holds).for_each(|(&place, &holds)| kept[place] = holds);
+        for (&place, &holds) in standing.iter().zip(&holds) {
+            kept[place] = holds;
+        }
         if !holds.contains(&false) {
             return kept;
         }

@@ -28,6 +28,18 @@ impl Budget {
         self.at_most(Duration::from_millis(millis))
     }
 
+    pub fn half(&self) -> Self {
+        self.at_most(self.remaining() / 2)
+    }
+
+    pub fn third(&self) -> Self {
+        self.at_most(self.remaining() / 3)
+    }
+
+    pub fn quarter(&self) -> Self {
+        self.at_most(self.remaining() / 4)
+    }
+
     /// This budget, which also ends when `flag` is raised.
     pub fn or_until(mut self, flag: Arc<AtomicBool>) -> Self {
         self.cancelled.push(flag);

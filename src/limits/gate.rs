@@ -48,7 +48,9 @@ mod tests {
 
     #[test]
     fn no_more_are_within_than_it_is_wide() {
-        let (gate, within, most) = (Gate::new(2), AtomicUsize::new(0), AtomicUsize::new(0));
+        let gate = Gate::new(2);
+        let within = AtomicUsize::new(0);
+        let most = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             for _ in 0..6 {
                 scope.spawn(|| {

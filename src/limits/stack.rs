@@ -24,7 +24,8 @@ thread_local! {
 pub fn spawn_deep<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> std::io::Result<JoinHandle<T>> {
-    let (size, lease) = (stack_size(), Lease::take());
+    let size = stack_size();
+    let lease = Lease::take();
     Builder::new().stack_size(size).spawn(move || {
         let _lease = lease;
         let top = (&raw const size).addr();

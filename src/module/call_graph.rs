@@ -41,7 +41,8 @@ impl CallGraph {
         for function in module.sites.iter().filter_map(|site| site.function) {
             is_addressed[function.index()] = true;
         }
-        let (mut is_recursive, mut callees_first) = (vec![false; count], Vec::new());
+        let mut is_recursive = vec![false; count];
+        let mut callees_first = Vec::new();
         for component in petgraph::algo::kosaraju_scc(&graph) {
             let is_cycle = component.len() > 1 || graph.contains_edge(component[0], component[0]);
             for vertex in component.iter().filter(|vertex| vertex.index() < count) {

@@ -17,12 +17,14 @@ impl Function {
     /// The chains of at least a few different small values. Only the test before it leads to each later one.
     pub fn switches(&self) -> Vec<Vec<Case>> {
         let predecessors = self.predecessors();
-        let (mut switches, mut is_listed) = (Vec::new(), vec![false; self.nodes.len()]);
+        let mut switches = Vec::new();
+        let mut is_listed = vec![false; self.nodes.len()];
         for first in self.node_ids().filter_map(|node| self.case(node)) {
             if is_listed[first.test.index()] {
                 continue;
             }
-            let (mut chain, mut last) = (vec![first], first);
+            let mut chain = vec![first];
+            let mut last = first;
             while let Some(next) = self.case(last.otherwise)
                 && next.variable == first.variable
                 && next.test > last.test

@@ -55,7 +55,8 @@ pub trait Emitter {
 
     /// Starts a loop over `index` from zero to before `count`; [`Self::end_count`] ends it.
     fn start_count(&mut self, count: Expr) -> Counted {
-        let (index, head) = (self.variable("index", IntType::I64), self.node());
+        let index = self.variable("index", IntType::I64);
+        let head = self.node();
         self.assign(index, 0);
         self.enter(head);
         self.start_loop();

@@ -145,7 +145,9 @@ impl Expr {
 
     pub fn visit(&self, visitor: &mut impl FnMut(&Expr)) {
         visitor(self);
-        self.operands().iter().for_each(|operand| operand.visit(visitor));
+        for operand in self.operands().iter() {
+            operand.visit(visitor);
+        }
     }
 
     pub fn add_variables(&self, variables: &mut Vec<VarId>) {

@@ -115,7 +115,11 @@ impl<'a> Search<'a> {
             ) => {
                 self.call_unseen();
             }
-            Step::Escape(_) => module.target_ids().for_each(|target| self.reach(target)),
+            Step::Escape(_) => {
+                for target in module.target_ids() {
+                    self.reach(target);
+                }
+            }
             Step::Do(..) | Step::Branch(..) | Step::Return | Step::Halt => {}
         }
     }

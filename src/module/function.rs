@@ -226,7 +226,9 @@ impl Step {
             Step::Branch(condition, ..) => shift_all(condition),
             Step::Do(instruction, _) => {
                 let operands = instruction.operands_mut();
-                operands.read.into_iter().for_each(shift_all);
+                for expression in operands.read {
+                    shift_all(expression);
+                }
                 for variable in operands.written.into_iter().chain(operands.updated) {
                     *variable = shift(*variable);
                 }

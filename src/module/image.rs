@@ -43,7 +43,8 @@ impl Image {
     }
 
     pub fn set_number(&mut self, at: u64, bytes: u64, value: i128) {
-        let (start, end) = (at as usize, (at + bytes) as usize);
+        let start = at as usize;
+        let end = (at + bytes) as usize;
         if value == 0 && start >= self.bytes.len() {
             return;
         }

@@ -137,8 +137,12 @@ pub struct ArrayMember {
 #[derive(Clone, Debug)]
 pub enum MemoryOp {
     Load(Vec<VarId>, Access),
-    /// The flag says that this is an initialiser, which may write what is read-only afterwards.
-    Store(Access, Vec<Expr>, bool),
+    Store {
+        access: Access,
+        parts: Vec<Expr>,
+        /// An initialiser may write what is read-only afterwards.
+        initialises: bool,
+    },
     /// Declares that the cells `stride` apart from this access are a field of an input array.
     Shape(Access, u64),
     Allocate {
@@ -160,8 +164,11 @@ pub enum MemoryOp {
         site: usize,
         bytes: u64,
     },
-    /// Ends an object's life; the flag says that this is `free`.
-    Release(Pointer, bool),
+    /// Ends an object's life.
+    Release {
+        pointer: Pointer,
+        is_free: bool,
+    },
     /// `realloc`'s copy of a whole object into a new one, after which the old is freed.
     Move {
         to: Expr,
@@ -230,13 +237,14 @@ pub enum Loss {
 macro_rules! operands_of {
     ($operation:expr) => {{
         let (mut read, mut written, mut updated) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut pointers, mut accessed) = (Vec::new(), None);
+        let mut pointers = Vec::new();
+        let mut accessed = None;
         match $operation {
             MemoryOp::Load(to, access) => {
                 written.extend(to);
                 accessed = Some(access);
             }
-            MemoryOp::Store(access, parts, _) => {
+            MemoryOp::Store { access, parts, .. } => {
                 read.extend(parts);
                 accessed = Some(access);
             }
@@ -250,7 +258,7 @@ macro_rules! operands_of {
                 updated.push(object);
             }
             MemoryOp::Revive { object, .. } => updated.push(object),
-            MemoryOp::Release(pointer, _)
+            MemoryOp::Release { pointer, .. }
             | MemoryOp::TestNull(pointer)
             | MemoryOp::Stream(pointer) => {
                 pointers.push(pointer);
@@ -331,11 +339,13 @@ impl MemoryOp {
         };
         match self {
             Self::Load(_, access) => of_access(&access.pointer, false),
-            Self::Store(access, _, initialises) => of_access(&access.pointer, !initialises),
+            Self::Store { access, initialises, .. } => of_access(&access.pointer, !initialises),
             Self::Touch(touch) => of_access(&touch.start, touch.writes),
-            Self::Release(_, true) | Self::Move { .. } | Self::Stream(_) => vec![Undefined::Bounds],
+            Self::Release { is_free: true, .. } | Self::Move { .. } | Self::Stream(_) => {
+                vec![Undefined::Bounds]
+            }
             Self::Miscall(..) => vec![Undefined::Call],
-            Self::Release(_, false)
+            Self::Release { is_free: false, .. }
             | Self::Shape(..)
             | Self::Allocate { .. }
             | Self::Renew { .. }

@@ -43,13 +43,13 @@ fn passed_objects<'c>(call: &'c Call, callee: FunctionId, module: &Module) -> Ve
 impl MemoryOp {
     fn objects(&self) -> Vec<&Expr> {
         match self {
-            Self::Store(access, parts, _) if access.cell == Cell::Pointer => {
+            Self::Store { access, parts, .. } if access.cell == Cell::Pointer => {
                 vec![&access.pointer.object, &parts[0]]
             }
-            Self::Load(_, access) | Self::Store(access, ..) | Self::Shape(access, _) => {
+            Self::Load(_, access) | Self::Store { access, .. } | Self::Shape(access, _) => {
                 vec![&access.pointer.object]
             }
-            Self::Release(pointer, _)
+            Self::Release { pointer, .. }
             | Self::TestNull(pointer)
             | Self::Stream(pointer)
             | Self::AddressOf(_, pointer)

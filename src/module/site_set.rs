@@ -25,7 +25,8 @@ impl SiteSet {
     }
 
     pub fn insert(&mut self, site: usize) -> bool {
-        let (block, bit) = (site / 64, 1 << (site % 64));
+        let block = site / 64;
+        let bit = 1 << (site % 64);
         match self.0.binary_search_by_key(&block, |(own, _)| *own) {
             Ok(place) if self.0[place].1 & bit != 0 => return false,
             Ok(place) => self.0[place].1 |= bit,

@@ -32,7 +32,8 @@ impl Function {
     fn bypass_empty_nodes(&mut self) {
         let mut forward: Vec<Option<NodeId>> = vec![None; self.nodes.len()];
         for first in self.node_ids() {
-            let (mut chain, mut node) = (Vec::new(), first);
+            let mut chain = Vec::new();
+            let mut node = first;
             // A node on the chain points to itself meanwhile, which ends a cycle of empty nodes.
             while let (None, Step::Do(Instruction::Skip, next)) =
                 (forward[node.index()], &self[node].step)
@@ -53,7 +54,8 @@ impl Function {
 
     /// In reverse postorder, with a branch's first successor before its second.
     fn renumber(&mut self) {
-        let (mut seen, mut order) = (vec![false; self.nodes.len()], Vec::new());
+        let mut seen = vec![false; self.nodes.len()];
+        let mut order = Vec::new();
         let mut stack = vec![(Self::ENTRY, false)];
         while let Some((node, is_finished)) = stack.pop() {
             if is_finished {

@@ -51,10 +51,12 @@ impl Walker<'_, '_> {
         bytes: &Linear,
         usage: Usage,
     ) -> bool {
-        let (object, numbers) = (state.objects[at.object], &state.numbers);
+        let object = state.objects[at.object];
+        let numbers = &state.numbers;
         let homes = &self.analysis.heap.homes;
         let traits = homes.traits(object.homes);
-        let (is_alive, is_constant) = (state.is_alive(at.object, homes), traits.has_constant);
+        let is_alive = state.is_alive(at.object, homes);
+        let is_constant = traits.has_constant;
         let is_unknown = traits.has_outside;
         let is_unmeasured = traits.has_view || traits.has_unmeasured || traits.has_outside;
         if self.analysis.scope == Scope::Whole
@@ -144,7 +146,8 @@ impl Walker<'_, '_> {
         usage: Usage,
         stays_in_member: bool,
     ) -> Spot {
-        let (homes, set) = (&mut self.analysis.heap.homes, state.objects[at.object].homes);
+        let homes = &mut self.analysis.heap.homes;
+        let set = state.objects[at.object].homes;
         let is_astray = !stays_in_member && homes.traits(set).has_view;
         Spot {
             pointer: at,
@@ -162,7 +165,8 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn load(&mut self, state: &mut State, to: &[VarId], access: &Access) -> Feasible {
-        let (at, bytes) = (self.pointer(state, &access.pointer)?, self.cell_bytes(access.cell));
+        let at = self.pointer(state, &access.pointer)?;
+        let bytes = self.cell_bytes(access.cell);
         let of_cell = !may_be_in_container(state, access, at);
         let spot = self.pass(state, at, &Linear::constant(bytes), Usage::Read, of_cell)?;
         let datum = self.read_cell(state, spot, access.cell)?;
@@ -184,7 +188,8 @@ impl Walker<'_, '_> {
         parts: &[Expr],
         usage: Usage,
     ) -> Feasible {
-        let (at, bytes) = (self.pointer(state, &access.pointer)?, self.cell_bytes(access.cell));
+        let at = self.pointer(state, &access.pointer)?;
+        let bytes = self.cell_bytes(access.cell);
         let number = self.number(state, &parts[parts.len() - 1])?;
         let of_cell = !may_be_in_container(state, access, at);
         let spot = self.pass(state, at, &Linear::constant(bytes), usage, of_cell)?;
@@ -232,8 +237,8 @@ impl Walker<'_, '_> {
 
     pub(super) fn write_cell(&mut self, state: &mut State, spot: Spot, cell: Cell, datum: Datum) {
         let (homes, start) = self.locate(state, spot, Interval::exactly(0));
-        let (place, content) =
-            (self.analysis.heap.cell_at(homes, start, cell), self.content(state, datum, cell));
+        let place = self.analysis.heap.cell_at(homes, start, cell);
+        let content = self.content(state, datum, cell);
         let bytes = Linear::constant(self.cell_bytes(cell));
         self.forget_cells(state, place, Some((spot, bytes)));
         self.write(place, &content);
@@ -291,7 +296,8 @@ impl Walker<'_, '_> {
 
     /// Takes note that so many bytes from a spot have surely been written.
     pub(super) fn fill_blanks(&mut self, state: &mut State, spot: Spot, bytes: &Linear) {
-        let (homes, object) = (&self.analysis.heap.homes, &state.objects[spot.pointer.object]);
+        let homes = &self.analysis.heap.homes;
+        let object = &state.objects[spot.pointer.object];
         let Some(home) = homes.traits(spot.homes).only.map(|home| homes.home(home)) else { return };
         let is_newest =
             object.is_newest || matches!(home.life, Life::Single | Life::OnlyLocal | Life::Local);

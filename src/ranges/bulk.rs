@@ -147,7 +147,8 @@ impl Walker<'_, '_> {
         let from = self.pass_bytes(state, &copy.from, &bytes, Usage::Read)?;
         let usage = if copy.initialises { Usage::Initialise } else { Usage::Write };
         let to = self.pass_bytes(state, &copy.to, &bytes, usage)?;
-        let (lengths, unit) = (state.numbers.range(&bytes), i128::from(copy.element.bytes));
+        let lengths = state.numbers.range(&bytes);
+        let unit = i128::from(copy.element.bytes);
         // Only a run of bytes tells what is uninitialised from any other value.
         let is_typed = unit > 1
             && !self.analysis.module.checks.contains(&Undefined::Uninitialised)

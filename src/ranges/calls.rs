@@ -66,7 +66,8 @@ impl Walker<'_, '_> {
         call: &Call,
         was_found: VarId,
     ) -> Feasible {
-        let (module, id) = (self.analysis.module, self.object(state, object));
+        let module = self.analysis.module;
+        let id = self.object(state, object);
         let variables = state.variables_with(&call.results);
         let slots = Slots { function: self.function, variables: &variables };
         let mut found: Option<State> = None;
@@ -100,7 +101,8 @@ impl Walker<'_, '_> {
 
     /// Code outside calls a function of the program, at this time or at any later one.
     pub(super) fn call_back(&mut self, state: &mut State, callee: FunctionId) {
-        let (id, declared) = (self.analysis.shared_instance(callee), &self.analysis.module[callee]);
+        let id = self.analysis.shared_instance(callee);
+        let declared = &self.analysis.module[callee];
         self.analysis.facts.is_called_back[callee.index()] = true;
         let mut entry = State { blanks: state.blanks.clone(), ..State::any() };
         entry.blanks.are_anywhere = true;
@@ -160,10 +162,8 @@ impl Walker<'_, '_> {
     ) -> Feasible {
         let effects = self.take_effects(callee);
         let instance = &self.analysis.instances[callee];
-        let (exit, declared) = (
-            instance.exit.state.clone().ok_or(Infeasible)?,
-            &self.analysis.module[instance.function],
-        );
+        let exit = instance.exit.state.clone().ok_or(Infeasible)?;
+        let declared = &self.analysis.module[instance.function];
         self.suffer(state, &effects);
         state.blanks.come_back(&exit.blanks, |home| effects.allocates.contains(home));
         let mut import = Import {

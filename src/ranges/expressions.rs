@@ -104,7 +104,8 @@ impl Walker<'_, '_> {
                 return form.plus(turn);
             }
         }
-        let (range, whole) = (state.numbers.range(&form), Interval::of_type(ty));
+        let range = state.numbers.range(&form);
+        let whole = Interval::of_type(ty);
         let wrapped = state.numbers.fresh(range.wrapped(ty));
         // What wraps only downwards is no more than it was, and the other way round.
         let gain = match (range.low >= whole.low, range.high <= whole.high) {

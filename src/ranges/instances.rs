@@ -296,7 +296,8 @@ impl<'a> Analysis<'a> {
         };
         let patience = 3 + 2 * self.calls.calls_of(function).len();
         self.notice_changes();
-        let (instance, homes) = (&mut self.instances[id], &mut self.heap.homes);
+        let instance = &mut self.instances[id];
+        let homes = &mut self.heap.homes;
         let has_changed = match instance.parent {
             Some(_) => instance.entry.replace(state, slots, homes) || instance.is_stale,
             None => instance.entry.absorb(state, slots, &plan.stops, patience, homes),
@@ -320,7 +321,8 @@ impl<'a> Analysis<'a> {
         instance.is_stale = false;
         let Some(entry) = instance.entry.state.clone() else { return };
         instance.is_active = true;
-        let (function, effects) = (instance.function, instance.effects.clone());
+        let function = instance.function;
+        let effects = instance.effects.clone();
         let plan = self.plan(function);
         let (exit, effects) =
             Walker::new(self, id, &plan, effects).walk(Rc::unwrap_or_clone(entry));

@@ -80,7 +80,8 @@ impl Walker<'_, '_> {
 
     /// Whether the next branch depends on these variables, so that no run gets past them.
     fn is_tested_next(&self, variables: &[VarId]) -> bool {
-        let (mut tainted, mut node) = (variables.to_vec(), self.point.node);
+        let mut tainted = variables.to_vec();
+        let mut node = self.point.node;
         let is_tainted = |expr: &Expr, tainted: &[VarId]| {
             let mut read = Vec::new();
             expr.add_variables(&mut read);
@@ -107,7 +108,7 @@ impl Walker<'_, '_> {
     fn operate(&mut self, state: &mut State, operation: &MemoryOp) -> Feasible {
         match operation {
             MemoryOp::Load(to, access) => self.load(state, to, access)?,
-            MemoryOp::Store(access, parts, initialises) => {
+            MemoryOp::Store { access, parts, initialises } => {
                 self.store(
                     state,
                     access,
@@ -123,8 +124,8 @@ impl Walker<'_, '_> {
                 self.renew(state, *object, *site, bytes, *zeroed)?
             }
             MemoryOp::Revive { object, site, .. } => self.revive(state, *object, *site),
-            MemoryOp::Release(pointer, true) => drop(self.free(state, pointer)?),
-            MemoryOp::Release(pointer, false) => {
+            MemoryOp::Release { pointer, is_free: true } => drop(self.free(state, pointer)?),
+            MemoryOp::Release { pointer, is_free: false } => {
                 let object = self.object(state, &pointer.object);
                 self.release(state, object);
             }
@@ -251,7 +252,8 @@ impl Walker<'_, '_> {
 
     fn require_stream(&mut self, state: &mut State, object: &Expr) {
         let id = self.object(state, object);
-        let (object, homes) = (state.objects[id], &mut self.analysis.heap.homes);
+        let object = state.objects[id];
+        let homes = &mut self.analysis.heap.homes;
         let is_stream = |kind| {
             matches!(kind, SiteKind::Stream | SiteKind::StandardStream | SiteKind::Parameter)
         };

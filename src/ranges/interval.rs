@@ -189,8 +189,8 @@ impl Interval {
         let corners =
             [self.low, self.high].map(|a| [product(a, other.low), product(a, other.high)]);
         let corners = corners.as_flattened().iter().copied();
-        let (low, high) =
-            (corners.clone().fold(i128::MAX, i128::min), corners.fold(i128::MIN, i128::max));
+        let low = corners.clone().fold(i128::MAX, i128::min);
+        let high = corners.fold(i128::MIN, i128::max);
         let ((a, a_residue), (b, b_residue)) = (self.congruence(), other.congruence());
         if a_residue.abs().max(b_residue.abs()) >> 62 != 0 {
             return Self::new(low, high);

@@ -97,7 +97,8 @@ impl Joiner<'_, '_> {
             self.result.values.push((variable, Value::Number(form)));
         }
         for (variable, pair) in objects {
-            let (object, next) = (self.object(pair), VarId::new(variable.index() + 1));
+            let object = self.object(pair);
+            let next = VarId::new(variable.index() + 1);
             self.result.values.push((variable, Value::Object(object)));
             if let Some(&(_, offsets)) =
                 numbers.iter().find(|(own, _)| *own == next && function[next].is_offset)
@@ -201,7 +202,8 @@ impl Joiner<'_, '_> {
         let mut forms = objects.map(|object| object.size);
         for (side, other) in [(0, 1), (1, 0)] {
             if objects[side].homes == Set::EMPTY {
-                let (numbers, size) = (&self.sides[other].numbers, objects[other].size);
+                let numbers = &self.sides[other].numbers;
+                let size = objects[other].size;
                 let size = numbers.folded(size);
                 if let Some(known) = self.translated(other, &size).and_then(settled) {
                     return known;
@@ -252,7 +254,8 @@ impl Joiner<'_, '_> {
         // Counters that start at constants move in step.
         let (first, second) = (forms[0].as_constant()?, forms[1].as_constant()?);
         (0..).zip(&self.origins).find_map(|(symbol, [a, b])| {
-            let (start, step) = (a.as_constant()?, b.as_constant()? - a.constant);
+            let start = a.as_constant()?;
+            let step = b.as_constant()? - a.constant;
             let factor = (second - first)
                 .checked_div(step)
                 .filter(|factor| factor * step == second - first)?;
@@ -339,7 +342,8 @@ impl Joiner<'_, '_> {
     fn bound(&self, form: &Linear) -> Option<i128> {
         let rough = self.result.numbers.rough_low(form);
         let low = |side: usize| {
-            let (numbers, form) = (&self.sides[side].numbers, self.on_side(side, form)?);
+            let numbers = &self.sides[side].numbers;
+            let form = self.on_side(side, form)?;
             let low = match numbers.facts.iter().find(|fact| fact.terms == form.terms) {
                 Some(fact) => numbers.rough_low(&form).max(form.constant - fact.constant),
                 None => numbers.low(&form),

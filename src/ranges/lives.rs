@@ -27,16 +27,15 @@ impl Walker<'_, '_> {
         bytes: &Expr,
         zeroed: bool,
     ) -> Feasible {
-        let (home, declared) = (
-            self.analysis.home(self.instance, site, self.point.node),
-            self.analysis.module.site(site),
-        );
+        let home = self.analysis.home(self.instance, site, self.point.node);
+        let declared = self.analysis.module.site(site);
         let size = match declared.certain_bytes {
             Some(certain) => state.numbers.fresh(Interval::new(certain.into(), LARGEST_OBJECT)),
             None => self.size(state, bytes)?,
         };
         let homes = &mut self.analysis.heap.homes;
-        let (set, life) = (homes.just(home), homes.home(home).life);
+        let set = homes.just(home);
+        let life = homes.home(home).life;
         for object in state.objects.iter_mut().filter(|object| homes.has_root(object.homes, home)) {
             object.is_newest = false;
             object.name = object.name.filter(|&name| name != home);
@@ -84,8 +83,8 @@ impl Walker<'_, '_> {
     }
 
     fn make_junk(&mut self, homes: Set, bytes: Range<i128>) {
-        let (start, length) =
-            (Interval::exactly(bytes.start), Interval::exactly(bytes.end - bytes.start));
+        let start = Interval::exactly(bytes.start);
+        let length = Interval::exactly(bytes.end - bytes.start);
         let place = self.analysis.heap.bytes_at(homes, start, length);
         self.analysis.heap.write(place, &Content::JUNK, &[]);
     }
@@ -99,7 +98,8 @@ impl Walker<'_, '_> {
         zeroed: bool,
     ) -> Feasible {
         let home = self.analysis.home(self.instance, site, self.point.node);
-        let (set, size) = (self.analysis.heap.homes.just(home), self.size(state, bytes)?);
+        let set = self.analysis.heap.homes.just(home);
+        let size = self.size(state, bytes)?;
         let mut object = self.object(state, &variable.into());
         if state.objects[object].size != size || state.objects[object].homes != set {
             object = state.add_object(Object::of(set, size));
@@ -151,7 +151,8 @@ impl Walker<'_, '_> {
         pointer: &module::Pointer,
     ) -> Feasible<Object> {
         let at = self.pointer(state, pointer)?;
-        let (object, homes) = (state.objects[at.object], &self.analysis.heap.homes);
+        let object = state.objects[at.object];
+        let homes = &self.analysis.heap.homes;
         let traits = homes.traits(object.homes);
         let is_start =
             !traits.has_view && (object.homes == Set::EMPTY || state.numbers.is_zero(&at.offset));
@@ -183,8 +184,10 @@ impl Walker<'_, '_> {
         let old = self.free(state, from)?;
         let homes = &mut self.analysis.heap.homes;
         let own = state.objects[new].homes;
-        for home in homes.traits(own).only.into_iter().filter(|_| state.objects[new].is_newest) {
-            state.blanks.take(home);
+        if state.objects[new].is_newest {
+            if let Some(home) = homes.traits(own).only {
+                state.blanks.take(home);
+            }
         }
         let roots = homes.traits(old.homes).roots;
         let moved = homes.filtered(roots, |_, site| site.may_be_freed());
@@ -207,7 +210,8 @@ impl Walker<'_, '_> {
 
     pub(super) fn size_of(&mut self, state: &mut State, object: &Expr) -> Linear {
         let id = self.object(state, object);
-        let (object, homes) = (&state.objects[id], &self.analysis.heap.homes);
+        let object = &state.objects[id];
+        let homes = &self.analysis.heap.homes;
         let traits = homes.traits(object.homes);
         let is_known = !traits.has_view
             && !traits.has_unmeasured
@@ -236,11 +240,10 @@ impl Walker<'_, '_> {
         start: &Expr,
         bytes: u64,
     ) -> Feasible {
-        let (at, start) = (
-            self.pointer(state, &module::Pointer::held_in(variables))?,
-            self.number(state, start)?,
-        );
-        let (object, bytes) = (state.objects[at.object], i128::from(bytes));
+        let at = self.pointer(state, &module::Pointer::held_in(variables))?;
+        let start = self.number(state, start)?;
+        let object = state.objects[at.object];
+        let bytes = i128::from(bytes);
         if object.homes == Set::ALL {
             // That set has no views, so nothing would tell the member's bounds from an object's.
             let member = self.pointer_to(state, &Content::ANYTHING);

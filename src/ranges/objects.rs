@@ -135,7 +135,8 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn pointer_to(&mut self, state: &mut State, content: &Content) -> Pointer {
-        let (heap, mut content) = (&mut self.analysis.heap, *content);
+        let heap = &mut self.analysis.heap;
+        let mut content = *content;
         if content.is_junk {
             let junk = Content { may_be_odd: true, ..Content::null() };
             content = content.join(&junk, &mut heap.homes);
@@ -316,7 +317,8 @@ impl Walker<'_, '_> {
         site: usize,
         holds: bool,
     ) -> Feasible {
-        let (homes, set) = (&mut self.analysis.heap.homes, state.objects[id].homes);
+        let homes = &mut self.analysis.heap.homes;
+        let set = state.objects[id].homes;
         if !holds {
             let others = homes.filtered(set, |home, _| home != site);
             return self.narrow(state, id, others).map(drop);

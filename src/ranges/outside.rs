@@ -113,7 +113,8 @@ impl Walker<'_, '_> {
         if homes.meet(accessed, exposed) && interrupted != Set::EMPTY {
             return self.let_outside_run(state);
         }
-        let (roots, known) = (homes.traits(accessed).roots, homes.traits(exposed).members.clone());
+        let roots = homes.traits(accessed).roots;
+        let known = homes.traits(exposed).members.clone();
         let is_foreign = |home, site: &module::Site| {
             exposed == Set::ALL || known.contains(home) || site.kind == SiteKind::Parameter
         };

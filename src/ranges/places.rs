@@ -225,7 +225,8 @@ fn pointed_at(relocation: &Relocation, module: &module::Module, homes: &mut Home
         site => {
             let size =
                 module.site(site as usize).image.as_ref().map_or(0, |image| image.size.into());
-            let (homes, room) = (homes.just(site as usize), size - relocation.offset);
+            let homes = homes.just(site as usize);
+            let room = size - relocation.offset;
             Content { homes, offset, size: Some(Interval::exactly(size)), room, ..Content::NOTHING }
         }
     }

@@ -177,7 +177,8 @@ impl State {
 
     /// Whether the pointer's offset is zero if its object is null.
     pub fn is_plain(&self, Pointer { object, offset }: Pointer) -> bool {
-        let (object, offset) = (&self.objects[object], self.numbers.folded(offset));
+        let object = &self.objects[object];
+        let offset = self.numbers.folded(offset);
         !object.may_be_null
             || offset.as_constant() == Some(0)
             || object.null_offset.is_some_and(|form| self.numbers.folded(form) == offset)

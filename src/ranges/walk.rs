@@ -204,7 +204,8 @@ impl<'w, 'a> Walker<'w, 'a> {
 
     fn walk_tree(&mut self, root: NodeId, state: State) {
         self.fresh_edges.clear();
-        let (function, mut branches) = (self.function, vec![(root, state)]);
+        let function = self.function;
+        let mut branches = vec![(root, state)];
         while let Some((node, mut state)) =
             branches.pop().filter(|_| self.analysis.failure.is_none())
         {
@@ -257,7 +258,8 @@ impl<'w, 'a> Walker<'w, 'a> {
         let Some(variables) = self.plan.kept.get(&next) else {
             return branches.push((next, state));
         };
-        let (from, slots) = (self.point.node, Slots { function: self.function, variables });
+        let from = self.point.node;
+        let slots = Slots { function: self.function, variables };
         let edges = &mut self.meetings.entry(next).or_default().edges;
         let is_first = self.fresh_edges.insert((from, next));
         match edges.iter_mut().find(|edge| edge.from == from) {
@@ -273,7 +275,8 @@ impl<'w, 'a> Walker<'w, 'a> {
     /// `None` where the node has been walked from a state that includes all its edges.
     fn state_at(&mut self, node: NodeId) -> Option<State> {
         let slots = Slots { function: self.function, variables: &self.plan.kept[&node] };
-        let (meeting, homes) = (self.meetings.get_mut(&node)?, &mut self.analysis.heap.homes);
+        let meeting = self.meetings.get_mut(&node)?;
+        let homes = &mut self.analysis.heap.homes;
         self.effort += meeting.edges.len();
         let haste = (self.effort / (EFFORT_FOR_A_NODE * (self.function.nodes.len() + 50))) as u32;
         let mut uncovered: Vec<_> = (0..meeting.edges.len()).collect();

@@ -55,7 +55,8 @@ impl Argument {
                 let length = first(length) as u64;
                 let column = |&(offset, source): &(u64, SourceId)| {
                     let from_tail = input.streams.get(&source).cloned().unwrap_or_default();
-                    let (name, ty) = (module[source].name.clone(), module[source].ty);
+                    let name = module[source].name.clone();
+                    let ty = module[source].ty;
                     let cells = reversed(&from_tail.resized(length, 0));
                     Column { name, offset, ty, cells: cells.map(|cell| ty.bits().wrap_word(cell)) }
                 };

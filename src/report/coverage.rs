@@ -68,26 +68,29 @@ pub fn covering_subset(verdicts: &mut [Verdict]) -> Vec<Arc<Witness>> {
 
 /// Greedy, preferred sets first; then a preferred set that the other preferred ones cover is dropped.
 fn set_cover(sets: &[Vec<usize>], is_preferred: impl Fn(usize) -> bool, size: usize) -> Vec<usize> {
-    let (mut times, mut chosen) = (vec![0_u32; size], Vec::new());
+    let mut times = vec![0_u32; size];
+    let mut chosen = Vec::new();
     loop {
         let gain = |at: usize| sets[at].iter().filter(|&&item| times[item] == 0).count();
         let useful = (0..sets.len()).rev().map(|at| (gain(at), at)).filter(|&(gain, _)| gain > 0);
         let Some((_, best)) = useful.max_by_key(|&(gain, at)| (is_preferred(at), gain)) else {
             break;
         };
-        sets[best].iter().for_each(|&item| times[item] += 1);
+        for &item in sets[best].iter() {
+            times[item] += 1;
+        }
         chosen.push(best);
     }
     let mut needed = vec![0_u32; size];
-    chosen
-        .iter()
-        .filter(|&&at| is_preferred(at))
-        .flat_map(|&at| &sets[at])
-        .for_each(|&item| needed[item] += 1);
+    for &item in chosen.iter().filter(|&&at| is_preferred(at)).flat_map(|&at| &sets[at]) {
+        needed[item] += 1;
+    }
     chosen.retain(|&at| {
         let is_needless = is_preferred(at) && sets[at].iter().all(|&item| needed[item] > 1);
         if is_needless {
-            sets[at].iter().for_each(|&item| needed[item] -= 1);
+            for &item in sets[at].iter() {
+                needed[item] -= 1;
+            }
         }
         !is_needless
     });

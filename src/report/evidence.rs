@@ -176,7 +176,8 @@ impl Note {
             [] => "which happens with no input".to_owned(),
             _ => format!("which happens with {}", clipped(&inline(&input), LONGEST_INPUT)),
         };
-        let (what, place) = (kind.description(), module.place(*span));
+        let what = kind.description();
+        let place = module.place(*span);
         Self {
             place: Place::in_source(module, *span),
             text: format!("the proof rests on there being no {what} at {place}, {meeting}"),

@@ -71,7 +71,8 @@ fn verb(misuse: &Misuse) -> &'static str {
 }
 
 fn overrun(misuse: &Misuse, bytes: i128, object: &str, size: u64) -> String {
-    let (verb, first) = (verb(misuse), misuse.offset);
+    let verb = verb(misuse);
+    let first = misuse.offset;
     match bytes {
         _ if first < 0 => format!(
             "{verb} from {} before {object}",

@@ -63,7 +63,8 @@ enum Run {
 
 /// The entry's parameters, standard input, and then what the program reads as it runs.
 pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
-    let (interface, mut values) = (&module.interface, Vec::new());
+    let interface = &module.interface;
+    let mut values = Vec::new();
     let mut parameters: Vec<_> = interface.parameters.iter().collect();
     // Scalars first, since a long array would bury them.
     parameters.sort_by_key(|parameter| !matches!(parameter.shape, ParameterShape::Scalar(_)));
@@ -73,7 +74,8 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
             Argument::Scalar(ty, word) => values.push(Named::scalar(name, ty, word)),
             Argument::Array(table) | Argument::Value(table) => values.extend(columns(&table)),
             Argument::List(nodes, _) => {
-                let (name, ty) = (format!("length({name})"), ValueType::Int(IntType::I64));
+                let name = format!("length({name})");
+                let ty = ValueType::Int(IntType::I64);
                 values.push(Named::scalar(&name, ty, nodes.length.into()));
                 values.extend(columns(&nodes));
             }
@@ -109,7 +111,7 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
             }
             _ => continue,
         };
-        let line = Some(source.span.line).filter(|&line| line > 0);
+        let line = (source.span.line > 0).then_some(source.span.line);
         if let Some(texts) = texts(module, id, cells) {
             values.extend(
                 texts
@@ -242,7 +244,9 @@ fn runs(ty: ValueType, cells: &Cells) -> Vec<Run> {
             runs.push(Run::Cycle { cycle: values, count: block.len() });
         } else {
             let each = values.iter().cycle().take(block.len() as usize);
-            each.for_each(|value| extend(&mut runs, value, 1));
+            for value in each {
+                extend(&mut runs, value, 1);
+            }
         }
     }
     runs

@@ -102,30 +102,33 @@ fn part_name(owner: &str, array: &InputArray, element: u64, label: &str) -> Stri
     if letters.len() <= LONGEST {
         return name;
     }
-    let (start, end) = (&letters[..LONGEST / 3], &letters[letters.len() - LONGEST / 3..]);
+    let start = &letters[..LONGEST / 3];
+    let end = &letters[letters.len() - LONGEST / 3..];
     format!("{}…{}", String::from_iter(start), String::from_iter(end))
 }
 
 fn table(name: &str, witness: &Witness, given: &Given, array: &InputArray) -> Table {
     let mut columns = Vec::new();
-    for (place, field) in array.fields.iter().enumerate().filter(|_| !given.elements.is_empty()) {
-        let cells: Vec<_> = given
-            .elements
-            .iter()
-            .map(|&at| witness.input.cell((array.object, place), at, field.ty))
-            .collect();
-        let name = match (field.label.is_empty(), &cells[..]) {
-            (true, _) => name.to_owned(),
-            (false, [_]) => part_name(name, array, 0, &field.label),
-            (false, _) => format!("{name}[]{}", field.label),
-        };
-        if field.is_used || cells.iter().any(|&cell| cell != 0) {
-            columns.push(Column {
-                name,
-                offset: field.offset,
-                ty: field.ty,
-                cells: Cells::compressed(&cells),
-            });
+    if !given.elements.is_empty() {
+        for (place, field) in array.fields.iter().enumerate() {
+            let cells: Vec<_> = given
+                .elements
+                .iter()
+                .map(|&at| witness.input.cell((array.object, place), at, field.ty))
+                .collect();
+            let name = match (field.label.is_empty(), &cells[..]) {
+                (true, _) => name.to_owned(),
+                (false, [_]) => part_name(name, array, 0, &field.label),
+                (false, _) => format!("{name}[]{}", field.label),
+            };
+            if field.is_used || cells.iter().any(|&cell| cell != 0) {
+                columns.push(Column {
+                    name,
+                    offset: field.offset,
+                    ty: field.ty,
+                    cells: Cells::compressed(&cells),
+                });
+            }
         }
     }
     let length = given.length.unwrap_or(given.elements.len() as u64);

@@ -116,7 +116,9 @@ fn parts<T: Copy + PartialEq>(
     list: impl Fn(&[T]) -> String,
     unit: impl Fn(&[T]) -> String,
 ) -> Vec<String> {
-    let (mut parts, mut plain, mut shown) = (Vec::new(), Vec::new(), 0);
+    let mut parts = Vec::new();
+    let mut plain = Vec::new();
+    let mut shown = 0;
     for block in cells.blocks() {
         let (times, rest) = repeats(block);
         if room == 0 {
@@ -125,11 +127,13 @@ fn parts<T: Copy + PartialEq>(
             parts.extend((!plain.is_empty()).then(|| list(&plain)));
             parts.push(format!("{} × {times}", unit(&block.pattern)));
             plain = rest.to_vec();
-            (room, shown) = (room.saturating_sub(block.pattern.len() + 2), block.end);
+            room = room.saturating_sub(block.pattern.len() + 2);
+            shown = block.end;
         } else {
             let count = block.len().min(room as u64);
             plain.extend(block.pattern.iter().cycle().take(count as usize));
-            (room, shown) = (room - count as usize, block.start + count);
+            room -= count as usize;
+            shown = block.start + count;
         }
     }
     parts.extend((!plain.is_empty()).then(|| list(&plain)));

@@ -55,7 +55,8 @@ fn only_chain_of_calls(module: &Module, target: TargetId) -> Vec<Point> {
         module[id].name == module[target].function && module[id].called_from.is_none()
     });
     let (Some(mut function), None) = (named.next(), named.next()) else { return Vec::new() };
-    let (graph, mut chain) = (CallGraph::of(module), Vec::new());
+    let graph = CallGraph::of(module);
+    let mut chain = Vec::new();
     while let &[call] = graph.calls_of(function)
         && !graph.is_addressed(function)
         && !chain.contains(&call)

@@ -76,7 +76,8 @@ pub fn standard_input(module: &Module, witness: &Witness) -> Option<Cells<u8>> {
     let mut text = Cells::new();
     for block in witness.calls.blocks() {
         let lines: Vec<_> = block.pattern.iter().map(|&call| scanned_line(module, call)).collect();
-        let (whole, rest) = (block.len() / lines.len() as u64, block.len() as usize % lines.len());
+        let whole = block.len() / lines.len() as u64;
+        let rest = block.len() as usize % lines.len();
         for (times, piece) in [(whole, lines.concat()), (1, lines[..rest].concat())] {
             text.push(times * piece.len() as u64, piece.into_bytes());
         }

@@ -25,7 +25,8 @@ pub struct Task {
 impl From<Loaded> for Task {
     fn from(loaded: Loaded) -> Self {
         let Loaded { module, options, sources, property, read, warnings, outline, native } = loaded;
-        let (module, invocation) = (Arc::new(module), Invocation::default());
+        let module = Arc::new(module);
+        let invocation = Invocation::default();
         Self { module, options, sources, property, read, warnings, outline, native, invocation }
     }
 }

@@ -43,7 +43,8 @@ impl Placement {
 
 impl Addresses {
     pub fn new(pointer_bytes: u64) -> Self {
-        let (placement, is_wide) = (Placement::all(pointer_bytes)[0], pointer_bytes == 8);
+        let placement = Placement::all(pointer_bytes)[0];
+        let is_wide = pointer_bytes == 8;
         Self {
             placement,
             is_wide,
@@ -118,7 +119,8 @@ impl Addresses {
     #[inline]
     pub fn place(&self, address: u64, has_existed: impl FnOnce(i64) -> bool) -> Place {
         let found = if self.placement == Placement::Numbered {
-            let (object, within) = ((address >> 32) as i64, i128::from(address as u32));
+            let object = (address >> 32) as i64;
+            let within = i128::from(address as u32);
             has_existed(object).then_some(Place { object, offset: within - MIDDLE })
         } else {
             self.find(address)

@@ -64,7 +64,8 @@ impl Counter {
 
 impl Counters {
     pub fn new(module: &Module) -> Self {
-        let (mut firsts, mut total) = (Vec::new(), 0);
+        let mut firsts = Vec::new();
+        let mut total = 0;
         for function in &module.functions {
             firsts.push(total);
             total += PASSAGES.len() * function.nodes.len();

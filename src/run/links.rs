@@ -78,7 +78,8 @@ impl<'a> Memory<'a> {
             let element = if is_nested { self.take_element(array) } else { index as u64 };
             for (place, field) in array.fields.iter().enumerate() {
                 let value = input.cell((array.object, place), element, field.ty).to_le_bytes();
-                let (start, width) = (field.offset as usize, field.ty.bytes() as usize);
+                let start = field.offset as usize;
+                let width = field.ty.bytes() as usize;
                 if let Some(cell) = cells.get_mut(start..start + width) {
                     cell.copy_from_slice(&value[..width]);
                 }
@@ -119,7 +120,8 @@ impl<'a> Memory<'a> {
     }
 
     fn fill_links(&mut self, element: Element<'a>, cells: &mut [u8], input: &Input) -> Outcome {
-        let (array, width) = (element.array, self.module.interface.pointer_bytes as usize);
+        let array = element.array;
+        let width = self.module.interface.pointer_bytes as usize;
         for (place, link) in array.links.iter().enumerate() {
             let choice =
                 input.cell((array.object, array.fields.len() + place), element.place, Link::CHOICE);

@@ -189,7 +189,8 @@ impl<'a> Machine<'a> {
 
     /// What the waiting calls point to, with the variables of the source and those still to be read.
     pub(super) fn held_objects(&mut self) -> Vec<i64> {
-        let (module, mut held) = (self.module, Vec::new());
+        let module = self.module;
+        let mut held = Vec::new();
         for frame in &self.frames {
             let Point { function, node } = frame.resume;
             let function = &module[function];
@@ -295,7 +296,8 @@ impl<'a> Machine<'a> {
                 return self.enter(*callee, call, *next).map(|()| Flow::Turned);
             }
             Step::Do(Instruction::CallThrough { object, table, call, was_found }, next) => {
-                let (site, table) = (self.registers.value(object)?, &self.module[*table]);
+                let site = self.registers.value(object)?;
+                let table = &self.module[*table];
                 let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
                 self.registers.set(*was_found, found.is_ok().into());
                 match found {
@@ -329,8 +331,8 @@ impl<'a> Machine<'a> {
     fn test(&mut self, condition: &Expr) -> Outcome<bool> {
         let holds = match condition {
             Expr::Compare(op, ty, operands) => {
-                let (a, b) =
-                    (self.registers.value(&operands[0])?, self.registers.value(&operands[1])?);
+                let a = self.registers.value(&operands[0])?;
+                let b = self.registers.value(&operands[1])?;
                 if self.feedback.wants_operands() {
                     let is_equality = matches!(op, Compare::Equal | Compare::NotEqual);
                     self.feedback.compare(self.point, a, b, is_equality);
@@ -402,13 +404,15 @@ impl<'a> Machine<'a> {
         results: &'a [VarId],
         next: NodeId,
     ) -> Outcome {
-        let (base, count) = (self.registers.base, self.module[callee].variables.len());
+        let base = self.registers.base;
+        let count = self.module[callee].variables.len();
         let inner = base + self.module[self.point.function].variables.len();
         self.registers.reserve(inner + count)?;
         if self.frames.len() >= MOST_FRAMES {
             return Err(Stop::TooLong);
         }
-        let (call, resume) = (self.point, Point { node: next, ..self.point });
+        let call = self.point;
+        let resume = Point { node: next, ..self.point };
         self.frames.push(Frame { call, resume, results, base, locals: self.locals.len() });
         self.registers.base = inner;
         if self.checks_leaks {

@@ -82,7 +82,7 @@ impl Machine<'_> {
                     Cell::Pointer => self.registers.set_pointer(to, self.memory.place(word as u64)),
                 }
             }
-            MemoryOp::Store(access, parts, initialises) => {
+            MemoryOp::Store { access, parts, initialises } => {
                 let mut word = self.registers.value(&parts[0])?;
                 if access.cell == Cell::Pointer {
                     let stored =
@@ -145,12 +145,13 @@ impl Machine<'_> {
                     self.memory.renew(object, *bytes, false);
                 }
             }
-            MemoryOp::Release(pointer, false) => {
+            MemoryOp::Release { pointer, is_free: false } => {
                 self.memory.end_life(self.object(&pointer.object)?)
             }
-            MemoryOp::Release(pointer, true) => self.free(pointer)?,
+            MemoryOp::Release { pointer, is_free: true } => self.free(pointer)?,
             MemoryOp::Move { to, from } => {
-                let (to, old) = (self.object(to)?, self.known_object(&from.object)?);
+                let to = self.object(to)?;
+                let old = self.known_object(&from.object)?;
                 if let (Some(old_size), Some(size)) = (self.memory.size(old), self.memory.size(to))
                 {
                     let [to, old] = [to, old].map(|object| Place { object, offset: 0 });
@@ -225,8 +226,8 @@ impl Machine<'_> {
     }
 
     fn free(&mut self, pointer: &Pointer) -> Outcome {
-        let (object, offset) =
-            (self.known_object(&pointer.object)?, self.registers.value(&pointer.offset)?);
+        let object = self.known_object(&pointer.object)?;
+        let offset = self.registers.value(&pointer.offset)?;
         if object != 0 {
             let site = self.memory.site(object).filter(|_| self.memory.size(object).is_some());
             let may_be_freed = site.is_some_and(|site| self.module.site(site).may_be_freed());

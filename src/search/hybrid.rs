@@ -105,7 +105,9 @@ impl<'a> Hybrid<'a> {
         let Some(account) = accounts.iter_mut().min_by_key(|it| it.charged / it.weight) else {
             return;
         };
-        let (start, runs, gains) = (Instant::now(), explorer.runs, explorer.gains);
+        let start = Instant::now();
+        let runs = explorer.runs;
+        let gains = explorer.gains;
         let has_worked = match account.activity {
             Activity::Mutation => {
                 self.mutator.advance(explorer, budget);

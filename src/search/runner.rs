@@ -157,7 +157,7 @@ impl<'a> Runner<'a> {
     /// has dropped as unused, and where it needs junk, which the module lays out otherwise.
     fn on_module(&mut self, own: Witness, run: &Run, junk: Junk) -> Option<Witness> {
         let Some(confirmer) = &mut self.confirmer else { return Some(own) };
-        let budget = self.overall.at_most(FOR_THE_MODULE.min(self.overall.remaining() / 3));
+        let budget = self.overall.third().at_most(FOR_THE_MODULE);
         confirmer.open();
         confirmer.machine.stop_at.clone_from(&self.machine.stop_at);
         let again = confirmer.machine.run(&own.input, u64::MAX, &budget);

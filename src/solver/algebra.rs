@@ -70,8 +70,9 @@ impl Solver {
 
 /// Comparisons that hold in the solution and make the formulas true.
 fn needed(formulas: &[Term], solution: &mut Solution) -> Vec<Term> {
-    let (mut pending, mut seen, mut literals) =
-        (formulas.to_vec(), FxHashSet::default(), Vec::new());
+    let mut pending = formulas.to_vec();
+    let mut seen = FxHashSet::default();
+    let mut literals = Vec::new();
     while let Some(formula) = pending.pop() {
         match formula.op() {
             _ if !seen.insert(formula) => {}
@@ -104,7 +105,8 @@ fn lemmas(
     };
     let (mut equations, mut goals) = (Vec::new(), Vec::new());
     for &literal in literals {
-        let (term, mut opened) = (side(literal), opener.open(side(literal)));
+        let term = side(literal);
+        let mut opened = opener.open(side(literal));
         if *literal.op() == Op::Not
             || modulus.is_none() && opened.zero.degree() > 1 && *literal.op() == Op::NonNegative
         {

@@ -100,7 +100,8 @@ impl Encoder {
         if let Some(known) = self.texts.get(&(term, width)) {
             return known.clone();
         }
-        let (text, name) = (self.compound(term, width), format!("t{}", self.depth));
+        let text = self.compound(term, width);
+        let name = format!("t{}", self.depth);
         self.depth += 1;
         let _ = writeln!(self.lets, "(let (({name} {text}))");
         self.texts.insert((term, width), name.clone());
@@ -174,7 +175,8 @@ impl Encoder {
         width: usize,
     ) -> String {
         let own = self.width(dividend).max(self.width(divisor)) + 1;
-        let (a, zero) = (self.text(dividend, own), constant(&Int::ZERO, own));
+        let a = self.text(dividend, own);
+        let zero = constant(&Int::ZERO, own);
         let exact = match divisor.as_small().filter(|value| value.count_ones() == 1 && *value > 0) {
             Some(power) if wants_quotient => {
                 format!("(bvashr {a} {})", constant(&power.ilog2().into(), own))

@@ -28,7 +28,9 @@ impl Ideal {
             .find_map(|(place, zero)| Some((place, ideal.solution(zero)?)))
         {
             pending.remove(place);
-            pending.iter_mut().for_each(|zero| *zero = substituted(zero, atom, &value));
+            for zero in pending.iter_mut() {
+                *zero = substituted(zero, atom, &value);
+            }
             ideal.solved.push((atom, value));
         }
         let mut pending = std::collections::VecDeque::from(pending);

@@ -37,7 +37,8 @@ pub fn instances(formulas: &[Term], depth: Depth, budget: &Budget) -> Vec<Term> 
     let mut lemmas: Vec<Term> = Vec::new();
     let mut seen = FxHashSet::default();
     let mut binders: Vec<(Term, usize, FxHashSet<Term>)> = Vec::new();
-    let (mut reads, mut powers) = (FxHashMap::<Symbol, Vec<Term>>::default(), Vec::new());
+    let mut reads = FxHashMap::<Symbol, Vec<Term>>::default();
+    let mut powers = Vec::new();
     let mut fresh = formulas.to_vec();
     for round in 0..depth.rounds + DEEPEST_NESTING {
         let before = lemmas.len();
@@ -261,7 +262,8 @@ fn matched_indices(
             if let Op::Forall(inner) | Op::Series(inner) = *part.op() { Some(inner) } else { None }
         })
         .collect();
-    let (mut indices, mut known) = (Vec::new(), used.clone());
+    let mut indices = Vec::new();
+    let mut known = used.clone();
     for pattern in parts {
         if indices.len() == MOST_MATCHES || budget.is_spent() {
             break;

@@ -113,12 +113,14 @@ impl Encoder {
         let mut uses = FxHashMap::<Term, u32>::default();
         for term in &order {
             let repeats = matches!(term.op(), Op::Wrap(_) | Op::Div | Op::Mod | Op::Bits(..));
-            term.args()
-                .iter()
-                .for_each(|&arg| *uses.entry(arg).or_default() += 1 + u32::from(repeats));
+            for &arg in term.args().iter() {
+                *uses.entry(arg).or_default() += 1 + u32::from(repeats);
+            }
         }
-        let (mut texts, mut lets, mut depth, mut ranges) =
-            (FxHashMap::<Term, String>::default(), String::new(), 0, Vec::new());
+        let mut texts = FxHashMap::<Term, String>::default();
+        let mut lets = String::new();
+        let mut depth = 0;
+        let mut ranges = Vec::new();
         for term in order {
             let mut text =
                 if self.is_atom(term) { self.atom(term) } else { self.compound(term, &texts) };
@@ -128,7 +130,8 @@ impl Encoder {
             {
                 let name = self.fresh("t");
                 let _ = writeln!(lets, "(let (({name} {text}))");
-                (text, depth) = (name, depth + 1);
+                text = name;
+                depth += 1;
             }
             if matches!(term.op(), Op::Apply(_)) && !self.is_atom(term) && terms[0].is_formula() {
                 ranges.extend(bounds(term, &text));
@@ -327,7 +330,8 @@ impl Encoder {
             Op::And => call("and"),
             Op::Or => call("or"),
             &Op::Forall(index) => {
-                let (count, name) = (self.text(&[term.arg(0)]), self.fresh(index.name()));
+                let count = self.text(&[term.arg(0)]);
+                let name = self.fresh(index.name());
                 self.bound.push((index, name.clone()));
                 let body = self.text(&[term.arg(1)]);
                 self.bound.pop();

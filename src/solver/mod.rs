@@ -140,10 +140,11 @@ impl Solver {
             budget,
         );
         while !open.is_empty() && !budget.is_spent() {
-            let (asked, before) = (group.min(open.len()), open.len());
+            let asked = group.min(open.len());
+            let before = open.len();
             let query =
                 [&context[..], &lemmas, &[!Term::all(open[..asked].iter().copied())]].concat();
-            match self.linearised(&query, &budget.at_most(budget.remaining() / 3)) {
+            match self.linearised(&query, &budget.third()) {
                 Answer::Unsat => proved.extend(open.drain(..asked)),
                 Answer::Sat(mut solution) => open.retain(|&goal| solution.holds(goal)),
                 Answer::Unknown => {}

@@ -13,7 +13,9 @@ impl Solver {
         }
         let race = budget.at_most(std::time::Duration::MAX);
         let rival = {
-            let (dump, formulas, race) = (self.dump.clone(), formulas.to_vec(), race.clone());
+            let dump = self.dump.clone();
+            let formulas = formulas.to_vec();
+            let race = race.clone();
             spawn_deep(move || {
                 let is_unsat = Solver::new(&race, dump).ask_quantified(&formulas, &race).is_unsat();
                 if is_unsat {

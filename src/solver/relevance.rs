@@ -32,7 +32,9 @@ pub fn relevant(formulas: &[Term], goals: &[Term]) -> Vec<Term> {
     for (place, &formula) in formulas.iter().enumerate() {
         let symbols = symbols_of(formula);
         kept[place] = symbols.is_empty() && !formula.is_true();
-        symbols.iter().for_each(|&symbol| users.entry(symbol).or_default().push(place));
+        for &symbol in symbols.iter() {
+            users.entry(symbol).or_default().push(place);
+        }
     }
     let mut pending: Vec<Symbol> =
         goals.iter().flat_map(|&goal| symbols_of(goal).to_vec()).collect();

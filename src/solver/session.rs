@@ -242,7 +242,9 @@ impl Solver {
         let _ = write!(session.unsent, "(push){text}");
         self.dump(|| format!("{text}(check-sat)\n"));
         let result = work(self);
-        self.session.iter_mut().for_each(|session| session.unsent.push_str("(pop)"));
+        for session in self.session.iter_mut() {
+            session.unsent.push_str("(pop)");
+        }
         result
     }
 

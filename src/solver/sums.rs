@@ -15,7 +15,8 @@ pub fn lemmas(
     let mut lemmas = vec![unfolded(sum, if original { depth.first } else { 0 })];
     let witness = || Term::from(Symbol::natural("j", Role::Placeholder));
     if original && depth.rounds > 0 {
-        let (greatest, least) = (witness(), witness());
+        let greatest = witness();
+        let least = witness();
         let mut extremes = vec![
             greatest.below(count),
             least.below(count),
@@ -59,7 +60,8 @@ fn reads_the_same(sum: Term, other: Term) -> bool {
 
 /// Where one sum has the other's summands a place earlier, they differ by those at the ends.
 fn rotated(sum: Term, other: Term) -> Term {
-    let (count, differs) = (sum.arg(0), Term::from(Symbol::natural("j", Role::Placeholder)));
+    let count = sum.arg(0);
+    let differs = Term::from(Symbol::natural("j", Role::Placeholder));
     let ours = sum - at(sum, Term::int(0)) - at(sum, count - 1);
     let theirs = other - at(other, Term::int(0)) - at(other, Term::int(1));
     let has_difference =
@@ -73,7 +75,8 @@ pub fn unfolded(sum: Term, limit: usize) -> Term {
     let summands = (0..limit)
         .map(Term::int)
         .map(|index| Term::ite(index.below(count), at(sum, index), Term::int(0)));
-    let (rest, limit) = (sum - Term::sum(summands), limit as i128);
+    let rest = sum - Term::sum(summands);
+    let limit = limit as i128;
     Term::ite(count.at_most(limit), rest.equals(0), within(sum, rest, count - limit))
 }
 

@@ -89,7 +89,8 @@ fn single_point(index: Symbol, count: Term, body: Term) -> Option<(Term, Term)> 
     Term::ground_subterms(&[body]).into_iter().filter(|part| *part.op() == Op::Zero).find_map(
         |test| {
             let (base, slope) = test.arg(0).moving_with(index)?;
-            let (point, mut elsewhere) = ((-base).quotient(slope), Substitution::default());
+            let point = (-base).quotient(slope);
+            let mut elsewhere = Substitution::default();
             elsewhere.assume(!test);
             let usual = elsewhere.apply(body);
             Some((
@@ -144,11 +145,17 @@ fn elementary(index: Symbol, count: Term, body: Term) -> Option<Term> {
 
 /// `Σ j^power`, from `count^(p+1) = Σₖ C(p+1, k) · Σ j^k`.
 fn sum_of_powers(power: usize, count: Term) -> Option<Polynomial> {
-    let (count, mut sums) = (Polynomial::of(count), Vec::<Polynomial>::new());
+    const HIGHEST_POWER: usize = 8;
+    if power > HIGHEST_POWER {
+        return None;
+    }
+    let count = Polynomial::of(count);
+    let mut sums = Vec::<Polynomial>::new();
     let mut raised = Polynomial::constant(1);
-    for p in 0..=Some(power).filter(|&power| power <= 8)? {
+    for p in 0..=power {
         raised = raised.times(&count);
-        let (mut rest, mut binomial) = (raised.clone(), Int::ONE);
+        let mut rest = raised.clone();
+        let mut binomial = Int::ONE;
         for (k, lower) in sums.iter().enumerate() {
             rest = rest.plus(lower.scaled(&-&binomial, &Int::ONE));
             binomial = binomial * (p + 1 - k) / (k + 1);
@@ -165,8 +172,8 @@ mod tests {
 
     #[test]
     fn closed_forms_agree_with_adding_up() {
-        let (index, count) =
-            (Symbol::natural("j", Role::Placeholder), Symbol::natural("n", Role::Counter));
+        let index = Symbol::natural("j", Role::Placeholder);
+        let count = Symbol::natural("n", Role::Counter);
         let j = Term::from(index);
         let bodies = [
             j * j * j - j * 2 + 5,

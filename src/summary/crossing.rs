@@ -31,12 +31,19 @@ pub struct Summariser<'a> {
 pub struct Crossing {
     pub id: LoopId,
     pub count: Term,
-
     pub counters: Vec<(Term, Term)>,
     pub state: Vec<IteratedState>,
     pub looping: Vec<Term>,
     /// In the symbols of the guesses.
     pub invariants: Vec<Term>,
+}
+
+/// What a walk through a loop's body has found.
+struct Walked {
+    iteration: Iteration,
+    /// The guesses that it keeps.
+    invariants: Vec<Term>,
+    has_target: bool,
 }
 
 /// A variable after the counted iterations.
@@ -78,14 +85,8 @@ impl<'a> Summariser<'a> {
         }
     }
 
-    /// The loop's iteration with its recurrences solved, and whether it holds a target.
-    fn iterated(
-        &mut self,
-        walk: &Walk,
-        id: LoopId,
-        flow: &Flow,
-        changed: &[VarId],
-    ) -> (Iteration, Vec<Term>, bool) {
+    /// The loop's iteration with its recurrences solved.
+    fn iterated(&mut self, walk: &Walk, id: LoopId, flow: &Flow, changed: &[VarId]) -> Walked {
         let (program, symbols) = (&walk.graph.program, &walk.graph.symbols);
         let facts = walk
             .facts
@@ -100,8 +101,8 @@ impl<'a> Summariser<'a> {
         context.splice(..0, self.context.iter().copied());
         let mut start = Flow { path: Path::default(), state: flow.state.clone() };
         let recurrence = |&variable: &VarId| {
-            let (placeholder, entry) =
-                (program.fresh(variable, Role::Placeholder), flow.state.get(symbols, variable));
+            let placeholder = program.fresh(variable, Role::Placeholder);
+            let entry = flow.state.get(symbols, variable);
             start.state.set(variable, placeholder.into());
             Recurrence {
                 variable: Some(variable),
@@ -135,7 +136,7 @@ impl<'a> Summariser<'a> {
         }
         loop {
             let formulas: Vec<_> = guesses.iter().map(|guess| guess.1).collect();
-            let (mut iteration, has_target) = self.walked(
+            let Walked { mut iteration, has_target, .. } = self.walked(
                 walk,
                 id,
                 &start,
@@ -149,12 +150,13 @@ impl<'a> Summariser<'a> {
                 rules::solve(&mut iteration, &mut self.tools);
             }
             if formulas.is_empty() || !is_nest && !iteration.has_lost_precision() {
-                return (iteration, Vec::new(), has_target);
+                return Walked { iteration, invariants: Vec::new(), has_target };
             }
             let mut kept = iteration.strengthen(&formulas, &mut self.tools).into_iter();
             guesses.retain(|_| kept.next() == Some(true));
             if !is_nest || guesses.len() == formulas.len() {
-                return (iteration, guesses.into_iter().map(|guess| guess.0).collect(), has_target);
+                let invariants = guesses.into_iter().map(|guess| guess.0).collect();
+                return Walked { iteration, invariants, has_target };
             }
         }
     }
@@ -167,19 +169,20 @@ impl<'a> Summariser<'a> {
         mut open: Vec<Recurrence>,
         context: &[Term],
         assumed: &[Term],
-    ) -> (Iteration, bool) {
-        let (mark, mut inner, crossed) =
-            (Mark::now(), Walk::new(walk.graph, walk.slice), self.crossings.len());
+    ) -> Walked {
+        let mark = Mark::now();
+        let mut inner = Walk::new(walk.graph, walk.slice);
+        let crossed = self.crossings.len();
         let outer = std::mem::replace(&mut self.context, [context, assumed].concat());
         let (back, exits) = inner.iteration(id, start.clone(), self);
         self.context = outer;
         self.crossings.truncate(crossed);
         if let Some(back) = &back {
-            open.iter_mut().for_each(|open| {
+            for open in open.iter_mut() {
                 open.next = open
                     .variable
                     .map_or(open.next, |variable| back.state.get(&walk.graph.symbols, variable))
-            });
+            }
         }
         let guard = back.map_or(Term::bool(false), |back| back.path.term());
         let mut iteration =
@@ -200,9 +203,11 @@ impl<'a> Summariser<'a> {
         made.sort_by_key(|symbol| symbol.id());
         made.dedup();
         let mut anew = Substitution::default();
-        made.into_iter().for_each(|symbol| anew.parameterise(symbol, &[iteration.now()]));
+        for symbol in made {
+            anew.parameterise(symbol, &[iteration.now()]);
+        }
         iteration.rewrite(&mut anew);
-        (iteration, !inner.arrivals.is_empty())
+        Walked { iteration, invariants: Vec::new(), has_target: !inner.arrivals.is_empty() }
     }
 
     fn summarised(
@@ -212,9 +217,11 @@ impl<'a> Summariser<'a> {
         mut flow: Flow,
         changed: &[VarId],
     ) -> Vec<(NodeId, Flow)> {
-        let (mut iteration, invariants, has_target) = self.iterated(walk, id, &flow, changed);
+        let Walked { mut iteration, invariants, has_target } =
+            self.iterated(walk, id, &flow, changed);
         if self.is_forgetful {
-            (iteration.guard, iteration.facts) = (Term::bool(true), Vec::new());
+            iteration.guard = Term::bool(true);
+            iteration.facts = Vec::new();
         }
         let trips = (self.tools.level >= Summaries::Heavy)
             .then(|| TripCount::find(&iteration, &mut self.tools))
@@ -239,13 +246,16 @@ impl<'a> Summariser<'a> {
         let implied = known.map(|trips| trips.test).filter(|&test| is_implied(test));
         let LoopingCondition { mut formulas, definedness, counters, mut at_end } =
             LoopingCondition::new(&iteration, count, implied, &name, self.tools.level);
-        let (head, entry_path) = (walk.graph.loops[id].head, flow.path.clone());
+        let head = walk.graph.loops[id].head;
+        let entry_path = flow.path.clone();
         let failed_test = trips.as_ref().map(|trips| !at_end.apply(trips.test));
         formulas.extend(known.filter(|trips| !is_implied(trips.test)).and(failed_test));
-        formulas.iter().for_each(|&formula| walk.note(head, &flow.path, formula, None));
-        definedness
-            .iter()
-            .for_each(|fact| walk.note(fact.node, &flow.path, fact.formula, fact.excludes));
+        for &formula in formulas.iter() {
+            walk.note(head, &flow.path, formula, None);
+        }
+        for fact in definedness.iter() {
+            walk.note(fact.node, &flow.path, fact.formula, fact.excludes);
+        }
         let mut state = Vec::new();
         for solved in &iteration.solved {
             let Some(variable) = solved.recurrence.variable else { continue };
@@ -275,7 +285,8 @@ impl<'a> Summariser<'a> {
         if let Some(failed_test) = known.and(failed_test) {
             flow.path = flow.path.and(failed_test);
         }
-        let (assumed, mut exits) = (flow.path.len(), walk.iteration(id, flow, self).1);
+        let assumed = flow.path.len();
+        let mut exits = walk.iteration(id, flow, self).1;
         for (_, exit) in &mut exits {
             let literals = exit.path.since(assumed.min(exit.path.len()));
             match (&trips, count.as_symbol()) {
@@ -324,7 +335,8 @@ impl LoopRule for Summariser<'_> {
         if let Some(exits) = self.unrolled(walk, id, &flow) {
             return exits;
         }
-        let (program, this) = (&walk.graph.program, &walk.graph.loops[id]);
+        let program = &walk.graph.program;
+        let this = &walk.graph.loops[id];
         let changed: Vec<_> = this
             .writes
             .iter()
@@ -332,9 +344,9 @@ impl LoopRule for Summariser<'_> {
             .filter(|&variable| walk.slice.has(this.head, variable))
             .collect();
         if self.depth >= DEEPEST || self.tools.budget.is_spent() {
-            changed.iter().for_each(|&variable| {
+            for &variable in changed.iter() {
                 flow.state.set(variable, program.fresh(variable, Role::Unknown).into())
-            });
+            }
             return walk.iteration(id, flow, self).1;
         }
         self.depth += 1;

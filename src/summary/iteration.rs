@@ -68,8 +68,7 @@ pub struct Tools<'a> {
 impl Tools<'_> {
     /// For one of the many small questions that a summary asks.
     pub fn moment(&self) -> Budget {
-        self.budget
-            .at_most((self.budget.remaining() / 4).min(std::time::Duration::from_millis(600)))
+        self.budget.quarter().millis(600)
     }
 
     pub fn follows(&mut self, context: &[Term], goal: Term) -> bool {

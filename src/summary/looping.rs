@@ -34,7 +34,9 @@ impl LoopingCondition {
             .collect();
         let mut at_end = counting(iteration, &totals, count);
         let mut in_guard = Substitution::default();
-        iteration.guard.conjuncts().into_iter().for_each(|part| in_guard.assume(part));
+        for part in iteration.guard.conjuncts() {
+            in_guard.assume(part);
+        }
         let (inner, undefined): (Vec<Fact>, Vec<Fact>) = iteration
             .facts
             .iter()
@@ -89,9 +91,9 @@ impl LoopingCondition {
 /// Puts `values` in for the path counters, and `time` for time.
 fn counting(iteration: &Iteration, values: &[Term], time: Term) -> Substitution {
     let mut substitution = Substitution::of([(iteration.time, time)]);
-    iteration.counters.iter().zip(values).for_each(|(path, &value)| {
+    for (path, &value) in iteration.counters.iter().zip(values) {
         substitution.replace(Term::apply(path.counter, &[iteration.now()]), value)
-    });
+    }
     substitution
 }
 
@@ -123,7 +125,9 @@ fn along_backbone(iteration: &Iteration, formula: Term, path: usize, totals: &[T
 
 /// The counters step by step, which the paper's condition leaves open.
 fn in_order(iteration: &Iteration, rest: Term, totals: &[Term], count: Term) -> Term {
-    let (now, mut ends, mut steps) = (iteration.now(), Vec::new(), vec![iteration.guard, rest]);
+    let now = iteration.now();
+    let mut ends = Vec::new();
+    let mut steps = vec![iteration.guard, rest];
     for (path, &total) in iteration.counters.iter().zip(totals) {
         let at = |time: Term| Term::apply(path.counter, &[time]);
         ends.extend([at(Term::int(0)).equals(0), at(count).equals(total)]);

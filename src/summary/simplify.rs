@@ -81,7 +81,9 @@ impl Iteration {
     pub fn simplify_open(&mut self, tools: &mut Tools) {
         let nexts: Vec<_> = self.open.iter().map(|open| open.next).collect();
         if let Some(mut known) = decided(&nexts, || self.during(), tools) {
-            self.open.iter_mut().for_each(|open| open.next = known.apply(open.next));
+            for open in self.open.iter_mut() {
+                open.next = known.apply(open.next);
+            }
         }
         for place in 0..self.open.len() {
             let next = self.open[place].next;

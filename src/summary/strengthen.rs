@@ -24,11 +24,9 @@ impl Iteration {
                 self.solved.iter().map(|solved| (solved.recurrence.placeholder, value(solved))),
             )
         };
-        let (mut first, mut now, mut next) = (
-            state(|solved| solved.recurrence.entry),
-            state(|solved| solved.value),
-            state(|solved| solved.recurrence.next),
-        );
+        let mut first = state(|solved| solved.recurrence.entry);
+        let mut now = state(|solved| solved.value);
+        let mut next = state(|solved| solved.recurrence.next);
         let claims: Vec<_> = guesses
             .iter()
             .map(|&guess| Claim {
@@ -42,13 +40,7 @@ impl Iteration {
         step.extend(self.steps.iter().filter(|_| {
             self.solved.iter().any(|solved| solved.recurrence.is_array() && solved.rule != LOST)
         }));
-        let kept = inductive(
-            &claims,
-            &self.context,
-            &step,
-            tools.solver,
-            &tools.budget.at_most(tools.budget.remaining() / 2),
-        );
+        let kept = inductive(&claims, &self.context, &step, tools.solver, &tools.budget.half());
         self.always.extend(
             claims
                 .iter()

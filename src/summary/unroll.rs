@@ -23,7 +23,8 @@ impl Summariser<'_> {
             self.crossings.len(),
             self.unrolling,
         );
-        let (mut current, mut exits) = (flow.clone(), Vec::new());
+        let mut current = flow.clone();
+        let mut exits = Vec::new();
         for _ in 0..MOST_ITERATIONS {
             let tested = walk.tests.len();
             let (back, left) = walk.iteration(id, current, self);
@@ -49,7 +50,8 @@ impl Summariser<'_> {
             if !is_counted || !is_small || self.unrolling == 0 || self.tools.budget.is_spent() {
                 break;
             }
-            (current, self.unrolling) = (back, self.unrolling - 1);
+            current = back;
+            self.unrolling -= 1;
         }
         walk.facts.truncate(before.0);
         walk.arrivals.truncate(before.1);

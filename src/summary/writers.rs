@@ -8,7 +8,8 @@ const MOST_WRITERS: usize = 24;
 /// Conditions on [`Term::cell`], one for each write. Where none holds, the cell keeps its value.
 pub fn writers(array: &Recurrence) -> Option<Vec<Term>> {
     let kept = array.current().body();
-    let (mut pending, mut found) = (vec![(array.next.body(), Term::bool(true))], Vec::new());
+    let mut pending = vec![(array.next.body(), Term::bool(true))];
+    let mut found = Vec::new();
     for _ in 0..16 * MOST_WRITERS {
         let Some((value, when)) = pending.pop() else {
             return (found.len() <= MOST_WRITERS).then_some(found);

@@ -107,7 +107,8 @@ impl Term {
     /// A bitwise operation on two values of type `ty`.
     pub fn bitwise(op: BitOp, ty: IntType, a: Term, b: Term) -> Term {
         let (a, b) = if a.as_int().is_some() { (b, a) } else { (a, b) };
-        let (unsigned, modulus) = (IntType::unsigned(ty.bits), ty.modulus());
+        let unsigned = IntType::unsigned(ty.bits);
+        let modulus = ty.modulus();
         let both = match b.as_int() {
             _ if a == b => Some(a),
             Some(mask) if *mask < Int::ZERO => masked(a, &!mask).map(|cleared| a - cleared),
@@ -170,7 +171,8 @@ impl Term {
         if let Op::Bool(holds) = condition.op() {
             return if *holds { then } else { otherwise };
         }
-        let (then, otherwise) = (decided(then, condition), decided(otherwise, !condition));
+        let then = decided(then, condition);
+        let otherwise = decided(otherwise, !condition);
         if then == otherwise {
             then
         } else if then.is_formula() {

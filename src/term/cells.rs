@@ -29,7 +29,9 @@ impl<T: Copy + PartialEq> Cells<T> {
     /// The same sequence as `values`, with its runs and cycles found. What repeats less than four
     /// times stays in blocks that list each cell.
     pub fn compressed(values: &[T]) -> Self {
-        let (mut cells, mut plain, mut at) = (Self::new(), 0, 0);
+        let mut cells = Self::new();
+        let mut plain = 0;
+        let mut at = 0;
         while at < values.len() {
             let rest = &values[at..];
             let span = |period: usize| {
@@ -87,7 +89,8 @@ impl<T: Copy + PartialEq> Cells<T> {
     #[inline]
     pub fn get(&self, index: u64) -> Option<T> {
         let block = self.blocks.get(self.blocks.partition_point(|block| block.end <= index))?;
-        let (at, period) = ((index - block.start) as usize, block.pattern.len());
+        let at = (index - block.start) as usize;
+        let period = block.pattern.len();
         Some(
             block.pattern[if at < period {
                 at

@@ -135,8 +135,10 @@ impl Model {
         for binder in Term::ground_subterms(formulas) {
             let (Op::Forall(index) | Op::Series(index)) = *binder.op() else { continue };
             let count = self.value(binder.arg(0)).as_ref().and_then(small).unwrap_or(0);
-            for read in Term::subterms(&[binder.arg(1)]).into_iter().filter(|_| count > 1) {
-                found.extend(self.stretch(read, index, count));
+            if count > 1 {
+                for read in Term::subterms(&[binder.arg(1)]) {
+                    found.extend(self.stretch(read, index, count));
+                }
             }
         }
         found

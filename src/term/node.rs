@@ -138,7 +138,8 @@ impl Term {
 
     /// As [`Self::subterms`], without those below a term that `descend` refuses.
     pub fn subterms_within(roots: &[Term], descend: impl Fn(Term) -> bool) -> Vec<Term> {
-        let (mut seen, mut order) = (FxHashSet::default(), Vec::new());
+        let mut seen = FxHashSet::default();
+        let mut order = Vec::new();
         let mut stack: Vec<_> = roots.iter().rev().map(|&root| (root, false)).collect();
         while let Some((term, finished)) = stack.pop() {
             if finished {

@@ -41,7 +41,9 @@ impl Polynomial {
         if !sum.denominator.is_one() {
             let common = gcd(&gcd(&sum.content(), &sum.constant), &sum.denominator)
                 * sum.denominator.signum();
-            sum.monomials.iter_mut().for_each(|(_, coefficient)| *coefficient /= &common);
+            for (_, coefficient) in sum.monomials.iter_mut() {
+                *coefficient /= &common;
+            }
             sum.constant /= &common;
             sum.denominator /= &common;
         }
@@ -107,7 +109,8 @@ impl Polynomial {
             }
         };
         let denominator = parts.iter().fold(Int::ONE, multiple);
-        let (mut monomials, mut constant) = (Vec::new(), Int::ZERO);
+        let mut monomials = Vec::new();
+        let mut constant = Int::ZERO;
         for part in parts {
             let factor = &denominator / &part.denominator;
             monomials.extend(part.monomials.iter().map(|(monomial, c)| (*monomial, c * &factor)));

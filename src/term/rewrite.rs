@@ -93,7 +93,9 @@ impl Term {
     /// This term, where `formula` is known to hold.
     pub fn given(self, formula: Term) -> Term {
         let mut known = Substitution::default();
-        formula.conjuncts().into_iter().chain([formula]).for_each(|part| known.assume(part));
+        for part in formula.conjuncts().into_iter().chain([formula]) {
+            known.assume(part);
+        }
         known.apply(self)
     }
 

@@ -69,7 +69,8 @@ impl Cells {
     fn add(&mut self, module: &Module, site: usize, offset: i128, cell: Cell) {
         let Some(image) = &module.site(site).image else { return };
         let bytes = cell.bytes(module.interface.pointer_bytes);
-        let (at, number) = (offset as u64, image.number(offset as u64, bytes));
+        let at = offset as u64;
+        let number = image.number(offset as u64, bytes);
         let pointer_bytes = module.interface.pointer_bytes;
         let relocation =
             image.relocations.iter().find(|it| it.at < at + bytes && at < it.at + pointer_bytes);
@@ -142,7 +143,7 @@ pub fn access_of(instruction: &Instruction) -> Option<(&Access, bool)> {
     let Instruction::Memory(operation) = instruction else { return None };
     match &**operation {
         MemoryOp::Load(_, access) => Some((access, false)),
-        MemoryOp::Store(access, ..) => Some((access, true)),
+        MemoryOp::Store { access, .. } => Some((access, true)),
         _ => None,
     }
 }

@@ -102,7 +102,8 @@ impl<'a> Analysis<'a> {
         {
             return None;
         }
-        let (calls, callbacks) = (CallGraph::of(module), callbacks(module));
+        let calls = CallGraph::of(module);
+        let callbacks = callbacks(module);
         let called_back: Vec<_> = callbacks.sites.iter().filter_map(|site| site.function).collect();
         let cells = Cells::of(module, &calls, &called_back);
         let mut is_reached = vec![false; module.targets.len()];

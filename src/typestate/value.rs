@@ -70,7 +70,8 @@ impl Value {
 
     /// `None` where they have no number in common.
     pub fn meet(self, other: Self) -> Option<Self> {
-        let (mut low, mut high) = (self.low.max(other.low), self.high.min(other.high));
+        let mut low = self.low.max(other.low);
+        let mut high = self.high.min(other.high);
         let may_be_zero = self.may_be_zero && other.may_be_zero;
         if !may_be_zero {
             low += i128::from(low == 0);

@@ -25,10 +25,12 @@ pub struct Walker<'w, 'a> {
 impl Walker<'_, '_> {
     pub fn walk(analysis: &mut Analysis, root: KeptId) -> Result<(), Failure> {
         let kept = &analysis.kept[root];
-        let (context, mut pending) = (kept.context, vec![(kept.node, kept.state.clone())]);
-        let (id, cells) = (analysis.contexts[context].function, analysis.cells.clone());
-        let (plan, scope) =
-            (analysis.plan(id), Scope { function: &analysis.module[id], cells: &cells });
+        let context = kept.context;
+        let mut pending = vec![(kept.node, kept.state.clone())];
+        let id = analysis.contexts[context].function;
+        let cells = analysis.cells.clone();
+        let plan = analysis.plan(id);
+        let scope = Scope { function: &analysis.module[id], cells: &cells };
         let mut walker = Walker { analysis, scope, context, root, outcomes: Vec::new() };
         while let Some((node, state)) = pending.pop() {
             walker.step(node, state)?;
@@ -116,7 +118,7 @@ impl Walker<'_, '_> {
                 }
                 state.define(to[0], node);
             }
-            MemoryOp::Store(access, parts, _) => {
+            MemoryOp::Store { access, parts, .. } => {
                 for (part, cell) in parts.iter().zip(scope.cells.at(access)) {
                     let ty = scope.cells.all[cell].ty;
                     state.cells.set(cell, state.value(scope, part).cast(ty), ty);
@@ -157,7 +159,8 @@ impl Walker<'_, '_> {
     }
 
     fn call(&mut self, state: &State, callee: FunctionId, call: &Call, next: NodeId) {
-        let (scope, declared) = (self.scope, &self.analysis.module[callee]);
+        let scope = self.scope;
+        let declared = &self.analysis.module[callee];
         let effects = &scope.cells.effects[callee.index()];
         let mut after = state.clone();
         after.cells.retain(|cell| !effects.written.contains(cell));
@@ -176,7 +179,8 @@ impl Walker<'_, '_> {
         let context = self.analysis.enter(callee, entry, &arguments);
         self.analysis.contexts[context].callers.insert(self.root);
         for &exit in &self.analysis.contexts[context].exits {
-            let (exit, mut after) = (&self.analysis.kept[exit].state, after.clone());
+            let exit = &self.analysis.kept[exit].state;
+            let mut after = after.clone();
             for (cell, value) in exit.cells.iter().filter(|it| effects.written.contains(it.0)) {
                 after.cells.set(cell, value, scope.cells.all[cell].ty);
             }
@@ -196,7 +200,8 @@ impl Walker<'_, '_> {
         was_found: VarId,
         next: NodeId,
     ) {
-        let (scope, table) = (self.scope, &self.analysis.module[table]);
+        let scope = self.scope;
+        let table = &self.analysis.module[table];
         let value = state.value(scope, object);
         let is_meant = |site: usize| value.low < 0 || value.includes(Value::exactly(site as i128));
         for &(_, callee) in table.iter().filter(|(site, _)| is_meant(*site)) {

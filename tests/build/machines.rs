@@ -54,7 +54,8 @@ fn floats_are_exact_only_where_the_compiler_has_no_choice() {
              }}"
         )
     };
-    let (fused, excess) = (program("a * a - square != 0"), program("a + 1e-9f > a"));
+    let fused = program("a * a - square != 0");
+    let excess = program("a + 1e-9f > a");
     for (source, command, verdict) in [
         (&fused, "gcc", "unreachable"),
         (&fused, "gcc -march=haswell", "unknown"),

@@ -8,7 +8,8 @@ pub fn replays(source: &str, options: &str) -> String {
     let folder = Folder::with(source);
     folder.farreach(&format!("check program.c --harness harness.c {options}"), 10);
     folder.compile("program.c harness.c");
-    let (run, harness) = (folder.shell("./program"), folder.read("harness.c"));
+    let run = folder.shell("./program");
+    let harness = folder.read("harness.c");
     assert_eq!(run.code, Some(REACHED), "{run:?}\n{harness}");
     harness
 }

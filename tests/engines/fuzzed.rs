@@ -63,7 +63,8 @@ fn objections(folder: &Path) -> String {
 fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
     let proofs = format!("--engine functions --timeout {seconds}");
     let work = tempfile::tempdir().expect("a folder");
-    let (folder, source) = (work.path(), Path::new("harness.c"));
+    let folder = work.path();
+    let source = Path::new("harness.c");
     std::fs::copy(in_project(harness), folder.join(source)).expect("a copy");
     natively(
         folder,
@@ -71,9 +72,10 @@ fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
          { ./fuzzer -seed=1 -max_total_time=3 -max_len=256 corpus || true; }",
     );
 
-    let (taken, coverage) =
-        (sides_taken(folder, header), farreach(folder, "cover", source, &proofs));
-    let (mut dead, mut matched) = (0, 0);
+    let taken = sides_taken(folder, header);
+    let coverage = farreach(folder, "cover", source, &proofs);
+    let mut dead = 0;
+    let mut matched = 0;
     for target in targets_in(&coverage, header) {
         let description = target["description"].as_str().expect("a description");
         let [line, column] =

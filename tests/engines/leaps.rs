@@ -25,7 +25,8 @@ fn program(body: &str, count: &str, end: &str) -> String {
 fn an_exact_path_agrees_with_the_native_run() {
     for body in BODIES {
         let work = tempfile::tempdir().expect("a folder");
-        let (folder, file) = (work.path(), work.path().join("program.c"));
+        let folder = work.path();
+        let file = work.path().join("program.c");
         std::fs::write(
             &file,
             program(

@@ -30,7 +30,8 @@ fn build(folder: &Path, harness: &Path, compiler: &str) {
 
 /// Each line starts a statement. A copy of the header has the native program exit there.
 fn reaches(harness: &str, header: &str, lines: [usize; 10]) {
-    let (work, harness) = (tempfile::tempdir().expect("a folder"), in_project(harness));
+    let work = tempfile::tempdir().expect("a folder");
+    let harness = in_project(harness);
     let text = std::fs::read_to_string(Path::new("/usr/include").join(header)).expect("the header");
     std::fs::create_dir(work.path().join("stb")).expect("a folder");
     for line in lines {
@@ -70,7 +71,8 @@ fn ten_deeply_nested_lines_of_stb_c_lexer() {
 
 /// Finds a write out of bounds at a line, and has AddressSanitizer confirm it.
 fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
-    let (work, harness) = (tempfile::tempdir().expect("a folder"), in_project(harness));
+    let work = tempfile::tempdir().expect("a folder");
+    let harness = in_project(harness);
     let report = farreach(
         work.path(),
         "check",

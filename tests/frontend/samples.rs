@@ -76,7 +76,8 @@ fn what_newer_clangs_print() {
         Some("clang21_noreturn" | "clang21_nullptr_t") => 19,
         _ => 14,
     };
-    let (mut files, version) = (programs("newer"), clang_major());
+    let mut files = programs("newer");
+    let version = clang_major();
     files.retain(|file| needs(file) <= version);
     assert_right(&files);
 }

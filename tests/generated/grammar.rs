@@ -76,7 +76,9 @@ impl<'a> Expansion<'a> {
 
 /// The parts of the choice that `text` is within, and what follows its end.
 fn choice(text: &str) -> (Vec<&str>, &str) {
-    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut parts = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (place, letter) in text.char_indices() {
         if depth == 0 && matches!(letter, '¦' | '»') {
             parts.push(&text[start..place]);

@@ -99,7 +99,9 @@ fn verdicts_agree_with_native_runs() {
         let [reachable, unreachable, unknown, failed] = counts;
         let name = format!("{engine}/{summaries}");
         println!("{name:32} {reachable:9} {unreachable:11} {unknown:7} {failed:6}");
-        total.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+        for (sum, count) in total.iter_mut().zip(counts) {
+            *sum += count;
+        }
     }
     assert_eq!(total[Outcome::Failed as usize], 0, "the failures are listed above");
     assert!(total[Outcome::Reachable as usize] + total[Outcome::Unreachable as usize] > 0);

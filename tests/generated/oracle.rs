@@ -12,7 +12,8 @@ pub struct Oracle(tempfile::TempDir);
 
 impl Oracle {
     pub fn compile<'a>(programs: impl Iterator<Item = &'a str>) -> Self {
-        let (mut source, mut table) = (include_str!("oracle.c").to_owned(), String::new());
+        let mut source = include_str!("oracle.c").to_owned();
+        let mut table = String::new();
         for (place, program) in programs.enumerate() {
             writeln!(source, "{}", program.replace('@', &format!("_{place}"))).expect("text");
             write!(table, "main_{place}, ").expect("text");

@@ -99,8 +99,8 @@ impl Measure {
     fn choose(states: &[State], rng: &mut Rng) -> Self {
         let varies = |&at: &usize| states.iter().any(|state| state[at] != states[0][at]);
         let varying: Vec<_> = (COMPUTED..OBSERVED.len()).filter(varies).collect();
-        let (first, second) =
-            (rng.choice(varying).unwrap_or(COMPUTED), rng.usize(..OBSERVED.len()));
+        let first = rng.choice(varying).unwrap_or(COMPUTED);
+        let second = rng.usize(..OBSERVED.len());
         let is_small = |at: usize| states.iter().all(|state| state[at].abs() < 1 << 60);
         let can_combine = first != second && is_small(first) && is_small(second);
         match rng.u8(..8) {

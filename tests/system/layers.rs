@@ -39,7 +39,8 @@ const LAYERS: &[(&str, &[&str])] = &[
 #[test]
 fn layers_use_only_those_before_them() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
-    let (mut breaches, mut uses) = (Vec::new(), 0);
+    let mut breaches = Vec::new();
+    let mut uses = 0;
     for file in rust_files(&root) {
         let path = file.strip_prefix(&root).unwrap();
         // The files at the top are the public API, which stands on all layers.
@@ -97,7 +98,8 @@ fn first_names(tree: &str) -> Vec<String> {
         text.trim_start().chars().take_while(is_part).collect::<String>()
     };
     let Some(group) = tree.strip_prefix('{') else { return vec![name(tree)] };
-    let (mut names, mut depth) = (vec![name(group)], 0);
+    let mut names = vec![name(group)];
+    let mut depth = 0;
     for (index, letter) in group.char_indices() {
         match letter {
             '{' => depth += 1,

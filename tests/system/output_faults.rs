@@ -58,7 +58,9 @@ fn no_output_overwrites_an_input() {
         ("call.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )\n"),
     ];
     let sandbox = Sandbox::new();
-    inputs.iter().for_each(|(name, text)| sandbox.write(name, text));
+    for (name, text) in inputs.iter() {
+        sandbox.write(name, text);
+    }
     std::os::unix::fs::symlink("program.c", sandbox.path("link.c")).unwrap();
     for output in ["program.c", "./program.c", "link.c", "easy.h", "task.yml", "call.prp"] {
         for command in ["check task.yml --harness", "batch task.yml --output"] {

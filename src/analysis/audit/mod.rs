@@ -37,9 +37,10 @@ pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
         Verdict::Unreachable { proof, .. } => proof.definedness == Definedness::Tolerated,
         Verdict::Reachable { .. } | Verdict::Unknown(_) => false,
     };
-    let tolerant: Vec<_> = match context.settings.is_one_question {
-        true => proved.extract_if(.., is_tolerant).collect(),
-        false => Vec::new(),
+    let tolerant: Vec<_> = if context.settings.is_one_question {
+        proved.extract_if(.., is_tolerant).collect()
+    } else {
+        Vec::new()
     };
     if let Some(graph) = context.graph() {
         // The flowgraph does not show what lies between an escape and a target that the cheap pass has proved.
@@ -103,7 +104,8 @@ fn open_hazards(module: &Module, facts: Option<&Facts>, kind: Undefined) -> Vec<
     let mut points = Vec::new();
     for function in module.function_ids() {
         for node in module[function].node_ids() {
-            let (point, step) = (Point { function, node }, &module[function][node].step);
+            let point = Point { function, node };
+            let step = &module[function][node].step;
             // The library's models do not overflow.
             let is_modelled = kind == Undefined::Overflow && module[function].called_from.is_some();
             let is_open = match facts {

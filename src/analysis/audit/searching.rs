@@ -35,9 +35,10 @@ pub fn hazards_before(
     let is_one_question = context.settings.is_one_question;
     let is_answered = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Reachable { .. }));
     // Only a memory error can change a property's verdict, so nothing else is worth its time there.
-    let is_worthwhile = match is_one_question {
-        true => !is_answered && hazards.iter().any(|hazard| hazard.kind.is_memory_error()),
-        false => !hazards.is_empty(),
+    let is_worthwhile = if is_one_question {
+        !is_answered && hazards.iter().any(|hazard| hazard.kind.is_memory_error())
+    } else {
+        !hazards.is_empty()
     };
     if is_worthwhile {
         let is_suspect = proved.iter().any(|target| definedness(target) == Definedness::Needed);
@@ -101,7 +102,8 @@ fn prove_with_wrapping(
     targets: Vec<TargetId>,
     budget: &Budget,
 ) -> Vec<TargetId> {
-    let (graph, part) = (graph.clone(), budget.at_most(FOR_ARITHMETIC));
+    let graph = graph.clone();
+    let part = budget.at_most(FOR_ARITHMETIC);
     let prove = move || {
         Some(rule_out(&Flowgraph::new(with_wrapping(&graph.program), &part).ok()?, &targets, &part))
     };
@@ -116,8 +118,10 @@ fn examine(
     findings: &mut [Option<Finding>],
     budget: &Budget,
 ) {
-    let (original, asked, proved, own) =
-        (graph.clone(), hazards.to_vec(), proved.to_vec(), budget.clone());
+    let original = graph.clone();
+    let asked = hazards.to_vec();
+    let proved = proved.to_vec();
+    let own = budget.clone();
     let build =
         move || Flowgraph::new(with_hazards_as_targets(&original.program, &asked, &proved), &own);
     let Some(Ok(graph)) = within(budget, build) else { return };
@@ -126,7 +130,8 @@ fn examine(
     let (mut memory, arithmetic): (Vec<_>, Vec<_>) =
         graph.program.target_ids().partition(|id| hazards[id.index()].kind.is_memory_error());
     if !arithmetic.is_empty() && !context.settings.is_one_question {
-        let (own, part) = (graph.clone(), budget.at_most(FOR_ARITHMETIC));
+        let own = graph.clone();
+        let part = budget.at_most(FOR_ARITHMETIC);
         for target in within(budget, move || rule_out(&own, &arithmetic, &part)).unwrap_or_default()
         {
             findings[target.index()] = None;

@@ -52,7 +52,8 @@ pub fn doubt_absent_targets(context: &Context, verdicts: &mut [Verdict], budget:
     for target in absent.into_iter().filter(|&target| facts.may_reach(target)) {
         let errors = facts.hazards.iter().filter(|(_, kind)| kind.is_memory_error());
         if let Some(&(span, kind)) = errors.min_by_key(|(span, kind)| (*span, *kind as u8)) {
-            let (what, place) = (kind.description(), module.place(span));
+            let what = kind.description();
+            let place = module.place(span);
             let reason = format!("the proof may need that there is no {what}, as at {place}");
             let obstacle = Obstacle::EarlierFault { span, kind };
             verdicts[target.index()] =

@@ -33,7 +33,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
         Finding::Open | Finding::OpenAmongOthers => None,
     });
     if let Some(Fault { span, kind, .. }) = fault.as_ref().filter(|_| settings.is_one_question) {
-        let (what, place) = (kind.description(), module.place(*span));
+        let what = kind.description();
+        let place = module.place(*span);
         let reason =
             format!("an input meets the {what} at {place}, after which anything may happen");
         let obstacle = Obstacle::EarlierFault { span: *span, kind: *kind };
@@ -42,7 +43,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
     }
     let is_suspect = context.distrusts_memory() && proof.definedness == Definedness::Needed;
     if let Some(open) = before.iter().find(|it| is_suspect && it.kind.is_memory_error()) {
-        let (what, place) = (open.kind.description(), module.place(open.span));
+        let what = open.kind.description();
+        let place = module.place(open.span);
         let reason =
             format!("the proof needs that there is no {what} at {place}, which is not ruled out");
         let obstacle = Obstacle::EarlierFault { span: open.span, kind: open.kind };

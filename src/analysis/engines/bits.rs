@@ -68,7 +68,8 @@ fn start<'a>(context: &'a Context, name: &'static str, build: Builder) -> Start<
 
 impl Engine for Bits<'_> {
     fn take_turn(&mut self, turn: &Budget) -> Progress {
-        let (start, overall) = (Instant::now(), &self.context.budget);
+        let start = Instant::now();
+        let overall = &self.context.budget;
         let open = self.runner.open().to_vec();
         if self.search.is_none() {
             self.search = (self.build)(self.runner.graph, &open, overall);

@@ -144,7 +144,8 @@ impl FunctionProver<'_> {
 
     /// All the calls that an execution may make of it, if they are known and few.
     fn calls_of_root(&self, question: &Question) -> Option<Vec<Point>> {
-        let (root, graph) = (question.root(), &self.queue.calls);
+        let root = question.root();
+        let graph = &self.queue.calls;
         let mut calls = graph.calls_of(root).to_vec();
         calls.retain(|&call| self.facts.is_passed(call));
         let is_closed = !graph.is_addressed(root) && !self.facts.is_called_back(root);

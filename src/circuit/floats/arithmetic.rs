@@ -22,7 +22,8 @@ impl Format {
         let exact = words.choice(subtracts, difference, total);
         let significand = words.low(exact, self.precision + GUARD_DIGITS + 1);
 
-        let (is_zero, are_negative) = (words.is(significand, 0), words.and(large.sign, small.sign));
+        let is_zero = words.is(significand, 0);
+        let are_negative = words.and(large.sign, small.sign);
         let is_undefined = words.all([large.is_infinite, small.is_infinite, subtracts]);
         let parts = Parts {
             is_nan: words.any([large.is_nan, small.is_nan, is_undefined]),
@@ -59,7 +60,8 @@ impl Format {
         let divisor = joined(words, Word::ONE, b.significand, self.precision - 1);
         let (quotient, rest) = (words.div(dividend, divisor), words.rem(dividend, divisor));
         let sticky = words.is_not_zero(rest);
-        let (quotient, exponent) = (words.or(quotient, sticky), words.sub(a.exponent, b.exponent));
+        let quotient = words.or(quotient, sticky);
+        let exponent = words.sub(a.exponent, b.exponent);
         let of_zeros = words.and(is_of_zero, is_by_zero);
         let of_infinities = words.and(a.is_infinite, b.is_infinite);
         let parts = Parts {
@@ -82,14 +84,18 @@ impl Format {
         for (done, place) in (0..words.bounds(square).width() / 2).rev().enumerate() {
             let pair = words.down(square, 2 * place);
             let pair = words.low(pair, 2);
-            let (raised, trial) = (joined(words, rest, pair, 2), joined(words, root, Word::ONE, 2));
-            let (digit, reduced) = (words.at_most(trial, raised), words.sub(raised, trial));
+            let raised = joined(words, rest, pair, 2);
+            let trial = joined(words, root, Word::ONE, 2);
+            let digit = words.at_most(trial, raised);
+            let reduced = words.sub(raised, trial);
             let left = words.choice(digit, reduced, raised);
             rest = words.low(left, done + 2);
             root = joined(words, root, digit, 1);
         }
-        let (sticky, is_nonzero) = (words.is_not_zero(rest), words.is_not_zero(a.significand));
-        let (is_negative, halved) = (words.and(a.sign, is_nonzero), words.down(a.exponent, 1));
+        let sticky = words.is_not_zero(rest);
+        let is_nonzero = words.is_not_zero(a.significand);
+        let is_negative = words.and(a.sign, is_nonzero);
+        let halved = words.down(a.exponent, 1);
         let parts = Parts {
             is_nan: words.or(a.is_nan, is_negative),
             significand: words.or(root, sticky),
@@ -114,9 +120,10 @@ impl Format {
     pub fn is_equal(self, words: &mut Words, a: Word, b: Word) -> Word {
         let (first, second) = (self.rank(words, a), self.rank(words, b));
         let (a, b) = (self.unpack(words, a), self.unpack(words, b));
-        let (is_zero, have_one_sign) = (words.is(first, Int::ZERO), words.equal(a.sign, b.sign));
-        let (signs_agree, ranks_agree) =
-            (words.or(is_zero, have_one_sign), words.equal(first, second));
+        let is_zero = words.is(first, Int::ZERO);
+        let have_one_sign = words.equal(a.sign, b.sign);
+        let signs_agree = words.or(is_zero, have_one_sign);
+        let ranks_agree = words.equal(first, second);
         let is_equal = words.and(signs_agree, ranks_agree);
         unless_nan(words, [a, b], is_equal)
     }

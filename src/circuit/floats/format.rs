@@ -46,10 +46,13 @@ impl Format {
     }
 
     pub fn unpack(self, words: &mut Words, float: Word) -> Parts {
-        let (field, fraction) = (self.field(words, float), words.low(float, self.precision - 1));
-        let (is_top, is_normal) = (words.is(field, self.top()), words.is_not_zero(field));
+        let field = self.field(words, float);
+        let fraction = words.low(float, self.precision - 1);
+        let is_top = words.is(field, self.top());
+        let is_normal = words.is_not_zero(field);
         let has_fraction = words.is_not_zero(fraction);
-        let (mut is_nan, mut leading) = (words.and(is_top, has_fraction), is_normal);
+        let mut is_nan = words.and(is_top, has_fraction);
+        let mut leading = is_normal;
         if self.stores_leading_digit {
             leading = words.bit(float, self.precision - 1);
             let is_invalid = words.less(leading, is_normal);
@@ -93,31 +96,36 @@ impl Format {
 
         let [sticky, half, is_odd] = [0, 1, 2].map(|place| words.bit(significand, place));
         let breaks_tie = words.or(sticky, is_odd);
-        let (rounds_up, truncated) = (words.and(half, breaks_tie), words.down(significand, 2));
+        let rounds_up = words.and(half, breaks_tie);
+        let truncated = words.down(significand, 2);
         let rounded = words.add(truncated, rounds_up);
         // The leading digit, and a carry out of it, add themselves to the exponent.
         let field = clamped(words, above_least, self.top());
         let field = words.up(field, self.precision - 1);
-        let (finite, is_zero) = (words.add(field, rounded), words.is(parts.significand, 0));
+        let finite = words.add(field, rounded);
+        let is_zero = words.is(parts.significand, 0);
         let finite = words.choice(is_zero, Word::ZERO, finite);
 
         let infinity = words.constant(Int::from(self.top()) << (self.precision - 1));
         let overflows = words.at_most(infinity, finite);
         let is_infinite = words.or(parts.is_infinite, overflows);
         let magnitude = words.choice(is_infinite, infinity, finite);
-        let (number, nan) = (self.encoded(words, parts.sign, magnitude), self.any_nan(words));
+        let number = self.encoded(words, parts.sign, magnitude);
+        let nan = self.any_nan(words);
         words.choice(parts.is_nan, nan, number)
     }
 
     pub fn any_nan(self, words: &mut Words) -> Word {
         let payload = words.free(IntType::unsigned(self.precision as u8 - 2));
-        let (upper, sign) = (words.constant(2 * self.top() + 1), words.free(IntType::BOOL));
+        let upper = words.constant(2 * self.top() + 1);
+        let sign = words.free(IntType::BOOL);
         let magnitude = joined(words, upper, payload, self.precision - 2);
         self.encoded(words, sign, magnitude)
     }
 
     pub fn is_signalling(self, words: &mut Words, float: Word) -> Word {
-        let (is_quiet, parts) = (words.bit(float, self.precision - 2), self.unpack(words, float));
+        let is_quiet = words.bit(float, self.precision - 2);
+        let parts = self.unpack(words, float);
         words.less(is_quiet, parts.is_nan)
     }
 
@@ -125,8 +133,8 @@ impl Format {
     fn encoded(self, words: &mut Words, sign: Word, mut magnitude: Word) -> Word {
         if self.stores_leading_digit {
             let field = words.down(magnitude, self.precision - 1);
-            let (leading, fraction) =
-                (words.is_not_zero(field), words.low(magnitude, self.precision - 1));
+            let leading = words.is_not_zero(field);
+            let fraction = words.low(magnitude, self.precision - 1);
             let significand = joined(words, leading, fraction, self.precision - 1);
             magnitude = joined(words, field, significand, self.precision);
         }
@@ -161,7 +169,8 @@ pub fn joined(words: &mut Words, upper: Word, lower: Word, count: usize) -> Word
 /// The nearest number from 0 to `most`.
 pub fn clamped(words: &mut Words, number: Word, most: usize) -> Word {
     let limit = words.constant(most);
-    let (is_below, is_above) = (words.less(number, Word::ZERO), words.less(limit, number));
+    let is_below = words.less(number, Word::ZERO);
+    let is_above = words.less(limit, number);
     let within = words.low(number, most.ilog2() as usize + 1);
     let at_most = words.choice(is_above, limit, within);
     words.choice(is_below, Word::ZERO, at_most)
@@ -172,7 +181,8 @@ pub fn normalised(words: &mut Words, mut number: Word, digits: usize) -> (Word, 
     let mut shift = Word::ZERO;
     for power in (0..=(digits - 1).ilog2() as usize).rev() {
         let upper = words.down(number, digits - (1 << power));
-        let (has_room, moved) = (words.is(upper, 0), words.up(number, 1 << power));
+        let has_room = words.is(upper, 0);
+        let moved = words.up(number, 1 << power);
         let moved = words.low(moved, digits);
         number = words.choice(has_room, moved, number);
         shift = joined(words, has_room, shift, power);
@@ -183,9 +193,12 @@ pub fn normalised(words: &mut Words, mut number: Word, digits: usize) -> (Word, 
 /// A natural number shifted down, with its last digit set if a digit that was set is lost.
 pub fn shifted_with_sticky(words: &mut Words, mut number: Word, count: Word) -> Word {
     for power in 0..words.bounds(count).width() - 1 {
-        let (lost, step) = (words.low(number, 1 << power), words.constant(1 << power));
-        let (sticky, moved) = (words.is_not_zero(lost), words.shift(Op::Shr, number, step));
-        let (moves, moved) = (words.bit(count, power), words.or(moved, sticky));
+        let lost = words.low(number, 1 << power);
+        let step = words.constant(1 << power);
+        let sticky = words.is_not_zero(lost);
+        let moved = words.shift(Op::Shr, number, step);
+        let moves = words.bit(count, power);
+        let moved = words.or(moved, sticky);
         number = words.choice(moves, moved, number);
     }
     number

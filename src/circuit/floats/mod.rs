@@ -53,7 +53,8 @@ pub fn is_exact(op: FloatOp) -> bool {
 
 /// The operation's result, as a word with no float in it.
 pub fn as_integers(words: &mut Words, op: FloatOp, operands: &[Word]) -> Word {
-    let (a, b) = (operands[0], operands[operands.len() - 1]);
+    let a = operands[0];
+    let b = operands[operands.len() - 1];
     match op {
         FloatOp::Add(float) => Format::of(float).sum(words, a, b),
         FloatOp::Sub(float) => {
@@ -100,7 +101,8 @@ fn math(words: &mut Words, format: Format, function: Exact, [a, b]: [Word; 2]) -
 
 /// The first of `results` if `a` is less than `b`, and the second if it is greater.
 fn extreme(words: &mut Words, format: Format, [a, b]: [Word; 2], results: [Word; 2]) -> Word {
-    let (either, nan) = (words.free(IntType::BOOL), format.any_nan(words));
+    let either = words.free(IntType::BOOL);
+    let nan = format.any_nan(words);
     let mut result = words.choice(either, a, b);
     for (operands, chosen) in [([a, b], results[0]), ([b, a], results[1])] {
         let is_less = format.is_less(words, operands[0], operands[1]);

@@ -34,14 +34,17 @@ impl Format {
     }
 
     pub fn truncated(self, words: &mut Words, float: Word, ty: IntType) -> Truncated {
-        let (parts, bits) = (self.unpack(words, float), usize::from(ty.bits));
+        let parts = self.unpack(words, float);
+        let bits = usize::from(ty.bits);
         // With a greater exponent the number is too large, and so is what this takes it for.
-        let (raised, most) = (words.up(parts.significand, bits), words.constant(bits));
+        let raised = words.up(parts.significand, bits);
+        let most = words.constant(bits);
         let count = words.sub(most, parts.exponent);
         let count = clamped(words, count, bits + self.precision);
         let magnitude = words.shift(Op::Shr, raised, count);
         let whole = negated_if(words, magnitude, parts.sign);
-        let (is_special, fits) = (words.or(parts.is_nan, parts.is_infinite), words.fits(whole, ty));
+        let is_special = words.or(parts.is_nan, parts.is_infinite);
+        let fits = words.fits(whole, ty);
         Truncated {
             fits: words.choice(is_special, Word::FALSE, fits),
             value: words.wrap(whole, ty),
@@ -50,8 +53,8 @@ impl Format {
 
     pub fn rounded_to_whole(self, words: &mut Words, float: Word, direction: Direction) -> Word {
         let parts = self.unpack(words, float);
-        let (raised, count) =
-            (words.up(parts.significand, 2), words.sub(Word::ZERO, parts.exponent));
+        let raised = words.up(parts.significand, 2);
+        let count = words.sub(Word::ZERO, parts.exponent);
         let count = clamped(words, count, self.precision + 2);
         let shifted = shifted_with_sticky(words, raised, count);
         let [sticky, half, is_odd] = [0, 1, 2].map(|place| words.bit(shifted, place));
@@ -66,7 +69,8 @@ impl Format {
                 words.and(half, breaks_tie)
             }
         };
-        let (whole, is_small) = (words.down(shifted, 2), words.less(parts.exponent, Word::ZERO));
+        let whole = words.down(shifted, 2);
+        let is_small = words.less(parts.exponent, Word::ZERO);
         let parts = Parts {
             significand: words.add(whole, grows),
             exponent: words.choice(is_small, Word::ZERO, parts.exponent),

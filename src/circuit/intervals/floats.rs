@@ -115,7 +115,8 @@ fn within_reach(op: FloatOp, operands: &[&Value]) -> Option<Value> {
             at_landmarks(op, to, first(from)?, first(from)?)
         }
         FloatOp::FromInt(float) if !float.is_wide() => {
-            let (bounds, mut floats) = (operands[0].integers(), Floats::none(float));
+            let bounds = operands[0].integers();
+            let mut floats = Floats::none(float);
             floats.include(float.decode(op.apply(small(&bounds.low)?, 0)));
             floats.include(float.decode(op.apply(small(&bounds.high)?, 0)));
             Value::Floats(floats)

@@ -10,18 +10,23 @@ const DECAY: f32 = 0.98;
 /// The lifter is renewed once in so many obligations.
 const LIFTS_OF_A_SOLVER: usize = 200;
 
+/// Whether a step from the frame before enters a cube from outside.
+pub(super) enum Blocking {
+    Entered,
+    /// None does, and the same holds of this part of it, which leaves out the first state.
+    Blocked(Cube),
+}
+
 impl Reachability {
-    /// Where no step from the frame before `level` enters the cube from outside: a part of it for
-    /// which the same holds, and which leaves out the first state.
     pub(super) fn without_predecessor(
         &mut self,
         cube: &[Bit],
         level: usize,
         budget: &Budget,
-    ) -> Option<Option<Cube>> {
+    ) -> Option<Blocking> {
         let afterwards = self.afterwards(cube);
         if self.frames.solve_outside(&self.blaster.gates, level - 1, cube, &afterwards, budget)? {
-            return Some(None);
+            return Some(Blocking::Entered);
         }
         let sat = self.frames.answered(level - 1)?;
         let needed = cube.iter().zip(afterwards).filter(|&(_, next)| sat.was_needed(next));
@@ -30,7 +35,7 @@ impl Reachability {
             core.extend(cube.iter().find(|bit| !bit.is_negated()));
             core.sort_unstable();
         }
-        Some(Some(core))
+        Some(Blocking::Blocked(core))
     }
 
     /// The states around the last model of a frame, from which its inputs make all of `goal` true.
@@ -72,7 +77,7 @@ impl Reachability {
         let earlier =
             self.frames.own_cubes(level - 1).iter().find(|it| is_part(it, &cube)).cloned();
         if let Some(earlier) = &earlier
-            && let Some(core) = self.without_predecessor(earlier, level, budget)?
+            && let Blocking::Blocked(core) = self.without_predecessor(earlier, level, budget)?
         {
             return Some(core);
         }
@@ -84,12 +89,14 @@ impl Reachability {
             if cube.contains(&bit) {
                 let smaller = cube.iter().copied().filter(|&other| other != bit).collect();
                 match self.inductive_part(smaller, &needed, level, budget)? {
-                    Some(part) => cube = part,
-                    None => needed.push(bit),
+                    Blocking::Blocked(part) => cube = part,
+                    Blocking::Entered => needed.push(bit),
                 }
             }
         }
-        self.activity.values_mut().for_each(|activity| *activity *= DECAY);
+        for activity in self.activity.values_mut() {
+            *activity *= DECAY;
+        }
         for bit in &cube {
             *self.activity.entry(bit.gate()).or_default() += 1.0;
         }
@@ -103,10 +110,10 @@ impl Reachability {
         needed: &[Bit],
         level: usize,
         budget: &Budget,
-    ) -> Option<Option<Cube>> {
+    ) -> Option<Blocking> {
         while !holds_at_first(&cube) {
-            if let Some(core) = self.without_predecessor(&cube, level, budget)? {
-                return Some(Some(core));
+            if let Blocking::Blocked(core) = self.without_predecessor(&cube, level, budget)? {
+                return Some(Blocking::Blocked(core));
             }
             let sat = self.frames.answered(level - 1)?;
             let lost: Vec<_> = cube.extract_if(.., |bit| sat.value(*bit) != Some(true)).collect();
@@ -114,7 +121,7 @@ impl Reachability {
                 break;
             }
         }
-        Some(None)
+        Some(Blocking::Entered)
     }
 
     /// Gives the frame that the cube is blocked in.
@@ -125,7 +132,7 @@ impl Reachability {
         budget: &Budget,
     ) -> Option<usize> {
         while level < self.frames.last()
-            && let Some(core) = self.without_predecessor(&cube, level + 1, budget)?
+            && let Blocking::Blocked(core) = self.without_predecessor(&cube, level + 1, budget)?
         {
             cube = core;
             level += 1;

@@ -13,6 +13,7 @@ use super::sat::Sat;
 use super::{Bit, Blaster, Valuation};
 use crate::limits::Budget;
 use frames::Frames;
+use generalising::Blocking;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -113,7 +114,8 @@ impl Reachability {
         let obligation = self.obligations[place].clone();
         let mut blocked_at = self.frames.level_that_blocks(&obligation.cube, level);
         if blocked_at.is_none()
-            && let Some(core) = self.without_predecessor(&obligation.cube, level, budget)?
+            && let Blocking::Blocked(core) =
+                self.without_predecessor(&obligation.cube, level, budget)?
         {
             let cube = self.generalised(core, level, budget)?;
             blocked_at = Some(self.block_as_late_as_may_be(cube, level, budget)?);
@@ -139,7 +141,8 @@ impl Reachability {
     fn push_from(&mut self, level: usize, budget: &Budget) -> Option<bool> {
         for cube in self.frames.own_cubes(level).to_vec() {
             if self.frames.own_cubes(level).contains(&cube)
-                && let Some(core) = self.without_predecessor(&cube, level + 1, budget)?
+                && let Blocking::Blocked(core) =
+                    self.without_predecessor(&cube, level + 1, budget)?
             {
                 self.frames.block(&self.blaster.gates, core, level + 1);
             }
@@ -148,7 +151,8 @@ impl Reachability {
     }
 
     fn checked(&self, level: usize, bad: Bit, budget: &Budget) -> Option<Reach> {
-        let (gates, mut sat) = (&self.blaster.gates, Sat::plain());
+        let gates = &self.blaster.gates;
+        let mut sat = Sat::plain();
         for cube in self.frames.cubes_from(level) {
             sat.add(gates, cube.iter().map(|&bit| !bit));
         }
@@ -166,11 +170,14 @@ impl Reachability {
     }
 
     fn path_from(&self, first: &Obligation) -> Vec<Valuation> {
-        let (mut path, mut before) = (Vec::new(), vec![false; self.blaster.gates.count()]);
+        let mut path = Vec::new();
+        let mut before = vec![false; self.blaster.gates.count()];
         for step in std::iter::successors(Some(first), |step| step.next.as_deref()) {
             let mut values = vec![false; before.len()];
-            for (&latch, next) in self.next.iter().filter(|_| !path.is_empty()) {
-                values[latch] = next.within(&before);
+            if !path.is_empty() {
+                for (&latch, next) in self.next.iter() {
+                    values[latch] = next.within(&before);
+                }
             }
             for input in &step.inputs {
                 values[input.gate()] = !input.is_negated();

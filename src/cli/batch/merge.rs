@@ -19,7 +19,8 @@ pub fn merge(files: &[PathBuf]) -> Result<Vec<Record>, Failure> {
             if first.is_some_and(|first| !Forwarded::agree(&first.options, &record.options)) {
                 return Err(wrong("its options differ from those of the other results"));
             }
-            let (input, verdict) = (record.input.clone(), record.verdict);
+            let input = record.input.clone();
+            let verdict = record.verdict;
             if merged.entry(input.clone()).or_insert(record).verdict != verdict {
                 return Err(wrong(&format!("an earlier result for {input} has another verdict")));
             }

@@ -77,7 +77,9 @@ fn merge_shards(arguments: &Arguments) -> Result<Tally, Failure> {
     let mut journal = Journal::create(arguments.output.as_deref(), "choose another name")?;
     journal.append(&records)?;
     let mut tally = Tally::default();
-    records.iter().for_each(|record| tally.add(record));
+    for record in records.iter() {
+        tally.add(record);
+    }
     Ok(tally)
 }
 
@@ -93,7 +95,8 @@ fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
         batch_size: all.len(),
         lifetime: Budget::new(Duration::MAX),
     };
-    let (mut tally, mut pending) = (Tally::default(), Vec::new());
+    let mut tally = Tally::default();
+    let mut pending = Vec::new();
     let share = arguments.shard.unwrap_or(Shard::WHOLE).select(all);
     let (mut journal, earlier) = open_journal(arguments, &share, &worker)?;
     for program in &share {

@@ -54,7 +54,8 @@ pub fn parse(bytes: &[u8], file: &Path) -> Result<(Vec<Record>, usize), Failure>
     struct Version {
         format: u32,
     }
-    let (mut records, mut length) = (Vec::new(), 0);
+    let mut records = Vec::new();
+    let mut length = 0;
     for (index, line) in bytes.split_inclusive(|&byte| byte == b'\n').enumerate() {
         let wrong =
             |cause: String| Failure::Usage(format!("{}:{}: {cause}", file.display(), index + 1));

@@ -83,7 +83,8 @@ impl Replayer<'_> {
         let harness =
             report::harness(task, witness).map_err(|cause| not_run(&cause.to_string()))?;
         let folder = self.new_folder(&number.to_string())?;
-        let (source, executable) = (folder.join("harness.c"), folder.join("program"));
+        let source = folder.join("harness.c");
+        let executable = folder.join("program");
         std::fs::write(&source, harness)
             .map_err(|cause| not_run(&unwritable(cause).to_string()))?;
         let sanitizers = Sanitizers::for_kind(kind);

@@ -144,7 +144,8 @@ impl<'a> Builder<'a> {
 
     /// Fills the current node. What follows is unreachable until the cursor is moved.
     pub fn finish(&mut self, step: Step) {
-        let (cursor, span) = (self.cursor, self.span());
+        let cursor = self.cursor;
+        let span = self.span();
         self.program[cursor] = Node { step, span };
         self.cursor = self.node();
     }

@@ -93,7 +93,11 @@ fn make_statics(out: &mut Builder) {
         for relocation in &image.relocations {
             let at = Pointer::to(site as i128).plus(i128::from(relocation.at));
             let parts = vec![Expr::Const(relocation.object), Expr::Const(relocation.offset)];
-            out.memory(MemoryOp::Store(Access::plain(at, Cell::Pointer), parts, true));
+            out.memory(MemoryOp::Store {
+                access: Access::plain(at, Cell::Pointer),
+                parts,
+                initialises: true,
+            });
         }
     }
 }
@@ -228,7 +232,8 @@ impl Copier<'_, '_> {
         } else if let (Some(&shared), ..=0) = (self.first.get(&callee), self.allowance) {
             return shared;
         }
-        let (id, module) = (FunctionId::new(self.copies.len()), self.out.module);
+        let id = FunctionId::new(self.copies.len());
+        let module = self.out.module;
         let declared = &module[callee];
         self.out.context.owner = Some(id);
         let (variables, nodes) = (self.out.copy_variables(callee), self.out.reserve_nodes(callee));

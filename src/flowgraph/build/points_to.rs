@@ -116,14 +116,16 @@ impl Flow<'_> {
             Flow::Memory(MemoryOp::Load(_, Access { pointer, .. })) => {
                 vec![&pointer.object, &pointer.offset]
             }
-            Flow::Memory(MemoryOp::Store(Access { pointer, .. }, parts, _)) => {
+            Flow::Memory(MemoryOp::Store { access: Access { pointer, .. }, parts, .. }) => {
                 parts.iter().chain([&pointer.object, &pointer.offset]).collect()
             }
             Flow::Memory(MemoryOp::Move { to, from }) => vec![to, &from.object],
             Flow::Memory(_) => Vec::new(),
         };
         let mut variables = Vec::new();
-        expressions.iter().for_each(|expression| expression.add_variables(&mut variables));
+        for expression in expressions.iter() {
+            expression.add_variables(&mut variables);
+        }
         variables
     }
 }
@@ -132,7 +134,9 @@ impl Worklist {
     fn new(flows: &[Flow], builder: &Builder) -> Self {
         let mut variable_readers = vec![Vec::new(); builder.program.variables.len()];
         for (place, flow) in flows.iter().enumerate() {
-            flow.reads().iter().for_each(|variable| variable_readers[variable.index()].push(place));
+            for variable in flow.reads().iter() {
+                variable_readers[variable.index()].push(place);
+            }
         }
         Self {
             pending: (0..flows.len()).collect(),
@@ -178,7 +182,8 @@ impl PointsTo {
 
     /// Only the pointers of unknown origin.
     fn initial(builder: &Builder) -> Self {
-        let (program, wild) = (&builder.program, Known::wild());
+        let program = &builder.program;
+        let wild = Known::wild();
         let mut result = Self {
             variables: vec![Known::default(); program.variables.len()],
             is_offset: vec![false; program.variables.len()],
@@ -186,12 +191,14 @@ impl PointsTo {
             numbers_read_as_pointers: Default::default(),
             pointer_bytes: program.interface.pointer_bytes.into(),
         };
-        builder.offsets.iter().for_each(|variable| result.is_offset[variable.index()] = true);
+        for variable in builder.offsets.iter() {
+            result.is_offset[variable.index()] = true;
+        }
         for (_, instruction) in program.instructions() {
             if let Instruction::Unmodelled { writes, .. } = instruction {
-                writes
-                    .iter()
-                    .for_each(|variable| result.variables[variable.index()] = wild.clone());
+                for variable in writes.iter() {
+                    result.variables[variable.index()] = wild.clone();
+                }
             }
         }
         for (place, (_, operation, _)) in builder.operations.iter().enumerate() {
@@ -208,7 +215,8 @@ impl PointsTo {
     }
 
     fn flows<'a>(&self, builder: &'a Builder) -> Vec<Flow<'a>> {
-        let (program, mut flows) = (&builder.program, Vec::new());
+        let program = &builder.program;
+        let mut flows = Vec::new();
         let mut copy = |(&variable, value): (&VarId, &Expr)| {
             if self.is_offset[variable.index()] || program[variable].ty == OBJECT {
                 flows.push(Flow::Copy(variable, value.clone()));
@@ -218,7 +226,9 @@ impl PointsTo {
             match instruction {
                 Instruction::Assign(variable, value) => copy((variable, value)),
                 Instruction::Call { function, arguments, results } => {
-                    program[*function].parameters.iter().zip(arguments).for_each(&mut copy);
+                    for pair in program[*function].parameters.iter().zip(arguments) {
+                        copy(pair);
+                    }
                     for (variable, &result) in results.iter().zip(&program[*function].results) {
                         copy((variable, &result.into()));
                     }
@@ -227,7 +237,9 @@ impl PointsTo {
             }
         }
         let moves_pointers = |operation: &&MemoryOp| match operation {
-            MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => access.cell == Cell::Pointer,
+            MemoryOp::Load(_, access) | MemoryOp::Store { access, .. } => {
+                access.cell == Cell::Pointer
+            }
             _ => matches!(operation, MemoryOp::Allocate { .. } | MemoryOp::Move { .. }),
         };
         let operations = builder.operations.iter().map(|(_, operation, _)| operation);
@@ -258,9 +270,11 @@ impl PointsTo {
                         }
                     }
                 }
-                to.iter().for_each(|&variable| self.assign(variable, &loaded, work));
+                for &variable in to.iter() {
+                    self.assign(variable, &loaded, work);
+                }
             }
-            MemoryOp::Store(access, parts, _) => {
+            MemoryOp::Store { access, parts, .. } => {
                 let stored = self.known(&parts[0], &parts[1]);
                 let Some(at) = self.offset(&access.pointer.offset) else { return };
                 for site in self.sites(&access.pointer.object) {
@@ -274,7 +288,9 @@ impl PointsTo {
                     copied.extend_from_slice(&self.contents[site]);
                 }
                 for site in self.sites(to) {
-                    copied.iter().for_each(|(at, stored)| self.store(site, *at, stored, work));
+                    for (at, stored) in copied.iter() {
+                        self.store(site, *at, stored, work);
+                    }
                 }
             }
             _ => {}
@@ -295,9 +311,10 @@ impl PointsTo {
     /// A variable takes the part of `known` that it stands for.
     fn assign(&mut self, variable: VarId, known: &Known, work: &mut Worklist) {
         let own = &mut self.variables[variable.index()];
-        let changed = match self.is_offset[variable.index()] {
-            true => own.absorb(&Known { offset: known.offset, ..Known::default() }),
-            false => own.absorb_object(known),
+        let changed = if self.is_offset[variable.index()] {
+            own.absorb(&Known { offset: known.offset, ..Known::default() })
+        } else {
+            own.absorb_object(known)
         };
         if changed {
             work.variable_changed(variable);
@@ -362,7 +379,8 @@ impl PointsTo {
 
     /// The sites that chains of stored pointers lead to from `sites`.
     pub fn beyond(&self, sites: &[usize]) -> BTreeSet<usize> {
-        let (mut found, mut pending) = (BTreeSet::new(), sites.to_vec());
+        let mut found = BTreeSet::new();
+        let mut pending = sites.to_vec();
         while let Some(site) = pending.pop() {
             let held = self.contents[site].iter().flat_map(|(_, stored)| stored.sites.iter());
             pending.extend(held.filter(|&other| other != 0 && found.insert(other)));

@@ -150,10 +150,10 @@ impl Regions {
         let mut copied = vec![false; builder.sites.len() + 1];
         for (_, operation, _) in &builder.operations {
             let sites: Vec<_> = match operation {
-                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
+                MemoryOp::Load(_, access) | MemoryOp::Store { access, .. } => {
                     known_sites(points_to, &access.pointer.object)
                 }
-                MemoryOp::Release(pointer, _) | MemoryOp::Stream(pointer) => {
+                MemoryOp::Release { pointer, .. } | MemoryOp::Stream(pointer) => {
                     known_sites(points_to, &pointer.object)
                 }
                 MemoryOp::SizeOf(_, object) => known_sites(points_to, object),
@@ -191,7 +191,7 @@ impl Regions {
         for (_, operation, _) in &builder.operations {
             let pointer_bytes = builder.program.interface.pointer_bytes;
             let (access, shape) = match operation {
-                MemoryOp::Load(_, access) | MemoryOp::Store(access, ..) => {
+                MemoryOp::Load(_, access) | MemoryOp::Store { access, .. } => {
                     (access, Shape::of(access, points_to, pointer_bytes))
                 }
                 MemoryOp::Shape(access, stride) => {
@@ -201,7 +201,8 @@ impl Regions {
                 }
                 _ => continue,
             };
-            let (cell, mut first) = (access.cell, None);
+            let cell = access.cell;
+            let mut first = None;
             for site in known_sites(points_to, &access.pointer.object) {
                 let family = self.families.find(site);
                 let place =
@@ -254,7 +255,8 @@ fn offsets_of(group: &[Use]) -> Congruence {
 /// Makes the variables for a group of uses, named after `site`.
 fn region_for(builder: &mut Builder, site: usize, group: &[Use], is_one_object: bool) -> Region {
     let Site { name: site_name, kind, element_bytes, .. } = &builder.sites[site - 1];
-    let (kind, at) = (*kind, offsets_of(group));
+    let kind = *kind;
+    let at = offsets_of(group);
     // A `_Bool` that shares its cell with a `char` must hold all eight bits.
     let typical =
         group.iter().max_by_key(|used| (used.cell != Cell::Int(IntType::BOOL), used.shape));

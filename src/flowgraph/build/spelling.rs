@@ -42,7 +42,8 @@ impl Slot<'_> {
 impl<'a> Builder<'a> {
     pub(super) fn spell_copy(&mut self, copy: &Copying) {
         let Copying { to, from, element, .. } = copy;
-        let (count, after) = (self.count(&copy.bytes, element, "a copy"), self.node());
+        let count = self.count(&copy.bytes, element, "a copy");
+        let after = self.node();
         let size = i128::from(element.bytes);
         let bytes = count.clone().exact(Arith::Mul, size);
         let mut copy_cell = |this: &mut Self, slot: Slot| {
@@ -50,7 +51,11 @@ impl<'a> Builder<'a> {
             let source = Access { label: String::new(), ..slot.from(from) };
             this.memory(MemoryOp::Load(held.clone(), source));
             let parts = held.into_iter().map(Expr::Var).collect();
-            this.memory(MemoryOp::Store(slot.from(to), parts, copy.initialises));
+            this.memory(MemoryOp::Store {
+                access: slot.from(to),
+                parts,
+                initialises: copy.initialises,
+            });
         };
         match copy.overlap {
             Overlap::Allowed => {
@@ -98,7 +103,7 @@ impl<'a> Builder<'a> {
                     held.into_iter().map(Expr::Var).collect()
                 }
             };
-            this.memory(MemoryOp::Store(slot.from(to), parts, false));
+            this.memory(MemoryOp::Store { access: slot.from(to), parts, initialises: false });
         });
     }
 
@@ -162,7 +167,8 @@ impl<'a> Builder<'a> {
 
     /// How many elements fill `bytes`.
     fn count(&mut self, bytes: &Expr, element: &Layout, what: &str) -> Expr {
-        let (wide, unit) = (IntType::unsigned(64), i128::from(element.bytes));
+        let wide = IntType::unsigned(64);
+        let unit = i128::from(element.bytes);
         if unit <= 1 {
             return bytes.clone();
         }

@@ -53,7 +53,8 @@ impl Unwinding {
         {
             return None;
         }
-        let (sought, value) = (out.global("landing", MARK), out.global("longjmp()", IntType::INT));
+        let sought = out.global("landing", MARK);
+        let value = out.global("longjmp()", IntType::INT);
         out.assign(sought, 0);
         Some(Self { landings, may_jump: may_jump(module, &calls), sought, value })
     }
@@ -62,7 +63,11 @@ impl Unwinding {
     pub fn mark(&self, out: &mut Builder, buffer: Pointer) {
         let place = self.landings.iter().position(|landing| landing.point == out.context.point);
         let number = Expr::Const(place.map_or(0, |place| place as i128 + 1));
-        out.memory(MemoryOp::Store(Access::plain(buffer, Cell::Int(MARK)), vec![number], false));
+        out.memory(MemoryOp::Store {
+            access: Access::plain(buffer, Cell::Int(MARK)),
+            parts: vec![number],
+            initialises: false,
+        });
     }
 
     pub fn jump(&self, out: &mut Builder, buffer: Pointer, value: Expr, start: Start) {

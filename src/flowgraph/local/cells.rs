@@ -48,7 +48,8 @@ impl LocalBuilder<'_> {
             access.pointer.object = self.out.held(access.pointer.object, OBJECT);
             access.pointer.offset = self.out.held(access.pointer.offset, OFFSET);
         }
-        let (class, point) = (self.class_of(&access), self.point());
+        let class = self.class_of(&access);
+        let point = self.point();
         self.memory.classes[class].loads.push(point);
         let parts = to.iter().copied().chain(self.sizes.get(&to[0]).copied());
         for (part, &array) in parts.zip(&self.memory.classes[class].arrays) {

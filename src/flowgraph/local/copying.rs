@@ -40,7 +40,8 @@ impl Copy {
 
 impl LocalBuilder<'_> {
     pub(super) fn copy_all(&mut self) {
-        let (module, function) = (self.out.module, self.question.root());
+        let module = self.out.module;
+        let function = self.question.root();
         self.out.context.point = Point { function, node: Function::ENTRY };
         let root = self.reserve(function, Some(0), 0, None);
         let parameters = root.own(&module[function].parameters);

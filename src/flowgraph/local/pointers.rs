@@ -16,7 +16,7 @@ pub(super) fn tested_kinds(instruction: &Instruction) -> Vec<Undefined> {
         Instruction::Require(_, kind) => vec![*kind],
         Instruction::Copy(_) | Instruction::Fill(_) => of_access,
         Instruction::Memory(operation) => match **operation {
-            MemoryOp::Load(..) | MemoryOp::Store(..) | MemoryOp::Touch(_) => of_access,
+            MemoryOp::Load(..) | MemoryOp::Store { .. } | MemoryOp::Touch(_) => of_access,
             _ => Vec::new(),
         },
         _ => Vec::new(),
@@ -206,7 +206,7 @@ impl LocalBuilder<'_> {
                 self.load(&to, &access);
                 self.assume_values(&to);
             }
-            MemoryOp::Store(access, parts, _) => {
+            MemoryOp::Store { access, parts, .. } => {
                 self.check_cell(&access);
                 self.store(access, parts);
             }
@@ -255,7 +255,7 @@ impl LocalBuilder<'_> {
             | MemoryOp::Uninitialised(to) => self.make_arbitrary(vec![to]),
             // Lives, members and what code outside knows are the cheap pass's to follow.
             MemoryOp::Shape(..)
-            | MemoryOp::Release(..)
+            | MemoryOp::Release { .. }
             | MemoryOp::Measure(_)
             | MemoryOp::Window { .. }
             | MemoryOp::Share(_)

@@ -24,7 +24,7 @@ use super::ast::Node;
 use super::build::{Command, Flags, HOST_IS_X86, Headers, Platform, Target, anchored, identity};
 use super::dialect::Dialect;
 use super::omitted::Omitted;
-use super::text::read_bytes;
+use super::text::{Content, read_bytes};
 use super::type_effects::effects_in_parameters;
 use super::unit::{Ignored, Unit};
 use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
@@ -74,7 +74,7 @@ struct ParsedFile {
 
 impl Job {
     pub fn new(command: Command) -> Result<Self, Error> {
-        let (text, was_utf16) = read_bytes(&command.file)?;
+        let Content { bytes: text, was_utf16 } = read_bytes(&command.file)?;
         Ok(Self { command, text, was_utf16 })
     }
 
@@ -260,7 +260,7 @@ fn find_ignored(
     let mut texts = Texts::default();
     for header in &log.headers {
         // A line marker may name a file that Clang never opened.
-        if let Ok((text, _)) = read_bytes(header) {
+        if let Ok(Content { bytes: text, .. }) = read_bytes(header) {
             texts.insert(header.to_string_lossy().into_owned(), text.into());
         }
     }

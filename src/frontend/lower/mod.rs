@@ -4,61 +4,16 @@
 //! evaluated in Clang's order. A construct that is not modelled becomes an escape that names it, so
 //! valid C is never refused.
 
-mod addresses;
-mod assembly;
-mod assumptions;
-mod atomics;
-mod builtins;
-mod calls;
-mod cleanups;
-mod command_line;
-mod composites;
-mod conditions;
-mod copies;
-mod declarations;
-mod devices;
-mod dispatch;
-mod endings;
-mod entry;
-mod escapes;
-mod expressions;
-mod float_classes;
-mod formats;
-mod functions;
-mod given;
-mod handlers;
-mod input_arrays;
-mod intrinsics;
-mod jumps;
-mod layout;
-mod leaks;
-mod lengths;
-mod library_calls;
-mod lifetimes;
-mod literals;
-mod model_calls;
-mod names;
-mod operators;
-mod padding;
-mod parameters;
-mod places;
-mod rounding;
-mod scalars;
-mod size_expressions;
-mod statements;
-mod statics;
-mod stubs;
-mod symbols;
-mod targets;
-mod tools;
-mod type_names;
+mod checks;
+mod computing;
+mod control;
+mod linking;
+mod provided;
+mod surroundings;
+mod types;
 mod understood;
-mod unwritten;
-mod values;
-mod variadic;
-mod written_types;
 
-pub use entry::FUZZER_ENTRY;
+pub use surroundings::entry::FUZZER_ENTRY;
 
 use super::ast::{Id, Kind, Node, Syntax};
 use super::builder::Builder;
@@ -73,8 +28,14 @@ use crate::module::Emitter;
 use crate::module::{Call, Function, FunctionId, Instruction, Module, Pointer};
 use crate::module::{FileId, NodeId, SourceFile, Span, Step};
 use crate::term::IntType;
+use checks::{leaks, targets};
+use computing::places;
+use control::{dispatch, functions};
+use linking::{names, statics, symbols};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
+use surroundings::{devices, input_arrays};
+use types::{layout, written_types};
 
 /// A node, by its unit and its identity there.
 type Key = (usize, Id);
@@ -134,7 +95,8 @@ pub fn lower<'a>(
     out.module.sharing.stubs_keep_addresses = property.is_none();
     out.owner = out.add_function("");
     out.cursor = out.node();
-    let (prologue, first) = (Function::ENTRY, out.cursor);
+    let prologue = Function::ENTRY;
+    let first = out.cursor;
     let mut lowerer = Lowerer {
         out,
         options,
@@ -165,7 +127,9 @@ pub fn lower<'a>(
         shapes: Default::default(),
         failure: None,
     };
-    units.iter().for_each(|unit| lowerer.add_unit(unit));
+    for unit in units.iter() {
+        lowerer.add_unit(unit);
+    }
     lowerer.check_linkage()?;
     lowerer.find_symbols();
     lowerer.find_targets()?;

@@ -61,7 +61,8 @@ impl Material {
         vocabulary: &Vocabulary,
         breadth: Breadth,
     ) -> Self {
-        let (program, material) = (&graph.program, Self::default());
+        let program = &graph.program;
+        let material = Self::default();
         let mut collector = Collector {
             graph,
             vocabulary,
@@ -85,7 +86,8 @@ impl Material {
 
 impl Collector<'_> {
     fn collect(&mut self, slice: &Liveness, start: NodeId) {
-        let (mut walk, mut state) = (Walk::new(self.graph, slice), State::default());
+        let mut walk = Walk::new(self.graph, slice);
+        let mut state = State::default();
         for &variable in slice.at(start) {
             state.set(variable, self.vocabulary.now(variable));
         }
@@ -218,7 +220,8 @@ impl Collector<'_> {
 
     /// The statement with ghosts for its pointer, for all of its indices, or for one of them.
     fn generalised(&self, statement: Term) -> Vec<Term> {
-        let (ghosts, cells) = (&self.vocabulary.ghosts, reads(&[statement]));
+        let ghosts = &self.vocabulary.ghosts;
+        let cells = reads(&[statement]);
         let part = |place: usize| cells.iter().map(|cell| cell.arg(place)).collect::<Vec<_>>();
         let (objects, indices) = (self.moving(&part(0)), self.by_stride(&part(1)));
         let mut found = Vec::new();

@@ -100,13 +100,15 @@ impl Scene<'_> {
 
 impl Guesser<'_> {
     fn at_head(&self, id: LoopId, scene: &mut Scene, budget: &Budget) -> Vec<Term> {
-        let (this, vocabulary) = (&self.graph.loops[id], self.vocabulary);
+        let this = &self.graph.loops[id];
+        let vocabulary = self.vocabulary;
         let live = self.slice.at(this.head);
         scene.changing = this.writes.iter().map(|it| vocabulary.now[it.index()]).collect();
         let own = |terms: &[Term]| -> Vec<Term> {
             terms.iter().copied().filter(|&term| vocabulary.is_within(term, live)).collect()
         };
-        let (tests, mut scalars) = (own(&self.material.tests), self.scalars(live));
+        let tests = own(&self.material.tests);
+        let mut scalars = self.scalars(live);
         scalars.sort_by_key(|&scalar| !scene.is_changing(scalar));
         scene.lives = own(&self.material.lives);
         scene.pointers = scalars.iter().copied().filter(|&it| self.is_object(it)).collect();
@@ -125,7 +127,8 @@ impl Guesser<'_> {
         let bounds = distinct(bounds).into_iter().take(MOST_BOUNDS);
         scene.bounds = bounds.map(|bound| (bound, scene.column(bound))).collect();
 
-        let (mut guesses, mut grids) = (Vec::new(), FxHashMap::default());
+        let mut guesses = Vec::new();
+        let mut grids = FxHashMap::default();
         for body in self.with_other_cells(own(&self.material.bodies), scene) {
             if guesses.len() < MOST_QUANTIFIED && !budget.is_spent() {
                 let ghosts = vocabulary.ghosts.within(body);
@@ -179,7 +182,8 @@ impl Guesser<'_> {
     }
 
     fn at_return(&self, function: FunctionId, scene: &mut Scene) -> Vec<Term> {
-        let (program, vocabulary) = (&self.graph.program, self.vocabulary);
+        let program = &self.graph.program;
+        let vocabulary = self.vocabulary;
         let taken = self.slice.at(program[function].entry);
         let mut given =
             [&program[function].results, self.graph.loops.written_by(function)].concat();

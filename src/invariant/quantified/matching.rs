@@ -23,7 +23,8 @@ pub fn instances(
     let (mut found, quantified): (Vec<Statement>, Vec<Statement>) =
         assumed.iter().partition(|statement| ghosts.within(statement.formula).is_empty());
     let mut cells = FxHashMap::<Option<Symbol>, Vec<Term>>::default();
-    let (mut known, mut used) = (FxHashSet::default(), FxHashSet::<(GuessId, Binding)>::default());
+    let mut known = FxHashSet::default();
+    let mut used = FxHashSet::<(GuessId, Binding)>::default();
     let mut fresh = query.to_vec();
     // A cell that a statement names outright may be needed by another, or by itself.
     let patterns = reads(&Vec::from_iter(quantified.iter().map(|statement| statement.formula)));
@@ -102,7 +103,8 @@ fn matched(pattern: Term, cell: Term, ghosts: &Ghosts) -> Option<Binding> {
     } else if pattern.arg(0).equals(cell.arg(0)).is_false() {
         return None;
     }
-    let (mut rest, mut strides) = (cell.arg(1) - pattern.arg(1), Vec::new());
+    let mut rest = cell.arg(1) - pattern.arg(1);
+    let mut strides = Vec::new();
     for ghost in ghosts.indices.into_iter().filter(|&ghost| pattern.arg(1).mentions(ghost)) {
         let (_, stride) = pattern.arg(1).moving_with(ghost)?;
         rest = rest + stride * Term::from(ghost);

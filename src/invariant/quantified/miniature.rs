@@ -94,7 +94,8 @@ impl Sample {
 impl<'a> Miniature<'a> {
     pub fn run(graph: &'a Flowgraph, budget: &Budget) -> Self {
         let indices = index_variables(graph);
-        let (mut sizes, mut values) = (Vec::new(), vec![0]);
+        let mut sizes = Vec::new();
+        let mut values = vec![0];
         for node in &graph.program.nodes {
             let constants = if has_sizes(&node.step, &indices) { &mut sizes } else { &mut values };
             for expr in node.step.expressions() {
@@ -210,7 +211,8 @@ impl<'a> Miniature<'a> {
         results: &[VarId],
         depth: u32,
     ) -> Option<()> {
-        let (program, caller) = (&self.graph.program, self.state.scalars.clone());
+        let program = &self.graph.program;
+        let caller = self.state.scalars.clone();
         let values: Vec<_> =
             arguments.iter().map(|it| self.value(it, false)).collect::<Option<_>>()?;
         for (parameter, value) in program[id].parameters.iter().zip(values) {
@@ -268,8 +270,8 @@ impl<'a> Miniature<'a> {
 
     /// Each visit is as likely to stay as any other.
     fn keep(&mut self, place: Place) {
-        let (visits, samples) =
-            (self.visits.entry(place).or_default(), self.samples.entry(place).or_default());
+        let visits = self.visits.entry(place).or_default();
+        let samples = self.samples.entry(place).or_default();
         *visits += 1;
         if samples.len() < SAMPLES_OF_A_PLACE {
             samples.push(self.state.clone());
@@ -309,7 +311,8 @@ fn linked(step: &Step) -> Vec<VarId> {
 }
 
 fn index_variables(graph: &Flowgraph) -> FxHashSet<VarId> {
-    let (mut pending, mut loaded) = (Vec::new(), FxHashSet::default());
+    let mut pending = Vec::new();
+    let mut loaded = FxHashSet::default();
     for (_, instruction) in graph.program.instructions() {
         if let Instruction::Load(_, _, [_, offset]) | Instruction::Store(_, [_, offset], _) =
             instruction

@@ -77,7 +77,8 @@ impl Obligations {
 
 impl Abstraction<'_> {
     fn walk_function(&mut self, mut walk: Walk, function: FunctionId) {
-        let (graph, mut flow) = (walk.graph, Flow::default());
+        let graph = walk.graph;
+        let mut flow = Flow::default();
         let entry = graph.program[function].entry;
         forget(graph, walk.slice.at(entry), &mut flow.state);
         let entered = flow.state.clone();
@@ -152,7 +153,8 @@ impl Abstraction<'_> {
 
 impl LoopRule for Abstraction<'_> {
     fn cross(&mut self, walk: &mut Walk, id: LoopId, mut flow: Flow) -> Vec<(NodeId, Flow)> {
-        let (place, entered) = (Place::Head(id), self.entered.clone());
+        let place = Place::Head(id);
+        let entered = self.entered.clone();
         self.oblige(walk, place, &flow, &entered);
         forget(walk.graph, &walk.graph.loops[id].writes, &mut flow.state);
         self.assume(walk, place, &flow, &entered);
@@ -169,7 +171,8 @@ impl LoopRule for Abstraction<'_> {
         else {
             return;
         };
-        let (mut callee, mut checks) = (flow.clone(), Vec::new());
+        let mut callee = flow.clone();
+        let mut checks = Vec::new();
         for (&parameter, argument) in program[*function].parameters.iter().zip(arguments) {
             callee.state.set(parameter, symbols.value(argument, &flow.state, &mut checks));
         }

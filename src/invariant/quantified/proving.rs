@@ -44,7 +44,8 @@ pub fn prove_by_quantified(
 ) -> Established {
     let vocabulary = Vocabulary::new(question.0);
     let miniature = Miniature::run(question.0, &budget.at_most(FOR_SAMPLES));
-    let (mut open, mut proved) = (targets.to_vec(), Vec::new());
+    let mut open = targets.to_vec();
+    let mut proved = Vec::new();
     for breadth in [Breadth::Targets, Breadth::All] {
         let guesses = guesses(question, &vocabulary, &miniature, breadth, budget);
         let obligations = Obligations::of(question, &vocabulary, &guesses);

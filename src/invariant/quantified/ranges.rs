@@ -161,7 +161,8 @@ impl Grid {
             lower.push(self.condition(scene, other.below(ghost)));
             upper.push(self.condition(scene, Term::from(ghost).below(other)));
         }
-        let (mut conditions, mut alike) = (Vec::new(), FxHashMap::<Points, usize>::default());
+        let mut conditions = Vec::new();
+        let mut alike = FxHashMap::<Points, usize>::default();
         for (low, start) in lower.iter().enumerate() {
             for (high, end) in upper.iter().enumerate() {
                 if !is_tried(scene, [low, high], ghosts.len()) {

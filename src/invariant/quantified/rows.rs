@@ -68,7 +68,9 @@ fn is_zero(sum: Term) -> Term {
     if parts[1] == sum {
         return sum.equals(0);
     }
-    let (row, rest, length) = (parts[0], parts[1], Term::int(stride));
+    let row = parts[0];
+    let rest = parts[1];
+    let length = Term::int(stride);
     let is_within = rest.below(length) & (-rest).below(length);
     let otherwise = Term::from(Symbol::typed("meets", Role::Unknown, 0, IntType::BOOL)).equals(1);
     Term::ite(is_within, row.equals(0) & is_zero(rest), otherwise)

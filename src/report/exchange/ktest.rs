@@ -29,10 +29,14 @@ pub fn ktest(task: &Task, witness: &Witness) -> Result<Vec<u8>, Unwritable> {
         file.extend(bytes);
     };
     // The version, and one argument.
-    [3, 1].into_iter().for_each(|count| number(&mut file, count));
+    for count in [3, 1] {
+        number(&mut file, count);
+    }
     string(&mut file, b"program");
     // No symbolic arguments, of no length.
-    [0, 0, objects.len()].into_iter().for_each(|count| number(&mut file, count));
+    for count in [0, 0, objects.len()] {
+        number(&mut file, count);
+    }
     for (name, content) in &objects {
         string(&mut file, if name.is_empty() { b"unnamed" } else { name.as_bytes() });
         string(&mut file, content);
@@ -45,7 +49,8 @@ fn image(table: &Table) -> Result<Vec<u8>, Unwritable> {
     raw::within_limit(length.saturating_mul(table.element_bytes))?;
     let mut bytes = vec![0; (length * table.element_bytes) as usize];
     for column in &table.columns {
-        let (offset, size) = (column.offset as usize, column.ty.bytes() as usize);
+        let offset = column.offset as usize;
+        let size = column.ty.bytes() as usize;
         for (element, cell) in
             bytes.chunks_mut(table.element_bytes as usize).zip(column.cells.iter())
         {
@@ -59,7 +64,8 @@ fn image(table: &Table) -> Result<Vec<u8>, Unwritable> {
 /// or when as many have come as that place reads each time.
 fn called(module: &Module, witness: &Witness) -> Vec<(String, Vec<u8>)> {
     let mut objects: Vec<(String, Vec<u8>)> = Vec::new();
-    let (mut current, mut taken) = (None, 0);
+    let mut current = None;
+    let mut taken = 0;
     for (id, word) in own_calls(module, witness).iter() {
         let source = &module[id];
         let site = match source.kind {
@@ -74,11 +80,14 @@ fn called(module: &Module, witness: &Witness) -> Vec<(String, Vec<u8>)> {
             let variable = source.name.split(['.', '[', '(']).next().unwrap_or_default();
             let name = source.object_name.as_deref().unwrap_or(variable);
             objects.push((name.into(), Vec::new()));
-            (current, taken) = (site, 0);
+            current = site;
+            taken = 0;
         }
         taken += 1;
         let bytes = &i128::from(word).to_le_bytes()[..source.ty.bytes() as usize];
-        objects.last_mut().into_iter().for_each(|(_, content)| content.extend(bytes));
+        if let Some((_, content)) = objects.last_mut() {
+            content.extend(bytes);
+        }
     }
     objects
 }

@@ -34,7 +34,8 @@ pub fn within_limit(bytes: u64) -> Result<(), Unwritable> {
     if bytes <= LARGEST {
         return Ok(());
     }
-    let (size, limit) = (notation::grouped(bytes), LARGEST >> 30);
+    let size = notation::grouped(bytes);
+    let limit = LARGEST >> 30;
     Err(Unwritable(format!("the input has {size} bytes, and the limit is {limit} GiB")))
 }
 

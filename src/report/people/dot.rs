@@ -12,7 +12,8 @@ pub fn dot(graph: &Flowgraph) -> String {
     let mut boxes = BTreeMap::<Option<LoopId>, Vec<String>>::new();
     let mut edges = String::new();
     for run in straight_runs(graph) {
-        let (first, last) = (run[0], run[run.len() - 1]);
+        let first = run[0];
+        let last = run[run.len() - 1];
         boxes.entry(graph.loops.innermost(first)).or_default().push(node(program, &run));
         let mut edge = |to: NodeId, attributes: &str| {
             edges += &format!("  n{} -> n{}{attributes};\n", first.index(), to.index());
@@ -46,9 +47,12 @@ fn frame(
     text: &mut String,
 ) {
     let indent = "  ".repeat(depth);
-    boxes.get(&within).into_iter().flatten().for_each(|line| *text += &format!("{indent}{line}\n"));
+    for line in boxes.get(&within).into_iter().flatten() {
+        *text += &format!("{indent}{line}\n");
+    }
     for id in graph.loops.ids().filter(|&id| graph.loops[id].parent == within) {
-        let (head, place) = (graph.loops[id].head, graph.program.place(graph.loops[id].span));
+        let head = graph.loops[id].head;
+        let place = graph.program.place(graph.loops[id].span);
         *text += &format!("{indent}subgraph cluster_{} {{\n", head.index());
         *text += &format!("{indent}  label=\"loop at {}\"; color=steelblue;\n", escaped(&place));
         frame(graph, Some(id), boxes, depth + 1, text);
@@ -58,13 +62,16 @@ fn frame(
 
 /// A target is a run by itself, so that its colour marks nothing else.
 fn straight_runs(graph: &Flowgraph) -> Vec<Vec<NodeId>> {
-    let (program, mut runs) = (&graph.program, Vec::new());
-    let (before, mut taken) = (program.predecessors(), vec![false; program.nodes.len()]);
+    let program = &graph.program;
+    let mut runs = Vec::new();
+    let before = program.predecessors();
+    let mut taken = vec![false; program.nodes.len()];
     for first in program.reverse_postorder(program.start) {
         if std::mem::replace(&mut taken[first.index()], true) {
             continue;
         }
-        let (mut run, mut last) = (vec![first], first);
+        let mut run = vec![first];
+        let mut last = first;
         while let Step::Do(_, next) = program[last].step
             && before[next.index()].len() == 1
             && !taken[next.index()]

@@ -96,7 +96,7 @@ fn has_gap(function: &Function, node: NodeId) -> bool {
             measured(function, condition).is_some()
         }
         Step::Do(Instruction::Memory(operation), _) => {
-            matches!(**operation, MemoryOp::Load(..) | MemoryOp::Store(..))
+            matches!(**operation, MemoryOp::Load(..) | MemoryOp::Store { .. })
         }
         Step::Do(Instruction::Copy(_) | Instruction::Fill(_), _) => true,
         Step::Do(..) | Step::Return | Step::Halt | Step::Escape(_) => false,

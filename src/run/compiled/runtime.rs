@@ -139,7 +139,8 @@ impl<'r, 'a> Runtime<'r, 'a> {
         if machine.tally.serial != Some(code.serial) {
             machine.tally = Tally::new(&code.plan, code.serial);
         }
-        let (granted, entered) = (most_steps.min(TANK), machine.tally.entered.as_mut_ptr());
+        let granted = most_steps.min(TANK);
+        let entered = machine.tally.entered.as_mut_ptr();
         let is_junk = |&source: &SourceId| machine.module[source].kind == SourceKind::Uninitialised;
         let is_junk_zero = input.junk == Fill::default()
             && !input.streams.keys().any(is_junk)
@@ -268,7 +269,8 @@ impl<'r, 'a> Runtime<'r, 'a> {
 
     fn perform(&mut self, depth: usize) -> Outcome {
         let Step::Do(instruction, next) = self.step() else { return Err(Stop::Unmodelled) };
-        let (machine, input) = (&mut *self.machine, self.input);
+        let machine = &mut *self.machine;
+        let input = self.input;
         match instruction {
             Instruction::SetJump { result, buffer, bytes } => {
                 machine.set_jump_at(depth, *result, (buffer, *bytes), *next, input)?;
@@ -323,7 +325,8 @@ impl<'r, 'a> Runtime<'r, 'a> {
     /// How many of an object's bytes follow those that were written.
     fn room_after(&self, start: &Pointer, bytes: &Expr) -> Outcome<i64> {
         let Machine { registers, memory, .. } = &*self.machine;
-        let (start, bytes) = (registers.place(start)?, registers.value(bytes)?);
+        let start = registers.place(start)?;
+        let bytes = registers.value(bytes)?;
         let size = memory.size(start.object).map_or(i128::from(u32::MAX), i128::from);
         Ok((size - start.offset - bytes) as i64)
     }
@@ -338,7 +341,7 @@ impl<'r, 'a> Runtime<'r, 'a> {
             MemoryOp::Load(_, access) => {
                 memory.admit(place, access.cell.bytes(pointer_bytes), false, self.input)
             }
-            MemoryOp::Store(access, _, initialises) => {
+            MemoryOp::Store { access, initialises, .. } => {
                 let bytes = access.cell.bytes(pointer_bytes);
                 memory.admit(place, bytes, !initialises, self.input)?;
                 memory.note_written(place, bytes);

@@ -39,7 +39,8 @@ impl Tally {
                     continue;
                 }
                 // Without a test for each cell, which the processor could not foresee.
-                let (mut passed, mut length) = ([(counters[0], 0); CHUNK], 0);
+                let mut passed = [(counters[0], 0); CHUNK];
+                let mut length = 0;
                 for (count, &counter) in counts.iter_mut().zip(counters) {
                     passed[length % CHUNK] = (counter, u64::from(*count));
                     length += usize::from(std::mem::take(count) != 0);

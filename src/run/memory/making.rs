@@ -62,11 +62,13 @@ impl<'a> Memory<'a> {
                 let known = first.min(image.bytes.len())..bytes.len().min(image.bytes.len());
                 bytes[known.clone()].copy_from_slice(&image.bytes[known]);
                 let width = self.module.interface.pointer_bytes as usize;
-                for relocation in image.relocations.iter().filter(|_| first == 0) {
-                    let place =
-                        Place { object: relocation.object as i64, offset: relocation.offset };
-                    let address = self.address(place)?.to_le_bytes();
-                    bytes[relocation.at as usize..][..width].copy_from_slice(&address[..width]);
+                if first == 0 {
+                    for relocation in image.relocations.iter() {
+                        let place =
+                            Place { object: relocation.object as i64, offset: relocation.offset };
+                        let address = self.address(place)?.to_le_bytes();
+                        bytes[relocation.at as usize..][..width].copy_from_slice(&address[..width]);
+                    }
                 }
             }
             Origin::Input(array) | Origin::Nested(array) => {

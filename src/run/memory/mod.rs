@@ -319,7 +319,8 @@ impl<'a> Memory<'a> {
         modifies: bool,
         input: &Input,
     ) -> Outcome<&mut [u8]> {
-        let (slot, end) = (slot_of(place.object), place.offset + i128::from(bytes));
+        let slot = slot_of(place.object);
+        let end = place.offset + i128::from(bytes);
         let is_ready = self.slots.get(slot).is_some_and(|object| {
             object.number == place.object
                 && place.offset >= 0
@@ -377,8 +378,8 @@ impl<'a> Memory<'a> {
         self.bytes(from, bytes, false, input)?;
         self.bytes(to, bytes, modifies, input)?;
         self.work += bytes;
-        let (source, start) =
-            (from.offset as usize..from.offset as usize + bytes as usize, to.offset as usize);
+        let source = from.offset as usize..from.offset as usize + bytes as usize;
+        let start = to.offset as usize;
         match self.slots.get_disjoint_mut([slot_of(to.object), slot_of(from.object)]) {
             Ok([to, from]) => {
                 to.bytes[start..][..source.len()].copy_from_slice(&from.bytes[source.clone()]);
@@ -405,7 +406,8 @@ impl<'a> Memory<'a> {
             self.close_window(slot_of((place.offset >> 32) as i64));
             return Ok(place.offset as u64);
         }
-        let (slots, module) = (&self.slots, self.module);
+        let slots = &self.slots;
+        let module = self.module;
         self.addresses.of(place, || match slots.get(slot_of(place.object)) {
             Some(object) if object.number == place.object => {
                 (object.size, module.site(object.site).alignment)

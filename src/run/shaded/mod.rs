@@ -155,7 +155,8 @@ impl<'a> ShadedMachine<'a> {
             }
             Instruction::Call(callee, call) => return self.enter(*callee, call, next),
             Instruction::CallThrough { object, table, call, was_found } => {
-                let (site, table) = (self.known(object)?, &self.module()[*table]);
+                let site = self.known(object)?;
+                let table = &self.module()[*table];
                 let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
                 self.set_known(*was_found, found.is_ok().into());
                 if let Ok(place) = found {
@@ -191,7 +192,8 @@ impl<'a> ShadedMachine<'a> {
         let arguments: Vec<_> =
             call.arguments.iter().map(|it| self.value(it)).collect::<Followed<_>>()?;
         self.machine.push_frame(callee, &call.results, next)?;
-        let (base, entered) = (self.machine.registers.base, &self.module()[callee]);
+        let base = self.machine.registers.base;
+        let entered = &self.module()[callee];
         self.shades.truncate(base);
         self.shades.resize(base + entered.variables.len(), Shade::UNKNOWN);
         for (&parameter, argument) in entered.parameters.iter().zip(arguments) {
@@ -215,8 +217,8 @@ impl<'a> ShadedMachine<'a> {
     }
 
     fn land(&mut self, result: VarId) {
-        let (function, word) =
-            (&self.module()[self.machine.point.function], self.machine.registers.get(result));
+        let function = &self.module()[self.machine.point.function];
+        let word = self.machine.registers.get(result);
         self.forget(&function.assigned_after(self.machine.point.node));
         self.set_known(result, word);
     }

@@ -56,7 +56,7 @@ impl ShadedMachine<'_> {
     pub(super) fn operate(&mut self, instruction: &Instruction, operation: &MemoryOp) -> Followed {
         match operation {
             MemoryOp::Load(to, access) => self.load(to, access)?,
-            MemoryOp::Store(access, parts, initialises) => {
+            MemoryOp::Store { access, parts, initialises } => {
                 self.store(access, parts, !initialises)?
             }
             &MemoryOp::Allocate { object, site, ref bytes, .. } => {
@@ -136,7 +136,7 @@ impl ShadedMachine<'_> {
                 self.known(&Expr::Var(*object))?;
                 self.perform(instruction)?;
             }
-            MemoryOp::Release(..)
+            MemoryOp::Release { .. }
             | MemoryOp::Move { .. }
             | MemoryOp::SizeOf(..)
             | MemoryOp::Measure(_)
@@ -239,7 +239,8 @@ impl ShadedMachine<'_> {
             Aim::At(place) => place,
             Aim::Within(object) => return self.blur_with(object, may_be_address),
         };
-        let (unknown, memory) = (self.evaluator().unknown_bits(value), &mut self.machine.memory);
+        let unknown = self.evaluator().unknown_bits(value);
+        let memory = &mut self.machine.memory;
         let width = memory.module.interface.pointer_bytes;
         // Far from its object, an address would lead back to another.
         let is_address = matches!(value.shade, Shade::Address(object) if memory.place(value.word as u64 & (u64::MAX >> (64 - 8 * width))).object == object);
@@ -305,7 +306,11 @@ impl ShadedMachine<'_> {
             }
             (Some(place), Some(bytes))
                 if self.machine.memory.check(place, bytes, touch.writes).is_ok() => {}
-            _ => instruction.hazards().into_iter().for_each(|kind| self.may_fail(kind)),
+            _ => {
+                for kind in instruction.hazards() {
+                    self.may_fail(kind);
+                }
+            }
         }
         Ok(())
     }
@@ -355,7 +360,8 @@ impl ShadedMachine<'_> {
     }
 
     fn before_volatile_access(&mut self, object: &Expr) -> Followed {
-        let (object, sharing) = (self.known(object)? as i64, &self.module().sharing);
+        let object = self.known(object)? as i64;
+        let sharing = &self.module().sharing;
         let may_write = |handler: &Handler| {
             let leads_on = |&site: &usize| self.machine.memory.may_hold_pointers(site as i64);
             handler.writes.contains(&(object as usize))

@@ -39,7 +39,7 @@ impl Tracer<'_, '_> {
                 self.bound(&access.pointer, &Expr::Const(access.cell.bytes(pointer_bytes).into()))?;
                 self.pending.extend(to.iter().map(|&variable| (variable, None)));
             }
-            MemoryOp::Store(access, parts, _) => {
+            MemoryOp::Store { access, parts, .. } => {
                 let bytes = access.cell.bytes(pointer_bytes);
                 self.bound(&access.pointer, &Expr::Const(bytes.into()))?;
                 let is_number = matches!(access.cell, Cell::Int(ty) if ty.bits <= 64);
@@ -58,11 +58,12 @@ impl Tracer<'_, '_> {
                 self.pending.push((*to, value));
             }
             MemoryOp::Move { to, from } => {
-                let (object, from) = (self.machine.registers.value(to)? as i64, self.place(from)?);
+                let object = self.machine.registers.value(to)? as i64;
+                let from = self.place(from)?;
                 self.shadows.copy(Place { object, offset: 0 }, from, u32::MAX.into());
                 self.shadows.forget(from.object);
             }
-            MemoryOp::Release(pointer, _) => self.shadows.forget(self.place(pointer)?.object),
+            MemoryOp::Release { pointer, .. } => self.shadows.forget(self.place(pointer)?.object),
             _ => {}
         }
         Ok(())

@@ -118,8 +118,10 @@ impl Trace {
         if matches!(operation, Operation::Leaf(_)) && !leaves.contains(&id) {
             leaves.push(id);
         }
-        for &operand in operation.operands().iter().filter(|_| *has_leaves) {
-            self.add_leaves(operand, leaves);
+        if *has_leaves {
+            for &operand in operation.operands().iter() {
+                self.add_leaves(operand, leaves);
+            }
         }
     }
 

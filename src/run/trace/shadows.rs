@@ -31,7 +31,8 @@ impl Shadows {
     ) {
         for (index, field) in array.fields.iter().enumerate() {
             let offset = (element * array.element_bytes + field.offset).into();
-            let (place, column) = (Place { object: array.object, offset }, (array.object, index));
+            let place = Place { object: array.object, offset };
+            let column = (array.object, index);
             if self.owner(place).is_none() {
                 let leaf = Leaf {
                     sequence: Sequence::Column(column),

@@ -29,7 +29,8 @@ impl Tracer<'_, '_> {
         else {
             return Ok(None);
         };
-        let (point, registers) = (self.machine.point, &self.machine.registers);
+        let point = self.machine.point;
+        let registers = &self.machine.registers;
         let holds = registers.value(condition)? != 0;
         let wanted = (steering.wanted)(point);
         if wanted.is_some_and(|wanted| wanted != holds) {

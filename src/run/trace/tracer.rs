@@ -83,7 +83,8 @@ impl Tracer<'_, '_> {
     fn follow(&mut self, steps: u64, budget: &Budget) -> Outcome<End> {
         const STEPS_UNWATCHED: u64 = 1024;
         loop {
-            let (point, base) = (self.machine.point, self.machine.registers.base);
+            let point = self.machine.point;
+            let base = self.machine.registers.base;
             let function = &self.machine.module[point.function];
             self.registers.resize(self.registers.len().max(base + function.variables.len()), None);
             let step = &function[point.node].step;
@@ -164,7 +165,8 @@ impl Tracer<'_, '_> {
         let declared = &self.machine.module[source];
         let mut value = None;
         if declared.kind.is_chosen() && self.steering.is_none_or(|it| !it.fixed.contains(&source)) {
-            let (sequence, index) = (Sequence::Stream(source), self.machine.position(source) - 1);
+            let sequence = Sequence::Stream(source);
+            let index = self.machine.position(source) - 1;
             let leaf = Leaf { sequence, index: index as usize, ty: declared.ty.bits() };
             value = Some(self.trace.add(Operation::Leaf(leaf), self.machine.registers.get(to)));
             self.trace.reads.push(Read { point, sequence, index: leaf.index });

@@ -82,7 +82,8 @@ impl<'a> Flipper<'a> {
     /// The places of the tests that lead to something open, and of those that are new in their context.
     fn choose(&mut self, explorer: &Explorer, trace: &Trace) -> (Vec<usize>, Vec<usize>) {
         let (mut open, mut in_context) = (Vec::new(), Vec::new());
-        let (mut counts, mut seen) = (FxHashMap::<Counter, u32>::default(), FxHashSet::default());
+        let mut counts = FxHashMap::<Counter, u32>::default();
+        let mut seen = FxHashSet::default();
         let mut places: Vec<_> = (0..trace.tests.len()).collect();
         self.random.shuffle(&mut places);
         for place in places {
@@ -115,7 +116,8 @@ impl<'a> Flipper<'a> {
         place: usize,
         is_open: bool,
     ) {
-        let (trace, test) = (path.trace, &path.trace.tests[place]);
+        let trace = path.trace;
+        let test = &path.trace.tests[place];
         let mut leaves = trace.leaves(test.condition);
         if explorer.corpus.changes_only_texts {
             leaves.retain(|&id| {

@@ -112,7 +112,8 @@ pub fn joined(first: &Input, trace: &Trace, second: &Input, module: &Module) -> 
 /// Those that repeat a piece, and leave all else.
 pub fn plain_laps(trace: &Trace, input: &Input, module: &Module) -> Vec<Lap> {
     let mut last_visits = FxHashMap::<(Point, Sequence), usize>::default();
-    let (mut laps, mut contents) = (Vec::new(), FxHashSet::default());
+    let mut laps = Vec::new();
+    let mut contents = FxHashSet::default();
     let mut values = FxHashMap::default();
     let mut add = |pieces: Vec<(Sequence, Range<usize>)>| {
         let mut content = Vec::new();
@@ -177,7 +178,8 @@ pub fn counted_laps(trace: &Trace, input: &Input, plain: &[Lap]) -> Vec<Lap> {
         let next = trace.reads.get(test.reads_before as usize).map(|read| read.index);
         uses.extend(operands(trace, test.condition).into_iter().flatten().map(|side| (side, next)));
     }
-    let (mut laps, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut laps = Vec::new();
+    let mut seen = FxHashSet::default();
     for (value, start) in uses {
         let Some((sequence, bytes)) = field_bytes(trace, value, input) else { continue };
         if !seen.insert((bytes.clone(), start)) {

@@ -166,8 +166,10 @@ impl Leap<'_, '_> {
         let is_within_a_stride = self.is_within_a_stride();
         let mut plans = Vec::new();
         for lap in laps {
-            for laps in (1..STRIDE).filter(|_| is_within_a_stride) {
-                self.sample(lap, laps, self.short_run());
+            if is_within_a_stride {
+                for laps in 1..STRIDE {
+                    self.sample(lap, laps, self.short_run());
+                }
             }
             plans.extend(self.approaches(lap).into_iter().map(|approach| (lap, approach)));
         }
@@ -238,8 +240,10 @@ impl Leap<'_, '_> {
 
     /// Whether the test has turned.
     fn solve(&mut self, lap: &Lap, approach: &Approach) -> bool {
-        let (steps, gains) = (self.most_steps(approach), self.explorer.gains);
-        let (mut laps, mut gap) = (STRIDE, approach.gap);
+        let steps = self.most_steps(approach);
+        let gains = self.explorer.gains;
+        let mut laps = STRIDE;
+        let mut gap = approach.gap;
         for _ in 0..MOST_CORRECTIONS {
             laps += approach.laps_for(gap).max(1);
             let sample = self.sample(lap, laps, steps);

@@ -105,15 +105,17 @@ impl Problem<'_> {
         };
         let mut least = error(&changes);
         for (place, &leaf) in leaves.iter().enumerate() {
-            for bit in (0..self.bits(leaf).min(64)).filter(|_| leaves.len() <= 16) {
-                if least == 0 {
-                    return changes;
-                }
-                let old = changes[place].1;
-                changes[place].1 = self.wrapped(leaf, old ^ 1 << bit);
-                match error(&changes) {
-                    now if now < least => least = now,
-                    _ => changes[place].1 = old,
+            if leaves.len() <= 16 {
+                for bit in 0..self.bits(leaf).min(64) {
+                    if least == 0 {
+                        return changes;
+                    }
+                    let old = changes[place].1;
+                    changes[place].1 = self.wrapped(leaf, old ^ 1 << bit);
+                    match error(&changes) {
+                        now if now < least => least = now,
+                        _ => changes[place].1 = old,
+                    }
                 }
             }
         }

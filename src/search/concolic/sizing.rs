@@ -161,7 +161,8 @@ fn passes(gate: &Gate, difference: Term) -> Term {
 
 /// Changes the input so that the tests which were steered go that way by themselves.
 fn fill_in(input: &mut Input, trace: &Trace) {
-    let (mut random, mut last) = (Rng::with_seed(0), FxHashMap::<Counter, i128>::default());
+    let mut random = Rng::with_seed(0);
+    let mut last = FxHashMap::<Counter, i128>::default();
     let mut lists = BTreeMap::<Sequence, Vec<i128>>::new();
     for test in &trace.tests {
         let Some(&id) = trace.leaves(test.condition).last() else { continue };

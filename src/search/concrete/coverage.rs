@@ -49,7 +49,8 @@ const WIDEST_GAP: u32 = 1 << 21;
 /// AFL's classes of counts.
 fn magnitude(count: u64) -> u32 {
     const CLASSES: [u8; 129] = {
-        let (mut classes, mut count) = ([0; 129], 1);
+        let mut classes = [0; 129];
+        let mut count = 1;
         while count < classes.len() {
             classes[count] = match count {
                 1..=3 => 1 << (count - 1),
@@ -76,10 +77,12 @@ impl Coverage {
     }
 
     pub fn absorb(&self, feedback: &Feedback, size: u64) -> Gain {
-        let (mut gain, size) = (Gain::default(), size.min(u64::from(u32::MAX) - 1) as u32);
+        let mut gain = Gain::default();
+        let size = size.min(u64::from(u32::MAX) - 1) as u32;
         for &(counter, count) in &feedback.counts {
             let record = &self.0[counter.index()];
-            let (magnitude, seen) = (magnitude(count), record.seen.load(Relaxed));
+            let magnitude = magnitude(count);
+            let seen = record.seen.load(Relaxed);
             if seen & magnitude == 0 {
                 let novelty = if seen & MAGNITUDES == 0 { Novelty::Branch } else { Novelty::Count };
                 gain.novelty = gain.novelty.max(novelty);

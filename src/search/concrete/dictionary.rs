@@ -28,7 +28,8 @@ const GROUP: usize = 24;
 
 impl Dictionary {
     pub fn new(module: &Module, given: &[Vec<u8>]) -> Self {
-        let (mut groups, mut listed) = (Vec::new(), FxHashSet::default());
+        let mut groups = Vec::new();
+        let mut listed = FxHashSet::default();
         for image in module.sites.iter().filter_map(|site| site.image.as_ref()) {
             let sites = image.relocations.iter().map(|it| it.object).filter(|&site| site > 0);
             listed.extend(sites.clone());

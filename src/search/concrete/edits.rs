@@ -69,7 +69,8 @@ impl Editor<'_> {
     }
 
     fn edit_values(&mut self, sequence: Sequence, input: &mut Input) {
-        let (module, mut values) = (&*self.corpus.module, sequence.values(input));
+        let module = &*self.corpus.module;
+        let mut values = sequence.values(input);
         let longest = LONGEST.max(values.len());
         // A lone value is most often a scalar, which only a change can alter.
         let edits = if values.len() == 1 { 8 } else { 13 };

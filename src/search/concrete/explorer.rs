@@ -167,7 +167,8 @@ impl<'a> Explorer<'a> {
 
     /// The machine's last run was the input's.
     pub fn kept_form(&self, input: &Input, run: &Run) -> Option<Arc<Kept>> {
-        let (machine, module) = (&self.confirmer.machine, self.module());
+        let machine = &self.confirmer.machine;
+        let module = self.module();
         let is_text = |source| input.texts.iter().any(|text| text.length == source);
         let is_only_text =
             |(source, _)| is_text(source) || module[source].kind == SourceKind::Uninitialised;

@@ -102,7 +102,8 @@ impl Frontier {
                         corpus.coverage.close_gap(branch);
                         frontier.hopeless.insert(branch.side(wanted));
                     } else {
-                        let (targets, gap) = (finder.behind(side), corpus.coverage.gap(branch));
+                        let targets = finder.behind(side);
+                        let gap = corpus.coverage.gap(branch);
                         frontier.add(branch, Blocker { point, wanted, targets, gap }, open.len());
                     }
                 }
@@ -112,8 +113,8 @@ impl Frontier {
     }
 
     fn add(&mut self, branch: Counter, blocker: Blocker, open: usize) {
-        let (taken, promise) =
-            (branch.side(!blocker.wanted), promise_of(blocker.targets.len(), open));
+        let taken = branch.side(!blocker.wanted);
+        let promise = promise_of(blocker.targets.len(), open);
         self.promises.insert(taken, promise);
         self.promising.extend(std::iter::repeat_n(taken, (promise - 1).pow(2) as usize));
         if blocker.gap.is_some() {
@@ -197,7 +198,8 @@ impl<'a> Finder<'a> {
 
     fn behind(&mut self, side: Point) -> Vec<TargetId> {
         self.searches += 1;
-        let (mut pending, mut targets) = (vec![side], Vec::new());
+        let mut pending = vec![side];
+        let mut targets = Vec::new();
         for _ in 0..FARTHEST {
             let Some(point @ Point { function, node }) = pending.pop() else { break };
             let mark = &mut self.marks[function.index()][node.index()];

@@ -54,7 +54,8 @@ impl Havoc<'_> {
                 self.insert(text);
             }
             38..40 => {
-                let (byte, count) = (self.any_byte(), self.length(256));
+                let byte = self.any_byte();
+                let count = self.length(256);
                 self.piece.clear();
                 self.piece.resize(count, byte);
                 self.place(text);
@@ -199,8 +200,10 @@ impl Havoc<'_> {
 
     fn change_binary_number(&mut self, text: &mut [u8]) {
         let width = (1 << self.random.u32(..3)).min(text.len());
-        let (at, length) = (self.random.usize(..=text.len() - width), text.len());
-        let (bytes, is_big_endian) = (&mut text[at..at + width], self.random.bool());
+        let at = self.random.usize(..=text.len() - width);
+        let length = text.len();
+        let bytes = &mut text[at..at + width];
+        let is_big_endian = self.random.bool();
         if is_big_endian {
             bytes.reverse();
         }
@@ -235,7 +238,8 @@ impl Havoc<'_> {
 
 /// As `Vec::splice`, and much quicker.
 pub fn replace(text: &mut Vec<u8>, range: Range<usize>, bytes: &[u8]) {
-    let (old_length, end) = (text.len(), range.start + bytes.len());
+    let old_length = text.len();
+    let end = range.start + bytes.len();
     let new_length = old_length - range.len() + bytes.len();
     text.resize(old_length.max(new_length), 0);
     text.copy_within(range.end..old_length, end);
@@ -260,7 +264,8 @@ mod tests {
         fn replacing_is_splicing(text: Vec<u8>, bytes: Vec<u8>, ends: [usize; 2]) {
             let ends = ends.map(|end| end % (text.len() + 1));
             let range = ends[0].min(ends[1])..ends[0].max(ends[1]);
-            let (mut ours, mut theirs) = (text.clone(), text);
+            let mut ours = text.clone();
+            let mut theirs = text;
             replace(&mut ours, range.clone(), &bytes);
             theirs.splice(range, bytes);
             prop_assert_eq!(ours, theirs);

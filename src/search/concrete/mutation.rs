@@ -75,7 +75,8 @@ impl Mutator {
     }
 
     fn choose(&mut self, explorer: &Explorer) -> Option<Arc<Kept>> {
-        let (corpus, random) = (explorer.corpus, &mut self.random);
+        let corpus = explorer.corpus;
+        let random = &mut self.random;
         let mut queue = corpus.queue();
         let chosen = match random.u8(..16) {
             0..3 => queue.neglected(random),
@@ -89,7 +90,8 @@ impl Mutator {
     }
 
     fn try_fresh(&mut self, explorer: &mut Explorer, is_needed: bool, budget: &Budget) {
-        let (module, palette) = (explorer.module(), &explorer.corpus.palette);
+        let module = explorer.module();
+        let palette = &explorer.corpus.palette;
         let mut input = Input::default();
         if self.fresh_inputs > 0 {
             input.fill = match PLAIN_FILLS.get(self.fresh_inputs) {
@@ -141,7 +143,8 @@ impl Mutator {
         let random = &mut self.random;
         let mut editor =
             Editor { corpus, parent, others: &others, failed, random, piece: Vec::new() };
-        let (mut input, mut steps) = (parent.input.clone(), 0);
+        let mut input = parent.input.clone();
+        let mut steps = 0;
         let editing = if input.texts.is_empty() { input.size() } else { 0 };
         for _ in 0..MUTANTS {
             editor.mutate(&mut input);
@@ -156,7 +159,8 @@ impl Mutator {
     }
 
     fn lenders(&mut self, explorer: &Explorer) -> Vec<Arc<Kept>> {
-        let (queue, random) = (explorer.corpus.queue(), &mut self.random);
+        let queue = explorer.corpus.queue();
+        let random = &mut self.random;
         let draw = |place| match place % 3 {
             0 => queue.any(random),
             _ => queue.rare(&explorer.corpus.coverage, &explorer.frontier, random),

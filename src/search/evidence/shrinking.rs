@@ -34,7 +34,7 @@ pub fn shrunk(
     let mut shrinker = Shrinker {
         machine,
         code,
-        budget: budget.at_most(budget.remaining() / 4),
+        budget: budget.quarter(),
         best: input,
         end: run.end,
         most_steps: run.allowance(),

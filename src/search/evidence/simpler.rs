@@ -45,7 +45,8 @@ fn flattened(machine: &mut Machine, input: &Input, run: &Run, budget: &Budget) -
     if runs_left == 0 {
         return None;
     }
-    let (module, best) = (machine.module, spelled_out(machine, input));
+    let module = machine.module;
+    let best = spelled_out(machine, input);
     let mut streams: Vec<_> = best.streams.iter().map(|(&id, cells)| (id, cells.len())).collect();
     streams.retain(|&(id, _)| module[id].kind != SourceKind::Uninitialised);
     let mut simplifier =
@@ -54,8 +55,10 @@ fn flattened(machine: &mut Machine, input: &Input, run: &Run, budget: &Budget) -
     simplifier.flatten(&long);
     for (source, _) in streams {
         let count = simplifier.best.streams.get(&source).map_or(0, Cells::len);
-        for position in (0..count).filter(|_| count <= FEW) {
-            simplifier.shrink(source, position as usize);
+        if count <= FEW {
+            for position in 0..count {
+                simplifier.shrink(source, position as usize);
+            }
         }
     }
     Some(simplifier.best)
@@ -82,15 +85,16 @@ impl Simplifier<'_, '_> {
         let columns: Vec<_> = self.best.columns.keys().copied().collect();
         // Standard input is most often text, and a sanitizer takes a zero in it for its end.
         let letter = self.machine.module.interface.standard_input.as_ref().map(|_| b'a'.into());
-        for value in letter.into_iter().chain([0, 1]).filter(|_| streams.len() + columns.len() > 0)
-        {
-            let is_flat = self.accepts(|trial| {
-                trial.fill = Fill::Constant(value);
-                trial.columns.clear();
-                trial.streams.retain(|source, _| !streams.contains(source));
-            });
-            if is_flat {
-                return;
+        if streams.len() + columns.len() > 0 {
+            for value in letter.into_iter().chain([0, 1]) {
+                let is_flat = self.accepts(|trial| {
+                    trial.fill = Fill::Constant(value);
+                    trial.columns.clear();
+                    trial.streams.retain(|source, _| !streams.contains(source));
+                });
+                if is_flat {
+                    return;
+                }
             }
         }
         if streams.len() + columns.len() == 1 {
@@ -110,7 +114,8 @@ impl Simplifier<'_, '_> {
         let Some(cells) = self.best.streams.get(&source) else { return };
         let mut values: Vec<_> = cells.iter().collect();
         let Some(mut accepted) = values.get(position).copied() else { return };
-        let (mut middle, mut refused) = (0, None);
+        let mut middle = 0;
+        let mut refused = None;
         while middle != accepted && Some(middle) != refused {
             values[position] = middle;
             if self

@@ -94,19 +94,22 @@ fn add_columns(
     let touched = columns.iter().map(elements).max().unwrap_or(0);
     let told = array.length.map_or(0, |source| input.value(program, source, 0) as u64);
     let count = touched.max(told.min(touched + UNTOUCHED));
-    for (place, field) in array.fields.iter().enumerate().filter(|_| count > 0) {
-        let mut values = vec![0_i128; count as usize];
-        for column in columns.iter().filter(|column| column.field == place) {
-            let given = input.memory.get(&(column.array, array.object));
-            let cell_type = ValueType::Int(program[column.array].ty);
-            for (element, value) in (0..).zip(&mut values) {
-                let at = (element * array.element_bytes + column.offset) / stride(column);
-                let filled = || input.fill.value(column.array.index() as u64, at, cell_type);
-                let cell = given.and_then(|cells| cells.get(at)).unwrap_or_else(filled);
-                *value |= column.ty.bits().wrap_word(cell) << (8 * (column.offset - field.offset));
+    if count > 0 {
+        for (place, field) in array.fields.iter().enumerate() {
+            let mut values = vec![0_i128; count as usize];
+            for column in columns.iter().filter(|column| column.field == place) {
+                let given = input.memory.get(&(column.array, array.object));
+                let cell_type = ValueType::Int(program[column.array].ty);
+                for (element, value) in (0..).zip(&mut values) {
+                    let at = (element * array.element_bytes + column.offset) / stride(column);
+                    let filled = || input.fill.value(column.array.index() as u64, at, cell_type);
+                    let cell = given.and_then(|cells| cells.get(at)).unwrap_or_else(filled);
+                    *value |=
+                        column.ty.bits().wrap_word(cell) << (8 * (column.offset - field.offset));
+                }
             }
+            let cells = Cells::compressed(&values).map(|value| field.ty.bits().wrap_word(value));
+            listed.columns.insert((array.object, place), cells);
         }
-        let cells = Cells::compressed(&values).map(|value| field.ty.bits().wrap_word(value));
-        listed.columns.insert((array.object, place), cells);
     }
 }

@@ -86,7 +86,8 @@ impl Witness {
         const DEEPEST: usize = 100_000;
         machine.keep_record(true);
         let run = execute(machine);
-        let (module, log) = (machine.module, machine.log.take().unwrap_or_default());
+        let module = machine.module;
+        let log = machine.log.take().unwrap_or_default();
         let is_call = |source: SourceId| module[source].kind.is_call();
         let mut witness = Self::new(is_call, run.reached.clone(), spelled_out(machine, input), log);
         witness.given = machine.given();
@@ -115,10 +116,12 @@ pub fn spelled_out(machine: &Machine, input: &Input) -> Input {
         let touched = machine.extent(array);
         let told = array.length.map_or(0, |source| input.value(module, source, 0) as u64);
         let count = touched.max(told.min(touched + UNTOUCHED));
-        for (place, ty) in array.columns().filter(|_| count > 0) {
-            let column = (array.object, place);
-            let values: Vec<_> = (0..count).map(|at| input.cell(column, at, ty)).collect();
-            listed.columns.insert(column, Cells::compressed(&values));
+        if count > 0 {
+            for (place, ty) in array.columns() {
+                let column = (array.object, place);
+                let values: Vec<_> = (0..count).map(|at| input.cell(column, at, ty)).collect();
+                listed.columns.insert(column, Cells::compressed(&values));
+            }
         }
     }
     listed

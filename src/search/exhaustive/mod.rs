@@ -61,8 +61,8 @@ const STEPS: u64 = 20_000_000;
 impl<'a> Exhaustive<'a> {
     pub fn new(runner: &mut Runner<'a>) -> Self {
         let aimed_at = runner.open().to_vec();
-        let (executor, visits) =
-            (Executor::new(runner.graph, &aimed_at), vec![0; runner.graph.program.nodes.len()]);
+        let executor = Executor::new(runner.graph, &aimed_at);
+        let visits = vec![0; runner.graph.program.nodes.len()];
         let mut search = Self {
             executor,
             aimed_at,
@@ -247,7 +247,8 @@ impl<'a> Exhaustive<'a> {
         let Some(guide) = self.guide.as_mut().filter(|guide| guide.cost <= self.spent / 5) else {
             return true;
         };
-        let (start, budget) = (Instant::now(), runner.overall.millis(100));
+        let start = Instant::now();
+        let budget = runner.overall.millis(100);
         let formulas = [&guide.condition[..], &execution.constraints.path.since(0)].concat();
         let answer = guide.solver.ask(&formulas, Theory::Linear, &budget);
         if let Answer::Sat(solution) = &answer {

@@ -126,7 +126,8 @@ impl Accelerator<'_, '_> {
             .map(|(_, own)| own.sibling(Role::Placeholder, own.arity()))
             .collect();
         let mut iteration = Iteration::new(Vec::new(), Term::bool(true), Vec::new(), "t");
-        let (time, now) = (iteration.time, iteration.now());
+        let time = iteration.time;
+        let now = iteration.now();
         let value_of = |cell: &Frozen| {
             pinned
                 .iter()
@@ -189,8 +190,8 @@ impl Accelerator<'_, '_> {
         let mut runs: Vec<_> =
             lap.runs.iter().map(|run| (run.rewritten(&mut in_time), 0)).collect();
         for cell in frozen {
-            let (read, value) =
-                (in_time.apply(chosen.apply(cell.read)), value_of(cell).with(time, Term::int(0)));
+            let read = in_time.apply(chosen.apply(cell.read));
+            let value = value_of(cell).with(time, Term::int(0));
             let others =
                 [&values[..], &runs.iter().flat_map(|(run, _)| run.terms()).collect::<Vec<_>>()]
                     .concat();

@@ -12,13 +12,15 @@ const MOST_CONFLICTS: usize = 40;
 
 /// Solves a path to a target, with small counters, and confirms its input.
 pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: &mut Solver) {
-    let (budget, mut formulas) = (runner.overall.millis(1500), traveller.execution.formulas());
+    let budget = runner.overall.millis(1500);
+    let mut formulas = traveller.execution.formulas();
     let counters = traveller
         .locals
         .iter()
         .filter(|local| local.role() == Role::Counter)
         .map(|&counter| Term::from(counter));
-    let (size, mut is_small) = (Term::sum(counters) + lengths(runner.graph), false);
+    let size = Term::sum(counters) + lengths(runner.graph);
+    let mut is_small = false;
     for _ in 0..MOST_CONFLICTS {
         let Answer::Sat(mut solution) = solver.decide(&formulas, &budget) else {
             return tracing::debug!(
@@ -30,24 +32,20 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
 
         if conflicts.is_empty() || is_small {
             solution = shrunk(&formulas, size, 0, solution, solver, &budget.millis(60));
-            (conflicts, is_small) =
-                (runs::conflicts(&traveller.runs, &formulas, &solution.model), true);
+            conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
+            is_small = true;
         }
         if !conflicts.is_empty() {
             formulas.extend(conflicts);
             continue;
         }
-        let (mut canvas, steps) = (
-            Canvas::new(runner.graph),
-            solution.value(traveller.steps).as_ref().and_then(small).unwrap_or(i128::MAX),
-        );
+        let mut canvas = Canvas::new(runner.graph);
+        let steps = solution.value(traveller.steps).as_ref().and_then(small).unwrap_or(i128::MAX);
         runs::paint(&traveller.runs, &solution.model, &mut canvas);
         let input = canvas.finish(&solution.model);
         if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
-            let (steps, time) = (
-                steps.saturating_mul(2).clamp(100_000, u64::MAX.into()) as u64,
-                runner.overall.remaining() / 3,
-            );
+            let steps = steps.saturating_mul(2).clamp(100_000, u64::MAX.into()) as u64;
+            let time = runner.overall.remaining() / 3;
             let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.at_most(time));
             tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
         }

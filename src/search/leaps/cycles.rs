@@ -44,7 +44,9 @@ pub fn leaps(laps: &[Lap], longest: usize, accelerator: &mut Accelerator) -> Vec
     let resets: Vec<_> = (0..frame.changed.len()).filter(|&place| is_reset(place)).collect();
     let control = |lap: &Lap| resets.iter().map(|&place| lap.next[place]).collect::<Vec<_>>();
     let at_rest: Vec<Term> = resets.iter().map(|&place| frame.changed[place].1.into()).collect();
-    let (mut found, mut moves, mut effects) = (Found::default(), Vec::new(), Vec::new());
+    let mut found = Found::default();
+    let mut moves = Vec::new();
+    let mut effects = Vec::new();
     for lap in laps {
         let own = found.add(lap, 2, accelerator);
         if own.as_ref().is_some_and(Vec::is_empty) || control(lap) != at_rest {
@@ -122,7 +124,8 @@ impl Found {
         alternatives: usize,
         accelerator: &mut Accelerator,
     ) -> Option<Vec<Lap>> {
-        let (sources, frame) = (&accelerator.graph.program.sources, accelerator.frame);
+        let sources = &accelerator.graph.program.sources;
+        let frame = accelerator.frame;
         let values =
             frame.changed.iter().zip(&lap.next).filter(|((variable, _), _)| {
                 sources.iter().all(|source| source.position != *variable)

@@ -22,8 +22,10 @@ pub fn confirm(
     steps: i128,
     runner: &mut Runner,
 ) -> bool {
-    let (graph, execution) = (runner.graph, &traveller.execution);
-    let (program, formulas) = (&graph.program, execution.formulas());
+    let graph = runner.graph;
+    let execution = &traveller.execution;
+    let program = &graph.program;
+    let formulas = execution.formulas();
     let is_plain = |part: &Term| {
         part.head().is_none_or(|symbol| matches!(symbol.role(), Role::Input | Role::Counter))
     };

@@ -85,9 +85,9 @@ impl Accelerator<'_, '_> {
         let size = Term::sum(rises.iter().map(|&rise| rise.greater_of(-rise)));
         let mut solution =
             shrunk(&formulas, size, 1, solution, self.tools.solver, &self.tools.budget.millis(100));
-        frozen.iter_mut().zip(rises).for_each(|(cell, rise)| {
+        for (cell, rise) in frozen.iter_mut().zip(rises) {
             cell.ramp = solution.value(rise).as_ref().and_then(small).unwrap_or(0)
-        });
+        }
         frozen.iter().any(|cell| cell.ramp != 0)
     }
 }

@@ -27,7 +27,8 @@ pub struct Lap {
 
 /// The literals, less repeats and the weaker of two bounds on one sum.
 fn tightest(literals: impl Iterator<Item = Term>) -> Vec<Term> {
-    let (mut kept, mut places) = (Vec::<(Term, Int)>::new(), rustc_hash::FxHashMap::default());
+    let mut kept = Vec::<(Term, Int)>::new();
+    let mut places = rustc_hash::FxHashMap::default();
     for literal in literals {
         let slack = if *literal.op() == Op::NonNegative {
             Polynomial::of(literal.arg(0)).constant
@@ -61,10 +62,8 @@ impl Lap {
     pub fn rewritten(&self, substitution: &mut Substitution) -> Self {
         let guard =
             tightest(self.guard.iter().flat_map(|&part| substitution.apply(part).conjuncts()));
-        let (next, runs) = (
-            self.next.iter().map(|&value| substitution.apply(value)).collect(),
-            self.runs.iter().map(|run| run.rewritten(substitution)).collect(),
-        );
+        let next = self.next.iter().map(|&value| substitution.apply(value)).collect();
+        let runs = self.runs.iter().map(|run| run.rewritten(substitution)).collect();
         Self {
             guard,
             next,
@@ -89,11 +88,9 @@ impl Lap {
     pub fn then(&self, later: &Self, frame: &Frame) -> Self {
         let later = later
             .from(frame.changed.iter().map(|(_, symbol)| *symbol).zip(self.next.iter().copied()));
-        let (guard, runs, locals) = (
-            [&self.guard[..], &later.guard].concat(),
-            [&self.runs[..], &later.runs].concat(),
-            [&self.locals[..], &later.locals].concat(),
-        );
+        let guard = [&self.guard[..], &later.guard].concat();
+        let runs = [&self.runs[..], &later.runs].concat();
+        let locals = [&self.locals[..], &later.locals].concat();
         Self {
             guard,
             runs,

@@ -42,6 +42,15 @@ struct Cycles {
     leaps: Vec<Lap>,
 }
 
+/// How a traveller stands after a step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Onward {
+    Going,
+    /// It has just passed this target, and goes on.
+    Past(TargetId),
+    Ended,
+}
+
 struct Stage {
     /// The most laps in a cycle.
     longest: usize,
@@ -92,28 +101,33 @@ impl<'a> Leaping<'a> {
         }
         let overall = runner.overall.clone();
         while !budget.is_spent() && !runner.open().is_empty() {
-            let (start, Some(mut traveller)) = (Instant::now(), self.frontier.pop()) else {
-                return;
-            };
+            let start = Instant::now();
+            let Some(mut traveller) = self.frontier.pop() else { return };
             // The time spent on finding cycles does not count against a stage.
-            let (mut frontier, loops_known) =
-                (std::mem::take(&mut self.frontier), self.known.len());
+            let mut frontier = std::mem::take(&mut self.frontier);
+            let loops_known = self.known.len();
             let onward = self.step(&mut traveller, &mut frontier, solver, &overall);
-            if let Some(Some(target)) =
-                onward.filter(|target| target.is_some_and(|target| runner.is_open(target)))
+            if let Onward::Past(target) = onward
+                && runner.is_open(target)
             {
                 arrive(&traveller, target, runner, solver);
             }
-            onward.into_iter().for_each(|_| frontier.push(traveller.clone(), &self.executor));
+            if onward != Onward::Ended {
+                frontier.push(traveller, &self.executor);
+            }
             self.frontier = frontier;
-            *if self.known.len() == loops_known { &mut self.spent } else { &mut self.prepared } +=
-                start.elapsed();
+            if self.known.len() == loops_known {
+                self.spent += start.elapsed();
+            } else {
+                self.prepared += start.elapsed();
+            }
             if self.stage + 1 < STAGES.len()
                 && (self.frontier.is_empty() || self.spent > self.patience())
             {
                 tracing::debug!(stage = self.stage + 1, "leaps start again");
-                (self.stage, self.frontier, self.known) =
-                    (self.stage + 1, Frontier::default(), FxHashMap::default());
+                self.stage += 1;
+                self.frontier = Frontier::default();
+                self.known = FxHashMap::default();
                 (self.spent, self.prepared) = (Duration::ZERO, Duration::ZERO);
                 self.frontier.push(Traveller::new(self.executor.start()), &self.executor);
             }
@@ -126,41 +140,41 @@ impl<'a> Leaping<'a> {
         Duration::from_millis(STAGES[self.stage].searching).saturating_mul(size).max(self.prepared)
     }
 
-    /// `None` where the traveller ends; else the target that it has just passed, if any.
     fn step(
         &mut self,
         traveller: &mut Traveller,
         frontier: &mut Frontier,
         solver: &mut Solver,
         budget: &Budget,
-    ) -> Option<Option<TargetId>> {
-        let (graph, node) = (self.executor.graph, traveller.execution.node);
+    ) -> Onward {
+        let graph = self.executor.graph;
+        let node = traveller.execution.node;
         if let (Some(id), Some(_)) = (graph.loops.headed_by(node), traveller.came_from.take()) {
             if traveller.is_on_lap {
                 self.branch_out(traveller, id, frontier, solver, budget);
-                return Some(None);
+                return Onward::Going;
             }
             if traveller.been.iter().all(|(other, _)| *other != id)
                 && is_hopeless(graph, &traveller.execution, &self.aimed_at)
             {
-                return None;
+                return Onward::Ended;
             }
             self.leap(traveller, id, solver, budget);
         }
-        let mut target = None;
+        let mut onward = Onward::Going;
         match self.executor.advance(&mut traveller.execution, solver, &|| budget.millis(200)) {
             Stop::Fork(other) => {
                 let mut other = Traveller { execution: *other, ..traveller.clone() };
                 other.arrived(graph, node);
                 frontier.push(other, &self.executor);
             }
-            Stop::Target(passed) => target = Some(passed),
+            Stop::Target(passed) => onward = Onward::Past(passed),
             Stop::Called => traveller.count_arrival(),
             Stop::Head => {}
-            Stop::Escape | Stop::Undefined | Stop::Ended => return None,
+            Stop::Escape | Stop::Undefined | Stop::Ended => return Onward::Ended,
         }
         traveller.arrived(graph, node);
-        (!traveller.execution.is_approximate).then_some(target)
+        if traveller.execution.is_approximate { Onward::Ended } else { onward }
     }
 
     /// Takes all of a loop's cycles, any number of times each.
@@ -172,16 +186,22 @@ impl<'a> Leaping<'a> {
         budget: &Budget,
     ) {
         const MOST_TWICE: usize = 8;
-        let (graph, cycles) =
-            (self.executor.graph, self.cycles(id, &traveller.execution, solver, budget));
+        let graph = self.executor.graph;
+        let cycles = self.cycles(id, &traveller.execution, solver, budget);
         let Cycles { frame, leaps } = &*cycles;
-        for &(variable, _) in frame.changed.iter().filter(|_| !leaps.is_empty()) {
-            let Execution { state, constraints, .. } = &mut traveller.execution;
-            let value = state.get(&graph.symbols, variable);
-            if let Op::Wrap(ty) = *value.op()
-                && !constraints.clone().assume(!value.arg(0).fits(ty), solver, &budget.millis(50))
-            {
-                state.set(variable, value.arg(0));
+        if !leaps.is_empty() {
+            for &(variable, _) in frame.changed.iter() {
+                let Execution { state, constraints, .. } = &mut traveller.execution;
+                let value = state.get(&graph.symbols, variable);
+                if let Op::Wrap(ty) = *value.op()
+                    && !constraints.clone().assume(
+                        !value.arg(0).fits(ty),
+                        solver,
+                        &budget.millis(50),
+                    )
+                {
+                    state.set(variable, value.arg(0));
+                }
             }
         }
         let back = leaps.iter().rev().skip(1).filter(|_| leaps.len() <= MOST_TWICE);
@@ -189,11 +209,15 @@ impl<'a> Leaping<'a> {
             let leap = traveller.placed(graph, frame, leap);
             if cycles::can_start(&leap) {
                 // The model has the new counter at zero, and so still holds.
-                leap.guard.iter().for_each(|&part| traveller.execution.constraints.push(part));
+                for &part in leap.guard.iter() {
+                    traveller.execution.constraints.push(part);
+                }
                 traveller.take(frame, leap);
             }
         }
-        frame.changed.iter().for_each(|&(variable, _)| traveller.name_if_unsigned(graph, variable));
+        for &(variable, _) in frame.changed.iter() {
+            traveller.name_if_unsigned(graph, variable);
+        }
         traveller.been.push_back((id, constants(graph, id, &traveller.execution)));
     }
 
@@ -207,14 +231,14 @@ impl<'a> Leaping<'a> {
         solver: &mut Solver,
         budget: &Budget,
     ) {
-        let (graph, cycles) =
-            (self.executor.graph, self.cycles(id, &traveller.execution, solver, budget));
+        let graph = self.executor.graph;
+        let cycles = self.cycles(id, &traveller.execution, solver, budget);
         let has_been = traveller.been.iter().any(|(other, _)| *other == id);
         traveller.been.push_back((id, vec![None]));
         let stayed = traveller.clone();
         for leap in &cycles.leaps {
-            let (mut other, leap) =
-                (stayed.clone(), cycles::taken(stayed.placed(graph, &cycles.frame, leap)));
+            let mut other = stayed.clone();
+            let leap = cycles::taken(stayed.placed(graph, &cycles.frame, leap));
             if other.execution.constraints.assume(
                 Term::all(leap.guard.iter().copied()),
                 solver,
@@ -235,7 +259,8 @@ impl<'a> Leaping<'a> {
         solver: &mut Solver,
         budget: &Budget,
     ) -> Rc<Cycles> {
-        let (graph, this) = (self.executor.graph, &self.executor.graph.loops[id]);
+        let graph = self.executor.graph;
+        let this = &self.executor.graph.loops[id];
         let is_nest = this.nodes.iter().any(|&node| graph.loops.innermost(node) != Some(id));
         if is_nest && this.nodes.len() > LARGE && self.stage + 1 < STAGES.len() {
             return Rc::default();
@@ -268,12 +293,11 @@ impl<'a> Leaping<'a> {
         // A recursive call meets the loop again meanwhile.
         self.known.insert(key.clone(), Rc::default());
         let mut start = Execution::default();
-        (start.node, start.state) = (this.head, from.state.clone());
-        frame
-            .changed
-            .iter()
-            .chain(&frame.kept)
-            .for_each(|&(variable, own)| start.state.set(variable, own.into()));
+        start.node = this.head;
+        start.state = from.state.clone();
+        for &(variable, own) in frame.changed.iter().chain(&frame.kept) {
+            start.state.set(variable, own.into());
+        }
         let Stage { longest, preparing, .. } = STAGES[self.stage];
         let paths = self.paths(id, start, &frame, solver, &budget.millis(preparing));
         let mut tools = Tools { solver, budget: budget.millis(preparing), level: Summaries::Full };
@@ -296,7 +320,8 @@ impl<'a> Leaping<'a> {
         budget: &Budget,
     ) -> Vec<Lap> {
         let graph = self.executor.graph;
-        let (mut frontier, mut paths) = (Frontier::default(), Vec::new());
+        let mut frontier = Frontier::default();
+        let mut paths = Vec::new();
         frontier.push(Traveller { is_on_lap: true, ..Traveller::new(start) }, &self.executor);
         let dearest = self.stage as u32;
         for _ in (0..MOST_STEPS_FOR_PATHS).take_while(|_| !budget.is_spent()) {
@@ -326,7 +351,7 @@ impl<'a> Leaping<'a> {
                     is_exact: traveller.is_exact,
                 });
             } else if (execution.depth > 0 || graph.loops.contains(id, execution.node))
-                && self.step(&mut traveller, &mut frontier, solver, budget).is_some()
+                && self.step(&mut traveller, &mut frontier, solver, budget) != Onward::Ended
             {
                 frontier.push(traveller, &self.executor);
             }

@@ -34,9 +34,9 @@ struct Forget;
 impl LoopRule for Forget {
     fn cross(&mut self, walk: &mut Walk, id: LoopId, mut flow: Flow) -> Vec<(NodeId, Flow)> {
         let graph = walk.graph;
-        graph.loops[id].writes.iter().for_each(|&variable| {
+        for &variable in graph.loops[id].writes.iter() {
             flow.state.set(variable, graph.program.fresh(variable, Role::Unknown).into())
-        });
+        }
         walk.iteration(id, flow, self).1
     }
 }

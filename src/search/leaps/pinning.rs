@@ -45,14 +45,12 @@ impl Accelerator<'_, '_> {
         let mut values = Vec::new();
         for &factor in factors {
             let own = Term::from(factor);
-            let (mut reached, mut refused) = (
-                small(&solution.value(own)?)?,
-                if greatest {
-                    LARGEST_PINNED
-                } else {
-                    factor.range().low().unwrap_or(0).max(0) - 1
-                },
-            );
+            let mut reached = small(&solution.value(own)?)?;
+            let mut refused = if greatest {
+                LARGEST_PINNED
+            } else {
+                factor.range().low().unwrap_or(0).max(0) - 1
+            };
             // What has no small bound stays as it is: a cycle needs room to repeat.
             if greatest
                 && self

@@ -65,11 +65,9 @@ impl Run {
         else {
             return Term::bool(true);
         };
-        let (mut distance, mut own, mut within) = (
-            index - start,
-            self.value,
-            ours.iter().zip(theirs).map(|(&a, &b)| a.equals(b)).collect::<Vec<_>>(),
-        );
+        let mut distance = index - start;
+        let mut own = self.value;
+        let mut within = ours.iter().zip(theirs).map(|(&a, &b)| a.equals(b)).collect::<Vec<_>>();
         for level in &self.levels {
             let step = if level.stride.range().is_negative() {
                 (-distance).quotient(-level.stride)
@@ -77,7 +75,8 @@ impl Run {
                 distance.quotient(level.stride)
             };
             within.push(step.indexes(level.count));
-            (distance, own) = (distance - step * level.stride, own + step * level.ramp);
+            distance = distance - step * level.stride;
+            own = own + step * level.ramp;
         }
         let accepted = self
             .admits
@@ -126,11 +125,9 @@ impl Run {
             (self.first.args().split_last()?, self.levels.split_last()?);
         let mut starts = vec![(number(start)?, number(self.value)?)];
         for level in outer {
-            let (count, stride) = (
-                number(level.count)
-                    .filter(|count| count.saturating_mul(starts.len() as i128) <= MOST_CELLS / 4)?,
-                number(level.stride)?,
-            );
+            let count = number(level.count)
+                .filter(|count| count.saturating_mul(starts.len() as i128) <= MOST_CELLS / 4)?;
+            let stride = number(level.stride)?;
             starts = starts
                 .into_iter()
                 .flat_map(|(start, value)| {
@@ -176,7 +173,8 @@ pub fn paint(runs: &[Run], model: &Model, canvas: &mut Canvas) {
 
 /// Lemmas that the model breaks, between the runs and the cells that `formulas` read.
 pub fn conflicts(runs: &[Run], formulas: &[Term], model: &Model) -> Vec<Term> {
-    let (used, mut lemmas) = (in_use(runs, model), Vec::new());
+    let used = in_use(runs, model);
+    let mut lemmas = Vec::new();
     let reads: Vec<_> = Term::subterms(formulas)
         .into_iter()
         .filter(|part| matches!(part.op(), Op::Apply(_)))

@@ -57,8 +57,8 @@ impl Traveller {
     /// A sum of counters has no bounds, so the next wrap-around of it would be a hard remainder for
     /// the solver. A symbol of the variable's type makes that a choice.
     pub fn name_if_unsigned(&mut self, graph: &Flowgraph, variable: VarId) {
-        let (value, ty) =
-            (self.execution.state.get(&graph.symbols, variable), graph.program[variable].ty);
+        let value = self.execution.state.get(&graph.symbols, variable);
+        let ty = graph.program[variable].ty;
         let constraints = &mut self.execution.constraints;
         if matches!(value.op(), Op::Sum { .. })
             && !ty.signed
@@ -74,14 +74,13 @@ impl Traveller {
     }
 
     pub fn take(&mut self, frame: &Frame, leap: Lap) {
-        frame
-            .changed
-            .iter()
-            .zip(&leap.next)
-            .for_each(|(&(variable, _), &value)| self.execution.state.set(variable, value));
+        for (&(variable, _), &value) in frame.changed.iter().zip(&leap.next) {
+            self.execution.state.set(variable, value);
+        }
         self.runs.extend(leap.runs);
         self.locals.extend(leap.locals);
-        (self.steps, self.is_exact) = (self.steps + leap.steps, self.is_exact && leap.is_exact);
+        self.steps = self.steps + leap.steps;
+        self.is_exact = self.is_exact && leap.is_exact;
     }
 
     /// Notes that it has come to its node, from one in the same stretch of code as `from`.
@@ -92,7 +91,8 @@ impl Traveller {
         }
         let here = (id, constants(graph, id, &self.execution));
         self.cost += self.been.iter().filter(|&known| *known == here).count().min(1) as u32;
-        (self.came_from, self.steps) = (Some(from), self.steps + 1);
+        self.came_from = Some(from);
+        self.steps = self.steps + 1;
         self.count_arrival();
         if self.been.len() > 64 {
             self.been.pop_front();

@@ -101,7 +101,9 @@ impl Climber {
                 // A program may be long whatever its input, so a start that is cut short earns steps.
                 let start = self.scored(strands, self.overlong, runner);
                 self.overlong += if start.score == WORST { FEWEST_STEPS } else { 0 };
-                (self.current, self.stalled, self.held) = (Some(start), 0, None);
+                self.current = Some(start);
+                self.stalled = 0;
+                self.held = None;
                 continue;
             };
             if point.score == WORST {
@@ -154,7 +156,8 @@ impl Climber {
         let scalars: Vec<_> = (0..self.sequences.len()).filter(is_scalar).collect();
         self.held = None;
         let Some(sequence) = self.random.choice(scalars) else { return point };
-        let (mut strands, step) = (point.strands.clone(), if self.random.bool() { 1 } else { -1 });
+        let mut strands = point.strands.clone();
+        let step = if self.random.bool() { 1 } else { -1 };
         Knob { sequence, segment: 0, cell: Some(0) }.turn(&mut strands, |value| value + step);
         let nudged = self.scored(strands, point.steps, runner);
         if nudged.score.0 > point.score.0 || self.sequences.len() == 1 {
@@ -167,8 +170,8 @@ impl Climber {
     /// The best that one random move makes of a point.
     fn moved(&mut self, point: &Point, runner: &mut Runner) -> Point {
         let free: Vec<_> = (0..self.sequences.len()).filter(|&at| Some(at) != self.held).collect();
-        let (mut strands, sequence) =
-            (point.strands.clone(), free[self.random.usize(..free.len())]);
+        let mut strands = point.strands.clone();
+        let sequence = free[self.random.usize(..free.len())];
         let is_reshaped = !self.sequences[sequence].is_single(runner.graph) && self.random.bool();
         let segment = if is_reshaped {
             self.reshape(&mut strands[sequence], point.read[sequence])
@@ -178,7 +181,8 @@ impl Climber {
         let segments = &strands[sequence].0;
         let is_cell = segment + 1 == segments.len() || !is_reshaped && self.random.bool();
         let cell = is_cell.then(|| self.random.usize(..segments[segment].pattern.len()));
-        let (knob, jumps) = (Knob { sequence, segment, cell }, self.random.u8(..4) == 0);
+        let knob = Knob { sequence, segment, cell };
+        let jumps = self.random.u8(..4) == 0;
         if jumps && !is_reshaped {
             let value = if is_cell { self.value() } else { 1 << self.random.u32(..17) };
             knob.turn(&mut strands, |_| value);
@@ -196,8 +200,8 @@ impl Climber {
         if strand.0.len() >= MOST_SEGMENTS {
             strand.0.remove(self.random.usize(..strand.0.len() - 1));
         }
-        let (mut place, length) =
-            (self.random.usize(..strand.0.len()), 1 + usize::from(self.random.bool()));
+        let mut place = self.random.usize(..strand.0.len());
+        let length = 1 + usize::from(self.random.bool());
         let segment = match self.random.u8(..9) {
             // The last cell that was read, or the next, gets a value of its own.
             0 | 1 => {
@@ -223,7 +227,8 @@ impl Climber {
         let farthest = if is_count { 100_000 } else { 1000 };
         let (mut step, mut setbacks): (i128, u32) = (if self.random.bool() { 1 } else { -1 }, 0);
         // In the present direction: the longest step that changed nothing, the shortest that lost.
-        let (mut level, mut losing) = (0, None);
+        let mut level = 0;
+        let mut losing = None;
         let mut drifted = None;
         let mut steps = best.steps;
         for trials in 0..MOST_TRIALS {
@@ -242,13 +247,17 @@ impl Climber {
             match trial.score.cmp(&best.score) {
                 Ordering::Less => {
                     step = onward(best.score, trial.score, step);
-                    (best, setbacks, level, losing, drifted) = (trial, 0, 0, None, None);
+                    best = trial;
+                    setbacks = 0;
+                    level = 0;
+                    losing = None;
+                    drifted = None;
                     continue;
                 }
                 Ordering::Equal => {
                     // A level step is kept now and then: the next gain may need it.
-                    (level, drifted) =
-                        (step, if self.random.u8(..4) == 0 { Some(trial) } else { drifted });
+                    level = step;
+                    drifted = if self.random.u8(..4) == 0 { Some(trial) } else { drifted };
                 }
                 Ordering::Greater => losing = Some(step),
             }
@@ -259,7 +268,8 @@ impl Climber {
                 Some(_) if step.abs() > 3 && level == 0 => step / 4,
                 _ => {
                     setbacks += if level == 0 { 1 } else { 2 };
-                    (level, losing) = (0, None);
+                    level = 0;
+                    losing = None;
                     -step.signum()
                 }
             };
@@ -269,11 +279,13 @@ impl Climber {
 
     /// `before` is the length of the run from which the strands were derived.
     fn scored(&self, strands: Vec<Strand>, before: u64, runner: &mut Runner) -> Point {
-        let (program, input) = (&runner.graph.program, self.input(&strands, runner));
+        let program = &runner.graph.program;
+        let input = self.input(&strands, runner);
         runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
         let steps = STEPS.min(GROWTH * before.max(FEWEST_STEPS));
         let run = runner.attempt(&input, steps, "run", &runner.overall.clone());
-        let (gaps, machine) = (runner.machine.gaps.take().unwrap_or_default(), &runner.machine);
+        let gaps = runner.machine.gaps.take().unwrap_or_default();
+        let machine = &runner.machine;
         let read = |sequence: &Sequence| match *sequence {
             Sequence::Stream(source) => machine.positions[source.index()],
             Sequence::Memory((array, object)) => machine.extent(array, object),
@@ -295,7 +307,8 @@ impl Climber {
     }
 
     fn input(&self, strands: &[Strand], runner: &Runner) -> Input {
-        let (program, mut input) = (&runner.graph.program, Input::default());
+        let program = &runner.graph.program;
+        let mut input = Input::default();
         for (sequence, strand) in self.sequences.iter().zip(strands) {
             sequence.set_cells(&mut input, strand.cells());
         }

@@ -48,8 +48,10 @@ pub fn enumerate(
     let is_outside: Vec<_> = (0..program.sources.len())
         .map(|at| sides.iter().all(|(source, ..)| source.index() != at))
         .collect();
-    let (mut input, mut left) = (Input::default(), targets.to_vec());
-    let (mut meets_undefined, mut is_whole) = (false, true);
+    let mut input = Input::default();
+    let mut left = targets.to_vec();
+    let mut meets_undefined = false;
+    let mut is_whole = true;
     for number in 0..runs {
         let mut rest = number;
         for &(source, low, count) in sides {

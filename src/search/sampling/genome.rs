@@ -22,7 +22,8 @@ const FOR_EVER: u64 = 1 << 32;
 
 impl Strand {
     pub fn cells(&self) -> Cells {
-        let (mut cells, mut overlaid) = (Cells::new(), 0);
+        let mut cells = Cells::new();
+        let mut overlaid = 0;
         let Some((last, finite)) = self.0.split_last() else { return cells };
         for segment in finite {
             let hidden = overlaid.min(segment.length());
@@ -41,7 +42,8 @@ impl Strand {
 
     /// Drops the segments that give none of the first `read` cells.
     pub fn prune(&mut self, read: i128) {
-        let (last, mut start) = (self.0.len() - 1, 0);
+        let last = self.0.len() - 1;
+        let mut start = 0;
         let mut places = 0..;
         self.0.retain(|segment| {
             let is_read = segment.count > 0 && start < read;
@@ -56,7 +58,9 @@ impl Strand {
         for (place, segment) in self.0.iter_mut().enumerate() {
             let width = segment.pattern.len() as i128;
             if place == last {
-                (segment.count, segment.ramp, segment.overlays) = (left / width, 0, false);
+                segment.count = left / width;
+                segment.ramp = 0;
+                segment.overlays = false;
             }
             segment.count = segment.count.min(left / width);
             left -= if segment.overlays { 0 } else { segment.length() };

@@ -66,7 +66,7 @@ impl Sampler {
             }
             let input = self.next_input(runner);
             let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
-            let run = runner.attempt(&input, steps, "run", &budget.at_most(budget.remaining() / 2));
+            let run = runner.attempt(&input, steps, "run", &budget.half());
             self.has_read |= run.read_input;
             self.unfinished += u64::from(run.end == End::TooLong);
             match run.end {
@@ -93,16 +93,11 @@ impl Sampler {
             }
             if self.cut_short >= 96 {
                 self.tried = if self.steps <= 1_000_000 { 0 } else { self.tried };
-                (self.steps, self.cut_short) = (
-                    self.steps
-                        .saturating_mul(if run.read_input && self.steps > 1_000_000 {
-                            3
-                        } else {
-                            8
-                        })
-                        .min(1 << 48),
-                    0,
-                );
+                self.steps = self
+                    .steps
+                    .saturating_mul(if run.read_input && self.steps > 1_000_000 { 3 } else { 8 })
+                    .min(1 << 48);
+                self.cut_short = 0;
             }
         }
         None
@@ -140,14 +135,12 @@ impl Sampler {
             input.junk = if self.random.u8(..4) == 0 { self.fill() } else { Fill::default() };
             for source in program.source_ids().filter(|&source| program[source].kind.is_chosen()) {
                 if self.random.u8(..3) == 0 {
-                    let (fill, count) = (
-                        self.fill(),
-                        if runner.graph.symbols.source(source).arity() == 0 {
-                            1
-                        } else {
-                            1 << self.random.u32(..12)
-                        },
-                    );
+                    let fill = self.fill();
+                    let count = if runner.graph.symbols.source(source).arity() == 0 {
+                        1
+                    } else {
+                        1 << self.random.u32(..12)
+                    };
                     let pattern = (0..count.min(64))
                         .map(|at| fill.value(0, at, program[source].ty))
                         .collect();
@@ -168,7 +161,8 @@ impl Sampler {
 
     /// Starts each sequence with the program's words: the first time all, and later a few.
     fn spell_words(&mut self, input: &mut Input, graph: &Flowgraph) {
-        let (program, words) = (&graph.program, &graph.program.interface.words);
+        let program = &graph.program;
+        let words = &graph.program.interface.words;
         for sequence in Sequence::all(program).into_iter().filter(|own| !own.is_single(graph)) {
             let mut chosen: Vec<_> = words.iter().collect();
             if self.tried > WORDS_EVERY {

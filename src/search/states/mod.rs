@@ -63,9 +63,10 @@ impl<'a> States<'a> {
     }
 
     pub fn new(runner: &mut Runner<'a>) -> Self {
-        let (graph, targets) = (runner.graph, runner.open().to_vec());
-        let (slice, path) =
-            (Liveness::sliced(&graph.program, &targets), Path::first(&graph.program));
+        let graph = runner.graph;
+        let targets = runner.open().to_vec();
+        let slice = Liveness::sliced(&graph.program, &targets);
+        let path = Path::first(&graph.program);
         Self {
             graph,
             parked: vec![path.parked_at(graph.program.start, &slice)],
@@ -92,7 +93,8 @@ impl<'a> States<'a> {
             } else {
                 let mut targets = self.targets.clone();
                 targets.retain(|target| self.arrivals[target.index()] == 0);
-                let (paths, meets_undefined) = (self.visits.len() as u64, self.meets_undefined);
+                let paths = self.visits.len() as u64;
+                let meets_undefined = self.meets_undefined;
                 return Exploration::Done(Exhausted { targets, paths, meets_undefined });
             }
             match self.path.follow(self.graph, &self.slice, &mut self.parked) {
@@ -120,7 +122,8 @@ impl<'a> States<'a> {
         self.bands.widen(&mut self.path.state, self.slice.at(head));
         let state: Rc<[u8]> = self.path.state.packed(self.slice.at(head)).into();
         if self.seen.insert((head, state.clone())) {
-            let (before, reads) = (self.next.checked_sub(1), self.path.reads());
+            let before = self.next.checked_sub(1);
+            let reads = self.path.reads();
             self.bytes += state.len() + size_of_val(&reads[..]) + BYTES_OF_AN_ENTRY;
             self.visits.push(Visit { head, state, before, reads: reads.into() });
         }

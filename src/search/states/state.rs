@@ -144,8 +144,10 @@ mod tests {
     proptest! {
         #[test]
         fn packing_keeps_all_bounds(number: i128, low: i64, span: u32, offset: Option<i128>) {
-            let (live, mut state) = ([VarId::new(0), VarId::new(2)], State::zeros(3));
-            let (range, cell) = ((low.into(), i128::from(low) + i128::from(span)), (live[1], 7, offset));
+            let live = [VarId::new(0), VarId::new(2)];
+            let mut state = State::zeros(3);
+            let range = (low.into(), i128::from(low) + i128::from(span));
+            let cell = (live[1], 7, offset);
             state.scalars[0] = Value::Known(number);
             let unknown = state.between(range.0, range.1);
             state.cells.insert(cell, unknown);

@@ -71,10 +71,8 @@ impl<'a> Canvas<'a> {
         };
         let points: Vec<_> = model.points(stretch.function).filter_map(step_of).collect();
         for (place, &(step, value)) in points.iter().enumerate() {
-            let (from, to) = (
-                if place == 0 { 0 } else { step },
-                points.get(place + 1).map_or(stretch.count, |next| next.0),
-            );
+            let from = if place == 0 { 0 } else { step };
+            let to = points.get(place + 1).map_or(stretch.count, |next| next.0);
             self.paint(
                 &Stretch {
                     start: stretch.start + from * stretch.stride,

@@ -81,13 +81,15 @@ impl Constraints {
             let query = self.slice(literal);
             match one_unknown::solve(&query) {
                 Some((_, None)) => return false,
-                Some((unknown, Some(value))) => unknown.head().into_iter().for_each(|symbol| {
-                    self.model.set(
-                        symbol,
-                        unknown.args().iter().filter_map(|arg| arg.as_int().cloned()).collect(),
-                        value.clone(),
-                    )
-                }),
+                Some((unknown, Some(value))) => {
+                    if let Some(symbol) = unknown.head() {
+                        self.model.set(
+                            symbol,
+                            unknown.args().iter().filter_map(|arg| arg.as_int().cloned()).collect(),
+                            value.clone(),
+                        )
+                    }
+                }
                 None => match solver.decide(&query, budget) {
                     Answer::Unsat => return false,
                     Answer::Sat(solution) => self.model.update(&solution.model),

@@ -76,7 +76,8 @@ impl<'a> Executor<'a> {
     ) -> Stop {
         let Flowgraph { program, symbols, loops, .. } = self.graph;
         loop {
-            let (node, mut checks) = (execution.node, Vec::<Check>::new());
+            let node = execution.node;
+            let mut checks = Vec::<Check>::new();
             if self.distances[node.index()].is_none() {
                 return Stop::Ended;
             }
@@ -96,13 +97,12 @@ impl<'a> Executor<'a> {
                         .collect();
                     execution.stack =
                         Some(Rc::new(Frame { call: node, saved, below: execution.stack.take() }));
-                    program[*function]
-                        .parameters
-                        .iter()
-                        .zip(values)
-                        .for_each(|(&parameter, value)| execution.state.set(parameter, value));
-                    (execution.node, execution.depth, stop) =
-                        (program[*function].entry, execution.depth + 1, Some(Stop::Called));
+                    for (&parameter, value) in program[*function].parameters.iter().zip(values) {
+                        execution.state.set(parameter, value);
+                    }
+                    execution.node = program[*function].entry;
+                    execution.depth += 1;
+                    stop = Some(Stop::Called);
                 }
                 Step::Do(instruction, next) => {
                     symbols.execute(program, instruction, &mut execution.state, &mut checks);
@@ -132,8 +132,8 @@ impl<'a> Executor<'a> {
                             })
                             .collect();
                         let Some(taken) = sides.pop() else { return Stop::Ended };
-                        (*execution, stop) =
-                            (taken, sides.pop().map(|other| Stop::Fork(Box::new(other))));
+                        *execution = taken;
+                        stop = sides.pop().map(|other| Stop::Fork(Box::new(other)));
                     }
                 }
             }
@@ -162,9 +162,12 @@ impl<'a> Executor<'a> {
             .iter()
             .zip(&frame.saved)
             .chain(results.iter().zip(&values));
-        restored.for_each(|(&variable, &value)| execution.state.set(variable, value));
-        (execution.node, execution.stack, execution.depth) =
-            (*next, frame.below.clone(), execution.depth - 1);
+        for (&variable, &value) in restored {
+            execution.state.set(variable, value);
+        }
+        execution.node = *next;
+        execution.stack = frame.below.clone();
+        execution.depth -= 1;
     }
 }
 

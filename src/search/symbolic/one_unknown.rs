@@ -36,11 +36,9 @@ pub fn solve(constraints: &[Term]) -> Option<(Term, Option<Int>)> {
     values.retain(|value| (Int::from(low)..=high.into()).contains(value));
     values.sort_by_key(|value| (*value < Int::ZERO, crate::term::abs(value)));
     values.dedup();
-    let (model, mut order, mut known) = (
-        Model::default(),
-        constraints.iter().rev().copied().collect::<Vec<_>>(),
-        FxHashMap::default(),
-    );
+    let model = Model::default();
+    let mut order = constraints.iter().rev().copied().collect::<Vec<_>>();
+    let mut known = FxHashMap::default();
     for value in values {
         known.clear();
         known.insert(unknown, value.clone());

@@ -29,7 +29,7 @@ pub fn refine(
             Decision::Unknown => return None,
         };
         let mut formulas = query.all();
-        let part = budget.at_most(budget.remaining() / 4);
+        let part = budget.quarter();
         solution = usual(runner.graph, &mut formulas, solution, solver, &part);
         let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
             part.is_binder()
@@ -43,21 +43,8 @@ pub fn refine(
         counts.sort_unstable();
         counts.dedup();
         let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
-        solution = shrunk(
-            &formulas,
-            largest,
-            FEW_ITERATIONS,
-            solution,
-            solver,
-            &budget.at_most(budget.remaining() / 4),
-        );
-        if attempt(
-            &formulas,
-            &solution,
-            "condition",
-            runner,
-            &budget.at_most(budget.remaining() / 2),
-        ) {
+        solution = shrunk(&formulas, largest, FEW_ITERATIONS, solution, solver, &budget.quarter());
+        if attempt(&formulas, &solution, "condition", runner, &budget.half()) {
             return None;
         }
         let broken = query.rule_out(&mut solution);

@@ -25,11 +25,9 @@ pub fn untouched(iteration: &mut Iteration, tools: &mut Tools) -> bool {
         // Only the closed part of the guard is assumed, which this leaves as it is. The exits are
         // reached without it, and keep their reads.
         let context = [iteration.before(), vec![iteration.closed_part(iteration.guard)]].concat();
-        let (answers, exits, mut known) = (
-            tools.consequences(&context, &goals),
-            iteration.exits.clone(),
-            Substitution::default(),
-        );
+        let answers = tools.consequences(&context, &goals);
+        let exits = iteration.exits.clone();
+        let mut known = Substitution::default();
         for (read, _) in reads.iter().zip(&answers).filter(|(_, is_untouched)| **is_untouched) {
             known.replace(*read, array.entry.select([read.arg(0), read.arg(1)]));
         }

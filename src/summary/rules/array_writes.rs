@@ -80,7 +80,8 @@ pub(super) fn ready(
     let own_cell = array.is_array().then(|| array.current().body())?;
     let mut first_time = Substitution::default();
     first_time.replace(own_cell, array.entry.body());
-    let (body, whole) = (first_time.apply(array.next.body()), array.next.body());
+    let body = first_time.apply(array.next.body());
+    let whole = array.next.body();
     let writers = iteration.is_closed(body).then(|| writers(array))??;
     if !writers.iter().all(|&writer| iteration.is_closed(writer)) {
         return None;
@@ -89,10 +90,8 @@ pub(super) fn ready(
     let reads_own_cell = choices
         .iter()
         .any(|&part| *part.op() != Op::Ite && part != own_cell && part.mentions(array.placeholder));
-    let (any, earlier) = (
-        Term::any_of(writers.iter().copied()),
-        Term::from(Symbol::natural("s", Role::Placeholder)),
-    );
+    let any = Term::any_of(writers.iter().copied());
+    let earlier = Term::from(Symbol::natural("s", Role::Placeholder));
     let twice = any
         & earlier.below(iteration.now())
         & iteration.at(any & iteration.closed_part(iteration.guard), earlier);

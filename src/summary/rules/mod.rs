@@ -86,7 +86,8 @@ pub fn solve_exactly(iteration: &mut Iteration, tools: &mut Tools) -> bool {
 }
 
 fn close(iteration: &mut Iteration, tools: &mut Tools, exactly: bool) -> bool {
-    let (mut settled, mut asked) = (iteration.solved.len(), Vec::new());
+    let mut settled = iteration.solved.len();
+    let mut asked = Vec::new();
     loop {
         while constant_step::apply(iteration) {}
         iteration.simplify_solved(settled, tools);

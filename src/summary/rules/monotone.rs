@@ -23,14 +23,16 @@ pub fn apply(iteration: &mut Iteration, tools: &mut Tools) {
         })
         .collect();
     let answers = tools.consequences(&iteration.during(), &goals);
-    let (now, mut facts) = (iteration.now(), Vec::new());
+    let now = iteration.now();
+    let mut facts = Vec::new();
     for (claims, answers) in claims.chunks(3).zip(answers.chunks(3)) {
         let Some(&(solved, sign, least)) =
             answers.iter().position(|&holds| holds).map(|place| &claims[place])
         else {
             continue;
         };
-        let (value, entry) = (solved.value, solved.recurrence.entry);
+        let value = solved.value;
+        let entry = solved.recurrence.entry;
         facts.push(((value - entry) * sign).at_least(now * least));
         if least >= 0 {
             let index = iteration.index();

@@ -28,7 +28,8 @@ pub fn sometimes(iteration: &mut Iteration, tools: &mut Tools) -> bool {
             tools.level > Summaries::Light || !has_inner_counter(iteration, value)
         })?;
         let function = Symbol::new("last", Role::Counter, 1, (Some(Int::NEG_ONE), None));
-        let (last, index) = (Term::apply(function, &[iteration.now()]), iteration.index());
+        let last = Term::apply(function, &[iteration.now()]);
+        let index = iteration.index();
         let happened = last.at_least(0);
         let none_later = Term::forall(
             index,

@@ -67,7 +67,7 @@ fn cases(iteration: &Iteration, steps: &[Term]) -> Option<Vec<Backbone>> {
     let mut found: Vec<Backbone> = Vec::new();
     for _ in 0..8 * MOST_BACKBONES {
         let Some(case) = pending.pop() else {
-            return Some(found).filter(|found| found.len() <= MOST_BACKBONES);
+            return (found.len() <= MOST_BACKBONES).then_some(found);
         };
         let Some(varying) = case.steps.iter().find(|&&step| !iteration.is_invariant(step)) else {
             match found.iter_mut().find(|known| known.steps == case.steps) {

@@ -66,7 +66,9 @@ fn ring(iteration: &Iteration, open: &Recurrence, tools: &mut Tools) -> Option<T
     guesses.retain(|(modulus, _)| *modulus > 2.into());
     guesses.dedup();
     guesses.into_iter().take(4).find_map(|(modulus, step)| {
-        let (modulus, step, own) = (Term::int(modulus), Term::int(step), open.current());
+        let modulus = Term::int(modulus);
+        let step = Term::int(step);
+        let own = open.current();
         let is_kept = own.indexes(modulus).implies(open.next.equals((own + step).modulo(modulus)));
         let holds = tools.follows(&[], is_kept)
             && tools.follows(&iteration.context, open.entry.indexes(modulus));

@@ -31,10 +31,14 @@ fn latest(iteration: &Iteration, writer: Term) -> Option<Term> {
         .arg(0)
         .affine_in(iteration.time)
         .filter(|&(start, step)| step == Term::int(1) && !mentions_cell(start))?;
-    let (slot, mut named) = (Symbol::natural("slot", Role::Placeholder), Substitution::default());
+    let slot = Symbol::natural("slot", Role::Placeholder);
+    let mut named = Substitution::default();
     named.replace(position, slot.into());
     // A write that depends on time in another way may be left out in some rounds.
-    let writer = Some(named.apply(writer)).filter(|writer| !writer.mentions(iteration.time))?;
+    let writer = named.apply(writer);
+    if writer.mentions(iteration.time) {
+        return None;
+    }
     let slot = writer.conjuncts().into_iter().find_map(|test| {
         let (base, stride) = (*test.op() == Op::Zero).then(|| test.arg(0).affine_in(slot))??;
         match stride.as_small()? {

@@ -20,7 +20,8 @@ fn written(iteration: &Iteration, array: &Recurrence) -> Option<Term> {
     let (Op::Store, &[older, object, offset, value]) = (array.next.op(), array.next.args()) else {
         return None;
     };
-    let (mut at_cell, mut is_hit) = (Substitution::default(), Term::bool(true));
+    let mut at_cell = Substitution::default();
+    let mut is_hit = Term::bool(true);
     for (index, cell) in [object, offset].into_iter().zip(Term::cell().map(Term::from)) {
         let parts = Term::subterms_within(&[index], |part| part.head().is_none());
         let choice =
@@ -29,8 +30,8 @@ fn written(iteration: &Iteration, array: &Recurrence) -> Option<Term> {
             is_hit = is_hit & index.equals(cell);
             continue;
         };
-        let (unknown, mut opened) =
-            (Symbol::new("x", Role::Bound, 0, (None, None)), Substitution::default());
+        let unknown = Symbol::new("x", Role::Bound, 0, (None, None));
+        let mut opened = Substitution::default();
         opened.replace(choice, unknown.into());
         let (base, stride) = opened.apply(index).moving_with(unknown)?;
         at_cell.replace(choice, (cell - base).quotient(stride));

@@ -17,7 +17,8 @@ pub fn give_up_one(iteration: &mut Iteration, keeps_steps: bool) {
                 && iteration.is_closed_but(open.next, Some(open.placeholder))
                 && open.next.range().fits(open.ty)
             {
-                let (accumulator, time) = (open.placeholder, iteration.time);
+                let accumulator = open.placeholder;
+                let time = iteration.time;
                 iteration.folds.push((
                     variable,
                     Fold { accumulator, time, entry: open.entry, step: open.next },
@@ -101,12 +102,15 @@ fn scalar(iteration: &Iteration, open: &Recurrence) -> Term {
 
 /// Gives up on what is read from an array, which may leave its writes closed.
 fn its_reads(iteration: &mut Iteration, array: &Recurrence, keeps_steps: bool) -> bool {
-    let (reads, mut known) = (reads(iteration, array), Substitution::default());
+    let reads = reads(iteration, array);
+    let mut known = Substitution::default();
     let values: Vec<_> = reads
         .iter()
         .map(|_| Term::apply(array.placeholder.sibling(Role::Unknown, 1), &[iteration.now()]))
         .collect();
-    reads.iter().zip(&values).for_each(|(&read, &value)| known.replace(read, value));
+    for (&read, &value) in reads.iter().zip(&values) {
+        known.replace(read, value);
+    }
     iteration.rewrite(&mut known);
     iteration.steps.extend(
         reads.iter().zip(values).filter(|_| keeps_steps).map(|(&read, value)| value.equals(read)),

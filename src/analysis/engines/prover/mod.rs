@@ -55,7 +55,8 @@ impl Engine for Proving<'_> {
             self.context.board.sheet().has_prover_given_up = true;
             return Progress::Over;
         };
-        let (start, budget) = (Instant::now(), self.context.budget.at_most(slice));
+        let start = Instant::now();
+        let budget = self.context.budget.at_most(slice);
         self.context.board.sheet().activity = technique.activity;
         (technique.attempt)(&mut self.prover, &budget);
         let was_cut = self.prover.take_cut() || budget.is_spent();

@@ -60,7 +60,8 @@ const UNROLLED_ITERATIONS: usize = 3000;
 
 impl<'a> Prover<'a> {
     pub fn new(context: &'a Context, graph: &'a Flowgraph) -> Self {
-        let (runner, solver) = (context.runner(graph), context.solver());
+        let runner = context.runner(graph);
+        let solver = context.solver();
         Self {
             context,
             graph,
@@ -106,7 +107,8 @@ impl<'a> Prover<'a> {
     }
 
     pub fn build(&mut self, loops: Loops, budget: &Budget) -> Built {
-        let (part, slice) = (FOR_SUMMARIES.of(budget), self.slice());
+        let part = FOR_SUMMARIES.of(budget);
+        let slice = self.slice();
         let level = self.context.settings.summaries;
         let mut summariser =
             Summariser::new(Tools { solver: &mut self.solver, budget: part.clone(), level });

@@ -63,7 +63,8 @@ fn summaries(prover: &mut Prover, budget: &Budget) {
 }
 
 fn input_box(prover: &Prover) -> Option<InputBox> {
-    let (condition, open) = (prover.condition.as_ref()?, prover.context.board.open());
+    let condition = prover.condition.as_ref()?;
+    let open = prover.context.board.open();
     InputBox::within(&condition.bounds(&condition.nodes(prover.graph, &open)), prover.graph)
 }
 
@@ -131,10 +132,12 @@ fn clauses(prover: &mut Prover, budget: &Budget) {
     if !prover.has_loops() && !prover.graph.loops.has_calls() {
         return;
     }
-    let (board, open) = (&prover.context.board, prover.context.board.open());
+    let board = &prover.context.board;
+    let open = prover.context.board.open();
     for (place, &target) in open.iter().enumerate().take_while(|_| !budget.is_spent()) {
         let part = Share::first_of(open.len() - place, MOST_CLAUSE_PARTS).of(budget);
-        let (start, time) = (Instant::now(), part.remaining());
+        let start = Instant::now();
+        let time = part.remaining();
         match prove_by_clauses(prover.graph, &[target], &prover.solver, &part) {
             Some(inductive) => board.proved(target, proofs::by_clauses(&inductive)),
             None if start.elapsed() >= time / 2 => prover.note_cut(),

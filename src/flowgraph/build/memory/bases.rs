@@ -67,7 +67,8 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn address_of(&mut self, to: VarId, Pointer { object, offset }: &Pointer) {
-        let (word, done) = (self.out.program[to].ty, self.out.node());
+        let word = self.out.program[to].ty;
+        let done = self.out.node();
         let mut numbers = vec![0, SENTINEL];
         for site in self.points_to.sites(object).into_iter().filter(|&site| site != 0) {
             if self.site(site).kind == SiteKind::Device {
@@ -93,7 +94,8 @@ impl Resolver<'_, '_> {
         /// What every allocator gives.
         const OF_BLOCKS: u64 = 8;
         let after = self.out.when(Expr::Var(base.is_chosen).negated());
-        let (start, word) = (Expr::Var(base.address), self.out.program[base.address].ty);
+        let start = Expr::Var(base.address);
+        let word = self.out.program[base.address].ty;
         let declared = self.site(site);
         let alignment =
             if declared.kind == SiteKind::Heap { OF_BLOCKS } else { declared.alignment };

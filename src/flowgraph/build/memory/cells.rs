@@ -79,7 +79,9 @@ impl Resolver<'_, '_> {
             self.out.cursor = otherwise;
             let is_null = tagged(|_| 0).and(value.is(Compare::Equal, 0));
             self.out.escape_if(is_null.negated(), "a pointer that is made of bytes");
-            to.iter().for_each(|&part| self.out.assign(part, 0));
+            for &part in to.iter() {
+                self.out.assign(part, 0);
+            }
         } else {
             self.out.assign(to[0], value.cast(self.out.program[to[0]].ty));
             let plain = self.out.when(tagged(|_| 0).negated());
@@ -130,9 +132,9 @@ impl Resolver<'_, '_> {
                         Expr::Const(8 * byte),
                     );
                     self.write(bytes, &at.plus(byte), shifted.cast(IntType::BYTE));
-                    pointers
-                        .into_iter()
-                        .for_each(|[.., tags]| self.write(tags, &at.plus(byte), Expr::Const(0)));
+                    if let Some([.., tags]) = pointers {
+                        self.write(tags, &at.plus(byte), Expr::Const(0));
+                    }
                 }
             }
         }

@@ -54,7 +54,8 @@ impl Resolver<'_, '_> {
 
     /// Takes back what has just been loaded, if it came from a table that was left out.
     pub(super) fn blur_large_tables(&mut self, region: &Region, access: &Access, to: &[VarId]) {
-        let (object, variable) = (&access.pointer.object, region.variables()[0]);
+        let object = &access.pointer.object;
+        let variable = region.variables()[0];
         for site in self.points_to.sites(object) {
             if !self.large_tables.contains(&(site, variable)) {
                 continue;

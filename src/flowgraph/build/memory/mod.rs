@@ -64,7 +64,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
     let mut freed = FxHashSet::default();
     let mut windows = FxHashMap::default();
     for (place, (_, operation, _)) in operations.iter().enumerate() {
-        if let MemoryOp::Release(pointer, true) | MemoryOp::Move { from: pointer, .. } = operation {
+        if let MemoryOp::Release { pointer, is_free: true } | MemoryOp::Move { from: pointer, .. } =
+            operation
+        {
             freed.extend(points_to.sites(&pointer.object));
         } else if let &MemoryOp::Window { pointer: [object, _], bytes, .. } = operation {
             let sites = points_to.sites(&object.into());
@@ -106,10 +108,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
 fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
     let reachable = program.reverse_postorder(program.start);
     let mut calls = vec![0; program.functions.len()];
-    reachable
-        .iter()
-        .filter_map(|&node| program[node].step.callee())
-        .for_each(|callee| calls[callee.index()] += 1);
+    for callee in reachable.iter().filter_map(|&node| program[node].step.callee()) {
+        calls[callee.index()] += 1;
+    }
     let under = |mut stack: Vec<_>| {
         let mut marked = vec![false; program.nodes.len()];
         while let Some(node) = stack.pop() {
@@ -130,7 +131,9 @@ fn repetition(program: &Program) -> (Vec<bool>, Vec<bool>) {
     let called_in_cycles =
         cyclic.iter().filter_map(|&node| Some(program[program[node].step.callee()?].entry));
     let mut repeated = under(called_in_cycles.chain(shared.clone()).collect());
-    cyclic.iter().for_each(|node| repeated[node.index()] = true);
+    for node in cyclic.iter() {
+        repeated[node.index()] = true;
+    }
     (repeated, under(shared))
 }
 
@@ -143,7 +146,8 @@ impl Resolver<'_, '_> {
                 else {
                     continue;
                 };
-                let (object, offset) = (input.object, field.offset);
+                let object = input.object;
+                let offset = field.offset;
                 let whole = Column { object, field: place, offset, ty: field.ty, array };
                 if !is_bytes {
                     columns.push(whole);
@@ -165,7 +169,7 @@ impl Resolver<'_, '_> {
                     self.blur_large_tables(&region, &access, &to);
                 }
             }
-            MemoryOp::Store(access, parts, initialises) => {
+            MemoryOp::Store { access, parts, initialises } => {
                 if let Some((region, pointer)) = self.checked(&access, !initialises) {
                     self.store(&region, &pointer, access.cell, parts);
                 }
@@ -198,7 +202,7 @@ impl Resolver<'_, '_> {
             MemoryOp::Revive { object, site, bytes } => {
                 self.set_limit(object, site, Expr::Const(bytes.into()))
             }
-            MemoryOp::Release(pointer, is_free) => self.release(pointer, is_free),
+            MemoryOp::Release { pointer, is_free } => self.release(pointer, is_free),
             MemoryOp::Move { to, from } => {
                 self.copy_object(to, from.object.clone());
                 self.release(from, true);
@@ -270,9 +274,10 @@ impl Resolver<'_, '_> {
 
     /// Whether `object`, which belongs to one of `sites`, belongs to one of `some`.
     fn is_among(&self, object: &Expr, sites: &[usize], some: &[usize]) -> Expr {
-        let site = match sites.iter().all(|&site| self.single[site]) {
-            true => object.clone(),
-            false => object.clone().exact(Arith::Rem, SITE_STRIDE),
+        let site = if sites.iter().all(|&site| self.single[site]) {
+            object.clone()
+        } else {
+            object.clone().exact(Arith::Rem, SITE_STRIDE)
         };
         let tests = some.iter().map(|&other| site.clone().is(Compare::Equal, other as i128));
         tests.reduce(Expr::or).unwrap_or(Expr::Const(0))

@@ -143,14 +143,12 @@ impl Resolver<'_, '_> {
         }
         for &site in &sites {
             if self.single[site] {
-                let (own, which) = (
-                    self.own_limit(site),
-                    if sites.len() == 1 {
-                        Expr::Const(1)
-                    } else {
-                        pointer.object.clone().is(Compare::Equal, site as i128)
-                    },
-                );
+                let own = self.own_limit(site);
+                let which = if sites.len() == 1 {
+                    Expr::Const(1)
+                } else {
+                    pointer.object.clone().is(Compare::Equal, site as i128)
+                };
                 let next = self.out.when(which);
                 self.out.assign(own, 0);
                 self.out.enter(next);

@@ -53,7 +53,8 @@ static void replay_feed(const char *bytes, replay_size count) {
 
 /// Empty where the program's own `main` needs nothing.
 pub fn call(module: &Module, witness: &Witness) -> String {
-    let (interface, input) = (&module.interface, &witness.input);
+    let interface = &module.interface;
+    let input = &witness.input;
     let mut body = Body::default();
     if let Some(content) = standard_input(module, witness) {
         let name = body.text("standard input", &content, 0);
@@ -75,7 +76,8 @@ pub fn call(module: &Module, witness: &Witness) -> String {
         );
     }
     body.link(&Nested::of(module, witness), buffers);
-    let (entry, is_included) = (&interface.entry, interface.entry_is_static);
+    let entry = &interface.entry;
+    let is_included = interface.entry_is_static;
     let types = if body.types.is_empty() { "void".into() } else { body.types.join(", ") };
     let result = match interface.returned_bytes {
         Some(bytes) => body.struct_type(bytes, &[]),
@@ -87,7 +89,8 @@ pub fn call(module: &Module, witness: &Witness) -> String {
     } else {
         entry.clone()
     };
-    let (code, call) = (&body.code, format!("{callee}({})", body.values.join(", ")));
+    let code = &body.code;
+    let call = format!("{callee}({})", body.values.join(", "));
     let may_have_main = module.files.iter().any(|file| !file.model && mentions(&file.text, "main"));
     let early = "__attribute__((constructor)) static void replay(void)";
     let start = match entry.as_str() {
@@ -145,8 +148,10 @@ impl Body {
                 ("void *".into(), format!("(void *){}", self.table(name, &table)))
             }
             Argument::List(nodes, link) => {
-                let (elements, count) = (self.table(name, &nodes), nodes.length);
-                let (bytes, head) = (nodes.element_bytes, &elements);
+                let elements = self.table(name, &nodes);
+                let count = nodes.length;
+                let bytes = nodes.element_bytes;
+                let head = &elements;
                 self.code +=
                     &format!("    {head} = replay_link({elements}, {count}, {bytes}, {link});\n");
                 ("void *".into(), format!("(void *){head}"))
@@ -175,18 +180,18 @@ impl Body {
     /// in a register for floats if they hold nothing else.
     fn struct_type(&mut self, bytes: u64, columns: &[Column]) -> String {
         let mut members = String::new();
-        for start in (0..bytes).step_by(8).filter(|_| bytes <= 16) {
-            let (length, mut own) = (
-                (bytes - start).min(8),
-                columns.iter().filter(|it| it.offset / 8 == start / 8).peekable(),
-            );
-            let is_float =
-                own.peek().is_some() && own.all(|it| matches!(it.ty, ValueType::Float(_)));
-            members += &if is_float {
-                format!("float at{start}[{}]; ", length / 4)
-            } else {
-                format!("char at{start}[{length}]; ")
-            };
+        if bytes <= 16 {
+            for start in (0..bytes).step_by(8) {
+                let length = (bytes - start).min(8);
+                let mut own = columns.iter().filter(|it| it.offset / 8 == start / 8).peekable();
+                let is_float =
+                    own.peek().is_some() && own.all(|it| matches!(it.ty, ValueType::Float(_)));
+                members += &if is_float {
+                    format!("float at{start}[{}]; ", length / 4)
+                } else {
+                    format!("char at{start}[{length}]; ")
+                };
+            }
         }
         if bytes > 16 {
             members = format!("char bytes[{bytes}]; ");
@@ -210,7 +215,8 @@ impl Body {
                 Pointee::Own(object) => buffers[&object].clone(),
                 Pointee::Shared(object, bytes) => format!("{} + {bytes}", buffers[&object]),
             };
-            let (holder, offset) = (&buffers[&pointer.holder], pointer.offset);
+            let holder = &buffers[&pointer.holder];
+            let offset = pointer.offset;
             self.code += &format!(
                 "    __builtin_memcpy({holder} + {offset}, &(void *){{{value}}}, sizeof(void *));\n"
             );
@@ -248,7 +254,9 @@ impl Body {
     fn fill(&mut self, ty: ValueType, start: &str, stride: u64, cells: &Cells) {
         for block in cells.blocks().iter().filter(|block| block.pattern != [0]) {
             let values = listed(block.pattern.iter().map(|&word| constant(ty, word)));
-            let (name, first, end) = (type_name(Some(ty)), block.start, block.end);
+            let name = type_name(Some(ty));
+            let first = block.start;
+            let end = block.end;
             self.code +=
                 &format!("    FILL({name}, {start}, {stride}, {first}, {end}, {values});\n");
         }

@@ -118,8 +118,8 @@ pub fn definitions(module: &Module, witness: &Witness) -> String {
             .calls
             .iter()
             .filter(|&(source, _)| module[source].kind == SourceKind::Result(place));
-        let (name, values) =
-            (&stub.name, listed(own.map(|(_, value)| value).chain([0]).map(|it| it.to_string())));
+        let name = &stub.name;
+        let values = listed(own.map(|(_, value)| value).chain([0]).map(|it| it.to_string()));
         let table = format!(
             "static const long long replay_{name}_values[] = {{{values}}};\nstatic replay_size replay_{name}_used;\n"
         );

@@ -47,9 +47,10 @@ fn preface(task: &Task, witness: &Witness) -> String {
         None => "Replays one test.".into(),
     }];
     let flag = if task.is_32_bit() { " and -m32" } else { "" };
-    lines.push(match module.interface.entry_is_static {
-        true => format!("It includes the program, whose entry is static: use its flags{flag}."),
-        false => format!("Compile and link it together with the program{flag}."),
+    lines.push(if module.interface.entry_is_static {
+        format!("It includes the program, whose entry is static: use its flags{flag}.")
+    } else {
+        format!("Compile and link it together with the program{flag}.")
     });
     lines.extend(assignments(&named_values(module, witness)).iter().map(|it| format!("  {it}")));
     if allocation::fails_within_library(module, witness) {

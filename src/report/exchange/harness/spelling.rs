@@ -55,7 +55,8 @@ pub fn integer(value: i128) -> String {
 /// Items between commas, on as many lines as they need.
 pub fn listed(items: impl Iterator<Item = String>) -> String {
     const WIDTH: usize = 88;
-    let (mut list, mut used) = (String::new(), 0);
+    let mut list = String::new();
+    let mut used = 0;
     for item in items {
         if used > 0 && used + item.len() > WIDTH {
             list += ",\n        ";

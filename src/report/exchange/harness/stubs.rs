@@ -42,7 +42,8 @@ fn values(module: &Module, witness: &Witness) -> String {
         format!("{{{}, {}}}", integer(word.into()), module[source].ty.bytes())
     };
     for block in own_calls(module, witness).blocks() {
-        let (count, period) = (block.len(), block.pattern.len());
+        let count = block.len();
+        let period = block.pattern.len();
         let pattern = listed(block.pattern.iter().map(value));
         table +=
             &format!("    {{{count}, {period}, (const struct replay_value[]){{{pattern}}}}},\n");
@@ -52,10 +53,11 @@ fn values(module: &Module, witness: &Witness) -> String {
 
 fn definition(module: &Module, index: usize) -> Option<String> {
     let stub = &module.interface.stubs[index];
-    let (mut parameters, mut result) = (stub.parameters.clone(), None);
+    let mut parameters = stub.parameters.clone();
+    let mut result = Returned::Void;
     let (is_weak, body) = match &stub.behaviour {
         StubBehaviour::Input { writes } => {
-            result = Some(stub.declared_result.or(stub.result));
+            result = Returned::Value(stub.declared_result.or(stub.result));
             (false, input_body(module, index, writes))
         }
         StubBehaviour::Symbolic => {
@@ -73,11 +75,11 @@ fn definition(module: &Module, index: usize) -> Option<String> {
         StubBehaviour::Exit => (true, "    exit(0);\n".into()),
         StubBehaviour::Nothing => (true, String::new()),
         StubBehaviour::Identity => {
-            result = Some(stub.result);
+            result = Returned::Value(stub.result);
             (true, "    return p0;\n".into())
         }
         StubBehaviour::Range => {
-            result = Some(stub.result);
+            result = Returned::Value(stub.result);
             (
                 false,
                 format!("    if (p0 + 1LL == p1) return p0;\n{}", input_body(module, index, &[])),
@@ -118,14 +120,19 @@ fn input_body(module: &Module, index: usize, writes: &[usize]) -> String {
     }
 }
 
-/// A `result` of `None` is `void`; a type of `None` is a pointer.
-fn signature(
-    name: &str,
-    result: Option<Option<ValueType>>,
-    parameters: &[Option<ValueType>],
-) -> String {
+#[derive(Clone, Copy)]
+enum Returned {
+    Void,
+    Value(Option<ValueType>),
+}
+
+/// A type of `None` is a pointer.
+fn signature(name: &str, result: Returned, parameters: &[Option<ValueType>]) -> String {
     let named = parameters.iter().enumerate().map(|(at, &ty)| declaration(ty, &format!("p{at}")));
     let list = if parameters.is_empty() { "void".into() } else { listed(named) };
     let call = format!("{name}({list})");
-    result.map_or_else(|| format!("void {call}"), |ty| declaration(ty, &call))
+    match result {
+        Returned::Void => format!("void {call}"),
+        Returned::Value(ty) => declaration(ty, &call),
+    }
 }

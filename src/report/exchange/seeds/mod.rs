@@ -48,7 +48,8 @@ fn from_bytes(module: &Module, content: &[u8]) -> Option<Input> {
 /// read, until that order stays: each round gets at least one more of them right.
 fn dealt(module: &Module, values: &[Number], budget: &Budget) -> Input {
     let mut machine = Machine::new(module);
-    let (mut input, mut order) = (Input::default(), Vec::new());
+    let mut input = Input::default();
+    let mut order = Vec::new();
     let budget = budget.millis(1000);
     while !budget.is_spent() {
         machine.log = Some(Vec::new());
@@ -62,10 +63,9 @@ fn dealt(module: &Module, values: &[Number], budget: &Budget) -> Input {
         order = read;
         // What the run did not get to is offered to each place, which lets a loop go on at once.
         let mut streams = BTreeMap::<SourceId, Vec<Number>>::new();
-        order
-            .iter()
-            .zip(values)
-            .for_each(|(&it, &value)| streams.entry(it).or_default().push(value));
+        for (&it, &value) in order.iter().zip(values) {
+            streams.entry(it).or_default().push(value);
+        }
         let stream = |(source, mut own): (SourceId, Vec<Number>)| {
             own.extend(&values[order.len()..]);
             let words = own.into_iter().map(|value| word(module[source].ty, value));

@@ -10,7 +10,8 @@ pub enum Number {
 
 /// The `input`s in order; `None` for a document that is no test case, such as the metadata.
 pub fn values(xml: &str) -> Result<Option<Vec<Number>>, String> {
-    let (mut reader, mut values) = (quick_xml::Reader::from_str(xml), None::<Vec<Number>>);
+    let mut reader = quick_xml::Reader::from_str(xml);
+    let mut values = None::<Vec<Number>>;
     let mut depth = 0_usize;
     loop {
         let event = reader.read_event().map_err(|cause| cause.to_string())?;
@@ -19,7 +20,8 @@ pub fn values(xml: &str) -> Result<Option<Vec<Number>>, String> {
                 if tag.name().into_inner() != "testcase" {
                     return Ok(None);
                 }
-                (values, depth) = (Some(Vec::new()), usize::from(matches!(event, Event::Start(_))));
+                values = Some(Vec::new());
+                depth = usize::from(matches!(event, Event::Start(_)));
             }
             (Event::Start(tag), Some(values)) if tag.name().into_inner() == "input" => {
                 let text = reader.read_text(tag.name()).map_err(|cause| cause.to_string())?;

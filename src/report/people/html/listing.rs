@@ -103,7 +103,8 @@ impl<'a> Listing<'a> {
         let stretch = |lines: &str, cards: &str| {
             format!("<div class=\"stretch\"><div>\n{lines}</div><aside>\n{cards}</aside></div>\n")
         };
-        let (mut lines, mut cards) = (String::new(), "");
+        let mut lines = String::new();
+        let mut cards = "";
         for (at, &start) in starts.iter().enumerate() {
             let mut attributes = "class=\"line\"".to_owned();
             let mut faults = &[][..];
@@ -113,7 +114,8 @@ impl<'a> Listing<'a> {
                     cards = &margin.cards;
                 }
                 faults = &margin.faults;
-                let (tone, tooltip) = (TONES[margin.tone], escaped(&margin.tooltip.join("\n")));
+                let tone = TONES[margin.tone];
+                let tooltip = escaped(&margin.tooltip.join("\n"));
                 attributes = format!(
                     "class=\"line {tone}\" id=\"{}\" title=\"{tooltip}\"",
                     anchor((id, at))
@@ -159,7 +161,8 @@ impl<'a> Listing<'a> {
 /// One line, with the parts marked that lie within a fault. The faults are in the order of their starts.
 fn marked_code(text: &[u8], line: Range<usize>, faults: &[Range<usize>]) -> String {
     let code = |bytes: Range<usize>| escaped(&decoded(&text[bytes]));
-    let (mut html, mut done) = (String::new(), line.start);
+    let mut html = String::new();
+    let mut done = line.start;
     for fault in faults {
         let start = fault.start.clamp(done, line.end);
         let end = fault.end.clamp(start, line.end);

@@ -24,7 +24,8 @@ pub fn findings(report: &Report, listing: &Listing) -> String {
     let mut html = "<h2>Findings</h2>\n".to_owned();
     for finding in findings {
         let word = if finding.baseline == Some(Novelty::Known) { "known" } else { "reachable" };
-        let (title, link) = (escaped(&finding.title()), link(listing, &finding.place));
+        let title = escaped(&finding.title());
+        let link = link(listing, &finding.place);
         html += &format!(
             "<section class=\"finding reachable\">\n<h3><b>{word}</b> {title} {link}</h3>\n"
         );
@@ -51,7 +52,8 @@ pub fn open(report: &Report, listing: &Listing) -> String {
     let columns = ["Targets", "Cause", "What to do", "The first"];
     let mut html = titled("Open", table("causes", &columns, &rows));
     if !rest.is_empty() {
-        let (count, table) = (rest.len(), table("causes", &columns, &rest));
+        let count = rest.len();
+        let table = table("causes", &columns, &rest);
         html +=
             &format!("<details><summary>Smaller causes: {count}</summary>\n{table}</details>\n");
     }
@@ -98,7 +100,8 @@ fn counts(report: &Report, listing: &Listing, name: &str, targets: &[Finding]) -
     for outcome in OUTCOMES {
         let own: Vec<_> = targets.iter().filter(|target| target.outcome() == outcome).collect();
         cells.push(own.first().map_or(String::new(), |first| {
-            let (anchor, word) = (listing.anchor(&first.place), report.word(outcome));
+            let anchor = listing.anchor(&first.place);
+            let word = report.word(outcome);
             format!("<a href=\"#{anchor}\"><b class=\"{word}\">{}</b></a>", own.len())
         }));
     }
@@ -121,7 +124,8 @@ pub fn grounds(report: &Report) -> String {
 
 pub fn tests(coverage: &Coverage) -> String {
     let rows = coverage.tests.iter().map(|test| {
-        let (name, input) = (&test.name, escaped(&inline(&test.input)));
+        let name = &test.name;
+        let input = escaped(&inline(&test.input));
         format!(
             "<tr id=\"{name}\"><td><code>{name}</code></td><td><code>{input}</code></td></tr>\n"
         )
@@ -141,7 +145,8 @@ fn table(class: &str, columns: &[&str], rows: &[String]) -> String {
     if rows.is_empty() {
         return String::new();
     }
-    let (columns, rows) = (columns.join("</th><th>"), rows.concat());
+    let columns = columns.join("</th><th>");
+    let rows = rows.concat();
     format!("<table class=\"{class}\">\n<tr><th>{columns}</th></tr>\n{rows}</table>\n")
 }
 

@@ -78,11 +78,14 @@ pub fn assumptions(report: &Report) -> Vec<&str> {
     let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
     let mut all: Vec<_> =
         report.assumptions.iter().skip(usize::from(!has_proof)).map(String::as_str).collect();
-    for finding in report.targets.iter().filter(|_| !report.has_few_targets()) {
-        let Evidence::Unreachable { reasons, .. } = &finding.evidence else { continue };
-        for assumption in reasons.iter().filter_map(|reason| reason.text.strip_prefix(ASSUMED)) {
-            if !all.contains(&assumption) {
-                all.push(assumption);
+    if !report.has_few_targets() {
+        for finding in report.targets.iter() {
+            let Evidence::Unreachable { reasons, .. } = &finding.evidence else { continue };
+            for assumption in reasons.iter().filter_map(|reason| reason.text.strip_prefix(ASSUMED))
+            {
+                if !all.contains(&assumption) {
+                    all.push(assumption);
+                }
             }
         }
     }

@@ -34,7 +34,7 @@ impl Emitter<'_> {
             MemoryOp::Load(to, access) if let Some(width) = self.width(access) => {
                 self.load(to, access, width);
             }
-            MemoryOp::Store(access, parts, _) if let Some(width) = self.width(access) => {
+            MemoryOp::Store { access, parts, .. } if let Some(width) = self.width(access) => {
                 self.store(access, parts, width);
             }
             MemoryOp::TestNull(pointer) => {
@@ -75,7 +75,7 @@ impl Emitter<'_> {
             }
             MemoryOp::Uninitialised(object) => self.take_junk(*object, instruction),
             // The return discards them.
-            MemoryOp::Release(..) if self.is_before_return() => {}
+            MemoryOp::Release { .. } if self.is_before_return() => {}
             MemoryOp::Shape(..)
             | MemoryOp::Window { .. }
             | MemoryOp::Share(_)

@@ -45,10 +45,8 @@ impl Emitter<'_> {
         };
         let has_calls = self.function.instructions().any(|(_, it)| is_caller(it));
         if has_calls {
-            let (pointer, limit) = (
-                self.out.ins().get_stack_pointer(I64),
-                self.field(offset_of!(Runtime, stack_limit)),
-            );
+            let pointer = self.out.ins().get_stack_pointer(I64);
+            let limit = self.field(offset_of!(Runtime, stack_limit));
             let has_room = self.out.ins().icmp(IntCC::UnsignedGreaterThan, pointer, limit);
             self.require(has_room, Service::TooDeep);
         }
@@ -79,7 +77,8 @@ impl Emitter<'_> {
         self.out.ins().brif(count, after, &[], first, &[]);
         self.go_on_in(first);
         let field = offset_of!(Runtime, next_entered);
-        let (place, number) = (self.field(field), self.constant(self.id.index() as i64));
+        let place = self.field(field);
+        let number = self.constant(self.id.index() as i64);
         self.out.ins().istore32(OWN, number, place, 0);
         let next = self.out.ins().iadd_imm_s(place, size_of::<u32>() as i64);
         self.out.ins().store(OWN, next, self.runtime, field as i32);
@@ -91,7 +90,10 @@ impl Emitter<'_> {
     pub fn is_before_return(&self) -> bool {
         let mut node = self.node;
         while let Step::Do(Instruction::Memory(operation), next) = &self.function[node].step
-            && let MemoryOp::Release(Pointer { object: Expr::Var(object), .. }, false) = **operation
+            && let MemoryOp::Release {
+                pointer: Pointer { object: Expr::Var(object), .. },
+                is_free: false,
+            } = **operation
             && self.local_objects.contains(&object)
             && *next > node
         {
@@ -126,7 +128,8 @@ impl Emitter<'_> {
         call: &Call,
         was_found: VarId,
     ) -> Option<()> {
-        let (module, site) = (&*self.code.module, self.value(object));
+        let module = &*self.code.module;
+        let site = self.value(object);
         self.assign_constant(was_found, 0);
         let Some(&(_, first)) = module[table].first() else { return Some(()) };
         if module[table].iter().any(|&(_, other)| shape(&module[other]) != shape(&module[first])) {

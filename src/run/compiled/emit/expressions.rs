@@ -256,7 +256,8 @@ impl Emitter<'_> {
             FloatOp::AtMost(float) => return self.order(FloatCC::LessThanOrEqual, float, operands),
             FloatOp::Equal(float) => return self.order(FloatCC::Equal, float, operands),
             FloatOp::FromInt(float) if IntType::I64.includes(self.type_of(&operands[0])) => {
-                let (ty, whole) = (float_type(float)?, self.value(&operands[0]));
+                let ty = float_type(float)?;
+                let whole = self.value(&operands[0]);
                 self.out.ins().fcvt_from_sint(ty, whole)
             }
             FloatOp::Convert(Float::Single, Float::Double) => {

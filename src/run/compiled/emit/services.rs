@@ -115,8 +115,8 @@ impl Emitter<'_> {
     }
 
     fn ask_for(&mut self, service: Value, point: Value, [a, b]: [Value; 2]) -> Value {
-        let (address, operands) =
-            (self.constant(address_of_serve()), [self.runtime, service, point, a, b]);
+        let address = self.constant(address_of_serve());
+        let operands = [self.runtime, service, point, a, b];
         let call = self.out.ins().call_indirect(self.signatures.direct, address, &operands);
         self.out.inst_results(call)[0]
     }

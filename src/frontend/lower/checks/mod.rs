@@ -1,0 +1,5 @@
+//! What is asked about: the [`targets`], and the code that the further checks add.
+
+pub mod leaks;
+pub mod targets;
+pub mod unwritten;

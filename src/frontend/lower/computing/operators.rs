@@ -1,0 +1,315 @@
+//! Arithmetic and comparisons on numbers and pointers, with the conditions that keep them defined.
+
+use super::values::Value;
+use crate::frontend::Goal;
+use crate::frontend::lower::Lowerer;
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::Emitter;
+use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
+use crate::module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
+use crate::term::IntType;
+
+const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type, and gives the same NaN each time";
+
+/// A comparison, and whether its operands change places.
+pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
+    Some(match operator {
+        "==" => (Compare::Equal, false),
+        "!=" => (Compare::NotEqual, false),
+        "<" => (Compare::Less, false),
+        "<=" => (Compare::AtMost, false),
+        ">" => (Compare::Less, true),
+        ">=" => (Compare::AtMost, true),
+        _ => return None,
+    })
+}
+
+impl Lowerer<'_> {
+    pub fn prefix(&mut self, operator: &str, value: Value) -> Lowered<Value> {
+        let number = match (operator, &value.ty) {
+            ("!", _) => return Ok(Value::of(Type::INT, self.truth(value)?.negated())),
+            (_, Type::Record(_)) => return self.composite_prefix(operator, value),
+            ("+" | "__real", _) | ("-", Type::Opaque(..)) => return Ok(value),
+            ("__imag", Type::Int(_) | Type::Float(_)) => Expr::Const(0),
+            ("-", &Type::Int(ty)) => self.checked(Arith::Sub, ty, Expr::Const(0), value.scalar()?),
+            ("-", &Type::Float(float)) => {
+                Expr::float(FloatOp::Negate(float), vec![value.scalar()?])
+            }
+            ("~", &Type::Int(ty)) => Expr::arith(
+                Arith::Sub,
+                ty,
+                if ty.signed { Overflow::Impossible } else { Overflow::Wraps },
+                Expr::Const(-1),
+                value.scalar()?,
+            ),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        Ok(Value::of(value.ty, number))
+    }
+
+    /// Applies an operator whose result has type `ty`, to operands that Clang has converted.
+    pub fn binary(&mut self, operator: &str, a: Value, b: Value, ty: &Type) -> Lowered<Value> {
+        if matches!(a.ty, Type::Record(_)) || matches!(b.ty, Type::Record(_)) {
+            return self.composite_binary(operator, a, b, ty);
+        } else if let Some((relation, swapped)) = comparison(operator) {
+            return Ok(Value::of(
+                Type::INT,
+                if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?,
+            ));
+        }
+        let number = match (&a.ty, &b.ty) {
+            (Type::Pointer { .. }, Type::Pointer { .. }) => {
+                let size = self.size_of(&a.ty.element()?)?;
+                self.out.require(size.clone().is(Compare::NotEqual, 0), Undefined::Other);
+                let elements = self.distance(a.address()?, b.address()?).exact(Arith::Div, size);
+                return self.convert(Value::of(Type::Int(IntType::I64), elements), ty);
+            }
+            (Type::Pointer { .. }, _) => return self.displace(a, b, operator == "-"),
+            (_, Type::Pointer { .. }) => return self.displace(b, a, false),
+            (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
+            (&Type::Float(float), Type::Float(_)) => {
+                self.out.note_assumption(ROUNDING);
+                self.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
+            }
+            (Type::Opaque(..), _) => return Ok(a),
+            _ => return unsupported(format!("the operator `{operator}` on these types")),
+        };
+        Ok(Value::of(ty.clone(), number))
+    }
+
+    fn compare(&mut self, relation: Compare, a: Value, b: Value) -> Lowered<Expr> {
+        let equality = matches!(relation, Compare::Equal | Compare::NotEqual);
+        let signed =
+            |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
+        let as_pointer = |value: &Value| {
+            let is_zero = value.parts == [Expr::Const(0)];
+            if is_zero { Some(Pointer::NULL) } else { value.as_pointer() }
+        };
+        let is_address =
+            |value: &Value| value.ty.is_pointer() || value.as_pointer().is_some() && equality;
+        if let (true, Some(left), Some(right)) =
+            (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
+        {
+            let is_number = |pointer: &Pointer| pointer.object.constant().is_some_and(|it| it < 0);
+            if equality {
+                return Ok(signed(self.same_address(left, right)));
+            } else if !is_number(&left) && !is_number(&right) {
+                return Ok(self.distance(left, right).is(relation, 0));
+            }
+            let (left, right) = (self.address_as_number(a)?, self.address_as_number(b)?);
+            let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+            return Ok(Expr::compare(relation, word, left.scalar()?, right.scalar()?));
+        }
+        Ok(match a.ty {
+            Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),
+            Type::Float(float) => {
+                let op = if equality {
+                    FloatOp::Equal(float)
+                } else if relation == Compare::Less {
+                    FloatOp::Less(float)
+                } else {
+                    FloatOp::AtMost(float)
+                };
+                signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
+            }
+            Type::Opaque(..) => {
+                self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
+            }
+            _ => return unsupported("a comparison of these types"),
+        })
+    }
+
+    fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
+        let is_null = |pointer: &Pointer| {
+            pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
+        };
+        if is_null(&a) {
+            return self.is_null(b);
+        } else if is_null(&b) {
+            return self.is_null(a);
+        }
+        if let Some(distance) = constant_distance(&a, &b) {
+            return distance.is(Compare::Equal, 0);
+        }
+        let are_equal = self.out.variable("tmp", IntType::BOOL);
+        self.out.memory(MemoryOp::Equate(are_equal, a, b));
+        are_equal.into()
+    }
+
+    /// The bytes from `b` to `a`.
+    fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
+        constant_distance(&a, &b).unwrap_or_else(|| {
+            let distance = self.out.variable("tmp", OFFSET);
+            self.out.memory(MemoryOp::Distance(distance, a, b));
+            distance.into()
+        })
+    }
+
+    /// `(char *)0 + n` is an old way to make a pointer of a number, which compilers honour.
+    fn displace(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
+        let moved = self.advance(pointer, index, backwards)?;
+        match moved.address()? {
+            Pointer { object: Expr::Const(0), offset } => {
+                self.convert(Value::of(Type::Int(IntType::I64), offset), &moved.ty)
+            }
+            _ => Ok(moved),
+        }
+    }
+
+    pub fn advance(&mut self, pointer: Value, mut index: Value, backwards: bool) -> Lowered<Value> {
+        let size = self.size_of(&pointer.ty.element()?)?;
+        if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
+            index = self.simple(index);
+            let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
+            let not_below = if ty.signed {
+                Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
+            } else {
+                Expr::Const(1)
+            };
+            self.out.require(
+                not_below.and(Expr::compare(
+                    Compare::AtMost,
+                    ty,
+                    index.scalar()?,
+                    Expr::Const(far),
+                )),
+                Undefined::Bounds,
+            );
+        }
+        let Pointer { object, offset } = pointer.address()?;
+        let offset = offset.exact(
+            if backwards { Arith::Sub } else { Arith::Add },
+            index.scalar()?.exact(Arith::Mul, size),
+        );
+        Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
+    }
+
+    fn integer(&mut self, operator: &str, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let (x, y) = (a.scalar()?, b.scalar()?);
+        let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
+        let number = match operator {
+            "-" if let (Some(left), Some(right)) = (a.as_pointer(), b.as_pointer()) => {
+                self.distance(left, right).cast(ty)
+            }
+            "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),
+            "-" => self.checked(Arith::Sub, ty, x.clone(), y.clone()),
+            "*" => self.checked(Arith::Mul, ty, x.clone(), y.clone()),
+            "&" => exact(Arith::And),
+            "|" => exact(Arith::Or),
+            "^" => exact(Arith::Xor),
+            "/" | "%" => return self.divide(operator == "%", ty, a, b),
+            "<<" | ">>" => return self.shift(operator == "<<", ty, a, b),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        let step = IntType::signed(8 * self.options.pointer_bytes() as u8);
+        let origin = match (operator, a.origin, b.origin) {
+            ("+", Some(origin), None) => Some(origin.plus(y.cast(step))),
+            ("+", None, Some(origin)) => Some(origin.plus(x.cast(step))),
+            ("-", Some(origin), None) => {
+                Some(origin.plus(Expr::Const(0).exact(Arith::Sub, y.cast(step))))
+            }
+            _ => None,
+        };
+        Ok(Value { origin, ..Value::of(a.ty, number) })
+    }
+
+    fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
+        if !ty.signed
+            && self.out.checks(Undefined::Wrap)
+            && !self.in_model()
+            && !self.initialising
+            && !self.is_atomic_update
+        {
+            let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
+            self.out.flag_if(
+                Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()),
+                Undefined::Wrap,
+            );
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        } else if !ty.signed
+            || (self.dialect().signed_wraps || self.is_atomic_update) && op != Arith::Div
+        {
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        } else if !self.out.checks(Undefined::Overflow) {
+            return Expr::arith(op, ty, Overflow::Undefined, a, b);
+        }
+        let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
+        self.out.require(
+            Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()).negated(),
+            Undefined::Overflow,
+        );
+        Expr::arith(op, ty, Overflow::Impossible, a, b)
+    }
+
+    fn divide(&mut self, remainder: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let op = if remainder { Arith::Rem } else { Arith::Div };
+        let divisor = self.simple(b).scalar()?;
+        self.out.require(
+            Expr::compare(Compare::NotEqual, ty, divisor.clone(), Expr::Const(0)),
+            Undefined::Division,
+        );
+        let mut dividend = a.scalar()?;
+        if ty.signed && divisor.constant().is_none_or(|divisor| divisor == -1) {
+            dividend = self.simple(a).scalar()?;
+            self.out.require(
+                dividend
+                    .clone()
+                    .is(Compare::NotEqual, ty.word_of(&ty.lowest()))
+                    .or(divisor.clone().is(Compare::NotEqual, -1)),
+                Undefined::Overflow,
+            );
+        }
+        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, Overflow::Impossible, dividend, divisor)))
+    }
+
+    /// Compilers define a signed left shift as wrapping, so its overflow counts only on request.
+    fn shift(&mut self, left: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let mut shifted = a.scalar()?;
+        let count = self.simple(b).scalar()?;
+        self.out.require(
+            Expr::Const(0)
+                .is(Compare::AtMost, count.clone())
+                .and(count.clone().is(Compare::Less, i128::from(ty.bits))),
+            Undefined::Shift,
+        );
+        let by_property = self
+            .property
+            .is_some_and(|property| property.goal == Goal::NoOverflow)
+            .then_some(Undefined::Overflow);
+        let kind = self.out.checks(Undefined::Shift).then_some(Undefined::Shift).or(by_property);
+        if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
+            shifted = self.simple(a).scalar()?;
+            let fits =
+                Expr::arith(Arith::Shl, ty, Overflow::Tested, shifted.clone(), count.clone())
+                    .negated();
+            self.out.require(
+                if kind == Undefined::Shift {
+                    fits.and(Expr::Const(0).is(Compare::AtMost, shifted.clone()))
+                } else {
+                    fits
+                },
+                kind,
+            );
+        }
+        let (op, overflow) =
+            if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
+        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, overflow, shifted, count)))
+    }
+}
+
+/// Where both pointers are sure to lead into one object, or are both made of null.
+fn constant_distance(a: &Pointer, b: &Pointer) -> Option<Expr> {
+    let object = a.object.constant().filter(|&object| object >= 0)?;
+    (b.object.constant() == Some(object))
+        .then(|| a.offset.clone().exact(Arith::Sub, b.offset.clone()))
+}
+
+fn float_operation(operator: &str, float: Float) -> Lowered<FloatOp> {
+    Ok(match operator {
+        "+" => FloatOp::Add(float),
+        "-" => FloatOp::Sub(float),
+        "*" => FloatOp::Mul(float),
+        "/" => FloatOp::Div(float),
+        _ => return unsupported(format!("the operator `{operator}` on floating point")),
+    })
+}

@@ -1,0 +1,5 @@
+//! What a name stands for, across scopes and files.
+
+pub mod names;
+pub mod statics;
+pub mod symbols;

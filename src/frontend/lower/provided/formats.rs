@@ -1,0 +1,156 @@
+//! What the format of `printf` and its kin makes them do to their arguments.
+
+use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::lower::Lowerer;
+use crate::frontend::lower::computing::literals::code_units;
+use crate::frontend::lower::computing::values::Value;
+use crate::frontend::lower::control::calls::Call;
+use crate::frontend::signatures::Signature;
+use crate::frontend::types::{Lowered, Type, unsupported};
+use crate::module::{Compare, Expr, Undefined};
+
+const READS_WIDE: &str = "__farreach_reads_wide_string";
+
+/// One `%…` of a format.
+pub struct Conversion<'t> {
+    /// Its flags, width, precision and length.
+    pub modifiers: &'t str,
+    pub letter: char,
+}
+
+/// Of a literal, narrow or wide, up to its first zero.
+pub fn format_text(node: &Node) -> Option<String> {
+    let literal = node.uncast();
+    if !literal.is(Kind::StringLiteral) {
+        return None;
+    }
+    let units = code_units(literal).into_iter().take_while(|&unit| unit != 0);
+    Some(units.map(|unit| char::from_u32(unit).unwrap_or('?')).collect())
+}
+
+/// The most bytes that a format prints, with its terminator, where that does not depend on strings.
+pub fn most_printed(format: &str) -> Option<u64> {
+    let mut most = format.len() as u64 + 1;
+    for Conversion { modifiers, letter } in conversions(format) {
+        let is_wide = modifiers.contains(['l', 'j', 'z', 't', 'q', 'L']);
+        let own = match letter {
+            _ if modifiers.contains(['*', '$', '\'', 'I']) => return None,
+            'd' | 'i' | 'u' => {
+                if is_wide {
+                    20
+                } else {
+                    11
+                }
+            }
+            'x' | 'X' | 'o' | 'p' => {
+                if is_wide || letter == 'p' {
+                    24
+                } else {
+                    12
+                }
+            }
+            'c' | '%' if !is_wide => 1,
+            _ => return None,
+        };
+        let numbers =
+            modifiers.split(|letter: char| !letter.is_ascii_digit()).filter(|it| !it.is_empty());
+        let asked = numbers
+            .map(|number| number.parse::<u32>().ok())
+            .try_fold(0, |most, it| Some(it?.max(most)))?;
+        // A sign or a prefix may stand before a precision.
+        most += own.max(u64::from(asked) + if modifiers.contains('.') { 2 } else { 0 });
+        most -= modifiers.len() as u64 + 2;
+    }
+    Some(most)
+}
+
+/// Whether a format has `%n`, which writes through its argument.
+pub fn counts(format: &str) -> bool {
+    conversions(format).any(|conversion| conversion.letter == 'n')
+}
+
+impl<'a> Lowerer<'a> {
+    /// Refuses `%n`, and where accesses are checked, reads the strings that the call prints.
+    pub fn check_format(&mut self, call: &Call<'a>, signature: &Signature) -> Lowered<()> {
+        let Some(place) = signature.format_place() else { return Ok(()) };
+        let format = call.written.get(place).and_then(format_text);
+        match &format {
+            Some(format) if counts(format) => return unsupported("`%n` in a format"),
+            Some(_) => {}
+            None if self.targets.uses.counting_format => return unsupported("`%n` in a format"),
+            None if call.arguments.len() > place + 1 => {
+                self.out.note_assumption("no format that is built at run time has `%n`");
+            }
+            None => {}
+        }
+        if !self.checks_accesses() {
+            return Ok(());
+        }
+        let no_precision = || Value::of(Type::INT, -1);
+        let has_wide_model = self.library.serves(READS_WIDE);
+        let is_followed = |format: &String| {
+            signature.parameters.len() == place + 1
+                && conversions(format).all(|Conversion { modifiers, letter }| {
+                    !modifiers.contains('$')
+                        && letter != 'S'
+                        && (letter != 's' || !modifiers.contains('l') || has_wide_model)
+                })
+        };
+        let Some(format) = format.filter(is_followed) else {
+            let what = format!("what the format of `{}` reads", call.name);
+            self.out.doubt(Expr::Const(1), Undefined::Bounds, &what);
+            return Ok(());
+        };
+        let mut next = place + 1;
+        for Conversion { modifiers, letter } in conversions(&format) {
+            next += modifiers.matches('*').count();
+            if letter == 's' {
+                let precision = match modifiers.split_once('.') {
+                    None => no_precision(),
+                    Some((_, "*" | "*l")) => call.argument(next - 1)?,
+                    Some((_, digits)) => Value::of(
+                        Type::INT,
+                        i128::from(digits.trim_end_matches('l').parse().unwrap_or(0_i32)),
+                    ),
+                };
+                // glibc prints "(null)", unless the compiler has made the call one of `puts`.
+                let is_null = self.pointer_argument(call, next)?.object.is(Compare::Equal, 0);
+                self.out.doubt(is_null, Undefined::Null, "a null string for `%s`");
+                if let Some(wide) =
+                    modifiers.contains('l').then(|| self.modelled(READS_WIDE)).flatten()
+                {
+                    self.call_defined(wide, vec![call.argument(next)?, precision])?;
+                } else {
+                    self.read_string(call.argument(next)?, precision)?;
+                }
+            }
+            next += usize::from(!matches!(letter, '%' | 'm'));
+        }
+        if next > call.arguments.len() {
+            return unsupported(format!("a call of `{}` with too few arguments", call.name));
+        }
+        Ok(())
+    }
+
+    /// Only where accesses are checked. A negative precision is none.
+    pub fn read_string(&mut self, string: Value, precision: Value) -> Lowered<()> {
+        if !self.checks_accesses() {
+            return Ok(());
+        }
+        let Some(model) = self.modelled("__farreach_reads_string") else { return Ok(()) };
+        self.call_defined(model, vec![string, precision]).map(drop)
+    }
+}
+
+pub fn conversions(mut rest: &str) -> impl Iterator<Item = Conversion<'_>> {
+    std::iter::from_fn(move || {
+        let (_, after) = rest.split_once('%')?;
+        let is_modifier =
+            |letter: char| letter.is_ascii_digit() || "$#-+ 'I.*hlqLjzZt".contains(letter);
+        let mut letters = after.trim_start_matches(is_modifier).chars();
+        let modifiers = &after[..after.len() - letters.as_str().len()];
+        let letter = letters.next()?;
+        rest = letters.as_str();
+        Some(Conversion { modifiers, letter })
+    })
+}

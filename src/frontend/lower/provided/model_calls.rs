@@ -1,0 +1,184 @@
+//! Calls of the library models, with what C leaves open where a model has to choose.
+
+use crate::frontend::lower::Lowerer;
+use crate::frontend::lower::computing::literals::string_text;
+use crate::frontend::lower::computing::values::Value;
+use crate::frontend::lower::control::calls::Call;
+use crate::frontend::lower::linking::names::Linked;
+use crate::frontend::signatures::plain_name;
+use crate::frontend::types::{Lowered, Type};
+use crate::module::Emitter;
+use crate::module::{Arith, Compare, Expr, Undefined};
+use crate::term::IntType;
+
+pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
+
+/// What glibc's predicates give for true. Their models give one.
+const MASKS: [(&str, i128); 12] = [
+    ("isblank", 1),
+    ("iscntrl", 2),
+    ("ispunct", 4),
+    ("isalnum", 8),
+    ("isupper", 1 << 8),
+    ("islower", 1 << 9),
+    ("isalpha", 1 << 10),
+    ("isdigit", 1 << 11),
+    ("isxdigit", 1 << 12),
+    ("isspace", 1 << 13),
+    ("isprint", 1 << 14),
+    ("isgraph", 1 << 15),
+];
+
+/// C fixes only the sign of their results.
+const COMPARISONS: &[&str] = &[
+    "strcmp",
+    "strncmp",
+    "strcasecmp",
+    "strncasecmp",
+    "memcmp",
+    "bcmp",
+    "strcoll",
+    "wcscmp",
+    "wcsncmp",
+    "wmemcmp",
+];
+
+/// Beside the predicates.
+const FOLLOW_LOCALE: &[&str] = &[
+    "tolower",
+    "toupper",
+    "strcasecmp",
+    "strncasecmp",
+    "atoi",
+    "atol",
+    "atoll",
+    "atof",
+    "strtol",
+    "strtoll",
+    "strtoul",
+    "strtoull",
+    "strtod",
+    "strcoll",
+    "strcasestr",
+    "strtoimax",
+    "strtoumax",
+    "rand",
+    "getopt",
+    "getopt_long",
+];
+
+impl<'a> Lowerer<'a> {
+    pub fn call_model(&mut self, model: Linked<'a>, call: &Call<'a>) -> Lowered<Value> {
+        let name = plain_name(&call.name);
+        let mask = MASKS.iter().find(|(predicate, _)| *predicate == name).map(|(_, mask)| *mask);
+        if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
+            self.out.note_assumption(GLIBC);
+        }
+        if matches!(name, "fgets" | "fread" | "read") && !self.out.checks(Undefined::Bounds) {
+            self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
+        }
+        if name.starts_with("getopt") {
+            self.out.note_assumption("`POSIXLY_CORRECT` is not set");
+        }
+        if mask.is_some() {
+            self.require_character(call)?;
+        } else if matches!(name, "abs" | "labs" | "llabs") {
+            self.require_negatable(model, call)?;
+        }
+        if matches!(name, "rand" | "random" | "lrand48") {
+            self.out.note_assumption(format!("`{name}` may give any number, whatever its seed"));
+        }
+        let value = self.call_defined(model, call.arguments.clone())?;
+        if call.is_only_tested {
+            Ok(value)
+        } else if let Some(mask) = mask {
+            self.any_truth(value.scalar()?.exact(Arith::Mul, mask), name)
+        } else if COMPARISONS.contains(&name) {
+            let difference = value.scalar()?;
+            // Compilers work out the comparison of two literals, and give its sign.
+            let literals = call.written.iter().filter_map(string_text).count();
+            let sign = Expr::Const(0)
+                .is(Compare::Less, difference.clone())
+                .exact(Arith::Sub, difference.clone().is(Compare::Less, 0));
+            self.with_any_magnitude(if literals == 2 { sign } else { difference }, name)
+        } else {
+            Ok(value)
+        }
+    }
+
+    /// glibc looks the argument up in a table, which also has the values of a signed `char`.
+    fn require_character(&mut self, call: &Call) -> Lowered<()> {
+        let code = self.convert(call.argument(0)?, &Type::INT)?.scalar()?;
+        let is_in_table =
+            Expr::Const(-128).is(Compare::AtMost, code.clone()).and(code.is(Compare::AtMost, 255));
+        self.out.require(is_in_table, Undefined::Bounds);
+        Ok(())
+    }
+
+    fn require_negatable(&mut self, model: Linked<'a>, call: &Call) -> Lowered<()> {
+        if let Type::Int(ty) = self.result_type(model)? {
+            let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
+            let is_above_least = number.is(Compare::NotEqual, ty.word_of(&ty.lowest()));
+            if !self.out.checks(Undefined::Overflow) && is_above_least.constant() != Some(1) {
+                self.out
+                    .note_assumption(format!("`{}` of the least value is that value", call.name));
+            }
+            self.out.require_if_checked(is_above_least, Undefined::Overflow);
+        }
+        Ok(())
+    }
+
+    /// Runs get `usual`, and proofs any number that is zero just when that is.
+    pub fn any_truth(&mut self, usual: Expr, function: &str) -> Lowered<Value> {
+        let result = self.out.variable(&format!("{function}()"), IntType::INT);
+        self.out.assign(result, usual);
+        let after = self.out.unusually();
+        let is_false = self.out.when(Expr::Var(result).is(Compare::NotEqual, 0));
+        self.out.unmodelled(
+            vec![result],
+            &format!("which number `{function}` gives for true"),
+            false,
+        );
+        self.out.assume(Expr::Var(result).is(Compare::NotEqual, 0));
+        self.out.enter(is_false);
+        self.out.enter(after);
+        Ok(Value::of(Type::INT, result))
+    }
+
+    /// Runs get `usual`, and proofs any number of its sign.
+    fn with_any_magnitude(&mut self, usual: Expr, function: &str) -> Lowered<Value> {
+        let result = self.out.variable(&format!("{function}()"), IntType::INT);
+        self.out.assign(result, usual);
+        let after = self.out.unusually();
+        let what = format!("the magnitude of what `{function}` returns");
+        let any = self.arbitrary(&Type::Int(IntType::unsigned(30)), &what, false).scalar()?;
+        let magnitude = any.plus(1);
+        for (has_sign, value) in [
+            (Expr::Const(0).is(Compare::Less, result), magnitude.clone()),
+            (Expr::Var(result).is(Compare::Less, 0), Expr::Const(0).exact(Arith::Sub, magnitude)),
+        ] {
+            let next = self.out.when(has_sign);
+            self.out.assign(result, value);
+            self.out.enter(next);
+        }
+        self.out.enter(after);
+        Ok(Value::of(Type::INT, result))
+    }
+
+    /// Any locale but "C" changes what the models do.
+    pub fn set_locale(&mut self, call: &Call<'a>) -> Lowered<Value> {
+        let name = call.written.get(1).and_then(string_text);
+        if !matches!(name.as_deref(), Some("C" | "POSIX")) {
+            let is_named = self.pointer_argument(call, 1)?.object.is(Compare::NotEqual, 0);
+            let what = "a locale other than \"C\"";
+            if name.as_deref() == Some("") {
+                self.out.stop_proofs_if(is_named, what);
+            } else {
+                let escape = self.out.pervasive_escape_step(what);
+                self.out.end_if(is_named, escape);
+            }
+        }
+        self.perhaps_forget_errno(&call.name)?;
+        Ok(self.arbitrary(&call.result, "the result of `setlocale`", false))
+    }
+}

@@ -1,0 +1,80 @@
+//! The assumptions that concern the program as a whole. The others are noted where they are used.
+
+use crate::frontend::ast::{Kind, Syntax};
+use crate::frontend::library::Library;
+use crate::frontend::lower::Lowerer;
+use crate::frontend::signatures::Signature;
+use crate::module::SiteKind;
+use crate::module::Undefined;
+
+/// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
+const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punned access, a `_Bool` \
+    above one, unsequenced side effects, an unused pointer outside its object or made from null, an \
+    uninitialised value, a use of a temporary or of an earlier iteration's local, a write to a const \
+    local, a broken promise of an attribute or of `restrict`, a call through a pointer of another \
+    type, a fault in the length of an array parameter, and a stack overflow";
+
+impl Lowerer<'_> {
+    pub fn note_assumptions(&mut self) {
+        self.note_initial_values();
+        self.note_hooks();
+        if self.out.module.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {
+            self.out.note_assumption("the variables that no file defines are different objects");
+        }
+        if self.out.checks(Undefined::Other) {
+            self.out.note_assumption(UNCHECKED);
+        }
+    }
+
+    /// Only `main` is sure to be entered once, before anything else has run.
+    fn note_initial_values(&mut self) {
+        const MOST_NAMED: usize = 5;
+        let entry = self.out.module.interface.entry.clone();
+        if entry == "main" || self.variables.is_empty() {
+            return;
+        }
+        let named = self.variables.iter().take(MOST_NAMED).map(|name| format!("`{name}`"));
+        let mut names = named.collect::<Vec<_>>().join(", ");
+        if self.variables.len() > MOST_NAMED {
+            names += &format!(" and {} more", self.variables.len() - MOST_NAMED);
+        }
+        self.out.note_assumption(format!(
+            "each global has its initial value when {entry} is called ({names})"
+        ));
+    }
+
+    /// Some of the program's functions may be called by code that is not there to see.
+    fn note_hooks(&mut self) {
+        let mut hooks = Vec::new();
+        for (_, index) in self.units.iter().filter(|(unit, _)| !unit.model) {
+            for (name, declared) in &index.values {
+                let is_exported = declared.strength > 0 && !declared.is_static;
+                if is_exported && declared.node.is(Kind::FunctionDecl) && is_hook(name) {
+                    hooks.push(format!("`{name}`"));
+                }
+            }
+        }
+        hooks.sort();
+        if !hooks.is_empty() {
+            let names = hooks.join(", ");
+            self.out.note_assumption(format!(
+                "no library or compiler calls or replaces the program's {names}"
+            ));
+        }
+    }
+}
+
+/// Whether a C library, a fuzzer or generated code may call a function of this name, or a
+/// compiler put its own in its place.
+fn is_hook(name: &str) -> bool {
+    const HOOKS: &str = "malloc calloc realloc free memalign posix_memalign aligned_alloc sbrk \
+        memcpy memmove memset memcmp bcmp strlen strcpy stpcpy puts putchar fputs fputc fwrite \
+        read write open close lseek fstat isatty kill getpid times gettimeofday exit \
+        io_putchar io_getchar stack_chk_fail assert_func LLVMFuzzerCustomMutator \
+        LLVMFuzzerCustomCrossOver cyg_profile_func_enter cyg_profile_func_exit";
+    let stem = name.trim_start_matches('_').trim_end_matches("_r");
+    name.starts_with("__aeabi_")
+        || Library::exports(name)
+        || Signature::of(name).is_some()
+        || HOOKS.split_ascii_whitespace().any(|hook| hook == stem)
+}

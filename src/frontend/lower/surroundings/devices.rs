@@ -1,0 +1,262 @@
+//! Firmware's surroundings: registers, whose every read is an input, and interrupts.
+
+use crate::frontend::Error;
+use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::lower::Lowerer;
+use crate::frontend::lower::computing::places::Place;
+use crate::frontend::lower::computing::values::Value;
+use crate::frontend::lower::control::functions::Level;
+use crate::frontend::lower::linking::names::Linked;
+use crate::frontend::types::{Lowered, Type};
+use crate::module::{
+    Compare, Content, Emitter, Expr, FIRST_PAGE, FunctionId, Image, Instruction, LARGEST_OBJECT,
+    MemoryOp, Pointer, SiteKind, SourceKind, ValueType, VarId,
+};
+use crate::term::IntType;
+
+const NO_INTERRUPTS: &str =
+    "no interrupt changes the program's volatile variables, unless its handler is in the program";
+const REGISTERS: &str =
+    "a number that is cast to a pointer to volatile is the address of a device, and of no object";
+
+#[derive(Default)]
+pub struct Devices {
+    /// That of all fixed addresses.
+    site: Option<usize>,
+    /// It runs any of the handlers that the user names, any number of times.
+    interrupts: Option<FunctionId>,
+    /// It stands for what other handlers may do where the compiler is told that memory changes.
+    barrier: Option<FunctionId>,
+}
+
+impl<'a> Lowerer<'a> {
+    pub fn find_interrupts(&mut self) -> Result<(), Error> {
+        let mut handlers = Vec::new();
+        for name in &self.options.interrupts {
+            let found = (0..self.units.len()).find_map(|unit| {
+                self.in_file_scope(unit, |this| this.linked(name))
+                    .filter(|it| it.node.body().is_some())
+            });
+            handlers.push(found.ok_or_else(|| {
+                Error::Usage(format!("the program defines no function `{name}` for --interrupt"))
+            })?);
+        }
+        let Some(first) = handlers.first() else { return Ok(()) };
+        let names: Vec<_> =
+            self.options.interrupts.iter().map(|name| format!("`{name}`")).collect();
+        self.out.note_assumption(format!("{} may run, whole, before any access to a volatile object, and nothing interrupts that", names.join(" or ")));
+        self.unit = first.unit;
+        self.out.span = self.span(first.node);
+        let id = self.own_function("an interrupt");
+        self.fill_own_function(id, |this| this.or_escape(|this| this.run_handlers(&handlers)));
+        self.devices.interrupts = Some(id);
+        Ok(())
+    }
+
+    fn run_handlers(&mut self, handlers: &[Linked<'a>]) -> Lowered<()> {
+        self.frame.level = Level::Interrupt;
+        // A function that is called through a pointer is the program's own copy, which lets interrupts in.
+        let is_busy = (!self.targets.uses.addressed_functions.is_empty())
+            .then(|| self.ghost("interrupted", Type::BYTE));
+        let done = self.out.node();
+        if let Some(is_busy) = &is_busy {
+            let was_busy = self.unchecked(|this| this.load(is_busy))?.scalar()?;
+            let is_free = self.out.when(was_busy);
+            self.out.goto(done);
+            self.out.move_to(is_free);
+            self.unchecked(|this| this.store(is_busy, Value::of(Type::INT, 1)))?;
+        }
+        let head = self.out.node();
+        self.out.enter(head);
+        self.out.start_loop();
+        for &handler in handlers {
+            let name = format!("{} interrupts", handler.node.name());
+            let (comes, _) =
+                self.out.input(&name, ValueType::Int(IntType::BOOL), SourceKind::Device);
+            let next = self.out.when(comes.into());
+            let types = self.parameter_types(handler)?;
+            let arguments = types
+                .iter()
+                .map(|ty| self.arbitrary(ty, "what an interrupt's handler is given", false))
+                .collect();
+            self.call_defined(handler, arguments)?;
+            self.out.goto(head);
+            self.out.move_to(next);
+        }
+        if let Some(is_busy) = &is_busy {
+            self.unchecked(|this| this.store(is_busy, Value::of(Type::INT, 0)))?;
+        }
+        self.out.enter(done);
+        Ok(())
+    }
+
+    fn let_interrupts_in(&mut self) {
+        if let Some(interrupts) = self
+            .devices
+            .interrupts
+            .filter(|_| self.frame.level == Level::Program && !self.initialising)
+        {
+            self.call_own_function(interrupts);
+        }
+    }
+
+    pub fn before_volatile_access(&mut self, pointer: &Pointer) {
+        self.has_volatile_access = true;
+        let is_own_local =
+            matches!(pointer.object, Expr::Var(object) if self.frame.objects.contains(&object));
+        if !is_own_local && self.options.interrupts.is_empty() {
+            self.out.note_assumption(NO_INTERRUPTS);
+        }
+        self.let_interrupts_in();
+        self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
+    }
+
+    /// Where the compiler is told that any memory may have changed.
+    pub fn pass_barrier(&mut self) {
+        self.let_interrupts_in();
+        if self.property.is_none() {
+            self.has_volatile_access = true;
+            let barrier = self.devices.barrier.unwrap_or_else(|| self.own_function("a barrier"));
+            self.devices.barrier = Some(barrier);
+            self.call_own_function(barrier);
+        }
+    }
+
+    /// Once the functions that nothing calls are known.
+    pub fn fill_barrier(&mut self) {
+        let Some(barrier) = self.devices.barrier else { return };
+        let module = &self.out.module;
+        let named = module
+            .sharing
+            .handlers
+            .iter()
+            .flat_map(|it| it.writes.iter().chain(&it.reads))
+            .copied();
+        let foreign =
+            (1..=module.sites.len()).filter(|&site| module.site(site).kind == SiteKind::External);
+        let sites: std::collections::BTreeSet<_> = named.chain(foreign).collect();
+        self.fill_own_function(barrier, |this| {
+            for site in sites {
+                this.out.memory(MemoryOp::Volatile(Expr::Const(site as i128)));
+            }
+        });
+    }
+
+    /// Where a cast of a number means a register, a pointer to that.
+    pub fn device_address(
+        &mut self,
+        number: &Value,
+        cast: &Node,
+        to: &Type,
+    ) -> Lowered<Option<Pointer>> {
+        if !self.may_have_devices() || number.origin.is_some() || !self.is_register_type(cast, to) {
+            return Ok(None);
+        }
+        let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+        let address = number.scalar()?.cast(word);
+        let is_fixed = match (address.constant(), number.scalar()?) {
+            (Some(address), _) => (1..LARGEST_OBJECT).contains(&address),
+            (None, Expr::Arith(crate::module::Arith::Add, _, _, operands))
+                if !self.targets.uses.addresses_as_numbers =>
+            {
+                operands.iter().any(|it| {
+                    it.constant().is_some_and(|base| (FIRST_PAGE..1 << 48).contains(&base))
+                })
+            }
+            (None, _) => false,
+        };
+        if !is_fixed {
+            return Ok(None);
+        }
+        self.out.note_assumption(REGISTERS);
+        let offset = self
+            .out
+            .held(address.cast(IntType::unsigned(word.bits.min(60))), crate::module::OFFSET);
+        Ok(Some(Pointer { object: Expr::Const(self.device_site() as i128), offset }))
+    }
+
+    /// The competitions' rules give a program no devices.
+    fn may_have_devices(&self) -> bool {
+        self.property.is_none() && self.targets.uses.numbers_as_addresses && !self.in_model()
+    }
+
+    fn is_register_type(&mut self, cast: &Node, pointer: &Type) -> bool {
+        let Ok(pointee) = pointer.element() else { return false };
+        let spelt = cast.kind.ty.as_ref().map_or("", |ty| ty.meant());
+        let mut names = spelt.split(|letter| !crate::frontend::ast::is_in_word(letter));
+        let is_volatile = |name: &str| {
+            let typedef =
+                self.units[self.unit].1.typedefs.get(name).and_then(|it| it.kind.ty.as_ref());
+            name == "volatile" || typedef.is_some_and(|ty| ty.is_qualified("volatile"))
+        };
+        cast.is(Kind::CStyleCastExpr) && names.any(is_volatile)
+            || self.record(pointee.innermost()).is_ok_and(|it| it.has_volatile_member)
+    }
+
+    fn device_site(&mut self) -> usize {
+        *self.devices.site.get_or_insert_with(|| {
+            let site = self.out.site("a device", SiteKind::Device, None);
+            let content = Content::Unmodelled(
+                "an access to a device that is not one of a volatile number".into(),
+            );
+            self.out.module.sites[site - 1].image =
+                Some(Image::new(LARGEST_OBJECT as u64, content));
+            site
+        })
+    }
+
+    /// Emits a load into `to`, or a store. For a register, the load reads an input and the store does nothing.
+    pub fn unless_of_device(
+        &mut self,
+        place: &Place,
+        to: &[VarId],
+        access: MemoryOp,
+    ) -> Lowered<()> {
+        let ty = place
+            .ty
+            .scalar()
+            .filter(|ty| ty.bytes() <= 8 && place.is_volatile() && self.property.is_none());
+        let (Some(ty), pointer) = (ty, place.address()?) else {
+            self.out.memory(access);
+            return Ok(());
+        };
+        let is_device = match pointer.object {
+            Expr::Const(site @ 1..) => match self.out.module.site(site as usize).kind {
+                SiteKind::External if !to.is_empty() => {
+                    self.touch(pointer, ty.bytes());
+                    Expr::Const(1)
+                }
+                kind => Expr::Const((kind == SiteKind::Device).into()),
+            },
+            Expr::Var(_) if self.may_have_devices() => {
+                pointer.object.is(Compare::Equal, self.device_site() as i128)
+            }
+            _ => Expr::Const(0),
+        };
+        match is_device.constant() {
+            Some(0) => self.out.memory(access),
+            Some(_) => self.read_register(to, ty),
+            None => {
+                let done = self.out.node();
+                let otherwise = self.out.when(is_device);
+                self.read_register(to, ty);
+                self.out.goto(done);
+                self.out.move_to(otherwise);
+                self.out.memory(access);
+                self.out.enter(done);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_register(&mut self, to: &[VarId], ty: ValueType) {
+        const LONGEST_NAME: usize = 40;
+        for &variable in to {
+            let text =
+                self.out.module.text(self.out.span).filter(|text| text.len() <= LONGEST_NAME);
+            let source =
+                self.out.source(text.as_deref().unwrap_or("a register"), ty, SourceKind::Device);
+            self.out.emit(Instruction::Input(variable, source));
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Where inputs come from: the call of the [`entry`], functions without a body, and [`devices`].
+
+pub mod assumptions;
+pub mod command_line;
+pub mod devices;
+pub mod entry;
+pub mod handlers;
+pub mod input_arrays;
+pub mod lengths;
+pub mod parameters;
+pub mod stubs;
