@@ -129,6 +129,11 @@ impl Context {
         self.asks_of_real_runs() && self.size > shares::KERNEL_OF_A_PROPERTY
     }
 
+    /// The searches wait for the seeds, so that no search is credited with what a seed reaches.
+    pub fn awaits_seeds(&self) -> bool {
+        self.settings.engines == EngineChoice::Auto && !self.settings.seeds.are_all_run()
+    }
+
     pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {
         let module = matches!(self.subject, Subject::Targets).then_some(&*self.module);
         Runner::new(graph, module, &self.board, &self.budget)

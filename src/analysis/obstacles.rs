@@ -32,7 +32,12 @@ impl<'a> Obstacles<'a> {
     pub fn before(&self, target: TargetId, doubts: &Doubts, is_out_of_time: bool) -> Obstacle {
         let module = &self.context.module;
         let in_module = self.blocking[target.index()].and_then(|point| construct_at(module, point));
-        if let Some(construct) = doubts.blocking.first().cloned().or(in_module) {
+        let is_library = !self.context.has_few_targets();
+        // What only the whole flowgraph lacks does not stop the provers of single functions.
+        if in_module.is_none() && is_out_of_time && is_library && self.is_queued(target) {
+            return Obstacle::Time;
+        }
+        if let Some(construct) = cause_of_block(doubts).cloned().or(in_module) {
             return self.unmodelled(construct);
         }
         if is_out_of_time && self.is_being_proved(target) && doubts.unmodelled.is_empty() {
@@ -69,9 +74,22 @@ impl<'a> Obstacles<'a> {
         let has_prover_given_up = context.board.sheet().has_prover_given_up;
         let is_whole_pending = whole.is_some() && (is_of_bits || !has_prover_given_up);
         let is_pass_cut = facts.as_ref().is_none_or(|facts| facts.scope == Scope::Alone);
-        let is_queued = context.functions.get().is_some_and(|queue| !queue.has_given_up(target));
-        is_whole_pending || is_pass_cut || is_queued
+        is_whole_pending || is_pass_cut || self.is_queued(target)
     }
+
+    fn is_queued(&self, target: TargetId) -> bool {
+        self.context.functions.get().is_some_and(|queue| !queue.has_given_up(target))
+    }
+}
+
+/// An access through a pointer that is not modelled blocks proofs, but its source is what to mend.
+fn cause_of_block(doubts: &Doubts) -> Option<&Remark> {
+    let block = doubts.blocking.first()?;
+    if block.text.starts_with("a pointer of unknown origin") {
+        let source = doubts.unmodelled.iter().find(|it| it.text.starts_with("a pointer from"));
+        return source.or(Some(block));
+    }
+    Some(block)
 }
 
 fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {

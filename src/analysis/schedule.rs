@@ -107,7 +107,7 @@ fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
         lanes.extend([
             giving_way(&[WHOLE, PROVER], &[Floats, Control]),
             giving_way(&[QUANTIFIED], &[Floats, Control]),
-            Lane { lead, ..giving_way(&[LEAPING, STEPPING], &[Floats, Control]) },
+            giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
             giving_way(&[UNROLLING, INDUCTION], &[Other]),
             giving_way(&[STATES, REACHABILITY], &[Floats, Other]),
         ]);

@@ -56,7 +56,7 @@ pub const BITS_WAIT: Duration = millis(600);
 pub const QUANTIFIED_WAITS: Duration = millis(400);
 /// Until then, a lane that the shape speaks against runs like any other.
 pub const GIVING_WAY_WAITS: Duration = millis(500);
-/// Searches find most inputs of a kernel by then. If they have not, the provers get more of the time.
+/// Runs find most inputs of a kernel by then. If they have not, the provers and the leaps get more of the time.
 pub const SEARCHES_LEAD: Duration = millis(1500);
 /// The whole flowgraph waits for the cheap pass, but not for one that drags on.
 pub const FLOWGRAPH_WAITS: Duration = millis(3000);

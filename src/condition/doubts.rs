@@ -86,7 +86,7 @@ impl NecessaryCondition {
 fn not_modelled(graph: &Flowgraph, node: NodeId, what: &str) -> Remark {
     let span = graph.program.seen(graph.program[node].span);
     let place = format!(" at {}", graph.program.place(span));
-    let what = what.trim_end_matches(&place).trim_end_matches(',');
+    let what = what.trim_end_matches(&place);
     Remark { span, text: format!("{what}{place} is not modelled in proofs") }
 }
 

@@ -4,7 +4,8 @@
 use crate::term::{Op, Polynomial, Term, abs, small};
 
 /// How the names of the variables start that lowering and the memory model add.
-const PREFIXES: [&str; 5] = ["object(", "offset(", "limits(", "size(", "base("];
+const PREFIXES: &[&str] =
+    &["the surroundings are unusual", "object(", "offset(", "limits(", "size(", "base("];
 const TEMPORARY: &str = "tmp";
 /// A larger term is no sentence that anybody reads.
 const LARGEST: u32 = 600;

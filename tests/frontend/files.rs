@@ -48,7 +48,7 @@ fn the_way_that_files_are_saved_changes_nothing() {
             let report = folder.report(inputs);
             let target = &targets(&report)[0];
             assert_eq!(target["verdict"], "reachable", "{number} {inputs:?}");
-            assert_eq!([&target["line"], &target["column"]], [7, 26], "{number} {inputs:?}");
+            assert_eq!([&target["line"], &target["column"]], [7, 21], "{number} {inputs:?}");
         }
     }
 }

@@ -65,15 +65,16 @@ fn hybrid(context: &Context) -> Hybrid<'_> {
 /// Runs those that are waiting.
 fn run_seeds(context: &Context, hybrid: &mut Hybrid) {
     while !context.budget.is_spent()
-        && let Some(Seed { name, input }) = context.settings.seeds.take()
+        && let Some(taken) = context.settings.seeds.take()
     {
-        let trouble = match hybrid.run_seed(&input, &context.budget.at_most(FOR_A_SEED)).end {
+        let Seed { name, input } = &taken.seed;
+        let trouble = match hybrid.run_seed(input, &context.budget.at_most(FOR_A_SEED)).end {
             End::Undefined(point, kind) => Trouble::Undefined(context.module.span_of(point), kind),
             End::TooLong if hybrid.ran_out_of_memory() => Trouble::EatsMemory,
             End::TooLong if !context.budget.is_spent() => Trouble::Hangs,
             End::TooLong | End::Halted | End::Target(_) | End::Unmodelled(_) => continue,
         };
-        context.board.sheet().bad_seeds.push(BadSeed { name, trouble });
+        context.board.sheet().bad_seeds.push(BadSeed { name: name.clone(), trouble });
     }
 }
 
@@ -87,6 +88,10 @@ impl Engine for Seeding<'_> {
 impl Engine for Mutation<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
         run_seeds(self.context, &mut self.hybrid);
+        if self.context.awaits_seeds() {
+            self.context.board.wait(self.context.board.version(), budget.remaining());
+            return Progress::Usual;
+        }
         let found = std::mem::take(&mut self.context.board.sheet().adoptable);
         for witness in found {
             self.hybrid.adopt(&witness.input, budget);

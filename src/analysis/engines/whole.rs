@@ -41,6 +41,7 @@ pub fn start_on<'a, E: Engine + 'a>(
     match context.whole.get() {
         None => Start::Later,
         Some(None) => Start::Never,
+        Some(Some(_)) if context.awaits_seeds() => Start::Later,
         Some(Some(graph)) => Start::with(engine(graph)),
     }
 }

@@ -54,7 +54,7 @@ pub fn read_logs(log: &Path, errors: &str, executable: &Path) -> Vec<String> {
     let logs = files.map(|file| file.path()).filter(is_log).flat_map(std::fs::read);
     let text: String = logs.map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).collect();
     let mut lines = digest(&text.replace(&*executable.to_string_lossy(), "program"));
-    if let Some(assertion) = errors.lines().last().filter(|line| line.contains("Assertion")) {
+    if let Some(assertion) = errors.lines().rfind(|line| line.contains(": Assertion `")) {
         lines.insert(0, assertion.trim_start_matches("program: ").into());
     }
     lines
@@ -62,7 +62,10 @@ pub fn read_logs(log: &Path, errors: &str, executable: &Path) -> Vec<String> {
 
 /// Without the shadow memory, the numbers of the process, and the frames that are not the user's.
 fn digest(log: &str) -> Vec<String> {
-    const FOREIGN_FRAMES: [&str; 6] = [
+    const FOREIGN_FRAMES: &[&str] = &[
+        " in abort ",
+        " in __assert_fail",
+        " in call_init ",
         "/harness.c",
         " in __libc_",
         " in _start ",
@@ -75,6 +78,8 @@ fn digest(log: &str) -> Vec<String> {
         let is_frame = line.trim_start().starts_with('#');
         let is_noise = line.trim_matches(['=', ' ']).is_empty()
             || line.starts_with("HINT:")
+            || line.ends_with("ABORTING")
+            || line.ends_with("can not provide additional info.")
             || line.trim_start().starts_with("(longjmp")
             || is_frame && FOREIGN_FRAMES.iter().any(|part| line.contains(part));
         if !is_noise {

@@ -1,4 +1,4 @@
-//! Makes the texts of an input short, and then printable, as far as its run still ends as it did.
+//! Makes the texts of an input short, then printable, and then plain, as far as its run still ends as it did.
 //!
 //! Ever smaller pieces are left out, as in Zeller's delta debugging.
 
@@ -23,6 +23,8 @@ const COMPILED_STEPS: u64 = 20_000_000;
 const STEPS_OF_A_START: u64 = 20;
 /// What stands in for a byte that cannot be printed, best first.
 const LETTERS: &[u8] = b"a 0";
+/// A shorter text is read at a glance, whatever its letters.
+const SHORTEST_TO_MAKE_PLAIN: usize = 32;
 
 pub fn shrunk(
     machine: &mut Machine,
@@ -41,7 +43,7 @@ pub fn shrunk(
         steps_left: 0,
     };
     for text in 0..shrinker.best.texts.len() {
-        for stage in [Shrinker::shorten, Shrinker::make_printable] {
+        for stage in [Shrinker::shorten, Shrinker::make_printable, Shrinker::make_plain] {
             shrinker.steps_left = if code.is_some() { COMPILED_STEPS } else { STEPS };
             stage(&mut shrinker, text);
         }
@@ -92,6 +94,27 @@ impl Shrinker<'_, '_> {
                 ..=4 => piece - 1,
                 _ => piece / 2,
             };
+        }
+    }
+
+    /// Puts one letter wherever the letters do not matter, so that the ones that do stand out.
+    fn make_plain(&mut self, text: usize) {
+        let length = self.bytes(text).len();
+        if length >= SHORTEST_TO_MAKE_PLAIN {
+            self.make_range_plain(text, 0..length);
+        }
+    }
+
+    fn make_range_plain(&mut self, text: usize, range: Range<usize>) {
+        let is_plain = self.bytes(text)[range.clone()].iter().all(|&byte| byte == LETTERS[0]);
+        if is_plain || self.is_spent() {
+            return;
+        }
+        let is_filled = self.accepts(text, |bytes| bytes[range.clone()].fill(LETTERS[0]));
+        if !is_filled && range.len() > 1 {
+            let middle = range.start.midpoint(range.end);
+            self.make_range_plain(text, middle..range.end);
+            self.make_range_plain(text, range.start..middle);
         }
     }
 
