@@ -11,9 +11,11 @@ use serde::Serialize;
 /// With more targets, a report groups them, and a remedy narrows the question to some.
 pub const FEW_TARGETS: usize = 5;
 
+const UNMODELLED: &str = "not modelled: ";
+
 #[derive(Clone, Debug, Serialize)]
 pub struct Advice {
-    /// Targets that are open for the same cause have the same text.
+    /// Targets that are open for the same cause at the same place have the same text.
     pub obstacle: String,
     pub remedy: String,
 }
@@ -58,7 +60,7 @@ impl Advice {
             Obstacle::Unmodelled { construct, function: holder } => {
                 let what = construct.text.trim_end_matches(" is not modelled in proofs");
                 let what = what.replace(", which --buffer or --string can give,", "");
-                (format!("not modelled: {what}"), for_construct(&construct.text, holder, function))
+                (format!("{UNMODELLED}{what}"), for_construct(&construct.text, holder, function))
             }
             Obstacle::EarlierFault { span, kind } => (
                 format!("after the {} at {}", kind.description(), module.place(*span)),
@@ -92,6 +94,16 @@ impl Advice {
             ),
         };
         Self { obstacle, remedy }
+    }
+
+    /// What the targets of one group have in common. One remedy mends a construct wherever it stands.
+    pub fn kind(&self) -> (&str, Option<&str>) {
+        match self.obstacle.rsplit_once(" at ") {
+            Some((construct, _)) if construct.starts_with(UNMODELLED) => {
+                (construct, Some(&self.remedy))
+            }
+            _ => (&self.obstacle, None),
+        }
     }
 }
 

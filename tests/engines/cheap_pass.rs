@@ -40,6 +40,20 @@ fn a_recursion_over_a_small_number_is_bounded_case_by_case() {
 }
 
 #[test]
+fn a_recursion_that_divides_its_argument_is_as_deep_as_that_has_bits() {
+    let program = |most: u32| {
+        format!(
+            "int digits(int n, int base) {{ return base < 2 || n < base ? 1 : digits(n / base, base) + 1; }}
+            int main(void) {{ int n = __VERIFIER_nondet_int();
+            if (digits(n, __VERIFIER_nondet_int()) > {most}) reach_error(); }}"
+        )
+    };
+    let report = on_text("check", &program(32), "--engine functions");
+    assert_eq!(report["verdict"], "unreachable", "{report:#}");
+    assert_no_proof(&program(30), "");
+}
+
+#[test]
 fn each_case_of_a_recursion_keeps_its_effects_and_its_other_arguments() {
     let counter =
         "int calls; int down(int n, int k) { calls++; return n <= 0 ? k : down(n - 1, k + 2); }";

@@ -43,9 +43,10 @@ pub fn findings(report: &Report, listing: &Listing) -> String {
 
 /// The open targets by their causes.
 pub fn open(report: &Report, listing: &Listing) -> String {
-    let row = |Group { advice, targets }: &Group| {
+    let row = |group: &Group| {
+        let Group { advice, targets, .. } = group;
         let first = link(listing, &targets[0].place);
-        row(&[targets.len().to_string(), escaped(&advice.obstacle), escaped(&advice.remedy), first])
+        row(&[targets.len().to_string(), escaped(&group.cause()), escaped(&advice.remedy), first])
     };
     let mut rows: Vec<_> = text::open::groups(report).iter().map(row).collect();
     let rest = rows.split_off(rows.len().min(MOST_CAUSES));

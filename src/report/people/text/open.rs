@@ -12,11 +12,20 @@ pub struct Group<'a> {
     /// That of the first target.
     pub advice: &'a Advice,
     pub targets: Vec<&'a Finding>,
+    /// Whether the same construct stands in the way at other places too.
+    is_widespread: bool,
 }
 
 const MOST_GROUPS: usize = 20;
 /// After a longer cause, the remedy gets a line of its own.
 const WIDEST_CAUSE: usize = 60;
+
+impl Group<'_> {
+    pub fn cause(&self) -> String {
+        let elsewhere = if self.is_widespread { ", and elsewhere" } else { "" };
+        format!("{}{elsewhere}", self.advice.obstacle)
+    }
+}
 
 /// The largest first.
 pub fn groups(report: &Report) -> Vec<Group<'_>> {
@@ -24,11 +33,13 @@ pub fn groups(report: &Report) -> Vec<Group<'_>> {
     let mut places = HashMap::new();
     for finding in &report.targets {
         let Evidence::Unknown { advice, .. } = &finding.evidence else { continue };
-        let place = *places.entry(&advice.obstacle).or_insert(groups.len());
+        let place = *places.entry(advice.kind()).or_insert(groups.len());
         if place == groups.len() {
-            groups.push(Group { advice, targets: Vec::new() });
+            groups.push(Group { advice, targets: Vec::new(), is_widespread: false });
         }
-        groups[place].targets.push(finding);
+        let group = &mut groups[place];
+        group.is_widespread |= group.advice.obstacle != advice.obstacle;
+        group.targets.push(finding);
     }
     groups.sort_by_key(|group| Reverse(group.targets.len()));
     groups
@@ -40,14 +51,16 @@ pub fn write(page: &mut Page, report: &Report, show: Show) {
     let digits = largest.targets.len().to_string().len();
     let is_abridged = show < Show::All && groups.len() > MOST_GROUPS + 1;
     let hidden = if is_abridged { groups.split_off(MOST_GROUPS) } else { Vec::new() };
-    let lengths = groups.iter().map(|group| group.advice.obstacle.chars().count());
+    let lengths = groups.iter().map(|group| group.cause().chars().count());
     let width = lengths.filter(|&length| length <= WIDEST_CAUSE).max().unwrap_or(0);
     let (one, many) =
         if report.coverage.is_some() { ("branch", "branches") } else { ("target", "targets") };
     page.gap();
     page.headline(Colour::YELLOW, "open", &counted(report.count(Outcome::Unknown), one, many));
-    for Group { advice: Advice { obstacle, remedy }, targets } in &groups {
-        let count = targets.len();
+    for group in &groups {
+        let obstacle = group.cause();
+        let remedy = &group.advice.remedy;
+        let count = group.targets.len();
         if obstacle.chars().count() <= width {
             page.line(&format!("  {count:digits$}  {obstacle:width$}   {remedy}"));
         } else {
