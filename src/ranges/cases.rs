@@ -13,7 +13,7 @@ use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Value};
 use super::walk::Walker;
-use crate::module::{Arith, Expr, Function, FunctionId, VarId};
+use crate::module::{Arith, Expr, Function, FunctionId, Instruction, VarId};
 
 /// What doubles at each level has left every type by then.
 const LARGEST_CASE: i128 = 64;
@@ -43,14 +43,23 @@ fn classes() -> impl Iterator<Item = Interval> {
     std::iter::once(Interval::new(-FAR, -1)).chain(small).chain(large)
 }
 
+/// Whether the parameter, or a copy of it, is a dividend.
 fn divides(function: &Function, parameter: VarId) -> bool {
+    let mut copies = vec![Expr::Var(parameter)];
     let mut is_divided = false;
-    for expr in function.nodes.iter().flat_map(|node| node.step.expressions()) {
-        expr.visit(&mut |part| {
-            if let Expr::Arith(Arith::Div | Arith::Shr, _, _, operands) = part {
-                is_divided |= operands[0] == Expr::Var(parameter);
-            }
-        });
+    for (_, instruction) in function.instructions() {
+        if let Instruction::Assign(copy, value) = instruction
+            && copies.contains(value)
+        {
+            copies.push(Expr::Var(*copy));
+        }
+        for expr in instruction.operands().read {
+            expr.visit(&mut |part| {
+                if let Expr::Arith(Arith::Div | Arith::Shr, _, _, operands) = part {
+                    is_divided |= copies.contains(&operands[0]);
+                }
+            });
+        }
     }
     is_divided
 }

@@ -26,6 +26,7 @@ const FOR_CONSTRUCTS: &[(&str, &str)] = &[
     ("inline assembly", "give `FUNCTION` a body in C, as a build for another machine may have"),
     ("--buffer or --string", "give its length with --buffer NAME:LENGTH, or --string NAME"),
     ("which has no body", "add the file that defines `NAME`"),
+    ("an interrupt that calls `", "name the handler, with --interrupt NAME"),
     ("function `pthread_", "check each thread's function by itself, with --entry"),
     ("function `thrd_", "check each thread's function by itself, with --entry"),
     ("the library function `", "define `NAME` in C, in a file of your own, and add that file"),

@@ -16,4 +16,5 @@ mod replay;
 mod reports;
 mod sarif;
 mod snapshots;
+mod tutorials;
 mod witnesses;

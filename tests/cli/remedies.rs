@@ -48,6 +48,25 @@ fn a_function_without_a_body_gets_its_file() {
 }
 
 #[test]
+fn a_handler_is_named() {
+    let folder = Folder::with(
+        "volatile int ticks;\nvoid tick(void) { ticks++; }\nvoid f(void) { if (ticks == 2) reach_error(); }",
+    );
+    assert!(remedy(&folder, "--entry f").ends_with("--interrupt tick"));
+    folder.farreach("check program.c --entry f --interrupt tick", 10);
+}
+
+#[test]
+fn one_construct_at_several_places_is_one_cause() {
+    let folder = Folder::with(
+        "int f(int *cells) {\nreturn cells[1] + cells[2] + cells[3] +\ncells[4] + cells[5] + cells[6]; }",
+    );
+    let text = folder.farreach("check program.c --check bounds --timeout 2", 5).output;
+    let cause = "  6  not modelled: the length of the array `cells` at line 3, and elsewhere\n";
+    assert!(text.contains(cause), "{text}");
+}
+
+#[test]
 fn inline_assembly_is_named_by_its_function() {
     let folder = Folder::with(
         "int state;\nstatic void step(void) { __asm__(\"cpuid\" : : : \"memory\"); }\n\

@@ -70,14 +70,14 @@ fn ten_deeply_nested_lines_of_stb_c_lexer() {
 }
 
 /// Finds a write out of bounds at a line, and has AddressSanitizer confirm it.
-fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
+fn overflows(harness: &str, file: &str, line: u32) {
     let work = tempfile::tempdir().expect("a folder");
     let harness = in_project(harness);
     let report = farreach(
         work.path(),
         "check",
         &harness,
-        &format!("--check bounds --only {file}:{line} --corpus out --timeout 20 -- {defines}"),
+        &format!("--check bounds --only {file}:{line} --corpus out --timeout 20"),
     );
     let is_found = |target: &serde_json::Value| {
         target["line"] == line
@@ -85,7 +85,7 @@ fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
             && target["file"].as_str().is_some_and(|path| path.ends_with(file))
     };
     assert!(report["targets"].as_array().expect("targets").iter().any(is_found), "{report:#}");
-    build(work.path(), &harness, &format!("clang -fsanitize=address {defines}"));
+    build(work.path(), &harness, "clang -fsanitize=address");
     let said =
         shell(work.path(), "for test in out/*; do ASAN_OPTIONS=symbolize=0 ./native < $test; done")
             .stderr;
@@ -97,18 +97,6 @@ fn overflows(harness: &str, file: &str, line: u32, defines: &str) {
 }
 
 #[test]
-fn a_string_that_exactly_fills_the_lexers_store() {
-    overflows("tests/harnesses/c_tokens.c", "stb_c_lexer.h", 491, "-DSTORE=65536 -DSPARE=0");
-}
-
-#[test]
-fn the_readmes_example_overflows_and_its_mended_version_cannot() {
-    overflows("examples/unquote.c", "unquote.c", 17, "");
-    let mended = farreach(
-        &in_project("examples"),
-        "check",
-        "unquote.c".as_ref(),
-        "--check bounds -- -DLONGEST=65535",
-    );
-    assert_eq!(mended["verdict"], "unreachable");
+fn the_readmes_string_exactly_fills_the_lexers_store() {
+    overflows("examples/lexer.c", "stb_c_lexer.h", 491);
 }
