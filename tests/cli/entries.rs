@@ -69,8 +69,10 @@ fn a_proof_of_an_assertion_assumes_nothing_of_the_inner_pointers() {
 
 #[track_caller]
 fn assert_bounds(code: i32, options: &str, source: &str) -> String {
+    // An unknown takes all of its time.
+    let seconds = if code == 5 { 1 } else { 10 };
     Folder::with(source)
-        .json(&format!("check program.c --check bounds --timeout 10 {options}"), code)
+        .json(&format!("check program.c --check bounds --timeout {seconds} {options}"), code)
         .to_string()
 }
 

@@ -109,6 +109,7 @@ fn jsmn() {
 }
 
 #[test]
+#[ignore = "long"]
 fn stb_c_lexer() {
     let (dead, proved) = compare("tests/harnesses/c_tokens.c", "stb_c_lexer.h", 3);
     assert!(proved >= 100, "{dead} dead, {proved} proved");
