@@ -248,9 +248,12 @@ impl Condition {
     /// An input that satisfies `path` and this condition, if the solver finds one. It may still
     /// miss the target: see [`Input::is_confirmed`].
     pub fn candidate(&mut self, path: &[Formula]) -> Option<Input> {
-        let (values, is_confirmed) =
-            self.guide.candidate(&terms(path), &Budget::new(self.timeout))?;
-        Some(Input { module: self.module.clone(), values, is_confirmed })
+        let found = self.guide.candidate(&terms(path), &Budget::new(self.timeout))?;
+        Some(Input {
+            module: self.module.clone(),
+            values: found.input,
+            is_confirmed: found.is_confirmed,
+        })
     }
 
     /// The condition as an SMT-LIB script.

@@ -116,6 +116,11 @@ impl Context {
             && self.size <= shares::SMALL_MODULE
     }
 
+    /// A necessary condition says better why a target is unreachable, so it has the first word.
+    pub fn awaits_condition(&self) -> bool {
+        self.is_kernel() && self.started.elapsed() < shares::RANGES_WAIT
+    }
+
     /// A property is about the program as it really runs, which may go on after a memory error that
     /// is no target.
     pub fn asks_of_real_runs(&self) -> bool {

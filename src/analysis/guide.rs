@@ -25,6 +25,12 @@ pub struct Guide {
 const REFINEMENTS: usize = 20;
 const STEPS_TRANSLATED: u64 = 1_000_000;
 
+pub struct Candidate {
+    pub input: Input,
+    /// Whether its run reaches the target.
+    pub is_confirmed: bool,
+}
+
 impl Guide {
     pub fn new(
         module: Arc<Module>,
@@ -82,8 +88,8 @@ impl Guide {
         true
     }
 
-    /// An input that satisfies `path` and the condition, and whether its run reaches the target.
-    pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<(Input, bool)> {
+    /// An input that satisfies `path` and the condition.
+    pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<Candidate> {
         let board = Board::only(self.graph.program.targets.len(), &[self.target]);
         let query = self.query(path, true).unfold(Depth::MATCHED, budget);
         let half = budget.half();
@@ -93,13 +99,14 @@ impl Guide {
         if refine(query, REFINEMENTS, &mut runner, &mut self.solver, &half).is_some() {
             return None;
         } else if let Some(witness) = board.sheet().tests.first() {
-            return Some((witness.input.clone(), true));
+            return Some(Candidate { input: witness.input.clone(), is_confirmed: true });
         }
         match self.query(path, true).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget)
         {
             Decision::Candidate(query, solution) => {
                 let input = input_of(&self.graph, &query.all(), &solution);
-                Some((translated(&self.graph, &input, STEPS_TRANSLATED, budget), false))
+                let input = translated(&self.graph, &input, STEPS_TRANSLATED, budget);
+                Some(Candidate { input, is_confirmed: false })
             }
             _ => None,
         }

@@ -29,6 +29,12 @@ fn plain(by: &'static str, reason: String) -> Proved {
     Proved { by, proof: Proof { reasons: vec![unplaced(reason)], ..Proof::default() }, _sealed: () }
 }
 
+fn of_module(by: &'static str, reason: String) -> Proved {
+    let mut proved = plain(by, reason);
+    proved.proof.is_of_module = true;
+    proved
+}
+
 fn unplaced(text: String) -> Remark {
     Remark { span: Span::default(), text }
 }
@@ -64,7 +70,7 @@ pub fn by_ranges(module: &Module, facts: &Facts) -> Vec<(TargetId, Proved)> {
             TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
             _ => "no value that the variables can have passes the tests on the way",
         };
-        let mut proved = resting_on(facts, plain("ranges", reason.into()));
+        let mut proved = resting_on(facts, of_module("ranges", reason.into()));
         if facts.is_lenient {
             proved.proof.definedness = Definedness::Tolerated;
         }
@@ -78,7 +84,7 @@ pub fn by_functions(module: &Module, facts: &Facts, ruled_out: &RuledOut) -> Pro
     let function = &module[ruled_out.target].function;
     let reason =
         format!("the tests on every way through `{function}` exclude it, for all of its calls");
-    resting_on(facts, plain("function", reason))
+    resting_on(facts, of_module("function", reason))
 }
 
 fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
@@ -116,7 +122,7 @@ pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
 
 pub fn by_survey(surveyed: &Surveyed) -> Vec<(TargetId, Proved)> {
     let proved = |&target: &TargetId| {
-        let mut proved = plain(
+        let mut proved = of_module(
             "survey",
             match surveyed.paths {
                 1 => "the program's course depends on no input, and does not come here".into(),
@@ -144,7 +150,7 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
     }
     let proved = |&target: &TargetId| {
         let reason = format!("no state that {variables} can be in passes the tests on the way");
-        let mut proved = plain("typestate", reason);
+        let mut proved = of_module("typestate", reason);
         let assumed = excluded.assumption.map(|it| unplaced(format!("it is assumed that {it}")));
         proved.proof.reasons.extend(assumed);
         proved.proof.definedness = Definedness::Tolerated;

@@ -46,7 +46,7 @@ pub const LARGEST_QUANTIFIED: usize = 1500;
 pub const MUTATION_WAITS: Duration = millis(40);
 /// A run that ends by then needs no compiling.
 pub const ONE_RUN_WAITS: Duration = millis(300);
-/// A necessary condition says better why a target is unreachable, so it has the first word.
+/// The first necessary condition decides most kernels by then.
 pub const RANGES_WAIT: Duration = millis(250);
 /// Most kernels are decided by then, and are spared another solver.
 pub const SIZING_WAITS: Duration = millis(800);

@@ -29,6 +29,8 @@ pub struct Proof {
     pub invariants: Vec<LoopInvariant>,
     pub definedness: Definedness,
     pub fault: Option<Fault>,
+    /// Whether it was made on the module, and not on the whole flowgraph.
+    pub is_of_module: bool,
 }
 
 /// What a proof itself tells of the undefined behaviour before its target.

@@ -100,7 +100,9 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     let mut seeds = Reader::new(&arguments.engines.seeds, &task.module)?;
     let (settings, files) =
         session.prepare(&task, &arguments.engines, &arguments.limits, &mut seeds)?;
-    arguments.harness.iter().chain(&arguments.witness).try_for_each(|path| files.admit(path))?;
+    for path in arguments.harness.iter().chain(&arguments.witness) {
+        files.admit(path)?;
+    }
     let mut suite = Suite::open(&arguments.suite, &task, &files)?;
     let summaries = format.summaries(&session, &task, &settings);
     let verdicts = session.decide(&task, &settings, &mut suite)?;

@@ -48,7 +48,9 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let options = arguments.program.options(&arguments.targets);
     let task = session.load(&arguments.program.inputs, options)?;
     let settings = arguments.summary.settings(&arguments.limits);
-    settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
+    if let Some(folder) = &settings.dump_queries {
+        output::create_folder(folder)?;
+    }
     let module = task.module.clone();
     let solve = arguments.solve;
     let unfolded = arguments.summary.unfold.map(usize::from);

@@ -73,7 +73,9 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let mut reader = Reader::new(&arguments.engines.seeds, &task.module)?;
     let (mut settings, files) =
         session.prepare(&task, &arguments.engines, &arguments.limits, &mut reader)?;
-    arguments.lcov.iter().try_for_each(|path| files.admit(path))?;
+    if let Some(path) = &arguments.lcov {
+        files.admit(path)?;
+    }
     let mut folders = arguments.suite.clone();
     if arguments.follow && folders.corpus.is_none() {
         folders.corpus = arguments.engines.seeds.first().map(|folder| fuzzers::inbox(folder));
@@ -91,9 +93,12 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let mut verdicts = session.decide(&task, &settings, &mut companion)?;
 
     let tests = report::covering_subset(&mut verdicts);
-    let written = companion.suite.keep_only(&tests).and_then(|()| {
-        arguments.lcov.iter().try_for_each(|path| files.write(path, report::lcov(&task, &tests)))
-    });
+    let mut written = companion.suite.keep_only(&tests);
+    if written.is_ok()
+        && let Some(path) = &arguments.lcov
+    {
+        written = files.write(path, report::lcov(&task, &tests));
+    }
     let coverage = Coverage::new(&task, &verdicts, &tests, &companion.blockers);
     format.print(&Report::new(&task, &verdicts, Some(coverage)), summaries.as_ref())?;
     written.map(|()| 0)

@@ -87,7 +87,9 @@ impl Session {
             ..engines.settings(limits)
         };
         settings.seeds.add(seeds.read(&self.budget.half())?);
-        settings.dump_queries.iter().try_for_each(|folder| output::create_folder(folder))?;
+        if let Some(folder) = &settings.dump_queries {
+            output::create_folder(folder)?;
+        }
         let inputs = task.read.iter().chain(seeds.files()).chain(&engines.dictionaries);
         Ok((settings, Files::protecting(inputs)))
     }

@@ -70,7 +70,9 @@ impl<'a> Suite<'a> {
             .into_iter()
             .filter_map(|(folder, kind)| Some((folder.as_deref()?, kind)))
             .collect();
-        folders.iter().try_for_each(|(folder, _)| output::create_folder(folder))?;
+        for (folder, _) in &folders {
+            output::create_folder(folder)?;
+        }
         if let Some(folder) = &arguments.test_suite {
             if module.interface.arrays().next().is_some() {
                 output::warn(

@@ -144,23 +144,28 @@ pub fn with_hazards_as_targets(
 pub fn with_wrapping(original: &Program) -> Program {
     let mut program = original.clone();
     for node in &mut program.nodes {
-        node.step.expressions_mut().into_iter().for_each(make_wrap);
+        for expr in node.step.expressions_mut() {
+            make_wrap(expr);
+        }
     }
     program
 }
 
 fn make_wrap(expr: &mut Expr) {
-    match expr {
-        Expr::Const(_) | Expr::Var(_) => {}
+    let operands: &mut [Expr] = match expr {
+        Expr::Const(_) | Expr::Var(_) => &mut [],
         Expr::Arith(_, _, overflow, operands) => {
             if *overflow == Overflow::Undefined {
                 *overflow = Overflow::Wraps;
             }
-            operands.iter_mut().for_each(make_wrap);
+            &mut operands[..]
         }
-        Expr::Compare(_, _, operands) => operands.iter_mut().for_each(make_wrap),
-        Expr::Cast(_, operand) => make_wrap(operand),
-        Expr::Float(_, operands) => operands.iter_mut().for_each(make_wrap),
+        Expr::Compare(_, _, operands) => &mut operands[..],
+        Expr::Cast(_, operand) => std::slice::from_mut(operand),
+        Expr::Float(_, operands) => operands,
+    };
+    for operand in operands {
+        make_wrap(operand);
     }
 }
 

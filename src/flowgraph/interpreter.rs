@@ -108,11 +108,17 @@ impl<'a> Machine<'a> {
         observer: Option<Observer>,
     ) -> Run {
         self.registers.clone_from(&self.graph.bytecode.registers);
-        self.arrays.iter_mut().for_each(Array::clear);
+        for array in &mut self.arrays {
+            array.clear();
+        }
         self.branch_counts.fill([0; 2]);
         self.positions.fill(0);
-        self.log.iter_mut().for_each(Vec::clear);
-        self.comparisons.iter_mut().for_each(Vec::clear);
+        if let Some(log) = &mut self.log {
+            log.clear();
+        }
+        if let Some(comparisons) = &mut self.comparisons {
+            comparisons.clear();
+        }
         let mut run = Run {
             end: End::TooLong,
             steps: 0,

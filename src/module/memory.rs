@@ -324,6 +324,21 @@ impl MemoryOp {
         operands_of!(self)
     }
 
+    /// Whether it only tells proofs something, so that a run does nothing for it.
+    pub fn is_for_proofs(&self) -> bool {
+        matches!(
+            self,
+            Self::Shape(..)
+                | Self::Window { .. }
+                | Self::Share(_)
+                | Self::Reveal(_)
+                | Self::Volatile(_)
+                | Self::ForgetBeyond(..)
+                | Self::ForgetLibrary
+                | Self::ForgetExternals(_)
+        )
+    }
+
     /// The kinds of undefined behaviour that it may meet.
     pub fn hazards(&self) -> Vec<Undefined> {
         let of_access = |pointer: &Pointer, modifies: bool| {

@@ -184,10 +184,10 @@ impl Walker<'_, '_> {
         let old = self.free(state, from)?;
         let homes = &mut self.analysis.heap.homes;
         let own = state.objects[new].homes;
-        if state.objects[new].is_newest {
-            if let Some(home) = homes.traits(own).only {
-                state.blanks.take(home);
-            }
+        if state.objects[new].is_newest
+            && let Some(home) = homes.traits(own).only
+        {
+            state.blanks.take(home);
         }
         let roots = homes.traits(old.homes).roots;
         let moved = homes.filtered(roots, |_, site| site.may_be_freed());

@@ -114,14 +114,7 @@ impl Machine<'_> {
                 let is_null = input.junk.value(0, 0, ValueType::Int(IntType::BOOL)) == 0;
                 self.registers.set(*object, if is_null { 0 } else { WILD });
             }
-            MemoryOp::Shape(..)
-            | MemoryOp::Window { .. }
-            | MemoryOp::Share(_)
-            | MemoryOp::Reveal(_)
-            | MemoryOp::Volatile(_)
-            | MemoryOp::ForgetBeyond(..)
-            | MemoryOp::ForgetLibrary
-            | MemoryOp::ForgetExternals(_) => {}
+            _ if operation.is_for_proofs() => {}
             MemoryOp::Forget(..) => return Err(Stop::Unmodelled),
             _ => self.manage(operation, input)?,
         }

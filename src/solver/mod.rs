@@ -71,10 +71,9 @@ impl Solver {
     pub fn decide(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
         let parts = Term::ground_subterms(formulas);
         let has_bits = parts.iter().any(|part| matches!(part.op(), Op::Bits(..)));
-        let share = |part: u32| budget.at_most(budget.remaining() / part);
         let is_nonlinear = parts.iter().any(|&part| integers::is_nonlinear(part));
         if is_nonlinear {
-            match self.linearised(formulas, &share(3)) {
+            match self.linearised(formulas, &budget.third()) {
                 Answer::Sat(solution) if !solution.is_faithful() => {}
                 Answer::Unknown => {}
                 answer => return answer,
@@ -84,18 +83,20 @@ impl Solver {
             || is_nonlinear
             || parts.iter().any(|part| matches!(part.op(), Op::Wrap(_) | Op::Mod | Op::Div));
         if is_hard && !is_nonlinear && self.prefers_bits {
-            match self.ask_bit_vectors(formulas, &share(2)) {
+            match self.ask_bit_vectors(formulas, &budget.half()) {
                 Answer::Unknown => self.prefers_bits = false,
                 answer => return answer,
             }
         }
-        let first = self.ask(formulas, Theory::Integers, &share(if is_hard { 3 } else { 1 }));
+        let for_integers = if is_hard { budget.third() } else { budget.clone() };
+        let first = self.ask(formulas, Theory::Integers, &for_integers);
         match &first {
             Answer::Sat(solution) if has_bits && !solution.is_faithful() => {}
             Answer::Unknown if is_hard => {}
             _ => return first,
         }
-        match self.ask_bit_vectors(formulas, &share(if has_bits { 1 } else { 2 })) {
+        let for_bits = if has_bits { budget.clone() } else { budget.half() };
+        match self.ask_bit_vectors(formulas, &for_bits) {
             Answer::Unknown if has_bits => first,
             Answer::Unknown => self.ask(formulas, Theory::Preprocessed, budget),
             answer => {

@@ -10,6 +10,9 @@ use crate::flowgraph::{Fact, VarId};
 use crate::limits::Budget;
 use crate::solver::Solver;
 use crate::term::{IntType, Role, Substitution, Symbol, Term};
+use std::time::Duration;
+
+const LONGEST_QUERY: Duration = Duration::from_millis(600);
 
 /// What a variable, or a cell that is followed like one, becomes in one iteration.
 #[derive(Clone)]
@@ -68,7 +71,7 @@ pub struct Tools<'a> {
 impl Tools<'_> {
     /// For one of the many small questions that a summary asks.
     pub fn moment(&self) -> Budget {
-        self.budget.quarter().millis(600)
+        self.budget.quarter().at_most(LONGEST_QUERY)
     }
 
     pub fn follows(&mut self, context: &[Term], goal: Term) -> bool {

@@ -105,9 +105,9 @@ impl Cells {
                 Step::Do(Instruction::Foreign(call), _) => call.target.is_some(),
                 _ => false,
             };
-            let Some((access, writes)) = node.step.instruction().and_then(access_of) else {
-                continue;
-            };
+            let Some(instruction) = node.step.instruction() else { continue };
+            let Some(access) = access_of(instruction) else { continue };
+            let writes = loaded_by(instruction).is_none();
             for cell in self.at(access) {
                 effects.touched.insert(cell);
                 if writes {
@@ -138,14 +138,19 @@ impl Cells {
     }
 }
 
-/// A load or a store, and whether it is the latter.
-pub fn access_of(instruction: &Instruction) -> Option<(&Access, bool)> {
+/// That of a load or a store.
+fn access_of(instruction: &Instruction) -> Option<&Access> {
     let Instruction::Memory(operation) = instruction else { return None };
     match &**operation {
-        MemoryOp::Load(_, access) => Some((access, false)),
-        MemoryOp::Store { access, .. } => Some((access, true)),
+        MemoryOp::Load(_, access) | MemoryOp::Store { access, .. } => Some(access),
         _ => None,
     }
+}
+
+pub fn loaded_by(instruction: &Instruction) -> Option<&Access> {
+    let Instruction::Memory(operation) = instruction else { return None };
+    let MemoryOp::Load(_, access) = &**operation else { return None };
+    Some(access)
 }
 
 fn named_place(access: &Access) -> Option<(usize, i128)> {
@@ -160,7 +165,7 @@ fn site_of(object: &Expr) -> Option<usize> {
 fn accessed_by_name(module: &Module) -> Vec<Vec<(i128, Cell)>> {
     let mut accessed = vec![Vec::new(); module.sites.len() + 1];
     for (_, instruction) in module.functions.iter().flat_map(|function| function.instructions()) {
-        if let Some((access, _)) = access_of(instruction)
+        if let Some(access) = access_of(instruction)
             && let Some((site, offset)) = named_place(access)
         {
             accessed[site].push((offset, access.cell));
@@ -201,9 +206,9 @@ fn shared_sites(module: &Module) -> Vec<bool> {
     }
     for function in &module.functions {
         for (_, instruction) in function.instructions() {
-            let own = access_of(instruction).filter(|(access, _)| named_place(access).is_some());
+            let own = access_of(instruction).filter(|access| named_place(access).is_some());
             for object in instruction.objects(function, module) {
-                let is_own = own.is_some_and(|(it, _)| std::ptr::eq(&it.pointer.object, object));
+                let is_own = own.is_some_and(|it| std::ptr::eq(&it.pointer.object, object));
                 if let Some(site) = site_of(object).filter(|_| !is_own) {
                     is_shared[site] = true;
                 }

@@ -1,6 +1,6 @@
 //! Chooses the cells by which states are kept apart. Any choice is sound.
 
-use super::cells::{Cells, access_of};
+use super::cells::{Cells, loaded_by};
 use crate::module::{CallGraph, FunctionId, Instruction, Module, OFFSET, SiteSet};
 
 /// A function that only helps with a test has at most so many nodes.
@@ -39,7 +39,7 @@ pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> SiteSet {
 fn read_in(module: &Module, cells: &Cells, function: FunctionId) -> SiteSet {
     let mut read = SiteSet::default();
     for (_, instruction) in module[function].instructions() {
-        if let Some((access, false)) = access_of(instruction) {
+        if let Some(access) = loaded_by(instruction) {
             let own = cells.at(access);
             let is_pointer = own.len() == 2;
             for cell in own.filter(|&cell| !is_pointer || cells.all[cell].ty != OFFSET) {

@@ -44,8 +44,8 @@ pub fn audit(context: &Context, verdicts: &mut [Verdict], budget: &Budget) {
     };
     if let Some(graph) = context.graph() {
         // The flowgraph does not show what lies between an escape and a target that the cheap pass has proved.
-        let is_shown = |target: &TargetId| match verdicts[target.index()] {
-            Verdict::Unreachable { by: "ranges" | "function" | "survey" | "typestate", .. } => {
+        let is_shown = |target: &TargetId| match &verdicts[target.index()] {
+            Verdict::Unreachable { proof, .. } if proof.is_of_module => {
                 !graph.program.follows_escape[target.index()]
             }
             _ => true,

@@ -82,10 +82,11 @@ pub fn start(context: &Context) -> Start<'_> {
 impl Engine for FunctionProver<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
         while !budget.is_spent() {
-            let Some(mut job) = self.queue.take().filter(|_| self.solver.failure.is_none()) else {
+            if self.solver.failure.is_some() {
                 self.context.note_solver_failure(&self.solver);
                 return Progress::Over;
-            };
+            }
+            let Some(mut job) = self.queue.take() else { return Progress::Over };
             self.work_on(&mut job);
             job.round += 1;
             if job.round < ROUNDS.len() && !job.targets.is_empty() {
@@ -100,7 +101,8 @@ impl Engine for FunctionProver<'_> {
 
 impl FunctionProver<'_> {
     fn work_on(&mut self, job: &mut Job) {
-        let (Context { module, board, settings, .. }, round) = (self.context, ROUNDS[job.round]);
+        let Context { module, board, settings, .. } = self.context;
+        let round = ROUNDS[job.round];
         let open = board.open();
         job.targets.retain(|target| open.binary_search(target).is_ok());
         let question = Question {
@@ -133,10 +135,11 @@ impl FunctionProver<'_> {
             question.targets.retain(|target| !excluded.contains(target));
         }
         let Some(calls) = calls else { return excluded };
+        let further = if is_model { callers } else { callers - 1 };
         for call in calls {
             let mut outer = question.clone();
             outer.calls.insert(0, call);
-            question.targets = self.excluded(outer, round, callers - usize::from(!is_model));
+            question.targets = self.excluded(outer, round, further);
         }
         excluded.extend(question.targets);
         excluded

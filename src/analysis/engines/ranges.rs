@@ -3,7 +3,7 @@
 use crate::analysis::context::Context;
 use crate::analysis::proofs;
 use crate::analysis::shares::{
-    FOR_RANGES, FOR_RANGES_OF_BRANCHES, FOR_RUNNABLE, RANGES_WAIT, SLOW_RANGES, SMALL_MODULE,
+    FOR_RANGES, FOR_RANGES_OF_BRANCHES, FOR_RUNNABLE, SLOW_RANGES, SMALL_MODULE,
 };
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
@@ -15,7 +15,7 @@ struct Ranges<'a>(&'a Context);
 struct Runnable<'a>(&'a Context);
 
 pub fn start(context: &Context) -> Start<'_> {
-    if context.is_kernel() && context.started.elapsed() < RANGES_WAIT {
+    if context.awaits_condition() {
         return Start::Later;
     }
     Start::with(Ranges(context))

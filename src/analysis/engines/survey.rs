@@ -2,7 +2,6 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::proofs;
-use crate::analysis::shares::RANGES_WAIT;
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
 use crate::run::{Survey, SurveyState};
@@ -14,7 +13,7 @@ struct Surveying<'a> {
 }
 
 pub fn start(context: &Context) -> Start<'_> {
-    if context.is_kernel() && context.started.elapsed() < RANGES_WAIT {
+    if context.awaits_condition() {
         return Start::Later;
     }
     Start::with(Surveying { context, survey: Survey::new(&context.module) })

@@ -2,7 +2,7 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::proofs;
-use crate::analysis::shares::{FOR_TYPESTATE, RANGES_WAIT};
+use crate::analysis::shares::FOR_TYPESTATE;
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
 use crate::module::{TargetId, TargetKind};
@@ -17,7 +17,7 @@ pub fn start(context: &Context) -> Start<'_> {
         |id: TargetId| !matches!(module[id].kind, TargetKind::Undefined(_) | TargetKind::Branch);
     if !module.target_ids().any(is_suited) {
         Start::Never
-    } else if context.is_kernel() && context.started.elapsed() < RANGES_WAIT {
+    } else if context.awaits_condition() {
         Start::Later
     } else {
         Start::with(Typestate(context))

@@ -16,6 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
+const FOR_A_TRACE: Duration = Duration::from_millis(400);
+
 /// How often each side has been aimed at, on all cores.
 #[derive(Default)]
 pub struct Attempts(Mutex<FxHashMap<Aim, u32>>);
@@ -65,7 +67,7 @@ impl<'a> Flipper<'a> {
     pub fn advance(&mut self, explorer: &mut Explorer) -> bool {
         let next = explorer.corpus.queue().take_unflipped(&explorer.frontier, &mut self.random);
         let Some(kept) = next else { return false };
-        let budget = explorer.confirmer.overall.millis(400);
+        let budget = explorer.confirmer.overall.at_most(FOR_A_TRACE);
         let (_, trace) = explorer.trace(&kept.input, MOST_STEPS, &budget);
         explorer.corpus.coverage.absorb_trace(&explorer.confirmer.machine.feedback);
         let (open, in_context) = self.choose(explorer, &trace);

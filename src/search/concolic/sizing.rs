@@ -20,6 +20,9 @@ use crate::term::{Cells, Role, Symbol, Term, small};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use std::time::Duration;
+
+const FOR_THE_BOUNDS: Duration = Duration::from_millis(500);
 
 struct Sizer<'a> {
     confirmer: Confirmer<'a>,
@@ -126,7 +129,9 @@ impl Sizer<'_> {
                 twice_the_polynomial(&sizes, at).map(|difference| passes(gate, difference)),
             );
         }
-        let Answer::Sat(mut solution) = solver.decide(&formulas, &self.budget.millis(500)) else {
+        let Answer::Sat(mut solution) =
+            solver.decide(&formulas, &self.budget.at_most(FOR_THE_BOUNDS))
+        else {
             return None;
         };
         sizes.into_iter().map(|size| small(&solution.value(size)?)).collect()
@@ -194,14 +199,17 @@ fn hopeful_nodes(module: &Module, open: &[TargetId]) -> Vec<Vec<bool>> {
     for counts_returns in [false, true] {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
-            for (id, function) in module.functions.iter().enumerate() {
+            for own in module.function_ids() {
+                let function = &module[own];
+                let id = own.index();
                 for node in function.node_ids().rev() {
                     let step = &function[node].step;
                     let is_followed = step.successors().any(|next| is_hopeful[id][next.index()]);
                     let mut is_own =
                         counts_returns && matches!(step, Step::Return) && returns_to_hope[id];
                     is_own |= matches!(step.instruction(), Some(Instruction::Target(it)) if open.contains(it));
-                    for callee in callees(module, step) {
+                    for callee in module.callees(own, node) {
+                        let callee = callee.index();
                         is_own |= has_target[callee];
                         has_changed |=
                             is_followed && !std::mem::replace(&mut returns_to_hope[callee], true);
@@ -214,14 +222,4 @@ fn hopeful_nodes(module: &Module, open: &[TargetId]) -> Vec<Vec<bool>> {
         }
     }
     is_hopeful
-}
-
-fn callees(module: &Module, step: &Step) -> Vec<usize> {
-    match step.instruction() {
-        Some(Instruction::Call(callee, _)) => vec![callee.index()],
-        Some(Instruction::CallThrough { table, .. }) => {
-            module[*table].iter().map(|(_, it)| it.index()).collect()
-        }
-        Some(_) | None => Vec::new(),
-    }
 }

@@ -143,18 +143,20 @@ impl<'a> Explorer<'a> {
 
     /// Runs an input, and keeps nothing.
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
-        if !self.is_warm && self.corpus.tiers.note_interpreted(0, self.nodes) {
+        if !self.is_warm && self.corpus.tiers.is_warm(self.nodes) {
             self.is_warm = true;
             self.refresh();
         }
         self.runs += 1;
-        if let Some(code) = self.confirmer.code.clone().filter(|_| self.corpus.tiers.are_compared) {
+        if self.corpus.tiers.are_compared
+            && let Some(code) = self.confirmer.code.clone()
+        {
             self.confirmer.open();
             self.confirmer.machine.assert_tiers_agree(&code, input, steps, budget);
         }
         let run = self.confirmer.run(input, steps, budget);
         if !self.is_warm {
-            self.corpus.tiers.note_interpreted(run.steps, self.nodes);
+            self.corpus.tiers.note_interpreted(run.steps);
         }
         run
     }

@@ -39,11 +39,15 @@ impl Tiers {
         Self { are_compared, interpreted_steps: AtomicU64::new(0), current: Mutex::default() }
     }
 
-    /// Tells whether compiling has come to pay.
-    pub fn note_interpreted(&self, steps: u64, nodes: usize) -> bool {
-        const STEPS_OF_A_START: u64 = 10;
-        let total = self.interpreted_steps.fetch_add(steps + STEPS_OF_A_START, Relaxed) + steps;
-        self.are_compared || total > FIRST_STEPS + STEPS_FOR_A_NODE * nodes as u64
+    pub fn note_interpreted(&self, steps: u64) {
+        const STEPS_OF_A_START: u64 = 20;
+        self.interpreted_steps.fetch_add(steps + STEPS_OF_A_START, Relaxed);
+    }
+
+    /// Whether the interpreter has worked about as long as compiling so many nodes takes.
+    pub fn is_warm(&self, nodes: usize) -> bool {
+        let steps = self.interpreted_steps.load(Relaxed);
+        self.are_compared || steps > FIRST_STEPS + STEPS_FOR_A_NODE * nodes as u64
     }
 
     /// The code that runs should use, once compiling pays.

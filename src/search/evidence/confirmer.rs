@@ -100,18 +100,14 @@ impl<'a> Confirmer<'a> {
         self.covering
     }
 
-    /// The code for the runs that vary one like this, and for the run that records it.
-    fn codes_for(&self, run: &Run) -> (Option<Arc<Code>>, Option<Arc<Code>>) {
-        let is_long = run.steps > LONG_RUN;
-        (
-            self.code.clone().filter(|_| is_long || self.covering),
-            self.code.clone().filter(|_| is_long),
-        )
+    /// The interpreter records a run, unless it is too long for that.
+    fn code_for_recording(&self, run: &Run) -> Option<Arc<Code>> {
+        if run.steps > LONG_RUN { self.code.clone() } else { None }
     }
 
     /// Runs an input that should do much as `run` did.
     fn repeat(&mut self, input: &Input, run: &Run) -> Run {
-        let (code, _) = self.codes_for(run);
+        let code = if self.covering { self.code.clone() } else { self.code_for_recording(run) };
         listed_run(&mut self.machine, code.as_deref(), input, run.allowance(), &self.overall)
     }
 
@@ -145,13 +141,14 @@ impl<'a> Confirmer<'a> {
     fn simpler(&mut self, input: &Input, run: &Run) -> Option<Input> {
         let is_wanted =
             !self.keeps_inputs && matches!(run.end, End::Target(_) | End::Undefined(..));
-        is_wanted.then(|| {
-            simplified(&mut self.machine, self.code.as_deref(), input, run, &self.overall)
-        })?
+        if !is_wanted {
+            return None;
+        }
+        simplified(&mut self.machine, self.code.as_deref(), input, run, &self.overall)
     }
 
     fn record(&mut self, input: &Input, run: &Run, budget: &Budget) -> Option<Witness> {
-        let (_, code) = self.codes_for(run);
+        let code = self.code_for_recording(run);
         let execute = |machine: &mut Machine| {
             listed_run(machine, code.as_deref(), input, run.allowance(), budget)
         };

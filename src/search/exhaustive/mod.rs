@@ -15,6 +15,10 @@ use crate::term::{Model, Term};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
+const FOR_A_BRANCH: Duration = Duration::from_millis(300);
+const FOR_GUIDANCE: Duration = Duration::from_millis(100);
+const FOR_A_GUIDES_INPUT: Duration = Duration::from_millis(10);
+
 pub struct Exhaustive<'a> {
     executor: Executor<'a>,
     aimed_at: Vec<TargetId>,
@@ -156,7 +160,7 @@ impl<'a> Exhaustive<'a> {
     fn turn(&mut self, mut execution: Execution, runner: &mut Runner, solver: &mut Solver) {
         let overall = runner.overall.clone();
         for _ in (0..TURN).take_while(|_| !overall.is_spent()) {
-            match self.executor.advance(&mut execution, solver, &|| overall.millis(300)) {
+            match self.executor.advance(&mut execution, solver, &|| overall.at_most(FOR_A_BRANCH)) {
                 Stop::Head | Stop::Called => continue,
                 Stop::Fork(other) => {
                     self.push(*other);
@@ -248,11 +252,17 @@ impl<'a> Exhaustive<'a> {
             return true;
         };
         let start = Instant::now();
-        let budget = runner.overall.millis(100);
+        let budget = runner.overall.at_most(FOR_GUIDANCE);
         let formulas = [&guide.condition[..], &execution.constraints.path.since(0)].concat();
         let answer = guide.solver.ask(&formulas, Theory::Linear, &budget);
         if let Answer::Sat(solution) = &answer {
-            refinement::attempt(&formulas, solution, "search", runner, &budget.millis(10));
+            refinement::attempt(
+                &formulas,
+                solution,
+                "search",
+                runner,
+                &budget.at_most(FOR_A_GUIDES_INPUT),
+            );
         }
         guide.cost = if answer.is_unsat() { guide.cost / 2 } else { guide.cost + start.elapsed() };
         !answer.is_unsat()

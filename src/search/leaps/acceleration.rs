@@ -12,7 +12,9 @@ use crate::flowgraph::Flowgraph;
 use crate::solver::{Answer, Solution, Theory};
 use crate::summary::{Iteration, Recurrence, Tools, solve_exactly};
 use crate::term::{Op, Role, Substitution, Symbol, Term};
+use std::time::Duration;
 
+const FOR_A_QUERY: Duration = Duration::from_millis(300);
 /// A lap that cannot be taken this often is no cycle.
 const REPEATABLE: i128 = 6;
 
@@ -53,9 +55,11 @@ impl Accelerator<'_, '_> {
     }
 
     pub fn solution(&mut self, formulas: &[Term]) -> Option<Solution> {
-        if let Answer::Sat(solution) =
-            self.tools.solver.ask(formulas, Theory::Integers, &self.tools.budget.millis(300))
-        {
+        if let Answer::Sat(solution) = self.tools.solver.ask(
+            formulas,
+            Theory::Integers,
+            &self.tools.budget.at_most(FOR_A_QUERY),
+        ) {
             Some(solution)
         } else {
             None

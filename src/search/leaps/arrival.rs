@@ -7,12 +7,15 @@ use crate::search::Runner;
 use crate::search::symbolic::candidate::{Canvas, lengths, shrunk};
 use crate::solver::{Answer, Solver};
 use crate::term::{Role, Term, small};
+use std::time::Duration;
 
+const FOR_AN_ARRIVAL: Duration = Duration::from_millis(1500);
+const FOR_SHRINKING: Duration = Duration::from_millis(60);
 const MOST_CONFLICTS: usize = 40;
 
 /// Solves a path to a target, with small counters, and confirms its input.
 pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solver: &mut Solver) {
-    let budget = runner.overall.millis(1500);
+    let budget = runner.overall.at_most(FOR_AN_ARRIVAL);
     let mut formulas = traveller.execution.formulas();
     let counters = traveller
         .locals
@@ -31,7 +34,7 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
         let mut conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
 
         if conflicts.is_empty() || is_small {
-            solution = shrunk(&formulas, size, 0, solution, solver, &budget.millis(60));
+            solution = shrunk(&formulas, size, 0, solution, solver, &budget.at_most(FOR_SHRINKING));
             conflicts = runs::conflicts(&traveller.runs, &formulas, &solution.model);
             is_small = true;
         }
@@ -45,8 +48,7 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
         let input = canvas.finish(&solution.model);
         if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
             let steps = steps.saturating_mul(2).clamp(100_000, u64::MAX.into()) as u64;
-            let time = runner.overall.remaining() / 3;
-            let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.at_most(time));
+            let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.third());
             tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
         }
         return;

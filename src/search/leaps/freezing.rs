@@ -7,6 +7,9 @@ use super::runs::Run;
 use crate::flowgraph::VarId;
 use crate::search::symbolic::candidate::shrunk;
 use crate::term::{Op, Role, Substitution, Symbol, Term, small};
+use std::time::Duration;
+
+const FOR_SHRINKING: Duration = Duration::from_millis(100);
 
 /// A cell that the lap reads, and the symbol that stands for its value.
 pub struct Frozen {
@@ -83,8 +86,14 @@ impl Accelerator<'_, '_> {
         formulas.extend(rises.iter().map(|&rise| onward.apply(rise).equals(rise)));
         let Some(solution) = self.solution(&formulas) else { return false };
         let size = Term::sum(rises.iter().map(|&rise| rise.greater_of(-rise)));
-        let mut solution =
-            shrunk(&formulas, size, 1, solution, self.tools.solver, &self.tools.budget.millis(100));
+        let mut solution = shrunk(
+            &formulas,
+            size,
+            1,
+            solution,
+            self.tools.solver,
+            &self.tools.budget.at_most(FOR_SHRINKING),
+        );
         for (cell, rise) in frozen.iter_mut().zip(rises) {
             cell.ramp = solution.value(rise).as_ref().and_then(small).unwrap_or(0)
         }

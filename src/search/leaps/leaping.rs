@@ -24,6 +24,10 @@ use std::cmp::Reverse;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+const FOR_A_BRANCH: Duration = Duration::from_millis(200);
+/// To show that a value does not wrap around.
+const FOR_A_WRAP: Duration = Duration::from_millis(50);
+
 pub struct Leaping<'a> {
     executor: Executor<'a>,
     aimed_at: Vec<TargetId>,
@@ -162,7 +166,10 @@ impl<'a> Leaping<'a> {
             self.leap(traveller, id, solver, budget);
         }
         let mut onward = Onward::Going;
-        match self.executor.advance(&mut traveller.execution, solver, &|| budget.millis(200)) {
+        match self
+            .executor
+            .advance(&mut traveller.execution, solver, &|| budget.at_most(FOR_A_BRANCH))
+        {
             Stop::Fork(other) => {
                 let mut other = Traveller { execution: *other, ..traveller.clone() };
                 other.arrived(graph, node);
@@ -197,7 +204,7 @@ impl<'a> Leaping<'a> {
                     && !constraints.clone().assume(
                         !value.arg(0).fits(ty),
                         solver,
-                        &budget.millis(50),
+                        &budget.at_most(FOR_A_WRAP),
                     )
                 {
                     state.set(variable, value.arg(0));
@@ -242,7 +249,7 @@ impl<'a> Leaping<'a> {
             if other.execution.constraints.assume(
                 Term::all(leap.guard.iter().copied()),
                 solver,
-                &budget.millis(200),
+                &budget.at_most(FOR_A_BRANCH),
             ) {
                 other.take(&cycles.frame, leap);
                 other.cost += u32::from(has_been);

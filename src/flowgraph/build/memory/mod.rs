@@ -38,11 +38,16 @@ struct Resolver<'b, 'a> {
     own_limits: FxHashMap<usize, VarId>,
     /// For each class, the array of its objects' limits.
     class_limits: FxHashMap<usize, VarId>,
-    /// For each field of an input array, the array that it went to, and whether that is of bytes.
-    fields: FxHashMap<(i64, u64), (VarId, bool)>,
+    /// For each field of an input array, where it went.
+    fields: FxHashMap<(i64, u64), FieldHome>,
     /// The arrays whose initial cells are too many to list, each with its site.
     large_tables: FxHashSet<(usize, VarId)>,
     bases: bases::Bases,
+}
+
+struct FieldHome {
+    array: VarId,
+    is_bytes: bool,
 }
 
 pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> {
@@ -142,7 +147,8 @@ impl Resolver<'_, '_> {
         let mut columns = Vec::new();
         for input in self.out.module.interface.input_arrays() {
             for (place, field) in input.fields.iter().enumerate() {
-                let Some(&(array, is_bytes)) = self.fields.get(&(input.object, field.offset))
+                let Some(&FieldHome { array, is_bytes }) =
+                    self.fields.get(&(input.object, field.offset))
                 else {
                     continue;
                 };
@@ -185,10 +191,9 @@ impl Resolver<'_, '_> {
                 let at = Congruence::new(offset, stride.into());
                 let shape = Shape::at(at, cell, self.out.module.interface.pointer_bytes);
                 let region = self.regions.of_access(site as usize, shape);
-                self.fields.insert(
-                    (site as i64, offset as u64),
-                    (region.variables()[0], matches!(region, Region::Bytes { .. })),
-                );
+                let is_bytes = matches!(region, Region::Bytes { .. });
+                let home = FieldHome { array: region.variables()[0], is_bytes };
+                self.fields.insert((site as i64, offset as u64), home);
             }
             MemoryOp::Shape(..) => {}
             MemoryOp::Allocate { object, site, bytes, zeroed } => {

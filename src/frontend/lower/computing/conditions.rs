@@ -118,8 +118,11 @@ impl<'a> Lowerer<'a> {
         if !is_integer || contains(node, varies) {
             return None;
         }
+        let aside = self.aside(node).ok()?;
         // A test that holds a target or a failing check must stay.
-        let (value, needs_code) = self.aside(node);
-        value.ok()?.scalar().ok()?.constant().filter(|_| !needs_code).map(|value| value != 0)
+        if aside.needs_code {
+            return None;
+        }
+        Some(aside.value.scalar().ok()?.constant()? != 0)
     }
 }

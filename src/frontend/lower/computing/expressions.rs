@@ -18,6 +18,11 @@ enum Trait {
     PreferredAlignment,
 }
 
+pub struct Aside {
+    pub value: Value,
+    pub needs_code: bool,
+}
+
 impl<'a> Lowerer<'a> {
     pub fn value(&mut self, node: &'a Node) -> Lowered<Value> {
         self.mark(node);
@@ -77,7 +82,7 @@ impl<'a> Lowerer<'a> {
         ) {
             return Ok(value);
         }
-        let value = self.aside(node).0?.scalar()?;
+        let value = self.aside(node)?.value.scalar()?;
         value.constant().map_or_else(|| unsupported("this constant expression"), Ok)
     }
 
@@ -86,12 +91,13 @@ impl<'a> Lowerer<'a> {
         child(node, if self.constant(child(node, 0)?)? != 0 { 1 } else { 2 })
     }
 
-    /// Lowers an expression where no execution comes, and tells whether that took any code.
-    pub fn aside(&mut self, node: &'a Node) -> (Lowered<Value>, bool) {
-        let aside = self.out.node();
-        let resume = std::mem::replace(&mut self.out.cursor, aside);
+    /// Lowers an expression where no execution comes.
+    pub fn aside(&mut self, node: &'a Node) -> Lowered<Aside> {
+        let start = self.out.node();
+        let resume = std::mem::replace(&mut self.out.cursor, start);
         let value = self.value(node);
-        (value, std::mem::replace(&mut self.out.cursor, resume) != aside)
+        let end = std::mem::replace(&mut self.out.cursor, resume);
+        Ok(Aside { value: value?, needs_code: end != start })
     }
 
     /// C leaves open in which order operands are evaluated, and GCC's is not Clang's.

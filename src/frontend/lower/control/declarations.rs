@@ -279,15 +279,12 @@ impl<'a> Lowerer<'a> {
             (Kind::StringLiteral, &Type::Array(ref element, Length::Fixed(count))) => {
                 self.mark(initial);
                 let size = i128::from(self.fixed_size(element)?);
-                let mut units =
-                    (0..i128::from(count)).zip(code_units(node)).filter(|&(_, unit)| unit != 0);
-                units.try_for_each(|(index, unit)| {
-                    self.store(
-                        &place.part((**element).clone(), index * size)?,
-                        Value::of(Type::Int(crate::term::IntType::I64), i128::from(unit)),
-                    )
-                    .map(drop)
-                })
+                let units = (0..i128::from(count)).zip(code_units(node));
+                for (index, unit) in units.filter(|&(_, unit)| unit != 0) {
+                    let value = Value::of(Type::Int(crate::term::IntType::I64), i128::from(unit));
+                    self.store(&place.part((**element).clone(), index * size)?, value)?;
+                }
+                Ok(())
             }
             (Kind::InitListExpr, Type::Array(element, _)) => match elements {
                 [string] if string.bare().is(Kind::StringLiteral) && !element.is_aggregate() => {
@@ -295,9 +292,10 @@ impl<'a> Lowerer<'a> {
                 }
                 _ => {
                     let size = i128::from(self.fixed_size(element)?);
-                    (0..).zip(elements).try_for_each(|(index, value)| {
-                        self.initialise(&place.part((**element).clone(), index * size)?, value)
-                    })
+                    for (index, value) in (0..).zip(elements) {
+                        self.initialise(&place.part((**element).clone(), index * size)?, value)?;
+                    }
+                    Ok(())
                 }
             },
             (Kind::InitListExpr, Type::Record(_)) => {
@@ -311,9 +309,10 @@ impl<'a> Lowerer<'a> {
                 }
                 let members =
                     record.fields.iter().filter(|member| chosen.is_none_or(|id| id == member.id));
-                members
-                    .zip(elements)
-                    .try_for_each(|(member, value)| self.initialise(&place.member(member)?, value))
+                for (member, value) in members.zip(elements) {
+                    self.initialise(&place.member(member)?, value)?;
+                }
+                Ok(())
             }
             (Kind::InitListExpr, _) => match elements.first() {
                 Some(value) => self.initialise(place, value),

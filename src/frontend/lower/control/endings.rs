@@ -17,9 +17,10 @@ pub enum Ending {
 
 impl<'a> Lowerer<'a> {
     pub fn run_constructors(&mut self) -> Lowered<()> {
-        self.by_priority(Kind::ConstructorAttr)?
-            .into_iter()
-            .try_for_each(|function| self.call_unbidden(function))
+        for function in self.by_priority(Kind::ConstructorAttr)? {
+            self.call_unbidden(function)?;
+        }
+        Ok(())
     }
 
     pub fn end_execution(&mut self, ending: Ending) -> Lowered<()> {

@@ -116,7 +116,8 @@ impl<'a> Lowerer<'a> {
         last.map_or(Ok(()), understand_with_operands)?;
         self.scopes.push(Scope { statement: Some(node), ..Scope::default() });
         let is_body = self.is_in_outermost_block();
-        for statement in &node.inner[..node.inner.len() - usize::from(last.is_some())] {
+        let statements = if last.is_some() { node.inner.len() - 1 } else { node.inner.len() };
+        for statement in &node.inner[..statements] {
             if is_body && !valued {
                 self.note_boundary();
             }

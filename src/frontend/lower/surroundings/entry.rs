@@ -2,6 +2,7 @@
 
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
+use crate::frontend::lower::checks::targets::ERROR_FUNCTIONS;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::lower::control::functions::parameters;
@@ -14,9 +15,16 @@ use crate::term::IntType;
 pub const FUZZER_ENTRY: &str = "LLVMFuzzerTestOneInput";
 const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
 
+/// A function that could be the entry.
+#[derive(Clone, Copy)]
+struct Defined<'a> {
+    function: Linked<'a>,
+    is_static: bool,
+}
+
 impl<'a> Lowerer<'a> {
     pub fn call_entry(&mut self) -> Result<(), Error> {
-        let (entry, is_static) = self.choose_entry()?;
+        let Defined { function: entry, is_static } = self.choose_entry()?;
         self.unit = entry.unit;
         self.out.function_name = entry.node.name().into();
         self.out.span = self.span(entry.node);
@@ -56,32 +64,25 @@ impl<'a> Lowerer<'a> {
         self.call_defined(function, vec![unknown; 2]).map(drop)
     }
 
-    fn choose_entry(&self) -> Result<(Linked<'a>, bool), Error> {
+    fn choose_entry(&self) -> Result<Defined<'a>, Error> {
         let mut functions = Vec::new();
         for (unit, (_, index)) in self.units.iter().enumerate() {
-            functions.extend(
-                index.values.values().filter(|declared| declared.node.body().is_some()).map(
-                    |declared| {
-                        (Linked { unit, node: declared.node, defined: true }, declared.is_static)
-                    },
-                ),
-            );
+            for declared in index.values.values().filter(|it| it.node.body().is_some()) {
+                let function = Linked { unit, node: declared.node, defined: true };
+                functions.push(Defined { function, is_static: declared.is_static });
+            }
         }
-        functions.sort_by_key(|(function, is_static)| {
-            (*is_static, function.unit, function.node.kind.loc.offset)
-        });
-        let named = |name: &str| {
-            functions.iter().find(|(function, _)| function.node.name() == name).copied()
-        };
-        let is_candidate = |(function, is_static): &&(Linked, bool)| {
+        functions
+            .sort_by_key(|it| (it.is_static, it.function.unit, it.function.node.kind.loc.offset));
+        let named =
+            |name: &str| functions.iter().find(|it| it.function.node.name() == name).copied();
+        let is_candidate = |Defined { function, is_static }: &&Defined| {
             !is_static
                 && !function.node.kind.loc.included
-                && !crate::frontend::lower::checks::targets::ERROR_FUNCTIONS
-                    .contains(&function.node.name())
+                && !ERROR_FUNCTIONS.contains(&function.node.name())
         };
         let candidates: Vec<_> = functions.iter().filter(is_candidate).collect();
-        let names: Vec<_> =
-            candidates.iter().take(12).map(|(function, _)| function.node.name()).collect();
+        let names: Vec<_> = candidates.iter().take(12).map(|it| it.function.node.name()).collect();
         let hint = if names.is_empty() {
             "it defines no external function".into()
         } else {

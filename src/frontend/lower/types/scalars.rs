@@ -55,9 +55,10 @@ impl<'a> Lowerer<'a> {
         offset: &Expr,
         visit: Visitor<'_, 'a>,
     ) -> Lowered<()> {
-        (from..to).map(i128::from).try_for_each(|byte| {
-            visit(self, &place.part(Type::BYTE, byte)?, offset.clone().plus(byte))
-        })
+        for byte in (from..to).map(i128::from) {
+            visit(self, &place.part(Type::BYTE, byte)?, offset.clone().plus(byte))?;
+        }
+        Ok(())
     }
 
     pub fn each_element(

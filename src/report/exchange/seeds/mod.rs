@@ -10,7 +10,11 @@ use crate::report::place::decoded;
 use crate::run::Machine;
 use crate::term::Cells;
 use std::collections::BTreeMap;
+use std::time::Duration;
 use test_case::Number;
+
+/// To deal out the values of one test case.
+const FOR_A_TEST_CASE: Duration = Duration::from_millis(1000);
 
 pub fn takes_seeds(module: &Module) -> bool {
     raw_parameter(module).is_some() || nondets(module).next().is_some()
@@ -50,7 +54,7 @@ fn dealt(module: &Module, values: &[Number], budget: &Budget) -> Input {
     let mut machine = Machine::new(module);
     let mut input = Input::default();
     let mut order = Vec::new();
-    let budget = budget.millis(1000);
+    let budget = budget.at_most(FOR_A_TEST_CASE);
     while !budget.is_spent() {
         machine.log = Some(Vec::new());
         // Steps enough to get further, and few enough that a wrong turn costs little.

@@ -76,8 +76,8 @@ pub fn announcement(module: &Module, witness: &Witness) -> Option<String> {
 pub fn assumptions(report: &Report) -> Vec<&str> {
     // An input is free of undefined behaviour, so only a proof rests on that first assumption.
     let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
-    let mut all: Vec<_> =
-        report.assumptions.iter().skip(usize::from(!has_proof)).map(String::as_str).collect();
+    let skipped = if has_proof { 0 } else { 1 };
+    let mut all: Vec<_> = report.assumptions.iter().skip(skipped).map(String::as_str).collect();
     if !report.has_few_targets() {
         for finding in report.targets.iter() {
             let Evidence::Unreachable { reasons, .. } = &finding.evidence else { continue };

@@ -76,14 +76,7 @@ impl Emitter<'_> {
             MemoryOp::Uninitialised(object) => self.take_junk(*object, instruction),
             // The return discards them.
             MemoryOp::Release { .. } if self.is_before_return() => {}
-            MemoryOp::Shape(..)
-            | MemoryOp::Window { .. }
-            | MemoryOp::Share(_)
-            | MemoryOp::Reveal(_)
-            | MemoryOp::Volatile(_)
-            | MemoryOp::ForgetBeyond(..)
-            | MemoryOp::ForgetLibrary
-            | MemoryOp::ForgetExternals(_) => {}
+            _ if operation.is_for_proofs() => {}
             _ => self.interpret(instruction),
         }
     }
