@@ -130,7 +130,9 @@ class Consumers(unittest.TestCase):
     def test_chromium_shows_a_librarys_finding_on_the_first_screen(self) -> None:
         harness = str(HERE.parent / "harnesses/c_tokens.c")
         options = ["--check", "bounds", "--only", "function:stb__clex_parse_string", "-DSPARE=0"]
-        report = self.farreach("check", harness, *options, *SHORT, "--format", "html", code=REACHABLE)
+        report = self.farreach(
+            "check", harness, *options, *SHORT, "--format", "html", code=REACHABLE
+        )
         facts = self.in_chromium(report, source=None)
         for part in ["out-of-bounds write in stb__clex_parse_string", "called from", "data = "]:
             self.assertIn(part, facts["firstScreen"])
