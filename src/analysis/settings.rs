@@ -89,7 +89,7 @@ impl Settings {
 
     /// Whether that is fewer than the machine has, so that engines wait for each other.
     pub(super) fn spares_cores(&self) -> bool {
-        self.cores() < all_cores()
+        self.jobs.is_some_and(|jobs| jobs < all_cores())
     }
 }
 

@@ -24,10 +24,6 @@ impl Budget {
         part
     }
 
-    pub fn millis(&self, millis: u64) -> Self {
-        self.at_most(Duration::from_millis(millis))
-    }
-
     pub fn half(&self) -> Self {
         self.at_most(self.remaining() / 2)
     }

@@ -58,15 +58,24 @@ enum Onward {
 struct Stage {
     /// The most laps in a cycle.
     longest: usize,
-    /// Milliseconds for finding one loop's cycles, and for searching before the next stage begins.
-    preparing: u64,
-    searching: u64,
+    /// For finding one loop's cycles.
+    preparing: Duration,
+    /// Before the next stage begins.
+    searching: Duration,
 }
 
 const STAGES: [Stage; 3] = [
-    Stage { longest: 1, preparing: 800, searching: 250 },
-    Stage { longest: 2, preparing: 2200, searching: 800 },
-    Stage { longest: 5, preparing: 3000, searching: u64::MAX },
+    Stage {
+        longest: 1,
+        preparing: Duration::from_millis(800),
+        searching: Duration::from_millis(250),
+    },
+    Stage {
+        longest: 2,
+        preparing: Duration::from_millis(2200),
+        searching: Duration::from_millis(800),
+    },
+    Stage { longest: 5, preparing: Duration::from_millis(3000), searching: Duration::MAX },
 ];
 /// A nest of more nodes gets cycles only in the last stage.
 const LARGE: usize = 200;
@@ -141,7 +150,7 @@ impl<'a> Leaping<'a> {
     /// How long a stage searches: longer in a large program, and where its cycles were dear.
     fn patience(&self) -> Duration {
         let size = 1 + (self.executor.graph.program.nodes.len() / LARGE).min(15) as u32;
-        Duration::from_millis(STAGES[self.stage].searching).saturating_mul(size).max(self.prepared)
+        STAGES[self.stage].searching.saturating_mul(size).max(self.prepared)
     }
 
     fn step(
@@ -306,8 +315,8 @@ impl<'a> Leaping<'a> {
             start.state.set(variable, own.into());
         }
         let Stage { longest, preparing, .. } = STAGES[self.stage];
-        let paths = self.paths(id, start, &frame, solver, &budget.millis(preparing));
-        let mut tools = Tools { solver, budget: budget.millis(preparing), level: Summaries::Full };
+        let paths = self.paths(id, start, &frame, solver, &budget.at_most(preparing));
+        let mut tools = Tools { solver, budget: budget.at_most(preparing), level: Summaries::Full };
         let mut accelerator = Accelerator { graph, frame: &frame, tools: &mut tools };
         let laps = cycles::split(paths, &mut accelerator);
         let leaps = cycles::leaps(&laps, longest, &mut accelerator);

@@ -192,8 +192,7 @@ impl Body {
                     format!("char at{start}[{length}]; ")
                 };
             }
-        }
-        if bytes > 16 {
+        } else {
             members = format!("char bytes[{bytes}]; ");
         }
         let name = format!("struct replay_struct{}", self.structs.len() + 1);
