@@ -7,7 +7,7 @@ use super::context::Context;
 use super::shape::Shape;
 use super::{EngineChoice, Obstacle, Remark};
 use crate::condition::Doubts;
-use crate::module::{Function, Instruction, Module, Point, Span, Step, TargetId};
+use crate::module::{Construct, Function, Instruction, Module, Point, Span, Step, TargetId};
 use crate::ranges::Scope;
 use crate::run::Passage;
 use rustc_hash::FxHashSet;
@@ -85,8 +85,8 @@ impl<'a> Obstacles<'a> {
 /// An access through a pointer that is not modelled blocks proofs, but its source is what to mend.
 fn cause_of_block(doubts: &Doubts) -> Option<&Remark> {
     let block = doubts.blocking.first()?;
-    if block.text.starts_with("a pointer of unknown origin") {
-        let source = doubts.unmodelled.iter().find(|it| it.text.starts_with("a pointer from"));
+    if Construct::UnknownPointer.is_in(&block.text) {
+        let source = doubts.unmodelled.iter().find(|it| Construct::ForeignPointer.is_in(&it.text));
         return source.or(Some(block));
     }
     Some(block)

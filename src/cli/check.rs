@@ -87,9 +87,6 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
         loaded => loaded?,
     };
     task.read.extend(arguments.baseline.clone());
-    if sequel == Sequel::None {
-        task.invocation.question = Some(own_question());
-    }
     if let Some(log) = &arguments.read_log {
         Files::protecting(&task.read).admit(log)?;
         read_log::write(log, &task)?;
@@ -117,6 +114,9 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
         let witness = report::sv_witness(&task, &verdicts);
         witness.map_or(Ok(()), |content| output::write_or_warn(&files, path, content))
     });
+    if sequel == Sequel::None && !inputs.is_empty() {
+        task.invocation.question = Some(own_question());
+    }
     let mut report = Report::new(&task, &verdicts, None);
     if let Some(baseline) = baseline {
         baseline.compare(&mut report);

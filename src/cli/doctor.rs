@@ -76,10 +76,7 @@ fn conclusion(needs: &[Need]) -> String {
 fn line(part: &str, state: &State) -> String {
     match state {
         Ok(found) => format!("{part:7} ok       {found}\n"),
-        Err(error) => {
-            let text = error.to_string().replace(", as `farreach doctor` shows", "");
-            format!("{part:7} missing  {text}\n")
-        }
+        Err(error) => format!("{part:7} missing  {error}\n"),
     }
 }
 

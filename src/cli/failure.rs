@@ -24,6 +24,11 @@ impl Failure {
     /// Prints the message, and gives the exit code.
     pub fn tell(self) -> u8 {
         super::output::tell(&format!("error: {self}"));
+        if let Self::Program(frontend::Error::Tool(_)) = self {
+            super::output::tell(
+                "`farreach doctor` gives the command that installs what is missing",
+            );
+        }
         match self {
             Self::Program(frontend::Error::Tool(_)) | Self::Internal(_) => BROKEN,
             Self::Program(frontend::Error::OutOfTime) | Self::Stopped(_) => super::check::UNKNOWN,

@@ -3,6 +3,7 @@
 use super::reasons::MOST_REMARKS;
 use super::{NecessaryCondition, Remark, Wording};
 use crate::flowgraph::{Expr, FloatOp, Flowgraph, Instruction, Liveness, NodeId, Step, TargetId};
+use crate::module::Construct;
 use crate::summary::Crossing;
 
 /// What a condition does not know, of all that its target depends on.
@@ -96,7 +97,7 @@ fn inexact_float(step: &Step, is_exact: fn(FloatOp) -> bool) -> Option<String> {
         expr.visit(&mut |part| match part {
             Expr::Float(op, _) if is_exact(*op) => {}
             Expr::Float(FloatOp::Math(_, function), _) => {
-                found = Some(format!("the library function `{}`", function.name()));
+                found = Some(Construct::LibraryFunction.named(function.name()));
             }
             Expr::Float(..) => found = Some("the value of a decimal number".to_owned()),
             _ => {}

@@ -5,6 +5,7 @@
 
 mod call_graph;
 mod cases;
+mod construct;
 mod emitter;
 mod expr;
 mod float;
@@ -28,6 +29,7 @@ mod wide_float;
 
 pub use call_graph::CallGraph;
 pub use cases::Case;
+pub use construct::{Construct, Mention};
 pub use emitter::Emitter;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};

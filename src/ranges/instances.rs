@@ -154,8 +154,8 @@ impl<'a> Analysis<'a> {
             .flat_map(|function| &function.nodes)
             .any(|node| node.step.is_escape())
             || self.heap.homes.traits(Set::ALL).has_unmodelled;
-        for target in called.chain(module.unlowered_targets.iter().copied().filter(|_| may_escape))
-        {
+        let unlowered = if may_escape { &module.unlowered_targets[..] } else { &[] };
+        for target in called.chain(unlowered.iter().copied()) {
             self.facts.reached[target.index()] = true;
         }
     }

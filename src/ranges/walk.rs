@@ -295,7 +295,10 @@ impl<'w, 'a> Walker<'w, 'a> {
             }
         }
         meeting.visits += 1;
-        let state = match meeting.state.take().filter(|_| meeting.visits > 3) {
+        if meeting.visits <= 3 {
+            meeting.state = None;
+        }
+        let state = match meeting.state.take() {
             None => {
                 let (first, others) = meeting.edges.split_first()?;
                 let second = others.first().unwrap_or(first);

@@ -10,8 +10,9 @@ use super::waypoints::{Waypoint, waypoints};
 use super::{Native, Task, exchange::raw};
 use crate::analysis::{Confirmation, Fault, Remark, Verdict, Witness};
 use crate::frontend::Goal;
-use crate::module::{Module, Span, TargetId, TargetKind};
+use crate::module::{CallGraph, Module, Span, TargetId, TargetKind};
 use serde::Serialize;
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -83,11 +84,12 @@ pub struct Teller<'a> {
     is_for_coverage: bool,
     /// Many targets may share a witness, whose name takes a pass over its input.
     names: HashMap<*const Witness, String>,
+    call_graph: OnceCell<CallGraph>,
 }
 
 impl<'a> Teller<'a> {
     pub fn new(task: &'a Task, is_for_coverage: bool) -> Self {
-        Self { task, is_for_coverage, names: HashMap::new() }
+        Self { task, is_for_coverage, names: HashMap::new(), call_graph: OnceCell::new() }
     }
 
     pub fn evidence(&mut self, target: TargetId, verdict: &Verdict) -> Evidence {
@@ -152,7 +154,7 @@ impl<'a> Teller<'a> {
             input: named_values(module, witness),
             command: raw::command_line(module, witness),
             path: waypoints(module, witness, target),
-            stack: call_stack(module, witness, target),
+            stack: call_stack(module, &self.call_graph, witness, target),
             natively: command.filter(|_| is_worth_seeing && can_be_seen),
         }
     }

@@ -5,42 +5,28 @@ use super::invocation::quoted;
 use super::place::Place;
 use super::{Task, kind_name};
 use crate::analysis::Obstacle;
-use crate::module::{Target, TargetKind};
+use crate::module::{Construct, Mention, Target, TargetKind};
 use serde::Serialize;
 
 /// With more targets, a report groups them, and a remedy narrows the question to some.
 pub const FEW_TARGETS: usize = 5;
-
-const UNMODELLED: &str = "not modelled: ";
 
 #[derive(Clone, Debug, Serialize)]
 pub struct Advice {
     /// Targets that are open for the same cause at the same place have the same text.
     pub obstacle: String,
     pub remedy: String,
+    /// What is not modelled, without its place.
+    #[serde(skip)]
+    construct: Option<String>,
 }
-
-/// A remedy for each construct whose description has the phrase. In it, `FUNCTION` is the function
-/// that holds the construct, and `NAME` what the description names first.
-const FOR_CONSTRUCTS: &[(&str, &str)] = &[
-    ("inline assembly", "give `FUNCTION` a body in C, as a build for another machine may have"),
-    ("--buffer or --string", "give its length with --buffer NAME:LENGTH, or --string NAME"),
-    ("which has no body", "add the file that defines `NAME`"),
-    ("an interrupt that calls `", "name the handler, with --interrupt NAME"),
-    ("function `pthread_", "check each thread's function by itself, with --entry"),
-    ("function `thrd_", "check each thread's function by itself, with --entry"),
-    ("the library function `", "define `NAME` in C, in a file of your own, and add that file"),
-    ("the library's variable `", "define `NAME` in a file of your own, and add that file"),
-    ("the flag `", "build without `NAME`"),
-    ("a locale other than", "leave out that call of `setlocale`, or give it \"C\""),
-    ("command-line arguments", "start past the arguments, with --entry"),
-];
 
 impl Advice {
     pub fn of(task: &Task, target: &Target, obstacle: &Obstacle) -> Self {
         let module = &*task.module;
         let has_many = module.targets.len() > FEW_TARGETS;
         let function = &target.function;
+        let mut unplaced = None;
         let (obstacle, remedy) = match obstacle {
             Obstacle::Time => {
                 let seconds = task.invocation.longer_timeout();
@@ -60,8 +46,8 @@ impl Advice {
             Obstacle::Failure(failure) => (failure.clone(), "run `farreach doctor`".into()),
             Obstacle::Unmodelled { construct, function: holder } => {
                 let what = construct.text.trim_end_matches(" is not modelled in proofs");
-                let what = what.replace(", which --buffer or --string can give,", "");
-                (format!("{UNMODELLED}{what}"), for_construct(&construct.text, holder, function))
+                unplaced = what.rsplit_once(" at ").map(|(construct, _)| construct.to_owned());
+                (format!("not modelled: {what}"), for_construct(what, holder, function))
             }
             Obstacle::EarlierFault { span, kind } => (
                 format!("after the {} at {}", kind.description(), module.place(*span)),
@@ -94,31 +80,52 @@ impl Advice {
                 "narrow the inputs, as with `if (n > 20) abort();` where they are read".into(),
             ),
         };
-        Self { obstacle, remedy }
+        Self { obstacle, remedy, construct: unplaced }
     }
 
     /// What the targets of one group have in common. One remedy mends a construct wherever it stands.
     pub fn kind(&self) -> (&str, Option<&str>) {
-        match self.obstacle.rsplit_once(" at ") {
-            Some((construct, _)) if construct.starts_with(UNMODELLED) => {
-                (construct, Some(&self.remedy))
-            }
-            _ => (&self.obstacle, None),
+        match &self.construct {
+            Some(construct) => (construct, Some(&self.remedy)),
+            None => (&self.obstacle, None),
         }
     }
 }
 
+/// `holder` is the function that has the construct.
 fn for_construct(description: &str, holder: &str, target_function: &str) -> String {
-    let name = description.split('`').nth(1).unwrap_or_default();
-    match FOR_CONSTRUCTS.iter().find(|(phrase, _)| description.contains(phrase)) {
-        Some((_, remedy)) => {
-            let parts: Vec<_> =
-                remedy.split("FUNCTION").map(|it| it.replace("NAME", name)).collect();
-            parts.join(holder)
+    let Some(Mention { construct, name }) = Construct::first_in(description) else {
+        return avoiding(holder, target_function);
+    };
+    match construct {
+        Construct::Assembly => {
+            format!("give `{holder}` a body in C, as a build for another machine may have")
         }
-        None if holder == target_function => format!("write `{holder}` without it"),
-        None => {
-            format!("write `{holder}` without it, or start past it with --entry {target_function}")
+        Construct::ArrayLength => {
+            format!("give its length with --buffer {name}:LENGTH, or --string {name}")
         }
+        Construct::Bodiless => format!("add the file that defines `{name}`"),
+        Construct::Interrupt => format!("name the handler, with --interrupt {name}"),
+        Construct::LibraryFunction if name.starts_with("pthread_") || name.starts_with("thrd_") => {
+            "check each thread's function by itself, with --entry".into()
+        }
+        Construct::LibraryFunction => {
+            format!("define `{name}` in C, in a file of your own, and add that file")
+        }
+        Construct::LibraryVariable => {
+            format!("define `{name}` in a file of your own, and add that file")
+        }
+        Construct::Flag => format!("build without `{name}`"),
+        Construct::Locale => "leave out that call of `setlocale`, or give it \"C\"".into(),
+        Construct::Arguments => "start past the arguments, with --entry".into(),
+        Construct::UnknownPointer | Construct::ForeignPointer => avoiding(holder, target_function),
+    }
+}
+
+fn avoiding(holder: &str, target_function: &str) -> String {
+    if holder == target_function {
+        format!("write `{holder}` without it")
+    } else {
+        format!("write `{holder}` without it, or start past it with --entry {target_function}")
     }
 }

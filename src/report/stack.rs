@@ -5,6 +5,7 @@ use super::place::Place;
 use crate::analysis::Witness;
 use crate::module::{CallGraph, Module, Point, TargetId, TargetKind, Undefined};
 use serde::Serialize;
+use std::cell::OnceCell;
 
 /// A call in the user's code.
 #[derive(Clone, Debug, Serialize)]
@@ -17,15 +18,20 @@ pub struct Frame {
     pub count: u64,
 }
 
-/// The innermost first. It is empty where it is not known.
-pub fn call_stack(module: &Module, witness: &Witness, target: TargetId) -> Vec<Frame> {
+/// The innermost first. It is empty where it is not known. `graph` keeps the module's call graph.
+pub fn call_stack(
+    module: &Module,
+    graph: &OnceCell<CallGraph>,
+    witness: &Witness,
+    target: TargetId,
+) -> Vec<Frame> {
     // A leak shows only at the end, and a run may go on past a target.
     let is_leak = module[target].kind == TargetKind::Undefined(Undefined::Leak);
     let ends_there = witness.reached.last() == Some(&target) && !is_leak;
     let calls = if ends_there && !witness.stack.is_empty() {
         witness.stack.clone()
     } else {
-        only_chain_of_calls(module, target)
+        only_chain_of_calls(module, graph.get_or_init(|| CallGraph::of(module)), target)
     };
     let is_users = |call: &&Point| {
         call.function != Module::START && module[call.function].called_from.is_none()
@@ -50,12 +56,11 @@ pub fn call_stack(module: &Module, witness: &Witness, target: TargetId) -> Vec<F
 }
 
 /// Outwards, as far as each function is called in one place alone.
-fn only_chain_of_calls(module: &Module, target: TargetId) -> Vec<Point> {
+fn only_chain_of_calls(module: &Module, graph: &CallGraph, target: TargetId) -> Vec<Point> {
     let mut named = module.function_ids().skip(1).filter(|&id| {
         module[id].name == module[target].function && module[id].called_from.is_none()
     });
     let (Some(mut function), None) = (named.next(), named.next()) else { return Vec::new() };
-    let graph = CallGraph::of(module);
     let mut chain = Vec::new();
     while let &[call] = graph.calls_of(function)
         && !graph.is_addressed(function)

@@ -33,7 +33,7 @@ impl Memory<'_> {
         let buried = record.graves.get(&place.object).copied();
         self.misuse = Some(Misuse {
             usage,
-            site: self.site(place.object).filter(|_| buried.is_none()).or(buried),
+            site: buried.or_else(|| self.site(place.object)),
             life: self.size(place.object).map_or(Life::Ended, Life::Alive),
             offset: place.offset,
         });

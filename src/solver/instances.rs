@@ -185,8 +185,10 @@ fn fixed_indices(binder: Term, depth: Depth, round: usize) -> Vec<Term> {
     let last = if round > 0 { depth.last.min(1) } else { depth.last };
     let mut indices: Vec<_> =
         (0..first).map(Term::int).chain((1..=last).map(|back| count - back as i128)).collect();
-    let tests = Term::ground_subterms(&[body]).into_iter().filter(|_| depth.rounds > 0);
-    indices.extend(tests.filter_map(|test| flip(test, index)).take(MOST_MATCHES / 3).flatten());
+    if depth.rounds > 0 {
+        let flips = Term::ground_subterms(&[body]).into_iter().filter_map(|test| flip(test, index));
+        indices.extend(flips.take(MOST_MATCHES / 3).flatten());
+    }
     indices
 }
 

@@ -33,8 +33,7 @@ pub struct Session {
 static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
 static SPARE_RETURNED: Condvar = Condvar::new();
 
-const HOW_TO_GET: &str =
-    "install Z3 4.8.12 or newer, as `farreach doctor` shows, or set FARREACH_Z3 to its path";
+const HOW_TO_GET: &str = "install Z3 4.8.12 or newer, or set FARREACH_Z3 to its path";
 const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
 const END: &str = "farreach-end";
 /// How long past a query's budget the process may take to answer. A new one costs about as much.

@@ -107,7 +107,7 @@ fn a_member_has_the_length_beside_it() {
 #[test]
 fn the_flags_give_a_shape_where_there_is_none_to_take() {
     let source = "void f(char *to, char *from, double unrelated, int size) { for (int at = 0; at < size; at++) to[at] = from[0]; }";
-    assert!(assert_bounds(5, "", source).contains("--buffer or --string"));
+    assert!(assert_bounds(5, "", source).contains("give its length with --buffer"));
     assert_bounds(0, "--buffer to:size --string from", source);
     assert_bounds(10, "--buffer to:8 --string from", source);
     let folder = Folder::with(source);

@@ -3,6 +3,7 @@
 use crate::analysis::context::Context;
 use crate::analysis::{Definedness, Doubt, Fault, Obstacle, Remark, Verdict, Witness};
 use crate::module::{Module, Span, Undefined};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 const MOST_PLACES_NAMED: usize = 3;
@@ -57,7 +58,8 @@ pub fn qualify(verdict: &mut Verdict, context: &Context, before: &[Before]) {
     for kind in Undefined::ALL {
         let mut own: Vec<_> =
             before.iter().filter(|hazard| hazard.kind == kind && !is_told(hazard)).collect();
-        own.dedup_by_key(|hazard| (hazard.span.file, hazard.span.line));
+        let mut places = FxHashSet::default();
+        own.retain(|hazard| places.insert(module.place(hazard.span)));
         proof.warnings.extend(warning(module, &own));
     }
     proof.fault = fault;

@@ -3,8 +3,8 @@
 use super::LocalBuilder;
 use crate::flowgraph::Step;
 use crate::module::{
-    Access, Arith, Compare, Content, Emitter, Expr, Instruction, MemoryOp, OBJECT, OFFSET, Pointer,
-    Reach, Undefined, VarId, WILD,
+    Access, Arith, Compare, Construct, Content, Emitter, Expr, Instruction, MemoryOp, OBJECT,
+    OFFSET, Pointer, Reach, Undefined, VarId, WILD,
 };
 use crate::ranges::{Interval, Known};
 use crate::term::IntType;
@@ -39,7 +39,7 @@ impl LocalBuilder<'_> {
             }
             // It may lie in any object, which its offset does not show.
             Expr::Const(WILD) => {
-                self.out.finish(Step::Escape("a pointer of unknown origin".into()))
+                self.out.finish(Step::Escape(Construct::UnknownPointer.wording().into()))
             }
             Expr::Const(..=0) => return Expr::Const(0),
             Expr::Const(site) => {

@@ -6,6 +6,7 @@
 use super::lists::{self, has};
 use super::paths::anchored;
 use super::responses::Responses;
+use crate::module::Construct;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -182,7 +183,7 @@ impl Flags {
     }
 
     fn doubt_flag(&mut self, flag: &str) {
-        self.doubt(format!("the flag `{}`", flag.escape_debug()));
+        self.doubt(Construct::Flag.named(&flag.escape_debug().to_string()));
     }
 
     fn add_word<'w>(

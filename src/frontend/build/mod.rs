@@ -25,6 +25,7 @@ pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 use super::dialect::{Dialect, Rounding};
 use super::{Error, Options};
 use crate::limits::Budget;
+use crate::module::Construct;
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
 use flags::MachineFlags;
@@ -183,7 +184,7 @@ impl Planner<'_> {
         let platform =
             self.platform(compiler, &flags.machine).map_err(|error| about(file, error))?;
         for flag in &platform.rejected {
-            flags.doubt(format!("the flag `{flag}`"));
+            flags.doubt(Construct::Flag.named(flag));
         }
         self.build.commands.push(Command { file: file.to_owned(), flags, platform });
         Ok(())

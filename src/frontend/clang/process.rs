@@ -12,8 +12,7 @@ const LARGEST_OUTPUT: usize = 2 << 30;
 /// How much of Clang's messages is kept.
 const LARGEST_MESSAGES: usize = 64 << 20;
 
-const HOW_TO_GET: &str =
-    "install Clang 14 or newer, as `farreach doctor` shows, or set FARREACH_CLANG to its path";
+const HOW_TO_GET: &str = "install Clang 14 or newer, or set FARREACH_CLANG to its path";
 
 /// The arguments of a run, which end with the file; and the text, if that file is `-`.
 pub struct Invocation<'a> {

@@ -142,9 +142,13 @@ impl Found {
             next = ?lap.next,
             leaps = ?leaps.iter().map(|leap| (&leap.guard, &leap.next)).collect::<Vec<_>>(),
         );
-        self.effects.extend((!leaps.is_empty()).then_some(effect));
+        if !leaps.is_empty() {
+            self.effects.push(effect);
+        }
         // A cycle that only uses up input leads nowhere new.
-        self.leaps.extend(leaps.iter().filter(|_| !is_idle).cloned());
+        if !is_idle {
+            self.leaps.extend(leaps.iter().cloned());
+        }
         Some(leaps)
     }
 }

@@ -220,8 +220,11 @@ impl<'a> Leaping<'a> {
                 }
             }
         }
-        let back = leaps.iter().rev().skip(1).filter(|_| leaps.len() <= MOST_TWICE);
-        for leap in leaps.iter().chain(back) {
+        let mut order: Vec<_> = leaps.iter().collect();
+        if leaps.len() <= MOST_TWICE {
+            order.extend(leaps.iter().rev().skip(1));
+        }
+        for leap in order {
             let leap = traveller.placed(graph, frame, leap);
             if cycles::can_start(&leap) {
                 // The model has the new counter at zero, and so still holds.

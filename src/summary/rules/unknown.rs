@@ -112,9 +112,9 @@ fn its_reads(iteration: &mut Iteration, array: &Recurrence, keeps_steps: bool) -
         known.replace(read, value);
     }
     iteration.rewrite(&mut known);
-    iteration.steps.extend(
-        reads.iter().zip(values).filter(|_| keeps_steps).map(|(&read, value)| value.equals(read)),
-    );
+    if keeps_steps {
+        iteration.steps.extend(reads.iter().zip(values).map(|(&read, value)| value.equals(read)));
+    }
     !reads.is_empty()
 }
 

@@ -4,7 +4,7 @@ use super::Resolver;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::regions::{Region, Shape};
 use crate::flowgraph::{Arith, Compare, Expr, Undefined, VarId};
-use crate::module::{Access, Emitter, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
+use crate::module::{Access, Construct, Emitter, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
 /// An array member or a row whose address was taken. Pointers carry no bounds, so this remembers where it
@@ -125,10 +125,7 @@ impl Resolver<'_, '_> {
             let Some(certain) = self.site(site).certain_bytes else { continue };
             let is_past = fits(&at.offset, bytes, Expr::Const(certain.into())).negated();
             let is_there = at.object.clone().is(Compare::Equal, site as i128);
-            let what = format!(
-                "the length of the array `{}`, which --buffer or --string can give,",
-                self.site(site).name
-            );
+            let what = Construct::ArrayLength.named(&self.site(site).name);
             self.out.doubt(is_there.and(is_past), Undefined::Bounds, &what);
         }
         for place in self.points_to.windows(&at.object) {

@@ -16,7 +16,7 @@ use crate::flowgraph::{
     Arith, Column, Compare, Expr, Program, Step, Undefined, ValueType, VarId, cycles,
 };
 use crate::limits::Budget;
-use crate::module::{Access, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
+use crate::module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -271,8 +271,10 @@ impl Resolver<'_, '_> {
         let mut sites = self.points_to.sites(object);
         if sites.first() == Some(&0) {
             sites.remove(0);
-            self.out
-                .escape_if(object.clone().is(Compare::Equal, WILD), "a pointer of unknown origin");
+            self.out.escape_if(
+                object.clone().is(Compare::Equal, WILD),
+                Construct::UnknownPointer.wording(),
+            );
         }
         sites
     }

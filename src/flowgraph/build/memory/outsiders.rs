@@ -5,7 +5,7 @@ use crate::flowgraph::Expr;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::{Region, Regions};
-use crate::module::{Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
+use crate::module::{Construct, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
 use std::collections::BTreeSet;
 
 pub struct Outsiders {
@@ -77,7 +77,7 @@ impl Resolver<'_, '_> {
         let mut interrupting = self.outsiders.handlers.clone();
         interrupting.retain(|(_, written)| sites.iter().any(|site| written.contains(site)));
         if let Some((name, _)) = interrupting.first() {
-            let what = format!("an interrupt that calls `{name}`");
+            let what = Construct::Interrupt.named(name);
             let written = interrupting.iter().flat_map(|(_, written)| written);
             self.forget_unusually(written.copied().collect(), &what);
         }

@@ -90,10 +90,10 @@ impl<'a> Lowerer<'a> {
         let named = options.targets.iter().filter_map(|spec| {
             if let TargetSpec::Call(name) = spec { Some(name.as_str()) } else { None }
         });
-        self.targets.watched = named
-            .chain(ERROR_FUNCTIONS.iter().copied().filter(|_| by_default))
-            .map(String::from)
-            .collect();
+        self.targets.watched = named.map(String::from).collect();
+        if by_default {
+            self.targets.watched.extend(ERROR_FUNCTIONS.iter().copied().map(String::from));
+        }
         self.each_declaration(|this, declaration| {
             this.scan_calls(
                 declaration,

@@ -38,8 +38,10 @@ impl<'a> Lowerer<'a> {
             Kind::CompoundAssignOperator => {
                 let (place, operand) = this.assignment_sides(node)?;
                 let ty = this.parse_type(node.kind.arg_type.as_deref(), node, false)?;
-                this.is_atomic_update = is_atomic(child(node, 0)?);
-                Ok(this.update(&place, node.opcode().trim_end_matches('='), operand, ty)?.1)
+                let operator = node.opcode().trim_end_matches('=');
+                let update = |this: &mut Self| this.update(&place, operator, operand, ty);
+                let (_, new) = this.updating(child(node, 0)?, update)?;
+                Ok(new)
             }
             Kind::ConditionalOperator | Kind::BinaryConditionalOperator => this.choice(node),
             Kind::CallExpr => this.call(node),
@@ -307,9 +309,9 @@ impl<'a> Lowerer<'a> {
             "&" => self.address_of(operand),
             step @ ("++" | "--") => {
                 let place = self.place(operand)?;
-                self.is_atomic_update = is_atomic(operand);
-                let (old, new) =
-                    self.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())?;
+                let (old, new) = self.updating(operand, |this| {
+                    this.update(&place, &step[1..], Value::of(Type::INT, 1), place.ty.promoted())
+                })?;
                 Ok(if node.kind.flag { old } else { new })
             }
             operator => {
@@ -376,20 +378,16 @@ impl<'a> Lowerer<'a> {
         Ok((self.place(left)?, value))
     }
 
-    /// Applies an operator to a place, computing at type `ty`. Gives the old value and the new.
-    fn update(
-        &mut self,
-        place: &Place,
-        operator: &str,
-        operand: Value,
-        ty: Type,
-    ) -> Lowered<(Value, Value)> {
-        let outcome = self.update_with(place, operator, operand, ty);
+    /// While an atomic place is updated, arithmetic wraps and nothing comes between load and store.
+    fn updating<T>(&mut self, place: &Node, update: impl FnOnce(&mut Self) -> T) -> T {
+        self.is_atomic_update = is_atomic(place);
+        let outcome = update(self);
         self.is_atomic_update = false;
         outcome
     }
 
-    fn update_with(
+    /// Applies an operator to a place, computing at type `ty`. Gives the old value and the new.
+    fn update(
         &mut self,
         place: &Place,
         operator: &str,

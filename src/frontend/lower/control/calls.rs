@@ -11,7 +11,7 @@ use crate::frontend::lower::provided::tools::refuse_reserved;
 use crate::frontend::lower::{Lowerer, child, has_effects};
 use crate::frontend::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Emitter, Expr, Foreign, Instruction, Step, Undefined};
+use crate::module::{Construct, Emitter, Expr, Foreign, Instruction, Step, Undefined};
 
 /// A call whose arguments are evaluated.
 pub struct Call<'a> {
@@ -266,7 +266,7 @@ impl<'a> Lowerer<'a> {
             call.declaration.map(|function| function.node),
             self.options,
         ) {
-            let what = format!("the library function `{}`", call.name);
+            let what = Construct::LibraryFunction.named(&call.name);
             if reaches_only_its_arguments(&call.name) && !self.may_be_users_own(call) {
                 return self.foreign_call(call, &what);
             }

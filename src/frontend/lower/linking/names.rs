@@ -49,8 +49,10 @@ impl<'a> Lowerer<'a> {
     /// What a name means at file scope: the best definition among the user's files, else a declaration.
     pub fn linked(&self, name: &str) -> Option<Linked<'a>> {
         let found = self.linked_by_name(name);
-        let is_replaced = found.is_some_and(|it| it.defined && !is_replaceable(it.node));
-        self.aliased(name).filter(|_| !is_replaced).or(found)
+        if found.is_some_and(|it| it.defined && !is_replaceable(it.node)) {
+            return found;
+        }
+        self.aliased(name).or(found)
     }
 
     fn linked_by_name(&self, name: &str) -> Option<Linked<'a>> {

@@ -9,7 +9,7 @@ use crate::frontend::lower::understood::understand_with_operands;
 use crate::frontend::lower::{Key, Lowerer};
 use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
 use crate::module::{
-    Access, Cell, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
+    Access, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
 };
 
 /// What makes two uses mean the same object.
@@ -206,7 +206,7 @@ impl<'a> Lowerer<'a> {
             (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::StandardStream,
             (_, true) => self.storage_kind(unit, node)?,
             _ if is_library(name, Some(node), self.options) => {
-                return unsupported(format!("the library's variable `{name}`"));
+                return unsupported(Construct::LibraryVariable.named(name));
             }
             _ => refuse_reserved(name).map(|()| SiteKind::External)?,
         };

@@ -7,7 +7,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::{Lowerer, has_effects};
 use crate::frontend::omitted::Assembly;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Expr, Foreign, Instruction, MemoryOp, Pointer};
+use crate::module::{Construct, Expr, Foreign, Instruction, MemoryOp, Pointer};
 use clang_ast::Id;
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
@@ -18,7 +18,7 @@ impl<'a> Lowerer<'a> {
         let Some(assembly) =
             self.units[self.unit].0.omitted.assembly.get(&node.id).filter(|it| !it.may_jump)
         else {
-            return unsupported("inline assembly");
+            return unsupported(Construct::Assembly.wording());
         };
         let is_idle = is_idle(&assembly.template);
         let clobbers_memory = assembly.clobbers.iter().any(|it| it == "memory");
@@ -48,7 +48,7 @@ impl<'a> Lowerer<'a> {
                 for object in objects {
                     self.out.memory(MemoryOp::Reveal(object));
                 }
-                self.out.unmodelled(Vec::new(), "inline assembly", true);
+                self.out.unmodelled(Vec::new(), Construct::Assembly.wording(), true);
             }
         } else if clobbers_memory {
             self.pass_barrier();
@@ -94,7 +94,8 @@ impl<'a> Lowerer<'a> {
             if !is_object || !may_be_memory(constraint) {
                 continue;
             } else if has_effects(object) {
-                return unsupported("a side effect in an operand of inline assembly");
+                let assembly = Construct::Assembly.wording();
+                return unsupported(format!("a side effect in an operand of {assembly}"));
             }
             addresses.extend(self.place(object)?.address().ok());
         }
@@ -118,10 +119,14 @@ impl<'a> Lowerer<'a> {
 
     fn overwrite_output(&mut self, place: &Place) -> Lowered<()> {
         if place.ty.is_aggregate() || place.ty == Type::Void {
-            self.out.memory(MemoryOp::Forget(place.address()?.object, "inline assembly".into()));
+            self.out.memory(MemoryOp::Forget(
+                place.address()?.object,
+                Construct::Assembly.wording().into(),
+            ));
             return Ok(());
         }
-        let value = self.arbitrary(&place.ty, "an output of inline assembly", false);
+        let what = format!("an output of {}", Construct::Assembly.wording());
+        let value = self.arbitrary(&place.ty, &what, false);
         self.store(place, value).map(drop)
     }
 }

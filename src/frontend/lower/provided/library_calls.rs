@@ -7,8 +7,8 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::{Call, is_output_stream};
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::{Arith, Compare, Expr, Overflow, Undefined};
+use crate::module::{Construct, Emitter};
 use crate::module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
@@ -67,7 +67,7 @@ fn may_learn_addresses(call: &Call, signature: &Signature, place: usize) -> bool
 }
 
 fn described(call: &Call) -> String {
-    format!("the library function `{}`", call.name)
+    Construct::LibraryFunction.named(&call.name)
 }
 
 impl<'a> Lowerer<'a> {

@@ -7,8 +7,8 @@ use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::signatures::plain_name;
 use crate::frontend::types::{Lowered, Type};
-use crate::module::Emitter;
 use crate::module::{Arith, Compare, Expr, Undefined};
+use crate::module::{Construct, Emitter};
 use crate::term::IntType;
 
 pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
@@ -170,7 +170,7 @@ impl<'a> Lowerer<'a> {
         let name = call.written.get(1).and_then(string_text);
         if !matches!(name.as_deref(), Some("C" | "POSIX")) {
             let is_named = self.pointer_argument(call, 1)?.object.is(Compare::NotEqual, 0);
-            let what = "a locale other than \"C\"";
+            let what = Construct::Locale.wording();
             if name.as_deref() == Some("") {
                 self.out.stop_proofs_if(is_named, what);
             } else {

@@ -5,8 +5,8 @@ use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
-    Arith, Compare, Emitter, Expr, Instruction, MemoryOp, OBJECT, Parameter, ParameterShape,
-    Pointer, SiteKind, SourceKind, Step, ValueType,
+    Arith, Compare, Construct, Emitter, Expr, Instruction, MemoryOp, OBJECT, Parameter,
+    ParameterShape, Pointer, SiteKind, SourceKind, Step, ValueType,
 };
 use crate::term::IntType;
 
@@ -59,7 +59,7 @@ impl Lowerer<'_> {
         let within = self.out.when(Expr::Const(ARGUMENTS).is(Compare::Less, given));
         self.out.unmodelled(
             Vec::new(),
-            &format!("more than {ARGUMENTS} command-line arguments"),
+            &format!("more than {ARGUMENTS} {}", Construct::Arguments.wording()),
             true,
         );
         self.out.enter(within);

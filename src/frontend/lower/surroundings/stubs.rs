@@ -7,11 +7,11 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::{
     Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, Undefined,
     ValueType,
 };
+use crate::module::{Construct, Emitter};
 use crate::module::{MemoryOp, OFFSET, Pointer, WILD};
 use crate::term::IntType;
 
@@ -25,7 +25,7 @@ const ADDRESSES_ASSUMED: &str = "a function without a body keeps no address";
 impl<'a> Lowerer<'a> {
     /// The user's own function returns an input, and may write inputs through its pointers.
     pub fn stub_call(&mut self, call: &Call<'a>) -> Lowered<Value> {
-        let what = format!("`{}`, which has no body,", call.name);
+        let what = Construct::Bodiless.named(&call.name);
         if self.never_returns(&call.name) {
             self.stub(call, StubBehaviour::Input { writes: Vec::new() }, None);
             self.do_more(call, &what)?;
@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
         if call.result.is_pointer() {
             self.assign_parts(&pointer, &Pointer::NULL.parts());
             let after = self.out.unusually();
-            let what = format!("a pointer from {what}");
+            let what = format!("{} {what}", Construct::ForeignPointer.wording());
             let is_given = self.arbitrary(&Type::Int(IntType::BOOL), &what, true).scalar()?;
             let is_null = self.out.when(is_given);
             self.out.assign(pointer[0], WILD);
