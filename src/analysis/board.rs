@@ -12,6 +12,7 @@ pub struct Board {
     sheet: Mutex<Sheet>,
     changed: Condvar,
     version: AtomicU64,
+    floor: Mutex<()>,
 }
 
 #[derive(Default)]
@@ -30,8 +31,11 @@ pub struct Sheet {
     pub activity: &'static str,
     /// What went wrong first, such as a solver.
     pub failure: Option<String>,
+    /// Whether the summaries of the whole flowgraph have had their first slice.
+    pub has_prover_tried: bool,
     /// Whether each technique on the whole flowgraph has had all the time that it could use.
     pub has_prover_given_up: bool,
+    pub provers_at_work: usize,
     /// Lanes that have not finished.
     pub working: usize,
 }
@@ -40,7 +44,12 @@ impl Board {
     pub fn new(targets: usize) -> Self {
         let sheet =
             Sheet { verdicts: vec![None; targets], held: vec![None; targets], ..Sheet::default() };
-        Self { sheet: Mutex::new(sheet), changed: Condvar::new(), version: AtomicU64::new(0) }
+        Self {
+            sheet: Mutex::new(sheet),
+            changed: Condvar::new(),
+            version: AtomicU64::new(0),
+            floor: Mutex::new(()),
+        }
     }
 
     /// A board on which only some targets are open.
@@ -147,6 +156,10 @@ impl Ledger for Board {
 
     fn version(&self) -> u64 {
         self.version.load(Ordering::Acquire)
+    }
+
+    fn take_floor(&self) -> Option<MutexGuard<'_, ()>> {
+        Some(self.floor.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn found(&self, witness: Witness, by: &'static str) {

@@ -14,11 +14,9 @@ use crate::search::Frontier;
 use crate::solver;
 use std::sync::Arc;
 
-/// Starts the solvers ahead of need, so that they are ready when Clang is done.
+/// Starts a solver ahead of need, so that it is ready when Clang is done.
 pub fn start_solver() {
-    for _ in 0..2 {
-        solver::start_spare();
-    }
+    solver::start_spare();
 }
 
 /// The solver's path and its version.

@@ -39,7 +39,7 @@ pub struct Context {
     pub corpus: OnceLock<Corpus>,
     pub attempts: Attempts,
     pub functions: OnceLock<FunctionQueue>,
-    /// The searches share it. The prover holds it too, while it keeps two solvers busy.
+    /// The symbolic searches share it.
     pub second_solver: Mutex<Solver>,
 }
 
@@ -98,6 +98,12 @@ impl Context {
         self.module.interface.input_arrays().any(|array| array.is_text() && array.length.is_some())
     }
 
+    /// Whether the program has no input.
+    pub fn is_closed(&self) -> bool {
+        self.module.interface.input_arrays().next().is_none()
+            && !self.module.sources.iter().any(|source| source.kind.is_chosen())
+    }
+
     pub fn is_parser(&self) -> bool {
         self.reads_text() && self.size > shares::SMALL_FLOWGRAPH
     }
@@ -119,6 +125,18 @@ impl Context {
     /// A necessary condition says better why a target is unreachable, so it has the first word.
     pub fn awaits_condition(&self) -> bool {
         self.is_kernel() && self.started.elapsed() < shares::RANGES_WAIT
+    }
+
+    /// Whether an engine that waits for so long in a kernel has yet to start.
+    pub fn is_before(&self, start: Duration) -> bool {
+        self.settings.engines == EngineChoice::Auto
+            && self.is_kernel()
+            && self.started.elapsed() < start
+    }
+
+    /// The symbolic searches leave the start to the prover, unless its first try has failed already.
+    pub fn awaits_first_proof(&self) -> bool {
+        self.is_before(shares::SEARCHES_WAIT) && !self.board.sheet().has_prover_tried
     }
 
     /// A property is about the program as it really runs, which may go on after a memory error that

@@ -7,7 +7,6 @@ use super::engines::{
     states, stepping, survey, typestate, whole,
 };
 use super::shape::Shape::{self, Control, Floats, Other};
-use super::shares::SEARCHES_LEAD;
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Obstacle, Verdict};
@@ -15,7 +14,6 @@ use crate::frontend::Error;
 use crate::limits::{Gate, spawn_deep};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Duration;
 
 const SEEDS: Entry = Entry { name: "seeds", start: mutation::start_seeds, weight: 1 };
 const MUTATION: Entry = Entry { name: "mutation", start: mutation::start, weight: 1 };
@@ -27,6 +25,7 @@ const SIZING: Entry = Entry { name: "sizing", start: sizing::start, weight: 1 };
 const CLIMBING: Entry = Entry { name: "climbing", start: climbing::start, weight: 4 };
 const WHOLE: Entry = Entry { name: "the whole flowgraph", start: whole::start, weight: 1 };
 const PROVER: Entry = Entry { name: "the prover", start: prover::start, weight: 1 };
+const GUESSER: Entry = Entry { name: "the second prover", start: prover::start_second, weight: 1 };
 const LEAPING: Entry = Entry { name: "leaping", start: leaping::start, weight: 5 };
 const LEAPING_A_LITTLE: Entry = Entry { weight: 1, ..LEAPING };
 const STEPPING: Entry = Entry { name: "stepping", start: stepping::start, weight: 3 };
@@ -53,7 +52,7 @@ fn lane(entries: &[Entry]) -> Lane {
 }
 
 fn giving_way(entries: &[Entry], unsuited: &'static [Shape]) -> Lane {
-    Lane { entries: entries.to_vec(), unsuited, lead: Duration::MAX }
+    Lane { entries: entries.to_vec(), unsuited, only_leads: false }
 }
 
 fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
@@ -94,10 +93,9 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
 fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
     let facts = [SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
     let is_narrow = context.has_few_targets() && !context.is_parser();
-    let lead = if is_narrow && context.is_kernel() { SEARCHES_LEAD } else { Duration::MAX };
     let mut lanes = if is_narrow {
         vec![
-            Lane { lead, ..giving_way(FEW_RUNS, &[Control]) },
+            Lane { only_leads: context.is_kernel(), ..giving_way(FEW_RUNS, &[Control]) },
             giving_way(&facts, &[Floats, Control]),
         ]
     } else {
@@ -106,7 +104,7 @@ fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
     if whole::is_wanted(context) {
         lanes.extend([
             giving_way(&[WHOLE, PROVER], &[Floats, Control]),
-            giving_way(&[QUANTIFIED], &[Floats, Control]),
+            giving_way(&[GUESSER, QUANTIFIED], &[Floats, Control]),
             giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
             giving_way(&[UNROLLING, INDUCTION], &[Other]),
             giving_way(&[STATES, REACHABILITY], &[Floats, Other]),

@@ -47,7 +47,14 @@ pub const MUTATION_WAITS: Duration = millis(40);
 /// A run that ends by then needs no compiling.
 pub const ONE_RUN_WAITS: Duration = millis(300);
 /// The first necessary condition decides most kernels by then.
-pub const RANGES_WAIT: Duration = millis(250);
+pub const RANGES_WAIT: Duration = millis(180);
+/// The first runs and the first condition decide half of the kernels by then, with one solver.
+pub const SEARCHES_WAIT: Duration = millis(50);
+/// The first runs of a program with no input are over by then.
+pub const CLOSED_SURVEY_WAITS: Duration = millis(10);
+/// A summary gives a better reason than a guess or a run of each input. Of products it gives few.
+pub const GUESSES_WAIT: Duration = millis(80);
+pub const GUESSES_OF_PRODUCTS_WAIT: Duration = millis(10);
 /// Most kernels are decided by then, and are spared another solver.
 pub const SIZING_WAITS: Duration = millis(800);
 /// Where the shape does not speak for bits, most programs are decided by then.
@@ -57,12 +64,16 @@ pub const QUANTIFIED_WAITS: Duration = millis(400);
 /// Until then, a lane that the shape speaks against runs like any other.
 pub const GIVING_WAY_WAITS: Duration = millis(500);
 /// Runs find most inputs of a kernel by then. If they have not, the provers and the leaps get more of the time.
-pub const SEARCHES_LEAD: Duration = millis(1500);
+pub const RUNS_LEAD: Duration = millis(1500);
+/// They get it sooner once the runs have gained nothing for so long.
+pub const RUNS_STALL: Duration = millis(25);
 /// The whole flowgraph waits for the cheap pass, but not for one that drags on.
 pub const FLOWGRAPH_WAITS: Duration = millis(3000);
 
 // Turns within a lane.
 
+/// How often an idle lane looks, at first, whether an engine's time has come.
+pub const START_INTERVAL: Duration = millis(5);
 /// For each unit of an engine's weight. Turns then grow with the time that it has had.
 pub const SHORTEST_TURN: Duration = millis(4);
 pub const LONGEST_TURN: Duration = millis(120);
@@ -96,9 +107,11 @@ pub const SLICE_FOR_A_LOOP: Duration = millis(15);
 pub const SLICE_GROWTH: u32 = 4;
 /// The rest of a slice is for the queries.
 pub const FOR_SUMMARIES: Share = Share(2, 3);
-pub const FOR_GUESSES: Share = Share(1, 5);
-/// Running a few inputs is quicker than a hard query, but gives a poorer reason. So a query comes first.
-pub const BEFORE_ENUMERATION: Share = Share(1, 5);
+pub const FOR_GUESSES: Share = Share(1, 3);
+/// Where proving them takes longer, some may have been dropped for lack of time.
+pub const FOR_ONE_GUESS: Share = Share(1, 8);
+/// The bounds that the tests on the way put on the inputs seldom need a solver.
+pub const FOR_BOUNDS: Duration = Duration::ZERO;
 pub const FOR_EARLY_ENUMERATION: Share = Share(1, 4);
 /// The first model often reaches the target, and is cheaper than more instances.
 pub const FOR_FIRST_MODEL: Share = Share(1, 4);
@@ -139,6 +152,8 @@ pub const FOR_DOUBTS: Duration = millis(200);
 /// In the audit, arithmetic is only ever ruled out, by one query a place.
 pub const FOR_ARITHMETIC: Duration = millis(150);
 pub const FOR_ONE_HAZARD: Share = Share(1, 3);
+/// For the cheap pass, which spares most programs the search for a memory error.
+pub const FOR_LATE_RANGES: Duration = millis(100);
 /// Beside half of the time that the proofs took.
 pub const FOR_MEMORY: Duration = millis(400);
 /// Instead, where a proof is known to need that some behaviour is defined.

@@ -3,7 +3,8 @@
 use super::context::Context;
 use super::shape::Shape;
 use super::shares::{
-    GAIN_DISCOUNT, GIVING_WAY_WAITS, LONGEST_TURN, LOSS_PENALTY, SHORTEST_TURN, WATCH_INTERVAL,
+    GAIN_DISCOUNT, GIVING_WAY_WAITS, LONGEST_TURN, LOSS_PENALTY, RUNS_LEAD, RUNS_STALL,
+    SHORTEST_TURN, START_INTERVAL, WATCH_INTERVAL,
 };
 use crate::limits::{Budget, Gate, give_way};
 use crate::search::Ledger;
@@ -47,8 +48,8 @@ pub struct Lane {
     pub entries: Vec<Entry>,
     /// In a program of one of these shapes, it gives way to the other lanes.
     pub unsuited: &'static [Shape],
-    /// In any program, it does so after this time.
-    pub lead: Duration,
+    /// Whether it does so in any program, once it has had its lead or has ceased to gain.
+    pub only_leads: bool,
 }
 
 struct Started<'a> {
@@ -76,11 +77,14 @@ impl<'a> Start<'a> {
 
 /// The engine that has had the least for its weight goes next, and the turns grow.
 pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
-    let Lane { entries: mut waiting, unsuited, lead } = lane;
+    let Lane { entries: mut waiting, unsuited, only_leads } = lane;
+    let mut last_gain = Instant::now();
     let mut started: Vec<Started> = Vec::new();
     while !context.budget.is_spent() && !context.board.open().is_empty() {
         let is_unsuited = context.shape.get().is_some_and(|shape| unsuited.contains(shape));
-        if context.started.elapsed() > if is_unsuited { GIVING_WAY_WAITS } else { lead } {
+        let elapsed = context.started.elapsed();
+        let has_had_lead = elapsed > RUNS_LEAD || last_gain.elapsed() > RUNS_STALL;
+        if is_unsuited && elapsed > GIVING_WAY_WAITS || only_leads && has_had_lead {
             give_way();
         }
         let version = context.board.version();
@@ -90,12 +94,15 @@ pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
             if waiting.is_empty() {
                 return;
             }
-            context.board.wait(version, WATCH_INTERVAL);
+            context.board.wait(version, START_INTERVAL.max(elapsed / 8).min(WATCH_INTERVAL));
             continue;
         };
+        drop(context.board.take_floor());
         let _pass = gate.enter();
-        if started[next].take_turn(&context.budget) == Progress::Over {
-            started.remove(next);
+        match started[next].take_turn(&context.budget) {
+            Progress::Over => drop(started.remove(next)),
+            Progress::Gaining => last_gain = Instant::now(),
+            Progress::Usual | Progress::Losing => {}
         }
     }
 }

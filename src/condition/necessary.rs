@@ -2,7 +2,7 @@
 
 use crate::flowgraph::{Fact, Flow, Flowgraph, Liveness, NodeId, TargetId, Test, Walk};
 use crate::limits::Budget;
-use crate::solver::{Answer, Depth, Solution, Solver, instances, relevant, violated};
+use crate::solver::{Answer, Depth, Solution, Solver, instances, is_nonlinear, relevant, violated};
 use crate::summary::{Crossing, Summariser};
 use crate::term::{Op, Polynomial, Range, Substitution, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -214,6 +214,10 @@ impl Query {
         Term::ground_subterms(&self.formulas).iter().any(|part| part.is_binder())
     }
 
+    pub fn has_products(&self) -> bool {
+        Term::ground_subterms(&self.formulas).into_iter().any(is_nonlinear)
+    }
+
     pub fn unfold(mut self, depth: Depth, budget: &Budget) -> Self {
         self.lemmas = instances(&self.formulas, depth, budget);
         self
@@ -235,6 +239,12 @@ impl Query {
 
     pub fn decide(self, solver: &mut Solver, budget: &Budget) -> Decision {
         let answer = solver.decide(&self.all(), budget);
+        self.concluded(answer)
+    }
+
+    /// With no search among products, which is slow where algebra does not decide them.
+    pub fn decide_by_algebra(self, solver: &mut Solver, budget: &Budget) -> Decision {
+        let answer = solver.linearised(&self.all(), budget);
         self.concluded(answer)
     }
 

@@ -114,6 +114,11 @@ pub fn with_hazards_as_targets(
 ) -> Program {
     let slice = Liveness::sliced(original, proved);
     let mut program = original.clone();
+    for id in original.node_ids() {
+        if let Some(next) = way_past(original, id, proved) {
+            program[id].step = Step::Do(Instruction::Skip, next);
+        }
+    }
     for node in &mut program.nodes {
         match node.step {
             Step::Do(Instruction::Target(_), next) => node.step = Step::Do(Instruction::Skip, next),
@@ -138,6 +143,15 @@ pub fn with_hazards_as_targets(
         }
     }
     program
+}
+
+/// Where a test goes on, if its other side is a proved target. Without that test, what it reads is
+/// sliced away: often all the cells of an array, of which only the length matters.
+fn way_past(program: &Program, node: NodeId, proved: &[TargetId]) -> Option<NodeId> {
+    let Step::Branch(_, then, otherwise) = program[node].step else { return None };
+    let is_proved =
+        |side: NodeId| program[side].step.target().is_some_and(|it| proved.contains(&it));
+    if is_proved(then) { Some(otherwise) } else { is_proved(otherwise).then_some(then) }
 }
 
 /// The program with signed arithmetic that wraps around.

@@ -2,7 +2,7 @@
 //! or two with `assume(γ)` and `assume(¬γ)`.
 
 use crate::module::{
-    self, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
+    self, Arith, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
     TargetId, Undefined, ValueType, VarId, indexed, place_of, text_of,
 };
 use crate::term::IntType;
@@ -155,6 +155,19 @@ pub struct Function {
 }
 
 impl Program {
+    /// Whether it multiplies two variables.
+    pub fn multiplies(&self) -> bool {
+        let mut found = false;
+        for expr in self.nodes.iter().flat_map(|node| node.step.expressions()) {
+            expr.visit(&mut |part| {
+                if let Expr::Arith(Arith::Mul, .., factors) = part {
+                    found |= factors.iter().all(|factor| factor.constant().is_none());
+                }
+            });
+        }
+        found
+    }
+
     pub fn add_node(&mut self, step: Step, span: Span) -> NodeId {
         self.nodes.push(Node { step, span });
         NodeId::new(self.nodes.len() - 1)

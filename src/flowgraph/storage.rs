@@ -12,6 +12,8 @@ pub struct Array {
     initial: Initial,
     places: FxHashMap<i64, usize>,
     rows: Vec<Row>,
+    /// The largest row of an earlier run. Fresh memory costs more than the run that fills it.
+    spare: Vec<i64>,
     /// The last object used, and its place among `rows`.
     recent: Option<(i64, usize)>,
 }
@@ -45,13 +47,19 @@ impl Array {
             initial: shape.initial,
             places: FxHashMap::default(),
             rows: Vec::new(),
+            spare: Vec::new(),
             recent: None,
         })
     }
 
     pub fn clear(&mut self) {
         self.places.clear();
-        self.rows.clear();
+        for row in self.rows.drain(..) {
+            if row.cells.capacity() > self.spare.capacity() {
+                self.spare = row.cells;
+            }
+        }
+        self.spare.clear();
         self.recent = None;
     }
 
@@ -149,18 +157,21 @@ impl Array {
             (index - first)
                 .checked_add(1 + if row.cells.capacity() == 0 { ROW_COST } else { 0 })?,
         )?;
-        if row.zeroed || self.initial == Initial::Zero {
+        if row.cells.capacity() == 0 {
+            row.cells = std::mem::take(&mut self.spare);
+        }
+        let uses_old_content = !writing || index > first;
+        if row.zeroed || self.initial == Initial::Zero || !uses_old_content {
             row.cells.resize(index as usize + 1, 0);
             return Some(());
         }
 
         let listed = supply.input.memory.get(&(self.id, object));
         let is_parameter = supply.parameters.contains(&object);
-        let uses_old_content = !writing || index > first;
         if is_parameter {
-            supply.used_input |= uses_old_content;
+            supply.used_input = true;
         } else {
-            supply.used_junk |= uses_old_content;
+            supply.used_junk = true;
         }
         let fill = if is_parameter { supply.input.fill } else { supply.input.junk };
         for at in first..=index {

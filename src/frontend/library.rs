@@ -136,7 +136,11 @@ impl Parts {
         let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
         let mut parts = Self::default();
         let lines = sources.flat_map(|source| source.split(|&byte| byte == b'\n'));
-        for line in lines.filter(|line| !line.trim_ascii_start().starts_with(b"extern")) {
+        let is_declaration = |line: &[u8]| {
+            let line = line.trim_ascii_start();
+            line.strip_prefix(b"__extension__ ").unwrap_or(line).starts_with(b"extern")
+        };
+        for line in lines.filter(|line| !is_declaration(line)) {
             for end in memchr::memchr3_iter(b'(', b',', b')', line) {
                 let before = line[..end].trim_ascii_end();
                 let word =

@@ -36,9 +36,10 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize)
             (rows.iter().map(value).collect(), vec![0; MOST_MONOMIALS + 1]);
         mix[kept.len()] = 1;
         for (pivot, other, its_mix) in &basis {
-            let factor = PRIME - column[*pivot];
-            for (own, &other) in column.iter_mut().zip(other).chain(mix.iter_mut().zip(its_mix)) {
-                *own = (*own + times(factor, other)) % PRIME;
+            if column[*pivot] != 0 {
+                let factor = PRIME - column[*pivot];
+                add_multiple(&mut column, factor, other);
+                add_multiple(&mut mix[..kept.len()], factor, its_mix);
             }
         }
         let Some(pivot) = column.iter().position(|&value| value != 0) else {
@@ -74,8 +75,19 @@ fn is_plausible(equation: Term) -> bool {
 }
 
 fn times(a: u64, b: u64) -> u64 {
-    let product = u128::from(a) * u128::from(b);
-    ((product as u64 & PRIME) + (product >> 61) as u64) % PRIME
+    reduced(u128::from(a) * u128::from(b))
+}
+
+fn add_multiple(sums: &mut [u64], factor: u64, values: &[u64]) {
+    for (sum, &value) in sums.iter_mut().zip(values) {
+        *sum = reduced(u128::from(*sum) + u128::from(factor) * u128::from(value));
+    }
+}
+
+/// For a number below the prime's square.
+fn reduced(number: u128) -> u64 {
+    let folded = (number as u64 & PRIME) + (number >> 61) as u64;
+    if folded >= PRIME { folded - PRIME } else { folded }
 }
 
 fn divides(part: &[usize], whole: &[usize]) -> bool {
@@ -115,6 +127,16 @@ fn fraction(residue: u64) -> Option<(Int, Int)> {
 mod tests {
     use super::*;
     use crate::term::{IntType, Role, Symbol};
+
+    proptest::proptest! {
+        #[test]
+        fn folding_gives_the_remainder(sum in 0..PRIME, below in 1..PRIME, value in 0..PRIME) {
+            for factor in [below, PRIME - 1] {
+                let number = u128::from(sum) + u128::from(factor) * u128::from(value);
+                assert_eq!(u128::from(reduced(number)), number % u128::from(PRIME));
+            }
+        }
+    }
 
     #[test]
     fn finds_the_triangular_numbers() {

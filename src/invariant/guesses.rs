@@ -5,7 +5,7 @@
 use super::equalities::equalities;
 use super::samples::samples;
 use crate::flowgraph::{
-    Arith, Expr, Flow, Flowgraph, Liveness, LoopId, LoopRule, NodeId, Path, State, VarId, Walk,
+    Flow, Flowgraph, Liveness, LoopId, LoopRule, NodeId, Path, State, VarId, Walk,
 };
 use crate::limits::Budget;
 use crate::term::{Int, Model, Op, Role, Substitution, Symbol, Term, gcd};
@@ -71,7 +71,7 @@ impl Guesses {
                 equalities(
                     &terms,
                     &columns,
-                    if multiplies(graph) { HIGHEST_DEGREE } else { 1 + usize::from(wide) },
+                    if program.multiplies() { HIGHEST_DEGREE } else { 1 + usize::from(wide) },
                 )
             });
             guesses.extend(
@@ -112,19 +112,6 @@ impl Guesses {
             .map(|&guess| (guess, values.apply(guess)))
             .collect()
     }
-}
-
-/// Whether the program multiplies two variables.
-fn multiplies(graph: &Flowgraph) -> bool {
-    let mut found = false;
-    for expr in graph.program.nodes.iter().flat_map(|node| node.step.expressions()) {
-        expr.visit(&mut |part| {
-            if let Expr::Arith(Arith::Mul, .., factors) = part {
-                found |= factors.iter().all(|factor| factor.constant().is_none());
-            }
-        });
-    }
-    found
 }
 
 /// Guesses need not be sound, so this takes a loop for one pass of its body.

@@ -9,6 +9,11 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+#[cfg(target_os = "linux")]
+const LARGE_PIPE: libc::c_int = 1 << 20;
+const TO_PILE_UP: Duration = Duration::from_micros(200);
 
 static CHILDREN: Mutex<Vec<u32>> = Mutex::new(Vec::new());
 
@@ -22,6 +27,8 @@ pub struct Child {
     pub errors_kept: usize,
     /// Kept between reads, since clearing it would cost more than most of them.
     buffer: Box<[u8]>,
+    /// Whether its output is left to pile up between reads.
+    is_read_in_bulk: bool,
     #[cfg(target_os = "linux")]
     _tether: Tether,
 }
@@ -46,9 +53,20 @@ impl Child {
             errors: Vec::new(),
             errors_kept: 1 << 16,
             buffer: vec![0; 1 << 16].into(),
+            is_read_in_bulk: false,
             #[cfg(target_os = "linux")]
             _tether: tether,
         })
+    }
+
+    /// For a process that writes much, a page at a time: to wake up for each costs more than the writing.
+    pub fn read_in_bulk(&mut self) {
+        #[cfg(target_os = "linux")]
+        if let Some(output) = &self.process.stdout {
+            // SAFETY: the descriptor is open and ours.
+            let size = unsafe { libc::fcntl(output.as_raw_fd(), libc::F_SETPIPE_SZ, LARGE_PIPE) };
+            self.is_read_in_bulk = size >= LARGE_PIPE;
+        }
     }
 
     /// Sends `input` and gathers output until `done` accepts it.
@@ -89,7 +107,7 @@ impl Child {
             match self.process.try_wait()? {
                 Some(status) => return Ok(status),
                 None if budget.is_spent() => return Err(ErrorKind::TimedOut.into()),
-                None => std::thread::sleep(std::time::Duration::from_micros(100)),
+                None => std::thread::sleep(Duration::from_micros(100)),
             }
         }
     }
@@ -117,7 +135,12 @@ impl Child {
             }
         }
         if fds[1].revents != 0 {
+            let before = self.output.len();
             read_some(&mut process.stdout, &mut self.buffer, &mut self.output)?;
+            let count = self.output.len() - before;
+            if self.is_read_in_bulk && (1..self.buffer.len() / 2).contains(&count) {
+                std::thread::sleep(TO_PILE_UP);
+            }
         }
         if fds[2].revents != 0 {
             read_some(&mut process.stderr, &mut self.buffer, &mut self.errors)?;

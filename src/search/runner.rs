@@ -1,6 +1,6 @@
 //! Runs a flowgraph's candidate inputs. One that reaches an open target is confirmed on the module.
 
-use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, unconfirmed};
+use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, TOO_LONG_TO_SIMPLIFY, unconfirmed};
 use super::{Confirmation, Ledger, Witness};
 use crate::flowgraph::{End, Flowgraph, Input, Machine, Run};
 use crate::limits::Budget;
@@ -140,6 +140,14 @@ impl<'a> Runner<'a> {
         if is_fragile && self.fragile > FRAGILE_KEPT && !self.fragile.is_power_of_two() {
             return;
         }
+        // To confirm a long run takes a while, in which all other work is likely to be in vain.
+        let is_last = !is_fragile && !self.covering && self.open.list.len() == 1;
+        let ledger = self.ledger;
+        let _floor =
+            if is_last && run.steps > TOO_LONG_TO_SIMPLIFY { ledger.take_floor() } else { None };
+        if self.open().is_empty() {
+            return;
+        }
         let (again, order) = self.logged(input, run.steps);
         if again.end != run.end {
             return;
@@ -160,13 +168,21 @@ impl<'a> Runner<'a> {
         let budget = self.overall.third().at_most(FOR_THE_MODULE);
         confirmer.open();
         confirmer.machine.stop_at.clone_from(&self.machine.stop_at);
-        let again = confirmer.machine.run(&own.input, u64::MAX, &budget);
+        let has_arrays = self.graph.program.interface.input_arrays().next().is_some();
+        let (again, recorded) = if run.steps > TOO_LONG_TO_SIMPLIFY && !has_arrays {
+            let (again, witness) = confirmer.run_recorded(&own.input, &budget);
+            (again, Some(witness))
+        } else {
+            (confirmer.machine.run(&own.input, u64::MAX, &budget), None)
+        };
         let agrees = match (run.end, again.end) {
             (End::Target(ours), run::End::Target(theirs)) => ours == theirs,
             (End::Halted, run::End::Halted) => true,
             _ => false,
         };
-        if agrees {
+        if agrees && recorded.is_some() {
+            return recorded;
+        } else if agrees {
             let overall = self.overall.at_most(2 * FOR_THE_MODULE);
             return confirmer.witness(&own.input, &again, &overall).or(Some(own));
         } else if confirmer.machine.module.interface.has_links() && again.end != run::End::TooLong {

@@ -20,7 +20,7 @@ mod sums;
 
 pub use horn::{Atom, Clause};
 pub use instances::{Depth, instances, unfolded, violated};
-pub use integers::{Theory, script};
+pub use integers::{Theory, is_nonlinear, script};
 pub use relevance::{relevant, symbols_of};
 pub use session::{find_solver, start_spare, version, wait_for_spare};
 pub use solution::Solution;
@@ -71,8 +71,8 @@ impl Solver {
     pub fn decide(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
         let parts = Term::ground_subterms(formulas);
         let has_bits = parts.iter().any(|part| matches!(part.op(), Op::Bits(..)));
-        let is_nonlinear = parts.iter().any(|&part| integers::is_nonlinear(part));
-        if is_nonlinear {
+        let has_products = parts.iter().any(|&part| is_nonlinear(part));
+        if has_products {
             match self.linearised(formulas, &budget.third()) {
                 Answer::Sat(solution) if !solution.is_faithful() => {}
                 Answer::Unknown => {}
@@ -80,9 +80,9 @@ impl Solver {
             }
         }
         let is_hard = has_bits
-            || is_nonlinear
+            || has_products
             || parts.iter().any(|part| matches!(part.op(), Op::Wrap(_) | Op::Mod | Op::Div));
-        if is_hard && !is_nonlinear && self.prefers_bits {
+        if is_hard && !has_products && self.prefers_bits {
             match self.ask_bit_vectors(formulas, &budget.half()) {
                 Answer::Unknown => self.prefers_bits = false,
                 answer => return answer,
@@ -100,7 +100,7 @@ impl Solver {
             Answer::Unknown if has_bits => first,
             Answer::Unknown => self.ask(formulas, Theory::Preprocessed, budget),
             answer => {
-                self.prefers_bits = !is_nonlinear;
+                self.prefers_bits = !has_products;
                 answer
             }
         }

@@ -21,8 +21,7 @@ pub struct Session {
     levels: Vec<(usize, usize)>,
     /// What is to be sent before the next command.
     unsent: String,
-    /// Longer before the first reply, for the process to start.
-    grace: Duration,
+    has_answered: bool,
     /// Whether another solver may take it over: it was started by a thread that outlives the
     /// workers, and all that it was told can be popped.
     is_spare: bool,
@@ -35,9 +34,14 @@ static SPARE_RETURNED: Condvar = Condvar::new();
 
 const HOW_TO_GET: &str = "install Z3 4.8.12 or newer, or set FARREACH_Z3 to its path";
 const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
+const TUNABLES: &str = "GLIBC_TUNABLES";
+/// Z3 starts by filling 17 MB of tables. With these, `malloc` spares it most of the page faults.
+const HUGE_PAGES: &str = "glibc.malloc.hugetlb=1:glibc.malloc.top_pad=0x400000";
 const END: &str = "farreach-end";
 /// How long past a query's budget the process may take to answer. A new one costs about as much.
 const GRACE: Duration = Duration::from_millis(40);
+/// Instead, for its first reply.
+const TO_START: Duration = Duration::from_millis(320);
 const LONGEST_REPLY: usize = 64 << 20;
 
 pub fn find_solver() -> Result<PathBuf, String> {
@@ -110,15 +114,19 @@ impl Drop for Solver {
 
 impl Session {
     fn start() -> Result<Self, String> {
-        let child = Child::spawn(Command::new(find_solver()?).arg("-in"))
-            .map_err(|cause| format!("cannot start: {cause}"))?;
+        let mut command = Command::new(find_solver()?);
+        command.arg("-in");
+        if std::env::var_os(TUNABLES).is_none() {
+            command.env(TUNABLES, HUGE_PAGES);
+        }
+        let child = Child::spawn(&mut command).map_err(|cause| format!("cannot start: {cause}"))?;
         Ok(Self {
             child,
             encoder: Encoder::new(Theory::Integers),
             asserted: Vec::new(),
             levels: Vec::new(),
             unsent: OPTIONS.into(),
-            grace: 8 * GRACE,
+            has_answered: false,
             is_spare: false,
             is_idle: true,
         })
@@ -267,10 +275,7 @@ impl Solver {
             "sat" => Some(true),
             "unsat" => Some(false),
             "unknown" | "timeout" => None,
-            other => {
-                let first_line = other.lines().next().unwrap_or_default();
-                self.fail(Some(format!("it said `{first_line:.80}`")))
-            }
+            other => self.fail_on(other),
         }
     }
 
@@ -286,9 +291,17 @@ impl Solver {
     }
 
     pub(super) fn send(&mut self, commands: &str, time: Duration) -> Option<String> {
-        let session = self.session.as_mut()?;
-        let grace = std::mem::replace(&mut session.grace, GRACE);
-        match session.send(commands, &self.lifetime.at_most(time.saturating_add(grace))) {
+        if !std::mem::replace(&mut self.session.as_mut()?.has_answered, true) {
+            let complaint = self.send_within("", time.saturating_add(TO_START))?;
+            if !complaint.is_empty() {
+                return self.fail_on(&complaint);
+            }
+        }
+        self.send_within(commands, time.saturating_add(GRACE))
+    }
+
+    fn send_within(&mut self, commands: &str, time: Duration) -> Option<String> {
+        match self.session.as_mut()?.send(commands, &self.lifetime.at_most(time)) {
             Ok(Some(reply)) => Some(reply),
             Ok(None) => self.fail(None),
             Err(cause) => self.fail(Some(cause)),
@@ -310,6 +323,11 @@ impl Solver {
                 .map_or_else(|cause| self.fail(Some(cause)), Some);
         }
         self.session.as_mut()
+    }
+
+    fn fail_on<T>(&mut self, nonsense: &str) -> Option<T> {
+        let first_line = nonsense.lines().next().unwrap_or_default();
+        self.fail(Some(format!("it said `{first_line:.80}`")))
     }
 
     /// Kills the process, whose state is no longer known.

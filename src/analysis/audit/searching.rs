@@ -3,9 +3,10 @@
 use super::warnings::{Before, Finding};
 use crate::analysis::board::Board;
 use crate::analysis::context::{Context, Subject};
+use crate::analysis::engines::ranges;
 use crate::analysis::schedule::run_engines;
 use crate::analysis::shares::{
-    FOR_A_QUERY, FOR_ARITHMETIC, FOR_MEMORY, FOR_ONE_HAZARD, FOR_SUSPECT_MEMORY,
+    FOR_A_QUERY, FOR_ARITHMETIC, FOR_LATE_RANGES, FOR_MEMORY, FOR_ONE_HAZARD, FOR_SUSPECT_MEMORY,
 };
 use crate::analysis::{Definedness, EngineChoice, Settings, Summaries, Verdict, proofs};
 use crate::condition::{Decision, NecessaryCondition};
@@ -13,6 +14,7 @@ use crate::flowgraph::{
     Flowgraph, Hazard, Liveness, TargetId, with_hazards_as_targets, with_wrapping,
 };
 use crate::limits::{Budget, within};
+use crate::ranges::Scope;
 use crate::solver::{Depth, Solver, wait_for_spare};
 use crate::summary::{Summariser, Tools};
 use rustc_hash::FxHashSet;
@@ -30,7 +32,7 @@ pub fn hazards_before(
         Verdict::Unreachable { proof, .. } => proof.definedness,
         Verdict::Reachable { .. } | Verdict::Unknown(_) => Definedness::Shown,
     };
-    let hazards = open_hazards(context, graph, proved);
+    let hazards = open_hazards(context, graph, proved, budget);
     let mut findings = met_already(context, &hazards);
     let is_one_question = context.settings.is_one_question;
     let is_answered = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Reachable { .. }));
@@ -74,9 +76,18 @@ pub fn hazards_before(
 }
 
 /// Without those on lines where the cheap pass has ruled their kind out.
-fn open_hazards(context: &Context, graph: &Flowgraph, proved: &[TargetId]) -> Vec<Hazard> {
+fn open_hazards(
+    context: &Context,
+    graph: &Flowgraph,
+    proved: &[TargetId],
+    budget: &Budget,
+) -> Vec<Hazard> {
     let mut hazards = graph.precedence.hazards(&graph.program, proved);
-    if let Some(facts) = context.known_facts() {
+    let mut late_facts = None;
+    if context.known_facts().is_none() && hazards.iter().any(|it| it.kind.is_memory_error()) {
+        late_facts = ranges::facts(context, Scope::Whole, &budget.at_most(FOR_LATE_RANGES)).ok();
+    }
+    if let Some(facts) = context.known_facts().or(late_facts.as_ref()) {
         let open: FxHashSet<_> =
             facts.hazards.iter().map(|(span, kind)| (span.file, span.line, *kind)).collect();
         hazards.retain(|Hazard { span, kind, .. }| open.contains(&(span.file, span.line, *kind)));
@@ -118,40 +129,53 @@ fn examine(
     findings: &mut [Option<Finding>],
     budget: &Budget,
 ) {
+    let (mut memory, arithmetic): (Vec<_>, Vec<_>) =
+        (0..hazards.len()).partition(|&at| hazards[at].kind.is_memory_error());
+    let chosen = |places: &[usize]| Vec::from_iter(places.iter().map(|&at| hazards[at].clone()));
+    if !context.settings.is_one_question
+        && let Some(graph) = with_targets(graph, chosen(&arithmetic), proved, budget)
+    {
+        let part = budget.at_most(FOR_ARITHMETIC);
+        let targets: Vec<_> = graph.program.target_ids().collect();
+        let ruled_out = within(budget, move || rule_out(&graph, &targets, &part));
+        for target in ruled_out.unwrap_or_default() {
+            findings[arithmetic[target.index()]] = None;
+        }
+    }
+    memory.retain(|&at| matches!(findings[at], Some(Finding::Open)));
+    let Some(graph) = with_targets(graph, chosen(&memory), proved, budget) else { return };
+    let verdicts = search(context, graph, &chosen(&memory), budget);
+    for (at, verdict) in memory.into_iter().zip(verdicts) {
+        match verdict {
+            Verdict::Reachable { witness, .. }
+                if !witness.is_fragile || context.distrusts_memory() =>
+            {
+                findings[at] = Some(Finding::Met(witness))
+            }
+            Verdict::Unreachable { .. } => findings[at] = None,
+            Verdict::Reachable { .. } | Verdict::Unknown(_) => {}
+        }
+    }
+}
+
+/// The flowgraph whose targets are the hazards, if there are any.
+fn with_targets(
+    graph: &Arc<Flowgraph>,
+    hazards: Vec<Hazard>,
+    proved: &[TargetId],
+    budget: &Budget,
+) -> Option<Arc<Flowgraph>> {
+    if hazards.is_empty() {
+        return None;
+    }
     let original = graph.clone();
-    let asked = hazards.to_vec();
     let proved = proved.to_vec();
     let own = budget.clone();
     let build =
-        move || Flowgraph::new(with_hazards_as_targets(&original.program, &asked, &proved), &own);
-    let Some(Ok(graph)) = within(budget, build) else { return };
-    let graph = Arc::new(graph);
+        move || Flowgraph::new(with_hazards_as_targets(&original.program, &hazards, &proved), &own);
+    let graph = within(budget, build)?.ok()?;
     wait_for_spare();
-    let (mut memory, arithmetic): (Vec<_>, Vec<_>) =
-        graph.program.target_ids().partition(|id| hazards[id.index()].kind.is_memory_error());
-    if !arithmetic.is_empty() && !context.settings.is_one_question {
-        let own = graph.clone();
-        let part = budget.at_most(FOR_ARITHMETIC);
-        for target in within(budget, move || rule_out(&own, &arithmetic, &part)).unwrap_or_default()
-        {
-            findings[target.index()] = None;
-        }
-    }
-    memory.retain(|target| matches!(findings[target.index()], Some(Finding::Open)));
-    if !memory.is_empty() {
-        let verdicts = search(context, graph, hazards, &memory, budget);
-        for (finding, verdict) in findings.iter_mut().zip(verdicts) {
-            match verdict {
-                Verdict::Reachable { witness, .. }
-                    if !witness.is_fragile || context.distrusts_memory() =>
-                {
-                    *finding = Some(Finding::Met(witness))
-                }
-                Verdict::Unreachable { .. } => *finding = None,
-                Verdict::Reachable { .. } | Verdict::Unknown(_) => {}
-            }
-        }
-    }
+    Some(Arc::new(graph))
 }
 
 /// Sets all engines on some hazards, which are the targets of `graph`.
@@ -159,7 +183,6 @@ fn search(
     outer: &Context,
     graph: Arc<Flowgraph>,
     hazards: &[Hazard],
-    open: &[TargetId],
     budget: &Budget,
 ) -> Vec<Verdict> {
     let settings = Settings {
@@ -170,8 +193,7 @@ fn search(
     };
     let subject =
         Subject::Hazards(hazards.iter().map(|hazard| (hazard.span, hazard.kind)).collect());
-    let context =
-        Context::new(&outer.module, subject, settings, Board::only(hazards.len(), open), budget);
+    let context = Context::new(&outer.module, subject, settings, Board::new(hazards.len()), budget);
     context.board.proved_all(proofs::by_flowgraph(&graph));
     context.whole.get_or_init(|| Some(graph));
     run_engines(&Arc::new(context), &mut |_| {}).unwrap_or_default()

@@ -14,6 +14,9 @@ struct Leaps<'a> {
 }
 
 pub fn start(context: &Context) -> Start<'_> {
+    if context.awaits_first_proof() {
+        return Start::Later;
+    }
     start_on(context, |graph| {
         let mut runner = context.runner(graph);
         Leaps { context, search: Leaping::new(&mut runner), runner }

@@ -37,9 +37,7 @@ pub fn start(context: &Context) -> Start<'_> {
 /// A second mutator, for the core that the whole flowgraph's engines would have had. A program
 /// with no input gets one too: its one run may be long, and the sampler does not give way meanwhile.
 pub fn start_if_idle(context: &Context) -> Start<'_> {
-    let module = &context.module;
-    let is_closed = module.interface.input_arrays().next().is_none()
-        && !module.sources.iter().any(|it| it.kind.is_chosen());
+    let is_closed = context.is_closed();
     match context.whole.get() {
         Some(Some(_)) if is_closed && context.started.elapsed() < ONE_RUN_WAITS => Start::Later,
         Some(Some(_)) if is_closed => start(context),

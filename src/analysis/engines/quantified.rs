@@ -24,6 +24,13 @@ pub fn start(context: &Context) -> Start<'_> {
     start_on(context, |graph| Quantifying { context, graph })
 }
 
+/// Whether there is a loop over cells, or a recursive call.
+pub fn has_subject(graph: &Flowgraph, slice: &Liveness) -> bool {
+    let is_array = |&variable: &VarId| graph.program[variable].array.is_some();
+    let has_cells = |id| slice.at(graph.loops[id].head).iter().any(is_array);
+    graph.loops.ids().any(has_cells) || graph.loops.has_calls()
+}
+
 impl Engine for Quantifying<'_> {
     /// It has one turn, since it cannot go on from where it was cut short.
     fn take_turn(&mut self, _: &Budget) -> Progress {
@@ -33,10 +40,7 @@ impl Engine for Quantifying<'_> {
         }
         let open = context.board.open();
         let slice = Liveness::sliced(&graph.program, &open);
-        let is_array = |&variable: &VarId| graph.program[variable].array.is_some();
-        let has_cells =
-            graph.loops.ids().any(|id| slice.at(graph.loops[id].head).iter().any(is_array));
-        if has_cells || graph.loops.has_calls() {
+        if has_subject(graph, &slice) {
             let mut solver = context.solver();
             // Where engines wait for each other, it leaves them some of the time.
             let budget = if context.settings.spares_cores() {

@@ -31,16 +31,16 @@ pub fn start_runnable(context: &Context) -> Start<'_> {
     }
 }
 
+pub fn facts(context: &Context, scope: Scope, budget: &Budget) -> Result<Facts, Failure> {
+    let may_copy = context.settings.copy_budget > 0;
+    let manner = Manner { may_copy, is_lenient: context.distrusts_memory() };
+    analyse(&context.module, scope, manner, budget)
+}
+
 impl Ranges<'_> {
     fn pass(&self, scope: Scope, budget: &Budget) -> Result<Facts, Failure> {
-        let Context { module, settings, board, .. } = self.0;
-        let facts = analyse(
-            module,
-            scope,
-            Manner { may_copy: settings.copy_budget > 0, is_lenient: self.0.distrusts_memory() },
-            budget,
-        )?;
-        board.proved_all(proofs::by_ranges(module, &facts));
+        let facts = facts(self.0, scope, budget)?;
+        self.0.board.proved_all(proofs::by_ranges(&self.0.module, &facts));
         Ok(facts)
     }
 

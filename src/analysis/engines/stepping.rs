@@ -17,6 +17,9 @@ struct Stepping<'a> {
 }
 
 pub fn start(context: &Context) -> Start<'_> {
+    if context.awaits_first_proof() {
+        return Start::Later;
+    }
     start_on(context, |graph| {
         let mut runner = context.runner(graph);
         Stepping { context, search: Exhaustive::new(&mut runner), runner, is_steered: false }

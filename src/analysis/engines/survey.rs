@@ -2,6 +2,7 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::proofs;
+use crate::analysis::shares::CLOSED_SURVEY_WAITS;
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
 use crate::run::{Survey, SurveyState};
@@ -13,7 +14,12 @@ struct Surveying<'a> {
 }
 
 pub fn start(context: &Context) -> Start<'_> {
-    if context.awaits_condition() {
+    let is_early = if context.is_closed() {
+        context.is_before(CLOSED_SURVEY_WAITS)
+    } else {
+        context.awaits_condition()
+    };
+    if is_early {
         return Start::Later;
     }
     Start::with(Surveying { context, survey: Survey::new(&context.module) })

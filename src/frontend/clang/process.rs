@@ -70,6 +70,7 @@ impl Invocation<'_> {
         clang.args(options).args(&self.arguments);
         let mut child = Child::spawn(&mut clang).map_err(|cause| broken(&cause))?;
         child.errors_kept = LARGEST_MESSAGES;
+        child.read_in_bulk();
         if self.input.is_none() {
             let mut left = 0;
             while child.exchange(&[], budget, |output| output.len() > left).is_ok() {

@@ -138,6 +138,11 @@ impl<'a> Confirmer<'a> {
         self.record(input, run, budget)
     }
 
+    /// Runs an input and writes down what it reads, in one pass of the interpreter.
+    pub fn run_recorded(&mut self, input: &Input, budget: &Budget) -> (Run, Witness) {
+        Witness::record(&mut self.machine, input, |machine| machine.run(input, u64::MAX, budget))
+    }
+
     fn simpler(&mut self, input: &Input, run: &Run) -> Option<Input> {
         let is_wanted =
             !self.keeps_inputs && matches!(run.end, End::Target(_) | End::Undefined(..));

@@ -3,7 +3,7 @@
 use super::Witness;
 use crate::module::{Point, Span, TargetId, Undefined};
 use crate::run::{Misuse, Usage};
-use std::sync::Arc;
+use std::sync::{Arc, MutexGuard};
 
 pub trait Ledger: Sync {
     /// In ascending order.
@@ -13,6 +13,11 @@ pub trait Ledger: Sync {
     fn lacks_input(&self) -> Vec<bool>;
     /// Changes whenever those two do.
     fn version(&self) -> u64;
+
+    /// While this is held, no other engine starts a turn.
+    fn take_floor(&self) -> Option<MutexGuard<'_, ()>> {
+        None
+    }
     fn found(&self, witness: Witness, by: &'static str);
     fn met(&self, fault: Fault);
     /// False once it is known that no execution comes there.

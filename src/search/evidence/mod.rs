@@ -12,6 +12,7 @@ mod witness;
 
 pub use confirmer::{Confirmer, JUNK_FILLS};
 pub use ledger::{Exhausted, Fault, Ledger, OpenTargets};
+pub use simpler::TOO_LONG_TO_SIMPLIFY;
 pub use translation::translated;
 pub(super) use translation::unconfirmed;
 pub(super) use witness::spelled_out;

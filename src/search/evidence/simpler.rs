@@ -9,7 +9,7 @@ use crate::run::{Code, End, Machine, Run};
 use crate::term::Cells;
 
 /// The iterations that all the extra runs together may take.
-const STEPS: u64 = 60_000;
+pub const TOO_LONG_TO_SIMPLIFY: u64 = 60_000;
 const MOST_RUNS: u64 = 100;
 /// The values of a shorter stream are scalars that happen to be read in one place.
 const FEW: u64 = 6;
@@ -41,7 +41,7 @@ pub fn simplified(
 }
 
 fn flattened(machine: &mut Machine, input: &Input, run: &Run, budget: &Budget) -> Option<Input> {
-    let runs_left = (STEPS / (run.steps + 1)).min(MOST_RUNS);
+    let runs_left = (TOO_LONG_TO_SIMPLIFY / (run.steps + 1)).min(MOST_RUNS);
     if runs_left == 0 {
         return None;
     }

@@ -11,6 +11,8 @@ use std::time::Duration;
 
 const FOR_AN_ARRIVAL: Duration = Duration::from_millis(1500);
 const FOR_SHRINKING: Duration = Duration::from_millis(60);
+/// A run that strays from its path may still arrive, in up to so many times the steps.
+const DETOUR: i128 = 8;
 const MOST_CONFLICTS: usize = 40;
 
 /// Solves a path to a target, with small counters, and confirms its input.
@@ -47,7 +49,7 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
         runs::paint(&traveller.runs, &solution.model, &mut canvas);
         let input = canvas.finish(&solution.model);
         if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
-            let steps = steps.saturating_mul(2).clamp(100_000, u64::MAX.into()) as u64;
+            let steps = steps.saturating_mul(DETOUR).clamp(100_000, u64::MAX.into()) as u64;
             let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.third());
             tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
         }

@@ -14,9 +14,13 @@ pub struct Sampler {
     tried: usize,
     /// How long a run may be. It grows while most runs are cut short.
     steps: u64,
+    steps_taken: u64,
+    /// They grow when this comes to [`ENOUGH_CUTS`].
     cut_short: u32,
     /// How many runs were cut short in all. Every eighth of them gets more steps.
     unfinished: u64,
+    /// How many came to their end.
+    finished: usize,
     /// Whether any run has read an input.
     pub has_read: bool,
 }
@@ -34,6 +38,15 @@ const PLAIN: [(&[i128], i128); 9] = [
     (&[], 10),
 ];
 
+const ENOUGH_CUTS: u32 = 96;
+const FIRST_RUNS: usize = 24;
+const FIRST_STEPS: u64 = 5_000;
+const LONG: u64 = 1_000_000;
+const MOST_STEPS: u64 = 1 << 48;
+/// So many long runs are urgent, as long as they take at most so many steps in all.
+const FIRST_LONG_RUNS: usize = 6;
+const HEAD_START: u64 = 5_000_000;
+
 /// One input in so many is made of words.
 const WORDS_EVERY: usize = 16;
 /// One in so many has arrays of zeros or ones, and the program's constants for its other parameters.
@@ -46,67 +59,92 @@ impl Sampler {
             random: fastrand::Rng::with_seed(1),
             palette: Palette::new(runner.graph.bytecode.constants()),
             tried: 0,
-            steps: 5_000,
+            steps: FIRST_STEPS,
+            steps_taken: 0,
             cut_short: 0,
             unfinished: 0,
+            finished: 0,
             has_read: false,
         }
     }
 
-    /// Tries at most `runs` more inputs. A program that reads nothing has only one execution.
-    pub fn advance(
-        &mut self,
-        runner: &mut Runner,
-        runs: usize,
-        budget: &Budget,
-    ) -> Option<Exhausted> {
-        for _ in 0..runs {
-            if budget.is_spent() || runner.open().is_empty() {
-                break;
+    /// Tries one more input. A program that reads nothing has only one execution.
+    pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> Option<Exhausted> {
+        let input = self.next_input(runner);
+        let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
+        let run = runner.attempt(&input, steps, "run", &budget.half());
+        self.has_read |= run.read_input;
+        self.steps_taken += run.steps;
+        if run.end == End::TooLong {
+            self.unfinished += 1;
+        } else {
+            self.finished += 1;
+        }
+        match run.end {
+            End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
+                let targets = runner
+                    .open()
+                    .iter()
+                    .copied()
+                    .filter(|target| !run.reached.contains(target))
+                    .collect();
+                let meets_undefined = matches!(run.end, End::Undefined(..));
+                return Some(Exhausted { targets, paths: 1, meets_undefined });
             }
-            let input = self.next_input(runner);
-            let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
-            let run = runner.attempt(&input, steps, "run", &budget.half());
-            self.has_read |= run.read_input;
-            self.unfinished += u64::from(run.end == End::TooLong);
-            match run.end {
-                End::Halted | End::Undefined(..) if !run.read_input && !run.read_uninitialised => {
-                    let targets = runner
-                        .open()
-                        .iter()
-                        .copied()
-                        .filter(|target| !run.reached.contains(target))
-                        .collect();
-                    let meets_undefined = matches!(run.end, End::Undefined(..));
-                    return Some(Exhausted { targets, paths: 1, meets_undefined });
-                }
-                End::TooLong if run.steps > steps => {
-                    self.cut_short += if !run.read_input {
-                        96
-                    } else if self.steps > 1_000_000 {
-                        3
-                    } else {
-                        8
-                    }
-                }
-                _ => self.cut_short = self.cut_short.saturating_sub(24),
-            }
-            if self.cut_short >= 96 {
-                self.tried = if self.steps <= 1_000_000 { 0 } else { self.tried };
-                self.steps = self
-                    .steps
-                    .saturating_mul(if run.read_input && self.steps > 1_000_000 { 3 } else { 8 })
-                    .min(1 << 48);
-                self.cut_short = 0;
-            }
+            End::TooLong if run.steps > steps => self.note_cut(run.read_input),
+            _ => self.cut_short = self.cut_short.saturating_sub(ENOUGH_CUTS / 4),
         }
         None
+    }
+
+    /// Whether it is still at its first few short runs, which find most inputs.
+    pub fn is_starting(&self) -> bool {
+        self.steps == FIRST_STEPS && self.tried < FIRST_RUNS
+    }
+
+    /// Whether runs are long, and the first few are yet to be seen to their ends.
+    pub fn is_getting_through(&self) -> bool {
+        self.steps > FIRST_STEPS && self.finished < FIRST_LONG_RUNS && self.steps_taken < HEAD_START
+    }
+
+    /// After so many runs that were cut short, they get more steps.
+    fn note_cut(&mut self, has_read: bool) {
+        let runs = if !has_read {
+            1
+        } else if self.finished == 0 && self.steps <= LONG {
+            2
+        } else if self.steps <= LONG {
+            12
+        } else {
+            32
+        };
+        self.cut_short += ENOUGH_CUTS / runs;
+        if self.cut_short < ENOUGH_CUTS {
+            return;
+        }
+        self.cut_short = 0;
+        if self.steps <= LONG {
+            self.tried = 0;
+        }
+        let growth = if has_read && self.steps > LONG { 3 } else { 8 };
+        self.steps = self.steps.saturating_mul(growth).min(MOST_STEPS);
+    }
+
+    /// Where runs are long, the plain inputs take turns with random ones.
+    fn next_plain(&self) -> Option<&'static (&'static [i128], i128)> {
+        if self.steps <= LONG / 8 {
+            PLAIN.get(self.tried - 1)
+        } else if self.tried % 2 == 1 {
+            PLAIN.get(self.tried / 2)
+        } else {
+            None
+        }
     }
 
     fn next_input(&mut self, runner: &Runner) -> Input {
         self.tried += 1;
         let program = &runner.graph.program;
-        let plain = PLAIN.get(self.tried - 1);
+        let plain = self.next_plain();
         let mut input = Input {
             fill: plain.map_or_else(|| self.fill(), |&(_, value)| Fill::Constant(value)),
             ..Input::default()

@@ -6,11 +6,15 @@
 mod refuting;
 mod techniques;
 
+use super::quantified;
 use super::whole::start_on;
 use crate::analysis::context::{Context, Subject};
-use crate::analysis::shares::{FIRST_SLICE, SLICE_FOR_A_LOOP, SLICE_GROWTH};
+use crate::analysis::shares::{
+    FIRST_SLICE, GUESSES_OF_PRODUCTS_WAIT, GUESSES_WAIT, SLICE_FOR_A_LOOP, SLICE_GROWTH,
+};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{EngineChoice, Summaries};
+use crate::flowgraph::{Flowgraph, Liveness};
 use crate::limits::Budget;
 use refuting::Prover;
 use std::collections::VecDeque;
@@ -25,6 +29,44 @@ struct Proving<'a> {
 }
 
 pub fn start(context: &Context) -> Start<'_> {
+    if awaits_functions(context) {
+        return Start::Later;
+    }
+    start_on(context, |graph| {
+        let table = match (context.settings.engines, context.settings.summaries) {
+            (EngineChoice::Search, _) => techniques::FOR_STEERING,
+            (EngineChoice::Auto, Summaries::Full) if are_guesses_apart(context, graph) => {
+                techniques::WITHOUT_GUESSES
+            }
+            (EngineChoice::Auto, Summaries::Full) => techniques::ALL,
+            (_, Summaries::Full) => techniques::OF_CONDITIONS,
+            (_, _) => techniques::OF_THE_PAPER,
+        };
+        Proving::new(context, graph, table)
+    })
+}
+
+/// Beside the first, it tries what is quick where summaries are slow.
+pub fn start_second(context: &Context) -> Start<'_> {
+    if context.settings.summaries != Summaries::Full || !context.is_kernel() {
+        return Start::Never;
+    }
+    let has_products = context.graph().is_some_and(|graph| graph.program.multiplies());
+    let wait = if has_products { GUESSES_OF_PRODUCTS_WAIT } else { GUESSES_WAIT };
+    if context.is_before(wait) {
+        return Start::Later;
+    }
+    start_on(context, |graph| {
+        let table = if are_guesses_apart(context, graph) {
+            techniques::BESIDE_WITH_GUESSES
+        } else {
+            techniques::BESIDE
+        };
+        Proving::new(context, graph, table)
+    })
+}
+
+fn awaits_functions(context: &Context) -> bool {
     let is_auto = context.settings.engines == EngineChoice::Auto;
     let are_functions_first =
         is_auto && !context.has_few_targets() && matches!(context.subject, Subject::Targets);
@@ -33,26 +75,36 @@ pub fn start(context: &Context) -> Start<'_> {
         Some(None) => true,
         Some(Some(_)) => context.functions.get().is_some_and(|queue| queue.is_past_first_round()),
     };
-    if are_functions_first && !have_had_turn && context.graph().is_some() {
-        return Start::Later;
+    are_functions_first && !have_had_turn && context.graph().is_some()
+}
+
+/// The second prover guesses the invariants, unless its lane is needed for those about cells.
+fn are_guesses_apart(context: &Context, graph: &Flowgraph) -> bool {
+    if !context.is_kernel() || !matches!(context.subject, Subject::Targets) {
+        return false;
     }
-    let table = match (context.settings.engines, context.settings.summaries) {
-        (EngineChoice::Search, _) => techniques::FOR_STEERING,
-        (EngineChoice::Auto, Summaries::Full) => techniques::ALL,
-        (_, Summaries::Full) => techniques::OF_CONDITIONS,
-        (_, _) => techniques::OF_THE_PAPER,
-    };
-    start_on(context, |graph| {
+    let targets: Vec<_> = graph.program.target_ids().collect();
+    !quantified::has_subject(graph, &Liveness::sliced(&graph.program, &targets))
+}
+
+impl<'a> Proving<'a> {
+    fn new(context: &'a Context, graph: &'a Flowgraph, table: &[Technique]) -> Self {
         let slice = FIRST_SLICE + SLICE_FOR_A_LOOP * graph.loops.ids().count() as u32;
         let due = table.iter().map(|&technique| (technique, slice * technique.slices)).collect();
-        Proving { context, prover: Prover::new(context, graph), due }
-    })
+        let mut sheet = context.board.sheet();
+        sheet.provers_at_work += 1;
+        sheet.has_prover_given_up = false;
+        drop(sheet);
+        Self { context, prover: Prover::new(context, graph), due }
+    }
 }
 
 impl Engine for Proving<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
         let Some((technique, slice)) = self.due.pop_front() else {
-            self.context.board.sheet().has_prover_given_up = true;
+            let mut sheet = self.context.board.sheet();
+            sheet.provers_at_work -= 1;
+            sheet.has_prover_given_up = sheet.provers_at_work == 0;
             return Progress::Over;
         };
         let start = Instant::now();
@@ -61,6 +113,9 @@ impl Engine for Proving<'_> {
         (technique.attempt)(&mut self.prover, &budget);
         let was_cut = self.prover.take_cut() || budget.is_spent();
         tracing::debug!(technique.name, time = ?start.elapsed(), was_cut);
+        if technique.name == techniques::SUMMARIES.name {
+            self.context.board.change(|sheet| sheet.has_prover_tried = true);
+        }
         if was_cut {
             self.due.push_back((technique, slice.saturating_mul(SLICE_GROWTH)));
         }

@@ -36,6 +36,8 @@ pub enum Loops<'g> {
     Summarised,
     /// Those with a constant and moderate number of iterations are.
     Unrolled,
+    /// What they write may be anything.
+    Forgotten,
     /// They keep the guesses that are inductive, and nothing else.
     Guessed(&'g Guesses),
     /// They keep those, beside their summaries.
@@ -114,6 +116,7 @@ impl<'a> Prover<'a> {
             Summariser::new(Tools { solver: &mut self.solver, budget: part.clone(), level });
         match loops {
             Loops::Summarised => {}
+            Loops::Forgotten => summariser.is_forgetful = true,
             Loops::Unrolled => summariser.unrolling = UNROLLED_ITERATIONS,
             Loops::Strengthened(guesses) => summariser.guesses = Some(guesses),
             Loops::Guessed(guesses) => {
@@ -146,13 +149,21 @@ impl<'a> Prover<'a> {
     ) -> Option<Refuted> {
         let query = condition.query(&[node], false);
         let has_binders = query.has_binders();
+        // Models with products are dear, and with so few instances they are seldom real.
+        let are_models_dear = has_binders && query.has_products();
         for query in [query.sliced(), Some(query)].into_iter().flatten() {
             let part = FOR_A_QUERY.of(budget);
-            if let Some(refuted) = self.refute(query.unfold(Depth::ENDS, &part), &part) {
+            let query = query.unfold(Depth::ENDS, &part);
+            let decision = if are_models_dear {
+                query.decide_by_algebra(&mut self.solver, &part)
+            } else {
+                query.decide(&mut self.solver, &part)
+            };
+            if let Some(refuted) = self.refutation(decision) {
                 return Some(refuted);
             }
         }
-        if has_binders && candidates == Candidates::Many {
+        if has_binders && !are_models_dear && candidates == Candidates::Many {
             self.run_models(condition, node, Candidates::One, &FOR_FIRST_MODEL.of(budget));
             if !self.graph.program.may_reach(node, self.runner.open()) {
                 return None;

@@ -2,16 +2,17 @@
 
 use super::refuting::{Candidates, Loops, Prover};
 use crate::analysis::shares::{
-    BEFORE_ENUMERATION, FOR_A_QUERY, FOR_EARLY_ENUMERATION, FOR_GUESSES, MOST_CLAUSE_PARTS, Share,
+    FOR_A_QUERY, FOR_BOUNDS, FOR_EARLY_ENUMERATION, FOR_GUESSES, FOR_ONE_GUESS, MOST_CLAUSE_PARTS,
+    Share,
 };
-use crate::analysis::{EngineChoice, Summaries, proofs};
+use crate::analysis::{Summaries, proofs};
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::NodeId;
 use crate::invariant::{Guesses, prove_by_clauses};
 use crate::limits::Budget;
 use crate::search::{InputBox, Ledger, enumerate, refine};
 use crate::solver::Depth;
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 use std::time::Instant;
 
 #[derive(Clone, Copy)]
@@ -27,22 +28,34 @@ const fn technique(name: &'static str, attempt: fn(&mut Prover, &Budget)) -> Tec
     Technique { name, activity: "looking for a proof", attempt, slices: 1 }
 }
 
-const SUMMARIES: Technique =
+pub const SUMMARIES: Technique =
     Technique { activity: "summarising loops", ..technique("summaries", summaries) };
+const EARLY_ENUMERATION: Technique = technique("early enumeration", early_enumeration);
+const ENUMERATION: Technique = technique("enumeration", enumeration);
+const UNROLLING: Technique = technique("unrolling", unrolling);
+const INVARIANTS: Technique = Technique { slices: 2, ..technique("invariants", invariants) };
 const INDUCTION: Technique = technique("induction", induction);
+const CLAUSES: Technique = technique("clauses", clauses);
+const STRENGTHENING: Technique = technique("strengthening", strengthening);
 const RACE: Technique = technique("race", race);
+const WIDE_INVARIANTS: Technique = technique("wide invariants", wide_invariants);
 
 pub const ALL: &[Technique] = &[
     SUMMARIES,
-    technique("enumeration", enumeration),
-    technique("unrolling", unrolling),
-    Technique { slices: 2, ..technique("invariants", invariants) },
+    ENUMERATION,
+    UNROLLING,
+    INVARIANTS,
     INDUCTION,
-    technique("clauses", clauses),
-    technique("strengthening", strengthening),
+    CLAUSES,
+    STRENGTHENING,
     RACE,
-    technique("wide invariants", wide_invariants),
+    WIDE_INVARIANTS,
 ];
+pub const WITHOUT_GUESSES: &[Technique] =
+    &[SUMMARIES, ENUMERATION, UNROLLING, INDUCTION, CLAUSES, STRENGTHENING, RACE];
+/// These two are the second prover's.
+pub const BESIDE: &[Technique] = &[EARLY_ENUMERATION];
+pub const BESIDE_WITH_GUESSES: &[Technique] = &[EARLY_ENUMERATION, INVARIANTS, WIDE_INVARIANTS];
 pub const OF_CONDITIONS: &[Technique] = &[SUMMARIES, INDUCTION, RACE];
 pub const OF_THE_PAPER: &[Technique] = &[SUMMARIES, RACE];
 pub const FOR_STEERING: &[Technique] = &[Technique { slices: 4, attempt: steering, ..SUMMARIES }];
@@ -55,23 +68,27 @@ fn steering(prover: &mut Prover, budget: &Budget) {
 
 fn summaries(prover: &mut Prover, budget: &Budget) {
     let condition = prover.summarise(budget);
-    if prover.context.settings.engines == EngineChoice::Auto && input_box(prover).is_some() {
-        prover.decide(&condition, Candidates::Many, &BEFORE_ENUMERATION.of(budget));
-        enumeration(prover, &FOR_EARLY_ENUMERATION.of(budget));
-    }
     prover.decide(&condition, Candidates::Many, budget);
 }
 
-fn input_box(prover: &Prover) -> Option<InputBox> {
-    let condition = prover.condition.as_ref()?;
-    let open = prover.context.board.open();
-    InputBox::within(&condition.bounds(&condition.nodes(prover.graph, &open)), prover.graph)
+fn enumeration(prover: &mut Prover, budget: &Budget) {
+    if let Some(condition) = prover.condition.clone() {
+        enumerate_within(prover, &condition, budget);
+    }
 }
 
-fn enumeration(prover: &mut Prover, budget: &Budget) {
+/// It needs no summary, and is not tried again.
+fn early_enumeration(prover: &mut Prover, budget: &Budget) {
+    let condition = prover.build(Loops::Forgotten, &budget.at_most(FOR_BOUNDS)).condition;
+    enumerate_within(prover, &condition, &FOR_EARLY_ENUMERATION.of(budget));
+    prover.take_cut();
+}
+
+fn enumerate_within(prover: &mut Prover, condition: &NecessaryCondition, budget: &Budget) {
     let open = prover.context.board.open();
+    let bounds = condition.bounds(&condition.nodes(prover.graph, &open));
     if !open.is_empty()
-        && let Some(inputs) = input_box(prover)
+        && let Some(inputs) = InputBox::within(&bounds, prover.graph)
         && let Some(exhausted) = enumerate(&inputs, &open, &mut prover.runner, budget)
     {
         prover.context.exhausted(&exhausted, "enumeration");
@@ -89,7 +106,12 @@ fn unrolling(prover: &mut Prover, budget: &Budget) {
 
 fn guesses(prover: &mut Prover, is_wide: bool, budget: &Budget) -> Option<Guesses> {
     let slice = prover.has_loops().then(|| prover.slice())?;
-    Some(Guesses::new(prover.graph, &slice, is_wide, &FOR_GUESSES.of(budget)))
+    let part = FOR_GUESSES.of(budget);
+    let guesses = Guesses::new(prover.graph, &slice, is_wide, &part);
+    if part.is_spent() {
+        prover.note_cut();
+    }
+    Some(guesses)
 }
 
 /// Gives the condition, if some guess was proved.
@@ -98,7 +120,12 @@ fn decide_with_invariants(
     loops: Loops,
     budget: &Budget,
 ) -> Option<Arc<NecessaryCondition>> {
+    let start = Instant::now();
+    let enough = FOR_ONE_GUESS.of(budget).remaining();
     let condition = prover.build(loops, budget).condition;
+    if start.elapsed() > enough {
+        prover.note_cut();
+    }
     if condition.crossings.iter().all(|crossing| crossing.invariants.is_empty()) {
         return None;
     }
@@ -175,11 +202,7 @@ fn race_at(
     let last = if is_full { INDUCTION_DEPTH } else { 0 };
     let depth = Depth { first: context.settings.unfold, last, rounds: usize::from(is_full) };
     let query = condition.query(&[node], false).unfold(depth, budget);
-    let second_solver = query
-        .has_binders()
-        .then(|| context.second_solver.lock().unwrap_or_else(PoisonError::into_inner));
     let decision = query.race(&mut prover.solver, &FOR_A_QUERY.of(budget));
-    drop(second_solver);
     prover.refutation(decision).or_else(|| {
         let query = condition.query(&[node], true).unfold(Depth::MATCHED, budget);
         refine(query, REFINEMENTS, &mut prover.runner, &mut prover.solver, budget)
