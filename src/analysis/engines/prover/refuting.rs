@@ -149,16 +149,12 @@ impl<'a> Prover<'a> {
     ) -> Option<Refuted> {
         let query = condition.query(&[node], false);
         let has_binders = query.has_binders();
-        // Models with products are dear, and with so few instances they are seldom real.
+        // A search among products is dear, and with so few instances its models are seldom real.
         let are_models_dear = has_binders && query.has_products();
+        let decide = if are_models_dear { Query::decide_by_algebra } else { Query::decide };
         for query in [query.sliced(), Some(query)].into_iter().flatten() {
             let part = FOR_A_QUERY.of(budget);
-            let query = query.unfold(Depth::ENDS, &part);
-            let decision = if are_models_dear {
-                query.decide_by_algebra(&mut self.solver, &part)
-            } else {
-                query.decide(&mut self.solver, &part)
-            };
+            let decision = decide(query.unfold(Depth::ENDS, &part), &mut self.solver, &part);
             if let Some(refuted) = self.refutation(decision) {
                 return Some(refuted);
             }
@@ -170,10 +166,10 @@ impl<'a> Prover<'a> {
             }
         }
         if has_binders {
-            let part = FOR_A_QUERY.of(budget);
-            if let Some(refuted) =
-                self.refute(condition.query(&[node], false).unfold(Depth::MATCHED, &part), &part)
-            {
+            let part = if are_models_dear { budget.clone() } else { FOR_A_QUERY.of(budget) };
+            let query = condition.query(&[node], false).unfold(Depth::MATCHED, &part);
+            let decision = decide(query, &mut self.solver, &part);
+            if let Some(refuted) = self.refutation(decision) {
                 return Some(refuted);
             }
         }
