@@ -12,6 +12,7 @@ pub struct Board {
     sheet: Mutex<Sheet>,
     changed: Condvar,
     version: AtomicU64,
+    /// See [`Ledger::take_floor`].
     floor: Mutex<()>,
 }
 

@@ -13,6 +13,8 @@ use std::time::Duration;
 const FRAGILE_KEPT: u32 = 64;
 /// The module's interpreter is the slower one. Where it takes longer, the flowgraph's run stands alone.
 const FOR_THE_MODULE: Duration = Duration::from_millis(800);
+/// Up to so many steps, a run logs what it reads, and need not be repeated for that.
+const LONGEST_LOGGED: u64 = 10_000_000;
 
 /// The part that uninitialised memory plays in a run.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -81,14 +83,16 @@ impl<'a> Runner<'a> {
     /// Runs `input` for at most so many loop iterations and calls.
     pub fn attempt(&mut self, input: &Input, steps: u64, by: &'static str, budget: &Budget) -> Run {
         self.open();
+        self.machine.log = (steps <= LONGEST_LOGGED).then(Vec::new);
         let run = self.machine.run(input, steps, budget);
+        let order = self.machine.log.take().map(sources_of);
         let counts = match run.end {
             End::Target(_) => true,
             End::Halted | End::Unmodelled(_) => self.covering,
             End::Undefined(..) | End::TooLong => false,
         };
         if counts && run.reached.iter().any(|&target| self.open.contains(target)) {
-            self.confirm(input, &run, by);
+            self.confirm(input, &run, order, by);
         }
         run
     }
@@ -121,7 +125,7 @@ impl<'a> Runner<'a> {
     pub(super) fn logged(&mut self, input: &Input, steps: u64) -> (Run, Vec<SourceId>) {
         self.machine.log = Some(Vec::new());
         let run = self.machine.run(input, steps, &self.overall);
-        (run, self.machine.log.take().into_iter().flatten().map(|(source, _)| source).collect())
+        (run, self.machine.log.take().map(sources_of).unwrap_or_default())
     }
 
     pub(super) fn hand_in(&self, witness: Witness, by: &'static str) {
@@ -129,7 +133,14 @@ impl<'a> Runner<'a> {
         self.ledger.found(witness, by);
     }
 
-    fn confirm(&mut self, input: &Input, run: &Run, by: &'static str) {
+    /// `order` is that of the sources which `run` read, if they were logged.
+    fn confirm(
+        &mut self,
+        input: &Input,
+        run: &Run,
+        order: Option<Vec<SourceId>>,
+        by: &'static str,
+    ) {
         if let End::Unmodelled(_) = run.end {
             return self.go_on_in_module(input, run, by);
         }
@@ -148,12 +159,19 @@ impl<'a> Runner<'a> {
         if self.open().is_empty() {
             return;
         }
-        let (again, order) = self.logged(input, run.steps);
-        if again.end != run.end {
-            return;
-        }
-        let own =
-            unconfirmed(self.graph, &self.machine, input, &order, again.reached, Confirmation::Run);
+        let order = match order {
+            // The runs with other junk have changed the machine's memory.
+            Some(order) if !run.read_uninitialised => order,
+            Some(_) | None => {
+                let (again, order) = self.logged(input, run.steps);
+                if again.end != run.end {
+                    return;
+                }
+                order
+            }
+        };
+        let reached = run.reached.clone();
+        let own = unconfirmed(self.graph, &self.machine, input, &order, reached, Confirmation::Run);
         let Some(mut witness) = self.on_module(own, run, junk) else { return };
         witness.needs_uninitialised = junk != Junk::Unused;
         witness.is_fragile = is_fragile;
@@ -218,6 +236,10 @@ impl<'a> Runner<'a> {
         }
         if digests.iter().all(|&digest| digest == digests[0]) { Junk::Unused } else { Junk::Tested }
     }
+}
+
+fn sources_of(log: Vec<(SourceId, i64)>) -> Vec<SourceId> {
+    log.into_iter().map(|(source, _)| source).collect()
 }
 
 /// The input with null for each pointer within the first elements of the arguments.

@@ -18,6 +18,7 @@ pub trait Ledger: Sync {
     fn take_floor(&self) -> Option<MutexGuard<'_, ()>> {
         None
     }
+
     fn found(&self, witness: Witness, by: &'static str);
     fn met(&self, fault: Fault);
     /// False once it is known that no execution comes there.

@@ -8,7 +8,7 @@ use crate::module::{Fill, Input, SourceId, SourceKind};
 use crate::run::{Code, End, Machine, Run};
 use crate::term::Cells;
 
-/// The iterations that all the extra runs together may take.
+/// The iterations that all the extra runs together may take. A longer run gets none.
 pub const TOO_LONG_TO_SIMPLIFY: u64 = 60_000;
 const MOST_RUNS: u64 = 100;
 /// The values of a shorter stream are scalars that happen to be read in one place.
