@@ -102,6 +102,8 @@ pub const FOR_RUNNABLE: Share = Share(1, 10);
 // The prover of the whole flowgraph.
 
 pub const FIRST_SLICE: Duration = millis(700);
+/// Instead, where a kernel has both products and cells: algebra takes several rounds on those.
+pub const FIRST_SLICE_FOR_PRODUCTS: Duration = millis(1200);
 pub const SLICE_FOR_A_LOOP: Duration = millis(15);
 /// A technique that its slice cut short is tried again with so many times as much.
 pub const SLICE_GROWTH: u32 = 4;

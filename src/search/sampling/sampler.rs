@@ -38,6 +38,9 @@ const PLAIN: [(&[i128], i128); 9] = [
     (&[], 10),
 ];
 
+/// So many at their start have one value throughout.
+const UNIFORM: usize = 2;
+
 const ENOUGH_CUTS: u32 = 96;
 const FIRST_RUNS: usize = 24;
 const FIRST_STEPS: u64 = 5_000;
@@ -73,6 +76,7 @@ impl Sampler {
         let input = self.next_input(runner);
         let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
         let run = runner.attempt(&input, steps, "run", &budget.half());
+        tracing::trace!(?input.fill, ?run.end, run.steps, "a sample");
         self.has_read |= run.read_input;
         self.steps_taken += run.steps;
         if run.end == End::TooLong {
@@ -130,12 +134,12 @@ impl Sampler {
         self.steps = self.steps.saturating_mul(growth).min(MOST_STEPS);
     }
 
-    /// Where runs are long, the plain inputs take turns with random ones.
+    /// Where runs are long, random inputs take turns with the plain ones, and the uniform ones come last.
     fn next_plain(&self) -> Option<&'static (&'static [i128], i128)> {
         if self.steps <= LONG / 8 {
             PLAIN.get(self.tried - 1)
         } else if self.tried % 2 == 1 {
-            PLAIN.get(self.tried / 2)
+            PLAIN[UNIFORM..].iter().chain(&PLAIN[..UNIFORM]).nth(self.tried / 2)
         } else {
             None
         }

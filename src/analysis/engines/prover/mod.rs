@@ -10,7 +10,8 @@ use super::quantified;
 use super::whole::start_on;
 use crate::analysis::context::{Context, Subject};
 use crate::analysis::shares::{
-    FIRST_SLICE, GUESSES_OF_PRODUCTS_WAIT, GUESSES_WAIT, SLICE_FOR_A_LOOP, SLICE_GROWTH,
+    FIRST_SLICE, FIRST_SLICE_FOR_PRODUCTS, GUESSES_OF_PRODUCTS_WAIT, GUESSES_WAIT,
+    SLICE_FOR_A_LOOP, SLICE_GROWTH,
 };
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{EngineChoice, Summaries};
@@ -80,16 +81,20 @@ fn awaits_functions(context: &Context) -> bool {
 
 /// The second prover guesses the invariants, unless its lane is needed for those about cells.
 fn are_guesses_apart(context: &Context, graph: &Flowgraph) -> bool {
-    if !context.is_kernel() || !matches!(context.subject, Subject::Targets) {
-        return false;
-    }
+    context.is_kernel() && matches!(context.subject, Subject::Targets) && !has_cells_or_calls(graph)
+}
+
+fn has_cells_or_calls(graph: &Flowgraph) -> bool {
     let targets: Vec<_> = graph.program.target_ids().collect();
-    !quantified::has_subject(graph, &Liveness::sliced(&graph.program, &targets))
+    quantified::has_subject(graph, &Liveness::sliced(&graph.program, &targets))
 }
 
 impl<'a> Proving<'a> {
     fn new(context: &'a Context, graph: &'a Flowgraph, table: &[Technique]) -> Self {
-        let slice = FIRST_SLICE + SLICE_FOR_A_LOOP * graph.loops.ids().count() as u32;
+        let multiplies_cells =
+            context.is_kernel() && graph.program.multiplies() && has_cells_or_calls(graph);
+        let first = if multiplies_cells { FIRST_SLICE_FOR_PRODUCTS } else { FIRST_SLICE };
+        let slice = first + SLICE_FOR_A_LOOP * graph.loops.ids().count() as u32;
         let due = table.iter().map(|&technique| (technique, slice * technique.slices)).collect();
         let mut sheet = context.board.sheet();
         sheet.provers_at_work += 1;
