@@ -83,8 +83,11 @@ pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
     while !context.budget.is_spent() && !context.board.open().is_empty() {
         let is_unsuited = context.shape.get().is_some_and(|shape| unsuited.contains(shape));
         let elapsed = context.started.elapsed();
-        let has_had_lead = elapsed > RUNS_LEAD || last_gain.elapsed() > RUNS_STALL;
-        if is_unsuited && elapsed > GIVING_WAY_WAITS || only_leads && has_had_lead {
+        // What the flowgraph lacks, only runs of the module get past.
+        let is_modelled = || context.graph().is_some_and(|graph| graph.program.is_modelled());
+        let has_had_lead =
+            || elapsed > RUNS_LEAD || last_gain.elapsed() > RUNS_STALL && is_modelled();
+        if is_unsuited && elapsed > GIVING_WAY_WAITS || only_leads && has_had_lead() {
             give_way();
         }
         let version = context.board.version();
@@ -95,6 +98,7 @@ pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
                 return;
             }
             context.board.wait(version, START_INTERVAL.max(elapsed / 8).min(WATCH_INTERVAL));
+            last_gain = Instant::now();
             continue;
         };
         drop(context.board.take_floor());

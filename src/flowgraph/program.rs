@@ -168,6 +168,13 @@ impl Program {
         found
     }
 
+    /// Whether a run can pass each of its nodes.
+    pub fn is_modelled(&self) -> bool {
+        !self.nodes.iter().any(|node| {
+            matches!(node.step, Step::Escape(_) | Step::Do(Instruction::Unmodelled { .. }, _))
+        })
+    }
+
     pub fn add_node(&mut self, step: Step, span: Span) -> NodeId {
         self.nodes.push(Node { step, span });
         NodeId::new(self.nodes.len() - 1)
