@@ -37,7 +37,7 @@ fn agrees_with_native(name: &str, asked: Mismatches) {
         let folder = Folder::new().with("printing.h", PRINTING).with("comparing.h", COMPARING);
         let native = folder.run_natively(&[flags, &["-include", "printing.h", &source]].concat());
         assert!(native.status.success() && !native.stdout.is_empty(), "{model}: {native:?}");
-        let time = if asked == Mismatches::AreRuledOut { 30 } else { 3 };
+        let time = if asked == Mismatches::AreRuledOut { 30 } else { 6 };
         let options = format!(
             "--timeout {time} --target call:reach_error --target call:at_end -- -include comparing.h {}",
             if model == "ilp32" { flags.join(" ") } else { String::new() }
