@@ -154,7 +154,7 @@ pub const FOR_DOUBTS: Duration = millis(200);
 /// In the audit, arithmetic is only ever ruled out, by one query a place.
 pub const FOR_ARITHMETIC: Duration = millis(150);
 pub const FOR_ONE_HAZARD: Share = Share(1, 3);
-/// For the cheap pass, which spares most programs the search for a memory error.
+/// For the cheap pass, which spares most programs the rest of the audit.
 pub const FOR_LATE_RANGES: Duration = millis(100);
 /// Beside half of the time that the proofs took.
 pub const FOR_MEMORY: Duration = millis(400);

@@ -32,9 +32,21 @@ pub fn hazards_before(
         Verdict::Unreachable { proof, .. } => proof.definedness,
         Verdict::Reachable { .. } | Verdict::Unknown(_) => Definedness::Shown,
     };
-    let hazards = open_hazards(context, graph, proved, budget);
-    let mut findings = met_already(context, &hazards);
     let is_one_question = context.settings.is_one_question;
+    let mut hazards = open_hazards(context, graph, proved, budget);
+    let mut may_wrap: Vec<_> =
+        proved.iter().copied().filter(|it| definedness(it) == Definedness::Unneeded).collect();
+    if is_one_question || !hazards.iter().any(|hazard| hazard.wraps) {
+        may_wrap.clear();
+    } else if !may_wrap.is_empty() {
+        may_wrap = prove_with_wrapping(graph, may_wrap, budget);
+    }
+    let matters = |hazard: &Hazard, target: TargetId| {
+        graph.precedence.may_precede(hazard, target)
+            && !(hazard.wraps && may_wrap.contains(&target))
+    };
+    hazards.retain(|hazard| proved.iter().any(|&target| matters(hazard, target)));
+    let mut findings = met_already(context, &hazards);
     let is_answered = verdicts.iter().any(|verdict| matches!(verdict, Verdict::Reachable { .. }));
     // Only a memory error can change a property's verdict, so nothing else is worth its time there.
     let is_worthwhile = if is_one_question {
@@ -48,21 +60,12 @@ pub fn hazards_before(
             + context.started.elapsed() / 2;
         examine(context, graph, &hazards, proved, &mut findings, &budget.at_most(time));
     }
-    let mut may_wrap: Vec<_> =
-        proved.iter().copied().filter(|it| definedness(it) == Definedness::Unneeded).collect();
-    let has_overflow =
-        hazards.iter().zip(&findings).any(|(hazard, finding)| hazard.wraps && finding.is_some());
-    if is_one_question || !has_overflow {
-        may_wrap.clear();
-    } else if !may_wrap.is_empty() {
-        may_wrap = prove_with_wrapping(graph, may_wrap, budget);
-    }
     let before = |target: TargetId| {
         let mut before = Vec::new();
         for (hazard, finding) in hazards.iter().zip(&findings) {
-            let matters = graph.precedence.may_precede(hazard, target)
-                && !(hazard.wraps && may_wrap.contains(&target));
-            if let Some(finding) = finding.as_ref().filter(|_| matters) {
+            if let Some(finding) = finding
+                && matters(hazard, target)
+            {
                 before.push(Before {
                     span: hazard.span,
                     kind: hazard.kind,
@@ -84,7 +87,8 @@ fn open_hazards(
 ) -> Vec<Hazard> {
     let mut hazards = graph.precedence.hazards(&graph.program, proved);
     let mut late_facts = None;
-    if context.known_facts().is_none() && hazards.iter().any(|it| it.kind.is_memory_error()) {
+    let is_examined = |it: &Hazard| it.kind.is_memory_error() || !context.settings.is_one_question;
+    if context.known_facts().is_none() && hazards.iter().any(is_examined) {
         late_facts = ranges::facts(context, Scope::Whole, &budget.at_most(FOR_LATE_RANGES)).ok();
     }
     if let Some(facts) = context.known_facts().or(late_facts.as_ref()) {
