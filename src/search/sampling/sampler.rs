@@ -42,7 +42,7 @@ const PLAIN: [(&[i128], i128); 9] = [
 const UNIFORM: usize = 2;
 
 const ENOUGH_CUTS: u32 = 96;
-const FIRST_RUNS: usize = 24;
+const FIRST_RUNS: usize = 128;
 const FIRST_STEPS: u64 = 5_000;
 const LONG: u64 = 1_000_000;
 const MOST_STEPS: u64 = 1 << 48;
@@ -101,7 +101,7 @@ impl Sampler {
         None
     }
 
-    /// Whether it is still at its first few short runs, which find most inputs.
+    /// Whether it is still at its first short runs, which find most inputs.
     pub fn is_starting(&self) -> bool {
         self.steps == FIRST_STEPS && self.tried < FIRST_RUNS
     }
