@@ -7,7 +7,7 @@ use crate::flowgraph::{Flowgraph, Liveness, TargetId};
 use crate::frontend::Error;
 use crate::limits::Budget;
 use crate::module::{Input, Module};
-use crate::search::{Runner, input_of, refine, translated};
+use crate::search::{Effort, Runner, input_of, refine, translated};
 use crate::solver::{Depth, Solver, Theory, find_solver, script};
 use crate::summary::{Summariser, Tools};
 use crate::term::Term;
@@ -96,7 +96,9 @@ impl Guide {
         let mut runner = Runner::new(&self.graph, Some(&self.module), &board, budget);
         // A simpler input might leave the caller's path.
         runner.keep_inputs();
-        if refine(query, REFINEMENTS, &mut runner, &mut self.solver, &half).is_some() {
+        if refine(query, Effort::rounds(REFINEMENTS), &mut runner, &mut self.solver, &half)
+            .is_some()
+        {
             return None;
         } else if let Some(witness) = board.sheet().tests.first() {
             return Some(Candidate { input: witness.input.clone(), is_confirmed: true });

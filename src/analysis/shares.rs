@@ -119,6 +119,8 @@ pub const FOR_EARLY_ENUMERATION: Share = Share(1, 4);
 pub const FOR_FIRST_MODEL: Share = Share(1, 4);
 pub const FOR_A_QUERY: Share = Share(1, 2);
 pub const FOR_REFINEMENT: Share = Share(1, 3);
+/// A condition that holds with all its matched instances likely has a real input, whose run may be long.
+pub const FOR_A_LIKELY_RUN: Duration = millis(500);
 /// Targets, and the copies of one, share a slice as if there were at most so many.
 pub const MOST_TARGET_PARTS: usize = 6;
 pub const MOST_CLAUSE_PARTS: usize = 8;

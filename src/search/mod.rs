@@ -30,4 +30,4 @@ pub use leaps::Leaping;
 pub use runner::Runner;
 pub use sampling::{Climber, InputBox, Sampler, enumerate};
 pub use states::{Exploration, States};
-pub use symbolic::refinement::{input_of, refine};
+pub use symbolic::refinement::{Effort, input_of, refine};

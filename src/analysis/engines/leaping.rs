@@ -27,6 +27,13 @@ impl Engine for Leaps<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
         let mut solver = self.context.second_solver.lock().unwrap_or_else(PoisonError::into_inner);
         self.search.advance(&mut self.runner, &mut solver, budget);
-        Progress::over_if(self.search.is_over() || !self.context.may_runs_gain())
+        if self.search.is_over() || !self.context.may_runs_gain() {
+            Progress::Over
+        } else if self.search.only_steps() {
+            // The exhaustive search steps too, and can end in a proof.
+            Progress::Losing
+        } else {
+            Progress::Usual
+        }
     }
 }

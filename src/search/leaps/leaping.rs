@@ -104,6 +104,11 @@ impl<'a> Leaping<'a> {
         self.frontier.is_empty() || self.executor.graph.loops.ids().next().is_none()
     }
 
+    /// Whether it has met loops, and has found a leap over none of them.
+    pub fn only_steps(&self) -> bool {
+        !self.known.is_empty() && self.known.values().all(|cycles| cycles.leaps.is_empty())
+    }
+
     pub fn advance(&mut self, runner: &mut Runner, solver: &mut Solver, budget: &Budget) {
         if runner.open() != self.aimed_at {
             self.aimed_at = runner.open().to_vec();

@@ -8,20 +8,35 @@ use crate::limits::Budget;
 use crate::search::Runner;
 use crate::solver::{Solution, Solver};
 use crate::term::Term;
+use std::time::Duration;
 
 const FEW_ITERATIONS: i128 = 24;
 const STEPS: u64 = 30_000_000;
 const MOST_PAINTED: i128 = 3_000_000;
 
+/// How many models are run, and for how long.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub rounds: usize,
+    /// The first model's run has so long, even where that outlasts the budget.
+    pub for_first_run: Duration,
+}
+
+impl Effort {
+    pub const fn rounds(rounds: usize) -> Self {
+        Self { rounds, for_first_run: Duration::ZERO }
+    }
+}
+
 /// Ends when a run reaches a target, or when there is nothing left to refine.
 pub fn refine(
     mut query: Query,
-    rounds: usize,
+    effort: Effort,
     runner: &mut Runner,
     solver: &mut Solver,
     budget: &Budget,
 ) -> Option<Refuted> {
-    for round in 0..rounds {
+    for round in 0..effort.rounds {
         let mut solution;
         (query, solution) = match query.decide(solver, budget) {
             Decision::Refuted(refuted) => return Some(refuted),
@@ -44,7 +59,11 @@ pub fn refine(
         counts.dedup();
         let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
         solution = shrunk(&formulas, largest, FEW_ITERATIONS, solution, solver, &budget.quarter());
-        if attempt(&formulas, &solution, "condition", runner, &budget.half()) {
+        let mut for_run = budget.half();
+        if round == 0 && for_run.remaining() < effort.for_first_run {
+            for_run = runner.overall.at_most(effort.for_first_run);
+        }
+        if attempt(&formulas, &solution, "condition", runner, &for_run) {
             return None;
         }
         let broken = query.rule_out(&mut solution);

@@ -3,14 +3,14 @@
 use crate::analysis::context::Context;
 use crate::analysis::proofs::{self, Refutation};
 use crate::analysis::shares::{
-    FOR_A_QUERY, FOR_FIRST_MODEL, FOR_REASONS, FOR_REFINEMENT, FOR_SUMMARIES, MOST_COPY_PARTS,
-    MOST_TARGET_PARTS, Share,
+    FOR_A_LIKELY_RUN, FOR_A_QUERY, FOR_FIRST_MODEL, FOR_REASONS, FOR_REFINEMENT, FOR_SUMMARIES,
+    MOST_COPY_PARTS, MOST_TARGET_PARTS, Share,
 };
 use crate::condition::{Decision, NecessaryCondition, Query, Refuted};
 use crate::flowgraph::{Flowgraph, Liveness, NodeId, TargetId};
 use crate::invariant::Guesses;
 use crate::limits::Budget;
-use crate::search::{Ledger, Runner, refine};
+use crate::search::{Effort, Ledger, Runner, refine};
 use crate::solver::{Depth, Solver};
 use crate::summary::{Summariser, Tools};
 use std::rc::Rc;
@@ -160,31 +160,35 @@ impl<'a> Prover<'a> {
             }
         }
         if has_binders && !are_models_dear && candidates == Candidates::Many {
-            self.run_models(condition, node, Candidates::One, &FOR_FIRST_MODEL.of(budget));
+            self.run_models(condition, node, Effort::rounds(1), &FOR_FIRST_MODEL.of(budget));
             if !self.graph.program.may_reach(node, self.runner.open()) {
                 return None;
             }
         }
+        let mut effort = Effort::rounds(candidates as usize);
         if has_binders {
             let part = if are_models_dear { budget.clone() } else { FOR_A_QUERY.of(budget) };
             let query = condition.query(&[node], false).unfold(Depth::MATCHED, &part);
             let decision = decide(query, &mut self.solver, &part);
+            if matches!(decision, Decision::Candidate(..)) && candidates == Candidates::Many {
+                effort.for_first_run = FOR_A_LIKELY_RUN;
+            }
             if let Some(refuted) = self.refutation(decision) {
                 return Some(refuted);
             }
         }
-        self.run_models(condition, node, candidates, &FOR_REFINEMENT.of(budget))
+        self.run_models(condition, node, effort, &FOR_REFINEMENT.of(budget))
     }
 
     fn run_models(
         &mut self,
         condition: &NecessaryCondition,
         node: NodeId,
-        candidates: Candidates,
+        effort: Effort,
         budget: &Budget,
     ) -> Option<Refuted> {
         let query = condition.query(&[node], true).unfold(Depth::ENDS, budget);
-        refine(query, candidates as usize, &mut self.runner, &mut self.solver, budget)
+        refine(query, effort, &mut self.runner, &mut self.solver, budget)
     }
 
     pub fn refute(&mut self, query: Query, budget: &Budget) -> Option<Refuted> {

@@ -10,7 +10,7 @@ use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::NodeId;
 use crate::invariant::{Guesses, prove_by_clauses};
 use crate::limits::Budget;
-use crate::search::{InputBox, Ledger, enumerate, refine};
+use crate::search::{Effort, InputBox, Ledger, enumerate, refine};
 use crate::solver::Depth;
 use std::sync::Arc;
 use std::time::Instant;
@@ -37,6 +37,8 @@ const INVARIANTS: Technique = Technique { slices: 2, ..technique("invariants", i
 const INDUCTION: Technique = technique("induction", induction);
 const CLAUSES: Technique = technique("clauses", clauses);
 const STRENGTHENING: Technique = technique("strengthening", strengthening);
+/// It does the work of both the summaries and the invariants, and a cut loses all of that.
+const LONG_STRENGTHENING: Technique = Technique { slices: 3, ..STRENGTHENING };
 const RACE: Technique = technique("race", race);
 const WIDE_INVARIANTS: Technique = technique("wide invariants", wide_invariants);
 
@@ -47,7 +49,7 @@ pub const ALL: &[Technique] = &[
     INVARIANTS,
     INDUCTION,
     CLAUSES,
-    STRENGTHENING,
+    LONG_STRENGTHENING,
     RACE,
     WIDE_INVARIANTS,
 ];
@@ -205,6 +207,6 @@ fn race_at(
     let decision = query.race(&mut prover.solver, &FOR_A_QUERY.of(budget));
     prover.refutation(decision).or_else(|| {
         let query = condition.query(&[node], true).unfold(Depth::MATCHED, budget);
-        refine(query, REFINEMENTS, &mut prover.runner, &mut prover.solver, budget)
+        refine(query, Effort::rounds(REFINEMENTS), &mut prover.runner, &mut prover.solver, budget)
     })
 }
