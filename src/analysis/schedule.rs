@@ -6,7 +6,7 @@ use super::engines::{
     bits, climbing, functions, leaping, mutation, prover, quantified, ranges, sampling, sizing,
     states, stepping, survey, typestate, whole,
 };
-use super::shape::Shape::{self, Control, Floats, Other};
+use super::shape::Shape::{self, Cases, Control, Floats, Other};
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Obstacle, Verdict};
@@ -95,18 +95,18 @@ fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
     let is_narrow = context.has_few_targets() && !context.is_parser();
     let mut lanes = if is_narrow {
         vec![
-            Lane { only_leads: context.is_kernel(), ..giving_way(FEW_RUNS, &[Control]) },
-            giving_way(&facts, &[Floats, Control]),
+            Lane { only_leads: context.is_kernel(), ..giving_way(FEW_RUNS, &[Control, Cases]) },
+            giving_way(&facts, &[Floats, Control, Cases]),
         ]
     } else {
         vec![lane(MANY_RUNS), lane(&facts)]
     };
     if whole::is_wanted(context) {
         lanes.extend([
-            giving_way(&[WHOLE, PROVER], &[Floats, Control]),
-            giving_way(&[GUESSER, QUANTIFIED], &[Floats, Control]),
-            giving_way(&[LEAPING, STEPPING], &[Floats, Control]),
-            giving_way(&[UNROLLING, INDUCTION], &[Other]),
+            giving_way(&[WHOLE, PROVER], &[Floats, Control, Cases]),
+            giving_way(&[GUESSER, QUANTIFIED], &[Floats, Control, Cases]),
+            giving_way(&[LEAPING, STEPPING], &[Floats, Control, Cases]),
+            giving_way(&[UNROLLING, INDUCTION], &[Cases, Other]),
             giving_way(&[STATES, REACHABILITY], &[Floats, Other]),
         ]);
     } else {

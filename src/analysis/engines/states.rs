@@ -17,7 +17,7 @@ struct Visiting<'a> {
 
 pub fn start(context: &Context) -> Start<'_> {
     let is_chosen = context.settings.engines == EngineChoice::States;
-    if !is_chosen && context.shape.get().is_some_and(|&shape| shape != Shape::Control) {
+    if !is_chosen && matches!(context.shape.get(), Some(Shape::Floats | Shape::Other)) {
         return Start::Never;
     }
     start_on(context, |graph| {
@@ -31,8 +31,10 @@ pub fn start(context: &Context) -> Start<'_> {
 impl Engine for Visiting<'_> {
     fn take_turn(&mut self, budget: &Budget) -> Progress {
         let Some(search) = self.searches.last_mut() else { return Progress::Over };
+        // Of such a program, no other engine is likely to get to the end.
+        let is_best_placed = self.context.shape.get() == Some(&Shape::Cases);
         match search.advance(&mut self.runner, budget) {
-            Exploration::UnderWay => return Progress::Usual,
+            Exploration::UnderWay => return Progress::gaining_if(is_best_placed),
             Exploration::Done(exhausted) => self.context.exhausted(&exhausted, "states"),
             Exploration::GivenUp => tracing::debug!("a search of the states gives up"),
         }
