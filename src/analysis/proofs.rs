@@ -84,7 +84,12 @@ pub fn by_functions(module: &Module, facts: &Facts, ruled_out: &RuledOut) -> Pro
     let function = &module[ruled_out.target].function;
     let reason =
         format!("the tests on every way through `{function}` exclude it, for all of its calls");
-    resting_on(facts, of_module("function", reason))
+    let mut proved = resting_on(facts, of_module("function", reason));
+    // These facts hold past an invalid access, but a function's flowgraph ends the execution there.
+    if facts.is_lenient {
+        proved.proof.definedness = Definedness::Needed;
+    }
+    proved
 }
 
 fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {

@@ -19,14 +19,15 @@ fn assert_typestate(expected: &str, text: &str) {
 }
 
 /// With so much more code that the search for memory errors is not relied on.
-fn under_property(text: &str) -> Value {
+fn under_property(text: &str, engine: &str) -> Value {
     let folder = tempfile::tempdir().expect("a folder");
     let bulk = "if (__VERIFIER_nondet_int()) sum ^= __VERIFIER_nondet_int();".repeat(200);
     let program = format!("{PRELUDE}{LOCK}\nint sum; void bulk(void) {{ {bulk} }}\n{text}");
     std::fs::write(folder.path().join("a.c"), program).expect("a file");
     let property = "CHECK( init(main()), LTL(G ! call(reach_error())) )";
     std::fs::write(folder.path().join("a.prp"), property).expect("a file");
-    farreach(folder.path(), "check", Path::new("a.c"), "--property a.prp --timeout 3")
+    let options = format!("--property a.prp --timeout 3 --engine {engine}");
+    farreach(folder.path(), "check", Path::new("a.c"), &options)
 }
 
 #[test]
@@ -63,7 +64,7 @@ fn no_write_and_no_call_is_overlooked() {
 #[test]
 fn a_proof_that_needs_no_valid_pointer_outlasts_a_null_dereference() {
     let text = "int main(void) { int (*start)(int) = grab; bulk(); start(0); if (device->ready) __asm__(\"lock; incl %0\" : \"+m\"(device->ready) : : \"memory\"); unlock(); }";
-    let report = under_property(text);
+    let report = under_property(text, "auto");
     assert_eq!(report["verdict"], "unreachable", "{report:#}");
 }
 
@@ -75,7 +76,26 @@ fn a_memory_error_on_every_way_proves_nothing_of_a_property() {
         "int main(void) { struct device *own; if (own->ready) unlock(); }",
         "int main(void) { bulk(); lock(); __asm__(\"incl held\" : : : \"memory\"); unlock(); }",
     ] {
-        let report = under_property(text);
+        let report = under_property(text, "auto");
         assert_eq!(report["verdict"], "unknown", "{text}\n{report:#}");
     }
+}
+
+/// This engine makes no runs, as if its proof had come before a run met the error.
+#[test]
+fn a_proof_within_a_function_falls_to_a_memory_error_that_no_run_has_met() {
+    let main = |body: &str| {
+        format!(
+            "int cells[4]; int main(void) {{
+            int at = __VERIFIER_nondet_int(), last = __VERIFIER_nondet_int();
+            bulk(); {body} }}"
+        )
+    };
+    let past_the_end = main("sum = cells[at]; if (at > 3) reach_error();");
+    let report = under_property(&past_the_end, "functions");
+    assert_eq!(report["verdict"], "unknown", "{report:#}");
+
+    let without_access = main("if ((at ^ last) == 5 && at == last) reach_error();");
+    let report = under_property(&without_access, "functions");
+    assert_eq!(report["verdict"], "unreachable", "{report:#}");
 }
