@@ -101,6 +101,8 @@ pub const FOR_RUNNABLE: Share = Share(1, 10);
 
 // The prover of the whole flowgraph.
 
+/// To build it, where the targets are the branches of a program that reads a text. A mutator waits meanwhile.
+pub const FOR_FLOWGRAPH_OF_BRANCHES: Share = Share(1, 16);
 pub const FIRST_SLICE: Duration = millis(700);
 /// Instead, where a kernel has both products and cells: algebra takes several rounds on those.
 pub const FIRST_SLICE_FOR_PRODUCTS: Duration = millis(1200);

@@ -206,6 +206,10 @@ impl FunctionProver<'_> {
     }
 
     fn refutes(&mut self, condition: &NecessaryCondition, node: NodeId, budget: &Budget) -> bool {
+        // Building a query cannot be cut short, and a large function has hundreds of them.
+        if budget.is_spent() {
+            return false;
+        }
         let query = condition.query(&[node], true);
         let query = query.sliced().unwrap_or(query);
         !budget.is_spent()

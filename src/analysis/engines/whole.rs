@@ -2,7 +2,9 @@
 
 use crate::analysis::context::Context;
 use crate::analysis::shape::Shape;
-use crate::analysis::shares::{FLOWGRAPH_WAITS, LARGE_MODULE, SMALL_MODULE};
+use crate::analysis::shares::{
+    FLOWGRAPH_WAITS, FOR_FLOWGRAPH_OF_BRANCHES, LARGE_MODULE, SMALL_MODULE,
+};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{EngineChoice, proofs};
 use crate::flowgraph::{Abandoned, Flowgraph};
@@ -50,8 +52,12 @@ impl Engine for Building<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
         let context = self.0;
         context.board.sheet().activity = "building the flowgraph";
-        let graph =
-            Flowgraph::of_whole(&context.module, context.settings.copy_budget, &context.budget);
+        let budget = if context.is_fuzzing() {
+            FOR_FLOWGRAPH_OF_BRANCHES.of(&context.budget)
+        } else {
+            context.budget.clone()
+        };
+        let graph = Flowgraph::of_whole(&context.module, context.settings.copy_budget, &budget);
         if matches!(graph, Err(Abandoned::TooLarge)) {
             tracing::debug!("the program is too large for one flowgraph");
         }
