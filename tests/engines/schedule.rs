@@ -1,7 +1,8 @@
 //! Which targets are worked on, what doubt costs, and when the work ends.
 
-use crate::on_text;
+use crate::{on_text, turn};
 use serde_json::Value;
+use std::process::Command;
 
 fn verdicts(report: &Value) -> Vec<&str> {
     let targets = report["targets"].as_array().expect("targets");
@@ -108,4 +109,44 @@ fn an_input_that_needs_certain_addresses_says_so() {
     assert_eq!(aligned["targets"][0]["depends_on_addresses"], Value::Null);
     let on_a_page = on_text("check", &text("(unsigned long)&a % 4096 == 0"), "--timeout 10");
     assert_eq!(on_a_page["targets"][0]["depends_on_addresses"], true, "{on_a_page:#}");
+}
+
+/// A reader that resumes in the middle of any of so many nested loops, each of which so has many entries.
+fn resumable_reader(loops: usize) -> String {
+    let mut body = String::new();
+    for level in 0..loops {
+        let (before, after) = (2 * level + 1, 2 * level + 2);
+        body = format!(
+            "while (r->left[{level}]--) {{
+                while (r->byte != {level}) {{ r->state = {before}; return; case {before}: r->sum += r->byte; }}
+                {body}
+                if (r->sum == 7 * {level}) {{ r->state = {after}; return; case {after}: r->sum ^= r->byte; }}
+            }}"
+        );
+    }
+    format!(
+        "struct reader {{ unsigned state, byte, sum, left[{loops}]; }};
+        static void resume(struct reader *r) {{ switch (r->state) {{ case 0: {body} }} }}
+        int LLVMFuzzerTestOneInput(const unsigned char *data, unsigned long size) {{
+            struct reader r = {{0}};
+            for (int k = 0; k < {loops}; k++) r.left[k] = 3;
+            for (unsigned long i = 0; i < size; i++) {{ r.byte = data[i]; resume(&r); }}
+            return 0;
+        }}"
+    )
+}
+
+#[test]
+fn cover_gives_up_a_flowgraph_that_keeps_a_mutator_waiting() {
+    let folder = tempfile::tempdir().expect("a folder");
+    let program = folder.path().join("program.c");
+    std::fs::write(&program, resumable_reader(40)).expect("a file");
+    let _turn = turn();
+    let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
+    farreach.arg("cover").arg(program).args(["--timeout", "4", "-v"]);
+    let log = String::from_utf8_lossy(&farreach.output().expect("the binary").stderr).into_owned();
+    let (in_time, _) = log.split_once("the engines are done").expect("the end of the work");
+    let is_its_end =
+        |line: &str| line.contains("an engine ends") && line.contains("the whole flowgraph");
+    assert!(in_time.lines().any(is_its_end), "{log}");
 }

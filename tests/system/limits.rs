@@ -38,7 +38,9 @@ fn the_memory_limit_holds_for_each_child() {
     for sandbox in
         [sandbox().faulty_clang("hoards-memory"), sandbox().faulty_solver("hoards-memory")]
     {
-        sandbox.run(&format!("{CHECK} --memory 400 --timeout 60")).assert_unknown("memory");
+        // The engines that need no solver could decide it before the memory is full.
+        let check = format!("{CHECK} --engine condition --memory 400 --timeout 60");
+        sandbox.run(&check).assert_unknown("memory");
         sandbox.assert_faulty_processes_end();
     }
 }
