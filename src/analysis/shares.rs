@@ -67,6 +67,8 @@ pub const GIVING_WAY_WAITS: Duration = millis(500);
 pub const RUNS_LEAD: Duration = millis(1500);
 /// They get it sooner once the runs have gained nothing for so long.
 pub const RUNS_STALL: Duration = millis(25);
+/// In a kernel that the provers and the leaps have not decided by then, no lane is favoured any more.
+pub const LANES_ARE_LEVEL: Duration = millis(10_000);
 /// The whole flowgraph waits for the cheap pass, but not for one that drags on.
 pub const FLOWGRAPH_WAITS: Duration = millis(3000);
 

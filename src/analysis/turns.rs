@@ -3,8 +3,8 @@
 use super::context::Context;
 use super::shape::Shape;
 use super::shares::{
-    GAIN_DISCOUNT, GIVING_WAY_WAITS, LONGEST_TURN, LOSS_PENALTY, RUNS_LEAD, RUNS_STALL,
-    SHORTEST_TURN, START_INTERVAL, WATCH_INTERVAL,
+    GAIN_DISCOUNT, GIVING_WAY_WAITS, LANES_ARE_LEVEL, LONGEST_TURN, LOSS_PENALTY, RUNS_LEAD,
+    RUNS_STALL, SHORTEST_TURN, START_INTERVAL, WATCH_INTERVAL,
 };
 use crate::limits::{Budget, Gate, give_way};
 use crate::search::Ledger;
@@ -87,7 +87,12 @@ pub fn take_turns(context: &Context, lane: Lane, gate: &Gate) {
         let is_modelled = || context.graph().is_some_and(|graph| graph.program.is_modelled());
         let has_had_lead =
             || elapsed > RUNS_LEAD || last_gain.elapsed() > RUNS_STALL && is_modelled();
-        if is_unsuited && elapsed > GIVING_WAY_WAITS || only_leads && has_had_lead() {
+        // A thread cannot take back its priority, so the runs get theirs when all lanes give way.
+        let is_levelled = elapsed > LANES_ARE_LEVEL
+            && context.is_kernel()
+            && context.shape.get() == Some(&Shape::Other);
+        if is_unsuited && elapsed > GIVING_WAY_WAITS || only_leads && has_had_lead() || is_levelled
+        {
             give_way();
         }
         let version = context.board.version();
