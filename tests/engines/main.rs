@@ -53,6 +53,14 @@ fn on_text(command: &str, text: &str, options: &str) -> Value {
     farreach(folder.path(), command, Path::new("program.c"), options)
 }
 
+/// What `cover -v` logs.
+fn cover_log(program: &Path, options: &str) -> String {
+    let _turn = turn();
+    let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
+    farreach.arg("cover").arg(program).arg("-v").args(options.split_whitespace());
+    String::from_utf8_lossy(&farreach.output().expect("the binary").stderr).into_owned()
+}
+
 fn shell(folder: &Path, script: &str) -> Output {
     Command::new("sh").current_dir(folder).args(["-c", script]).output().expect("a shell")
 }

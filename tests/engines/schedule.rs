@@ -1,8 +1,7 @@
 //! Which targets are worked on, what doubt costs, and when the work ends.
 
-use crate::{on_text, turn};
+use crate::{cover_log, on_text};
 use serde_json::Value;
-use std::process::Command;
 
 fn verdicts(report: &Value) -> Vec<&str> {
     let targets = report["targets"].as_array().expect("targets");
@@ -111,7 +110,7 @@ fn an_input_that_needs_certain_addresses_says_so() {
     assert_eq!(on_a_page["targets"][0]["depends_on_addresses"], true, "{on_a_page:#}");
 }
 
-/// A reader that resumes in the middle of any of so many nested loops, each of which so has many entries.
+/// A reader that resumes in the middle of any of so many nested loops, which gives each loop many entries.
 fn resumable_reader(loops: usize) -> String {
     let mut body = String::new();
     for level in 0..loops {
@@ -141,10 +140,7 @@ fn cover_gives_up_a_flowgraph_that_keeps_a_mutator_waiting() {
     let folder = tempfile::tempdir().expect("a folder");
     let program = folder.path().join("program.c");
     std::fs::write(&program, resumable_reader(40)).expect("a file");
-    let _turn = turn();
-    let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
-    farreach.arg("cover").arg(program).args(["--timeout", "4", "-v"]);
-    let log = String::from_utf8_lossy(&farreach.output().expect("the binary").stderr).into_owned();
+    let log = cover_log(&program, "--timeout 4");
     let (in_time, _) = log.split_once("the engines are done").expect("the end of the work");
     let is_its_end =
         |line: &str| line.contains("an engine ends") && line.contains("the whole flowgraph");

@@ -1,14 +1,10 @@
 //! Compiled runs, beside the interpreter's. The engine `tiers` makes each run in both.
 
-use crate::{in_project, turn};
+use crate::{cover_log, in_project};
 use std::path::Path;
-use std::process::Command;
 
 fn compare(program: &Path, options: &str) {
-    let _turn = turn();
-    let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
-    farreach.arg("cover").arg(program).args(["--engine", "tiers", "-v"]).args(options.split(' '));
-    let log = String::from_utf8_lossy(&farreach.output().expect("the binary").stderr).into_owned();
+    let log = cover_log(program, &format!("--engine tiers {options}"));
     for sign in ["disagree", "panicked", "not compile"] {
         assert!(!log.contains(sign), "{}: {log}", program.display());
     }
