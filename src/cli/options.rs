@@ -2,7 +2,7 @@
 
 use crate::analysis::{EngineChoice, Settings, Summaries};
 use crate::frontend::{DataModel, Options, Selector, Shape, TargetSpec};
-use crate::module::{TargetKind, Undefined};
+use crate::module::{Assumption, TargetKind, Undefined};
 use crate::report::kind_name;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, ValueHint};
@@ -35,7 +35,10 @@ pub struct ProgramArguments {
     /// Define a macro
     #[arg(short = 'D', value_name = "NAME[=VALUE]")]
     define: Vec<String>,
-    /// Let malloc, calloc and realloc return null
+    /// What proofs may take for granted; the report prints each
+    #[arg(long = "assume", value_name = "NAME,...", value_delimiter = ',')]
+    assumptions: Vec<Assumed>,
+    /// Let malloc, calloc and realloc return null even under a property, or with --assume all
     #[arg(long)]
     malloc_may_fail: bool,
     /// A pointer of the entry leads to so many elements, such as data:size or slice.bytes:slice.count; repeatable
@@ -135,6 +138,38 @@ impl ValueEnum for Check {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Assumed {
+    All,
+    Only(Assumption),
+}
+
+impl Assumed {
+    fn members(&self) -> &[Assumption] {
+        match self {
+            Self::All => &Assumption::COMMON,
+            Self::Only(assumption) => std::slice::from_ref(assumption),
+        }
+    }
+}
+
+impl ValueEnum for Assumed {
+    fn value_variants<'a>() -> &'a [Self] {
+        static VARIANTS: LazyLock<Vec<Assumed>> = LazyLock::new(|| {
+            let common = Assumption::COMMON.map(Assumed::Only);
+            [&common[..], &[Assumed::All], &Assumption::OF_HARDWARE.map(Assumed::Only)].concat()
+        });
+        &VARIANTS
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match *self {
+            Self::All => PossibleValue::new("all").help("each of the above"),
+            Self::Only(it) => PossibleValue::new(it.name()).help(it.statement()),
+        })
+    }
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum EngineName {
     /// All of them
@@ -193,6 +228,7 @@ impl ProgramArguments {
             only: self.only.clone(),
             property: self.property.clone(),
             data_model: self.data_model,
+            assumptions: self.assumptions.iter().flat_map(Assumed::members).copied().collect(),
             malloc_may_fail: self.malloc_may_fail,
             shapes: [&self.buffers[..], &self.strings].concat(),
             interrupts: self.interrupts.clone(),

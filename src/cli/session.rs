@@ -83,7 +83,7 @@ impl Session {
     ) -> Result<(Settings, Files), Failure> {
         let settings = Settings {
             words: dictionary::read(&engines.dictionaries)?,
-            is_one_question: task.property.is_some() && !task.options.cover,
+            is_one_question: task.options.criteria.is_one_question,
             ..engines.settings(limits)
         };
         settings.seeds.add(seeds.read(&self.budget.half())?);

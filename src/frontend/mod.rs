@@ -85,7 +85,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     }
     read.extend(parsed.headers.into_iter().flatten());
     library.serve(&units);
-    let mut module = lower::lower(&units, &library, &options, property.as_ref(), budget)?;
+    let mut module = lower::lower(&units, &library, &options, budget)?;
     if tests_the_compiler(&units, &read, &options) {
         let assumption = "predefined macros and types are as Clang has them here";
         module.interface.note_assumption(assumption.into());

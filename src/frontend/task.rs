@@ -1,8 +1,9 @@
 //! SV-COMP task definitions and property files.
 
+use super::options::{Criteria, Leak};
 use super::text::read_text;
 use super::{Error, Options, TargetSpec};
-use crate::module::Undefined;
+use crate::module::{Assumption, Undefined};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};
 
@@ -112,6 +113,14 @@ pub fn resolve(inputs: &[PathBuf], options: &Options) -> Result<Resolved, Error>
             }
         }
         options.cover &= !matches!(goal, Goal::CoverCall(_));
+        options.assumptions.extend(goal.assumptions());
+        options.criteria = Criteria { is_one_question: !options.cover, ..goal.criteria() };
+    }
+    if options.cover {
+        options.assumptions.insert(Assumption::NoCorruption);
+    }
+    if options.malloc_may_fail {
+        options.assumptions.remove(Assumption::Allocation);
     }
     Ok(resolved)
 }
@@ -125,6 +134,32 @@ impl Options {
 }
 
 impl Goal {
+    /// What the competitions' rules state. Published drivers have null accesses before their errors, so
+    /// an execution does not end at undefined behaviour.
+    fn assumptions(&self) -> impl Iterator<Item = Assumption> {
+        let asked_about = match self {
+            Self::NoOverflow => Some(Assumption::NoOverflow),
+            Self::MemorySafety => Some(Assumption::NoCorruption),
+            Self::NeverCalls(_)
+            | Self::MemoryCleanup
+            | Self::CoverCall(_)
+            | Self::CoverBranches => None,
+        };
+        Assumption::every().filter(move |&it| it != Assumption::Defined && Some(it) != asked_about)
+    }
+
+    fn criteria(&self) -> Criteria {
+        let usual = Criteria::default();
+        match self {
+            Self::NoOverflow => Criteria { shifts_overflow: true, ..usual },
+            Self::MemorySafety => {
+                Criteria { ignores_member_bounds: true, leak: Leak::LostAtAnyEnd, ..usual }
+            }
+            Self::MemoryCleanup => Criteria { leak: Leak::Unfreed, ..usual },
+            Self::NeverCalls(_) | Self::CoverCall(_) | Self::CoverBranches => usual,
+        }
+    }
+
     /// Of a task's properties, the one with the lowest rank is taken.
     fn rank(&self, is_covering: bool) -> u8 {
         match self {

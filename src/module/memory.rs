@@ -77,14 +77,6 @@ pub enum SiteKind {
     StandardStream,
 }
 
-/// What code that the entry does not call may do to the program's objects.
-#[derive(Clone, Default)]
-pub struct Sharing {
-    /// Whether a function without a body may keep an address, and write through it later.
-    pub stubs_keep_addresses: bool,
-    pub handlers: Vec<Handler>,
-}
-
 /// A function that nothing calls, and that may therefore be an interrupt's.
 #[derive(Clone)]
 pub struct Handler {

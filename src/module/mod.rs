@@ -3,6 +3,7 @@
 //!
 //! Runs execute it, the cheap pass interprets it abstractly, and flowgraphs are built from it.
 
+mod assumptions;
 mod call_graph;
 mod cases;
 mod construct;
@@ -27,6 +28,7 @@ mod tidy;
 mod undefined;
 mod wide_float;
 
+pub use assumptions::{Assumption, Assumptions};
 pub use call_graph::CallGraph;
 pub use cases::Case;
 pub use construct::{Construct, Mention};
@@ -64,7 +66,9 @@ pub struct Module {
     pub targets: Vec<Target>,
     pub files: Vec<SourceFile>,
     pub interface: Interface,
-    pub sharing: Sharing,
+    pub assumptions: Assumptions,
+    /// The functions that nothing calls, and that may be interrupts'.
+    pub handlers: Vec<Handler>,
     /// The kinds of undefined behaviour that are targets.
     pub checks: Vec<Undefined>,
     /// By place, without its length.
@@ -96,6 +100,15 @@ impl Module {
 
     pub fn target_ids(&self) -> impl Iterator<Item = TargetId> + use<> {
         (0..self.targets.len()).map(TargetId::new)
+    }
+
+    pub fn assumes(&self, assumption: Assumption) -> bool {
+        self.assumptions.has(assumption)
+    }
+
+    /// Whether a function without a body may keep an address, and write through it later.
+    pub fn stubs_keep_addresses(&self) -> bool {
+        !self.assumes(Assumption::ClosedWorld)
     }
 
     pub fn site(&self, site: usize) -> &Site {

@@ -100,11 +100,8 @@ impl Walker<'_, '_> {
             return;
         }
         let module = self.analysis.module;
-        let named = module
-            .sharing
-            .handlers
-            .iter()
-            .flat_map(|handler| handler.reads.iter().chain(&handler.writes));
+        let named =
+            module.handlers.iter().flat_map(|handler| handler.reads.iter().chain(&handler.writes));
         let interrupted = self.analysis.heap.homes.intern(named.copied().collect());
         // A handler is taken for code outside that knows of what it names.
         self.analysis.heap.expose(interrupted);

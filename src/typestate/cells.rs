@@ -199,7 +199,7 @@ fn shared_sites(module: &Module) -> Vec<bool> {
     for relocation in images.flat_map(|image| &image.relocations).filter(|it| it.object > 0) {
         is_shared[relocation.object as usize] = true;
     }
-    for handler in &module.sharing.handlers {
+    for handler in &module.handlers {
         for &site in &handler.writes {
             is_shared[site] = true;
         }

@@ -17,7 +17,7 @@ pub fn callbacks(module: &Module) -> Callbacks<'_> {
     let is_function = |site: &&Site| site.kind == SiteKind::Function;
     for (_, instruction) in module.functions.iter().flat_map(|function| function.instructions()) {
         let Some((is_library, given)) = outside_code(instruction) else { continue };
-        if is_library || module.sharing.stubs_keep_addresses {
+        if is_library || module.stubs_keep_addresses() {
             let sites = module.sites.iter().filter(is_function).collect();
             return Callbacks { sites, assumption: None };
         }

@@ -22,9 +22,9 @@ use super::library::Library;
 use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
-use super::{Error, Options, Property};
+use super::{Error, Options};
 use crate::limits::Budget;
-use crate::module::Emitter;
+use crate::module::{Assumption, Emitter};
 use crate::module::{Call, Function, FunctionId, Instruction, Module, Pointer};
 use crate::module::{FileId, NodeId, SourceFile, Span, Step};
 use crate::term::IntType;
@@ -43,7 +43,6 @@ type Key = (usize, Id);
 struct Lowerer<'a> {
     out: Builder,
     options: &'a Options,
-    property: Option<&'a Property>,
     units: Vec<(&'a Unit, Index<'a>)>,
     library: &'a Library,
     /// The unit of the code that is being lowered.
@@ -85,14 +84,12 @@ pub fn lower<'a>(
     units: &'a [Unit],
     library: &'a Library,
     options: &'a Options,
-    property: Option<&'a Property>,
     budget: &Budget,
 ) -> Result<Module, Error> {
     let mut out = Builder::default();
     out.module.checks.clone_from(&options.checks);
     out.module.interface.pointer_bytes = options.pointer_bytes();
-    // The competitions' rules give a program no surroundings beyond its inputs.
-    out.module.sharing.stubs_keep_addresses = property.is_none();
+    out.module.assumptions = options.assumptions;
     out.owner = out.add_function("");
     out.cursor = out.node();
     let prologue = Function::ENTRY;
@@ -100,7 +97,6 @@ pub fn lower<'a>(
     let mut lowerer = Lowerer {
         out,
         options,
-        property,
         library,
         prologue,
         initialising: false,
@@ -146,7 +142,7 @@ pub fn lower<'a>(
     if let Some(error) = lowerer.failure {
         return Err(error);
     }
-    if property.is_none() {
+    if !lowerer.assumes(Assumption::ClosedWorld) {
         lowerer.find_handlers();
     }
     lowerer.fill_barrier();
@@ -179,6 +175,10 @@ impl<'a> Lowerer<'a> {
         let mut index = Index::of(unit);
         index.forget_library_bodies(self.options);
         self.units.push((unit, index));
+    }
+
+    fn assumes(&self, assumption: Assumption) -> bool {
+        self.options.assumptions.has(assumption)
     }
 
     fn dialect(&self) -> Dialect {

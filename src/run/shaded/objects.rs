@@ -349,7 +349,7 @@ impl ShadedMachine<'_> {
         let mut known_outside: Vec<_> = (1..=module.sites.len() as i64)
             .filter(|&site| self.kind(site) == Some(SiteKind::External))
             .collect();
-        if module.sharing.stubs_keep_addresses {
+        if module.stubs_keep_addresses() {
             known_outside.extend(&self.shared);
         }
         for object in known_outside {
@@ -361,14 +361,14 @@ impl ShadedMachine<'_> {
 
     fn before_volatile_access(&mut self, object: &Expr) -> Followed {
         let object = self.known(object)? as i64;
-        let sharing = &self.module().sharing;
+        let module = self.module();
         let may_write = |handler: &Handler| {
             let leads_on = |&site: &usize| self.machine.memory.may_hold_pointers(site as i64);
             handler.writes.contains(&(object as usize))
                 || handler.reads.iter().chain(&handler.writes).any(leads_on)
         };
-        let is_interrupted = sharing.handlers.iter().any(may_write);
-        let is_shared = sharing.stubs_keep_addresses && self.shared.contains(&object);
+        let is_interrupted = module.handlers.iter().any(may_write);
+        let is_shared = module.stubs_keep_addresses() && self.shared.contains(&object);
         if is_interrupted {
             return Err(Break::Lost);
         } else if is_shared

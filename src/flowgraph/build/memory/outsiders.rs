@@ -20,12 +20,12 @@ impl Outsiders {
         let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
         let mut known_outside: BTreeSet<_> =
             (1..=builder.sites.len()).filter(is_external).collect();
-        if builder.module.sharing.stubs_keep_addresses {
+        if builder.module.stubs_keep_addresses() {
             known_outside.extend(given_away(builder, points_to, regions));
         }
         known_outside.retain(|&site| site != 0);
         let mut handlers = Vec::new();
-        for handler in &builder.module.sharing.handlers {
+        for handler in &builder.module.handlers {
             let mut written = points_to.beyond(&[&handler.reads[..], &handler.writes].concat());
             written.extend(&handler.writes);
             handlers.push((handler.name.clone(), written));

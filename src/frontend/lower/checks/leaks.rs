@@ -2,10 +2,10 @@
 //! lost when the execution ends. A run finds that out from its objects. Other proofs count the blocks that
 //! live, and know only that none is lost where there is none.
 
-use crate::frontend::Goal;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
+use crate::frontend::options::Leak;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
     Compare, Emitter, Expr, FunctionId, Instruction, Loss, MemoryOp, TargetId, Undefined,
@@ -93,7 +93,7 @@ impl Lowerer<'_> {
             return;
         }
         let search = self.leaks.search.unwrap_or_else(|| self.own_function("the end"));
-        let is_cleanup = self.property.is_some_and(|property| property.goal == Goal::MemoryCleanup);
+        let is_cleanup = self.options.criteria.leak == Leak::Unfreed;
         let loss = if is_cleanup { Loss::Unfreed } else { Loss::Untracked };
         self.fill_own_function(search, |this| {
             for (site, target) in std::mem::take(&mut this.leaks.sites) {

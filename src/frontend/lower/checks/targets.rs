@@ -105,7 +105,7 @@ impl<'a> Lowerer<'a> {
                 TargetSpec::Line { file, line } => self.find_line(file, *line)?,
                 TargetSpec::Label(name) => self.find_label(name)?,
                 TargetSpec::Call(name)
-                    if self.property.is_none()
+                    if !options.criteria.is_one_question
                         && self
                             .units
                             .iter()

@@ -1,7 +1,6 @@
 //! Arithmetic and comparisons on numbers and pointers, with the conditions that keep them defined.
 
 use super::values::Value;
-use crate::frontend::Goal;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::Emitter;
@@ -272,11 +271,8 @@ impl Lowerer<'_> {
                 .and(count.clone().is(Compare::Less, i128::from(ty.bits))),
             Undefined::Shift,
         );
-        let by_property = self
-            .property
-            .is_some_and(|property| property.goal == Goal::NoOverflow)
-            .then_some(Undefined::Overflow);
-        let kind = self.out.checks(Undefined::Shift).then_some(Undefined::Shift).or(by_property);
+        let as_overflow = self.options.criteria.shifts_overflow.then_some(Undefined::Overflow);
+        let kind = self.out.checks(Undefined::Shift).then_some(Undefined::Shift).or(as_overflow);
         if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
             shifted = self.simple(a).scalar()?;
             let fits =

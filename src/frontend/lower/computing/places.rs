@@ -1,7 +1,6 @@
 //! Lvalues: where they lie, and reading and writing them.
 
 use super::values::Value;
-use crate::frontend::Goal;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::{Lowerer, child, has_effects};
 use crate::frontend::types::{Length, Lowered, Member, Position, Type, unsupported};
@@ -150,11 +149,6 @@ impl<'a> Lowerer<'a> {
         }));
     }
 
-    /// The competitions' memory safety is about whole objects.
-    fn has_member_bounds(&self) -> bool {
-        self.property.is_none_or(|property| property.goal != Goal::MemorySafety)
-    }
-
     /// Whether an array is a short last member, which may have been allocated longer.
     fn is_open_ended(&mut self, array: &Place, written: &Node) -> Lowered<bool> {
         let written = written.bare();
@@ -205,7 +199,7 @@ impl<'a> Lowerer<'a> {
         if !is_part
             || self.initialising
             || !self.out.checks(Undefined::Bounds)
-            || !self.has_member_bounds()
+            || self.options.criteria.ignores_member_bounds
             || self.fixed_size(&array.ty).is_err()
             || self.is_open_ended(array, written)?
         {
@@ -282,7 +276,11 @@ impl<'a> Lowerer<'a> {
         let length = match (&array.ty, whole.bare().kind.kind) {
             // A whole array is checked as an object.
             (_, Kind::DeclRefExpr | Kind::StringLiteral) => None,
-            _ if !self.has_member_bounds() || self.is_open_ended(&array, whole)? => None,
+            _ if self.options.criteria.ignores_member_bounds
+                || self.is_open_ended(&array, whole)? =>
+            {
+                None
+            }
             (Type::Array(_, Length::Fixed(count)), _) => Some(Expr::Const((*count).into())),
             (Type::Array(_, Length::Variable(count)), _) => Some(Expr::Var(*count)),
             _ => None,

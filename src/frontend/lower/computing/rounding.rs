@@ -2,7 +2,7 @@
 
 use crate::frontend::dialect::Rounding;
 use crate::frontend::lower::Lowerer;
-use crate::module::{Emitter, Expr, Float, FloatOp};
+use crate::module::{Assumption, Emitter, Expr, Float, FloatOp};
 
 const FUSED: &str = "a sum of floats, which this machine may fuse with a product unless the build \
     has `-ffp-contract=off`,";
@@ -16,9 +16,9 @@ impl Lowerer<'_> {
         let what = match (self.dialect().rounding, op) {
             _ if !matches!(strict, Expr::Float(..)) => return strict,
             (Rounding::Fused, FloatOp::Add(_) | FloatOp::Sub(_)) => FUSED,
-            // SV-COMP's properties are about strict rounding, in either data model.
             (Rounding::Excess, _)
-                if self.property.is_none() && op.result() != Float::Extended.bits() =>
+                if !self.assumes(Assumption::StrictFloats)
+                    && op.result() != Float::Extended.bits() =>
             {
                 EXCESS
             }

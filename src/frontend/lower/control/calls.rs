@@ -163,8 +163,11 @@ impl<'a> Lowerer<'a> {
         if let Some(target) = target {
             self.out.emit(Instruction::Target(target));
         }
-        if target.is_some() && self.property.is_some() && self.options.targets.len() == 1 {
-            // The property is violated, and nothing that follows matters to it.
+        if target.is_some()
+            && self.options.criteria.is_one_question
+            && self.options.targets.len() == 1
+        {
+            // The question is answered, and nothing that follows matters to it.
             self.out.finish(Step::Halt);
             return Ok(self.arbitrary(&call.result, "a result", false));
         }

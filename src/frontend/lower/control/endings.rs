@@ -1,9 +1,9 @@
 //! What runs without a call: constructors before the entry, and handlers and destructors at the end.
 
-use crate::frontend::Goal;
 use crate::frontend::ast::{Kind, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::linking::names::Linked;
+use crate::frontend::options::Leak;
 use crate::frontend::types::{Lowered, unsupported};
 use crate::module::Emitter;
 
@@ -34,15 +34,15 @@ impl<'a> Lowerer<'a> {
                 self.run_exit_handlers()?;
             }
         }
-        match (ending, self.property.map(|property| &property.goal)) {
-            (Ending::Orderly, _) | (_, Some(Goal::MemoryCleanup)) => self.look_for_leaks()?,
-            // It violates the property, but no replay would show that.
-            (Ending::Abrupt, Some(Goal::MemorySafety)) => {
+        match (ending, self.options.criteria.leak) {
+            (Ending::Orderly, _) | (_, Leak::Unfreed) => self.look_for_leaks()?,
+            // It counts, but no replay would show that.
+            (Ending::Abrupt, Leak::LostAtAnyEnd) => {
                 let after = self.out.unusually();
                 self.look_for_leaks()?;
                 self.out.enter(after);
             }
-            (Ending::Abrupt, _) => {}
+            (Ending::Abrupt, Leak::LostAtExit) => {}
         }
         self.out.halt();
         Ok(())

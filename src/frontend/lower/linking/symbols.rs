@@ -8,6 +8,7 @@ use crate::frontend::lower::understood::{attribute_name, understand};
 use crate::frontend::lower::{Lowerer, contains};
 use crate::frontend::types::{Lowered, Unsupported, unsupported};
 use crate::frontend::{Options, TargetSpec};
+use crate::module::Assumption;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const POSIX_GETOPT: &str = "__posix_getopt";
@@ -116,14 +117,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The competitions' programs have no start-up code but the C library's, which runs only these sections.
+    /// A closed world has no start-up code but the C library's, which runs only these sections.
     fn is_in_idle_section(&self, unit: usize, node: &Node) -> bool {
         const RUN: [&str; 5] = [".init_array", ".fini_array", ".preinit_array", ".ctors", ".dtors"];
         let section = self.attribute_argument(unit, node, Kind::SectionAttr).and_then(Result::ok);
         let is_run = |name: &str| {
             matches!(name, ".init" | ".fini") || RUN.iter().any(|start| name.starts_with(start))
         };
-        self.property.is_some() && section.is_some_and(|name| !is_run(name))
+        self.assumes(Assumption::ClosedWorld) && section.is_some_and(|name| !is_run(name))
     }
 
     /// Fails unless the name means the one function or variable that bears it.

@@ -7,7 +7,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::{Lowerer, has_effects};
 use crate::frontend::omitted::Assembly;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Construct, Expr, Foreign, Instruction, MemoryOp, Pointer};
+use crate::module::{Assumption, Construct, Expr, Foreign, Instruction, MemoryOp, Pointer};
 use clang_ast::Id;
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
@@ -22,8 +22,8 @@ impl<'a> Lowerer<'a> {
         };
         let is_idle = is_idle(&assembly.template);
         let clobbers_memory = assembly.clobbers.iter().any(|it| it == "memory");
-        // Without a property, it may trap into a handler of the program that nothing else calls.
-        if !is_idle && clobbers_memory && self.property.is_none() {
+        // It may trap into a handler of the program that nothing else calls.
+        if !is_idle && clobbers_memory && !self.assumes(Assumption::ClosedWorld) {
             return unsupported("inline assembly that may write any memory");
         } else if !is_idle && self.names_own_symbol(&assembly.template) {
             return unsupported("inline assembly that names a symbol of the program");

@@ -6,12 +6,12 @@ use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::signatures::{Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::LARGEST_OBJECT;
 use crate::module::{
     Arith, Compare, Expr, Float, FloatOp, Instruction, MathFunction, NodeId, Overflow, Step,
     Undefined,
 };
+use crate::module::{Assumption, Emitter};
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
@@ -212,14 +212,12 @@ impl<'a> Lowerer<'a> {
             bytes = size.into();
         }
         let after = self.out.node();
-        if self.options.malloc_may_fail && kind == SiteKind::Heap {
+        if !self.assumes(Assumption::Allocation) && kind == SiteKind::Heap {
             let succeeds = self.out.perhaps(&format!("{} fails", call.name));
             self.forget_errno(&call.name)?;
             self.out.assign(object, 0);
             self.out.goto(after);
             self.out.cursor = succeeds;
-        } else if kind == SiteKind::Heap {
-            self.out.note_assumption("allocation succeeds");
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         if kind == SiteKind::Heap {

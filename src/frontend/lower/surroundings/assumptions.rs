@@ -16,6 +16,9 @@ const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punne
 
 impl Lowerer<'_> {
     pub fn note_assumptions(&mut self) {
+        for assumption in self.options.assumptions.iter() {
+            self.out.note_assumption(format!("{} ({})", assumption.statement(), assumption.name()));
+        }
         self.note_initial_values();
         self.note_hooks();
         if self.out.module.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {

@@ -9,8 +9,8 @@ use crate::frontend::lower::control::functions::Level;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
-    Compare, Content, Emitter, Expr, FIRST_PAGE, FunctionId, Image, Instruction, LARGEST_OBJECT,
-    MemoryOp, Pointer, SiteKind, SourceKind, ValueType, VarId,
+    Assumption, Compare, Content, Emitter, Expr, FIRST_PAGE, FunctionId, Image, Instruction,
+    LARGEST_OBJECT, MemoryOp, Pointer, SiteKind, SourceKind, ValueType, VarId,
 };
 use crate::term::IntType;
 
@@ -114,7 +114,7 @@ impl<'a> Lowerer<'a> {
     /// Where the compiler is told that any memory may have changed.
     pub fn pass_barrier(&mut self) {
         self.let_interrupts_in();
-        if self.property.is_none() {
+        if !self.assumes(Assumption::ClosedWorld) {
             self.has_volatile_access = true;
             let barrier = self.devices.barrier.unwrap_or_else(|| self.own_function("a barrier"));
             self.devices.barrier = Some(barrier);
@@ -126,12 +126,8 @@ impl<'a> Lowerer<'a> {
     pub fn fill_barrier(&mut self) {
         let Some(barrier) = self.devices.barrier else { return };
         let module = &self.out.module;
-        let named = module
-            .sharing
-            .handlers
-            .iter()
-            .flat_map(|it| it.writes.iter().chain(&it.reads))
-            .copied();
+        let named =
+            module.handlers.iter().flat_map(|it| it.writes.iter().chain(&it.reads)).copied();
         let foreign =
             (1..=module.sites.len()).filter(|&site| module.site(site).kind == SiteKind::External);
         let sites: std::collections::BTreeSet<_> = named.chain(foreign).collect();
@@ -175,9 +171,10 @@ impl<'a> Lowerer<'a> {
         Ok(Some(Pointer { object: Expr::Const(self.device_site() as i128), offset }))
     }
 
-    /// The competitions' rules give a program no devices.
     fn may_have_devices(&self) -> bool {
-        self.property.is_none() && self.targets.uses.numbers_as_addresses && !self.in_model()
+        !self.assumes(Assumption::ClosedWorld)
+            && self.targets.uses.numbers_as_addresses
+            && !self.in_model()
     }
 
     fn is_register_type(&mut self, cast: &Node, pointer: &Type) -> bool {
@@ -212,10 +209,9 @@ impl<'a> Lowerer<'a> {
         to: &[VarId],
         access: MemoryOp,
     ) -> Lowered<()> {
-        let ty = place
-            .ty
-            .scalar()
-            .filter(|ty| ty.bytes() <= 8 && place.is_volatile() && self.property.is_none());
+        let ty = place.ty.scalar().filter(|ty| {
+            ty.bytes() <= 8 && place.is_volatile() && !self.assumes(Assumption::ClosedWorld)
+        });
         let (Some(ty), pointer) = (ty, place.address()?) else {
             self.out.memory(access);
             return Ok(());

@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
                     self.in_prologue(|this| this.out.stop_proofs_if(Expr::Const(1), &what));
                 } else if self.has_volatile_access {
                     let handler = self.handler(unit, function, &mut seen);
-                    self.out.module.sharing.handlers.push(handler);
+                    self.out.module.handlers.push(handler);
                 }
             }
         }

@@ -85,9 +85,8 @@ impl<'a> Lowerer<'a> {
         let declared = call.declaration.and_then(|function| self.parameter_types(function).ok());
         // It may return a pointer that it is given as one to const, as `strchr` does, or store it.
         let pointers = call.arguments.iter().filter(|argument| argument.ty.is_pointer()).count();
-        let may_hand_back = call.result.is_pointer()
-            || pointers > 1
-            || self.out.module.sharing.stubs_keep_addresses;
+        let may_hand_back =
+            call.result.is_pointer() || pointers > 1 || self.out.module.stubs_keep_addresses();
         for (place, argument) in call.arguments.iter().enumerate() {
             let Some(Pointer { object, .. }) = argument.as_pointer() else { continue };
             if self.out.checks(Undefined::Bounds) {
@@ -121,7 +120,7 @@ impl<'a> Lowerer<'a> {
             self.lose_count_of_blocks()?;
         }
         self.out.note_assumption(STUBS_ASSUMED);
-        if !self.out.module.sharing.stubs_keep_addresses {
+        if !self.out.module.stubs_keep_addresses() {
             self.out.note_assumption(ADDRESSES_ASSUMED);
         }
         self.perhaps_disturb_input()?;
