@@ -19,9 +19,9 @@ pub struct Board {
 #[derive(Default)]
 pub struct Sheet {
     pub verdicts: Vec<Option<Verdict>>,
-    /// Fragile inputs, held back a while in the hope of better ones.
+    /// Inputs that replay less well, held back a while in the hope of better ones.
     held: Vec<Option<(Instant, Verdict)>>,
-    /// The memory errors that runs have met, and that are no targets.
+    /// The undefined behaviour that runs have met, and that are no targets.
     pub faults: Vec<Fault>,
     /// Each witness that decided a target, in order.
     pub tests: Vec<Arc<Witness>>,
@@ -37,6 +37,9 @@ pub struct Sheet {
     /// Whether each technique on the whole flowgraph has had all the time that it could use.
     pub has_prover_given_up: bool,
     pub provers_at_work: usize,
+    /// How many proofs and inputs have come, and after how many of them the obligations were settled.
+    pub results: usize,
+    pub settled: usize,
     /// Lanes that have not finished.
     pub working: usize,
 }
@@ -86,9 +89,10 @@ impl Board {
     pub fn proved_all(&self, proofs: impl IntoIterator<Item = (TargetId, Proved)>) {
         self.change(|sheet| {
             for (target, Proved { by, proof, .. }) in proofs {
-                if sheet.held[target.index()].is_none() {
-                    sheet.verdicts[target.index()]
-                        .get_or_insert(Verdict::Unreachable { by, proof });
+                if sheet.held[target.index()].is_none() && sheet.verdicts[target.index()].is_none()
+                {
+                    sheet.verdicts[target.index()] = Some(Verdict::Unreachable { by, proof });
+                    sheet.results += 1;
                 }
             }
         });
@@ -114,15 +118,19 @@ impl Board {
 }
 
 impl Sheet {
+    pub fn is_idle(&self) -> bool {
+        self.working == 0 && self.settled == self.results
+    }
+
     /// An input that was run outranks any proof.
     fn accept(&mut self, at: usize, verdict: Verdict) {
         let Verdict::Reachable { witness, .. } = &verdict else { return };
         match &self.verdicts[at] {
             Some(Verdict::Reachable { .. } | Verdict::Unknown(_)) => return,
-            Some(Verdict::Unreachable { by, .. }) => {
+            Some(Verdict::Unreachable { by, .. }) if witness.passes.is_none() => {
                 tracing::warn!(by, at, "a run refutes a proof")
             }
-            None => {}
+            Some(Verdict::Unreachable { .. }) | None => {}
         }
         if !self.tests.iter().rev().any(|test| Arc::ptr_eq(test, witness)) {
             self.tests.push(witness.clone());
@@ -131,6 +139,7 @@ impl Sheet {
             }
         }
         self.verdicts[at] = Some(verdict);
+        self.results += 1;
     }
 }
 
@@ -168,7 +177,7 @@ impl Ledger for Board {
         self.change(|sheet| {
             for target in &witness.reached {
                 let verdict = Verdict::Reachable { by, witness: witness.clone() };
-                if witness.is_fragile {
+                if witness.is_second_best() {
                     sheet.held[target.index()].get_or_insert((Instant::now(), verdict));
                 } else {
                     sheet.accept(target.index(), verdict);

@@ -1,9 +1,9 @@
-//! Decides the targets, and then finds out what the proofs rest on.
+//! Decides the targets, and keeps the proofs whose obligations are settled.
 
-use super::audit::audit;
 use super::board::Board;
 use super::context::{Context, Subject};
 use super::doubts::explain_doubts;
+use super::obligations::judge;
 use super::schedule::run_engines;
 use super::{Event, Settings, Verdict};
 use crate::flowgraph::{Abandoned, Flowgraph};
@@ -40,7 +40,7 @@ pub fn check(
         listener(Event::Blockers(&Frontier::new(corpus, &*context).blockers));
     }
     explain_doubts(&context, &mut verdicts);
-    audit(&context, &mut verdicts, budget);
+    judge(&context, &mut verdicts);
     Ok(verdicts)
 }
 

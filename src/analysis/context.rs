@@ -2,12 +2,13 @@
 
 use super::board::Board;
 use super::function_queue::FunctionQueue;
+use super::obligations::Findings;
 use super::shape::Shape;
-use super::{EngineChoice, Settings, proofs, shares};
+use super::{EngineChoice, Seeds, Settings, Summaries, proofs, shares};
 use crate::condition::NecessaryCondition;
 use crate::flowgraph::Flowgraph;
-use crate::limits::Budget;
-use crate::module::{Module, Span, Undefined};
+use crate::limits::{Budget, Gate};
+use crate::module::{Module, TargetId};
 use crate::ranges::Facts;
 use crate::search::{Attempts, Corpus, Exhausted, Ledger, Runner};
 use crate::solver::Solver;
@@ -19,7 +20,14 @@ pub struct Context {
     pub module: Arc<Module>,
     /// How many of its nodes proofs come to.
     pub size: usize,
+    /// The module as mutation runs it, which has the same nodes.
+    pub runnable: OnceLock<Arc<Module>>,
+    /// How many targets were open at the start.
+    pub asked: usize,
     pub subject: Subject,
+    /// Limits how many engines compute at once, also those of the analyses that settle obligations.
+    pub gate: Arc<Gate>,
+    pub findings: Mutex<Findings>,
     pub settings: Settings,
     pub budget: Budget,
     pub board: Board,
@@ -44,11 +52,12 @@ pub struct Context {
 }
 
 /// What the board's targets are.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
-    /// The module's own.
+    /// The user's. A proof of one stands only once its obligations are settled.
     Targets,
-    /// Memory errors at these places. Only the whole flowgraph has them as targets.
-    Hazards(Vec<(Span, Undefined)>),
+    /// Hazards before those. The analysis that asks about them judges what their proofs stand on.
+    Hazards,
 }
 
 impl Context {
@@ -59,12 +68,18 @@ impl Context {
         board: Board,
         budget: &Budget,
     ) -> Self {
+        // With all cores to use, the system shares them out more finely than turns do.
+        let width = if settings.spares_cores() { settings.cores() } else { usize::MAX };
         let budget = budget.at_most(Duration::MAX);
         Self {
             second_solver: Mutex::new(Solver::new(&budget, settings.dump_queries.clone())),
             module: module.clone(),
             size: module.nodes_for_proofs(),
             shape: OnceLock::new(),
+            runnable: OnceLock::new(),
+            asked: board.open().len(),
+            gate: Arc::new(Gate::new(width)),
+            findings: Mutex::default(),
             subject,
             settings,
             budget,
@@ -81,6 +96,41 @@ impl Context {
         }
     }
 
+    /// For an analysis of some targets of another module, within this one.
+    pub fn nested(
+        &self,
+        module: Module,
+        subject: Subject,
+        open: &[TargetId],
+        budget: &Budget,
+    ) -> Self {
+        let mut settings =
+            Settings { seeds: Seeds::default(), dump_queries: None, ..self.settings.clone() };
+        if subject == Subject::Hazards {
+            // One that is met changes what is worth doing next.
+            settings = Settings {
+                engines: EngineChoice::Auto,
+                summaries: Summaries::Full,
+                is_one_question: true,
+                ..settings
+            };
+        }
+        let board = Board::only(module.targets.len(), open);
+        Self {
+            gate: self.gate.clone(),
+            ..Self::new(&Arc::new(module), subject, settings, board, budget)
+        }
+    }
+
+    /// In a small program, wrapping would only hinder the leaps: an input that needs it is looked for once
+    /// a proof has shown that there is no other.
+    pub fn runnable(&self) -> &Arc<Module> {
+        self.runnable.get_or_init(|| {
+            let wraps = !self.is_kernel() || self.module.is_for_coverage();
+            self.module.for_runs(wraps).map_or_else(|| self.module.clone(), Arc::new)
+        })
+    }
+
     pub fn graph(&self) -> Option<&Arc<Flowgraph>> {
         self.whole.get()?.as_ref()
     }
@@ -90,7 +140,9 @@ impl Context {
     }
 
     pub fn has_few_targets(&self) -> bool {
-        self.module.targets.len() <= shares::FEW_TARGETS
+        let are_hazards_of_a_kernel =
+            self.subject == Subject::Hazards && self.size <= shares::SMALL_FLOWGRAPH;
+        self.asked <= shares::FEW_TARGETS || are_hazards_of_a_kernel
     }
 
     /// Whether the input is a text, such as a fuzzer gives.
@@ -139,27 +191,13 @@ impl Context {
         self.is_before(shares::SEARCHES_WAIT) && !self.board.sheet().has_prover_tried
     }
 
-    /// A property is about the program as it really runs, which may go on after a memory error that
-    /// is no target.
-    pub fn asks_of_real_runs(&self) -> bool {
-        let is_checked = self.module.checks.iter().any(|kind| kind.is_memory_error());
-        self.settings.is_one_question && !is_checked
-    }
-
-    /// In a large program the search for a memory error before a proof finds too few. So there a proof
-    /// should not need that there is none.
-    pub fn distrusts_memory(&self) -> bool {
-        self.asks_of_real_runs() && self.size > shares::KERNEL_OF_A_PROPERTY
-    }
-
     /// The searches wait for the seeds, so that no search is credited with what a seed reaches.
     pub fn awaits_seeds(&self) -> bool {
         self.settings.engines == EngineChoice::Auto && !self.settings.seeds.are_all_run()
     }
 
     pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {
-        let module = matches!(self.subject, Subject::Targets).then_some(&*self.module);
-        Runner::new(graph, module, &self.board, &self.budget)
+        Runner::new(graph, &self.module, &self.board, &self.budget)
     }
 
     pub fn solver(&self) -> Solver {

@@ -93,7 +93,7 @@ impl Guide {
         let board = Board::only(self.graph.program.targets.len(), &[self.target]);
         let query = self.query(path, true).unfold(Depth::MATCHED, budget);
         let half = budget.half();
-        let mut runner = Runner::new(&self.graph, Some(&self.module), &board, budget);
+        let mut runner = Runner::new(&self.graph, &self.module, &board, budget);
         // A simpler input might leave the caller's path.
         runner.keep_inputs();
         if refine(query, Effort::rounds(REFINEMENTS), &mut runner, &mut self.solver, &half)

@@ -1,10 +1,9 @@
 //! Schedules the engines, owns the budget, and builds verdicts.
 //!
 //! [`schedule`] is the table of [`engines`], and [`shares`] that of their times. They work on one
-//! [`context`], and write to its [`board`]. [`audit`] then finds out what the proofs rest on, and
+//! [`context`], and write to its [`board`]. [`obligations`] settles what the proofs rest on, and
 //! [`doubts`] and [`obstacles`] why the other targets are open.
 
-mod audit;
 mod board;
 mod check;
 mod context;
@@ -14,6 +13,7 @@ mod explanation;
 mod function_queue;
 mod guide;
 mod loop_invariants;
+mod obligations;
 mod obstacles;
 mod proofs;
 mod schedule;
@@ -31,5 +31,5 @@ pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain
 pub use guide::Guide;
 pub use seeds::{BadSeed, Seed, Seeds, Trouble};
 pub use settings::{EngineChoice, Settings, Summaries};
-pub use verdict::{Definedness, Doubt, LoopInvariant, Obstacle, Proof, Remark, Verdict};
+pub use verdict::{Doubt, Footing, LoopInvariant, Obstacle, Proof, Remark, Verdict};
 pub use watch::Event;

@@ -1,7 +1,7 @@
 //! Builds the verdict *unreachable*, from the kinds of evidence that can bear it.
 
 use super::function_queue::RuledOut;
-use super::{Definedness, Proof, Remark, loop_invariants};
+use super::{Footing, Proof, Remark, loop_invariants};
 use crate::bits::{Argument, Unreached};
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::{Flowgraph, Span, Step, TargetId, TargetKind};
@@ -29,9 +29,9 @@ fn plain(by: &'static str, reason: String) -> Proved {
     Proved { by, proof: Proof { reasons: vec![unplaced(reason)], ..Proof::default() }, _sealed: () }
 }
 
-fn of_module(by: &'static str, reason: String) -> Proved {
+fn tolerant(by: &'static str, reason: String) -> Proved {
     let mut proved = plain(by, reason);
-    proved.proof.is_of_module = true;
+    proved.proof.footing = Footing::Tolerant;
     proved
 }
 
@@ -70,11 +70,7 @@ pub fn by_ranges(module: &Module, facts: &Facts) -> Vec<(TargetId, Proved)> {
             TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
             _ => "no value that the variables can have passes the tests on the way",
         };
-        let mut proved = resting_on(facts, of_module("ranges", reason.into()));
-        if facts.is_lenient {
-            proved.proof.definedness = Definedness::Tolerated;
-        }
-        (target, proved)
+        (target, resting_on(facts, tolerant("ranges", reason.into())))
     };
     module.target_ids().filter(|&target| !facts.may_reach(target)).map(proved).collect()
 }
@@ -84,12 +80,7 @@ pub fn by_functions(module: &Module, facts: &Facts, ruled_out: &RuledOut) -> Pro
     let function = &module[ruled_out.target].function;
     let reason =
         format!("the tests on every way through `{function}` exclude it, for all of its calls");
-    let mut proved = resting_on(facts, of_module("function", reason));
-    // These facts hold past an invalid access, but a function's flowgraph ends the execution there.
-    if facts.is_lenient {
-        proved.proof.definedness = Definedness::Needed;
-    }
-    proved
+    resting_on(facts, tolerant("function", reason))
 }
 
 fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
@@ -117,28 +108,24 @@ pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
             _ => "every path that could lead here was followed to its end, and none does".into(),
         },
     );
-    proved.proof.definedness = match (by, exhausted.meets_undefined) {
-        (_, true) => Definedness::Needed,
-        ("run", false) => Definedness::Shown,
-        (_, false) => Definedness::Assumed,
-    };
+    if by == "run" && !exhausted.meets_undefined {
+        proved.proof.footing = Footing::Unconditional;
+    }
     proved
 }
 
 pub fn by_survey(surveyed: &Surveyed) -> Vec<(TargetId, Proved)> {
     let proved = |&target: &TargetId| {
-        let mut proved = of_module(
+        let mut proved = plain(
             "survey",
             match surveyed.paths {
                 1 => "the program's course depends on no input, and does not come here".into(),
                 paths => format!("the program can go {paths} ways, and none comes here"),
             },
         );
-        proved.proof.definedness = match surveyed {
-            Surveyed { meets_undefined: true, .. } => Definedness::Needed,
-            Surveyed { may_hide_undefined: true, .. } => Definedness::Assumed,
-            Surveyed { .. } => Definedness::Shown,
-        };
+        if !surveyed.may_meet_undefined {
+            proved.proof.footing = Footing::Unconditional;
+        }
         (target, proved)
     };
     surveyed.unreached.iter().map(proved).collect()
@@ -155,10 +142,9 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
     }
     let proved = |&target: &TargetId| {
         let reason = format!("no state that {variables} can be in passes the tests on the way");
-        let mut proved = of_module("typestate", reason);
+        let mut proved = tolerant("typestate", reason);
         let assumed = excluded.assumption.map(|it| unplaced(format!("it is assumed that {it}")));
         proved.proof.reasons.extend(assumed);
-        proved.proof.definedness = Definedness::Tolerated;
         (target, proved)
     };
     excluded.targets.iter().map(proved).collect()
@@ -212,14 +198,11 @@ pub fn by_refutations(
         .map(refutation)
         .collect::<Option<Vec<_>>>()?;
     used.dedup();
-    let mut proof = Proof { definedness: Definedness::Unneeded, ..Proof::default() };
+    let mut proof = Proof::default();
     if used.is_empty() {
         (proof.reasons, proof.warnings) = condition.dead_end(graph, target);
     }
     for (place, (condition, refuted)) in used.iter().map(|&at| &refutations[at]).enumerate() {
-        if refuted.assumes_definedness() {
-            proof.definedness = Definedness::Needed;
-        }
         if place + EXPLAINED < used.len() {
             continue;
         }

@@ -1,17 +1,20 @@
 //! Which engines run, and beside which others. A lane is a thread, whose engines take turns. The
 //! first verdict on a target stops all work on it.
 
-use super::context::{Context, Subject};
+use super::context::Context;
 use super::engines::{
     bits, climbing, functions, leaping, mutation, prover, quantified, ranges, sampling, sizing,
     states, stepping, survey, typestate, whole,
 };
+use super::obligations::Settler;
 use super::shape::Shape::{self, Cases, Control, Floats, Other};
+use super::shares::WATCH_INTERVAL;
 use super::turns::{Entry, Lane, take_turns};
 use super::watch::{Event, watch};
 use super::{Doubt, EngineChoice, Obstacle, Verdict};
 use crate::frontend::Error;
-use crate::limits::{Gate, spawn_deep};
+use crate::limits::spawn_deep;
+use crate::search::Ledger;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -56,28 +59,25 @@ fn giving_way(entries: &[Entry], unsuited: &'static [Shape]) -> Lane {
 }
 
 fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
-    match (context.settings.engines, &context.subject) {
-        (_, Subject::Hazards(_)) => {
-            vec![lane(FEW_RUNS), lane(&[PROVER]), lane(&[LEAPING, STEPPING])]
-        }
-        (EngineChoice::Quantified, _) => vec![lane(&[WHOLE, QUANTIFIED])],
-        (EngineChoice::Condition, _) => vec![lane(&[WHOLE, PROVER])],
-        (EngineChoice::Unguided, _) => vec![lane(&[SEEDS, WHOLE, STEPPING])],
-        (EngineChoice::Search, _) => {
+    match context.settings.engines {
+        EngineChoice::Quantified => vec![lane(&[WHOLE, QUANTIFIED])],
+        EngineChoice::Condition => vec![lane(&[WHOLE, PROVER])],
+        EngineChoice::Unguided => vec![lane(&[SEEDS, WHOLE, STEPPING])],
+        EngineChoice::Search => {
             vec![lane(&[WHOLE, PROVER]), lane(&[SEEDS, LEAPING, STEPPING])]
         }
-        (EngineChoice::Survey, _) => vec![lane(&[SURVEY])],
-        (EngineChoice::Typestate, _) => vec![lane(&[TYPESTATE])],
-        (EngineChoice::Unrolling, _) => vec![lane(&[WHOLE, UNROLLING])],
-        (EngineChoice::Induction, _) => vec![lane(&[WHOLE, INDUCTION])],
-        (EngineChoice::Reachability, _) => vec![lane(&[WHOLE, REACHABILITY])],
-        (EngineChoice::States, _) => vec![lane(&[WHOLE, STATES])],
-        (EngineChoice::Mutation | EngineChoice::Tiers, _) => vec![lane(&[MUTATION]); cores],
-        (EngineChoice::Functions, _) => {
+        EngineChoice::Survey => vec![lane(&[SURVEY])],
+        EngineChoice::Typestate => vec![lane(&[TYPESTATE])],
+        EngineChoice::Unrolling => vec![lane(&[WHOLE, UNROLLING])],
+        EngineChoice::Induction => vec![lane(&[WHOLE, INDUCTION])],
+        EngineChoice::Reachability => vec![lane(&[WHOLE, REACHABILITY])],
+        EngineChoice::States => vec![lane(&[WHOLE, STATES])],
+        EngineChoice::Mutation | EngineChoice::Tiers => vec![lane(&[MUTATION]); cores],
+        EngineChoice::Functions => {
             let others = (1..cores).map(|_| lane(&[FUNCTIONS]));
             [lane(&[RANGES, FUNCTIONS])].into_iter().chain(others).collect()
         }
-        (EngineChoice::Auto, _) if context.is_fuzzing() => {
+        EngineChoice::Auto if context.is_fuzzing() => {
             let proofs = Entry { weight: 1, ..FUNCTIONS };
             let mut lanes = vec![
                 lane(&[MUCH_MUTATION, WHOLE, PROVER, LEAPING_A_LITTLE]),
@@ -86,7 +86,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
             lanes.extend((lanes.len()..cores).map(|_| lane(&[MUTATION])));
             lanes
         }
-        (EngineChoice::Auto, _) => usual_lanes(context, cores),
+        EngineChoice::Auto => usual_lanes(context, cores),
     }
 }
 
@@ -122,16 +122,17 @@ pub fn run_engines(
     context: &Arc<Context>,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
-    let jobs = context.settings.cores();
-    // With all cores to use, the system shares them out more finely than turns do.
-    let gate = Arc::new(Gate::new(if context.settings.spares_cores() { jobs } else { usize::MAX }));
-    let lanes = lanes(context, jobs);
+    let lanes = lanes(context, context.settings.cores());
     context.board.sheet().working = lanes.len();
+    let start = |work: Box<dyn FnOnce(&Context) + Send>| {
+        let context = context.clone();
+        spawn_deep(move || work(&context))
+            .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))
+    };
     for lane in lanes {
-        let (context, gate) = (context.clone(), gate.clone());
-        spawn_deep(move || work(&context, lane, &gate))
-            .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))?;
+        start(Box::new(move |context| work(context, lane)))?;
     }
+    start(Box::new(settle))?;
     let limit = watch(context, listener);
     context.budget.cancel();
     let sheet = context.board.sheet();
@@ -149,19 +150,43 @@ pub fn run_engines(
     Ok(sheet.verdicts.iter().map(|verdict| verdict.clone().unwrap_or_else(unknown)).collect())
 }
 
+/// Keeps up with the proofs and the inputs as they come. A proof that is not settled in time falls.
+fn settle(context: &Context) {
+    let board = &context.board;
+    let mut settler = Settler::new(context);
+    while !context.budget.is_spent() {
+        let version = board.version();
+        let (results, settled) = {
+            let sheet = board.sheet();
+            (sheet.results, sheet.settled)
+        };
+        if results == settled {
+            board.wait(version, WATCH_INTERVAL);
+            continue;
+        }
+        let is_done = catch_unwind(AssertUnwindSafe(|| settler.take_turn())).unwrap_or_else(|_| {
+            context.note_failure(|| "an engine met an internal error".into());
+            true
+        });
+        if is_done {
+            board.change(|sheet| sheet.settled = results);
+        }
+    }
+}
+
 /// A fault in one lane costs its work alone.
-fn work(context: &Context, lane: Lane, gate: &Gate) {
+fn work(context: &Context, lane: Lane) {
     let has = |wanted: Entry| lane.entries.iter().any(|entry| entry.name == wanted.name);
     let (builds_whole, finds_facts) = (has(WHOLE), has(RANGES));
-    if catch_unwind(AssertUnwindSafe(|| take_turns(context, lane, gate))).is_err() {
+    if catch_unwind(AssertUnwindSafe(|| take_turns(context, lane, &context.gate))).is_err() {
         context.note_failure(|| "an engine met an internal error".into());
+        if finds_facts {
+            context.facts.get_or_init(|| None);
+        }
     }
-    // Other lanes may wait for these.
+    // Other lanes may wait for it.
     if builds_whole {
         context.whole.get_or_init(|| None);
-    }
-    if finds_facts {
-        context.facts.get_or_init(|| None);
     }
     context.board.change(|sheet| {
         sheet.working -= 1;

@@ -29,8 +29,6 @@ pub const FEW_TARGETS: usize = 8;
 /// A module of at most so many nodes gets a whole flowgraph, however many its targets are.
 /// In a larger one, the cheap pass first takes each function alone, which is linear.
 pub const SMALL_MODULE: usize = 5000;
-/// Up to this, the search for memory errors before a proof can be relied on.
-pub const KERNEL_OF_A_PROPERTY: usize = 600;
 /// Past this, no flowgraph of the whole could be searched, even for one target.
 pub const LARGE_MODULE: usize = 150_000;
 /// Past this, a second cheap pass costs more than it could save.
@@ -157,12 +155,10 @@ pub const GRACE: Duration = millis(300);
 pub const WATCH_INTERVAL: Duration = millis(20);
 /// To put the conditions of the open targets into words. It may come after the time limit.
 pub const FOR_DOUBTS: Duration = millis(200);
-/// In the audit, arithmetic is only ever ruled out, by one query a place.
-pub const FOR_ARITHMETIC: Duration = millis(150);
-pub const FOR_ONE_HAZARD: Share = Share(1, 3);
-/// For the cheap pass, which spares most programs the rest of the audit.
-pub const FOR_LATE_RANGES: Duration = millis(100);
-/// Beside half of the time that the proofs took.
-pub const FOR_MEMORY: Duration = millis(400);
-/// Instead, where a proof is known to need that some behaviour is defined.
-pub const FOR_SUSPECT_MEMORY: Duration = millis(2000);
+
+// Obligations.
+
+/// Each attempt gets as long as the analysis has taken so far, and at least this.
+pub const FOR_OBLIGATIONS: Duration = millis(500);
+/// To learn whether an input goes on after undefined behaviour.
+pub const FOR_A_STRICT_RUN: Duration = millis(200);

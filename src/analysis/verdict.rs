@@ -1,7 +1,7 @@
 //! What is known of a target.
 
 pub use crate::condition::Remark;
-use crate::module::{Span, Undefined};
+use crate::module::{Assumption, Span, Undefined};
 use crate::search::{Fault, Witness};
 use std::sync::Arc;
 
@@ -24,29 +24,24 @@ pub enum Verdict {
 pub struct Proof {
     /// The few facts that prove it, in the order of the source. Each is a clause without a full stop.
     pub reasons: Vec<Remark>,
-    /// Where the proof rests on undefined behaviour, or on assumptions that contradict each other.
+    /// Where the proof rests on assumptions that contradict each other.
     pub warnings: Vec<Remark>,
     pub invariants: Vec<LoopInvariant>,
-    pub definedness: Definedness,
+    pub footing: Footing,
+    /// A memory error before the target that a run has met, and that the proof allows for or assumes away.
     pub fault: Option<Fault>,
-    /// Whether it was made on the module, and not on the whole flowgraph.
-    pub is_of_module: bool,
 }
 
-/// What a proof itself tells of the undefined behaviour before its target.
+/// What an engine's proof makes of the undefined behaviour before its target.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Definedness {
+pub enum Footing {
+    /// It leaves out each execution that has any.
     #[default]
-    Assumed,
-    /// The argument holds too where integers are unbounded, and no access ends an execution.
-    Unneeded,
-    /// Without that assumption, the same argument fails.
-    Needed,
-    /// The argument holds too where an execution goes on after an invalid access, unless that writes
-    /// some other object.
-    Tolerated,
-    /// There is none.
-    Shown,
+    Strict,
+    /// It covers the executions that go on, and so needs only its obligations.
+    Tolerant,
+    /// It shows that there is none.
+    Unconditional,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -78,10 +73,12 @@ pub enum Obstacle {
         construct: Remark,
         function: String,
     },
-    /// A memory error that may come before it.
+    /// Undefined behaviour that may come before it.
     EarlierFault {
         span: Span,
         kind: Undefined,
+        /// What takes it for granted that this does no harm.
+        assumption: Assumption,
     },
     /// A loop that lost a variable, or a recursive call.
     Repetition(Remark),

@@ -66,6 +66,7 @@ pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
         let tests = sheet.tests[told..].to_vec();
         let activity = sheet.activity;
         let total = sheet.verdicts.len();
+        let is_settled = sheet.settled == sheet.results;
         drop(sheet);
         for test in &tests {
             listener(Event::Test(test));
@@ -77,7 +78,7 @@ pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
         if told > 0 && context.settings.is_one_question {
             answered.get_or_insert_with(Instant::now);
         }
-        if open == 0 || limit.is_some() {
+        if open == 0 && is_settled || limit.is_some() {
             return limit.unwrap_or(Limit::GaveUp);
         }
         listener(Event::Progress { decided: total - open, activity });
@@ -92,7 +93,7 @@ fn limit_met(context: &Context, answered: Option<Instant>) -> Option<Limit> {
         Some(Limit::Memory)
     } else if answered.is_some_and(|since| since.elapsed() >= GRACE) {
         Some(Limit::Answered)
-    } else if context.board.sheet().working == 0 {
+    } else if context.board.sheet().is_idle() {
         Some(Limit::GaveUp)
     } else {
         None

@@ -64,7 +64,7 @@ pub struct TargetArguments {
     /// FILE:LINE, call:NAME or label:NAME; repeatable [default: each failing assert, and each call of reach_error or __VERIFIER_error]
     #[arg(long = "target", value_name = "TARGET")]
     targets: Vec<TargetSpec>,
-    /// Make faults of these kinds the targets; `all` is each kind that ends an execution, so not leak, uninitialised or wrap
+    /// Make faults of these kinds the targets; `assertion` is the default targets, and `all` each kind but leak and wrap
     #[arg(long = "check", value_name = "KIND,...", value_delimiter = ',')]
     checks: Vec<Check>,
 }
@@ -119,13 +119,18 @@ pub struct EngineArguments {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Check {
     All,
+    Assertion,
     Only(Undefined),
 }
 
 impl ValueEnum for Check {
     fn value_variants<'a>() -> &'a [Self] {
         static VARIANTS: LazyLock<Vec<Check>> = LazyLock::new(|| {
-            Undefined::ALL.into_iter().map(Check::Only).chain([Check::All]).collect()
+            Undefined::ALL
+                .into_iter()
+                .map(Check::Only)
+                .chain([Check::Assertion, Check::All])
+                .collect()
         });
         &VARIANTS
     }
@@ -133,6 +138,7 @@ impl ValueEnum for Check {
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(PossibleValue::new(match *self {
             Self::All => "all",
+            Self::Assertion => kind_name(TargetKind::Assertion),
             Self::Only(kind) => kind_name(TargetKind::Undefined(kind)),
         }))
     }
@@ -218,13 +224,17 @@ impl ProgramArguments {
         let includes = self.include.iter().map(|folder| format!("-I{folder}"));
         let defines = self.define.iter().map(|definition| format!("-D{definition}"));
         let is_asked = |&kind: &Undefined| {
-            targets.checks.contains(&Check::All) && kind.ends_execution()
+            targets.checks.contains(&Check::All) && kind.is_among_all()
                 || targets.checks.contains(&Check::Only(kind))
         };
         Options {
             entry: self.entry.clone(),
             targets: targets.targets.clone(),
             checks: Undefined::ALL.into_iter().filter(is_asked).collect(),
+            checks_assertions: targets
+                .checks
+                .iter()
+                .any(|it| matches!(it, Check::All | Check::Assertion)),
             only: self.only.clone(),
             property: self.property.clone(),
             data_model: self.data_model,

@@ -266,8 +266,4 @@ impl Refuted {
     pub fn nodes(&self) -> &[NodeId] {
         &self.0.nodes
     }
-
-    pub fn assumes_definedness(&self) -> bool {
-        self.0.origins.iter().flatten().any(|fact| fact.excludes.is_some())
-    }
 }

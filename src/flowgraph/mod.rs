@@ -6,7 +6,6 @@
 
 mod build;
 mod bytecode;
-mod hazards;
 mod inline;
 mod input;
 mod interpreter;
@@ -24,11 +23,10 @@ mod walk;
 
 pub use crate::module::{
     Arith, Compare, Expr, Fill, FloatOp, FunctionId, NodeId, Overflow, SourceId, SourceKind, Span,
-    Target, TargetId, TargetKind, Undefined, ValueType, VarId,
+    TargetId, TargetKind, Undefined, ValueType, VarId,
 };
 pub use build::COPY_BUDGET;
 pub use bytecode::Bytecode;
-pub use hazards::{Hazard, Precedence, with_hazards_as_targets, with_wrapping};
 pub use input::Input;
 pub use interpreter::{End, Machine, Run};
 pub use liveness::Liveness;
@@ -50,7 +48,6 @@ pub struct Flowgraph {
     /// What an execution depends on, its checks for overflow included.
     pub live: Liveness,
     pub bytecode: Bytecode,
-    pub precedence: Precedence,
 }
 
 /// Why there is no flowgraph.
@@ -78,7 +75,6 @@ impl Flowgraph {
     }
 
     pub fn new(mut program: Program, budget: &Budget) -> Result<Self, Abandoned> {
-        let precedence = Precedence::of(&program);
         tail_calls::make_loops(&mut program);
         inline::splice_single_calls(&mut program);
         simplify::simplify(&mut program, budget)?;
@@ -88,6 +84,6 @@ impl Flowgraph {
         let symbols = Symbols::new(&program, &loops);
         let live = Liveness::of_program(&program, budget)?;
         let bytecode = Bytecode::compile(&program, &loops);
-        Ok(Self { program, loops, symbols, live, bytecode, precedence })
+        Ok(Self { program, loops, symbols, live, bytecode })
     }
 }

@@ -1,8 +1,8 @@
 //! A module under construction.
 
 use crate::module::{
-    Arith, Emitter, Escape, Expr, Function, FunctionId, Instruction, MemoryOp, Module, Node,
-    NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind, Span, Step, Target,
+    Assumption, Emitter, Escape, Expr, Function, FunctionId, Hazard, Instruction, MemoryOp, Module,
+    Node, NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind, Span, Step, Target,
     TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
 };
 use crate::term::IntType;
@@ -55,9 +55,7 @@ impl Emitter for Builder {
     }
 
     fn variable(&mut self, name: &str, ty: IntType) -> VarId {
-        let variables = &mut self.function().variables;
-        variables.push(Variable { name: name.into(), ty, is_offset: false, declared: false });
-        VarId::new(variables.len() - 1)
+        self.function().add_variable(name, ty)
     }
 }
 
@@ -88,9 +86,8 @@ impl Builder {
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
-        // `require` gives a requirement its target.
         for kind in instruction.hazards() {
-            if self.checks(kind) && !matches!(instruction, Instruction::Require(..)) {
+            if self.checks(kind) {
                 self.check_target(kind);
             }
         }
@@ -150,24 +147,25 @@ impl Builder {
 
     /// The behaviour is undefined unless `holds`; if that kind is checked, its failure is a target.
     pub fn require(&mut self, holds: Expr, kind: Undefined) {
-        if holds.constant().is_some_and(|value| value != 0) {
-            return;
-        } else if !self.checks(kind) {
+        if holds.constant().is_none_or(|value| value == 0) {
             self.emit(Instruction::Require(holds, kind));
-            return;
-        } else if let Expr::Arith(Arith::And, IntType::BOOL, _, both) = holds {
-            // A test of its own for each bound shows a run how near it came.
-            for part in *both {
-                self.require(part, kind);
-            }
-            return;
         }
-        let target = self.check_target(kind);
+    }
+
+    /// For an operation that has no value unless `holds`. Starts the code that gives it one all the same, as
+    /// with [`Emitter::when`]; `None` where no execution does that. Only [`Module::for_runs`] lets a run get there.
+    pub fn go_on_unless(&mut self, holds: Expr, kind: Undefined) -> Option<NodeId> {
+        if self.module.assumes(Assumption::Defined) || holds.constant().is_some_and(|it| it != 0) {
+            self.require(holds, kind);
+            return None;
+        }
         let after = self.when(holds.negated());
-        self.emit(Instruction::Target(target));
-        self.emit(Instruction::Require(Expr::Const(0), kind));
-        self.finish(Step::Halt);
-        self.cursor = after;
+        self.flag(kind);
+        let is_unusual = self.is_unusual();
+        let goes_on = self.when(is_unusual.negated());
+        self.require(Expr::Const(0), kind);
+        self.enter(goes_on);
+        Some(after)
     }
 
     /// For what is undefined, and yet does no harm natively: it ends an execution only on request.
@@ -180,10 +178,17 @@ impl Builder {
     /// For a fault after which the execution goes on.
     pub fn flag_if(&mut self, fails: Expr, kind: Undefined) {
         if self.checks(kind) && fails.constant() != Some(0) {
-            let target = self.check_target(kind);
             let after = self.when(fails);
-            self.emit(Instruction::Target(target));
+            self.flag(kind);
             self.enter(after);
+        }
+    }
+
+    /// An execution that comes here has this fault.
+    pub fn flag(&mut self, kind: Undefined) {
+        if self.checks(kind) {
+            let target = self.check_target(kind);
+            self.emit(Instruction::Target(target));
         }
     }
 
@@ -204,7 +209,7 @@ impl Builder {
         let span = self.called_from.unwrap_or(self.span);
         let target = self.module.check_target(span, kind).unwrap_or_else(|| {
             let target = self.add_target(span, kind.description(), TargetKind::Undefined(kind));
-            self.module.check_targets.insert((Span { length: 0, ..span }, kind), target);
+            self.module.check_targets.insert(Hazard::new(span, kind), target);
             target
         });
         self.made_targets.push(target);

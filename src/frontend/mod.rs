@@ -42,7 +42,7 @@ pub use task::{Goal, Property};
 pub use text::read_text;
 
 use crate::limits::{Budget, spawn_deep};
-use crate::module::Module;
+use crate::module::{Module, TargetId, Undefined};
 use std::path::PathBuf;
 
 /// A program as loaded, with the options that its task definition and property settled.
@@ -90,7 +90,11 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
         let assumption = "predefined macros and types are as Clang has them here";
         module.interface.note_assumption(assumption.into());
     }
+    if options.checks.contains(&Undefined::Stack) {
+        module.check_stack();
+    }
     selection::narrow(&mut module, &options.only)?;
+    module.spell_checks(TargetId::new(0));
     tracing::debug!(
         functions = module.functions.len(),
         nodes = module.node_count(),

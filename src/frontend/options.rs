@@ -10,6 +10,8 @@ pub struct Options {
     /// With none, and no checks: each failing assertion and each call of an error function.
     pub targets: Vec<TargetSpec>,
     pub checks: Vec<Undefined>,
+    /// Keeps those default targets beside the others.
+    pub checks_assertions: bool,
     /// Makes each side of each branch a target instead.
     pub cover: bool,
     /// With any, only the targets that one of them selects are kept.

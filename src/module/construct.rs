@@ -9,6 +9,9 @@ pub enum Construct {
     ArrayLength,
     Bodiless,
     Interrupt,
+    EarlierCall,
+    /// Something that GCC and Clang do differently.
+    Compiler,
     LibraryFunction,
     LibraryVariable,
     Flag,
@@ -32,11 +35,13 @@ const NAME: &str = "NAME";
 
 impl Construct {
     /// Those that wrap others come last.
-    const ALL: [Self; 11] = [
+    const ALL: [Self; 13] = [
         Self::Assembly,
         Self::ArrayLength,
         Self::Bodiless,
         Self::Interrupt,
+        Self::EarlierCall,
+        Self::Compiler,
         Self::LibraryFunction,
         Self::LibraryVariable,
         Self::Flag,
@@ -53,6 +58,8 @@ impl Construct {
             Self::ArrayLength => "the length of the array `NAME`",
             Self::Bodiless => "`NAME`, which has no body,",
             Self::Interrupt => "an interrupt that calls `NAME`",
+            Self::EarlierCall => "what an earlier call leaves in the variables",
+            Self::Compiler => "which GCC and Clang do differently,",
             Self::LibraryFunction => "the library function `NAME`",
             Self::LibraryVariable => "the library's variable `NAME`",
             Self::Flag => "the flag `NAME`",

@@ -143,6 +143,22 @@ impl Expr {
         }
     }
 
+    pub fn operands_mut(&mut self) -> &mut [Expr] {
+        match self {
+            Expr::Const(_) | Expr::Var(_) => &mut [],
+            Expr::Arith(.., operands) | Expr::Compare(.., operands) => &mut operands[..],
+            Expr::Cast(_, operand) => std::slice::from_mut(operand),
+            Expr::Float(_, operands) => operands,
+        }
+    }
+
+    pub fn visit_mut(&mut self, visitor: &mut impl FnMut(&mut Expr)) {
+        visitor(self);
+        for operand in self.operands_mut() {
+            operand.visit_mut(visitor);
+        }
+    }
+
     pub fn visit(&self, visitor: &mut impl FnMut(&Expr)) {
         visitor(self);
         for operand in self.operands().iter() {
@@ -183,6 +199,11 @@ impl Expr {
 }
 
 impl Arith {
+    /// Whether C leaves a signed result undefined that does not fit.
+    pub fn may_overflow(self) -> bool {
+        matches!(self, Self::Add | Self::Sub | Self::Mul)
+    }
+
     /// The result as a machine word; `None` where it is undefined.
     pub fn apply(self, ty: IntType, overflow: Overflow, a: i128, b: i128) -> Option<i128> {
         let count = || u32::try_from(b).ok().filter(|&count| count < 128);

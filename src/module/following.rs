@@ -1,4 +1,4 @@
-//! Which targets may come after a construct that is not modelled.
+//! Which targets may come after a hazard, or after a construct that is not modelled.
 //!
 //! The execution goes on in the construct's function, and returns to its callers; whatever is called
 //! on the way returns only to its call. The construct itself may call any function whose address is
@@ -15,6 +15,7 @@ struct Search<'a> {
     returned_from: FxHashSet<FunctionId>,
     has_returned_through_pointer: bool,
     has_called_unseen: bool,
+    has_escaped: bool,
     follows: Vec<bool>,
     news: Vec<TargetId>,
 }
@@ -51,6 +52,17 @@ impl Module {
         firsts
     }
 
+    /// The nodes that an execution may come to from one of `points`.
+    pub fn points_following(&self, points: &[Point]) -> FxHashSet<Point> {
+        let mut search = Search::new(self);
+        search.pending.extend(points);
+        for point in points {
+            search.return_from(point.function);
+        }
+        search.go_on();
+        search.seen
+    }
+
     /// The targets that the node itself may reach.
     pub fn targets_at(&self, point: Point) -> Vec<TargetId> {
         match &self[point.function][point.node].step {
@@ -77,6 +89,7 @@ impl<'a> Search<'a> {
             returned_from: FxHashSet::default(),
             has_returned_through_pointer: false,
             has_called_unseen: false,
+            has_escaped: false,
             follows: vec![false; module.targets.len()],
             news: Vec::new(),
         }
@@ -107,20 +120,14 @@ impl<'a> Search<'a> {
         self.pending.extend(step.successors().map(|node| Point { function, node }));
         match step {
             Step::Do(Instruction::Call(callee, _), _) => self.enter(*callee),
-            Step::Do(
-                Instruction::CallThrough { .. }
-                | Instruction::Foreign(_)
-                | Instruction::LongJump { .. },
-                _,
-            ) => {
-                self.call_unseen();
-            }
-            Step::Escape(_) => {
+            Step::Do(instruction, _) if instruction.may_call_unseen() => self.call_unseen(),
+            Step::Escape(_) if !std::mem::replace(&mut self.has_escaped, true) => {
+                self.pending.extend(module.points());
                 for target in module.target_ids() {
                     self.reach(target);
                 }
             }
-            Step::Do(..) | Step::Branch(..) | Step::Return | Step::Halt => {}
+            Step::Do(..) | Step::Branch(..) | Step::Return | Step::Halt | Step::Escape(_) => {}
         }
     }
 
@@ -175,7 +182,7 @@ impl<'a> Search<'a> {
         let mut calls = Vec::new();
         for function in self.module.function_ids() {
             for (node, instruction) in self.module[function].instructions() {
-                if let Instruction::CallThrough { .. } | Instruction::Foreign(_) = instruction {
+                if instruction.may_call_unseen() {
                     calls.push(Point { function, node });
                 }
             }

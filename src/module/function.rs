@@ -192,15 +192,27 @@ impl Step {
 
     /// The kinds of undefined behaviour that it may meet.
     pub fn hazards(&self) -> Vec<Undefined> {
-        let (mut kinds, expressions) = match self {
-            Step::Do(instruction, _) => (instruction.hazards(), instruction.operands().read),
-            Step::Branch(condition, ..) => (Vec::new(), vec![condition]),
-            Step::Return | Step::Halt | Step::Escape(_) => return Vec::new(),
-        };
-        if expressions.iter().any(|expr| expr.may_overflow()) {
+        let mut kinds = self.instruction().map(Instruction::hazards).unwrap_or_default();
+        if self.expressions().into_iter().any(Expr::may_overflow) {
             kinds.push(Undefined::Overflow);
         }
         kinds
+    }
+
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Step::Do(instruction, _) => instruction.operands().read,
+            Step::Branch(condition, ..) => vec![condition],
+            Step::Return | Step::Halt | Step::Escape(_) => Vec::new(),
+        }
+    }
+
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Step::Do(instruction, _) => instruction.operands_mut().read,
+            Step::Branch(condition, ..) => vec![condition],
+            Step::Return | Step::Halt | Step::Escape(_) => Vec::new(),
+        }
     }
 
     pub fn is_escape(&self) -> bool {

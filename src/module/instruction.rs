@@ -199,6 +199,22 @@ impl Instruction {
         operands_of!(self, operands_mut, &mut)
     }
 
+    /// Whether it may lead to any function whose address is taken, or to a `setjmp`.
+    pub fn may_call_unseen(&self) -> bool {
+        match self {
+            Self::Memory(operation) => matches!(
+                **operation,
+                MemoryOp::ForgetBeyond(..)
+                    | MemoryOp::ForgetExternals(_)
+                    | MemoryOp::ForgetLibrary
+                    | MemoryOp::Volatile(_)
+            ),
+            _ => {
+                matches!(self, Self::CallThrough { .. } | Self::Foreign(_) | Self::LongJump { .. })
+            }
+        }
+    }
+
     /// The kinds of undefined behaviour that it may meet, beside those of its expressions.
     pub fn hazards(&self) -> Vec<Undefined> {
         use Undefined::{Bounds, Null, ReadOnly};

@@ -39,8 +39,9 @@ pub struct Site {
     pub is_empty: bool,
     /// Whether the entry is only lent it, and so may not free it.
     pub is_borrowed: bool,
-    /// Whether it is a variable that no file defines, and that is declared `const`.
-    pub is_foreign_constant: bool,
+    /// Whether it may not be written, though it has no fixed content: a `const` variable that no file
+    /// defines; and where that is checked, a `const` local or libFuzzer's data.
+    pub is_declared_constant: bool,
     /// Whether it is a variable of the library's models.
     pub is_library: bool,
     /// What its type asks of its address.
@@ -117,6 +118,8 @@ pub struct Access {
     /// The members on the way, such as `.next`.
     pub label: String,
     pub within: Option<ArrayMember>,
+    /// Whether it is part of an atomic operation, which nothing interrupts.
+    pub is_atomic: bool,
 }
 
 /// An array member of a struct, which an access has been required to stay within.
@@ -182,7 +185,7 @@ pub enum MemoryOp {
     /// Anything may be done through the pointers that the object holds.
     ForgetBeyond(Expr, String),
     /// A function without a body may write the variables that the program does not define, and
-    /// the objects that it shares.
+    /// the objects that it shares. Unless `stubs` is assumed, it may also free those.
     ForgetExternals(String),
     /// The library may write its own memory, such as what `gmtime` returns.
     ForgetLibrary,
@@ -211,6 +214,8 @@ pub enum MemoryOp {
     Uninitialised(VarId),
     /// Whether so many bytes have all been written. It is so where they cannot be read.
     IsWritten(VarId, Pointer, u64),
+    /// Whether the address is a multiple of this.
+    IsAligned(VarId, Pointer, u64),
     /// Whether some block of this site lives, and counts as lost.
     IsLost(VarId, usize, Loss),
     /// In a flowgraph: the pointer, which is a number so far, may lie in an object whose address is known.
@@ -288,7 +293,9 @@ macro_rules! operands_of {
             }
             MemoryOp::IsLost(to, ..) => written.push(to),
             MemoryOp::Locate(pointer) => updated.extend(pointer),
-            MemoryOp::AddressOf(to, pointer) | MemoryOp::IsWritten(to, pointer, _) => {
+            MemoryOp::AddressOf(to, pointer)
+            | MemoryOp::IsWritten(to, pointer, _)
+            | MemoryOp::IsAligned(to, pointer, _) => {
                 pointers.push(pointer);
                 written.push(to);
             }
@@ -373,9 +380,19 @@ impl MemoryOp {
             | Self::Distance(..)
             | Self::AddressOf(..)
             | Self::IsWritten(..)
+            | Self::IsAligned(..)
             | Self::IsLost(..)
             | Self::Locate(_)
             | Self::Uninitialised(_) => Vec::new(),
+        }
+    }
+}
+
+impl Reach {
+    pub fn most_bytes(&self) -> Expr {
+        match self {
+            Self::Exactly(bytes) | Self::AtMost(bytes) => bytes.clone(),
+            Self::Unknown => Expr::Const(1 << 62),
         }
     }
 }
@@ -391,7 +408,17 @@ impl Cell {
 
 impl Site {
     pub fn is_constant(&self) -> bool {
-        self.kind == SiteKind::ReadOnly || self.is_foreign_constant
+        self.kind == SiteKind::ReadOnly || self.is_declared_constant
+    }
+
+    /// Whether they are constant arrays of the same bytes, of which a linker may keep one.
+    pub fn may_be_merged_with(&self, other: &Self) -> bool {
+        let is_literal =
+            |site: &Self| site.kind == SiteKind::ReadOnly && site.element_bytes.is_some();
+        let (Some(ours), Some(theirs)) = (&self.image, &other.image) else { return false };
+        is_literal(self)
+            && is_literal(other)
+            && (ours.size, &ours.bytes) == (theirs.size, &theirs.bytes)
     }
 
     /// Whether `free` may be given its objects.
@@ -402,7 +429,7 @@ impl Site {
 
 impl Access {
     pub fn plain(pointer: Pointer, cell: Cell) -> Self {
-        Self { pointer, cell, label: String::new(), within: None }
+        Self { pointer, cell, label: String::new(), within: None, is_atomic: false }
     }
 }
 

@@ -6,27 +6,35 @@
 mod assumptions;
 mod call_graph;
 mod cases;
+mod checks;
 mod construct;
+mod editor;
 mod emitter;
 mod expr;
 mod float;
 mod following;
 mod function;
+mod hazards;
 mod image;
 mod indices;
 mod input;
 mod instruction;
 mod interface;
+mod interrupts;
 mod layout;
 mod liveness;
 mod memory;
 mod objects;
+mod preceding;
+mod relaxing;
 mod sequence;
 mod site_set;
 mod source;
+mod stack;
 mod tidy;
 mod undefined;
 mod wide_float;
+mod widening;
 
 pub use assumptions::{Assumption, Assumptions};
 pub use call_graph::CallGraph;
@@ -36,6 +44,7 @@ pub use emitter::Emitter;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use float::{Float, FloatOp, MathFunction};
 pub use function::{Escape, Function, Node, Point, Step, Variable};
+pub use hazards::{Hazard, Sequel};
 pub use image::{Content, Image, Relocation};
 pub(crate) use indices::indexed;
 pub use indices::{FileId, FunctionId, NodeId, SourceId, TableId, TargetId, VarId};
@@ -48,14 +57,15 @@ pub use interface::{
 pub use layout::{Layout, Part, Parts};
 pub use liveness::Liveness;
 pub use memory::*;
+pub use relaxing::Overflowing;
 pub use sequence::Sequence;
 pub use site_set::SiteSet;
 pub use source::{SourceFile, Span, Target, TargetKind, place_of, text_of};
 pub use undefined::Undefined;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Module {
     /// The first is [`Module::START`].
     pub functions: Vec<Function>,
@@ -71,8 +81,9 @@ pub struct Module {
     pub handlers: Vec<Handler>,
     /// The kinds of undefined behaviour that are targets.
     pub checks: Vec<Undefined>,
-    /// By place, without its length.
-    pub check_targets: FxHashMap<(Span, Undefined), TargetId>,
+    pub check_targets: FxHashMap<Hazard, TargetId>,
+    /// The hazards after which this module spells out how an execution goes on.
+    pub relaxed: FxHashSet<Hazard>,
     /// The targets with code in a function that was not lowered, since nothing is seen to call it.
     pub unlowered_targets: Vec<TargetId>,
 }
@@ -94,6 +105,17 @@ impl Module {
         (0..self.functions.len()).map(FunctionId::new)
     }
 
+    pub fn points(&self) -> impl Iterator<Item = Point> {
+        let points_of = |function: FunctionId| {
+            self[function].node_ids().map(move |node| Point { function, node })
+        };
+        self.function_ids().flat_map(points_of)
+    }
+
+    pub fn step(&self, Point { function, node }: Point) -> &Step {
+        &self[function][node].step
+    }
+
     pub fn source_ids(&self) -> impl Iterator<Item = SourceId> + use<> {
         (0..self.sources.len()).map(SourceId::new)
     }
@@ -108,7 +130,7 @@ impl Module {
 
     /// Whether a function without a body may keep an address, and write through it later.
     pub fn stubs_keep_addresses(&self) -> bool {
-        !self.assumes(Assumption::ClosedWorld)
+        !self.assumes(Assumption::ClosedWorld) || !self.assumes(Assumption::Stubs)
     }
 
     pub fn site(&self, site: usize) -> &Site {
@@ -159,7 +181,7 @@ impl Module {
 
     /// The target that this kind of undefined behaviour is at this place, if it is one.
     pub fn check_target(&self, span: Span, kind: Undefined) -> Option<TargetId> {
-        self.check_targets.get(&(Span { length: 0, ..span }, kind)).copied()
+        self.check_targets.get(&Hazard::new(span, kind)).copied()
     }
 
     /// Whether the targets are branches, so that a test runs to its end.

@@ -53,7 +53,8 @@ impl MemoryOp {
             | Self::TestNull(pointer)
             | Self::Stream(pointer)
             | Self::AddressOf(_, pointer)
-            | Self::IsWritten(_, pointer, _) => vec![&pointer.object],
+            | Self::IsWritten(_, pointer, _)
+            | Self::IsAligned(_, pointer, _) => vec![&pointer.object],
             Self::Move { to, from } => vec![to, &from.object],
             Self::Touch(touch) => vec![&touch.start.object],
             Self::Equate(_, a, b) | Self::Distance(_, a, b) => vec![&a.object, &b.object],

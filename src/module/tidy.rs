@@ -5,7 +5,12 @@ use super::{Function, Instruction, Liveness, NodeId, OBJECT, Source, Step};
 
 impl Function {
     pub fn put_in_order(&mut self) {
-        self.bypass_empty_nodes();
+        self.put_in_order_from(Self::ENTRY);
+    }
+
+    /// The empty nodes before `first` stay, since they tell that their lines were run.
+    pub(super) fn put_in_order_from(&mut self, first: NodeId) {
+        self.bypass_empty_nodes(first);
         self.renumber();
     }
 
@@ -29,7 +34,7 @@ impl Function {
     }
 
     /// The entry stays, so that no edge leads to it.
-    fn bypass_empty_nodes(&mut self) {
+    fn bypass_empty_nodes(&mut self, first_bypassed: NodeId) {
         let mut forward: Vec<Option<NodeId>> = vec![None; self.nodes.len()];
         for first in self.node_ids() {
             let mut chain = Vec::new();
@@ -37,6 +42,7 @@ impl Function {
             // A node on the chain points to itself meanwhile, which ends a cycle of empty nodes.
             while let (None, Step::Do(Instruction::Skip, next)) =
                 (forward[node.index()], &self[node].step)
+                && node >= first_bypassed
             {
                 forward[node.index()] = Some(node);
                 chain.push(node);

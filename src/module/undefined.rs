@@ -1,4 +1,4 @@
-//! The kinds of undefined behaviour at which an execution ends, and the further faults that can be checked.
+//! The kinds of undefined behaviour, and the further faults that can be checked.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Undefined {
@@ -14,13 +14,15 @@ pub enum Undefined {
     Length,
     /// Such as `__builtin_unreachable`, or a return from a `noreturn` function.
     Other,
+    Alignment,
+    Stack,
     Leak,
     Uninitialised,
     Wrap,
 }
 
 impl Undefined {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 16] = [
         Self::Bounds,
         Self::Null,
         Self::Overlap,
@@ -32,13 +34,21 @@ impl Undefined {
         Self::Conversion,
         Self::Length,
         Self::Other,
+        Self::Alignment,
+        Self::Stack,
         Self::Leak,
         Self::Uninitialised,
         Self::Wrap,
     ];
 
-    pub fn ends_execution(self) -> bool {
-        !matches!(self, Self::Leak | Self::Uninitialised | Self::Wrap)
+    /// Whether `--check all` has it. The others are not undefined behaviour.
+    pub fn is_among_all(self) -> bool {
+        !matches!(self, Self::Leak | Self::Wrap)
+    }
+
+    /// Whether an operation that meets it can give any value, and do nothing else.
+    pub fn only_lacks_a_value(self) -> bool {
+        matches!(self, Self::Division | Self::Shift | Self::Conversion | Self::Length)
     }
 
     pub fn description(self) -> &'static str {
@@ -54,6 +64,8 @@ impl Undefined {
             Self::Conversion => "conversion of a float that does not fit",
             Self::Length => "array length below one",
             Self::Other => "undefined behaviour",
+            Self::Alignment => "misaligned access",
+            Self::Stack => "stack overflow",
             Self::Leak => "memory leak",
             Self::Uninitialised => "read of an uninitialised value",
             Self::Wrap => "unsigned wrap-around",
@@ -70,6 +82,8 @@ impl Undefined {
             | Self::Conversion
             | Self::Length
             | Self::Other
+            | Self::Alignment
+            | Self::Stack
             | Self::Leak
             | Self::Uninitialised
             | Self::Wrap => false,

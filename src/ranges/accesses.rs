@@ -9,7 +9,7 @@ use super::numbers::Feasible;
 use super::state::{Datum, KnownCell, Pointer, State, Value};
 use super::walk::Walker;
 use super::{Failure, Scope};
-use crate::module::{Access, Cell, Expr, LARGEST_OBJECT, Undefined, VarId};
+use crate::module::{self, Access, Cell, Expr, LARGEST_OBJECT, Undefined, VarId};
 
 const MEMBERS: &str = "a pointer into an array member stays within it";
 
@@ -29,6 +29,16 @@ pub struct Spot {
     pub homes: Set,
     /// Whether it may have left its array member, and so lie anywhere in the object around that.
     pub is_astray: bool,
+    /// Whether it may be invalid, and the execution go on all the same.
+    pub may_be_invalid: bool,
+}
+
+/// What the check of an access has found.
+#[derive(Clone, Copy)]
+pub struct Examined {
+    pub is_within: bool,
+    /// Whether it may fail in a way after which the execution goes on.
+    pub may_go_on_invalid: bool,
 }
 
 /// Whether a member is accessed a little before an array, as after `container_of`.
@@ -43,14 +53,14 @@ impl Walker<'_, '_> {
         cell.bytes(self.analysis.module.interface.pointer_bytes).into()
     }
 
-    /// Notes each way in which the access may fail, and tells whether it is within its bounds.
+    /// Notes each way in which the access may fail.
     pub(super) fn examine(
         &mut self,
         state: &State,
         at: Pointer,
         bytes: &Linear,
         usage: Usage,
-    ) -> bool {
+    ) -> Examined {
         let object = state.objects[at.object];
         let numbers = &state.numbers;
         let homes = &self.analysis.heap.homes;
@@ -93,7 +103,36 @@ impl Walker<'_, '_> {
         facts.through = Some(facts.through.map_or(known, |old| old.join(known)));
         facts.may_be_invalid |= object.may_be_odd || !is_alive || is_unmeasured && !is_within;
         facts.may_be_constant |= is_constant;
-        is_within
+        let failures = [
+            (Undefined::Null, !object.is_surely_object()),
+            (Undefined::Bounds, object.may_be_odd || !is_alive || !is_within),
+            (Undefined::ReadOnly, usage == Usage::Write && is_constant),
+        ];
+        let may_go_on_invalid =
+            failures.into_iter().any(|(kind, is_possible)| is_possible && self.goes_on_after(kind));
+        Examined { is_within, may_go_on_invalid }
+    }
+
+    /// Whether the address is sure to be a multiple of `alignment`.
+    pub(super) fn is_aligned(
+        &mut self,
+        state: &mut State,
+        pointer: &module::Pointer,
+        alignment: u64,
+    ) -> Feasible<bool> {
+        let at = self.pointer(state, pointer)?;
+        let (object, offset) = (state.objects[at.object], state.numbers.range(&at.offset));
+        let homes = &self.analysis.heap.homes;
+        let is_multiple = |range: Interval| {
+            let (modulus, residue) = range.single().map_or(range.congruence(), |only| (0, only));
+            modulus % i128::from(alignment) == 0 && residue % i128::from(alignment) == 0
+        };
+        let is_aligned_in = |&home: &usize| {
+            let start = homes.home(home).start.unwrap_or(Interval::exactly(0));
+            homes.site(home).is_some_and(|site| site.alignment >= alignment)
+                && is_multiple(start.plus(offset))
+        };
+        Ok(object.homes != Set::ALL && homes.members(object.homes).iter().all(is_aligned_in))
     }
 
     /// Checks an access of one byte or more, and goes on where it succeeds. One that is not `of_cell`
@@ -106,9 +145,10 @@ impl Walker<'_, '_> {
         usage: Usage,
         of_cell: bool,
     ) -> Feasible<Spot> {
-        let is_within = self.examine(state, at, bytes, usage);
-        if self.analysis.is_lenient {
-            return Ok(self.pass_anyway(state, at, usage, is_within || of_cell));
+        let Examined { is_within, may_go_on_invalid } = self.examine(state, at, bytes, usage);
+        if may_go_on_invalid {
+            let spot = self.pass_anyway(state, at, usage, is_within || of_cell);
+            return Ok(Spot { may_be_invalid: true, ..spot });
         }
         let mut id = self.assume_object(state, at.object)?;
         if usage == Usage::Write {
@@ -117,8 +157,12 @@ impl Walker<'_, '_> {
         }
         state.objects[id].is_alive = true;
         let object = state.objects[id];
-        let spot =
-            Spot { pointer: Pointer { object: id, ..at }, homes: object.homes, is_astray: false };
+        let spot = Spot {
+            pointer: Pointer { object: id, ..at },
+            homes: object.homes,
+            is_astray: false,
+            may_be_invalid: false,
+        };
         if is_within {
             return Ok(spot);
         }
@@ -153,6 +197,7 @@ impl Walker<'_, '_> {
             pointer: at,
             homes: if usage == Usage::Write { homes.writable(set) } else { set },
             is_astray,
+            may_be_invalid: false,
         }
     }
 
@@ -207,16 +252,14 @@ impl Walker<'_, '_> {
         let (homes, start) = self.locate(state, spot, Interval::exactly(0));
         let place = self.analysis.heap.cell_at(homes, start, cell);
         self.node_facts().read.insert(place);
+        if spot.may_be_invalid {
+            let content = Content { is_forged: true, ..self.read(state, place) };
+            return self.datum(state, &content, cell);
+        }
         let known = match state.find_cell(spot.pointer, cell) {
             Some(found) => state.cells.remove(found),
             None => {
-                let mut content = self.read(state, place);
-                if self.analysis.is_lenient {
-                    let is_nothing = content.number.is_none() && content.offset.is_none();
-                    content.is_forged |= is_nothing
-                        || content.is_junk
-                        || !state.objects[spot.pointer.object].is_surely_object();
-                }
+                let content = self.read(state, place);
                 KnownCell { at: spot.pointer, cell, datum: self.datum(state, &content, cell)? }
             }
         };

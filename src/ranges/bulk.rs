@@ -36,8 +36,9 @@ impl Walker<'_, '_> {
         if state.numbers.holds(&bytes.plus(-1)) {
             return self.pass(state, at, bytes, usage, false);
         }
-        let is_within = self.examine(state, at, bytes, usage);
-        Ok(self.pass_anyway(state, at, usage, is_within))
+        let examined = self.examine(state, at, bytes, usage);
+        let spot = self.pass_anyway(state, at, usage, examined.is_within);
+        Ok(Spot { may_be_invalid: examined.may_go_on_invalid, ..spot })
     }
 
     fn bytes_place(&mut self, state: &State, spot: Spot, bytes: &Linear) -> PlaceId {
@@ -57,7 +58,7 @@ impl Walker<'_, '_> {
         let is_astray = self.analysis.heap.homes.traits(homes).has_view;
         let place = self.bytes_place(
             state,
-            Spot { pointer, homes, is_astray },
+            Spot { pointer, homes, is_astray, may_be_invalid: false },
             &Linear::constant(bytes.into()),
         );
         Ok(homes != Set::ALL
@@ -108,12 +109,13 @@ impl Walker<'_, '_> {
         Ok(())
     }
 
+    /// Tells whether they may overlap.
     pub(super) fn require_apart(
         &mut self,
         state: &mut State,
         runs: [(&module::Pointer, &Expr); 2],
         may_coincide: bool,
-    ) -> Feasible {
+    ) -> Feasible<bool> {
         let (a, b) = (self.pointer(state, runs[0].0)?, self.pointer(state, runs[1].0)?);
         let (a_bytes, b_bytes) = (self.length(state, runs[0].1)?, self.length(state, runs[1].1)?);
         let ends_before = |first: Pointer, bytes: Linear, second: Pointer| {
@@ -131,22 +133,30 @@ impl Walker<'_, '_> {
                 .meet(state.objects[a.object].homes, state.objects[b.object].homes),
         };
         let are_objects = [a, b].iter().any(|it| state.objects[it.object].is_surely_object());
-        if !(is_apart && are_objects) && b_bytes.as_constant() != Some(0) {
+        let may_overlap = !(is_apart && are_objects) && b_bytes.as_constant() != Some(0);
+        if may_overlap {
             self.may_fail(Undefined::Overlap, "the two may lie in one object");
         }
-        Ok(())
+        Ok(may_overlap)
     }
 
     pub(super) fn copy(&mut self, state: &mut State, copy: &Copying) -> Feasible {
         let bytes = self.length(state, &copy.bytes)?;
         if bytes.as_constant() == Some(0) {
             return Ok(());
-        } else if copy.overlap == Overlap::Undefined {
-            self.require_apart(state, [(&copy.to, &copy.bytes), (&copy.from, &copy.bytes)], true)?;
         }
+        let runs = [(&copy.to, &copy.bytes), (&copy.from, &copy.bytes)];
+        let may_garble = copy.overlap == Overlap::Undefined
+            && self.require_apart(state, runs, true)?
+            && self.goes_on_after(Undefined::Overlap);
         let from = self.pass_bytes(state, &copy.from, &bytes, Usage::Read)?;
         let usage = if copy.initialises { Usage::Initialise } else { Usage::Write };
         let to = self.pass_bytes(state, &copy.to, &bytes, usage)?;
+        let from = Spot { may_be_invalid: from.may_be_invalid || may_garble, ..from };
+        let read = |this: &mut Self, state: &State, place| {
+            let content = this.read(state, place);
+            Content { is_forged: content.is_forged || from.may_be_invalid, ..content }
+        };
         let lengths = state.numbers.range(&bytes);
         let unit = i128::from(copy.element.bytes);
         // Only a run of bytes tells what is uninitialised from any other value.
@@ -173,13 +183,13 @@ impl Walker<'_, '_> {
                         let (homes, start) = self.locate(state, spot, past);
                         self.analysis.heap.cell_at(homes, start, cell)
                     });
-                    contents.push((target, self.read(state, source)));
+                    contents.push((target, read(self, state, source)));
                 }
                 contents
             }
             None => {
                 let source = self.bytes_place(state, from, &bytes);
-                let content = self.read(state, source);
+                let content = read(self, state, source);
                 vec![(self.bytes_place(state, to, &bytes), content)]
             }
         };

@@ -165,6 +165,7 @@ impl Walker<'_, '_> {
         let exit = instance.exit.state.clone().ok_or(Infeasible)?;
         let declared = &self.analysis.module[instance.function];
         self.suffer(state, &effects);
+        state.has_overflowed |= exit.has_overflowed;
         state.blanks.come_back(&exit.blanks, |home| effects.allocates.contains(home));
         let mut import = Import {
             exit: &exit,

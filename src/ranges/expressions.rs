@@ -77,14 +77,23 @@ impl Walker<'_, '_> {
         let fits = fits(state, &exact, ty);
         match overflow {
             Overflow::Wraps => return Ok(self.wrapped(state, exact, ty)),
-            Overflow::Undefined => self.require(state, &fits, Undefined::Overflow)?,
+            Overflow::Undefined => {
+                self.require(state, &fits, Undefined::Overflow)?;
+                if self.decide(state, &fits) != Some(true)
+                    && self.goes_on_after(Undefined::Overflow)
+                {
+                    state.has_overflowed = true;
+                    let unbounded = state.numbers.range(&exact);
+                    return Ok(state.numbers.fresh(unbounded.join(unbounded.wrapped(ty))));
+                }
+            }
             // A product that has passed its check is a new symbol here, which does not know of that.
             Overflow::Impossible
                 if exact
                     .as_symbol()
                     .is_some_and(|it| it as usize + 1 == state.numbers.ranges.len()) =>
             {
-                if ty != IntType::I64 {
+                if ty != IntType::I64 && !state.has_overflowed {
                     state.numbers.assume_within(&exact, Interval::of_type(ty))?;
                 }
             }
@@ -291,7 +300,7 @@ impl Walker<'_, '_> {
             return Ok(());
         }
         self.may_fail(kind, "the ranges of the operands do not rule it out");
-        if self.analysis.is_lenient && kind.is_memory_error() {
+        if self.goes_on_after(kind) {
             return Ok(());
         }
         self.assume(state, test, true)

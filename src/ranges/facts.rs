@@ -11,8 +11,6 @@ use std::sync::Arc;
 
 pub struct Facts {
     pub scope: Scope,
-    /// As in [`Manner`](super::Manner).
-    pub is_lenient: bool,
     /// For each target, whether some abstract state reaches it.
     pub(super) reached: Vec<bool>,
     /// The undefined behaviour that is not ruled out.
@@ -85,10 +83,9 @@ impl NodeFacts {
 }
 
 impl Facts {
-    pub(super) fn new(module: &Module, scope: Scope, is_lenient: bool) -> Self {
+    pub(super) fn new(module: &Module, scope: Scope) -> Self {
         Self {
             scope,
-            is_lenient,
             reached: vec![false; module.targets.len()],
             hazards: FxHashSet::default(),
             causes: FxHashMap::default(),

@@ -62,11 +62,16 @@ pub fn unrelated(old: &State, new: &State, slots: Slots, homes: &mut Homes) -> S
 
 /// With no cells and no facts, and no symbol or object in two variables.
 pub fn blunted(state: &State, slots: Slots, homes: &mut Homes) -> State {
-    let mut blunt = State { freed: state.freed, blanks: state.blanks.clone(), ..State::default() };
+    let mut blunt = State {
+        freed: state.freed,
+        blanks: state.blanks.clone(),
+        has_overflowed: state.has_overflowed,
+        ..State::default()
+    };
     for &(variable, value) in &state.values {
         let value = match value {
             Value::Number(_) => {
-                Value::Number(blunt.numbers.fresh(Interval::of_type(slots.function[variable].ty)))
+                Value::Number(blunt.numbers.fresh(state.values_of(&slots.function[variable])))
             }
             Value::Object(id) => {
                 let mut object = state.objects[id];
@@ -91,12 +96,13 @@ impl Matcher<'_, '_> {
         let (whole, part) = (self.whole, self.part);
         require(
             self.homes.includes(whole.freed, part.freed)
-                && whole.blanks.join(&part.blanks) == whole.blanks,
+                && whole.blanks.join(&part.blanks) == whole.blanks
+                && whole.has_overflowed >= part.has_overflowed,
         )?;
         for &(variable, value) in &whole.values {
             match (value, part.value(variable)?) {
                 (Value::Number(ours), Value::Number(theirs)) => {
-                    self.number(ours, theirs, Interval::of_type(slots.function[variable].ty))?;
+                    self.number(ours, theirs, part.values_of(&slots.function[variable]))?;
                 }
                 (Value::Object(ours), Value::Object(theirs)) => self.object(ours, theirs)?,
                 _ => return None,

@@ -33,7 +33,6 @@ const COPIED_ANYWAY: usize = 20_000;
 pub struct Analysis<'a> {
     pub module: &'a Module,
     pub scope: Scope,
-    pub is_lenient: bool,
     pub heap: Heap<'a>,
     pub facts: Facts,
     pub instances: Vec<Instance>,
@@ -100,7 +99,7 @@ impl<'a> Analysis<'a> {
             module,
             scope,
             heap: Heap::new(module, scope != Scope::Alone),
-            facts: Facts::new(module, scope, manner.is_lenient),
+            facts: Facts::new(module, scope),
             instances: Vec::new(),
             budget,
             failure: None,
@@ -111,7 +110,6 @@ impl<'a> Analysis<'a> {
             homes: FxHashMap::default(),
             is_worth_copying: worth_copying(module, &calls),
             runs_once: running_once(module, &calls, scope),
-            is_lenient: manner.is_lenient,
             allowance: if manner.may_copy {
                 COPIED_SHARE * module.node_count() + COPIED_ANYWAY
             } else {

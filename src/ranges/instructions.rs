@@ -3,14 +3,14 @@
 use super::Scope;
 use super::accesses::Usage;
 use super::content::Content;
-use super::homes::{OUTSIDE, Set};
+use super::homes::Set;
 use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{Object, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::module::{
-    self, Expr, Instruction, MemoryOp, OBJECT, OFFSET, SiteKind, Step, Undefined, VarId,
+    self, Assumption, Expr, Instruction, MemoryOp, OBJECT, OFFSET, SiteKind, Step, Undefined, VarId,
 };
 
 impl Walker<'_, '_> {
@@ -54,11 +54,13 @@ impl Walker<'_, '_> {
             Instruction::Copy(copy) => self.copy(state, copy)?,
             Instruction::Fill(fill) => self.fill(state, fill)?,
             Instruction::Apart(runs) => {
-                self.require_apart(
-                    state,
-                    runs.each_ref().map(|(start, bytes)| (start, bytes)),
-                    false,
-                )?;
+                let pairs = runs.each_ref().map(|(start, bytes)| (start, bytes));
+                if self.require_apart(state, pairs, false)?
+                    && self.goes_on_after(Undefined::Overlap)
+                {
+                    let written = self.homes_of(state, &runs[0].0.object);
+                    self.forget(state, written);
+                }
             }
             Instruction::PointerTo { to, number, .. } => {
                 self.number(state, number)?;
@@ -172,12 +174,15 @@ impl Walker<'_, '_> {
                 let homes = self.homes_of(state, object);
                 self.forget(state, homes);
             }
-            MemoryOp::ForgetLibrary => {
-                let homes = self.analysis.heap.homes.just(OUTSIDE);
-                self.forget(state, homes);
-            }
+            MemoryOp::ForgetLibrary => self.let_library_run(state),
             MemoryOp::IsWritten(to, pointer, bytes) => {
                 let least = self.is_written(state, pointer, *bytes)?.into();
+                let truth = state.numbers.fresh(Interval::new(least, 1));
+                state.set(*to, Value::Number(truth));
+                self.note_values(state, &[*to]);
+            }
+            MemoryOp::IsAligned(to, pointer, alignment) => {
+                let least = self.is_aligned(state, pointer, *alignment)?.into();
                 let truth = state.numbers.fresh(Interval::new(least, 1));
                 state.set(*to, Value::Number(truth));
                 self.note_values(state, &[*to]);
@@ -203,7 +208,12 @@ impl Walker<'_, '_> {
                 self.look_into(homes);
                 self.let_outside_run(state);
             }
-            MemoryOp::ForgetExternals(_) => self.let_outside_run(state),
+            MemoryOp::ForgetExternals(_) => {
+                self.let_outside_run(state);
+                if !self.analysis.module.assumes(Assumption::Stubs) {
+                    self.let_outside_free(state);
+                }
+            }
         }
         Ok(())
     }
@@ -247,7 +257,11 @@ impl Walker<'_, '_> {
         if traits.has_data || traits.has_outside || !object.is_surely_object() {
             self.may_fail(Undefined::Call, "the pointer may lead to what is no function");
         }
-        if may_be_function || self.analysis.is_lenient { Ok(()) } else { Err(Infeasible) }
+        if may_be_function || self.goes_on_after(Undefined::Call) {
+            Ok(())
+        } else {
+            Err(Infeasible)
+        }
     }
 
     fn require_stream(&mut self, state: &mut State, object: &Expr) {

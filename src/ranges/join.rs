@@ -53,6 +53,7 @@ pub fn join(
     let result = State {
         freed: homes.union(a.freed, b.freed),
         blanks: a.blanks.join(&b.blanks),
+        has_overflowed: a.has_overflowed || b.has_overflowed,
         ..State::default()
     };
     let mut joiner = Joiner {
@@ -93,7 +94,17 @@ impl Joiner<'_, '_> {
                 .any(|it| it.terms.len() == 1 && it.as_symbol().is_none() || it.terms.len() > 1)
         });
         for &(variable, forms) in &numbers {
-            let form = self.number(forms, Interval::of_type(function[variable].ty));
+            let of_type = Interval::of_type(function[variable].ty);
+            let exceeds = |side: usize| {
+                self.sides[side].has_overflowed
+                    && !of_type.includes(self.sides[side].numbers.range(&forms[side]))
+            };
+            let possible = if exceeds(0) || exceeds(1) {
+                self.result.values_of(&function[variable])
+            } else {
+                of_type
+            };
+            let form = self.number(forms, possible);
             self.result.values.push((variable, Value::Number(form)));
         }
         for (variable, pair) in objects {
@@ -205,7 +216,12 @@ impl Joiner<'_, '_> {
                 let numbers = &self.sides[other].numbers;
                 let size = objects[other].size;
                 let size = numbers.folded(size);
-                if let Some(known) = self.translated(other, &size).and_then(settled) {
+                // A size is never negative, so the form serves only if it cannot be on this side either.
+                if let Some(known) = self.translated(other, &size).and_then(settled)
+                    && self
+                        .on_side(side, &known)
+                        .is_some_and(|own| sizes().includes(self.sides[side].numbers.range(&own)))
+                {
                     return known;
                 }
                 forms[side] = Linear::constant(numbers.range(&size).high.min(LARGEST_OBJECT));

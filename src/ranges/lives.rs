@@ -30,8 +30,10 @@ impl Walker<'_, '_> {
         let home = self.analysis.home(self.instance, site, self.point.node);
         let declared = self.analysis.module.site(site);
         let size = match declared.certain_bytes {
-            Some(certain) => state.numbers.fresh(Interval::new(certain.into(), LARGEST_OBJECT)),
-            None => self.size(state, bytes)?,
+            Some(certain) if self.analysis.module.checks.contains(&Undefined::Bounds) => {
+                state.numbers.fresh(Interval::new(certain.into(), LARGEST_OBJECT))
+            }
+            Some(_) | None => self.size(state, bytes)?,
         };
         let homes = &mut self.analysis.heap.homes;
         let set = homes.just(home);

@@ -10,6 +10,9 @@
 //! - Memory as a whole ([`heap`]) is insensitive to flow: what any store may put in a place, any load
 //!   may find there. Only what has been freed, and what is not yet written, follows the flow.
 //!
+//! An execution goes on after undefined behaviour wherever [`Module::sequel`] says so, so a proof stands only
+//! on its obligations.
+//!
 //! Where the program may run code that the module does not show, each function is instead taken
 //! alone, in any state. That takes one pass, and needs no knowledge of callers or of memory.
 
@@ -68,9 +71,6 @@ pub enum Failure {
 pub struct Manner {
     /// Whether small functions are looked at anew for each call.
     pub may_copy: bool,
-    /// Whether an execution goes on after an invalid access, with any value for what that reads. A proof
-    /// then does not merely show that every way to its target has such an access.
-    pub is_lenient: bool,
 }
 
 pub fn analyse(

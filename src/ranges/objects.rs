@@ -76,7 +76,11 @@ impl Walker<'_, '_> {
         if is_pair && state.value(object).is_none() && state.value(offset).is_none() {
             return self.assign_content(state, &[object, offset], &Content::ANYTHING);
         }
-        self.assign_content(state, &[variable], &Content::ANYTHING);
+        if declared.ty == OBJECT {
+            return self.assign_content(state, &[variable], &Content::ANYTHING);
+        }
+        let any = state.numbers.fresh(state.values_of(declared));
+        state.set(variable, Value::Number(any));
     }
 
     /// Gives each variable, or pair of them, some value that the content allows.

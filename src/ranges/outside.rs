@@ -2,7 +2,7 @@
 //! interrupts. It gets at the exposed homes, and at all that they hold pointers to.
 
 use super::content::Content;
-use super::homes::Set;
+use super::homes::{OUTSIDE, Set};
 use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
@@ -59,6 +59,21 @@ impl Walker<'_, '_> {
         }
     }
 
+    /// The library may write its own memory. And meanwhile code may run that was given one of the
+    /// program's functions, as a thread or a handler; in code that is not shown, a stream may have been
+    /// given any of its objects.
+    pub(super) fn let_library_run(&mut self, state: &mut State) {
+        let exposed = self.analysis.heap.exposed(self.instance);
+        if self.analysis.scope == Scope::Alone {
+            state.cells.clear();
+        } else if self.analysis.heap.homes.traits(exposed).has_function {
+            self.let_outside_run(state);
+        } else {
+            let homes = self.analysis.heap.homes.just(OUTSIDE);
+            self.forget(state, homes);
+        }
+    }
+
     /// After a call of which nothing is known.
     pub(super) fn forget_everything(&mut self, state: &mut State) {
         state.cells.clear();
@@ -82,15 +97,19 @@ impl Walker<'_, '_> {
             self.analysis.heap.expose(homes);
         }
         self.let_outside_run(state);
+        self.let_outside_free(state);
+        self.assign_content(state, &call.results, &Content::FORGED);
+        self.note_values(state, &call.results);
+        Ok(())
+    }
+
+    pub(super) fn let_outside_free(&mut self, state: &mut State) {
         let exposed = self.analysis.heap.exposed(self.instance);
         let homes = &mut self.analysis.heap.homes;
         let freed =
             homes.filtered(exposed, |_, site| site.may_be_freed() || site.kind == SiteKind::Stream);
         state.end_lives(freed, homes);
         self.effects.frees = homes.union(self.effects.frees, freed);
-        self.assign_content(state, &call.results, &Content::FORGED);
-        self.note_values(state, &call.results);
-        Ok(())
     }
 
     pub(super) fn before_volatile_access(&mut self, state: &mut State, object: &Expr) {

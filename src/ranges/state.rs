@@ -2,9 +2,11 @@
 
 use super::blanks::Blanks;
 use super::homes::{Homes, Set};
+use super::interval::Interval;
 use super::linear::{Linear, Symbol};
 use super::numbers::Numbers;
-use crate::module::{Cell, VarId};
+use crate::module::{Cell, VarId, Variable};
+use crate::term::IntType;
 use std::rc::Rc;
 
 /// The least recently used give way to others.
@@ -25,6 +27,8 @@ pub struct State {
     /// The homes that may have dead objects, of those whose ends are followed.
     pub freed: Set,
     pub blanks: Blanks,
+    /// Whether a signed variable may hold an unbounded result, which lies outside its type.
+    pub has_overflowed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -135,7 +139,16 @@ impl State {
     /// A state that includes this and the other, and knows nothing of any variable.
     pub fn at_its_least(&self, other: &Self, homes: &mut Homes) -> Self {
         let freed = homes.union(self.freed, other.freed);
-        Self { freed, blanks: self.blanks.join(&other.blanks), ..Self::default() }
+        let has_overflowed = self.has_overflowed || other.has_overflowed;
+        Self { freed, blanks: self.blanks.join(&other.blanks), has_overflowed, ..Self::default() }
+    }
+
+    /// All that a variable can hold.
+    pub fn values_of(&self, variable: &Variable) -> Interval {
+        let Variable { ty, is_offset, .. } = *variable;
+        let may_exceed =
+            self.has_overflowed && ty.signed && ty.bits >= IntType::INT.bits && !is_offset;
+        if may_exceed { Interval::ALL } else { Interval::of_type(ty) }
     }
 
     pub fn value(&self, variable: VarId) -> Option<Value> {

@@ -12,7 +12,8 @@ use super::numbers::Feasible;
 use super::state::State;
 use super::{Failure, NodeFacts, Scope};
 use crate::module::{
-    Expr, Function, FunctionId, Liveness, Module, NodeId, Point, Step, TargetId, Undefined, VarId,
+    Expr, Function, FunctionId, Liveness, Module, NodeId, Point, Sequel, Step, TargetId, Undefined,
+    VarId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
@@ -365,6 +366,12 @@ impl<'w, 'a> Walker<'w, 'a> {
         {
             self.reach_because(target, || cause.into());
         }
+    }
+
+    /// Whether an execution that meets this at the current node goes on.
+    pub fn goes_on_after(&self, kind: Undefined) -> bool {
+        self.analysis.scope != Scope::Runs
+            && self.analysis.module.sequel(self.point, kind) == Sequel::GoesOn
     }
 
     pub fn node_facts(&mut self) -> &mut NodeFacts {

@@ -93,6 +93,16 @@ impl Kind {
                 claim: "The length of a variable array can be below one",
                 advice: "Test the length first.",
             },
+            Undefined::Alignment => Self {
+                name: "alignment",
+                claim: "An access can be at an address that its type does not allow",
+                advice: "Copy the bytes with `memcpy`, or align the object.",
+            },
+            Undefined::Stack => Self {
+                name: "stack",
+                claim: "The stack can grow past 8 MiB",
+                advice: "Limit the depth of the recursion or the length of the array, or use the heap.",
+            },
             Undefined::Leak => Self {
                 name: "leak",
                 claim: "A block that is allocated here can be lost",

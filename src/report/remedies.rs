@@ -49,11 +49,12 @@ impl Advice {
                 unplaced = what.rsplit_once(" at ").map(|(construct, _)| construct.to_owned());
                 (format!("not modelled: {what}"), for_construct(what, holder, function))
             }
-            Obstacle::EarlierFault { span, kind } => (
+            Obstacle::EarlierFault { span, kind, assumption } => (
                 format!("after the {} at {}", kind.description(), module.place(*span)),
                 format!(
-                    "find and mend it first, with --check {}",
-                    kind_name(TargetKind::Undefined(*kind))
+                    "find and mend it first, with --check {}; or leave it aside, with --assume {}",
+                    kind_name(TargetKind::Undefined(*kind)),
+                    assumption.name()
                 ),
             ),
             Obstacle::Repetition(remark) => (
@@ -104,7 +105,13 @@ fn for_construct(description: &str, holder: &str, target_function: &str) -> Stri
         Construct::ArrayLength => {
             format!("give its length with --buffer {name}:LENGTH, or --string {name}")
         }
-        Construct::Bodiless => format!("add the file that defines `{name}`"),
+        Construct::Bodiless => format!(
+            "add the file that defines `{name}`; or, if it only uses what it is given, --assume stubs"
+        ),
+        Construct::EarlierCall => {
+            "write a harness that makes the calls in their order, or --assume first-call".into()
+        }
+        Construct::Compiler => "write it so that it means one thing, or --assume clang".into(),
         Construct::Interrupt => format!("name the handler, with --interrupt {name}"),
         Construct::LibraryFunction if name.starts_with("pthread_") || name.starts_with("thrd_") => {
             "check each thread's function by itself, with --entry".into()

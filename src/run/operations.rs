@@ -175,6 +175,10 @@ impl Machine<'_> {
                     self.memory.is_written(self.registers.place(pointer)?, *bytes, input);
                 self.registers.set(*to, is_written.into());
             }
+            MemoryOp::IsAligned(to, pointer, alignment) => {
+                let address = self.memory.address(self.registers.place(pointer)?)?;
+                self.registers.set(*to, address.is_multiple_of(*alignment).into());
+            }
             MemoryOp::IsLost(to, site, loss) => {
                 let held = self.held_objects();
                 let is_lost = self.is_lost(*site, *loss, held);

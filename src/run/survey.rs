@@ -37,9 +37,8 @@ pub enum SurveyState {
 pub struct Surveyed {
     pub unreached: Vec<TargetId>,
     pub paths: u64,
-    /// Whether some path ends in undefined behaviour, and whether one may have it unseen.
-    pub meets_undefined: bool,
-    pub may_hide_undefined: bool,
+    /// Whether some path ends in undefined behaviour, or may have it unseen.
+    pub may_meet_undefined: bool,
 }
 
 /// What becomes of a path at one node.
@@ -117,8 +116,7 @@ impl<'a> Survey<'a> {
                 .filter(|&it| self.may_prove(it))
                 .collect(),
             paths: self.paths,
-            meets_undefined: self.meets_undefined,
-            may_hide_undefined: self.machine.may_hide_undefined,
+            may_meet_undefined: self.meets_undefined || self.machine.may_hide_undefined,
         }
     }
 }

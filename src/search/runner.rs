@@ -29,8 +29,7 @@ pub struct Runner<'a> {
     pub graph: &'a Flowgraph,
     pub machine: Machine<'a>,
     ledger: &'a dyn Ledger,
-    /// Absent where the flowgraph's targets are not the module's.
-    confirmer: Option<Confirmer<'a>>,
+    confirmer: Confirmer<'a>,
     /// The whole run's, since a confirmation is worth finishing past an engine's turn.
     pub(super) overall: Budget,
     open: OpenTargets,
@@ -41,10 +40,9 @@ pub struct Runner<'a> {
 }
 
 impl<'a> Runner<'a> {
-    /// `module` is given where the flowgraph has its targets.
     pub fn new(
         graph: &'a Flowgraph,
-        module: Option<&'a Module>,
+        module: &'a Module,
         ledger: &'a dyn Ledger,
         overall: &Budget,
     ) -> Self {
@@ -52,19 +50,17 @@ impl<'a> Runner<'a> {
             graph,
             machine: Machine::new(graph),
             ledger,
-            confirmer: module.map(|module| Confirmer::new(module, ledger, overall)),
+            confirmer: Confirmer::new(module, ledger, overall),
             overall: overall.clone(),
             open: OpenTargets::default(),
-            covering: module.is_some_and(Module::is_for_coverage),
+            covering: module.is_for_coverage(),
             fragile: 0,
         }
     }
 
     /// From here on, an input is handed in as it is, and not made simpler first.
     pub fn keep_inputs(&mut self) {
-        if let Some(confirmer) = &mut self.confirmer {
-            confirmer.keeps_inputs = true;
-        }
+        self.confirmer.keeps_inputs = true;
     }
 
     /// The targets still to be decided, in ascending order.
@@ -114,7 +110,7 @@ impl<'a> Runner<'a> {
 
     fn go_on_in_module(&mut self, input: &Input, run: &Run, by: &'static str) {
         const FURTHER_STEPS: u64 = 100_000;
-        let Some(confirmer) = &mut self.confirmer else { return };
+        let confirmer = &mut self.confirmer;
         let budget = self.overall.at_most(FOR_THE_MODULE);
         let input = super::translated(self.graph, input, run.steps, &budget);
         let again = confirmer.run(&input, 4 * run.steps + FURTHER_STEPS, &budget);
@@ -182,7 +178,7 @@ impl<'a> Runner<'a> {
     /// where that run is too long, where it meets a value that is not modelled and that the flowgraph
     /// has dropped as unused, and where it needs junk, which the module lays out otherwise.
     fn on_module(&mut self, own: Witness, run: &Run, junk: Junk) -> Option<Witness> {
-        let Some(confirmer) = &mut self.confirmer else { return Some(own) };
+        let confirmer = &mut self.confirmer;
         let budget = self.overall.third().at_most(FOR_THE_MODULE);
         confirmer.open();
         confirmer.machine.stop_at.clone_from(&self.machine.stop_at);

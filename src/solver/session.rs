@@ -95,13 +95,6 @@ pub fn start_spare() {
     }
 }
 
-/// Gives workers that are ending a moment to hand a process back, which costs less than a new one.
-pub fn wait_for_spare() {
-    const MOMENT: Duration = Duration::from_millis(4);
-    let spares = SPARE.lock().unwrap_or_else(PoisonError::into_inner);
-    drop(SPARE_RETURNED.wait_timeout_while(spares, MOMENT, |spares| spares.is_empty()));
-}
-
 impl Drop for Solver {
     fn drop(&mut self) {
         if let Some(mut session) = self.session.take_if(|it| it.is_spare && it.is_idle) {

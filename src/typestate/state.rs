@@ -2,7 +2,9 @@
 
 use super::cells::{CellId, Cells};
 use super::value::Value;
-use crate::module::{Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, SiteSet, VarId};
+use crate::module::{
+    Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, Overflow, SiteSet, VarId,
+};
 use crate::term::IntType;
 
 /// The oldest give way to others.
@@ -30,6 +32,17 @@ pub type Key = Vec<(CellId, i8)>;
 pub struct Scope<'s> {
     pub function: &'s Function,
     pub cells: &'s Cells,
+    /// Whether a signed result that does not fit is kept, wrapped or unbounded.
+    pub goes_on_after_overflow: bool,
+}
+
+impl Scope<'_> {
+    fn may_exceed(self, ty: IntType) -> bool {
+        self.goes_on_after_overflow
+            && ty.signed
+            && (IntType::INT.bits..=64).contains(&ty.bits)
+            && ty != OBJECT
+    }
 }
 
 impl<K> Default for Values<K> {
@@ -126,12 +139,26 @@ impl State {
     pub fn value(&self, scope: Scope, expr: &Expr) -> Value {
         match expr {
             &Expr::Const(number) => Value::exactly(number),
+            &Expr::Var(variable) if scope.may_exceed(scope.function[variable].ty) => {
+                self.variables.get(variable)
+            }
             &Expr::Var(variable) => {
                 let all = Value::of_type(scope.function[variable].ty);
                 self.variables.get(variable).meet(all).unwrap_or(all)
             }
             Expr::Arith(op, ty, overflow, operands) => {
                 let [a, b] = operands.each_ref().map(|operand| self.value(scope, operand));
+                if scope.may_exceed(*ty)
+                    && matches!(overflow, Overflow::Undefined | Overflow::Impossible)
+                {
+                    let unbounded =
+                        Value::arithmetic(*op, IntType::signed(99), Overflow::Undefined, a, b);
+                    return if Value::of_type(*ty).includes(unbounded) {
+                        unbounded
+                    } else {
+                        Value::ANY
+                    };
+                }
                 Value::arithmetic(*op, *ty, *overflow, a, b)
             }
             Expr::Compare(_, IntType { bits: 100.., .. }, _) => Value::TRUTH,

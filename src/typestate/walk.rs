@@ -30,7 +30,8 @@ impl Walker<'_, '_> {
         let id = analysis.contexts[context].function;
         let cells = analysis.cells.clone();
         let plan = analysis.plan(id);
-        let scope = Scope { function: &analysis.module[id], cells: &cells };
+        let goes_on_after_overflow = !analysis.module.ends_at_overflow();
+        let scope = Scope { function: &analysis.module[id], cells: &cells, goes_on_after_overflow };
         let mut walker = Walker { analysis, scope, context, root, outcomes: Vec::new() };
         while let Some((node, state)) = pending.pop() {
             walker.step(node, state)?;

@@ -1,14 +1,17 @@
 //! Runs the user's seeds on the module, and goes on from what takes new branches.
 
-use crate::analysis::context::{Context, Subject};
-use crate::analysis::shares::{FOR_A_SEED, LOG_INTERVAL, MUTATION_WAITS, ONE_RUN_WAITS};
+use crate::analysis::context::Context;
+use crate::analysis::shares::{
+    FOR_A_SEED, FOR_A_STRICT_RUN, LOG_INTERVAL, MUTATION_WAITS, ONE_RUN_WAITS,
+};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
 use crate::frontend::FUZZER_ENTRY;
 use crate::limits::Budget;
-use crate::module::{Point, TargetId};
-use crate::run::End;
+use crate::module::{Hazard, Point, TargetId};
+use crate::run::{End, Machine};
 use crate::search::{Corpus, Fault, Hybrid, Ledger, Manner, Witness};
+use std::sync::Arc;
 use std::time::Instant;
 
 struct Seeding<'a>(&'a Context);
@@ -48,7 +51,8 @@ pub fn start_if_idle(context: &Context) -> Start<'_> {
 }
 
 fn hybrid(context: &Context) -> Hybrid<'_> {
-    let Context { module, settings, corpus, .. } = context;
+    let Context { settings, corpus, .. } = context;
+    let module = context.runnable();
     let manner = Manner {
         words: &settings.words,
         changes_only_texts: settings.is_for_fuzzer
@@ -106,20 +110,14 @@ impl Engine for Mutation<'_> {
     }
 }
 
-/// The board as runs of the module see it. Where its targets are hazards, those are faults to them.
+/// The board as runs of the module see it.
 impl Ledger for Context {
     fn open(&self) -> Vec<TargetId> {
-        match self.subject {
-            Subject::Targets => self.board.open(),
-            Subject::Hazards(_) => Vec::new(),
-        }
+        self.board.open()
     }
 
     fn lacks_input(&self) -> Vec<bool> {
-        match self.subject {
-            Subject::Targets => self.board.lacks_input(),
-            Subject::Hazards(_) => vec![false; self.module.targets.len()],
-        }
+        self.board.lacks_input()
     }
 
     fn version(&self) -> u64 {
@@ -134,15 +132,23 @@ impl Ledger for Context {
 
     fn found(&self, mut witness: Witness, by: &'static str) {
         witness.is_from_corpus = true;
+        if !Arc::ptr_eq(self.runnable(), &self.module) && !self.module.is_for_coverage() {
+            witness.passes = first_hazard(self, &witness);
+        }
         self.board.found(witness, by);
     }
 
     fn met(&self, fault: Fault) {
-        let Subject::Hazards(hazards) = &self.subject else { return self.board.met(fault) };
-        if let Some(place) = hazards.iter().position(|&hazard| hazard == (fault.span, fault.kind)) {
-            let mut witness = Witness::clone(&fault.witness);
-            witness.reached = vec![TargetId::new(place)];
-            self.board.found(witness, "run");
-        }
+        self.board.met(fault);
     }
+}
+
+/// The undefined behaviour that an input meets before it comes to its last target.
+pub fn first_hazard(context: &Context, witness: &Witness) -> Option<Hazard> {
+    let module = &context.module;
+    let mut machine = Machine::new(module);
+    let run = machine.run(&witness.input, u64::MAX, &context.budget.at_most(FOR_A_STRICT_RUN));
+    let End::Undefined(point, kind) = run.end else { return None };
+    let comes_before = !run.reached.contains(witness.reached.last()?);
+    comes_before.then(|| module.hazard_at(point, kind))
 }

@@ -31,52 +31,46 @@ pub fn start_runnable(context: &Context) -> Start<'_> {
     }
 }
 
-pub fn facts(context: &Context, scope: Scope, budget: &Budget) -> Result<Facts, Failure> {
-    let may_copy = context.settings.copy_budget > 0;
-    let manner = Manner { may_copy, is_lenient: context.distrusts_memory() };
-    analyse(&context.module, scope, manner, budget)
-}
-
-impl Ranges<'_> {
-    fn pass(&self, scope: Scope, budget: &Budget) -> Result<Facts, Failure> {
-        let facts = facts(self.0, scope, budget)?;
-        self.0.board.proved_all(proofs::by_ranges(&self.0.module, &facts));
-        Ok(facts)
-    }
-
-    fn best_facts(&self) -> Option<Facts> {
-        let budget = &self.0.budget;
-        let is_slow = self.0.size > SMALL_MODULE;
-        let alone = is_slow.then(|| self.pass(Scope::Alone, budget));
-        let share = if self.0.is_fuzzing() { FOR_RANGES_OF_BRANCHES } else { FOR_RANGES };
-        match self.pass(Scope::Whole, &share.of(budget)) {
+/// They are found once. `note` sees the facts of each pass as it ends.
+pub fn facts(context: &Context, note: impl Fn(&Facts)) -> Option<&Facts> {
+    let Context { module, budget, settings, .. } = context;
+    let pass = |scope, budget: &Budget| {
+        let manner = Manner { may_copy: settings.copy_budget > 0 };
+        analyse(module, scope, manner, budget).inspect(&note)
+    };
+    let best = || {
+        let alone = (context.size > SMALL_MODULE).then(|| pass(Scope::Alone, budget));
+        let share = if context.is_fuzzing() { FOR_RANGES_OF_BRANCHES } else { FOR_RANGES };
+        match pass(Scope::Whole, &share.of(budget)) {
             Ok(facts) => Some(facts),
             Err(Failure::Pervasive(..)) => None,
             Err(Failure::OutOfTime | Failure::UnseenCode) => {
-                alone.unwrap_or_else(|| self.pass(Scope::Alone, budget)).ok()
+                alone.unwrap_or_else(|| pass(Scope::Alone, budget)).ok()
             }
         }
-    }
+    };
+    context.facts.get_or_init(|| best().map(Arc::new)).as_deref()
 }
 
 impl Engine for Ranges<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
-        self.0.board.sheet().activity = "finding ranges";
-        self.0.facts.get_or_init(|| self.best_facts().map(Arc::new));
-        self.0.board.change(|sheet| sheet.activity = "searching for inputs");
+        let Context { module, board, .. } = self.0;
+        board.sheet().activity = "finding ranges";
+        let prove = |facts: &Facts| board.proved_all(proofs::by_ranges(module, facts));
+        // The obligations may have asked for them first.
+        facts(self.0, prove).inspect(|facts| prove(facts));
+        board.change(|sheet| sheet.activity = "searching for inputs");
         Progress::Over
     }
 }
 
 impl Engine for Runnable<'_> {
     fn take_turn(&mut self, _: &Budget) -> Progress {
-        let Context { module, budget, is_runnable, .. } = self.0;
-        if let Ok(facts) = analyse(
-            module,
-            Scope::Runs,
-            Manner { may_copy: true, is_lenient: false },
-            &FOR_RUNNABLE.of(budget),
-        ) {
+        let Context { budget, is_runnable, .. } = self.0;
+        let module = self.0.runnable();
+        if let Ok(facts) =
+            analyse(module, Scope::Runs, Manner { may_copy: true }, &FOR_RUNNABLE.of(budget))
+        {
             is_runnable.get_or_init(|| {
                 module.target_ids().map(|target| facts.may_reach(target)).collect()
             });

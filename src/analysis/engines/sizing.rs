@@ -1,6 +1,6 @@
 //! One attempt to solve for the bounds of a kernel's nested loops, from steered runs.
 
-use crate::analysis::context::{Context, Subject};
+use crate::analysis::context::Context;
 use crate::analysis::shares::{FOR_SIZING, SIZING_WAITS};
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
@@ -9,7 +9,7 @@ use crate::search::search_by_sizes;
 struct Sizing<'a>(&'a Context);
 
 pub fn start(context: &Context) -> Start<'_> {
-    if !context.is_kernel() || !matches!(context.subject, Subject::Targets) {
+    if !context.is_kernel() {
         Start::Never
     } else if context.started.elapsed() < SIZING_WAITS {
         Start::Later

@@ -5,17 +5,18 @@ use crate::analysis::proofs;
 use crate::analysis::shares::FOR_TYPESTATE;
 use crate::analysis::turns::{Engine, Progress, Start};
 use crate::limits::Budget;
-use crate::module::{TargetId, TargetKind};
+use crate::module::{Target, TargetKind};
 use crate::typestate::{Excluded, exclude};
 
 struct Typestate<'a>(&'a Context);
 
+/// Among a thousand branches no few cells decide, and a check is about memory.
+pub fn is_suited(target: &Target) -> bool {
+    !matches!(target.kind, TargetKind::Undefined(_) | TargetKind::Branch)
+}
+
 pub fn start(context: &Context) -> Start<'_> {
-    let module = &context.module;
-    // Among a thousand branches no few cells decide, and a check is about memory.
-    let is_suited =
-        |id: TargetId| !matches!(module[id].kind, TargetKind::Undefined(_) | TargetKind::Branch);
-    if !module.target_ids().any(is_suited) {
+    if !context.module.targets.iter().any(is_suited) {
         Start::Never
     } else if context.awaits_condition() {
         Start::Later

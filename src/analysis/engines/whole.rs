@@ -1,6 +1,6 @@
 //! Builds the flowgraph of the whole program, where that can serve.
 
-use crate::analysis::context::Context;
+use crate::analysis::context::{Context, Subject};
 use crate::analysis::shape::Shape;
 use crate::analysis::shares::{
     FLOWGRAPH_WAITS, FOR_FLOWGRAPH_OF_BRANCHES, LARGE_MODULE, SMALL_MODULE,
@@ -14,8 +14,10 @@ use std::sync::Arc;
 struct Building<'a>(&'a Context);
 
 pub fn is_wanted(context: &Context) -> bool {
-    // One input answers a property, however many places of arithmetic could give it.
-    let is_narrow = context.has_few_targets() || context.asks_of_real_runs();
+    // One input answers such a question, however many places of arithmetic could give it.
+    let checks_memory = context.module.checks.iter().any(|kind| kind.is_memory_error());
+    let is_one_question = context.settings.is_one_question && context.subject == Subject::Targets;
+    let is_narrow = context.has_few_targets() || is_one_question && !checks_memory;
     let most = if is_narrow { LARGE_MODULE } else { SMALL_MODULE };
     context.settings.engines != EngineChoice::Auto || context.size <= most
 }

@@ -207,8 +207,12 @@ impl<'a> Builder<'a> {
     pub fn require_unchecked(&mut self, holds: Expr, kind: Undefined) {
         if holds.constant().is_none_or(|value| value == 0) {
             let node = self.cursor;
+            let always_fails = holds.constant().is_some();
             self.emit(Instruction::Require(holds, kind));
             self.program[node].span = self.seen_span();
+            if always_fails {
+                self.halt();
+            }
         }
     }
 

@@ -3,9 +3,10 @@
 use super::LocalBuilder;
 use crate::flowgraph::{Instruction, Step};
 use crate::module::{
-    self, Call, Emitter, Expr, Function, FunctionId, NodeId, OBJECT, OFFSET, Point, Undefined,
-    VarId,
+    self, Call, Emitter, Expr, Function, FunctionId, NodeId, OBJECT, OFFSET, Overflow, Point,
+    Undefined, VarId,
 };
+use crate::term::IntType;
 use std::collections::VecDeque;
 
 /// No other callee has more nodes.
@@ -82,8 +83,11 @@ impl LocalBuilder<'_> {
                 continue;
             }
             self.out.move_to(NodeId::new(copy.nodes + node.index()));
-            let step = function[node].step.shifted(copy.variables, copy.nodes);
+            let mut step = function[node].step.shifted(copy.variables, copy.nodes);
             self.check_other_kinds(&step);
+            if self.may_go_on_after(Undefined::Overflow) {
+                step.expressions_mut().into_iter().for_each(|it| self.let_overflow(it));
+            }
             match step {
                 module::Step::Do(instruction, next) => {
                     self.instruction(instruction, copy, copies);
@@ -102,6 +106,21 @@ impl LocalBuilder<'_> {
                 module::Step::Escape(escape) => self.out.finish(Step::Escape(escape.what)),
             }
         }
+    }
+
+    /// A result that does not fit is any number, which covers the wrapped and the unbounded one.
+    fn let_overflow(&mut self, expression: &mut Expr) {
+        for operand in expression.operands_mut() {
+            self.let_overflow(operand);
+        }
+        let Expr::Arith(op, ty, Overflow::Undefined, operands) = expression.clone() else { return };
+        let wide = IntType::signed(ty.bits.max(96));
+        let result = self.out.variable("tmp", wide);
+        self.out.assign(result, Expr::Arith(op, wide, Overflow::Impossible, operands.clone()));
+        let after = self.out.when(Expr::Arith(op, ty, Overflow::Tested, operands));
+        self.make_arbitrary(vec![result]);
+        self.out.enter(after);
+        *expression = result.into();
     }
 
     /// A kind of undefined behaviour that has no test here stays as open as the cheap pass left it.
@@ -124,7 +143,8 @@ impl LocalBuilder<'_> {
         use module::Instruction::*;
         let written: Vec<_> = instruction.operands().written.into_iter().copied().collect();
         match instruction {
-            Skip | Apart(_) => {}
+            Skip => {}
+            Apart(_) => self.note_write(),
             Start => self.out.emit(Instruction::Start),
             Target(target) => self.reach_if(Expr::Const(1), target),
             Assign(variable, value) => self.assign(variable, value),
@@ -134,7 +154,9 @@ impl LocalBuilder<'_> {
             IsRun { to, .. } => self.out.assign(to, 0),
             Require(holds, kind) => {
                 self.fail_if(holds.clone().negated(), kind);
-                self.out.require_unchecked(holds, kind);
+                if !self.may_go_on_after(kind) {
+                    self.out.require_unchecked(holds, kind);
+                }
             }
             Call(callee, call) => self.call(callee, *call, copy, copies),
             CallThrough { .. } => {

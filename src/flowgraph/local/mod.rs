@@ -16,7 +16,7 @@ mod pointers;
 
 use super::build::Builder;
 use super::{Instruction, Program};
-use crate::module::{Emitter, Expr, FunctionId, Module, Point, TargetId, VarId};
+use crate::module::{Emitter, Expr, FunctionId, Module, Point, Sequel, TargetId, Undefined, VarId};
 use crate::ranges::Facts;
 use rustc_hash::FxHashMap;
 
@@ -72,6 +72,12 @@ pub fn local_program(module: &Module, facts: &Facts, question: &Question) -> Pro
 impl LocalBuilder<'_> {
     fn point(&self) -> Point {
         self.out.context.point
+    }
+
+    /// Whether the current node may meet this, and the execution then go on.
+    fn may_go_on_after(&self, kind: Undefined) -> bool {
+        self.facts.may_fail(self.point(), kind)
+            && self.out.module.sequel(self.point(), kind) == Sequel::GoesOn
     }
 
     /// The module's target is reached where `condition` holds, if it is asked about here.

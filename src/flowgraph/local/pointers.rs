@@ -148,13 +148,25 @@ impl LocalBuilder<'_> {
         is_object.and(is_within)
     }
 
-    fn check_cell(&mut self, access: &Access) {
+    /// Gives the condition under which the access is invalid, and the execution goes on.
+    fn check_cell(&mut self, access: &Access) -> Expr {
         if let Some(known) = self.facts.at(self.point()).and_then(|facts| facts.through) {
             self.assume_pointer(&access.pointer, known);
         }
         let bytes = access.cell.bytes(self.out.module.interface.pointer_bytes);
         let is_valid = self.check(&access.pointer, Expr::Const(bytes.into()), Expr::Const(1));
-        self.out.require_unchecked(is_valid, Undefined::Bounds);
+        let may_be_dead = self.facts.at(self.point()).is_some_and(|facts| facts.may_be_invalid);
+        let goes_on =
+            match [Undefined::Bounds, Undefined::Null].map(|kind| self.may_go_on_after(kind)) {
+                [true, _] if may_be_dead => return Expr::Const(1),
+                [true, _] => return self.out.held(is_valid.negated(), IntType::BOOL),
+                [false, true] => self
+                    .out
+                    .held(access.pointer.object.clone().is(Compare::AtMost, 0), IntType::BOOL),
+                [false, false] => Expr::Const(0),
+            };
+        self.out.require_unchecked(goes_on.clone().or(is_valid), Undefined::Bounds);
+        goes_on
     }
 
     /// Nothing is learnt from such an access, which may be empty.
@@ -202,8 +214,13 @@ impl LocalBuilder<'_> {
     pub(super) fn operate(&mut self, operation: MemoryOp) {
         match operation {
             MemoryOp::Load(to, access) => {
-                self.check_cell(&access);
+                let is_invalid = self.check_cell(&access);
                 self.load(&to, &access);
+                if is_invalid.constant() != Some(0) {
+                    let after = self.out.when(is_invalid);
+                    self.make_arbitrary(to.clone());
+                    self.out.enter(after);
+                }
                 self.assume_values(&to);
             }
             MemoryOp::Store { access, parts, .. } => {
@@ -244,7 +261,7 @@ impl LocalBuilder<'_> {
             MemoryOp::Distance(to, a, b) => {
                 self.relate(to, &a, &b, a.offset.clone().exact(Arith::Sub, b.offset.clone()))
             }
-            MemoryOp::IsWritten(to, ..) => {
+            MemoryOp::IsWritten(to, ..) | MemoryOp::IsAligned(to, ..) => {
                 self.make_arbitrary(vec![to]);
                 self.assume_values(&[to]);
             }

@@ -1,7 +1,7 @@
 //! Turns what the entry can call into the functions of a module.
 //!
-//! A function is lowered once, when something first calls it or takes its address. Operands are
-//! evaluated in Clang's order. A construct that is not modelled becomes an escape that names it, so
+//! A function is lowered once, when something first calls it or takes its address. Runs
+//! evaluate operands in Clang's order. A construct that is not modelled becomes an escape that names it, so
 //! valid C is never refused.
 
 mod checks;
@@ -56,8 +56,6 @@ struct Lowerer<'a> {
     symbols: symbols::Symbols<'a>,
     /// Objects of static duration, string literals and functions.
     statics: FxHashMap<statics::Static, places::Place>,
-    /// The names of those that the user defines, and that may change.
-    variables: Vec<String>,
     /// Where the code that runs before the entry ends so far.
     prologue: NodeId,
     /// Whether that code is being extended.
@@ -74,6 +72,13 @@ struct Lowerer<'a> {
     has_volatile_access: bool,
     /// Whether the arithmetic that is being lowered is an atomic object's, which wraps around.
     is_atomic_update: bool,
+    entry: Option<names::Linked<'a>>,
+    /// It stands for all that has run before the entry.
+    earlier_calls: Option<FunctionId>,
+    /// Whether a function without a body may call the program's.
+    is_called_from_outside: bool,
+    interrupts: surroundings::interrupts::Interrupts<'a>,
+    effects: computing::order::Effects,
     devices: devices::Devices,
     leaks: leaks::Leaks,
     shapes: input_arrays::Shapes,
@@ -110,7 +115,6 @@ pub fn lower<'a>(
         targets: Default::default(),
         symbols: Default::default(),
         statics: Default::default(),
-        variables: Vec::new(),
         standard_input: None,
         files: Default::default(),
         naming: None,
@@ -118,6 +122,11 @@ pub fn lower<'a>(
         discarded_call: None,
         has_volatile_access: false,
         is_atomic_update: false,
+        entry: None,
+        earlier_calls: None,
+        is_called_from_outside: false,
+        interrupts: Default::default(),
+        effects: Default::default(),
         devices: Default::default(),
         leaks: Default::default(),
         shapes: Default::default(),
@@ -129,19 +138,16 @@ pub fn lower<'a>(
     lowerer.check_linkage()?;
     lowerer.find_symbols();
     lowerer.find_targets()?;
-    lowerer.find_interrupts()?;
+    lowerer.find_named_handlers()?;
     lowerer.call_entry()?;
     lowerer.out.finish(Step::Halt);
-    while lowerer.lower_next_instance() {
-        if budget.is_spent() {
-            return Err(Error::OutOfTime);
-        } else if lowerer.failure.is_some() {
-            break;
-        }
-    }
-    if let Some(error) = lowerer.failure {
-        return Err(error);
-    }
+    lowerer.lower_waiting(budget)?;
+    lowerer.call_handlers();
+    lowerer.lower_waiting(budget)?;
+    lowerer.share_externals();
+    lowerer.lower_waiting(budget)?;
+    lowerer.share_what_the_entry_changes();
+    lowerer.fill_earlier_calls();
     if !lowerer.assumes(Assumption::ClosedWorld) {
         lowerer.find_handlers();
     }
@@ -149,10 +155,23 @@ pub fn lower<'a>(
     lowerer.fill_leak_search();
     lowerer.note_assumptions();
     lowerer.finish_start(first);
+    lowerer.let_interrupts_in();
     Ok(lowerer.out.module)
 }
 
 impl<'a> Lowerer<'a> {
+    /// Lowers the functions that have no body yet, and all that they call.
+    fn lower_waiting(&mut self, budget: &Budget) -> Result<(), Error> {
+        while self.failure.is_none() && self.lower_next_instance() {
+            if budget.is_spent() {
+                return Err(Error::OutOfTime);
+            }
+        }
+        self.frame = Default::default();
+        self.scopes.clear();
+        self.failure.take().map_or(Ok(()), Err)
+    }
+
     /// Leads from the code that runs before the entry to `first`.
     fn finish_start(&mut self, first: NodeId) {
         self.out.owner = Module::START;

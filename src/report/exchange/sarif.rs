@@ -99,7 +99,9 @@ fn weakness(kind: TargetKind) -> Option<(u32, &'static str)> {
         Undefined::Division => Some((369, MEDIUM)),
         Undefined::Leak => Some((401, MEDIUM)),
         Undefined::Conversion => Some((681, MEDIUM)),
+        Undefined::Stack => Some((674, MEDIUM)),
         Undefined::Shift
+        | Undefined::Alignment
         | Undefined::Overlap
         | Undefined::ReadOnly
         | Undefined::Call

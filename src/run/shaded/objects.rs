@@ -2,8 +2,8 @@
 
 use super::{Break, Followed, ShadedMachine};
 use crate::module::{
-    Access, Cell, Copying, Expr, Filling, Handler, Instruction, LARGEST_OBJECT, Loss, MemoryOp,
-    Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
+    Access, Assumption, Cell, Copying, Expr, Filling, Handler, Instruction, LARGEST_OBJECT, Loss,
+    MemoryOp, Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
 };
 use crate::run::Place;
 use crate::run::memory::Memory;
@@ -127,6 +127,20 @@ impl ShadedMachine<'_> {
                         self.set_known(*to, 1)
                     }
                     _ => self.forget(&[*to]),
+                }
+            }
+            MemoryOp::IsAligned(to, pointer, alignment) => {
+                let place = self.place(pointer)?;
+                let site = place.and_then(|place| self.machine.memory.site(place.object));
+                match place {
+                    Some(place)
+                        if site.is_some_and(|site| {
+                            self.module().site(site).alignment >= *alignment
+                        }) =>
+                    {
+                        self.set_known(*to, (place.offset % i128::from(*alignment) == 0).into())
+                    }
+                    Some(_) | None => self.forget(&[*to]),
                 }
             }
             // Runs do not know where an array member ends.
@@ -353,6 +367,10 @@ impl ShadedMachine<'_> {
             known_outside.extend(&self.shared);
         }
         for object in known_outside {
+            let site = self.machine.memory.site(object).map(|site| module.site(site));
+            if !module.assumes(Assumption::Stubs) && site.is_some_and(|site| site.may_be_freed()) {
+                return Err(Break::Lost);
+            }
             self.give_away(object)?;
             self.blur(object)?;
         }
@@ -398,13 +416,19 @@ impl ShadedMachine<'_> {
         };
         let is_small = |place: Place| place.object <= 0 && i128::from(place.object) != WILD;
         let are_literals = [a, b].iter().all(|it| self.kind(it.object) == Some(SiteKind::ReadOnly));
+        let [one, other] =
+            [a, b].map(|it| memory.site(it.object).map(|site| self.module().site(site)));
+        let are_twins = one.zip(other).is_some_and(|(one, other)| one.may_be_merged_with(other));
         match (a.object <= 0, b.object <= 0) {
             _ if a.object == b.object => false,
             (true, true) => false,
             (true, false) => !is_small(a),
             (false, true) => !is_small(b),
             (false, false) => {
-                !is_inside(a) || !is_inside(b) || are_literals && (a.offset, b.offset) != (0, 0)
+                !is_inside(a)
+                    || !is_inside(b)
+                    || are_twins
+                    || are_literals && (a.offset, b.offset) != (0, 0)
             }
         }
     }

@@ -5,7 +5,7 @@
 use super::simpler::simplified;
 use super::{Fault, Ledger, OpenTargets, Witness};
 use crate::limits::Budget;
-use crate::module::{Fill, Input, Module, Point, SourceKind, TargetId, Undefined};
+use crate::module::{Fill, Input, Module, Point, Sequel, SourceKind, TargetId, Undefined};
 use crate::run::{Code, End, Machine, Placement, Run};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -214,7 +214,9 @@ impl<'a> Confirmer<'a> {
     fn note_fault(&mut self, input: &Input, run: &Run, point: Point, kind: Undefined) {
         let span = self.machine.module.span_of(point);
         let is_target = self.machine.module.check_target(span, kind).is_some();
-        if !kind.is_memory_error()
+        let is_of_interest =
+            kind.is_memory_error() || self.machine.module.sequel(point, kind) != Sequel::Ends;
+        if !is_of_interest
             || is_target
             || self.faults.len() >= MOST_FAULTS
             || !self.faults.insert(point)

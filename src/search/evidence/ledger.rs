@@ -2,7 +2,6 @@
 
 use super::Witness;
 use crate::module::{Point, Span, TargetId, Undefined};
-use crate::run::{Misuse, Usage};
 use std::sync::{Arc, MutexGuard};
 
 pub trait Ledger: Sync {
@@ -36,7 +35,7 @@ pub struct Exhausted {
     pub meets_undefined: bool,
 }
 
-/// A memory error that is no target, and an input that meets it.
+/// Undefined behaviour that is no target, and an input that meets it.
 #[derive(Clone, Debug)]
 pub struct Fault {
     pub span: Span,
@@ -73,15 +72,5 @@ impl OpenTargets {
         for target in &self.list {
             stop_at[target.index()] = true;
         }
-    }
-}
-
-impl Fault {
-    /// Whether it may change an object that it is not meant for. Any other ends the real program, or
-    /// only reads.
-    pub fn may_corrupt(&self) -> bool {
-        let is_harmless =
-            |misuse: &Misuse| misuse.site.is_none() || matches!(misuse.usage, Usage::Read(_));
-        self.kind == Undefined::Bounds && !self.witness.misuse.as_ref().is_some_and(is_harmless)
     }
 }

@@ -1,6 +1,6 @@
 //! An input that is known to reach a target: the only evidence for *reachable*.
 
-use crate::module::{Input, Point, SourceId, SourceKind, TargetId};
+use crate::module::{Hazard, Input, Point, SourceId, SourceKind, TargetId};
 use crate::run::{End, Given, Machine, Misuse, Run, Visit};
 use crate::term::Cells;
 
@@ -29,6 +29,8 @@ pub struct Witness {
     pub depends_on_addresses: bool,
     /// Whether it was seen to be missed for either cause.
     pub is_fragile: bool,
+    /// The first undefined behaviour that it goes on after, as the machine does.
+    pub passes: Option<Hazard>,
     /// The construct that is not modelled, past which the run was not followed.
     pub stops_at: Option<Point>,
     /// The course of the run. It is empty for a test of coverage, and where the run is very long.
@@ -70,11 +72,21 @@ impl Witness {
             needs_uninitialised: false,
             depends_on_addresses: false,
             is_fragile: false,
+            passes: None,
             stops_at: None,
             visits: Vec::new(),
             is_from_corpus: false,
             _evidence: (),
         }
+    }
+
+    pub fn needs_failed_allocation(&self) -> bool {
+        self.allocations.iter().any(|(_, fails)| fails != 0)
+    }
+
+    /// Whether an input that needs less would serve the user better.
+    pub fn is_second_best(&self) -> bool {
+        self.is_fragile || self.passes.is_some() || self.needs_failed_allocation()
     }
 
     /// Has `execute` run `input` once more, to write down all that it reads.

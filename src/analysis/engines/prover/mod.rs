@@ -8,7 +8,7 @@ mod techniques;
 
 use super::quantified;
 use super::whole::start_on;
-use crate::analysis::context::{Context, Subject};
+use crate::analysis::context::Context;
 use crate::analysis::shares::{
     FIRST_SLICE, FIRST_SLICE_FOR_PRODUCTS, GUESSES_OF_PRODUCTS_WAIT, GUESSES_WAIT,
     SLICE_FOR_A_LOOP, SLICE_GROWTH,
@@ -69,8 +69,7 @@ pub fn start_second(context: &Context) -> Start<'_> {
 
 fn awaits_functions(context: &Context) -> bool {
     let is_auto = context.settings.engines == EngineChoice::Auto;
-    let are_functions_first =
-        is_auto && !context.has_few_targets() && matches!(context.subject, Subject::Targets);
+    let are_functions_first = is_auto && !context.has_few_targets();
     let have_had_turn = match context.facts.get() {
         None => false,
         Some(None) => true,
@@ -81,7 +80,7 @@ fn awaits_functions(context: &Context) -> bool {
 
 /// The second prover guesses the invariants, unless its lane is needed for those about cells.
 fn are_guesses_apart(context: &Context, graph: &Flowgraph) -> bool {
-    context.is_kernel() && matches!(context.subject, Subject::Targets) && !has_cells_or_calls(graph)
+    context.is_kernel() && !has_cells_or_calls(graph)
 }
 
 fn has_cells_or_calls(graph: &Flowgraph) -> bool {

@@ -69,7 +69,7 @@ impl Resolver<'_, '_> {
         );
         if modifies {
             for literal in self.constants(&sites) {
-                let is_another = pointer.object.clone().is(Compare::NotEqual, literal as i128);
+                let is_another = self.is_among(&pointer.object, &sites, &[literal]).negated();
                 self.out.require(is_another, Undefined::ReadOnly);
             }
         }
@@ -80,10 +80,7 @@ impl Resolver<'_, '_> {
     }
 
     pub(super) fn touch(&mut self, Touch { start, reach, writes, what }: Touch) {
-        let bytes = match &reach {
-            Reach::Exactly(bytes) | Reach::AtMost(bytes) => bytes.clone(),
-            Reach::Unknown => Expr::Const(1 << 62),
-        };
+        let bytes = reach.most_bytes();
         let wide = IntType::unsigned(128);
         let after =
             self.out.when(Expr::compare(Compare::NotEqual, wide, bytes.clone(), Expr::Const(0)));
@@ -110,6 +107,19 @@ impl Resolver<'_, '_> {
         }
         self.doubt_finer_bounds(&start, &sites, &bytes);
         self.out.enter(after);
+    }
+
+    pub(super) fn test_alignment(&mut self, to: VarId, pointer: Pointer, alignment: u64) {
+        let sites = self.points_to.sites(&pointer.object);
+        let is_base_aligned =
+            sites.iter().all(|&site| site > 0 && self.site(site).alignment >= alignment);
+        let rest = pointer.offset.exact(Arith::Rem, i128::from(alignment));
+        self.out.assign(to, rest.is(Compare::Equal, 0));
+        if !is_base_aligned {
+            let after = self.out.unusually();
+            self.out.unmodelled(vec![to], "where an object of a lesser alignment lies", false);
+            self.out.enter(after);
+        }
     }
 
     fn constants(&self, sites: &[usize]) -> Vec<usize> {

@@ -63,13 +63,20 @@ impl Resolver<'_, '_> {
             self.is_among(&operand.pointer.object, &operand.sites, &literals)
         });
         let start = Congruence::new(0, 0);
-        if [&a, &b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start)
+        let has_twin = |&one: &usize| {
+            b.sites
+                .iter()
+                .any(|&other| one != other && self.site(one).may_be_merged_with(self.site(other)))
+        };
+        let may_lie_within =
+            [&a, &b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start);
+        if (may_lie_within || a.sites.iter().any(has_twin))
             && literals.iter().all(|is_literal| is_literal.constant() != Some(0))
         {
             let [first, second] = literals;
             self.out.stop_proofs_if(
                 are_different_objects(&a, &b).and(first).and(second),
-                "whether one literal is the end of another",
+                "whether two literals share their bytes",
             );
         }
         let opened = [&a, &b].map(|operand| {

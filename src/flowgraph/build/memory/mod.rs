@@ -257,7 +257,13 @@ impl Resolver<'_, '_> {
             MemoryOp::AddressOf(to, pointer) => self.address_of(to, &pointer),
             MemoryOp::Locate(pointer) => self.locate(pointer),
             MemoryOp::IsWritten(to, ..) => {
-                self.out.unmodelled(vec![to], "which bytes have been written", false)
+                self.out.assign(to, 1);
+                let after = self.out.unusually();
+                self.out.unmodelled(vec![to], "which bytes have been written", false);
+                self.out.enter(after);
+            }
+            MemoryOp::IsAligned(to, pointer, alignment) => {
+                self.test_alignment(to, pointer, alignment)
             }
             MemoryOp::IsLost(to, ..) => {
                 self.out.unmodelled(vec![to], "whether a pointer still leads to a block", false)

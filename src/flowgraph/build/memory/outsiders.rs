@@ -5,7 +5,7 @@ use crate::flowgraph::Expr;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::{Region, Regions};
-use crate::module::{Construct, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
+use crate::module::{Assumption, Construct, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
 use std::collections::BTreeSet;
 
 pub struct Outsiders {
@@ -55,7 +55,13 @@ fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec
 
 impl Resolver<'_, '_> {
     pub(super) fn forget_externals(&mut self, what: &str) {
-        let sites = self.outsiders.known_outside.iter().copied().collect();
+        let sites: Vec<_> = self.outsiders.known_outside.iter().copied().collect();
+        if !self.out.module.assumes(Assumption::Stubs)
+            && sites.iter().any(|&site| self.site(site).may_be_freed())
+        {
+            self.out
+                .stop_proofs_if(Expr::Const(1), &format!("whether {what} frees what it is given"));
+        }
         self.forget_unusually(sites, &format!("what {what} does to objects that it knows of"));
     }
 

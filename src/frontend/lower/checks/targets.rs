@@ -2,9 +2,11 @@
 
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::computing::literals::string_text;
+use crate::frontend::lower::control::jumps::is_set_jump;
 use crate::frontend::lower::provided::formats::{counts, format_text};
 use crate::frontend::lower::provided::given::scanned_numbers;
 use crate::frontend::lower::provided::tools::BuiltIn;
+use crate::frontend::lower::surroundings::interrupts::INSTALLERS;
 use crate::frontend::lower::{Key, Lowerer};
 use crate::frontend::signatures::plain_name;
 use crate::frontend::{Error, TargetSpec};
@@ -40,11 +42,11 @@ pub struct Uses {
     /// Whether `scanf` reads numbers alone, in some call that does not count as `standard_input`.
     pub scanned_numbers: bool,
     pub va_arg: bool,
+    pub set_jump: bool,
+    pub installs_handlers: bool,
     /// Whether some cast makes a number of a pointer, and a pointer of a number that is not zero.
     pub addresses_as_numbers: bool,
     pub numbers_as_addresses: bool,
-    /// Whether the program asks another tool if an object is alive.
-    pub accessibility: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
 }
@@ -86,7 +88,8 @@ impl Targets {
 impl<'a> Lowerer<'a> {
     pub fn find_targets(&mut self) -> Result<(), Error> {
         let options = self.options;
-        let by_default = options.targets.is_empty() && options.checks.is_empty() && !options.cover;
+        let is_unasked = options.targets.is_empty() && options.checks.is_empty() && !options.cover;
+        let by_default = is_unasked || options.checks_assertions;
         let named = options.targets.iter().filter_map(|spec| {
             if let TargetSpec::Call(name) = spec { Some(name.as_str()) } else { None }
         });
@@ -119,7 +122,7 @@ impl<'a> Lowerer<'a> {
                 TargetSpec::Call(_) => {}
             }
         }
-        if by_default && self.out.module.targets.is_empty() {
+        if is_unasked && self.out.module.targets.is_empty() {
             return Err(Error::Usage(
                 "the program has no target: no `assert` and no call of `reach_error`; \
                  to look for undefined behaviour, try --check all, or name a line with --target FILE:LINE"
@@ -193,7 +196,9 @@ impl<'a> Lowerer<'a> {
             };
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
             self.targets.uses.errno |= plain_name(name) == "__errno_location";
-            self.targets.uses.accessibility |= BuiltIn::named(name) == Some(BuiltIn::IsAccessible);
+            self.targets.uses.set_jump |= is_set_jump(name);
+            self.targets.uses.installs_handlers |=
+                has_no_body && INSTALLERS.split(' ').any(|it| it == name);
             let scans_numbers = has_no_body && scanned_numbers(node).is_some();
             self.targets.uses.scanned_numbers |= scans_numbers;
             self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;

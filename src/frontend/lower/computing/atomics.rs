@@ -12,6 +12,18 @@ use crate::term::IntType;
 impl<'a> Lowerer<'a> {
     /// C11's and GCC's. Clang lists the object, the order, a value, the order on failure, and a second value.
     pub fn atomic_expression(&mut self, node: &'a Node) -> Lowered<Value> {
+        let value = self.lower_atomic_expression(node);
+        self.is_atomic_update = false;
+        value
+    }
+
+    pub fn atomic_call(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+        let value = self.lower_atomic_call(call);
+        self.is_atomic_update = false;
+        value
+    }
+
+    fn lower_atomic_expression(&mut self, node: &'a Node) -> Lowered<Value> {
         let name = self.atomic_name(node).unwrap_or_default();
         let mut operands = Vec::new();
         for operand in &node.inner {
@@ -67,7 +79,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// GCC's older ones, and the fences.
-    pub fn atomic_call(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+    fn lower_atomic_call(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
         if call.name == "__sync_synchronize"
             || call.name.contains("atomic_")
                 && call.name.ends_with("_fence")
@@ -135,6 +147,7 @@ impl<'a> Lowerer<'a> {
             return unsupported("an atomic operation on a struct");
         }
         self.before_volatile_access(&object.address()?);
+        self.is_atomic_update = true;
         Ok(object)
     }
 

@@ -7,7 +7,7 @@ use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::types::padding::Unions;
 use crate::frontend::lower::{Lowerer, contains};
 use crate::frontend::types::{Lowered, Type};
-use crate::module::{Copying, Expr, Filling, Instruction, Overlap, Undefined};
+use crate::module::{Assumption, Copying, Expr, Filling, Instruction, Overlap, Undefined};
 
 impl<'a> Lowerer<'a> {
     pub fn copy(&mut self, to: &Place, from: &Place) -> Lowered<()> {
@@ -22,7 +22,7 @@ impl<'a> Lowerer<'a> {
             bytes: Expr::Const(element.bytes.into()),
             element,
             overlap: if is_checked { Overlap::Undefined } else { Overlap::Ignored },
-            initialises: self.initialising,
+            initialises: self.initialises(&target),
         })));
         if self.initialising {
             return Ok(());
@@ -76,8 +76,7 @@ impl<'a> Lowerer<'a> {
     pub fn require_apart(&mut self, call: &Call) -> Lowered<Value> {
         let first = (self.pointer_argument(call, 0)?, self.size_argument(call, 1)?);
         let second = (self.pointer_argument(call, 2)?, self.size_argument(call, 3)?);
-        // It does no harm natively, so it ends an execution only on request.
-        if self.out.checks(Undefined::Overlap) {
+        if self.out.checks(Undefined::Overlap) || !self.assumes(Assumption::Defined) {
             self.out.emit(Instruction::Apart(Box::new([first, second])));
         }
         Ok(Value::VOID)

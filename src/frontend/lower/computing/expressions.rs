@@ -3,7 +3,7 @@
 use super::places::{Home, Place};
 use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
-use crate::frontend::lower::{Lowerer, child, contains, has_effects};
+use crate::frontend::lower::{Lowerer, child, has_effects};
 use crate::frontend::type_effects;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::module::Emitter;
@@ -102,30 +102,12 @@ impl<'a> Lowerer<'a> {
         Ok(Aside { value: value?, needs_code: end != start })
     }
 
-    /// C leaves open in which order operands are evaluated, and GCC's is not Clang's.
-    pub fn note_order(&mut self, operands: &[&Node]) {
-        let is_own_variable = |node: &Node| {
-            let place = node.bare().reference().and_then(|named| self.frame.places.get(&named.id));
-            place.is_some_and(|place| matches!(place.home, Home::Variables(_)))
-        };
-        let reads_memory = |part: &Node| {
-            part.opcode() == "LValueToRValue" && !part.inner.iter().all(is_own_variable)
-        };
-        let with_effects = operands.iter().filter(|operand| has_effects(operand)).count();
-        let is_sensitive =
-            |operand: &&&Node| has_effects(operand) || contains(operand, reads_memory);
-        if with_effects > 0 && operands.iter().filter(is_sensitive).count() > 1 && !self.in_model()
-        {
-            self.out.note_assumption("operands are evaluated in Clang's order");
-        }
-    }
-
-    /// Two operands, from left to right.
     pub fn operands(&mut self, left: &'a Node, right: &'a Node) -> Lowered<(Value, Value)> {
-        self.note_order(&[left, right]);
-        let first = self.value(left)?;
-        let first = if has_effects(right) { self.snapshot(first) } else { first };
-        Ok((first, self.value(right)?))
+        let both = [left, right];
+        let values = self.in_any_order(&both, |this, order| {
+            this.values_in(order, &both, |this, place| this.value(both[place]))
+        })?;
+        Ok((values[0].clone(), values[1].clone()))
     }
 
     /// The type of an expression, from the declarations that it uses. Nothing is evaluated.
@@ -319,7 +301,8 @@ impl<'a> Lowerer<'a> {
                     self.tested_call = Some(operand.bare().id);
                 }
                 let value = self.value(operand)?;
-                self.prefix(operator, value)
+                let result = self.prefix(operator, value)?;
+                self.allow_for_narrow_arithmetic(node, result)
             }
         }
     }
@@ -353,7 +336,8 @@ impl<'a> Lowerer<'a> {
                 let ty = self.written_type(node).or_else(|cause| {
                     if a.ty.is_pointer() { Ok(a.ty.clone()) } else { Err(cause) }
                 })?;
-                self.binary(operator, a, b, &ty)
+                let result = self.binary(operator, a, b, &ty)?;
+                self.allow_for_narrow_arithmetic(node, result)
             }
         }
     }
@@ -362,7 +346,9 @@ impl<'a> Lowerer<'a> {
     fn assignment_sides(&mut self, node: &'a Node) -> Lowered<(Place, Value)> {
         let (left, right) = (child(node, 0)?, child(node, 1)?);
         self.refuse_output_stream(left)?;
-        self.note_order(&[left, right]);
+        if self.may_order_matter(&[left, right]) {
+            return self.sides_in_any_order(left, right);
+        }
         if matches!(self.type_of(left), Ok(Type::Record(_))) {
             let mut place = self.place(left)?;
             if has_effects(right)
@@ -376,6 +362,28 @@ impl<'a> Lowerer<'a> {
         let value = self.value(right)?;
         let value = if has_effects(left) { self.snapshot(value) } else { value };
         Ok((self.place(left)?, value))
+    }
+
+    /// GCC may find the place first.
+    fn sides_in_any_order(&mut self, left: &'a Node, right: &'a Node) -> Lowered<(Place, Value)> {
+        let is_record = matches!(self.type_of(left), Ok(Type::Record(_)));
+        let (sides, of_place) = if is_record { ([left, right], 0) } else { ([right, left], 1) };
+        let mut found = None;
+        let values = self.in_any_order(&sides, |this, order| {
+            this.values_in(order, &sides, |this, side| {
+                if side != of_place {
+                    return this.value(right);
+                }
+                let address = found.insert(this.place(left)?).address();
+                Ok(address.map_or(Value::VOID, |it| Value::pointer(Type::Void.pointer(), it)))
+            })
+        })?;
+        let Some(mut place) = found else { return unsupported("this assignment") };
+        if let Home::Memory { pointer, within, .. } = &mut place.home {
+            *pointer = values[of_place].address()?;
+            *within = None;
+        }
+        Ok((place, values[1 - of_place].clone()))
     }
 
     /// While an atomic place is updated, arithmetic wraps and nothing comes between load and store.

@@ -6,8 +6,15 @@ use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::linking::statics::Static;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Expr;
 use crate::module::SiteKind;
+use crate::module::{Assumption, Expr};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Literal {
+    String,
+    /// `__func__` and its kin.
+    FunctionName,
+}
 
 impl<'a> Lowerer<'a> {
     pub fn number_literal(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -31,10 +38,13 @@ impl<'a> Lowerer<'a> {
         )
     }
 
-    pub fn string_literal(&mut self, node: &'a Node) -> Lowered<Place> {
+    pub fn string_literal(&mut self, node: &'a Node, literal: Literal) -> Lowered<Place> {
         let ty = self.written_type(node)?;
         self.note_word(code_units(node));
-        let key = Static::String(format!("{:?} {}", node.kind.value, self.fixed_size(&ty)?));
+        // Clang has the linker merge all that are equal. GCC merges only the strings of one file.
+        let pool = (!self.assumes(Assumption::Clang)).then_some((self.unit, literal));
+        let key =
+            Static::String(format!("{:?} {} {pool:?}", node.kind.value, self.fixed_size(&ty)?));
         self.static_object(key, "string", SiteKind::ReadOnly, ty, Some(node))
     }
 

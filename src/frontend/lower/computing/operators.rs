@@ -3,8 +3,8 @@
 use super::values::Value;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
+use crate::module::{Assumption, Emitter};
 use crate::module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
 
@@ -157,8 +157,16 @@ impl Lowerer<'_> {
 
     pub fn advance(&mut self, pointer: Value, mut index: Value, backwards: bool) -> Lowered<Value> {
         let size = self.size_of(&pointer.ty.element()?)?;
+        if self.may_step_back(&index) {
+            index = self.convert(index, &Type::Int(IntType::I64))?;
+        }
         if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
             index = self.simple(index);
+            let kind = if self.out.checks(Undefined::Bounds) {
+                Undefined::Bounds
+            } else {
+                Undefined::Other
+            };
             let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
             let not_below = if ty.signed {
                 Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
@@ -172,7 +180,7 @@ impl Lowerer<'_> {
                     index.scalar()?,
                     Expr::Const(far),
                 )),
-                Undefined::Bounds,
+                kind,
             );
         }
         let Pointer { object, offset } = pointer.address()?;
@@ -181,6 +189,12 @@ impl Lowerer<'_> {
             index.scalar()?.exact(Arith::Mul, size),
         );
         Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
+    }
+
+    /// Whether an index is a difference of sizes. Where that wraps below zero, the machine steps back.
+    fn may_step_back(&self, index: &Value) -> bool {
+        let is_difference = matches!(index.parts[..], [Expr::Arith(Arith::Sub, ty, ..)] if ty == IntType::unsigned(64));
+        is_difference && !self.out.checks(Undefined::Bounds) && !self.assumes(Assumption::Defined)
     }
 
     fn integer(&mut self, operator: &str, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
@@ -229,67 +243,16 @@ impl Lowerer<'_> {
             || (self.dialect().signed_wraps || self.is_atomic_update) && op != Arith::Div
         {
             return Expr::arith(op, ty, Overflow::Wraps, a, b);
-        } else if !self.out.checks(Undefined::Overflow) {
-            return Expr::arith(op, ty, Overflow::Undefined, a, b);
         }
-        let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
-        self.out.require(
-            Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()).negated(),
-            Undefined::Overflow,
-        );
-        Expr::arith(op, ty, Overflow::Impossible, a, b)
-    }
-
-    fn divide(&mut self, remainder: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
-        let op = if remainder { Arith::Rem } else { Arith::Div };
-        let divisor = self.simple(b).scalar()?;
-        self.out.require(
-            Expr::compare(Compare::NotEqual, ty, divisor.clone(), Expr::Const(0)),
-            Undefined::Division,
-        );
-        let mut dividend = a.scalar()?;
-        if ty.signed && divisor.constant().is_none_or(|divisor| divisor == -1) {
-            dividend = self.simple(a).scalar()?;
-            self.out.require(
-                dividend
-                    .clone()
-                    .is(Compare::NotEqual, ty.word_of(&ty.lowest()))
-                    .or(divisor.clone().is(Compare::NotEqual, -1)),
-                Undefined::Overflow,
-            );
+        let result = Expr::arith(op, ty, Overflow::Undefined, a, b);
+        if !self.out.checks(Undefined::Overflow)
+            || !matches!(result, Expr::Arith(_, _, Overflow::Undefined, _))
+        {
+            return result;
         }
-        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, Overflow::Impossible, dividend, divisor)))
-    }
-
-    /// Compilers define a signed left shift as wrapping, so its overflow counts only on request.
-    fn shift(&mut self, left: bool, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
-        let mut shifted = a.scalar()?;
-        let count = self.simple(b).scalar()?;
-        self.out.require(
-            Expr::Const(0)
-                .is(Compare::AtMost, count.clone())
-                .and(count.clone().is(Compare::Less, i128::from(ty.bits))),
-            Undefined::Shift,
-        );
-        let as_overflow = self.options.criteria.shifts_overflow.then_some(Undefined::Overflow);
-        let kind = self.out.checks(Undefined::Shift).then_some(Undefined::Shift).or(as_overflow);
-        if let Some(kind) = kind.filter(|_| left && ty.signed && !self.dialect().signed_wraps) {
-            shifted = self.simple(a).scalar()?;
-            let fits =
-                Expr::arith(Arith::Shl, ty, Overflow::Tested, shifted.clone(), count.clone())
-                    .negated();
-            self.out.require(
-                if kind == Undefined::Shift {
-                    fits.and(Expr::Const(0).is(Compare::AtMost, shifted.clone()))
-                } else {
-                    fits
-                },
-                kind,
-            );
-        }
-        let (op, overflow) =
-            if left { (Arith::Shl, Overflow::Wraps) } else { (Arith::Shr, Overflow::Impossible) };
-        Ok(Value::of(Type::Int(ty), Expr::arith(op, ty, overflow, shifted, count)))
+        // It is computed at its own place, which is the target's.
+        self.out.check_target(Undefined::Overflow);
+        self.out.held(result, ty)
     }
 }
 

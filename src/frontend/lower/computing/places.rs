@@ -1,5 +1,6 @@
 //! Lvalues: where they lie, and reading and writing them.
 
+use super::literals::Literal;
 use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::{Lowerer, child, has_effects};
@@ -117,6 +118,7 @@ impl Place {
             cell,
             label: self.label().into(),
             within: self.within(),
+            is_atomic: false,
         })
     }
 }
@@ -219,7 +221,10 @@ impl<'a> Lowerer<'a> {
         let node = node.bare();
         self.at(node, |this| match node.kind.kind {
             Kind::DeclRefExpr => this.declared_place(node),
-            Kind::UnaryOperator if node.opcode() == "*" => this.value(child(node, 0)?)?.pointee(),
+            Kind::UnaryOperator if node.opcode() == "*" => {
+                let place = this.value(child(node, 0)?)?.pointee()?;
+                this.aligned(place, node, accessed)
+            }
             Kind::UnaryOperator if matches!(node.opcode(), "__real" | "__imag") => {
                 this.complex_part(node, node.opcode() == "__imag")
             }
@@ -230,17 +235,20 @@ impl<'a> Lowerer<'a> {
             Kind::MemberExpr => {
                 let base = child(node, 0)?;
                 let record = if node.kind.flag {
-                    Place::at(Type::Void, this.value(base)?.address()?)
+                    let pointer = this.value(base)?;
+                    let whole =
+                        Place::at(pointer.ty.element().unwrap_or(Type::Void), pointer.address()?);
+                    this.aligned(whole, base, accessed)?
                 } else {
                     this.place_for(base, accessed)?
                 };
                 record.member(&this.field(node.kind.referenced_member_decl)?)
             }
-            Kind::StringLiteral => this.string_literal(node),
+            Kind::StringLiteral => this.string_literal(node, Literal::String),
             Kind::ChooseExpr => {
                 this.chosen(node).and_then(|chosen| this.place_for(chosen, accessed))
             }
-            Kind::PredefinedExpr => this.place(child(node, 0)?),
+            Kind::PredefinedExpr => this.string_literal(child(node, 0)?, Literal::FunctionName),
             Kind::CompoundLiteralExpr => this.compound_literal(node),
             _ => match this.value(node)? {
                 value if value.ty.is_aggregate() => {
@@ -258,12 +266,9 @@ impl<'a> Lowerer<'a> {
         }
         if left.bare().opcode() != "ArrayToPointerDecay" {
             let (a, b) = self.operands(left, right)?;
-            return if a.ty.is_pointer() {
-                self.advance(a, b, false)
-            } else {
-                self.advance(b, a, false)
-            }?
-            .pointee();
+            let (pointer, index) = if a.ty.is_pointer() { (a, b) } else { (b, a) };
+            let place = self.advance(pointer, index, false)?.pointee()?;
+            return self.aligned(place, node, accessed);
         }
         let whole = child(left.bare(), 0)?;
         let array = self.place_for(whole, accessed)?;
@@ -332,11 +337,6 @@ impl<'a> Lowerer<'a> {
                 Ok(Value { ty: place.ty.clone(), ..Value::VOID })
             }
             &Home::Memory { bits: Some((first, width)), .. } => {
-                if (33..64).contains(&width) {
-                    self.out.note_assumption(
-                        "a wide bit-field computes in its declared type, as in Clang",
-                    );
-                }
                 let (whole, bytes) = self.bit_field_bytes(place, first + width)?;
                 let field = Expr::arith(
                     Arith::Shr,
@@ -348,7 +348,7 @@ impl<'a> Lowerer<'a> {
                 Ok(Value::of(place.ty.clone(), field.cast(bit_field_type(&place.ty, width))))
             }
             Home::Memory { .. } => {
-                let access = place.access()?;
+                let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 let variables = self.variables_for("tmp", &place.ty);
                 self.unless_of_device(
                     place,
@@ -385,7 +385,7 @@ impl<'a> Lowerer<'a> {
             }
             Home::Memory { .. } => {
                 let value = self.simple(value);
-                let access = place.access()?;
+                let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 if !self.store_in_image(&access, &value.parts) {
                     self.unless_of_device(
                         place,
@@ -393,7 +393,7 @@ impl<'a> Lowerer<'a> {
                         MemoryOp::Store {
                             access,
                             parts: value.parts.clone(),
-                            initialises: self.initialising,
+                            initialises: self.initialises(&place.address()?),
                         },
                     )?;
                 }

@@ -4,8 +4,8 @@ use super::addresses::Origin;
 use super::places::Place;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::{Compare, Expr, Float, FloatOp, Undefined, VarId};
+use crate::module::{Emitter, NodeId};
 use crate::module::{MemoryOp, Pointer};
 use crate::term::IntType;
 
@@ -110,6 +110,15 @@ impl Lowerer<'_> {
         Value::stored_in(ty.clone(), &variables)
     }
 
+    /// Starts code that a proof may or may not go through, and no run, as with [`Emitter::when`].
+    pub fn perhaps_unusually(&mut self, what: &str) -> Lowered<NodeId> {
+        let (then, after) = (self.out.node(), self.out.unusually());
+        let is_taken = self.arbitrary(&Type::Int(IntType::BOOL), what, true).scalar()?;
+        self.out.branch(is_taken, then, after);
+        self.out.move_to(then);
+        Ok(after)
+    }
+
     /// Whether the value is not zero.
     pub fn truth(&mut self, value: Value) -> Lowered<Expr> {
         Ok(match (&value.ty, &value.origin) {
@@ -186,12 +195,7 @@ impl Lowerer<'_> {
                 Expr::float(FloatOp::Convert(from, *float), vec![value.scalar()?])
             }
             (Type::Float(float), Type::Int(ty)) if ty.bits < 128 => {
-                let bits = self.simple(value).scalar()?;
-                self.out.require(
-                    Expr::float(FloatOp::FitsInt(float, *ty), vec![bits.clone()]),
-                    Undefined::Conversion,
-                );
-                Expr::float(FloatOp::ToInt(float, *ty), vec![bits])
+                self.float_to_integer(value, float, *ty)?
             }
             (Type::Pointer { .. }, Type::Int(_)) => {
                 let address = self.address_as_number(value)?;

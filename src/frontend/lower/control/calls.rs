@@ -8,7 +8,7 @@ use crate::frontend::lower::linking::names::{Linked, is_library, is_replaceable}
 use crate::frontend::lower::linking::symbols::POSIX_GETOPT;
 use crate::frontend::lower::provided::given::scanned_numbers;
 use crate::frontend::lower::provided::tools::refuse_reserved;
-use crate::frontend::lower::{Lowerer, child, has_effects};
+use crate::frontend::lower::{Lowerer, child};
 use crate::frontend::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{Construct, Emitter, Expr, Foreign, Instruction, Step, Undefined};
@@ -121,24 +121,19 @@ impl<'a> Lowerer<'a> {
         self.invoke(Call::unwritten(function, arguments, result), None)
     }
 
-    /// From left to right. With `unused`, those that cannot be at fault are left out.
+    /// With `unused`, those that cannot be at fault are left out.
     fn arguments(&mut self, written: &'a [Node], unused: bool) -> Lowered<Vec<Value>> {
-        self.note_order(&written.iter().collect::<Vec<_>>());
-        let mut values = Vec::new();
-        for (place, argument) in written.iter().enumerate() {
-            let value = if unused && is_inert(argument) {
-                self.mark(argument);
-                Value::VOID
-            } else {
-                self.value(argument)?
-            };
-            values.push(if written[place + 1..].iter().any(has_effects) {
-                self.snapshot(value)
-            } else {
-                self.simple(value)
-            });
-        }
-        Ok(values)
+        let operands: Vec<_> = written.iter().collect();
+        let value_of = |this: &mut Self, place: usize| {
+            let argument = &written[place];
+            if unused && is_inert(argument) {
+                this.mark(argument);
+                return Ok(Value::VOID);
+            }
+            let value = this.value(argument)?;
+            Ok(this.simple(value))
+        };
+        self.in_any_order(&operands, |this, order| this.values_in(order, &operands, value_of))
     }
 
     pub fn invoke(

@@ -13,7 +13,7 @@ use crate::frontend::lower::understood::understand_with_operands;
 use crate::frontend::lower::{Lowerer, child, has_effects};
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
 use crate::frontend::unit::owns;
-use crate::module::Emitter;
+use crate::module::{Emitter, Undefined};
 use crate::module::{Expr, Module, VarId};
 use crate::module::{MemoryOp, OBJECT, Pointer, SiteKind};
 
@@ -112,6 +112,7 @@ impl<'a> Lowerer<'a> {
                 self.naming =
                     initial.filter(|value| value.uncast().is(Kind::CallExpr)).map(|_| name.into());
                 initial.map_or(Ok(()), |value| self.initialise(&place, value))?;
+                self.end_initialising(&place);
                 self.note_cleanup(declaration, &place)
             }
             other => unsupported(format!("the storage class `{other}`")),
@@ -136,6 +137,7 @@ impl<'a> Lowerer<'a> {
 
     /// Makes and binds the home of a local variable or a parameter.
     pub fn local(&mut self, declaration: &'a Node, ty: Type, zeroed: bool) -> Lowered<Place> {
+        let site = self.out.module.sites.len();
         let place = if ty.is_aggregate() || self.frame.addressed.contains(&declaration.id) {
             self.automatic_object(declaration.name(), ty, zeroed)?
         } else {
@@ -149,8 +151,27 @@ impl<'a> Lowerer<'a> {
             Place { ty, home: Home::Variables(variables) }
         };
         self.note_alignment(declaration, &place)?;
+        if let Ok(Pointer { object: Expr::Var(object), .. }) = place.address()
+            && self.out.checks(Undefined::ReadOnly)
+            && self.is_constant(self.unit, declaration)
+        {
+            self.out.module.sites[site].is_declared_constant = true;
+            self.frame.being_initialised.push(object);
+        }
         self.bind(declaration, Some(place.clone()));
         Ok(place)
+    }
+
+    /// Whether a write there is that of an initialiser, which may set what is constant afterwards.
+    pub fn initialises(&self, pointer: &Pointer) -> bool {
+        self.initialising
+            || matches!(pointer.object, Expr::Var(it) if self.frame.being_initialised.contains(&it))
+    }
+
+    pub fn end_initialising(&mut self, local: &Place) {
+        if let Ok(Pointer { object, .. }) = local.address() {
+            self.frame.being_initialised.retain(|&own| Expr::Var(own) != object);
+        }
     }
 
     fn bind(&mut self, declaration: &'a Node, place: Option<Place>) {

@@ -48,6 +48,11 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    pub fn has_exit_handlers(&self) -> bool {
+        self.library.serves("__farreach_run_exit_handlers")
+            || self.symbols.unbidden.iter().any(|it| it.node.has(Kind::DestructorAttr))
+    }
+
     fn run_exit_handlers(&mut self) -> Lowered<()> {
         let Some(handlers) = self.modelled("__farreach_run_exit_handlers") else { return Ok(()) };
         self.call_defined(handlers, Vec::new()).map(drop)

@@ -56,6 +56,8 @@ pub struct Frame {
     pub level: Level,
     /// For a variable that may be read before it is written, the variable that says whether it has been.
     pub written_flags: FxHashMap<VarId, VarId>,
+    /// The objects of the `const` locals whose initialisers are being lowered.
+    pub being_initialised: Vec<VarId>,
     /// The labels whose statements have been lowered, in order.
     pub passed_labels: Vec<Id>,
     pub locals: FxHashSet<Id>,
@@ -92,6 +94,14 @@ impl Instances<'_> {
         [Level::Program, Level::Interrupt]
             .into_iter()
             .any(|level| self.by_key.contains_key(&(function, None, level)))
+    }
+
+    /// Those that a handler may interrupt.
+    pub fn of_program(&self) -> Vec<FunctionId> {
+        let own = self.all.iter().filter(|(_, instance)| instance.level == Level::Program);
+        let mut functions: Vec<_> = own.map(|(id, _)| *id).collect();
+        functions.sort_unstable();
+        functions
     }
 }
 
@@ -255,7 +265,9 @@ impl<'a> Lowerer<'a> {
                 understand(parameter)?;
                 let ty = this.evaluated_type(parameter)?;
                 let place = this.local(parameter, ty, false)?;
-                this.store(&place, Value::stored_in(passed.clone(), variables)).map(drop)
+                this.store(&place, Value::stored_in(passed.clone(), variables))?;
+                this.end_initialising(&place);
+                Ok(())
             });
         }
         if let Some(body) = node.body() {

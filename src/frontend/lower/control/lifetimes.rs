@@ -1,5 +1,4 @@
-//! The end of a local object's life at the end of its block. A native run seldom minds a later use,
-//! so the object lives on until its function returns unless bounds are checked.
+//! The end of a local object's life at the end of its block, after which its place may be used again.
 
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::lower::computing::values::Value;
@@ -28,10 +27,6 @@ impl Scope<'_> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn ends_lives(&self) -> bool {
-        self.out.checks(Undefined::Bounds) || self.targets.uses.accessibility
-    }
-
     pub fn is_in_outermost_block(&self) -> bool {
         self.scopes.len() == FUNCTION_SCOPES
     }
@@ -41,15 +36,12 @@ impl<'a> Lowerer<'a> {
         self.scopes.iter().skip(FUNCTION_SCOPES).any(Scope::has_end)
     }
 
-    /// Does `work` in a scope of its own, where that matters.
+    /// Does `work` in a scope of its own.
     pub fn in_block(
         &mut self,
         statement: &'a Node,
         work: impl FnOnce(&mut Self) -> Lowered<()>,
     ) -> Lowered<()> {
-        if !self.ends_lives() && !statement.is(Kind::ForStmt) {
-            return work(self);
-        }
         self.scopes.push(Scope { statement: Some(statement), ..Scope::default() });
         work(self)?;
         self.leave_scopes(self.scopes.len() - 1);
@@ -79,12 +71,12 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn note_block_object(&mut self, object: BlockObject) {
-        if self.ends_lives()
-            && let Some(scope) = self.scopes.last_mut()
+        // The objects of the outermost block end with the function.
+        let is_inner = self.scopes.len() > FUNCTION_SCOPES;
+        if let Some(scope) = self.scopes.last_mut()
+            && (is_inner || self.out.checks(Undefined::Bounds))
         {
             scope.objects.push(object);
-        } else if self.scopes.len() > FUNCTION_SCOPES && !self.in_model() {
-            self.out.note_assumption("no local is used after its block");
         }
     }
 

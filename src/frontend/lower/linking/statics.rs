@@ -18,7 +18,7 @@ pub enum Static {
     Defined(Key),
     /// By its name, which all files share.
     Undefined(String),
-    /// By its text: compilers and linkers merge equal strings.
+    /// By its text, and by the pool in which equal ones are sure to be merged.
     String(String),
 }
 
@@ -36,7 +36,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Clang does not look through the typedef of an array's element.
-    fn is_constant(&self, unit: usize, declaration: &Node) -> bool {
+    pub fn is_constant(&self, unit: usize, declaration: &Node) -> bool {
         let Some(ty) = &declaration.kind.ty else { return false };
         let element = ty.meant().split_once('[').map(|(element, _)| element.trim());
         let typedef = element.and_then(|name| self.units[unit].1.typedefs.get(name));
@@ -68,9 +68,6 @@ impl<'a> Lowerer<'a> {
         let bytes = size? + self.flexible_bytes(&ty, kind, initial)?;
         let site = self.site(name, kind, &ty);
         let place = Place::at(ty, Pointer::to(site as i128));
-        if kind == SiteKind::Global && !self.in_model() {
-            self.variables.push(name.into());
-        }
         self.statics.insert(key, place.clone());
         if kind != SiteKind::Function {
             let content =
@@ -233,7 +230,7 @@ impl<'a> Lowerer<'a> {
             self.out.module.sites[site - 1].call_target = self.targets.of_pointer_call(name);
         }
         if let (SiteKind::External, Some(site)) = (kind, self.site_of_static(&key)) {
-            self.out.module.sites[site - 1].is_foreign_constant = self.is_constant(unit, node);
+            self.out.module.sites[site - 1].is_declared_constant = self.is_constant(unit, node);
         }
         Ok(place)
     }

@@ -50,8 +50,14 @@ impl<'a> Lowerer<'a> {
                 }
                 self.out.unmodelled(Vec::new(), Construct::Assembly.wording(), true);
             }
-        } else if clobbers_memory {
-            self.pass_barrier();
+            self.perhaps_unmask_interrupts()?;
+        } else {
+            for is_masked in maskings(&assembly.template) {
+                self.mask_interrupts(is_masked)?;
+            }
+            if clobbers_memory {
+                self.pass_barrier();
+            }
         }
         for (number, place) in outputs.iter().enumerate() {
             match passed_through(assembly, number, place, &values).filter(|_| is_idle) {
@@ -61,6 +67,11 @@ impl<'a> Lowerer<'a> {
             }
         }
         Ok(())
+    }
+
+    pub fn may_mask_interrupts(&self) -> bool {
+        let mut statements = self.units.iter().flat_map(|(unit, _)| unit.omitted.assembly.values());
+        statements.any(|assembly| maskings(&assembly.template).contains(&true))
     }
 
     /// The first word of a statement is its instruction.
@@ -159,6 +170,18 @@ fn without_casts(mut output: &Node) -> &Node {
         output = inner;
     }
     output
+}
+
+/// For each instruction that masks or unmasks interrupts, whether it masks them.
+fn maskings(template: &str) -> Vec<bool> {
+    let lines = template.replace("\\n", ";").replace("\\t", " ").to_ascii_lowercase();
+    let masking = |line: &str| match line.split_whitespace().collect::<Vec<_>>()[..] {
+        ["cli"] => Some(true),
+        ["cpsid", flags] if flags.contains('i') => Some(true),
+        ["sti"] | ["cpsie", ..] => Some(false),
+        _ => None,
+    };
+    lines.split(';').filter_map(masking).collect()
 }
 
 fn is_idle(template: &str) -> bool {

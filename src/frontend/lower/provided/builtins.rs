@@ -9,7 +9,6 @@ use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::LARGEST_OBJECT;
 use crate::module::{
     Arith, Compare, Expr, Float, FloatOp, Instruction, MathFunction, NodeId, Overflow, Step,
-    Undefined,
 };
 use crate::module::{Assumption, Emitter};
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
@@ -32,6 +31,8 @@ const EXITS: &[&str] = &[
     "verr",
     "verrx",
 ];
+/// No allocation on a 64-bit machine is larger.
+const ADDRESS_SPACE: i128 = 1 << 48;
 /// After these, other code runs at any time.
 const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
 
@@ -110,7 +111,7 @@ impl<'a> Lowerer<'a> {
                 let reach = Reach::AtMost(self.size_argument(call, 1)?);
                 let what = "reading a stream other than plain standard input".to_owned();
                 self.out.memory(MemoryOp::Forget(start.object.clone(), what.clone()));
-                if self.checks_accesses() {
+                if self.follows_writes() {
                     self.out.memory(MemoryOp::Touch(Touch { start, reach, writes: true, what }));
                 }
                 Value::VOID
@@ -195,40 +196,68 @@ impl<'a> Lowerer<'a> {
         let name = call.naming.as_deref().unwrap_or("heap");
         let object = self.out.variable(&format!("object({name})"), OBJECT);
         let site = self.out.site(name, kind, None);
-        if (zeroed || self.options.pointer_bytes() > 4)
-            && bytes.constant().is_none_or(|bytes| bytes > LARGEST_OBJECT)
-        {
-            let size = self.out.variable("size", IntType::unsigned(128));
-            let wide = IntType::unsigned(128);
-            self.out.assign(size, bytes);
-            let after = self.out.when(Expr::compare(
-                Compare::Less,
-                wide,
-                Expr::Const(LARGEST_OBJECT),
-                size.into(),
-            ));
-            self.out.assign(size, LARGEST_OBJECT);
-            self.out.enter(after);
-            bytes = size.into();
-        }
         let after = self.out.node();
-        if !self.assumes(Assumption::Allocation) && kind == SiteKind::Heap {
-            let succeeds = self.out.perhaps(&format!("{} fails", call.name));
-            self.forget_errno(&call.name)?;
+        let may_fail = kind == SiteKind::Heap && !self.assumes(Assumption::Allocation);
+        let is_narrow = self.options.pointer_bytes() == 4;
+        let size_max = if is_narrow { u32::MAX.into() } else { u64::MAX.into() };
+        // `calloc` fails where its product is no size, whatever is assumed.
+        let most = if may_fail {
+            Some(if is_narrow { i32::MAX.into() } else { ADDRESS_SPACE })
+        } else {
+            zeroed.then_some(size_max)
+        };
+        let wide = IntType::unsigned(128);
+        if most.is_some() || !is_narrow {
+            bytes = self.out.held(bytes, if zeroed { wide } else { IntType::unsigned(64) });
+        }
+        let exceeds =
+            |most: i128| Expr::compare(Compare::Less, wide, Expr::Const(most), bytes.clone());
+        if let Some(most) = most.filter(|&most| may_fail || exceeds(most).constant() != Some(0)) {
+            let (fails, is_possible) = (self.out.node(), self.out.node());
+            self.out.branch(exceeds(most), fails, is_possible);
+            self.out.move_to(is_possible);
+            let succeeds = if may_fail {
+                self.out.perhaps(&format!("{} fails", call.name))
+            } else {
+                self.out.when(Expr::Const(0))
+            };
+            self.out.enter(fails);
+            self.fail_for_lack_of_memory()?;
             self.out.assign(object, 0);
             self.out.goto(after);
-            self.out.cursor = succeeds;
+            self.out.move_to(succeeds);
+        }
+        let is_too_large = exceeds(LARGEST_OBJECT);
+        if !may_fail && !is_narrow && is_too_large.constant() != Some(0) {
+            let size = self.out.variable("size", wide);
+            self.out.assign(size, bytes);
+            let fits = self.out.when(is_too_large);
+            self.out.assign(size, LARGEST_OBJECT);
+            self.out.enter(fits);
+            bytes = size.into();
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         if kind == SiteKind::Heap {
             self.note_allocation(site)?;
         }
-        if kind == SiteKind::Alloca && self.out.checks(Undefined::Bounds) {
+        if kind == SiteKind::Alloca {
             self.on_entry(|this| this.out.assign(object, 0));
             self.frame.objects.push(object);
         }
         self.out.enter(after);
         Ok(Value::pointer(Type::Void.pointer(), Pointer::to(object)))
+    }
+
+    fn fail_for_lack_of_memory(&mut self) -> Lowered<()> {
+        /// It is the same in glibc, musl and newlib.
+        const ENOMEM: i128 = 12;
+        if self.targets.uses.errno
+            && let Some(location) = self.modelled("__errno_location")
+        {
+            let errno = self.call_defined(location, Vec::new())?.pointee()?;
+            self.store(&errno, Value::of(Type::INT, ENOMEM))?;
+        }
+        Ok(())
     }
 
     fn reallocate(&mut self, call: &Call) -> Lowered<Value> {

@@ -7,7 +7,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::{Call, is_output_stream};
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Arith, Compare, Expr, Overflow, Undefined};
+use crate::module::{Arith, Assumption, Compare, Expr, Overflow, Undefined};
 use crate::module::{Construct, Emitter};
 use crate::module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
@@ -35,25 +35,6 @@ const USES_INPUT: &[&str] = &[
 /// A replay might not get past these, or should not be asked to, even if their results are not used.
 const ENDS_OR_WAITS: &[&str] = &["system", "pthread_mutex_lock", "close", "dup2", "write", "send"];
 
-pub const WITHIN_BOUNDS: &str = "the library stays within the objects that it is given";
-
-/// Whether the function reads or writes an object, other than a literal, in a way that only a check follows.
-fn touches_unseen(call: &Call, signature: &Signature) -> bool {
-    let is_touched = |place: usize| match signature.parameter(place).map(|it| &it.role) {
-        Some(
-            Role::String | Role::Format | Role::Read(_) | Role::Written(_) | Role::PrintedList,
-        ) => true,
-        Some(Role::Number | Role::Modelled | Role::Stream | Role::ClosedStream | Role::Null) => {
-            false
-        }
-        None => call.written.get(place).is_none_or(|argument| {
-            argument.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains('*'))
-        }),
-    };
-    let is_literal = |place: usize| call.written.get(place).and_then(format_text).is_some();
-    (0..call.arguments.len()).any(|place| is_touched(place) && !is_literal(place))
-}
-
 /// An output function shows text, or bytes and numbers, which may be addresses and come back as input.
 fn may_learn_addresses(call: &Call, signature: &Signature, place: usize) -> bool {
     match signature.parameter(place).map(|parameter| &parameter.role) {
@@ -77,6 +58,13 @@ impl<'a> Lowerer<'a> {
         self.out.module.checks.iter().any(is_of_accesses)
     }
 
+    /// Whether it matters how far the library writes: as a target, or as an obligation of the proofs.
+    pub fn follows_writes(&self) -> bool {
+        let is_assumed =
+            self.assumes(Assumption::NoCorruption) || self.assumes(Assumption::Defined);
+        self.checks_accesses() || !is_assumed
+    }
+
     /// Requires of each argument what the function needs of it.
     pub fn check_arguments(&mut self, call: &Call<'a>, signature: &Signature) -> Lowered<()> {
         let has_aggregate = call.arguments.iter().any(|argument| argument.ty.is_aggregate());
@@ -90,9 +78,6 @@ impl<'a> Lowerer<'a> {
             {
                 self.check_argument(call, place, parameter)?;
             }
-        }
-        if !self.out.checks(Undefined::Bounds) && touches_unseen(call, signature) {
-            self.out.note_assumption(WITHIN_BOUNDS);
         }
         self.doubt_overlap(call, signature);
         self.check_format(call, signature)
@@ -179,7 +164,8 @@ impl<'a> Lowerer<'a> {
         amount: &Amount,
         writes: bool,
     ) -> Lowered<()> {
-        if !self.checks_accesses() {
+        let matters = if writes { self.follows_writes() } else { self.checks_accesses() };
+        if !matters {
             return Ok(());
         }
         let start = self.pointer_argument(call, place)?;
@@ -251,6 +237,7 @@ impl<'a> Lowerer<'a> {
             if call.written.is_empty() || call.written.iter().enumerate().any(is_other_stream) {
                 self.perhaps_disturb_input()?;
             }
+            self.out.memory(MemoryOp::ForgetLibrary);
             let what = format!("the result of `{}`", plain_name(&call.name));
             return Ok(self.arbitrary(&call.result, &what, false));
         }

@@ -74,9 +74,6 @@ impl<'a> Lowerer<'a> {
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
             self.out.note_assumption(GLIBC);
         }
-        if matches!(name, "fgets" | "fread" | "read") && !self.out.checks(Undefined::Bounds) {
-            self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
-        }
         if name.starts_with("getopt") {
             self.out.note_assumption("`POSIXLY_CORRECT` is not set");
         }

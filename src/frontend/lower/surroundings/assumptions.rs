@@ -8,18 +8,16 @@ use crate::module::SiteKind;
 use crate::module::Undefined;
 
 /// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
-const UNCHECKED: &str = "none of what is not checked: a misaligned or type-punned access, a `_Bool` \
-    above one, unsequenced side effects, an unused pointer outside its object or made from null, an \
-    uninitialised value, a use of a temporary or of an earlier iteration's local, a write to a const \
-    local, a broken promise of an attribute or of `restrict`, a call through a pointer of another \
-    type, a fault in the length of an array parameter, and a stack overflow";
+const UNCHECKED: &str = "none of what is not checked: a type-punned access, a `_Bool` above one, \
+    unsequenced side effects, an unused pointer outside its object or made from null, a use of a \
+    temporary or of an earlier iteration's local, a broken promise of an attribute or of `restrict`, a \
+    call through a pointer of another type, and a fault in the length of an array parameter";
 
 impl Lowerer<'_> {
     pub fn note_assumptions(&mut self) {
         for assumption in self.options.assumptions.iter() {
             self.out.note_assumption(format!("{} ({})", assumption.statement(), assumption.name()));
         }
-        self.note_initial_values();
         self.note_hooks();
         if self.out.module.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {
             self.out.note_assumption("the variables that no file defines are different objects");
@@ -27,23 +25,6 @@ impl Lowerer<'_> {
         if self.out.checks(Undefined::Other) {
             self.out.note_assumption(UNCHECKED);
         }
-    }
-
-    /// Only `main` is sure to be entered once, before anything else has run.
-    fn note_initial_values(&mut self) {
-        const MOST_NAMED: usize = 5;
-        let entry = self.out.module.interface.entry.clone();
-        if entry == "main" || self.variables.is_empty() {
-            return;
-        }
-        let named = self.variables.iter().take(MOST_NAMED).map(|name| format!("`{name}`"));
-        let mut names = named.collect::<Vec<_>>().join(", ");
-        if self.variables.len() > MOST_NAMED {
-            names += &format!(" and {} more", self.variables.len() - MOST_NAMED);
-        }
-        self.out.note_assumption(format!(
-            "each global has its initial value when {entry} is called ({names})"
-        ));
     }
 
     /// Some of the program's functions may be called by code that is not there to see.

@@ -1,12 +1,9 @@
-//! Firmware's surroundings: registers, whose every read is an input, and interrupts.
+//! Firmware's surroundings: registers, whose every read is an input, and barriers.
 
-use crate::frontend::Error;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
-use crate::frontend::lower::control::functions::Level;
-use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
     Assumption, Compare, Content, Emitter, Expr, FIRST_PAGE, FunctionId, Image, Instruction,
@@ -23,83 +20,11 @@ const REGISTERS: &str =
 pub struct Devices {
     /// That of all fixed addresses.
     site: Option<usize>,
-    /// It runs any of the handlers that the user names, any number of times.
-    interrupts: Option<FunctionId>,
     /// It stands for what other handlers may do where the compiler is told that memory changes.
     barrier: Option<FunctionId>,
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn find_interrupts(&mut self) -> Result<(), Error> {
-        let mut handlers = Vec::new();
-        for name in &self.options.interrupts {
-            let found = (0..self.units.len()).find_map(|unit| {
-                self.in_file_scope(unit, |this| this.linked(name))
-                    .filter(|it| it.node.body().is_some())
-            });
-            handlers.push(found.ok_or_else(|| {
-                Error::Usage(format!("the program defines no function `{name}` for --interrupt"))
-            })?);
-        }
-        let Some(first) = handlers.first() else { return Ok(()) };
-        let names: Vec<_> =
-            self.options.interrupts.iter().map(|name| format!("`{name}`")).collect();
-        self.out.note_assumption(format!("{} may run, whole, before any access to a volatile object, and nothing interrupts that", names.join(" or ")));
-        self.unit = first.unit;
-        self.out.span = self.span(first.node);
-        let id = self.own_function("an interrupt");
-        self.fill_own_function(id, |this| this.or_escape(|this| this.run_handlers(&handlers)));
-        self.devices.interrupts = Some(id);
-        Ok(())
-    }
-
-    fn run_handlers(&mut self, handlers: &[Linked<'a>]) -> Lowered<()> {
-        self.frame.level = Level::Interrupt;
-        // A function that is called through a pointer is the program's own copy, which lets interrupts in.
-        let is_busy = (!self.targets.uses.addressed_functions.is_empty())
-            .then(|| self.ghost("interrupted", Type::BYTE));
-        let done = self.out.node();
-        if let Some(is_busy) = &is_busy {
-            let was_busy = self.unchecked(|this| this.load(is_busy))?.scalar()?;
-            let is_free = self.out.when(was_busy);
-            self.out.goto(done);
-            self.out.move_to(is_free);
-            self.unchecked(|this| this.store(is_busy, Value::of(Type::INT, 1)))?;
-        }
-        let head = self.out.node();
-        self.out.enter(head);
-        self.out.start_loop();
-        for &handler in handlers {
-            let name = format!("{} interrupts", handler.node.name());
-            let (comes, _) =
-                self.out.input(&name, ValueType::Int(IntType::BOOL), SourceKind::Device);
-            let next = self.out.when(comes.into());
-            let types = self.parameter_types(handler)?;
-            let arguments = types
-                .iter()
-                .map(|ty| self.arbitrary(ty, "what an interrupt's handler is given", false))
-                .collect();
-            self.call_defined(handler, arguments)?;
-            self.out.goto(head);
-            self.out.move_to(next);
-        }
-        if let Some(is_busy) = &is_busy {
-            self.unchecked(|this| this.store(is_busy, Value::of(Type::INT, 0)))?;
-        }
-        self.out.enter(done);
-        Ok(())
-    }
-
-    fn let_interrupts_in(&mut self) {
-        if let Some(interrupts) = self
-            .devices
-            .interrupts
-            .filter(|_| self.frame.level == Level::Program && !self.initialising)
-        {
-            self.call_own_function(interrupts);
-        }
-    }
-
     pub fn before_volatile_access(&mut self, pointer: &Pointer) {
         self.has_volatile_access = true;
         let is_own_local =
@@ -107,13 +32,11 @@ impl<'a> Lowerer<'a> {
         if !is_own_local && self.options.interrupts.is_empty() {
             self.out.note_assumption(NO_INTERRUPTS);
         }
-        self.let_interrupts_in();
         self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
     }
 
     /// Where the compiler is told that any memory may have changed.
     pub fn pass_barrier(&mut self) {
-        self.let_interrupts_in();
         if !self.assumes(Assumption::ClosedWorld) {
             self.has_volatile_access = true;
             let barrier = self.devices.barrier.unwrap_or_else(|| self.own_function("a barrier"));

@@ -9,7 +9,7 @@ use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::lower::{Lowerer, contains};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Expr, Parameter, ParameterShape, Pointer, WILD};
+use crate::module::{Expr, Parameter, ParameterShape, Pointer, Undefined, WILD};
 use crate::term::IntType;
 
 pub const FUZZER_ENTRY: &str = "LLVMFuzzerTestOneInput";
@@ -25,6 +25,7 @@ struct Defined<'a> {
 impl<'a> Lowerer<'a> {
     pub fn call_entry(&mut self) -> Result<(), Error> {
         let Defined { function: entry, is_static } = self.choose_entry()?;
+        self.entry = Some(entry);
         self.unit = entry.unit;
         self.out.function_name = entry.node.name().into();
         self.out.span = self.span(entry.node);
@@ -42,6 +43,7 @@ impl<'a> Lowerer<'a> {
             if entry.node.name() == FUZZER_ENTRY {
                 this.initialise_fuzzer()?;
             }
+            this.earlier_calls = this.allow_for_earlier_calls(entry)?;
             let arguments = this.entry_arguments(entry)?;
             let result = this.call_defined(entry, arguments)?;
             if result.ty.is_aggregate() {
@@ -122,6 +124,11 @@ impl<'a> Lowerer<'a> {
                 let (size, length) = self.length_input(declared[1].name(), IntType::I64, 1);
                 let (data, parameter) =
                     self.borrowed_array(declared[0].name(), &Type::BYTE, size.into(), length)?;
+                if let (Some(array), true) =
+                    (parameter.array(), self.out.checks(Undefined::ReadOnly))
+                {
+                    self.out.module.sites[array.object as usize - 1].is_declared_constant = true;
+                }
                 self.out.module.interface.parameters = vec![
                     parameter,
                     Parameter {

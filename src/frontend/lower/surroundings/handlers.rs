@@ -1,18 +1,13 @@
 //! Functions that nothing calls. In firmware they are interrupt handlers, so what they write may
 //! change at any volatile access.
 
-use crate::frontend::ast::{Kind, Node, Reference, Syntax};
+use super::mentions::{Mention, mentions};
+use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::linking::statics::Static;
 use crate::frontend::lower::{Key, Lowerer, contains};
 use crate::module::Expr;
 use crate::module::Handler;
 use rustc_hash::FxHashSet;
-
-/// A name that some code mentions.
-struct Mention<'a> {
-    named: &'a Reference,
-    is_only_read: bool,
-}
 
 impl<'a> Lowerer<'a> {
     pub fn find_handlers(&mut self) {
@@ -37,7 +32,7 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn may_run_uncalled(&self, unit: usize, function: &Node) -> bool {
+    pub fn may_run_uncalled(&self, unit: usize, function: &Node) -> bool {
         let name = function.name();
         let uses = &self.targets.uses;
         let declared = self.units[unit].1.values.get(name).filter(|known| known.strength > 0);
@@ -55,8 +50,6 @@ impl<'a> Lowerer<'a> {
         let mut pending =
             Vec::from_iter(seen.insert((unit, function.id)).then_some((unit, function)));
         while let Some((unit, code)) = pending.pop() {
-            let mut mentions = Vec::new();
-            gather(code, false, &mut mentions);
             if contains(code, is_call_through_pointer) {
                 for (unit, name) in self.targets.uses.addressed_functions.clone() {
                     let function = self.in_file_scope(unit, |this| this.linked(&name));
@@ -64,7 +57,7 @@ impl<'a> Lowerer<'a> {
                     pending.extend(unseen.map(|it| (it.unit, it.node)));
                 }
             }
-            for Mention { named, is_only_read } in mentions {
+            for Mention { named, is_only_read } in mentions(code) {
                 // A local may bear a global's name, which only makes this say too much.
                 let global = self.in_file_scope(unit, |this| this.linked(&named.name));
                 let global_key = global.map(|global| (global.unit, global.node.id));
@@ -86,20 +79,4 @@ impl<'a> Lowerer<'a> {
 fn is_call_through_pointer(node: &Node) -> bool {
     let callee = node.inner.first().map(Syntax::uncast).and_then(Syntax::reference);
     node.is(Kind::CallExpr) && callee.is_none_or(|named| named.kind != Kind::FunctionDecl)
-}
-
-/// `is_read` says that the value of `node`, or of a part of it, is all that is used.
-fn gather<'a>(node: &'a Node, is_read: bool, mentions: &mut Vec<Mention<'a>>) {
-    if let (Kind::DeclRefExpr, Some(named)) = (node.kind.kind, node.reference()) {
-        mentions.push(Mention { named, is_only_read: is_read });
-    }
-    let passes_on = match node.kind.kind {
-        Kind::ParenExpr | Kind::ArraySubscriptExpr => true,
-        Kind::MemberExpr => !node.kind.flag,
-        _ => node.opcode() == "ArrayToPointerDecay",
-    };
-    let is_read = node.opcode() == "LValueToRValue" || is_read && passes_on;
-    for part in node.inner.iter().chain(&node.kind.array_filler) {
-        gather(part, is_read, mentions);
-    }
 }

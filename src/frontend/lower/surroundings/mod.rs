@@ -3,9 +3,13 @@
 pub mod assumptions;
 pub mod command_line;
 pub mod devices;
+pub mod earlier_calls;
 pub mod entry;
 pub mod handlers;
 pub mod input_arrays;
+pub mod interrupts;
 pub mod lengths;
+pub mod mentions;
+pub mod outside;
 pub mod parameters;
 pub mod stubs;

@@ -6,6 +6,7 @@ use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::control::endings::Ending;
+use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{
     Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, Undefined,
@@ -17,10 +18,10 @@ use crate::term::IntType;
 
 /// The functions that verification tools define as inputs and nothing else.
 const INPUT_PREFIXES: [&str; 2] = ["__VERIFIER_nondet_", "nondet_"];
-const STUBS_ASSUMED: &str = "a function without a body calls nothing back, leaves `strtok` alone, and \
-    writes the program's variables only through addresses that it is given, within their bounds, \
-    and not through a pointer to const";
-const ADDRESSES_ASSUMED: &str = "a function without a body keeps no address";
+
+pub fn is_input(name: &str) -> bool {
+    INPUT_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+}
 
 impl<'a> Lowerer<'a> {
     /// The user's own function returns an input, and may write inputs through its pointers.
@@ -81,7 +82,7 @@ impl<'a> Lowerer<'a> {
 
     /// What a function may do beyond what a stub in a harness does.
     pub fn do_more(&mut self, call: &Call<'a>, what: &str) -> Lowered<()> {
-        let is_input = INPUT_PREFIXES.iter().any(|prefix| call.name.starts_with(prefix));
+        let is_input = is_input(&call.name);
         let declared = call.declaration.and_then(|function| self.parameter_types(function).ok());
         // It may return a pointer that it is given as one to const, as `strchr` does, or store it.
         let pointers = call.arguments.iter().filter(|argument| argument.ty.is_pointer()).count();
@@ -119,9 +120,9 @@ impl<'a> Lowerer<'a> {
         if call.result.is_pointer() || pointers > 0 {
             self.lose_count_of_blocks()?;
         }
-        self.out.note_assumption(STUBS_ASSUMED);
-        if !self.out.module.stubs_keep_addresses() {
-            self.out.note_assumption(ADDRESSES_ASSUMED);
+        // A listed function of the library may merely lack its header.
+        if Signature::of(&call.name).is_none() {
+            self.do_anything(what)?;
         }
         self.perhaps_disturb_input()?;
         self.perhaps_forget_errno(&call.name)

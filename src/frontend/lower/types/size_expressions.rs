@@ -8,7 +8,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::{Named, Scope};
 use crate::frontend::type_effects::{has_effect, length_has_effect};
 use crate::frontend::types::{Length, Lowered, Type, Unsupported, unsupported};
-use crate::module::Emitter;
+use crate::module::{Assumption, Emitter};
 use crate::module::{Compare, Expr, Undefined};
 use crate::term::IntType;
 
@@ -38,10 +38,17 @@ impl<'a> Lowerer<'a> {
         // An empty array does no harm natively until it is overrun, which a check of bounds is to find.
         let may_be_empty =
             self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Length);
-        self.out.require(
-            Expr::Const((!may_be_empty).into()).is(Compare::AtMost, length),
-            Undefined::Length,
-        );
+        let least = Expr::Const((!may_be_empty).into());
+        if let Some(after) =
+            self.out.go_on_unless(least.is(Compare::AtMost, length), Undefined::Length)
+        {
+            // A negative one moves the stack pointer into the caller's frame.
+            if !self.out.checks(Undefined::Length) && !self.assumes(Assumption::NoCorruption) {
+                self.out.require(Expr::Var(length).is(Compare::Equal, 0), Undefined::Other);
+            }
+            self.out.assign(length, 0);
+            self.out.enter(after);
+        }
         Ok(Length::Variable(length))
     }
 

@@ -1,0 +1,85 @@
+//! What a function without a body may do, unless `stubs` is assumed: write and call all that has
+//! external linkage, free what it is given, `exit` and `longjmp`. Only proofs go through this.
+
+use crate::frontend::ast::Syntax;
+use crate::frontend::lower::Lowerer;
+use crate::frontend::lower::checks::targets::ERROR_FUNCTIONS;
+use crate::frontend::lower::control::endings::Ending;
+use crate::frontend::types::{Lowered, Unsupported};
+use crate::module::{Assumption, Emitter, Expr, Foreign, Instruction, MemoryOp, SiteKind};
+
+impl Lowerer<'_> {
+    /// The writes, the calls and the frees are those of [`MemoryOp::ForgetExternals`].
+    pub fn do_anything(&mut self, what: &str) -> Lowered<()> {
+        if self.assumes(Assumption::Stubs) {
+            return Ok(());
+        }
+        self.is_called_from_outside = true;
+        self.perhaps_unmask_interrupts()?;
+        if self.has_exit_handlers() {
+            let after = self.perhaps_unusually(&format!("whether {what} calls `exit`"))?;
+            self.end_execution(Ending::Orderly)?;
+            self.out.move_to(after);
+        }
+        if self.targets.uses.set_jump {
+            let after = self.out.unusually();
+            let what = self.out.located(&format!("whether {what} calls `longjmp`"));
+            let (objects, results) = (Vec::new(), Vec::new());
+            let jump = Foreign { what, is_library: false, objects, results, target: None };
+            self.out.emit(Instruction::Foreign(Box::new(jump)));
+            self.out.enter(after);
+        }
+        Ok(())
+    }
+
+    /// Makes the names of external linkage known outside. That may give further functions to lower.
+    pub fn share_externals(&mut self) {
+        if !self.is_called_from_outside {
+            return;
+        }
+        let mut externals = Vec::new();
+        for (unit, (_, index)) in self.units.iter().enumerate().filter(|(_, (file, _))| !file.model)
+        {
+            let defined = index.values.values().filter(|it| it.strength > 0 && !it.is_static);
+            externals.extend(defined.map(|it| (unit, it.node.kind.loc.offset, it.node.name())));
+        }
+        externals
+            .retain(|(.., name)| !is_for_tools(name) && *name != self.out.module.interface.entry);
+        externals.sort_unstable();
+        for (unit, _, name) in externals {
+            self.in_file_scope(unit, |this| {
+                let address = this.global(name).and_then(|place| place.address());
+                this.in_prologue(|this| match address {
+                    Ok(address) => this.out.memory(MemoryOp::Share(address.object)),
+                    Err(Unsupported(what)) => this.out.stop_proofs_if(Expr::Const(1), &what),
+                });
+            });
+        }
+    }
+
+    /// Code outside may call the entry too. The call that is analysed stands for that one, but for what it changes.
+    pub fn share_what_the_entry_changes(&mut self) {
+        let is_callable =
+            |name: &str| !is_for_tools(name) && !self.out.module.interface.entry_is_static;
+        let Some(entry) = self.entry.filter(|entry| is_callable(entry.node.name())) else { return };
+        if !self.is_called_from_outside {
+            return;
+        }
+        let code = self.mentioned_from(entry);
+        for site in self.sites_changed_by(&code) {
+            if self.out.module.site(site).kind == SiteKind::Global {
+                self.in_prologue(|this| {
+                    this.out.memory(MemoryOp::Share(Expr::Const(site as i128)))
+                });
+            }
+        }
+    }
+}
+
+/// Whether only the start-up code, a fuzzer or a harness calls a function of this name.
+fn is_for_tools(name: &str) -> bool {
+    const PREFIXES: [&str; 2] = ["__VERIFIER_", "LLVMFuzzer"];
+    name == "main"
+        || ERROR_FUNCTIONS.contains(&name)
+        || PREFIXES.iter().any(|it| name.starts_with(it))
+}
