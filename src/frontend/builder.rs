@@ -275,9 +275,9 @@ impl Builder {
     }
 
     /// Starts code that only runs go through, as with [`Emitter::when`].
-    pub fn in_runs(&mut self, is_exact: bool) -> NodeId {
+    pub fn in_runs(&mut self) -> NodeId {
         let to = self.variable("tmp", IntType::BOOL);
-        self.emit(Instruction::IsRun { to, is_exact });
+        self.emit(Instruction::IsRun { to });
         self.when(to.into())
     }
 

@@ -20,8 +20,6 @@ use std::time::Duration;
 pub enum Audience {
     /// Runs and proofs alike.
     All,
-    /// Runs, though it is the one thing that the function can do.
-    RunsExactly,
     /// Runs. It is one of the things that the function may do.
     Runs,
 }
@@ -60,9 +58,9 @@ const PARTS: &[Part] = &[
     part!("arguments", All),
     part!("numbers", All),
     part!("exits", All),
-    part!("runs/floats", RunsExactly, "strtod"),
-    part!("runs/printing", RunsExactly),
-    part!("runs/scanning", RunsExactly, "stdio", "runs/floats", "runs/printing"),
+    part!("runs/floats", Runs, "strtod"),
+    part!("runs/printing", Runs),
+    part!("runs/scanning", Runs, "stdio", "runs/floats", "runs/printing"),
     part!("runs/files", Runs, "stdio"),
     part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),

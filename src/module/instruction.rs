@@ -19,10 +19,9 @@ pub enum Instruction {
     /// about. The answer is the same throughout an execution, and in a run it is no.
     IsUnusual(VarId),
     /// One in a run, and zero in a proof. The test of it follows at once. The code for proofs must
-    /// allow for all that the code for runs does; with `is_exact`, a real execution does just the latter.
+    /// allow for all that the code for runs does.
     IsRun {
         to: VarId,
-        is_exact: bool,
     },
     /// The behaviour is undefined, and the execution ends, unless the condition holds.
     Require(Expr, Undefined),

@@ -144,7 +144,7 @@ impl<'a> ShadedMachine<'a> {
             Instruction::Unmodelled { writes, .. } => self.forget(writes),
             // Each piece of unusual code also allows for doing nothing.
             Instruction::IsUnusual(variable) => self.set_known(*variable, 1),
-            Instruction::IsRun { to, is_exact } => self.set_known(*to, (*is_exact).into()),
+            Instruction::IsRun { to } => self.set_known(*to, 0),
             Instruction::Require(holds, kind) => {
                 let value = self.value(holds)?;
                 match self.evaluator().is_zero(value) {

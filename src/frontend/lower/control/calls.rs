@@ -202,9 +202,7 @@ impl<'a> Lowerer<'a> {
         {
             match audience {
                 Audience::All => self.call_model(model, call),
-                Audience::Runs | Audience::RunsExactly => {
-                    self.call_for_runs(model, call, signature, audience)
-                }
+                Audience::Runs => self.call_for_runs(model, call, signature),
             }
         } else {
             self.call_without_model(call, signature)
@@ -230,13 +228,10 @@ impl<'a> Lowerer<'a> {
         model: Linked<'a>,
         call: &Call<'a>,
         signature: Option<&Signature>,
-        audience: Audience,
     ) -> Lowered<Value> {
         let results = self.variables_for("tmp", &call.result);
         let done = self.out.node();
-        let is_exact =
-            audience == Audience::RunsExactly && !signature.is_some_and(|it| it.is_output);
-        let for_proofs = self.out.in_runs(is_exact);
+        let for_proofs = self.out.in_runs();
         let finish = |this: &mut Self, value: Value| {
             let value = this.convert(value, &call.result)?;
             this.assign_parts(&results, &value.parts);

@@ -151,7 +151,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let done = self.out.node();
-        let otherwise = self.out.in_runs(false);
+        let otherwise = self.out.in_runs();
         self.out.end_if(condition, Step::Do(Instruction::Skip, done));
         self.out.enter(otherwise);
         self.forget_errno(function)?;

@@ -48,7 +48,7 @@ impl<'a> Lowerer<'a> {
         Ok(Some(match call.name.as_str() {
             "__farreach_is_run" => {
                 let result = self.out.variable("tmp", IntType::BOOL);
-                self.out.emit(Instruction::IsRun { to: result, is_exact: false });
+                self.out.emit(Instruction::IsRun { to: result });
                 Value::of(Type::INT, result)
             }
             "__farreach_not_modelled" => {

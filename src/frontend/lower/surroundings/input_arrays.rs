@@ -235,7 +235,7 @@ impl<'a> Lowerer<'a> {
         let unit = i128::from(self.fixed_size(&element)?);
         let what = format!("what `{name}` points to");
         let done = self.out.node();
-        let for_proofs = self.out.in_runs(false);
+        let for_proofs = self.out.in_runs();
         self.out.goto(done);
         self.out.move_to(for_proofs);
         let count = match (&leaf.count, leaf.extent) {

@@ -98,7 +98,7 @@ impl<'a> Lowerer<'a> {
         let pointer = self.variables_for("callback", ty);
         let done = self.out.node();
         let site = self.callback_site();
-        let for_proofs = self.out.in_runs(false);
+        let for_proofs = self.out.in_runs();
         self.assign_parts(&pointer, &Pointer::to(site as i128).parts());
         self.out.goto(done);
         self.out.move_to(for_proofs);
