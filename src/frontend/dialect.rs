@@ -12,12 +12,15 @@ pub struct Dialect {
     /// Whether structs are laid out in another way than the ABI has it.
     pub repacks: bool,
     pub rounding: Rounding,
+    pub optimises: bool,
 }
 
 /// Whether each operation on floats is rounded by itself, to its own type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Rounding {
     Strict,
+    /// The build allows what [`Self::Fused`] says, and its processor has no instruction for it.
+    Fusable,
     /// A sum may take a product that was not rounded.
     Fused,
     /// Any result may keep the digits of x87's registers.

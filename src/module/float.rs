@@ -37,53 +37,74 @@ pub enum FloatOp {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct MathFunction(u8);
 
-type Binary<T> = fn(T, T) -> T;
+/// In what the results of a function differ between compilers, libraries and processors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Latitude {
+    None,
+    /// In which NaN it gives. So do the following.
+    Nan,
+    /// In which of two operands it gives, where their order does not say.
+    Operand,
+    LastDigits,
+}
+
+struct MathEntry {
+    name: &'static str,
+    arity: usize,
+    latitude: Latitude,
+    single: fn(f32, f32) -> f32,
+    double: fn(f64, f64) -> f64,
+}
 
 macro_rules! math_functions {
-    ($($name:literal, $arity:literal, |$a:pat_param, $b:pat_param| $body:expr;)*) => {
-        &[$(($name, $arity, |$a, $b| $body, |$a, $b| $body)),*]
+    ($($name:literal, $arity:literal, $latitude:ident, |$a:pat_param, $b:pat_param| $body:expr;)*) => {
+        &[$(MathEntry { name: $name, arity: $arity, latitude: Latitude::$latitude, single: |$a, $b| $body, double: |$a, $b| $body }),*]
     };
 }
 
-const MATH: &[(&str, usize, Binary<f32>, Binary<f64>)] = math_functions! {
-    "fabs", 1, |x, _| x.abs();
-    "sqrt", 1, |x, _| x.sqrt();
-    "floor", 1, |x, _| x.floor();
-    "ceil", 1, |x, _| x.ceil();
-    "trunc", 1, |x, _| x.trunc();
-    "round", 1, |x, _| x.round();
-    "rint", 1, |x, _| x.round_ties_even();
-    "nearbyint", 1, |x, _| x.round_ties_even();
-    "exp", 1, |x, _| x.exp();
-    "exp2", 1, |x, _| x.exp2();
-    "log", 1, |x, _| x.ln();
-    "log2", 1, |x, _| x.log2();
-    "log10", 1, |x, _| x.log10();
-    "sin", 1, |x, _| x.sin();
-    "cos", 1, |x, _| x.cos();
-    "tan", 1, |x, _| x.tan();
-    "asin", 1, |x, _| x.asin();
-    "acos", 1, |x, _| x.acos();
-    "atan", 1, |x, _| x.atan();
-    "pow", 2, |x, y| x.powf(y);
-    "fmod", 2, |x, y| x % y;
-    "fmin", 2, |x, y| x.min(y);
-    "fmax", 2, |x, y| x.max(y);
-    "atan2", 2, |x, y| x.atan2(y);
-    "hypot", 2, |x, y| x.hypot(y);
-    "copysign", 2, |x, y| x.copysign(y);
+const MATH: &[MathEntry] = math_functions! {
+    "fabs", 1, None, |x, _| x.abs();
+    "sqrt", 1, Nan, |x, _| x.sqrt();
+    "floor", 1, Nan, |x, _| x.floor();
+    "ceil", 1, Nan, |x, _| x.ceil();
+    "trunc", 1, Nan, |x, _| x.trunc();
+    "round", 1, Nan, |x, _| x.round();
+    "rint", 1, Nan, |x, _| x.round_ties_even();
+    "nearbyint", 1, Nan, |x, _| x.round_ties_even();
+    "exp", 1, LastDigits, |x, _| x.exp();
+    "exp2", 1, LastDigits, |x, _| x.exp2();
+    "log", 1, LastDigits, |x, _| x.ln();
+    "log2", 1, LastDigits, |x, _| x.log2();
+    "log10", 1, LastDigits, |x, _| x.log10();
+    "sin", 1, LastDigits, |x, _| x.sin();
+    "cos", 1, LastDigits, |x, _| x.cos();
+    "tan", 1, LastDigits, |x, _| x.tan();
+    "asin", 1, LastDigits, |x, _| x.asin();
+    "acos", 1, LastDigits, |x, _| x.acos();
+    "atan", 1, LastDigits, |x, _| x.atan();
+    "pow", 2, LastDigits, |x, y| x.powf(y);
+    "fmod", 2, Nan, |x, y| x % y;
+    "fmin", 2, Operand, |x, y| x.min(y);
+    "fmax", 2, Operand, |x, y| x.max(y);
+    "atan2", 2, LastDigits, |x, y| x.atan2(y);
+    "hypot", 2, LastDigits, |x, y| x.hypot(y);
+    "copysign", 2, None, |x, y| x.copysign(y);
 };
 
 impl MathFunction {
     pub fn name(self) -> &'static str {
-        MATH[usize::from(self.0)].0
+        MATH[usize::from(self.0)].name
+    }
+
+    pub fn latitude(self) -> Latitude {
+        MATH[usize::from(self.0)].latitude
     }
 
     /// The operation of that name, with its width and its number of arguments.
     pub fn named(name: &str) -> Option<(FloatOp, Float, usize)> {
         let find = |name: &str, float| {
-            let place = MATH.iter().position(|entry| entry.0 == name)?;
-            Some((FloatOp::Math(float, Self(place as u8)), float, MATH[place].1))
+            let place = MATH.iter().position(|entry| entry.name == name)?;
+            Some((FloatOp::Math(float, Self(place as u8)), float, MATH[place].arity))
         };
         find(name, Float::Double).or_else(|| find(name.strip_suffix('f')?, Float::Single))
     }
@@ -200,14 +221,13 @@ impl FloatOp {
             }
             Self::Convert(from, to) => to.encode(from.decode(a)),
             Self::Decimal => Float::Double.encode(format!("{a}e{b}").parse().unwrap_or(f64::NAN)),
+            // A detour through a double would quieten a signalling NaN.
+            Self::Math(Float::Single, MathFunction(place)) => {
+                let [x, y] = [a, b].map(|word| f32::from_bits(word as u32));
+                (MATH[usize::from(place)].single)(x, y).to_bits().into()
+            }
             Self::Math(f, MathFunction(place)) => {
-                let (_, _, single, double) = MATH[usize::from(place)];
-                let (x, y) = (f.decode(a), f.decode(b));
-                f.encode(if f == Float::Single {
-                    single(x as f32, y as f32).into()
-                } else {
-                    double(x, y)
-                })
+                f.encode((MATH[usize::from(place)].double)(f.decode(a), f.decode(b)))
             }
         }
     }

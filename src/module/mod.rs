@@ -34,7 +34,7 @@ pub use cases::Case;
 pub use construct::{Construct, Mention};
 pub use emitter::Emitter;
 pub use expr::{Arith, Compare, Expr, Overflow};
-pub use float::{Float, FloatOp, MathFunction};
+pub use float::{Float, FloatOp, Latitude, MathFunction};
 pub use function::{Escape, Function, Node, Point, Step, Variable};
 pub use image::{Content, Image, Relocation};
 pub(crate) use indices::indexed;

@@ -103,6 +103,7 @@ impl Command {
             short_enums: self.flags.short_enums.unwrap_or(self.platform.short_enums),
             repacks: self.flags.repacks,
             rounding: self.rounding(),
+            optimises: self.flags.optimises,
         }
     }
 
@@ -110,10 +111,12 @@ impl Command {
         let floats = self.platform.floats;
         if floats.prefers_x87 && !(floats.has_sse && self.flags.prefers_sse) {
             Rounding::Excess
-        } else if floats.has_fused && !self.flags.never_fuses {
+        } else if self.flags.never_fuses {
+            Rounding::Strict
+        } else if floats.has_fused {
             Rounding::Fused
         } else {
-            Rounding::Strict
+            Rounding::Fusable
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
 use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::lower::computing::float_uses::FloatUses;
 use crate::frontend::lower::computing::literals::string_text;
 use crate::frontend::lower::provided::formats::{counts, format_text};
 use crate::frontend::lower::provided::given::scanned_numbers;
@@ -47,6 +48,7 @@ pub struct Uses {
     pub accessibility: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
+    pub floats: FloatUses,
 }
 
 impl Targets {
@@ -100,6 +102,9 @@ impl<'a> Lowerer<'a> {
                 by_default && !ERROR_FUNCTIONS.contains(&declaration.name()),
             )
         });
+        for declaration in self.units.iter().flat_map(|(unit, _)| &unit.root.inner) {
+            self.targets.uses.floats.add(declaration, options);
+        }
         for spec in &options.targets {
             match spec {
                 TargetSpec::Line { file, line } => self.find_line(file, *line)?,

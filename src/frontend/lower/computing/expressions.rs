@@ -3,6 +3,7 @@
 use super::places::{Home, Place};
 use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
+use crate::frontend::lower::provided::model_calls::has_fixed_sign;
 use crate::frontend::lower::{Lowerer, child, contains, has_effects};
 use crate::frontend::type_effects;
 use crate::frontend::types::{Length, Lowered, Type, unsupported};
@@ -344,7 +345,11 @@ impl<'a> Lowerer<'a> {
             operator => {
                 if super::operators::comparison(operator).is_some() {
                     for (call, other) in [(left, right), (right, left)] {
-                        if is_literal_zero(other) {
+                        let is_equality = matches!(operator, "==" | "!=");
+                        let callee = call.bare().callee();
+                        if is_literal_zero(other)
+                            && (is_equality || callee.is_some_and(has_fixed_sign))
+                        {
                             self.tested_call = Some(call.bare().id);
                         }
                     }

@@ -10,9 +10,9 @@ use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow};
 /// glibc's numbers for a NaN, an infinity, a normal number, a subnormal one and zero.
 const GLIBC_CLASSES: [i128; 5] = [0, 1, 4, 3, 2];
 
-struct Number {
-    float: Float,
-    bits: Expr,
+pub struct Number {
+    pub float: Float,
+    pub bits: Expr,
 }
 
 impl Lowerer<'_> {
@@ -25,19 +25,19 @@ impl Lowerer<'_> {
             Float::Extended | Float::Quad => stem.strip_suffix('l').unwrap_or(stem),
         });
         let [is_nan, is_infinite, is_normal, ..] = number.classes();
+        let infinite_sign =
+            number.is(f64::INFINITY).exact(Arith::Sub, number.is(f64::NEG_INFINITY));
         // The second says whether a truth may be any number but zero.
         let (value, is_loose) = match (stem, name) {
             (None, "isnan") => (is_nan, false),
             (Some("isnan"), _) => (is_nan, true),
-            (None, "isinf") | (Some("isinf"), _) => (is_infinite, true),
-            (None, "isinf_sign") => {
-                (number.is(f64::INFINITY).exact(Arith::Sub, number.is(f64::NEG_INFINITY)), false)
-            }
+            (None, "isinf") => (is_infinite, true),
+            (Some("isinf"), _) => (infinite_sign, true),
+            (None, "isinf_sign") => (infinite_sign, false),
             (None, "isfinite") => (is_nan.or(is_infinite).negated(), false),
             (Some("finite"), _) => (is_nan.or(is_infinite).negated(), true),
             (None, "isnormal") => (is_normal, false),
             (None, "signbit" | "signbitf" | "signbitl") | (Some("signbit"), _) => {
-                self.out.note_assumption(crate::frontend::lower::provided::builtins::OPEN_SIGNS);
                 let magnitudes = number.magnitudes();
                 let bits = number.float.bits();
                 (Expr::compare(Compare::Less, bits, magnitudes, number.bits), true)
@@ -65,13 +65,21 @@ impl Number {
         Some(Self { float, bits: value.scalar().ok()? })
     }
 
-    fn is(&self, number: f64) -> Expr {
+    pub fn is(&self, number: f64) -> Expr {
         let other = Expr::Const(self.float.encode(number)).cast(self.float.bits());
         Expr::float(FloatOp::Equal(self.float), vec![self.bits.clone(), other])
     }
 
-    fn is_nan(&self) -> Expr {
+    pub fn is_nan(&self) -> Expr {
         Expr::float(FloatOp::Equal(self.float), vec![self.bits.clone(); 2]).negated()
+    }
+
+    pub fn is_signalling(&self) -> Expr {
+        let quiet_bit = self.float.encode(f64::NAN) ^ self.float.encode(f64::INFINITY);
+        let ty = self.float.bits();
+        let own =
+            Expr::arith(Arith::And, ty, Overflow::Impossible, self.bits.clone(), quiet_bit.into());
+        self.is_nan().and(own.is(Compare::Equal, 0))
     }
 
     /// All bits but the sign.
@@ -80,7 +88,7 @@ impl Number {
     }
 
     /// Whether it is a NaN, infinite, normal, subnormal, or zero.
-    fn classes(&self) -> [Expr; 5] {
+    pub fn classes(&self) -> [Expr; 5] {
         let least_normal: i128 = match self.float {
             Float::Single => 1 << 23,
             Float::Double => 1 << 52,

@@ -8,6 +8,7 @@ pub mod conditions;
 pub mod copies;
 pub mod expressions;
 pub mod float_classes;
+pub mod float_uses;
 pub mod literals;
 pub mod operators;
 pub mod places;

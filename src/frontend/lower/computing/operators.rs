@@ -8,7 +8,7 @@ use crate::module::{Arith, Compare, Expr, Float, FloatOp, Overflow, Undefined};
 use crate::module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
 
-const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type, and gives the same NaN each time";
+const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
 
 /// A comparison, and whether its operands change places.
 pub fn comparison(operator: &str) -> Option<(Compare, bool)> {

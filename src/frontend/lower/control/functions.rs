@@ -1,6 +1,7 @@
 //! Functions: their parameters, their calls, and the frame of the one that is being lowered.
 
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::lower::computing::float_uses::has_sum_of_product;
 use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::{Linked, Scope};
@@ -65,6 +66,8 @@ pub struct Frame {
     /// The structs, unions and enumerations that it declares.
     pub tags: FxHashSet<Id>,
     pub has_jumps: bool,
+    /// Whether an optimiser may fold a product and a sum as one operation.
+    pub may_fold_fused: bool,
     pub labels: FxHashMap<Id, NodeId>,
     pub breaks: Vec<Jump>,
     pub continues: Vec<Jump>,
@@ -237,6 +240,7 @@ impl<'a> Lowerer<'a> {
             level: instance.level,
             addressed: addressed(node, &self.units[unit].0.omitted),
             has_jumps,
+            may_fold_fused: self.dialect().optimises && has_sum_of_product(node),
             variable_arguments: instance.variable_arguments.clone(),
             label_addresses: self.label_addresses(node),
             preamble: Function::ENTRY,

@@ -15,8 +15,6 @@ use crate::module::{Assumption, Emitter};
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
-pub const OPEN_SIGNS: &str =
-    "the sign of a NaN, and of `fmin` or `fmax` of two zeros, is as Farreach computes it";
 const EXITS: &[&str] = &[
     "abort",
     "exit",
@@ -134,11 +132,8 @@ impl<'a> Lowerer<'a> {
                 let operands = (0..arity)
                     .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
                     .collect::<Lowered<Vec<_>>>()?;
-                if ["fmin", "fmax", "copysign"].iter().any(|start| name.starts_with(start)) {
-                    self.out.note_assumption(OPEN_SIGNS);
-                }
                 let first = operands.first().cloned();
-                let result = self.out.held(Expr::float(op, operands), float.bits());
+                let result = self.mathematical(op, operands);
                 self.forget_errno_unless(is_ordinary(name, float, first, &result), &call.name)?;
                 Value::of(Type::Float(float), result)
             }
@@ -170,7 +165,6 @@ impl<'a> Lowerer<'a> {
         if name == "fabsl" {
             return Ok(Value::of(ty, magnitude));
         }
-        self.out.note_assumption(OPEN_SIGNS);
         let other = self.convert(call.argument(1)?, &ty)?.scalar()?;
         let sign = exact(Arith::Xor, other.clone(), exact(Arith::And, other, magnitude_bits));
         Ok(Value::of(ty, exact(Arith::Or, magnitude, sign)))

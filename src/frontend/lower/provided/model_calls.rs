@@ -36,7 +36,6 @@ const COMPARISONS: &[&str] = &[
     "strcasecmp",
     "strncasecmp",
     "memcmp",
-    "bcmp",
     "strcoll",
     "wcscmp",
     "wcsncmp",
@@ -67,6 +66,13 @@ const FOLLOW_LOCALE: &[&str] = &[
     "getopt_long",
 ];
 
+/// Whether the sign of the function's result is the same in every build, so that an order with zero
+/// shows no more of it.
+pub fn has_fixed_sign(function: &str) -> bool {
+    let name = plain_name(function);
+    COMPARISONS.contains(&name) || MASKS.iter().any(|(predicate, _)| *predicate == name)
+}
+
 impl<'a> Lowerer<'a> {
     pub fn call_model(&mut self, model: Linked<'a>, call: &Call<'a>) -> Lowered<Value> {
         let name = plain_name(&call.name);
@@ -93,6 +99,8 @@ impl<'a> Lowerer<'a> {
             Ok(value)
         } else if let Some(mask) = mask {
             self.any_truth(value.scalar()?.exact(Arith::Mul, mask), name)
+        } else if name == "bcmp" {
+            self.any_truth(value.scalar()?, name)
         } else if COMPARISONS.contains(&name) {
             let difference = value.scalar()?;
             // Compilers work out the comparison of two literals, and give its sign.
