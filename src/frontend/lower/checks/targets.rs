@@ -17,7 +17,13 @@ use std::path::Path;
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
 const READERS: &str = "getchar getc _IO_getc fgetc fgets fread read feof ferror ungetc gets getline getdelim \
     getc_unlocked fgetc_unlocked getchar_unlocked scanf fscanf vscanf vfscanf";
-const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "__assert_func", "klee_report_error"];
+const FAILURES: &[&str] = &[
+    "__assert_fail",
+    "__assert_perror_fail",
+    "__assert_rtn",
+    "__assert_func",
+    "klee_report_error",
+];
 
 #[derive(Default)]
 pub struct Targets {
@@ -173,7 +179,8 @@ impl<'a> Lowerer<'a> {
                 Some(self.target(node, format!("{name}()"), TargetKind::Call))
             } else if assertions
                 && has_no_body
-                && (FAILURES.contains(&name) || BuiltIn::named(name) == Some(BuiltIn::Assert))
+                && (FAILURES.contains(&name)
+                    || BuiltIn::named(name).is_some_and(BuiltIn::is_assertion))
             {
                 // Newlib's and KLEE's reports start with the place.
                 let place = match name {
@@ -188,11 +195,11 @@ impl<'a> Lowerer<'a> {
                     .and_then(string_text)
                     .or_else(|| self.out.module.text(span?))
                     .unwrap_or_default();
-                Some(self.target(
-                    node,
-                    format!("failure of assert({condition})"),
-                    TargetKind::Assertion,
-                ))
+                let description = match name {
+                    "__assert_perror_fail" => "failure of assert_perror".into(),
+                    _ => format!("failure of assert({condition})"),
+                };
+                Some(self.target(node, description, TargetKind::Assertion))
             } else {
                 None
             };

@@ -1,4 +1,5 @@
-//! The built-ins of KLEE, CBMC, ESBMC and SV-COMP. Each is on this list, or gives unknown.
+//! The built-ins of KLEE, CBMC, ESBMC, Frama-C, IKOS, SeaHorn and SV-COMP. Each is on this list, or
+//! gives unknown.
 
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::literals::string_text;
@@ -14,14 +15,26 @@ use crate::module::{
 use crate::module::{MemoryOp, OFFSET, Pointer};
 use crate::term::IntType;
 
-const PREFIXES: [&str; 4] = ["klee_", "__CPROVER_", "__ESBMC_", "__VERIFIER_"];
+const PREFIXES: &[&str] = &[
+    "klee_",
+    "__CPROVER_",
+    "__ESBMC_",
+    "__VERIFIER_",
+    "Frama_C_",
+    "__ikos_",
+    "sea_",
+    "__sea_",
+    "__SEA_",
+];
 
 /// What a function means where the program gives it no body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BuiltIn {
     Assume,
-    /// Fails unless its first argument holds.
+    /// Fails unless its first argument holds, and then ends the execution.
     Assert,
+    /// Fails unless its first argument holds, and goes on in either case.
+    Claim,
     Error,
     /// Reports a failed assertion.
     Failure,
@@ -30,6 +43,10 @@ pub enum BuiltIn {
     Identity,
     Symbolic,
     Nondet,
+    /// Any integer of its declared type.
+    Integer,
+    /// Any integer from its first argument to its second.
+    Interval,
     KleeInt,
     KleeRange,
     KleeChoose,
@@ -41,19 +58,17 @@ pub enum BuiltIn {
 impl BuiltIn {
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
-            "__VERIFIER_assume" | "klee_assume" | "__CPROVER_assume" | "__ESBMC_assume" => {
-                Self::Assume
-            }
-            "assert"
-            | "klee_assert"
-            | "__VERIFIER_assert"
-            | "__CPROVER_assert"
+            "__VERIFIER_assume" | "klee_assume" | "__CPROVER_assume" | "__ESBMC_assume"
+            | "__ikos_assume" | "__SEA_assume" => Self::Assume,
+            "assert" | "klee_assert" | "__VERIFIER_assert" => Self::Assert,
+            "__CPROVER_assert"
             | "__CPROVER_precondition"
             | "__CPROVER_postcondition"
-            | "__ESBMC_assert" => Self::Assert,
+            | "__ESBMC_assert"
+            | "__ikos_assert" => Self::Claim,
             "reach_error" | "__VERIFIER_error" => Self::Error,
             "klee_report_error" | "klee_abort" => Self::Failure,
-            "klee_silent_exit" => Self::Exit,
+            "klee_silent_exit" | "Frama_C_abort" => Self::Exit,
             // They print, steer a search, or guard against threads, of which there are none.
             "klee_prefer_cex"
             | "klee_posix_prefer_cex"
@@ -74,10 +89,26 @@ impl BuiltIn {
             | "__ESBMC_atomic_begin"
             | "__ESBMC_atomic_end"
             | "__VERIFIER_atomic_begin"
-            | "__VERIFIER_atomic_end" => Self::Hint,
+            | "__VERIFIER_atomic_end"
+            | "Frama_C_dump_each" => Self::Hint,
             "klee_get_valuef" | "klee_get_valued" | "klee_get_valuel" | "klee_get_valuell"
             | "klee_get_value_i32" | "klee_get_value_i64" => Self::Identity,
-            "klee_make_symbolic" | "__VERIFIER_nondet_memory" => Self::Symbolic,
+            "klee_make_symbolic" | "__VERIFIER_nondet_memory" | "Frama_C_make_unknown" => {
+                Self::Symbolic
+            }
+            "__ikos_nondet_int" | "__ikos_nondet_uint" => Self::Integer,
+            "Frama_C_interval"
+            | "Frama_C_char_interval"
+            | "Frama_C_unsigned_char_interval"
+            | "Frama_C_short_interval"
+            | "Frama_C_unsigned_short_interval"
+            | "Frama_C_int_interval"
+            | "Frama_C_unsigned_int_interval"
+            | "Frama_C_long_interval"
+            | "Frama_C_unsigned_long_interval"
+            | "Frama_C_long_long_interval"
+            | "Frama_C_unsigned_long_long_interval"
+            | "Frama_C_size_t_interval" => Self::Interval,
             "klee_int" => Self::KleeInt,
             "klee_range" => Self::KleeRange,
             "klee_choose" => Self::KleeChoose,
@@ -85,8 +116,13 @@ impl BuiltIn {
             "__CPROVER_r_ok" | "__CPROVER_w_ok" | "__CPROVER_rw_ok" => Self::IsAccessible,
             "__CPROVER_same_object" | "__ESBMC_same_object" => Self::SameObject,
             _ if name.starts_with("__VERIFIER_nondet_") => Self::Nondet,
+            _ if name.starts_with("Frama_C_show_each") => Self::Hint,
             _ => return None,
         })
+    }
+
+    pub fn is_assertion(self) -> bool {
+        matches!(self, Self::Assert | Self::Claim)
     }
 }
 
@@ -110,7 +146,7 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Option<Value>> {
         let Some(built_in) = BuiltIn::named(&call.name) else { return Ok(None) };
         let is_assertion = |&target: &TargetId| {
-            built_in == BuiltIn::Assert && self.out.module[target].kind == TargetKind::Assertion
+            built_in.is_assertion() && self.out.module[target].kind == TargetKind::Assertion
         };
         let on_failure = target.filter(is_assertion);
         if let (Some(on_call), None) = (target, on_failure) {
@@ -119,6 +155,7 @@ impl<'a> Lowerer<'a> {
         let value = match built_in {
             BuiltIn::Assume => self.test(call, StubBehaviour::Assume, None)?,
             BuiltIn::Assert => self.test(call, StubBehaviour::Assert, on_failure)?,
+            BuiltIn::Claim => self.claim(call, on_failure)?,
             BuiltIn::Error | BuiltIn::Failure => self.end(call, StubBehaviour::Error),
             BuiltIn::Exit => self.end(call, StubBehaviour::Exit),
             BuiltIn::Hint => {
@@ -132,15 +169,17 @@ impl<'a> Lowerer<'a> {
             BuiltIn::Symbolic => self.make_symbolic(call)?,
             BuiltIn::Nondet if call.arguments.is_empty() => self.stub_call(call)?,
             BuiltIn::Nondet => return unsupported(format!("`{}` with arguments", call.name)),
+            BuiltIn::Integer => self.integer_input(call, 0)?,
+            BuiltIn::Interval => self.interval(call)?,
             BuiltIn::KleeInt => {
                 let name = call.written.first().and_then(string_text);
-                Value::of(Type::INT, self.klee_input(call, IntType::INT, name))
+                Value::of(Type::INT, self.tool_input(call, IntType::INT, name))
             }
             BuiltIn::KleeRange => self.klee_range(call)?,
             BuiltIn::KleeChoose => {
                 let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
                 let count = self.size_argument(call, 0)?;
-                let chosen = self.klee_input(call, word, Some(call.name.clone()));
+                let chosen = self.tool_input(call, word, Some(call.name.clone()));
                 self.out.assume(chosen.clone().is(Compare::Less, count));
                 Value::of(Type::Int(word), chosen)
             }
@@ -181,6 +220,43 @@ impl<'a> Lowerer<'a> {
         Ok(Value::VOID)
     }
 
+    /// A replay shows the failure of a target by ending there, so only proofs go on from that.
+    fn claim(&mut self, call: &Call, on_failure: Option<TargetId>) -> Lowered<Value> {
+        let Some(target) = on_failure else {
+            self.stub(call, StubBehaviour::Nothing, None);
+            return Ok(Value::VOID);
+        };
+        self.stub(call, StubBehaviour::Assert, None);
+        let fails = self.truth(call.argument(0)?)?.negated();
+        let after = self.out.when(fails);
+        self.out.emit(Instruction::Target(target));
+        let is_unusual = self.out.is_unusual();
+        self.out.assume(is_unusual);
+        self.out.unmodelled(Vec::new(), &format!("what follows a failed `{}`", call.name), true);
+        self.out.enter(after);
+        Ok(Value::VOID)
+    }
+
+    /// The result of a function that is declared with so many parameters, all of the result's type.
+    fn integer_input(&mut self, call: &Call, parameters: usize) -> Lowered<Value> {
+        let is_as_declared = call.arguments.len() == parameters
+            && call.arguments.iter().all(|argument| argument.ty == call.result);
+        match call.result {
+            Type::Int(ty) if is_as_declared && ty.bits <= 64 => {
+                Ok(Value::of(Type::Int(ty), self.tool_input(call, ty, None)))
+            }
+            _ => unsupported(format!("`{}` with these types", call.name)),
+        }
+    }
+
+    fn interval(&mut self, call: &Call) -> Lowered<Value> {
+        let value = self.integer_input(call, 2)?;
+        let (least, greatest) = (call.argument(0)?.scalar()?, call.argument(1)?.scalar()?);
+        self.out.assume(least.is(Compare::AtMost, value.scalar()?));
+        self.out.assume(value.scalar()?.is(Compare::AtMost, greatest));
+        Ok(value)
+    }
+
     fn end(&mut self, call: &Call, behaviour: StubBehaviour) -> Value {
         self.stub(call, behaviour, None);
         self.out.finish(Step::Halt);
@@ -210,7 +286,7 @@ impl<'a> Lowerer<'a> {
         Ok(Value::VOID)
     }
 
-    fn klee_input(&mut self, call: &Call, ty: IntType, object_name: Option<String>) -> Expr {
+    fn tool_input(&mut self, call: &Call, ty: IntType, object_name: Option<String>) -> Expr {
         let ty = ValueType::Int(ty);
         let stub = self.stub(call, StubBehaviour::Input { writes: Vec::new() }, Some(ty));
         let (value, source) = self.out.input(&call.result_name(), ty, SourceKind::Result(stub));
@@ -226,7 +302,7 @@ impl<'a> Lowerer<'a> {
         let result = self.out.variable(&call.result_name(), IntType::INT);
         self.out.assign(result, first.clone());
         let after = self.out.when(first.clone().plus(1).is(Compare::NotEqual, end.clone()));
-        let value = self.klee_input(call, IntType::INT, call.written.get(2).and_then(string_text));
+        let value = self.tool_input(call, IntType::INT, call.written.get(2).and_then(string_text));
         self.out.assume(
             first.is(Compare::AtMost, value.clone()).and(value.clone().is(Compare::Less, end)),
         );
