@@ -1,8 +1,8 @@
 //! The closed list of library functions, with what each does to its arguments. A call of any other
 //! library function gives unknown.
 //!
-//! A function is listed only if it returns, keeps no address to write through later, calls nothing
-//! back, and takes no address as a number. A signature has a word for each parameter:
+//! A function without a model is listed only if it returns, keeps no address to write through later,
+//! calls nothing back, and takes no address as a number. A signature has a word for each parameter:
 //!
 //! | Word | The parameter |
 //! |---|---|
@@ -100,6 +100,8 @@ const MODELLED: Table = &[
     ("x! x! n n x!", "bsearch"),
     ("x! n", "strnlen strndup bzero explicit_bzero"),
     ("x?", "time"),
+    ("n p?", "err errx"),
+    ("n p? v", "verr verrx"),
     ("n r2 n", "connect bind"),
 ];
 

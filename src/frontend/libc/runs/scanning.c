@@ -2,12 +2,14 @@
 // decimals are not modelled.
 
 // A string, or else a stream.
-struct scanner { const char *text; FILE *stream; size_t taken; int limit; };
+struct scanner { const char *text; FILE *stream; size_t taken; int limit, has_ended, ended_in_space; };
 
 static int peek(struct scanner *from) {
     if (from->limit == 0) return EOF;
-    if (from->text) return from->text[from->taken] ? (unsigned char)from->text[from->taken] : EOF;
-    return ungetc(fgetc(from->stream), from->stream);
+    int c = from->text ? (unsigned char)from->text[from->taken] : ungetc(fgetc(from->stream), from->stream);
+    if (from->text && c == 0) c = EOF;
+    from->has_ended |= c == EOF;
+    return c;
 }
 
 static int take(struct scanner *from) {
@@ -18,7 +20,9 @@ static int take(struct scanner *from) {
 }
 
 static void skip_space(struct scanner *from) {
+    if (from->has_ended) return;
     while (isspace(peek(from))) take(from);
+    from->ended_in_space = from->has_ended;
 }
 
 enum { LONGEST_NUMERAL = 400 };
@@ -114,7 +118,7 @@ static int convert_text(struct scanner *from, char letter, const char *set, cons
 }
 
 static int scan(const char *text, FILE *stream, const char *format, va_list list) {
-    struct scanner from = {text, stream, 0, -1};
+    struct scanner from = {text, stream, 0, -1, 0, 0};
     int assigned = 0;
     for (; *format; format++) {
         from.limit = -1;
@@ -146,6 +150,8 @@ static int scan(const char *text, FILE *stream, const char *format, va_list list
             continue;
         }
         if (letter != 'c' && letter != '[') skip_space(&from);
+        // glibc clears errno while it skips space for a conversion, and keeps that if the input ends there.
+        if (from.ended_in_space) errno_value = 0;
         if (peek(&from) == EOF) return assigned ? assigned : EOF;
         from.limit = width ? width : letter == 'c' ? 1 : -1;
         if (letter && strchr("diouxX", letter) && bytes) {

@@ -3,7 +3,7 @@
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::computing::float_uses::FloatUses;
 use crate::frontend::lower::computing::literals::string_text;
-use crate::frontend::lower::provided::formats::{counts, format_text};
+use crate::frontend::lower::provided::formats::{counts, format_text, may_pass_count};
 use crate::frontend::lower::provided::given::scanned_numbers;
 use crate::frontend::lower::provided::tools::BuiltIn;
 use crate::frontend::lower::{Key, Lowerer};
@@ -54,6 +54,8 @@ pub struct Uses {
     pub accessibility: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
+    /// Whether a `va_list` may hold a place for the `%n` of a format that is built at run time.
+    pub counting_list: bool,
     pub floats: FloatUses,
 }
 
@@ -206,6 +208,9 @@ impl<'a> Lowerer<'a> {
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
             self.targets.uses.errno |= plain_name(name) == "__errno_location";
             self.targets.uses.accessibility |= BuiltIn::named(name) == Some(BuiltIn::IsAccessible);
+            let defined = self.linked(name).filter(|function| function.defined);
+            self.targets.uses.counting_list |=
+                defined.is_some_and(|it| may_pass_count(node, it.node));
             let scans_numbers = has_no_body && scanned_numbers(node).is_some();
             self.targets.uses.scanned_numbers |= scans_numbers;
             self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;

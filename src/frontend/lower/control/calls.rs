@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a> {
         let unused = !is_defined
             && crate::frontend::lower::provided::builtins::ignores_arguments(
                 name,
+                &node.inner[1..],
                 self.checks_accesses() || !is_discarded,
             );
         let arguments = self.arguments(&node.inner[1..], unused)?;

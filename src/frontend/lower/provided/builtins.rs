@@ -1,5 +1,7 @@
 //! The library functions that no C code could model: allocation, exits and mathematics.
 
+use super::formats::format_text;
+use crate::frontend::ast::Node;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
@@ -33,11 +35,14 @@ const EXITS: &[&str] = &[
 /// After these, other code runs at any time.
 const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
 
-pub fn ignores_arguments(name: &str, checks_accesses: bool) -> bool {
-    let is_output = Signature::of(name).is_some_and(|signature| signature.is_output);
-    is_output && !checks_accesses
-        || EXITS.contains(&plain_name(name))
-        || name.starts_with("__builtin_va_")
+pub fn ignores_arguments(name: &str, written: &[Node], checks_accesses: bool) -> bool {
+    let is_exit = EXITS.contains(&plain_name(name));
+    let Some(signature) = Signature::of(name) else {
+        return is_exit || name.starts_with("__builtin_va_");
+    };
+    let format = signature.format_place().and_then(|place| written.get(place));
+    let may_count = format.is_some_and(|format| format_text(format).is_none());
+    (signature.is_output || is_exit) && !checks_accesses && !may_count
 }
 
 impl<'a> Lowerer<'a> {

@@ -5,9 +5,10 @@ use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::literals::code_units;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
+use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Compare, Expr, Undefined};
+use crate::module::{Assumption, Compare, Emitter, Expr, MemoryOp, Undefined};
 
 const READS_WIDE: &str = "__farreach_reads_wide_string";
 
@@ -32,7 +33,7 @@ pub fn format_text(node: &Node) -> Option<String> {
 pub fn most_printed(format: &str) -> Option<u64> {
     let mut most = format.len() as u64 + 1;
     for Conversion { modifiers, letter } in conversions(format) {
-        let is_wide = modifiers.contains(['l', 'j', 'z', 't', 'q', 'L']);
+        let is_wide = modifiers.contains(['l', 'j', 'z', 'Z', 't', 'q', 'L', 'w']);
         let own = match letter {
             _ if modifiers.contains(['*', '$', '\'', 'I']) => return None,
             'd' | 'i' | 'u' => {
@@ -57,8 +58,9 @@ pub fn most_printed(format: &str) -> Option<u64> {
         let asked = numbers
             .map(|number| number.parse::<u32>().ok())
             .try_fold(0, |most, it| Some(it?.max(most)))?;
-        // A sign or a prefix may stand before a precision.
-        most += own.max(u64::from(asked) + if modifiers.contains('.') { 2 } else { 0 });
+        // A sign or a prefix may stand before a precision, and both before that of a pointer.
+        let before = if letter == 'p' { "+0x" } else { "0x" }.len() as u64;
+        most += own.max(u64::from(asked) + if modifiers.contains('.') { before } else { 0 });
         most -= modifiers.len() as u64 + 2;
     }
     Some(most)
@@ -66,7 +68,20 @@ pub fn most_printed(format: &str) -> Option<u64> {
 
 /// Whether a format has `%n`, which writes through its argument.
 pub fn counts(format: &str) -> bool {
-    conversions(format).any(|conversion| conversion.letter == 'n')
+    // The `f` of C23's length `wf` is no conversion.
+    conversions(&format.replace("wf", "w")).any(|conversion| conversion.letter == 'n')
+}
+
+/// Whether a call may hand a variadic function a format that is built at run time, and a place for
+/// its `%n` to write to.
+pub fn may_pass_count(call: &Node, function: &Node) -> bool {
+    let is_spelt = |node: &Node, test: fn(&str) -> bool| {
+        node.kind.ty.as_ref().is_some_and(|ty| test(ty.meant()))
+    };
+    let (named, further) =
+        call.inner.split_at(call.inner.len().min(1 + parameters(function).count()));
+    !named.last().is_some_and(|format| format_text(format).is_some())
+        && further.iter().any(|it| is_spelt(it, |ty| ty.contains('*') && !ty.ends_with("char *")))
 }
 
 impl<'a> Lowerer<'a> {
@@ -78,10 +93,7 @@ impl<'a> Lowerer<'a> {
             Some(format) if counts(format) => return unsupported("`%n` in a format"),
             Some(_) => {}
             None if self.targets.uses.counting_format => return unsupported("`%n` in a format"),
-            None if call.arguments.len() > place + 1 => {
-                self.out.note_assumption("no format that is built at run time has `%n`");
-            }
-            None => {}
+            None => self.allow_counts(call, signature, place),
         }
         if !self.checks_accesses() {
             return Ok(());
@@ -132,6 +144,32 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// A format that is built at run time may have `%n` for any pointer that follows it.
+    fn allow_counts(&mut self, call: &Call, signature: &Signature, format: usize) {
+        const WHAT: &str = "`%n` in a format that is built at run time";
+        let takes_list = signature.parameters.len() > format + 1;
+        // A count that is written to anything but an integer is an invalid write.
+        let may_corrupt = !self.assumes(Assumption::NoCorruption);
+        let is_counter = |ty: &Type| matches!(ty.element(), Ok(Type::Int(int)) if int.bits > 8);
+        let objects: Vec<_> = (signature.parameters.len()..call.arguments.len())
+            .filter(|&place| call.written.get(place).and_then(format_text).is_none())
+            .map(|place| &call.arguments[place])
+            .filter(|it| it.ty.is_pointer() && (may_corrupt || is_counter(&it.ty)))
+            .filter_map(|argument| Some(argument.address().ok()?.object))
+            .collect();
+        if takes_list && may_corrupt && self.targets.uses.counting_list {
+            let is_unusual = self.out.is_unusual();
+            let escape = self.out.escape_step(WHAT);
+            self.out.end_if(is_unusual, escape);
+        } else if !objects.is_empty() {
+            let after = self.out.unusually();
+            for object in objects {
+                self.out.memory(MemoryOp::Forget(object, WHAT.into()));
+            }
+            self.out.enter(after);
+        }
+    }
+
     /// Only where accesses are checked. A negative precision is none.
     pub fn read_string(&mut self, string: Value, precision: Value) -> Lowered<()> {
         if !self.checks_accesses() {
@@ -146,7 +184,7 @@ pub fn conversions(mut rest: &str) -> impl Iterator<Item = Conversion<'_>> {
     std::iter::from_fn(move || {
         let (_, after) = rest.split_once('%')?;
         let is_modifier =
-            |letter: char| letter.is_ascii_digit() || "$#-+ 'I.*hlqLjzZt".contains(letter);
+            |letter: char| letter.is_ascii_digit() || "$#-+ 'I.*hlqLjzZtw".contains(letter);
         let mut letters = after.trim_start_matches(is_modifier).chars();
         let modifiers = &after[..after.len() - letters.as_str().len()];
         let letter = letters.next()?;
