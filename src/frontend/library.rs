@@ -65,7 +65,12 @@ const PARTS: &[Part] = &[
     part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),
     part!("runs/locale", Runs),
+    part!("runs/seeds", Runs, "surroundings"),
 ];
+
+/// The macros that tell earlier parts that one is there.
+const SWITCHES: [(&str, &str); 2] =
+    [("runs/files", "#define WITH_FILES\n"), ("runs/seeds", "#define WITH_SEEDS\n")];
 
 /// The part that exports each name. Each definition starts a line.
 static EXPORTS: LazyLock<FxHashMap<&[u8], usize>> = LazyLock::new(|| {
@@ -156,9 +161,12 @@ impl Parts {
     fn text(self) -> String {
         let included =
             PARTS.iter().enumerate().filter(|&(place, _)| self.has(place)).map(|(_, part)| part);
-        let has_files = included.clone().any(|part| part.name == "runs/files");
-        let definitions = if has_files { "#define WITH_FILES\n" } else { "" };
-        [definitions].into_iter().chain(included.map(|part| part.text)).collect()
+        let switches =
+            SWITCHES.iter().filter(|(name, _)| included.clone().any(|it| it.name == *name));
+        switches
+            .map(|(_, definition)| *definition)
+            .chain(included.clone().map(|part| part.text))
+            .collect()
     }
 }
 

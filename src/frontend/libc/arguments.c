@@ -1,5 +1,5 @@
 // Models of getopt and getopt_long, with glibc's order: options may follow operands, which are moved
-// behind them. POSIXLY_CORRECT is taken to be unset.
+// behind them. Proofs also cover the order that POSIXLY_CORRECT asks for.
 
 char *optarg = 0;
 int optind = 1;
@@ -114,7 +114,8 @@ static int take_option(int argc, char **argv, const char *letters, const struct 
         if (optind == 0) optind = 1;
         first_operand = end_of_operands = optind;
         next_option = 0;
-        option_order = letters[0] == '-' ? RETURN_OPERANDS : letters[0] == '+' || is_posix ? STOP_AT_OPERAND : PERMUTE;
+        int stops = letters[0] == '+' || is_posix || (__farreach_is_unusual() && __farreach_unmodelled_int());
+        option_order = letters[0] == '-' ? RETURN_OPERANDS : stops ? STOP_AT_OPERAND : PERMUTE;
         has_begun_options = 1;
     }
     if (letters[0] == '-' || letters[0] == '+') letters++;

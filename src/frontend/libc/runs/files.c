@@ -12,7 +12,7 @@ enum { O_ACCMODE = 3, O_WRONLY = 1, O_CREAT = 0100, O_TRUNC = 01000, O_APPEND = 
 // A file or a variable that the run has asked for.
 struct known { struct known *next; char *name; unsigned char *bytes; size_t size; int exists, is_written; };
 
-static struct known *known_files, *known_variables;
+static struct known *known_files, *known_variables, *changed_files;
 
 static struct known *find_known(struct known *all, const char *name) {
     while (all && strcmp(all->name, name) != 0) all = all->next;
@@ -89,6 +89,17 @@ static int failure(int cause) {
     return -1;
 }
 
+// Paths that end alike may lead to one file.
+static const char *last_name(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+// The file is removed or replaced, so what it holds is no longer an input.
+void __farreach_change_file(const char *path) {
+    if (!find_known(changed_files, last_name(path))) add_known(&changed_files, last_name(path));
+}
+
 static int open_named(const char *name, int is_written) {
     if (!*name) return failure(ENOENT);
     struct known *known = find_known(known_files, name);
@@ -102,6 +113,8 @@ static int open_named(const char *name, int is_written) {
     }
     if (known->is_written != is_written) __farreach_not_modelled("a file that is both read and written");
     if (!known->exists) return failure(ENOENT);
+    if (!is_written && changed_files && find_known(changed_files, last_name(name)))
+        __farreach_not_modelled("a file that the program has removed or replaced");
     int number = new_descriptor();
     descriptors[number].is_written = is_written;
     descriptors[number].file.bytes = known->bytes;
@@ -223,11 +236,13 @@ static int new_socket(int fails) {
 int socket(int family, int kind, int protocol) { return new_socket(__farreach_given("socket", 1)); }
 
 int accept(int number, void *address, void *size) {
+    if (number < 0) __farreach_not_modelled("`accept` without a socket");
     if (address) __farreach_not_modelled("the address that `accept` gives");
     return new_socket(__farreach_given("accept", 1));
 }
 
 ssize_t recv(int number, void *to, size_t size, int flags) {
+    if (number < 0) __farreach_not_modelled("`recv` without a socket");
     if (flags) __farreach_not_modelled("these flags of `recv`");
     size_t n = 0;
     for (int c; n < size && (c = __farreach_given("recv", 9)) != 0; n++) ((unsigned char *)to)[n] = c;

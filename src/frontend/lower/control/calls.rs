@@ -190,6 +190,7 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(signature) = signature {
             self.check_arguments(call, signature)?;
+            self.note_changed_files(call)?;
         }
         let is_known = signature.is_some() || Library::exports(&call.name);
         if is_known && self.may_be_users_own(call) {

@@ -6,9 +6,9 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::signatures::plain_name;
-use crate::frontend::types::{Lowered, Type};
+use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{Arith, Compare, Expr, Undefined};
-use crate::module::{Construct, Emitter};
+use crate::module::{Assumption, Construct, Emitter};
 use crate::term::IntType;
 
 pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
@@ -83,16 +83,10 @@ impl<'a> Lowerer<'a> {
         if matches!(name, "fgets" | "fread" | "read") && !self.out.checks(Undefined::Bounds) {
             self.out.note_assumption(super::library_calls::WITHIN_BOUNDS);
         }
-        if name.starts_with("getopt") {
-            self.out.note_assumption("`POSIXLY_CORRECT` is not set");
-        }
         if mask.is_some() {
             self.require_character(call)?;
         } else if matches!(name, "abs" | "labs" | "llabs") {
-            self.require_negatable(model, call)?;
-        }
-        if matches!(name, "rand" | "random" | "lrand48") {
-            self.out.note_assumption(format!("`{name}` may give any number, whatever its seed"));
+            return self.magnitude(model, call);
         }
         let value = self.call_defined(model, call.arguments.clone())?;
         if call.is_only_tested {
@@ -123,16 +117,40 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn require_negatable(&mut self, model: Linked<'a>, call: &Call) -> Lowered<()> {
-        if let Type::Int(ty) = self.result_type(model)? {
-            let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
-            let is_above_least = number.is(Compare::NotEqual, ty.word_of(&ty.lowest()));
-            if !self.out.checks(Undefined::Overflow) && is_above_least.constant() != Some(1) {
-                self.out
-                    .note_assumption(format!("`{}` of the least value is that value", call.name));
-            }
-            self.out.require_if_checked(is_above_least, Undefined::Overflow);
+    /// A run takes the least value for its own magnitude. Compilers take it that none is negative, even
+    /// without optimising, so a proof takes any value.
+    fn magnitude(&mut self, model: Linked<'a>, call: &Call) -> Lowered<Value> {
+        let Type::Int(ty) = self.result_type(model)? else { return unsupported("this `abs`") };
+        let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
+        let is_least = number.is(Compare::Equal, ty.word_of(&ty.lowest()));
+        self.out.require_if_checked(is_least.clone().negated(), Undefined::Overflow);
+        let value = self.call_defined(model, call.arguments.clone())?;
+        if self.out.checks(Undefined::Overflow) || self.assumes(Assumption::NoOverflow) {
+            return Ok(value);
         }
+        let result = self.out.variable(&call.result_name(), ty);
+        self.out.assign(result, value.scalar()?);
+        let after = self.out.unusually();
+        let is_other = self.out.when(is_least);
+        self.out.unmodelled(vec![result], &format!("`{}` of the least value", call.name), false);
+        self.out.enter(is_other);
+        self.out.enter(after);
+        Ok(Value::of(Type::Int(ty), result))
+    }
+
+    /// Tells the runs' files which of them the call removes or replaces.
+    pub fn note_changed_files(&mut self, call: &Call<'a>) -> Lowered<()> {
+        let names = match plain_name(&call.name) {
+            "remove" | "unlink" | "creat" | "truncate" => 1,
+            "rename" => 2,
+            _ => return Ok(()),
+        };
+        let Some(model) = self.modelled("__farreach_change_file") else { return Ok(()) };
+        let after = self.out.in_runs();
+        for place in 0..names {
+            self.call_defined(model, vec![call.argument(place)?])?;
+        }
+        self.out.enter(after);
         Ok(())
     }
 

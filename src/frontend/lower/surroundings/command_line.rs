@@ -5,8 +5,8 @@ use crate::frontend::lower::computing::places::Place;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
-    Arith, Compare, Construct, Emitter, Expr, Instruction, MemoryOp, OBJECT, Parameter,
-    ParameterShape, Pointer, SiteKind, SourceKind, Step, ValueType,
+    Arith, Assumption, Compare, Construct, Emitter, Expr, Instruction, MemoryOp, OBJECT, Parameter,
+    ParameterShape, Pointer, SiteKind, SourceKind, Step, ValueType, VarId,
 };
 use crate::term::IntType;
 
@@ -20,7 +20,7 @@ impl Lowerer<'_> {
             ValueType::Int(IntType::unsigned(30)),
             SourceKind::Parameter,
         );
-        let argc = Expr::Var(given).plus(1);
+        let argc = self.argument_count(given)?;
         let word_type = Type::BYTE.pointer();
         let site = self.out.site("argv", SiteKind::Parameter, None);
         let object = self.out.variable("argv", OBJECT);
@@ -73,6 +73,23 @@ impl Lowerer<'_> {
             Value::of(Type::INT, argc),
             Value::pointer(word_type.pointer(), Pointer::to(object)),
         ])
+    }
+
+    /// A program may be started without even its name, though no replay can do so.
+    fn argument_count(&mut self, given: VarId) -> Lowered<Expr> {
+        let with_name = Expr::Var(given).plus(1);
+        if self.assumes(Assumption::ClosedWorld) {
+            return Ok(with_name);
+        }
+        let argc = self.out.variable("argc", IntType::INT);
+        self.out.assign(argc, with_name);
+        let after = self.out.unusually();
+        let has_more = self.out.when(Expr::Var(given).is(Compare::Equal, 0));
+        let has_name = self.arbitrary(&Type::Int(IntType::BOOL), "a start with `argc` 0", true);
+        self.out.assign(argc, has_name.scalar()?);
+        self.out.enter(has_more);
+        self.out.enter(after);
+        Ok(argc.into())
     }
 
     /// The bytes of standard input.

@@ -97,8 +97,23 @@ const RECV: &str = r"REPLACE(long, recv, int socket, unsigned char *to, replay_s
 ";
 
 const TIME: &str = r"REPLACE(long, time, long *to) {
-    long now = NEXT(time);
+    static long now;
+    long given = NEXT(time);
+    if (given > now) now = given;
     return to ? *to = now : now;
+}
+";
+
+const CLOCK: &str = r"REPLACE(long, clock, void) {
+    static long now;
+    long given = NEXT(clock);
+    return given > now ? now = given : now;
+}
+";
+
+const GETPID: &str = r"REPLACE(int, getpid, void) {
+    static int number;
+    return number ? number : (number = 1 + NEXT(getpid));
 }
 ";
 
@@ -136,10 +151,14 @@ fn definition(name: &str) -> String {
         "open" => OPEN.into(),
         "recv" => RECV.into(),
         "time" => TIME.into(),
-        "getpid" => returning("int", "1 + NEXT(getpid)".into()),
-        "connect" | "bind" | "listen" => {
-            returning("int", format!("NEXT({name}) ? replay_failure(5) : 0"))
-        }
+        "clock" => CLOCK.into(),
+        "getpid" => GETPID.into(),
+        "connect" | "bind" | "listen" => format!(
+            "REPLACE(int, {name}, int socket) {{\n    \
+                 int fails = NEXT({name});\n    \
+                 return socket < 0 ? replay_failure(9) : fails ? replay_failure(5) : 0;\n\
+             }}\n"
+        ),
         "socket" | "accept" => returning(
             "int",
             format!("NEXT({name}) ? replay_failure(5) : replay_memory_file(\"replay\", 0)"),
