@@ -55,6 +55,7 @@ const PARTS: &[Part] = &[
     part!("more_string", All),
     part!("wide", All),
     part!("surroundings", All),
+    part!("seeds", All, "surroundings"),
     part!("arguments", All),
     part!("numbers", All),
     part!("exits", All),
@@ -65,12 +66,11 @@ const PARTS: &[Part] = &[
     part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),
     part!("runs/locale", Runs),
-    part!("runs/seeds", Runs, "surroundings"),
 ];
 
 /// The macros that tell earlier parts that one is there.
 const SWITCHES: [(&str, &str); 2] =
-    [("runs/files", "#define WITH_FILES\n"), ("runs/seeds", "#define WITH_SEEDS\n")];
+    [("runs/files", "#define WITH_FILES\n"), ("seeds", "#define WITH_SEEDS\n")];
 
 /// The part that exports each name. Each definition starts a line.
 static EXPORTS: LazyLock<FxHashMap<&[u8], usize>> = LazyLock::new(|| {

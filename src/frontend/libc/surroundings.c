@@ -12,12 +12,7 @@ static int fails(int socket, int given) {
 enum generator_name { RANDOM, RAND48, GENERATORS };
 
 #ifdef WITH_SEEDS
-static void follow_seed(enum generator_name name, unsigned value);
-
-static unsigned drawn(enum generator_name name, unsigned value) {
-    if (__farreach_is_run()) follow_seed(name, value);
-    return value;
-}
+static unsigned drawn(enum generator_name name, unsigned value);
 #else
 #define drawn(name, value) (value)
 #endif

@@ -1,5 +1,6 @@
-// The seeds of the random generators, for runs. Which numbers a seed gives is an input, but it gives the
-// same ones each time. A run that is given others is not followed.
+// The seeds of the random generators. Which numbers a seed gives is an input, but it gives the same ones
+// each time. A run that is given others is not followed. Only runs remember the numbers, so for all else
+// those after a second seed are not modelled.
 
 enum { REMEMBERED_DRAWS = 256 };
 
@@ -36,7 +37,21 @@ static void follow_seed(enum generator_name name, unsigned value) {
     }
 }
 
+static int has_drawn, is_seeded_again;
+
+static unsigned drawn(enum generator_name name, unsigned value) {
+    has_drawn = 1;
+    if (__farreach_is_run()) follow_seed(name, value);
+    else if (is_seeded_again) return (unsigned)__farreach_unmodelled_int() / 2;
+    return value;
+}
+
+static void set_seed(enum generator_name name, unsigned seed) {
+    is_seeded_again = has_drawn;
+    if (__farreach_is_run()) seed_generator(&generators[name], seed);
+}
+
 // glibc takes the seed 0 for 1.
-void srandom(unsigned seed) { seed_generator(&generators[RANDOM], seed ? seed : 1); }
-void srand(unsigned seed) { seed_generator(&generators[RANDOM], seed ? seed : 1); }
-void srand48(long seed) { seed_generator(&generators[RAND48], (unsigned)seed); }
+void srandom(unsigned seed) { set_seed(RANDOM, seed ? seed : 1); }
+void srand(unsigned seed) { set_seed(RANDOM, seed ? seed : 1); }
+void srand48(long seed) { set_seed(RAND48, seed); }
