@@ -187,6 +187,9 @@ fn what_the_library_gives_from_outside() {
         r#"char *home = getenv("PLACE"); if (home && home[0] == '/' && !getenv("OTHER")) reach_error();"#,
         r#"FILE *file = fopen("settings", "r"); if (file && fgetc(file) == '#' && fgetc(file) == EOF) reach_error();"#,
         "srand(time(NULL)); if (rand() % 100 == 42 && time(NULL) > 1000) reach_error();",
+        "int getpid(void); if (getpid() == 7 && getpid() == 7 && clock() == 9 && clock() == 9) reach_error();",
+        "int listen(int, int); if (listen(-1, 1) < 0 && listen(3, 1) == 0) reach_error();",
+        "srand(5); int a = rand(); srand(5); if (a == 77 && rand() == 77) reach_error();",
     ] {
         let headers =
             "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <time.h>\n";

@@ -80,7 +80,7 @@ pub fn may_pass_count(call: &Node, function: &Node) -> bool {
     };
     let (named, further) =
         call.inner.split_at(call.inner.len().min(1 + parameters(function).count()));
-    !named.last().is_some_and(|format| format_text(format).is_some())
+    named.last().and_then(format_text).is_none()
         && further.iter().any(|it| is_spelt(it, |ty| ty.contains('*') && !ty.ends_with("char *")))
 }
 
