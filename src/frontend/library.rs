@@ -20,8 +20,6 @@ use std::time::Duration;
 pub enum Audience {
     /// Runs and proofs alike.
     All,
-    /// Runs, though it is the one thing that the function can do.
-    RunsExactly,
     /// Runs. It is one of the things that the function may do.
     Runs,
 }
@@ -57,17 +55,22 @@ const PARTS: &[Part] = &[
     part!("more_string", All),
     part!("wide", All),
     part!("surroundings", All),
+    part!("seeds", All, "surroundings"),
     part!("arguments", All),
     part!("numbers", All),
     part!("exits", All),
-    part!("runs/floats", RunsExactly, "strtod"),
-    part!("runs/printing", RunsExactly),
-    part!("runs/scanning", RunsExactly, "stdio", "runs/floats", "runs/printing"),
+    part!("runs/floats", Runs, "strtod"),
+    part!("runs/printing", Runs),
+    part!("runs/scanning", Runs, "stdio", "runs/floats", "runs/printing"),
     part!("runs/files", Runs, "stdio"),
     part!("runs/output", Runs, "runs/files", "runs/printing"),
     part!("runs/sorting", Runs),
     part!("runs/locale", Runs),
 ];
+
+/// The macros that tell earlier parts that one is there.
+const SWITCHES: [(&str, &str); 2] =
+    [("runs/files", "#define WITH_FILES\n"), ("seeds", "#define WITH_SEEDS\n")];
 
 /// The part that exports each name. Each definition starts a line.
 static EXPORTS: LazyLock<FxHashMap<&[u8], usize>> = LazyLock::new(|| {
@@ -158,9 +161,12 @@ impl Parts {
     fn text(self) -> String {
         let included =
             PARTS.iter().enumerate().filter(|&(place, _)| self.has(place)).map(|(_, part)| part);
-        let has_files = included.clone().any(|part| part.name == "runs/files");
-        let definitions = if has_files { "#define WITH_FILES\n" } else { "" };
-        [definitions].into_iter().chain(included.map(|part| part.text)).collect()
+        let switches =
+            SWITCHES.iter().filter(|(name, _)| included.clone().any(|it| it.name == *name));
+        switches
+            .map(|(_, definition)| *definition)
+            .chain(included.clone().map(|part| part.text))
+            .collect()
     }
 }
 

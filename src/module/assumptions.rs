@@ -63,7 +63,7 @@ impl Assumption {
             Self::NoCorruption => "an invalid write or `free` changes no other object",
             Self::Defined => "an execution ends at any undefined behaviour",
             Self::ClosedWorld => {
-                "there are no devices or interrupts, and a function without a body keeps no address"
+                "there are no devices or interrupts, `main` gets its name, and a function without a body keeps no address"
             }
             Self::StrictFloats => "each floating-point operation is rounded to its own type",
         }

@@ -1,9 +1,10 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
 use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::lower::computing::float_uses::FloatUses;
 use crate::frontend::lower::computing::literals::string_text;
 use crate::frontend::lower::control::jumps::is_set_jump;
-use crate::frontend::lower::provided::formats::{counts, format_text};
+use crate::frontend::lower::provided::formats::{counts, format_text, may_pass_count};
 use crate::frontend::lower::provided::given::scanned_numbers;
 use crate::frontend::lower::provided::tools::BuiltIn;
 use crate::frontend::lower::surroundings::interrupts::INSTALLERS;
@@ -18,7 +19,13 @@ use std::path::Path;
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
 const READERS: &str = "getchar getc _IO_getc fgetc fgets fread read feof ferror ungetc gets getline getdelim \
     getc_unlocked fgetc_unlocked getchar_unlocked scanf fscanf vscanf vfscanf";
-const FAILURES: &[&str] = &["__assert_fail", "__assert_rtn", "__assert_func", "klee_report_error"];
+const FAILURES: &[&str] = &[
+    "__assert_fail",
+    "__assert_perror_fail",
+    "__assert_rtn",
+    "__assert_func",
+    "klee_report_error",
+];
 
 #[derive(Default)]
 pub struct Targets {
@@ -49,6 +56,9 @@ pub struct Uses {
     pub numbers_as_addresses: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
+    /// Whether a `va_list` may hold a place for the `%n` of a format that is built at run time.
+    pub counting_list: bool,
+    pub floats: FloatUses,
 }
 
 impl Targets {
@@ -103,6 +113,9 @@ impl<'a> Lowerer<'a> {
                 by_default && !ERROR_FUNCTIONS.contains(&declaration.name()),
             )
         });
+        for declaration in self.units.iter().flat_map(|(unit, _)| &unit.root.inner) {
+            self.targets.uses.floats.add(declaration, options);
+        }
         for spec in &options.targets {
             match spec {
                 TargetSpec::Line { file, line } => self.find_line(file, *line)?,
@@ -171,7 +184,8 @@ impl<'a> Lowerer<'a> {
                 Some(self.target(node, format!("{name}()"), TargetKind::Call))
             } else if assertions
                 && has_no_body
-                && (FAILURES.contains(&name) || BuiltIn::named(name) == Some(BuiltIn::Assert))
+                && (FAILURES.contains(&name)
+                    || BuiltIn::named(name).is_some_and(BuiltIn::is_assertion))
             {
                 // Newlib's and KLEE's reports start with the place.
                 let place = match name {
@@ -186,11 +200,11 @@ impl<'a> Lowerer<'a> {
                     .and_then(string_text)
                     .or_else(|| self.out.module.text(span?))
                     .unwrap_or_default();
-                Some(self.target(
-                    node,
-                    format!("failure of assert({condition})"),
-                    TargetKind::Assertion,
-                ))
+                let description = match name {
+                    "__assert_perror_fail" => "failure of assert_perror".into(),
+                    _ => format!("failure of assert({condition})"),
+                };
+                Some(self.target(node, description, TargetKind::Assertion))
             } else {
                 None
             };
@@ -199,6 +213,9 @@ impl<'a> Lowerer<'a> {
             self.targets.uses.set_jump |= is_set_jump(name);
             self.targets.uses.installs_handlers |=
                 has_no_body && INSTALLERS.split(' ').any(|it| it == name);
+            let defined = self.linked(name).filter(|function| function.defined);
+            self.targets.uses.counting_list |=
+                defined.is_some_and(|it| may_pass_count(node, it.node));
             let scans_numbers = has_no_body && scanned_numbers(node).is_some();
             self.targets.uses.scanned_numbers |= scans_numbers;
             self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;

@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a> {
         let unused = !is_defined
             && crate::frontend::lower::provided::builtins::ignores_arguments(
                 name,
+                &node.inner[1..],
                 self.checks_accesses() || !is_discarded,
             );
         let arguments = self.arguments(&node.inner[1..], unused)?;
@@ -184,6 +185,7 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(signature) = signature {
             self.check_arguments(call, signature)?;
+            self.note_changed_files(call)?;
         }
         let is_known = signature.is_some() || Library::exports(&call.name);
         if is_known && self.may_be_users_own(call) {
@@ -197,9 +199,7 @@ impl<'a> Lowerer<'a> {
         {
             match audience {
                 Audience::All => self.call_model(model, call),
-                Audience::Runs | Audience::RunsExactly => {
-                    self.call_for_runs(model, call, signature, audience)
-                }
+                Audience::Runs => self.call_for_runs(model, call, signature),
             }
         } else {
             self.call_without_model(call, signature)
@@ -225,13 +225,10 @@ impl<'a> Lowerer<'a> {
         model: Linked<'a>,
         call: &Call<'a>,
         signature: Option<&Signature>,
-        audience: Audience,
     ) -> Lowered<Value> {
         let results = self.variables_for("tmp", &call.result);
         let done = self.out.node();
-        let is_exact =
-            audience == Audience::RunsExactly && !signature.is_some_and(|it| it.is_output);
-        let for_proofs = self.out.in_runs(is_exact);
+        let for_proofs = self.out.in_runs();
         let finish = |this: &mut Self, value: Value| {
             let value = this.convert(value, &call.result)?;
             this.assign_parts(&results, &value.parts);

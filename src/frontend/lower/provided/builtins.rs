@@ -1,5 +1,7 @@
 //! The library functions that no C code could model: allocation, exits and mathematics.
 
+use super::formats::format_text;
+use crate::frontend::ast::Node;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
@@ -14,8 +16,6 @@ use crate::module::{Assumption, Emitter};
 use crate::module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
 
-pub const OPEN_SIGNS: &str =
-    "the sign of a NaN, and of `fmin` or `fmax` of two zeros, is as Farreach computes it";
 const EXITS: &[&str] = &[
     "abort",
     "exit",
@@ -36,11 +36,14 @@ const ADDRESS_SPACE: i128 = 1 << 48;
 /// After these, other code runs at any time.
 const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
 
-pub fn ignores_arguments(name: &str, checks_accesses: bool) -> bool {
-    let is_output = Signature::of(name).is_some_and(|signature| signature.is_output);
-    is_output && !checks_accesses
-        || EXITS.contains(&plain_name(name))
-        || name.starts_with("__builtin_va_")
+pub fn ignores_arguments(name: &str, written: &[Node], checks_accesses: bool) -> bool {
+    let is_exit = EXITS.contains(&plain_name(name));
+    let Some(signature) = Signature::of(name) else {
+        return is_exit || name.starts_with("__builtin_va_");
+    };
+    let format = signature.format_place().and_then(|place| written.get(place));
+    let may_count = format.is_some_and(|format| format_text(format).is_none());
+    (signature.is_output || is_exit) && !checks_accesses && !may_count
 }
 
 impl<'a> Lowerer<'a> {
@@ -135,11 +138,8 @@ impl<'a> Lowerer<'a> {
                 let operands = (0..arity)
                     .map(|index| self.convert(call.argument(index)?, &Type::Float(float))?.scalar())
                     .collect::<Lowered<Vec<_>>>()?;
-                if ["fmin", "fmax", "copysign"].iter().any(|start| name.starts_with(start)) {
-                    self.out.note_assumption(OPEN_SIGNS);
-                }
                 let first = operands.first().cloned();
-                let result = self.out.held(Expr::float(op, operands), float.bits());
+                let result = self.mathematical(op, operands);
                 self.forget_errno_unless(is_ordinary(name, float, first, &result), &call.name)?;
                 Value::of(Type::Float(float), result)
             }
@@ -152,7 +152,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         }
         let done = self.out.node();
-        let otherwise = self.out.in_runs(false);
+        let otherwise = self.out.in_runs();
         self.out.end_if(condition, Step::Do(Instruction::Skip, done));
         self.out.enter(otherwise);
         self.forget_errno(function)?;
@@ -171,7 +171,6 @@ impl<'a> Lowerer<'a> {
         if name == "fabsl" {
             return Ok(Value::of(ty, magnitude));
         }
-        self.out.note_assumption(OPEN_SIGNS);
         let other = self.convert(call.argument(1)?, &ty)?.scalar()?;
         let sign = exact(Arith::Xor, other.clone(), exact(Arith::And, other, magnitude_bits));
         Ok(Value::of(ty, exact(Arith::Or, magnitude, sign)))

@@ -6,9 +6,9 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::signatures::plain_name;
-use crate::frontend::types::{Lowered, Type};
+use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{Arith, Compare, Expr, Undefined};
-use crate::module::{Construct, Emitter};
+use crate::module::{Assumption, Construct, Emitter};
 use crate::term::IntType;
 
 pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
@@ -36,7 +36,6 @@ const COMPARISONS: &[&str] = &[
     "strcasecmp",
     "strncasecmp",
     "memcmp",
-    "bcmp",
     "strcoll",
     "wcscmp",
     "wcsncmp",
@@ -67,6 +66,13 @@ const FOLLOW_LOCALE: &[&str] = &[
     "getopt_long",
 ];
 
+/// Whether the sign of the function's result is the same in every build, so that an order with zero
+/// shows no more of it.
+pub fn has_fixed_sign(function: &str) -> bool {
+    let name = plain_name(function);
+    COMPARISONS.contains(&name) || MASKS.iter().any(|(predicate, _)| *predicate == name)
+}
+
 impl<'a> Lowerer<'a> {
     pub fn call_model(&mut self, model: Linked<'a>, call: &Call<'a>) -> Lowered<Value> {
         let name = plain_name(&call.name);
@@ -74,22 +80,19 @@ impl<'a> Lowerer<'a> {
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
             self.out.note_assumption(GLIBC);
         }
-        if name.starts_with("getopt") {
-            self.out.note_assumption("`POSIXLY_CORRECT` is not set");
+        if matches!(name, "abs" | "labs" | "llabs") {
+            return self.magnitude(model, call);
         }
+        let mut value = self.call_defined(model, call.arguments.clone())?;
         if mask.is_some() {
-            self.require_character(call)?;
-        } else if matches!(name, "abs" | "labs" | "llabs") {
-            self.require_negatable(model, call)?;
+            value = self.look_up_character(call, value)?;
         }
-        if matches!(name, "rand" | "random" | "lrand48") {
-            self.out.note_assumption(format!("`{name}` may give any number, whatever its seed"));
-        }
-        let value = self.call_defined(model, call.arguments.clone())?;
         if call.is_only_tested {
             Ok(value)
         } else if let Some(mask) = mask {
             self.any_truth(value.scalar()?.exact(Arith::Mul, mask), name)
+        } else if name == "bcmp" {
+            self.any_truth(value.scalar()?, name)
         } else if COMPARISONS.contains(&name) {
             let difference = value.scalar()?;
             // Compilers work out the comparison of two literals, and give its sign.
@@ -104,24 +107,59 @@ impl<'a> Lowerer<'a> {
     }
 
     /// glibc looks the argument up in a table, which also has the values of a signed `char`.
-    fn require_character(&mut self, call: &Call) -> Lowered<()> {
+    fn look_up_character(&mut self, call: &Call, truth: Value) -> Lowered<Value> {
         let code = self.convert(call.argument(0)?, &Type::INT)?.scalar()?;
         let is_in_table =
             Expr::Const(-128).is(Compare::AtMost, code.clone()).and(code.is(Compare::AtMost, 255));
-        self.out.require(is_in_table, Undefined::Bounds);
-        Ok(())
+        if self.assumes(Assumption::Defined) {
+            self.out.require(is_in_table, Undefined::Bounds);
+            return Ok(truth);
+        }
+        let result = self.out.variable(&call.result_name(), IntType::INT);
+        self.out.assign(result, truth.scalar()?);
+        let after = self.out.when(is_in_table.negated());
+        self.out.flag(Undefined::Bounds);
+        let any =
+            self.arbitrary(&Type::Int(IntType::BOOL), "the class of what is no character", true);
+        self.out.assign(result, any.scalar()?);
+        self.out.enter(after);
+        Ok(Value::of(Type::INT, result))
     }
 
-    fn require_negatable(&mut self, model: Linked<'a>, call: &Call) -> Lowered<()> {
-        if let Type::Int(ty) = self.result_type(model)? {
-            let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
-            let is_above_least = number.is(Compare::NotEqual, ty.word_of(&ty.lowest()));
-            if !self.out.checks(Undefined::Overflow) && is_above_least.constant() != Some(1) {
-                self.out
-                    .note_assumption(format!("`{}` of the least value is that value", call.name));
-            }
-            self.out.require_if_checked(is_above_least, Undefined::Overflow);
+    /// A run takes the least value for its own magnitude. Compilers take it that none is negative, even
+    /// without optimising, so a proof takes any value.
+    fn magnitude(&mut self, model: Linked<'a>, call: &Call) -> Lowered<Value> {
+        let Type::Int(ty) = self.result_type(model)? else { return unsupported("this `abs`") };
+        let number = self.convert(call.argument(0)?, &Type::Int(ty))?.scalar()?;
+        let is_least = number.is(Compare::Equal, ty.word_of(&ty.lowest()));
+        self.out.require_if_checked(is_least.clone().negated(), Undefined::Overflow);
+        let value = self.call_defined(model, call.arguments.clone())?;
+        if self.out.checks(Undefined::Overflow) || self.assumes(Assumption::NoOverflow) {
+            return Ok(value);
         }
+        let result = self.out.variable(&call.result_name(), ty);
+        self.out.assign(result, value.scalar()?);
+        let after = self.out.unusually();
+        let is_other = self.out.when(is_least);
+        self.out.unmodelled(vec![result], &format!("`{}` of the least value", call.name), false);
+        self.out.enter(is_other);
+        self.out.enter(after);
+        Ok(Value::of(Type::Int(ty), result))
+    }
+
+    /// Tells the runs' files which of them the call removes or replaces.
+    pub fn note_changed_files(&mut self, call: &Call<'a>) -> Lowered<()> {
+        let names = match plain_name(&call.name) {
+            "remove" | "unlink" | "creat" | "truncate" => 1,
+            "rename" => 2,
+            _ => return Ok(()),
+        };
+        let Some(model) = self.modelled("__farreach_change_file") else { return Ok(()) };
+        let after = self.out.in_runs();
+        for place in 0..names {
+            self.call_defined(model, vec![call.argument(place)?])?;
+        }
+        self.out.enter(after);
         Ok(())
     }
 
