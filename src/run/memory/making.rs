@@ -1,6 +1,6 @@
 //! Bytes come into being as a run first touches them.
 
-use super::{Memory, Object, Origin};
+use super::{LEAST_BUFFER, Memory, Object, Origin};
 use crate::module::{Fill, Input, Relocation, ValueType};
 use crate::run::{Outcome, Place};
 use crate::term::IntType;
@@ -8,7 +8,6 @@ use crate::term::IntType;
 impl<'a> Memory<'a> {
     /// Makes the object's bytes up to `end`, and often some more.
     pub(super) fn grow(&mut self, slot: usize, end: u64, input: &Input) -> Outcome {
-        const LEAST: u64 = 512;
         let Object { size, origin, .. } = self.slots[slot];
         let held = self.slots[slot].bytes.len() as u64;
         let wanted = match origin {
@@ -19,7 +18,7 @@ impl<'a> Memory<'a> {
                 end.next_multiple_of(array.element_bytes)
             }
             Origin::Image(image) if !image.relocations.is_empty() => size,
-            _ => end.max(2 * held).max(LEAST).min(size),
+            _ => end.max(2 * held).max(LEAST_BUFFER as u64).min(size),
         };
         let length = wanted.min(size).max(held);
         self.take_room(length - held)?;

@@ -24,6 +24,10 @@ const GENERATIONS: i64 = 1 << (31 - SLOT_BITS);
 const MOST_BYTES: u64 = 256 << 20;
 /// What a slot costs beside its bytes.
 const SLOT_BYTES: u64 = 64;
+/// A dead object's buffer counts against no limit, so it is kept for the next only up to this size.
+const LARGEST_SPARE_BUFFER: usize = 64 << 10;
+/// So many bytes of an object are made at once. Any object may inherit a buffer of this size.
+const LEAST_BUFFER: usize = 512;
 
 pub struct Memory<'a> {
     pub module: &'a Module,
@@ -144,6 +148,7 @@ impl<'a> Memory<'a> {
             self.close_window(slot);
             self.slots[slot].clear();
             self.slots[slot].bytes.shrink_to(kept);
+            self.slots[slot].shades.shrink_to(kept);
         }
         self.used = sites + 1;
         self.free_slots.clear();
@@ -246,6 +251,7 @@ impl<'a> Memory<'a> {
         self.close_window(slot);
         self.slots[slot].is_alive = false;
         self.slots[slot].clear();
+        self.slots[slot].drop_buffers_over(LARGEST_SPARE_BUFFER);
     }
 
     /// Ends an object that nothing revives, so that its slot can be used again.
@@ -253,7 +259,12 @@ impl<'a> Memory<'a> {
         let slot = slot_of(object);
         self.end_life(object);
         let is_last = object >> SLOT_BITS == GENERATIONS - 1;
-        if slot > self.module.sites.len() && !is_last && self.find(object).is_some() {
+        if slot <= self.module.sites.len() || self.find(object).is_none() {
+            return;
+        }
+        if is_last {
+            self.slots[slot].drop_buffers_over(0);
+        } else {
             if let Some(record) = &mut self.record {
                 record.graves.insert(object, self.slots[slot].site);
             }
@@ -451,7 +462,18 @@ impl<'a> Object<'a> {
         self.hides_addresses = false;
     }
 
+    /// For an object that holds no bytes.
+    fn drop_buffers_over(&mut self, capacity: usize) {
+        if self.bytes.capacity() > capacity {
+            self.bytes = Vec::new();
+        }
+        if self.shades.capacity() > capacity {
+            self.shades = Vec::new();
+        }
+    }
+
     fn renew(&mut self, size: u64, zeroed: bool) {
+        self.drop_buffers_over((size as usize).saturating_mul(2).max(LEAST_BUFFER));
         self.holder = 0;
         self.size = size;
         self.is_alive = true;
