@@ -75,9 +75,9 @@ pub struct LimitArguments {
     /// Wall time for the whole run
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
     pub timeout: Duration,
-    /// Memory for the whole run, Clang and the solvers included [default: no limit]
+    /// Memory for the whole run, Clang and the solvers included [default: three quarters of the machine's or the container's]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
-    memory: Option<u64>,
+    pub memory: Option<u64>,
 }
 
 #[derive(Args)]
@@ -241,7 +241,7 @@ impl ProgramArguments {
 
 impl LimitArguments {
     pub fn memory_bytes(&self) -> Option<u64> {
-        self.memory.map(|mebibytes| mebibytes << 20)
+        self.memory.map(|mebibytes| mebibytes << 20).or_else(crate::limits::default_memory_limit)
     }
 }
 

@@ -47,6 +47,21 @@ pub fn keep_reserve() {
     }
 }
 
+/// From here on, a refusal to CaDiCaL's `new` is like one to [`Allocator`]. C++ would throw an
+/// exception, which Rust cannot catch.
+pub fn survive_refusals_to_cxx() {
+    type Handler = extern "C" fn();
+    unsafe extern "C" {
+        /// `std::set_new_handler`, as both libstdc++ and libc++ name it.
+        #[link_name = "_ZSt15set_new_handlerPFvvE"]
+        safe fn set_new_handler(handler: Handler) -> Option<Handler>;
+    }
+    extern "C" fn on_refusal() {
+        free_reserve();
+    }
+    set_new_handler(on_refusal);
+}
+
 /// The bytes that `ulimit -v` and `ulimit -d` allow. Stacks count against both.
 pub(super) fn address_space_limit() -> Option<usize> {
     let limit_of = |resource| {

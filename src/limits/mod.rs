@@ -1,6 +1,7 @@
 //! Time, memory and child processes: what every other layer must stay within.
 
 mod budget;
+mod capacity;
 mod gate;
 mod lease;
 mod memory;
@@ -11,9 +12,10 @@ mod stack;
 mod tether;
 
 pub use budget::Budget;
+pub use capacity::default_memory_limit;
 pub use gate::Gate;
 pub use lease::Lease;
-pub use memory::{Allocator, keep_reserve, memory_ran_out};
+pub use memory::{Allocator, keep_reserve, memory_ran_out, survive_refusals_to_cxx};
 pub use priority::give_way;
 pub use process::{Child, find_program, resident_bytes};
 pub use stack::{spawn_deep, stack_room, stack_size, survive_overflows, within};
