@@ -1,5 +1,6 @@
 //! One line on a terminal that says what long work is doing.
 
+use crate::report::printable;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::cell::RefCell;
 use std::io::IsTerminal;
@@ -27,7 +28,7 @@ impl Progress {
         if self.is_wanted && elapsed > PATIENCE {
             let message =
                 format!("{} s of {}: {activity}", elapsed.as_secs(), self.limit.as_secs());
-            self.line.borrow_mut().get_or_insert_with(spinner).set_message(message);
+            self.line.borrow_mut().get_or_insert_with(spinner).set_message(printable(&message));
         }
     }
 

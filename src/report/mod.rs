@@ -22,6 +22,7 @@ mod nested;
 mod notation;
 mod people;
 mod place;
+mod printable;
 mod producer;
 mod remedies;
 mod stack;
@@ -49,6 +50,7 @@ pub use people::dot::dot;
 pub use people::html::html;
 pub use people::page::Style;
 pub use people::text::{announcement, text};
+pub use printable::{printable, printable_json};
 pub use producer::sha256;
 pub use task::Task;
 
@@ -68,5 +70,5 @@ pub struct Unwritable(String);
 /// A document as indented JSON.
 pub fn json(document: &impl serde::Serialize) -> String {
     // Serialising fails only for maps whose keys are not strings, and reports have none.
-    serde_json::to_string_pretty(document).unwrap_or_default() + "\n"
+    printable_json(serde_json::to_string_pretty(document).unwrap_or_default()) + "\n"
 }

@@ -2,6 +2,7 @@
 
 use super::fingerprint::Fingerprint;
 use crate::cli::Failure;
+use crate::report::printable_json;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -40,10 +41,9 @@ pub enum Outcome {
 
 impl Record {
     pub fn to_line(&self) -> Result<Vec<u8>, Failure> {
-        let mut line =
-            serde_json::to_vec(self).map_err(|cause| Failure::Internal(cause.to_string()))?;
-        line.push(b'\n');
-        Ok(line)
+        let line =
+            serde_json::to_string(self).map_err(|cause| Failure::Internal(cause.to_string()))?;
+        Ok((printable_json(line) + "\n").into_bytes())
     }
 }
 

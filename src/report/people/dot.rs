@@ -4,7 +4,7 @@ use crate::flowgraph::{
     Arith, Compare, Expr, Flowgraph, Instruction, LoopId, NodeId, Overflow, Program, Refill, Step,
     VarId,
 };
-use crate::report::people::page::printable;
+use crate::report::printable;
 use std::collections::BTreeMap;
 
 pub fn dot(graph: &Flowgraph) -> String {

@@ -4,6 +4,7 @@ use crate::module::SourceFile;
 use crate::report::findings::Outcome;
 use crate::report::notation::clipped;
 use crate::report::place::{Excerpt, Place};
+use crate::report::printable;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
@@ -131,8 +132,4 @@ pub fn abridged(mut lines: Vec<String>, most: usize) -> Vec<String> {
         lines.push(format!("… and {hidden} more, which --format json lists"));
     }
     lines
-}
-
-pub fn printable(text: &str) -> String {
-    text.replace('\t', "    ").replace(char::is_control, "\u{FFFD}")
 }

@@ -72,6 +72,9 @@ pub fn listed(items: impl Iterator<Item = String>) -> String {
 
 /// A line that stays a comment whatever `text` holds.
 pub fn comment(text: &str) -> String {
-    let text = text.replace(char::is_control, " ").replace("*/", "* /").replace("/*", "/ *");
+    let text = text
+        .replace(crate::report::printable::steers, " ")
+        .replace("*/", "* /")
+        .replace("/*", "/ *");
     format!("/* {text} */\n")
 }

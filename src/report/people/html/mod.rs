@@ -6,7 +6,7 @@ mod overview;
 
 use crate::report::findings::Report;
 use crate::report::people::conditions::Conditions;
-use crate::report::people::page::printable;
+use crate::report::printable;
 use crate::report::{people::text, producer};
 use listing::Listing;
 
