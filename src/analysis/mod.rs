@@ -26,6 +26,7 @@ mod verdict;
 mod watch;
 
 pub use crate::search::{Blocker, Confirmation, Fault, Witness};
+pub use crate::solver::is_solver_silent;
 pub use check::{check, solver_version, start_solver, whole_flowgraph};
 pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain};
 pub use guide::Guide;

@@ -39,7 +39,7 @@ pub use options::{DataModel, Options, TargetSpec};
 pub use selection::Selector;
 pub use shape::Shape;
 pub use task::{Goal, Property};
-pub use text::read_text;
+pub use text::read_long_text;
 
 use crate::limits::{Budget, spawn_deep};
 use crate::module::Module;

@@ -13,15 +13,19 @@ pub struct Content {
 }
 
 pub fn read_bytes(path: &Path) -> Result<Content, Error> {
+    read_at_most(path, LARGEST_FILE)
+}
+
+fn read_at_most(path: &Path, largest: u64) -> Result<Content, Error> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes));
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(largest + 1).read_to_end(&mut bytes));
     read.map_err(|cause| Error::Read { path: path.into(), cause })?;
-    if bytes.len() as u64 > LARGEST_FILE {
+    if bytes.len() as u64 > largest {
         return Err(Error::Usage(format!(
             "{} is larger than the limit of {} MiB",
             path.display(),
-            LARGEST_FILE >> 20
+            largest >> 20
         )));
     }
     let (units, decode): (_, fn([u8; 2]) -> u16) = match &bytes[..] {
@@ -49,7 +53,12 @@ pub fn read_bytes(path: &Path) -> Result<Content, Error> {
 
 /// The file as text. Bytes that are not UTF-8 are taken as Latin-1.
 pub fn read_text(path: &Path) -> Result<String, Error> {
-    let bytes = read_bytes(path)?.bytes;
+    read_long_text(path, LARGEST_FILE)
+}
+
+/// As [`read_text`], for a file of up to `largest` bytes.
+pub fn read_long_text(path: &Path, largest: u64) -> Result<String, Error> {
+    let bytes = read_at_most(path, largest)?.bytes;
     let text = String::from_utf8(bytes)
         .unwrap_or_else(|other| other.as_bytes().iter().map(|&byte| char::from(byte)).collect());
     Ok(text.trim_start_matches('\u{FEFF}').to_owned())

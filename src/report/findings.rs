@@ -64,7 +64,7 @@ pub struct Finding {
     pub kind: TargetKind,
     pub description: String,
     pub fingerprint: String,
-    /// For a reachable target, where there is a baseline.
+    /// For a reachable or an open target, where there is a baseline.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Novelty>,
     #[serde(flatten)]
@@ -139,8 +139,8 @@ impl Report {
         self.with_outcome(outcome).count()
     }
 
-    pub fn count_against_baseline(&self, novelty: Novelty) -> usize {
-        self.targets.iter().filter(|target| target.baseline == Some(novelty)).count()
+    pub fn count_against_baseline(&self, outcome: Outcome, novelty: Novelty) -> usize {
+        self.with_outcome(outcome).filter(|target| target.baseline == Some(novelty)).count()
     }
 
     /// Whether a reader can take in each target by itself.

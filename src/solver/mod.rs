@@ -22,7 +22,7 @@ pub use horn::{Atom, Clause};
 pub use instances::{Depth, instances, unfolded, violated};
 pub use integers::{Theory, is_nonlinear, script};
 pub use relevance::{relevant, symbols_of};
-pub use session::{find_solver, start_spare, version, wait_for_spare};
+pub use session::{find_solver, is_solver_silent, start_spare, version, wait_for_spare};
 pub use solution::Solution;
 
 use crate::limits::Budget;

@@ -9,9 +9,9 @@ use crate::term::{Int, Term};
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::process::Command;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
 
 pub struct Session {
     child: Child,
@@ -31,6 +31,8 @@ pub struct Session {
 
 static SPARE: Mutex<Vec<Session>> = Mutex::new(Vec::new());
 static SPARE_RETURNED: Condvar = Condvar::new();
+static FIRST_QUERY: OnceLock<Instant> = OnceLock::new();
+static HAS_ANY_REPLIED: AtomicBool = AtomicBool::new(false);
 
 const HOW_TO_GET: &str = "install Z3 4.8.12 or newer, or set FARREACH_Z3 to its path";
 const OPTIONS: &str = "(set-option :produce-unsat-cores true)\n";
@@ -63,6 +65,13 @@ pub fn version(budget: &Budget) -> Result<String, String> {
     }
     examine(budget).map_err(|cause| broken(&format!("asked a simple question, {cause}")))?;
     Ok(String::from_utf8_lossy(&child.output).lines().next().unwrap_or_default().to_owned())
+}
+
+/// Whether no solver process has replied to any query, though the first was long ago.
+pub fn is_solver_silent() -> bool {
+    const LONG: Duration = Duration::from_millis(500);
+    FIRST_QUERY.get().is_some_and(|asked| asked.elapsed() > LONG)
+        && !HAS_ANY_REPLIED.load(Ordering::Relaxed)
 }
 
 /// Asks for a `sat`, a model and an `unsat`, in a conversation like that of any query.
@@ -268,8 +277,10 @@ impl Solver {
     /// Whether the answer to a `check-sat` command is `sat`; `None` unless it is that or `unsat`.
     pub(super) fn check(&mut self, command: &str, budget: &Budget) -> Option<bool> {
         // Z3's own timer would cost more than most queries do, so a late process is killed instead.
-        let start = std::time::Instant::now();
+        let start = Instant::now();
+        FIRST_QUERY.get_or_init(|| start);
         let reply = self.send(command, budget.remaining());
+        HAS_ANY_REPLIED.fetch_or(reply.is_some(), Ordering::Relaxed);
         tracing::trace!(?reply, time = ?start.elapsed(), "query");
         match reply?.as_str() {
             "sat" => Some(true),

@@ -1,4 +1,4 @@
-//! `--baseline` fails a run only for a finding that an earlier report lacks.
+//! `--baseline` fails a run only for a finding or an open target that an earlier report lacks.
 
 use crate::folder::Folder;
 use serde_json::Value;
@@ -51,6 +51,41 @@ fn a_target_that_was_proved_is_a_new_finding() {
     folder.farreach("check program.c --format json > known.json", 0);
     rewrite(&folder, "ON = 0", "ON = 1");
     folder.farreach("check program.c --baseline known.json", 10);
+}
+
+/// The ranges of values prove the index only while it is reduced, and this engine finds no input.
+#[test]
+fn a_target_that_is_newly_open_fails_the_run_until_the_baseline_has_it() {
+    let check = "check program.c --check bounds --engine functions";
+    let against = format!("{check} --baseline known.json");
+    let folder =
+        Folder::with("char seen[16];\nvoid f(unsigned char x) {\n    seen[x % SIZE] = 1;\n}");
+    folder.farreach(&format!("{check} -DSIZE=16 --format json > known.json"), 0);
+    let text = folder.farreach(&format!("{against} -DSIZE=17 --show findings"), 5).output;
+    assert!(text.contains("newly open: ") && text.contains("program.c:4:"), "{text}");
+    assert!(text.contains("1 target is newly open"), "{text}");
+    let sarif = folder.farreach(&format!("{against} -DSIZE=17 --show findings --format sarif"), 5);
+    assert!(sarif.output.contains("\"baselineState\": \"new\""), "{sarif:#?}");
+
+    folder.farreach(&format!("{check} -DSIZE=17 --format json > known.json"), 5);
+    let report = folder.json(&format!("{against} -DSIZE=17"), 0);
+    assert_eq!(report["targets"][0]["baseline"], "known");
+    folder.farreach("check program.c --check bounds -DSIZE=17 --baseline known.json", 10);
+    rewrite(&folder, "\n}", "\n    seen[x] = 2;\n}");
+    folder.farreach(&format!("{against} -DSIZE=17"), 5);
+}
+
+#[test]
+fn a_baseline_of_a_hundred_thousand_targets_is_read_whole() {
+    let folder = with_baseline();
+    let known = folder.json("check program.c", 10)["targets"][0].clone();
+    let mut other = known.clone();
+    other["fingerprint"] = "0000000000000000:1".into();
+    other["description"] = "x".repeat(400).into();
+    let others = format!("{other},").repeat(100_000);
+    assert!(others.len() > 64 << 20);
+    folder.write("known.json", format!("{{\"format\": 1, \"targets\": [{others}{known}]}}"));
+    folder.farreach("check program.c --baseline known.json --timeout 600", 0);
 }
 
 #[test]

@@ -135,8 +135,15 @@ fn warnings_of_proof(report: &Report, finding: &Finding) -> Vec<Value> {
 /// `rules` has the names of the run's rules, in order. Open results give way where there are too many.
 fn results(report: &Report, show: Show, rules: &[&str]) -> Vec<Value> {
     let mut listed: Vec<_> = report.targets.iter().collect();
-    listed.retain(|finding| show > Show::Findings || finding.outcome() != Outcome::Unknown);
-    listed.sort_by_key(|finding| finding.outcome() == Outcome::Unknown);
+    listed.retain(|finding| {
+        show > Show::Findings
+            || finding.outcome() != Outcome::Unknown
+            || finding.baseline == Some(Novelty::New)
+    });
+    listed.sort_by_key(|finding| {
+        let is_open = finding.outcome() == Outcome::Unknown;
+        (is_open, is_open && finding.baseline == Some(Novelty::Known))
+    });
     let mut results = Vec::new();
     for finding in listed {
         let Some((kind, level)) = severity(finding) else { continue };

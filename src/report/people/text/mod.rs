@@ -14,7 +14,7 @@ use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report,
 use crate::report::notation::counted;
 use crate::report::people::page::{Colour, Page, Style, abridged};
 use crate::report::place::Place;
-use crate::report::{Show, faults};
+use crate::report::{Show, faults, printable};
 use std::collections::HashSet;
 
 /// How a proof's reason starts if it names an assumption.
@@ -52,14 +52,19 @@ pub fn tally(report: &Report) -> String {
     format!("{targets}: {}", counts.collect::<Vec<_>>().join(", "))
 }
 
-/// "1 new finding; 2 are in the baseline".
+/// "1 new finding; 2 are in the baseline; 1 target is newly open".
 pub fn against_baseline(report: &Report) -> Option<String> {
-    let new = match report.count_against_baseline(Novelty::New) {
+    let new = match report.count_against_baseline(Outcome::Reachable, Novelty::New) {
         0 => "no new finding".to_owned(),
         count => counted(count, "new finding", "new findings"),
     };
-    let known = counted(report.count_against_baseline(Novelty::Known), "is", "are");
-    report.has_baseline.then(|| format!("{new}; {known} in the baseline"))
+    let known = report.count_against_baseline(Outcome::Reachable, Novelty::Known);
+    let known = counted(known, "is", "are");
+    let open = match report.count_against_baseline(Outcome::Unknown, Novelty::New) {
+        0 => String::new(),
+        count => format!("; {} newly open", counted(count, "target is", "targets are")),
+    };
+    report.has_baseline.then(|| format!("{new}; {known} in the baseline{open}"))
 }
 
 /// One line for a finding, while the work goes on.
@@ -69,7 +74,7 @@ pub fn announcement(module: &Module, witness: &Witness) -> Option<String> {
     let fault = faults::Fault::of(module, id, witness);
     let what = title(fault.map_or(&target.description, |fault| fault.name), &target.function);
     let line = format!("found: {what} at {}", Place::of(module, target.span));
-    Some(super::page::printable(&line))
+    Some(printable(&line))
 }
 
 /// What the verdicts rest on, with what single proofs add where those are not given in full.
@@ -125,6 +130,7 @@ fn verdicts(page: &mut Page, report: &Report, show: Show) {
     } else {
         in_brief(page, report, show);
     }
+    newly_open(page, report, show);
     let is_each_listed = show == Show::All
         || findings.len() == report.targets.len()
         || is_in_full && findings.len() == report.count(Outcome::Reachable);
@@ -135,6 +141,19 @@ fn verdicts(page: &mut Page, report: &Report, show: Show) {
     }
     if let Some(line) = against_baseline(report) {
         page.line(&line);
+    }
+}
+
+/// These fail a run with a baseline, so every report names them.
+fn newly_open(page: &mut Page, report: &Report, show: Show) {
+    const MOST: usize = 20;
+    let new = report.with_outcome(Outcome::Unknown).filter(|it| it.baseline == Some(Novelty::New));
+    let lines: Vec<_> = new.map(|it| format!("{} at {}", it.title(), it.place)).collect();
+    if !lines.is_empty() {
+        page.gap();
+    }
+    for line in abridged(lines, if show == Show::All { usize::MAX } else { MOST }) {
+        page.labelled(Colour::YELLOW, "newly open", &line);
     }
 }
 
