@@ -1,12 +1,13 @@
 //! `farreach check`, and `farreach replay`, which goes on from it.
 
 use super::Failure;
+use super::artifact::Artifact;
+use super::files::Files;
 use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
-use super::output::{self, Files};
 use super::question::question;
 use super::seeds::Reader;
-use super::session::Session;
+use super::session::{self, Session};
 use super::suite::{Suite, SuiteArguments};
 use super::{read_log, replay};
 use crate::analysis::{self, Obstacle, Verdict};
@@ -18,6 +19,8 @@ use std::path::{Path, PathBuf};
 const UNREACHABLE: u8 = 0;
 pub const UNKNOWN: u8 = 5;
 const REACHABLE: u8 = 10;
+/// In bytes: that of about a million targets.
+pub const LARGEST_REPORT: u64 = 1 << 30;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -32,7 +35,7 @@ pub struct Arguments {
     engines: EngineArguments,
     #[command(flatten)]
     report: ReportArguments,
-    /// An earlier report in JSON. Exit with 10 only for a finding that it lacks, and else with 0
+    /// An earlier report in JSON. Exit with 10 for a new finding, 5 for a target that is newly open, and else 0
     #[arg(long, value_name = "REPORT.json", help_heading = "Output")]
     baseline: Option<PathBuf>,
     /// Write C that replays the input when it is compiled and linked with the program
@@ -68,15 +71,17 @@ Examples:
   farreach check main.c lib.c -- -Iinclude -DSIZE=4096    Several files, and flags for Clang
 
 Exit codes:
-  0   Every target is unreachable; with --baseline, no finding is new
+  0   Every target is unreachable; with --baseline, nothing is newly found or newly open
   10  Some target is reachable
-  5   None is known to be reachable, and some are unknown
+  5   None is known to be reachable, and some are unknown; with --baseline, newly so
   2   Bad usage or input, or an output that cannot be written
   6   Clang or the solver is missing, or an internal error";
 
 pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     let session = Session::start(&arguments.limits);
     let format = &arguments.report;
+    let named_inputs = arguments.program.inputs.iter().chain(&arguments.baseline);
+    arguments.admit_outputs(&Files::protecting(named_inputs))?;
     let baseline = arguments.baseline.as_deref().map(read_baseline).transpose()?;
     analysis::start_solver();
     let options = arguments.program.options(&arguments.targets);
@@ -88,18 +93,16 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     };
     task.read.extend(arguments.baseline.clone());
     if let Some(log) = &arguments.read_log {
-        Files::protecting(&task.read).admit(log)?;
+        Files::protecting(&task.read).admit(log, Artifact::ReadLog)?;
         read_log::write(log, &task)?;
     }
     if arguments.only_load {
         return Ok(UNKNOWN);
     }
-    let mut seeds = Reader::new(&arguments.engines.seeds, &task.module)?;
+    let mut seeds = Reader::new(&arguments.engines.seeds, &task.module, session.memory)?;
     let (settings, files) =
         session.prepare(&task, &arguments.engines, &arguments.limits, &mut seeds)?;
-    for path in arguments.harness.iter().chain(&arguments.witness) {
-        files.admit(path)?;
-    }
+    arguments.admit_outputs(&files)?;
     let mut suite = Suite::open(&arguments.suite, &task, &files)?;
     let summaries = format.summaries(&session, &task, &settings);
     let verdicts = session.decide(&task, &settings, &mut suite)?;
@@ -108,16 +111,20 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     let inputs = report::distinct_witnesses(&verdicts);
     let written = suite.keep_only(&inputs).and_then(|()| {
         if let (Some(path), Some(first)) = (&arguments.harness, inputs.first()) {
-            output::write_or_warn(&files, path, report::harness(&task, first))?;
+            files.write_or_warn(path, Artifact::Harness, report::harness(&task, first))?;
         }
-        let Some(path) = &arguments.witness else { return Ok(()) };
-        let witness = report::sv_witness(&task, &verdicts);
-        witness.map_or(Ok(()), |content| output::write_or_warn(&files, path, content))
+        if let Some(path) = &arguments.witness
+            && let Some(witness) = report::sv_witness(&task, &verdicts)
+        {
+            files.write_or_warn(path, Artifact::Witness, witness)?;
+        }
+        Ok(())
     });
     if sequel == Sequel::None && !inputs.is_empty() {
         task.invocation.question = Some(own_question());
     }
     let mut report = Report::new(&task, &verdicts, None);
+    session::warn_of_silent_solver(&mut report);
     if let Some(baseline) = baseline {
         baseline.compare(&mut report);
     }
@@ -128,13 +135,27 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     format.print(&report, summaries.as_ref())?;
     written?;
     replayed?;
-    Ok(exit_code(&report, verdicts.iter().any(is_cut_off)))
+    let code = exit_code(&report, verdicts.iter().any(is_cut_off));
+    // The process is about to end, and freeing a large report takes as long as making it.
+    std::mem::forget((report, verdicts, task));
+    Ok(code)
 }
 
-/// A baseline forgives what is open, but not a run that broke off.
+impl Arguments {
+    fn admit_outputs(&self, files: &Files) -> Result<(), Failure> {
+        if self.harness.is_some() && self.harness == self.witness {
+            return Err(Failure::Usage("--harness and --witness name the same file".into()));
+        }
+        self.harness.iter().try_for_each(|path| files.admit(path, Artifact::Harness))?;
+        self.witness.iter().try_for_each(|path| files.admit(path, Artifact::Witness))
+    }
+}
+
+/// A baseline forgives what it has as open, but not a run that broke off.
 fn exit_code(report: &Report, was_cut_off: bool) -> u8 {
     match report.verdict {
-        _ if report.count_against_baseline(Novelty::New) > 0 => REACHABLE,
+        _ if report.count_against_baseline(Outcome::Reachable, Novelty::New) > 0 => REACHABLE,
+        _ if report.count_against_baseline(Outcome::Unknown, Novelty::New) > 0 => UNKNOWN,
         _ if report.has_baseline && was_cut_off => UNKNOWN,
         _ if report.has_baseline => UNREACHABLE,
         Outcome::Unreachable => UNREACHABLE,
@@ -149,7 +170,7 @@ fn is_cut_off(verdict: &Verdict) -> bool {
 }
 
 fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
-    let text = frontend::read_text(path).map_err(|cause| cause.to_string());
+    let text = frontend::read_long_text(path, LARGEST_REPORT).map_err(|cause| cause.to_string());
     text.and_then(|text| Baseline::parse(&text))
         .map_err(|cause| Failure::Usage(format!("{} is no baseline: {cause}", path.display())))
 }

@@ -1,5 +1,6 @@
 //! `farreach condition`.
 
+use super::files::Files;
 use super::options::{LimitArguments, ProgramArguments, SummaryArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
@@ -48,9 +49,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let options = arguments.program.options(&arguments.targets);
     let task = session.load(&arguments.program.inputs, options)?;
     let settings = arguments.summary.settings(&arguments.limits);
-    if let Some(folder) = &settings.dump_queries {
-        output::create_folder(folder)?;
-    }
+    Files::protecting(&task.read).prepare_for_queries(settings.dump_queries.as_deref())?;
     let module = task.module.clone();
     let solve = arguments.solve;
     let unfolded = arguments.summary.unfold.map(usize::from);

@@ -1,9 +1,11 @@
 //! `farreach cover`.
 
+use super::artifact::Artifact;
+use super::files::Files;
 use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::seeds::Reader;
-use super::session::{Observer, Session};
+use super::session::{self, Observer, Session};
 use super::suite::{Suite, SuiteArguments};
 use super::{Failure, check, fuzzers};
 use crate::analysis::{self, Blocker, Seeds, Witness};
@@ -49,7 +51,7 @@ const LOOK_INTERVAL: Duration = Duration::from_millis(500);
 
 const EXAMPLES: &str = "\
 Tests are written as they are found, so an interrupted run keeps them. At the end, those that
-later ones made needless are removed again.
+later ones made needless are removed again, unless another run may be using them.
 
 Examples:
   farreach cover fuzz.c --corpus corpus                   A corpus for libFuzzer or AFL++
@@ -62,6 +64,7 @@ Examples:
 pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let session = Session::start(&arguments.limits);
     let format = &arguments.report;
+    arguments.admit_outputs(&Files::protecting(&arguments.program.inputs))?;
     analysis::start_solver();
     let options = Options { cover: true, ..arguments.program.options(&TargetArguments::default()) };
     let task = match session.load(&arguments.program.inputs, options) {
@@ -70,12 +73,10 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
         }
         loaded => loaded?,
     };
-    let mut reader = Reader::new(&arguments.engines.seeds, &task.module)?;
+    let mut reader = Reader::new(&arguments.engines.seeds, &task.module, session.memory)?;
     let (mut settings, files) =
         session.prepare(&task, &arguments.engines, &arguments.limits, &mut reader)?;
-    if let Some(path) = &arguments.lcov {
-        files.admit(path)?;
-    }
+    arguments.admit_outputs(&files)?;
     let mut folders = arguments.suite.clone();
     if arguments.follow && folders.corpus.is_none() {
         folders.corpus = arguments.engines.seeds.first().map(|folder| fuzzers::inbox(folder));
@@ -84,7 +85,9 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let mut suite = Suite::open(&folders, &task, &files)?;
     if arguments.follow {
         suite.is_followed = true;
-        suite.note_seeds(reader.files().flat_map(std::fs::read));
+        for seed in reader.files() {
+            suite.seeded.add_file(seed.clone());
+        }
     }
     let summaries = format.summaries(&session, &task, &settings);
     let seeds = settings.seeds.clone();
@@ -97,11 +100,19 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     if written.is_ok()
         && let Some(path) = &arguments.lcov
     {
-        written = files.write(path, report::lcov(&task, &tests));
+        written = files.write(path, Artifact::Lcov, report::lcov(&task, &tests)).map(drop);
     }
     let coverage = Coverage::new(&task, &verdicts, &tests, &companion.blockers);
-    format.print(&Report::new(&task, &verdicts, Some(coverage)), summaries.as_ref())?;
+    let mut report = Report::new(&task, &verdicts, Some(coverage));
+    session::warn_of_silent_solver(&mut report);
+    format.print(&report, summaries.as_ref())?;
     written.map(|()| 0)
+}
+
+impl Arguments {
+    fn admit_outputs(&self, files: &Files) -> Result<(), Failure> {
+        self.lcov.iter().try_for_each(|path| files.admit(path, Artifact::Lcov))
+    }
 }
 
 impl Observer for Companion<'_> {
@@ -112,8 +123,11 @@ impl Observer for Companion<'_> {
     fn wait(&mut self, budget: &Budget) -> Result<(), Failure> {
         if self.suite.is_followed && Instant::now() >= self.next_look {
             let seeds = self.reader.read(budget)?;
-            let texts = seeds.iter().flat_map(|seed| &seed.input.texts);
-            self.suite.note_seeds(texts.map(|text| text.bytes.clone()));
+            for seed in &seeds {
+                for text in &seed.input.texts {
+                    self.suite.seeded.add_content(seed.name.as_str().into(), &text.bytes);
+                }
+            }
             self.seeds.add(seeds);
             self.next_look = Instant::now() + LOOK_INTERVAL;
         }

@@ -1,6 +1,7 @@
 //! The command line: arguments, progress, output files and exit codes.
 
 mod announcer;
+mod artifact;
 mod batch;
 mod check;
 mod commands;
@@ -9,6 +10,7 @@ mod cover;
 mod dictionary;
 mod doctor;
 mod failure;
+mod files;
 mod format;
 mod fuzzers;
 mod graph;
@@ -20,8 +22,10 @@ mod progress;
 mod question;
 mod read_log;
 mod replay;
+mod seeded;
 mod seeds;
 mod session;
+mod shared_folder;
 mod suite;
 
 use crate::limits;
@@ -40,6 +44,7 @@ pub fn main() -> ! {
             .init();
     }
     limits::survive_overflows();
+    limits::survive_refusals_to_cxx();
     let worker = limits::spawn_deep(move || {
         limits::keep_reserve();
         run(cli.command).unwrap_or_else(Failure::tell)

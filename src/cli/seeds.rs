@@ -11,12 +11,18 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 const LARGEST: u64 = 16 << 20;
+/// The seeds of one reading may take one part in so many of the memory limit. The searches copy them.
+const MEMORY_PARTS: u64 = 4;
+/// About what a seed takes beside its bytes.
+const OVERHEAD: u64 = 512;
 /// More seeds that end badly are only counted.
 const MOST_WARNINGS: usize = 10;
 
 pub struct Reader<'a> {
     folders: &'a [PathBuf],
     module: &'a Module,
+    /// How many bytes one reading may take.
+    room: u64,
     /// The files that were taken as seeds, each with its size. One that was read half written is read again.
     sizes: HashMap<PathBuf, u64>,
 }
@@ -27,7 +33,11 @@ pub struct Warnings {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(folders: &'a [PathBuf], module: &'a Module) -> Result<Self, Failure> {
+    pub fn new(
+        folders: &'a [PathBuf],
+        module: &'a Module,
+        memory: Option<u64>,
+    ) -> Result<Self, Failure> {
         if !folders.is_empty() && !report::takes_seeds(module) {
             return Err(Failure::Usage(
                 "--seeds needs a libFuzzer entry, or a program that reads standard input or calls \
@@ -35,47 +45,79 @@ impl<'a> Reader<'a> {
                     .into(),
             ));
         }
-        Ok(Self { folders, module, sizes: HashMap::new() })
+        let room = memory.map_or(u64::MAX, |limit| limit / MEMORY_PARTS);
+        Ok(Self { folders, module, room, sizes: HashMap::new() })
     }
 
     pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.sizes.keys()
     }
 
-    /// The seeds that have not been read yet.
+    /// The seeds that have not been read yet. Where not all fit in memory, the smallest of each folder.
     pub fn read(&mut self, budget: &Budget) -> Result<Vec<Seed>, Failure> {
         let mut seeds = Vec::new();
         let is_first = self.sizes.is_empty();
+        let (mut room, mut without_room) = (self.room, 0);
         for folder in self.folders {
-            let mut paths = Vec::new();
-            let before = seeds.len();
-            fuzzers::gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
-            for path in &paths {
-                match self.seed(path, budget) {
-                    Ok(seed) => seeds.extend(seed),
+            let files = self.new_files(folder)?;
+            let before = (seeds.len(), without_room);
+            for (path, size) in files.iter().take_while(|_| !budget.is_spent()) {
+                let needed = if *size > LARGEST { 0 } else { size + OVERHEAD };
+                if needed > room {
+                    without_room += 1;
+                    continue;
+                }
+                match self.seed(path, *size, budget) {
+                    Ok(Some(seed)) => {
+                        room -= needed;
+                        seeds.push(seed);
+                    }
+                    Ok(None) => {}
                     Err(cause) if cause.kind() == ErrorKind::NotFound => {}
                     Err(cause) => return Err(unreadable(path, cause)),
                 }
             }
-            if is_first && !paths.is_empty() && seeds.len() == before && !budget.is_spent() {
+            let is_fruitless = !files.is_empty() && (seeds.len(), without_room) == before;
+            if is_first && is_fruitless && !budget.is_spent() {
                 output::warn(&format!("{} holds no input for this program", folder.display()));
             }
+        }
+        if without_room > 0 {
+            output::warn(&format!(
+                "the seeds take more than the {} MiB that the memory limit leaves them, which leaves \
+                 out {without_room} of them; raise --memory",
+                self.room >> 20
+            ));
         }
         Ok(seeds)
     }
 
-    fn seed(&mut self, path: &Path, budget: &Budget) -> std::io::Result<Option<Seed>> {
-        let size = path.metadata()?.len();
-        if self.sizes.insert(path.into(), size) == Some(size) || budget.is_spent() {
-            return Ok(None);
+    /// The files of a folder that are new or have changed in size, with their sizes, the smallest first.
+    fn new_files(&mut self, folder: &Path) -> Result<Vec<(PathBuf, u64)>, Failure> {
+        let (mut paths, mut files) = (Vec::new(), Vec::new());
+        fuzzers::gather(folder, &mut paths).map_err(|cause| unreadable(folder, cause))?;
+        for path in paths {
+            let size = match path.metadata() {
+                Ok(file) => file.len(),
+                Err(cause) if cause.kind() == ErrorKind::NotFound => continue,
+                Err(cause) => return Err(unreadable(&path, cause)),
+            };
+            if self.sizes.insert(path.clone(), size) != Some(size) {
+                files.push((path, size));
+            }
         }
+        files.sort_by_key(|&(_, size)| size);
+        Ok(files)
+    }
+
+    fn seed(&mut self, path: &Path, size: u64, budget: &Budget) -> std::io::Result<Option<Seed>> {
         let input = if size > LARGEST {
             Err(format!("it is larger than the limit of {} MiB", LARGEST >> 20))
         } else {
             let is_xml = path.extension().is_some_and(|extension| extension == "xml");
             report::seed(self.module, is_xml, &std::fs::read(path)?, budget)
         };
-        let name = path.display().to_string();
+        let name = report::printable(&path.to_string_lossy());
         match input {
             Ok(Some(input)) => return Ok(Some(Seed { name, input })),
             Ok(None) => drop(self.sizes.remove(path)),

@@ -1,15 +1,16 @@
 //! One command's time and memory, and the user's Ctrl-C.
 
 use super::announcer::Announcer;
+use super::files::Files;
 use super::options::{EngineArguments, LimitArguments};
-use super::output::{self, Files};
+use super::output;
 use super::progress::Progress;
 use super::seeds::{Reader, Warnings};
 use super::{Failure, dictionary};
 use crate::analysis::{self, Blocker, Event, Obstacle, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
 use crate::limits::{Budget, memory_ran_out, resident_bytes, spawn_deep};
-use crate::report::Task;
+use crate::report::{Outcome, Report, Task};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -20,7 +21,8 @@ use std::time::{Duration, Instant};
 pub struct Session {
     pub budget: Budget,
     timeout: Duration,
-    memory: Option<u64>,
+    /// In bytes.
+    pub memory: Option<u64>,
     interrupted: Arc<AtomicBool>,
     progress: Progress,
 }
@@ -38,6 +40,9 @@ pub trait Observer {
     /// Learns, at the end, what keeps runs from the open branches.
     fn blocked(&mut self, _: &[Blocker]) {}
 }
+
+/// The engines stop earlier by so much for each target, which leaves the report its time.
+const TO_REPORT_A_TARGET: Duration = Duration::from_micros(30);
 
 const INTERRUPTED: &str = "the run was interrupted";
 const OUT_OF_MEMORY: &str = "the memory or the stack that the system allows ran out";
@@ -87,11 +92,10 @@ impl Session {
             ..engines.settings(limits)
         };
         settings.seeds.add(seeds.read(&self.budget.half())?);
-        if let Some(folder) = &settings.dump_queries {
-            output::create_folder(folder)?;
-        }
         let inputs = task.read.iter().chain(seeds.files()).chain(&engines.dictionaries);
-        Ok((settings, Files::protecting(inputs)))
+        let files = Files::protecting(inputs);
+        files.prepare_for_queries(settings.dump_queries.as_deref())?;
+        Ok((settings, files))
     }
 
     /// Does `work` on its own thread, and gives up on it at a limit, whether it notices or not.
@@ -143,9 +147,11 @@ impl Session {
         settings: &Settings,
         observer: &mut impl Observer,
     ) -> Result<Vec<Verdict>, Failure> {
-        let budget = self.budget.at_most(Duration::MAX);
-        let mut failure = None;
         let total = task.module.targets.len();
+        let remaining = self.budget.remaining();
+        let for_report = TO_REPORT_A_TARGET.mul_f64(total as f64).min(remaining / 2);
+        let budget = self.budget.at_most(remaining - for_report);
+        let mut failure = None;
         let mut warnings = Warnings::default();
         let mut announcer = Announcer::new();
         let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| {
@@ -206,5 +212,14 @@ impl Session {
 
     fn is_interrupted(&self) -> bool {
         self.interrupted.load(Ordering::Relaxed)
+    }
+}
+
+/// A solver that hangs is no failure to the engines, which cannot tell it from a hard query.
+pub fn warn_of_silent_solver(report: &mut Report) {
+    const WARNING: &str = "the solver answered none of its queries; `farreach doctor` tests it";
+    if report.count(Outcome::Unknown) > 0 && analysis::is_solver_silent() {
+        output::warn(WARNING);
+        report.warnings.push(WARNING.into());
     }
 }

@@ -1,12 +1,15 @@
 //! The folders that take one file for each input found.
 
-use super::output::{self, Files};
+use super::artifact::Artifact;
+use super::files::Files;
+use super::seeded::Seeded;
 use super::session::Observer;
-use super::{Failure, fuzzers};
+use super::shared_folder::{SharedFolder, claim};
+use super::{Failure, fuzzers, output};
 use crate::analysis::Witness;
 use crate::report::{self, Task, Unwritable};
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 #[derive(Clone, clap::Args)]
@@ -27,18 +30,17 @@ pub struct SuiteArguments {
 }
 
 pub struct Suite<'a> {
-    folders: Vec<(&'a Path, Kind)>,
+    folders: Vec<(SharedFolder<'a>, Kind)>,
     task: &'a Task,
     files: &'a Files,
-    /// For each test by name, the files that were not there before this run.
-    created: HashMap<String, Vec<PathBuf>>,
-    /// The content of the seeds that lie in the corpus already.
-    seeded: HashSet<Vec<u8>>,
+    /// The names of the tests that have their files.
+    added: HashSet<String>,
+    pub seeded: Seeded,
     /// Whether a fuzzer reads the corpus meanwhile. It may count on any file, so none is removed.
     pub is_followed: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Kind {
     TestCase,
     Raw,
@@ -66,12 +68,15 @@ impl<'a> Suite<'a> {
             (&arguments.ktest, Kind::Ktest),
             (&arguments.harnesses, Kind::Harness),
         ];
-        let folders: Vec<_> = named
-            .into_iter()
-            .filter_map(|(folder, kind)| Some((folder.as_deref()?, kind)))
-            .collect();
-        for (folder, _) in &folders {
-            output::create_folder(folder)?;
+        let mut wanted = Vec::new();
+        for (folder, kind) in named {
+            let Some(folder) = folder.as_deref() else { continue };
+            files.admit_folder(folder, kind.artifact())?;
+            wanted.push((folder, kind));
+        }
+        let mut folders = Vec::new();
+        for (folder, kind) in wanted {
+            folders.push((SharedFolder::enter(folder)?, kind));
         }
         if let Some(folder) = &arguments.test_suite {
             if module.interface.arrays().next().is_some() {
@@ -80,17 +85,15 @@ impl<'a> Suite<'a> {
                      on standard input, and this program may have other inputs; --harnesses takes them all",
                 );
             }
-            files.write(&folder.join("metadata.xml"), report::test_metadata(task))?;
+            let metadata = report::test_metadata(task);
+            files.write(&folder.join("metadata.xml"), Artifact::TestMetadata, metadata)?;
         }
         let corpus = arguments.corpus.iter().flat_map(std::fs::read_dir).flatten().flatten();
-        let seeds = corpus.map(|entry| entry.path()).filter(|path| files.is_input(path));
-        let seeded = seeds.flat_map(std::fs::read).collect();
-        Ok(Self { folders, task, files, created: HashMap::new(), seeded, is_followed: false })
-    }
-
-    /// The fuzzer has these already.
-    pub fn note_seeds(&mut self, seeds: impl Iterator<Item = Vec<u8>>) {
-        self.seeded.extend(seeds);
+        let mut seeded = Seeded::default();
+        for seed in corpus.map(|entry| entry.path()).filter(|path| files.is_input(path)) {
+            seeded.add_file(seed);
+        }
+        Ok(Self { folders, task, files, added: HashSet::new(), seeded, is_followed: false })
     }
 
     fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
@@ -98,37 +101,58 @@ impl<'a> Suite<'a> {
             return Ok(());
         }
         let name = report::test_name(&self.task.module, witness);
-        let created = self.created.entry(name.clone()).or_default();
-        for &(folder, kind) in &self.folders {
-            let path = match kind {
-                Kind::Raw if self.is_followed => folder.join(fuzzers::file_name(folder, &name)),
-                _ => folder.join(name.clone() + kind.extension()),
+        self.added.insert(name.clone());
+        for (folder, kind) in &mut self.folders {
+            let artifact = kind.artifact();
+            let file_name = match kind {
+                Kind::Raw if self.is_followed => fuzzers::file_name(folder.path, &name),
+                _ => name.clone() + artifact.extension(),
             };
+            let path = folder.path.join(file_name);
             let content = kind.content(self.task, witness);
-            // A name stands for its content, so a seed of that name is this test too.
-            let is_there = self.files.is_input(&path)
-                || matches!((kind, &content), (Kind::Raw, Ok(bytes)) if self.seeded.contains(bytes));
-            if !is_there {
-                created.extend((!path.exists()).then(|| path.clone()));
-                output::write_or_warn(self.files, &path, content)?;
+            // A name stands for its content, so a seed or a raw file of that name is this test too.
+            let is_there = match (*kind, &content) {
+                (Kind::Raw, Ok(bytes)) => {
+                    claim(&path, artifact)
+                        || self.seeded.find(bytes).is_some_and(|seed| claim(seed, artifact))
+                }
+                _ => self.files.is_input(&path) && claim(&path, artifact),
+            };
+            if is_there {
+                continue;
+            }
+            match self.files.write_or_warn(&path, artifact, content) {
+                Ok(Some(stamp)) => folder.note_created(&name, path, stamp),
+                Ok(None) => {}
+                // Another run has just written it.
+                Err(Failure::Usage(_)) if *kind == Kind::Raw && claim(&path, artifact) => {}
+                Err(failure) => return Err(failure),
             }
         }
         Ok(())
     }
 
-    /// Writes those of the tests that are missing, and removes what this run wrote for others.
+    /// Writes those of the tests that are missing, and removes what only this run wrote for others.
     pub fn keep_only(mut self, tests: &[Arc<Witness>]) -> Result<(), Failure> {
-        let module = &self.task.module;
-        let names: Vec<_> = tests.iter().map(|test| report::test_name(module, test)).collect();
-        for (name, test) in names.iter().zip(tests) {
-            if !self.created.contains_key(name) {
+        if self.folders.is_empty() {
+            return Ok(());
+        }
+        let mut kept = HashSet::new();
+        for test in tests {
+            let name = report::test_name(&self.task.module, test);
+            if !self.added.contains(&name) {
                 self.add(test)?;
             }
+            kept.insert(name);
         }
-        self.created.retain(|name, _| !self.is_followed && !names.contains(name));
-        // One that cannot be removed is still a good test.
-        for path in self.created.values().flatten() {
-            let _ = std::fs::remove_file(path);
+        // Two options may name one folder, whose locks would then stand in each other's way.
+        for (folder, _) in &self.folders {
+            folder.leave();
+        }
+        if !self.is_followed {
+            for (folder, _) in self.folders {
+                folder.prune(|test| !kept.contains(test));
+            }
         }
         Ok(())
     }
@@ -141,12 +165,12 @@ impl Observer for Suite<'_> {
 }
 
 impl Kind {
-    fn extension(self) -> &'static str {
+    fn artifact(self) -> Artifact {
         match self {
-            Self::TestCase => ".xml",
-            Self::Raw => "",
-            Self::Ktest => ".ktest",
-            Self::Harness => ".c",
+            Self::TestCase => Artifact::TestCase,
+            Self::Raw => Artifact::RawInput,
+            Self::Ktest => Artifact::Ktest,
+            Self::Harness => Artifact::Harness,
         }
     }
 

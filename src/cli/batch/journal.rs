@@ -4,7 +4,7 @@
 //! line, and resuming cuts that line off and checks its program again.
 
 use super::record::{self, Record};
-use crate::cli::{Failure, output};
+use crate::cli::{Failure, files, output};
 use crate::frontend::Error;
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
@@ -86,6 +86,7 @@ fn successor(path: &Path, lines: &[u8]) -> io::Result<File> {
 }
 
 fn open(path: &Path) -> Result<File, Failure> {
+    files::refuse_read_only(path)?;
     let file = File::options().read(true).append(true).create(true).open(path);
     let file = file.map_err(|cause| unwritable(path, cause))?;
     match file.try_lock() {

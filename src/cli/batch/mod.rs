@@ -9,17 +9,19 @@ mod readings;
 mod record;
 mod resume;
 mod shard;
+mod signals;
 mod tally;
 mod worker;
 
 use super::{Failure, output};
-use crate::limits::Budget;
+use crate::limits::{Budget, default_memory_limit};
 use crate::{analysis, frontend};
 use forwarded::Forwarded;
 use indicatif::{ProgressBar, ProgressStyle};
 use journal::Journal;
 use record::Record;
 use shard::Shard;
+use signals::DeferredSignals;
 use std::collections::HashMap;
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -63,7 +65,14 @@ Examples:
   farreach batch --merge shard-*.jsonl -o results.jsonl        Join the parts";
 
 pub fn run(arguments: Arguments) -> u8 {
-    match if arguments.merge { merge_shards(&arguments) } else { check_programs(&arguments) } {
+    let signals = DeferredSignals::default();
+    let outcome = if arguments.merge {
+        merge_shards(&arguments)
+    } else {
+        check_programs(&arguments, &signals)
+    };
+    signals.deliver();
+    match outcome {
         Ok(tally) => {
             output::tell(&tally.to_string());
             tally.exit_code()
@@ -83,21 +92,26 @@ fn merge_shards(arguments: &Arguments) -> Result<Tally, Failure> {
     Ok(tally)
 }
 
-fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
+fn check_programs(arguments: &Arguments, signals: &DeferredSignals) -> Result<Tally, Failure> {
     let all = programs::find(&arguments.paths)?;
     // Without its tools every program would get an error as its result, and never be tried again.
     frontend::find_clang()?;
     analysis::solver_version(&Budget::new(Duration::from_secs(60)))?;
+    signals.start();
+    let batch_size = all.len();
+    let share = arguments.shard.unwrap_or(Shard::WHOLE).select(all);
+    let jobs = arguments.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+    let at_once = jobs.min(share.len()).max(1) as u64;
     let worker = Worker {
         executable: std::env::current_exe()
             .map_err(|cause| Failure::Internal(format!("cannot find this executable: {cause}")))?,
         options: &arguments.check,
-        batch_size: all.len(),
-        lifetime: Budget::new(Duration::MAX),
+        batch_size,
+        default_memory: default_memory_limit().map(|bytes| bytes / at_once),
+        lifetime: Budget::new(Duration::MAX).or_until(signals.has_come.clone()),
     };
     let mut tally = Tally::default();
     let mut pending = Vec::new();
-    let share = arguments.shard.unwrap_or(Shard::WHOLE).select(all);
     let (mut journal, earlier) = open_journal(arguments, &share, &worker)?;
     for program in &share {
         match earlier.get(&programs::identity(&programs::name(program))) {
@@ -106,7 +120,6 @@ fn check_programs(arguments: &Arguments) -> Result<Tally, Failure> {
         }
     }
     let bar = progress_bar(share.len() - pending.len(), share.len());
-    let jobs = arguments.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
     in_parallel(&worker, &pending, jobs, |record| {
         bar.suspend(|| {
             tell_remarks(&record);
@@ -145,7 +158,7 @@ fn tell_remarks(record: &Record) {
     }
 }
 
-/// Gives `take` each result as it comes. When that fails, the checks under way are killed.
+/// Gives `take` each result as it comes. When that fails, or at a signal, the checks under way are killed.
 fn in_parallel(
     worker: &Worker,
     programs: &[PathBuf],
@@ -159,7 +172,7 @@ fn in_parallel(
         for sender in std::iter::repeat_n(sender, jobs.min(programs.len())) {
             scope.spawn(move || {
                 std::iter::from_fn(|| programs.get(next.fetch_add(1, Ordering::Relaxed)))
-                    .try_for_each(|program| sender.send(worker.check(program)).ok())
+                    .try_for_each(|program| sender.send(worker.check(program)?).ok())
             });
         }
         let taken = results.into_iter().try_for_each(take);

@@ -7,7 +7,7 @@ use crate::cli::read_log;
 use std::ffi::OsString;
 use std::io;
 use std::os::unix::ffi::OsStringExt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use tempfile::NamedTempFile;
 
@@ -18,8 +18,9 @@ pub struct Readings {
 
 impl Readings {
     /// Adds an option to `check`, so it must come before any `--`.
-    pub fn watch(check: &mut Command) -> io::Result<Self> {
-        let (by_check, by_clang) = (NamedTempFile::new()?, NamedTempFile::new()?);
+    pub fn watch(check: &mut Command, scratch: &Path) -> io::Result<Self> {
+        let (by_check, by_clang) =
+            (NamedTempFile::new_in(scratch)?, NamedTempFile::new_in(scratch)?);
         check.arg("--read-log").arg(by_check.path());
         check.env("CC_PRINT_HEADERS", "1").env("CC_PRINT_HEADERS_FILE", by_clang.path());
         Ok(Self { by_check, by_clang })

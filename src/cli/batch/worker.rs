@@ -5,6 +5,7 @@ use super::forwarded::Forwarded;
 use super::programs;
 use super::readings::Readings;
 use super::record::{FORMAT, Outcome, Record};
+use crate::cli::check::LARGEST_REPORT;
 use crate::cli::failure::{BAD_USAGE, BROKEN};
 use crate::frontend::Options;
 use crate::limits::{Budget, Child};
@@ -18,12 +19,13 @@ use std::time::{Duration, Instant, SystemTime};
 
 /// How long a check may overrun its own time limit before it is killed.
 const GRACE: Duration = Duration::from_secs(30);
-const LARGEST_REPORT: usize = 1 << 30;
 
 pub struct Worker<'a> {
     pub executable: PathBuf,
     pub options: &'a Forwarded,
     pub batch_size: usize,
+    /// The bytes for each check, unless the options give a limit.
+    pub default_memory: Option<u64>,
     /// Cancelled when the batch ends early.
     pub lifetime: Budget,
 }
@@ -37,10 +39,14 @@ struct Finished {
 }
 
 impl Worker<'_> {
-    pub fn check(&self, program: &Path) -> Record {
+    /// `None` once the batch has ended.
+    pub fn check(&self, program: &Path) -> Option<Record> {
         let (start, since) = (Instant::now(), SystemTime::now());
         let mut files = BTreeSet::from_iter(self.named_files(program));
         let finished = self.run(program, "--format=json");
+        if self.lifetime.is_spent() {
+            return None;
+        }
         let outcome = match &finished {
             Ok(finished) => {
                 files.extend(finished.read.iter().cloned());
@@ -55,7 +61,7 @@ impl Worker<'_> {
             Ok((code, verdict, report)) => (code, verdict, Some(report), None),
             Err((code, message)) => (code, Outcome::Error, None, Some(message)),
         };
-        Record {
+        Some(Record {
             format: FORMAT,
             input: programs::name(program),
             verdict,
@@ -66,7 +72,7 @@ impl Worker<'_> {
             report,
             error,
             fingerprint: Some(Fingerprint::of(&files, since)),
-        }
+        })
     }
 
     /// The fingerprint that a check at some time after `since` would have had. This only loads
@@ -89,15 +95,24 @@ impl Worker<'_> {
     }
 
     fn run(&self, program: &Path, option: &str) -> io::Result<Finished> {
+        if self.lifetime.is_spent() {
+            return Err(ErrorKind::Interrupted.into());
+        }
         let is_like_an_option = program.as_os_str().as_encoded_bytes().starts_with(b"-");
         let mut command = Command::new(&self.executable);
         command.arg("check").arg(Path::new(if is_like_an_option { "." } else { "" }).join(program));
-        let readings = Readings::watch(&mut command)?;
+        // A check that is killed cannot remove its own temporary files.
+        let scratch = tempfile::Builder::new().prefix("farreach").tempdir()?;
+        command.env("TMPDIR", scratch.path());
+        let readings = Readings::watch(&mut command, scratch.path())?;
+        if let (None, Some(bytes)) = (self.options.limits.memory, self.default_memory) {
+            command.arg(format!("--memory={}", bytes.div_ceil(1 << 20)));
+        }
         command.arg(option).args(&self.options.words);
         let budget = self.lifetime.at_most(self.options.limits.timeout.saturating_add(GRACE));
         let mut child = Child::spawn(&mut command)?;
         Ok(Finished {
-            status: child.finish(&[], &budget, LARGEST_REPORT)?,
+            status: child.finish(&[], &budget, LARGEST_REPORT as usize)?,
             output: std::mem::take(&mut child.output),
             errors: String::from_utf8_lossy(&child.errors).into_owned(),
             read: readings.files()?,
