@@ -49,6 +49,23 @@ fn options_reach_check_and_clang() {
 }
 
 #[test]
+fn an_interrupted_batch_leaves_no_temporary_file() {
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        let temporary = tempfile::tempdir().unwrap();
+        let sandbox = Sandbox::with_program(REACHABLE).faulty_clang("hangs");
+        let sandbox = sandbox.set("TMPDIR", temporary.path());
+        // With this flag, the check has temporary headers too.
+        let running = sandbox.start("batch program.c --timeout 600 -- -O2");
+        sandbox.wait_for_fault();
+        assert_ne!(temporary.path().read_dir().unwrap().count(), 0);
+        running.signal(signal);
+        let run = running.finish();
+        assert_eq!((run.code, &*run.output), (None, ""), "{run:#?}");
+        assert_eq!(temporary.path().read_dir().unwrap().count(), 0);
+    }
+}
+
+#[test]
 fn a_bad_program_or_a_crash_costs_only_its_own_result() {
     let sandbox = suite().faulty_clang("kills-its-caller");
     sandbox.write("suite/a.c", "int main(void) { return }\n");

@@ -43,10 +43,10 @@ fn a_full_disk_leaves_no_half_of_a_file() {
 #[test]
 fn a_full_disk_keeps_the_earlier_file() {
     let sandbox = Sandbox::with_program(REACHABLE);
-    sandbox.write("replay.c", "// earlier\n");
+    sandbox.write("replay.c", "/* Replays one test. */\n");
     let run = sandbox.run_on_full_disk("check program.c --harness replay.c", 20);
-    run.assert_error(CANNOT_WRITE, &["replay.c"]);
-    assert_eq!(sandbox.read("replay.c"), "// earlier\n");
+    run.assert_error(CANNOT_WRITE, &["replay.c", "too large"]);
+    assert_eq!(sandbox.read("replay.c"), "/* Replays one test. */\n");
 }
 
 #[test]

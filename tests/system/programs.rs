@@ -46,3 +46,13 @@ void both(unsigned long long x) {
         reach_error();
 }
 ";
+
+/// A libFuzzer entry with one finding.
+pub const FUZZED: &str = "\
+extern void reach_error(void);
+
+int LLVMFuzzerTestOneInput(const unsigned char *data, unsigned long size) {
+    if (size > 0 && data[0] == 'x') reach_error();
+    return 0;
+}
+";

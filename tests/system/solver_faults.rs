@@ -2,6 +2,7 @@
 
 use crate::programs::{REACHABLE_BY_SOLVING, UNREACHABLE_BY_SOLVING};
 use crate::sandbox::Sandbox;
+use std::time::Duration;
 
 /// Those that rest on Z3 alone.
 const ENGINES: [&str; 3] = ["condition", "search", "unguided"];
@@ -26,6 +27,24 @@ fn a_solver_that_dies_gives_no_verdict() {
 #[test]
 fn a_solver_that_hangs_gives_no_verdict() {
     assert_no_verdict("hangs", REACHABLE_BY_SOLVING);
+}
+
+#[test]
+fn a_solver_that_hangs_is_named_and_passes_no_baseline() {
+    let check = "check program.c --engine condition --format json";
+    let sandbox = Sandbox::with_program(UNREACHABLE_BY_SOLVING);
+    sandbox.write("known.json", &sandbox.run(check).report(0).to_string());
+    let sandbox = sandbox.faulty_solver("hangs-on-a-query");
+    let running = sandbox.start(&format!("{check} --baseline known.json --timeout 600"));
+    sandbox.wait_for_fault();
+    // A solver counts as silent after half a second.
+    std::thread::sleep(Duration::from_secs(1));
+    running.signal(libc::SIGINT);
+    let run = running.finish();
+    let report = run.report(5);
+    assert_eq!(report["targets"][0]["baseline"], "new");
+    assert!(report["warnings"][0].as_str().unwrap().contains("answered none"), "{run:#?}");
+    assert!(run.errors.contains("answered none"), "{run:#?}");
 }
 
 #[test]
