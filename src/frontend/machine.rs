@@ -1,5 +1,8 @@
 //! The sizes and alignments of the machine that a program is built for.
 
+/// The size in bytes of the largest vector that is modelled.
+pub const LARGEST_VECTOR: u64 = 4096;
+
 /// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Extent {
@@ -18,6 +21,8 @@ pub struct Machine {
     pub long_double_digits: u64,
     /// What a bare `aligned` attribute asks for.
     pub largest_align: u64,
+    /// A vector is aligned to its size, up to this.
+    pub largest_vector_align: u64,
     /// Whether a bit-field without a name aligns its struct, as on ARM.
     pub unnamed_bit_fields_align: bool,
 }
@@ -34,6 +39,7 @@ impl Machine {
             long_double,
             long_double_digits: 64,
             largest_align: 16,
+            largest_vector_align: LARGEST_VECTOR,
             unnamed_bit_fields_align: false,
         }
     }

@@ -10,34 +10,62 @@ pub struct Unplaced {
     pub align: u64,
     pub width: Option<u64>,
     pub packed: bool,
-    /// An alignment that an attribute asks for, or one.
-    pub asked: u64,
+    /// An alignment that an attribute asks for.
+    pub asked: Option<u64>,
     /// The most that `#pragma pack` allows.
     pub limit: Option<u64>,
+}
+
+impl Unplaced {
+    /// In bytes.
+    fn alignment(&self) -> u64 {
+        let asked = self.asked.unwrap_or(1);
+        let limit = self.limit.unwrap_or(u64::MAX);
+        match self.width {
+            Some(0) => self.align.max(asked),
+            Some(_) if self.limit.is_some() => self.align.max(asked).min(limit),
+            Some(_) | None if self.packed => asked.min(limit),
+            Some(_) | None => self.align.max(asked).min(limit),
+        }
+    }
+
+    /// Whether a bit-field that starts at `bit` would reach past a unit of its type, and may not.
+    fn straddles(&self, bit: u64) -> bool {
+        let is_past = |width| bit % (8 * self.align) + width > 8 * self.size;
+        !self.packed && self.limit.is_none() && self.width.is_some_and(is_past)
+    }
+
+    /// Where Clang puts it, if `free` is the first bit that is not taken.
+    fn first_bit(&self, free: u64) -> u64 {
+        if matches!(self.width, None | Some(0)) || self.straddles(free) {
+            return free.next_multiple_of(8 * self.alignment());
+        }
+        match self.asked.filter(|&asked| self.limit.is_none_or(|limit| asked <= limit)) {
+            Some(asked) => free.next_multiple_of(8 * asked),
+            None => free,
+        }
+    }
+
+    /// GCC first gives a bit-field as much of its own alignment as is allowed, and then keeps it
+    /// within a unit.
+    fn first_bit_in_gcc(&self, free: u64) -> u64 {
+        let (Some(asked), Some(1..)) = (self.asked, self.width) else {
+            return self.first_bit(free);
+        };
+        let bit = free.next_multiple_of(8 * asked.min(self.limit.unwrap_or(asked)));
+        if self.straddles(bit) { bit.next_multiple_of(8 * self.align) } else { bit }
+    }
 }
 
 impl Record {
     pub fn lay_out(members: Vec<Unplaced>, is_union: bool, asked: u64, machine: Machine) -> Record {
         let mut record = Record { align: asked, is_union, ..Record::default() };
         let mut end = 0_u64;
-        for Unplaced { mut member, size, align: natural, width, packed, asked, limit } in members {
-            let is_limited_bit_field = width.is_some() && limit.is_some();
-            let align = if packed && !is_limited_bit_field { asked } else { natural.max(asked) };
-            let align = align.min(limit.unwrap_or(align));
+        for unplaced in members {
             let free = if is_union { 0 } else { end };
-            let bit = match width {
-                None => free.next_multiple_of(8 * align),
-                Some(0) => free.next_multiple_of(8 * natural),
-                Some(_) if asked > 1 && limit.is_none_or(|limit| asked <= limit) => {
-                    free.next_multiple_of(8 * asked)
-                }
-                Some(width)
-                    if !packed && limit.is_none() && free % (8 * natural) + width > 8 * size =>
-                {
-                    free.next_multiple_of(8 * natural)
-                }
-                Some(_) => free,
-            };
+            let (bit, align) = (unplaced.first_bit(free), unplaced.alignment());
+            record.differs_in_gcc |= bit != unplaced.first_bit_in_gcc(free);
+            let Unplaced { mut member, size, width, .. } = unplaced;
             end = end.max(bit + width.unwrap_or(8 * size));
             member.offset = bit / 8;
             member.bits = width.map(|width| ((bit % 8) as u8, width as u8));
@@ -45,7 +73,7 @@ impl Record {
                 record.align = record.align.max(align);
                 record.fields.push(member);
             } else if machine.unnamed_bit_fields_align {
-                record.align = record.align.max(if width == Some(0) { natural } else { align });
+                record.align = record.align.max(align);
             }
         }
         if is_union {
@@ -94,7 +122,7 @@ mod tests {
             align: bytes,
             width,
             packed,
-            asked: 1,
+            asked: None,
             limit: None,
         };
         Record::lay_out(members.iter().map(unplaced).collect(), is_union, 1, Machine::x86(8))

@@ -39,6 +39,8 @@ pub struct Record {
     pub align: u64,
     pub is_union: bool,
     pub has_volatile_member: bool,
+    /// Whether GCC puts some member elsewhere.
+    pub differs_in_gcc: bool,
     /// For a complex or a vector type, whose parts are its members.
     pub composite: Option<Composite>,
 }

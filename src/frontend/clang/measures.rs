@@ -3,12 +3,13 @@
 use super::process::Invocation;
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
-use crate::frontend::machine::{Extent, Machine};
+use crate::frontend::machine::{Extent, LARGEST_VECTOR, Machine};
 use crate::limits::Budget;
 
 const QUESTIONS: &str = "
     struct bare { char c; } __attribute__((aligned));
     struct unnamed { char c; int : 1; };
+    typedef long long vector __attribute__((vector_size(LARGEST_VECTOR)));
     enum small { ONLY };
     #define ALIGN(type) __builtin_offsetof(struct { char c; type t; }, t)
     char is_usual[__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && __CHAR_BIT__ == 8
@@ -23,6 +24,7 @@ const QUESTIONS: &str = "
     char long_double_align[ALIGN(long double)];
     char long_double_digits[__LDBL_MANT_DIG__];
     char largest_align[_Alignof(struct bare)];
+    char largest_vector_align[ALIGN(vector)];
     char unnamed_bit_fields_align[_Alignof(struct unnamed) > 1];
     char char_signed[(char)-1 < 0];
     char short_enums[sizeof(enum small) == 1];
@@ -72,6 +74,7 @@ impl Measures {
 /// Fails with [`Error::Syntax`] if Clang does not take the arguments.
 pub fn measure(arguments: &[String], budget: &Budget) -> Result<Measures, Error> {
     let mut arguments: Vec<_> = arguments.iter().map(Into::into).collect();
+    arguments.push(format!("-DLARGEST_VECTOR={LARGEST_VECTOR}").into());
     arguments.extend(["-x", "c", "-"].map(Into::into));
     let invocation = Invocation { arguments, input: Some(QUESTIONS.as_bytes()) };
     let options = ["-fsyntax-only", "-fno-color-diagnostics", "-w", "-std=gnu17"];
@@ -90,6 +93,7 @@ pub fn measure(arguments: &[String], budget: &Budget) -> Result<Measures, Error>
         },
         long_double_digits: answer("long_double_digits")?,
         largest_align: answer("largest_align")?,
+        largest_vector_align: answer("largest_vector_align")?,
         unnamed_bit_fields_align: answer("unnamed_bit_fields_align")? == 1,
     };
     Ok(Measures {
@@ -134,6 +138,7 @@ mod tests {
             long_double: Extent { size: 8, align: 8 },
             long_double_digits: 53,
             largest_align: 8,
+            largest_vector_align: 8,
             unnamed_bit_fields_align: true,
         };
         assert_eq!(machine("arm-none-eabi"), Some(expected));

@@ -9,7 +9,7 @@ use crate::frontend::types::{
     Composite, Length, Lowered, Member, Position, Record, Type, Unsupported, array_bytes,
     unsupported,
 };
-use crate::module::{Expr, Float};
+use crate::module::{Assumption, Expr, Float};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -73,9 +73,10 @@ impl<'a> Lowerer<'a> {
         };
         let align = match composite {
             Composite::Complex => self.align_of(&part)?,
-            // x86 alone aligns every vector to its size.
-            Composite::Vector if self.machine().long_double_digits == 64 => size * count,
-            Composite::Vector => (size * count).min(self.machine().largest_align),
+            Composite::Vector if !size.is_power_of_two() => {
+                return unsupported("a vector of `long double`");
+            }
+            Composite::Vector => (size * count).min(self.machine().largest_vector_align),
         };
         let record = Record {
             fields: (0..count).map(member).collect(),
@@ -203,6 +204,7 @@ impl<'a> Lowerer<'a> {
             has_volatile_member |=
                 field.kind.ty.as_ref().is_some_and(|it| it.is_qualified("volatile"))
                     || self.record(ty.innermost()).is_ok_and(|inner| inner.has_volatile_member);
+            self.require_agreed_alignment(&ty)?;
             let size = if matches!(ty, Type::Array(_, Length::Unknown)) {
                 0
             } else {
@@ -218,7 +220,7 @@ impl<'a> Lowerer<'a> {
             let natural =
                 if is_atomic { self.fixed_size(ty.innermost())? } else { self.align_of(&ty)? };
             let align = of_typedef.unwrap_or(natural);
-            let asked = self.asked_alignment(field)?;
+            let asked = field.has(Kind::AlignedAttr).then_some(self.asked_alignment(field)?);
             let packed = tag.has(Kind::PackedAttr) || field.has(Kind::PackedAttr);
             members.push(Unplaced {
                 member: Member {
@@ -240,7 +242,22 @@ impl<'a> Lowerer<'a> {
         let is_union = tag.opcode() == "union";
         let asked = self.asked_alignment(tag)?;
         let record = Record::lay_out(members, is_union, asked, self.machine());
+        if record.differs_in_gcc && !self.assumes(Assumption::Clang) {
+            return unsupported("an aligned bit-field that GCC and Clang place differently");
+        }
         Ok(Rc::new(Record { has_volatile_member, ..record }))
+    }
+
+    /// On 32-bit x86 without MMX, GCC aligns a member that is a vector of eight bytes as a `long long`.
+    fn require_agreed_alignment(&mut self, member: &Type) -> Lowered<()> {
+        let is_in_question =
+            self.machine().eight_byte_align < 8 && !self.assumes(Assumption::Clang);
+        let is_short_vector =
+            |it: Rc<Record>| it.composite == Some(Composite::Vector) && it.size == 8;
+        if is_in_question && self.record(member.innermost()).is_ok_and(is_short_vector) {
+            return unsupported("a vector member that GCC and Clang place differently");
+        }
+        Ok(())
     }
 
     /// Clang prints what a `typeof` means without its typedefs, and so without their alignments.
