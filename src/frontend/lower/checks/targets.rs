@@ -26,6 +26,8 @@ pub struct Targets {
     watched: Vec<String>,
     marks: FxHashMap<Key, Vec<TargetId>>,
     branches: FxHashMap<(Key, &'static str), TargetId>,
+    /// By place, function and side.
+    branches_by_place: FxHashMap<(Span, String, &'static str), Vec<TargetId>>,
     by_place: FxHashMap<(Span, String), TargetId>,
     pub uses: Uses,
 }
@@ -325,7 +327,15 @@ impl<'a> Lowerer<'a> {
         let key = ((self.unit, test.id), side);
         let target = self.targets.branches.get(&key).copied().unwrap_or_else(|| {
             let span = self.span(test);
-            self.out.add_target(span, side, TargetKind::Branch)
+            let place = (span, self.out.function_name.clone(), side);
+            let at_place = self.targets.branches_by_place.entry(place).or_default();
+            // Copies of a header's function share their targets; the tests of one macro do not.
+            let shared = at_place.iter().find(|it| !self.out.made_targets.contains(it)).copied();
+            shared.unwrap_or_else(|| {
+                let target = self.out.add_target(span, side, TargetKind::Branch);
+                at_place.push(target);
+                target
+            })
         });
         self.out.made_targets.push(target);
         self.targets.branches.insert(key, target);
