@@ -9,6 +9,8 @@ pub struct Dialect {
     pub char_signed: bool,
     pub signed_wraps: bool,
     pub short_enums: bool,
+    /// Whether the C library is the one that the models follow in every detail.
+    pub has_glibc: bool,
     /// Whether structs are laid out in another way than the ABI has it.
     pub repacks: bool,
     pub rounding: Rounding,

@@ -3,6 +3,7 @@
 //! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns each function that
 //! the entry can call into nodes, once.
 
+mod annotations;
 mod ast;
 mod attributes;
 mod build;
@@ -16,6 +17,7 @@ mod language;
 mod library;
 mod lower;
 mod machine;
+mod needed;
 mod omitted;
 mod options;
 pub mod outline;
@@ -71,9 +73,13 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     let is_narrow = first.platform.machine.pointer_bytes == 4;
     options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
     let mut library = library::Library::new(first, budget);
-    let jobs: Vec<_> = build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
+    let mut jobs: Vec<_> =
+        build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
     library.read_ahead(library::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
-    let parsed = clang::parse_all(&jobs, budget)?;
+    let mut parsed = clang::parse_all(&jobs, budget)?;
+    if options.compile_commands.is_some() && !sources.is_empty() && build.harness_files.is_none() {
+        warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, budget)?);
+    }
     tracing::debug!(files = jobs.len(), "Clang is done");
     let mut units = parsed.units;
     warnings.extend(parsed.warnings);
@@ -87,8 +93,12 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     library.serve(&units);
     let mut module = lower::lower(&units, &library, &options, budget)?;
     if tests_the_compiler(&units, &read, &options) {
-        let assumption = "predefined macros and types are as Clang has them here";
-        module.interface.note_assumption(assumption.into());
+        let mut assumption = "predefined macros and types are as Clang has them here".to_owned();
+        if let Some(version) = jobs[0].command.gcc {
+            assumption +=
+                &format!(", but for those that name the compiler, which is GCC {version}");
+        }
+        module.interface.note_assumption(assumption);
     }
     selection::narrow(&mut module, &options.only)?;
     tracing::debug!(

@@ -1,6 +1,7 @@
 //! A parsed file, and an index of what it declares at file scope.
 
 use super::Options;
+use super::annotations::Annotation;
 use super::ast::{Id, Kind, Node, Syntax};
 use super::dialect::Dialect;
 use super::omitted::Omitted;
@@ -17,6 +18,7 @@ pub struct Unit {
     /// What the build asks for that may change the meaning and is not modelled. Each stops proofs.
     pub doubts: Vec<String>,
     pub ignored: Vec<Ignored>,
+    pub annotations: Vec<Annotation>,
     /// The functions that may have a side effect in the length of a parameter.
     pub effects_in_parameters: Vec<Id>,
     /// The functions whose types may mean a tag or an enumerator that the AST lacks.

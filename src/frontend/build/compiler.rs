@@ -1,7 +1,7 @@
 //! What the first words of a command say: which compiler it runs, and for which machine. The
 //! compiler itself is never run.
 
-use super::paths::anchored;
+use super::paths::{anchored, identity};
 use super::target::is_foreign_architecture;
 use std::path::{Path, PathBuf};
 
@@ -76,6 +76,40 @@ impl Compiler {
         Ok((compiler, words))
     }
 
+    /// The file name that the build has for it.
+    pub fn name(&self) -> &str {
+        file_name(&self.program)
+    }
+
+    /// Whether it is musl's wrapper of this machine's compiler.
+    pub fn wraps_for_musl(&self) -> bool {
+        ["musl-gcc", "musl-clang"].contains(&stem(self.name()))
+    }
+
+    /// The file that the name leads to on this machine, past links and launchers.
+    pub fn installed(&self) -> Option<PathBuf> {
+        let search_path = std::env::var_os("PATH").unwrap_or_default();
+        let on_path = std::env::split_paths(&search_path).map(|folder| folder.join(self.name()));
+        let own = (self.program.components().count() > 1).then(|| self.program.clone());
+        if own.as_ref().is_some_and(|program| !program.is_file()) {
+            return None;
+        }
+        let files = own.into_iter().chain(on_path).filter(|program| program.is_file());
+        files.map(|program| identity(&program)).find(|it| !LAUNCHERS.contains(&stem(file_name(it))))
+    }
+
+    /// Whether the name is one that any compiler may have.
+    pub fn is_anonymous(&self) -> bool {
+        matches!(stem(self.name()).rsplit('-').next(), Some("cc" | ""))
+    }
+
+    /// Takes the family of the program that the name leads to, since `cc` may be Clang.
+    pub fn follow_links(&mut self) {
+        if self.installed().is_some_and(|program| file_name(&program).contains("clang")) {
+            self.family = Family::Clang;
+        }
+    }
+
     fn recognise(&mut self, name: &str) -> Result<(), String> {
         let stem = stem(name);
         if FOREIGN.contains(&stem) {
@@ -102,13 +136,17 @@ impl Compiler {
     }
 }
 
+pub fn file_name(path: &Path) -> &str {
+    path.file_name().and_then(|name| name.to_str()).unwrap_or_default()
+}
+
 fn assigned_variable(word: &str) -> Option<&str> {
     let (name, _) = word.split_once('=')?;
     name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_').then_some(name)
 }
 
 /// A program's name without its version and its variant.
-fn stem(name: &str) -> &str {
+pub fn stem(name: &str) -> &str {
     let mut stem = name;
     for end in [".exe", "-posix", "-win32"] {
         stem = stem.strip_suffix(end).unwrap_or(stem);

@@ -3,6 +3,7 @@
 //! No word is kept as it came unless a closed list has it, and no value unless it has been checked
 //! or is typed as a path. A word that no list has becomes a doubt.
 
+use super::gcc::Version;
 use super::lists::{self, has};
 use super::paths::anchored;
 use super::responses::Responses;
@@ -25,8 +26,32 @@ pub struct Flags {
     pub optimises: bool,
     pub openmp: bool,
     pub is_c23: bool,
+    pub const_strings: ConstStrings,
+    pub unknown_macros: Vec<UnknownMacros>,
+    /// From `-fgnuc-version`.
+    pub gcc_version: Option<Version>,
     /// What may change the meaning and is not obeyed, such as "the flag `-fopenmp`".
     pub doubts: Vec<String>,
+}
+
+/// Which compilers the flags tell to make string literals arrays of `const char`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum ConstStrings {
+    #[default]
+    Neither,
+    Gcc,
+    Both,
+}
+
+/// Macros that the build's compiler may define otherwise than Clang does here.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownMacros {
+    /// How their names start.
+    pub starts: &'static str,
+    /// Whether they are defined in any case, so that only their values are in doubt.
+    pub are_defined: bool,
+    /// Such as "the flag `-fcf-protection`".
+    pub cause: String,
 }
 
 /// The flags that choose the machine and its C library.
@@ -182,6 +207,13 @@ impl Flags {
         }
     }
 
+    /// Notes the macros that a harmless flag or a compiler of this name sets.
+    pub fn note_macros_of(&mut self, word: &str, cause: impl Fn() -> String) {
+        for (_, starts) in lists::WITH_MACROS.iter().filter(|(words, _)| has(words, word)) {
+            self.unknown_macros.push(UnknownMacros { starts, are_defined: false, cause: cause() });
+        }
+    }
+
     fn doubt_flag(&mut self, flag: &str) {
         self.doubt(Construct::Flag.named(&flag.escape_debug().to_string()));
     }
@@ -210,7 +242,9 @@ impl Flags {
         } else if has(lists::INEXACT, word) {
             self.language.push(word.to_owned());
             self.doubt_flag(word);
-        } else if !is_harmless(word) && !self.obey_with_suffix(word) {
+        } else if is_harmless(word) {
+            self.note_macros_of(word, || Construct::Flag.named(&word.escape_debug().to_string()));
+        } else if !self.obey_with_suffix(word) {
             self.doubt_flag(word);
         }
         Ok(())
@@ -225,6 +259,14 @@ impl Flags {
             "-fno-short-enums" => self.short_enums = Some(false),
             "-fwrapv" | "-fno-strict-overflow" => self.signed_wraps = true,
             "-fno-wrapv" | "-fstrict-overflow" => self.signed_wraps = false,
+            "-Wwrite-strings" => self.const_strings = ConstStrings::Both,
+            "-Wno-write-strings" => self.const_strings = ConstStrings::Neither,
+            "-Werror=write-strings" if self.const_strings == ConstStrings::Neither => {
+                self.const_strings = ConstStrings::Gcc;
+            }
+            "-w" if self.const_strings == ConstStrings::Both => {
+                self.const_strings = ConstStrings::Gcc;
+            }
             "-ffp-contract=off" => self.never_fuses = true,
             "-mfpmath=sse" => self.prefers_sse = true,
             "-m32" => self.machine.pointer_bytes = Some(4),
@@ -261,6 +303,7 @@ impl Flags {
         } else if option == "-fpack-struct" {
             self.repack(word);
         } else if option == "-fgnuc-version" {
+            self.gcc_version = Version::parse(value).map(Version::completed);
             self.language.push(word.to_owned());
         } else if has(lists::PROCESSOR, word) {
             self.machine.processor.push(word.to_owned());
@@ -394,7 +437,9 @@ fn next_word<'w>(option: &str, rest: &mut Words<'w>) -> Result<&'w str, String> 
 
 fn is_harmless(word: &str) -> bool {
     // Here it stands within another `-Wp,`, and is not taken apart.
-    !word.starts_with("-Wp,") && lists::HARMLESS.iter().any(|group| has(group, word))
+    let is_nested = word.starts_with("-Wp,");
+    let defines_symbol = word.starts_with("-Wa,") && word.contains("defsym");
+    !is_nested && !defines_symbol && lists::HARMLESS.iter().any(|group| has(group, word))
 }
 
 fn starts_as_macro(value: &str) -> bool {
@@ -446,8 +491,8 @@ mod tests {
     #[test]
     fn harmless_flags_leave_no_trace() {
         let flags = "-c a.c -o -DA -Wall -Werror -w -g3 -MD -MF a.d -Wp,-MMD,a.d -flto=auto -lm \
-                     -fno-common -fsanitize=address -Wl,--gc-sections --specs=nosys.specs \
-                     -fvisibility=hidden -fstack-protector-strong --param a=1 -x c -mfpu=auto";
+                     -fno-common -Wl,--gc-sections --specs=nosys.specs \
+                     -fvisibility=hidden --param a=1 -x c -mfpu=auto";
         assert_eq!(parse(flags).unwrap(), Flags::default());
     }
 
@@ -466,6 +511,7 @@ mod tests {
             "-std=c++17",
             "-x c++",
             "-Wl,--wrap=malloc",
+            "-Wa,--defsym,a=b",
             "-mllvm -load",
             "--config=a.cfg",
             "-Bfolder",

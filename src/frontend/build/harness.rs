@@ -7,7 +7,7 @@
 use super::paths::identity;
 use crate::frontend::Options;
 use crate::frontend::ast::{Kind, Node, Syntax};
-use crate::frontend::unit::{Index, Unit};
+use crate::frontend::unit::{Declared, Index, Unit};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
@@ -56,7 +56,7 @@ pub fn join(
 }
 
 /// A usual entry, or else the harness's only function that the project does not call.
-fn own_entry(harness: &[Unit], project: &[Unit]) -> Option<String> {
+pub fn own_entry(harness: &[Unit], project: &[Unit]) -> Option<String> {
     let mut functions = Vec::new();
     for unit in harness {
         let external = definitions(unit);
@@ -71,12 +71,12 @@ fn own_entry(harness: &[Unit], project: &[Unit]) -> Option<String> {
     (functions.len() == 1).then(|| functions[0].to_owned())
 }
 
-fn has_entry(unit: &Unit) -> bool {
+pub fn has_entry(unit: &Unit) -> bool {
     let defined = definitions(unit);
     ENTRIES.iter().any(|entry| defined.contains(*entry))
 }
 
-fn without_entry(mut unit: Unit) -> Unit {
+pub fn without_entry(mut unit: Unit) -> Unit {
     for declaration in &mut unit.root.inner {
         if ENTRIES.contains(&declaration.name()) {
             declaration.inner.retain(|part| !part.is(Kind::CompoundStmt));
@@ -85,9 +85,12 @@ fn without_entry(mut unit: Unit) -> Unit {
     unit
 }
 
-/// The names that are used, and have no definition but perhaps a weak one.
-fn missing(units: &[Unit], entry: Option<&str>) -> FxHashSet<String> {
-    let mut missing: FxHashSet<_> = entry.into_iter().collect();
+/// The names that are used, and have no definition but perhaps a weak one. `roots` count as used.
+pub fn missing<'u>(
+    units: &'u [Unit],
+    roots: impl IntoIterator<Item = &'u str>,
+) -> FxHashSet<String> {
+    let mut missing: FxHashSet<_> = roots.into_iter().collect();
     let mut defined = FxHashSet::default();
     for unit in units {
         let index = Index::of(unit);
@@ -103,10 +106,21 @@ fn missing(units: &[Unit], entry: Option<&str>) -> FxHashSet<String> {
 }
 
 /// The functions and variables that a unit defines for others.
-fn definitions(unit: &Unit) -> FxHashSet<String> {
+pub fn definitions(unit: &Unit) -> FxHashSet<String> {
     let values = Index::of(unit).values.into_iter();
     let external = values.filter(|(_, declared)| declared.strength > 0 && !declared.is_static);
     external.map(|(name, _)| name.to_owned()).collect()
+}
+
+/// Those of its definitions, other than an entry, that no second file of a program may have.
+pub fn sole_definitions(unit: &Unit) -> FxHashSet<String> {
+    let is_sole = |(name, declared): &(&str, Declared)| {
+        let is_inline = declared.node.is(Kind::FunctionDecl) && declared.node.kind.flag;
+        declared.strength == 2
+            && !(declared.is_static || is_inline || declared.node.has(Kind::WeakAttr))
+            && !ENTRIES.contains(name)
+    };
+    Index::of(unit).values.into_iter().filter(is_sole).map(|(name, _)| name.to_owned()).collect()
 }
 
 /// The functions and the variables other than its locals that a unit uses.
@@ -129,7 +143,7 @@ fn references(unit: &Unit) -> FxHashSet<&str> {
     names
 }
 
-fn names(units: &[Unit]) -> String {
+pub fn names(units: &[Unit]) -> String {
     let named: Vec<_> = units.iter().take(MOST_NAMED).map(|unit| unit.path.as_str()).collect();
     match units.len() - named.len() {
         0 => named.join(", "),

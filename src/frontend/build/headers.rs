@@ -22,6 +22,9 @@ impl Headers {
         let prefixes = prefixes(compiler, flags);
         let sysroot = |name: &str| flags.sysroot.clone().or_else(|| own_sysroot(&prefixes, name));
         match target {
+            Target::Host { .. } if compiler.wraps_for_musl() && flags.sysroot.is_none() => {
+                musl(&prefixes)
+            }
             Target::Host { .. } => {
                 let given = match &compiler.triple {
                     Some(name) => sysroot(name),
@@ -93,6 +96,19 @@ fn bare(cross: &Cross, prefixes: &[PathBuf], flags: &MachineFlags) -> Headers {
     folders.push(found);
     // Before Clang's own, whose `stdint.h` has other fast types than GCC's.
     searched(Search::System, folders)
+}
+
+/// The headers of musl, where it is installed beside the host's C library.
+fn musl(prefixes: &[PathBuf]) -> Headers {
+    let triple = format!("{}-linux-musl", std::env::consts::ARCH);
+    let places = |prefix: &PathBuf| {
+        let own = [&triple, "lib/musl", "musl", ""].map(|part| prefix.join(part).join("include"));
+        [prefix.join("include").join(&triple)].into_iter().chain(own)
+    };
+    match prefixes.iter().flat_map(places).find(|place| place.join("bits/alltypes.h").is_file()) {
+        Some(found) => searched(Search::System, vec![found]),
+        None => Headers::Missing(triple),
+    }
 }
 
 /// The headers of a distribution's cross compiler, which shares the host's portable ones.

@@ -43,7 +43,8 @@ pub const HARMLESS: &[&str] = &[
      -f?canonical-system-headers -f?working-directory -Wa,*",
     // Precompiled headers, whose source is read in their place.
     "-fpch-* -fno-pch-timestamp -emit-pch",
-    // Diagnostics. Those of `-Wp,` and `-Wl,` are taken apart before this list is asked.
+    // Diagnostics. Those of `-Wp,` and `-Wl,` are taken apart before this list is asked, and
+    // `-Wwrite-strings` is obeyed.
     "-w -W* -R* -pedantic* --pedantic* -Qunused-arguments -f?diagnostics-* -f?color-diagnostics
      -fansi-escape-codes -f?caret-diagnostics -f?show-column -fmessage-length=* -fmax-errors=*
      -ferror-limit=* -fmacro-backtrace-limit=* -ftrack-macro-expansion* -ftabstop=* -f?analyzer*
@@ -89,6 +90,26 @@ pub const HARMLESS: &[&str] = &[
      -fexec-charset=UTF-8 -fexec-charset=utf-8",
     // For C++ alone, though builds often give them to both languages.
     "-f?rtti -f?threadsafe-statics -stdlib=* -nostdinc++",
+];
+
+/// Harmless flags and compilers that set macros, which Clang is not told of; and how the names of
+/// those macros start. They are harmless only to a program that has none of the names.
+pub const WITH_MACROS: &[(&str, &str)] = &[
+    (
+        "-fsanitize=*",
+        "__SANITIZE_ address_sanitizer hwaddress_sanitizer memory_sanitizer
+      thread_sanitizer leak_sanitizer undefined_behavior_sanitizer",
+    ),
+    ("-fstack-protector*", "__SSP_"),
+    ("-fcf-protection*", "__CET__"),
+    ("-mbranch-protection=*", "__ARM_FEATURE_BTI __ARM_FEATURE_PAC"),
+    ("-mtune=*", "__tune_"),
+    ("-frounding-math", "__ROUNDING_MATH__"),
+    ("-fno-trapping-math", "__NO_TRAPPING_MATH__"),
+    ("-m?thumb-interwork", "__THUMB_INTERWORK__"),
+    ("-mfp16-format=ieee", "__ARM_FP16_"),
+    ("-m?div -m?fdiv", "__riscv_div __riscv_muldiv __riscv_fdiv __riscv_fsqrt"),
+    ("afl-* hfuzz-*", "FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION __AFL_"),
 ];
 
 /// The names of GCC's spec files that choose only start-up code, system calls or hardening.

@@ -8,6 +8,7 @@
 mod compiler;
 mod database;
 mod flags;
+mod gcc;
 pub mod harness;
 mod headers;
 mod lists;
@@ -16,7 +17,8 @@ mod platform;
 mod responses;
 mod target;
 
-pub use flags::{Flags, Folder, Header, Inclusion, Search};
+pub use flags::{Flags, Folder, Header, Inclusion, Search, UnknownMacros};
+pub use gcc::Version;
 pub use headers::Headers;
 pub use paths::{anchored, folder_of, identity};
 pub use platform::Platform;
@@ -25,10 +27,11 @@ pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 use super::dialect::{Dialect, Rounding};
 use super::{Error, Options};
 use crate::limits::Budget;
-use crate::module::Construct;
+use crate::module::{Assumption, Construct};
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
-use flags::MachineFlags;
+use flags::{ConstStrings, MachineFlags};
+use gcc::Gcc;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -37,6 +40,15 @@ pub struct Command {
     pub file: PathBuf,
     pub flags: Flags,
     pub platform: Arc<Platform>,
+    /// The GCC whose macros the file sees in the place of Clang's.
+    pub gcc: Option<Version>,
+}
+
+/// A file of the database that the user has not named.
+pub struct Spare {
+    pub file: PathBuf,
+    pub command: Result<Command, Error>,
+    pub warnings: Vec<String>,
 }
 
 #[derive(Default)]
@@ -94,13 +106,48 @@ pub fn plan(sources: &[PathBuf], options: &Options, budget: &Budget) -> Result<B
     Ok(build)
 }
 
+/// The database's files other than `sources`.
+pub fn spares(
+    sources: &[PathBuf],
+    options: &Options,
+    budget: &Budget,
+) -> Result<Vec<Spare>, Error> {
+    let Some(place) = &options.compile_commands else { return Ok(Vec::new()) };
+    let database = &Database::read(&database::file_in(place))?;
+    let named: FxHashSet<_> = sources.iter().map(|file| identity(file)).collect();
+    let mut planner =
+        Planner { database, options, budget, platforms: Vec::new(), build: Build::default() };
+    let spare = |listed: &Listed| {
+        let added = planner.add_listed(&listed.file, listed);
+        let mut build = std::mem::take(&mut planner.build);
+        build.warn_of_doubts();
+        let command = added.map(|()| build.commands.remove(0));
+        Spare { file: listed.file.clone(), command, warnings: build.warnings }
+    };
+    Ok(database
+        .files
+        .iter()
+        .filter(|listed| !named.contains(&listed.identity))
+        .map(spare)
+        .collect())
+}
+
 impl Command {
+    pub fn has_const_strings(&self) -> bool {
+        match self.flags.const_strings {
+            ConstStrings::Neither => false,
+            ConstStrings::Gcc => self.gcc.is_some(),
+            ConstStrings::Both => true,
+        }
+    }
+
     pub fn dialect(&self) -> Dialect {
         Dialect {
             machine: self.platform.machine,
             char_signed: self.flags.char_signed.unwrap_or(self.platform.char_signed),
             signed_wraps: self.flags.signed_wraps,
             short_enums: self.flags.short_enums.unwrap_or(self.platform.short_enums),
+            has_glibc: self.platform.may_have_glibc,
             repacks: self.flags.repacks,
             rounding: self.rounding(),
         }
@@ -180,13 +227,19 @@ impl Planner<'_> {
     }
 
     fn add(&mut self, file: &Path, meaning: Meaning) -> Result<(), Error> {
-        let Meaning { compiler, mut flags } = meaning;
+        let Meaning { mut compiler, mut flags } = meaning;
+        compiler.follow_links();
+        flags.note_macros_of(compiler.name(), || format!("the compiler `{}`", compiler.name()));
         let platform =
             self.platform(compiler, &flags.machine).map_err(|error| about(file, error))?;
         for flag in &platform.rejected {
             flags.doubt(Construct::Flag.named(flag));
         }
-        self.build.commands.push(Command { file: file.to_owned(), flags, platform });
+        let gcc = platform.gcc.filter(|_| !self.options.assumptions.has(Assumption::Clang));
+        let gcc = gcc.map(|found| flags.gcc_version.map_or(found, Gcc::Of));
+        flags.unknown_macros.extend(gcc.into_iter().flat_map(Gcc::guessed_macros));
+        let gcc = gcc.map(Gcc::version);
+        self.build.commands.push(Command { file: file.to_owned(), flags, platform, gcc });
         Ok(())
     }
 

@@ -1,7 +1,8 @@
 //! All that a command's machine decides: how Clang is told of it, its sizes, and its headers.
 
-use super::compiler::Compiler;
+use super::compiler::{Compiler, Family};
 use super::flags::MachineFlags;
+use super::gcc::Gcc;
 use super::headers::Headers;
 use super::target::{Architecture, HOST_IS_X86, Target, unsupported};
 use crate::frontend::clang::{FloatUnit, Measures, measure};
@@ -23,6 +24,9 @@ pub struct Platform {
     pub short_enums: bool,
     pub floats: FloatUnit,
     pub headers: Headers,
+    pub may_have_glibc: bool,
+    /// None if Clang is the build's compiler.
+    pub gcc: Option<Gcc>,
     /// The processor's flags that this Clang does not take.
     pub rejected: Vec<String>,
 }
@@ -67,11 +71,13 @@ impl Platform {
         if bare_gcc.is_some() {
             arguments.extend(integer_types_of_gcc(machine));
         }
-        let has_gccs_short_enums =
-            bare_gcc == Some(Architecture::Arm) && flags.abi.as_deref() != Some("aapcs-linux");
+        let is_gcc = compiler.family == Family::Gcc;
+        let has_gccs_short_enums = is_gcc && target.has_short_enums_in_gcc(flags);
         Ok(Self {
             arguments,
             headers: Headers::find(&target, compiler, flags),
+            gcc: is_gcc.then(|| Gcc::named_by(compiler)),
+            may_have_glibc: target.may_have_glibc(compiler),
             target,
             machine,
             char_signed: measures.char_signed,

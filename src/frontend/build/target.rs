@@ -94,6 +94,24 @@ impl Target {
         Ok(Self::Cross(Cross { architecture, written: written.to_owned(), triple, is_bare }))
     }
 
+    /// Whether GCC makes an enum as narrow as its values allow, unless a flag says otherwise.
+    pub fn has_short_enums_in_gcc(&self, flags: &MachineFlags) -> bool {
+        let Self::Cross(Cross { architecture: Architecture::Arm, is_bare, .. }) = self else {
+            return false;
+        };
+        flags.abi.as_ref().map_or(*is_bare, |abi| abi == "aapcs")
+    }
+
+    /// Whether the names of the machine and of the compiler leave glibc as the C library.
+    pub fn may_have_glibc(&self, compiler: &Compiler) -> bool {
+        match self {
+            Self::Host { .. } => !compiler.wraps_for_musl(),
+            Self::Cross(cross) => {
+                is_usual_linux(&cross.triple) || cross.triple.contains("linux-gnu")
+            }
+        }
+    }
+
     /// The machine, if GCC builds for it with no operating system. There GCC differs from Clang.
     pub fn bare_gcc(&self, compiler: &Compiler) -> Option<Architecture> {
         match self {

@@ -9,7 +9,7 @@ use super::own_headers::OwnHeaders;
 use super::process::Invocation;
 use crate::frontend::build::{
     Architecture, Command, Folder, HOST_IS_X86, Header, Headers, Inclusion, Platform, Search,
-    Target, folder_of,
+    Target, Version, folder_of,
 };
 use crate::frontend::dialect::Dialect;
 use crate::frontend::{Error, prelude};
@@ -32,13 +32,17 @@ pub fn for_file<'j>(
     own: &mut OwnHeaders,
     purpose: Purpose,
 ) -> Result<Invocation<'j>, Error> {
-    let Command { file, flags, platform } = &job.command;
+    let Command { file, flags, platform, gcc } = &job.command;
     let mut arguments = start(platform, job.command.dialect(), purpose);
     if file.extension().is_some_and(|end| end == "i") {
         // Here these are ordinary names, as the file is preprocessed already.
         arguments.extend(["-Ulinux", "-Uunix", "-Ui386"].map(Into::into));
     }
     arguments.extend(for_output_of_gcc(&job.text, platform).into_iter().map(Into::into));
+    arguments.extend(gcc.iter().flat_map(|version| macros_of_gcc(*version)).map(Into::into));
+    if job.command.has_const_strings() {
+        arguments.extend(["-Xclang", "-fconst-strings"].map(Into::into));
+    }
     if flags.openmp {
         arguments.push("-D_OPENMP=201511".into());
     }
@@ -142,6 +146,14 @@ fn add_forced(
         }
     }
     Ok(())
+}
+
+fn macros_of_gcc(version: Version) -> Vec<String> {
+    const OF_CLANG: &str = "__llvm__ __clang__ __clang_major__ __clang_minor__ __clang_patchlevel__ \
+        __clang_version__ __clang_literal_encoding__ __clang_wide_literal_encoding__ __VERSION__";
+    let undefined = OF_CLANG.split(' ').map(|name| format!("-U{name}"));
+    let defined = [format!("-fgnuc-version={version}"), format!("-D__VERSION__=\"{version}\"")];
+    undefined.chain(defined).collect()
 }
 
 /// Macros for what the C library's headers use once GCC has preprocessed them, and Clang lacks.

@@ -43,6 +43,13 @@ impl<'t> Log<'t> {
         }
     }
 
+    /// Whether the file has headers of a C library, and not the one that all of glibc's include.
+    pub fn denies_glibc(&self) -> bool {
+        let includes = |name: &str| self.headers.iter().any(|header| header.ends_with(name));
+        let of_library = ["ctype.h", "getopt.h", "stdio.h", "stdlib.h", "unistd.h"];
+        of_library.into_iter().any(includes) && !includes("gnu/stubs.h")
+    }
+
     /// Whether Clang names a machine other than x86 as the one that it built for.
     pub fn denies_x86(&self) -> bool {
         let is_other = |(processor, _)| architecture(processor) != Some(Architecture::X86);

@@ -6,6 +6,7 @@
 mod arguments;
 mod ignored;
 mod log;
+mod macros;
 mod measures;
 mod native;
 mod own_headers;
@@ -19,15 +20,18 @@ pub use native::{NativeBuild, Objects};
 pub use process::find_clang;
 pub use version::{clang_version, clang_version_warning};
 
-use super::Error;
 use super::ast::Node;
-use super::build::{Command, Flags, HOST_IS_X86, Headers, Platform, Target, anchored, identity};
+use super::build::{
+    Command, Flags, HOST_IS_X86, Headers, Platform, Target, UnknownMacros, anchored, identity,
+};
 use super::dialect::Dialect;
 use super::omitted::Omitted;
 use super::text::{Content, read_bytes};
+use super::tokens::line_and_column;
 use super::type_effects::effects_in_parameters;
 use super::unit::{Ignored, Unit};
 use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
+use super::{Error, annotations};
 use crate::limits::{Budget, stack_size};
 use arguments::Purpose;
 use ignored::Texts;
@@ -65,8 +69,8 @@ pub struct Parsed {
     pub warnings: Vec<String>,
 }
 
-struct ParsedFile {
-    unit: Unit,
+pub struct ParsedFile {
+    pub unit: Unit,
     headers: Vec<PathBuf>,
     system_folders: Vec<PathBuf>,
     version_warning: Option<String>,
@@ -97,16 +101,22 @@ impl Job {
 /// The error is that of the first bad file.
 pub fn parse_all(jobs: &[Job], budget: &Budget) -> Result<Parsed, Error> {
     let mut all = Parsed::default();
-    for file in parse_in_parallel(jobs, budget)? {
-        all.units.push(file.unit);
-        all.headers.push(file.headers);
-        all.system_folders.extend(file.system_folders);
-        all.warnings.extend(file.version_warning);
+    for file in parse_each(jobs, budget) {
+        all.add(file?);
     }
-    all.system_folders.sort();
-    all.system_folders.dedup();
-    all.warnings.dedup();
     Ok(all)
+}
+
+impl Parsed {
+    pub fn add(&mut self, file: ParsedFile) {
+        self.units.push(file.unit);
+        self.headers.push(file.headers);
+        self.system_folders.extend(file.system_folders);
+        self.system_folders.sort();
+        self.system_folders.dedup();
+        self.warnings.extend(file.version_warning);
+        self.warnings.dedup();
+    }
 }
 
 pub fn parse_models(
@@ -125,6 +135,7 @@ pub fn parse_models(
         model: true,
         doubts: Vec::new(),
         ignored: Vec::new(),
+        annotations: Vec::new(),
         effects_in_parameters: Vec::new(),
         misled_by_unseen_tags: Vec::new(),
         omitted: Omitted::default(),
@@ -132,7 +143,7 @@ pub fn parse_models(
 }
 
 /// Reads the files on as many threads as there are cores.
-fn parse_in_parallel(jobs: &[Job], budget: &Budget) -> Result<Vec<ParsedFile>, Error> {
+pub fn parse_each(jobs: &[Job], budget: &Budget) -> Vec<Result<ParsedFile, Error>> {
     let next = AtomicUsize::new(0);
     let work = || {
         let mut done = Vec::new();
@@ -171,7 +182,18 @@ fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
         )));
     }
     let mut doubts = command.flags.doubts.clone();
-    let ignored = find_ignored(job, &invocation, &messages, &log, &mut own, budget)?;
+    let texts = texts(job, &log);
+    let system_folders = system_folders(&log, &command.flags, &own);
+    let own_texts = own_texts(&texts, &system_folders);
+    doubts.extend(doubts_of_macros(job, &own_texts));
+    let name = job.name();
+    let annotations = own_texts
+        .iter()
+        .flat_map(|&(file, text)| annotations::find(text, (file != name).then_some(file)))
+        .collect();
+    let mut dialect = command.dialect();
+    dialect.has_glibc &= !log.denies_glibc();
+    let ignored = find_ignored(job, &invocation, &messages, &texts, &mut own, budget)?;
     if ignored.is_none() {
         doubts.push("more ignored attributes and pragmas than can be listed".into());
     }
@@ -194,17 +216,55 @@ fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
         root,
         path: command.file.to_string_lossy().into_owned(),
         text: text[..].into(),
-        dialect: command.dialect(),
+        dialect,
         model: false,
         doubts,
         ignored: ignored.unwrap_or_default(),
+        annotations,
     };
     Ok(ParsedFile {
         unit,
-        system_folders: system_folders(&log, &command.flags, &own),
+        system_folders,
         version_warning: clang_version_warning(log.version),
         headers: log.headers,
     })
+}
+
+fn texts<'j>(job: &'j Job, log: &Log) -> Texts<'j> {
+    let mut texts = Texts::default();
+    for header in &log.headers {
+        // A line marker may name a file that Clang never opened.
+        if let Ok(Content { bytes: text, .. }) = read_bytes(header) {
+            texts.insert(header.to_string_lossy().into_owned(), text.into());
+        }
+    }
+    texts.insert(job.name(), Cow::from(&job.text));
+    texts
+}
+
+/// The names and texts of the files that are not the system's, in the order of their names.
+fn own_texts<'t>(texts: &'t Texts, system_folders: &[PathBuf]) -> Vec<(&'t str, &'t [u8])> {
+    let mut own: Vec<_> = texts.iter().map(|(name, text)| (name.as_str(), &**text)).collect();
+    own.retain(|(name, _)| !system_folders.iter().any(|it| Path::new(name).starts_with(it)));
+    own.sort_unstable();
+    own
+}
+
+fn doubts_of_macros(job: &Job, own_texts: &[(&str, &[u8])]) -> Vec<String> {
+    let flags = &job.command.flags;
+    let definitions = flags.language.join("\n");
+    let doubt = |unknown: &UnknownMacros| {
+        let in_files = own_texts.iter().find_map(|&(file, text)| {
+            let (at, name) = macros::first_use(text, unknown)?;
+            let file = file.rsplit('/').next().unwrap_or(file);
+            Some((name, format!("{file}:{}", line_and_column(text, at).0)))
+        });
+        let in_flags =
+            || Some((macros::first_use(definitions.as_bytes(), unknown)?.1, "-D".into()));
+        let (name, place) = in_files.or_else(in_flags)?;
+        Some(format!("`{}` ({place}) under {}", String::from_utf8_lossy(name), unknown.cause))
+    };
+    flags.unknown_macros.iter().filter_map(doubt).collect()
 }
 
 /// The AST, with the log and the warnings.
@@ -231,7 +291,7 @@ fn warning_options(job: &Job) -> Vec<&'static str> {
 }
 
 fn rejection(job: &Job, diagnostics: &str) -> Error {
-    let Command { file, platform, .. } = &job.command;
+    let Command { file, platform, gcc, .. } = &job.command;
     let mut message = diagnostics.replace(PIPED, &file.to_string_lossy());
     match &platform.headers {
         Headers::Missing(triple) if message.contains("file not found") => {
@@ -245,6 +305,12 @@ fn rejection(job: &Job, diagnostics: &str) -> Error {
         }
         Headers::Host | Headers::Sysroot(_) | Headers::Folders(_) | Headers::Missing(_) => {}
     }
+    if let Some(version) = gcc.filter(|_| !message.contains("file not found")) {
+        message += &format!(
+            "\nthe file was read with the macros of GCC {version}; if what they select is \
+             beyond Clang, `--assume clang` reads it with Clang's"
+        );
+    }
     Error::Syntax(message)
 }
 
@@ -253,23 +319,15 @@ fn find_ignored(
     job: &Job,
     invocation: &Invocation,
     messages: &Messages,
-    log: &Log,
+    texts: &Texts,
     own: &mut OwnHeaders,
     budget: &Budget,
 ) -> Result<Option<Vec<Ignored>>, Error> {
-    let mut texts = Texts::default();
-    for header in &log.headers {
-        // A line marker may name a file that Clang never opened.
-        if let Ok(Content { bytes: text, .. }) = read_bytes(header) {
-            texts.insert(header.to_string_lossy().into_owned(), text.into());
-        }
-    }
-    texts.insert(job.name(), Cow::from(&job.text));
-    let unsilenced = run_unsilenced(job, invocation, &texts, own, budget)?;
+    let unsilenced = run_unsilenced(job, invocation, texts, own, budget)?;
     let messages = unsilenced.as_ref().unwrap_or(messages);
-    let mut found = ignored::in_warnings(&messages.text, &texts);
+    let mut found = ignored::in_warnings(&messages.text, texts);
     if job.command.flags.openmp {
-        found.extend(ignored::openmp_pragmas(&texts, &found));
+        found.extend(ignored::openmp_pragmas(texts, &found));
     }
     Ok(messages.is_whole.then_some(found))
 }

@@ -25,7 +25,8 @@ impl OwnHeaders {
         self.folder.as_ref().map(TempDir::path)
     }
 
-    /// A folder to search before the C library's, whose headers keep its functions plain.
+    /// A folder to search before the C library's, whose headers keep its functions plain,
+    /// and its types and attributes those that Clang has.
     pub fn wrappers(&mut self, job: &Job) -> Result<Option<PathBuf>, Error> {
         const FOLDER: &str = "library";
         let mut headers = Vec::new();
@@ -36,11 +37,16 @@ impl OwnHeaders {
         if matches!(job.command.platform.headers, Headers::Folders(_)) {
             headers.push(("ctype.h", include_str!("headers/ctype.h")));
         }
+        if job.command.gcc.is_some() {
+            for name in ["sys/cdefs.h", "bits/floatn.h"] {
+                let text = include_str!("headers/for_clang.h").replace("HEADER", name);
+                self.write(&format!("{FOLDER}/{name}"), text.as_bytes())?;
+            }
+        }
         for (name, text) in &headers {
             self.write(&format!("{FOLDER}/{name}"), text.as_bytes())?;
         }
-        let folder = self.folder.as_ref().filter(|_| !headers.is_empty());
-        Ok(folder.map(|folder| folder.path().join(FOLDER)))
+        Ok(self.folder().map(|folder| folder.join(FOLDER)).filter(|folder| folder.is_dir()))
     }
 
     pub fn keywords_of_c23(&mut self) -> Result<PathBuf, Error> {

@@ -55,6 +55,14 @@ static const char *skip_space_and_sign(const char *s, int *negative) {
 
 static int has_hex_prefix(const char *s) { return s[0] == '0' && (s[1] == 'x' || s[1] == 'X'); }
 
+// Comes before a call of C23's `strtol` and its kin, which differ from the models in this alone.
+void __farreach_refuse_binary_prefix(const char *text, int base) {
+    if (base != 0 && base != 2) return;
+    int negative;
+    const char *s = skip_space_and_sign(text, &negative);
+    if (s[0] == '0' && (s[1] == 'b' || s[1] == 'B')) __farreach_not_modelled("C23's prefix `0b` in a number");
+}
+
 struct scanned_integer {
     unsigned long long magnitude;
     int negative;

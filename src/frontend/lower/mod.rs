@@ -128,6 +128,7 @@ pub fn lower<'a>(
     }
     lowerer.check_linkage()?;
     lowerer.find_symbols();
+    lowerer.doubt_annotations();
     lowerer.find_targets()?;
     lowerer.find_interrupts()?;
     lowerer.call_entry()?;
@@ -198,27 +199,28 @@ impl<'a> Lowerer<'a> {
         Type::Int(IntType { bits: 8 * self.options.pointer_bytes() as u8, signed })
     }
 
+    /// A header is one file, by whichever paths it is included.
+    fn file_named(&mut self, name: &str) -> FileId {
+        if let Some(&file) = self.files.get(name) {
+            return file;
+        }
+        let identity = super::build::identity(name.as_ref());
+        let files = &mut self.out.module.files;
+        let file = *self.files.entry(identity.to_string_lossy().into()).or_insert_with(|| {
+            let text = std::fs::read(name).unwrap_or_default().into();
+            files.push(SourceFile { path: name.into(), text, model: false });
+            FileId::new(files.len() - 1)
+        });
+        self.files.insert(name.into(), file);
+        file
+    }
+
     fn span(&mut self, node: &Node) -> Span {
         let at = &node.kind.range.0;
         let Some(name) = &at.file else { return self.out.span };
-        let file = match self.files.get(name) {
-            _ if !at.included || &**name == "<stdin>" => {
-                self.files[self.units[self.unit].0.path.as_str()]
-            }
-            Some(&file) => file,
-            None => {
-                let text = std::fs::read(&**name).unwrap_or_default().into();
-                self.out.module.files.push(SourceFile {
-                    path: name.to_string(),
-                    text,
-                    model: false,
-                });
-                *self
-                    .files
-                    .entry(name.clone())
-                    .or_insert(FileId::new(self.out.module.files.len() - 1))
-            }
-        };
+        let is_own = !at.included || &**name == "<stdin>";
+        let (unit, _) = self.units[self.unit];
+        let file = self.file_named(if is_own { &unit.path } else { name });
         Span {
             file,
             line: at.line,

@@ -1,5 +1,6 @@
 //! What is asked about: the [`targets`], and the code that the further checks add.
 
+mod annotations;
 pub mod leaks;
 pub mod targets;
 pub mod unwritten;

@@ -196,7 +196,7 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(value) = self.built_in(call)? {
             self.convert(value, &call.result)
-        } else if let Some(audience) = Library::audience(plain_name(&call.name))
+        } else if let Some(audience) = self.audience(call)?
             && !(call.is_discarded && signature.is_some_and(|it| it.is_output))
             && let Some(model) = self.model_of(plain_name(&call.name))?
         {

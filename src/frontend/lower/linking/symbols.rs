@@ -12,6 +12,8 @@ use crate::module::Assumption;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub const POSIX_GETOPT: &str = "__posix_getopt";
+/// How glibc's names start for the functions whose meaning C23 has changed.
+pub const C23_PREFIX: &str = "__isoc23_";
 
 #[derive(Default)]
 pub struct Symbols<'a> {
@@ -25,6 +27,8 @@ pub struct Symbols<'a> {
     pub unbidden: Vec<Linked<'a>>,
     /// The units whose `getopt` stops at the first operand.
     pub with_posix_getopt: FxHashSet<usize>,
+    /// The functions that some unit's headers replace by those of C23.
+    pub of_c23: FxHashSet<&'a str>,
     /// By unit and name.
     never_returning: FxHashSet<(usize, &'a str)>,
     /// What may change the meaning of any code, or run some before or after the entry.
@@ -197,6 +201,8 @@ impl<'a> Lowerer<'a> {
                 self.symbols.with_posix_getopt.insert(unit);
             } else if !is_variant(declaration, symbol, self.options) {
                 self.symbols.indirect.insert(name);
+            } else if symbol.starts_with(C23_PREFIX) {
+                self.symbols.of_c23.insert(name);
             }
         }
     }
@@ -204,7 +210,7 @@ impl<'a> Lowerer<'a> {
 
 /// Whether a library's header chooses a variant of its own function, such as `__isoc99_scanf`.
 fn is_variant(declaration: &Node, symbol: &str, options: &Options) -> bool {
-    const PREFIXES: [&str; 4] = ["__", "__isoc99_", "__isoc23_", "__xpg_"];
+    const PREFIXES: [&str; 4] = ["__", "__isoc99_", C23_PREFIX, "__xpg_"];
     let name = declaration.name().replace("64", "");
     let symbol = symbol.replace("64", "");
     declaration.is(Kind::FunctionDecl)

@@ -9,3 +9,4 @@ pub mod intrinsics;
 pub mod library_calls;
 pub mod model_calls;
 pub mod tools;
+mod variants;
