@@ -1,4 +1,4 @@
-//! A file that the database lacks is checked with the project.
+//! A harness is checked with the project, whether or not the database lists it.
 
 use crate::project::{Project, reaching_if};
 
@@ -53,6 +53,42 @@ fn a_file_that_the_harness_includes_is_taken_once() {
 }
 
 #[test]
-fn naming_a_file_of_the_project_takes_only_those_named() {
-    calling_the_project().check("-p build harness.c lib/limit.c").is("reachable");
+fn named_files_get_the_others_that_they_need() {
+    let run = calling_the_project().check("-p build harness.c lib/limit.c");
+    run.is("unreachable").says("app/main.c");
+    assert!(!run.errors.contains("tool.c"), "{run:#?}");
+}
+
+fn with_listed_harness(other: &str) -> Project {
+    let harness = "int parse(const char *, unsigned long);
+        int LLVMFuzzerTestOneInput(const char *data, unsigned long n) { return parse(data, n); }";
+    let parse = "int at(const char *, unsigned long);
+        int parse(const char *data, unsigned long n) { return at(data, n); }";
+    let commands = [("fuzz.c", "cc"), ("parse.c", "cc"), ("at.c", "cc"), ("other.c", "cc")];
+    Project::new()
+        .with("fuzz.c", harness)
+        .with("parse.c", parse)
+        .with("at.c", "int at(const char *data, unsigned long n) { return data[n]; }")
+        .with("other.c", other)
+        .built_in(".", &commands)
+}
+
+#[test]
+fn a_listed_harness_finds_the_fault_in_the_library() {
+    for other in ["int main(void) { return 0; }", "#include <absent.h>"] {
+        with_listed_harness(other).check("-p build fuzz.c --check bounds").is("reachable");
+    }
+}
+
+#[test]
+fn a_needed_file_that_cannot_be_read_is_not_dropped() {
+    let project = with_listed_harness("").with("at.c", "#include <absent.h>\nint at() {}");
+    project.check("-p build fuzz.c --check bounds").is_refused("absent.h");
+}
+
+#[test]
+fn the_user_chooses_between_two_definitions() {
+    let project = with_listed_harness("int at(const char *data, unsigned long n) { return 0; }");
+    project.check("-p build fuzz.c --check bounds").is_refused("defined in both");
+    project.check("-p build fuzz.c at.c --check bounds").is("reachable");
 }

@@ -30,12 +30,14 @@ fn the_report_has_the_machines_data_model() {
 }
 
 #[test]
-fn gcc_has_short_enums_on_bare_arm() {
+fn gcc_has_short_enums_where_arms_abi_has() {
     let source = format!("enum e {{ A }};\n{}", reaching_if("sizeof(enum e) == 1"));
     for (command, verdict) in [
         ("arm-none-eabi-gcc", "reachable"),
         ("arm-none-eabi-gcc -fno-short-enums", "unreachable"),
+        ("arm-none-eabi-gcc -mabi=aapcs-linux", "unreachable"),
         ("arm-linux-gnueabihf-gcc", "unreachable"),
+        ("arm-linux-gnueabihf-gcc -mabi=aapcs", "reachable"),
         ("clang --target=arm-none-eabi", "unreachable"),
     ] {
         Project::of(&source, command).check_all().is(verdict);

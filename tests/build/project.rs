@@ -74,6 +74,14 @@ impl Project {
         std::fs::read_to_string(self.path(name)).unwrap_or_default()
     }
 
+    /// What Clang prints. `arguments` are split at spaces.
+    pub fn clang(&self, arguments: &str) -> String {
+        let mut clang = Command::new(&self.clang);
+        let done = clang.current_dir(&self.folder).args(arguments.split(' ')).output().unwrap();
+        assert!(done.status.success(), "{}", String::from_utf8_lossy(&done.stderr));
+        String::from_utf8_lossy(&done.stdout).into_owned()
+    }
+
     /// Checks the database's files.
     pub fn check_all(&self) -> Run {
         self.check("-p build")
@@ -95,6 +103,11 @@ impl Project {
 }
 
 impl Run {
+    pub fn targets(&self) -> Vec<Value> {
+        let report: Value = serde_json::from_str(&self.output).unwrap_or_default();
+        report["targets"].as_array().cloned().unwrap_or_default()
+    }
+
     #[track_caller]
     pub fn is(&self, verdict: &str) -> &Self {
         let report: Value = serde_json::from_str(&self.output).unwrap_or_default();

@@ -8,3 +8,4 @@ mod native;
 mod samples;
 mod support;
 mod surroundings;
+mod texts;
