@@ -1,6 +1,7 @@
 //! What is asked about: the [`targets`], and the code that the further checks add.
 
 pub mod alignment;
+mod annotations;
 pub mod leaks;
 pub mod targets;
 pub mod unwritten;
