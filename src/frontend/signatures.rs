@@ -242,7 +242,7 @@ impl Signature {
         arguments == least || is_open && arguments > least
     }
 
-    fn parse(words: &str, is_output: bool) -> Self {
+    pub fn parse(words: &str, is_output: bool) -> Self {
         let parameters = words.trim_end_matches("...").split_ascii_whitespace();
         Self {
             parameters: parameters.map(Parameter::parse).collect(),

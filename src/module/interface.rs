@@ -92,7 +92,10 @@ pub enum ParameterShape {
         words: Vec<Parameter>,
     },
     /// A function that returns inputs.
-    Callback,
+    Callback {
+        /// Says that the pointer is null.
+        is_null: Option<SourceId>,
+    },
     /// A value that no harness can pass.
     Opaque,
 }
@@ -103,7 +106,7 @@ pub struct InputArray {
     pub object: i64,
     pub element_bytes: u64,
     pub fields: Vec<Field>,
-    /// Counts its elements, where the program is told their number.
+    /// Counts its elements, where the program is told their number. There are none if it is negative.
     pub length: Option<SourceId>,
     pub form: ArrayForm,
     /// The pointers within an element. Only runs follow them.
@@ -112,6 +115,19 @@ pub struct InputArray {
     pub record: Option<usize>,
     /// Says that the pointer is null.
     pub is_null: Option<SourceId>,
+    /// The other arrays that the pointer may lead into. The last that is chosen counts.
+    pub sharings: Vec<Sharing>,
+}
+
+/// The choice that a pointer parameter leads into the array of another.
+#[derive(Clone, Debug)]
+pub struct Sharing {
+    /// Says that it does.
+    pub source: SourceId,
+    /// The place of the other among the parameters.
+    pub owner: usize,
+    /// Says how far into that array, unless it can only be the start.
+    pub elements: Option<SourceId>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -42,8 +42,8 @@ pub use indices::{FileId, FunctionId, NodeId, SourceId, TableId, TargetId, VarId
 pub use input::{Fill, Input, Text};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
-    ArrayForm, Extent, Field, InputArray, Interface, Link, Parameter, ParameterShape, Source,
-    SourceKind, Stub, StubBehaviour, ValueType,
+    ArrayForm, Extent, Field, InputArray, Interface, Link, Parameter, ParameterShape, Sharing,
+    Source, SourceKind, Stub, StubBehaviour, ValueType,
 };
 pub use layout::{Layout, Part, Parts};
 pub use liveness::Liveness;

@@ -106,6 +106,14 @@ impl Sequence {
 
     /// Changes one value. A text whose length that is loses its end, or repeats its last byte.
     pub fn put(self, input: &mut Input, index: usize, value: i128) {
+        // No text is as long as a negative or a huge length says, so it becomes a column.
+        if !(0..1 << 56).contains(&value)
+            && let Some(at) = input.texts.iter().position(|it| self == Self::Stream(it.length))
+        {
+            let Text { object, bytes, .. } = input.texts.remove(at);
+            let cells = Cells::listed(bytes.into_iter().map(i128::from).collect());
+            input.columns.insert((object, 0), cells);
+        }
         let is_length = |text: &&mut Text| self == Self::Stream(text.length);
         if let Some(Text { bytes, .. }) = input.texts.iter_mut().find(is_length) {
             let length = value.clamp(0, Text::LONGEST as i128) as usize;

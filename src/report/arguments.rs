@@ -6,6 +6,9 @@ use crate::module::{
 };
 use crate::term::Cells;
 
+/// No replay can allocate more bytes, so a larger array has only the elements that the run touches.
+const LARGEST_REPLAYED: u64 = 1 << 40;
+
 pub enum Argument {
     Scalar(ValueType, i128),
     Array(Table),
@@ -17,6 +20,11 @@ pub enum Argument {
     Value(Table),
     Callback,
     Null,
+    /// So many elements into the array of the parameter at this place.
+    Shared {
+        owner: usize,
+        elements: i128,
+    },
 }
 
 /// Elements of one type, with a column for each scalar in it.
@@ -42,6 +50,7 @@ impl Argument {
         match parameter.shape {
             ParameterShape::Scalar(source) => Self::Scalar(module[source].ty, first(source)),
             ParameterShape::Array(InputArray { is_null: Some(source), .. })
+            | ParameterShape::Callback { is_null: Some(source) }
                 if first(source) != 0 =>
             {
                 Self::Null
@@ -49,7 +58,12 @@ impl Argument {
             ParameterShape::Array(InputArray { form: ArrayForm::Value, .. }) => {
                 Self::Value(array(module, input, parameter))
             }
-            ParameterShape::Callback => Self::Callback,
+            ParameterShape::Callback { .. } => Self::Callback,
+            ParameterShape::Array(InputArray { ref sharings, .. })
+                if let Some(chosen) = sharings.iter().rfind(|it| first(it.source) != 0) =>
+            {
+                Self::Shared { owner: chosen.owner, elements: chosen.elements.map_or(0, first) }
+            }
             ParameterShape::Array(_) => Self::Array(array(module, input, parameter)),
             ParameterShape::List { length, node_bytes, link, ref fields } => {
                 let length = first(length) as u64;
@@ -109,7 +123,8 @@ fn array(module: &Module, input: &Input, parameter: &Parameter) -> Table {
         ArrayForm::Fixed(count) => Some(count),
         ArrayForm::Value => Some(1),
         ArrayForm::Plain | ArrayForm::String => {
-            length.map(|source| input.value(module, source, 0) as u64)
+            let told = length.map(|source| input.value(module, source, 0).max(0) as u64);
+            told.filter(|count| count.saturating_mul(element_bytes) <= LARGEST_REPLAYED)
         }
     };
     let length = told.unwrap_or(touched);

@@ -87,7 +87,13 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
                     words.iter().enumerate().filter(|(at, word)| *at > 0 || !word.is_empty());
                 values.extend(given.map(word));
             }
-            Argument::Null if parameter.array().is_some() => {
+            Argument::Shared { owner, elements } => {
+                let owner = &interface.parameters[owner].name;
+                let text =
+                    if elements == 0 { owner.clone() } else { format!("{owner} + {elements}") };
+                values.push(Named::pointer(name, elements, text));
+            }
+            Argument::Null if !matches!(parameter.shape, ParameterShape::Opaque) => {
                 values.push(Named::pointer(name, 0, "NULL".into()))
             }
             Argument::Callback | Argument::Null => {}

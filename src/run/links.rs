@@ -5,11 +5,13 @@
 
 use super::memory::{Memory, Origin};
 use super::{Outcome, Place, Stop};
-use crate::module::{Extent, Input, InputArray, Link, ValueType};
+use crate::module::{Extent, Input, InputArray, LARGEST_OBJECT, Link, ValueType};
 
 /// An object of unknown length has this many bytes, past which a run is not followed.
 const OPEN_BYTES: u64 = 1 << 20;
 const LARGEST_COUNTED: u64 = 1 << 28;
+/// A counted array of more bytes is as large as can be, and a replay makes what the run touches.
+const HUGE_BYTES: i128 = 1 << 56;
 const LONGEST_STRING: u64 = 1 << 16;
 const NULL: Place = Place { object: 0, offset: 0 };
 
@@ -42,7 +44,7 @@ enum Choice {
     Plain,
     New,
     Null,
-    /// So many elements into an earlier object.
+    /// So many elements into an earlier object; for a link to its own type, so many nodes back.
     Shared(i128),
 }
 
@@ -161,21 +163,31 @@ impl<'a> Memory<'a> {
             Choice::Null if link.may_be_null => Some(NULL),
             Choice::Plain if is_to_own_type => Some(NULL),
             _ if link.extent != Extent::Unknown => None,
-            Choice::Plain => self.enclosing(element.object, array),
-            Choice::Shared(elements) => self.enclosing(element.object, array).or_else(|| {
-                let sibling = self.place(self.word_in(cells, link.sibling?));
-                let offset = sibling.offset + elements * i128::from(array.element_bytes);
-                (sibling.object > 0).then_some(Place { offset, ..sibling })
-            }),
+            Choice::Plain => self.enclosing(element.object, array).next(),
+            Choice::Shared(back) if is_to_own_type => {
+                let offset = i128::from(element.index * array.element_bytes);
+                let own = Place { object: element.object, offset };
+                let nodes = std::iter::once(own).chain(self.enclosing(element.object, array));
+                nodes.take(back as usize + 1).last()
+            }
+            Choice::Shared(elements) => {
+                self.enclosing(element.object, array).next().or_else(|| {
+                    let sibling = self.place(self.word_in(cells, link.sibling?));
+                    let offset = sibling.offset + elements * i128::from(array.element_bytes);
+                    (sibling.object > 0).then_some(Place { offset, ..sibling })
+                })
+            }
             Choice::New | Choice::Null => None,
         };
         if let Some(place) = earlier {
             return Ok(place);
         }
         let length = self.length_for(link, array, cells, input)?;
-        let size = length.map_or(OPEN_BYTES.next_multiple_of(array.element_bytes), |it| {
-            it * array.element_bytes
-        });
+        let size = match (length, link.extent) {
+            (Some(length), _) => length * array.element_bytes,
+            (None, Extent::Unknown) => OPEN_BYTES.next_multiple_of(array.element_bytes),
+            (None, _) => LARGEST_OBJECT as u64,
+        };
         let object = self.allocate_nested(array, size, element.object)?;
         if let Some(given) = self.given(object, array) {
             given.length = length;
@@ -212,25 +224,27 @@ impl<'a> Memory<'a> {
                 i128::from((0..LONGEST_STRING).find(is_end).ok_or(Stop::TooLong)?) + 1
             }
         };
-        let count = u64::try_from(count)
+        if count.saturating_mul(array.element_bytes.into()) >= HUGE_BYTES {
+            return Ok(None);
+        }
+        let count = u64::try_from(count.max(0))
             .ok()
             .filter(|&count| count <= LARGEST_COUNTED / array.element_bytes);
         count.map(Some).ok_or(Stop::TooLong)
     }
 
-    /// The nearest object that leads to `object`, and is of the array's type.
-    fn enclosing(&self, object: i64, array: &InputArray) -> Option<Place> {
+    /// The objects that lead to `object` and are of the array's type, the nearest first.
+    fn enclosing(&self, object: i64, array: &InputArray) -> impl Iterator<Item = Place> {
         const FARTHEST: usize = 8;
         let holder = |object: &i64| Some(self.find(*object)?.holder);
-        let has_type = |object: &i64| match self.find(*object).map(|it| it.origin) {
+        let has_type = move |object: &i64| match self.find(*object).map(|it| it.origin) {
             Some(Origin::Input(own) | Origin::Nested(own)) => {
                 own.record.is_some() && own.record == array.record
             }
             _ => false,
         };
-        let object =
-            std::iter::successors(holder(&object), holder).take(FARTHEST).find(has_type)?;
-        Some(Place { object, offset: 0 })
+        let holders = std::iter::successors(holder(&object), holder).take(FARTHEST);
+        holders.filter(has_type).map(|object| Place { object, offset: 0 })
     }
 
     fn word_in(&self, cells: &[u8], offset: u64) -> u64 {

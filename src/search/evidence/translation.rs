@@ -92,7 +92,7 @@ fn add_columns(
     let elements =
         |column: &&Column| (reach(column) * stride(column)).div_ceil(array.element_bytes);
     let touched = columns.iter().map(elements).max().unwrap_or(0);
-    let told = array.length.map_or(0, |source| input.value(program, source, 0) as u64);
+    let told = array.length.map_or(0, |source| input.value(program, source, 0).max(0) as u64);
     let count = touched.max(told.min(touched + UNTOUCHED));
     if count > 0 {
         for (place, field) in array.fields.iter().enumerate() {

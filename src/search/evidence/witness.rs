@@ -114,7 +114,7 @@ pub fn spelled_out(machine: &Machine, input: &Input) -> Input {
     }
     for array in module.interface.all_input_arrays() {
         let touched = machine.extent(array);
-        let told = array.length.map_or(0, |source| input.value(module, source, 0) as u64);
+        let told = array.length.map_or(0, |source| input.value(module, source, 0).max(0) as u64);
         let count = touched.max(told.min(touched + UNTOUCHED));
         if count > 0 {
             for (place, ty) in array.columns() {

@@ -4,6 +4,7 @@
 //! them. To a proof it is of unknown origin, unless it is in the argument's first struct and has a length.
 
 use super::lengths::{Length, Neighbour};
+use super::uses::{Root, Uses};
 use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::places::Place;
@@ -35,6 +36,7 @@ pub struct Shapes {
     sites: FxHashMap<String, usize>,
     unfilled: Vec<(usize, Type)>,
     pub callback: Option<usize>,
+    pub uses: Uses,
 }
 
 /// What an element is made of, in order.
@@ -53,6 +55,8 @@ pub struct PointerLeaf {
     extent: Extent,
     /// The member that counts its elements.
     count: Option<Place>,
+    root: Option<Root>,
+    count_root: Option<Root>,
 }
 
 fn offset_of(place: &Place) -> Lowered<u64> {
@@ -75,6 +79,9 @@ impl<'a> Lowerer<'a> {
             .filter_map(|ty| ty.element().ok().or(Some(ty.clone())))
             .any(|ty| ty.is_aggregate() || ty.is_pointer());
         self.shapes.mentioned = needs_names.then(|| self.mentioned_members(entry));
+        if types.iter().any(|ty| ty.scalar().is_none()) {
+            self.shapes.uses = self.in_file_scope(entry.unit, |this| this.find_uses(entry, types));
+        }
     }
 
     /// What a pointer leads to, or else bytes.
@@ -121,6 +128,8 @@ impl<'a> Lowerer<'a> {
                     name: None,
                     extent: Extent::Unknown,
                     count: None,
+                    root: None,
+                    count_root: None,
                 });
             }
             Type::Float(float) if float.is_wide() => {}
@@ -143,11 +152,14 @@ impl<'a> Lowerer<'a> {
             } else {
                 member.ty.clone()
             };
-            Neighbour { name: member.name.clone(), ty, declaration: None }
+            let root = self.shapes.uses.members.root(self.unit, member.id);
+            Neighbour { name: member.name.clone(), ty, declaration: None, root }
         };
-        let lengths =
-            self.lengths(Some(number), &record.fields.iter().map(neighbour).collect::<Vec<_>>())?;
-        for (member, length) in record.fields.iter().zip(lengths) {
+        let neighbours: Vec<_> = record.fields.iter().map(neighbour).collect();
+        let lengths = self.lengths(Some(number), &neighbours)?;
+        for ((member, length), Neighbour { root, .. }) in
+            record.fields.iter().zip(lengths).zip(&neighbours)
+        {
             let place = whole.member(member)?;
             if let Some((first, width)) = member.bits {
                 for byte in 0..(first + width).div_ceil(8) {
@@ -167,13 +179,21 @@ impl<'a> Lowerer<'a> {
             } else {
                 format!("{tag}.{}", member.name)
             });
+            leaf.root = *root;
+            let uses = self.shapes.uses.of(*root);
+            // A struct may be shared with the rest of the argument, which only a link of unknown extent allows.
+            let is_lone_number = !uses.escapes()
+                && uses.compared.is_empty()
+                && member.ty.element()?.scalar().is_some();
             leaf.extent = match length {
-                Length::Unknown => Extent::Unknown,
+                Length::OneCell if is_lone_number => Extent::Fixed(1),
+                Length::Unknown | Length::OneCell => Extent::Unknown,
                 Length::Fixed(count) => Extent::Fixed(count),
                 Length::Terminated => Extent::Terminated,
                 Length::Counted(other) => {
                     let count = whole.member(&record.fields[other])?;
                     let Type::Int(ty) = count.ty else { continue };
+                    leaf.count_root = neighbours[other].root;
                     Extent::Counted(offset_of(leaf.count.insert(count))?, ty)
                 }
             };
@@ -221,10 +241,12 @@ impl<'a> Lowerer<'a> {
             self.out.memory(MemoryOp::Shape(place.access()?, element_bytes));
         }
         let has_first = bytes.constant().is_some_and(|bytes| bytes > 0);
-        for leaf in
-            leaves.pointers.iter().filter(|leaf| has_first && leaf.extent != Extent::Unknown)
-        {
-            self.unchecked(|this| this.shape_for_proofs(name, leaf))?;
+        for leaf in &leaves.pointers {
+            // A pointer that is compared with another need not have an array of its own.
+            let is_own = self.shapes.uses.of(leaf.root).compared.is_empty();
+            if has_first && leaf.extent != Extent::Unknown && is_own {
+                self.unchecked(|this| this.shape_for_proofs(name, leaf))?;
+            }
         }
         self.described_array(site, name, element, &leaves)
     }
@@ -239,18 +261,30 @@ impl<'a> Lowerer<'a> {
         self.out.goto(done);
         self.out.move_to(for_proofs);
         let count = match (&leaf.count, leaf.extent) {
-            (Some(count), _) => self.load(count)?.scalar()?,
-            (None, Extent::Fixed(count)) => Expr::Const(count.into()),
-            (None, _) => {
-                self.arbitrary(&Type::Int(IntType::unsigned(48)), &what, false).scalar()?.plus(1)
+            (Some(count), Extent::Counted(_, mut ty)) => {
+                let count = self.load(count)?.scalar()?;
+                let bits = self.length_bits(unit as u64);
+                if ty.bits - u8::from(ty.signed) > bits
+                    && !self.shapes.uses.tells_huge(leaf.count_root)
+                {
+                    self.out.assume(Expr::compare(
+                        Compare::Less,
+                        ty,
+                        count.clone(),
+                        Expr::Const(1 << bits),
+                    ));
+                    if !ty.signed {
+                        ty = IntType::unsigned(bits);
+                    }
+                }
+                self.elements_for(count, ty, unit as u64)
+            }
+            (_, Extent::Fixed(count)) => Expr::Const(count.into()),
+            _ => {
+                let length = IntType::unsigned(self.length_bits(unit as u64).min(48));
+                self.arbitrary(&Type::Int(length), &what, false).scalar()?.plus(1)
             }
         };
-        let most = if self.options.pointer_bytes() == 4 { 1 << 31 } else { 1 << 60 } / unit;
-        self.out.assume(
-            Expr::Const(0)
-                .is(Compare::AtMost, count.clone())
-                .and(count.clone().is(Compare::Less, most)),
-        );
         let site = self.out.site(&name, SiteKind::Parameter, Some(unit as u64));
         let object = self.out.variable(&name, OBJECT);
         let bytes = count.exact(Arith::Mul, unit);
@@ -263,6 +297,12 @@ impl<'a> Lowerer<'a> {
             )?;
         }
         self.store(&leaf.place, Value::pointer(leaf.place.ty.clone(), Pointer::to(object)))?;
+        if self.shapes.uses.of(leaf.root).is_tested_for_null {
+            let is_null = self.arbitrary(&Type::Int(IntType::BOOL), &what, false).scalar()?;
+            let after = self.out.when(is_null);
+            self.store(&leaf.place, Value::pointer(leaf.place.ty.clone(), Pointer::NULL))?;
+            self.out.enter(after);
+        }
         self.out.enter(done);
         Ok(())
     }
@@ -299,8 +339,9 @@ impl<'a> Lowerer<'a> {
                 .iter()
                 .rfind(|other| other.place.ty.element().is_ok_and(|it| it == pointee));
             // That a pointer which the caller is to set may be null is no finding.
-            let may_be_null = leaf.extent == Extent::Unknown
-                && (pointee == *element || !self.out.checks(Undefined::Null));
+            let may_be_null = self.shapes.uses.of(leaf.root).is_tested_for_null
+                || leaf.extent == Extent::Unknown
+                    && (pointee == *element || !self.out.checks(Undefined::Null));
             array.links.push(Link {
                 label: leaf.place.label().into(),
                 offset: leaf.offset,

@@ -1,8 +1,9 @@
 //! How many elements each pointer among an entry's parameters, or a struct's members, leads to.
 //!
-//! The user's word comes first. Where bounds are checked, the next is the declared length, then an integer
-//! beside the pointer, and then the terminator of a lone `char *`.
+//! The user's word comes first. Where bounds are checked, the next is the declared length, and then what
+//! the code shows: an integer that bounds the accesses, a search for a terminator, or no indexing at all.
 
+use super::uses::Root;
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::lower::Lowerer;
@@ -20,6 +21,8 @@ pub enum Length {
     /// By the neighbour at this place.
     Counted(usize),
     Terminated,
+    /// The code touches only the first.
+    OneCell,
 }
 
 /// A parameter, or a member.
@@ -27,19 +30,12 @@ pub struct Neighbour<'a> {
     pub name: String,
     pub ty: Type,
     pub declaration: Option<&'a Node>,
+    pub root: Option<Root>,
 }
 
 impl Neighbour<'_> {
     fn may_count(&self) -> bool {
         matches!(self.ty, Type::Int(ty) if (16..=64).contains(&ty.bits) || ty == IntType::BYTE)
-    }
-
-    fn may_be_buffer(&self) -> bool {
-        self.ty.is_pointer()
-            && self
-                .ty
-                .element()
-                .is_ok_and(|it| it.scalar().is_some() || it.is_pointer() || it == Type::Void)
     }
 }
 
@@ -59,7 +55,7 @@ impl<'a> Lowerer<'a> {
                 }
                 None => self
                     .declared_length(neighbours, place)
-                    .unwrap_or_else(|| self.guessed_length(neighbours, place, &lengths)),
+                    .unwrap_or_else(|| self.used_length(neighbours, place)),
             };
             lengths.push(length);
         }
@@ -170,34 +166,34 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// `earlier` has the lengths of the neighbours before it.
-    fn guessed_length(&self, neighbours: &[Neighbour], place: usize, earlier: &[Length]) -> Length {
+    fn used_length(&mut self, neighbours: &[Neighbour], place: usize) -> Length {
         let own = &neighbours[place];
-        let counts = |other: usize| {
-            neighbours.get(other).is_some_and(Neighbour::may_count)
-                && !earlier.contains(&Length::Counted(other))
-        };
-        if !own.may_be_buffer() {
-            return Length::Unknown;
-        } else if let Some(count) = [Some(place + 1), place.checked_sub(1)]
-            .into_iter()
-            .flatten()
-            .find(|&other| counts(other))
-        {
-            return Length::Counted(count);
-        }
+        let element = self.element_of(&own.ty);
+        let Ok(unit) = element.and_then(|it| self.fixed_size(&it)) else { return Length::Unknown };
         let character = Type::Int(IntType { bits: 8, signed: self.dialect().char_signed });
-        let is_text =
-            |it: &Neighbour| it.ty.is_pointer() && it.ty.element().is_ok_and(|it| it == character);
-        let is_constant = |it: &Neighbour| matches!(it.ty, Type::Pointer { is_const: true, .. });
-        // Beside another, it may be the end of a range, or the room for a copy.
-        let beside = [place.checked_sub(1), Some(place + 1)]
-            .into_iter()
-            .flatten()
-            .filter_map(|other| neighbours.get(other));
-        let is_lone =
-            beside.filter(|it| is_text(it)).all(|other| is_constant(own) && !is_constant(other));
-        if is_text(own) && is_lone { Length::Terminated } else { Length::Unknown }
+        let is_text = own.ty.element().is_ok_and(|it| it == character);
+        let is_constant = matches!(own.ty, Type::Pointer { is_const: true, .. });
+        let uses = self.shapes.uses.of(own.root);
+        let integers: Vec<_> =
+            neighbours.iter().filter(|it| it.may_count()).filter_map(|it| it.root).collect();
+        let lengths = uses.lengths(&integers, unit);
+        // Of several that bound the same accesses, the nearest is taken, and rather one that follows.
+        let count = (0..neighbours.len())
+            .filter(|&other| neighbours[other].root.is_some_and(|it| lengths.contains(&it)))
+            .min_by_key(|&other| (other.abs_diff(place), other < place));
+        let is_scanned = is_constant && uses.has_tested_element && !uses.has_given_index();
+        let is_string = is_text
+            && !uses.has_open_write
+            && (uses.is_library_string
+                || !uses.is_compared_by_offset && (uses.seeks_zero || is_scanned));
+        match count {
+            Some(_) if is_constant && uses.is_library_string => Length::Unknown,
+            Some(count) => Length::Counted(count),
+            None if is_string => Length::Terminated,
+            // One pointer of a range may well have no element.
+            None if uses.is_one_cell(unit) && !uses.is_compared_by_offset => Length::OneCell,
+            None => Length::Unknown,
+        }
     }
 
     /// The names of the members that the entry, or what it may call, mentions.

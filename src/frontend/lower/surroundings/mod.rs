@@ -8,4 +8,6 @@ pub mod handlers;
 pub mod input_arrays;
 pub mod lengths;
 pub mod parameters;
+pub mod sharing;
 pub mod stubs;
+pub mod uses;

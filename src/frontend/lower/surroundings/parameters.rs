@@ -1,6 +1,8 @@
 //! An input for each parameter of an entry that has no fixed form.
 
 use super::lengths::{Length, Neighbour};
+use super::sharing::OwnArray;
+use super::uses::Root;
 use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::places::Place;
@@ -8,14 +10,23 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
-    Arith, ArrayForm, Emitter, Expr, InputArray, LARGEST_OBJECT, MemoryOp, OBJECT, Parameter,
-    ParameterShape, Pointer, SiteKind, SourceId, SourceKind, Undefined, ValueType, VarId,
+    Arith, ArrayForm, Compare, Emitter, Expr, InputArray, LARGEST_OBJECT, MemoryOp, OBJECT,
+    Parameter, ParameterShape, Pointer, SiteKind, SourceId, SourceKind, Undefined, ValueType,
+    VarId,
 };
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
-/// The inputs that count the elements of arrays, by the places of their parameters.
-type Counts = FxHashMap<usize, (VarId, SourceId)>;
+/// An integer parameter that counts the elements of arrays.
+struct Count {
+    value: VarId,
+    source: SourceId,
+    /// How many elements those arrays have.
+    elements: Expr,
+}
+
+/// By the places of their parameters.
+type Counts = FxHashMap<usize, Count>;
 
 impl<'a> Lowerer<'a> {
     pub fn parameter_inputs(
@@ -26,59 +37,100 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<Vec<Value>> {
         self.prepare_shapes(entry, declared, types);
         self.leaks.is_given_blocks = types.iter().any(|ty| ty.scalar().is_none());
-        let neighbour = |(node, ty): (&&'a Node, &Type)| Neighbour {
+        let neighbour = |(place, (node, ty)): (usize, (&&'a Node, &Type))| Neighbour {
             name: node.name().into(),
             ty: ty.clone(),
             declaration: Some(node),
+            root: Some(Root::Parameter(place)),
         };
-        let neighbours: Vec<_> = declared.iter().zip(types).map(neighbour).collect();
+        let neighbours: Vec<_> = declared.iter().zip(types).enumerate().map(neighbour).collect();
         let lengths = self.lengths(None, &neighbours)?;
-        let mut counts = Counts::default();
-        for (length, ty) in lengths.iter().zip(types) {
-            if let Length::Counted(place) = *length
-                && let (Type::Int(count), false) = (&types[place], counts.contains_key(&place))
-            {
-                let unit = self.element_of(ty).and_then(|it| self.fixed_size(&it))?;
-                counts.insert(place, self.length_input(&neighbours[place].name, *count, unit));
-            }
-        }
-        let mut arguments = Vec::new();
+        let counts = self.count_inputs(&neighbours, &lengths)?;
+        let (mut arguments, mut arrays) = (Vec::new(), Vec::new());
         for (place, Neighbour { name, ty, .. }) in neighbours.iter().enumerate() {
-            let (value, shape) = match counts.get(&place) {
-                Some(&(count, source)) => {
-                    (Value::of(ty.clone(), count), ParameterShape::Scalar(source))
+            let (value, shape) = match (counts.get(&place), ty.element()) {
+                (Some(count), _) => {
+                    (Value::of(ty.clone(), count.value), ParameterShape::Scalar(count.source))
                 }
-                None => self.parameter_input(name, ty, lengths[place], &counts)?,
+                (None, Ok(Type::Function(_))) => self.callback_parameter(name, ty, place),
+                (None, Ok(pointee)) => {
+                    let (pointer, shape, bytes) =
+                        self.pointer_input(&neighbours[place], lengths[place], &counts)?;
+                    // A tree may be empty, as a list may.
+                    let may_be_null = self.link_of(&pointee).is_some() && bytes.is_none()
+                        || self.shapes.uses.of(Some(Root::Parameter(place))).is_tested_for_null;
+                    if let ParameterShape::Array(_) = shape {
+                        arrays.push(OwnArray { place, bytes, may_be_null });
+                    }
+                    (Value::pointer(ty.clone(), pointer), shape)
+                }
+                (None, Err(_)) => self.value_input(name, ty)?,
             };
             self.out.module.interface.parameters.push(Parameter { name: name.clone(), shape });
             arguments.push(value);
         }
+        self.redirect(&arrays, &mut arguments)?;
         self.fill_nested_arrays()?;
         Ok(arguments)
     }
 
-    fn parameter_input(
-        &mut self,
-        name: &str,
-        ty: &Type,
-        length: Length,
-        counts: &Counts,
-    ) -> Lowered<(Value, ParameterShape)> {
+    fn count_inputs(&mut self, neighbours: &[Neighbour], lengths: &[Length]) -> Lowered<Counts> {
+        let mut counts = Counts::default();
+        for (place, Neighbour { name, ty, root, .. }) in neighbours.iter().enumerate() {
+            let mut unit = None;
+            for (array, _) in
+                neighbours.iter().zip(lengths).filter(|(_, it)| **it == Length::Counted(place))
+            {
+                let element = self.element_of(&array.ty)?;
+                unit = unit.max(Some(self.fixed_size(&element)?));
+            }
+            let (Some(unit), &Type::Int(mut ty)) = (unit, ty) else { continue };
+            let bits = self.length_bits(unit);
+            if !self.shapes.uses.tells_huge(*root) {
+                ty.bits = ty.bits.min(bits + u8::from(ty.signed));
+            }
+            let (value, source) = self.out.input(name, ValueType::Int(ty), SourceKind::Parameter);
+            let elements = self.elements_for(value.into(), ty, unit);
+            counts.insert(place, Count { value, source, elements });
+        }
+        Ok(counts)
+    }
+
+    /// How many elements an array has whose length is `count`: none if that is negative, and at most
+    /// what an object can hold.
+    pub fn elements_for(&mut self, count: Expr, ty: IntType, unit: u64) -> Expr {
+        let bits = self.length_bits(unit);
+        let may_be_huge = ty.bits - u8::from(ty.signed) > bits;
+        if !ty.signed && !may_be_huge {
+            return count;
+        }
+        let elements = self.out.variable("elements", IntType::I64);
+        let done = self.out.node();
+        let most = Expr::Const((1 << bits) - 1);
+        let negative = Expr::compare(Compare::Less, ty, count.clone(), Expr::Const(0));
+        let huge = Expr::compare(Compare::Less, ty, most.clone(), count.clone());
+        let cases =
+            [ty.signed.then_some((negative, 0.into())), may_be_huge.then_some((huge, most))];
+        for (condition, value) in cases.into_iter().flatten() {
+            let otherwise = self.out.when(condition);
+            self.out.assign(elements, value);
+            self.out.goto(done);
+            self.out.move_to(otherwise);
+        }
+        self.out.assign(elements, count.cast(IntType::I64));
+        self.out.enter(done);
+        elements.into()
+    }
+
+    fn value_input(&mut self, name: &str, ty: &Type) -> Lowered<(Value, ParameterShape)> {
         let what = format!("the parameter `{name}`");
-        Ok(match (ty.scalar(), ty.element()) {
-            (Some(ValueType::Float(float)), _) if float.is_wide() => {
+        Ok(match ty.scalar() {
+            Some(ValueType::Float(float)) if float.is_wide() => {
                 (self.arbitrary(ty, &what, true), ParameterShape::Opaque)
             }
-            (Some(scalar), _) => {
+            Some(scalar) => {
                 let (value, source) = self.out.input(name, scalar, SourceKind::Parameter);
                 (Value::of(ty.clone(), value), ParameterShape::Scalar(source))
-            }
-            (_, Ok(Type::Function(_))) => {
-                (self.callback_parameter(ty, &what), ParameterShape::Callback)
-            }
-            (_, Ok(_)) => {
-                let (pointer, shape) = self.pointer_input(name, ty, length, counts)?;
-                (Value::pointer(ty.clone(), pointer), shape)
             }
             _ if ty.is_aggregate() => {
                 let bytes = self.size_of(ty)?;
@@ -94,7 +146,14 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Runs get a function that returns inputs, and proofs any.
-    fn callback_parameter(&mut self, ty: &Type, what: &str) -> Value {
+    fn callback_parameter(
+        &mut self,
+        name: &str,
+        ty: &Type,
+        place: usize,
+    ) -> (Value, ParameterShape) {
+        let what = &format!("the parameter `{name}`");
+        let is_tested = self.shapes.uses.of(Some(Root::Parameter(place))).is_tested_for_null;
         let pointer = self.variables_for("callback", ty);
         let done = self.out.node();
         let site = self.callback_site();
@@ -104,20 +163,25 @@ impl<'a> Lowerer<'a> {
         self.out.move_to(for_proofs);
         self.out.unmodelled(pointer.clone(), what, false);
         self.out.enter(done);
-        Value::stored_in(ty.clone(), &pointer)
+        let is_null = is_tested.then(|| self.null_input(name, &pointer));
+        (Value::stored_in(ty.clone(), &pointer), ParameterShape::Callback { is_null })
     }
 
+    /// Also gives the size of the array in bytes, where that is known.
     fn pointer_input(
         &mut self,
-        name: &str,
-        ty: &Type,
+        parameter: &Neighbour,
         length: Length,
         counts: &Counts,
-    ) -> Lowered<(Pointer, ParameterShape)> {
+    ) -> Lowered<(Pointer, ParameterShape, Option<Expr>)> {
+        let Neighbour { name, ty, .. } = parameter;
         let element = self.element_of(ty)?;
         let unit = self.fixed_size(&element)?;
         let (count, source, form, what) = match length {
-            Length::Unknown => return self.unmeasured_input(name, &ty.element()?),
+            Length::Unknown | Length::OneCell => {
+                let (pointer, shape) = self.unmeasured_input(parameter, length)?;
+                return Ok((pointer, shape, None));
+            }
             Length::Fixed(count) => (
                 Expr::Const(count.into()),
                 None,
@@ -125,9 +189,9 @@ impl<'a> Lowerer<'a> {
                 format!("array of {count}"),
             ),
             Length::Counted(place) => {
-                let (count, source) = counts[&place];
+                let Count { ref elements, source, .. } = counts[&place];
                 (
-                    count.into(),
+                    elements.clone(),
                     Some(source),
                     ArrayForm::Plain,
                     format!("array of `{}` elements", self.out.module[source].name),
@@ -144,19 +208,24 @@ impl<'a> Lowerer<'a> {
         let array = self.linked_array(name, &element, bytes.clone())?;
         let start = Pointer::to(i128::from(array.object));
         if form == ArrayForm::String {
-            let last = Place::at(element, start.plus(bytes.plus(-i128::from(unit))));
+            let last = Place::at(element, start.plus(bytes.clone().plus(-i128::from(unit))));
             self.unchecked(|this| this.store(&last, Value::of(Type::INT, 0)))?;
         }
-        Ok((start, ParameterShape::Array(InputArray { length: source, form, ..array })))
+        Ok((
+            start,
+            ParameterShape::Array(InputArray { length: source, form, ..array }),
+            Some(bytes),
+        ))
     }
 
     fn unmeasured_input(
         &mut self,
-        name: &str,
-        pointee: &Type,
+        Neighbour { name, ty, root, .. }: &Neighbour,
+        length: Length,
     ) -> Lowered<(Pointer, ParameterShape)> {
-        let link = self.link_of(pointee);
-        if let Some(link) = link
+        let pointee = &ty.element()?;
+        if let Some(link) = self.link_of(pointee)
+            && !self.compares_nodes(*root, pointee)
             && self
                 .leaves(Place::at(pointee.clone(), Pointer::NULL))?
                 .pointers
@@ -168,39 +237,38 @@ impl<'a> Lowerer<'a> {
         }
         self.out.note_assumption(format!("{name} points to its own array"));
         let element = self.element_of(&pointee.innermost().clone().pointer())?;
-        let mut array = self.linked_array(name, &element, Expr::Const(LARGEST_OBJECT))?;
-        // A pointer to a struct is taken to lead to one, and any other to no known amount.
+        let array = self.linked_array(name, &element, Expr::Const(LARGEST_OBJECT))?;
+        // A pointer to a struct is taken to lead to one, even if it is indexed.
         let is_struct = matches!(pointee, Type::Record(_));
+        let has_one = is_struct || length == Length::OneCell;
+        let one = self.element_of(ty).and_then(|it| self.fixed_size(&it))?;
         self.out.module.sites[array.object as usize - 1].certain_bytes =
-            Some(if is_struct { array.element_bytes } else { 0 });
-        if is_struct && self.out.checks(Undefined::Bounds) {
-            self.out.note_assumption(format!("{name} points to at least one struct"));
+            Some(if has_one { one } else { 0 });
+        if has_one && self.out.checks(Undefined::Bounds) {
+            let what = if is_struct { "struct" } else { "element" };
+            self.out.note_assumption(format!("{name} points to at least one {what}"));
         }
-        let mut start = Pointer::to(i128::from(array.object));
-        // A tree may be empty, as a list may.
-        if link.is_some() {
-            let (is_null, source) = self.out.input(
-                &format!("{name} is null"),
-                ValueType::Int(IntType::BOOL),
-                SourceKind::Parameter,
-            );
-            let pointer = self.out.pointer_variables(name);
-            self.assign_parts(&pointer, &start.parts());
-            let after = self.out.when(is_null.into());
-            self.out.assign(pointer[0], 0);
-            self.out.enter(after);
-            array.is_null = Some(source);
-            start = Pointer::held_in(pointer);
-        }
-        Ok((start, ParameterShape::Array(array)))
+        Ok((Pointer::to(i128::from(array.object)), ParameterShape::Array(array)))
+    }
+
+    /// Whether the code asks if two nodes are the same, which they never are in a plain list.
+    fn compares_nodes(&mut self, head: Option<Root>, node: &Type) -> bool {
+        let Ok(record) = self.record(node) else { return false };
+        let uses = &self.shapes.uses;
+        let links = record.fields.iter().map(|it| uses.members.root(self.unit, it.id));
+        links.chain([head]).any(|root| uses.of(root).is_equated)
+    }
+
+    /// How many bits the number of an object's elements can take.
+    pub fn length_bits(&self, unit: u64) -> u8 {
+        let (of_bytes, least) =
+            if self.options.pointer_bytes() == 4 { (31_u8, 17) } else { (60, 33) };
+        of_bytes.saturating_sub(unit.next_power_of_two().ilog2() as u8).max(least)
     }
 
     /// The length, of type `ty`, of an object that exists. So it is not larger than any can be.
     pub fn length_input(&mut self, name: &str, ty: IntType, unit: u64) -> (VarId, SourceId) {
-        let (of_bytes, least) =
-            if self.options.pointer_bytes() == 4 { (31_u8, 17) } else { (60, 33) };
-        let possible = of_bytes.saturating_sub(unit.next_power_of_two().ilog2() as u8).max(least);
-        let bits = possible.min(ty.bits - u8::from(ty.signed));
+        let bits = self.length_bits(unit).min(ty.bits - u8::from(ty.signed));
         self.out.input(name, ValueType::Int(IntType::unsigned(bits)), SourceKind::Parameter)
     }
 

@@ -69,11 +69,22 @@ pub fn call(module: &Module, witness: &Witness) -> String {
         );
     }
     let mut buffers = BTreeMap::new();
+    let mut shared = Vec::new();
     for parameter in &interface.parameters {
-        body.pass(&parameter.name, Argument::of(module, input, parameter));
+        let argument = Argument::of(module, input, parameter);
+        if let Argument::Shared { owner, elements } = argument {
+            shared.push((body.values.len(), owner, elements));
+        }
+        body.pass(&parameter.name, argument);
         buffers.extend(
             parameter.array().map(|array| (array.object, format!("input{}", body.buffers))),
         );
+    }
+    for (place, owner, elements) in shared {
+        if let Some(array) = interface.parameters[owner].array() {
+            let bytes = elements * i128::from(array.element_bytes);
+            body.values[place] = format!("(void *)({} + {bytes})", buffers[&array.object]);
+        }
     }
     body.link(&Nested::of(module, witness), buffers);
     let entry = &interface.entry;
@@ -170,7 +181,8 @@ impl Body {
                 (ty.clone(), format!("*({ty} *){}", self.table(name, &table)))
             }
             Argument::Callback => ("void *".into(), "(void *)replay_callback".into()),
-            Argument::Null => ("void *".into(), "0".into()),
+            // `call` fills in a shared one, once its array is there.
+            Argument::Null | Argument::Shared { .. } => ("void *".into(), "0".into()),
         };
         self.types.push(ty);
         self.values.push(value);

@@ -1,0 +1,235 @@
+//! What the walk has seen of each pointer, and the shapes that follow from it.
+
+use super::Members;
+use super::forms::{Atom, Factor, Form, Root};
+use super::guards::Guard;
+use crate::frontend::types::Type;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Code with a constant this large may tell a length that no array has from one that some array has.
+const HUGE: i128 = 1 << 56;
+
+#[derive(Default)]
+pub struct Uses {
+    pub members: Members,
+    pointers: BTreeMap<Root, PointerUses>,
+    /// The integers that take part in arithmetic which may wrap around, or are tested for equality.
+    wrapping: BTreeSet<Root>,
+    tests_huge_number: bool,
+}
+
+#[derive(Default)]
+pub struct PointerUses {
+    accesses: BTreeSet<Access>,
+    /// Whether it goes where the walk does not follow.
+    escapes: bool,
+    pub is_tested_for_null: bool,
+    /// Whether it is tested for equality with a pointer that need not be null.
+    pub is_equated: bool,
+    /// The pointers of other origins that it is compared with.
+    pub compared: BTreeSet<Root>,
+    /// Whether such a comparison is about more than two starts being equal.
+    pub is_compared_by_offset: bool,
+    /// Whether an element is tested for zero.
+    pub seeks_zero: bool,
+    pub has_tested_element: bool,
+    pub is_library_string: bool,
+    /// Whether the library writes there without a limit, as `strcpy` does.
+    pub has_open_write: bool,
+}
+
+#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Access {
+    /// Where it ends, apart from its terms.
+    end: i128,
+    is_indexed: bool,
+    /// The integers that a test keeps it below, with the bytes for each unit of theirs.
+    below: BTreeSet<(Root, Factor)>,
+    /// Those at which it ends, or before: `a[n - 1]`, `memset(a, 0, n)`.
+    up_to: BTreeSet<(Root, Factor)>,
+    /// Those that it goes past: `a[i]`.
+    past: BTreeSet<Root>,
+    /// Those that are known to be at least a constant.
+    floors: BTreeSet<(Root, i128)>,
+}
+
+static UNUSED: std::sync::LazyLock<PointerUses> = std::sync::LazyLock::new(PointerUses::default);
+
+impl Uses {
+    pub(super) fn of_members(members: Members) -> Self {
+        Self { members, ..Self::default() }
+    }
+
+    pub fn of(&self, root: Option<Root>) -> &PointerUses {
+        root.and_then(|root| self.pointers.get(&root)).unwrap_or(&UNUSED)
+    }
+
+    /// Whether the code may do with a value beyond the size of any array what it does with no smaller one.
+    pub fn tells_huge(&self, integer: Option<Root>) -> bool {
+        self.tests_huge_number || integer.is_none_or(|it| self.wrapping.contains(&it))
+    }
+
+    fn each(&mut self, roots: &BTreeSet<Root>, note: impl Fn(&mut PointerUses)) {
+        for &root in roots {
+            note(self.pointers.entry(root).or_default());
+        }
+    }
+
+    pub(super) fn note_escape(&mut self, value: &Form) {
+        self.each(&value.pointers, |it| it.escapes = true);
+    }
+
+    pub(super) fn note_string(&mut self, value: &Form) {
+        self.each(&value.pointers, |it| (it.escapes, it.is_library_string) = (true, true));
+    }
+
+    pub(super) fn note_open_write(&mut self, value: &Form) {
+        self.each(&value.pointers, |it| (it.escapes, it.has_open_write) = (true, true));
+    }
+
+    pub(super) fn note_wrapping(&mut self, value: &Form) {
+        self.wrapping.extend(value.integers().map(|(root, _)| root));
+    }
+
+    pub(super) fn note_arithmetic(&mut self, op: &str, a: &Form, b: &Form, is_of_pointers: bool) {
+        let may_wrap = match op {
+            _ if is_of_pointers => false,
+            "+" | "*" | "<<" | "^" | "|" => true,
+            ">>" => b.as_constant().is_none_or(|count| count >= 16),
+            _ => [a, b].iter().any(|it| it.constant >= HUGE),
+        };
+        // A sum that only gives back what was taken off stays below the integer.
+        let is_restored = op == "+" && a.clone().plus(b).as_constant().is_some();
+        if may_wrap && !is_restored {
+            self.note_wrapping(a);
+            self.note_wrapping(b);
+        }
+    }
+
+    pub(super) fn note_comparison(&mut self, a: &Form, b: &Form, is_equality: bool, ty: &Type) {
+        for (own, other) in [(a, b), (b, a)] {
+            let constant = other.as_constant();
+            let is_zero = constant == Some(0);
+            self.each(&own.read_from, |it| {
+                it.has_tested_element = true;
+                it.seeks_zero |= is_zero && is_equality;
+            });
+            if let (Some(constant), Type::Int(ty)) = (constant, ty) {
+                let huge = HUGE.min(1 << (ty.bits.clamp(32, 64) - 1));
+                self.tests_huge_number |= !ty.signed && !(0..huge).contains(&constant);
+                self.tests_huge_number |= constant >= HUGE;
+            }
+            let counts = other.terms.keys().any(|it| matches!(it, Atom::Counter(_)));
+            if is_equality && constant.is_none() && !counts && !ty.is_pointer() {
+                self.note_wrapping(own);
+            }
+            let is_apart = own.pointers.is_disjoint(&other.pointers);
+            self.each(&own.pointers, |it| {
+                it.is_tested_for_null |= is_zero && is_equality && own.constant == 0;
+                it.is_equated |= is_equality && constant.is_none();
+                if is_apart && !other.pointers.is_empty() {
+                    it.compared.extend(&other.pointers);
+                    it.is_compared_by_offset |= !is_equality || own.is_moved() || other.is_moved();
+                }
+            });
+        }
+    }
+
+    pub(super) fn note_access(&mut self, start: &Form, bytes: &Form, guards: &BTreeSet<Guard>) {
+        let end = start.clone().plus(bytes);
+        for &root in &start.pointers {
+            self.pointers.entry(root).or_default().accesses.insert(Access::of(&end, guards));
+        }
+    }
+}
+
+impl Access {
+    fn of(end: &Form, guards: &BTreeSet<Guard>) -> Self {
+        let bounds = |atom, factor| guards.iter().filter_map(move |it| it.bound_of(atom, factor));
+        let rises = |factor: &Factor| factor.is_none_or(|it| it > 0);
+        // An integer that no test relates to the limit may take the access anywhere.
+        let explains_all = |limit: Root| {
+            end.integers().filter(|(_, factor)| rises(factor)).all(|(root, factor)| {
+                root == limit || bounds(Atom::Given(root), factor).any(|(it, _)| it == limit)
+            })
+        };
+        let mut access = Self { end: end.constant, ..Self::default() };
+        access.is_indexed = !end.terms.is_empty();
+        for (&atom, &factor) in end.terms.iter().filter(|(_, factor)| rises(factor)) {
+            let is_relevant =
+                |&(limit, unit): &(Root, Factor)| unit.is_none() || explains_all(limit);
+            access.below.extend(bounds(atom, factor).filter(is_relevant));
+            match atom {
+                Atom::Given(root) if factor.is_none() => drop(access.below.insert((root, None))),
+                Atom::Given(root) if end.constant > 0 => drop(access.past.insert(root)),
+                Atom::Given(root) if explains_all(root) => {
+                    access.up_to.insert((root, factor));
+                }
+                _ => {}
+            }
+        }
+        for guard in guards {
+            if let &Guard::AtLeast(root, least @ 1..) = guard {
+                access.floors.insert((root, least));
+            }
+        }
+        access
+    }
+}
+
+impl PointerUses {
+    /// Whether it is accessed, and only in its first `unit` bytes.
+    pub fn is_one_cell(&self, unit: u64) -> bool {
+        let is_first = |it: &Access| !it.is_indexed && (1..=unit.into()).contains(&it.end);
+        !self.accesses.is_empty() && self.accesses.iter().all(is_first)
+    }
+
+    pub fn escapes(&self) -> bool {
+        self.escapes
+    }
+
+    /// Whether an integer that the entry is given says where it is accessed.
+    pub fn has_given_index(&self) -> bool {
+        self.accesses.iter().any(|it| !it.past.is_empty() || !it.up_to.is_empty())
+    }
+
+    /// Those of `integers` that may count its elements of `unit` bytes. Each bounds all the
+    /// accesses that any of them does.
+    pub fn lengths(&self, integers: &[Root], unit: u64) -> Vec<Root> {
+        let unit = i128::from(unit);
+        let bounded: Vec<_> = integers.iter().map(|&it| (it, self.bounded_by(it, unit))).collect();
+        if bounded.iter().all(|(_, accesses)| accesses.is_empty()) {
+            return integers.iter().copied().filter(|&it| self.is_guarded_by(it, unit)).collect();
+        }
+        let covers = |own: &BTreeSet<usize>| bounded.iter().all(|(_, it)| it.is_subset(own));
+        bounded.iter().filter(|(_, own)| covers(own)).map(|&(root, _)| root).collect()
+    }
+
+    /// The places of the accesses that the integer bounds, unless another shows that it counts something larger.
+    fn bounded_by(&self, integer: Root, unit: i128) -> BTreeSet<usize> {
+        let is_larger =
+            |&(root, own): &(Root, Factor)| root == integer && own.is_none_or(|own| own > unit);
+        if self.accesses.iter().any(|it| it.below.iter().chain(&it.up_to).any(is_larger)) {
+            return BTreeSet::new();
+        }
+        let is_index = self.accesses.iter().any(|it| it.past.contains(&integer));
+        let bound = (integer, Some(unit));
+        let is_bounded =
+            |it: &Access| it.below.contains(&bound) || !is_index && it.up_to.contains(&bound);
+        self.accesses.iter().enumerate().filter(|(_, it)| is_bounded(it)).map(|it| it.0).collect()
+    }
+
+    /// Whether a test of the integer comes before each access, as `if (size < 4) return` does before `a[3]`.
+    fn is_guarded_by(&self, integer: Root, unit: i128) -> bool {
+        let least = |it: &Access| {
+            it.floors.iter().filter(|(root, _)| *root == integer).map(|&(_, least)| least).max()
+        };
+        let is_guarded = |it: &Access| {
+            least(it).is_some() && it.below.is_empty() && it.up_to.is_empty() && it.past.is_empty()
+        };
+        let fits = |it: &Access| {
+            it.end > unit && least(it).is_some_and(|least| it.end <= least.saturating_mul(unit))
+        };
+        self.accesses.iter().all(is_guarded) && self.accesses.iter().any(fits)
+    }
+}

@@ -1,0 +1,317 @@
+//! The form of each expression, and the accesses that it makes.
+
+use super::forms::{Atom, Factor, Form, Root};
+use super::guards::Guard;
+use super::{Shared, Walk};
+use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::types::Type;
+
+enum Place {
+    Variable(Id),
+    Shared(Shared),
+    /// What this pointer leads to.
+    Cell(Form),
+}
+
+pub fn literal(node: &Node) -> Option<i128> {
+    let is_literal = node.is(Kind::IntegerLiteral) || node.is(Kind::CharacterLiteral);
+    let value = node.kind.value.as_deref().filter(|_| is_literal)?;
+    value.as_i64().map(i128::from).or_else(|| value.as_str()?.parse().ok())
+}
+
+impl<'a> Walk<'_, 'a> {
+    pub(super) fn value(&mut self, node: &'a Node) -> Form {
+        let node = node.bare();
+        if let Some(number) = literal(node) {
+            return Form::number(number);
+        }
+        let parts: Vec<_> = node.parts().collect();
+        match (node.kind.kind, node.opcode(), &parts[..]) {
+            (Kind::ImplicitCastExpr, "ArrayToPointerDecay" | "FunctionToPointerDecay", [inner])
+            | (Kind::UnaryOperator, "&", [inner]) => self.address(inner),
+            (Kind::ImplicitCastExpr | Kind::CStyleCastExpr, _, [inner]) => self.cast(node, inner),
+            (Kind::DeclRefExpr, ..)
+                if let Some(named) = node.reference()
+                    && named.kind == Kind::EnumConstantDecl =>
+            {
+                self.lowerer.enumerator(named.id).map_or_else(|_| self.computed(node), Form::number)
+            }
+            (Kind::DeclRefExpr | Kind::MemberExpr | Kind::ArraySubscriptExpr, ..)
+            | (Kind::UnaryOperator, "*", _) => {
+                let place = self.place(node);
+                self.read(&place, node)
+            }
+            (Kind::UnaryOperator, "!", _)
+            | (Kind::BinaryOperator, "&&" | "||" | "<" | "<=" | ">" | ">=" | "==" | "!=", _) => {
+                let fails = self.branch(node);
+                self.state.join(fails);
+                self.computed(node)
+            }
+            (Kind::UnaryOperator, op @ ("++" | "--"), [inner]) => {
+                let (old, new) = self.update(node, inner, &op[..1], &Form::number(1));
+                if node.kind.flag { old } else { new }
+            }
+            (Kind::UnaryOperator, "-", [inner]) => self.value(inner).times(Some(-1)),
+            (Kind::UnaryOperator, "~", [inner]) => {
+                self.value(inner).times(Some(-1)).plus(&Form::number(-1))
+            }
+            (Kind::BinaryOperator, "=", [to, from]) => {
+                let value = self.value(from);
+                let place = self.place(to);
+                self.write(place, to, value.clone());
+                value
+            }
+            (Kind::CompoundAssignOperator, op, [to, by]) => {
+                let by = self.value(by);
+                self.update(node, to, op.trim_end_matches('='), &by).1
+            }
+            (Kind::BinaryOperator, op, [a, b]) => {
+                let types = [self.type_of(a), self.type_of(b)];
+                let (a, b) = (self.value(a), self.value(b));
+                self.operate(node, op, a, &b, &types)
+            }
+            (Kind::ConditionalOperator, _, [condition, then, otherwise]) => {
+                let fails = self.branch(condition);
+                let mut value = self.value(then);
+                let after = std::mem::replace(&mut self.state, fails);
+                value.join(&self.value(otherwise));
+                self.state.join(after);
+                value
+            }
+            (Kind::BinaryConditionalOperator, _, [first, .., otherwise]) => {
+                let fails = self.branch(first);
+                self.state.join(fails);
+                let mut value = self.value(first);
+                value.join(&self.value(otherwise));
+                value
+            }
+            (Kind::UnaryExprOrTypeTraitExpr, ..) => {
+                let ty = match (&node.kind.arg_type, parts.first()) {
+                    (Some(ty), _) => self.type_named(ty.meant(), node),
+                    (None, operand) => operand.map_or(Type::Void, |it| self.type_of(it)),
+                };
+                let size = self.size_of(&ty).filter(|_| node.name() == "sizeof");
+                size.map_or_else(|| self.computed(node), Form::number)
+            }
+            (Kind::CallExpr, _, [callee, arguments @ ..]) => self.call(node, callee, arguments),
+            (Kind::InitListExpr, ..) => self.initialise(node, &parts),
+            (Kind::StmtExpr, _, [body]) => {
+                self.statement(body);
+                self.computed(node)
+            }
+            _ => {
+                for part in parts {
+                    let value = self.value(part);
+                    self.uses.note_escape(&value);
+                }
+                self.computed(node)
+            }
+        }
+    }
+
+    pub(super) fn computed(&mut self, node: &Node) -> Form {
+        Form::atom(Atom::Computed(self.unknown(node.id, node.id)))
+    }
+
+    fn cast(&mut self, node: &'a Node, inner: &'a Node) -> Form {
+        if node.opcode() == "PointerToBoolean" {
+            let fails = self.branch(inner);
+            self.state.join(fails);
+            return self.computed(node);
+        }
+        let value = self.value(inner);
+        if node.opcode() == "IntegralCast"
+            && let (Type::Int(from), Type::Int(to)) = (self.type_of(inner), self.type_of(node))
+            && to.signed
+            && !from.signed
+            && to.bits == from.bits
+        {
+            self.uses.note_wrapping(&value);
+        }
+        value
+    }
+
+    fn initialise(&mut self, node: &'a Node, parts: &[&'a Node]) -> Form {
+        let ty = self.type_of(node);
+        let record = self.lowerer.record(&ty).ok();
+        for (place, part) in parts.iter().enumerate() {
+            let value = self.value(part);
+            let member = record.as_ref().and_then(|it| it.fields.get(place));
+            match member.and_then(|it| self.uses.members.root(self.lowerer.unit, it.id)) {
+                Some(root) => self.write(Place::Shared(Shared::Member(root)), part, value),
+                None => self.uses.note_escape(&value),
+            }
+        }
+        self.computed(node)
+    }
+
+    /// Gives the old value and the new one.
+    fn update(&mut self, node: &'a Node, target: &'a Node, op: &str, by: &Form) -> (Form, Form) {
+        let place = self.place(target);
+        let old = self.read(&place, target);
+        let types = [self.type_of(target), Type::INT];
+        let new = self.operate(node, op, old.clone(), by, &types);
+        match place {
+            Place::Shared(shared) => drop(self.stepped.insert(shared)),
+            _ => self.write(place, target, new.clone()),
+        }
+        (old, new)
+    }
+
+    fn operate(&mut self, node: &'a Node, op: &str, a: Form, b: &Form, types: &[Type; 2]) -> Form {
+        let strides = [self.stride(&types[0]), self.stride(&types[1])];
+        let is_pointer = [types[0].is_pointer(), types[1].is_pointer()];
+        self.uses.note_arithmetic(op, &a, b, is_pointer != [false; 2]);
+        match (op, a.as_constant(), b.as_constant()) {
+            (",", ..) => b.clone(),
+            ("+", ..) if is_pointer[1] => a.times(strides[1]).plus(b),
+            ("+", ..) if is_pointer[0] => a.plus(&b.times(strides[0])),
+            ("+", ..) => a.plus(b),
+            ("-", ..) if is_pointer[1] => {
+                self.uses.note_comparison(&a, b, false, &types[0]);
+                divided(a.times(Some(1)).plus(&b.times(Some(-1))), strides[0])
+            }
+            ("-", ..) => a.plus(&b.times(strides[0].map(|it| -it))),
+            ("*", by @ Some(_), _) => b.times(by),
+            ("*", _, by @ Some(_)) => a.times(by),
+            ("*", ..) => a.times(None).plus(&b.times(None)),
+            ("<<", _, Some(count @ 0..64)) => a.times(Some(1 << count)),
+            ("/", Some(a), Some(b @ 1..)) => Form::number(a / b),
+            (">>", Some(a), Some(b @ 0..64)) => Form::number(a >> b),
+            (_, _, by) => {
+                let atom = Atom::Computed(self.unknown(node.id, node.id));
+                let mut limits = Vec::new();
+                if op == "%" {
+                    limits.extend(b.integers());
+                } else if matches!((op, by), ("/", Some(2)) | (">>", Some(1))) {
+                    // A midpoint lies below what its ends do.
+                    for (&term, &factor) in &a.terms {
+                        let guards = self.state.guards.iter();
+                        limits.extend(guards.filter_map(|guard| guard.bound_of(term, factor)));
+                    }
+                }
+                let below = |(limit, scale)| Guard::Below { atom, step: Some(1), limit, scale };
+                self.state.guards.extend(limits.into_iter().map(below));
+                Form { pointers: a.pointers, read_from: a.read_from, ..Form::atom(atom) }
+            }
+        }
+    }
+
+    fn place(&mut self, node: &'a Node) -> Place {
+        let node = node.bare();
+        match (node.kind.kind, node.reference(), &node.inner[..]) {
+            (_, Some(named), _) if self.state.variables.contains_key(&named.id) => {
+                Place::Variable(named.id)
+            }
+            (_, Some(named), _) => Place::Shared(Shared::Global(named.name.clone())),
+            (Kind::UnaryOperator, _, [pointer]) => Place::Cell(self.value(pointer)),
+            (Kind::ArraySubscriptExpr, _, [a, b]) => {
+                let types = [self.type_of(a), self.type_of(b)];
+                let (a, b) = (self.value(a), self.value(b));
+                Place::Cell(self.operate(node, "+", a, &b, &types))
+            }
+            (Kind::MemberExpr, _, [owner]) => {
+                let whole = self.value(owner);
+                if node.kind.flag {
+                    let ty = self.type_of(owner);
+                    let bytes = self.stride(&ty);
+                    self.access(&whole, bytes);
+                }
+                let member = node.kind.referenced_member_decl;
+                match member.and_then(|id| self.uses.members.root(self.lowerer.unit, id)) {
+                    Some(root) => Place::Shared(Shared::Member(root)),
+                    None => Place::Cell(self.computed(node)),
+                }
+            }
+            _ => {
+                node.parts().for_each(|part| drop(self.value(part)));
+                Place::Cell(self.computed(node))
+            }
+        }
+    }
+
+    fn address(&mut self, node: &'a Node) -> Form {
+        match self.place(node) {
+            Place::Cell(pointer) => pointer,
+            Place::Shared(Shared::Global(name)) => {
+                self.enter_indirectly(&name);
+                Form::pointer(Root::Static)
+            }
+            place => {
+                let value = self.read(&place, node);
+                self.uses.note_escape(&value);
+                self.computed(node)
+            }
+        }
+    }
+
+    fn read(&mut self, place: &Place, node: &'a Node) -> Form {
+        let ty = self.type_of(node);
+        match place {
+            Place::Variable(id) => self.state.variables.get(id).cloned().unwrap_or_default(),
+            Place::Shared(shared) => {
+                let name = node.bare().reference().map(|it| it.id);
+                let name = name.or(node.bare().kind.referenced_member_decl).unwrap_or(node.id);
+                let own = self.unknown(name, name);
+                let mut value = match shared {
+                    &Shared::Member(root) => Form::of(root, &ty),
+                    Shared::Global(_) if ty.is_pointer() => Form::pointer(Root::Static),
+                    Shared::Global(_) => Form::atom(Atom::Computed(own)),
+                };
+                if let Some(stored) = self.stored.get(shared) {
+                    value.join(stored);
+                }
+                if ty.is_pointer() && self.stepped.contains(shared) {
+                    value.terms.insert(Atom::Counter(own), self.stride(&ty));
+                }
+                value
+            }
+            Place::Cell(pointer) => {
+                let bytes = self.size_of(&ty);
+                self.access(pointer, bytes);
+                let value = match pointer.pointers.first() {
+                    Some(&root) if pointer.terms.is_empty() => {
+                        Form::atom(Atom::Cell(root, pointer.constant))
+                    }
+                    _ => self.computed(node),
+                };
+                Form { read_from: pointer.pointers.clone(), ..value }
+            }
+        }
+    }
+
+    fn write(&mut self, place: Place, node: &'a Node, mut value: Form) {
+        match place {
+            Place::Variable(id) => drop(self.state.variables.insert(id, value)),
+            Place::Shared(shared) => {
+                if value.pointers.iter().any(|it| matches!(it, Root::Member(_))) {
+                    self.uses.note_escape(&value);
+                }
+                value.pointers.retain(|it| matches!(it, Root::Parameter(_)));
+                value.terms.retain(|it, _| matches!(it, Atom::Given(Root::Parameter(_))));
+                if value.as_constant().is_none() {
+                    self.stored.entry(shared).or_default().join(&value);
+                }
+            }
+            Place::Cell(pointer) => {
+                let ty = self.type_of(node);
+                let bytes = self.size_of(&ty);
+                self.access(&pointer, bytes);
+                self.uses.note_escape(&value);
+            }
+        }
+    }
+
+    fn access(&mut self, pointer: &Form, bytes: Factor) {
+        self.uses.note_access(pointer, &Form::number(bytes.unwrap_or(1)), &self.state.guards);
+    }
+}
+
+fn divided(mut form: Form, by: Factor) -> Form {
+    let by = by.filter(|&by| by > 0);
+    for factor in form.terms.values_mut() {
+        *factor = factor.zip(by).filter(|(it, by)| it % by == 0).map(|(it, by)| it / by);
+    }
+    form.constant /= by.unwrap_or(1);
+    form
+}
