@@ -6,5 +6,6 @@ mod grounds;
 mod meaning;
 mod native;
 mod samples;
+mod shapes;
 mod support;
 mod surroundings;
