@@ -77,12 +77,11 @@ fn assert_bounds(code: i32, options: &str, source: &str) -> String {
 }
 
 #[test]
-fn an_array_has_the_length_that_is_declared_or_stands_beside_it() {
+fn an_array_has_the_length_that_is_declared() {
     for (parameters, last, shape) in [
         ("int a[4]", "3", "array of 4"),
         ("int a[static SIZE]", "5", "array of 6"),
         ("int n, int unrelated[1], int a[n]", "n - 1", "array of `n` elements"),
-        ("unsigned n, const int *a", "n - 1", "array of `n` elements"),
     ] {
         let source = |index| {
             format!(
@@ -95,7 +94,7 @@ fn an_array_has_the_length_that_is_declared_or_stands_beside_it() {
 }
 
 #[test]
-fn a_member_has_the_length_beside_it() {
+fn a_member_has_the_length_that_bounds_it() {
     let source = "struct slice { const char *bytes; unsigned long count; };
         int f(const struct slice *s) { int sum = 0; for (unsigned long at = 0; at < s->count; at++) sum |= s->bytes[at]; return sum; }";
     assert!(
@@ -106,7 +105,7 @@ fn a_member_has_the_length_beside_it() {
 
 #[test]
 fn the_flags_give_a_shape_where_there_is_none_to_take() {
-    let source = "void f(char *to, char *from, double unrelated, int size) { for (int at = 0; at < size; at++) to[at] = from[0]; }";
+    let source = "void f(char *to, char *from, double unrelated, int size) { if (size > 0) to[size / 3] = from[0]; }";
     assert!(assert_bounds(5, "", source).contains("give its length with --buffer"));
     assert_bounds(0, "--buffer to:size --string from", source);
     assert_bounds(10, "--buffer to:8 --string from", source);

@@ -69,6 +69,11 @@ fn checks() {
 }
 
 #[test]
+fn defaults() {
+    assert_right(&programs("defaults"));
+}
+
+#[test]
 fn what_newer_clangs_print() {
     let needs = |file: &PathBuf| match file.file_stem().and_then(|name| name.to_str()) {
         Some("clang23_named_break") => 23,

@@ -44,6 +44,8 @@ fn the_length_is_the_integer_that_bounds_the_accesses() {
         "for (int *end = a + n; a != end; a++) *a = k;",
         "while (n--) *a++ = k;",
         "while (n > 0) a[--n] = k;",
+        "for (int i = 0; i + 2 <= n; i += sizeof(short), a += 2) a[1] = k;",
+        "struct cursor c = {a, a + n}; if (k) c.end = (c.at = malloc(8 * n)) + 2 * n; if (c.at < c.end) *c.at++ = k;",
         "for (; n >= 2; n -= 2, a += 2) a[1] = k;",
         "memset(a, k, n * sizeof *a);",
         "clear(b, k); clear(a, n);",
@@ -74,6 +76,7 @@ fn no_other_integer_is_a_length() {
         "for (int y = 0; y < k; y++) for (int x = 0; x < n; x++) a[y * n + x] = 0;",
         "for (int i = 0; i < n; i++) ((int *)a)[i] = 0;",
         "for (; n > 0; n--, a += 3) *a = 0;",
+        "for (int y = 0; y < k; y++) for (int x = 0; x < n; x++) *a++ = 0;",
     ] {
         let shapes = shapes(&format!(
             "static const int never = 0; void f(char *a, int n, int k) {{ if (never) {{ {body} }} }}"
@@ -86,6 +89,8 @@ fn no_other_integer_is_a_length() {
 fn accesses_within_a_length_are_proved_whatever_its_type() {
     assert_safe(&[
         "void f(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }",
+        "size_t f(int *a, size_t n) { memset(a, 0, n * sizeof *a); return n + 1; }",
+        "void f(int *out) { int spare; if (!out) out = &spare; *out = 1; }",
         "void f(int *a, long n) { for (long i = 0; i < n; i++) a[i] = 0; }",
         "int f(const char *a, size_t n, size_t i) { return i < n ? a[i] : 0; }",
         "void f(char *to, const char *from, size_t n) { if (to && from) memmove(to, from, n); }",

@@ -137,11 +137,25 @@ impl<'a> Walk<'_, 'a> {
                 }
                 Some(Role::String | Role::Format) => self.uses.note_string(argument),
                 Some(Role::Written(Amount::Unknown)) => self.uses.note_open_write(argument),
-                Some(Role::Number) => {}
-                _ => self.uses.note_escape(argument),
+                Some(Role::Number) if signature.is_some_and(|it| is_amount(it, place)) => {}
+                Some(Role::Number) => self.uses.note_decisive(argument),
+                _ => {
+                    self.uses.note_escape(argument);
+                    self.uses.note_decisive(argument);
+                }
             }
         }
     }
+}
+
+/// Whether the argument at this place says how many bytes are touched.
+fn is_amount(signature: &Signature, place: usize) -> bool {
+    signature.parameters.iter().any(|it| match &it.role {
+        Role::Read(Amount::Bytes(places)) | Role::Written(Amount::Bytes(places)) => {
+            places.contains(&place)
+        }
+        _ => false,
+    })
 }
 
 fn signature(name: &str) -> Option<Signature> {

@@ -6,15 +6,14 @@ use super::guards::Guard;
 use crate::frontend::types::Type;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Code with a constant this large may tell a length that no array has from one that some array has.
-const HUGE: i128 = 1 << 56;
-
 #[derive(Default)]
 pub struct Uses {
     pub members: Members,
     pointers: BTreeMap<Root, PointerUses>,
-    /// The integers that take part in arithmetic which may wrap around, or are tested for equality.
+    word_bits: u8,
+    /// The integers whose huge values may steer the code: through a result that wraps around, or an equality.
     wrapping: BTreeSet<Root>,
+    /// Whether an integer that the entry is given is compared with a constant beyond the size of an array.
     tests_huge_number: bool,
 }
 
@@ -56,8 +55,8 @@ struct Access {
 static UNUSED: std::sync::LazyLock<PointerUses> = std::sync::LazyLock::new(PointerUses::default);
 
 impl Uses {
-    pub(super) fn of_members(members: Members) -> Self {
-        Self { members, ..Self::default() }
+    pub(super) fn new(members: Members, word_bits: u8) -> Self {
+        Self { members, word_bits, ..Self::default() }
     }
 
     pub fn of(&self, root: Option<Root>) -> &PointerUses {
@@ -87,22 +86,10 @@ impl Uses {
         self.each(&value.pointers, |it| (it.escapes, it.has_open_write) = (true, true));
     }
 
-    pub(super) fn note_wrapping(&mut self, value: &Form) {
-        self.wrapping.extend(value.integers().map(|(root, _)| root));
-    }
-
-    pub(super) fn note_arithmetic(&mut self, op: &str, a: &Form, b: &Form, is_of_pointers: bool) {
-        let may_wrap = match op {
-            _ if is_of_pointers => false,
-            "+" | "*" | "<<" | "^" | "|" => true,
-            ">>" => b.as_constant().is_none_or(|count| count >= 16),
-            _ => [a, b].iter().any(|it| it.constant >= HUGE),
-        };
-        // A sum that only gives back what was taken off stays below the integer.
-        let is_restored = op == "+" && a.clone().plus(b).as_constant().is_some();
-        if may_wrap && !is_restored {
-            self.note_wrapping(a);
-            self.note_wrapping(b);
+    /// The value is tested, divides, or is given to code that the walk does not see.
+    pub(super) fn note_decisive(&mut self, value: &Form) {
+        if value.pointers.is_empty() {
+            self.wrapping.extend(&value.wraps_with);
         }
     }
 
@@ -114,14 +101,18 @@ impl Uses {
                 it.has_tested_element = true;
                 it.seeks_zero |= is_zero && is_equality;
             });
-            if let (Some(constant), Type::Int(ty)) = (constant, ty) {
-                let huge = HUGE.min(1 << (ty.bits.clamp(32, 64) - 1));
-                self.tests_huge_number |= !ty.signed && !(0..huge).contains(&constant);
-                self.tests_huge_number |= constant >= HUGE;
+            self.note_decisive(own);
+            if let (Some(constant), Type::Int(ty)) = (constant, ty)
+                && ty.bits >= self.word_bits
+                && own.integers().next().is_some()
+            {
+                let huge = 1 << (self.word_bits - self.word_bits / 8);
+                self.tests_huge_number |=
+                    constant.saturating_abs() >= huge || constant < 0 && !ty.signed;
             }
             let counts = other.terms.keys().any(|it| matches!(it, Atom::Counter(_)));
             if is_equality && constant.is_none() && !counts && !ty.is_pointer() {
-                self.note_wrapping(own);
+                self.wrapping.extend(own.integers().map(|(root, _)| root));
             }
             let is_apart = own.pointers.is_disjoint(&other.pointers);
             self.each(&own.pointers, |it| {
@@ -147,10 +138,13 @@ impl Access {
     fn of(end: &Form, guards: &BTreeSet<Guard>) -> Self {
         let bounds = |atom, factor| guards.iter().filter_map(move |it| it.bound_of(atom, factor));
         let rises = |factor: &Factor| factor.is_none_or(|it| it > 0);
-        // An integer that no test relates to the limit may take the access anywhere.
+        // An integer or a counter that no test relates to the limit may take the access anywhere.
         let explains_all = |limit: Root| {
-            end.integers().filter(|(_, factor)| rises(factor)).all(|(root, factor)| {
-                root == limit || bounds(Atom::Given(root), factor).any(|(it, _)| it == limit)
+            end.terms.iter().filter(|(_, factor)| rises(factor)).all(|(&atom, &factor)| {
+                !matches!(atom, Atom::Given(_) | Atom::Counter(_))
+                    || atom == Atom::Given(limit)
+                    || guards.contains(&Guard::Small(atom))
+                    || bounds(atom, factor).any(|(it, _)| it == limit)
             })
         };
         let mut access = Self { end: end.constant, ..Self::default() };
@@ -162,7 +156,9 @@ impl Access {
             match atom {
                 Atom::Given(root) if factor.is_none() => drop(access.below.insert((root, None))),
                 Atom::Given(root) if end.constant > 0 => drop(access.past.insert(root)),
-                Atom::Given(root) if explains_all(root) => {
+                Atom::Given(root)
+                    if end.integers().all(|(it, factor)| it == root || !rises(&factor)) =>
+                {
                     access.up_to.insert((root, factor));
                 }
                 _ => {}
@@ -197,25 +193,28 @@ impl PointerUses {
     /// accesses that any of them does.
     pub fn lengths(&self, integers: &[Root], unit: u64) -> Vec<Root> {
         let unit = i128::from(unit);
-        let bounded: Vec<_> = integers.iter().map(|&it| (it, self.bounded_by(it, unit))).collect();
+        let bounded: Vec<_> = integers.iter().map(|&it| (it, self.bounded_by(it))).collect();
         if bounded.iter().all(|(_, accesses)| accesses.is_empty()) {
             return integers.iter().copied().filter(|&it| self.is_guarded_by(it, unit)).collect();
         }
         let covers = |own: &BTreeSet<usize>| bounded.iter().all(|(_, it)| it.is_subset(own));
-        bounded.iter().filter(|(_, own)| covers(own)).map(|&(root, _)| root).collect()
+        let fitting = bounded.iter().filter(|(root, own)| covers(own) && self.counts(*root, unit));
+        fitting.map(|&(root, _)| root).collect()
     }
 
-    /// The places of the accesses that the integer bounds, unless another shows that it counts something larger.
-    fn bounded_by(&self, integer: Root, unit: i128) -> BTreeSet<usize> {
-        let is_larger =
-            |&(root, own): &(Root, Factor)| root == integer && own.is_none_or(|own| own > unit);
-        if self.accesses.iter().any(|it| it.below.iter().chain(&it.up_to).any(is_larger)) {
-            return BTreeSet::new();
-        }
+    /// Whether the integer counts elements of `unit` bytes, and nothing larger.
+    fn counts(&self, integer: Root, unit: i128) -> bool {
+        let bounds = self.accesses.iter().flat_map(|it| it.below.iter().chain(&it.up_to));
+        let units: Vec<_> =
+            bounds.filter(|(root, _)| *root == integer).map(|&(_, it)| it).collect();
+        units.contains(&Some(unit)) && units.iter().all(|it| it.is_some_and(|it| it <= unit))
+    }
+
+    /// The places of the accesses that the integer bounds.
+    fn bounded_by(&self, integer: Root) -> BTreeSet<usize> {
         let is_index = self.accesses.iter().any(|it| it.past.contains(&integer));
-        let bound = (integer, Some(unit));
-        let is_bounded =
-            |it: &Access| it.below.contains(&bound) || !is_index && it.up_to.contains(&bound);
+        let has = |bounds: &BTreeSet<(Root, Factor)>| bounds.iter().any(|it| it.0 == integer);
+        let is_bounded = |it: &Access| has(&it.below) || !is_index && has(&it.up_to);
         self.accesses.iter().enumerate().filter(|(_, it)| is_bounded(it)).map(|it| it.0).collect()
     }
 

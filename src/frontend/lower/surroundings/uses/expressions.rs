@@ -13,7 +13,7 @@ enum Place {
     Cell(Form),
 }
 
-pub fn literal(node: &Node) -> Option<i128> {
+fn literal(node: &Node) -> Option<i128> {
     let is_literal = node.is(Kind::IntegerLiteral) || node.is(Kind::CharacterLiteral);
     let value = node.kind.value.as_deref().filter(|_| is_literal)?;
     value.as_i64().map(i128::from).or_else(|| value.as_str()?.parse().ok())
@@ -21,7 +21,15 @@ pub fn literal(node: &Node) -> Option<i128> {
 
 impl<'a> Walk<'_, 'a> {
     pub(super) fn value(&mut self, node: &'a Node) -> Form {
-        let node = node.bare();
+        let value = self.evaluate(node.bare());
+        let is_unexplained = value.pointers.is_empty() && !value.terms.is_empty();
+        if is_unexplained && self.type_of(node).is_pointer() {
+            return Form::pointer(Root::Elsewhere);
+        }
+        value
+    }
+
+    fn evaluate(&mut self, node: &'a Node) -> Form {
         if let Some(number) = literal(node) {
             return Form::number(number);
         }
@@ -120,15 +128,15 @@ impl<'a> Walk<'_, 'a> {
             return self.computed(node);
         }
         let value = self.value(inner);
-        if node.opcode() == "IntegralCast"
-            && let (Type::Int(from), Type::Int(to)) = (self.type_of(inner), self.type_of(node))
-            && to.signed
-            && !from.signed
-            && to.bits == from.bits
-        {
-            self.uses.note_wrapping(&value);
+        match (self.type_of(inner), self.type_of(node), value.as_constant()) {
+            (Type::Int(_), Type::Int(to), Some(number)) => Form::number(to.wrap_word(number)),
+            (Type::Int(from), Type::Int(to), _)
+                if to.signed && !from.signed && to.bits == from.bits =>
+            {
+                value.wrapping()
+            }
+            _ => value,
         }
-        value
     }
 
     fn initialise(&mut self, node: &'a Node, parts: &[&'a Node]) -> Form {
@@ -161,26 +169,32 @@ impl<'a> Walk<'_, 'a> {
     fn operate(&mut self, node: &'a Node, op: &str, a: Form, b: &Form, types: &[Type; 2]) -> Form {
         let strides = [self.stride(&types[0]), self.stride(&types[1])];
         let is_pointer = [types[0].is_pointer(), types[1].is_pointer()];
-        self.uses.note_arithmetic(op, &a, b, is_pointer != [false; 2]);
         match (op, a.as_constant(), b.as_constant()) {
             (",", ..) => b.clone(),
             ("+", ..) if is_pointer[1] => a.times(strides[1]).plus(b),
             ("+", ..) if is_pointer[0] => a.plus(&b.times(strides[0])),
-            ("+", ..) => a.plus(b),
+            ("+", ..) => a.plus(b).wrapping(),
             ("-", ..) if is_pointer[1] => {
                 self.uses.note_comparison(&a, b, false, &types[0]);
                 divided(a.times(Some(1)).plus(&b.times(Some(-1))), strides[0])
             }
             ("-", ..) => a.plus(&b.times(strides[0].map(|it| -it))),
-            ("*", by @ Some(_), _) => b.times(by),
-            ("*", _, by @ Some(_)) => a.times(by),
-            ("*", ..) => a.times(None).plus(&b.times(None)),
-            ("<<", _, Some(count @ 0..64)) => a.times(Some(1 << count)),
+            ("*", by @ Some(_), _) => b.times(by).wrapping(),
+            ("*", _, by @ Some(_)) => a.times(by).wrapping(),
+            ("*", ..) => a.times(None).plus(&b.times(None)).wrapping(),
+            ("<<", _, Some(count @ 0..64)) => a.times(Some(1 << count)).wrapping(),
             ("/", Some(a), Some(b @ 1..)) => Form::number(a / b),
             (">>", Some(a), Some(b @ 0..64)) => Form::number(a >> b),
             (_, _, by) => {
                 let atom = Atom::Computed(self.unknown(node.id, node.id));
                 let mut limits = Vec::new();
+                self.uses.note_decisive(b);
+                // These keep the low bits, or bring the high ones only a little lower.
+                let a = if matches!(by, Some(0..0x1_0000)) && (op != ">>" || by < Some(16)) {
+                    a
+                } else {
+                    a.wrapping()
+                };
                 if op == "%" {
                     limits.extend(b.integers());
                 } else if matches!((op, by), ("/", Some(2)) | (">>", Some(1))) {
@@ -192,7 +206,7 @@ impl<'a> Walk<'_, 'a> {
                 }
                 let below = |(limit, scale)| Guard::Below { atom, step: Some(1), limit, scale };
                 self.state.guards.extend(limits.into_iter().map(below));
-                Form { pointers: a.pointers, read_from: a.read_from, ..Form::atom(atom) }
+                Form { terms: [(atom, Some(1))].into(), constant: 0, ..a }
             }
         }
     }
@@ -287,9 +301,10 @@ impl<'a> Walk<'_, 'a> {
                 if value.pointers.iter().any(|it| matches!(it, Root::Member(_))) {
                     self.uses.note_escape(&value);
                 }
+                let is_pointer = !value.pointers.is_empty();
                 value.pointers.retain(|it| matches!(it, Root::Parameter(_)));
                 value.terms.retain(|it, _| matches!(it, Atom::Given(Root::Parameter(_))));
-                if value.as_constant().is_none() {
+                if value.as_constant().is_none() && is_pointer != value.pointers.is_empty() {
                     self.stored.entry(shared).or_default().join(&value);
                 }
             }

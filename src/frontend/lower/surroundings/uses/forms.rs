@@ -11,6 +11,8 @@ pub enum Root {
     Member(usize),
     /// The address of a variable or a function at file scope.
     Static,
+    /// Any other pointer.
+    Elsewhere,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +36,8 @@ pub struct Form {
     pub constant: i128,
     /// The pointers whose element this number is.
     pub read_from: BTreeSet<Root>,
+    /// The integers that may make it wrap around, if they are huge.
+    pub wraps_with: BTreeSet<Root>,
 }
 
 pub fn product(a: Factor, b: Factor) -> Factor {
@@ -76,6 +80,13 @@ impl Form {
         })
     }
 
+    /// The same, after an operation that may wrap around.
+    pub fn wrapping(mut self) -> Self {
+        let integers: Vec<_> = self.integers().map(|(root, _)| root).collect();
+        self.wraps_with.extend(integers);
+        self
+    }
+
     pub fn plus(mut self, other: &Self) -> Self {
         for (&atom, &factor) in &other.terms {
             let own = self.terms.entry(atom).or_insert(Some(0));
@@ -83,6 +94,7 @@ impl Form {
         }
         self.terms.retain(|_, factor| *factor != Some(0));
         self.pointers.extend(&other.pointers);
+        self.wraps_with.extend(&other.wraps_with);
         self.constant = self.constant.saturating_add(other.constant);
         self
     }
@@ -92,6 +104,7 @@ impl Form {
         Self {
             terms: self.terms.iter().map(|(&atom, &factor)| (atom, product(factor, by))).collect(),
             constant: self.constant.saturating_mul(by.unwrap_or(1)),
+            wraps_with: self.wraps_with.clone(),
             ..Self::default()
         }
     }
@@ -108,5 +121,6 @@ impl Form {
         }
         self.pointers.extend(&other.pointers);
         self.read_from.extend(&other.read_from);
+        self.wraps_with.extend(&other.wraps_with);
     }
 }

@@ -15,6 +15,8 @@ pub enum Guard {
         scale: Factor,
     },
     AtLeast(Root, i128),
+    /// A counter stays below a constant.
+    Small(Atom),
     /// A counter that starts at `limit` has not come down to zero.
     Remains {
         counter: Atom,
@@ -96,6 +98,10 @@ fn at_most(a: &Form, b: &Form, gap: i128) -> Vec<Guard> {
     };
     let (lesser, greater) = (rising([a, &minus_b]), rising([b, &minus_a]));
     let mut guards = Vec::new();
+    if greater.is_empty() {
+        let counters = lesser.iter().filter(|(atom, _)| matches!(atom, Atom::Counter(_)));
+        guards.extend(counters.map(|&(atom, _)| Guard::Small(atom)));
+    }
     for &(limit, scale) in &greater {
         let Atom::Given(limit) = limit else { continue };
         let others = lesser.iter().filter(|(atom, _)| *atom != Atom::Given(limit));

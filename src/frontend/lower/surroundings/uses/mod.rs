@@ -81,6 +81,7 @@ struct Walk<'w, 'a> {
 
 impl<'a> Lowerer<'a> {
     pub fn find_uses(&mut self, entry: Linked<'a>, types: &[Type]) -> Uses {
+        let word_bits = 8 * self.options.pointer_bytes() as u8;
         let mut uses = Uses::default();
         for (number, (unit, _)) in self.units.iter().enumerate() {
             unit.root.visit(&mut |node| {
@@ -108,7 +109,7 @@ impl<'a> Lowerer<'a> {
         };
         // The first round finds what shared memory holds, and the second uses that.
         for _ in 0..2 {
-            walk.uses = Uses::of_members(std::mem::take(&mut walk.uses.members));
+            walk.uses = Uses::new(std::mem::take(&mut walk.uses.members), word_bits);
             walk.contexts = Default::default();
             walk.enter(entry, arguments.clone());
         }

@@ -80,7 +80,7 @@ impl<'a> Walk<'_, 'a> {
     fn repeat(&mut self, whole: &'a Node, condition: &'a Node, body: &[&'a Node]) {
         let mut counters = Vec::new();
         for part in body.iter().chain([&condition]) {
-            add_counters(part, &mut counters);
+            self.add_counters(part, Some(1), &mut counters);
         }
         let mut steps = Vec::new();
         for Counter { variable, name, step } in counters {
@@ -95,7 +95,7 @@ impl<'a> Walk<'_, 'a> {
         let before = self.state.guards.clone();
         let mut after =
             if condition.is(Kind::Absent) { self.state.clone() } else { self.branch(condition) };
-        self.bound_by_countdown(&steps);
+        self.bound_in_step(&steps);
         for part in body {
             self.state.has_left = false;
             self.statement(part);
@@ -109,45 +109,76 @@ impl<'a> Walk<'_, 'a> {
         self.state = after;
     }
 
-    /// While one counter comes down from a limit, that limit bounds those that go up.
-    fn bound_by_countdown(&mut self, steps: &[(Atom, Factor)]) {
-        for guard in self.state.guards.clone() {
-            let Guard::Remains { counter, limit } = guard else { continue };
-            let falls = |(atom, step): &&(Atom, Factor)| {
-                *atom == counter && step.is_none_or(|step| step < 0)
+    /// The limit that one counter goes up to, or comes down from, also bounds the others that go up.
+    fn bound_in_step(&mut self, steps: &[(Atom, Factor)]) {
+        let guards = self.state.guards.clone();
+        let step_of = |counter| steps.iter().find(|(atom, _)| *atom == counter).map(|it| it.1);
+        let is_tested = |counter| guards.iter().any(|it| it.bound_of(counter, None).is_some());
+        for &guard in &guards {
+            // `pace / scale` is how much of the limit one lap takes.
+            let (counter, limit, pace, scale) = match guard {
+                Guard::Remains { counter, limit } if let Some(own) = step_of(counter) => {
+                    (counter, limit, product(own, Some(-1)), Some(1))
+                }
+                Guard::Below { atom, step, limit, scale }
+                    if let Some(own @ Some(_)) = step_of(atom) =>
+                {
+                    (atom, limit, product(own, step), scale)
+                }
+                _ => continue,
             };
-            let Some(&(_, down)) = steps.iter().find(falls) else { continue };
-            for &(atom, up) in steps.iter().filter(|(atom, _)| *atom != counter) {
-                let (step, scale) = match (product(down, Some(-1)), up) {
+            for &(atom, up) in steps.iter().filter(|(it, _)| *it != counter && !is_tested(*it)) {
+                let (step, scale) = match (pace, up) {
                     (None, None) => (Some(1), Some(1)),
-                    (Some(down), Some(up @ 1..)) => (Some(down), Some(up)),
+                    (Some(1..), Some(1..)) => (pace, product(up, scale)),
                     _ => continue,
                 };
                 self.state.guards.insert(Guard::Below { atom, step, limit, scale });
             }
         }
     }
+
+    /// `times` says how often the code runs in one lap.
+    fn add_counters(&mut self, code: &'a Node, times: Factor, counters: &mut Vec<Counter<'a>>) {
+        code.visit(&mut |node| {
+            if times.is_some()
+                && matches!(node.kind.kind, Kind::ForStmt | Kind::WhileStmt | Kind::DoStmt)
+            {
+                self.add_counters(node, None, counters);
+                return false;
+            }
+            let mut amount = || {
+                let by = node.inner.get(1).filter(|it| is_constant(it))?;
+                self.value(by).as_constant()
+            };
+            let step = match node.opcode() {
+                "++" => Some(1),
+                "--" => Some(-1),
+                "+=" => amount(),
+                "-=" => product(amount(), Some(-1)),
+                op if op == "=" || node.is(Kind::CompoundAssignOperator) => None,
+                _ => return true,
+            };
+            let step = product(step, times);
+            if let Some(name) = node.inner.first().map(Node::bare)
+                && let Some(variable) = name.reference().map(|it| it.id)
+            {
+                match counters.iter_mut().find(|it| it.variable == variable) {
+                    Some(known) => known.step = known.step.zip(step).map(|(a, b)| a + b),
+                    None => counters.push(Counter { variable, name, step }),
+                }
+            }
+            true
+        });
+    }
 }
 
-fn add_counters<'a>(code: &'a Node, counters: &mut Vec<Counter<'a>>) {
-    code.visit(&mut |node| {
-        let amount = || super::expressions::literal(node.inner.get(1)?.uncast());
-        let step = match node.opcode() {
-            "++" => Some(1),
-            "--" => Some(-1),
-            "+=" => amount(),
-            "-=" => product(amount(), Some(-1)),
-            op if op == "=" || node.is(Kind::CompoundAssignOperator) => None,
-            _ => return true,
-        };
-        if let Some(name) = node.inner.first().map(Node::bare)
-            && let Some(variable) = name.reference().map(|it| it.id)
-        {
-            match counters.iter_mut().find(|it| it.variable == variable) {
-                Some(known) => known.step = known.step.zip(step).map(|(a, b)| a + b),
-                None => counters.push(Counter { variable, name, step }),
-            }
-        }
-        true
-    });
+/// Whether the expression reads no variable.
+fn is_constant(expression: &Node) -> bool {
+    let node = expression.uncast();
+    match node.kind.kind {
+        Kind::IntegerLiteral | Kind::UnaryExprOrTypeTraitExpr => true,
+        Kind::BinaryOperator => node.parts().all(is_constant),
+        _ => node.reference().is_some_and(|it| it.kind == Kind::EnumConstantDecl),
+    }
 }
