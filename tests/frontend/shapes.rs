@@ -101,6 +101,12 @@ fn accesses_within_a_length_are_proved_whatever_its_type() {
 }
 
 #[test]
+fn a_signed_length_needs_no_whole_flowgraph() {
+    let program = "void f(int *a, int n) { for (int i = 0; i < n; i++) a[i] = 0; }";
+    assert_verdict("unreachable", &["--check", "bounds", "--engine", "functions"], program);
+}
+
+#[test]
 fn a_length_may_be_negative_or_huge() {
     let copies = [
         "void f(const char *a, int n) { char b[16]; if (n <= 16) memcpy(b, a, n); }",

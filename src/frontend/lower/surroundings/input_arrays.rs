@@ -260,7 +260,7 @@ impl<'a> Lowerer<'a> {
         let for_proofs = self.out.in_runs(false);
         self.out.goto(done);
         self.out.move_to(for_proofs);
-        let count = match (&leaf.count, leaf.extent) {
+        let bytes = match (&leaf.count, leaf.extent) {
             (Some(count), Extent::Counted(_, mut ty)) => {
                 let count = self.load(count)?.scalar()?;
                 let bits = self.length_bits(unit as u64);
@@ -277,17 +277,19 @@ impl<'a> Lowerer<'a> {
                         ty = IntType::unsigned(bits);
                     }
                 }
-                self.elements_for(count, ty, unit as u64)
+                self.counted_bytes(count, ty, unit as u64)
             }
-            (_, Extent::Fixed(count)) => Expr::Const(count.into()),
+            (_, Extent::Fixed(count)) => Expr::Const(i128::from(count) * unit),
             _ => {
                 let length = IntType::unsigned(self.length_bits(unit as u64).min(48));
-                self.arbitrary(&Type::Int(length), &what, false).scalar()?.plus(1)
+                self.arbitrary(&Type::Int(length), &what, false)
+                    .scalar()?
+                    .plus(1)
+                    .exact(Arith::Mul, unit)
             }
         };
         let site = self.out.site(&name, SiteKind::Parameter, Some(unit as u64));
         let object = self.out.variable(&name, OBJECT);
-        let bytes = count.exact(Arith::Mul, unit);
         self.out.memory(MemoryOp::Allocate { object, site, bytes: bytes.clone(), zeroed: false });
         self.out.unmodelled(Vec::new(), &what, true);
         if leaf.extent == Extent::Terminated {

@@ -21,8 +21,7 @@ use rustc_hash::FxHashMap;
 struct Count {
     value: VarId,
     source: SourceId,
-    /// How many elements those arrays have.
-    elements: Expr,
+    ty: IntType,
 }
 
 /// By the places of their parameters.
@@ -90,21 +89,21 @@ impl<'a> Lowerer<'a> {
                 ty.bits = ty.bits.min(bits + u8::from(ty.signed));
             }
             let (value, source) = self.out.input(name, ValueType::Int(ty), SourceKind::Parameter);
-            let elements = self.elements_for(value.into(), ty, unit);
-            counts.insert(place, Count { value, source, elements });
+            counts.insert(place, Count { value, source, ty });
         }
         Ok(counts)
     }
 
-    /// How many elements an array has whose length is `count`: none if that is negative, and at most
-    /// what an object can hold.
-    pub fn elements_for(&mut self, count: Expr, ty: IntType, unit: u64) -> Expr {
+    /// The size of an array whose length is `count`: zero if that is negative, and at most what an
+    /// object can hold. Each branch gives bytes, since the cheap pass keeps only that relation past a join.
+    pub fn counted_bytes(&mut self, count: Expr, ty: IntType, unit: u64) -> Expr {
+        let bytes_of = |count: Expr| count.exact(Arith::Mul, i128::from(unit));
         let bits = self.length_bits(unit);
         let may_be_huge = ty.bits - u8::from(ty.signed) > bits;
         if !ty.signed && !may_be_huge {
-            return count;
+            return bytes_of(count);
         }
-        let elements = self.out.variable("elements", IntType::I64);
+        let bytes = self.out.variable("bytes", IntType::I64);
         let done = self.out.node();
         let most = Expr::Const((1 << bits) - 1);
         let negative = Expr::compare(Compare::Less, ty, count.clone(), Expr::Const(0));
@@ -113,13 +112,13 @@ impl<'a> Lowerer<'a> {
             [ty.signed.then_some((negative, 0.into())), may_be_huge.then_some((huge, most))];
         for (condition, value) in cases.into_iter().flatten() {
             let otherwise = self.out.when(condition);
-            self.out.assign(elements, value);
+            self.out.assign(bytes, bytes_of(value));
             self.out.goto(done);
             self.out.move_to(otherwise);
         }
-        self.out.assign(elements, count.cast(IntType::I64));
+        self.out.assign(bytes, bytes_of(count.cast(IntType::I64)));
         self.out.enter(done);
-        elements.into()
+        bytes.into()
     }
 
     fn value_input(&mut self, name: &str, ty: &Type) -> Lowered<(Value, ParameterShape)> {
@@ -177,21 +176,22 @@ impl<'a> Lowerer<'a> {
         let Neighbour { name, ty, .. } = parameter;
         let element = self.element_of(ty)?;
         let unit = self.fixed_size(&element)?;
-        let (count, source, form, what) = match length {
+        let bytes_of = |count: Expr| count.exact(Arith::Mul, i128::from(unit));
+        let (bytes, source, form, what) = match length {
             Length::Unknown | Length::OneCell => {
                 let (pointer, shape) = self.unmeasured_input(parameter, length)?;
                 return Ok((pointer, shape, None));
             }
             Length::Fixed(count) => (
-                Expr::Const(count.into()),
+                bytes_of(Expr::Const(count.into())),
                 None,
                 ArrayForm::Fixed(count),
                 format!("array of {count}"),
             ),
             Length::Counted(place) => {
-                let Count { ref elements, source, .. } = counts[&place];
+                let Count { value, source, ty } = counts[&place];
                 (
-                    elements.clone(),
+                    self.counted_bytes(value.into(), ty, unit),
                     Some(source),
                     ArrayForm::Plain,
                     format!("array of `{}` elements", self.out.module[source].name),
@@ -200,11 +200,15 @@ impl<'a> Lowerer<'a> {
             Length::Terminated => {
                 let (count, source) =
                     self.length_input(&format!("strlen({name})"), IntType::I64, unit);
-                (Expr::Var(count).plus(1), Some(source), ArrayForm::String, "string".into())
+                (
+                    bytes_of(Expr::Var(count).plus(1)),
+                    Some(source),
+                    ArrayForm::String,
+                    "string".into(),
+                )
             }
         };
         self.out.note_assumption(format!("{name} points to its own {what}"));
-        let bytes = count.exact(Arith::Mul, i128::from(unit));
         let array = self.linked_array(name, &element, bytes.clone())?;
         let start = Pointer::to(i128::from(array.object));
         if form == ArrayForm::String {
