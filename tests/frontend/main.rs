@@ -6,6 +6,7 @@ mod grounds;
 mod meaning;
 mod native;
 mod samples;
+mod shapes;
 mod support;
 mod surroundings;
 mod texts;

@@ -12,4 +12,6 @@ pub mod lengths;
 pub mod mentions;
 pub mod outside;
 pub mod parameters;
+pub mod sharing;
 pub mod stubs;
+pub mod uses;
