@@ -76,6 +76,15 @@ pub enum TargetSpec {
 }
 
 impl Options {
+    /// Whether nothing says what the targets are.
+    pub fn names_no_target(&self) -> bool {
+        self.targets.is_empty() && self.checks.is_empty() && !self.cover && !self.checks_assertions
+    }
+
+    pub fn asks_for_assertions(&self) -> bool {
+        self.checks_assertions || self.names_no_target()
+    }
+
     pub fn pointer_bytes(&self) -> u64 {
         self.data_model.unwrap_or_default().pointer_bytes()
     }

@@ -92,9 +92,11 @@ impl Module {
         let objects =
             function.nodes.iter().filter_map(|node| self.made_on_stack(&node.step)?.constant());
         let word = i128::from(self.interface.pointer_bytes);
+        let numbers = function.variables.iter().filter(|variable| variable.declared);
+        let declared = numbers.map(|variable| u64::from(variable.ty.bits / 8)).max().unwrap_or(0);
         let values = function.variables.iter().filter(|variable| variable.ty != OBJECT).count();
         Frame {
-            least: LINK_WORDS * word + objects.clone().max().unwrap_or(0),
+            least: LINK_WORDS * word + i128::from(declared) + objects.clone().max().unwrap_or(0),
             most: OVERHEAD
                 + SLOT * values as i128
                 + objects.map(|bytes| bytes + SLOT).sum::<i128>(),

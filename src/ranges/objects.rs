@@ -346,6 +346,10 @@ impl Walker<'_, '_> {
             object.may_be_odd = true;
             object.may_be_null = true;
             object.null_offset = None;
+        } else if has_outside && may_be_zero && is_moved {
+            // It may have been made of a number, which arithmetic brings to zero.
+            object.may_be_null = true;
+            object.null_offset = None;
         }
         self.node_facts().may_be_displaced |=
             !is_plain || may_come_to_null || has_outside && is_moved;

@@ -4,17 +4,12 @@ use crate::frontend::annotations::Annotation;
 use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::unit::Unit;
-use crate::module::{Emitter, Instruction, Span, TargetKind, Undefined};
+use crate::module::{Emitter, Instruction, Span, TargetKind};
 use rustc_hash::FxHashSet;
 
 impl Lowerer<'_> {
     pub fn doubt_annotations(&mut self) {
-        let options = self.options;
-        let asks_for_assertions = options.targets.is_empty()
-            && !options.cover
-            && !options.criteria.is_one_question
-            && (options.checks.is_empty() || options.checks.contains(&Undefined::Other));
-        if !asks_for_assertions {
+        if !self.options.asks_for_assertions() {
             return;
         }
         let mut seen = FxHashSet::default();

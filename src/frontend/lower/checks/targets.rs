@@ -100,8 +100,7 @@ impl Targets {
 impl<'a> Lowerer<'a> {
     pub fn find_targets(&mut self) -> Result<(), Error> {
         let options = self.options;
-        let is_unasked = options.targets.is_empty() && options.checks.is_empty() && !options.cover;
-        let by_default = is_unasked || options.checks_assertions;
+        let by_default = options.asks_for_assertions();
         let named = options.targets.iter().filter_map(|spec| {
             if let TargetSpec::Call(name) = spec { Some(name.as_str()) } else { None }
         });
@@ -137,7 +136,7 @@ impl<'a> Lowerer<'a> {
                 TargetSpec::Call(_) => {}
             }
         }
-        if is_unasked && self.out.module.targets.is_empty() {
+        if options.names_no_target() && self.out.module.targets.is_empty() {
             return Err(Error::Usage(
                 "the program has no target: no `assert` and no call of `reach_error`; \
                  to look for undefined behaviour, try --check all, or name a line with --target FILE:LINE"
