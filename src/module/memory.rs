@@ -10,7 +10,7 @@ use crate::term::IntType;
 
 /// No object has more bytes, which keeps every offset within its type.
 pub const LARGEST_OBJECT: i128 = 1 << 61;
-/// No object lies at an address below this.
+/// No object lies within so many bytes of address zero, on either side.
 pub const FIRST_PAGE: i128 = 4096;
 pub const WILD: i128 = -1;
 pub const SENTINEL: i128 = -2;

@@ -175,6 +175,7 @@ impl<'a> Memory<'a> {
         let slot = self.new_slot()?;
         let object = &mut self.slots[slot];
         object.site = array.object as usize;
+        object.is_constant = false;
         object.renew(size, true);
         object.origin = Origin::Nested(array);
         object.holder = holder;
@@ -186,10 +187,12 @@ impl<'a> Memory<'a> {
     }
 
     pub fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
+        let is_constant = self.module.site(site).is_declared_constant;
         if let Origin::Input(_) = self.slots[site].origin {
             self.touched.push(site);
             self.slots[site].size = size;
             self.slots[site].is_alive = true;
+            self.slots[site].is_constant = is_constant;
             return Ok(site as i64);
         }
         let slot = match self.free_slots.pop() {
@@ -199,6 +202,7 @@ impl<'a> Memory<'a> {
         let is_stream = self.module.site(site).kind == SiteKind::Stream;
         let object = &mut self.slots[slot];
         object.site = site;
+        object.is_constant = is_constant;
         object.renew(size, zeroed);
         if is_stream {
             object.origin = Origin::Unmodelled;

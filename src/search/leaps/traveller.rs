@@ -87,7 +87,8 @@ impl Traveller {
     pub fn arrived(&mut self, graph: &Flowgraph, from: NodeId) {
         let Some(id) = graph.loops.headed_by(self.execution.node) else { return };
         if !graph.loops.contains(id, from) || from < self.execution.node {
-            self.been.retain(|(other, _)| *other != id);
+            // The vector's own `retain` frees twice what it shares with a clone.
+            self.been = self.been.iter().filter(|(other, _)| *other != id).cloned().collect();
         }
         let here = (id, constants(graph, id, &self.execution));
         self.cost += self.been.iter().filter(|&known| *known == here).count().min(1) as u32;

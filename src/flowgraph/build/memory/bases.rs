@@ -107,7 +107,7 @@ impl Resolver<'_, '_> {
         self.out.assume(Expr::Const(FIRST_PAGE).is(Compare::AtMost, start.clone()));
         // A block is taken to be given even if no address space has room for it.
         if self.site(site).kind != SiteKind::Heap {
-            self.out.assume(end.clone().is(Compare::AtMost, 1 << word.bits));
+            self.out.assume(end.clone().is(Compare::AtMost, (1 << word.bits) - FIRST_PAGE));
         }
         for (other, Base { address, is_chosen }) in self.bases.0.clone() {
             // Literals may share their bytes.

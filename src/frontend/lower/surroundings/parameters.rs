@@ -209,7 +209,7 @@ impl<'a> Lowerer<'a> {
             }
         };
         self.out.note_assumption(format!("{name} points to its own {what}"));
-        let array = self.linked_array(name, &element, bytes.clone())?;
+        let array = self.callers_array(name, &element, bytes.clone())?;
         let start = Pointer::to(i128::from(array.object));
         if form == ArrayForm::String {
             let last = Place::at(element, start.plus(bytes.clone().plus(-i128::from(unit))));
@@ -220,6 +220,13 @@ impl<'a> Lowerer<'a> {
             ParameterShape::Array(InputArray { length: source, form, ..array }),
             Some(bytes),
         ))
+    }
+
+    /// It may lie wherever its elements may.
+    fn callers_array(&mut self, name: &str, element: &Type, bytes: Expr) -> Lowered<InputArray> {
+        let array = self.linked_array(name, element, bytes)?;
+        self.out.module.sites[array.object as usize - 1].alignment = self.align_of(element)?;
+        Ok(array)
     }
 
     fn unmeasured_input(
@@ -241,7 +248,7 @@ impl<'a> Lowerer<'a> {
         }
         self.out.note_assumption(format!("{name} points to its own array"));
         let element = self.element_of(&pointee.innermost().clone().pointer())?;
-        let array = self.linked_array(name, &element, Expr::Const(LARGEST_OBJECT))?;
+        let array = self.callers_array(name, &element, Expr::Const(LARGEST_OBJECT))?;
         // A pointer to a struct is taken to lead to one, even if it is indexed.
         let is_struct = matches!(pointee, Type::Record(_));
         let has_one = is_struct || length == Length::OneCell;
