@@ -64,13 +64,15 @@ pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
     absent_from(graph).into_iter().map(proved).collect()
 }
 
-pub fn by_ranges(module: &Module, facts: &Facts) -> Vec<(TargetId, Proved)> {
+pub fn by_ranges(module: &Module, facts: &Facts, footing: Footing) -> Vec<(TargetId, Proved)> {
     let proved = |target: TargetId| {
         let reason = match module[target].kind {
             TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
             _ => "no value that the variables can have passes the tests on the way",
         };
-        (target, resting_on(facts, tolerant("ranges", reason.into())))
+        let mut proved = resting_on(facts, plain("ranges", reason.into()));
+        proved.proof.footing = footing;
+        (target, proved)
     };
     module.target_ids().filter(|&target| !facts.may_reach(target)).map(proved).collect()
 }

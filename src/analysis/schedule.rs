@@ -35,6 +35,8 @@ const STEPPING: Entry = Entry { name: "stepping", start: stepping::start, weight
 const RANGES: Entry = Entry { name: "the cheap pass", start: ranges::start, weight: 1 };
 const RUNNABLE: Entry =
     Entry { name: "what runs can reach", start: ranges::start_runnable, weight: 1 };
+const STRICT_RANGES: Entry =
+    Entry { name: "the strict cheap pass", start: ranges::start_strict, weight: 1 };
 const SURVEY: Entry = Entry { name: "the survey", start: survey::start, weight: 8 };
 const TYPESTATE: Entry = Entry { name: "typestate", start: typestate::start, weight: 1 };
 const FUNCTIONS: Entry = Entry { name: "single functions", start: functions::start, weight: 8 };
@@ -91,7 +93,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
 }
 
 fn usual_lanes(context: &Context, cores: usize) -> Vec<Lane> {
-    let facts = [SURVEY, TYPESTATE, RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
+    let facts = [SURVEY, TYPESTATE, RANGES, STRICT_RANGES, RUNNABLE, FUNCTIONS, SPARE_MUTATION];
     let is_narrow = context.has_few_targets() && !context.is_parser();
     let mut lanes = if is_narrow {
         vec![

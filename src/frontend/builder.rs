@@ -153,18 +153,14 @@ impl Builder {
     }
 
     /// For an operation that has no value unless `holds`. Starts the code that gives it one all the same, as
-    /// with [`Emitter::when`]; `None` where no execution does that. Only [`Module::for_runs`] lets a run get there.
+    /// with [`Emitter::when`]; `None` where no execution does that. A requirement that always fails stands before it.
     pub fn go_on_unless(&mut self, holds: Expr, kind: Undefined) -> Option<NodeId> {
         if self.module.assumes(Assumption::Defined) || holds.constant().is_some_and(|it| it != 0) {
             self.require(holds, kind);
             return None;
         }
         let after = self.when(holds.negated());
-        self.flag(kind);
-        let is_unusual = self.is_unusual();
-        let goes_on = self.when(is_unusual.negated());
         self.require(Expr::Const(0), kind);
-        self.enter(goes_on);
         Some(after)
     }
 

@@ -40,7 +40,7 @@ impl Module {
         let step = &self[point.function][point.node].step;
         let target = |kind| self.check_target(self.span_of(point), kind).filter(|&it| it >= first);
         let requirement = match step.instruction() {
-            Some(&Instruction::Require(_, kind)) if !self.is_spelt_out(kind) => target(kind),
+            Some(&Instruction::Require(_, kind)) => target(kind),
             _ => None,
         };
         let may_overflow = step.expressions().into_iter().any(Expr::may_overflow);
@@ -118,7 +118,10 @@ fn test(out: &mut Editor, holds: Expr, kind: Undefined, target: TargetId) {
         for part in *both {
             test(out, part, kind, target);
         }
-    } else if holds.constant().is_none_or(|value| value == 0) {
+    } else if holds == Expr::Const(0) {
+        out.emit(Instruction::Target(target));
+        out.emit(Instruction::Require(holds, kind));
+    } else if holds.constant().is_none() {
         let after = out.when(holds.negated());
         out.emit(Instruction::Target(target));
         out.emit(Instruction::Require(Expr::Const(0), kind));

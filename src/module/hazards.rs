@@ -38,11 +38,6 @@ impl Module {
         self.assumes(Assumption::NoOverflow) || self.assumes(Assumption::Defined)
     }
 
-    /// Whether the hazard is an operation whose other outcome the lowering has spelt out.
-    pub(super) fn is_spelt_out(&self, kind: Undefined) -> bool {
-        kind.only_lacks_a_value() && !self.assumes(Assumption::Defined)
-    }
-
     pub fn sequel(&self, point: Point, kind: Undefined) -> Sequel {
         let hazard = self.hazard_at(point, kind);
         if self.assumes(Assumption::Defined)
@@ -57,22 +52,24 @@ impl Module {
             Undefined::Overflow if self.ends_at_overflow() || function.called_from.is_some() => {
                 return Sequel::Ends;
             }
-            Undefined::Division
-            | Undefined::Shift
-            | Undefined::Conversion
-            | Undefined::Length
-            | Undefined::Stack
+            // These exist only as checks.
+            Undefined::Stack
             | Undefined::Alignment
             | Undefined::Leak
             | Undefined::Uninitialised
             | Undefined::Wrap => return Sequel::Ends,
-            Undefined::Overflow | Undefined::Null | Undefined::ReadOnly => false,
+            Undefined::Overflow
+            | Undefined::Division
+            | Undefined::Shift
+            | Undefined::Conversion
+            | Undefined::Null
+            | Undefined::ReadOnly => false,
             Undefined::Bounds => !only_reads(&function[point.node].step),
             // A string that is copied into itself may never come to its end.
             Undefined::Overlap => {
                 matches!(function[point.node].step, Step::Do(Instruction::Apart(_), _))
             }
-            Undefined::Call | Undefined::Other => true,
+            Undefined::Call | Undefined::Length | Undefined::Other => true,
         };
         if may_corrupt && !self.assumes(Assumption::NoCorruption) {
             Sequel::Obligation

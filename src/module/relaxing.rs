@@ -79,8 +79,8 @@ impl Module {
                 self[id].node_ids().filter(has).collect::<Vec<_>>()
             };
             module[id].let_overflow(&having(Undefined::Overflow), overflowing);
-            let kinds = [Undefined::Null, Undefined::Bounds, Undefined::Other, Undefined::Stack];
-            let mut nodes = kinds.map(having).concat();
+            let others = Undefined::ALL.into_iter().filter(|&kind| kind != Undefined::Overflow);
+            let mut nodes: Vec<_> = others.flat_map(having).collect();
             nodes.sort_unstable();
             nodes.dedup();
             let leaves_member = |&node: &NodeId| {

@@ -46,11 +46,6 @@ impl Undefined {
         !matches!(self, Self::Leak | Self::Wrap)
     }
 
-    /// Whether an operation that meets it can give any value, and do nothing else.
-    pub fn only_lacks_a_value(self) -> bool {
-        matches!(self, Self::Division | Self::Shift | Self::Conversion | Self::Length)
-    }
-
     pub fn description(self) -> &'static str {
         match self {
             Self::Bounds => "out-of-bounds access",

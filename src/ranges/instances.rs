@@ -33,6 +33,7 @@ const COPIED_ANYWAY: usize = 20_000;
 pub struct Analysis<'a> {
     pub module: &'a Module,
     pub scope: Scope,
+    pub is_strict: bool,
     pub heap: Heap<'a>,
     pub facts: Facts,
     pub instances: Vec<Instance>,
@@ -99,6 +100,7 @@ impl<'a> Analysis<'a> {
             module,
             scope,
             heap: Heap::new(module, scope != Scope::Alone),
+            is_strict: manner.is_strict,
             facts: Facts::new(module, scope),
             instances: Vec::new(),
             budget,

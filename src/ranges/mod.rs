@@ -71,6 +71,8 @@ pub enum Failure {
 pub struct Manner {
     /// Whether small functions are looked at anew for each call.
     pub may_copy: bool,
+    /// Whether an execution ends at all undefined behaviour. A proof then stands on each hazard before it.
+    pub is_strict: bool,
 }
 
 pub fn analyse(

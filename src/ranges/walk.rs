@@ -370,8 +370,7 @@ impl<'w, 'a> Walker<'w, 'a> {
 
     /// Whether an execution that meets this at the current node goes on.
     pub fn goes_on_after(&self, kind: Undefined) -> bool {
-        self.analysis.scope != Scope::Runs
-            && self.analysis.module.sequel(self.point, kind) == Sequel::GoesOn
+        !self.analysis.is_strict && self.analysis.module.sequel(self.point, kind) == Sequel::GoesOn
     }
 
     pub fn node_facts(&mut self) -> &mut NodeFacts {

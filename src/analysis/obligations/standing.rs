@@ -202,7 +202,7 @@ fn found_checks(module: &Module, verdicts: &[Option<Verdict>]) -> Vec<Spot> {
         return spots;
     }
     for point in module.points() {
-        for kind in module.step(point).hazards().into_iter().filter(|it| !it.only_lacks_a_value()) {
+        for kind in module.step(point).hazards() {
             let hazard = module.hazard_at(point, kind);
             if module.check_targets.get(&hazard).is_some_and(is_found)
                 && !module.relaxed.contains(&hazard)

@@ -56,9 +56,7 @@ impl Lowerer<'_> {
             if may_trap {
                 // Like a division by zero, this ends a run, and not every machine traps it.
                 let after = self.out.when(fits.negated());
-                self.out.flag(Undefined::Overflow);
-                let is_unusual = self.out.is_unusual();
-                self.out.assume(is_unusual);
+                self.out.require(Expr::Const(0), Undefined::Overflow);
                 self.out.unmodelled(vec![result], "a quotient that overflows", true);
                 self.out.goto(done);
                 self.out.move_to(after);

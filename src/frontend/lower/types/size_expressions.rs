@@ -38,14 +38,18 @@ impl<'a> Lowerer<'a> {
         // An empty array does no harm natively until it is overrun, which a check of bounds is to find.
         let may_be_empty =
             self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Length);
-        let least = Expr::Const((!may_be_empty).into());
-        if let Some(after) =
-            self.out.go_on_unless(least.is(Compare::AtMost, length), Undefined::Length)
-        {
-            // A negative one moves the stack pointer into the caller's frame.
-            if !self.out.checks(Undefined::Length) && !self.assumes(Assumption::NoCorruption) {
+        let is_valid = Expr::Const((!may_be_empty).into()).is(Compare::AtMost, length);
+        if self.out.checks(Undefined::Length) || self.assumes(Assumption::Defined) {
+            self.out.require(is_valid, Undefined::Length);
+        } else {
+            let after = self.out.when(is_valid.negated());
+            // A negative length moves the stack pointer into the caller's frame.
+            if !self.assumes(Assumption::NoCorruption) {
                 self.out.require(Expr::Var(length).is(Compare::Equal, 0), Undefined::Other);
             }
+            // Proofs go on with an empty array. No sanitizer would let an input do that.
+            let is_unusual = self.out.is_unusual();
+            self.out.assume(is_unusual);
             self.out.assign(length, 0);
             self.out.enter(after);
         }
