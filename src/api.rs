@@ -64,7 +64,7 @@ pub struct Target {
 pub enum Verdict {
     /// This input reaches it.
     Reachable(Input),
-    /// No execution without undefined behaviour reaches it, for these reasons.
+    /// No execution reaches it, for these reasons.
     Unreachable(Vec<String>),
     /// It was not decided, for this reason.
     Unknown(String),

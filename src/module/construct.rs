@@ -12,6 +12,7 @@ pub enum Construct {
     EarlierCall,
     /// Something that GCC and Clang do differently.
     Compiler,
+    Frames,
     LibraryFunction,
     LibraryVariable,
     Flag,
@@ -35,13 +36,14 @@ const NAME: &str = "NAME";
 
 impl Construct {
     /// Those that wrap others come last.
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         Self::Assembly,
         Self::ArrayLength,
         Self::Bodiless,
         Self::Interrupt,
         Self::EarlierCall,
         Self::Compiler,
+        Self::Frames,
         Self::LibraryFunction,
         Self::LibraryVariable,
         Self::Flag,
@@ -60,6 +62,7 @@ impl Construct {
             Self::Interrupt => "an interrupt that calls `NAME`",
             Self::EarlierCall => "what an earlier call leaves in the variables",
             Self::Compiler => "which GCC and Clang do differently,",
+            Self::Frames => "how large the compiler makes each frame",
             Self::LibraryFunction => "the library function `NAME`",
             Self::LibraryVariable => "the library's variable `NAME`",
             Self::Flag => "the flag `NAME`",

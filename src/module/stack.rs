@@ -6,8 +6,9 @@
 
 use super::editor::Editor;
 use super::{
-    Arith, CallGraph, Compare, Emitter, Expr, Function, FunctionId, Hazard, Instruction, MemoryOp,
-    Module, NodeId, OBJECT, Point, SiteKind, Step, Target, TargetId, TargetKind, Undefined, VarId,
+    Arith, CallGraph, Compare, Construct, Emitter, Expr, Function, FunctionId, Hazard, Instruction,
+    MemoryOp, Module, NodeId, OBJECT, Point, SiteKind, Step, Target, TargetId, TargetKind,
+    Undefined, VarId,
 };
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
@@ -188,7 +189,7 @@ impl Plan {
             ));
             let after = out.unusually();
             let fits = out.when(Expr::Const(LIMIT - self.slack).is(Compare::Less, most.clone()));
-            out.unmodelled(Vec::new(), "how large the compiler makes each frame");
+            out.unmodelled(Vec::new(), Construct::Frames.wording());
             out.emit(Instruction::Target(target));
             out.enter(fits);
             out.enter(after);

@@ -73,7 +73,7 @@ pub struct Note {
     #[serde(flatten)]
     pub place: Option<Place>,
     pub text: String,
-    /// For a memory error before the target, an input that meets it.
+    /// For undefined behaviour before the target, an input that meets it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub input: Option<Vec<Named>>,
 }
@@ -182,7 +182,7 @@ impl Note {
         let place = module.place(*span);
         Self {
             place: Place::in_source(module, *span),
-            text: format!("the proof rests on there being no {what} at {place}, {meeting}"),
+            text: format!("it may come after the {what} at {place}, {meeting}"),
             input: Some(input),
         }
     }

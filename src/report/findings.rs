@@ -27,7 +27,6 @@ pub struct Report {
     pub property: Option<CheckedProperty>,
     /// About how the program was read.
     pub warnings: Vec<String>,
-    /// The first is the absence of undefined behaviour.
     pub assumptions: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coverage: Option<Coverage>,
@@ -104,7 +103,7 @@ impl Report {
             data_model: Some(task.data_model()),
             property: task.property.as_ref().map(CheckedProperty::of),
             warnings: task.warnings.clone(),
-            assumptions: assumptions(task),
+            assumptions: module.interface.assumptions.clone(),
             coverage,
             targets,
             files: module.files.clone(),
@@ -194,6 +193,10 @@ impl Outcome {
 }
 
 impl Finding {
+    pub fn needs_failed_allocation(&self) -> bool {
+        matches!(&self.evidence, Evidence::Reachable(it) if it.reservations.needs_failed_allocation)
+    }
+
     pub fn outcome(&self) -> Outcome {
         match self.evidence {
             Evidence::Reachable(_) => Outcome::Reachable,
@@ -248,15 +251,6 @@ pub(super) fn description(module: &Module, target: &Target) -> String {
         "no case" => format!("the branch where {short} matches no case"),
         side => format!("the branch where {short} is {side}"),
     }
-}
-
-fn assumptions(task: &Task) -> Vec<String> {
-    let mut all = vec![match task.options.checks[..] {
-        [] => "no undefined behaviour".to_owned(),
-        _ => "no undefined behaviour before the target".to_owned(),
-    }];
-    all.extend(task.module.interface.assumptions.iter().cloned());
-    all
 }
 
 fn serialise_kind<S: serde::Serializer>(kind: &TargetKind, out: S) -> Result<S::Ok, S::Error> {

@@ -7,7 +7,7 @@ use super::place::Place;
 use super::surroundings::{is_scan_status, texts};
 use super::{notation, producer};
 use crate::analysis::Witness;
-use crate::module::{Module, ParameterShape, SourceKind, ValueType};
+use crate::module::{Hazard, Module, ParameterShape, SourceKind, ValueType};
 use crate::term::{Cells, IntType};
 use serde::Serialize;
 
@@ -28,6 +28,11 @@ pub struct Named {
 pub struct Reservations {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub depends_on_addresses: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub needs_failed_allocation: bool,
+    /// The first undefined behaviour that it goes on after, as an unoptimised build does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub goes_on_after: Option<String>,
     /// The construct that is not modelled, past which the run was not followed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub followed_until: Option<Place>,
@@ -36,7 +41,14 @@ pub struct Reservations {
 impl Reservations {
     pub fn of(module: &Module, witness: &Witness) -> Self {
         let followed_until = witness.stops_at.map(|point| Place::of(module, module.span_of(point)));
-        Self { depends_on_addresses: witness.depends_on_addresses, followed_until }
+        let described =
+            |it: Hazard| format!("the {} at {}", it.kind.description(), module.place(it.span));
+        Self {
+            depends_on_addresses: witness.depends_on_addresses,
+            needs_failed_allocation: witness.needs_failed_allocation(),
+            goes_on_after: witness.passes.map(described),
+            followed_until,
+        }
     }
 }
 

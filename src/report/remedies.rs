@@ -122,6 +122,9 @@ fn for_construct(description: &str, holder: &str, target_function: &str) -> Stri
         Construct::LibraryVariable => {
             format!("define `{name}` in a file of your own, and add that file")
         }
+        Construct::Frames => {
+            "limit the depth of the recursion, or the length of the array, in the code".into()
+        }
         Construct::Flag => format!("build without `{name}`"),
         Construct::Locale => "leave out that call of `setlocale`, or give it \"C\"".into(),
         Construct::Arguments => "start past the arguments, with --entry".into(),

@@ -5,6 +5,7 @@ mod files;
 mod grounds;
 mod meaning;
 mod native;
+mod policy;
 mod samples;
 mod shapes;
 mod support;

@@ -28,6 +28,20 @@ const OPEN: &[(&str, &str)] = &[
     ("`signbit`", "signbit_value"),
     ("`snprintf`", "snprintf_self"),
     ("`sprintf`", "sprintf_Z"),
+    ("--assume first-call", "entry_called_once errno_at_entry"),
+    ("--assume clang", "gcc_argument_order"),
+    ("--interrupt uart_isr", "handler_never_runs"),
+    (
+        "--assume stubs",
+        "stub_calls_back stub_frees stub_writes_global handler_also_called thread_behind_stub",
+    ),
+    ("calls `exit`", "stub_exit"),
+    ("`setjmp`", "stub_longjmp"),
+    ("out-of-bounds access", "use_after_scope"),
+    ("arithmetic on what is no object", "counting_pointer"),
+    ("wider than a word", "interrupt_tears"),
+    ("`signal`", "signal_in_library_call"),
+    ("`fmemopen`", "stream_writes_program_memory"),
     ("BreakStmt", "clang23_named_break"),
 ];
 

@@ -59,7 +59,7 @@ pub fn sarif(report: &Report, show: Show) -> String {
 fn rule(kind: TargetKind) -> Value {
     let Kind { name, claim, advice } = Kind::of(kind);
     let evidence = if kind == TargetKind::Branch {
-        "A warning means that no execution without undefined behaviour takes the branch."
+        "A warning means that no execution takes the branch."
     } else {
         "An error comes with an input that gets there, and with its path."
     };

@@ -311,11 +311,15 @@ impl<'a> Lowerer<'a> {
     }
 
     pub fn forget_errno(&mut self, function: &str) -> Lowered<()> {
+        self.give_errno_any_value(&format!("`errno` after `{function}`"))
+    }
+
+    pub fn give_errno_any_value(&mut self, what: &str) -> Lowered<()> {
         if self.targets.uses.errno
             && let Some(location) = self.modelled("__errno_location")
         {
             let errno = self.call_defined(location, Vec::new())?.pointee()?;
-            let value = self.arbitrary(&Type::INT, &format!("`errno` after `{function}`"), false);
+            let value = self.arbitrary(&Type::INT, what, false);
             self.store(&errno, value)?;
         }
         Ok(())

@@ -23,8 +23,8 @@ impl<'a> Lowerer<'a> {
         let earlier = self.own_function("an earlier call");
         let after = self.out.unusually();
         self.call_own_function(earlier);
+        self.give_errno_any_value(Construct::EarlierCall.wording())?;
         self.out.enter(after);
-        self.perhaps_forget_errno("an earlier call")?;
         Ok(Some(earlier))
     }
 

@@ -74,6 +74,10 @@ fn finding(page: &mut Page, reached: &Reached, depth: Depth) {
     if reached.needs_uninitialised {
         page.labelled(Colour::YELLOW, "warning", UNINITIALISED);
     }
+    if let Some(hazard) = &reached.reservations.goes_on_after {
+        let text = format!("it gets there after {hazard}, as an unoptimised build does");
+        page.labelled(Colour::YELLOW, "warning", &text);
+    }
     if reached.reservations.depends_on_addresses {
         page.labelled(Colour::YELLOW, "warning", ADDRESSES);
     }

@@ -79,10 +79,7 @@ pub fn announcement(module: &Module, witness: &Witness) -> Option<String> {
 
 /// What the verdicts rest on, with what single proofs add where those are not given in full.
 pub fn assumptions(report: &Report) -> Vec<&str> {
-    // An input is free of undefined behaviour, so only a proof rests on that first assumption.
-    let has_proof = report.count(Outcome::Unreachable) > 0 || report.targets.is_empty();
-    let skipped = if has_proof { 0 } else { 1 };
-    let mut all: Vec<_> = report.assumptions.iter().skip(skipped).map(String::as_str).collect();
+    let mut all: Vec<_> = report.assumptions.iter().map(String::as_str).collect();
     if !report.has_few_targets() {
         for finding in report.targets.iter() {
             let Evidence::Unreachable { reasons, .. } = &finding.evidence else { continue };
@@ -115,7 +112,17 @@ fn verdicts(page: &mut Page, report: &Report, show: Show) {
     let depth = if report.has_few_targets() { Depth::Full } else { Depth::Brief };
     let mut findings: Vec<_> = report.with_outcome(Outcome::Reachable).collect();
     findings.retain(|finding| show == Show::All || finding.baseline != Some(Novelty::Known));
-    for finding in &findings {
+    let (after_failure, plain): (Vec<&Finding>, Vec<_>) =
+        findings.iter().partition(|finding| finding.needs_failed_allocation());
+    for finding in plain {
+        in_full(page, report, finding, depth);
+    }
+    if !after_failure.is_empty() {
+        let count = counted(after_failure.len(), "finding needs", "findings need");
+        page.gap();
+        page.line(&format!("{count} an allocation to fail; --assume allocation leaves that aside"));
+    }
+    for finding in after_failure {
         in_full(page, report, finding, depth);
     }
     if is_in_full || show == Show::All {
