@@ -27,6 +27,7 @@ struct Known {
     /// The array members that it came from, by the places of their operations.
     windows: SiteSet,
     may_be_sentinel: bool,
+    may_be_uninitialised: bool,
     offset: Option<Congruence>,
 }
 
@@ -105,7 +106,9 @@ impl Known {
         let has_new_windows = self.windows.absorb(&other.windows);
         let has_new_sentinel = other.may_be_sentinel && !self.may_be_sentinel;
         self.may_be_sentinel |= other.may_be_sentinel;
-        self.sites.absorb(&other.sites) || has_new_windows || has_new_sentinel
+        let has_new_junk = other.may_be_uninitialised && !self.may_be_uninitialised;
+        self.may_be_uninitialised |= other.may_be_uninitialised;
+        self.sites.absorb(&other.sites) || has_new_windows || has_new_sentinel || has_new_junk
     }
 }
 
@@ -204,6 +207,8 @@ impl PointsTo {
         for (place, (_, operation, _)) in builder.operations.iter().enumerate() {
             if let MemoryOp::Window { pointer: [object, _], .. } = operation {
                 result.variables[object.index()].windows.absorb(&SiteSet::of(place));
+            } else if let MemoryOp::Uninitialised(object) = operation {
+                result.variables[object.index()].may_be_uninitialised = true;
             }
         }
         for (index, site) in builder.sites.iter().enumerate() {
@@ -261,6 +266,8 @@ impl PointsTo {
                 let mut loaded = Known { offset: Some(Congruence::new(0, 0)), ..Known::default() };
                 for site in self.sites(&access.pointer.object) {
                     work.site_readers[site].insert(flow);
+                    loaded.may_be_uninitialised |=
+                        site != 0 && builder.sites[site - 1].image.is_none();
                     if self.has_number_at(builder, site, at) {
                         loaded.absorb(&Known::wild());
                     }
@@ -351,8 +358,14 @@ impl PointsTo {
             sites: self.site_set(object),
             windows,
             may_be_sentinel: self.may_be_sentinel(object),
+            may_be_uninitialised: self.may_be_uninitialised(object),
             offset: self.offset(offset),
         }
+    }
+
+    /// Whether the pointer may never have been set. Its object is then null or [`WILD`], whatever its sites.
+    pub fn may_be_uninitialised(&self, object: &Expr) -> bool {
+        matches!(object, Expr::Var(variable) if self.variables[variable.index()].may_be_uninitialised)
     }
 
     /// Whether the pointer may be a small number, which leads to no object.
@@ -374,7 +387,12 @@ impl PointsTo {
 
     /// Whether pointers may be stored in the site.
     pub fn holds_pointers(&self, site: usize) -> bool {
-        self.contents[site].iter().any(|(_, stored)| stored.sites.iter().any(|other| other != 0))
+        self.held_by(site).next().is_some()
+    }
+
+    /// The sites that the pointers stored in `site` may lead to, some of them several times.
+    pub fn held_by(&self, site: usize) -> impl Iterator<Item = usize> {
+        self.contents[site].iter().flat_map(|(_, stored)| stored.sites.iter()).filter(|&it| it != 0)
     }
 
     /// The sites that chains of stored pointers lead to from `sites`.
@@ -382,8 +400,7 @@ impl PointsTo {
         let mut found = BTreeSet::new();
         let mut pending = sites.to_vec();
         while let Some(site) = pending.pop() {
-            let held = self.contents[site].iter().flat_map(|(_, stored)| stored.sites.iter());
-            pending.extend(held.filter(|&other| other != 0 && found.insert(other)));
+            pending.extend(self.held_by(site).filter(|&other| found.insert(other)));
         }
         found
     }

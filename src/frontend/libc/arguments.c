@@ -137,6 +137,8 @@ int getopt_long(int argc, char **argv, const char *letters, const struct option 
     if (options && strstr(letters, "W;")) __farreach_not_modelled("`W;` among the options of `getopt_long`");
     int result = take_option(argc, argv, letters, options, place);
     optopt = last_bad_option;
+    // The complaint about a bad option may fail to be written.
+    if (result == '?' && opterr && __farreach_is_unusual()) errno_value = __farreach_unmodelled_int();
     return result;
 }
 

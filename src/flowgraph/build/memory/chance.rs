@@ -3,7 +3,7 @@
 use super::Resolver;
 use crate::flowgraph::build::points_to::Congruence;
 use crate::flowgraph::{Arith, Compare, Expr, VarId};
-use crate::module::{Emitter, Pointer, SiteKind};
+use crate::module::{Emitter, Pointer, SiteKind, WILD};
 
 const STACK: &[SiteKind] = &[SiteKind::Local, SiteKind::Alloca];
 /// The kinds of object that may lie side by side. An allocator keeps its own data between blocks.
@@ -48,16 +48,57 @@ impl Resolver<'_, '_> {
         self.points_to.sites(object).first() == Some(&0)
     }
 
-    /// Runs take pointers to different objects as unequal.
-    pub(super) fn equate(&mut self, a: &Pointer, b: &Pointer) {
+    pub(super) fn equate(&mut self, to: VarId, a: &Pointer, b: &Pointer) {
         self.require_plain_null(a);
         self.require_plain_null(b);
         let a = Operand { pointer: a, sites: self.known_sites(&a.object) };
         let b = Operand { pointer: b, sites: self.known_sites(&b.object) };
-        if matches!(a.sites[..], [site] if self.single[site]) && a.sites == b.sites {
-            return;
+        let mut strays: Vec<_> = [&a, &b].into_iter().flat_map(|it| self.is_unset(it)).collect();
+        if !matches!(a.sites[..], [site] if self.single[site]) || a.sites != b.sites {
+            self.stop_at_coincidences(&a, &b);
+            for (one, other) in [(&a, &b), (&b, &a)] {
+                strays.extend(self.has_left_for(one, other));
+            }
         }
-        let literals = [&a, &b].map(|operand| {
+        let (a, b) = (a.pointer.clone(), b.pointer.clone());
+        let same_object = a.object.clone().is(Compare::Equal, b.object);
+        let same_offset = a.offset.is(Compare::Equal, b.offset);
+        let after = self.out.node();
+        if let Some(is_stray) = strays.into_iter().reduce(Expr::or) {
+            let otherwise = self.out.when(is_stray);
+            self.out.unmodelled(vec![to], "where a pointer that is in no object leads", false);
+            self.out.goto(after);
+            self.out.move_to(otherwise);
+        }
+        self.out.assign(to, same_object.and(same_offset.or(a.object.is(Compare::Equal, 0))));
+        self.out.enter(after);
+    }
+
+    /// Whether the pointer was never set, and so may hold any address. `None` if it cannot be so.
+    fn is_unset(&self, operand: &Operand) -> Option<Expr> {
+        let object = &operand.pointer.object;
+        self.points_to.may_be_uninitialised(object).then(|| object.clone().is(Compare::Equal, WILD))
+    }
+
+    /// Whether `one` lies outside its living object, and so may lie in the different one of `other`.
+    fn has_left_for(&mut self, one: &Operand, other: &Operand) -> Option<Expr> {
+        let Pointer { object, offset } = one.pointer;
+        if self.points_to.place(offset) == Congruence::new(0, 0)
+            || one.sites.is_empty()
+            || other.sites.is_empty()
+        {
+            return None;
+        }
+        let limit = self.limit(&one.sites, object);
+        let is_before = offset.clone().is(Compare::Less, 0);
+        let is_alive = limit.clone().is(Compare::NotEqual, 0);
+        let is_beyond = is_alive.and(limit.is(Compare::AtMost, offset.clone()));
+        Some(are_different_objects(one, other).and(is_before.or(is_beyond)))
+    }
+
+    /// Runs take pointers to different objects as unequal.
+    fn stop_at_coincidences(&mut self, a: &Operand, b: &Operand) {
+        let literals = [a, b].map(|operand| {
             let mut literals = self.of_kind(&operand.sites, &[SiteKind::ReadOnly]);
             literals.retain(|&site| self.site(site).element_bytes.is_some());
             self.is_among(&operand.pointer.object, &operand.sites, &literals)
@@ -69,28 +110,28 @@ impl Resolver<'_, '_> {
                 .any(|&other| one != other && self.site(one).may_be_merged_with(self.site(other)))
         };
         let may_lie_within =
-            [&a, &b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start);
+            [a, b].iter().any(|operand| self.points_to.place(&operand.pointer.offset) != start);
         if (may_lie_within || a.sites.iter().any(has_twin))
             && literals.iter().all(|is_literal| is_literal.constant() != Some(0))
         {
             let [first, second] = literals;
             self.out.stop_proofs_if(
-                are_different_objects(&a, &b).and(first).and(second),
+                are_different_objects(a, b).and(first).and(second),
                 "whether two literals share their bytes",
             );
         }
-        let opened = [&a, &b].map(|operand| {
+        let opened = [a, b].map(|operand| {
             let streams = self.of_kind(&operand.sites, &[SiteKind::Stream]);
             self.is_among(&operand.pointer.object, &operand.sites, &streams)
         });
         if opened.iter().all(|is_opened| is_opened.constant() != Some(0)) {
             let [first, second] = opened;
             self.out.stop_proofs_if(
-                are_different_objects(&a, &b).and(first).and(second),
+                are_different_objects(a, b).and(first).and(second),
                 "whether the place of a closed stream is used again",
             );
         }
-        for (one, other) in [(&a, &b), (&b, &a)] {
+        for (one, other) in [(a, b), (b, a)] {
             if self.may_end_at(one, other) {
                 let size = self.limit(&one.sites, &one.pointer.object).plus(-1);
                 let at_end = one.pointer.offset.clone().is(Compare::Equal, size);

@@ -13,7 +13,7 @@ use super::regions::{Region, Regions, Shape};
 use crate::flowgraph::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{
-    Arith, Column, Compare, Expr, Program, Step, Undefined, ValueType, VarId, cycles,
+    Arith, Column, Compare, Expr, FunctionId, Program, Step, Undefined, ValueType, VarId, cycles,
 };
 use crate::limits::Budget;
 use crate::module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
@@ -63,6 +63,9 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
         }
     }
     let points_to = PointsTo::analyse(builder, budget)?;
+    for site in outlived_locals(builder, &points_to, &repeated) {
+        single[site] = false;
+    }
     let regions = Regions::split(builder, &points_to, &single);
     let outsiders = outsiders::Outsiders::find(builder, &points_to, &regions);
     let operations = std::mem::take(&mut builder.operations);
@@ -106,6 +109,33 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
     }
     builder.program.columns = resolver.columns();
     Ok(())
+}
+
+/// The locals whose address may be kept from one call of their function to the next, which must not
+/// bring it back to life. A caller's copy has a lower number than its callees', and statics have none.
+fn outlived_locals(builder: &Builder, points_to: &PointsTo, repeated: &[bool]) -> Vec<usize> {
+    let mut owners = vec![None; builder.sites.len() + 1];
+    let mut locals = Vec::new();
+    for (node, operation, context) in &builder.operations {
+        if let (&MemoryOp::Allocate { site, .. }, Some(owner)) = (operation, context.owner)
+            && builder.sites[site - 1].kind == SiteKind::Local
+        {
+            owners[site] = Some(owner);
+            locals.extend(repeated[node.index()].then_some((site, owner)));
+        }
+    }
+    let mut is_kept = vec![false; owners.len()];
+    for holder in 1..owners.len() {
+        for held in points_to.held_by(holder) {
+            is_kept[held] |= owners[holder] < owners[held];
+        }
+    }
+    let is_returned = |site, owner: FunctionId| {
+        let results = &builder.program[owner].results;
+        results.iter().any(|&result| points_to.sites(&result.into()).contains(&site))
+    };
+    locals.retain(|&(site, owner)| is_kept[site] || is_returned(site, owner));
+    locals.into_iter().map(|(site, _)| site).collect()
 }
 
 /// For each node: whether an execution may pass it twice, and whether it lies under a function
@@ -245,13 +275,7 @@ impl Resolver<'_, '_> {
                 self.out.move_to(after);
             }
             MemoryOp::Identify(object) => drop(self.known_sites(&object)),
-            MemoryOp::Equate(to, a, b) => {
-                self.equate(&a, &b);
-                let same_object = a.object.clone().is(Compare::Equal, b.object);
-                let same_offset = a.offset.is(Compare::Equal, b.offset);
-                self.out
-                    .assign(to, same_object.and(same_offset.or(a.object.is(Compare::Equal, 0))));
-            }
+            MemoryOp::Equate(to, a, b) => self.equate(to, &a, &b),
             MemoryOp::TestNull(pointer) => self.require_plain_null(&pointer),
             MemoryOp::Distance(to, a, b) => self.distance(to, a, b),
             MemoryOp::AddressOf(to, pointer) => self.address_of(to, &pointer),

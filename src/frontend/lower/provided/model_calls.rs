@@ -80,7 +80,7 @@ impl<'a> Lowerer<'a> {
         if mask.is_some() || FOLLOW_LOCALE.contains(&name) {
             self.out.note_assumption(GLIBC);
         }
-        if matches!(name, "abs" | "labs" | "llabs") {
+        if matches!(name, "abs" | "labs" | "llabs" | "imaxabs") {
             return self.magnitude(model, call);
         }
         let mut value = self.call_defined(model, call.arguments.clone())?;
