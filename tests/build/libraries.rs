@@ -12,13 +12,19 @@ fn the_functions_of_c23_may_read_a_binary_prefix() {
         ("strtol(\"0b101\", 0, 0) == 5", "unknown"),
         ("strtol(\" -0B1\", 0, 2) == 0", "unknown"),
         ("__isoc23_strtoul(\"0b101\", 0, 0) == 5", "unknown"),
-        ("sscanf(\"0b101\", \"%i\", &n) == 1 && n == 5", "unknown"),
         ("strtol(\"0b101\", 0, 10) != 0 || strtol(\"0x10\", 0, 0) != 16", "unreachable"),
-        ("sscanf(\"5\", \"%d\", &n) != 1 || n != 5", "unreachable"),
     ] {
         let project = Project::of(&format!("{header}{}", reaching_if(test)), "cc");
         // The survey follows every model that is exact, and ends by itself.
         project.check("-p build --engine survey").is(verdict);
+    }
+    // Only runs follow `sscanf`.
+    for (test, verdict) in [
+        ("sscanf(\"0b101\", \"%i\", &n) == 1 && n == 0", "unknown"),
+        ("sscanf(\"5\", \"%d\", &n) == 1 && n == 5", "reachable"),
+    ] {
+        let project = Project::of(&format!("{header}{}", reaching_if(test)), "cc");
+        project.check("-p build --engine mutation").is(verdict);
     }
 }
 

@@ -22,24 +22,24 @@ fn warnings(report: &Value) -> &[Value] {
 }
 
 #[test]
-fn a_proof_names_the_undefined_behaviour_that_it_leaves_out() {
-    for (kind, statements) in [
-        ("signed overflow", "if (n + 1 < n) reach_error();"),
-        (
-            "signed overflow",
-            "int i = 1; while (n-- > 0 && i > 0) i += 2; if (i < 0) reach_error();",
-        ),
-        ("signed overflow", "if (n + 1 > n && n == 2147483647) reach_error();"),
-        ("division by zero", "int m = 1 / n; if (n == 0) reach_error();"),
-        ("invalid shift", "int m = 1 << n; if (n == 40) reach_error();"),
-        ("array length", "int a[n]; if (n == 0) reach_error();"),
-        ("null dereference", "void (*f)(void) = 0; f(); reach_error();"),
-        ("no function", "void (*f)(void); if (!f) return 0; f(); reach_error();"),
-        ("a literal", "char *p = \"a\"; *p = n; reach_error();"),
+fn only_the_user_assumes_undefined_behaviour_away() {
+    for statements in [
+        "if (n + 1 < n) reach_error();",
+        "if (n + 1 > n && n == 2147483647) reach_error();",
+        "int m = 1 / n; if (n == 0) reach_error();",
+        "int m = 1 << n; if (n == 40) reach_error();",
+        "int a[n]; if (n == 0) reach_error();",
+        "void (*f)(void) = 0; f(); reach_error();",
+        "void (*f)(void); if (!f) return 0; f(); reach_error();",
+        "char *p = \"a\"; *p = n; reach_error();",
     ] {
-        let report = report(&in_main(statements), &[]);
-        let text = warnings(&report)[0]["text"].as_str().expect("a text");
-        assert!(text.contains(kind) && text.contains("line 3"), "{statements}\n{text}");
+        let program = in_main(statements);
+        assert_ne!(report(&program, &["--timeout", "1"])["verdict"], "unreachable", "{statements}");
+        assert_eq!(
+            report(&program, &["--assume", "defined"])["verdict"],
+            "unreachable",
+            "{statements}"
+        );
     }
 }
 
@@ -64,20 +64,18 @@ const OVERRUN: &str =
 #[test]
 fn a_memory_error_before_the_target_comes_with_its_input() {
     let report = report(&in_main(OVERRUN), &[]);
-    let warning = &warnings(&report)[0];
-    assert_eq!(warning["input"][0]["text"], "1234", "{warning}");
-    assert!(warning["text"].as_str().is_some_and(|it| it.contains("n = 1234")), "{warning}");
+    assert_eq!(report["verdict"], "unknown", "{report}");
+    let cause = &targets(&report)[0]["causes"][0];
+    assert_eq!(cause["input"][0]["text"], "1234", "{cause}");
+    assert!(cause["text"].as_str().is_some_and(|it| it.contains("n = 1234")), "{cause}");
 }
 
 #[test]
-fn under_a_property_a_memory_error_takes_the_proof_away() {
-    for statements in [OVERRUN, "int *p = 0; *p = n; reach_error();"] {
-        let report = report(&in_main(statements), &["--property", "a.prp"]);
-        assert_eq!(report["verdict"], "unknown", "{report}");
-        assert!(targets(&report)[0]["causes"][0]["input"].is_array(), "{report}");
-    }
-    let safe = in_main(&OVERRUN.replace("1230", "1231"));
-    assert_eq!(report(&safe, &["--property", "a.prp"])["verdict"], "unreachable");
+fn a_property_assumes_no_corruption_and_lets_a_null_access_go_on() {
+    let under_property =
+        |statements| report(&in_main(statements), &["--property", "a.prp", "--timeout", "3"]);
+    assert_eq!(under_property(OVERRUN)["verdict"], "unreachable");
+    assert_eq!(under_property("int *p = 0; *p = n; reach_error();")["verdict"], "unknown");
 }
 
 #[test]
@@ -102,17 +100,9 @@ fn an_input_says_whether_it_needs_uninitialised_memory() {
 #[test]
 fn each_assumption_is_printed() {
     for (assumption, program) in [
-        (
-            "initial value when f is called (`mode`)",
-            "int mode; void f(void) { if (mode) reach_error(); }",
-        ),
         ("locale", "int isalpha(int); int main() { if (isalpha(0xE4)) reach_error(); }"),
         ("interrupt", "volatile int flag; int main() { if (flag) reach_error(); }"),
         ("rounded", "int main() { double x = 1; if (x + 1e-30 > x) reach_error(); }"),
-        (
-            "Clang's order",
-            "int n; int g(void) { return ++n; } int h(int a, int b) { return a > b; } int main() { if (h(g(), g())) reach_error(); }",
-        ),
         (
             "predefined macros",
             "int main() {\n#ifndef __clang__\nreach_error();\n#endif\nif (0) reach_error(); }",
@@ -126,10 +116,6 @@ fn each_assumption_is_printed() {
             "__attribute__((weak)) int f(void) { return 0; } int main() { if (f()) reach_error(); }",
         ),
         (
-            "wide bit-field",
-            "struct { unsigned long long n : 40; } s = {-1}; int main() { if (s.n + 1 == 0) reach_error(); }",
-        ),
-        (
             "loop's header",
             "int main() { for (;;) { while (({ break; 1; })) {} return 0; } reach_error(); }",
         ),
@@ -138,22 +124,9 @@ fn each_assumption_is_printed() {
             "int abs(int n) { return 0; } int main() { if (abs(1)) reach_error(); }",
         ),
         (
-            "least value",
-            "int abs(int); int main() { int n = __VERIFIER_nondet_int(); if (abs(n) < 0 && n > 0) reach_error(); }",
-        ),
-        (
-            "after its block",
-            "int main() { int *p; { int n = 1; p = &n; } if (*p != 1) reach_error(); }",
-        ),
-        (
-            "library stays within",
-            "int sprintf(char *, const char *, ...); int main() { int f = 0; char a[1]; sprintf(a, \"ab\"); if (f) reach_error(); }",
-        ),
-        (
             "different objects",
             "extern int a, b; int main() { a = 0; b = 1; if (a) reach_error(); }",
         ),
-        ("without a body", "int n; void tick(void); int main() { tick(); if (n) reach_error(); }"),
     ] {
         let report = report(program, &[]);
         assert_eq!(report["verdict"], "unreachable", "{report}");

@@ -3,7 +3,7 @@
 use crate::support::{Folder, assert_verdict, targets};
 
 #[test]
-fn an_execution_ends_at_undefined_behaviour() {
+fn where_that_is_assumed_an_execution_ends_at_undefined_behaviour() {
     for statements in [
         "int n = 2147483647; n + 1;",
         "int n = -2147483647 - 1, m = -1; n %= m;",
@@ -21,7 +21,7 @@ fn an_execution_ends_at_undefined_behaviour() {
     ] {
         assert_verdict(
             "unreachable",
-            &[],
+            &["--assume", "defined,allocation"],
             &format!("int main() {{ {statements} reach_error(); }}"),
         );
     }
@@ -194,8 +194,8 @@ fn inputs_come_from_every_kind_of_harness() {
         assert_verdict("reachable", &[], program);
     }
     let fails = "int main() { if (!malloc(1)) reach_error(); }";
-    assert_verdict("unreachable", &[], fails);
-    assert_verdict("reachable", &["--malloc-may-fail"], fails);
+    assert_verdict("unreachable", &["--assume", "all"], fails);
+    assert_verdict("reachable", &["--assume", "all", "--malloc-may-fail"], fails);
 }
 
 #[test]
@@ -208,8 +208,8 @@ fn compiler_flags_change_the_meaning() {
         let program = format!(
             "enum e {{ A }}; int main() {{ int n = 2147483647; if ({test}) reach_error(); }}"
         );
-        assert_verdict("unreachable", &[], &program);
-        assert_verdict("reachable", &["--", flag], &program);
+        assert_verdict("unreachable", &["--assume", "no-overflow"], &program);
+        assert_verdict("reachable", &["--assume", "no-overflow", "--", flag], &program);
     }
 }
 

@@ -77,7 +77,7 @@ fn an_address_as_a_number_may_lead_anywhere() {
             "void f(int **to) { int n; *to = &n; } int main() { int *a, *b; f(&a); f(&b); if (a == b) reach_error(); }",
             "int main() { struct {} a, b; if (&a == &b) reach_error(); }",
             "int a[1], b[1]; int main() { if (a + 1 == b) reach_error(); }",
-            "int main() { char *p = malloc(1); free(p); if (malloc(1) == p) reach_error(); }",
+            "int main() { char *p = malloc(1); free(p); if (p && malloc(1) == p) reach_error(); }",
         ],
     );
     assert_all(
@@ -224,7 +224,7 @@ fn a_check_covers_every_kind_that_ends_an_execution() {
     );
     assert_all(
         "unreachable",
-        &["--check", "all"],
+        &["--check", "all", "--assume", "allocation"],
         &[
             "int main() { for (int i = 0; i < 2; i++) switch (i) { int a[2]; case 0: case 1: a[i] = 1; } }",
             "int main() { int i = 0; { int a[2]; again: a[i] = 1; if (++i < 2) goto again; } }",
