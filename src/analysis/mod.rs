@@ -6,6 +6,7 @@
 
 mod board;
 mod check;
+mod checker;
 mod context;
 mod doubts;
 mod engines;

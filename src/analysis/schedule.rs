@@ -3,8 +3,8 @@
 
 use super::context::Context;
 use super::engines::{
-    bits, climbing, functions, leaping, mutation, prover, quantified, ranges, sampling, sizing,
-    states, stepping, survey, typestate, whole,
+    bits, climbing, facts, functions, leaping, mutation, prover, quantified, ranges, sampling,
+    sizing, states, stepping, survey, typestate, whole,
 };
 use super::obligations::Settler;
 use super::shape::Shape::{self, Cases, Control, Floats, Other};
@@ -45,6 +45,7 @@ const QUANTIFIED: Entry =
 const STATES: Entry = Entry { name: "states", start: states::start, weight: 2 };
 const REACHABILITY: Entry =
     Entry { name: "reachability", start: bits::start_state_machine, weight: 4 };
+const FACTS: Entry = Entry { name: "the checker of facts", start: facts::start, weight: 1 };
 
 const FEW_RUNS: &[Entry] = &[SEEDS, SAMPLING, Entry { weight: 4, ..MUTATION }, CLIMBING, SIZING];
 const MANY_RUNS: &[Entry] =
@@ -73,6 +74,7 @@ fn lanes(context: &Context, cores: usize) -> Vec<Lane> {
         EngineChoice::Reachability => vec![lane(&[WHOLE, REACHABILITY])],
         EngineChoice::States => vec![lane(&[WHOLE, STATES])],
         EngineChoice::Mutation | EngineChoice::Tiers => vec![lane(&[MUTATION]); cores],
+        EngineChoice::Facts | EngineChoice::SampledFacts => vec![lane(&[FACTS])],
         EngineChoice::Functions => {
             let others = (1..cores).map(|_| lane(&[FUNCTIONS]));
             [lane(&[RANGES, FUNCTIONS])].into_iter().chain(others).collect()

@@ -61,6 +61,11 @@ pub enum EngineChoice {
     Mutation,
     /// The same, with each run made both compiled and interpreted. A difference is an internal error.
     Tiers,
+    /// The checker of facts, on the seeds or else on a sample of inputs. A claim that a run refutes is an
+    /// internal error. It decides nothing, and does not depend on the clock.
+    SampledFacts,
+    /// The same, and then on the inputs that mutation keeps until the time is up.
+    Facts,
 }
 
 impl Default for Settings {

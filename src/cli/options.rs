@@ -207,6 +207,12 @@ enum EngineName {
     /// For tests: the same, comparing each compiled run with the interpreter's
     #[value(hide = true)]
     Tiers,
+    /// For tests: checks the claims of the solver-free provers on the seeds, or on a sample of inputs
+    #[value(hide = true)]
+    SampledFacts,
+    /// For tests: the same, and then on the inputs that mutation keeps
+    #[value(hide = true)]
+    Facts,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -289,6 +295,8 @@ impl EngineArguments {
             EngineName::States => EngineChoice::States,
             EngineName::Mutation => EngineChoice::Mutation,
             EngineName::Tiers => EngineChoice::Tiers,
+            EngineName::SampledFacts => EngineChoice::SampledFacts,
+            EngineName::Facts => EngineChoice::Facts,
         };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);

@@ -51,6 +51,10 @@ impl Walker<'_, '_> {
         passed: Vec<(VarId, Value)>,
         results: &[VarId],
     ) -> Feasible {
+        if let Some(recorder) = &mut self.analysis.recorder {
+            let function = self.analysis.instances[callee].function;
+            recorder.note_call(self.instance, self.point.node, function, callee);
+        }
         let own = std::mem::replace(&mut state.values, passed);
         self.analysis.enter(callee, state);
         let passed = std::mem::replace(&mut state.values, own);

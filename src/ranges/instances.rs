@@ -11,6 +11,7 @@ use super::heap::{Heap, InstanceId};
 use super::homes::{Life, Set};
 use super::inclusion::{blunted, enclosing, includes};
 use super::join::{Slots, join};
+use super::record::{Record, Recorder};
 use super::state::State;
 use super::walk::{Plan, Walker};
 use super::{Failure, Scope};
@@ -39,6 +40,8 @@ pub struct Analysis<'a> {
     pub budget: &'a Budget,
     /// Set once, after which no walk goes on.
     pub failure: Option<Failure>,
+    /// Present only for the checker of facts.
+    pub recorder: Option<Recorder>,
     calls: CallGraph,
     plans: Vec<Option<Rc<Plan>>>,
     shared: Vec<Option<InstanceId>>,
@@ -103,6 +106,7 @@ impl<'a> Analysis<'a> {
             instances: Vec::new(),
             budget,
             failure: None,
+            recorder: None,
             plans: vec![None; module.functions.len()],
             shared: vec![None; module.functions.len()],
             copies: FxHashMap::default(),
@@ -122,6 +126,18 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn solve(mut self) -> Result<Facts, Failure> {
+        self.find_fixpoint()?;
+        Ok(self.facts)
+    }
+
+    pub fn solve_recorded(mut self) -> Result<Record<'a>, Failure> {
+        self.recorder = Some(Recorder::new(self.module));
+        self.find_fixpoint()?;
+        let recorder = self.recorder.unwrap_or_default();
+        Ok(recorder.finish(self.module, self.facts, self.heap.homes, self.shared))
+    }
+
+    fn find_fixpoint(&mut self) -> Result<(), Failure> {
         if self.scope == Scope::Alone {
             self.walk_each_alone();
         } else {
@@ -130,11 +146,11 @@ impl<'a> Analysis<'a> {
             self.settle();
         }
         tracing::debug!(instances = self.instances.len(), self.walks, places = self.heap.places());
-        self.failure.map_or(Ok(()), Err)?;
+        self.failure.take().map_or(Ok(()), Err)?;
         if self.scope == Scope::Whole {
             self.facts.take_places(&mut self.heap);
         }
-        Ok(self.facts)
+        Ok(())
     }
 
     fn walk_each_alone(&mut self) {

@@ -274,6 +274,18 @@ impl Interval {
     }
 }
 
+impl std::fmt::Display for Interval {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let bound = |it: i128| if it.abs() < FAR { it.to_string() } else { String::new() };
+        let (low, high) = (bound(self.low), bound(self.high));
+        match self.congruence() {
+            (0, only) => write!(f, "{only}"),
+            (1, _) => write!(f, "in {low}..{high}"),
+            (modulus, residue) => write!(f, "in {low}..{high} and {residue} modulo {modulus}"),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

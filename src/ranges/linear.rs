@@ -118,3 +118,12 @@ impl Linear {
         self
     }
 }
+
+impl std::fmt::Display for Linear {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        for (symbol, coefficient) in &self.terms {
+            write!(f, "{coefficient}·s{symbol} + ")?;
+        }
+        write!(f, "{}", self.constant)
+    }
+}

@@ -37,11 +37,17 @@ mod numbers;
 mod objects;
 mod outside;
 mod places;
+mod record;
 mod state;
 mod walk;
 
 pub use facts::{Facts, Known, NodeFacts};
-pub use interval::Interval;
+pub use heap::InstanceId;
+pub use homes::{Homes, OUTSIDE, Set};
+pub use interval::{FAR, Interval};
+pub use linear::{Linear, Symbol};
+pub use record::Record;
+pub use state::{KnownCell, ObjectId, Pointer, State, Value};
 
 use crate::limits::Budget;
 use crate::module::Module;
@@ -83,4 +89,14 @@ pub fn analyse(
     let facts = instances::Analysis::new(module, scope, manner, budget).solve();
     tracing::debug!(?scope, time = ?start.elapsed(), failure = ?facts.as_ref().err(), "the cheap pass");
     facts
+}
+
+/// The same pass, which also keeps its states.
+pub fn record<'a>(
+    module: &'a Module,
+    scope: Scope,
+    manner: Manner,
+    budget: &'a Budget,
+) -> Result<Record<'a>, Failure> {
+    instances::Analysis::new(module, scope, manner, budget).solve_recorded()
 }

@@ -162,6 +162,9 @@ impl<'w, 'a> Walker<'w, 'a> {
 
     /// Gives the state in which the function returns, if it does.
     pub fn walk(mut self, mut entry: State) -> (Option<State>, Effects) {
+        if let Some(recorder) = &mut self.analysis.recorder {
+            recorder.start_walk(self.instance);
+        }
         self.note_values(&mut entry, &self.function.parameters);
         self.walk_tree(Function::ENTRY, entry);
         let mut exit = None;
@@ -175,7 +178,7 @@ impl<'w, 'a> Walker<'w, 'a> {
             }
             match (self.state_at(node), &self.function[node].step) {
                 (Some(state), Step::Return) => {
-                    self.analysis.facts.passed[self.point.function.index()][node.index()] = true;
+                    self.note_passage(node, node, &state);
                     exit = Some(state);
                 }
                 (Some(state), _) => self.walk_tree(node, state),
@@ -212,7 +215,7 @@ impl<'w, 'a> Walker<'w, 'a> {
         {
             self.point.node = node;
             self.effort += 1;
-            self.analysis.facts.passed[self.point.function.index()][node.index()] = true;
+            self.note_passage(root, node, &state);
             match &function[node].step {
                 Step::Do(instruction, next) => {
                     let outcome = self.perform(&mut state, instruction);
@@ -229,6 +232,13 @@ impl<'w, 'a> Walker<'w, 'a> {
                 Step::Escape(escape) => self.escape(escape),
                 Step::Return | Step::Halt => {}
             }
+        }
+    }
+
+    fn note_passage(&mut self, root: NodeId, node: NodeId, state: &State) {
+        self.analysis.facts.passed[self.point.function.index()][node.index()] = true;
+        if let Some(recorder) = &mut self.analysis.recorder {
+            recorder.note_state(self.instance, root, Point { node, ..self.point }, state);
         }
     }
 

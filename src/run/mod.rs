@@ -18,6 +18,7 @@ mod misuse;
 mod operations;
 mod shaded;
 mod shades;
+mod stepper;
 mod survey;
 mod trace;
 mod values;
@@ -28,7 +29,9 @@ pub use feedback::{Counter, Counters, Feedback, Passage, Visit};
 pub use links::Given;
 pub use machine::{End, Machine, Run};
 pub use misuse::{Life, Misuse, Usage};
-pub use survey::{Survey, SurveyState, Surveyed};
+pub use shaded::{Foretold, SurveyPath};
+pub use stepper::{Stepped, Stepper};
+pub use survey::{Outcome as SurveyStep, Survey, SurveyState, Surveyed};
 pub use trace::{Gate, Operation, Read, Steering, Test, TestKind, Trace, ValueId};
 
 use crate::module::Undefined;
@@ -46,9 +49,9 @@ type Outcome<T = ()> = Result<T, Stop>;
 
 /// The value of a pointer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Place {
-    object: i64,
-    offset: i128,
+pub struct Place {
+    pub object: i64,
+    pub offset: i128,
 }
 
 fn require(holds: bool, kind: Undefined) -> Outcome {

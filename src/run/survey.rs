@@ -42,7 +42,7 @@ pub struct Surveyed {
 }
 
 /// What becomes of a path at one node.
-pub(super) enum Outcome {
+pub enum Outcome {
     GoesOn,
     /// It waits to be told which side to take.
     Forks,
@@ -69,24 +69,33 @@ impl<'a> Survey<'a> {
 
     pub fn advance(&mut self, budget: &Budget) -> SurveyState {
         loop {
-            self.nodes += 1;
-            if self.nodes > MOST_NODES || self.paths > MOST_PATHS || self.forks > MOST_FORKS {
-                return SurveyState::GivenUp;
-            } else if self.nodes.is_multiple_of(NODES_UNWATCHED) && budget.is_spent() {
-                return SurveyState::UnderWay;
+            match self.step() {
+                SurveyState::UnderWay
+                    if !self.nodes.is_multiple_of(NODES_UNWATCHED) || !budget.is_spent() => {}
+                state => return state,
             }
-            match self.machine.step() {
-                Outcome::GoesOn => {}
-                Outcome::Forks => self.fork(),
-                Outcome::IsLost => return SurveyState::GivenUp,
-                end @ (Outcome::Ends | Outcome::EndsUndefined) => {
-                    self.meets_undefined |= matches!(end, Outcome::EndsUndefined);
-                    if !self.start_next_path() {
-                        return SurveyState::Done(self.evidence());
-                    }
+        }
+    }
+
+    /// Executes one node.
+    #[inline]
+    pub fn step(&mut self) -> SurveyState {
+        self.nodes += 1;
+        if self.nodes > MOST_NODES || self.paths > MOST_PATHS || self.forks > MOST_FORKS {
+            return SurveyState::GivenUp;
+        }
+        match self.machine.step() {
+            Outcome::GoesOn => {}
+            Outcome::Forks => self.fork(),
+            Outcome::IsLost => return SurveyState::GivenUp,
+            end @ (Outcome::Ends | Outcome::EndsUndefined) => {
+                self.meets_undefined |= matches!(end, Outcome::EndsUndefined);
+                if !self.start_next_path() {
+                    return SurveyState::Done(self.evidence());
                 }
             }
         }
+        SurveyState::UnderWay
     }
 
     fn fork(&mut self) {

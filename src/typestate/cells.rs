@@ -21,6 +21,9 @@ pub struct Cells {
 
 pub struct CellInfo {
     pub site: usize,
+    pub offset: i128,
+    /// What lies there, of which this is all or one part.
+    pub cell: Cell,
     pub ty: IntType,
     pub initial: Value,
 }
@@ -86,7 +89,13 @@ impl Cells {
             (Cell::Pointer, _) => vec![(OBJECT, Value::ANY), (OFFSET, Value::ANY)],
         };
         self.first.insert((site, offset), self.all.len());
-        self.all.extend(parts.into_iter().map(|(ty, initial)| CellInfo { site, ty, initial }));
+        self.all.extend(parts.into_iter().map(|(ty, initial)| CellInfo {
+            site,
+            offset,
+            cell,
+            ty,
+            initial,
+        }));
     }
 
     /// The cells of an access; none if it is to other memory.

@@ -23,6 +23,8 @@ use std::sync::Arc;
 const PATIENCE: u32 = 8;
 /// For each key, a function gets contexts for its arguments until they have so many nodes together.
 const NODES_FOR_ARGUMENTS: usize = 1500;
+/// A larger function is not followed if it touches no watched cell and leads to no target.
+const WORTH_A_WALK: usize = 150;
 /// It bounds the memory.
 const MOST_KEPT: usize = 1_000_000;
 
@@ -149,6 +151,13 @@ impl<'a> Analysis<'a> {
         let mut names: Vec<_> = self.watched.iter().map(name).collect();
         names.dedup();
         names
+    }
+
+    /// Whether a call of the function gets a context.
+    pub fn follows(&self, callee: FunctionId) -> bool {
+        let effects = &self.cells.effects[callee.index()];
+        let matters = effects.may_reach || effects.touched.meets(&self.watched);
+        matters || self.module[callee].nodes.len() <= WORTH_A_WALK
     }
 
     pub fn plan(&mut self, function: FunctionId) -> Rc<Plan> {

@@ -14,10 +14,15 @@
 mod cells;
 mod contexts;
 mod outside;
+mod record;
 mod state;
 mod value;
 mod walk;
 mod watched;
+
+pub use record::{CellPlace, Record};
+pub use state::State;
+pub use value::Value;
 
 use crate::limits::Budget;
 use crate::module::{Module, TargetId, TargetKind};

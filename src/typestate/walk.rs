@@ -9,8 +9,6 @@ use crate::module::{
 
 /// Such a function may stand for a test: it returns its argument, or ends the program unless that holds.
 const TEST: usize = 20;
-/// A larger function is not followed if it touches no watched cell and leads to no target.
-const WORTH_A_WALK: usize = 150;
 
 pub struct Walker<'w, 'a> {
     analysis: &'w mut Analysis<'a>,
@@ -169,8 +167,7 @@ impl Walker<'_, '_> {
         for &result in &call.results {
             after.assign(scope, result, Value::ANY);
         }
-        let matters = effects.may_reach || effects.touched.meets(&self.analysis.watched);
-        if !matters && declared.nodes.len() > WORTH_A_WALK {
+        if !self.analysis.follows(callee) {
             return self.outcomes.push((next, after));
         }
         let mut entry = State::default();

@@ -2,6 +2,7 @@
 
 pub mod bits;
 pub mod climbing;
+pub mod facts;
 pub mod functions;
 pub mod leaping;
 pub mod mutation;

@@ -2,6 +2,9 @@
 //! operands are known is left to the plain machine.
 
 mod objects;
+mod path;
+
+pub use path::{Foretold, SurveyPath};
 
 use super::Stop;
 use super::machine::{End, Machine};

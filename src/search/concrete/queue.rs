@@ -88,6 +88,11 @@ impl Queue {
         }
     }
 
+    /// Those that were kept after so many others.
+    pub fn kept_since(&self, count: usize) -> &[Arc<Kept>] {
+        &self.kept[count..]
+    }
+
     pub fn len(&self) -> usize {
         self.kept.len()
     }
