@@ -1,9 +1,9 @@
 //! What is proved of a real library, libFuzzer's corpus does not refute.
 //!
 //! A run outranks a proof within Farreach, which would hide a wrong one. So the proofs are asked for by
-//! themselves, and the native program is the judge.
+//! themselves, and the native program is the judge. The checker of facts runs the same corpus.
 
-use crate::{farreach, in_project, shell, turn};
+use crate::{cover_log, farreach, in_project, shell, turn};
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -59,6 +59,13 @@ fn objections(folder: &Path) -> String {
     )
 }
 
+fn check_facts(folder: &Path) {
+    let corpus = folder.join("corpus");
+    let options = format!("--engine sampled-facts --timeout 3600 --seeds {}", corpus.display());
+    let log = cover_log(&folder.join("harness.c"), &options);
+    assert!(log.contains("the facts hold prover=\"the cheap pass on the whole\""), "{log}");
+}
+
 /// Gives how many branches are dead, and how many checks are proved.
 fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
     let proofs = format!("--engine functions --timeout {seconds}");
@@ -71,6 +78,8 @@ fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
         "mkdir corpus && clang -w -O1 -fsanitize=fuzzer,address harness.c -lm -o fuzzer &&
          { ./fuzzer -seed=1 -max_total_time=3 -max_len=256 corpus || true; }",
     );
+
+    check_facts(folder);
 
     let taken = sides_taken(folder, header);
     let coverage = farreach(folder, "cover", source, &proofs);

@@ -1,10 +1,12 @@
 //! Soundness, on generated programs whose inputs are few enough to run them all natively.
 //!
 //! Each verdict must agree with the native runs, and each reported input must reach the target
-//! natively. For a long run:
+//! natively. That is under `--assume all`, where undefined behaviour ends a run. A second campaign assumes
+//! only that allocation succeeds; there each proof must agree with native runs that wrap. [`facts`] has a
+//! third. For a long run:
 //!
 //! ```sh
-//! GENERATED_COUNT=24000 GENERATED_TIMEOUT=0.3 cargo test --release --test generated -- --nocapture
+//! GENERATED_COUNT=24000 GENERATED_TIMEOUT=0.3 cargo test --release --test generated native_runs -- --nocapture
 //! ```
 //!
 //! | Variable | Meaning | Default |
@@ -16,6 +18,7 @@
 //! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
 //! | `GENERATED_JOBS` | Checks at a time | 2 |
 
+mod facts;
 mod grammar;
 mod oracle;
 mod target;
@@ -23,7 +26,7 @@ mod trial;
 
 use fastrand::Rng;
 use grammar::Grammar;
-use oracle::Oracle;
+use oracle::{Oracle, Overflow};
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::str::FromStr;
@@ -62,6 +65,7 @@ const BATCH: u64 = 100;
 
 struct Campaign {
     grammar: Grammar,
+    overflow: Overflow,
     engine: String,
     timeout: f64,
     tally: Mutex<BTreeMap<Engine, [usize; 4]>>,
@@ -72,27 +76,42 @@ fn setting<T: FromStr>(name: &str, default: T) -> T {
     text.parse().unwrap_or_else(|_| panic!("GENERATED_{name} cannot be `{text}`"))
 }
 
-#[test]
-fn verdicts_agree_with_native_runs() {
-    let campaign = Campaign {
-        grammar: Grammar::read(),
-        engine: setting("ENGINE", String::new()),
-        timeout: setting("TIMEOUT", 0.5),
-        tally: Mutex::default(),
-    };
+/// Shares out so many seeds among the jobs.
+fn in_batches(count: u64, size: u64, work: impl Fn(Range<u64>) + Sync) {
     let first = setting("SEED", 0);
-    let end = first + setting("COUNT", 200);
-    let starts = Mutex::new((first..end).step_by(BATCH as usize));
+    let end = first + count;
+    let starts = Mutex::new((first..end).step_by(size as usize));
     let next = || starts.lock().expect("the batches").next();
     std::thread::scope(|scope| {
         for _ in 0..setting("JOBS", 2) {
             scope.spawn(|| {
                 while let Some(start) = next() {
-                    campaign.run(start..end.min(start + BATCH));
+                    work(start..end.min(start + size));
                 }
             });
         }
     });
+}
+
+#[test]
+fn verdicts_agree_with_native_runs() {
+    run_campaign(Overflow::Traps);
+}
+
+#[test]
+fn proofs_agree_with_native_runs_that_wrap() {
+    run_campaign(Overflow::Wraps);
+}
+
+fn run_campaign(overflow: Overflow) {
+    let campaign = Campaign {
+        grammar: Grammar::read(),
+        overflow,
+        engine: setting("ENGINE", String::new()),
+        timeout: setting("TIMEOUT", 0.5),
+        tally: Mutex::default(),
+    };
+    in_batches(setting("COUNT", 200), BATCH, |seeds| campaign.run(seeds));
     let mut total = [0; 4];
     println!("{:32} reachable unreachable unknown failed", "");
     for ((engine, summaries), counts) in campaign.tally.into_inner().expect("the tally") {
@@ -107,11 +126,13 @@ fn verdicts_agree_with_native_runs() {
     assert!(total[Outcome::Reachable as usize] + total[Outcome::Unreachable as usize] > 0);
 }
 
-/// Without this, the test above could pass on programs that ask nothing.
+/// Without this, the tests above could pass on programs that ask nothing.
 #[test]
 fn both_verdicts_are_common() {
     let mut counts = [0; 2];
-    each_case(&Grammar::read(), 0..BATCH, |case| counts[usize::from(case.reachable)] += 1);
+    each_case(&Grammar::read(), Overflow::Traps, 0..BATCH, |case| {
+        counts[usize::from(case.reachable)] += 1
+    });
     assert!(counts.iter().all(|&count| count >= BATCH / 4), "{counts:?}");
 }
 
@@ -125,14 +146,19 @@ struct Case<'a> {
 }
 
 /// Leaves out the few programs that have too many runs, or that never come to the guard.
-fn each_case(grammar: &Grammar, seeds: Range<u64>, mut visit: impl FnMut(Case)) {
+fn each_case(
+    grammar: &Grammar,
+    overflow: Overflow,
+    seeds: Range<u64>,
+    mut visit: impl FnMut(Case),
+) {
     let start = setting("RULE", "program".to_owned());
     let generate = |seed| {
         let mut rng = Rng::with_seed(seed);
         (seed, grammar.program(&start, &mut rng), rng)
     };
     let programs: Vec<_> = seeds.map(generate).collect();
-    let oracle = Oracle::compile(programs.iter().map(|(_, program, _)| program.as_str()));
+    let oracle = Oracle::compile(programs.iter().map(|(_, program, _)| program.as_str()), overflow);
     for (place, (seed, program, mut rng)) in programs.into_iter().enumerate() {
         let Some(states) = oracle.states(place).filter(|states| !states.is_empty()) else {
             continue;
@@ -146,16 +172,17 @@ fn each_case(grammar: &Grammar, seeds: Range<u64>, mut visit: impl FnMut(Case)) 
 
 impl Campaign {
     fn run(&self, seeds: Range<u64>) {
-        each_case(&self.grammar, seeds, |case| {
+        each_case(&self.grammar, self.overflow, seeds, |case| {
             for engine @ (name, summaries) in self.engines(case.seed) {
                 let model = if case.seed.is_multiple_of(4) { "ilp32" } else { "lp64" };
                 let options = format!(
-                    "--engine {name} --summaries {summaries} --data-model {model} --timeout {}",
-                    self.timeout
+                    "--engine {name} --summaries {summaries} --data-model {model} --timeout {} --assume {}",
+                    self.timeout,
+                    self.overflow.assumption()
                 );
                 let trial =
                     Trial::new(case.program, &case.guard.to_string(), case.reachable, options);
-                let outcome = trial.judge(case.reaches).unwrap_or_else(|fault| {
+                let outcome = trial.judge(self.overflow, case.reaches).unwrap_or_else(|fault| {
                     println!("seed {}: {}\n  {}", case.seed, fault.trim(), trial.save(case.seed));
                     Outcome::Failed
                 });

@@ -45,6 +45,7 @@ int main(int argc, char **argv) {
     struct sigaction action = {.sa_handler = trapped, .sa_flags = SA_NODEFER};
     sigaction(SIGILL, &action, NULL);
     sigaction(SIGTRAP, &action, NULL);
+    sigaction(SIGFPE, &action, NULL); // The least number divided by -1 does not wrap.
     replaying = argc > 2;
     for (; chosen + 3 < argc && chosen < MOST_INPUTS; chosen++) choices[chosen].value = atoi(argv[chosen + 3]);
     for (;;) {

@@ -10,8 +10,32 @@ pub type State = [i128; OBSERVED.len()];
 
 pub struct Oracle(tempfile::TempDir);
 
+/// What a signed overflow does to a native run. Any other undefined behaviour ends it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Overflow {
+    Traps,
+    Wraps,
+}
+
+impl Overflow {
+    /// What Farreach is told to assume.
+    pub fn assumption(self) -> &'static str {
+        match self {
+            Self::Traps => "all",
+            Self::Wraps => "allocation",
+        }
+    }
+
+    fn flag(self) -> &'static str {
+        match self {
+            Self::Traps => "-fsanitize=signed-integer-overflow",
+            Self::Wraps => "-fwrapv",
+        }
+    }
+}
+
 impl Oracle {
-    pub fn compile<'a>(programs: impl Iterator<Item = &'a str>) -> Self {
+    pub fn compile<'a>(programs: impl Iterator<Item = &'a str>, overflow: Overflow) -> Self {
         let mut source = include_str!("oracle.c").to_owned();
         let mut table = String::new();
         for (place, program) in programs.enumerate() {
@@ -23,7 +47,7 @@ impl Oracle {
         std::fs::write(folder.path().join("oracle.c"), source).expect("a file");
         let output = Command::new(std::env::var_os("FARREACH_CLANG").unwrap_or("clang".into()))
             .current_dir(folder.path())
-            .arg("-fsanitize=signed-integer-overflow,integer-divide-by-zero,shift-exponent")
+            .args([overflow.flag(), "-fsanitize=integer-divide-by-zero,shift-exponent"])
             .args(["-fsanitize=array-bounds,vla-bound,float-cast-overflow", "-fsanitize-trap=all"])
             .args(["-w", "oracle.c", "-lm", "-o", "oracle"])
             .output()

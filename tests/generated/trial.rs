@@ -1,5 +1,6 @@
 //! Runs Farreach on one program, and judges its report.
 
+use crate::oracle::Overflow;
 use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
@@ -37,7 +38,11 @@ impl Trial {
     }
 
     /// `reaches` runs an input natively. The error says what went wrong.
-    pub fn judge(&self, reaches: impl Fn(&[&str]) -> bool) -> Result<Outcome, String> {
+    pub fn judge(
+        &self,
+        overflow: Overflow,
+        reaches: impl Fn(&[&str]) -> bool,
+    ) -> Result<Outcome, String> {
         let folder = tempfile::tempdir().expect("a temporary folder");
         std::fs::write(folder.path().join("program.c"), &self.source).expect("a file");
         let output = Command::new(env!("CARGO_BIN_EXE_farreach"))
@@ -67,6 +72,10 @@ impl Trial {
             (Some(0), false) => Ok(Outcome::Unreachable),
             (Some(0), true) => {
                 Err(format!("unreachable by {}, and it is reachable", target["decided_by"]))
+            }
+            // An execution may go on where the native run traps, or keep a result that does not fit.
+            (Some(10), _) if overflow == Overflow::Wraps => {
+                Ok(if self.reachable { Outcome::Reachable } else { Outcome::Unknown })
             }
             (Some(10), false) => {
                 Err(format!("reachable by {}, and it is unreachable", target["decided_by"]))

@@ -43,6 +43,7 @@ impl Engine for Checking<'_> {
         let checker = Checker::new(module, &lenient, claims(module, manner, &for_provers));
         let mut feeder = Feeder { context, checker, runs: 0 };
         if let Err(violation) = feeder.feed(&lenient) {
+            tracing::error!("{violation}");
             context.note_failure(|| format!("an internal error: {violation}"));
         }
         Progress::Over
@@ -107,7 +108,7 @@ impl Feeder<'_> {
 
     fn log(&self) {
         for (prover, states) in self.checker.tally() {
-            tracing::debug!(prover, self.runs, states, "the facts hold");
+            tracing::debug!(prover, runs = self.runs, states, "the facts hold");
         }
     }
 }
