@@ -9,7 +9,9 @@ use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Value};
 use super::walk::Walker;
 use super::{Failure, Scope};
-use crate::module::{self, Expr, Foreign, SiteKind, VarId};
+use crate::module::{
+    self, Expr, Foreign, Function, Instruction, MemoryOp, NodeId, SiteKind, VarId,
+};
 use crate::term::IntType;
 
 impl Walker<'_, '_> {
@@ -155,6 +157,11 @@ impl Walker<'_, '_> {
         let mut again = state.clone();
         self.forget_everything(&mut again);
         self.effects.lands = true;
+        for variable in released_before_a_jump(self.function, self.point.node) {
+            if let Some(Value::Object(object)) = again.value(variable) {
+                self.release(&mut again, object);
+            }
+        }
         let assigned = self.function.assigned_after(self.point.node);
         again.values.retain(|(variable, _)| assigned.binary_search(variable).is_err());
         let value = again.numbers.fresh(Interval::of_type(IntType::INT));
@@ -163,4 +170,30 @@ impl Walker<'_, '_> {
         state.set(result, Value::Number(Linear::constant(0)));
         Ok(())
     }
+}
+
+/// The local objects whose blocks may be left between a `setjmp` and a `longjmp` back to it.
+fn released_before_a_jump(function: &Function, set_jump: NodeId) -> Vec<VarId> {
+    let may_jump = |it: &Instruction| matches!(it, Instruction::Call(..)) || it.may_call_unseen();
+    let predecessors = function.predecessors();
+    let mut precedes_jump = vec![false; function.nodes.len()];
+    let mut pending: Vec<_> =
+        function.instructions().filter(|(_, it)| may_jump(it)).map(|(node, _)| node).collect();
+    while let Some(node) = pending.pop() {
+        if !std::mem::replace(&mut precedes_jump[node.index()], true) {
+            pending.extend(&predecessors[node.index()]);
+        }
+    }
+    let is_later = function.reached_from([set_jump]);
+    let mut released = Vec::new();
+    for (node, instruction) in function.instructions() {
+        if let Instruction::Memory(operation) = instruction
+            && let MemoryOp::Release { pointer, is_free: false } = &**operation
+            && is_later[node.index()]
+            && precedes_jump[node.index()]
+        {
+            pointer.object.add_variables(&mut released);
+        }
+    }
+    released
 }

@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 const SANITIZERS: &str = "address,signed-integer-overflow,null,array-bounds";
+const FACTS_HOLD: &str = "the facts hold prover=\"the cheap pass on the whole\"";
 
 fn natively(folder: &Path, script: &str) -> String {
     let _turn = turn();
@@ -63,7 +64,7 @@ fn check_facts(folder: &Path) {
     let corpus = folder.join("corpus");
     let options = format!("--engine sampled-facts --timeout 3600 --seeds {}", corpus.display());
     let log = cover_log(&folder.join("harness.c"), &options);
-    assert!(log.contains("the facts hold prover=\"the cheap pass on the whole\""), "{log}");
+    assert!(log.contains(FACTS_HOLD), "{log}");
 }
 
 /// Gives how many branches are dead, and how many checks are proved.
@@ -128,4 +129,12 @@ fn stb_c_lexer() {
 fn stb_image() {
     let (dead, proved) = compare("tests/harnesses/image_pixels.c", "stb_image.h", 6);
     assert!(dead >= 10 && proved >= 1000, "{dead} dead, {proved} proved");
+}
+
+/// A block is left between its `setjmp` and its `longjmp`, which ends the life of a local.
+#[test]
+fn facts_hold_across_jumps_and_faults() {
+    let harness = in_project("tests/harnesses/corners.c");
+    let log = cover_log(&harness, "--engine sampled-facts --timeout 3600");
+    assert!(log.contains(FACTS_HOLD), "{log}");
 }
