@@ -1,14 +1,15 @@
 //! What is proved of a real library, libFuzzer's corpus does not refute.
 //!
 //! A run outranks a proof within Farreach, which would hide a wrong one. So the proofs are asked for by
-//! themselves, and the native program is the judge.
+//! themselves, and the native program is the judge. The checker of facts runs the same corpus.
 
-use crate::{farreach, in_project, shell, turn};
+use crate::{cover_log, farreach, in_project, shell, turn};
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::Path;
 
 const SANITIZERS: &str = "address,signed-integer-overflow,null,array-bounds";
+const FACTS_HOLD: &str = "the facts hold prover=\"the cheap pass on the whole\"";
 
 fn natively(folder: &Path, script: &str) -> String {
     let _turn = turn();
@@ -59,6 +60,13 @@ fn objections(folder: &Path) -> String {
     )
 }
 
+fn check_facts(folder: &Path) {
+    let corpus = folder.join("corpus");
+    let options = format!("--engine sampled-facts --timeout 3600 --seeds {}", corpus.display());
+    let log = cover_log(&folder.join("harness.c"), &options);
+    assert!(log.contains(FACTS_HOLD), "{log}");
+}
+
 /// Gives how many branches are dead, and how many checks are proved.
 fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
     let proofs = format!("--engine functions --timeout {seconds}");
@@ -71,6 +79,8 @@ fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
         "mkdir corpus && clang -w -O1 -fsanitize=fuzzer,address harness.c -lm -o fuzzer &&
          { ./fuzzer -seed=1 -max_total_time=3 -max_len=256 corpus || true; }",
     );
+
+    check_facts(folder);
 
     let taken = sides_taken(folder, header);
     let coverage = farreach(folder, "cover", source, &proofs);
@@ -119,4 +129,12 @@ fn stb_c_lexer() {
 fn stb_image() {
     let (dead, proved) = compare("tests/harnesses/image_pixels.c", "stb_image.h", 6);
     assert!(dead >= 10 && proved >= 1000, "{dead} dead, {proved} proved");
+}
+
+/// A block is left between its `setjmp` and its `longjmp`, which ends the life of a local.
+#[test]
+fn facts_hold_across_jumps_and_faults() {
+    let harness = in_project("tests/harnesses/corners.c");
+    let log = cover_log(&harness, "--engine sampled-facts --timeout 3600");
+    assert!(log.contains(FACTS_HOLD), "{log}");
 }
