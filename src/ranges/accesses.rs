@@ -190,12 +190,14 @@ impl Walker<'_, '_> {
         usage: Usage,
         stays_in_member: bool,
     ) -> Spot {
+        // A write to a constant that does not trap may take effect.
+        let spares_constants = usage == Usage::Write && !self.goes_on_after(Undefined::ReadOnly);
         let homes = &mut self.analysis.heap.homes;
         let set = state.objects[at.object].homes;
         let is_astray = !stays_in_member && homes.traits(set).has_view;
         Spot {
             pointer: at,
-            homes: if usage == Usage::Write { homes.writable(set) } else { set },
+            homes: if spares_constants { homes.writable(set) } else { set },
             is_astray,
             may_be_invalid: false,
         }
@@ -286,7 +288,10 @@ impl Walker<'_, '_> {
         self.forget_cells(state, place, Some((spot, bytes)));
         self.write(place, &content);
         self.fill_blanks(state, spot, &bytes);
-        if !spot.is_astray {
+        // A compiler may drop a write to a constant.
+        let may_be_dropped =
+            spot.may_be_invalid && self.analysis.heap.homes.traits(spot.homes).has_constant;
+        if !spot.is_astray && !may_be_dropped {
             state.remember(KnownCell { at: spot.pointer, cell, datum });
         }
     }
@@ -341,6 +346,9 @@ impl Walker<'_, '_> {
     pub(super) fn fill_blanks(&mut self, state: &mut State, spot: Spot, bytes: &Linear) {
         let homes = &self.analysis.heap.homes;
         let object = &state.objects[spot.pointer.object];
+        if spot.may_be_invalid && !object.is_surely_object() {
+            return;
+        }
         let Some(home) = homes.traits(spot.homes).only.map(|home| homes.home(home)) else { return };
         let is_newest =
             object.is_newest || matches!(home.life, Life::Single | Life::OnlyLocal | Life::Local);

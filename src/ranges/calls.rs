@@ -131,6 +131,7 @@ impl Walker<'_, '_> {
         self.effects.allocates.absorb(&effects.allocates);
         self.effects.frees = self.analysis.heap.homes.union(self.effects.frees, effects.frees);
         self.effects.lands |= effects.lands;
+        self.effects.waits |= effects.waits;
         self.node_facts().written.absorb(&effects.writes);
         effects
     }
@@ -141,6 +142,9 @@ impl Walker<'_, '_> {
         state.cells = cells;
         let homes = &mut self.analysis.heap.homes;
         state.end_lives(effects.frees, homes);
+        if effects.waits && self.analysis.may_be_in_thread[self.point.function.index()] {
+            state.doubt_blocks(homes);
+        }
         for object in state.objects.iter_mut().filter(|object| object.is_newest) {
             let traits = homes.traits(homes.traits(object.homes).roots);
             object.is_newest = !traits.members.meets(&effects.allocates);

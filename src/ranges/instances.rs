@@ -40,6 +40,8 @@ pub struct Analysis<'a> {
     pub budget: &'a Budget,
     /// Set once, after which no walk goes on.
     pub failure: Option<Failure>,
+    /// For each function, whether a thread that code outside has started may run it.
+    pub may_be_in_thread: Vec<bool>,
     calls: CallGraph,
     plans: Vec<Option<Rc<Plan>>>,
     shared: Vec<Option<InstanceId>>,
@@ -86,6 +88,8 @@ pub struct Effects {
     pub allocates: SiteSet,
     /// Whether a `longjmp` may come back into it, from calls that had made objects.
     pub lands: bool,
+    /// Whether it may wait, as a thread, for the rest of the program.
+    pub waits: bool,
 }
 
 impl<'a> Analysis<'a> {
@@ -105,6 +109,7 @@ impl<'a> Analysis<'a> {
             instances: Vec::new(),
             budget,
             failure: None,
+            may_be_in_thread: running_in_threads(module, &calls),
             plans: vec![None; module.functions.len()],
             shared: vec![None; module.functions.len()],
             copies: FxHashMap::default(),
@@ -407,6 +412,20 @@ fn worth_copying(module: &Module, calls: &CallGraph) -> Vec<bool> {
         module[id].nodes.len() <= most
     };
     module.function_ids().map(is_worth).collect()
+}
+
+fn running_in_threads(module: &Module, calls: &CallGraph) -> Vec<bool> {
+    let mut is_run = vec![false; module.functions.len()];
+    if !module.stubs_keep_addresses() {
+        return is_run;
+    }
+    let mut pending: Vec<_> = module.function_ids().filter(|&id| calls.is_addressed(id)).collect();
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut is_run[id.index()], true) {
+            pending.extend(module[id].node_ids().flat_map(|node| module.callees(id, node)));
+        }
+    }
+    is_run
 }
 
 fn running_once(module: &Module, calls: &CallGraph, scope: Scope) -> Vec<bool> {

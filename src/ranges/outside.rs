@@ -48,6 +48,9 @@ impl Walker<'_, '_> {
         if !self.analysis.heap.homes.traits(exposed).has_function {
             return;
         }
+        if self.analysis.may_be_in_thread[self.point.function.index()] {
+            self.let_other_threads_run(state);
+        }
         for home in self.analysis.heap.homes.members(exposed) {
             let Some(site) = self.analysis.heap.homes.site(home) else { continue };
             if let Some(target) = site.call_target {
@@ -57,6 +60,15 @@ impl Walker<'_, '_> {
                 self.call_back(state, function);
             }
         }
+    }
+
+    /// While a thread waits in code outside, the rest of the program may write and free as it does anywhere.
+    fn let_other_threads_run(&mut self, state: &mut State) {
+        let everywhere = self.analysis.heap.whole(Set::ALL);
+        self.write(everywhere, &Content::NOTHING);
+        state.cells.clear();
+        state.doubt_blocks(&self.analysis.heap.homes);
+        self.effects.waits = true;
     }
 
     /// The library may write its own memory. And meanwhile code may run that was given one of the
@@ -129,6 +141,14 @@ impl Walker<'_, '_> {
         if homes.meet(accessed, exposed) && interrupted != Set::EMPTY {
             return self.let_outside_run(state);
         }
+        // The access may be the one by which a thread or a device hands over its work.
+        let is_device = module.device().is_some_and(|site| homes.has_root(accessed, site as usize));
+        let may_hand_over =
+            is_device || homes.traits(exposed).has_function || homes.meet(accessed, exposed);
+        if may_hand_over && module.stubs_keep_addresses() {
+            self.let_outside_run(state);
+        }
+        let homes = &mut self.analysis.heap.homes;
         let roots = homes.traits(accessed).roots;
         let known = homes.traits(exposed).members.clone();
         let is_foreign = |home, site: &module::Site| {

@@ -229,6 +229,13 @@ impl State {
         }
     }
 
+    /// No block of the heap is known to live any more, unless its home has no dead objects.
+    pub fn doubt_blocks(&mut self, homes: &Homes) {
+        for object in &mut self.objects {
+            object.is_alive &= !homes.traits(object.homes).has_heap;
+        }
+    }
+
     /// The end of objects of these homes.
     pub fn end_lives(&mut self, ended: Set, homes: &mut Homes) {
         for object in self.objects.iter_mut().filter(|object| homes.meet(object.homes, ended)) {

@@ -32,6 +32,8 @@ pub struct Effects {
     pub written: SiteSet,
     /// Whether it holds a target, or a construct that may lead to one.
     pub may_reach: bool,
+    /// Whether it may wait in code outside, if it runs as a thread.
+    pub may_wait: bool,
 }
 
 impl Cells {
@@ -42,8 +44,15 @@ impl Cells {
         if called_back.is_empty() {
             return cells;
         }
+        let written_by_entry = &cells.effects[Module::START.index()].written;
         for function in called_back {
-            for cell in cells.effects[function.index()].written.iter() {
+            let effects = &cells.effects[function.index()];
+            let may_be_overtaken = effects.may_wait && module.stubs_keep_addresses();
+            let is_contended = |&cell: &CellId| {
+                effects.written.contains(cell)
+                    || may_be_overtaken && written_by_entry.contains(cell)
+            };
+            for cell in effects.touched.iter().filter(is_contended) {
                 is_shared[cells.all[cell].site] = true;
             }
         }
@@ -106,6 +115,7 @@ impl Cells {
                 _ => false,
             };
             let Some(instruction) = node.step.instruction() else { continue };
+            effects.may_wait |= instruction.may_call_unseen();
             let Some(access) = access_of(instruction) else { continue };
             let writes = loaded_by(instruction).is_none();
             for cell in self.at(access) {
@@ -130,6 +140,8 @@ impl Cells {
                     has_changed |= effects.written.absorb(&theirs.written);
                     has_changed |= theirs.may_reach && !effects.may_reach;
                     effects.may_reach |= theirs.may_reach;
+                    has_changed |= theirs.may_wait && !effects.may_wait;
+                    effects.may_wait |= theirs.may_wait;
                 }
             }
             self.effects[function.index()] = effects;
@@ -192,6 +204,13 @@ fn are_apart(module: &Module, site: &Site, accessed: &[(i128, Cell)]) -> bool {
     end <= image.size.into()
 }
 
+/// A compiler may drop such a store.
+fn modifies_constant(module: &Module, instruction: &Instruction) -> bool {
+    let Instruction::Memory(operation) = instruction else { return false };
+    let MemoryOp::Store { access, initialises: false, .. } = &**operation else { return false };
+    site_of(&access.pointer.object).is_some_and(|site| module.site(site).is_constant())
+}
+
 /// For each site, whether anything but a load or a store at a fixed offset names it.
 fn shared_sites(module: &Module) -> Vec<bool> {
     let mut is_shared = vec![false; module.sites.len() + 1];
@@ -206,7 +225,9 @@ fn shared_sites(module: &Module) -> Vec<bool> {
     }
     for function in &module.functions {
         for (_, instruction) in function.instructions() {
-            let own = access_of(instruction).filter(|access| named_place(access).is_some());
+            let own = access_of(instruction).filter(|access| {
+                named_place(access).is_some() && !modifies_constant(module, instruction)
+            });
             for object in instruction.objects(function, module) {
                 let is_own = own.is_some_and(|it| std::ptr::eq(&it.pointer.object, object));
                 if let Some(site) = site_of(object).filter(|_| !is_own) {

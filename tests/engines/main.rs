@@ -8,6 +8,7 @@ mod libraries;
 mod near_misses;
 mod programs;
 mod reasons;
+mod reviewed_provers;
 mod rules;
 mod schedule;
 mod survey;

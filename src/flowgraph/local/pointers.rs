@@ -225,7 +225,12 @@ impl LocalBuilder<'_> {
             }
             MemoryOp::Store { access, parts, .. } => {
                 self.check_cell(&access);
-                self.store(access, parts);
+                // A write to a constant may take effect or not.
+                if self.may_go_on_after(Undefined::ReadOnly) {
+                    self.note_write();
+                } else {
+                    self.store(access, parts);
+                }
             }
             MemoryOp::Allocate { object, site, bytes, .. } => {
                 self.make_arbitrary(vec![object]);

@@ -74,6 +74,30 @@ impl Memory<'_> {
         self.slots[slot_of(object)].hides_addresses = true;
     }
 
+    pub fn hides_addresses(&self, object: i64) -> bool {
+        self.find(object).is_some_and(|it| it.hides_addresses)
+    }
+
+    /// After a copy to these bytes. A piece of one address must not pass for a piece of another.
+    pub fn hide_cut_addresses(&mut self, place: Place, bytes: u64) {
+        let width = self.module.interface.pointer_bytes as usize;
+        let shades = self.shades(place, bytes);
+        let head = match shades.first() {
+            Some(&ByteShade::Address(at @ 1..)) => (width - usize::from(at)).min(shades.len()),
+            _ => 0,
+        };
+        let tail = match shades.last() {
+            Some(&ByteShade::Address(at)) => ((usize::from(at) + 1) % width).min(shades.len()),
+            _ => 0,
+        };
+        let length = shades.len();
+        shades[..head].fill(ByteShade::UNKNOWN);
+        shades[length - tail..].fill(ByteShade::UNKNOWN);
+        if head + tail > 0 {
+            self.note_hidden_address(place.object);
+        }
+    }
+
     pub fn may_hold_pointers(&self, object: i64) -> bool {
         self.find(object).is_some_and(|it| {
             let has_relocations =

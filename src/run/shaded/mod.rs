@@ -19,6 +19,10 @@ pub struct ShadedMachine<'a> {
     input: Input,
     /// The objects whose addresses code outside may know.
     shared: FxHashSet<i64>,
+    /// Whether a part of some address has been read as a number, so that any object may be shared.
+    has_leaked_address: bool,
+    /// The objects that have been written at places, or with values, that are not known.
+    blurred: FxHashSet<i64>,
     /// The objects whose sizes are not known. Nor is what they hold.
     unmeasured: FxHashSet<i64>,
     /// For each target, on any path so far.
@@ -53,6 +57,8 @@ impl<'a> ShadedMachine<'a> {
             shades: Vec::new(),
             input: Input::default(),
             shared: FxHashSet::default(),
+            has_leaked_address: false,
+            blurred: FxHashSet::default(),
             unmeasured: FxHashSet::default(),
             is_reached: vec![false; module.targets.len()],
             may_hide_undefined: false,
@@ -70,6 +76,8 @@ impl<'a> ShadedMachine<'a> {
         self.shades.clear();
         self.shades.resize(self.module()[Module::START].variables.len(), Shade::UNKNOWN);
         self.shared.clear();
+        self.has_leaked_address = false;
+        self.blurred.clear();
         self.unmeasured.clear();
     }
 
@@ -175,10 +183,15 @@ impl<'a> ShadedMachine<'a> {
             Instruction::SetJump { result, buffer, bytes } => {
                 self.require_known(instruction)?;
                 self.machine.set_jump(*result, buffer, *bytes, next, &self.input)?;
+                self.forget_bytes(buffer, *bytes)?;
                 self.set_known(*result, 0);
             }
             Instruction::LongJump { buffer, value } => {
                 self.require_known(instruction)?;
+                let object = self.known(&buffer.object)? as i64;
+                if self.blurred.contains(&object) {
+                    return Err(Break::Lost);
+                }
                 let result = self.machine.long_jump(buffer, value, &self.input)?;
                 self.land(result);
                 return Ok(());

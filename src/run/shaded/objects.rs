@@ -188,9 +188,15 @@ impl ShadedMachine<'_> {
     }
 
     fn load(&mut self, to: &[VarId], access: &Access) -> Followed {
-        let Aim::At(place) = self.aim(&access.pointer, true, false)? else {
-            self.forget(to);
-            return Ok(());
+        let is_number = access.cell != Cell::Pointer;
+        let place = match self.aim(&access.pointer, true, false)? {
+            Aim::At(place) => place,
+            Aim::Within(object) => {
+                self.has_leaked_address |=
+                    is_number && self.machine.memory.may_hold_pointers(object);
+                self.forget(to);
+                return Ok(());
+            }
         };
         let memory = &mut self.machine.memory;
         let word = memory.load(place, access.cell, &self.input)?;
@@ -201,9 +207,13 @@ impl ShadedMachine<'_> {
             ByteShade::Bits(own) => bits << 8 | i128::from(own),
             ByteShade::Address(_) => bits << 8 | 0xFF,
         });
+        let has_piece = shades.iter().any(|shade| matches!(shade, ByteShade::Address(_)));
         let object = memory.place(word as u64).object;
         let shade =
             if is_address && object > 0 { Shade::Address(object) } else { Shade::Bits(unknown) };
+        self.has_leaked_address |= is_number
+            && matches!(shade, Shade::Bits(bits) if bits != 0)
+            && (has_piece || memory.hides_addresses(place.object));
         match (access.cell, shade) {
             (Cell::Pointer, _) => self.set_pointer(to, Shaded { word, shade }),
             (Cell::Int(ty), Shade::Address(object)) => {
@@ -279,7 +289,14 @@ impl ShadedMachine<'_> {
         }
         let from = self.aim(&copy.from, bytes.is_some(), false)?;
         match (from, self.aim(&copy.to, bytes.is_some(), !copy.initialises)?) {
-            (Aim::At(_), Aim::At(_)) => self.perform(instruction),
+            (Aim::At(from), Aim::At(to)) => {
+                self.perform(instruction)?;
+                self.machine.memory.hide_cut_addresses(to, bytes.unwrap_or(0) as u64);
+                if self.blurred.contains(&from.object) {
+                    self.blurred.insert(to.object);
+                }
+                Ok(())
+            }
             (from, to) => {
                 self.may_fail(Undefined::Overlap);
                 self.machine.memory.check(
@@ -329,12 +346,20 @@ impl ShadedMachine<'_> {
         Ok(())
     }
 
+    pub(super) fn forget_bytes(&mut self, start: &Pointer, bytes: u64) -> Followed {
+        let place = self.place(start)?.ok_or(Break::Lost)?;
+        self.machine.memory.bytes(place, bytes, true, &self.input)?;
+        self.machine.memory.shades(place, bytes).fill(ByteShade::UNKNOWN);
+        Ok(())
+    }
+
     /// Nothing that the object holds is known any more.
     fn blur(&mut self, object: i64) -> Followed {
         if i128::from(object) == WILD {
             return Err(Break::Lost);
         }
         self.machine.memory.blur(object);
+        self.blurred.insert(object);
         Ok(())
     }
 
@@ -359,6 +384,9 @@ impl ShadedMachine<'_> {
     }
 
     fn let_outside_run(&mut self) -> Followed {
+        if self.has_leaked_address {
+            return Err(Break::Lost);
+        }
         let module = self.module();
         let mut known_outside: Vec<_> = (1..=module.sites.len() as i64)
             .filter(|&site| self.kind(site) == Some(SiteKind::External))
@@ -386,13 +414,20 @@ impl ShadedMachine<'_> {
                 || handler.reads.iter().chain(&handler.writes).any(leads_on)
         };
         let is_interrupted = module.handlers.iter().any(may_write);
-        let is_shared = module.stubs_keep_addresses() && self.shared.contains(&object);
+        let is_shared = module.stubs_keep_addresses()
+            && (self.has_leaked_address || self.shared.contains(&object));
         if is_interrupted {
             return Err(Break::Lost);
         } else if is_shared
             || matches!(self.kind(object), Some(SiteKind::External | SiteKind::Parameter))
         {
             self.blur(object)?;
+        } else if self.kind(object) != Some(SiteKind::Device) {
+            return Ok(());
+        }
+        // The access may be the one by which a thread or a device hands over its work.
+        if module.stubs_keep_addresses() {
+            self.let_outside_run()?;
         }
         Ok(())
     }
