@@ -9,6 +9,7 @@ mod near_misses;
 mod programs;
 mod reasons;
 mod reviewed_flowgraphs;
+mod reviewed_provers;
 mod rules;
 mod schedule;
 mod survey;
