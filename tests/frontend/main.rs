@@ -5,6 +5,7 @@ mod files;
 mod grounds;
 mod meaning;
 mod native;
+mod reviewed;
 mod samples;
 mod shapes;
 mod support;

@@ -267,6 +267,18 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// Here anything may happen, though a run goes on.
+    fn stop_proofs(&mut self, what: &str) {
+        let is_unusual = self.out.is_unusual();
+        let escape = self.out.escape_step(what);
+        self.out.end_if(is_unusual, escape);
+    }
+
+    /// Whether proofs have to cover the undefined behaviour after which anything may happen.
+    fn covers_corruption(&self) -> bool {
+        !self.assumes(Assumption::NoCorruption) && !self.assumes(Assumption::Defined)
+    }
+
     /// A function of no parameters that the source does not have. It returns until it is filled.
     fn own_function(&mut self, name: &str) -> FunctionId {
         let id = self.out.add_function(name);

@@ -37,6 +37,7 @@ impl<'a> Lowerer<'a> {
             Kind::UnaryOperator if node.opcode() != "*" => this.unary(node),
             Kind::BinaryOperator => this.infix(node),
             Kind::CompoundAssignOperator => {
+                this.allow_for_narrow_update(node);
                 let (place, operand) = this.assignment_sides(node)?;
                 let ty = this.parse_type(node.kind.arg_type.as_deref(), node, false)?;
                 let operator = node.opcode().trim_end_matches('=');

@@ -93,7 +93,7 @@ impl Lowerer<'_> {
             if equality {
                 return Ok(signed(self.same_address(left, right)));
             } else if !is_number(&left) && !is_number(&right) {
-                return Ok(self.distance(left, right).is(relation, 0));
+                return Ok(self.order_of_pointers(relation, left, right));
             }
             let (left, right) = (self.address_as_number(a)?, self.address_as_number(b)?);
             let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
@@ -116,6 +116,34 @@ impl Lowerer<'_> {
             }
             _ => return unsupported("a comparison of these types"),
         })
+    }
+
+    /// In a test such as `p + n < p`, an address far outside its object may have wrapped around.
+    fn order_of_pointers(&mut self, relation: Compare, a: Pointer, b: Pointer) -> Expr {
+        const PAGE: i128 = 4096;
+        let is_narrow = self.options.pointer_bytes() == 4;
+        let is_far = |offset: &Expr| {
+            let is_below = offset.clone().is(Compare::Less, -PAGE);
+            if is_narrow {
+                is_below.or(Expr::Const(PAGE).is(Compare::Less, offset.clone()))
+            } else {
+                is_below
+            }
+        };
+        let may_wrap = is_far(&a.offset).or(is_far(&b.offset));
+        let is_of_one_pointer = a.object == b.object && may_wrap.constant() != Some(0);
+        let holds = self.distance(a, b).is(relation, 0);
+        if !is_of_one_pointer || !self.covers_corruption() || self.in_model() {
+            return holds;
+        }
+        let result = self.out.variable("tmp", IntType::BOOL);
+        self.out.assign(result, holds);
+        let after = self.out.unusually();
+        let is_near = self.out.when(may_wrap);
+        self.out.unmodelled(vec![result], "an address that may wrap around", false);
+        self.out.enter(is_near);
+        self.out.enter(after);
+        result.into()
     }
 
     fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {

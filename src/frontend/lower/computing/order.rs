@@ -146,6 +146,7 @@ impl<'a> Lowerer<'a> {
                 Kind::CallExpr | Kind::AtomicExpr | Kind::VAArgExpr | Kind::GCCAsmStmt => {
                     Effect::Writes
                 }
+                Kind::VarDecl if part.has(Kind::CleanupAttr) => Effect::Writes,
                 Kind::StmtExpr if contains(part, leaves) => Effect::Writes,
                 _ if assigns && is_seen(part) => Effect::Writes,
                 _ if part.opcode() == "LValueToRValue" && is_seen(part) => Effect::Reads,
@@ -228,9 +229,7 @@ fn share_a_variable(operands: &[&Node], own: &FxHashSet<Id>) -> bool {
                 .and_then(variable_of)
                 .filter(|it| own.contains(it));
             let others = mentioned.iter().enumerate().filter(|(other, _)| *other != place);
-            assigned.is_some_and(|id| {
-                others.flat_map(|(_, all)| all).any(|it| it.named.id == id && it.is_only_read)
-            })
+            assigned.is_some_and(|id| others.flat_map(|(_, all)| all).any(|it| it.named.id == id))
         })
     })
 }

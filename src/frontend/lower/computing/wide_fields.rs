@@ -33,6 +33,19 @@ impl<'a> Lowerer<'a> {
         Ok(Value::stored_in(result.ty, &held))
     }
 
+    /// Of the compound assignments, only a division can store other bits.
+    pub fn allow_for_narrow_update(&mut self, node: &'a Node) {
+        if matches!(node.opcode(), "/=" | "%=")
+            && !self.assumes(Assumption::Clang)
+            && !node.inner.iter().any(|it| it.uncast().is(Kind::IntegerLiteral))
+            && node.inner.iter().any(|it| self.has_width_of_field(it))
+        {
+            let what =
+                format!("a division with a wide bit-field, {}", Construct::Compiler.wording());
+            self.stop_proofs(&what);
+        }
+    }
+
     fn has_width_of_field(&mut self, node: &'a Node) -> bool {
         let node = node.bare();
         match (node.kind.kind, node.opcode()) {
@@ -40,7 +53,20 @@ impl<'a> Lowerer<'a> {
                 let bits = self.field(node.kind.referenced_member_decl).ok().and_then(|it| it.bits);
                 bits.is_some_and(|(_, width)| (33..64).contains(&width))
             }
-            (Kind::ImplicitCastExpr, _)
+            (Kind::BinaryOperator, "=")
+            | (Kind::CompoundAssignOperator, _)
+            | (Kind::UnaryOperator, "++" | "--" | "+") => {
+                node.inner.first().is_some_and(|field| self.has_width_of_field(field))
+            }
+            (Kind::BinaryOperator, ",") | (Kind::StmtExpr | Kind::CompoundStmt, _) => {
+                node.inner.last().is_some_and(|last| self.has_width_of_field(last))
+            }
+            (
+                Kind::ImplicitCastExpr
+                | Kind::ConditionalOperator
+                | Kind::BinaryConditionalOperator,
+                _,
+            )
             | (Kind::BinaryOperator, "&" | "|" | "^" | ">>" | "/" | "%") => {
                 node.inner.iter().any(|part| self.has_width_of_field(part))
             }

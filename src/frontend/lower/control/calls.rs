@@ -11,7 +11,7 @@ use crate::frontend::lower::provided::tools::refuse_reserved;
 use crate::frontend::lower::{Lowerer, child};
 use crate::frontend::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Construct, Emitter, Expr, Foreign, Instruction, Step, Undefined};
+use crate::module::{Assumption, Construct, Emitter, Expr, Foreign, Instruction, Step, Undefined};
 
 /// A call whose arguments are evaluated.
 pub struct Call<'a> {
@@ -82,6 +82,9 @@ impl<'a> Lowerer<'a> {
                 self.checks_accesses() || !is_discarded,
             );
         let arguments = self.arguments(&node.inner[1..], unused)?;
+        if let Some(function) = declaration.filter(|_| is_defined) {
+            self.refuse_unconverted(function, &arguments)?;
+        }
         let result = match declaration.filter(|function| !function.node.kind.is_implicit) {
             Some(function) if is_defined => self.result_type(function)?,
             _ => self.written_type(node)?,
@@ -184,6 +187,7 @@ impl<'a> Lowerer<'a> {
             return self.scan_numbers(call, numbers);
         }
         if let Some(signature) = signature {
+            self.allow_for_replacements(call);
             self.check_arguments(call, signature)?;
             self.note_changed_files(call)?;
         }
@@ -204,6 +208,45 @@ impl<'a> Lowerer<'a> {
         } else {
             self.call_without_model(call, signature)
         }
+    }
+
+    /// The library allocates through the program's own allocator, and a compiler makes `puts` of `printf`.
+    fn allow_for_replacements(&mut self, call: &Call) {
+        const ALLOCATOR: [&str; 4] = ["malloc", "calloc", "realloc", "free"];
+        if self.assumes(Assumption::ClosedWorld) {
+            return;
+        }
+        let substitutes: &[&str] = match plain_name(&call.name) {
+            "printf" | "vprintf" => &["puts", "putchar"],
+            "fprintf" | "vfprintf" | "fputs" => &["fputs", "fputc", "fwrite"],
+            _ => &[],
+        };
+        let is_replaced = |name: &&&str| {
+            let own = self.units.iter().filter(|(unit, _)| !unit.model);
+            let mut declared = own.filter_map(|(_, index)| index.values.get(**name));
+            declared.any(|it| !it.is_static && it.node.body().is_some())
+        };
+        if let Some(name) = ALLOCATOR.iter().chain(substitutes).find(is_replaced) {
+            self.stop_proofs(&format!("whether `{}` calls the program's own `{name}`", call.name));
+        }
+    }
+
+    /// Without a prototype nothing converts an argument, and the function finds other bits.
+    fn refuse_unconverted(&mut self, function: Linked<'a>, arguments: &[Value]) -> Lowered<()> {
+        let types = self.parameter_types(function).unwrap_or_default();
+        let is_misread = |(ty, argument): (&Type, &Value)| match (ty, &argument.ty) {
+            (Type::Int(own), Type::Int(given)) => {
+                let is_natural = matches!(argument.parts[..], [Expr::Const(0..)]);
+                own.bits > given.bits.max(32) && !is_natural
+            }
+            (Type::Int(_), Type::Float(_)) | (Type::Float(_), Type::Int(_)) => true,
+            _ => false,
+        };
+        if self.covers_corruption() && types.iter().zip(arguments).any(is_misread) {
+            let name = function.node.name();
+            return unsupported(format!("a call of `{name}` with an argument of another type"));
+        }
+        Ok(())
     }
 
     fn model_of(&mut self, name: &str) -> Lowered<Option<Linked<'a>>> {

@@ -78,6 +78,7 @@ impl<'a> Lowerer<'a> {
         for &(site, function) in &dispatch.others {
             let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
             self.or_escape(|this| {
+                this.refuse_misfit(function, &result, &arguments)?;
                 let call =
                     Call::unwritten(function, arguments.clone(), this.result_type(function)?);
                 let value =
@@ -98,6 +99,29 @@ impl<'a> Lowerer<'a> {
         self.call_unknown(object, &dispatch, &arguments, results.clone());
         self.out.enter(after);
         Ok(Value::stored_in((*result).clone(), &results))
+    }
+
+    /// A call through a pointer of another type converts nothing.
+    fn refuse_misfit(
+        &mut self,
+        function: Linked<'a>,
+        result: &Type,
+        arguments: &[Value],
+    ) -> Lowered<()> {
+        let name = function.node.name();
+        if !self.covers_corruption() || !function.defined || self.targets.watches(name) {
+            return Ok(());
+        }
+        let passed = Passed::all(result, arguments.iter().map(|argument| &argument.ty));
+        let is_misread = |(own, passed): (&Passed, &Passed)| match (own, passed) {
+            (Passed::Int(own), Passed::Int(passed)) if own.bits >= 32 => own.bits != passed.bits,
+            (Passed::Int(_) | Passed::Float(_), Passed::Int(_) | Passed::Float(_)) => own != passed,
+            _ => false,
+        };
+        if self.passes_as(function)?.iter().zip(&passed).any(is_misread) {
+            return unsupported(format!("a call of `{name}` through a pointer of another type"));
+        }
+        Ok(())
     }
 
     fn call_unknown(

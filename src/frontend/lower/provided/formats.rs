@@ -8,7 +8,7 @@ use crate::frontend::lower::control::calls::Call;
 use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Assumption, Compare, Emitter, Expr, MemoryOp, Undefined};
+use crate::module::{Assumption, Compare, Emitter, Expr, MemoryOp, SiteKind, Undefined};
 
 const READS_WIDE: &str = "__farreach_reads_wide_string";
 
@@ -27,6 +27,13 @@ pub fn format_text(node: &Node) -> Option<String> {
     }
     let units = code_units(literal).into_iter().take_while(|&unit| unit != 0);
     Some(units.map(|unit| char::from_u32(unit).unwrap_or('?')).collect())
+}
+
+fn is_choice_of_literals(node: &Node) -> bool {
+    let node = node.uncast();
+    node.is(Kind::StringLiteral)
+        || node.is(Kind::ConditionalOperator)
+            && node.inner.iter().skip(1).all(is_choice_of_literals)
 }
 
 /// The most bytes that a format prints, with its terminator, where that does not depend on strings.
@@ -157,10 +164,14 @@ impl<'a> Lowerer<'a> {
             .filter(|it| it.ty.is_pointer() && (may_corrupt || is_counter(&it.ty)))
             .filter_map(|argument| Some(argument.address().ok()?.object))
             .collect();
-        if takes_list && may_corrupt && self.targets.uses.counting_list {
-            let is_unusual = self.out.is_unusual();
-            let escape = self.out.escape_step(WHAT);
-            self.out.end_if(is_unusual, escape);
+        let writes_anywhere = if takes_list {
+            may_corrupt && self.targets.uses.counting_list
+        } else {
+            // It takes a number, or an argument that is not there, for an address.
+            self.covers_corruption() && !self.is_fixed_format(call, format)
+        };
+        if writes_anywhere {
+            self.stop_proofs(WHAT);
         } else if !objects.is_empty() {
             let after = self.out.unusually();
             for object in objects {
@@ -168,6 +179,15 @@ impl<'a> Lowerer<'a> {
             }
             self.out.enter(after);
         }
+    }
+
+    /// Whether a format is sure to be one of the program's constant strings.
+    fn is_fixed_format(&self, call: &Call, place: usize) -> bool {
+        let object = call.arguments.get(place).and_then(|it| it.address().ok()?.object.constant());
+        let is_constant =
+            |site| site > 0 && self.out.module.site(site as usize).kind == SiteKind::ReadOnly;
+        object.is_some_and(is_constant)
+            || call.written.get(place).is_some_and(is_choice_of_literals)
     }
 
     /// Only where accesses are checked. A negative precision is none.

@@ -7,7 +7,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::control::calls::{Call, is_output_stream};
 use crate::frontend::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::frontend::types::{Lowered, Type, unsupported};
-use crate::module::{Arith, Assumption, Compare, Expr, Overflow, Undefined};
+use crate::module::{Arith, Compare, Expr, Overflow, Undefined};
 use crate::module::{Construct, Emitter};
 use crate::module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
 use crate::term::IntType;
@@ -60,9 +60,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whether it matters how far the library writes: as a target, or as an obligation of the proofs.
     pub fn follows_writes(&self) -> bool {
-        let is_assumed =
-            self.assumes(Assumption::NoCorruption) || self.assumes(Assumption::Defined);
-        self.checks_accesses() || !is_assumed
+        self.checks_accesses() || self.covers_corruption()
     }
 
     /// Requires of each argument what the function needs of it.

@@ -31,7 +31,8 @@ impl<'a> Lowerer<'a> {
     pub fn fill_earlier_calls(&mut self) {
         let (Some(entry), Some(earlier)) = (self.entry, self.earlier_calls) else { return };
         let is_fuzzer = entry.node.name() == FUZZER_ENTRY;
-        let code = if is_fuzzer { self.mentioned_from(entry) } else { self.code() };
+        // A fuzzer's entry may change what start-up code has left it a pointer to.
+        let code = self.code();
         let changed = self.sites_changed_by(&code);
         if !changed.iter().any(|&site| self.out.module.site(site).kind == SiteKind::Global) {
             return;

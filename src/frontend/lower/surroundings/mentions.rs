@@ -64,8 +64,15 @@ impl<'a> Lowerer<'a> {
         let mut found = vec![function];
         let mut done = 0;
         while let Some(&Linked { unit, node, .. }) = found.get(done) {
-            for Mention { named, .. } in mentions(node) {
-                let global = self.in_file_scope(unit, |this| this.linked(&named.name));
+            let mut names: Vec<_> = mentions(node).iter().map(|it| &*it.named.name).collect();
+            node.visit(&mut |part| {
+                names.extend(
+                    self.attribute_argument(unit, part, Kind::CleanupAttr).and_then(Result::ok),
+                );
+                true
+            });
+            for name in names {
+                let global = self.in_file_scope(unit, |this| this.linked(name));
                 found.extend(global.filter(|it| seen.insert((it.unit, it.node.id))));
             }
             done += 1;
@@ -77,12 +84,17 @@ impl<'a> Lowerer<'a> {
     pub fn sites_changed_by(&mut self, code: &[Linked<'a>]) -> BTreeSet<usize> {
         let mut sites = BTreeSet::new();
         for &Linked { unit, node, .. } in code {
+            node.visit(&mut |part| {
+                if part.is(Kind::CompoundLiteralExpr) {
+                    sites.extend(self.site_of_static(&Static::Defined((unit, part.id))));
+                }
+                true
+            });
             for Mention { named, .. } in mentions(node).into_iter().filter(|it| !it.is_only_read) {
                 // A local may bear a global's name, which only makes this say too much.
                 let global = self.in_file_scope(unit, |this| this.linked(&named.name));
-                for key in
-                    global.map(|it| (it.unit, it.node.id)).into_iter().chain([(unit, named.id)])
-                {
+                let globals = global.into_iter().chain(self.modelled(&named.name));
+                for key in globals.map(|it| (it.unit, it.node.id)).chain([(unit, named.id)]) {
                     sites.extend(self.site_of_static(&Static::Defined(key)));
                 }
             }

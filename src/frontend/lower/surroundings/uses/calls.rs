@@ -1,6 +1,6 @@
 //! Follows values into the program's functions, and into those of the library.
 
-use super::forms::Form;
+use super::forms::{Form, Root};
 use super::guards::Guard;
 use super::{State, Walk};
 use crate::frontend::ast::{Id, Node, Syntax};
@@ -58,6 +58,7 @@ impl<'a> Walk<'_, 'a> {
             None => {
                 if name.is_none() {
                     self.value(callee);
+                    self.enter_addressed(&arguments);
                 }
                 self.call_library(name.and_then(signature).as_ref(), &arguments);
                 None
@@ -75,6 +76,22 @@ impl<'a> Walk<'_, 'a> {
             let arguments = parameters(function.node).map(|it| self.computed(it)).collect();
             self.enter(function, arguments);
             self.state.guards = guards;
+        }
+    }
+
+    /// A call through a pointer may hand the entry's pointers to any function that takes as many arguments.
+    fn enter_addressed(&mut self, arguments: &[Form]) {
+        let is_given = |root: &Root| matches!(root, Root::Parameter(_));
+        if !arguments.iter().any(|it| it.pointers.iter().any(is_given)) {
+            return;
+        }
+        for (unit, name) in self.lowerer.targets.uses.addressed_functions.clone() {
+            let function = self.lowerer.in_file_scope(unit, |this| this.linked(&name));
+            if let Some(function) = function.filter(|it| it.node.body().is_some())
+                && parameters(function.node).count() == arguments.len()
+            {
+                self.enter(function, arguments.to_vec());
+            }
         }
     }
 

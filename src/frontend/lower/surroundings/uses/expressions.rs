@@ -254,6 +254,9 @@ impl<'a> Walk<'_, 'a> {
             place => {
                 let value = self.read(&place, node);
                 self.uses.note_escape(&value);
+                if matches!(place, Place::Variable(_)) && !value.pointers.is_empty() {
+                    self.write(Place::Shared(Shared::Addressed), node, value);
+                }
                 self.computed(node)
             }
         }
@@ -270,7 +273,7 @@ impl<'a> Walk<'_, 'a> {
                 let mut value = match shared {
                     &Shared::Member(root) => Form::of(root, &ty),
                     Shared::Global(_) if ty.is_pointer() => Form::pointer(Root::Static),
-                    Shared::Global(_) => Form::atom(Atom::Computed(own)),
+                    Shared::Global(_) | Shared::Addressed => Form::atom(Atom::Computed(own)),
                 };
                 if let Some(stored) = self.stored.get(shared) {
                     value.join(stored);
@@ -283,12 +286,18 @@ impl<'a> Walk<'_, 'a> {
             Place::Cell(pointer) => {
                 let bytes = self.size_of(&ty);
                 self.access(pointer, bytes);
-                let value = match pointer.pointers.first() {
+                let mut value = match pointer.pointers.first() {
                     Some(&root) if pointer.terms.is_empty() => {
                         Form::atom(Atom::Cell(root, pointer.constant))
                     }
                     _ => self.computed(node),
                 };
+                if ty.is_pointer()
+                    && pointer.pointers.contains(&Root::Elsewhere)
+                    && let Some(stored) = self.stored.get(&Shared::Addressed)
+                {
+                    value.join(stored);
+                }
                 Form { read_from: pointer.pointers.clone(), ..value }
             }
         }

@@ -62,6 +62,8 @@ struct State {
 enum Shared {
     Member(Root),
     Global(Box<str>),
+    /// All the variables whose address is taken.
+    Addressed,
 }
 
 struct Walk<'w, 'a> {

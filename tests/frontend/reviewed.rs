@@ -1,0 +1,118 @@
+//! Programs that an ordinary build takes to their target, and that must therefore not be proved.
+
+use crate::support::{Folder, assert_verdict};
+
+const PRELUDE: &str = "#include <stdio.h>\n#include <stdint.h>\n#include <stdlib.h>
+void reach_error(void); int __VERIFIER_nondet_int(void);\n";
+
+#[track_caller]
+fn assert_unproved(options: &[&str], program: &str) {
+    let folder = Folder::new().with("a.c", format!("{PRELUDE}{program}"));
+    let report = folder.report(&[&["a.c", "--timeout", "1"], options].concat());
+    assert_ne!(report["verdict"], "unreachable", "{program}\n{report}");
+}
+
+#[test]
+fn operands_may_be_evaluated_in_either_order() {
+    assert_unproved(
+        &[],
+        "int f(int a, int b) { return a - b; }
+        int main(void) { int i = 0; if (f(i++, i++) == 1) reach_error(); }",
+    );
+    assert_unproved(
+        &[],
+        "int g; void c(int *p) { g = 1; } int h(int a, int b) { return a; }
+        int f(void) { int x __attribute__((cleanup(c))) = 0; return 0; }
+        int main(void) { if (h(g, f())) reach_error(); }",
+    );
+}
+
+#[test]
+fn a_wide_bit_field_keeps_its_width_in_gcc() {
+    for test in
+        ["s.f++ + 1 == 0", "(0, s.f) + 1 == 0", "(m ? s.f : s.f) + 1 == 0", "(s.f /= m) == 1"]
+    {
+        assert_unproved(
+            &[],
+            &format!(
+                "struct {{ unsigned long f : 40; }} s = {{ 0xffffffffff }};
+        int main(void) {{ int m = -1; if ({test}) reach_error(); }}"
+            ),
+        );
+    }
+}
+
+#[test]
+fn a_format_from_the_input_may_write_anywhere() {
+    assert_unproved(
+        &[],
+        "int g;
+        int main(void) { char b[64]; if (fgets(b, 64, stdin)) printf(b); if (g) reach_error(); }",
+    );
+    assert_verdict(
+        "unreachable",
+        &[],
+        r#"int g, printf(const char *, ...);
+        int main(void) { printf(__VERIFIER_nondet_int() ? "a" : "b"); if (g) reach_error(); }"#,
+    );
+}
+
+#[test]
+fn an_earlier_call_changes_what_has_no_name() {
+    assert_unproved(
+        &["--entry", "f"],
+        "static int *const p = (int[]){ 0 };
+        void f(void) { if (*p) reach_error(); *p = 1; }",
+    );
+    assert_unproved(&["--entry", "LLVMFuzzerTestOneInput"], "static int *p;
+        __attribute__((constructor)) static void start(void) { if (!(p = calloc(1, 4))) abort(); }
+        int LLVMFuzzerTestOneInput(const uint8_t *d, size_t n) { if (*p) reach_error(); *p = 1; return 0; }");
+}
+
+#[test]
+fn the_library_calls_the_programs_replacements() {
+    assert_unproved(
+        &[],
+        r#"static int g; void *malloc(size_t n) { g = 1; return 0; }
+        int main(void) { puts("a"); if (g) reach_error(); }"#,
+    );
+    assert_unproved(
+        &[],
+        r#"static int g; int puts(const char *s) { return g = 1; }
+        int main(void) { printf("a\n"); if (g) reach_error(); }"#,
+    );
+}
+
+#[test]
+fn a_call_of_another_type_converts_nothing() {
+    assert_unproved(
+        &[],
+        "int f(void) { return -1; }
+        int main(void) { long (*p)(void) = (long (*)(void))f; if (p() != -1) reach_error(); }",
+    );
+    assert_unproved(
+        &[],
+        "int f(); int main(void) { if (f(-1)) reach_error(); }
+        int f(x) long x; { return x != -1; }",
+    );
+}
+
+#[test]
+fn an_address_may_wrap_around() {
+    assert_unproved(&[], "int main(void) { char b[8];
+        size_t n = (size_t)(__VERIFIER_nondet_int() & 0x7fffffff) << 20; if (b - n > b) reach_error(); }");
+}
+
+#[test]
+fn a_parameter_may_be_tested_for_null_indirectly() {
+    assert_unproved(
+        &["--entry", "f"],
+        "static void t(int *p) { if (!p) reach_error(); }
+        void f(int *p) { void (*call)(int *) = t; call(p); }",
+    );
+    assert_unproved(
+        &["--entry", "f"],
+        "static void t(int **p) { if (!*p) reach_error(); }
+        void f(int *p) { t(&p); }",
+    );
+}
