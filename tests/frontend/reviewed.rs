@@ -46,6 +46,12 @@ fn a_wide_bit_field_keeps_its_width_in_gcc() {
 fn a_format_from_the_input_may_write_anywhere() {
     assert_unproved(
         &[],
+        "#include <stdarg.h>
+        int g; void say(const char *f, ...) { va_list a; va_start(a, f); vprintf(f, a); va_end(a); }
+        int main(void) { char b[64]; if (fgets(b, 64, stdin)) say(b); if (g) reach_error(); }",
+    );
+    assert_unproved(
+        &[],
         "int g;
         int main(void) { char b[64]; if (fgets(b, 64, stdin)) printf(b); if (g) reach_error(); }",
     );
@@ -105,6 +111,11 @@ fn an_address_may_wrap_around() {
 
 #[test]
 fn a_parameter_may_be_tested_for_null_indirectly() {
+    assert_unproved(
+        &["--entry", "f"],
+        "void f(int *p) { int *a[] = { p }; if (!a[0]) reach_error(); }",
+    );
+    assert_unproved(&["--entry", "f"], "void f(int *p) { if (!({ p; })) reach_error(); }");
     assert_unproved(
         &["--entry", "f"],
         "static void t(int *p) { if (!p) reach_error(); }

@@ -79,16 +79,17 @@ pub fn counts(format: &str) -> bool {
     conversions(&format.replace("wf", "w")).any(|conversion| conversion.letter == 'n')
 }
 
-/// Whether a call may hand a variadic function a format that is built at run time, and a place for
-/// its `%n` to write to.
+/// Whether a call may hand a variadic function a format that is built at run time, or a place for
+/// the `%n` of one to write to.
 pub fn may_pass_count(call: &Node, function: &Node) -> bool {
     let is_spelt = |node: &Node, test: fn(&str) -> bool| {
         node.kind.ty.as_ref().is_some_and(|ty| test(ty.meant()))
     };
     let (named, further) =
         call.inner.split_at(call.inner.len().min(1 + parameters(function).count()));
-    named.last().and_then(format_text).is_none()
-        && further.iter().any(|it| is_spelt(it, |ty| ty.contains('*') && !ty.ends_with("char *")))
+    let Some(format) = named.last().filter(|it| !is_choice_of_literals(it)) else { return false };
+    is_spelt(function, |ty| ty.contains("...)")) && is_spelt(format, |ty| ty.ends_with("char *"))
+        || further.iter().any(|it| is_spelt(it, |ty| ty.contains('*') && !ty.ends_with("char *")))
 }
 
 impl<'a> Lowerer<'a> {

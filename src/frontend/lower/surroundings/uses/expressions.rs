@@ -105,7 +105,10 @@ impl<'a> Walk<'_, 'a> {
             (Kind::InitListExpr, ..) => self.initialise(node, &parts),
             (Kind::StmtExpr, _, [body]) => {
                 self.statement(body);
-                self.computed(node)
+                match body.parts().last() {
+                    Some(last) if self.type_of(node).is_pointer() => self.value(last),
+                    _ => self.computed(node),
+                }
             }
             _ => {
                 for part in parts {
@@ -147,7 +150,7 @@ impl<'a> Walk<'_, 'a> {
             let member = record.as_ref().and_then(|it| it.fields.get(place));
             match member.and_then(|it| self.uses.members.root(self.lowerer.unit, it.id)) {
                 Some(root) => self.write(Place::Shared(Shared::Member(root)), part, value),
-                None => self.uses.note_escape(&value),
+                None => self.put_aside(part, value),
             }
         }
         self.computed(node)
@@ -253,9 +256,10 @@ impl<'a> Walk<'_, 'a> {
             }
             place => {
                 let value = self.read(&place, node);
-                self.uses.note_escape(&value);
-                if matches!(place, Place::Variable(_)) && !value.pointers.is_empty() {
-                    self.write(Place::Shared(Shared::Addressed), node, value);
+                if matches!(place, Place::Variable(_)) {
+                    self.put_aside(node, value);
+                } else {
+                    self.uses.note_escape(&value);
                 }
                 self.computed(node)
             }
@@ -321,8 +325,16 @@ impl<'a> Walk<'_, 'a> {
                 let ty = self.type_of(node);
                 let bytes = self.size_of(&ty);
                 self.access(&pointer, bytes);
-                self.uses.note_escape(&value);
+                self.put_aside(node, value);
             }
+        }
+    }
+
+    /// The value comes to lie where only a pointer of no known origin leads.
+    fn put_aside(&mut self, node: &'a Node, value: Form) {
+        self.uses.note_escape(&value);
+        if !value.pointers.is_empty() {
+            self.write(Place::Shared(Shared::Addressed), node, value);
         }
     }
 

@@ -62,7 +62,7 @@ struct State {
 enum Shared {
     Member(Root),
     Global(Box<str>),
-    /// All the variables whose address is taken.
+    /// All arrays of pointers, and all variables whose address is taken.
     Addressed,
 }
 
