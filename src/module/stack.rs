@@ -51,7 +51,7 @@ impl Module {
             };
             match self.made_on_stack(self.step(point)) {
                 _ if self[point.function].called_from.is_some() => false,
-                Some(bytes) => bytes.constant().is_none_or(|bytes| bytes >= large),
+                Some(_) => fixed_bytes(self.step(point)).is_none_or(|bytes| bytes >= large),
                 None => recurs(),
             }
         };
@@ -59,7 +59,7 @@ impl Module {
         if checked.is_empty() {
             return;
         }
-        let fixed = |&point: &Point| self.made_on_stack(self.step(point))?.constant();
+        let fixed = |&point: &Point| fixed_bytes(self.step(point));
         let slack = RESERVE + total - checked.iter().filter_map(fixed).sum::<i128>();
         let mut targets = vec![FxHashMap::default(); self.functions.len()];
         for point in checked {
@@ -89,8 +89,7 @@ impl Module {
         /// Saved registers, a canary, and what is passed on the stack.
         const OVERHEAD: i128 = 128;
         const SLOT: i128 = 16;
-        let objects =
-            function.nodes.iter().filter_map(|node| self.made_on_stack(&node.step)?.constant());
+        let objects = function.nodes.iter().filter_map(|node| fixed_bytes(&node.step));
         let word = i128::from(self.interface.pointer_bytes);
         let numbers = function.variables.iter().filter(|variable| variable.declared);
         let declared = numbers.map(|variable| u64::from(variable.ty.bits / 8)).max().unwrap_or(0);
@@ -140,7 +139,8 @@ impl Module {
                 *own = parameter.into();
             }
         }
-        let is_variable = |node: &NodeId| made.get(node).is_some_and(|it| it.constant().is_none());
+        let is_variable =
+            |node: &NodeId| made.contains_key(node) && fixed_bytes(&function[*node].step).is_none();
         let of_variable_size: Vec<_> = function.node_ids().filter(is_variable).collect();
         let variable = of_variable_size
             .into_iter()
@@ -159,6 +159,13 @@ impl Module {
         let nodes: Vec<_> = function.node_ids().filter(is_changed).collect();
         function.edit(&nodes, |out, node, step| plan.rewrite(out, node, step, made.get(&node)));
     }
+}
+
+/// Of a local object that is a part of its frame. A block of `alloca` is none, since a loop adds one each time.
+fn fixed_bytes(step: &Step) -> Option<i128> {
+    let Instruction::Memory(operation) = step.instruction()? else { return None };
+    let MemoryOp::Renew { bytes, .. } = &**operation else { return None };
+    bytes.constant()
 }
 
 impl Plan {

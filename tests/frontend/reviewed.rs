@@ -79,6 +79,11 @@ fn an_earlier_call_changes_what_has_no_name() {
 fn the_library_calls_the_programs_replacements() {
     assert_unproved(
         &[],
+        "static int g; void *malloc(size_t n) { g = 1; return 0; }
+        int main(void) { getchar(); if (g) reach_error(); }",
+    );
+    assert_unproved(
+        &[],
         r#"static int g; void *malloc(size_t n) { g = 1; return 0; }
         int main(void) { puts("a"); if (g) reach_error(); }"#,
     );
@@ -113,6 +118,11 @@ fn an_address_may_wrap_around() {
 fn a_parameter_may_be_tested_for_null_indirectly() {
     assert_unproved(
         &["--entry", "f"],
+        "static int *same(int *p) { return p; }
+        void f(int *p) { int *(*call)(int *) = same; if (!call(p)) reach_error(); }",
+    );
+    assert_unproved(
+        &["--entry", "f"],
         "void f(int *p) { int *a[] = { p }; if (!a[0]) reach_error(); }",
     );
     assert_unproved(&["--entry", "f"], "void f(int *p) { if (!({ p; })) reach_error(); }");
@@ -126,4 +136,10 @@ fn a_parameter_may_be_tested_for_null_indirectly() {
         "static void t(int **p) { if (!*p) reach_error(); }
         void f(int *p) { t(&p); }",
     );
+}
+
+#[test]
+fn blocks_of_alloca_add_up() {
+    assert_unproved(&["--check", "stack"], "int main(void) {
+        for (int n = __VERIFIER_nondet_int() & 0xffff; n; n--) *(char *)__builtin_alloca(1000) = 1; }");
 }

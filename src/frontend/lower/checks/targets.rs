@@ -364,7 +364,7 @@ impl<'a> Lowerer<'a> {
     }
 }
 
-fn is_reader(name: &str) -> bool {
+pub fn is_reader(name: &str) -> bool {
     READERS.split_ascii_whitespace().any(|reader| reader == plain_name(name))
 }
 

@@ -3,6 +3,7 @@
 use super::functions::Level;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::library::{Audience, Library};
+use crate::frontend::lower::checks::targets::is_reader;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::{Linked, is_library, is_replaceable};
 use crate::frontend::lower::linking::symbols::POSIX_GETOPT;
@@ -183,11 +184,13 @@ impl<'a> Lowerer<'a> {
 
     fn call_undefined(&mut self, call: &Call<'a>) -> Lowered<Value> {
         let signature = Signature::of(&call.name).filter(|_| !self.in_model());
+        if signature.is_some() || is_reader(&call.name) && !self.in_model() {
+            self.allow_for_replacements(call);
+        }
         if let Some(numbers) = &call.numbers {
             return self.scan_numbers(call, numbers);
         }
         if let Some(signature) = signature {
-            self.allow_for_replacements(call);
             self.check_arguments(call, signature)?;
             self.note_changed_files(call)?;
         }

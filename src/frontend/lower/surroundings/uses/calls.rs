@@ -56,12 +56,8 @@ impl<'a> Walk<'_, 'a> {
         let result = match name.and_then(|name| self.definition(name)) {
             Some(function) => self.enter(function, arguments),
             None => {
-                if name.is_none() {
-                    self.value(callee);
-                    self.enter_addressed(&arguments);
-                }
                 self.call_library(name.and_then(signature).as_ref(), &arguments);
-                None
+                name.is_none().then(|| self.enter_addressed(callee, &arguments)).flatten()
             }
         };
         let ty = callee.uncast().kind.ty.as_deref();
@@ -80,19 +76,24 @@ impl<'a> Walk<'_, 'a> {
     }
 
     /// A call through a pointer may hand the entry's pointers to any function that takes as many arguments.
-    fn enter_addressed(&mut self, arguments: &[Form]) {
+    fn enter_addressed(&mut self, callee: &'a Node, arguments: &[Form]) -> Option<Form> {
+        self.value(callee);
         let is_given = |root: &Root| matches!(root, Root::Parameter(_));
         if !arguments.iter().any(|it| it.pointers.iter().any(is_given)) {
-            return;
+            return None;
         }
+        let mut result: Option<Form> = None;
         for (unit, name) in self.lowerer.targets.uses.addressed_functions.clone() {
             let function = self.lowerer.in_file_scope(unit, |this| this.linked(&name));
             if let Some(function) = function.filter(|it| it.node.body().is_some())
                 && parameters(function.node).count() == arguments.len()
+                && let Some(own) = self.enter(function, arguments.to_vec())
+                && own.pointers.iter().any(is_given)
             {
-                self.enter(function, arguments.to_vec());
+                result.get_or_insert_default().join(&own);
             }
         }
+        result
     }
 
     fn definition(&self, name: &str) -> Option<Linked<'a>> {
