@@ -6,6 +6,7 @@ mod grounds;
 mod meaning;
 mod native;
 mod policy;
+mod reviewed;
 mod samples;
 mod shapes;
 mod support;
