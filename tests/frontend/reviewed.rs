@@ -143,3 +143,72 @@ fn blocks_of_alloca_add_up() {
     assert_unproved(&["--check", "stack"], "int main(void) {
         for (int n = __VERIFIER_nondet_int() & 0xffff; n; n--) *(char *)__builtin_alloca(1000) = 1; }");
 }
+
+#[test]
+fn a_thread_may_hand_over_its_work_at_a_barrier() {
+    for barrier in ["__sync_synchronize()", r#"__asm__ volatile("" ::: "memory")"#] {
+        assert_unproved(
+            &[],
+            &format!(
+        "static int g; void spawn(void (*)(void)); static void work(void) {{ for (;;) g = 1; }}
+        int main(void) {{ spawn(work); g = 0; while (!g) {barrier}; reach_error(); }}"),
+        );
+    }
+}
+
+#[test]
+fn a_bool_may_hold_another_byte() {
+    assert_unproved(
+        &[],
+        "int main(void) { _Bool b; *(char *)&b = 2; int x = b; if (x == 2) reach_error(); }",
+    );
+}
+
+#[test]
+fn a_compiler_may_fold_a_const_local_that_is_written() {
+    assert_unproved(
+        &[],
+        "int main(void) { const int c = 1; *(int *)&c = 2; if (c == 1) reach_error(); }",
+    );
+}
+
+#[test]
+fn a_function_without_a_body_may_free_through_a_pointer_to_const() {
+    assert_unproved(&[], "void release(const int *);
+        int main(void) { int *p = malloc(4); if (!p) return 0; *p = 5; release(p); if (*p != 5) reach_error(); }");
+}
+
+#[test]
+fn a_compared_address_may_have_wrapped_around() {
+    assert_unproved(
+        &[],
+        "int main(void) { char b[8], *start = b; long n = __VERIFIER_nondet_int() ? 1L << 50 : 0;
+        char *end = start - n; if (end > start) reach_error(); }",
+    );
+    assert_unproved(
+        &["--data-model", "ilp32"],
+        "int main(void) { char b[8], *p = b + 1; unsigned n = __VERIFIER_nondet_int();
+        if (p + n == b) reach_error(); }",
+    );
+}
+
+#[test]
+fn a_choice_of_wide_bit_fields_is_unsigned_in_gcc() {
+    assert_unproved(
+        &[],
+        "struct { long f : 40; } s = { -1 }; struct { unsigned long f : 40; } t;
+        int main(void) { int c = 1; if ((c ? s.f : t.f) == 0xffffffffff) reach_error(); }",
+    );
+}
+
+#[test]
+fn a_longjmp_may_set_back_a_local_struct() {
+    assert_unproved(
+        &[],
+        "#include <setjmp.h>
+        jmp_buf back; void leave(void) { longjmp(back, 1); }
+        int main(void) { struct { int v; } a = { 1 };
+        if (setjmp(back)) { if (a.v == 1) reach_error(); return 0; }
+        a.v = 2; leave(); }",
+    );
+}

@@ -177,8 +177,9 @@ impl<'a> Checker<'a> {
     }
 
     fn goes_on_after(&self, point: Point, kind: Undefined) -> bool {
-        kind.only_lacks_a_value()
-            || kind == Undefined::Overflow && self.module.sequel(point, kind) == Sequel::GoesOn
+        use Undefined::{Conversion, Division, Overflow, Shift};
+        matches!(kind, Overflow | Division | Shift | Conversion)
+            && self.module.sequel(point, kind) == Sequel::GoesOn
     }
 
     fn ask(

@@ -31,7 +31,7 @@ fn load(body: &str, budget: &Budget) -> Module {
 fn refutation(prover: &str, body: &str, [claimed, run]: [&str; 2]) -> Option<String> {
     let budget = Budget::new(Duration::from_secs(3600));
     let [claimed, run] = [claimed, run].map(|part| load(&body.replace('?', part), &budget));
-    let mut provers = claims(&claimed, Manner { may_copy: true }, &budget);
+    let mut provers = claims(&claimed, Manner { may_copy: true, is_strict: false }, &budget);
     provers.retain(|claims| claims.prover() == prover);
     assert_eq!((provers.len(), claimed.node_count()), (1, run.node_count()), "{body}");
     let lenient = run.for_runs(true).unwrap_or_else(|| run.clone());

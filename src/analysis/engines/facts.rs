@@ -38,7 +38,7 @@ impl Engine for Checking<'_> {
         let context = self.0;
         let Context { module, settings, budget, .. } = context;
         let lenient = module.for_runs(true).map_or_else(|| module.clone(), Arc::new);
-        let manner = ranges::Manner { may_copy: settings.copy_budget > 0 };
+        let manner = ranges::Manner { may_copy: settings.copy_budget > 0, is_strict: false };
         let for_provers = budget.half();
         let checker = Checker::new(module, &lenient, claims(module, manner, &for_provers));
         let mut feeder = Feeder { context, checker, runs: 0 };

@@ -10,6 +10,7 @@ use crate::frontend::lower::provided::tools::BuiltIn;
 use crate::frontend::lower::surroundings::interrupts::INSTALLERS;
 use crate::frontend::lower::{Key, Lowerer};
 use crate::frontend::signatures::plain_name;
+use crate::frontend::types::Position;
 use crate::frontend::{Error, TargetSpec};
 use crate::module::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
 use rustc_hash::FxHashMap;
@@ -56,6 +57,8 @@ pub struct Uses {
     /// Whether some cast makes a number of a pointer, and a pointer of a number that is not zero.
     pub addresses_as_numbers: bool,
     pub numbers_as_addresses: bool,
+    /// Whether a cast of a pointer, or a union, may give the bytes of one type to another.
+    pub reinterprets_memory: bool,
     /// Whether some string has `%n`.
     pub counting_format: bool,
     /// Whether a `va_list` may hold a place for the `%n` of a format that is built at run time.
@@ -177,6 +180,12 @@ impl<'a> Lowerer<'a> {
         self.targets.uses.va_arg |= node.is(Kind::VAArgExpr);
         self.targets.uses.addresses_as_numbers |= node.opcode() == "PointerToIntegral";
         self.targets.uses.numbers_as_addresses |= node.opcode() == "IntegralToPointer";
+        self.targets.uses.reinterprets_memory |=
+            matches!(node.opcode(), "BitCast" | "IntegralToPointer")
+                || node.is(Kind::MemberExpr)
+                    && self
+                        .field(node.kind.referenced_member_decl)
+                        .is_ok_and(|it| it.position == Position::InUnion);
         self.targets.uses.counting_format |=
             node.is(Kind::StringLiteral) && format_text(node).is_some_and(|text| counts(&text));
         if let Some(name) = node.callee() {

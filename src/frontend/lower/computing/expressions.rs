@@ -45,7 +45,10 @@ impl<'a> Lowerer<'a> {
                 let (_, new) = this.updating(child(node, 0)?, update)?;
                 Ok(new)
             }
-            Kind::ConditionalOperator | Kind::BinaryConditionalOperator => this.choice(node),
+            Kind::ConditionalOperator | Kind::BinaryConditionalOperator => {
+                let chosen = this.choice(node)?;
+                this.allow_for_narrow_arithmetic(node, chosen)
+            }
             Kind::CallExpr => this.call(node),
             Kind::UnaryExprOrTypeTraitExpr => this.type_trait(node),
             Kind::StmtExpr => this.block(child(node, 0)?, true),

@@ -10,6 +10,9 @@ use crate::term::IntType;
 
 const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
 
+/// So far outside its object, an address is still short of the ends of the address space.
+const PAGE: i128 = 4096;
+
 /// A comparison, and whether its operands change places.
 pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
     Some(match operator {
@@ -120,7 +123,6 @@ impl Lowerer<'_> {
 
     /// In a test such as `p + n < p`, an address far outside its object may have wrapped around.
     fn order_of_pointers(&mut self, relation: Compare, a: Pointer, b: Pointer) -> Expr {
-        const PAGE: i128 = 4096;
         let is_narrow = self.options.pointer_bytes() == 4;
         let is_far = |offset: &Expr| {
             let is_below = offset.clone().is(Compare::Less, -PAGE);
@@ -132,6 +134,10 @@ impl Lowerer<'_> {
         };
         let may_wrap = is_far(&a.offset).or(is_far(&b.offset));
         let is_of_one_pointer = a.object == b.object && may_wrap.constant() != Some(0);
+        if !is_of_one_pointer {
+            self.require_near_object(&a);
+            self.require_near_object(&b);
+        }
         let holds = self.distance(a, b).is(relation, 0);
         if !is_of_one_pointer || !self.covers_corruption() || self.in_model() {
             return holds;
@@ -146,6 +152,23 @@ impl Lowerer<'_> {
         result.into()
     }
 
+    /// An address that is compared must not have wrapped around, which is an obligation of later proofs.
+    fn require_near_object(&mut self, pointer: &Pointer) {
+        let is_near = pointer.offset.constant().is_some_and(|offset| offset.abs() < PAGE);
+        if is_near || !self.covers_corruption() || self.in_model() {
+            return;
+        }
+        let mut is_near = Expr::Const(-PAGE).is(Compare::AtMost, pointer.offset.clone());
+        if self.options.pointer_bytes() == 4 {
+            let size = self.out.variable("size", OFFSET);
+            self.out.memory(MemoryOp::SizeOf(size, pointer.object.clone()));
+            let is_no_object = pointer.object.clone().is(Compare::AtMost, 0);
+            let is_short = pointer.offset.clone().is(Compare::AtMost, Expr::Var(size).plus(PAGE));
+            is_near = is_near.and(is_short.or(is_no_object));
+        }
+        self.out.require(is_near, Undefined::Other);
+    }
+
     fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
         let is_null = |pointer: &Pointer| {
             pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
@@ -154,6 +177,11 @@ impl Lowerer<'_> {
             return self.is_null(b);
         } else if is_null(&b) {
             return self.is_null(a);
+        }
+        // With 64 bits, no offset is long enough to come back to the same address.
+        if self.options.pointer_bytes() == 4 {
+            self.require_near_object(&a);
+            self.require_near_object(&b);
         }
         if let Some(distance) = constant_distance(&a, &b) {
             return distance.is(Compare::Equal, 0);

@@ -348,6 +348,7 @@ impl<'a> Lowerer<'a> {
                 Ok(Value::of(place.ty.clone(), field.cast(bit_field_type(&place.ty, width))))
             }
             Home::Memory { .. } => {
+                self.allow_for_invalid_bool(place)?;
                 let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 let variables = self.variables_for("tmp", &place.ty);
                 self.unless_of_device(
@@ -358,6 +359,23 @@ impl<'a> Lowerer<'a> {
                 Ok(Value::stored_in(place.ty.clone(), &variables))
             }
         }
+    }
+
+    /// Compilers differ in what they make of a `_Bool` whose byte is above one. To GCC it is both true and false.
+    fn allow_for_invalid_bool(&mut self, place: &Place) -> Lowered<()> {
+        if place.ty != Type::Int(IntType::BOOL) || !self.covers_corruption() || place.is_volatile()
+        {
+            return Ok(());
+        }
+        // What an entry is given is valid, though no proof can tell that from its bytes.
+        if self.out.module.interface.entry != "main" && !self.targets.uses.reinterprets_memory {
+            return Ok(());
+        }
+        let after = self.out.unusually();
+        let byte = self.load_any(&place.part(Type::BYTE, 0)?)?.scalar()?;
+        self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
+        self.out.enter(after);
+        Ok(())
     }
 
     /// Gives the value that the place then has.

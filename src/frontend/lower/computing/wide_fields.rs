@@ -3,7 +3,7 @@
 use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::Lowerer;
-use crate::frontend::types::Lowered;
+use crate::frontend::types::{Lowered, Type};
 use crate::module::{Assumption, Construct, Emitter};
 
 impl<'a> Lowerer<'a> {
@@ -16,9 +16,11 @@ impl<'a> Lowerer<'a> {
             "<" | "<=" | ">" | ">=" | "==" | "!=" | "/" | "%" | "|" | "^" => {
                 !node.inner.iter().any(is_plain)
             }
-            _ => false,
+            // Two fields of one width are converted to the unsigned one.
+            _ => !node.is(Kind::BinaryOperator) && !node.is(Kind::UnaryOperator),
         };
         if !may_differ
+            || !matches!(result.ty, Type::Int(_))
             || self.assumes(Assumption::Clang)
             || !node.inner.iter().any(|it| self.has_width_of_field(it))
         {

@@ -152,7 +152,7 @@ impl<'a> Lowerer<'a> {
         };
         self.note_alignment(declaration, &place)?;
         if let Ok(Pointer { object: Expr::Var(object), .. }) = place.address()
-            && self.out.checks(Undefined::ReadOnly)
+            && (self.out.checks(Undefined::ReadOnly) || self.covers_corruption())
             && self.is_constant(self.unit, declaration)
         {
             self.out.module.sites[site].is_declared_constant = true;

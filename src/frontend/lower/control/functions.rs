@@ -65,6 +65,8 @@ pub struct Frame {
     pub places: FxHashMap<Id, Place>,
     /// The variables whose address is taken.
     pub addressed: FxHashSet<Id>,
+    /// Those that it assigns to, if the program uses `setjmp`.
+    pub assigned: Vec<Id>,
     /// The structs, unions and enumerations that it declares.
     pub tags: FxHashSet<Id>,
     pub has_jumps: bool,
@@ -248,6 +250,11 @@ impl<'a> Lowerer<'a> {
         self.frame = Frame {
             tags,
             level: instance.level,
+            assigned: if self.targets.uses.set_jump {
+                super::jumps::assigned_variables(node)
+            } else {
+                Vec::new()
+            },
             addressed: addressed(node, &self.units[unit].0.omitted),
             has_jumps,
             may_fold_fused: self.dialect().optimises && has_sum_of_product(node),

@@ -7,7 +7,8 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::{Lowerer, child};
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{
-    Compare, Emitter, Expr, Instruction, NodeId, Pointer, SiteKind, Undefined, VarId,
+    Assumption, Compare, Emitter, Expr, Instruction, MemoryOp, NodeId, Pointer, SiteKind,
+    Undefined, VarId,
 };
 use crate::term::IntType;
 
@@ -25,6 +26,33 @@ pub struct LabelAddresses {
 
 pub fn is_set_jump(name: &str) -> bool {
     SET_JUMP.contains(&name)
+}
+
+/// The variables, other than volatile ones, that the function assigns to by name, in whole or in part.
+pub fn assigned_variables(function: &Node) -> Vec<Id> {
+    let mut assigned = Vec::new();
+    function.visit(&mut |part| {
+        if part.is(Kind::CompoundAssignOperator) || matches!(part.opcode(), "=" | "++" | "--") {
+            let variable = part.inner.first().and_then(enclosing_variable);
+            assigned.extend(variable.filter(|it| !assigned.contains(it)));
+        }
+        true
+    });
+    assigned
+}
+
+fn enclosing_variable(lvalue: &Node) -> Option<Id> {
+    let lvalue = lvalue.bare();
+    if lvalue.kind.ty.as_ref().is_some_and(|ty| ty.is_qualified("volatile")) {
+        return None;
+    }
+    let is_part = lvalue.is(Kind::MemberExpr) && !lvalue.kind.flag
+        || lvalue.is(Kind::ArraySubscriptExpr)
+        || lvalue.opcode() == "ArrayToPointerDecay";
+    if is_part {
+        return enclosing_variable(lvalue.inner.first()?);
+    }
+    lvalue.reference().map(|named| named.id)
 }
 
 impl<'a> Lowerer<'a> {
@@ -88,6 +116,24 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
+    /// An optimiser may keep a local struct or array in registers, which a `longjmp` sets back.
+    fn forget_changed_aggregates(&mut self, result: VarId) -> Lowered<()> {
+        const WHAT: &str = "a local that is not volatile, after `longjmp`";
+        let places = self.frame.assigned.iter().filter_map(|local| self.frame.places.get(local));
+        let objects: Vec<_> = places.filter_map(|it| Some(it.address().ok()?.object)).collect();
+        if objects.is_empty() || self.assumes(Assumption::Defined) {
+            return Ok(());
+        }
+        let after = self.out.unusually();
+        let is_first = self.out.when(Expr::Var(result).is(Compare::NotEqual, 0));
+        for object in objects.into_iter().filter(|object| object.constant().is_none()) {
+            self.out.memory(MemoryOp::Forget(object, WHAT.into()));
+        }
+        self.out.enter(is_first);
+        self.out.enter(after);
+        Ok(())
+    }
+
     /// Lowers the call if it is the library's `setjmp` or `longjmp`.
     pub fn non_local_jump(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
         if is_set_jump(&call.name) {
@@ -95,6 +141,7 @@ impl<'a> Lowerer<'a> {
             let buffer = Box::new(self.pointer_argument(call, 0)?);
             let result = self.out.variable(&call.result_name(), IntType::INT);
             self.out.emit(Instruction::SetJump { result, buffer, bytes });
+            self.forget_changed_aggregates(result)?;
             return Ok(Some(Value::of(Type::INT, result)));
         } else if !LONG_JUMP.contains(&call.name.as_str()) {
             return Ok(None);

@@ -8,10 +8,10 @@ use crate::module::SiteKind;
 use crate::module::Undefined;
 
 /// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
-const UNCHECKED: &str = "none of what is not checked: a type-punned access, a `_Bool` above one, \
+const UNCHECKED: &str = "none of what is not checked: a type-punned access, \
     unsequenced side effects, an unused pointer outside its object or made from null, a use of a \
-    temporary or of an earlier iteration's local, a broken promise of an attribute or of `restrict`, a \
-    call through a pointer of another type, and a fault in the length of an array parameter";
+    temporary or of an earlier iteration's local, a broken promise of an attribute or of `restrict`, \
+    and a fault in the length of an array parameter";
 
 impl Lowerer<'_> {
     pub fn note_assumptions(&mut self) {

@@ -55,6 +55,12 @@ impl<'a> Lowerer<'a> {
             (1..=module.sites.len()).filter(|&site| module.site(site).kind == SiteKind::External);
         let sites: std::collections::BTreeSet<_> = named.chain(foreign).collect();
         self.fill_own_function(barrier, |this| {
+            // A thread that a function without a body has started may hand over its work here.
+            if this.out.module.stubs_keep_addresses() && this.is_called_from_outside {
+                let after = this.out.unusually();
+                this.out.memory(MemoryOp::ForgetExternals("code that runs at a barrier".into()));
+                this.out.enter(after);
+            }
             for site in sites {
                 this.out.memory(MemoryOp::Volatile(Expr::Const(site as i128)));
             }

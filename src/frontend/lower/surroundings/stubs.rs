@@ -9,8 +9,8 @@ use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::signatures::Signature;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{
-    Arith, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour, Undefined,
-    ValueType,
+    Arith, Assumption, Compare, Expr, Float, Instruction, SourceKind, Step, Stub, StubBehaviour,
+    Undefined, ValueType,
 };
 use crate::module::{Construct, Emitter};
 use crate::module::{MemoryOp, OFFSET, Pointer, WILD};
@@ -97,9 +97,9 @@ impl<'a> Lowerer<'a> {
                 let is_dead = is_object.and(Expr::Var(size).is(Compare::Less, 0));
                 self.out.doubt(is_dead, Undefined::Bounds, &format!("a dead object for {what}"));
             }
-            if let Some(Type::Pointer { is_const: true, .. }) =
-                declared.as_ref().and_then(|it| it.get(place))
-            {
+            let parameter = declared.as_ref().and_then(|it| it.get(place));
+            let is_const = matches!(parameter, Some(Type::Pointer { is_const: true, .. }));
+            if is_const && (is_input || !self.may_be_freed_outside(&object)) {
                 if may_hand_back {
                     self.out.memory(MemoryOp::Reveal(object.clone()));
                 }
@@ -126,6 +126,12 @@ impl<'a> Lowerer<'a> {
         }
         self.perhaps_disturb_input()?;
         self.perhaps_forget_errno(&call.name)
+    }
+
+    /// A pointer to `const` does not keep a function without a body from freeing its block.
+    fn may_be_freed_outside(&self, object: &Expr) -> bool {
+        let is_local = matches!(object, Expr::Var(it) if self.frame.objects.contains(it));
+        !self.assumes(Assumption::Stubs) && object.constant().is_none() && !is_local
     }
 
     /// The arguments that point to writable numbers, and the type of those.
