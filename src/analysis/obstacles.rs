@@ -43,7 +43,7 @@ impl<'a> Obstacles<'a> {
         if is_out_of_time && self.is_being_proved(target) && doubts.unmodelled.is_empty() {
             return Obstacle::Time;
         }
-        if let Some(construct) = doubts.unmodelled.first() {
+        if let Some(construct) = first_to_mend(&doubts.unmodelled) {
             return self.unmodelled(construct.clone());
         }
         let function = module[target].function.as_str();
@@ -82,9 +82,15 @@ impl<'a> Obstacles<'a> {
     }
 }
 
+/// A handler that is not named also counts among the earlier calls, but naming it is what helps.
+fn first_to_mend(constructs: &[Remark]) -> Option<&Remark> {
+    let handler = constructs.iter().find(|it| Construct::Interrupt.is_in(&it.text));
+    handler.or(constructs.first())
+}
+
 /// An access through a pointer that is not modelled blocks proofs, but its source is what to mend.
 fn cause_of_block(doubts: &Doubts) -> Option<&Remark> {
-    let block = doubts.blocking.first()?;
+    let block = first_to_mend(&doubts.blocking)?;
     if Construct::UnknownPointer.is_in(&block.text) {
         let source = doubts.unmodelled.iter().find(|it| Construct::ForeignPointer.is_in(&it.text));
         return source.or(Some(block));
@@ -131,6 +137,13 @@ fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {
         blocking[target.index()] = Some(point);
     }
     blocking
+}
+
+/// The obstacle that a node is, if it is code that the module does not show.
+pub fn unmodelled_at(module: &Module, point: Point) -> Option<Obstacle> {
+    let construct = construct_at(module, point).filter(|_| module.step(point).is_escape())?;
+    let function = function_around(module, construct.span);
+    Some(Obstacle::Unmodelled { construct, function })
 }
 
 fn construct_at(module: &Module, point: Point) -> Option<Remark> {

@@ -14,7 +14,7 @@ use crate::term::{BitOp, Int, IntType, Op, Role, Symbol, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-/// No machine goes round a loop more often.
+/// No loop goes round more often, unless it has a wider variable that a compiler can leap with.
 const COUNTER: IntType = IntType::unsigned(64);
 
 pub struct Summary {
@@ -70,6 +70,11 @@ impl Summary {
                 Some(head) if !is_known(head) => return None,
                 _ => {}
             }
+        }
+        let is_wide =
+            |&(variable, _): &(VarId, Symbol)| graph.program[variable].ty.bits > COUNTER.bits;
+        if !counters.is_empty() && entry.iter().any(is_wide) {
+            return None;
         }
         Some(Self { entry, counters, looping: crossing.looping, state })
     }

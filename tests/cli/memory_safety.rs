@@ -73,8 +73,10 @@ fn a_block_leaks_if_no_pointer_leads_to_it_at_the_end() {
         "void **p = malloc(8); *p = malloc(1); kept = p;",
         "char *p = malloc(1); if (n) exit(1); p = realloc(p, 2); free(p);",
     ] {
-        report("--check leak", body, 0);
+        report("--check leak --assume allocation", body, 0);
     }
+    let failed = finding("--check leak", "char *p = malloc(1); p = realloc(p, 2); free(p);");
+    assert_eq!(failed["needs_failed_allocation"], true);
 }
 
 #[test]
@@ -89,7 +91,7 @@ fn a_read_before_any_write_is_found() {
     for body in [
         "int a; if (n) a = 1; return n ? a : 0;",
         "struct { int a, b; } s, t; s.a = 1; t = s; return t.a;",
-        "int *p = calloc(8, 4); return p[n & 7];",
+        "int *p = calloc(8, 4); return p ? p[n & 7] : 0;",
     ] {
         report("--check uninitialised", body, 0);
     }
@@ -110,8 +112,9 @@ fn unsigned_arithmetic_wraps_and_goes_on() {
 }
 
 #[test]
-fn all_is_only_what_ends_an_execution() {
-    report("--check all", "int a; malloc(1); return 0u - n + (a & 0) > 0;", 0);
+fn all_leaves_out_only_what_is_defined() {
+    report("--check all", "malloc(1); return 0u - n > 0;", 0);
+    assert_eq!(finding("--check all", "int a; return a & 0;")["kind"], "uninitialised");
 }
 
 #[test]

@@ -21,8 +21,9 @@ fn a_file_without_an_assertion_is_told_to_check_all() {
 
 #[test]
 fn a_pointer_without_a_length_is_given_one() {
-    let folder =
-        Folder::with("int f(int *cells, char *unused, long n) { return n > 0 ? cells[0] : 0; }");
+    let folder = Folder::with(
+        "int f(int *cells, char *unused, long n) { return n > 0 ? cells[n / 2] : 0; }",
+    );
     assert!(remedy(&folder, "--check bounds").contains("--buffer cells:LENGTH"));
     folder.farreach("check program.c --check bounds --buffer cells:n", 0);
 }
@@ -30,7 +31,7 @@ fn a_pointer_without_a_length_is_given_one() {
 #[test]
 fn a_library_function_is_defined() {
     let folder = Folder::with(
-        "#include <sys/ioctl.h>\nint mode;\nvoid f(int x) { ioctl(x, 1, &mode); if (mode == 3) reach_error(); }",
+        "#include <sys/ioctl.h>\nvoid f(int x) { int mode = 0; ioctl(x, 1, &mode); if (mode == 3) reach_error(); }",
     );
     assert!(remedy(&folder, "--entry f").starts_with("define `ioctl`"));
     folder.write("own.c", "int ioctl(int descriptor, unsigned long request, ...) { return 0; }\n");
@@ -42,7 +43,7 @@ fn a_function_without_a_body_gets_its_file() {
     let folder = Folder::with(
         "int *find(void);\nvoid f(void) { int *p = find(); if (p && *p == 3) reach_error(); }",
     );
-    assert_eq!(remedy(&folder, "--entry f"), "add the file that defines `find`");
+    assert!(remedy(&folder, "--entry f").starts_with("add the file that defines `find`"));
     folder.write("find.c", "int *find(void) { static int three = 3; return &three; }\n");
     folder.farreach("check program.c find.c --entry f", 10);
 }

@@ -39,7 +39,7 @@ fn the_command_in_a_report_shows_that_finding_with_the_builds_flags() {
         "last.c",
         "int last(const char *text, int n) {\n    return n == SIZE ? text[n] : 0;\n}\n",
     );
-    let line = "check program.c last.c --entry f -I 'my headers' --check bounds --show findings -- -DSIZE=5";
+    let line = "check program.c last.c --entry f -I 'my headers' --check bounds --buffer text:n --show findings -- -DSIZE=5";
     let text = folder.farreach(line, 10).output;
     let command =
         text.split("to see it natively: farreach ").nth(1).unwrap().lines().next().unwrap();

@@ -52,10 +52,7 @@ assuming: cells points to its own array
 fn an_input_in_json() {
     let report = Folder::with(TEN_ONES).json("check program.c", 10);
     assert_eq!((&report["format"], &report["verdict"]), (&json!(1), &json!("reachable")));
-    assert_eq!(
-        report["assumptions"],
-        json!(["no undefined behaviour", "cells points to its own array"])
-    );
+    assert_eq!(report["assumptions"], json!(["cells points to its own array"]));
     let target = &report["targets"][0];
     assert_eq!((&target["line"], &target["column"]), (&json!(6), &json!(33)));
     assert_eq!(target["confirmed_by"], "run");
@@ -65,10 +62,12 @@ fn an_input_in_json() {
 
 #[test]
 fn a_proof_gives_its_reasons_and_assumptions() {
-    let text = Folder::with(FOURS).farreach("check program.c", 0).output;
-    for part in
-        ["unreachable: reach_error() in fours", "because", "assuming: no undefined behaviour"]
-    {
+    let text = Folder::with(FOURS).farreach("check program.c --assume no-overflow", 0).output;
+    for part in [
+        "unreachable: reach_error() in fours",
+        "because",
+        "assuming: signed arithmetic does not overflow",
+    ] {
         assert!(text.contains(part), "{text}");
     }
 }

@@ -28,7 +28,8 @@ fn solves_each(files: impl IntoIterator<Item = PathBuf>) {
             field("// expect: ").expect("a verdict"),
         );
         let entry = field("// entry: ").map(|name| format!("--entry {name}")).unwrap_or_default();
-        let options = format!("{entry} --harness harness.c --timeout 60");
+        let flags = field("// flags: ").unwrap_or_default();
+        let options = format!("{entry} {flags} --harness harness.c --timeout 60");
         let work = tempfile::tempdir().expect("a folder");
         match farreach(work.path(), "check", &file, &options)["verdict"]
             .as_str()

@@ -21,12 +21,12 @@ fn a_proof_names_the_loop_and_the_test() {
 }
 
 #[test]
-fn a_proof_that_rests_on_overflow_warns() {
+fn an_input_that_passes_an_overflow_names_it() {
     let said = target(
         "void f(int x) {\n if (x < 2000000000) return;\n int y = x + x;\n if (y != 7) reach_error();\n}",
         "--engine condition",
     );
-    assert!(said.contains("no signed overflow at line 6"), "{said}");
+    assert!(said.contains(r#""goes_on_after":"the signed overflow at line 6""#), "{said}");
 }
 
 #[test]

@@ -164,7 +164,12 @@ fn program(code: &str, guard: &str) -> String {
 }
 
 fn verdict(code: &str, guard: &str, timeout: u32) -> serde_json::Value {
-    on_text("check", &program(code, guard), &format!("--engine condition --timeout {timeout}"))["verdict"].take()
+    on_text(
+        "check",
+        &program(code, guard),
+        &format!("--engine condition --assume defined --timeout {timeout}"),
+    )["verdict"]
+        .take()
 }
 
 #[test]
@@ -217,7 +222,10 @@ fn induction_over_a_size_relates_two_loops() {
 #[test]
 fn a_tail_call_is_a_loop() {
     let text = "static int add(int m, int n) { if (n == 0) return m; return add(m + 1, n - 1); }\n void f(int m, int n) { if (n >= 0 && add(m, n) != m + n) reach_error(); }";
-    assert_eq!(on_text("check", text, "--engine condition")["verdict"], "unreachable");
+    assert_eq!(
+        on_text("check", text, "--engine condition --assume defined")["verdict"],
+        "unreachable"
+    );
     assert_eq!(
         on_text("check", &text.replace("!= m + n", "== m + 70000"), "")["verdict"],
         "reachable"

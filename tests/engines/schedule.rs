@@ -48,8 +48,10 @@ fn what_is_not_modelled_costs_only_the_targets_that_it_can_touch() {
         __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         inner(n);
         if (n == 3) reach_error(); }"#;
-    let report = on_text("check", text, "--timeout 20");
+    let report = on_text("check", text, "--timeout 20 --assume no-corruption");
     assert_eq!(verdicts(&report), ["unreachable", "unreachable", "reachable", "unknown"]);
+    let first = &on_text("check", text, "--timeout 20")["targets"][0];
+    assert!(first["obstacle"].as_str().is_some_and(|it| it.contains("inline assembly")), "{first}");
 }
 
 #[test]

@@ -212,3 +212,66 @@ fn a_longjmp_may_set_back_a_local_struct() {
         a.v = 2; leave(); }",
     );
 }
+
+#[test]
+fn a_test_of_a_parameter_is_seen_past_jumps_and_through_memory() {
+    for program in [
+        "int f(int*p,int c){ int*q=&c; if(c){q=p; goto out;} c=4; out: if(!q){reach_error();return 0;} return *q;}",
+        "int f(int*p,int c){ int*q=0; while(c-->0){ if(c==1){q=p; break;} q=&c;} if(c==1&&!q){reach_error();} return 0;}",
+        "int f(int*p){ static int one; int*a=&one; int k=0; again: if(!a){reach_error(); return 0;} a=p; if(!k++) goto again; return 0;}",
+        "int f(int*p){ int*a=0,*b=0; static int one; a=b=&one; for(int i=0;i<3;i++){ if(!a){reach_error(); return 0;} a=b; b=p;} return 0;}",
+        "int f(int*p,int c){ int*q=c?p:p+1; if(!q){reach_error(); return 0;} return *q;}",
+        "static int*none(void){return 0;} int f(int*p){ if(p==none()){reach_error(); return 0;} return *p;}",
+        "struct s{int*a;}; int f(int*p){ struct s v={0}; if(p==v.a){reach_error(); return 0;} return *p;}",
+        "int f(int*p){ int*z=0; int **q=&z; if(p==*q){reach_error(); return 0;} return *p;}",
+        "static int any(int n,...){va_list a; va_start(a,n); int*q=va_arg(a,int*); va_end(a); return !q;} int f(int*p){ if(any(1,p)){reach_error(); return 0;} return *p;}",
+        "int f(int*p){ int*q; memcpy(&q,&p,sizeof p); if(!q){reach_error(); return 0;} return *p;}",
+        "int f(int*p){ union{int*p; long l;}u; u.p=p; if(u.l==0){reach_error(); return 0;} return *p;}",
+        "union u{int*p; long l;}; int f(int*p){ union u u; u.p=p; if(u.l==0){reach_error(); return 0;} return *p;}",
+        "int f(int*p){ switch((long)p){case 0: reach_error(); return 0;} return *p;}",
+        "int f(int*p){ if(({int*t=p; (long)t;})==0){reach_error(); return 0;} return *p;}",
+        "int f(int*p){ if(!__builtin_assume_aligned(p,4)){reach_error(); return 0;} return *p;}",
+        "int f(int*p,int*q){ int*v[2]={p,q}; if(v[0]==v[1]){reach_error(); return 0;} return *p+*q;}",
+        "int f(int*p,int*q){ int*a=p,*b=p; for(int i=0;i<2;i++){ if(i&&a==b){reach_error(); return 0;} b=q;} return *p+*q;}",
+        "int g; int f(int*p){ int*z=&g,**q=&z; if(p==*q){reach_error();} return *p;}",
+    ] {
+        assert_unproved(
+            &["--entry", "f"],
+            &format!("#include <stdarg.h>\n#include <string.h>\n{program}"),
+        );
+    }
+}
+
+#[test]
+fn a_length_may_be_as_huge_as_the_code_asks() {
+    for program in [
+        "int f(char*p,unsigned long n){int s=0; unsigned long t; if(__builtin_mul_overflow(n,4,&t)){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "int f(char*p,unsigned long n){int s=0; switch(n){case -1ul: reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "unsigned long lim=-2ul; int f(char*p,unsigned long n){int s=0; if(n>lim){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "int f(char*p,unsigned long n){int s=0; if(n>~0ul/2){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "int f(char*p,unsigned long n){int s=0; if(n>=(unsigned long)1e19){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "static const unsigned long most=1ul<<63; int f(char*p,unsigned long n){int s=0; if(n>=most){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+        "int f(char*p,unsigned long n,unsigned long k){int s=0; if(k<16&&n>-1ul-k){reach_error(); return 0;} for(unsigned long i=0;i<n;i++) s|=p[i]; return s;}",
+    ] {
+        assert_unproved(&["--entry", "f", "--check", "bounds,assertion"], program);
+    }
+}
+
+#[test]
+fn a_wide_counter_may_pass_64_bits() {
+    for engine in ["induction", "unrolling"] {
+        assert_unproved(&["--engine", engine], "int main(void) { __int128 n = (__int128)1 << 65, m = n + __VERIFIER_nondet_int(), i = 0;
+        while (i < n && i < m) i++; reach_error(); }");
+    }
+}
+
+#[test]
+fn a_read_far_outside_an_array_hides_nothing() {
+    for engine in ["auto", "functions", "condition", "unrolling", "survey", "typestate"] {
+        assert_unproved(
+            &["--engine", engine],
+            "int a[4]; int main(void) { int *p = a; unsigned long i = 1UL << 63;
+        if (p[i + (__VERIFIER_nondet_int() & 1)] == 0) reach_error(); }",
+        );
+    }
+}

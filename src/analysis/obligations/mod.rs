@@ -14,6 +14,7 @@ mod standing;
 pub use settling::Settler;
 
 use super::context::Context;
+use super::obstacles::unmodelled_at;
 use super::{Doubt, Fault, Footing, Obstacle, Verdict};
 use crate::module::{Assumption, Hazard, TargetId, Undefined};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -60,6 +61,11 @@ pub fn judge(context: &Context, verdicts: &mut [Verdict]) {
 }
 
 fn doubt_of(context: &Context, findings: &Findings, objection: Objection) -> Doubt {
+    if let Some(obstacle) = unmodelled_at(&context.module, objection.point) {
+        let place = context.module.place(objection.hazard.span);
+        let reason = format!("it may come after the code at {place}, which is not modelled");
+        return Doubt { reason, obstacle, ..Doubt::default() };
+    }
     let Hazard { span, kind } = objection.hazard;
     let what = format!("{} at {}", kind.description(), context.module.place(span));
     let fault = findings.met.get(&objection.hazard).cloned();

@@ -20,6 +20,7 @@ pub struct Spot {
 
 #[derive(Clone, Copy)]
 pub struct Objection {
+    pub point: Point,
     pub hazard: Hazard,
     pub may_do_anything: bool,
     pub remedy: Remedy,
@@ -61,7 +62,12 @@ impl Firsts {
 
     fn objection(&self, target: TargetId, remedy: Remedy) -> Option<Objection> {
         let spot = self.0[target.index()]?;
-        Some(Objection { hazard: spot.hazard, may_do_anything: spot.is_obligation, remedy })
+        Some(Objection {
+            point: spot.point,
+            hazard: spot.hazard,
+            may_do_anything: spot.is_obligation,
+            remedy,
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::corpus::{Corpus, Kept};
 use super::coverage::{Gain, Novelty};
 use super::frontier::Frontier;
 use crate::limits::Budget;
-use crate::module::{Fill, Input, Module, Sequence, SourceKind, Text};
+use crate::module::{Fill, Input, Module, Sequence, SourceKind, Text, Undefined};
 use crate::run::{Counter, End, Run, Trace};
 use crate::search::Ledger;
 use crate::search::evidence::{Confirmer, spelled_out};
@@ -23,6 +23,8 @@ pub struct Explorer<'a> {
     nodes: usize,
     /// Whether compiling has come to pay.
     is_warm: bool,
+    /// How many more runs that are cut short may go on, to see whether they overflow the stack.
+    deep_runs: u32,
 }
 
 pub struct Tried {
@@ -34,11 +36,14 @@ pub struct Tried {
 /// For a run that has taken a new branch: interpreted, and compiled.
 const STEPS_TO_FINISH: u64 = 1 << 20;
 const COMPILED_STEPS_TO_FINISH: u64 = 1 << 25;
+const DEEP_RUNS: u32 = 4;
 /// No input is kept that has a longer sequence, other than a text.
 const LONGEST: u64 = 1 << 16;
 
 impl<'a> Explorer<'a> {
     pub fn new(corpus: &'a Corpus, ledger: &'a dyn Ledger, overall: &Budget) -> Self {
+        let has_stack_check =
+            corpus.module.check_targets.keys().any(|hazard| hazard.kind == Undefined::Stack);
         Self {
             confirmer: Confirmer::new(&corpus.module, ledger, overall),
             corpus,
@@ -49,6 +54,7 @@ impl<'a> Explorer<'a> {
             ledger,
             nodes: corpus.module.node_count(),
             is_warm: false,
+            deep_runs: if has_stack_check { DEEP_RUNS } else { 0 },
         }
     }
 
@@ -108,6 +114,11 @@ impl<'a> Explorer<'a> {
         {
             let overall = self.confirmer.overall.clone();
             run = self.run(input, self.steps_to_finish(), &overall);
+        }
+        if run.end == End::TooLong && run.steps < COMPILED_STEPS_TO_FINISH && self.deep_runs > 0 {
+            self.deep_runs -= 1;
+            let budget = self.confirmer.overall.half();
+            run = self.run(input, COMPILED_STEPS_TO_FINISH, &budget);
         }
         let feedback = &self.confirmer.machine.feedback;
         let gain = match run.end {

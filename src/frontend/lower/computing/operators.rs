@@ -139,7 +139,7 @@ impl Lowerer<'_> {
             self.require_near_object(&b);
         }
         let holds = self.distance(a, b).is(relation, 0);
-        if !is_of_one_pointer || !self.covers_corruption() || self.in_model() {
+        if !is_of_one_pointer || !self.may_addresses_wrap() {
             return holds;
         }
         let result = self.out.variable("tmp", IntType::BOOL);
@@ -152,10 +152,10 @@ impl Lowerer<'_> {
         result.into()
     }
 
-    /// An address that is compared must not have wrapped around, which is an obligation of later proofs.
+    /// An address that is compared must not have wrapped around.
     fn require_near_object(&mut self, pointer: &Pointer) {
         let is_near = pointer.offset.constant().is_some_and(|offset| offset.abs() < PAGE);
-        if is_near || !self.covers_corruption() || self.in_model() {
+        if is_near || !self.may_addresses_wrap() {
             return;
         }
         let mut is_near = Expr::Const(-PAGE).is(Compare::AtMost, pointer.offset.clone());
@@ -166,7 +166,16 @@ impl Lowerer<'_> {
             let is_short = pointer.offset.clone().is(Compare::AtMost, Expr::Var(size).plus(PAGE));
             is_near = is_near.and(is_short.or(is_no_object));
         }
-        self.out.require(is_near, Undefined::Other);
+        self.out.require(is_near, self.kind_of_far_pointer());
+    }
+
+    fn may_addresses_wrap(&self) -> bool {
+        self.covers_corruption() && !self.assumes(Assumption::NoOverflow) && !self.in_model()
+    }
+
+    /// A pointer far outside its object is a target where bounds are checked, and else an obligation.
+    fn kind_of_far_pointer(&self) -> Undefined {
+        if self.out.checks(Undefined::Bounds) { Undefined::Bounds } else { Undefined::Other }
     }
 
     fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
@@ -211,18 +220,32 @@ impl Lowerer<'_> {
         }
     }
 
-    pub fn advance(&mut self, pointer: Value, mut index: Value, backwards: bool) -> Lowered<Value> {
+    /// A pointer that is kept must not leave the address space, since no later offset would be exact.
+    pub fn advance(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
+        self.move_pointer(pointer, index, backwards, self.kind_of_far_pointer())
+    }
+
+    /// Where the element is `accessed` at once, an index that goes too far is just an invalid access.
+    pub fn element_at(&mut self, pointer: Value, index: Value, accessed: bool) -> Lowered<Value> {
+        if accessed && !pointer.ty.element()?.is_aggregate() {
+            return self.move_pointer(pointer, index, false, Undefined::Bounds);
+        }
+        self.advance(pointer, index, false)
+    }
+
+    fn move_pointer(
+        &mut self,
+        pointer: Value,
+        mut index: Value,
+        backwards: bool,
+        too_far: Undefined,
+    ) -> Lowered<Value> {
         let size = self.size_of(&pointer.ty.element()?)?;
         if self.may_step_back(&index) {
             index = self.convert(index, &Type::Int(IntType::I64))?;
         }
         if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
             index = self.simple(index);
-            let kind = if self.out.checks(Undefined::Bounds) {
-                Undefined::Bounds
-            } else {
-                Undefined::Other
-            };
             let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
             let not_below = if ty.signed {
                 Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
@@ -236,7 +259,7 @@ impl Lowerer<'_> {
                     index.scalar()?,
                     Expr::Const(far),
                 )),
-                kind,
+                too_far,
             );
         }
         let Pointer { object, offset } = pointer.address()?;

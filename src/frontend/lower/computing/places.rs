@@ -5,9 +5,9 @@ use super::values::Value;
 use crate::frontend::ast::{Kind, Node, Syntax};
 use crate::frontend::lower::{Lowerer, child, has_effects};
 use crate::frontend::types::{Length, Lowered, Member, Position, Type, unsupported};
-use crate::module::Emitter;
 use crate::module::{Access, ArrayMember, Cell, MemoryOp, Pointer, Reach, Touch};
 use crate::module::{Arith, Compare, Expr, Overflow, Undefined, VarId};
+use crate::module::{Assumption, Emitter};
 use crate::term::IntType;
 
 #[derive(Clone)]
@@ -267,7 +267,7 @@ impl<'a> Lowerer<'a> {
         if left.bare().opcode() != "ArrayToPointerDecay" {
             let (a, b) = self.operands(left, right)?;
             let (pointer, index) = if a.ty.is_pointer() { (a, b) } else { (b, a) };
-            let place = self.advance(pointer, index, false)?.pointee()?;
+            let place = self.element_at(pointer, index, accessed)?.pointee()?;
             return self.aligned(place, node, accessed);
         }
         let whole = child(left.bare(), 0)?;
@@ -302,7 +302,7 @@ impl<'a> Lowerer<'a> {
                 Undefined::Bounds,
             );
         }
-        let mut pointer = self.advance(base, index, false)?.address()?;
+        let mut pointer = self.element_at(base, index, accessed)?.address()?;
         // `&grid[0][0]` is the usual way to walk all rows, and no sanitizer minds.
         if !accessed && whole.bare().is(Kind::MemberExpr) {
             pointer = self.within_array(pointer, &array, whole)?;
@@ -363,7 +363,10 @@ impl<'a> Lowerer<'a> {
 
     /// Compilers differ in what they make of a `_Bool` whose byte is above one. To GCC it is both true and false.
     fn allow_for_invalid_bool(&mut self, place: &Place) -> Lowered<()> {
-        if place.ty != Type::Int(IntType::BOOL) || !self.covers_corruption() || place.is_volatile()
+        if place.ty != Type::Int(IntType::BOOL)
+            || !self.covers_corruption()
+            || self.assumes(Assumption::Clang)
+            || place.is_volatile()
         {
             return Ok(());
         }
@@ -373,7 +376,16 @@ impl<'a> Lowerer<'a> {
         }
         let after = self.out.unusually();
         let byte = self.load_any(&place.part(Type::BYTE, 0)?)?.scalar()?;
-        self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
+        if self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Other) {
+            // It may be an index. As a target, it does not stand in the way of the others.
+            self.out.doubt(
+                Expr::Const(1).is(Compare::Less, byte),
+                Undefined::Bounds,
+                "a `_Bool` above one",
+            );
+        } else {
+            self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
+        }
         self.out.enter(after);
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! Follows values into the program's functions, and into those of the library.
 
+use super::detours::Holder;
 use super::forms::{Form, Root};
 use super::guards::Guard;
-use super::{State, Walk};
+use super::{Shared, State, Walk};
 use crate::frontend::ast::{Id, Node, Syntax};
 use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::lower::linking::names::Linked;
@@ -55,6 +56,11 @@ impl<'a> Walk<'_, 'a> {
         let name = node.callee();
         let result = match name.and_then(|name| self.definition(name)) {
             Some(function) => self.enter(function, arguments),
+            None if let Some(name) =
+                name.filter(|it| it.starts_with("__builtin_") && signature(it).is_none()) =>
+            {
+                self.call_built_in(name, arguments)
+            }
             None => {
                 self.call_library(name.and_then(signature).as_ref(), &arguments);
                 name.is_none().then(|| self.enter_addressed(callee, &arguments)).flatten()
@@ -62,7 +68,22 @@ impl<'a> Walk<'_, 'a> {
         };
         let ty = callee.uncast().kind.ty.as_deref();
         self.state.has_left |= ty.is_some_and(|it| it.meant().contains("noreturn"));
-        result.filter(|it| it.as_constant().is_none()).unwrap_or_else(|| self.computed(node))
+        let besides = result.as_ref().map(|it| it.besides.clone()).unwrap_or_default();
+        let result = result.filter(|it| it.as_constant().is_none());
+        Form { besides, ..result.unwrap_or_else(|| self.computed(node)) }
+    }
+
+    /// It may test its arguments, as those for overflow do, or give back the first.
+    fn call_built_in(&mut self, name: &str, arguments: Vec<Form>) -> Option<Form> {
+        let arguments: Vec<_> = arguments.into_iter().map(Form::wrapping).collect();
+        if matches!(
+            name,
+            "__builtin_assume_aligned" | "__builtin_expect" | "__builtin_expect_with_probability"
+        ) {
+            return arguments.into_iter().next();
+        }
+        self.call_library(None, &arguments);
+        None
     }
 
     /// A function whose address is taken may use members, whatever its arguments are.
@@ -123,6 +144,7 @@ impl<'a> Walk<'_, 'a> {
         let body = function.node.body()?;
         arguments.iter().skip(parameters(function.node).count()).for_each(|it| {
             self.uses.note_escape(it);
+            self.detours.keep(Holder::Memory(Shared::Addressed), it);
         });
         let variables = parameters(function.node).map(|it| it.id).zip(arguments).collect();
         let state =
@@ -130,7 +152,9 @@ impl<'a> Walk<'_, 'a> {
         let unit = std::mem::replace(&mut self.lowerer.unit, function.unit);
         let outer = self.result.take();
         self.contexts.depth += 1;
+        let around = std::mem::replace(&mut self.detours.around, vec![body.id]);
         self.statement(body);
+        self.detours.around = around;
         self.contexts.depth -= 1;
         (self.state, self.lowerer.unit) = (state, unit);
         let result = std::mem::replace(&mut self.result, outer);

@@ -68,6 +68,12 @@ impl Uses {
         self.tests_huge_number || integer.is_none_or(|it| self.wrapping.contains(&it))
     }
 
+    pub(super) fn is_huge(&self, number: i128, ty: &Type) -> bool {
+        let huge = 1 << (self.word_bits - self.word_bits / 8);
+        matches!(ty, Type::Int(ty) if ty.bits >= self.word_bits
+            && (number.saturating_abs() >= huge || number < 0 && !ty.signed))
+    }
+
     fn each(&mut self, roots: &BTreeSet<Root>, note: impl Fn(&mut PointerUses)) {
         for &root in roots {
             note(self.pointers.entry(root).or_default());
@@ -102,24 +108,21 @@ impl Uses {
                 it.seeks_zero |= is_zero && is_equality;
             });
             self.note_decisive(own);
-            if let (Some(constant), Type::Int(ty)) = (constant, ty)
-                && ty.bits >= self.word_bits
-                && own.integers().next().is_some()
-            {
-                let huge = 1 << (self.word_bits - self.word_bits / 8);
-                self.tests_huge_number |=
-                    constant.saturating_abs() >= huge || constant < 0 && !ty.signed;
-            }
+            let is_huge = other.besides.is_huge || constant.is_some_and(|it| self.is_huge(it, ty));
+            self.tests_huge_number |= is_huge && own.integers().next().is_some();
             let counts = other.terms.keys().any(|it| matches!(it, Atom::Counter(_)));
             if is_equality && constant.is_none() && !counts && !ty.is_pointer() {
                 self.wrapping.extend(own.integers().map(|(root, _)| root));
             }
             let is_apart = own.pointers.is_disjoint(&other.pointers);
-            self.each(&own.pointers, |it| {
-                it.is_tested_for_null |= is_zero && is_equality && own.constant == 0;
+            let (origins, other_origins) = (own.origins(), other.origins());
+            self.each(&origins.pointers, |it| {
+                it.is_tested_for_null |= is_equality && (is_zero || other_origins.is_null);
                 it.is_equated |= is_equality && constant.is_none();
+                if is_equality || is_apart {
+                    it.compared.extend(&other_origins.pointers);
+                }
                 if is_apart && !other.pointers.is_empty() {
-                    it.compared.extend(&other.pointers);
                     it.is_compared_by_offset |= !is_equality || own.is_moved() || other.is_moved();
                 }
             });

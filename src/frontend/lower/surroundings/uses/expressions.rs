@@ -1,10 +1,12 @@
 //! The form of each expression, and the accesses that it makes.
 
+use super::detours::Holder;
 use super::forms::{Atom, Factor, Form, Root};
 use super::guards::Guard;
 use super::{Shared, Walk};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::types::Type;
+use crate::term::IntType;
 
 enum Place {
     Variable(Id),
@@ -21,10 +23,17 @@ fn literal(node: &Node) -> Option<i128> {
 
 impl<'a> Walk<'_, 'a> {
     pub(super) fn value(&mut self, node: &'a Node) -> Form {
-        let value = self.evaluate(node.bare());
+        let mut value = self.evaluate(node.bare());
+        if let Some(number) = value.as_constant() {
+            let ty = self.type_of(node);
+            if let Type::Int(ty @ IntType { bits: ..=64, .. }) = ty {
+                value.constant = ty.wrap_word(number);
+            }
+            value.besides.is_huge |= self.uses.is_huge(value.constant, &ty);
+        }
         let is_unexplained = value.pointers.is_empty() && !value.terms.is_empty();
         if is_unexplained && self.type_of(node).is_pointer() {
-            return Form::pointer(Root::Elsewhere);
+            return Form { besides: value.besides, ..Form::pointer(Root::Elsewhere) };
         }
         value
     }
@@ -107,8 +116,16 @@ impl<'a> Walk<'_, 'a> {
                 self.statement(body);
                 match body.parts().last() {
                     Some(last) if self.type_of(node).is_pointer() => self.value(last),
+                    Some(last) if !last.kind.kind.as_str().ends_with("Stmt") => {
+                        Form { besides: self.value(last).origins(), ..self.computed(node) }
+                    }
                     _ => self.computed(node),
                 }
+            }
+            (Kind::VAArgExpr, ..) => {
+                let mut value = self.computed(node);
+                self.detours.recall(&Holder::Memory(Shared::Addressed), &mut value);
+                value
             }
             _ => {
                 for part in parts {
@@ -130,7 +147,9 @@ impl<'a> Walk<'_, 'a> {
             self.state.join(fails);
             return self.computed(node);
         }
-        let value = self.value(inner);
+        let mut value = self.value(inner);
+        value.besides.is_null |= node.opcode() == "NullToPointer";
+        value.besides.is_huge |= node.opcode() == "FloatingToIntegral";
         match (self.type_of(inner), self.type_of(node), value.as_constant()) {
             (Type::Int(_), Type::Int(to), Some(number)) => Form::number(to.wrap_word(number)),
             (Type::Int(from), Type::Int(to), _)
@@ -149,7 +168,10 @@ impl<'a> Walk<'_, 'a> {
             let value = self.value(part);
             let member = record.as_ref().and_then(|it| it.fields.get(place));
             match member.and_then(|it| self.uses.members.root(self.lowerer.unit, it.id)) {
-                Some(root) => self.write(Place::Shared(Shared::Member(root)), part, value),
+                Some(root) => {
+                    self.detours.keep(Holder::Memory(Shared::Member(root)), &value);
+                    self.write(Place::Shared(Shared::Member(root)), part, value);
+                }
                 None => self.put_aside(part, value),
             }
         }
@@ -256,7 +278,8 @@ impl<'a> Walk<'_, 'a> {
             }
             place => {
                 let value = self.read(&place, node);
-                if matches!(place, Place::Variable(_)) {
+                if let Place::Variable(id) = place {
+                    self.detours.addressed.insert(id);
                     self.put_aside(node, value);
                 } else {
                     self.uses.note_escape(&value);
@@ -268,6 +291,38 @@ impl<'a> Walk<'_, 'a> {
 
     fn read(&mut self, place: &Place, node: &'a Node) -> Form {
         let ty = self.type_of(node);
+        let mut value = self.content(place, node, ty.clone());
+        let may_be_aside = match place {
+            Place::Variable(id) => self.detours.addressed.contains(id),
+            Place::Shared(shared) => {
+                self.detours.recall(&Holder::Memory(shared.clone()), &mut value);
+                value.besides.is_huge |=
+                    matches!(shared, Shared::Global(name) if self.starts_huge(name, &ty));
+                false
+            }
+            Place::Cell(pointer) => {
+                !pointer.pointers.iter().all(|it| matches!(it, Root::Parameter(_)))
+            }
+        };
+        // The walk knows no member of a record that a function declares.
+        let is_unknown_member = matches!(place, Place::Cell(_)) && node.bare().is(Kind::MemberExpr);
+        if may_be_aside && ty.is_pointer() || is_unknown_member || self.is_in_union(node) {
+            self.detours.recall(&Holder::Memory(Shared::Addressed), &mut value);
+        }
+        value
+    }
+
+    fn is_in_union(&mut self, node: &'a Node) -> bool {
+        let node = node.bare();
+        let Some(owner) = node.inner.first().filter(|_| node.is(Kind::MemberExpr)) else {
+            return false;
+        };
+        let ty = self.type_of(owner);
+        let record = if node.kind.flag { ty.element().unwrap_or(Type::Void) } else { ty };
+        self.lowerer.record(&record).is_ok_and(|it| it.is_union)
+    }
+
+    fn content(&mut self, place: &Place, node: &'a Node, ty: Type) -> Form {
         match place {
             Place::Variable(id) => self.state.variables.get(id).cloned().unwrap_or_default(),
             Place::Shared(shared) => {
@@ -311,6 +366,12 @@ impl<'a> Walk<'_, 'a> {
         match place {
             Place::Variable(id) => drop(self.state.variables.insert(id, value)),
             Place::Shared(shared) => {
+                // A member that is set to null is a list's end, and no way to test a parameter.
+                value.besides.is_null &= !matches!(shared, Shared::Member(_));
+                let holder =
+                    if self.is_in_union(node) { Shared::Addressed } else { shared.clone() };
+                self.detours.keep(Holder::Memory(holder), &value);
+                value.besides = Default::default();
                 if value.pointers.iter().any(|it| matches!(it, Root::Member(_))) {
                     self.uses.note_escape(&value);
                 }
@@ -333,6 +394,7 @@ impl<'a> Walk<'_, 'a> {
     /// The value comes to lie where only a pointer of no known origin leads.
     fn put_aside(&mut self, node: &'a Node, value: Form) {
         self.uses.note_escape(&value);
+        self.detours.keep(Holder::Memory(Shared::Addressed), &value);
         if !value.pointers.is_empty() {
             self.write(Place::Shared(Shared::Addressed), node, value);
         }

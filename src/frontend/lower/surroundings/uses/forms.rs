@@ -38,6 +38,24 @@ pub struct Form {
     pub read_from: BTreeSet<Root>,
     /// The integers that may make it wrap around, if they are huge.
     pub wraps_with: BTreeSet<Root>,
+    pub besides: Besides,
+}
+
+/// What a value may also be, by ways that the form does not follow. It counts only where the value is tested.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub struct Besides {
+    pub pointers: BTreeSet<Root>,
+    pub is_null: bool,
+    /// Whether it may be a number beyond the size of any array, whatever the entry is given.
+    pub is_huge: bool,
+}
+
+impl Besides {
+    pub fn add(&mut self, other: &Self) {
+        self.pointers.extend(&other.pointers);
+        self.is_null |= other.is_null;
+        self.is_huge |= other.is_huge;
+    }
 }
 
 pub fn product(a: Factor, b: Factor) -> Factor {
@@ -68,6 +86,13 @@ impl Form {
         (self.pointers.is_empty() && self.terms.is_empty()).then_some(self.constant)
     }
 
+    /// All that it may be.
+    pub fn origins(&self) -> Besides {
+        let mut origins = self.besides.clone();
+        origins.pointers.extend(&self.pointers);
+        origins
+    }
+
     pub fn is_moved(&self) -> bool {
         self.constant != 0 || !self.terms.is_empty()
     }
@@ -95,6 +120,7 @@ impl Form {
         self.terms.retain(|_, factor| *factor != Some(0));
         self.pointers.extend(&other.pointers);
         self.wraps_with.extend(&other.wraps_with);
+        self.besides.add(&other.besides);
         self.constant = self.constant.saturating_add(other.constant);
         self
     }
@@ -105,6 +131,7 @@ impl Form {
             terms: self.terms.iter().map(|(&atom, &factor)| (atom, product(factor, by))).collect(),
             constant: self.constant.saturating_mul(by.unwrap_or(1)),
             wraps_with: self.wraps_with.clone(),
+            besides: Besides { is_huge: self.besides.is_huge, ..Besides::default() },
             ..Self::default()
         }
     }
@@ -120,6 +147,7 @@ impl Form {
             *own = own.filter(|_| *own == factor);
         }
         self.pointers.extend(&other.pointers);
+        self.besides.add(&other.besides);
         self.read_from.extend(&other.read_from);
         self.wraps_with.extend(&other.wraps_with);
     }

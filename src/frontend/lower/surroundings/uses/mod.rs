@@ -2,9 +2,11 @@
 //!
 //! One walk over the syntax, into callees, keeps each value as a linear form and each test that
 //! guards it. It notes the accesses through each pointer, and which integers bound them. The result
-//! is evidence for a shape, which the report states; no verdict rests on the walk being exact.
+//! is evidence for a shape, which the report states. A test that it misses would narrow the inputs, so
+//! `detours` also follows what each value may be past jumps and through memory.
 
 mod calls;
+mod detours;
 mod evidence;
 mod expressions;
 mod forms;
@@ -23,6 +25,8 @@ use forms::Form;
 use guards::Guard;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+
+const MOST_ROUNDS: usize = 6;
 
 /// Gives the members of a struct the same numbers in each file that declares it.
 #[derive(Default)]
@@ -73,6 +77,7 @@ struct Walk<'w, 'a> {
     /// What the current function returns.
     result: Option<Form>,
     contexts: calls::Contexts,
+    detours: detours::Detours,
     /// The parts of parameters that have been stored there.
     stored: FxHashMap<Shared, Form>,
     stepped: FxHashSet<Shared>,
@@ -104,13 +109,17 @@ impl<'a> Lowerer<'a> {
             state: State::default(),
             result: None,
             contexts: Default::default(),
+            detours: Default::default(),
             stored: Default::default(),
             stepped: Default::default(),
             types: Default::default(),
             unknowns: Default::default(),
         };
         // The first round finds what shared memory holds, and the second uses that.
-        for _ in 0..2 {
+        for round in 0..MOST_ROUNDS {
+            if !walk.detours.take_growth() && round >= 2 {
+                break;
+            }
             walk.uses = Uses::new(std::mem::take(&mut walk.uses.members), word_bits);
             walk.contexts = Default::default();
             walk.enter(entry, arguments.clone());

@@ -34,7 +34,8 @@ impl<'a> Walk<'_, 'a> {
             }
             (Kind::SwitchStmt, [selector, body]) => {
                 let selector = self.value(selector);
-                self.uses.note_comparison(&selector, &Form::number(1), true, &super::Type::INT);
+                self.compare_with_cases(&selector, body);
+                self.detours.around.push(node.id);
                 let before = self.state.clone();
                 for part in body.parts() {
                     if part.is(Kind::CaseStmt) || part.is(Kind::DefaultStmt) {
@@ -45,6 +46,8 @@ impl<'a> Walk<'_, 'a> {
                 }
                 self.state.has_left = false;
                 self.state.join(before);
+                self.detours.around.pop();
+                self.land(node.id);
             }
             (Kind::VarDecl, _) => {
                 if let Some(value) = node.parts().last().filter(|_| node.kind.init.is_some()) {
@@ -63,9 +66,15 @@ impl<'a> Walk<'_, 'a> {
                 self.state.has_left = true;
             }
             (Kind::BreakStmt | Kind::ContinueStmt | Kind::GotoStmt, _) => {
+                let around = self.detours.around.clone();
+                let is_goto = node.is(Kind::GotoStmt);
+                self.carry_variables(around.get(usize::from(!is_goto)..).unwrap_or_default());
                 self.state.has_left = true;
             }
             (Kind::LabelStmt, _) => {
+                if let Some(&body) = self.detours.around.first() {
+                    self.land(body);
+                }
                 self.state.has_left = false;
                 node.parts().for_each(|part| self.statement(part));
             }
@@ -77,7 +86,23 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
+    fn compare_with_cases(&mut self, selector: &Form, body: &'a Node) {
+        body.visit(&mut |part| {
+            if let (Kind::CaseStmt, Some(label)) = (part.kind.kind, part.inner.first()) {
+                let (value, ty) = (self.value(label), self.type_of(label));
+                let unread = Form { read_from: Default::default(), ..selector.clone() };
+                if value.as_constant().is_some() {
+                    self.uses.note_comparison(&unread, &value, true, &ty);
+                }
+            }
+            !part.is(Kind::SwitchStmt)
+        });
+        self.uses.note_comparison(selector, &Form::number(1), true, &super::Type::INT);
+    }
+
     fn repeat(&mut self, whole: &'a Node, condition: &'a Node, body: &[&'a Node]) {
+        self.detours.around.push(whole.id);
+        self.land(whole.id);
         let mut counters = Vec::new();
         for part in body.iter().chain([&condition]) {
             self.add_counters(part, Some(1), &mut counters);
@@ -101,6 +126,8 @@ impl<'a> Walk<'_, 'a> {
             self.statement(part);
         }
         self.state.has_left = false;
+        self.carry_variables(&[whole.id]);
+        self.detours.around.pop();
         // The offsets are those at the loop's head, and the pointers all that it may assign.
         for (id, form) in &mut after.variables {
             form.pointers.extend(self.state.variables.get(id).iter().flat_map(|it| &it.pointers));
