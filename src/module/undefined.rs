@@ -46,6 +46,12 @@ impl Undefined {
         !matches!(self, Self::Leak | Self::Wrap)
     }
 
+    /// Whether it may corrupt memory, as an invalid write does. One such place that is open, and no
+    /// target, would stand against the proof of every check after it.
+    pub fn comes_with_bounds(self) -> bool {
+        matches!(self, Self::Call | Self::Length | Self::Other)
+    }
+
     pub fn description(self) -> &'static str {
         match self {
             Self::Bounds => "out-of-bounds access",

@@ -376,17 +376,8 @@ impl<'a> Lowerer<'a> {
         }
         let after = self.out.unusually();
         let byte = self.load_any(&place.part(Type::BYTE, 0)?)?.scalar()?;
-        if self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Other) {
-            // It may be an index. As a target, it does not stand in the way of the others.
-            self.out.doubt(
-                Expr::Const(1).is(Compare::Less, byte),
-                Undefined::Bounds,
-                "a `_Bool` above one",
-            );
-        } else {
-            self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
-        }
-        self.out.enter(after);
+                self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
+self.out.enter(after);
         Ok(())
     }
 

@@ -22,7 +22,7 @@ impl Lowerer<'_> {
         if self.out.module.sites.iter().filter(|site| site.kind == SiteKind::External).count() > 1 {
             self.out.note_assumption("the variables that no file defines are different objects");
         }
-        if self.out.checks(Undefined::Other) {
+        if Undefined::ALL.into_iter().all(|kind| !kind.is_among_all() || self.out.checks(kind)) {
             self.out.note_assumption(UNCHECKED);
         }
     }
