@@ -232,7 +232,8 @@ impl ProgramArguments {
         let is_asked = |&kind: &Undefined| {
             targets.checks.contains(&Check::All) && kind.is_among_all()
                 || targets.checks.contains(&Check::Only(kind))
- || targets.checks.contains(&Check::Only(Undefined::Bounds)) && kind.comes_with_bounds()
+                || targets.checks.contains(&Check::Only(Undefined::Bounds))
+                    && kind.comes_with_bounds()
         };
         Options {
             entry: self.entry.clone(),

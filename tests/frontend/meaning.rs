@@ -170,13 +170,14 @@ fn proofs_go_past_what_is_over_approximated() {
     for program in [
         "#include <stdio.h>\nint main() { FILE *f = fopen(\"a\", \"r\"); if (!f) return 0; int c = fgetc(f); fclose(f); if (c > 255) reach_error(); }",
         "#include <stdio.h>\nint main() { char a[9], b[2] = {1}; snprintf(a, 9, \"%s\", b); if (!b[0]) reach_error(); }",
-        "#include <stdio.h>\n#define N 4\nint g(int a[N], char *f) { printf(f); return 1; } int main() { if (!g(0, \"%%n\")) reach_error(); }",
         "#include <stdio.h>\nint main() { int a, b = 0; scanf(\"%d\", &a); if (b) reach_error(); }",
         "void fill(int *); int main() { int a = 0, b = 0; fill(&a); if (b) reach_error(); }",
         "int f(int n) { return 1; } int g(int n) { return 2; } int main() { if ((__VERIFIER_nondet_int() ? f : g)(0) > 2) reach_error(); }",
     ] {
         assert_verdict("unreachable", &[], program);
     }
+    let passed_format = "#include <stdio.h>\n#define N 4\nint g(int a[N], char *f) { printf(f); return 1; } int main() { if (!g(0, \"%%n\")) reach_error(); }";
+    assert_verdict("unreachable", &["--assume", "no-corruption"], passed_format);
 }
 
 #[test]

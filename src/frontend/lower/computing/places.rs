@@ -376,8 +376,8 @@ impl<'a> Lowerer<'a> {
         }
         let after = self.out.unusually();
         let byte = self.load_any(&place.part(Type::BYTE, 0)?)?.scalar()?;
-                self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
-self.out.enter(after);
+        self.out.require(byte.is(Compare::AtMost, 1), Undefined::Other);
+        self.out.enter(after);
         Ok(())
     }
 
