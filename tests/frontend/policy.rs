@@ -212,3 +212,18 @@ fn the_new_checks_pass_what_is_sound() {
     let report = report(&["--check", "all"], program);
     assert_eq!(report["verdict"], "unreachable", "{report}");
 }
+
+#[test]
+fn a_call_that_may_corrupt_memory_is_a_target_beside_the_bounds() {
+    let report = report(
+        &["--check", "bounds", "--timeout", "10"],
+        "int one(void) { return 1; } int cells[4];
+        int main(void) { int (*f)(void); int n = __VERIFIER_nondet_int(); if (n) f = one;
+        f(); return cells[n & 3]; }",
+    );
+    let verdict_of = |kind: &str| {
+        targets(&report).iter().find(|it| it["kind"] == kind).map(|it| it["verdict"].clone())
+    };
+    assert_eq!(verdict_of("bounds"), Some("unreachable".into()), "{report}");
+    assert!(verdict_of("bad-call").is_some_and(|it| it != "unreachable"), "{report}");
+}
