@@ -1,5 +1,7 @@
 //! Farreach's readers, compiled from their own files, since they are no part of its public API.
 
+#[path = "../../src/module/assumptions.rs"]
+pub mod assumptions;
 #[path = "../../src/frontend/error.rs"]
 mod error;
 #[path = "../../src/frontend/options.rs"]
@@ -24,8 +26,10 @@ pub struct Selector;
 #[derive(Clone, Debug)]
 pub struct Shape;
 
-/// Stands in for the layer, of which the readers name one type.
+/// Stands in for the layer, of which the readers name a few types.
 mod module {
+    pub use crate::assumptions::{Assumption, Assumptions};
+
     #[derive(Clone, Copy, Debug)]
     pub enum Undefined {
         Bounds,
