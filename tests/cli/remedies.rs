@@ -22,7 +22,7 @@ fn a_file_without_an_assertion_is_told_to_check_all() {
 #[test]
 fn a_pointer_without_a_length_is_given_one() {
     let folder = Folder::with(
-        "int f(int *cells, char *unused, long n) { return n > 0 ? cells[n / 2] : 0; }",
+        "int f(int *cells, char *unused, long n) { return n > 3 ? cells[n & 3] : 0; }",
     );
     assert!(remedy(&folder, "--check bounds").contains("--buffer cells:LENGTH"));
     folder.farreach("check program.c --check bounds --buffer cells:n", 0);
