@@ -55,7 +55,8 @@ fn with_a_needless_test() -> (Sandbox, Running) {
     let sandbox = Sandbox::with_program(LETTERS);
     sandbox.write("seeds/1", "a");
     sandbox.write("seeds/2", "ab");
-    let running = sandbox.start(&format!("{COVER} --seeds seeds --timeout 600"));
+    // A second core's mutation could cover all that "a" does before that seed is run.
+    let running = sandbox.start(&format!("{COVER} --seeds seeds --jobs 1 --timeout 600"));
     wait_until("both seeds are tests", || has_test(&sandbox, "a") && has_test(&sandbox, "ab"));
     (sandbox, running)
 }
