@@ -21,10 +21,12 @@ const ERROR_BITS: u8 = 4;
 impl Lowerer<'_> {
     /// An arithmetic operation, or a conversion from an integer.
     pub fn rounded(&mut self, op: FloatOp, operands: Vec<Expr>) -> Expr {
+        let may_drop_zero = self.may_drop_zero(op, &operands);
         let strict = folded_as_clang(op, operands);
+        let open_sign = op.operand().filter(|_| may_drop_zero && strict.constant().is_none());
         let looseness = self.looseness(op).filter(|_| strict.constant().is_none());
         let open_nan = op.operand().filter(|&float| self.has_open_nan(float, &strict));
-        if looseness.is_none() && open_nan.is_none() {
+        if looseness.is_none() && open_nan.is_none() && open_sign.is_none() {
             return strict;
         }
         let result = self.out.variable("tmp", op.result());
@@ -32,9 +34,30 @@ impl Lowerer<'_> {
         let after = self.out.unusually();
         if let Some(what) = looseness {
             self.out.unmodelled(vec![result], what, false);
-        } else if let Some(float) = open_nan {
-            self.allow_any_nan(float, result);
+        } else {
+            if let Some(float) = open_nan {
+                self.allow_any_nan(float, result);
+            }
+            if let Some(float) = open_sign {
+                self.allow_either_zero(float, result);
+            }
         }
+        self.out.enter(after);
+        result.into()
+    }
+
+    /// A conversion between floats. It makes a signalling NaN quiet, unless the compiler drops it
+    /// together with its inverse. Without optimising, Clang does so only for `long double`.
+    pub fn converted(&mut self, from: Float, to: Float, bits: Expr) -> Expr {
+        let strict = Expr::float(FloatOp::Convert(from, to), vec![bits]);
+        let may_be_dropped = !self.has_floats_of_runs() || from == Float::Extended;
+        if !may_be_dropped || !self.may_show_nan(to, &strict) {
+            return strict;
+        }
+        let result = self.out.variable("tmp", to.bits());
+        self.out.assign(result, strict);
+        let after = self.out.unusually();
+        self.allow_any_nan(to, result);
         self.out.enter(after);
         result.into()
     }
@@ -84,10 +107,13 @@ impl Lowerer<'_> {
             && (self.assumes(Assumption::StrictFloats) || !self.dialect().optimises)
     }
 
-    /// Whether the result may be a NaN that the program can tell from another.
     fn has_open_nan(&self, float: Float, result: &Expr) -> bool {
+        !self.has_floats_of_runs() && self.may_show_nan(float, result)
+    }
+
+    /// Whether the result may be a NaN that the program can tell from another.
+    fn may_show_nan(&self, float: Float, result: &Expr) -> bool {
         self.targets.uses.floats.shows_bits
-            && !self.has_floats_of_runs()
             && !self.in_model()
             && Number { float, bits: result.clone() }.is_nan().constant() != Some(0)
     }
@@ -97,6 +123,22 @@ impl Lowerer<'_> {
         let after = self.out.when(is_nan.clone());
         self.out.unmodelled(vec![result], "which NaN an operation gives", false);
         self.out.assume(is_nan);
+        self.out.enter(after);
+    }
+
+    /// GCC makes `-x` of `0.0 - x` and of `-x + 0.0` where it knows that `x` is not -0.0.
+    fn may_drop_zero(&self, op: FloatOp, operands: &[Expr]) -> bool {
+        let (FloatOp::Add(float) | FloatOp::Sub(float)) = op else { return false };
+        let is_zero =
+            |bits: &Expr| Number { float, bits: bits.clone() }.is(0.0).constant() == Some(1);
+        !self.assumes(Assumption::Clang) && !self.in_model() && operands.iter().any(is_zero)
+    }
+
+    fn allow_either_zero(&mut self, float: Float, result: VarId) {
+        let is_zero = Number { float, bits: result.into() }.is(0.0);
+        let after = self.out.when(is_zero.clone());
+        self.out.unmodelled(vec![result], "which zero GCC makes of a sum with zero", false);
+        self.out.assume(is_zero);
         self.out.enter(after);
     }
 

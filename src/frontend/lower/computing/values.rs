@@ -192,7 +192,7 @@ impl Lowerer<'_> {
                 if is_exact { Expr::float(op, operands) } else { self.rounded(op, operands) }
             }
             (Type::Float(from), Type::Float(float)) => {
-                Expr::float(FloatOp::Convert(from, *float), vec![value.scalar()?])
+                self.converted(from, *float, value.scalar()?)
             }
             (Type::Float(float), Type::Int(ty)) if ty.bits < 128 => {
                 self.float_to_integer(value, float, *ty)?
