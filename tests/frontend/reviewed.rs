@@ -179,6 +179,41 @@ fn a_function_without_a_body_may_free_through_a_pointer_to_const() {
 }
 
 #[test]
+fn a_function_without_a_body_may_write_through_a_pointer_to_const() {
+    for declaration in ["int x = 5;", "static int x = 5;"] {
+        let program = format!(
+            "void look(const int *);
+            int main(void) {{ {declaration} look(&x); if (x != 5) reach_error(); }}"
+        );
+        assert_unproved(&[], &program);
+        assert_verdict("unreachable", &["--assume", "stubs"], &program);
+    }
+    assert_verdict(
+        "unreachable",
+        &[],
+        "void look(const int *); static const int x = 5;
+        int main(void) { look(&x); if (*(const volatile int *)&x != 5) reach_error(); }",
+    );
+}
+
+#[test]
+fn the_caller_of_an_entry_may_set_what_has_external_linkage() {
+    let program =
+        |declaration| format!("{declaration} void f(void) {{ if (mode) reach_error(); }}");
+    for declaration in ["int mode;", "int mode = 0;", "extern int mode; int mode; int mode;"] {
+        assert_unproved(&["--entry", "f"], &program(declaration));
+    }
+    assert_verdict(
+        "unreachable",
+        &["--entry", "f", "--assume", "first-call"],
+        &program("int mode;"),
+    );
+    for declaration in ["static int mode;", "const int mode = 0;"] {
+        assert_verdict("unreachable", &["--entry", "f"], &program(declaration));
+    }
+}
+
+#[test]
 fn a_compared_address_may_have_wrapped_around() {
     assert_unproved(
         &[],
@@ -274,4 +309,30 @@ fn a_read_far_outside_an_array_hides_nothing() {
         if (p[i + (__VERIFIER_nondet_int() & 1)] == 0) reach_error(); }",
         );
     }
+}
+
+#[test]
+fn gcc_may_drop_a_zero_from_a_sum() {
+    for sum in ["0.0 - i", "-(double)i + 0.0", "0.0 - __builtin_fabs(i)"] {
+        let program = format!(
+            "int main(void) {{ int i = __VERIFIER_nondet_int(); double r = {sum};
+            if (i == 0 && 1 / r < 0) reach_error(); }}"
+        );
+        assert_unproved(&["--engine", "unrolling"], &program);
+        assert_verdict("unreachable", &["--assume", "clang"], &program);
+    }
+}
+
+#[test]
+fn a_signalling_nan_may_survive_a_conversion_and_its_inverse() {
+    assert_unproved(
+        &["--engine", "unrolling"],
+        "int main(void) { union { unsigned u; float f; } a = { __VERIFIER_nondet_int() }, b;
+        b.f = (float)(double)a.f; if (b.u == 0x7f800001) reach_error(); }",
+    );
+    assert_unproved(
+        &["--engine", "unrolling", "--assume", "clang"],
+        "int main(void) { union { uint64_t u; double f; } a = { 0x7ff0000000000001 }, b;
+        b.f = (double)(long double)a.f; if (b.u == a.u) reach_error(); }",
+    );
 }

@@ -1,12 +1,13 @@
 //! What may have run before an entry other than `main`. libFuzzer calls its entry again and again. Any
-//! other entry may come after each of the program's functions, so what those change may hold anything.
-//! Only proofs go through this.
+//! other entry may come after each of the program's functions, and its caller may set what has external
+//! linkage, so all of that may hold anything. Only proofs go through this.
 
 use super::entry::FUZZER_ENTRY;
 use crate::frontend::ast::Syntax;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::Linked;
+use crate::frontend::lower::linking::statics::Static;
 use crate::frontend::types::{Lowered, Type};
 use crate::module::{
     Assumption, Construct, Emitter, Expr, FunctionId, MemoryOp, OBJECT, Pointer, SiteKind,
@@ -33,7 +34,10 @@ impl<'a> Lowerer<'a> {
         let is_fuzzer = entry.node.name() == FUZZER_ENTRY;
         // A fuzzer's entry may change what start-up code has left it a pointer to.
         let code = self.code();
-        let changed = self.sites_changed_by(&code);
+        let mut changed = self.sites_changed_by(&code);
+        if !is_fuzzer {
+            changed.extend(self.writable_sites_with_external_linkage());
+        }
         if !changed.iter().any(|&site| self.out.module.site(site).kind == SiteKind::Global) {
             return;
         }
@@ -45,6 +49,15 @@ impl<'a> Lowerer<'a> {
                 this.forget_variables(&changed);
             }
         });
+    }
+
+    fn writable_sites_with_external_linkage(&self) -> Vec<usize> {
+        let mut sites = Vec::new();
+        for (unit, defined) in self.external_definitions() {
+            sites.extend(self.site_of_static(&Static::Defined((unit, defined.id))));
+        }
+        sites.retain(|&site| self.out.module.site(site).kind == SiteKind::Global);
+        sites
     }
 
     fn repeat_fuzzer(&mut self, entry: Linked<'a>) -> Lowered<()> {

@@ -58,6 +58,18 @@ impl<'a> Lowerer<'a> {
         code
     }
 
+    /// The user's functions and variables that have external linkage, each with its unit, in the order of the source.
+    pub fn external_definitions(&self) -> Vec<(usize, &'a Node)> {
+        let mut externals = Vec::new();
+        for (unit, (_, index)) in self.units.iter().enumerate().filter(|(_, (file, _))| !file.model)
+        {
+            let defined = index.values.values().filter(|it| it.strength > 0 && !it.is_static);
+            externals.extend(defined.map(|it| (unit, it.node)));
+        }
+        externals.sort_unstable_by_key(|(unit, node)| (*unit, node.kind.loc.offset, node.name()));
+        externals
+    }
+
     /// The function, and all at file scope that it names, directly or not.
     pub fn mentioned_from(&mut self, function: Linked<'a>) -> Vec<Linked<'a>> {
         let mut seen = FxHashSet::from_iter([(function.unit, function.node.id)]);

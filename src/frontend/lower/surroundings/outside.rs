@@ -37,18 +37,13 @@ impl Lowerer<'_> {
         if !self.is_called_from_outside {
             return;
         }
-        let mut externals = Vec::new();
-        for (unit, (_, index)) in self.units.iter().enumerate().filter(|(_, (file, _))| !file.model)
-        {
-            let defined = index.values.values().filter(|it| it.strength > 0 && !it.is_static);
-            externals.extend(defined.map(|it| (unit, it.node.kind.loc.offset, it.node.name())));
-        }
-        externals
-            .retain(|(.., name)| !is_for_tools(name) && *name != self.out.module.interface.entry);
-        externals.sort_unstable();
-        for (unit, _, name) in externals {
+        let mut externals = self.external_definitions();
+        externals.retain(|(_, node)| {
+            !is_for_tools(node.name()) && node.name() != self.out.module.interface.entry
+        });
+        for (unit, node) in externals {
             self.in_file_scope(unit, |this| {
-                let address = this.global(name).and_then(|place| place.address());
+                let address = this.global(node.name()).and_then(|place| place.address());
                 this.in_prologue(|this| match address {
                     Ok(address) => this.out.memory(MemoryOp::Share(address.object)),
                     Err(Unsupported(what)) => this.out.stop_proofs_if(Expr::Const(1), &what),

@@ -99,7 +99,8 @@ impl<'a> Lowerer<'a> {
             }
             let parameter = declared.as_ref().and_then(|it| it.get(place));
             let is_const = matches!(parameter, Some(Type::Pointer { is_const: true, .. }));
-            if is_const && (is_input || !self.may_be_freed_outside(&object)) {
+            // C lets it cast the `const` away, to write the object or to free it.
+            if is_const && (is_input || self.assumes(Assumption::Stubs)) {
                 if may_hand_back {
                     self.out.memory(MemoryOp::Reveal(object.clone()));
                 }
@@ -126,12 +127,6 @@ impl<'a> Lowerer<'a> {
         }
         self.perhaps_disturb_input()?;
         self.perhaps_forget_errno(&call.name)
-    }
-
-    /// A pointer to `const` does not keep a function without a body from freeing its block.
-    fn may_be_freed_outside(&self, object: &Expr) -> bool {
-        let is_local = matches!(object, Expr::Var(it) if self.frame.objects.contains(it));
-        !self.assumes(Assumption::Stubs) && object.constant().is_none() && !is_local
     }
 
     /// The arguments that point to writable numbers, and the type of those.
