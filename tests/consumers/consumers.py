@@ -130,7 +130,10 @@ class Consumers(unittest.TestCase):
     def test_chromium_shows_a_librarys_finding_on_the_first_screen(self) -> None:
         harness = str(HERE.parent / "harnesses/c_tokens.c")
         options = ["--check", "bounds", "--only", "function:stb__clex_parse_string", "-DSPARE=0"]
-        options += ["--assume", "defined"]
+        # The seed has a literal that fills the store, so no search has to win a race.
+        (self.folder / "seeds").mkdir()
+        (self.folder / "seeds/literal").write_text('"' + "a" * 64 + '" ')
+        options += ["--seeds", "seeds"]
         report = self.farreach(
             "check", harness, *options, *SHORT, "--format", "html", code=REACHABLE
         )
