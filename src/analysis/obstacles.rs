@@ -174,6 +174,7 @@ fn function_around(module: &Module, span: Span) -> String {
     let has_line = |function: &&Function| {
         let mut spans = function.nodes.iter().map(|node| node.span);
         function.called_from.is_none()
+            && function.weight > 0
             && spans.any(|own| (own.file, own.line) == (span.file, span.line))
     };
     let function = module.functions.iter().skip(1).find(has_line);

@@ -37,6 +37,14 @@ pub fn length_has_effect(text: &str) -> bool {
     })
 }
 
+/// The names that the lengths within a node's types use. Clang's AST has no references for them.
+pub fn names_in_lengths(node: &Node) -> impl Iterator<Item = &str> {
+    let types = node.kind.ty.iter().chain(&node.kind.arg_type);
+    let lengths = types.filter_map(|ty| Some(ty.qual_type.split_once('[')?.1));
+    let words = lengths.flat_map(|text| text.split(|letter| !is_in_word(letter)));
+    words.filter(|word| word.starts_with(|letter: char| !letter.is_ascii_digit()))
+}
+
 /// The definitions that may have a side effect in the length of a parameter. `text` is that of the
 /// main file. `print` gives Clang's `-ast-print` if that works, and is called only where `text` leaves
 /// a doubt.

@@ -56,6 +56,8 @@ impl Expr {
                     return Expr::Const(value);
                 }
             }
+            // A negative constant stands for its wrapped value, which no constant of 128 bits can hold.
+            (_, &Expr::Const(..=-1), _) | (_, _, &Expr::Const(..=-1)) if !ty.signed => {}
             (Arith::Add | Arith::Sub | Arith::Or, _, Expr::Const(0))
             | (Arith::Mul | Arith::Div, _, Expr::Const(1))
                 if valued =>

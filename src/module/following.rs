@@ -1,8 +1,9 @@
 //! Which targets may come after a hazard, or after a construct that is not modelled.
 //!
 //! The execution goes on in the construct's function, and returns to its callers; whatever is called
-//! on the way returns only to its call. The construct itself may call any function whose address is
-//! taken. After an [`Escape`](super::Escape), any target may come.
+//! on the way returns only to its call. Any function whose address is taken may be called later, and so
+//! may an interrupt's handlers. After an [`Escape`](super::Escape), any target may come. That also holds
+//! where control runs off the end of the code, as after `__builtin_unreachable`.
 
 use super::{CallGraph, Function, FunctionId, Instruction, Module, Point, Step, TargetId};
 use rustc_hash::FxHashSet;
@@ -24,13 +25,7 @@ impl Module {
     /// For each target, whether it may be reached at one of `points` or later.
     pub fn targets_following(&self, points: &[Point]) -> Vec<bool> {
         let mut search = Search::new(self);
-        search.pending.extend(points);
-        for point in points {
-            search.return_from(point.function);
-        }
-        if !points.is_empty() {
-            search.call_unseen();
-        }
+        points.iter().for_each(|&point| search.start_at(point));
         search.go_on();
         search.follows
     }
@@ -43,8 +38,7 @@ impl Module {
         }
         let mut search = Search::new(self);
         for &point in points {
-            search.pending.push(point);
-            search.return_from(point.function);
+            search.start_at(point);
             for target in search.go_on() {
                 firsts[target.index()] = Some(point);
             }
@@ -55,10 +49,7 @@ impl Module {
     /// The nodes that an execution may come to from one of `points`.
     pub fn points_following(&self, points: &[Point]) -> FxHashSet<Point> {
         let mut search = Search::new(self);
-        search.pending.extend(points);
-        for point in points {
-            search.return_from(point.function);
-        }
+        points.iter().for_each(|&point| search.start_at(point));
         search.go_on();
         search.seen
     }
@@ -95,6 +86,25 @@ impl<'a> Search<'a> {
         }
     }
 
+    fn start_at(&mut self, point: Point) {
+        self.pending.push(point);
+        self.return_from(point.function);
+        self.call_unseen();
+        if self.module.step(point).runs_off() {
+            self.escape();
+        }
+    }
+
+    fn escape(&mut self) {
+        if std::mem::replace(&mut self.has_escaped, true) {
+            return;
+        }
+        self.pending.extend(self.module.points());
+        for target in self.module.target_ids() {
+            self.reach(target);
+        }
+    }
+
     /// Passes all that is pending, and gives the targets that it is the first to come to.
     fn go_on(&mut self) -> Vec<TargetId> {
         while let Some(point) = self.pending.pop() {
@@ -120,14 +130,8 @@ impl<'a> Search<'a> {
         self.pending.extend(step.successors().map(|node| Point { function, node }));
         match step {
             Step::Do(Instruction::Call(callee, _), _) => self.enter(*callee),
-            Step::Do(instruction, _) if instruction.may_call_unseen() => self.call_unseen(),
-            Step::Escape(_) if !std::mem::replace(&mut self.has_escaped, true) => {
-                self.pending.extend(module.points());
-                for target in module.target_ids() {
-                    self.reach(target);
-                }
-            }
-            Step::Do(..) | Step::Branch(..) | Step::Return | Step::Halt | Step::Escape(_) => {}
+            Step::Escape(_) => self.escape(),
+            Step::Do(..) | Step::Branch(..) | Step::Return | Step::Halt => {}
         }
     }
 
@@ -139,6 +143,9 @@ impl<'a> Search<'a> {
     fn call_unseen(&mut self) {
         if std::mem::replace(&mut self.has_called_unseen, true) {
             return;
+        }
+        if let Some(handlers) = self.module.interrupt {
+            self.enter(handlers);
         }
         for site in &self.module.sites {
             if let Some(function) = site.function {

@@ -20,6 +20,8 @@ pub struct Function {
     pub called_from: Option<Span>,
     /// How many nodes its syntax tree has.
     pub weight: usize,
+    /// The bytes of the structs that a compiler may copy to its frame, though the module does not.
+    pub temporary_bytes: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -213,6 +215,11 @@ impl Step {
             Step::Branch(condition, ..) => vec![condition],
             Step::Return | Step::Halt | Step::Escape(_) => Vec::new(),
         }
+    }
+
+    /// Whether control may fall into whatever code comes next, as at `__builtin_unreachable`.
+    pub fn runs_off(&self) -> bool {
+        matches!(self, Self::Do(Instruction::Require(Expr::Const(0), Undefined::Other), _))
     }
 
     pub fn is_escape(&self) -> bool {

@@ -37,6 +37,7 @@ impl Module {
         interrupted: &[FunctionId],
         entry: FunctionId,
     ) {
+        self.interrupt = Some(handlers);
         let shared = Shared::find(self, handlers);
         let word = self.interface.pointer_bytes;
         for &id in interrupted {

@@ -79,6 +79,8 @@ pub struct Module {
     pub assumptions: Assumptions,
     /// The functions that nothing calls, and that may be interrupts'.
     pub handlers: Vec<Handler>,
+    /// The function that runs the handlers which are known to be interrupts'.
+    pub interrupt: Option<FunctionId>,
     /// The kinds of undefined behaviour that are targets.
     pub checks: Vec<Undefined>,
     pub check_targets: FxHashMap<Hazard, TargetId>,

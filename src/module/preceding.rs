@@ -7,16 +7,29 @@ use rustc_hash::FxHashSet;
 impl Module {
     pub fn points_preceding(&self, targets: &[TargetId]) -> FxHashSet<Point> {
         let targets: FxHashSet<_> = targets.iter().collect();
-        let leads_anywhere = |point| {
-            let step = self.step(point);
-            step.is_escape() || step.instruction().is_some_and(Instruction::may_call_unseen)
-        };
         let is_start = |&point: &Point| {
-            leads_anywhere(point) || self.targets_at(point).iter().any(|it| targets.contains(it))
+            self.step(point).is_escape()
+                || self.targets_at(point).iter().any(|it| targets.contains(it))
         };
         let mut pending: Vec<_> = self.points().filter(is_start).collect();
+        let unseen = self.sites.iter().filter_map(|site| site.function).chain(self.interrupt);
+        let has_unseen_start = self.points_within(unseen.collect()).iter().any(is_start)
+            || self
+                .sites
+                .iter()
+                .any(|site| site.call_target.is_some_and(|it| targets.contains(&it)))
+            || self
+                .points()
+                .any(|it| matches!(self.step(it).instruction(), Some(Instruction::SetJump { .. })));
+        if has_unseen_start {
+            return self.points().collect();
+        }
+        pending.extend(self.points().filter(|&point| self.step(point).runs_off()));
         let mut completed = Vec::new();
-        if pending.iter().any(|&point| leads_anywhere(point)) {
+        if self
+            .points()
+            .any(|it| self.step(it).instruction().is_some_and(Instruction::may_call_unseen))
+        {
             completed.extend(self.sites.iter().filter_map(|site| site.function));
         }
         let calls = CallGraph::of(self);

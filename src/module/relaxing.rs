@@ -1,12 +1,13 @@
 //! Spells out how an execution goes on after a hazard, for the engines that would end it there.
 
 use super::editor::Editor;
+use super::widening::{has_room_to_widen, may_fold, perhaps_fold};
 use super::{
     Assumption, Compare, Emitter, Expr, Function, Hazard, Instruction, MemoryOp, Module, NodeId,
     OFFSET, Overflow, Point, Pointer, SENTINEL, Sequel, Step, Undefined,
 };
 use crate::term::IntType;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What a compiler may make of a signed operation that overflows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,8 +59,11 @@ impl Module {
         let is_requirement = matches!(step.instruction(), Some(Instruction::Require(..)));
         let is_access =
             matches!(kind, Undefined::Null | Undefined::Bounds) && !self.accessed(step).is_empty();
-        self.sequel(point, kind) != Sequel::Obligation
-            && (kind == Undefined::Overflow || is_requirement || is_access)
+        let may_go_on = match kind {
+            Undefined::Overflow => has_room_to_widen(step),
+            _ => is_requirement || is_access,
+        };
+        self.sequel(point, kind) != Sequel::Obligation && may_go_on
     }
 
     /// This program with executions that go on after these hazards. An invalid access changes nothing,
@@ -78,9 +82,11 @@ impl Module {
                 };
                 self[id].node_ids().filter(has).collect::<Vec<_>>()
             };
-            module[id].let_overflow(&having(Undefined::Overflow), overflowing);
+            let folded = module[id].let_overflow(&having(Undefined::Overflow), overflowing);
             let others = Undefined::ALL.into_iter().filter(|&kind| kind != Undefined::Overflow);
-            let mut nodes: Vec<_> = others.flat_map(having).collect();
+            let guarded: FxHashSet<_> = others.flat_map(having).collect();
+            let mut nodes = Vec::from_iter(guarded.iter().copied());
+            nodes.extend(folded.keys());
             nodes.sort_unstable();
             nodes.dedup();
             let leaves_member = |&node: &NodeId| {
@@ -89,15 +95,19 @@ impl Module {
                     Step::Do(Instruction::Require(_, Undefined::Bounds), _)
                 )
             };
-            if nodes.iter().any(leaves_member) {
+            if guarded.iter().any(leaves_member) {
                 module[id].forget_members();
             }
-            module[id].edit(&nodes, |out, node, step| {
+            module[id].edit(&nodes, |out, node, mut step| {
+                if let Some(exact) = folded.get(&node) {
+                    perhaps_fold(out, &mut step, exact);
+                }
                 let what = format!(
                     "what follows undefined behaviour at {}",
                     self.place(self.span_of(Point { function: id, node }))
                 );
                 match step {
+                    step if !guarded.contains(&node) => out.finish(step),
                     Step::Do(Instruction::Require(_, Undefined::Bounds), next) => out.goto(next),
                     Step::Do(Instruction::Require(holds, _), next) => {
                         let after = out.when(holds.negated());
@@ -179,7 +189,12 @@ impl Module {
 }
 
 impl Function {
-    fn let_overflow(&mut self, nodes: &[NodeId], overflowing: Overflowing) {
+    /// Gives the steps that now wrap, as they were, where a compiler may fold them instead.
+    fn let_overflow(
+        &mut self,
+        nodes: &[NodeId],
+        overflowing: Overflowing,
+    ) -> FxHashMap<NodeId, Step> {
         let mut computing = nodes.to_vec();
         for &node in nodes {
             if let Step::Do(Instruction::Require(_, Undefined::Overflow), next) = self[node].step {
@@ -187,11 +202,20 @@ impl Function {
                 computing.push(next);
             }
         }
+        let mut folded = FxHashMap::default();
         match overflowing {
-            Overflowing::Wraps => computing.into_iter().for_each(|node| self.let_wrap(node)),
+            Overflowing::Wraps => {
+                for node in computing {
+                    if may_fold(&self[node].step) {
+                        folded.insert(node, self[node].step.clone());
+                    }
+                    self.let_wrap(node);
+                }
+            }
             Overflowing::IsUnbounded if nodes.is_empty() => {}
             Overflowing::IsUnbounded => self.widen(),
         }
+        folded
     }
 
     /// The operation that a failed test of overflow stood before may overflow again.

@@ -19,6 +19,9 @@ const RESERVE: i128 = 256 << 10;
 /// Where all frames together come near the limit, an object of this size is checked.
 const LARGE: i128 = 1 << 10;
 
+/// The most that a compiler adds to a block of `alloca`.
+const ALLOCA_PADDING: i128 = 32;
+
 /// In bytes.
 #[derive(Clone, Copy)]
 struct Frame {
@@ -33,6 +36,8 @@ struct Plan {
     below: [Expr; 2],
     /// For each node that makes an object of variable size, the variable that holds it.
     variable: FxHashMap<NodeId, VarId>,
+    /// What the blocks of `alloca` may have been rounded up by.
+    padding: VarId,
     targets: FxHashMap<NodeId, TargetId>,
     /// What the frames that have no check can add.
     slack: i128,
@@ -83,6 +88,15 @@ impl Module {
         }
     }
 
+    fn alignment_on_stack(&self, step: &Step) -> i128 {
+        match step.instruction() {
+            Some(Instruction::Memory(it)) if let MemoryOp::Renew { site, .. } = **it => {
+                self.site(site).alignment.into()
+            }
+            _ => 0,
+        }
+    }
+
     /// GCC lets the objects of different blocks share their place, so only the largest is sure to count.
     fn frame(&self, function: &Function) -> Frame {
         /// The return address and the frame pointer.
@@ -91,6 +105,7 @@ impl Module {
         const OVERHEAD: i128 = 128;
         const SLOT: i128 = 16;
         let objects = function.nodes.iter().filter_map(|node| fixed_bytes(&node.step));
+        let alignments = function.nodes.iter().map(|node| self.alignment_on_stack(&node.step));
         let word = i128::from(self.interface.pointer_bytes);
         let numbers = function.variables.iter().filter(|variable| variable.declared);
         let declared = numbers.map(|variable| u64::from(variable.ty.bits / 8)).max().unwrap_or(0);
@@ -99,7 +114,9 @@ impl Module {
             least: LINK_WORDS * word + i128::from(declared) + objects.clone().max().unwrap_or(0),
             most: OVERHEAD
                 + SLOT * values as i128
-                + objects.map(|bytes| bytes + SLOT).sum::<i128>(),
+                + objects.map(|bytes| bytes + SLOT).sum::<i128>()
+                + 2 * alignments.sum::<i128>()
+                + i128::from(function.temporary_bytes),
         }
     }
 
@@ -147,7 +164,8 @@ impl Module {
             .into_iter()
             .map(|node| (node, function.add_variable("size", IntType::I64)))
             .collect();
-        let plan = Plan { frame, below, variable, targets, slack };
+        let padding = function.add_variable("padding", IntType::I64);
+        let plan = Plan { frame, below, variable, padding, targets, slack };
         let is_call = |node: NodeId| {
             matches!(
                 function[node].step.instruction(),
@@ -172,6 +190,7 @@ fn fixed_bytes(step: &Step) -> Option<i128> {
 impl Plan {
     fn rewrite(&self, out: &mut Editor, node: NodeId, mut step: Step, made: Option<&Expr>) {
         if node == Function::ENTRY {
+            out.assign(self.padding, 0);
             for &size in self.variable.values() {
                 out.assign(size, 0);
             }
@@ -186,8 +205,11 @@ impl Plan {
             let earlier = if is_array { Expr::Const(0) } else { size.into() };
             out.assign(size, earlier.exact(Arith::Add, bytes.clone()));
             least = least.plus(size);
+            if !is_array {
+                out.assign(self.padding, Expr::Var(self.padding).plus(ALLOCA_PADDING));
+            }
         }
-        let fixed = self.below[1].clone().plus(self.frame.most);
+        let fixed = self.below[1].clone().plus(self.frame.most).plus(self.padding);
         let most = self.variable.values().fold(fixed, |sum, &size| sum.plus(size));
         if let Some(&target) = self.targets.get(&node) {
             out.emit(Instruction::Require(

@@ -1,8 +1,10 @@
 //! Signed arithmetic as an optimiser reasons with it: a result that does not fit its type keeps its
 //! value, in expressions and in the function's own variables. It wraps only when it is converted,
-//! stored in memory, passed or returned.
+//! stored in memory, passed or returned. Even without optimising, GCC reasons so within some
+//! expressions, while others wrap in the same execution.
 
-use super::{Expr, Function, Instruction, Overflow, Step, VarId};
+use super::editor::Editor;
+use super::{Arith, Compare, Emitter, Expr, Function, Instruction, Overflow, Step, VarId};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
@@ -82,4 +84,76 @@ fn widen(expression: &mut Expr, widened: &Widened) -> Option<IntType> {
             None
         }
     }
+}
+
+/// Whether some part of the step has another value where its overflows do not wrap.
+pub(super) fn may_fold(step: &Step) -> bool {
+    fn may_fold(expression: &Expr) -> bool {
+        folded(expression).is_some() || expression.operands().iter().any(may_fold)
+    }
+    step.expressions().into_iter().any(may_fold)
+}
+
+/// Lets each such part of `step`, which wraps, have either value in a proof. `exact` is the step as it was.
+pub(super) fn perhaps_fold(out: &mut Editor, step: &mut Step, exact: &Step) {
+    let mut exact = exact.clone();
+    for (wrapping, exact) in step.expressions_mut().into_iter().zip(exact.expressions_mut()) {
+        perhaps_fold_within(out, wrapping, exact);
+    }
+}
+
+fn perhaps_fold_within(out: &mut Editor, wrapping: &mut Expr, exact: &mut Expr) {
+    let other = folded(exact);
+    for (wrapping, exact) in wrapping.operands_mut().iter_mut().zip(exact.operands_mut()) {
+        perhaps_fold_within(out, wrapping, exact);
+    }
+    let Some((other, ty)) = other else { return };
+    let value = out.variable("tmp", ty);
+    out.assign(value, std::mem::replace(wrapping, value.into()));
+    let after = out.unusually();
+    let is_folded = out.variable("tmp", IntType::BOOL);
+    out.unmodelled(vec![is_folded], "whether the compiler takes it that this does not overflow");
+    let is_kept = out.when(is_folded.into());
+    out.assign(value, other);
+    out.enter(is_kept);
+    out.enter(after);
+}
+
+/// The value and the type of an operation that tells a wrapped operand from an unbounded one, on the latter.
+fn folded(expression: &Expr) -> Option<(Expr, IntType)> {
+    let ty = match expression {
+        // Compilers only move the terms of an equation, which keeps its truth, but they cancel factors.
+        Expr::Compare(Compare::Equal | Compare::NotEqual, ..) if !has_product(expression) => {
+            return None;
+        }
+        Expr::Compare(..) => IntType::BOOL,
+        Expr::Arith(Arith::Div | Arith::Rem | Arith::Shr, ty, ..) | Expr::Cast(ty, _) => *ty,
+        Expr::Const(_) | Expr::Var(_) | Expr::Arith(..) | Expr::Float(..) => return None,
+    };
+    let is_told = |operand: &Expr| match widen(&mut operand.clone(), &Widened::default()) {
+        Some(own) => !matches!(expression, Expr::Cast(..)) || ty.bits > own.bits,
+        None => false,
+    };
+    if !expression.operands().iter().any(is_told) {
+        return None;
+    }
+    let mut unbounded = expression.clone();
+    widen(&mut unbounded, &Widened::default());
+    Some((unbounded.cast(ty), ty))
+}
+
+fn has_product(expression: &Expr) -> bool {
+    matches!(expression, Expr::Arith(Arith::Mul, _, Overflow::Undefined, _))
+        || expression.operands().iter().any(has_product)
+}
+
+/// No type is wider than 128 bits.
+pub(super) fn has_room_to_widen(step: &Step) -> bool {
+    fn has_room(expression: &Expr) -> bool {
+        !matches!(
+            expression,
+            Expr::Arith(_, IntType { bits: 128, .. }, Overflow::Undefined | Overflow::Tested, _)
+        ) && expression.operands().iter().all(has_room)
+    }
+    step.expressions().into_iter().all(has_room)
 }

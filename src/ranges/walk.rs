@@ -166,8 +166,13 @@ impl<'w, 'a> Walker<'w, 'a> {
             recorder.start_walk(self.instance);
         }
         self.note_values(&mut entry, &self.function.parameters);
-        self.walk_tree(Function::ENTRY, entry);
         let mut exit = None;
+        if matches!(self.function[Function::ENTRY].step, Step::Return) {
+            self.note_passage(Function::ENTRY, Function::ENTRY, &entry);
+            exit = Some(entry);
+        } else {
+            self.walk_tree(Function::ENTRY, entry);
+        }
         // A function has one return, which comes last unless a loop does.
         while let Some(node) = self.next_pending() {
             if self.analysis.budget.is_spent() {

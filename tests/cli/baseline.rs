@@ -45,6 +45,13 @@ fn a_new_finding_in_the_known_ones_place_is_the_one_that_is_shown() {
 }
 
 #[test]
+fn a_baseline_may_be_larger_than_a_source_file() {
+    let folder = with_baseline();
+    folder.write("known.json", folder.read("known.json") + &" ".repeat(65 << 20));
+    folder.farreach("check program.c --baseline known.json", 0);
+}
+
+#[test]
 fn a_target_that_was_proved_is_a_new_finding() {
     let folder =
         Folder::with("enum { ON = 0 };\nvoid f(int x) {\n    if (ON && x) reach_error();\n}");

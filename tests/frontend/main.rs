@@ -3,6 +3,7 @@
 mod checks;
 mod files;
 mod grounds;
+mod hidden;
 mod meaning;
 mod native;
 mod policy;

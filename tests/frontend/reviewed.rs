@@ -1,16 +1,6 @@
 //! Programs that an ordinary build takes to their target, and that must therefore not be proved.
 
-use crate::support::{Folder, assert_verdict};
-
-const PRELUDE: &str = "#include <stdio.h>\n#include <stdint.h>\n#include <stdlib.h>
-void reach_error(void); int __VERIFIER_nondet_int(void);\n";
-
-#[track_caller]
-fn assert_unproved(options: &[&str], program: &str) {
-    let folder = Folder::new().with("a.c", format!("{PRELUDE}{program}"));
-    let report = folder.report(&[&["a.c", "--timeout", "1"], options].concat());
-    assert_ne!(report["verdict"], "unreachable", "{program}\n{report}");
-}
+use crate::support::{assert_unproved, assert_verdict};
 
 #[test]
 fn operands_may_be_evaluated_in_either_order() {

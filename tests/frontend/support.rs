@@ -67,6 +67,15 @@ pub fn assert_verdict(expected: &str, options: &[&str], program: &str) {
     assert_eq!(report["verdict"], expected, "{program}\n{report}");
 }
 
+/// The program may use `stdio.h`, `stdint.h` and `stdlib.h`. Less time can only hide a proof.
+#[track_caller]
+pub fn assert_unproved(options: &[&str], program: &str) {
+    const HEADERS: &str = "#include <stdio.h>\n#include <stdint.h>\n#include <stdlib.h>\n";
+    let folder = Folder::new().with("a.c", format!("{HEADERS}{PRELUDE}{program}"));
+    let report = folder.report(&[&["a.c", "--timeout", "1"], options].concat());
+    assert_ne!(report["verdict"], "unreachable", "{program}\n{report}");
+}
+
 fn clang() -> std::ffi::OsString {
     std::env::var_os("FARREACH_CLANG").unwrap_or("clang".into())
 }

@@ -147,6 +147,7 @@ pub fn lower<'a>(
     lowerer.lower_waiting(budget)?;
     lowerer.share_externals();
     lowerer.lower_waiting(budget)?;
+    lowerer.share_library_state();
     lowerer.share_what_the_entry_changes();
     lowerer.fill_earlier_calls();
     if !lowerer.assumes(Assumption::ClosedWorld) {

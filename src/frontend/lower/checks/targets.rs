@@ -1,6 +1,6 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
-use crate::frontend::ast::{Kind, Node, Syntax};
+use crate::frontend::ast::{Kind, Node, Syntax, TypeName};
 use crate::frontend::lower::computing::float_uses::FloatUses;
 use crate::frontend::lower::computing::literals::string_text;
 use crate::frontend::lower::control::jumps::is_set_jump;
@@ -8,8 +8,9 @@ use crate::frontend::lower::provided::formats::{counts, format_text, may_pass_co
 use crate::frontend::lower::provided::given::scanned_numbers;
 use crate::frontend::lower::provided::tools::BuiltIn;
 use crate::frontend::lower::surroundings::interrupts::INSTALLERS;
-use crate::frontend::lower::{Key, Lowerer};
-use crate::frontend::signatures::plain_name;
+use crate::frontend::lower::{Key, Lowerer, contains};
+use crate::frontend::signatures::{Signature, plain_name};
+use crate::frontend::type_effects::names_in_lengths;
 use crate::frontend::types::Position;
 use crate::frontend::{Error, TargetSpec};
 use crate::module::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
@@ -188,6 +189,10 @@ impl<'a> Lowerer<'a> {
                         .is_ok_and(|it| it.position == Position::InUnion);
         self.targets.uses.counting_format |=
             node.is(Kind::StringLiteral) && format_text(node).is_some_and(|text| counts(&text));
+        for name in names_in_lengths(node) {
+            self.targets.uses.errno |= plain_name(name) == "__errno_location";
+            self.targets.uses.standard_input |= is_reader(name);
+        }
         if let Some(name) = node.callee() {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {
@@ -231,6 +236,10 @@ impl<'a> Lowerer<'a> {
             self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;
             self.targets.uses.va_arg |=
                 name == "__builtin_va_start" && self.library.serves("vsprintf");
+            self.targets.uses.va_arg |= has_no_body
+                && Signature::of(name).is_none()
+                && !name.starts_with("__builtin_")
+                && node.inner.iter().skip(1).any(is_argument_list);
         } else if let Some(named) =
             node.reference().filter(|named| named.kind == Kind::FunctionDecl)
         {
@@ -371,6 +380,13 @@ impl<'a> Lowerer<'a> {
         self.targets.branches.insert(key, target);
         self.out.add_node(Step::Do(Instruction::Target(target), next))
     }
+}
+
+/// Whether an argument is a `va_list`, or the address of one. A typedef's name is kept in its type.
+fn is_argument_list(argument: &Node) -> bool {
+    let is_list =
+        |ty: &TypeName| ty.qual_type.contains("va_list") || ty.meant().contains("va_list");
+    contains(argument, |part| part.kind.ty.as_deref().is_some_and(is_list))
 }
 
 pub fn is_reader(name: &str) -> bool {

@@ -18,6 +18,9 @@ impl Lowerer<'_> {
         self.out.assign(flag, 0);
         if self.frame.has_jumps {
             self.on_entry(|this| this.out.assign(flag, 0));
+            if let Some(scope) = self.scopes.last_mut() {
+                scope.written_flags.push(flag);
+            }
         }
     }
 

@@ -74,6 +74,7 @@ impl<'a> Lowerer<'a> {
             let value = self.value(child(node, if holds { 1 } else { 2 })?)?;
             return self.convert(value, &ty);
         }
+        self.note_temporary(&ty);
         let result = self.variables_for("tmp", &ty);
         let sides = [self.out.node(), self.out.node()];
         let after = self.out.node();

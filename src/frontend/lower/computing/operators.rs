@@ -203,6 +203,10 @@ impl Lowerer<'_> {
     /// The bytes from `b` to `a`.
     fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
         constant_distance(&a, &b).unwrap_or_else(|| {
+            // The distance from null is the address, which may then come to code outside.
+            if b.object.constant() == Some(0) {
+                self.out.memory(MemoryOp::Share(a.object.clone()));
+            }
             let distance = self.out.variable("tmp", OFFSET);
             self.out.memory(MemoryOp::Distance(distance, a, b));
             distance.into()

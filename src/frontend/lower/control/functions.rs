@@ -148,6 +148,7 @@ impl<'a> Lowerer<'a> {
             passed = self.pass_variable_arguments(arguments.split_off(parameters.len()))?.parts();
         }
         for (place, argument) in arguments.into_iter().enumerate() {
+            self.note_temporary(&argument.ty);
             passed.extend(
                 self.convert(argument, parameters.get(place).map_or(&Type::Void, |(ty, _)| ty))?
                     .parts,
@@ -163,6 +164,15 @@ impl<'a> Lowerer<'a> {
         };
         self.out.emit(Instruction::Call(id, Box::new(Call { arguments: passed, results })));
         Ok(value)
+    }
+
+    /// A compiler may copy a struct of this type, and that copy again to where a callee finds it.
+    pub fn note_temporary(&mut self, ty: &Type) {
+        if ty.is_aggregate()
+            && let Ok(bytes) = self.fixed_size(ty)
+        {
+            self.out.function().temporary_bytes += 2 * bytes;
+        }
     }
 
     /// The function in the module. Its body is lowered later.

@@ -5,7 +5,7 @@ use crate::frontend::lower::computing::values::Value;
 use crate::frontend::lower::linking::names::Scope;
 use crate::frontend::lower::{Lowerer, contains};
 use crate::frontend::types::{Lowered, unsupported};
-use crate::module::{MemoryOp, Pointer};
+use crate::module::{Emitter, MemoryOp, Pointer};
 use crate::module::{Undefined, VarId};
 
 /// Those of the parameters and of the body.
@@ -22,7 +22,7 @@ pub struct BlockObject {
 impl Scope<'_> {
     /// Whether anything happens where it is left.
     fn has_end(&self) -> bool {
-        !self.objects.is_empty() || !self.cleanups.is_empty()
+        !self.objects.is_empty() || !self.cleanups.is_empty() || !self.written_flags.is_empty()
     }
 }
 
@@ -63,6 +63,7 @@ impl<'a> Lowerer<'a> {
             let copy = self.automatic_object("result", value.ty.clone(), false)?;
             value = self.store(&copy, value)?;
         }
+        scope.written_flags.iter().for_each(|&flag| self.out.assign(flag, 0));
         for local in scope.objects {
             self.out
                 .memory(MemoryOp::Release { pointer: Pointer::to(local.object), is_free: false });
@@ -84,6 +85,7 @@ impl<'a> Lowerer<'a> {
     pub fn leave_scopes(&mut self, depth: usize) {
         self.run_cleanups(depth);
         for scope in self.scopes.iter().skip(depth) {
+            scope.written_flags.iter().for_each(|&flag| self.out.assign(flag, 0));
             for local in &scope.objects {
                 self.out.memory(MemoryOp::Release {
                     pointer: Pointer::to(local.object),

@@ -19,6 +19,8 @@ pub struct Scope<'a> {
     /// The block or the `for`; none for a function's parameters.
     pub statement: Option<&'a Node>,
     pub objects: Vec<BlockObject>,
+    /// Whether each of its variables has been written, where a jump may enter it past their declarations.
+    pub written_flags: Vec<crate::module::VarId>,
     pub cleanups: Vec<crate::frontend::lower::control::cleanups::Cleanup<'a>>,
 }
 

@@ -52,6 +52,15 @@ impl<'a> Lowerer<'a> {
         aliases.iter().find(is_meant).map(|alias| alias.meant)
     }
 
+    /// The definitions that an alias with external linkage stands for, each with its unit.
+    pub fn exported_by_alias(&self) -> Vec<(usize, &'a Node)> {
+        let aliases = self.symbols.aliases.values().flatten().filter(|alias| !alias.is_static);
+        let mut exported: Vec<_> =
+            aliases.map(|alias| (alias.meant.unit, alias.meant.node)).collect();
+        exported.sort_unstable_by_key(|(unit, node)| (*unit, node.kind.loc.offset));
+        exported
+    }
+
     /// `None` unless it names a definition of its own file, and no call of either is a target.
     fn alias_of(&self, unit: usize, declaration: &Node) -> Option<Alias<'a>> {
         let name = self.attribute_argument(unit, declaration, Kind::AliasAttr)?.ok()?;

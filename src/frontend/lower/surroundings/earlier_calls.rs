@@ -26,6 +26,7 @@ impl<'a> Lowerer<'a> {
         self.call_own_function(earlier);
         self.give_errno_any_value(Construct::EarlierCall.wording())?;
         self.out.enter(after);
+        self.perhaps_disturb_input()?;
         Ok(Some(earlier))
     }
 
@@ -35,7 +36,8 @@ impl<'a> Lowerer<'a> {
         // A fuzzer's entry may change what start-up code has left it a pointer to.
         let code = self.code();
         let mut changed = self.sites_changed_by(&code);
-        if !is_fuzzer {
+        changed.extend(self.library_state());
+        if !is_fuzzer || self.is_called_from_outside {
             changed.extend(self.writable_sites_with_external_linkage());
         }
         if !changed.iter().any(|&site| self.out.module.site(site).kind == SiteKind::Global) {
@@ -53,7 +55,7 @@ impl<'a> Lowerer<'a> {
 
     fn writable_sites_with_external_linkage(&self) -> Vec<usize> {
         let mut sites = Vec::new();
-        for (unit, defined) in self.external_definitions() {
+        for (unit, defined) in [self.external_definitions(), self.exported_by_alias()].concat() {
             sites.extend(self.site_of_static(&Static::Defined((unit, defined.id))));
         }
         sites.retain(|&site| self.out.module.site(site).kind == SiteKind::Global);

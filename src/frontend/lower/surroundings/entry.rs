@@ -8,6 +8,7 @@ use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::lower::{Lowerer, contains};
+use crate::frontend::type_effects::names_in_lengths;
 use crate::frontend::types::{Lowered, Type, unsupported};
 use crate::module::{Expr, Parameter, ParameterShape, Pointer, Undefined, WILD};
 use crate::term::IntType;
@@ -107,6 +108,7 @@ impl<'a> Lowerer<'a> {
         let is_used = |parameter: &&Node| {
             contains(entry.node, |part| {
                 part.reference().is_some_and(|named| named.id == parameter.id)
+                    || names_in_lengths(part).any(|name| name == parameter.name())
             })
         };
         match (entry.node.name(), &types[..]) {

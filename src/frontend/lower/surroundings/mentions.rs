@@ -4,6 +4,8 @@ use crate::frontend::ast::{Kind, Node, Reference, Syntax};
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::lower::linking::statics::Static;
+use crate::frontend::lower::types::written_types::evaluates_effect;
+use crate::frontend::type_effects::names_in_lengths;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -70,6 +72,24 @@ impl<'a> Lowerer<'a> {
         externals
     }
 
+    /// The variables that a length with a side effect may write: those at file scope, and the code's own.
+    fn sites_changed_by_lengths(&mut self, unit: usize, code: &Node) -> Vec<usize> {
+        let (mut names, mut keys) = (FxHashSet::default(), Vec::new());
+        code.visit(&mut |part| {
+            names.extend(names_in_lengths(part).filter(|_| evaluates_effect(part)));
+            true
+        });
+        code.visit(&mut |part| {
+            keys.extend(names.contains(part.name()).then_some((unit, part.id)));
+            !names.is_empty()
+        });
+        for name in names {
+            let global = self.in_file_scope(unit, |this| this.linked(name));
+            keys.extend(global.map(|it| (it.unit, it.node.id)));
+        }
+        keys.into_iter().filter_map(|key| self.site_of_static(&Static::Defined(key))).collect()
+    }
+
     /// The function, and all at file scope that it names, directly or not.
     pub fn mentioned_from(&mut self, function: Linked<'a>) -> Vec<Linked<'a>> {
         let mut seen = FxHashSet::from_iter([(function.unit, function.node.id)]);
@@ -78,6 +98,7 @@ impl<'a> Lowerer<'a> {
         while let Some(&Linked { unit, node, .. }) = found.get(done) {
             let mut names: Vec<_> = mentions(node).iter().map(|it| &*it.named.name).collect();
             node.visit(&mut |part| {
+                names.extend(names_in_lengths(part));
                 names.extend(
                     self.attribute_argument(unit, part, Kind::CleanupAttr).and_then(Result::ok),
                 );
@@ -102,6 +123,7 @@ impl<'a> Lowerer<'a> {
                 }
                 true
             });
+            sites.extend(self.sites_changed_by_lengths(unit, node));
             for Mention { named, .. } in mentions(node).into_iter().filter(|it| !it.is_only_read) {
                 // A local may bear a global's name, which only makes this say too much.
                 let global = self.in_file_scope(unit, |this| this.linked(&named.name));

@@ -6,9 +6,22 @@ use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::checks::targets::ERROR_FUNCTIONS;
 use crate::frontend::lower::control::endings::Ending;
 use crate::frontend::types::{Lowered, Unsupported};
-use crate::module::{Assumption, Emitter, Expr, Foreign, Instruction, MemoryOp, SiteKind};
+use crate::module::{Assumption, Emitter, Expr, Foreign, Instruction, MemoryOp, Site, SiteKind};
+
+/// The variables of the library's models that any caller of the library may change. Standard input and
+/// `errno` have ways of their own.
+const LIBRARY_STATE: &str = "optarg optind opterr optopt has_begun_options next_option first_operand \
+    end_of_operands strtok_rest has_drawn is_seeded_again process_number";
 
 impl Lowerer<'_> {
+    pub fn library_state(&self) -> Vec<usize> {
+        let is_state = |site: &Site| {
+            site.is_library && LIBRARY_STATE.split_ascii_whitespace().any(|name| name == site.name)
+        };
+        let sites = self.out.module.sites.iter().zip(1..);
+        sites.filter(|(site, _)| is_state(site)).map(|(_, number)| number).collect()
+    }
+
     /// The writes, the calls and the frees are those of [`MemoryOp::ForgetExternals`].
     pub fn do_anything(&mut self, what: &str) -> Lowered<()> {
         if self.assumes(Assumption::Stubs) {
@@ -41,6 +54,7 @@ impl Lowerer<'_> {
         externals.retain(|(_, node)| {
             !is_for_tools(node.name()) && node.name() != self.out.module.interface.entry
         });
+        externals.extend(self.exported_by_alias());
         for (unit, node) in externals {
             self.in_file_scope(unit, |this| {
                 let address = this.global(node.name()).and_then(|place| place.address());
@@ -49,6 +63,16 @@ impl Lowerer<'_> {
                     Err(Unsupported(what)) => this.out.stop_proofs_if(Expr::Const(1), &what),
                 });
             });
+        }
+    }
+
+    /// Once the models that the program needs are lowered.
+    pub fn share_library_state(&mut self) {
+        if !self.is_called_from_outside {
+            return;
+        }
+        for site in self.library_state() {
+            self.in_prologue(|this| this.out.memory(MemoryOp::Share(Expr::Const(site as i128))));
         }
     }
 

@@ -3,10 +3,10 @@
 use super::uses::Root;
 use crate::frontend::lower::Lowerer;
 use crate::frontend::lower::computing::values::Value;
-use crate::frontend::types::Lowered;
+use crate::frontend::types::{Lowered, Type};
 use crate::module::{
-    Arith, ArrayForm, Compare, Emitter, Expr, InputArray, ParameterShape, Pointer, Sharing,
-    SourceId, SourceKind, ValueType, VarId,
+    Arith, ArrayForm, Compare, Emitter, Expr, InputArray, MemoryOp, OBJECT, ParameterShape,
+    Pointer, Sharing, SiteKind, SourceId, SourceKind, ValueType, VarId,
 };
 use crate::term::IntType;
 use std::collections::BTreeSet;
@@ -58,6 +58,50 @@ impl Lowerer<'_> {
             self.out.assume(arguments[owner].address()?.object.is(Compare::Equal, object));
             self.out.enter(after);
         }
+        for own in arrays {
+            let uses = self.shapes.uses.of(Some(Root::Parameter(own.place)));
+            let is_other = |it: &&OwnArray| {
+                it.place != own.place && uses.compared.contains(&Root::Parameter(it.place))
+            };
+            let others = arrays.iter().filter(is_other).filter(|_| uses.is_compared_by_offset);
+            for other in others.collect::<Vec<_>>() {
+                self.allow_overlap([own, other], arguments)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Two arrays may also overlap in part, and at any byte. Only proofs go through that.
+    fn allow_overlap(&mut self, pair: [&OwnArray; 2], arguments: &mut [Value]) -> Lowered<()> {
+        const WHAT: &str = "two arrays of the entry that overlap in part";
+        let (Some(first), Some(second)) = (pair[0].bytes.clone(), pair[1].bytes.clone()) else {
+            return Ok(());
+        };
+        if pair.iter().any(|it| self.array_at(it.place).form == ArrayForm::String) {
+            return Ok(());
+        }
+        let mut pointers = Vec::new();
+        for own in pair {
+            let pointer = self.out.pointer_variables("tmp");
+            self.assign_parts(&pointer, &arguments[own.place].address()?.parts());
+            arguments[own.place] =
+                Value::pointer(arguments[own.place].ty.clone(), Pointer::held_in(pointer));
+            pointers.push(pointer);
+        }
+        let after = self.perhaps_unusually(WHAT)?;
+        let any = Type::Int(IntType::unsigned(self.length_bits(1)));
+        let distance = self.arbitrary(&any, WHAT, true).scalar()?;
+        let bytes = self.arbitrary(&any, WHAT, true).scalar()?;
+        self.out.assume(first.is(Compare::AtMost, bytes.clone()));
+        self.out.assume(distance.clone().plus(second).is(Compare::AtMost, bytes.clone()));
+        let site = self.out.site(WHAT, SiteKind::Parameter, Some(1));
+        self.out.module.sites[site - 1].is_borrowed = true;
+        let object = self.out.variable("tmp", OBJECT);
+        self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: true });
+        self.out.memory(MemoryOp::Forget(object.into(), WHAT.into()));
+        self.assign_parts(&pointers[0], &Pointer::to(object).parts());
+        self.assign_parts(&pointers[1], &Pointer::to(object).plus(distance).parts());
+        self.out.enter(after);
         Ok(())
     }
 
@@ -75,7 +119,8 @@ impl Lowerer<'_> {
 
     /// Adds the choice that `pointer` leads into the other's array, if that can have its shape.
     fn share(&mut self, own: &OwnArray, other: &OwnArray, pointer: [VarId; 2]) -> Option<VarId> {
-        let InputArray { object: own_object, form, .. } = *self.array_at(own.place);
+        let InputArray { object: own_object, form, element_bytes: own_unit, .. } =
+            *self.array_at(own.place);
         let InputArray { object, element_bytes, form: other_form, .. } =
             *self.array_at(other.place);
         let is_string = form == ArrayForm::String;
@@ -89,9 +134,12 @@ impl Lowerer<'_> {
         let distance = uses.is_compared_by_offset.then(|| {
             self.length_input(&format!("{name} - {other_name}"), IntType::I64, element_bytes)
         });
-        let offset = distance.map_or(Expr::Const(0), |(elements, _)| {
+        let mut offset = distance.map_or(Expr::Const(0), |(elements, _)| {
             Expr::Var(elements).exact(Arith::Mul, i128::from(element_bytes))
         });
+        if distance.is_some() && own_unit < element_bytes {
+            offset = offset.plus(self.place_within_element(element_bytes));
+        }
         let after = self.out.when(is_shared.into());
         if let Some(room) = &other.bytes {
             let certain = self.out.module.site(own_object as usize).certain_bytes.unwrap_or(0);
@@ -107,6 +155,21 @@ impl Lowerer<'_> {
         let elements = distance.map(|(_, source)| source);
         self.array_at(own.place).sharings.push(Sharing { source, owner: other.place, elements });
         Some(is_shared)
+    }
+
+    /// A pointer to something smaller may lead into an element. A run takes its start.
+    fn place_within_element(&mut self, element_bytes: u64) -> Expr {
+        let place = self.out.variable("tmp", IntType::unsigned(32));
+        self.out.assign(place, 0);
+        let after = self.out.unusually();
+        self.out.unmodelled(
+            vec![place],
+            "a parameter that points into an element of another",
+            true,
+        );
+        self.out.assume(Expr::Var(place).is(Compare::Less, i128::from(element_bytes)));
+        self.out.enter(after);
+        place.into()
     }
 
     /// Adds the choice that the pointer is null.

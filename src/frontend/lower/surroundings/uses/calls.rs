@@ -1,10 +1,9 @@
 //! Follows values into the program's functions, and into those of the library.
 
-use super::detours::Holder;
-use super::forms::{Form, Root};
+use super::forms::{Besides, Form, Root};
 use super::guards::Guard;
-use super::{Shared, State, Walk};
-use crate::frontend::ast::{Id, Node, Syntax};
+use super::{State, Walk};
+use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::lower::control::functions::parameters;
 use crate::frontend::lower::linking::names::Linked;
 use crate::frontend::signatures::{Amount, Role, Signature, plain_name};
@@ -42,6 +41,7 @@ const MODELS: &[(&str, &str)] = &[
 pub struct Contexts {
     known: FxHashMap<(usize, Id), Vec<Context>>,
     depth: usize,
+    has_called_through_pointer: bool,
 }
 
 struct Context {
@@ -54,6 +54,7 @@ impl<'a> Walk<'_, 'a> {
     pub(super) fn call(&mut self, node: &'a Node, callee: &'a Node, given: &[&'a Node]) -> Form {
         let arguments: Vec<_> = given.iter().map(|it| self.value(it)).collect();
         let name = node.callee();
+        self.allow_for_long_jump();
         let result = match name.and_then(|name| self.definition(name)) {
             Some(function) => self.enter(function, arguments),
             None if let Some(name) =
@@ -63,6 +64,12 @@ impl<'a> Walk<'_, 'a> {
             }
             None => {
                 self.call_library(name.and_then(signature).as_ref(), &arguments);
+                // A callback may get the other arguments.
+                if given.iter().any(|it| {
+                    it.uncast().reference().is_some_and(|it| it.kind == Kind::FunctionDecl)
+                }) {
+                    arguments.iter().for_each(|it| self.lose(it));
+                }
                 name.is_none().then(|| self.enter_addressed(callee, &arguments)).flatten()
             }
         };
@@ -89,16 +96,34 @@ impl<'a> Walk<'_, 'a> {
     /// A function whose address is taken may use members, whatever its arguments are.
     pub(super) fn enter_indirectly(&mut self, name: &str) {
         if let Some(function) = self.definition(name) {
-            let guards = std::mem::take(&mut self.state.guards);
-            let arguments = parameters(function.node).map(|it| self.computed(it)).collect();
-            self.enter(function, arguments);
-            self.state.guards = guards;
+            self.enter_with_any(function);
+        }
+    }
+
+    pub(super) fn enter_with_any(&mut self, function: Linked<'a>) {
+        let guards = std::mem::take(&mut self.state.guards);
+        let arguments = parameters(function.node).map(|it| self.any_lost(it)).collect();
+        self.enter(function, arguments);
+        self.state.guards = guards;
+    }
+
+    /// A call through a pointer may lead to a function that only an initialiser names.
+    fn enter_all_addressed(&mut self) {
+        if std::mem::replace(&mut self.contexts.has_called_through_pointer, true) {
+            return;
+        }
+        for (unit, name) in self.lowerer.targets.uses.addressed_functions.clone() {
+            let function = self.lowerer.in_file_scope(unit, |this| this.linked(&name));
+            if let Some(function) = function.filter(|it| it.node.body().is_some()) {
+                self.enter_with_any(function);
+            }
         }
     }
 
     /// A call through a pointer may hand the entry's pointers to any function that takes as many arguments.
     fn enter_addressed(&mut self, callee: &'a Node, arguments: &[Form]) -> Option<Form> {
         self.value(callee);
+        self.enter_all_addressed();
         let is_given = |root: &Root| matches!(root, Root::Parameter(_));
         if !arguments.iter().any(|it| it.pointers.iter().any(is_given)) {
             return None;
@@ -107,7 +132,7 @@ impl<'a> Walk<'_, 'a> {
         for (unit, name) in self.lowerer.targets.uses.addressed_functions.clone() {
             let function = self.lowerer.in_file_scope(unit, |this| this.linked(&name));
             if let Some(function) = function.filter(|it| it.node.body().is_some())
-                && parameters(function.node).count() == arguments.len()
+                && takes(function.node, arguments.len())
                 && let Some(own) = self.enter(function, arguments.to_vec())
                 && own.pointers.iter().any(is_given)
             {
@@ -136,16 +161,17 @@ impl<'a> Walk<'_, 'a> {
         };
         let is_spent = known.len() >= MOST_CONTEXTS && !arguments.iter().enumerate().any(is_new);
         if is_spent || self.contexts.depth >= DEEPEST {
+            // It may return what it has before.
+            let mut besides = Besides::default();
+            let results = known.iter().filter_map(|it| it.result.as_ref());
+            results.for_each(|it| besides.add(&it.origins()));
             arguments.iter().for_each(|it| self.uses.note_escape(it));
-            return None;
+            return Some(Form { besides, ..Form::default() });
         }
         let place = known.len();
         known.push(Context { arguments: arguments.clone(), guards: guards.clone(), result: None });
         let body = function.node.body()?;
-        arguments.iter().skip(parameters(function.node).count()).for_each(|it| {
-            self.uses.note_escape(it);
-            self.detours.keep(Holder::Memory(Shared::Addressed), it);
-        });
+        arguments.iter().skip(parameters(function.node).count()).for_each(|it| self.lose(it));
         let variables = parameters(function.node).map(|it| it.id).zip(arguments).collect();
         let state =
             std::mem::replace(&mut self.state, State { variables, guards, has_left: false });
@@ -188,6 +214,12 @@ impl<'a> Walk<'_, 'a> {
             }
         }
     }
+}
+
+fn takes(function: &Node, count: usize) -> bool {
+    let is_variadic = function.kind.ty.as_ref().is_some_and(|ty| ty.meant().contains("...)"));
+    let named = parameters(function).count();
+    named == count || is_variadic && named < count
 }
 
 /// Whether the argument at this place says how many bytes are touched.

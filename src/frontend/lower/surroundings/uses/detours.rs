@@ -13,6 +13,10 @@ pub struct Detours {
     pub around: Vec<Id>,
     /// The variables whose address is taken.
     pub addressed: FxHashSet<Id>,
+    /// The members and the globals whose address is taken.
+    pub addressed_memory: FxHashSet<Shared>,
+    /// The bodies of the switches around the current statement.
+    pub switches: Vec<Id>,
     held: FxHashMap<Holder, Besides>,
     has_grown: bool,
 }
@@ -65,6 +69,31 @@ impl<'a> Walk<'_, 'a> {
     pub(super) fn land(&mut self, within: Id) {
         for (&variable, value) in &mut self.state.variables {
             self.detours.recall(&Holder::Carried { within, variable }, value);
+        }
+    }
+
+    /// The value goes where the walk does not follow.
+    pub(super) fn lose(&mut self, value: &Form) {
+        self.uses.note_escape(value);
+        self.detours.keep(Holder::Memory(Shared::Addressed), value);
+    }
+
+    /// A value that the walk cannot explain may be any that it has lost.
+    pub(super) fn any_lost(&mut self, node: &'a Node) -> Form {
+        let mut value = self.computed(node);
+        if self.type_of(node).is_pointer() {
+            self.detours.recall(&Holder::Memory(Shared::Addressed), &mut value);
+        }
+        value
+    }
+
+    /// A `longjmp` may come from any later call of the function.
+    pub(super) fn allow_for_long_jump(&mut self) {
+        if let (Some(&body), true) =
+            (self.detours.around.first(), self.lowerer.targets.uses.set_jump)
+        {
+            self.carry_variables(&[body]);
+            self.land(body);
         }
     }
 

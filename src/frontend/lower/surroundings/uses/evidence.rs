@@ -110,17 +110,27 @@ impl Uses {
             self.note_decisive(own);
             let is_huge = other.besides.is_huge || constant.is_some_and(|it| self.is_huge(it, ty));
             self.tests_huge_number |= is_huge && own.integers().next().is_some();
+            let is_large =
+                constant.is_some_and(|it| it.unsigned_abs() >> (self.word_bits / 2) != 0);
+            self.tests_huge_number |= is_large && own.besides.is_quotient;
             let counts = other.terms.keys().any(|it| matches!(it, Atom::Counter(_)));
             if is_equality && constant.is_none() && !counts && !ty.is_pointer() {
                 self.wrapping.extend(own.integers().map(|(root, _)| root));
             }
             let is_apart = own.pointers.is_disjoint(&other.pointers);
+            // A number such as -1 may stand for no object.
+            let is_marker = ty.is_pointer() && constant.is_some_and(|it| it != 0);
             let (origins, other_origins) = (own.origins(), other.origins());
             self.each(&origins.pointers, |it| {
                 it.is_tested_for_null |= is_equality && (is_zero || other_origins.is_null);
-                it.is_equated |= is_equality && constant.is_none();
+                it.is_equated |= is_equality && (constant.is_none() || is_marker);
                 if is_equality || is_apart {
                     it.compared.extend(&other_origins.pointers);
+                }
+                if is_equality {
+                    it.compared.extend(&other_origins.inside);
+                    it.is_compared_by_offset |= !other_origins.inside.is_empty();
+                    it.compared.extend(is_marker.then_some(Root::Static));
                 }
                 if is_apart && !other.pointers.is_empty() {
                     it.is_compared_by_offset |= !is_equality || own.is_moved() || other.is_moved();

@@ -1,12 +1,13 @@
 //! The form of each expression, and the accesses that it makes.
 
 use super::detours::Holder;
-use super::forms::{Atom, Factor, Form, Root};
+use super::forms::{Atom, Besides, Factor, Form, Root};
 use super::guards::Guard;
 use super::{Shared, Walk};
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
 use crate::frontend::types::Type;
 use crate::term::IntType;
+use std::collections::BTreeSet;
 
 enum Place {
     Variable(Id),
@@ -68,7 +69,7 @@ impl<'a> Walk<'_, 'a> {
                 let (old, new) = self.update(node, inner, &op[..1], &Form::number(1));
                 if node.kind.flag { old } else { new }
             }
-            (Kind::UnaryOperator, "-", [inner]) => self.value(inner).times(Some(-1)),
+            (Kind::UnaryOperator, "-", [inner]) => self.value(inner).times(Some(-1)).wrapping(),
             (Kind::UnaryOperator, "~", [inner]) => {
                 self.value(inner).times(Some(-1)).plus(&Form::number(-1))
             }
@@ -130,9 +131,9 @@ impl<'a> Walk<'_, 'a> {
             _ => {
                 for part in parts {
                     let value = self.value(part);
-                    self.uses.note_escape(&value);
+                    self.lose(&value);
                 }
-                self.computed(node)
+                self.any_lost(node)
             }
         }
     }
@@ -150,6 +151,9 @@ impl<'a> Walk<'_, 'a> {
         let mut value = self.value(inner);
         value.besides.is_null |= node.opcode() == "NullToPointer";
         value.besides.is_huge |= node.opcode() == "FloatingToIntegral";
+        if node.opcode() == "IntegralToFloating" {
+            return value.wrapping();
+        }
         match (self.type_of(inner), self.type_of(node), value.as_constant()) {
             (Type::Int(_), Type::Int(to), Some(number)) => Form::number(to.wrap_word(number)),
             (Type::Int(from), Type::Int(to), _)
@@ -214,12 +218,16 @@ impl<'a> Walk<'_, 'a> {
                 let atom = Atom::Computed(self.unknown(node.id, node.id));
                 let mut limits = Vec::new();
                 self.uses.note_decisive(b);
+                if a.besides.is_huge {
+                    self.uses.note_decisive(&b.clone().wrapping());
+                }
                 // These keep the low bits, or bring the high ones only a little lower.
-                let a = if matches!(by, Some(0..0x1_0000)) && (op != ">>" || by < Some(16)) {
+                let mut a = if matches!(by, Some(0..0x1_0000)) && (op != ">>" || by < Some(16)) {
                     a
                 } else {
                     a.wrapping()
                 };
+                a.besides.is_quotient |= matches!(op, "/" | ">>") && a.integers().next().is_some();
                 if op == "%" {
                     limits.extend(b.integers());
                 } else if matches!((op, by), ("/", Some(2)) | (">>", Some(1))) {
@@ -263,8 +271,13 @@ impl<'a> Walk<'_, 'a> {
                 }
             }
             _ => {
-                node.parts().for_each(|part| drop(self.value(part)));
-                Place::Cell(self.computed(node))
+                for part in node.parts() {
+                    let value = self.value(part);
+                    self.lose(&value);
+                }
+                let mut address = Form::pointer(Root::Elsewhere);
+                address.besides.inside.extend(node.is(Kind::StringLiteral).then_some(Root::Static));
+                Place::Cell(address)
             }
         }
     }
@@ -274,18 +287,51 @@ impl<'a> Walk<'_, 'a> {
             Place::Cell(pointer) => pointer,
             Place::Shared(Shared::Global(name)) => {
                 self.enter_indirectly(&name);
+                self.note_address_of(Shared::Global(name), node);
                 Form::pointer(Root::Static)
             }
-            place => {
-                let value = self.read(&place, node);
-                if let Place::Variable(id) = place {
-                    self.detours.addressed.insert(id);
-                    self.put_aside(node, value);
-                } else {
-                    self.uses.note_escape(&value);
-                }
+            Place::Shared(member) => {
+                self.note_address_of(member, node);
+                let mut address = self.computed(node);
+                address.besides.inside = self.owners(node);
+                address
+            }
+            Place::Variable(id) => {
+                let value = self.read(&Place::Variable(id), node);
+                self.detours.addressed.insert(id);
+                self.put_aside(node, value);
                 self.computed(node)
             }
+        }
+    }
+
+    fn note_address_of(&mut self, shared: Shared, node: &'a Node) {
+        let value = self.read(&Place::Shared(shared.clone()), node);
+        self.uses.note_escape(&value);
+        if self.type_of(node).is_pointer() {
+            // It counts only as far as it holds what the entry is given.
+            let mut held = value.origins();
+            held.pointers.retain(|it| matches!(it, Root::Parameter(_)));
+            self.lose(&Form {
+                besides: Besides { pointers: held.pointers, ..Besides::default() },
+                ..Form::default()
+            });
+            self.detours.addressed_memory.insert(shared);
+        }
+    }
+
+    /// The parameters and the globals that a member is reached from by its name.
+    fn owners(&self, member: &'a Node) -> BTreeSet<Root> {
+        let mut owner = member.bare();
+        while let (Kind::MemberExpr | Kind::ImplicitCastExpr, [inner]) =
+            (owner.kind.kind, &owner.inner[..])
+        {
+            owner = inner.bare();
+        }
+        let Some(named) = owner.reference() else { return BTreeSet::new() };
+        match self.state.variables.get(&named.id) {
+            Some(pointer) => pointer.pointers.clone(),
+            None => [Root::Static].into(),
         }
     }
 
@@ -298,7 +344,7 @@ impl<'a> Walk<'_, 'a> {
                 self.detours.recall(&Holder::Memory(shared.clone()), &mut value);
                 value.besides.is_huge |=
                     matches!(shared, Shared::Global(name) if self.starts_huge(name, &ty));
-                false
+                self.detours.addressed_memory.contains(shared)
             }
             Place::Cell(pointer) => {
                 !pointer.pointers.iter().all(|it| matches!(it, Root::Parameter(_)))
@@ -393,8 +439,7 @@ impl<'a> Walk<'_, 'a> {
 
     /// The value comes to lie where only a pointer of no known origin leads.
     fn put_aside(&mut self, node: &'a Node, value: Form) {
-        self.uses.note_escape(&value);
-        self.detours.keep(Holder::Memory(Shared::Addressed), &value);
+        self.lose(&value);
         if !value.pointers.is_empty() {
             self.write(Place::Shared(Shared::Addressed), node, value);
         }

@@ -48,6 +48,10 @@ pub struct Besides {
     pub is_null: bool,
     /// Whether it may be a number beyond the size of any array, whatever the entry is given.
     pub is_huge: bool,
+    /// Whether it may be a part of such a number that the entry is given.
+    pub is_quotient: bool,
+    /// The objects that it may be the address of a part of.
+    pub inside: BTreeSet<Root>,
 }
 
 impl Besides {
@@ -55,6 +59,8 @@ impl Besides {
         self.pointers.extend(&other.pointers);
         self.is_null |= other.is_null;
         self.is_huge |= other.is_huge;
+        self.is_quotient |= other.is_quotient;
+        self.inside.extend(&other.inside);
     }
 }
 
@@ -131,7 +137,11 @@ impl Form {
             terms: self.terms.iter().map(|(&atom, &factor)| (atom, product(factor, by))).collect(),
             constant: self.constant.saturating_mul(by.unwrap_or(1)),
             wraps_with: self.wraps_with.clone(),
-            besides: Besides { is_huge: self.besides.is_huge, ..Besides::default() },
+            besides: Besides {
+                is_huge: self.besides.is_huge,
+                is_quotient: self.besides.is_quotient,
+                ..Besides::default()
+            },
             ..Self::default()
         }
     }

@@ -123,6 +123,9 @@ impl<'a> Lowerer<'a> {
             walk.uses = Uses::new(std::mem::take(&mut walk.uses.members), word_bits);
             walk.contexts = Default::default();
             walk.enter(entry, arguments.clone());
+            for function in walk.lowerer.symbols.unbidden.clone() {
+                walk.enter_with_any(function);
+            }
         }
         let uses = walk.uses;
         self.types = known_types;

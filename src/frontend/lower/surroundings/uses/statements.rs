@@ -4,6 +4,7 @@ use super::Walk;
 use super::forms::{Atom, Factor, Form, product};
 use super::guards::Guard;
 use crate::frontend::ast::{Id, Kind, Node, Syntax};
+use crate::frontend::lower::types::written_types::evaluates_effect;
 
 /// A variable that a loop changes.
 struct Counter<'a> {
@@ -36,6 +37,8 @@ impl<'a> Walk<'_, 'a> {
                 let selector = self.value(selector);
                 self.compare_with_cases(&selector, body);
                 self.detours.around.push(node.id);
+                self.detours.switches.push(body.id);
+                self.carry_variables(&[body.id]);
                 let before = self.state.clone();
                 for part in body.parts() {
                     if part.is(Kind::CaseStmt) || part.is(Kind::DefaultStmt) {
@@ -47,8 +50,17 @@ impl<'a> Walk<'_, 'a> {
                 self.state.has_left = false;
                 self.state.join(before);
                 self.detours.around.pop();
+                self.detours.switches.pop();
                 self.land(node.id);
             }
+            (Kind::CaseStmt | Kind::DefaultStmt, _) => {
+                if let Some(&body) = self.detours.switches.last() {
+                    self.land(body);
+                }
+                node.parts().for_each(|part| self.statement(part));
+            }
+            // It is shared memory, as a global is.
+            (Kind::VarDecl, _) if node.opcode() == "static" => {}
             (Kind::VarDecl, _) => {
                 if let Some(value) = node.parts().last().filter(|_| node.kind.init.is_some()) {
                     let value = self.value(value);
@@ -57,6 +69,7 @@ impl<'a> Walk<'_, 'a> {
                     let value = self.computed(node);
                     self.state.variables.insert(node.id, value);
                 }
+                self.allow_for_hidden_calls(node);
             }
             (Kind::ReturnStmt, parts) => {
                 for part in parts {
@@ -65,9 +78,10 @@ impl<'a> Walk<'_, 'a> {
                 }
                 self.state.has_left = true;
             }
-            (Kind::BreakStmt | Kind::ContinueStmt | Kind::GotoStmt, _) => {
+            (Kind::BreakStmt | Kind::ContinueStmt | Kind::GotoStmt | Kind::IndirectGotoStmt, _) => {
+                node.parts().for_each(|part| drop(self.value(part)));
                 let around = self.detours.around.clone();
-                let is_goto = node.is(Kind::GotoStmt);
+                let is_goto = node.is(Kind::GotoStmt) || node.is(Kind::IndirectGotoStmt);
                 self.carry_variables(around.get(usize::from(!is_goto)..).unwrap_or_default());
                 self.state.has_left = true;
             }
@@ -83,6 +97,15 @@ impl<'a> Walk<'_, 'a> {
             }
             (kind, _) if kind.as_str().ends_with("Decl") => {}
             _ => drop(self.value(node)),
+        }
+    }
+
+    /// The syntax tree shows no call for a clean-up, nor within the length of an array.
+    fn allow_for_hidden_calls(&mut self, declaration: &'a Node) {
+        if declaration.has(Kind::CleanupAttr) || evaluates_effect(declaration) {
+            for value in self.state.variables.values() {
+                self.uses.note_comparison(value, &Form::number(0), true, &super::Type::INT);
+            }
         }
     }
 
