@@ -15,6 +15,8 @@ const DEEPEST_CALL: u32 = 60;
 const SAMPLES_OF_A_PLACE: usize = 90;
 /// A larger constant is a round size, or lies within this of one.
 const SMALL: i128 = 12;
+/// Each allocation is tested against at least this. If that were shrunk, no array would have two cells.
+const ADDRESS_SPACE: i128 = 1 << 31;
 
 #[derive(Clone)]
 pub struct Sample {
@@ -102,7 +104,7 @@ impl<'a> Miniature<'a> {
                 constants.extend(bounding_constants(expr));
             }
         }
-        sizes.retain(|&size| size > SMALL);
+        sizes.retain(|&size| SMALL < size && size < ADDRESS_SPACE - SMALL);
         sizes.sort_unstable_by(|a, b| b.cmp(a));
         sizes.dedup_by(|lesser, greater| *greater - *lesser < SMALL / 2);
         sizes.reverse();
