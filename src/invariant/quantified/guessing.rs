@@ -175,6 +175,7 @@ impl Guesser<'_> {
         terms.truncate(MOST_SCALARS);
         terms.push(Term::int(0));
         let mut guesses = scene.scalar_guesses(&terms, &[], 1);
+        guesses.extend(scene.equalities_of_pairs(&terms));
         for limit in self.compared_constants() {
             guesses.extend(terms.iter().map(|term| term.at_most(limit)));
         }

@@ -1,9 +1,9 @@
 //! Finds the widest ranges of its ghosts in which a body holds in all samples.
 
-use super::distinct;
 use super::evaluation::{Evaluator, Point};
 use super::guessing::Scene;
 use super::miniature::Sample;
+use super::{distinct, reads};
 use crate::term::{Symbol, Term};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -20,6 +20,7 @@ const MOST_OBJECTS: usize = 12;
 pub struct Grid {
     points: Vec<(usize, Point)>,
     scrambled: Vec<Vec<Sample>>,
+    is_of_nodes: bool,
     /// For each ghost, the conditions on it of which a range takes one; and then the flags.
     choices: Vec<Vec<Condition>>,
 }
@@ -79,7 +80,7 @@ impl Grid {
         let points = if is_of_nodes { nodes(scene) } else { indices(scene, ghosts) };
         let scramble = |it: &Sample| (0..SCRAMBLES).map(|seed| it.scrambled(seed)).collect();
         let scrambled = scene.samples.iter().map(scramble).collect();
-        let mut grid = Self { points, scrambled, choices: Vec::new() };
+        let mut grid = Self { points, scrambled, is_of_nodes, choices: Vec::new() };
         if is_of_nodes {
             grid.choices = grid.conditions_on_nodes(scene);
         } else {
@@ -93,11 +94,12 @@ impl Grid {
     /// Guesses that say that the body holds in a range.
     pub fn guesses(&self, scene: &Scene, body: Term) -> Vec<Term> {
         let fails = self.condition(scene, !body).holds;
-        let whole = Condition {
-            formula: Term::bool(true),
-            holds: self.telling(scene, body).or(&fails),
-            is_plain: true,
-        };
+        let mut holds = self.telling(scene, body).or(&fails);
+        // Chance seldom breaks a body about several members, and nodes have few ranges to tell apart.
+        if self.is_of_nodes && holds.count() < FEWEST_POINTS && reads(&[body]).len() > 1 {
+            holds = Points::of(self.points.iter().map(|_| true));
+        }
+        let whole = Condition { formula: Term::bool(true), holds, is_plain: true };
         let mut found = Vec::new();
         let mut pending = vec![(0, whole)];
         while let Some((depth, range)) = pending.pop() {

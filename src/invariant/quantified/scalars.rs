@@ -27,6 +27,22 @@ impl Scene<'_> {
         }
         guesses
     }
+
+    /// Among all the terms, such an equality may come out in terms of one that holds only by chance.
+    pub fn equalities_of_pairs(&self, terms: &[Term]) -> Vec<Term> {
+        let variables = terms.iter().filter(|term| term.as_symbol().is_some());
+        let columns: Vec<_> = variables.map(|&term| (term, self.column(term))).collect();
+        let mut guesses = Vec::new();
+        for (place, (first, ours)) in columns.iter().enumerate() {
+            for (second, theirs) in &columns[..place] {
+                let mut rows: Vec<_> = ours.iter().zip(theirs).map(|(&a, &b)| vec![a, b]).collect();
+                rows.sort_unstable();
+                rows.dedup();
+                guesses.extend(equalities(&[*first, *second], &rows, 1));
+            }
+        }
+        guesses
+    }
 }
 
 fn holding(
