@@ -161,6 +161,7 @@ fn the_surroundings_do_all_that_they_may() {
             "#include <stdio.h>\nint main() { fputc(1, stdin); if (ferror(stdin)) reach_error(); }",
             "int link(char *, char *); int main() { char a[1] = \"\"; link(a, \"b\"); if (*a) reach_error(); }",
             "#include <math.h>\nint main() { float x = -1; if (signbit(x) != 1) reach_error(); }",
+            "void show(const int *); int main() { int n = 0; show(&n); if (n) reach_error(); }",
             "void keep(const void *); void f(void) { reach_error(); } int main() { keep(f); }",
             "void start(size_t); int main() { int n = 0; union { int *p; size_t at; } u = {&n}; start(u.at); if (n) reach_error(); }",
             "struct s { int *p; }; void keep(const struct s *), go(void); int main() { int n; struct s s = {&n}; keep(&s); n = 0; go(); if (n) reach_error(); }",
@@ -180,7 +181,6 @@ fn the_surroundings_do_all_that_they_may() {
             "#include <stdio.h>\nint main() { setvbuf(stdout, 0, _IONBF, 0); int c = getchar(); if (c < EOF || c > 255) reach_error(); }",
             "#include <unistd.h>\nint main() { char a[4]; if (read(0, a, 4) > 4) reach_error(); }",
             "#include <string.h>\nint main() { char a[] = \"a\"; int n = strcmp(a, \"c\"); if (n >= 0) reach_error(); }",
-            "void show(const int *); int main() { int n = 0; show(&n); if (n) reach_error(); }",
         ],
     );
 }
