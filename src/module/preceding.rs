@@ -12,24 +12,12 @@ impl Module {
                 || self.targets_at(point).iter().any(|it| targets.contains(it))
         };
         let mut pending: Vec<_> = self.points().filter(is_start).collect();
-        let unseen = self.sites.iter().filter_map(|site| site.function).chain(self.interrupt);
-        let has_unseen_start = self.points_within(unseen.collect()).iter().any(is_start)
-            || self
-                .sites
-                .iter()
-                .any(|site| site.call_target.is_some_and(|it| targets.contains(&it)))
-            || self
-                .points()
-                .any(|it| matches!(self.step(it).instruction(), Some(Instruction::SetJump { .. })));
-        if has_unseen_start {
+        if self.may_come_at_any_time(&targets, is_start) {
             return self.points().collect();
         }
         pending.extend(self.points().filter(|&point| self.step(point).runs_off()));
         let mut completed = Vec::new();
-        if self
-            .points()
-            .any(|it| self.step(it).instruction().is_some_and(Instruction::may_call_unseen))
-        {
+        if self.has_instruction(Instruction::may_call_unseen) {
             completed.extend(self.sites.iter().filter_map(|site| site.function));
         }
         let calls = CallGraph::of(self);
@@ -49,6 +37,23 @@ impl Module {
         }
         seen.extend(self.points_within(completed));
         seen
+    }
+
+    /// Whether a callback, a handler or a `longjmp` may lead to one of the targets.
+    fn may_come_at_any_time(
+        &self,
+        targets: &FxHashSet<&TargetId>,
+        is_start: impl Fn(&Point) -> bool,
+    ) -> bool {
+        let unseen = self.sites.iter().filter_map(|site| site.function).chain(self.interrupt);
+        let mut called = self.sites.iter().filter_map(|site| site.call_target);
+        self.points_within(unseen.collect()).iter().any(is_start)
+            || called.any(|target| targets.contains(&target))
+            || self.has_instruction(|it| matches!(it, Instruction::SetJump { .. }))
+    }
+
+    fn has_instruction(&self, test: impl Fn(&Instruction) -> bool) -> bool {
+        self.points().any(|point| self.step(point).instruction().is_some_and(&test))
     }
 
     /// The nodes of these functions, and of all that they call.
