@@ -123,7 +123,7 @@ fn perhaps_fold_within(out: &mut Editor, wrapping: &mut Expr, exact: &mut Expr) 
 fn folded(expression: &Expr) -> Option<(Expr, IntType)> {
     let ty = match expression {
         // Compilers only move the terms of an equation, which keeps its truth, but they cancel factors.
-        Expr::Compare(Compare::Equal | Compare::NotEqual, ..) if !has_product(expression) => {
+        Expr::Compare(Compare::Equal | Compare::NotEqual, _, sides) if !may_cancel(sides) => {
             return None;
         }
         Expr::Compare(..) => IntType::BOOL,
@@ -140,6 +140,12 @@ fn folded(expression: &Expr) -> Option<(Expr, IntType)> {
     let mut unbounded = expression.clone();
     widen(&mut unbounded, &Widened::default());
     Some((unbounded.cast(ty), ty))
+}
+
+/// A factor is cancelled against a constant, or against another product.
+fn may_cancel(sides: &[Expr; 2]) -> bool {
+    let has_factor = |side: &Expr| has_product(side) || side.constant().is_some();
+    sides.iter().any(has_product) && sides.iter().all(has_factor)
 }
 
 fn has_product(expression: &Expr) -> bool {

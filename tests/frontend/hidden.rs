@@ -86,6 +86,10 @@ fn one_overflow_may_wrap_while_another_is_folded() {
     );
     assert_unproved(
         &[],
+        "int main(void) { int x = -2147483647, two = 2; if ((x * two == 2) & (x * 2 != 2)) reach_error(); }",
+    );
+    assert_unproved(
+        &[],
         "int main(void) { __int128 x = ~(unsigned __int128)0 >> 1; if (x + 1 > x) reach_error(); }",
     );
 }
