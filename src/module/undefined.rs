@@ -49,7 +49,7 @@ impl Undefined {
     /// Whether it may corrupt memory, as an invalid write does. One such place that is open, and no
     /// target, would stand against the proof of every check after it.
     pub fn comes_with_bounds(self) -> bool {
-        matches!(self, Self::Call | Self::Length | Self::Other)
+        matches!(self, Self::Overlap | Self::Call | Self::Length | Self::Other)
     }
 
     pub fn description(self) -> &'static str {

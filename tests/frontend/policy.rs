@@ -227,3 +227,15 @@ fn a_call_that_may_corrupt_memory_is_a_target_beside_the_bounds() {
     assert_eq!(verdict_of("bounds"), Some("unreachable".into()), "{report}");
     assert!(verdict_of("bad-call").is_some_and(|it| it != "unreachable"), "{report}");
 }
+
+#[test]
+fn a_string_copy_that_may_overlap_is_a_target_beside_the_bounds() {
+    let report = report(
+        &["--check", "bounds", "--timeout", "10"],
+        "char *strcpy(char *, const char *); int cells[4];
+        int main(void) { char text[8] = \"ab\"; int n = __VERIFIER_nondet_int();
+        strcpy(text + 4, text); return cells[n & 3]; }",
+    );
+    assert!(targets(&report).iter().any(|it| it["kind"] == "overlap"), "{report}");
+    assert_eq!(report["verdict"], "unreachable", "{report}");
+}
