@@ -4,7 +4,7 @@ use crate::analysis::{self, Guide};
 use crate::flowgraph::Flowgraph;
 use crate::formula::lasting;
 use crate::frontend::{self, DataModel, Error};
-use crate::limits::{Budget, Lease, spawn_deep};
+use crate::limits::{Budget, Deadline, Fuel, Lease, spawn_deep};
 use crate::module::{self, InputArray, Module, ParameterShape, SourceId, SourceKind, TargetId};
 use crate::term::{Symbol, Term, free_when_idle};
 use crate::{Formula, Value};
@@ -113,7 +113,7 @@ impl Program {
         let options =
             frontend::Options { entry, targets, data_model, clang_arguments, ..Default::default() };
         let loaded =
-            with_deep_stack(move || frontend::load(&files, &options, &Budget::new(timeout)))?;
+            with_deep_stack(move || frontend::load(&files, &options, &Deadline::after(timeout)))?;
         Ok(Self {
             module: Arc::new(loaded.module),
             graph: OnceLock::new(),
@@ -160,7 +160,7 @@ impl Program {
         Ok(analysis::check(
             &self.module,
             &Default::default(),
-            &Budget::new(self.timeout),
+            &Deadline::after(self.timeout),
             &mut |_| {},
         )?
         .into_iter()
@@ -181,7 +181,7 @@ impl Program {
             )));
         }
         let graph = self.graph()?.clone();
-        let guide = with_deep_stack(move || Guide::new(module, graph, id, &Budget::new(timeout)))?;
+        let guide = with_deep_stack(move || Guide::new(module, graph, id, &budget_of(timeout)))?;
         Ok(Condition { module: self.module.clone(), guide, timeout, _lease: Lease::take() })
     }
 
@@ -230,9 +230,9 @@ impl Program {
         }
         let lease = Lease::take();
         let module = self.module.clone();
-        let budget = Budget::new(self.timeout);
+        let timeout = self.timeout;
         let graph = with_deep_stack(move || {
-            analysis::whole_flowgraph(&module, &Default::default(), &budget)
+            analysis::whole_flowgraph(&module, &Default::default(), &budget_of(timeout))
         })?;
         Ok(&self.graph.get_or_init(|| LeasedGraph { graph: Arc::new(graph), _lease: lease }).graph)
     }
@@ -242,13 +242,13 @@ impl Condition {
     /// Whether an input that satisfies all of `path` may still reach the target. `false` is a
     /// proof that none does; `true` promises nothing.
     pub fn admits(&mut self, path: &[Formula]) -> bool {
-        self.guide.admits(&terms(path), &Budget::new(self.timeout))
+        self.guide.admits(&terms(path), &budget_of(self.timeout))
     }
 
     /// An input that satisfies `path` and this condition, if the solver finds one. It may still
     /// miss the target: see [`Input::is_confirmed`].
     pub fn candidate(&mut self, path: &[Formula]) -> Option<Input> {
-        let found = self.guide.candidate(&terms(path), &Budget::new(self.timeout))?;
+        let found = self.guide.candidate(&terms(path), &budget_of(self.timeout))?;
         Some(Input {
             module: self.module.clone(),
             values: found.input,
@@ -328,4 +328,9 @@ fn with_deep_stack<T: Send + 'static>(
     thread
         .join()
         .unwrap_or_else(|_| Err(Error::Tool("an internal error; this is a bug in Farreach".into())))
+}
+
+/// Parts of the work get parts of the fuel that the time usually buys.
+fn budget_of(time: Duration) -> Budget {
+    Budget::until(&Deadline::after(time)).at_most(Fuel::like(time))
 }

@@ -1,16 +1,16 @@
 //! Decides the targets, and keeps the proofs whose obligations are settled.
 
-use super::board::Board;
 use super::context::{Context, Subject};
 use super::doubts::explain_doubts;
 use super::obligations::judge;
-use super::schedule::run_engines;
-use super::{Event, Settings, Verdict};
+use super::settings::Settings;
+use super::verdict::Verdict;
+use super::watch::{Event, Outcome, run_engines};
 use crate::flowgraph::{Abandoned, Flowgraph};
 use crate::frontend::Error;
-use crate::limits::Budget;
+use crate::limits::{Budget, Deadline};
 use crate::module::Module;
-use crate::search::Frontier;
+use crate::search::OwnLedger;
 use crate::solver;
 use std::sync::Arc;
 
@@ -20,27 +20,32 @@ pub fn start_solver() {
 }
 
 /// The solver's path and its version.
-pub fn solver_version(budget: &Budget) -> Result<(std::path::PathBuf, String), Error> {
-    Ok((solver::find_solver().map_err(Error::Tool)?, solver::version(budget).map_err(Error::Tool)?))
+pub fn solver_version(deadline: &Deadline) -> Result<(std::path::PathBuf, String), Error> {
+    Ok((
+        solver::find_solver().map_err(Error::Tool)?,
+        solver::version(deadline).map_err(Error::Tool)?,
+    ))
 }
 
-/// A verdict for each target. It returns when all are decided, or as soon as `budget` is spent.
+/// A verdict for each target. It returns when all are decided, or at a limit.
 pub fn check(
     module: &Arc<Module>,
     settings: &Settings,
-    budget: &Budget,
+    deadline: &Deadline,
     listener: &mut dyn FnMut(Event),
 ) -> Result<Vec<Verdict>, Error> {
     solver::find_solver().map_err(Error::Tool)?;
-    let board = Board::new(module.targets.len());
-    let context = Arc::new(Context::new(module, Subject::Targets, settings.clone(), board, budget));
-    let mut verdicts = run_engines(&context, listener)?;
+    let asked = module.target_ids().collect();
+    let context = Context::new(module.clone(), asked, Subject::Targets, settings.clone(), deadline);
+    let context = Arc::new(context);
+    let Outcome { mut verdicts, sheet, covered } = run_engines(&context, listener)?;
     tracing::debug!("the engines are done");
-    if let Some(corpus) = context.corpus.get().filter(|_| module.is_for_coverage()) {
-        listener(Event::Blockers(&Frontier::new(corpus, &*context).blockers));
+    if module.is_for_coverage() && sheet.known.open_count > 0 {
+        let ledger = OwnLedger::new(sheet.known.statuses.iter().map(|it| it.is_open()).collect());
+        listener(Event::Blockers(&covered.blockers(module, &ledger)));
     }
-    explain_doubts(&context, &mut verdicts);
-    judge(&context, &mut verdicts);
+    explain_doubts(&context, &sheet, &covered, &mut verdicts);
+    judge(&context, &sheet.known, &mut verdicts);
     Ok(verdicts)
 }
 

@@ -1,57 +1,30 @@
-//! What the engines of one analysis share.
+//! The question of one analysis. It does not change while the engines work.
 
-use super::board::Board;
-use super::function_queue::FunctionQueue;
-use super::obligations::Findings;
-use super::shape::Shape;
-use super::{EngineChoice, Seeds, Settings, Summaries, proofs, shares};
-use crate::condition::NecessaryCondition;
-use crate::flowgraph::Flowgraph;
-use crate::limits::{Budget, Gate};
-use crate::module::{Module, TargetId};
-use crate::ranges::Facts;
-use crate::search::{Attempts, Corpus, Exhausted, Ledger, Runner};
+use super::engine::Engine;
+use super::seeds::Seeds;
+use super::settings::{EngineChoice, Settings, Summaries};
+use crate::limits::Deadline;
+use crate::module::{Assumption, Module, TargetId};
 use crate::solver::Solver;
-use crate::typestate::Excluded;
-use std::sync::{Arc, Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 pub struct Context {
     pub module: Arc<Module>,
     /// How many of its nodes proofs come to.
     pub size: usize,
-    /// The module as mutation runs it, which has the same nodes.
-    pub runnable: OnceLock<Arc<Module>>,
-    /// How many targets were open at the start.
-    pub asked: usize,
+    /// The targets that are open at the start, in ascending order.
+    pub asked: Vec<TargetId>,
     pub subject: Subject,
-    /// Limits how many engines compute at once, also those of the analyses that settle obligations.
-    pub gate: Arc<Gate>,
-    pub findings: Mutex<Findings>,
     pub settings: Settings,
-    pub budget: Budget,
-    pub board: Board,
-    pub started: Instant,
-    /// The flowgraph of the whole program; `None` once it is known that there will be none.
-    pub whole: OnceLock<Option<Arc<Flowgraph>>>,
-    /// Its shape, once it is there.
-    pub shape: OnceLock<Shape>,
-    /// Its first condition, which steers the search.
-    pub condition: OnceLock<Arc<NecessaryCondition>>,
-    /// What the cheap pass has found; `None` once it has failed.
-    pub facts: OnceLock<Option<Arc<Facts>>>,
-    /// For each target, whether a run could come to it.
-    pub is_runnable: OnceLock<Vec<bool>>,
-    /// What the flags and counters exclude; `None` once that has failed.
-    pub excluded: OnceLock<Option<Excluded>>,
-    pub corpus: OnceLock<Corpus>,
-    pub attempts: Attempts,
-    pub functions: OnceLock<FunctionQueue>,
-    /// The symbolic searches share it.
-    pub second_solver: Mutex<Solver>,
+    /// Whether there were seeds at the start.
+    pub has_seeds: bool,
+    /// It is cancelled when the analysis ends.
+    pub deadline: Deadline,
+    runnable: OnceLock<Arc<Module>>,
 }
 
-/// What the board's targets are.
+/// What the targets are.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Subject {
     /// The user's. A proof of one stands only once its obligations are settled.
@@ -60,50 +33,36 @@ pub enum Subject {
     Hazards,
 }
 
+/// With more targets, most are shallow: mutation and the abstract interpreter decide them soonest.
+const FEW_TARGETS: usize = 8;
+/// A module of at most so many nodes gets a whole flowgraph, however many its targets are.
+/// In a larger one, the abstract interpreter first takes each function alone, which is linear.
+pub const SMALL_MODULE: usize = 5000;
+/// In a program of fewer nodes, a function by itself is no easier than the whole.
+pub const SMALL_FLOWGRAPH: usize = 600;
+
 impl Context {
     pub fn new(
-        module: &Arc<Module>,
+        module: Arc<Module>,
+        asked: Vec<TargetId>,
         subject: Subject,
         settings: Settings,
-        board: Board,
-        budget: &Budget,
+        deadline: &Deadline,
     ) -> Self {
-        // With all cores to use, the system shares them out more finely than turns do.
-        let width = if settings.spares_cores() { settings.cores() } else { usize::MAX };
-        let budget = budget.at_most(Duration::MAX);
         Self {
-            second_solver: Mutex::new(Solver::new(&budget, settings.dump_queries.clone())),
-            module: module.clone(),
             size: module.nodes_for_proofs(),
-            shape: OnceLock::new(),
+            has_seeds: !settings.seeds.is_empty(),
+            deadline: deadline.at_most(Duration::MAX),
             runnable: OnceLock::new(),
-            asked: board.open().len(),
-            gate: Arc::new(Gate::new(width)),
-            findings: Mutex::default(),
+            module,
+            asked,
             subject,
             settings,
-            budget,
-            board,
-            started: Instant::now(),
-            whole: OnceLock::new(),
-            condition: OnceLock::new(),
-            facts: OnceLock::new(),
-            is_runnable: OnceLock::new(),
-            excluded: OnceLock::new(),
-            corpus: OnceLock::new(),
-            attempts: Attempts::default(),
-            functions: OnceLock::new(),
         }
     }
 
     /// For an analysis of some targets of another module, within this one.
-    pub fn nested(
-        &self,
-        module: Module,
-        subject: Subject,
-        open: &[TargetId],
-        budget: &Budget,
-    ) -> Self {
+    pub fn nested(&self, module: Module, asked: &[TargetId], subject: Subject) -> Self {
         let mut settings =
             Settings { seeds: Seeds::default(), dump_queries: None, ..self.settings.clone() };
         if subject == Subject::Hazards {
@@ -115,15 +74,11 @@ impl Context {
                 ..settings
             };
         }
-        let board = Board::only(module.targets.len(), open);
-        Self {
-            gate: self.gate.clone(),
-            ..Self::new(&Arc::new(module), subject, settings, board, budget)
-        }
+        Self::new(Arc::new(module), asked.to_vec(), subject, settings, &self.deadline)
     }
 
-    /// In a small program, wrapping would only hinder the leaps: an input that needs it is looked for once
-    /// a proof has shown that there is no other.
+    /// The module as mutation runs it, which has the same nodes. In a small program, wrapping would only hinder
+    /// the leaps: an input that needs it is looked for once a proof has shown that there is no other.
     pub fn runnable(&self) -> &Arc<Module> {
         self.runnable.get_or_init(|| {
             let wraps = !self.is_kernel() || self.module.is_for_coverage();
@@ -131,18 +86,41 @@ impl Context {
         })
     }
 
-    pub fn graph(&self) -> Option<&Arc<Flowgraph>> {
-        self.whole.get()?.as_ref()
+    /// Whether the engine's verdicts count.
+    pub fn has_chosen(&self, engine: Engine) -> bool {
+        let is_left_out = self.settings.left_out.iter().any(|name| name == engine.name());
+        engine.is_chosen_by(self.settings.engines) && !is_left_out
     }
 
-    pub fn known_facts(&self) -> Option<&Facts> {
-        self.facts.get()?.as_deref()
+    /// Whether the engine runs. Two do so even if they are not chosen, since they settle obligations.
+    pub fn employs(&self, engine: Engine) -> bool {
+        let settles = matches!(engine, Engine::Ranges | Engine::Typestate)
+            && self.has_obligations()
+            && !self.is_auto();
+        settles || self.has_chosen(engine)
+    }
+
+    pub fn has_obligations(&self) -> bool {
+        let never_proves = matches!(
+            self.settings.engines,
+            EngineChoice::Mutation
+                | EngineChoice::Tiers
+                | EngineChoice::Facts
+                | EngineChoice::SampledFacts
+        );
+        self.subject == Subject::Targets
+            && !self.module.assumes(Assumption::Defined)
+            && !never_proves
+    }
+
+    pub fn is_auto(&self) -> bool {
+        self.settings.engines == EngineChoice::Auto
     }
 
     pub fn has_few_targets(&self) -> bool {
         let are_hazards_of_a_kernel =
-            self.subject == Subject::Hazards && self.size <= shares::SMALL_FLOWGRAPH;
-        self.asked <= shares::FEW_TARGETS || are_hazards_of_a_kernel
+            self.subject == Subject::Hazards && self.size <= SMALL_FLOWGRAPH;
+        self.asked.len() <= FEW_TARGETS || are_hazards_of_a_kernel
     }
 
     /// Whether the input is a text, such as a fuzzer gives.
@@ -157,12 +135,17 @@ impl Context {
     }
 
     pub fn is_parser(&self) -> bool {
-        self.reads_text() && self.size > shares::SMALL_FLOWGRAPH
+        self.reads_text() && self.size > SMALL_FLOWGRAPH
     }
 
     /// Whether the question is a fuzzer's: to cover the branches of a sizeable program that reads a text.
     pub fn is_fuzzing(&self) -> bool {
         self.is_parser() && self.module.is_for_coverage()
+    }
+
+    /// Whether it is about few targets, which runs are unlikely to reach by covering the program.
+    pub fn is_narrow(&self) -> bool {
+        self.has_few_targets() && !self.is_parser()
     }
 
     /// Whether it is a question of the kind that the paper's method is made for.
@@ -171,58 +154,10 @@ impl Context {
             self.settings.engines,
             EngineChoice::Functions | EngineChoice::Survey | EngineChoice::Typestate
         ) && self.has_few_targets()
-            && self.size <= shares::SMALL_MODULE
-    }
-
-    /// A necessary condition says better why a target is unreachable, so it has the first word.
-    pub fn awaits_condition(&self) -> bool {
-        self.is_kernel() && self.started.elapsed() < shares::RANGES_WAIT
-    }
-
-    /// Whether an engine that waits for so long in a kernel has yet to start.
-    pub fn is_before(&self, start: Duration) -> bool {
-        self.settings.engines == EngineChoice::Auto
-            && self.is_kernel()
-            && self.started.elapsed() < start
-    }
-
-    /// The symbolic searches leave the start to the prover, unless its first try has failed already.
-    pub fn awaits_first_proof(&self) -> bool {
-        self.is_before(shares::SEARCHES_WAIT) && !self.board.sheet().has_prover_tried
-    }
-
-    /// The searches wait for the seeds, so that no search is credited with what a seed reaches.
-    pub fn awaits_seeds(&self) -> bool {
-        self.settings.engines == EngineChoice::Auto && !self.settings.seeds.are_all_run()
-    }
-
-    pub fn runner<'a>(&'a self, graph: &'a Flowgraph) -> Runner<'a> {
-        Runner::new(graph, &self.module, &self.board, &self.budget)
+            && self.size <= SMALL_MODULE
     }
 
     pub fn solver(&self) -> Solver {
-        Solver::new(&self.budget, self.settings.dump_queries.clone())
-    }
-
-    /// False once it is known that no run comes to an open target.
-    pub fn may_runs_gain(&self) -> bool {
-        let Some(is_runnable) = self.is_runnable.get() else { return true };
-        self.board.open().iter().any(|target| is_runnable[target.index()])
-    }
-
-    pub fn exhausted(&self, exhausted: &Exhausted, by: &'static str) {
-        self.board.proved_all(
-            exhausted.targets.iter().map(|&target| (target, proofs::by_exhaustion(exhausted, by))),
-        );
-    }
-
-    pub fn note_failure(&self, failure: impl FnOnce() -> String) {
-        self.board.sheet().failure.get_or_insert_with(failure);
-    }
-
-    pub fn note_solver_failure(&self, solver: &Solver) {
-        if let Some(failure) = &solver.failure {
-            self.note_failure(|| format!("the solver failed: {failure}"));
-        }
+        Solver::new(&self.deadline, self.settings.dump_queries.clone())
     }
 }

@@ -65,7 +65,8 @@ pub fn explain(
     find_solver().map_err(Error::Tool)?;
     let graph = &whole_flowgraph(module, settings, budget)?;
     let start = Instant::now();
-    let mut solver = Solver::new(budget, settings.dump_queries.clone());
+    let mut solver = Solver::new(budget.deadline(), settings.dump_queries.clone());
+    solver.takes_spare = solve;
     let wording = Wording::new(graph);
     let targets: Vec<_> = graph.program.target_ids().collect();
     let mut summariser = Summariser::new(Tools {

@@ -1,30 +1,28 @@
-//! The work of proving targets function by function, which all cores share.
+//! The functions that hold open targets, and wait for an attempt at a proof.
 //!
-//! A target may have code in several functions, as a check within a library model has. It is
-//! unreachable once it is ruled out in each of them. All functions get one round before any gets the next.
+//! A target may have code in several functions, as a check within a library model has. It is unreachable once
+//! it is ruled out in each of them, so those stay in one queue. All functions get one attempt before any gets
+//! the next.
 
-use crate::module::{CallGraph, FunctionId, Module, Point, TargetId};
+use crate::module::{FunctionId, Module, Point, TargetId};
 use crate::ranges::Facts;
-use std::collections::{BTreeMap, VecDeque};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
 
-pub struct FunctionQueue {
-    pub calls: CallGraph,
-    state: Mutex<State>,
-}
-
-struct State {
-    jobs: VecDeque<Job>,
+pub struct FunctionQueue<T> {
+    pub holders: VecDeque<Holder<T>>,
     /// For each target, in how many functions it is not yet ruled out.
-    holders: Vec<usize>,
-    /// For each target, whether some function that holds it has had its last round in vain.
-    is_given_up: Vec<bool>,
+    counts: Vec<usize>,
 }
 
-pub struct Job {
+pub struct Holder<T> {
     pub function: FunctionId,
     pub targets: Vec<TargetId>,
-    pub round: usize,
+    /// What is yet to be tried.
+    pub attempts: T,
+    /// Functions that share a target have the same number.
+    group: usize,
 }
 
 /// Evidence that no function reaches the target.
@@ -33,10 +31,17 @@ pub struct RuledOut {
     pub target: TargetId,
 }
 
-impl FunctionQueue {
-    pub fn new(module: &Module, facts: &Facts) -> Self {
-        let mut holders = vec![0; module.targets.len()];
-        let mut held = BTreeMap::<FunctionId, Vec<TargetId>>::new();
+/// The targets that may be reached from code that the module does not show. No function's proof covers them.
+pub fn beyond_functions(module: &Module) -> Vec<TargetId> {
+    let called = module.sites.iter().filter_map(|site| site.call_target);
+    called.chain(module.unlowered_targets.iter().copied()).collect()
+}
+
+impl<T> FunctionQueue<T> {
+    pub fn new(module: &Module, facts: &Facts, attempts: impl Fn() -> T) -> Self {
+        let mut counts = vec![0; module.targets.len()];
+        let mut shared = UnionFind::new(module.targets.len());
+        let mut holders = Vec::new();
         for function in module.function_ids() {
             let points = module[function].node_ids().map(|node| Point { function, node });
             let mut targets: Vec<_> =
@@ -44,60 +49,40 @@ impl FunctionQueue {
             targets.sort_unstable();
             targets.dedup();
             for target in &targets {
-                holders[target.index()] += 1;
+                counts[target.index()] += 1;
+                shared.union(targets[0].index(), target.index());
             }
-            held.extend((!targets.is_empty()).then_some((function, targets)));
+            if !targets.is_empty() {
+                holders.push(Holder { function, targets, attempts: attempts(), group: 0 });
+            }
         }
-        // These are reached from code that the module does not show.
-        let called = module.sites.iter().filter_map(|site| site.call_target);
-        let mut is_given_up = vec![false; module.targets.len()];
-        for target in called.chain(module.unlowered_targets.iter().copied()) {
-            holders[target.index()] += 1;
-            is_given_up[target.index()] = true;
+        for target in beyond_functions(module) {
+            counts[target.index()] += 1;
         }
-        let mut jobs: Vec<_> = held
-            .into_iter()
-            .map(|(function, targets)| Job { function, targets, round: 0 })
-            .collect();
-        jobs.sort_by_key(|job| module[job.function].nodes.len() / job.targets.len());
-        Self {
-            calls: CallGraph::of(module),
-            state: Mutex::new(State { jobs: jobs.into(), holders, is_given_up }),
+        holders.sort_by_key(|it| module[it.function].nodes.len() / it.targets.len());
+        let mut groups = FxHashMap::default();
+        for holder in &mut holders {
+            let next = groups.len();
+            holder.group = *groups.entry(shared.find(holder.targets[0].index())).or_insert(next);
         }
+        Self { holders: holders.into(), counts }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub fn take(&self) -> Option<Job> {
-        self.state().jobs.pop_front()
-    }
-
-    pub fn put_back(&self, job: Job) {
-        self.state().jobs.push_back(job);
-    }
-
-    pub fn give_up(&self, targets: &[TargetId]) {
-        let mut state = self.state();
-        for target in targets {
-            state.is_given_up[target.index()] = true;
-        }
-    }
-
-    pub fn has_given_up(&self, target: TargetId) -> bool {
-        self.state().is_given_up[target.index()]
-    }
-
-    /// Whether each function has been taken once.
-    pub fn is_past_first_round(&self) -> bool {
-        self.state().jobs.front().is_none_or(|job| job.round > 0)
+    /// Takes out every other group, for another worker. `None` where there is but one.
+    pub fn split_off(&mut self) -> Option<Self> {
+        let mut places = FxHashMap::default();
+        let (own, other): (_, VecDeque<_>) = self.holders.drain(..).partition(|holder| {
+            let next = places.len();
+            *places.entry(holder.group).or_insert(next) % 2 == 0
+        });
+        self.holders = own;
+        (!other.is_empty()).then(|| Self { holders: other, counts: self.counts.clone() })
     }
 
     /// Notes that one of its functions does not reach a target. Each may be noted only once.
-    pub fn rule_out(&self, target: TargetId) -> Option<RuledOut> {
-        let holders = &mut self.state().holders[target.index()];
-        *holders -= 1;
-        (*holders == 0).then_some(RuledOut { target })
+    pub fn rule_out(&mut self, target: TargetId) -> Option<RuledOut> {
+        let count = &mut self.counts[target.index()];
+        *count -= 1;
+        (*count == 0).then_some(RuledOut { target })
     }
 }

@@ -1,18 +1,16 @@
 //! One target's necessary condition, kept for the questions of another tool's search.
 
 use super::Summaries;
-use super::board::Board;
 use crate::condition::{Decision, Detail, NecessaryCondition, Query, Wording};
 use crate::flowgraph::{Flowgraph, Liveness, TargetId};
 use crate::frontend::Error;
-use crate::limits::Budget;
+use crate::limits::{Budget, Deadline};
 use crate::module::{Input, Module};
-use crate::search::{Effort, Runner, input_of, refine, translated};
+use crate::search::{Effort, OwnLedger, Runner, input_of, refine, translated};
 use crate::solver::{Depth, Solver, Theory, find_solver, script};
 use crate::summary::{Summariser, Tools};
 use crate::term::Term;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub struct Guide {
     module: Arc<Module>,
@@ -39,7 +37,7 @@ impl Guide {
         budget: &Budget,
     ) -> Result<Self, Error> {
         find_solver().map_err(Error::Tool)?;
-        let mut solver = Solver::new(budget, None);
+        let mut solver = Solver::new(budget.deadline(), None);
         let mut summariser = Summariser::new(Tools {
             solver: &mut solver,
             budget: budget.clone(),
@@ -50,13 +48,7 @@ impl Guide {
             &Liveness::sliced(&graph.program, &[target]),
             &mut summariser,
         );
-        Ok(Self {
-            module,
-            graph,
-            target,
-            condition,
-            solver: Solver::new(&Budget::new(Duration::MAX), None),
-        })
+        Ok(Self { module, graph, target, condition, solver: Solver::new(&Deadline::never(), None) })
     }
 
     pub fn lines(&self) -> Vec<String> {
@@ -65,13 +57,17 @@ impl Guide {
 
     pub fn smt2(&self) -> String {
         script(
-            &[self.query(&[], false).unfold(Depth::unfolded(0), &Budget::new(Duration::MAX)).all()],
+            &[self
+                .query(&[], false)
+                .unfold(Depth::unfolded(0), &Budget::until(&Deadline::never()))
+                .all()],
             Theory::Quantified,
         )
     }
 
     /// False only if no input that satisfies `path` reaches the target.
     pub fn admits(&mut self, path: &[Term], budget: &Budget) -> bool {
+        self.solver.lifetime = budget.deadline().clone();
         let mut query = self.query(path, false).unfold(Depth::MATCHED, budget);
         // A model may rest on a sum or a quantifier that disagrees with the cells it ranges over.
         for _ in 0..REFINEMENTS {
@@ -90,18 +86,19 @@ impl Guide {
 
     /// An input that satisfies `path` and the condition.
     pub fn candidate(&mut self, path: &[Term], budget: &Budget) -> Option<Candidate> {
-        let board = Board::only(self.graph.program.targets.len(), &[self.target]);
+        self.solver.lifetime = budget.deadline().clone();
+        let ledger = OwnLedger::new(self.module.target_ids().map(|it| it == self.target).collect());
         let query = self.query(path, true).unfold(Depth::MATCHED, budget);
         let half = budget.half();
-        let mut runner = Runner::new(&self.graph, &self.module, &board, budget);
+        let mut runner = Runner::new(&self.graph, &self.module, &ledger, budget);
         // A simpler input might leave the caller's path.
         runner.keep_inputs();
         if refine(query, Effort::rounds(REFINEMENTS), &mut runner, &mut self.solver, &half)
             .is_some()
         {
             return None;
-        } else if let Some(witness) = board.sheet().tests.first() {
-            return Some(Candidate { input: witness.input.clone(), is_confirmed: true });
+        } else if let Some(witness) = ledger.witness() {
+            return Some(Candidate { input: witness.input, is_confirmed: true });
         }
         match self.query(path, true).unfold(Depth::MATCHED, budget).decide(&mut self.solver, budget)
         {

@@ -1,34 +1,40 @@
-//! Schedules the engines, owns the budget, and builds verdicts.
+//! Has the engines work on a pool, and builds verdicts.
 //!
-//! [`schedule`] is the table of [`engines`], and [`shares`] that of their times. They work on one
-//! [`context`], and write to its [`board`]. [`obligations`] settles what the proofs rest on, and
-//! [`doubts`] and [`obstacles`] why the other targets are open.
+//! [`engine`] lists the [`engines`], and [`shares`] gives each its part of the fuel. Each works at a [`desk`], from
+//! which it posts to one journal and reads the [`knowledge`] of the others. [`watch`] reads that journal into the
+//! [`sheet`]. [`obligations`] settles what the proofs rest on, and [`doubts`] and [`obstacles`] why the other
+//! targets are open.
 
-mod board;
+mod attempts;
 mod check;
 mod checker;
 mod context;
+mod desk;
 mod doubts;
+mod engine;
 mod engines;
 mod explanation;
+mod findings;
 mod function_queue;
+mod generations;
 mod guide;
+mod knowledge;
 mod loop_invariants;
 mod obligations;
 mod obstacles;
 mod proofs;
-mod schedule;
 mod seeds;
 mod settings;
 mod shape;
 mod shares;
-mod turns;
+mod sheet;
 mod verdict;
 mod watch;
 
 pub use crate::search::{Blocker, Confirmation, Fault, Witness};
 pub use crate::solver::is_solver_silent;
 pub use check::{check, solver_version, start_solver, whole_flowgraph};
+pub use engine::Engine;
 pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain};
 pub use guide::Guide;
 pub use seeds::{BadSeed, Seed, Seeds, Trouble};

@@ -4,16 +4,20 @@
 //! work on the target: the searches never end, whether or not there is an input.
 
 use super::context::Context;
+use super::engine::Engine;
+use super::knowledge::Knowledge;
 use super::shape::Shape;
-use super::{EngineChoice, Obstacle, Remark};
+use super::sheet::Sheet;
+use super::verdict::{Obstacle, Remark};
 use crate::condition::Doubts;
 use crate::module::{Construct, Function, Instruction, Module, Point, Span, Step, TargetId};
 use crate::ranges::Scope;
-use crate::run::Passage;
+use crate::search::Covered;
 use rustc_hash::FxHashSet;
 
 pub struct Obstacles<'a> {
     context: &'a Context,
+    sheet: &'a Sheet,
     /// For each target, a construct of the module that keeps proofs from it.
     blocking: Vec<Option<Point>>,
     /// The functions that some run has entered, if runs kept a record.
@@ -21,11 +25,12 @@ pub struct Obstacles<'a> {
 }
 
 impl<'a> Obstacles<'a> {
-    pub fn new(context: &'a Context) -> Self {
+    pub fn new(context: &'a Context, sheet: &'a Sheet, covered: &Covered) -> Self {
         Self {
             context,
-            blocking: blocking_constructs(context),
-            entered: entered_functions(context),
+            sheet,
+            blocking: blocking_constructs(&context.module, &sheet.known),
+            entered: entered_functions(context, covered),
         }
     }
 
@@ -62,23 +67,17 @@ impl<'a> Obstacles<'a> {
     }
 
     fn is_being_proved(&self, target: TargetId) -> bool {
-        let context = self.context;
-        if context.settings.engines != EngineChoice::Auto {
-            return true;
-        }
-        let (Some(facts), Some(whole)) = (context.facts.get(), context.whole.get()) else {
-            return true;
-        };
+        use Engine::{Conditions, Flowgraph, Invariants, Ranges};
+        let known = &self.sheet.known;
         // Unrolling never gives up. It is likely to end only where the shape speaks for it.
-        let is_of_bits = context.shape.get().is_some_and(|shape| *shape != Shape::Other);
-        let has_prover_given_up = context.board.sheet().has_prover_given_up;
-        let is_whole_pending = whole.is_some() && (is_of_bits || !has_prover_given_up);
-        let is_pass_cut = facts.as_ref().is_none_or(|facts| facts.scope == Scope::Alone);
-        is_whole_pending || is_pass_cut || self.is_queued(target)
+        let is_of_bits = known.shape.is_some_and(|shape| shape != Shape::Other);
+        let provers = [Flowgraph, Conditions, Invariants, Ranges];
+        let is_pending = provers.into_iter().any(|engine| self.sheet.is_at_work(engine));
+        !self.context.is_auto() || is_of_bits || is_pending || self.is_queued(target)
     }
 
     fn is_queued(&self, target: TargetId) -> bool {
-        self.context.functions.get().is_some_and(|queue| !queue.has_given_up(target))
+        self.sheet.is_at_work(Engine::Functions) && !self.sheet.given_up.contains(&target)
     }
 }
 
@@ -98,9 +97,8 @@ fn cause_of_block(doubts: &Doubts) -> Option<&Remark> {
     Some(block)
 }
 
-fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {
-    let module = &*context.module;
-    let facts = context.known_facts();
+fn blocking_constructs(module: &Module, known: &Knowledge) -> Vec<Option<Point>> {
+    let facts = known.facts.as_deref();
     let mut escapes = Vec::new();
     let mut doubted = Vec::new();
     for function in module.function_ids() {
@@ -127,7 +125,7 @@ fn blocking_constructs(context: &Context) -> Vec<Option<Point>> {
     }
     // Where the cheap pass has followed the whole program, no escape is on the way.
     let has_failed =
-        context.facts.get().is_some() && facts.is_none_or(|it| it.scope == Scope::Alone);
+        known.ended.contains(&Engine::Ranges) && facts.is_none_or(|it| it.scope == Scope::Alone);
     let first_escape = escapes.first().copied().filter(|_| has_failed);
     let mut blocking = vec![first_escape; module.targets.len()];
     for point in escapes {
@@ -156,17 +154,12 @@ fn construct_at(module: &Module, point: Point) -> Option<Remark> {
     Some(Remark { span: module.span_of(point), text: format!("{what} is not modelled in proofs") })
 }
 
-fn entered_functions(context: &Context) -> Option<FxHashSet<&str>> {
+fn entered_functions<'a>(context: &'a Context, covered: &Covered) -> Option<FxHashSet<&'a str>> {
     let module = &context.module;
-    let corpus = context.corpus.get()?;
-    let mut entered = FxHashSet::from_iter([module.interface.entry.as_str()]);
-    for function in module.function_ids() {
-        let entry = corpus.counters.of(Point { function, node: Function::ENTRY }, Passage::First);
-        if corpus.coverage.is_taken(entry) {
-            entered.insert(module[function].name.as_str());
-        }
-    }
-    Some(entered)
+    let entered =
+        covered.entered(module).into_iter().map(|function| module[function].name.as_str());
+    let entered = entered.chain([module.interface.entry.as_str()]);
+    context.has_chosen(Engine::Mutation).then(|| entered.collect())
 }
 
 /// The user's function that has code on the span's line.

@@ -94,23 +94,39 @@ fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
     proved
 }
 
-pub fn by_exhaustion(exhausted: &Exhausted, by: &'static str) -> Proved {
-    let mut proved = plain(
-        by,
-        match (by, exhausted.paths) {
-            ("run", _) => {
-                "the program reads no input, and its one execution does not come here".into()
-            }
-            ("enumeration", count) => format!(
-                "the tests on the way leave {count} inputs, and none of their runs comes here"
-            ),
-            ("states", count) => format!(
+/// What has been exhausted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Exhaustion {
+    /// The one execution of a program that reads nothing.
+    Run,
+    Inputs,
+    States,
+    Paths,
+}
+
+pub fn by_exhaustion(exhausted: &Exhausted, how: Exhaustion) -> Proved {
+    let count = exhausted.paths;
+    let mut proved = match how {
+        Exhaustion::Run => plain(
+            "run",
+            "the program reads no input, and its one execution does not come here".into(),
+        ),
+        Exhaustion::Inputs => plain(
+            "enumeration",
+            format!("the tests on the way leave {count} inputs, and none of their runs comes here"),
+        ),
+        Exhaustion::States => plain(
+            "states",
+            format!(
                 "the program can be in {count} states at the heads of its loops, and none leads here"
             ),
-            _ => "every path that could lead here was followed to its end, and none does".into(),
-        },
-    );
-    if by == "run" && !exhausted.meets_undefined {
+        ),
+        Exhaustion::Paths => plain(
+            "search",
+            "every path that could lead here was followed to its end, and none does".into(),
+        ),
+    };
+    if how == Exhaustion::Run && !exhausted.meets_undefined {
         proved.proof.footing = Footing::Unconditional;
     }
     proved

@@ -1,7 +1,8 @@
 //! How to analyse.
 
-use super::Seeds;
+use super::seeds::Seeds;
 use crate::flowgraph::COPY_BUDGET;
+use crate::limits::Fuel;
 pub use crate::summary::Summaries;
 use std::path::PathBuf;
 
@@ -23,8 +24,12 @@ pub struct Settings {
     pub is_for_fuzzer: bool,
     /// Whether the targets are one question, which an input for any of them answers.
     pub is_one_question: bool,
-    /// How many engines may compute at once; `None` for as many as there are cores.
+    /// How many engines may compute at once; `None` for as many as there are cores. It changes only the speed.
     pub jobs: Option<usize>,
+    /// The work ends when all engines together have burnt so much.
+    pub effort: Fuel,
+    /// For measuring what an engine is worth: the names of those that do not run.
+    pub left_out: Vec<String>,
     /// How many nodes of syntax may be copied before calls share their callees. Tests set it to zero.
     pub copy_budget: usize,
 }
@@ -62,9 +67,9 @@ pub enum EngineChoice {
     /// The same, with each run made both compiled and interpreted. A difference is an internal error.
     Tiers,
     /// The checker of facts, on the seeds or else on a sample of inputs. A claim that a run refutes is an
-    /// internal error. It decides nothing, and does not depend on the clock.
+    /// internal error. It decides nothing.
     SampledFacts,
-    /// The same, and then on the inputs that mutation keeps until the time is up.
+    /// The same, and then on the inputs that mutation keeps until a limit ends the work.
     Facts,
 }
 
@@ -81,6 +86,8 @@ impl Default for Settings {
             is_for_fuzzer: false,
             is_one_question: false,
             jobs: None,
+            effort: Fuel::UNLIMITED,
+            left_out: Vec::new(),
             copy_budget: COPY_BUDGET,
         }
     }
@@ -89,15 +96,6 @@ impl Default for Settings {
 impl Settings {
     /// How many engines may compute at once.
     pub(super) fn cores(&self) -> usize {
-        self.jobs.unwrap_or_else(all_cores)
+        self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
-
-    /// Whether that is fewer than the machine has, so that engines wait for each other.
-    pub(super) fn spares_cores(&self) -> bool {
-        self.jobs.is_some_and(|jobs| jobs < all_cores())
-    }
-}
-
-fn all_cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
 }

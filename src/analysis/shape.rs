@@ -1,4 +1,4 @@
-//! What kind of program it is, as far as that decides which engines get the time.
+//! What kind of program it is, as far as that decides which engines get the fuel.
 
 use crate::flowgraph::{Arith, Expr, Flowgraph, Instruction, Step};
 use crate::term::IntType;
@@ -9,8 +9,6 @@ pub enum Shape {
     Floats,
     /// It tests much, or works on bits, and seldom touches memory: a state machine or a circuit.
     Control,
-    /// Such a program that works on no bits, and is too large for a circuit: it has a case for each event.
-    Cases,
     /// Loops that count, arrays, the heap, and all else.
     Other,
 }
@@ -30,8 +28,6 @@ const NODES_FOR_AN_ACCESS: usize = 15;
 /// It has so many branches, or else one node in so many works on bits.
 const MANY_BRANCHES: usize = 40;
 const NODES_FOR_A_BIT_OPERATION: usize = 6;
-/// From so many nodes on, a solver gets through few steps of a circuit.
-const LARGE_MACHINE: usize = 10_000;
 /// Floats set the shape unless fewer than one node in so many has them.
 const NODES_FOR_A_FLOAT: usize = 200;
 
@@ -44,11 +40,8 @@ impl Shape {
         let is_scalar = counts.accesses * NODES_FOR_AN_ACCESS <= counts.nodes;
         let is_bitwise = counts.bit_operations * NODES_FOR_A_BIT_OPERATION >= counts.nodes;
         let is_branchy = counts.branches >= MANY_BRANCHES;
-        let is_large_and_plain = counts.nodes >= LARGE_MACHINE && counts.bit_operations == 0;
         let shape = if counts.float_operations * NODES_FOR_A_FLOAT >= counts.nodes {
             Self::Floats
-        } else if is_scalar && is_branchy && is_large_and_plain {
-            Self::Cases
         } else if is_scalar && (is_branchy || is_bitwise) {
             Self::Control
         } else {

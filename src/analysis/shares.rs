@@ -1,164 +1,110 @@
-//! How the time is cut up, and the sizes that decide which engines are worth starting.
+//! Each engine's part of the fuel. `bench/worth.py` measures what each is worth.
 
-use crate::limits::Budget;
-use std::time::Duration;
+use super::context::Context;
+use super::engine::Engine::{self, *};
+use super::knowledge::Knowledge;
+use super::shape::Shape;
+use crate::limits::Fuel;
+use crate::limits::jobs::Share;
 
-const fn millis(millis: u64) -> Duration {
-    Duration::from_millis(millis)
+/// How an engine's last turn went. Fuel goes where it has lately gained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    Usual,
+    Gaining,
+    Losing,
 }
 
-/// A part of the time that remains.
-#[derive(Clone, Copy)]
-pub struct Share(u32, u32);
-
-impl Share {
-    pub fn of(self, budget: &Budget) -> Budget {
-        budget.at_most(budget.remaining() * self.0 / self.1)
+impl Progress {
+    pub fn gaining_if(has_gained: bool) -> Self {
+        if has_gained { Self::Gaining } else { Self::Usual }
     }
 
-    /// For the first of so many parts. Most end early, so each may take that of `most_parts`.
-    pub fn first_of(parts: usize, most_parts: usize) -> Self {
-        Self(1, parts.clamp(1, most_parts) as u32)
+    pub fn applied_to(self, weight: u32) -> u32 {
+        match self {
+            Self::Usual => weight,
+            Self::Gaining => 4 * weight,
+            Self::Losing => weight.div_ceil(4),
+        }
     }
 }
 
-// Sizes.
+/// That of the work on the obligations, without the engines that it starts.
+pub const FOR_OBLIGATIONS: Share = Share { weight: 16, head_start: Fuel::milli(20) };
+/// In a flowgraph of twice so many nodes, a solver gets through half as much of a circuit.
+const NODES_OF_A_CIRCUIT: usize = 2500;
 
-/// With more targets, most are shallow: mutation and the cheap pass decide them soonest.
-pub const FEW_TARGETS: usize = 8;
-/// A module of at most so many nodes gets a whole flowgraph, however many its targets are.
-/// In a larger one, the cheap pass first takes each function alone, which is linear.
-pub const SMALL_MODULE: usize = 5000;
-/// Past this, no flowgraph of the whole could be searched, even for one target.
-pub const LARGE_MODULE: usize = 150_000;
-/// Past this, a second cheap pass costs more than it could save.
-pub const SLOW_RANGES: usize = 20_000;
-/// In a whole flowgraph of fewer nodes, a function by itself is no easier.
-pub const SMALL_FLOWGRAPH: usize = 600;
-/// In one of more nodes, there are too many guesses about cells.
-pub const LARGEST_QUANTIFIED: usize = 1500;
+pub fn first_share(engine: Engine, context: &Context, known: &Knowledge) -> Share {
+    // Within so much fuel, these decide most small programs.
+    let head_start = match engine {
+        Flowgraph | Conditions if context.is_kernel() => Fuel::milli(60),
+        Mutation | Sampling | Climbing => Fuel::milli(10),
+        _ => Fuel::ZERO,
+    };
+    Share { weight: weight(engine, context, known), head_start }
+}
 
-// Starts.
+/// Zero for an engine that is not worth starting.
+pub fn weight(engine: Engine, context: &Context, known: &Knowledge) -> u32 {
+    if !context.is_auto() {
+        Share::USUAL
+    } else if context.is_fuzzing() {
+        for_coverage(engine)
+    } else if context.is_narrow() {
+        for_few_targets(engine, context, known)
+    } else {
+        for_many_targets(engine, context, known)
+    }
+}
 
-/// A small program's flowgraph comes at once, and its first runs give the plainest inputs.
-pub const MUTATION_WAITS: Duration = millis(40);
-/// A run that ends by then needs no compiling.
-pub const ONE_RUN_WAITS: Duration = millis(300);
-/// The first necessary condition decides most kernels by then.
-pub const RANGES_WAIT: Duration = millis(180);
-/// The first runs and the first condition decide half of the kernels by then, with one solver.
-pub const SEARCHES_WAIT: Duration = millis(50);
-/// The first runs of a program with no input are over by then.
-pub const CLOSED_SURVEY_WAITS: Duration = millis(10);
-/// A summary gives a better reason than a guess or a run of each input. Of products it gives few.
-pub const GUESSES_WAIT: Duration = millis(80);
-pub const GUESSES_OF_PRODUCTS_WAIT: Duration = millis(10);
-/// Most kernels are decided by then, and are spared another solver.
-pub const SIZING_WAITS: Duration = millis(800);
-/// Where the shape does not speak for bits, most programs are decided by then.
-pub const BITS_WAIT: Duration = millis(600);
-/// Summaries decide most loops over arrays by then.
-pub const QUANTIFIED_WAITS: Duration = millis(400);
-/// Until then, a lane that the shape speaks against runs like any other.
-pub const GIVING_WAY_WAITS: Duration = millis(500);
-/// Runs find most inputs of a kernel by then. If they have not, the provers and the leaps get more of the time.
-pub const RUNS_LEAD: Duration = millis(1500);
-/// They get it sooner once the runs have gained nothing for so long.
-pub const RUNS_STALL: Duration = millis(25);
-/// In a kernel that the provers and the leaps have not decided by then, no lane is favoured any more.
-pub const LANES_ARE_LEVEL: Duration = millis(10_000);
-/// The whole flowgraph waits for the cheap pass, but not for one that drags on.
-pub const FLOWGRAPH_WAITS: Duration = millis(3000);
+fn for_coverage(engine: Engine) -> u32 {
+    match engine {
+        Mutation => 64,
+        Ranges | Flowgraph => 16,
+        Runnable | Functions | Conditions | Leaps => 4,
+        _ => 0,
+    }
+}
 
-// Turns within a lane.
+fn for_many_targets(engine: Engine, context: &Context, known: &Knowledge) -> u32 {
+    match engine {
+        Ranges => 256,
+        Mutation => 32,
+        Functions => 64,
+        Runnable | Sampling | Climbing => 4,
+        Flowgraph | Survey | Typestate | StrictRanges => 32,
+        Sizing => 0,
+        _ => for_few_targets(engine, context, known).div_ceil(2),
+    }
+}
 
-/// How often an idle lane looks, at first, whether an engine's time has come.
-pub const START_INTERVAL: Duration = millis(5);
-/// For each unit of an engine's weight. Turns then grow with the time that it has had.
-pub const SHORTEST_TURN: Duration = millis(4);
-pub const LONGEST_TURN: Duration = millis(120);
-/// A turn that gains is charged so many times less, and one that loses ground so many times more.
-pub const GAIN_DISCOUNT: u32 = 8;
-pub const LOSS_PENALTY: u32 = 4;
-pub const FOR_A_SEED: Duration = millis(1000);
-/// Nearly all of it is for confirming what it finds.
-pub const FOR_SIZING: Share = Share(1, 2);
-/// How often a mutator logs what it has done.
-pub const LOG_INTERVAL: Duration = millis(4000);
-/// To unfold the condition that steers the search.
-pub const FOR_STEERING: Duration = millis(100);
-
-// The cheap pass.
-
-/// What it leaves is for the functions' own flowgraphs.
-pub const FOR_RANGES: Share = Share(2, 3);
-/// Instead, where the targets are the branches of a program that reads a text. Runs decide far more of them.
-pub const FOR_RANGES_OF_BRANCHES: Share = Share(1, 16);
-/// It is quick where it succeeds.
-pub const FOR_TYPESTATE: Share = Share(1, 3);
-/// To find out whether runs can gain at all.
-pub const FOR_RUNNABLE: Share = Share(1, 10);
-
-// The prover of the whole flowgraph.
-
-/// To build it, where the targets are the branches of a program that reads a text. A mutator waits meanwhile.
-pub const FOR_FLOWGRAPH_OF_BRANCHES: Share = Share(1, 16);
-pub const FIRST_SLICE: Duration = millis(700);
-/// Instead, where a kernel has both products and cells: algebra takes several rounds on those.
-pub const FIRST_SLICE_FOR_PRODUCTS: Duration = millis(1200);
-pub const SLICE_FOR_A_LOOP: Duration = millis(15);
-/// A technique that its slice cut short is tried again with so many times as much.
-pub const SLICE_GROWTH: u32 = 4;
-/// The rest of a slice is for the queries.
-pub const FOR_SUMMARIES: Share = Share(2, 3);
-pub const FOR_GUESSES: Share = Share(1, 3);
-/// Where proving them takes longer, some may have been dropped for lack of time.
-pub const FOR_ONE_GUESS: Share = Share(1, 8);
-/// The bounds that the tests on the way put on the inputs seldom need a solver.
-pub const FOR_BOUNDS: Duration = Duration::ZERO;
-pub const FOR_EARLY_ENUMERATION: Share = Share(1, 4);
-/// The first model often reaches the target, and is cheaper than more instances.
-pub const FOR_FIRST_MODEL: Share = Share(1, 4);
-pub const FOR_A_QUERY: Share = Share(1, 2);
-pub const FOR_REFINEMENT: Share = Share(1, 3);
-/// A condition that holds with all its matched instances likely has a real input, whose run may be long.
-pub const FOR_A_LIKELY_RUN: Duration = millis(500);
-/// Targets, and the copies of one, share a slice as if there were at most so many.
-pub const MOST_TARGET_PARTS: usize = 6;
-pub const MOST_CLAUSE_PARTS: usize = 8;
-pub const MOST_COPY_PARTS: usize = 2;
-/// To find the few facts that a proof needs.
-pub const FOR_REASONS: Duration = millis(150);
-
-// Invariants over cells.
-
-pub const FOR_QUANTIFIED: Share = Share(1, 3);
-
-// The bit-precise engines.
-
-/// A summary may stand for very many iterations, so a candidate may run long.
-pub const FOR_A_BIT_CANDIDATE: Duration = millis(1000);
-pub const STEPS_OF_A_BIT_CANDIDATE: u64 = 20_000_000;
-
-// The provers of single functions.
-
-/// To build and summarise one flowgraph, and for one of its targets, in the first round.
-pub const FOR_A_FUNCTION: Duration = millis(250);
-pub const FOR_A_LOCAL_TARGET: Duration = millis(40);
-
-// The end.
-
-/// How long an input that needs uninitialised memory, or certain addresses, waits for a better one.
-pub const PATIENCE: Duration = millis(1500);
-/// How long the other targets are still worked on, once an input has answered the question.
-pub const GRACE: Duration = millis(300);
-pub const WATCH_INTERVAL: Duration = millis(20);
-/// To put the conditions of the open targets into words. It may come after the time limit.
-pub const FOR_DOUBTS: Duration = millis(200);
-
-// Obligations.
-
-/// Each attempt gets as long as the analysis has taken so far, and at least this.
-pub const FOR_OBLIGATIONS: Duration = millis(500);
-/// To learn whether an input goes on after undefined behaviour.
-pub const FOR_A_STRICT_RUN: Duration = millis(200);
+fn for_few_targets(engine: Engine, context: &Context, known: &Knowledge) -> u32 {
+    let shape = known.shape.unwrap_or(Shape::Other);
+    let nodes = known.graph.as_ref().map_or(0, |graph| graph.program.nodes.len());
+    let largeness = (nodes / NODES_OF_A_CIRCUIT).clamp(1, 8) as u32;
+    // What the flowgraph lacks, only runs of the module get past.
+    let is_modelled = known.graph.as_ref().is_some_and(|graph| graph.program.is_modelled());
+    let [other, floats, control] = match engine {
+        Flowgraph => [128; 3],
+        Mutation | Sampling if context.is_closed() => [64; 3],
+        Mutation if !context.is_kernel() || !is_modelled => [32, 32, 8],
+        Mutation => [12, 12, 8],
+        Sampling | Climbing | Sizing => [8, 8, 4],
+        Conditions => [64, 12, 12],
+        Invariants | Quantified => [48, 8, 8],
+        Leaps => [40, 8, 8],
+        Paths => [24, 6, 6],
+        Survey | Typestate | Ranges | StrictRanges | Functions => [64, 16, 16],
+        Runnable => [8; 3],
+        Unrolling => [12, 96, 48].map(|weight: u32| weight.div_ceil(largeness)),
+        Induction => [6, 48, 24].map(|weight: u32| weight.div_ceil(largeness)),
+        Reachability => [12, 12, 48].map(|weight: u32| weight.div_ceil(largeness)),
+        States => [0, 0, 24 * largeness],
+        Seeds | Checker => [0; 3],
+    };
+    match shape {
+        Shape::Other => other,
+        Shape::Floats => floats,
+        Shape::Control => control,
+    }
+}

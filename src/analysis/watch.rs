@@ -1,12 +1,18 @@
-//! Watches the limits while the engines work, and tells the caller what they find.
+//! Owns an analysis: starts its pool, watches the limits, and tells the caller what the engines find.
 
 use super::context::Context;
-use super::shares::{GRACE, PATIENCE, WATCH_INTERVAL};
-use super::{BadSeed, Obstacle};
+use super::desk::Desk;
+use super::engines;
+use super::obligations;
+use super::seeds::BadSeed;
+use super::sheet::{Limit, Sheet};
+use super::verdict::Verdict;
+use crate::frontend::Error;
+use crate::limits::jobs::{Pool, Reader, Time, spawn_first};
 use crate::limits::resident_bytes;
-use crate::search::{Blocker, Ledger, Witness};
+use crate::search::{Blocker, Covered, Witness};
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// What the caller of [`super::check`] is told while it waits, on its own thread.
 pub enum Event<'a> {
@@ -21,80 +27,69 @@ pub enum Event<'a> {
     Blockers(&'a [Blocker]),
 }
 
-/// Why the work ends while targets are open.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    Time,
-    Memory,
-    Answered,
-    GaveUp,
+pub struct Outcome {
+    pub verdicts: Vec<Verdict>,
+    pub sheet: Sheet,
+    /// What the streams of mutation have covered.
+    pub covered: Covered,
 }
 
-impl Limit {
-    pub fn reason(self) -> &'static str {
-        match self {
-            Self::Time => "the time limit was reached",
-            Self::Memory => "the memory limit was reached",
-            Self::Answered => "another target violates the property already",
-            Self::GaveUp => "every engine gave up",
-        }
-    }
+/// How often the memory is measured, and the caller is told of the progress.
+const INTERVAL: Duration = Duration::from_millis(20);
 
-    /// What stands in the way, until a closer look finds out more.
-    pub fn obstacle(self) -> Obstacle {
-        match self {
-            Self::Time => Obstacle::Time,
-            Self::Memory => Obstacle::Memory,
-            Self::Answered => Obstacle::Answered,
-            Self::GaveUp => Obstacle::Unproved,
+/// Returns when all targets are decided, when no engine can gain, or at a limit.
+pub fn run_engines(
+    context: &Arc<Context>,
+    listener: &mut dyn FnMut(Event),
+) -> Result<Outcome, Error> {
+    let settings = &context.settings;
+    let pool = Pool::new(settings.cores(), settings.effort);
+    let (mut posts, mut news) = (Reader::of_new_journal(), Reader::of_new_journal());
+    let desk = Desk::new(context, engines::run, posts.clone(), news.clone());
+    spawn_first(&pool, move || obligations::start_all(&desk))
+        .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))?;
+    let mut sheet = Sheet::new(context);
+    let mut covered = Covered::default();
+    let limit = loop {
+        let patience = INTERVAL.min(context.deadline.remaining());
+        let outlook = pool.outlook(|| posts.first_unread().min(sheet.closing()), patience);
+        let breach = outer_limit(context);
+        // What the engines have found ahead of the others is not lost.
+        let end = if breach.is_some() { Time::END } else { outlook.horizon };
+        let ending = sheet.read(posts.before(end), end);
+        for (_, news) in news.before(sheet.read_until) {
+            covered.add(&news);
         }
-    }
+        let spent = outlook.is_effort_spent.then_some(Limit::Effort);
+        let is_empty = (outlook.horizon == Time::END).then_some(Limit::GaveUp);
+        if let Some(limit) = breach.or(ending).or(spent).or(is_empty) {
+            break limit;
+        }
+        tell(&mut sheet, listener);
+        let decided = context.asked.len() - sheet.known.open_count;
+        listener(Event::Progress { decided, activity: sheet.activity });
+    };
+    context.deadline.cancel();
+    pool.close();
+    let verdicts = sheet.conclude(limit);
+    tell(&mut sheet, listener);
+    Ok(Outcome { verdicts, sheet, covered })
 }
 
-/// Returns when the work should end.
-pub fn watch(context: &Context, listener: &mut dyn FnMut(Event)) -> Limit {
-    let board = &context.board;
-    let mut told = 0;
-    let mut answered: Option<Instant> = None;
-    loop {
-        let seen = board.version();
-        let limit = limit_met(context, answered);
-        board.release(if limit.is_some() { Duration::ZERO } else { PATIENCE });
-        let open = board.open().len();
-        let mut sheet = board.sheet();
-        let bad_seeds = std::mem::take(&mut sheet.bad_seeds);
-        let tests = sheet.tests[told..].to_vec();
-        let activity = sheet.activity;
-        let total = sheet.verdicts.len();
-        let is_settled = sheet.settled == sheet.results;
-        drop(sheet);
-        for test in &tests {
-            listener(Event::Test(test));
-        }
-        for seed in &bad_seeds {
-            listener(Event::BadSeed(seed));
-        }
-        told += tests.len();
-        if told > 0 && context.settings.is_one_question {
-            answered.get_or_insert_with(Instant::now);
-        }
-        if open == 0 && is_settled || limit.is_some() {
-            return limit.unwrap_or(Limit::GaveUp);
-        }
-        listener(Event::Progress { decided: total - open, activity });
-        board.wait(seen, WATCH_INTERVAL.min(context.budget.remaining()));
+fn tell(sheet: &mut Sheet, listener: &mut dyn FnMut(Event)) {
+    for test in std::mem::take(&mut sheet.new_tests) {
+        listener(Event::Test(&test));
+    }
+    for seed in std::mem::take(&mut sheet.new_bad_seeds) {
+        listener(Event::BadSeed(&seed));
     }
 }
 
-fn limit_met(context: &Context, answered: Option<Instant>) -> Option<Limit> {
-    if context.budget.is_spent() {
+fn outer_limit(context: &Context) -> Option<Limit> {
+    if context.deadline.has_passed() {
         Some(Limit::Time)
     } else if context.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
         Some(Limit::Memory)
-    } else if answered.is_some_and(|since| since.elapsed() >= GRACE) {
-        Some(Limit::Answered)
-    } else if context.board.sheet().is_idle() {
-        Some(Limit::GaveUp)
     } else {
         None
     }

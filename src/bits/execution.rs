@@ -13,7 +13,7 @@ use crate::flowgraph::{
     Expr, Flowgraph, FunctionId, Instruction, Liveness, LoopId, NodeId, SourceId, Step, TargetId,
     VarId,
 };
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -80,6 +80,7 @@ impl<'a> Execution<'a> {
     /// Once this is false, all that was built is worthless.
     pub fn may_go_on(&mut self) -> bool {
         self.work += 1;
+        burn(Work::UnrolledNode, 1);
         self.is_abandoned |= self.work > MOST_WORK
             || self.words.count() > MOST_WORDS
             || self.work.is_multiple_of(1024) && self.budget.is_spent();

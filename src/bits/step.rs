@@ -10,7 +10,7 @@ use super::names::Names;
 use super::record::Record;
 use crate::circuit::{Bounds, Op, Word, Words};
 use crate::flowgraph::{Flowgraph, Liveness, NodeId, TargetId, VarId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::term::{Int, IntType};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -93,6 +93,7 @@ impl Transition {
         let mut changed: FxHashSet<_> = latched().map(|register| register.now).collect();
         let mut growths = FxHashMap::<Word, u32>::default();
         while !changed.is_empty() {
+            burn(Work::Interval, cone.len() as u64);
             if budget.is_spent() {
                 return None;
             }

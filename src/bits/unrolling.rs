@@ -8,18 +8,17 @@ use super::summaries::Summary;
 use super::{Argument, Finding, Search, Unreached};
 use crate::circuit::{Circuit, Outcome, Valuation, Word};
 use crate::flowgraph::{Flowgraph, Liveness, LoopId, TargetId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::solver::Solver;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::time::{Duration, Instant};
 
 /// Enough for a loop over the bits of a word. It grows with the square of the bound.
 const COUNTED: u32 = 70;
 /// A loop that this bound does not finish is asked for its summary, unless it has more nodes.
 const BOUND_FOR_SUMMARIES: u32 = 3;
 const LARGEST_SUMMARISED: usize = 60;
-const FOR_A_SUMMARY: Duration = Duration::from_millis(200);
-const FOR_A_WISH: Duration = Duration::from_millis(300);
+const FOR_A_SUMMARY: Fuel = Fuel::milli(200);
+const FOR_A_WISH: Fuel = Fuel::milli(300);
 
 pub struct Unrolling<'a> {
     graph: &'a Flowgraph,
@@ -119,9 +118,9 @@ impl<'a> Unrolling<'a> {
         if is_dumped {
             solver.dump(|| self.circuit.script(truth));
         }
-        let start = Instant::now();
+        let start = Fuel::burnt();
         let outcome = self.circuit.satisfy(truth, budget);
-        tracing::trace!(is_dumped, answer = outcome.name(), time = ?start.elapsed(), "question");
+        tracing::trace!(is_dumped, answer = outcome.name(), fuel = ?start.since(), "question");
         outcome
     }
 

@@ -1,5 +1,6 @@
 //! The table of gates. Equal gates are one entry, and each comes after its inputs.
 
+use crate::limits::{Work, burn};
 use rustc_hash::FxHashMap;
 use tinyvec::{ArrayVec, array_vec};
 
@@ -148,6 +149,7 @@ impl Gates {
 
     /// Works out each gate's value from those of the free ones.
     pub fn evaluate(&self, values: &mut [bool]) {
+        burn(Work::SatVariable, self.count() as u64);
         for (place, gate) in self.gates.iter().enumerate() {
             let of = |bit: Bit| bit.within(values);
             values[place] = match *gate {
@@ -162,6 +164,7 @@ impl Gates {
     }
 
     fn intern(&mut self, gate: Gate) -> Bit {
+        burn(Work::Gate, 1);
         if let Some(&known) = self.known.get(&gate) {
             return known;
         }

@@ -1,10 +1,10 @@
 //! CaDiCaL, in this process. It learns of a gate when a question first depends on it.
 
 use super::gates::{Bit, Gate, Gates};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 
 pub struct Sat {
-    solver: cadical::Solver<Deadline>,
+    solver: cadical::Solver<Meter>,
     /// For each gate, the solver's variable; 0 while it has none.
     variables: Vec<i32>,
     count: i32,
@@ -12,11 +12,26 @@ pub struct Sat {
     pub frees: Vec<Bit>,
 }
 
-struct Deadline(Budget);
+/// Burns the fuel for the solver's work, and stops it when the budget is spent.
+struct Meter {
+    budget: Budget,
+    /// A conflict takes longer where there are more variables.
+    size: u64,
+}
 
-impl cadical::Callbacks for Deadline {
+impl cadical::Callbacks for Meter {
     fn terminate(&mut self) -> bool {
-        self.0.is_spent()
+        burn(Work::SatDecisions, 1);
+        self.budget.is_spent()
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, clause: &[i32]) {
+        burn(Work::SatConflict, self.size);
+        burn(Work::SatLiteral, clause.len() as u64);
     }
 }
 
@@ -35,7 +50,7 @@ impl Sat {
         Self::around(cadical::Solver::with_config("plain").unwrap_or_default())
     }
 
-    fn around(solver: cadical::Solver<Deadline>) -> Self {
+    fn around(solver: cadical::Solver<Meter>) -> Self {
         Self { solver, variables: Vec::new(), count: 0, frees: Vec::new() }
     }
 
@@ -57,7 +72,7 @@ impl Sat {
         self.solver.add_clause([-switch.0]);
     }
 
-    /// Whether the bits can all hold; `None` when the time runs out. Asked again, it goes on.
+    /// Whether the bits can all hold; `None` when the fuel runs out. Asked again, it goes on.
     pub fn solve(
         &mut self,
         gates: &Gates,
@@ -70,7 +85,9 @@ impl Sat {
             self.load(gates, bit, Some(budget))?;
             literals.push(self.known(bit));
         }
-        self.solver.set_callbacks(Some(Deadline(budget.clone())));
+        let variables = u64::from(self.count.unsigned_abs());
+        burn(Work::SatVariable, variables);
+        self.solver.set_callbacks(Some(Meter { budget: budget.clone(), size: variables.isqrt() }));
         self.solver.solve_with(literals)
     }
 
@@ -140,6 +157,7 @@ impl Sat {
                 &[out, -b, -c],
             ],
         };
+        burn(Work::Clause, clauses.len() as u64);
         for clause in clauses {
             self.solver.add_clause(clause.iter().copied());
         }

@@ -2,19 +2,18 @@
 
 use super::intervals::Splitting;
 use super::{Blaster, Circuit, Op, Outcome, Valuation, Word, Words, floats};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Float, FloatOp, MathFunction};
 use crate::term::{Int, IntType};
 use proptest::prelude::*;
 use proptest::sample::select;
-use std::time::Duration;
 
 const FLOATS: [Float; 4] = [Float::Single, Float::Double, Float::Extended, Float::Quad];
 const MATH: [&str; 10] =
     ["fabs", "copysign", "sqrt", "fmin", "fmax", "floor", "ceil", "trunc", "round", "rint"];
 
 fn patience() -> Budget {
-    Budget::new(Duration::from_secs(60))
+    Budget::of(Fuel::milli(60000))
 }
 
 /// The word's value as its gates give it.

@@ -1,6 +1,7 @@
 //! The table of words. Equal words are one entry, and each comes after its operands.
 
 use super::Bounds;
+use crate::limits::{Work, burn};
 use crate::module::FloatOp;
 use crate::term::{Int, IntType, small};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -135,6 +136,7 @@ impl Words {
 
     /// The operation as it stands, or the constant that its bounds leave.
     pub(super) fn intern(&mut self, op: Op, operands: &[Word]) -> Word {
+        burn(Work::Word, 1);
         let key = (op, operands.iter().copied().collect());
         if let Some(&known) = self.known.get(&key) {
             return known;

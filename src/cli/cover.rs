@@ -10,7 +10,7 @@ use super::suite::{Suite, SuiteArguments};
 use super::{Failure, check, fuzzers};
 use crate::analysis::{self, Blocker, Seeds, Witness};
 use crate::frontend::Options;
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use crate::report::{self, Coverage, Report};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -120,9 +120,9 @@ impl Observer for Companion<'_> {
         self.suite.found(witness)
     }
 
-    fn wait(&mut self, budget: &Budget) -> Result<(), Failure> {
+    fn wait(&mut self, deadline: &Deadline) -> Result<(), Failure> {
         if self.suite.is_followed && Instant::now() >= self.next_look {
-            let seeds = self.reader.read(budget)?;
+            let seeds = self.reader.read(deadline)?;
             for seed in &seeds {
                 for text in &seed.input.texts {
                     self.suite.seeded.add_content(seed.name.as_str().into(), &text.bytes);

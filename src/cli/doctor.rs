@@ -5,7 +5,7 @@ use super::installing::{self, Need};
 use super::{Failure, output};
 use crate::analysis;
 use crate::frontend::{self, DataModel, Error, Options};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::time::Duration;
@@ -28,7 +28,7 @@ struct Examination {
 pub fn run() -> Result<u8, Failure> {
     let mut examination = Examination::default();
     let clang = examination.clang()?;
-    let solver = analysis::solver_version(&Budget::new(PATIENCE))
+    let solver = analysis::solver_version(&Deadline::after(PATIENCE))
         .map(|(path, version)| format!("{version} ({})", path.display()));
     let mut lines = vec![line("Clang", &clang), line("solver", &solver)];
     let mut needs = Vec::new();
@@ -84,7 +84,7 @@ impl Examination {
     fn clang(&mut self) -> Result<State, Failure> {
         let loaded = self.load(BARE_SAMPLE, DataModel::Lp64)?;
         Ok(loaded.and_then(|()| {
-            let version = frontend::clang_version(&Budget::new(PATIENCE))?;
+            let version = frontend::clang_version(&Deadline::after(PATIENCE))?;
             Ok(format!("{version} ({})", frontend::find_clang()?.display()))
         }))
     }
@@ -112,7 +112,7 @@ impl Examination {
             .and_then(|mut file| file.write_all(source.as_bytes()).map(|()| file))
             .map_err(|cause| Failure::Output { what: "a temporary file".into(), cause })?;
         let options = Options { data_model: Some(model), ..Options::default() };
-        let loaded = frontend::load(&[sample.path().into()], &options, &Budget::new(PATIENCE));
+        let loaded = frontend::load(&[sample.path().into()], &options, &Deadline::after(PATIENCE));
         Ok(loaded.map(|loaded| self.warnings.extend(loaded.warnings)))
     }
 }

@@ -48,7 +48,7 @@ impl ReportArguments {
             return None;
         }
         let module = task.module.clone();
-        let time = MOST.min(session.budget.remaining() / 5);
+        let time = MOST.min(session.deadline.remaining() / 5);
         let settings = Settings { seeds: Seeds::default(), dump_queries: None, ..settings.clone() };
         let explanation = session.supervise("summarising loops", time, move |budget| {
             analysis::explain(&module, &settings, false, false, budget)

@@ -32,17 +32,15 @@ use crate::limits;
 use clap::Parser;
 use commands::{Cli, Command};
 use failure::Failure;
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::fmt;
+use tracing_subscriber::prelude::*;
 
 /// Runs the command that the process's arguments name, and ends the process with its exit code.
 pub fn main() -> ! {
     let cli = Cli::parse();
-    if cli.verbose > 0 {
-        let level = if cli.verbose == 1 { tracing::Level::DEBUG } else { tracing::Level::TRACE };
-        let logs = tracing_subscriber::fmt().with_max_level(level);
-        logs.with_timer(tracing_subscriber::fmt::time::uptime())
-            .with_writer(std::io::stderr)
-            .init();
-    }
+    start_logs(cli.verbose);
     limits::survive_overflows();
     limits::survive_refusals_to_cxx();
     let worker = limits::spawn_deep(move || {
@@ -55,6 +53,19 @@ pub fn main() -> ! {
         Err(cause) => Failure::Internal(format!("cannot start a thread: {cause}")).tell(),
     };
     std::process::exit(code.into())
+}
+
+/// `FARREACH_LOG` chooses among the logs, as in `jobs=trace,verdicts=debug`.
+fn start_logs(verbosity: u8) {
+    let chosen = std::env::var("FARREACH_LOG").ok().and_then(|text| text.parse().ok());
+    let targets = match (chosen, verbosity) {
+        (Some(targets), _) => targets,
+        (None, 0) => return,
+        (None, 1) => Targets::new().with_default(Level::DEBUG),
+        (None, _) => Targets::new().with_default(Level::TRACE),
+    };
+    let logs = fmt::layer().with_timer(fmt::time::uptime()).with_writer(std::io::stderr);
+    tracing_subscriber::registry().with(logs).with(targets).init();
 }
 
 fn run(command: Command) -> Result<u8, Failure> {

@@ -1,10 +1,11 @@
 //! The options that several commands share.
 
-use crate::analysis::{EngineChoice, Settings, Summaries};
+use crate::analysis::{Engine, EngineChoice, Settings, Summaries};
 use crate::frontend::{DataModel, Options, Selector, Shape, TargetSpec};
+use crate::limits::Fuel;
 use crate::module::{Assumption, TargetKind, Undefined};
 use crate::report::kind_name;
-use clap::builder::PossibleValue;
+use clap::builder::{ArgPredicate, PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum, ValueHint};
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -72,9 +73,13 @@ pub struct TargetArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 pub struct LimitArguments {
-    /// Wall time for the whole run
+    /// Wall time for the whole run. With --effort there is no limit unless one is given
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
-    pub timeout: Duration,
+    #[arg(default_value_if("effort", ArgPredicate::IsPresent, None))]
+    timeout: Option<Duration>,
+    /// Stop after N units of work, each about a second of one core. The result is the same on each run
+    #[arg(long, value_name = "N", value_parser = units)]
+    pub effort: Option<Fuel>,
     /// Memory for the whole run, Clang and the solvers included [default: three quarters of the machine's or the container's]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
     pub memory: Option<u64>,
@@ -106,9 +111,12 @@ pub struct EngineArguments {
     /// Words that the input may have to spell, in the format of libFuzzer's -dict and AFL++'s -x; repeatable
     #[arg(long = "dict", value_name = "FILE")]
     pub dictionaries: Vec<PathBuf>,
-    /// How many cores to use [default: all]
+    /// How many cores to use, which changes only the speed [default: all]
     #[arg(long = "jobs", value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     cores: Option<u16>,
+    /// For measuring what an engine is worth: leave it out; repeatable
+    #[arg(long, hide = true, value_parser = PossibleValuesParser::new(Engine::ALL.iter().map(|it| it.name())))]
+    without: Vec<String>,
     /// For tests: how many nodes of syntax may be copied before calls share their callees
     #[arg(long, hide = true)]
     copy_budget: Option<usize>,
@@ -258,6 +266,11 @@ impl ProgramArguments {
 }
 
 impl LimitArguments {
+    /// `Duration::MAX` where there is no limit.
+    pub fn timeout(&self) -> Duration {
+        self.timeout.unwrap_or(Duration::MAX)
+    }
+
     pub fn memory_bytes(&self) -> Option<u64> {
         self.memory.map(|mebibytes| mebibytes << 20).or_else(crate::limits::default_memory_limit)
     }
@@ -274,6 +287,7 @@ impl SummaryArguments {
             },
             unfold: self.unfold.map_or(default.unfold, usize::from),
             memory: limits.memory_bytes(),
+            effort: limits.effort.unwrap_or(Fuel::UNLIMITED),
             dump_queries: self.dump_queries.clone(),
             ..default
         }
@@ -302,11 +316,16 @@ impl EngineArguments {
         };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);
-        Settings { engines, jobs: self.cores.map(usize::from), copy_budget, ..settings }
+        let left_out = self.without.clone();
+        Settings { engines, left_out, jobs: self.cores.map(usize::from), copy_budget, ..settings }
     }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero()).ok_or_else(|| "give a positive number of seconds".into())
+}
+
+fn units(text: &str) -> Result<Fuel, String> {
+    seconds(text).map(Fuel::like).map_err(|_| "give a positive number".into())
 }

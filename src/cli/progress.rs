@@ -26,8 +26,11 @@ impl Progress {
     pub fn show(&self, activity: &str) {
         let elapsed = self.started.elapsed();
         if self.is_wanted && elapsed > PATIENCE {
-            let message =
-                format!("{} s of {}: {activity}", elapsed.as_secs(), self.limit.as_secs());
+            let mut time = format!("{} s", elapsed.as_secs());
+            if self.limit < Duration::MAX {
+                time += &format!(" of {}", self.limit.as_secs());
+            }
+            let message = format!("{time}: {activity}");
             self.line.borrow_mut().get_or_insert_with(spinner).set_message(printable(&message));
         }
     }

@@ -3,7 +3,7 @@
 use super::{Failure, fuzzers, output};
 use crate::analysis::{BadSeed, Seed, Trouble};
 use crate::frontend::Error;
-use crate::limits::Budget;
+use crate::limits::{Budget, Deadline};
 use crate::module::Module;
 use crate::report;
 use std::collections::HashMap;
@@ -54,20 +54,20 @@ impl<'a> Reader<'a> {
     }
 
     /// The seeds that have not been read yet. Where not all fit in memory, the smallest of each folder.
-    pub fn read(&mut self, budget: &Budget) -> Result<Vec<Seed>, Failure> {
+    pub fn read(&mut self, deadline: &Deadline) -> Result<Vec<Seed>, Failure> {
         let mut seeds = Vec::new();
         let is_first = self.sizes.is_empty();
         let (mut room, mut without_room) = (self.room, 0);
         for folder in self.folders {
             let files = self.new_files(folder)?;
             let before = (seeds.len(), without_room);
-            for (path, size) in files.iter().take_while(|_| !budget.is_spent()) {
+            for (path, size) in files.iter().take_while(|_| !deadline.has_passed()) {
                 let needed = if *size > LARGEST { 0 } else { size + OVERHEAD };
                 if needed > room {
                     without_room += 1;
                     continue;
                 }
-                match self.seed(path, *size, budget) {
+                match self.seed(path, *size, deadline) {
                     Ok(Some(seed)) => {
                         room -= needed;
                         seeds.push(seed);
@@ -78,7 +78,7 @@ impl<'a> Reader<'a> {
                 }
             }
             let is_fruitless = !files.is_empty() && (seeds.len(), without_room) == before;
-            if is_first && is_fruitless && !budget.is_spent() {
+            if is_first && is_fruitless && !deadline.has_passed() {
                 output::warn(&format!("{} holds no input for this program", folder.display()));
             }
         }
@@ -110,12 +110,17 @@ impl<'a> Reader<'a> {
         Ok(files)
     }
 
-    fn seed(&mut self, path: &Path, size: u64, budget: &Budget) -> std::io::Result<Option<Seed>> {
+    fn seed(
+        &mut self,
+        path: &Path,
+        size: u64,
+        deadline: &Deadline,
+    ) -> std::io::Result<Option<Seed>> {
         let input = if size > LARGEST {
             Err(format!("it is larger than the limit of {} MiB", LARGEST >> 20))
         } else {
             let is_xml = path.extension().is_some_and(|extension| extension == "xml");
-            report::seed(self.module, is_xml, &std::fs::read(path)?, budget)
+            report::seed(self.module, is_xml, &std::fs::read(path)?, &Budget::until(deadline))
         };
         let name = report::printable(&path.to_string_lossy());
         match input {

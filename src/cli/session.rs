@@ -9,7 +9,7 @@ use super::seeds::{Reader, Warnings};
 use super::{Failure, dictionary};
 use crate::analysis::{self, Blocker, Event, Obstacle, Settings, Verdict, Witness};
 use crate::frontend::{self, Options};
-use crate::limits::{Budget, memory_ran_out, resident_bytes, spawn_deep};
+use crate::limits::{Budget, Deadline, Fuel, memory_ran_out, resident_bytes, spawn_deep};
 use crate::report::{Outcome, Report, Task};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
@@ -19,8 +19,9 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 pub struct Session {
-    pub budget: Budget,
+    pub deadline: Deadline,
     timeout: Duration,
+    effort: Option<Fuel>,
     /// In bytes.
     pub memory: Option<u64>,
     interrupted: Arc<AtomicBool>,
@@ -33,7 +34,7 @@ pub trait Observer {
     fn found(&mut self, witness: &Arc<Witness>) -> Result<(), Failure>;
 
     /// Is called many times a second.
-    fn wait(&mut self, _: &Budget) -> Result<(), Failure> {
+    fn wait(&mut self, _: &Deadline) -> Result<(), Failure> {
         Ok(())
     }
 
@@ -56,11 +57,12 @@ impl Session {
         for signal in [SIGINT, SIGTERM] {
             let _ = signal_hook::flag::register(signal, interrupted.clone());
         }
-        let budget = Budget::new(limits.timeout).or_until(interrupted.clone());
-        let progress = Progress::new(limits.timeout);
+        let deadline = Deadline::after(limits.timeout()).or_until(interrupted.clone());
+        let progress = Progress::new(limits.timeout());
         Self {
-            budget,
-            timeout: limits.timeout,
+            deadline,
+            timeout: limits.timeout(),
+            effort: limits.effort,
             memory: limits.memory_bytes(),
             interrupted,
             progress,
@@ -69,9 +71,10 @@ impl Session {
 
     pub fn load(&self, inputs: &[PathBuf], options: Options) -> Result<Task, Failure> {
         let inputs = inputs.to_vec();
-        let load = move |budget: &Budget| frontend::load(&inputs, &options, budget);
+        let load = move |budget: &Budget| frontend::load(&inputs, &options, budget.deadline());
         let mut task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
         task.invocation.timeout = self.timeout;
+        task.invocation.effort = self.effort;
         for warning in task.warnings.iter() {
             output::warn(warning);
         }
@@ -91,7 +94,7 @@ impl Session {
             is_one_question: task.options.criteria.is_one_question,
             ..engines.settings(limits)
         };
-        settings.seeds.add(seeds.read(&self.budget.half())?);
+        settings.seeds.add(seeds.read(&self.deadline.at_most(self.deadline.remaining() / 2))?);
         let inputs = task.read.iter().chain(seeds.files()).chain(&engines.dictionaries);
         let files = Files::protecting(inputs);
         files.prepare_for_queries(settings.dump_queries.as_deref())?;
@@ -107,9 +110,11 @@ impl Session {
     ) -> Result<T, Failure> {
         /// How long work that is out of time has to hand in what it found.
         const GRACE: Duration = Duration::from_millis(200);
-        let (budget, (sender, receiver)) = (self.budget.at_most(time), channel());
-        let share = budget.clone();
-        spawn_deep(move || drop(sender.send(work(&share))))
+        let (deadline, (sender, receiver)) = (self.deadline.at_most(time), channel());
+        let share = deadline.clone();
+        // Parts of the work get parts of the fuel that the time usually buys.
+        let fuel = Fuel::like(deadline.remaining()).min(self.effort.unwrap_or(Fuel::UNLIMITED));
+        spawn_deep(move || drop(sender.send(work(&Budget::until(&share).at_most(fuel)))))
             .map_err(|cause| Failure::Internal(format!("cannot start a thread: {cause}")))?;
         let stopped = |limit: &str| {
             let limit = if self.is_interrupted() { INTERRUPTED } else { limit };
@@ -129,13 +134,13 @@ impl Session {
                 break stopped(OUT_OF_MEMORY);
             } else if self.memory.is_some_and(|limit| resident_bytes() > limit) {
                 break stopped("the memory limit was reached");
-            } else if budget.is_spent()
+            } else if deadline.has_passed()
                 && spent_since.get_or_insert_with(Instant::now).elapsed() > GRACE
             {
                 break stopped("the time limit was reached");
             }
         };
-        budget.cancel();
+        deadline.cancel();
         self.progress.clear();
         result
     }
@@ -148,15 +153,15 @@ impl Session {
         observer: &mut impl Observer,
     ) -> Result<Vec<Verdict>, Failure> {
         let total = task.module.targets.len();
-        let remaining = self.budget.remaining();
+        let remaining = self.deadline.remaining();
         let for_report = TO_REPORT_A_TARGET.mul_f64(total as f64).min(remaining / 2);
-        let budget = self.budget.at_most(remaining - for_report);
+        let deadline = self.deadline.at_most(remaining - for_report);
         let mut failure = None;
         let mut warnings = Warnings::default();
         let mut announcer = Announcer::new();
-        let verdicts = analysis::check(&task.module, settings, &budget, &mut |event| {
+        let verdicts = analysis::check(&task.module, settings, &deadline, &mut |event| {
             let outcome = match event {
-                Event::Progress { .. } if memory_ran_out() => return budget.cancel(),
+                Event::Progress { .. } if memory_ran_out() => return deadline.cancel(),
                 _ if failure.is_some() => return,
                 Event::Progress { decided, activity } => {
                     for line in announcer.take_due() {
@@ -164,7 +169,7 @@ impl Session {
                         output::tell(&line);
                     }
                     self.progress.show(&format!("{decided} of {total} decided; {activity}"));
-                    observer.wait(&budget)
+                    observer.wait(&deadline)
                 }
                 Event::Test(witness) => {
                     announcer.add(&task.module, witness);
@@ -176,7 +181,7 @@ impl Session {
                 }
                 Event::Blockers(blockers) => return observer.blocked(blockers),
             };
-            failure = outcome.inspect_err(|_| budget.cancel()).err();
+            failure = outcome.inspect_err(|_| deadline.cancel()).err();
         });
         self.progress.clear();
         warnings.finish();
@@ -198,8 +203,8 @@ impl Session {
     }
 
     /// For work that comes after the analysis, whatever is left of the time limit.
-    pub fn extra_time(&self, time: Duration) -> Budget {
-        Budget::new(time).or_until(self.interrupted.clone())
+    pub fn extra_time(&self, time: Duration) -> Deadline {
+        Deadline::after(time).or_until(self.interrupted.clone())
     }
 
     pub fn show(&self, activity: &str) {

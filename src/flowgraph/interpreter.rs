@@ -4,7 +4,7 @@
 use super::bytecode::{Code, Fork, Operands};
 use super::storage::{Array, Supply};
 use super::{Flowgraph, Input, LoopId, NodeId, SourceId, SourceKind, TargetId, Undefined, VarId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -111,6 +111,7 @@ impl<'a> Machine<'a> {
         for array in &mut self.arrays {
             array.clear();
         }
+        burn(Work::BytecodeReset, (self.branch_counts.len() + self.registers.len()) as u64 + 200);
         self.branch_counts.fill([0; 2]);
         self.positions.fill(0);
         if let Some(log) = &mut self.log {
@@ -135,8 +136,10 @@ impl<'a> Machine<'a> {
             used_input: false,
             used_junk: false,
         };
-        run.end =
-            self.execute(&mut run, &mut supply, steps, budget, observer).unwrap_or(End::TooLong);
+        let mut unpaid = 0;
+        let end = self.execute(&mut run, &mut supply, (steps, budget), &mut unpaid, observer);
+        burn(Work::Bytecode, unpaid);
+        run.end = end.unwrap_or(End::TooLong);
         let read = |junk: bool| {
             self.graph.program.sources.iter().zip(&self.positions).any(|(source, &count)| {
                 count > 0 && (source.kind == SourceKind::Uninitialised) == junk
@@ -154,12 +157,13 @@ impl<'a> Machine<'a> {
         place.map_or(0, |place| self.arrays[place].extent(object))
     }
 
+    /// `unpaid` counts the instructions whose fuel is yet to be burnt.
     fn execute(
         &mut self,
         run: &mut Run,
         supply: &mut Supply,
-        steps: u64,
-        budget: &Budget,
+        (steps, budget): (u64, &Budget),
+        unpaid: &mut u64,
         mut observer: Option<Observer>,
     ) -> Option<End> {
         let (program, bytecode) = (&self.graph.program, &self.graph.bytecode);
@@ -189,8 +193,13 @@ impl<'a> Machine<'a> {
         macro_rules! count_step {
             () => {
                 run.steps += 1;
-                if run.steps > steps || run.steps & 0x3FFF == 0 && budget.is_spent() {
+                if run.steps > steps {
                     return None;
+                } else if run.steps & 0xFFF == 0 {
+                    burn(Work::Bytecode, std::mem::take(unpaid));
+                    if budget.is_spent() {
+                        return None;
+                    }
                 }
             };
         }
@@ -207,6 +216,7 @@ impl<'a> Machine<'a> {
         };
         loop {
             next += 1;
+            *unpaid += 1;
             match bytecode.code[next - 1] {
                 Code::Move(Operands { to, a, .. }) => at!(to) = at!(a),
                 Code::Cast(Operands { to, a, .. }, ty) => at!(to) = ty.wrap_word(at!(a)),

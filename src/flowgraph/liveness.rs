@@ -2,7 +2,7 @@
 //! it, or an instruction whose own result matters; so this is also the slice.
 
 use super::{Abandoned, Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -81,6 +81,7 @@ impl Liveness {
 
     /// `may_go_on` is told now and then how many entries the sets have.
     fn solve(&mut self, program: &Program, may_go_on: &mut dyn FnMut(usize) -> bool) {
+        burn(Work::ModuleNode, 2 * program.nodes.len() as u64);
         let order = program.reverse_postorder(program.start);
         let mut rank = vec![0; program.nodes.len()];
         let mut dependants = vec![Vec::new(); program.nodes.len()];
@@ -175,6 +176,7 @@ impl Liveness {
         for expr in step.expressions().iter() {
             expr.add_variables(&mut live);
         }
+        burn(Work::LiveVariable, live.len() as u64 + 8);
         live.sort();
         live.dedup();
         let same = step

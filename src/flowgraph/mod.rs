@@ -37,7 +37,7 @@ pub use program::*;
 pub use symbolic::{Check, State, Symbols, arithmetic};
 pub use walk::{Fact, Flow, LoopRule, Test, Walk};
 
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::Module;
 
 /// A program in the form that the engines work on, with what they all need to know of it.
@@ -59,6 +59,7 @@ pub enum Abandoned {
 
 impl Abandoned {
     fn unless_within(budget: &Budget) -> Result<(), Self> {
+        burn(Work::FlowgraphStep, 1);
         if budget.is_spent() { Err(Self::OutOfTime) } else { Ok(()) }
     }
 }
@@ -75,6 +76,7 @@ impl Flowgraph {
     }
 
     pub fn new(mut program: Program, budget: &Budget) -> Result<Self, Abandoned> {
+        burn(Work::FlowgraphNode, program.nodes.len() as u64);
         tail_calls::make_loops(&mut program);
         inline::splice_single_calls(&mut program);
         simplify::simplify(&mut program, budget)?;

@@ -8,7 +8,7 @@
 use super::loops::cycles;
 use super::simplify::compact;
 use super::{Abandoned, Compare, Expr, Instruction, NodeId, Program, Span, Step, Variable};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +31,7 @@ pub fn make_reducible(program: &mut Program, budget: &Budget) -> Result<(), Aban
 
 /// A cycle with several entries, and those entries, the source's own loop head first.
 fn first_irreducible(program: &Program) -> Option<(FxHashSet<NodeId>, Vec<NodeId>)> {
+    burn(Work::ModuleNode, 4 * program.nodes.len() as u64);
     let before = program.predecessors();
     let called: FxHashSet<_> =
         program.nodes.iter().filter_map(|node| Some(program[node.step.callee()?].entry)).collect();

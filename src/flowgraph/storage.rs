@@ -1,6 +1,7 @@
 //! The interpreter's arrays. An object's cells come into being as they are first touched.
 
 use super::{Initial, Input, Program, ValueType, VarId};
+use crate::limits::{Work, burn};
 use crate::term::IntType;
 use rustc_hash::FxHashMap;
 
@@ -96,6 +97,7 @@ impl Array {
         }
         let (to, from) = (self.place(to as i64), self.place(from as i64));
         supply.room = supply.room.checked_sub(count)?;
+        burn(Work::NewCell, count);
         self.rows[to] =
             Row { cells: self.rows[from].cells[..count as usize].to_vec(), zeroed: false };
         Some(())
@@ -157,7 +159,9 @@ impl Array {
             (index - first)
                 .checked_add(1 + if row.cells.capacity() == 0 { ROW_COST } else { 0 })?,
         )?;
+        burn(Work::NewCell, index - first + 1);
         if row.cells.capacity() == 0 {
+            burn(Work::NewRow, 1);
             row.cells = std::mem::take(&mut self.spare);
         }
         let uses_old_content = !writing || index > first;

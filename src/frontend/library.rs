@@ -8,7 +8,7 @@ use super::dialect::Dialect;
 use super::signatures::plain_name;
 use super::unit::Unit;
 use super::{Error, clang};
-use crate::limits::{Budget, spawn_deep};
+use crate::limits::{Deadline, spawn_deep};
 use rustc_hash::FxHashMap;
 use std::cell::{Cell, OnceCell};
 use std::sync::{Arc, LazyLock};
@@ -107,7 +107,7 @@ type Reading = (Parts, JoinHandle<Result<Unit, Error>>);
 pub struct Library {
     platform: Arc<Platform>,
     dialect: Dialect,
-    budget: Budget,
+    deadline: Deadline,
     needed: Parts,
     reading: Cell<Option<Reading>>,
     unit: OnceCell<Unit>,
@@ -172,11 +172,11 @@ impl Parts {
 
 impl Library {
     /// For the machine that `command` builds for.
-    pub fn new(command: &Command, budget: &Budget) -> Self {
+    pub fn new(command: &Command, deadline: &Deadline) -> Self {
         Self {
             platform: command.platform.clone(),
             dialect: command.dialect(),
-            budget: budget.at_most(Duration::MAX),
+            deadline: deadline.at_most(Duration::MAX),
             needed: Parts::default(),
             reading: Cell::new(None),
             unit: OnceCell::new(),
@@ -201,8 +201,8 @@ impl Library {
     pub fn read_ahead(&self, parts: Parts) {
         let platform = self.platform.clone();
         let dialect = self.dialect;
-        let budget = self.budget.clone();
-        let read = move || clang::parse_models(&parts.text(), &platform, dialect, &budget);
+        let deadline = self.deadline.clone();
+        let read = move || clang::parse_models(&parts.text(), &platform, dialect, &deadline);
         if parts != Parts::default() {
             self.reading.set(spawn_deep(read).ok().map(|thread| (parts, thread)));
         }
@@ -242,7 +242,7 @@ impl Library {
         let ahead =
             self.reading.take().filter(is_enough).and_then(|(_, thread)| thread.join().ok());
         let unit = ahead.unwrap_or_else(|| {
-            clang::parse_models(&self.needed.text(), &self.platform, self.dialect, &self.budget)
+            clang::parse_models(&self.needed.text(), &self.platform, self.dialect, &self.deadline)
         })?;
         Ok(self.unit.get_or_init(|| unit))
     }
@@ -254,6 +254,6 @@ fn is_output(name: &str) -> bool {
 
 impl Drop for Library {
     fn drop(&mut self) {
-        self.budget.cancel();
+        self.deadline.cancel();
     }
 }

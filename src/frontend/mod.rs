@@ -43,7 +43,7 @@ pub use shape::Shape;
 pub use task::{Goal, Property};
 pub use text::read_long_text;
 
-use crate::limits::{Budget, spawn_deep};
+use crate::limits::{Deadline, spawn_deep};
 use crate::module::{Module, TargetId, Undefined};
 use std::path::PathBuf;
 
@@ -62,23 +62,23 @@ pub struct Loaded {
     pub native: NativeBuild,
 }
 
-pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Loaded, Error> {
+pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Loaded, Error> {
     let task::Resolved { sources, mut options, property, mut read } =
         task::resolve(inputs, options)?;
     language::refuse_cxx(&sources)?;
-    let build = build::plan(&sources, &options, budget)?;
+    let build = build::plan(&sources, &options, deadline)?;
     let mut warnings = build.warnings;
     read.extend(build.read);
     let first = &build.commands[0];
     let is_narrow = first.platform.machine.pointer_bytes == 4;
     options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
-    let mut library = library::Library::new(first, budget);
+    let mut library = library::Library::new(first, deadline);
     let mut jobs: Vec<_> =
         build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
     library.read_ahead(library::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
-    let mut parsed = clang::parse_all(&jobs, budget)?;
+    let mut parsed = clang::parse_all(&jobs, deadline)?;
     if options.compile_commands.is_some() && !sources.is_empty() && build.harness_files.is_none() {
-        warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, budget)?);
+        warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, deadline)?);
     }
     tracing::debug!(files = jobs.len(), "Clang is done");
     let mut units = parsed.units;
@@ -91,7 +91,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, budget: &Budget) -> Result<Lo
     }
     read.extend(parsed.headers.into_iter().flatten());
     library.serve(&units);
-    let mut module = lower::lower(&units, &library, &options, budget)?;
+    let mut module = lower::lower(&units, &library, &options, deadline)?;
     if tests_the_compiler(&units, &read, &options) {
         let mut assumption = "predefined macros and types are as Clang has them here".to_owned();
         if let Some(version) = jobs[0].command.gcc {

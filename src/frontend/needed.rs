@@ -9,7 +9,7 @@ use super::text::read_bytes;
 use super::tokens::Tokens;
 use super::unit::Unit;
 use super::{Error, Options};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 
@@ -32,7 +32,7 @@ pub fn add(
     jobs: &mut Vec<Job>,
     parsed: &mut Parsed,
     options: &mut Options,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Vec<String>, Error> {
     let mut warnings = Vec::new();
     if wanted(&parsed.units, options).iter().all(|name| is_of_system(name, parsed)) {
@@ -40,7 +40,7 @@ pub fn add(
     }
     let named = jobs.len();
     let entry = harness::own_entry(&parsed.units, &[]);
-    let mut archive = Archive::read(jobs, parsed, options, budget)?;
+    let mut archive = Archive::read(jobs, parsed, options, deadline)?;
     let own: FxHashSet<_> = parsed.units.iter().flat_map(harness::sole_definitions).collect();
     let replaces = |it: &Candidate| !harness::sole_definitions(&it.parsed.unit).is_disjoint(&own);
     let replaced: Vec<_> = archive.candidates.extract_if(.., |it| replaces(it)).collect();
@@ -80,13 +80,13 @@ impl Archive {
         named: &[Job],
         parsed: &Parsed,
         options: &Options,
-        budget: &Budget,
+        deadline: &Deadline,
     ) -> Result<Self, Error> {
         let mut present: Vec<_> = named.iter().map(|job| job.command.file.clone()).collect();
         present.extend(parsed.headers.iter().flatten().map(|header| identity(header)));
         let mut archive = Self::default();
         let (mut jobs, mut all_warnings) = (Vec::new(), Vec::new());
-        for Spare { file, command, warnings } in build::spares(&present, options, budget)? {
+        for Spare { file, command, warnings } in build::spares(&present, options, deadline)? {
             match command.and_then(Job::new) {
                 Ok(job) if job.command.platform.fits(&named[0].command.platform) => {
                     jobs.push(job);
@@ -96,7 +96,7 @@ impl Archive {
                 Err(error) => archive.unreadable.push((file, error)),
             }
         }
-        let files = clang::parse_each(&jobs, budget);
+        let files = clang::parse_each(&jobs, deadline);
         for ((job, warnings), file) in jobs.into_iter().zip(all_warnings).zip(files) {
             match file {
                 Ok(parsed) => {
@@ -106,7 +106,7 @@ impl Archive {
                 Err(error) => archive.unreadable.push((job.command.file, error)),
             }
         }
-        if budget.is_spent() { Err(Error::OutOfTime) } else { Ok(archive) }
+        if deadline.has_passed() { Err(Error::OutOfTime) } else { Ok(archive) }
     }
 
     /// The files that define a wanted name. Other programs come into question last.

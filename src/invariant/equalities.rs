@@ -4,6 +4,7 @@
 //! ones gives an equality, and its multiples are then skipped (Buchberger and Möller). The
 //! arithmetic is modulo a prime, from which small fractions are read back.
 
+use crate::limits::{Work, burn};
 use crate::term::{Int, Polynomial, Term};
 
 const PRIME: u64 = (1 << 61) - 1;
@@ -27,6 +28,7 @@ pub fn equalities(variables: &[Term], rows: &[Vec<i128>], highest_degree: usize)
         } else if leading.iter().any(|lead| divides(lead, &monomial)) {
             continue;
         }
+        burn(Work::SampleValue, (rows.len() * (basis.len() + 8) / 4) as u64);
         let value = |row: &Vec<i128>| {
             monomial
                 .iter()

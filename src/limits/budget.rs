@@ -1,59 +1,70 @@
-//! A deadline that can also be cancelled, and be narrowed for one part of the work.
+//! How much fuel a piece of work may burn.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use super::costs::Work;
+use super::deadline::Deadline;
+use super::fuel::{Fuel, burn};
+use std::marker::PhantomData;
 
 #[derive(Clone, Debug)]
 pub struct Budget {
-    deadline: Instant,
-    /// The flags of this budget and of all that it was narrowed from.
-    cancelled: Vec<Arc<AtomicBool>>,
+    /// The reading of the meter at which it is spent.
+    end: Fuel,
+    deadline: Deadline,
+    /// The meter is one thread's.
+    _stays_on_its_thread: PhantomData<*const ()>,
 }
 
 impl Budget {
-    pub fn new(time: Duration) -> Self {
-        const CENTURY: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
-        Self { deadline: Instant::now() + time.min(CENTURY), cancelled: vec![Arc::default()] }
+    /// It has no limit of fuel.
+    pub fn until(deadline: &Deadline) -> Self {
+        Self { end: Fuel::UNLIMITED, deadline: deadline.clone(), _stays_on_its_thread: PhantomData }
     }
 
-    /// A part of this budget. Cancelling the part leaves the whole running.
-    pub fn at_most(&self, time: Duration) -> Self {
-        let mut part = Self::new(time.min(self.remaining()));
-        part.cancelled.extend(self.cancelled.iter().cloned());
-        part
+    pub fn of(fuel: Fuel) -> Self {
+        Self::until(&Deadline::never()).at_most(fuel)
+    }
+
+    /// A part of this budget.
+    pub fn at_most(&self, fuel: Fuel) -> Self {
+        Self { end: self.end.min(Fuel::burnt() + fuel), ..self.clone() }
+    }
+
+    /// One of so many equal parts of what remains.
+    fn part(&self, parts: u32) -> Self {
+        self.at_most(self.remaining() / parts)
+    }
+
+    /// For the first of so many parts. Most end early, so each may take as much as one of `most_parts`.
+    pub fn first_of(&self, parts: usize, most_parts: u32) -> Self {
+        self.part(u32::try_from(parts).unwrap_or(most_parts).clamp(1, most_parts))
+    }
+
+    pub fn two_thirds(&self) -> Self {
+        self.at_most(self.remaining() / 3 * 2)
     }
 
     pub fn half(&self) -> Self {
-        self.at_most(self.remaining() / 2)
+        self.part(2)
     }
 
     pub fn third(&self) -> Self {
-        self.at_most(self.remaining() / 3)
+        self.part(3)
     }
 
     pub fn quarter(&self) -> Self {
-        self.at_most(self.remaining() / 4)
+        self.part(4)
     }
 
-    /// This budget, which also ends when `flag` is raised.
-    pub fn or_until(mut self, flag: Arc<AtomicBool>) -> Self {
-        self.cancelled.push(flag);
-        self
+    pub fn remaining(&self) -> Fuel {
+        self.end - Fuel::burnt()
     }
 
-    pub fn cancel(&self) {
-        self.cancelled[0].store(true, Ordering::Relaxed);
-    }
-
-    pub fn remaining(&self) -> Duration {
-        if self.cancelled.iter().any(|flag| flag.load(Ordering::Relaxed)) {
-            return Duration::ZERO;
-        }
-        self.deadline.saturating_duration_since(Instant::now())
+    pub fn deadline(&self) -> &Deadline {
+        &self.deadline
     }
 
     pub fn is_spent(&self) -> bool {
-        self.remaining().is_zero()
+        burn(Work::Look, 1);
+        Fuel::burnt() >= self.end || self.deadline.has_passed()
     }
 }

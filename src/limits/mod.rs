@@ -1,11 +1,13 @@
-//! Time, memory and child processes: what every other layer must stay within.
+//! Fuel, time, memory and child processes: what every other layer must stay within.
 
 mod budget;
 mod capacity;
-mod gate;
+mod costs;
+mod deadline;
+mod fuel;
+pub mod jobs;
 mod lease;
 mod memory;
-mod priority;
 mod process;
 mod stack;
 #[cfg(target_os = "linux")]
@@ -13,9 +15,10 @@ mod tether;
 
 pub use budget::Budget;
 pub use capacity::default_memory_limit;
-pub use gate::Gate;
+pub use costs::Work;
+pub use deadline::Deadline;
+pub use fuel::{Fuel, burn, unmetered};
 pub use lease::Lease;
 pub use memory::{Allocator, keep_reserve, memory_ran_out, survive_refusals_to_cxx};
-pub use priority::give_way;
 pub use process::{Child, find_program, resident_bytes};
 pub use stack::{spawn_deep, stack_room, stack_size, survive_overflows, within};

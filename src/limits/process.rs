@@ -1,6 +1,6 @@
-//! Child processes that cannot outlive their owner, nor block it past its budget.
+//! Child processes that cannot outlive their owner, nor block it past its deadline.
 
-use super::Budget;
+use super::Deadline;
 #[cfg(target_os = "linux")]
 use super::tether::Tether;
 use std::io::{self, ErrorKind, Read, Write};
@@ -9,10 +9,11 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 #[cfg(target_os = "linux")]
 const LARGE_PIPE: libc::c_int = 1 << 20;
+const QUICK_REPLY: Duration = Duration::from_millis(4);
 const TO_PILE_UP: Duration = Duration::from_micros(200);
 
 static CHILDREN: Mutex<Vec<u32>> = Mutex::new(Vec::new());
@@ -69,19 +70,35 @@ impl Child {
         }
     }
 
-    /// Sends `input` and gathers output until `done` accepts it.
+    /// How long it has waited for a core so far; zero where the system does not tell.
+    fn time_in_queue(&self) -> Duration {
+        let figures = std::fs::read_to_string(format!("/proc/{}/schedstat", self.process.id()));
+        let waited = figures.ok().and_then(|figures| figures.split(' ').nth(1)?.parse().ok());
+        Duration::from_nanos(waited.unwrap_or(0))
+    }
+
+    /// Sends `input` and gathers output until `done` accepts it. The time in which the process waits for a
+    /// core does not count against `patience`.
     pub fn exchange(
         &mut self,
         mut input: &[u8],
-        budget: &Budget,
+        deadline: &Deadline,
+        patience: Duration,
         mut done: impl FnMut(&[u8]) -> bool,
     ) -> io::Result<()> {
-        super::priority::pass_on(self.process.id());
+        let start = Instant::now();
+        let mut queued_before = None;
         while !(input.is_empty() && done(&self.output)) {
             if self.process.stdout.is_none() {
                 return Err(ErrorKind::UnexpectedEof.into());
+            } else if start.elapsed() > QUICK_REPLY {
+                let queued = self.time_in_queue();
+                let excused = queued.saturating_sub(*queued_before.get_or_insert(queued));
+                if start.elapsed().saturating_sub(excused) > patience {
+                    return Err(ErrorKind::TimedOut.into());
+                }
             }
-            self.pump(&mut input, budget)?;
+            self.pump(&mut input, deadline)?;
         }
         Ok(())
     }
@@ -90,15 +107,15 @@ impl Child {
     pub fn finish(
         &mut self,
         input: &[u8],
-        budget: &Budget,
+        deadline: &Deadline,
         limit: usize,
     ) -> io::Result<ExitStatus> {
-        match self.exchange(input, budget, |_| true) {
+        match self.exchange(input, deadline, Duration::MAX, |_| true) {
             Err(error) if error.kind() == ErrorKind::TimedOut => return Err(error),
             _ => self.process.stdin = None,
         }
         while self.process.stdout.is_some() || self.process.stderr.is_some() {
-            self.pump(&mut &[][..], budget)?;
+            self.pump(&mut &[][..], deadline)?;
             if self.output.len() > limit {
                 return Err(ErrorKind::FileTooLarge.into());
             }
@@ -106,14 +123,14 @@ impl Child {
         loop {
             match self.process.try_wait()? {
                 Some(status) => return Ok(status),
-                None if budget.is_spent() => return Err(ErrorKind::TimedOut.into()),
+                None if deadline.has_passed() => return Err(ErrorKind::TimedOut.into()),
                 None => std::thread::sleep(Duration::from_micros(100)),
             }
         }
     }
 
-    fn pump(&mut self, input: &mut &[u8], budget: &Budget) -> io::Result<()> {
-        if budget.is_spent() {
+    fn pump(&mut self, input: &mut &[u8], deadline: &Deadline) -> io::Result<()> {
+        if deadline.has_passed() {
             return Err(ErrorKind::TimedOut.into());
         }
         let watch =

@@ -1,7 +1,7 @@
 //! Threads with stacks for deep recursion, and what happens when even those overflow.
 
 use super::memory::{address_space_limit, give_up};
-use super::{Budget, Lease};
+use super::{Deadline, Lease};
 use std::cell::Cell;
 use std::thread::{Builder, JoinHandle};
 
@@ -9,8 +9,8 @@ use std::thread::{Builder, JoinHandle};
 const LARGEST: usize = 512 << 20;
 /// That of an ordinary main thread.
 const SMALLEST: usize = 8 << 20;
-/// About ten such threads run at once, and together they may take a quarter of a limited space.
-const SHARES: usize = 40;
+/// About sixteen such threads exist at once, and together they may take a quarter of a limited space.
+const SHARES: usize = 64;
 /// How far from its estimated place the page that guards a stack may lie.
 const SLACK: usize = 1 << 20;
 
@@ -34,17 +34,17 @@ pub fn spawn_deep<T: Send + 'static>(
     })
 }
 
-/// Does `work` on a deep stack, and gives up on it when the budget is spent, whether it notices or not.
+/// Does `work` on a deep stack, and gives up on it when the deadline has passed, whether it notices or not.
 pub fn within<T: Send + 'static>(
-    budget: &Budget,
+    deadline: &Deadline,
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Option<T> {
-    if budget.is_spent() {
+    if deadline.has_passed() {
         return None;
     }
     let (sender, receiver) = std::sync::mpsc::channel();
     spawn_deep(move || drop(sender.send(work()))).ok()?;
-    receiver.recv_timeout(budget.remaining()).ok()
+    receiver.recv_timeout(deadline.remaining()).ok()
 }
 
 /// The size of a deep stack, in bytes.

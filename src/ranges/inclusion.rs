@@ -9,6 +9,7 @@ use super::interval::Interval;
 use super::join::{Slots, join, sizes, values_of};
 use super::linear::Linear;
 use super::state::{ObjectId, Pointer, State, Value};
+use crate::limits::{Work, burn};
 use crate::module::LARGEST_OBJECT;
 
 struct Matcher<'m, 'a> {
@@ -22,6 +23,7 @@ struct Matcher<'m, 'a> {
 }
 
 pub fn includes(whole: &State, part: &State, slots: Slots, homes: &mut Homes) -> bool {
+    burn(Work::RangeValue, whole.size());
     let mut matcher = Matcher {
         homes,
         whole,

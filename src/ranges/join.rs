@@ -8,6 +8,7 @@ use super::homes::{Homes, Set};
 use super::interval::{FAR, Interval};
 use super::linear::{Linear, Symbol};
 use super::state::{Datum, KnownCell, Object, ObjectId, Pointer, State, Value};
+use crate::limits::{Work, burn};
 use crate::module::{Cell, Function, LARGEST_OBJECT, OFFSET, VarId};
 
 /// The variables that a state is kept for.
@@ -50,6 +51,7 @@ pub fn join(
     stops: Option<&[i128]>,
     homes: &mut Homes,
 ) -> State {
+    burn(Work::RangeValue, a.size() + b.size());
     let result = State {
         freed: homes.union(a.freed, b.freed),
         blanks: a.blanks.join(&b.blanks),

@@ -49,7 +49,7 @@ pub use linear::{Linear, Symbol};
 pub use record::Record;
 pub use state::{KnownCell, ObjectId, Pointer, State, Value};
 
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::Module;
 
 /// How much the pass looks at.
@@ -87,9 +87,9 @@ pub fn analyse(
     manner: Manner,
     budget: &Budget,
 ) -> Result<Facts, Failure> {
-    let start = std::time::Instant::now();
+    let start = Fuel::burnt();
     let facts = instances::Analysis::new(module, scope, manner, budget).solve();
-    tracing::debug!(?scope, time = ?start.elapsed(), failure = ?facts.as_ref().err(), "the cheap pass");
+    tracing::debug!(?scope, fuel = ?start.since(), failure = ?facts.as_ref().err(), "the cheap pass");
     facts
 }
 

@@ -144,6 +144,12 @@ impl State {
     }
 
     /// All that a variable can hold.
+    /// How many things it knows of.
+    pub fn size(&self) -> u64 {
+        (self.values.len() + self.objects.len() + self.cells.len() + self.numbers.facts.len())
+            as u64
+    }
+
     pub fn values_of(&self, variable: &Variable) -> Interval {
         let Variable { ty, is_offset, .. } = *variable;
         let may_exceed =

@@ -11,6 +11,7 @@ use super::join::{Slots, join};
 use super::numbers::Feasible;
 use super::state::State;
 use super::{Failure, NodeFacts, Scope};
+use crate::limits::{Work, burn};
 use crate::module::{
     Expr, Function, FunctionId, Liveness, Module, NodeId, Point, Sequel, Step, TargetId, Undefined,
     VarId,
@@ -220,6 +221,8 @@ impl<'w, 'a> Walker<'w, 'a> {
         {
             self.point.node = node;
             self.effort += 1;
+            burn(Work::RangeNode, 1);
+            burn(Work::RangeCopy, state.size());
             self.note_passage(root, node, &state);
             match &function[node].step {
                 Step::Do(instruction, next) => {

@@ -260,15 +260,15 @@ fn serialise_kind<S: serde::Serializer>(kind: &TargetKind, out: S) -> Result<S::
 #[cfg(test)]
 mod tests {
     use crate::frontend::{self, Options};
-    use crate::limits::Budget;
+    use crate::limits::Deadline;
     use crate::report::{self, Report, Task};
     use std::time::Duration;
 
     #[test]
     fn a_warning_of_the_front_end_is_in_each_document() {
         let source = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count_ones.c");
-        let budget = Budget::new(Duration::from_secs(120));
-        let mut loaded = frontend::load(&[source.into()], &Options::default(), &budget).unwrap();
+        let deadline = Deadline::after(Duration::from_secs(120));
+        let mut loaded = frontend::load(&[source.into()], &Options::default(), &deadline).unwrap();
         loaded.warnings = vec!["an odd flag".into()];
         let report = Report::new(&Task::from(loaded), &[], None);
         assert_eq!(serde_json::to_value(&report).unwrap()["warnings"][0], "an odd flag");

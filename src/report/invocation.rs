@@ -1,11 +1,13 @@
 //! How the user called Farreach, so that a report can say what to call next.
 
 use super::place::Place;
+use crate::limits::Fuel;
 use std::time::Duration;
 
 #[derive(Clone, Debug, Default)]
 pub struct Invocation {
     pub timeout: Duration,
+    pub effort: Option<Fuel>,
     /// The words that name the program and the question. `None` where no replay is to be offered.
     pub question: Option<Question>,
 }
@@ -31,9 +33,13 @@ impl Invocation {
         Some(all.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" "))
     }
 
-    /// A time limit that is worth a new try.
-    pub fn longer_timeout(&self) -> u64 {
-        (self.timeout.as_secs() * 10).max(60)
+    /// The options for limits that are worth a new try.
+    pub fn wider_limits(&self) -> String {
+        let wider = |limit: Duration| limit.as_secs().saturating_mul(10).max(60);
+        let effort = self.effort.map(|effort| format!("--effort {}", wider(effort.usual_time())));
+        let timeout =
+            (self.timeout < Duration::MAX).then(|| format!("--timeout {}", wider(self.timeout)));
+        Vec::from_iter(effort.into_iter().chain(timeout)).join(" ")
     }
 }
 

@@ -29,10 +29,10 @@ impl Advice {
         let mut unplaced = None;
         let (obstacle, remedy) = match obstacle {
             Obstacle::Time => {
-                let seconds = task.invocation.longer_timeout();
+                let limits = task.invocation.wider_limits();
                 let only =
                     if has_many { format!(" --only function:{function}") } else { String::new() };
-                (format!("out of time in `{function}`"), format!("try --timeout {seconds}{only}"))
+                (format!("out of time in `{function}`"), format!("try {limits}{only}"))
             }
             Obstacle::Memory => (
                 "out of memory".into(),

@@ -6,7 +6,7 @@ use super::jumps::Landings;
 use super::memory::Memory;
 use super::values::Registers;
 use super::{Given, Misuse, Outcome, Placement, Stop};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::Liveness;
 use crate::module::{
     Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
@@ -73,6 +73,10 @@ pub struct Machine<'a> {
     reached: Vec<TargetId>,
     pub(super) steps: u64,
     pub(super) tally: Tally,
+    /// Those whose fuel is yet to be burnt.
+    unpaid_nodes: u64,
+    /// Whether some run came to a function that could not be compiled.
+    pub has_declined: bool,
 }
 
 /// Where a node has led.
@@ -119,6 +123,8 @@ impl<'a> Machine<'a> {
             has_reached: vec![false; module.targets.len()],
             reached: Vec::new(),
             steps: 0,
+            unpaid_nodes: 0,
+            has_declined: false,
             tally: Tally::default(),
         }
     }
@@ -126,11 +132,14 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
         self.reset();
         let outcome = self.execute(input, steps, budget);
+        burn(Work::InterpretedNode, std::mem::take(&mut self.unpaid_nodes));
         self.feedback.close();
         self.conclude(outcome)
     }
 
     pub(super) fn conclude(&mut self, outcome: Outcome<End>) -> Run {
+        burn(Work::RunStart, 1);
+        burn(Work::RunCounter, self.feedback.counts.len() as u64);
         let end = match outcome {
             Ok(end) => end,
             Err(Stop::TooLong) => End::TooLong,
@@ -247,8 +256,10 @@ impl<'a> Machine<'a> {
                 return Ok(end);
             }
             self.steps += 1 + self.memory.work / BYTES_FOR_A_STEP;
+            self.unpaid_nodes += self.memory.work / BYTES_FOR_A_STEP;
             self.memory.work %= BYTES_FOR_A_STEP;
             if self.steps >= next_watch {
+                burn(Work::InterpretedNode, std::mem::take(&mut self.unpaid_nodes));
                 if self.steps > steps || self.steps > STEPS_UNWATCHED && budget.is_spent() {
                     return Err(Stop::TooLong);
                 }
@@ -261,6 +272,7 @@ impl<'a> Machine<'a> {
     #[inline]
     fn run_straight(&mut self, function: &'a Function, input: &Input) -> Outcome<Option<End>> {
         loop {
+            self.unpaid_nodes += 1;
             match self.step(function, input)? {
                 Flow::Onward => {}
                 Flow::Turned => return Ok(None),

@@ -7,7 +7,7 @@
 //! to go on, such as which object is written, it gives up.
 
 use super::shaded::ShadedMachine;
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::{Module, TargetId};
 
 /// A loop on what is not known would never end.
@@ -81,6 +81,7 @@ impl<'a> Survey<'a> {
     #[inline]
     pub fn step(&mut self) -> SurveyState {
         self.nodes += 1;
+        burn(Work::SurveyedNode, 1);
         if self.nodes > MOST_NODES || self.paths > MOST_PATHS || self.forks > MOST_FORKS {
             return SurveyState::GivenUp;
         }

@@ -1,7 +1,7 @@
 //! Looks for inputs, and confirms them.
 //!
 //! - [`concrete`] mutates inputs and runs them on the module, so it starts at once.
-//! - [`concolic`] traces those runs, turns their tests and stretches their laps. A [`Hybrid`] does both.
+//! - [`concolic`] traces those runs, turns their tests and stretches their laps. A [`Stream`] does both.
 //! - [`sampling`] makes concrete runs of a flowgraph: plain inputs, tuned ones, and all of a small box.
 //! - [`exhaustive`] executes every path symbolically, steered by the necessary condition.
 //! - [`states`] visits each state of a state machine.
@@ -13,21 +13,21 @@ mod concolic;
 mod concrete;
 mod evidence;
 mod exhaustive;
-mod hybrid;
 mod leaps;
 mod palette;
 mod runner;
 mod sampling;
 mod states;
+mod stream;
 mod symbolic;
 
 pub use concolic::{Attempts, search_by_sizes};
-pub use concrete::{Blocker, Corpus, Frontier, Manner};
-pub use evidence::{Confirmation, Exhausted, Fault, Ledger, Witness, translated};
+pub use concrete::{Blocker, Corpus, Covered, Manner, News};
+pub use evidence::{Confirmation, Exhausted, Fault, Ledger, OwnLedger, Witness, translated};
 pub use exhaustive::Exhaustive;
-pub use hybrid::Hybrid;
 pub use leaps::Leaping;
 pub use runner::Runner;
 pub use sampling::{Climber, InputBox, Sampler, enumerate};
 pub use states::{Exploration, States};
+pub use stream::Stream;
 pub use symbolic::refinement::{Effort, input_of, refine};

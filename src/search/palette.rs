@@ -6,6 +6,7 @@ use fastrand::Rng;
 const BOUNDARIES: [i128; 7] =
     [127, 255, 32_767, 65_535, i32::MAX as i128, i32::MIN as i128, u32::MAX as i128];
 
+#[derive(Clone)]
 pub struct Palette(Vec<i128>);
 
 impl Palette {

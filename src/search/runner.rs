@@ -3,16 +3,16 @@
 use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, TOO_LONG_TO_SIMPLIFY, unconfirmed};
 use super::{Confirmation, Ledger, Witness};
 use crate::flowgraph::{End, Flowgraph, Input, Machine, Run};
-use crate::limits::Budget;
+use crate::limits::jobs::Haste;
+use crate::limits::{Budget, Fuel};
 use crate::module::{self, Link, Module, SourceId, SourceKind, TargetId};
 use crate::run;
 use crate::term::Cells;
-use std::time::Duration;
 
 /// Past so many, inputs that need uninitialised memory are handed in ever more rarely.
 const FRAGILE_KEPT: u32 = 64;
 /// The module's interpreter is the slower one. Where it takes longer, the flowgraph's run stands alone.
-const FOR_THE_MODULE: Duration = Duration::from_millis(800);
+const FOR_THE_MODULE: Fuel = Fuel::milli(800);
 /// Up to so many steps, a run logs what it reads, and need not be repeated for that.
 const LONGEST_LOGGED: u64 = 10_000_000;
 
@@ -149,9 +149,7 @@ impl<'a> Runner<'a> {
         }
         // To confirm a long run takes a while, in which all other work is likely to be in vain.
         let is_last = !is_fragile && !self.covering && self.open.list.len() == 1;
-        let ledger = self.ledger;
-        let _floor =
-            if is_last && run.steps > TOO_LONG_TO_SIMPLIFY { ledger.take_floor() } else { None };
+        let _haste = (is_last && run.steps > TOO_LONG_TO_SIMPLIFY).then(Haste::begin);
         if self.open().is_empty() {
             return;
         }
@@ -179,7 +177,7 @@ impl<'a> Runner<'a> {
     /// has dropped as unused, and where it needs junk, which the module lays out otherwise.
     fn on_module(&mut self, own: Witness, run: &Run, junk: Junk) -> Option<Witness> {
         let confirmer = &mut self.confirmer;
-        let budget = self.overall.third().at_most(FOR_THE_MODULE);
+        let budget = self.overall.at_most(FOR_THE_MODULE);
         confirmer.open();
         confirmer.machine.stop_at.clone_from(&self.machine.stop_at);
         let has_arrays = self.graph.program.interface.input_arrays().next().is_some();
@@ -197,7 +195,7 @@ impl<'a> Runner<'a> {
         if agrees && recorded.is_some() {
             return recorded;
         } else if agrees {
-            let overall = self.overall.at_most(2 * FOR_THE_MODULE);
+            let overall = self.overall.at_most(FOR_THE_MODULE * 2);
             return confirmer.witness(&own.input, &again, &overall).or(Some(own));
         } else if confirmer.machine.module.interface.has_links() && again.end != run::End::TooLong {
             // The flowgraph knows nothing of the pointers within the arguments.

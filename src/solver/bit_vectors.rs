@@ -5,7 +5,7 @@
 //! `unsat` proves nothing.
 
 use super::{Answer, Solution, Solver};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work};
 use crate::term::{BitOp, Int, IntType, Op, Symbol, Term, div_mod};
 use rustc_hash::FxHashMap;
 use std::fmt::Write;
@@ -43,8 +43,8 @@ impl Solver {
             asserted.join(" "),
             ")".repeat(depth)
         );
-        let answer = self.scoped(&text, |solver| {
-            if !solver.check(CHECK, budget)? {
+        let answer = self.scoped(&text, budget, |solver| {
+            if !solver.check(CHECK, Work::BitVectorTick, budget)? {
                 return (!is_cut_short).then_some(Answer::Unsat);
             }
             let names: Vec<_> = atoms.iter().map(|(_, name, _)| name.clone()).collect();

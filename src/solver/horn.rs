@@ -2,10 +2,9 @@
 
 use super::Solver;
 use super::integers::{Encoder, Theory};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel, Work};
 use crate::term::Term;
 use std::collections::BTreeMap;
-use std::time::Duration;
 
 #[derive(Clone)]
 pub struct Atom {
@@ -40,7 +39,7 @@ impl Solver {
         let texts: Vec<_> = clauses.iter().map(clause_text).collect();
         let assertions: String = texts.iter().map(|text| format!("(assert {text})\n")).collect();
         // The logic cannot be set in a session that has begun.
-        let mut engine = self.sibling(budget);
+        let mut engine = self.sibling();
         engine.restart(
             &format!(
                 "(set-option :fp.xform.inline_linear {inlines})\n(set-logic HORN)\n{}{assertions}",
@@ -48,10 +47,10 @@ impl Solver {
             ),
             budget,
         )?;
-        if !engine.check("(check-sat)", budget)? {
+        if !engine.check("(check-sat)", Work::HornTick, budget)? {
             return Some(false);
         }
-        let model = engine.send("(get-model)", Duration::from_secs(1))?;
+        let model = engine.send("(get-model)", Fuel::ZERO)?;
         let definitions =
             model.strip_prefix('(')?.trim_start().trim_start_matches("model").strip_suffix(')')?;
         let undefined: String = arities
@@ -72,7 +71,7 @@ impl Solver {
         )?;
         // The definitions hold existential quantifiers, on which Z3's default tactic can hang.
         let check = "(check-sat-using (then simplify qe-light smt))";
-        (!engine.check(check, budget)?).then_some(true)
+        (!engine.check(check, Work::NonlinearTick, budget)?).then_some(true)
     }
 }
 

@@ -3,6 +3,7 @@
 //! An equation in which an atom stands alone is solved for it. The rest are completed as in
 //! Buchberger's algorithm, within limits; stopping early only leaves a form less reduced.
 
+use crate::limits::{Work, burn};
 use crate::term::{Int, Polynomial, Term};
 
 pub struct Ideal {
@@ -61,6 +62,7 @@ impl Ideal {
 
     fn reduced(&self, mut polynomial: Polynomial) -> Polynomial {
         for _ in 0..MOST_STEPS {
+            burn(Work::TermVisit, (polynomial.monomials.len() * self.rules.len()) as u64);
             let applies = |(monomial, c): &(Term, Int)| {
                 let divides = |(leading, _): &&(Term, Polynomial)| {
                     without(leading.factors(), monomial.factors()).is_empty()

@@ -2,7 +2,7 @@
 //!
 //! A query may leave parts of its formulas opaque: quantifiers, sums, bit operations, products.
 //! That only ever weakens it, so `Unsat` always holds of the formulas themselves, while a
-//! [`Solution`] is a candidate that may not satisfy them. A time-out, a crash or a reply that makes
+//! [`Solution`] is a candidate that may not satisfy them. A query that runs out of fuel, a crash or a reply that makes
 //! no sense is `Unknown`.
 
 mod algebra;
@@ -11,7 +11,6 @@ mod horn;
 mod ideal;
 mod instances;
 mod integers;
-mod race;
 mod relevance;
 mod reply;
 mod session;
@@ -25,7 +24,7 @@ pub use relevance::{relevant, symbols_of};
 pub use session::{find_solver, is_solver_silent, start_spare, version};
 pub use solution::Solution;
 
-use crate::limits::Budget;
+use crate::limits::{Budget, Deadline};
 use crate::term::{Op, Term};
 use session::Session;
 use std::path::PathBuf;
@@ -39,13 +38,15 @@ pub enum Answer {
 /// One solver process, started when first needed and again after each failure.
 pub struct Solver {
     session: Option<Session>,
-    /// When this is spent or cancelled, the process is killed at once.
-    lifetime: Budget,
+    /// When this passes, the process is killed at once.
+    pub lifetime: Deadline,
     dump: Option<PathBuf>,
     /// Why the process last failed.
     pub failure: Option<String>,
     /// Whether bit-vectors answered the last hard query, where integers had not.
     prefers_bits: bool,
+    /// Whether it takes the process that was started ahead of need, and so pays for no start.
+    pub takes_spare: bool,
 }
 
 impl Answer {
@@ -63,8 +64,15 @@ impl Answer {
 }
 
 impl Solver {
-    pub fn new(lifetime: &Budget, dump: Option<PathBuf>) -> Self {
-        Self { session: None, lifetime: lifetime.clone(), dump, failure: None, prefers_bits: false }
+    pub fn new(lifetime: &Deadline, dump: Option<PathBuf>) -> Self {
+        Self {
+            session: None,
+            lifetime: lifetime.clone(),
+            dump,
+            failure: None,
+            prefers_bits: false,
+            takes_spare: false,
+        }
     }
 
     /// Asks in whichever theories suit the formulas, one after another.
@@ -113,6 +121,25 @@ impl Solver {
             None | Some(Answer::Unknown) => self.decide(formulas, budget),
             Some(answer) => answer,
         }
+    }
+
+    /// The paper's race, with fuel in place of two processes: the unfolded condition, and then the quantified
+    /// one. Only `unsat` counts for that, since its model lists no cells.
+    pub fn race(&mut self, formulas: &[Term], unfolding: &[Term], budget: &Budget) -> Answer {
+        let unfolded = [formulas, unfolding].concat();
+        if !formulas.iter().any(|formula| formula.any(|part| matches!(part.op(), Op::Forall(_)))) {
+            return self.decide(&unfolded, budget);
+        }
+        let answer = self.decide(&unfolded, &budget.half());
+        if !answer.is_unsat() && self.ask_quantified(formulas, budget).is_unsat() {
+            return Answer::Unsat;
+        }
+        answer
+    }
+
+    pub fn ask_quantified(&mut self, formulas: &[Term], budget: &Budget) -> Answer {
+        let about_sums = instances(formulas, Depth::unfolded(0), budget);
+        self.ask(&[formulas, &about_sums].concat(), Theory::Quantified, budget)
     }
 
     /// A quick query with few instances and no nonlinear search, for the many small questions.

@@ -64,6 +64,12 @@ fn number(value: &Expression) -> Option<Int> {
     }
 }
 
+/// Splits off the reply to `(get-info :rlimit)`, which comes last.
+pub fn with_ticks(reply: &str) -> Option<(&str, u64)> {
+    let (before, ticks) = reply.rsplit_once("(:rlimit ")?;
+    Some((before.trim(), ticks.strip_suffix(')')?.parse().ok()?))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

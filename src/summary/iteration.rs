@@ -7,12 +7,11 @@
 use super::Summaries;
 use super::folds::Fold;
 use crate::flowgraph::{Fact, VarId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::solver::Solver;
 use crate::term::{IntType, Role, Substitution, Symbol, Term};
-use std::time::Duration;
 
-const LONGEST_QUERY: Duration = Duration::from_millis(600);
+const LONGEST_QUERY: Fuel = Fuel::milli(600);
 
 /// What a variable, or a cell that is followed like one, becomes in one iteration.
 #[derive(Clone)]

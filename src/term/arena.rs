@@ -5,7 +5,7 @@
 //! [`Lease`] is held, all is freed but the few terms that are pinned.
 
 use super::{Op, Symbol, Term};
-use crate::limits::Lease;
+use crate::limits::{Lease, unmetered};
 use rustc_hash::FxHashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -28,6 +28,11 @@ pub fn sweeps() -> u64 {
 }
 
 impl Term {
+    /// A constant that all threads share.
+    pub(super) fn lasting(op: Op) -> Self {
+        unmetered(|| Self::raw(op, &[]).pinned())
+    }
+
     /// It and its parts stay for as long as the process does.
     pub fn pinned(self) -> Self {
         PINNED.lock().unwrap_or_else(PoisonError::into_inner).insert(self);

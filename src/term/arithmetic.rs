@@ -1,6 +1,6 @@
 //! Normalising constructors of integer terms.
 
-use super::{BitOp, Int, IntType, Op, Polynomial, Role, Symbol, Term, abs, div_mod, gcd};
+use super::{BitOp, Int, IntType, Op, Polynomial, Symbol, Term, abs, div_mod, gcd};
 use std::ops::{Add, Mul, Neg, Sub};
 use std::sync::LazyLock;
 use std::sync::OnceLock;
@@ -15,7 +15,7 @@ impl Term {
         static SMALL: [OnceLock<Term>; 1024] = [const { OnceLock::new() }; 1024];
         let value = value.into();
         match usize::try_from(&value).ok().and_then(|place| SMALL.get(place)) {
-            Some(known) => *known.get_or_init(|| Term::raw(Op::Int(value), &[]).pinned()),
+            Some(known) => *known.get_or_init(|| Term::lasting(Op::Int(value))),
             None => Term::raw(Op::Int(value), &[]),
         }
     }
@@ -225,8 +225,9 @@ impl Term {
 
     /// The sum of `body` for `index` in `[0, count)`. Equal sums are one term.
     pub fn series(index: Symbol, count: Term, body: Term) -> Term {
-        static INDICES: LazyLock<Vec<Symbol>> =
-            LazyLock::new(|| (0..64).map(|_| Symbol::natural("j", Role::Bound).pinned()).collect());
+        static INDICES: LazyLock<Vec<Symbol>> = LazyLock::new(|| {
+            (64..128).map(|it| Symbol::lasting(it, "j", Some(Int::ZERO))).collect()
+        });
         if !body.mentions(index) {
             return body * count.greater_of(Term::int(0));
         } else if let Some(count @ ..=4) = count.as_small() {

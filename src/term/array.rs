@@ -1,15 +1,14 @@
 //! Arrays, indexed by an object and an offset. A read reduces them to integer terms.
 
-use super::{Op, Role, Substitution, Symbol, Term};
+use super::{Op, Substitution, Symbol, Term};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
 impl Term {
     /// The paper's χ: the object and the offset that a lambda binds.
     pub fn cell() -> [Symbol; 2] {
-        static CELL: LazyLock<[Symbol; 2]> = LazyLock::new(|| {
-            ["o", "χ"].map(|name| Symbol::new(name, Role::Bound, 0, (None, None)).pinned())
-        });
+        static CELL: LazyLock<[Symbol; 2]> =
+            LazyLock::new(|| [Symbol::lasting(0, "o", None), Symbol::lasting(1, "χ", None)]);
         *CELL
     }
 

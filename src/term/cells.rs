@@ -1,5 +1,7 @@
 //! A long sequence of values, stored as blocks that repeat a pattern.
 
+use crate::limits::{Work, burn};
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cells<T = i128> {
     blocks: Vec<Block<T>>,
@@ -29,6 +31,7 @@ impl<T: Copy + PartialEq> Cells<T> {
     /// The same sequence as `values`, with its runs and cycles found. What repeats less than four
     /// times stays in blocks that list each cell.
     pub fn compressed(values: &[T]) -> Self {
+        burn(Work::CompressedValue, values.len() as u64);
         let mut cells = Self::new();
         let mut plain = 0;
         let mut at = 0;

@@ -1,6 +1,7 @@
 //! Normalising constructors of formulas.
 
 use super::{Int, IntType, Op, Polynomial, Symbol, Term, div_mod};
+use crate::limits::{Work, burn, unmetered};
 use rustc_hash::FxHashSet;
 use std::ops::{BitAnd, BitOr, Not};
 use std::sync::OnceLock;
@@ -11,7 +12,7 @@ const FLATTEN_LIMIT: usize = 12;
 impl Term {
     pub fn bool(value: bool) -> Term {
         static BOTH: [OnceLock<Term>; 2] = [const { OnceLock::new() }; 2];
-        *BOTH[usize::from(value)].get_or_init(|| Term::raw(Op::Bool(value), &[]).pinned())
+        *BOTH[usize::from(value)].get_or_init(|| Term::lasting(Op::Bool(value)))
     }
 
     pub fn at_least(self, other: impl Into<Term>) -> Term {
@@ -183,9 +184,11 @@ fn junction(op: Op, terms: impl IntoIterator<Item = Term>) -> Term {
         return parts.pop().unwrap_or(Term::bool(neutral));
     }
     let present: FxHashSet<Term> = parts.iter().copied().collect();
+    let has_two_bounds = parts.iter().filter(|part| *part.op() == Op::NonNegative).count() > 1;
     let opposed = |part: &Term| match part.op() {
         Op::Not => present.contains(&part.arg(0)),
-        _ => part.negation().get().is_some_and(|opposite| present.contains(opposite)),
+        Op::NonNegative => has_two_bounds && present.contains(&!*part),
+        _ => false,
     };
     if parts.iter().any(opposed) { Term::bool(!neutral) } else { Term::raw(op, &parts) }
 }
@@ -193,9 +196,14 @@ fn junction(op: Op, terms: impl IntoIterator<Item = Term>) -> Term {
 impl Not for Term {
     type Output = Term;
     fn not(self) -> Term {
-        if let Some(&known) = self.negation().get() {
-            return known;
-        }
+        burn(Work::Term, 1);
+        self.negation().get().copied().unwrap_or_else(|| unmetered(|| self.opposite()))
+    }
+}
+
+impl Term {
+    /// Makes its negation, and links the two.
+    fn opposite(self) -> Term {
         let opposites = || self.args().iter().map(|&arg| !arg);
         let opposite = match self.op() {
             Op::Bool(value) => Term::bool(!value),

@@ -1,6 +1,7 @@
 //! Values for symbols, and the evaluation of terms under them.
 
 use super::{Int, Op, Symbol, Term, div_mod, small};
+use crate::limits::{Work, burn};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -64,6 +65,7 @@ impl Model {
 
     /// As [`Self::value`], sharing work through `known`.
     pub fn evaluate(&self, term: Term, known: &mut FxHashMap<Term, Int>) -> Option<Int> {
+        burn(Work::TermVisit, 1);
         if let Some(value) = term.as_int().or_else(|| known.get(&term)) {
             return Some(value.clone());
         }

@@ -1,6 +1,7 @@
 //! The representation of terms, and the table that makes equal ones identical.
 
 use super::{Int, IntType, Range, Symbol, abs};
+use crate::limits::{Work, burn};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -55,10 +56,19 @@ pub enum BitOp {
     Xor,
 }
 
+/// Orders terms by their structure, so that it does not matter which thread made one first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    /// That of the newest symbol within.
+    rank: u64,
+    height: u32,
+    hash: u64,
+}
+
 struct Node {
     op: Op,
     args: Box<[Term]>,
-    serial: u64,
+    key: Key,
     range: Range,
     /// A Bloom filter of the symbols within.
     symbols: u64,
@@ -71,7 +81,7 @@ const SHARDS: usize = 64;
 type Shard = Mutex<hashbrown::HashTable<(u64, Term)>>;
 static TABLE: LazyLock<[Shard; SHARDS]> =
     LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
-static SERIAL: AtomicU64 = AtomicU64::new(0);
+static MADE: AtomicU64 = AtomicU64::new(0);
 
 impl Term {
     pub fn op(self) -> &'static Op {
@@ -151,6 +161,7 @@ impl Term {
                 }
             }
         }
+        burn(Work::TermVisit, 3 * order.len() as u64);
         order
     }
 
@@ -184,6 +195,7 @@ impl Term {
         seen: &mut FxHashSet<Term>,
     ) -> bool {
         const SMALL: u32 = 40;
+        burn(Work::TermVisit, 1);
         may(self)
             && (self.size() <= SMALL || seen.insert(self))
             && (test(self) || self.args().iter().any(|arg| arg.find(may, test, seen)))
@@ -203,7 +215,7 @@ impl Term {
 
     /// How many have been made so far.
     pub(super) fn made() -> u64 {
-        SERIAL.load(Ordering::Relaxed)
+        MADE.load(Ordering::Relaxed)
     }
 
     /// # Safety
@@ -221,6 +233,7 @@ impl Term {
 
     /// Interns a node that the caller has put in normal form.
     pub(super) fn raw(op: Op, args: &[Term]) -> Term {
+        burn(Work::Term, 1);
         let hash = FxBuildHasher.hash_one((&op, args));
         let mut shard =
             TABLE[(hash >> 40) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
@@ -234,13 +247,32 @@ impl Term {
             range: range_of(&op, args),
             symbols: args.iter().fold(own, |filter, arg| filter | arg.filter()),
             size: args.iter().fold(1, |size: u32, arg| size.saturating_add(arg.size())),
-            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
+            key: Key::of(&op, args, hash),
             negation: OnceLock::new(),
             args: args.into(),
             op,
         })));
+        MADE.fetch_add(1, Ordering::Relaxed);
         shard.insert_unique(hash, (hash, term), |&(hash, _)| hash);
         term
+    }
+}
+
+impl Key {
+    fn of(op: &Op, args: &[Term], hash: u64) -> Self {
+        let own = if let Op::Symbol(symbol) | Op::Apply(symbol) = op { symbol.rank() } else { 0 };
+        // The cells of one array at constant offsets keep the order of those.
+        let hash = match (op, args.split_last()) {
+            (Op::Apply(_), Some((last, others))) if let Some(offset) = last.as_small() => {
+                FxBuildHasher.hash_one((op, others)).wrapping_add(offset as u64)
+            }
+            _ => hash,
+        };
+        Self {
+            rank: args.iter().map(|arg| arg.0.key.rank).fold(own, u64::max),
+            height: args.iter().map(|arg| arg.0.key.height + 1).max().unwrap_or(0),
+            hash,
+        }
     }
 }
 
@@ -303,14 +335,17 @@ impl Eq for Term {}
 
 impl Hash for Term {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(self.0.serial);
+        state.write_u64(self.0.key.hash);
     }
 }
 
-/// Older terms come first, so a term follows its subterms.
+/// Terms of older symbols come first, and a term follows its subterms.
 impl Ord for Term {
     fn cmp(&self, other: &Self) -> std::cmp::Ordering {
-        self.0.serial.cmp(&other.0.serial)
+        self.0
+            .key
+            .cmp(&other.0.key)
+            .then(std::ptr::from_ref(self.0).cmp(&std::ptr::from_ref(other.0)))
     }
 }
 

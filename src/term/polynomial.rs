@@ -1,6 +1,7 @@
 //! Polynomials with rational coefficients: the open form in which arithmetic is normalised.
 
 use super::{Int, Op, Symbol, Term, gcd};
+use crate::limits::{Work, burn};
 
 /// `(Σ coefficient · monomial + constant) / denominator`. A monomial is an atom or a product.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,6 +31,7 @@ impl Polynomial {
 
     pub fn new(mut monomials: Vec<(Term, Int)>, constant: Int, denominator: Int) -> Self {
         monomials.sort_by_key(|&(monomial, _)| monomial);
+        burn(Work::Monomial, monomials.len() as u64 + 1);
         monomials.dedup_by(|later, kept| {
             later.0 == kept.0 && {
                 kept.1 += &later.1;

@@ -1,6 +1,7 @@
 //! Substitution. The result is normalised again.
 
 use super::{Op, Polynomial, Role, Symbol, Term};
+use crate::limits::{Work, burn};
 use rustc_hash::FxHashMap;
 
 /// A simultaneous substitution, which remembers its work across terms.
@@ -47,6 +48,7 @@ impl Substitution {
     }
 
     pub fn apply(&mut self, term: Term) -> Term {
+        burn(Work::TermVisit, 1);
         if term.filter() & self.filter == 0 {
             return term;
         } else if let Some(&known) = self.terms.get(&term) {

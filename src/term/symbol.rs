@@ -1,6 +1,8 @@
 //! Symbols: the constants and the uninterpreted functions of terms.
 
 use super::{Int, IntType, Range};
+use crate::limits::jobs::next_rank;
+use crate::limits::unmetered;
 use rustc_hash::FxHashSet;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
@@ -28,7 +30,10 @@ pub enum Role {
 pub struct Symbol(&'static Info);
 
 struct Info {
+    /// Unique, and rising with the time at which it was made, on whichever thread.
     id: u64,
+    /// Decides its order and its hash, since `id` depends on the speed of other threads.
+    rank: u64,
     name: String,
     role: Role,
     arity: usize,
@@ -61,10 +66,25 @@ impl Symbol {
         arity: usize,
         bounds: (Option<Int>, Option<Int>),
     ) -> Self {
+        Self::ranked(next_rank(), name.into(), role, arity, bounds)
+    }
+
+    /// A bound symbol that all threads share, and that stays. No two may have the same number.
+    pub fn lasting(number: u8, name: &str, lowest: Option<Int>) -> Self {
+        let rank = u64::from(number) + 1;
+        unmetered(|| Self::ranked(rank, name.into(), Role::Bound, 0, (lowest, None)).pinned())
+    }
+
+    fn ranked(
+        rank: u64,
+        name: String,
+        role: Role,
+        arity: usize,
+        bounds: (Option<Int>, Option<Int>),
+    ) -> Self {
         let range = Range::between(bounds.0.as_ref(), bounds.1.as_ref());
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
-        let symbol =
-            Self(Box::leak(Box::new(Info { id, name: name.into(), role, arity, bounds, range })));
+        let symbol = Self(Box::leak(Box::new(Info { id, rank, name, role, arity, bounds, range })));
         ALL.lock().unwrap_or_else(PoisonError::into_inner).push(symbol);
         symbol
     }
@@ -97,6 +117,10 @@ impl Symbol {
         self.0.id
     }
 
+    pub(super) fn rank(self) -> u64 {
+        self.0.rank
+    }
+
     pub fn name(self) -> &'static str {
         &self.0.name
     }
@@ -125,7 +149,7 @@ impl Symbol {
 
     /// This symbol's bit in the filter that each term keeps of its symbols.
     pub(super) fn bit(self) -> u64 {
-        1 << (self.id() % 64)
+        1 << ((self.rank() ^ self.rank() >> 16) % 64)
     }
 }
 
@@ -139,7 +163,7 @@ impl Eq for Symbol {}
 
 impl std::hash::Hash for Symbol {
     fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        state.write_u64(self.id());
+        state.write_u64(self.rank());
     }
 }
 

@@ -24,7 +24,7 @@ pub use record::{CellPlace, Record};
 pub use state::State;
 pub use value::Value;
 
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Module, TargetId, TargetKind};
 
 /// Evidence that no execution reaches these targets.
@@ -39,11 +39,11 @@ pub struct Excluded {
 
 /// `None` where time runs out, or an execution may come to a construct that is not modelled.
 pub fn exclude(module: &Module, budget: &Budget) -> Option<Excluded> {
-    let start = std::time::Instant::now();
+    let start = Fuel::burnt();
     let mut analysis = contexts::Analysis::new(module)?;
     let outcome = analysis.solve(budget);
     let watched = analysis.watched_names();
-    tracing::debug!(time = ?start.elapsed(), ?outcome, ?watched, "typestate");
+    tracing::debug!(fuel = ?start.since(), ?outcome, ?watched, "typestate");
     outcome.ok()?;
     // A check is no node of its own, and memory is not followed.
     let is_excluded = |target: &TargetId| {

@@ -3,6 +3,7 @@
 use super::contexts::{Analysis, ContextId, Failure, KeptId};
 use super::state::{Scope, State};
 use super::value::Value;
+use crate::limits::{Work, burn};
 use crate::module::{
     Call, Expr, FunctionId, Instruction, MemoryOp, NodeId, Pointer, Step, TableId, VarId,
 };
@@ -32,6 +33,7 @@ impl Walker<'_, '_> {
         let scope = Scope { function: &analysis.module[id], cells: &cells, goes_on_after_overflow };
         let mut walker = Walker { analysis, scope, context, root, outcomes: Vec::new() };
         while let Some((node, state)) = pending.pop() {
+            burn(Work::TypestateNode, 1);
             walker.step(node, state)?;
             for (next, state) in walker.outcomes.drain(..) {
                 if plan.is_kept(next) {

@@ -2,10 +2,9 @@
 
 use super::{Checker, claims};
 use crate::frontend::{self, Options};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Assumption, Fill, Input, Module};
 use crate::ranges::Manner;
-use std::time::Duration;
 
 const WHOLE: &str = "the cheap pass on the whole";
 const ALONE: &str = "the cheap pass on each function";
@@ -24,12 +23,12 @@ fn load(body: &str, budget: &Budget) -> Module {
     std::fs::write(&path, text).expect("a file");
     let assumptions = [Assumption::Allocation].into_iter().collect();
     let options = Options { assumptions, ..Options::default() };
-    frontend::load(&[path], &options, budget).expect("a module").module
+    frontend::load(&[path], &options, budget.deadline()).expect("a module").module
 }
 
 /// Each `?` of the body is `claimed` for the prover, and `run` for the run. That reads a 3.
 fn refutation(prover: &str, body: &str, [claimed, run]: [&str; 2]) -> Option<String> {
-    let budget = Budget::new(Duration::from_secs(3600));
+    let budget = Budget::of(Fuel::UNLIMITED);
     let [claimed, run] = [claimed, run].map(|part| load(&body.replace('?', part), &budget));
     let mut provers = claims(&claimed, Manner { may_copy: true, is_strict: false }, &budget);
     provers.retain(|claims| claims.prover() == prover);

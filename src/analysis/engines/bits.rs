@@ -1,99 +1,58 @@
 //! The bit-precise engines, on the whole flowgraph.
 
-use super::whole::start_on;
-use crate::analysis::context::Context;
-use crate::analysis::shape::Shape;
-use crate::analysis::shares::{BITS_WAIT, FOR_A_BIT_CANDIDATE, STEPS_OF_A_BIT_CANDIDATE};
-use crate::analysis::turns::{Engine, Progress, Start};
-use crate::analysis::{EngineChoice, proofs};
+use crate::analysis::desk::Desk;
+use crate::analysis::proofs;
+use crate::analysis::shares::Progress;
 use crate::bits::{Finding, Rest, Search, StateMachine, Unrolling};
-use crate::flowgraph::{Flowgraph, TargetId};
-use crate::limits::Budget;
-use crate::search::Runner;
-use crate::solver::Solver;
-use std::time::{Duration, Instant};
+use crate::flowgraph::Flowgraph;
+use crate::limits::Fuel;
+use crate::search::Ledger;
 
-type Builder = for<'a> fn(&'a Flowgraph, &[TargetId], &Budget) -> Option<Box<dyn Search + 'a>>;
+/// A summary may stand for very many iterations, so a candidate may run long.
+const FOR_A_CANDIDATE: Fuel = Fuel::milli(1000);
+const STEPS_OF_A_CANDIDATE: u64 = 20_000_000;
 
-struct Bits<'a> {
-    context: &'a Context,
-    name: &'static str,
-    runner: Runner<'a>,
-    solver: Solver,
-    build: Builder,
-    /// It is built in the first turn.
-    search: Option<Box<dyn Search + 'a>>,
-    spent: Duration,
+pub fn unroll(desk: &Desk, graph: &Flowgraph) {
+    let search = Unrolling::new(graph, &desk.open(), Rest::Cut, &desk.budget());
+    follow(desk, graph, search, "unrolling");
 }
 
-pub fn start_unrolling(context: &Context) -> Start<'_> {
-    start(context, "unrolling", |graph, targets, budget| {
-        Some(Box::new(Unrolling::new(graph, targets, Rest::Cut, budget)))
-    })
-}
-
-pub fn start_induction(context: &Context) -> Start<'_> {
-    start(context, "induction", |graph, targets, budget| {
-        let may_be_endless = graph.loops.ids().next().is_some() || graph.loops.has_calls();
-        may_be_endless.then(|| Box::new(Unrolling::new(graph, targets, Rest::Assumed, budget)) as _)
-    })
-}
-
-pub fn start_state_machine(context: &Context) -> Start<'_> {
-    start(context, "reachability", |graph, targets, budget| {
-        graph.loops.ids().next()?;
-        Some(Box::new(StateMachine::new(graph, targets, budget)?))
-    })
-}
-
-fn start<'a>(context: &'a Context, name: &'static str, build: Builder) -> Start<'a> {
-    if context.whole.get().is_none() {
-        return Start::Later;
+pub fn prove_by_induction(desk: &Desk, graph: &Flowgraph) {
+    if graph.loops.ids().next().is_some() || graph.loops.has_calls() {
+        let search = Unrolling::new(graph, &desk.open(), Rest::Assumed, &desk.budget());
+        follow(desk, graph, search, "induction");
     }
-    let is_second_choice = context.settings.engines == EngineChoice::Auto
-        && context.shape.get() == Some(&Shape::Other);
-    if is_second_choice && context.started.elapsed() < BITS_WAIT {
-        return Start::Later;
-    }
-    start_on(context, |graph| Bits {
-        context,
-        name,
-        runner: context.runner(graph),
-        solver: context.solver(),
-        build,
-        search: None,
-        spent: Duration::ZERO,
-    })
 }
 
-impl Engine for Bits<'_> {
-    fn take_turn(&mut self, turn: &Budget) -> Progress {
-        let start = Instant::now();
-        let overall = &self.context.budget;
-        let open = self.runner.open().to_vec();
-        if self.search.is_none() {
-            self.search = (self.build)(self.runner.graph, &open, overall);
-        }
-        let Some(search) = &mut self.search else { return Progress::Over };
+pub fn decide_reachability(desk: &Desk, graph: &Flowgraph) {
+    if graph.loops.ids().next().is_some()
+        && let Some(search) = StateMachine::new(graph, &desk.open(), &desk.budget())
+    {
+        follow(desk, graph, search, "reachability");
+    }
+}
+
+fn follow(desk: &Desk, graph: &Flowgraph, mut search: impl Search, name: &'static str) {
+    let mut runner = desk.runner(graph);
+    let mut solver = desk.context.solver();
+    while let Some(turn) = desk.next_turn(Progress::Usual)
+        && (search.may_prove() || desk.known().may_runs_gain())
+    {
+        let open = runner.open().to_vec();
         // The solver starts afresh after each interruption, so they get rarer.
-        let budget = overall.at_most(turn.remaining().max(self.spent / 3));
-        match search.advance(&open, &mut self.solver, &budget) {
+        let budget = desk.budget().at_most(turn.remaining().max(Fuel::burnt() / 2));
+        match search.advance(&open, &mut solver, &budget) {
             Finding::Nothing => {}
-            Finding::Over => return Progress::Over,
-            Finding::Proof(unreached) => {
-                self.context.board.proved_all(proofs::by_bits(&unreached, self.name));
-            }
+            Finding::Over => return,
+            Finding::Proof(unreached) => desk.prove(proofs::by_bits(&unreached, name)),
             Finding::Candidate(input) => {
-                let budget = overall.at_most(FOR_A_BIT_CANDIDATE);
-                let run =
-                    self.runner.attempt_model(&input, STEPS_OF_A_BIT_CANDIDATE, self.name, &budget);
-                tracing::debug!(self.name, ?run.end, "a candidate was run");
+                let budget = desk.budget().at_most(FOR_A_CANDIDATE);
+                let run = runner.attempt_model(&input, STEPS_OF_A_CANDIDATE, name, &budget);
+                tracing::debug!(name, ?run.end, "a candidate was run");
                 if !run.reached.iter().any(|target| open.contains(target)) {
                     search.note_miss();
                 }
             }
         }
-        self.spent += start.elapsed();
-        Progress::over_if(!search.may_prove() && !self.context.may_runs_gain())
     }
 }

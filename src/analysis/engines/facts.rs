@@ -1,27 +1,26 @@
 //! For tests: gives inputs to the checker of facts. It decides no target.
 
-use crate::analysis::board::Board;
 use crate::analysis::checker::{Checker, claims};
-use crate::analysis::context::Context;
-use crate::analysis::turns::{Engine, Progress, Start};
-use crate::analysis::{EngineChoice, Seed};
-use crate::limits::Budget;
+use crate::analysis::desk::Desk;
+use crate::analysis::knowledge::Post;
+use crate::analysis::seeds::Seed;
+use crate::analysis::settings::EngineChoice;
+use crate::limits::Fuel;
 use crate::module::{Fill, Input, Module};
 use crate::ranges;
-use crate::search::{Corpus, Hybrid, Manner};
+use crate::search::{Attempts, Corpus, Manner, OwnLedger, Stream};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// The sample has so many inputs for each target, up to a limit.
 const INPUTS_FOR_A_TARGET: usize = 16;
 const LARGEST_SAMPLE: usize = 1024;
 /// How long mutation works before its new inputs are checked.
-const MUTATION_TURN: Duration = Duration::from_millis(50);
-
-struct Checking<'a>(&'a Context);
+const MUTATION_TURN: Fuel = Fuel::milli(50);
+/// For the provers to make their claims.
+const FOR_CLAIMS: Fuel = Fuel::milli(20_000);
 
 struct Feeder<'a> {
-    context: &'a Context,
+    desk: &'a Desk,
     checker: Checker<'a>,
     runs: u64,
 }
@@ -29,35 +28,28 @@ struct Feeder<'a> {
 /// The error is the message of a violation.
 type Fed = Result<(), String>;
 
-pub fn start(context: &Context) -> Start<'_> {
-    Start::with(Checking(context))
-}
-
-impl Engine for Checking<'_> {
-    fn take_turn(&mut self, _: &Budget) -> Progress {
-        let context = self.0;
-        let Context { module, settings, budget, .. } = context;
-        let lenient = module.for_runs(true).map_or_else(|| module.clone(), Arc::new);
-        let manner = ranges::Manner { may_copy: settings.copy_budget > 0, is_strict: false };
-        let for_provers = budget.half();
-        let checker = Checker::new(module, &lenient, claims(module, manner, &for_provers));
-        let mut feeder = Feeder { context, checker, runs: 0 };
-        if let Err(violation) = feeder.feed(&lenient) {
-            tracing::error!("{violation}");
-            context.note_failure(|| format!("an internal error: {violation}"));
-        }
-        Progress::Over
+pub fn check(desk: &Desk) {
+    let module = &desk.context.module;
+    let lenient = module.for_runs(true).map_or_else(|| module.clone(), Arc::new);
+    let manner =
+        ranges::Manner { may_copy: desk.context.settings.copy_budget > 0, is_strict: false };
+    let for_claims = desk.budget().at_most(FOR_CLAIMS);
+    let checker = Checker::new(module, &lenient, claims(module, manner, &for_claims));
+    if let Err(violation) = (Feeder { desk, checker, runs: 0 }).feed(&lenient) {
+        tracing::error!("{violation}");
+        desk.post(Post::Failure(format!("an internal error: {violation}")));
     }
 }
 
 impl Feeder<'_> {
     fn feed(&mut self, lenient: &Arc<Module>) -> Fed {
-        let Context { module, settings, budget, .. } = self.context;
+        let (context, budget) = (&self.desk.context, self.desk.budget());
+        let (module, settings) = (&context.module, &context.settings);
         let mut inputs = Vec::new();
-        while let Some(taken) = settings.seeds.take().filter(|_| !budget.is_spent()) {
-            let Seed { name, input } = &taken.seed;
-            self.check(input, || format!("the seed {name}"))?;
-            inputs.push(input.clone());
+        while let Some(Seed { name, input }) = settings.seeds.take().filter(|_| !budget.is_spent())
+        {
+            self.check(&input, || format!("the seed {name}"))?;
+            inputs.push(input);
         }
         if inputs.is_empty() {
             let count = (INPUTS_FOR_A_TARGET * module.targets.len()).min(LARGEST_SAMPLE);
@@ -72,21 +64,21 @@ impl Feeder<'_> {
         Ok(())
     }
 
-    /// Mutation has a board of its own, since a verdict would end the work and hide a violation.
+    /// Mutation has a ledger of its own, since a verdict would end the work and hide a violation.
     fn mutate(&mut self, lenient: &Arc<Module>, seeds: &[Input]) -> Fed {
-        let context = self.context;
-        let Context { module, settings, budget, attempts, .. } = context;
-        let manner =
-            Manner { words: &settings.words, changes_only_texts: false, compares_tiers: false };
-        let corpus = Corpus::new(lenient, manner);
-        let board = Board::new(module.targets.len());
-        let mut hybrid = Hybrid::new(&corpus, attempts, &board, context.solver(), budget);
+        let (context, budget) = (&self.desk.context, &self.desk.budget());
+        let corpus =
+            Corpus::new(lenient, Manner { words: &context.settings.words, ..Manner::default() });
+        let ledger = OwnLedger::new(vec![true; lenient.targets.len()]);
+        let mut stream =
+            Stream::new(&corpus, Attempts::default(), 0, &ledger, context.solver(), budget);
         for seed in seeds.iter().take_while(|_| !budget.is_spent()) {
-            hybrid.adopt(seed, budget);
+            stream.adopt(seed, budget);
         }
         let mut checked = corpus.queue().len();
-        while !budget.is_spent() && !hybrid.is_over() {
-            hybrid.advance(&budget.at_most(MUTATION_TURN));
+        while !budget.is_spent() && !stream.is_over() {
+            stream.advance(&budget.at_most(MUTATION_TURN));
+            corpus.take_news();
             let fresh = corpus.queue().kept_since(checked).to_vec();
             checked += fresh.len();
             for kept in &fresh {
@@ -102,7 +94,7 @@ impl Feeder<'_> {
     fn check(&mut self, input: &Input, name: impl FnOnce() -> String) -> Fed {
         self.runs += 1;
         self.checker.check(input).map_err(|violation| {
-            format!("{}. The input is {}", violation.describe(&self.context.module), name())
+            format!("{}. The input is {}", violation.describe(&self.desk.context.module), name())
         })
     }
 

@@ -1,58 +1,47 @@
-//! Runs the user's seeds on the module, and goes on from what takes new branches.
+//! Runs the user's seeds on the module, and goes on from what takes new branches, in ever more streams.
 
 use crate::analysis::context::Context;
-use crate::analysis::shares::{
-    FOR_A_SEED, FOR_A_STRICT_RUN, LOG_INTERVAL, MUTATION_WAITS, ONE_RUN_WAITS,
-};
-use crate::analysis::turns::{Engine, Progress, Start};
-use crate::analysis::{BadSeed, EngineChoice, Seed, Trouble};
+use crate::analysis::desk::Desk;
+use crate::analysis::generations::Generation;
+use crate::analysis::knowledge::Post;
+use crate::analysis::seeds::{BadSeed, Seed, Trouble};
+use crate::analysis::settings::EngineChoice;
+use crate::analysis::shares::Progress;
 use crate::frontend::FUZZER_ENTRY;
-use crate::limits::Budget;
+use crate::limits::Fuel;
+use crate::limits::jobs::{Haste, Reader};
 use crate::module::{Hazard, Point, TargetId};
 use crate::run::{End, Machine};
-use crate::search::{Corpus, Fault, Hybrid, Ledger, Manner, Witness};
+use crate::search::{Attempts, Corpus, Fault, Ledger, Manner, News, Stream, Witness};
 use std::sync::Arc;
-use std::time::Instant;
 
-struct Seeding<'a>(&'a Context);
+const FOR_A_SEED: Fuel = Fuel::milli(1000);
+/// To learn whether an input goes on after undefined behaviour.
+const FOR_A_STRICT_RUN: Fuel = Fuel::milli(200);
 
-struct Mutation<'a> {
-    context: &'a Context,
-    hybrid: Hybrid<'a>,
-    logged: Instant,
-}
+/// A desk as runs of the lenient module see it.
+struct RunLedger<'a>(&'a Desk);
 
-pub fn start_seeds(context: &Context) -> Start<'_> {
-    if context.settings.seeds.is_empty() { Start::Never } else { Start::with(Seeding(context)) }
-}
-
-pub fn start(context: &Context) -> Start<'_> {
-    if context.is_kernel()
-        && context.settings.engines == EngineChoice::Auto
-        && context.whole.get().is_none()
-        && context.started.elapsed() < MUTATION_WAITS
-    {
-        return Start::Later;
-    }
-    Start::with(Mutation { context, hybrid: hybrid(context), logged: Instant::now() })
-}
-
-/// A second mutator, for the core that the whole flowgraph's engines would have had. A program
-/// with no input gets one too: its one run may be long, and the sampler does not give way meanwhile.
-pub fn start_if_idle(context: &Context) -> Start<'_> {
-    let is_closed = context.is_closed();
-    match context.whole.get() {
-        Some(Some(_)) if is_closed && context.started.elapsed() < ONE_RUN_WAITS => Start::Later,
-        Some(Some(_)) if is_closed => start(context),
-        Some(Some(_)) => Start::Never,
-        Some(None) if context.facts.get().is_some() => start(context),
-        Some(None) | None => Start::Later,
+pub fn run_seeds_alone(desk: &Desk) {
+    let context = &desk.context;
+    if context.has_seeds {
+        let (corpus, ledger) = (new_corpus(context), RunLedger(desk));
+        let attempts = Attempts::default();
+        let _haste = Haste::begin();
+        run_seeds(
+            desk,
+            &mut Stream::new(&corpus, attempts, 0, &ledger, context.solver(), &desk.budget()),
+        );
     }
 }
 
-fn hybrid(context: &Context) -> Hybrid<'_> {
-    let Context { settings, corpus, .. } = context;
-    let module = context.runnable();
+pub fn mutate(desk: &Desk) {
+    let Some(news) = desk.take_news() else { return };
+    follow(desk, &new_corpus(&desk.context), Attempts::default(), Generation::default(), news);
+}
+
+fn new_corpus(context: &Context) -> Corpus {
+    let (settings, module) = (&context.settings, context.runnable());
     let manner = Manner {
         words: &settings.words,
         changes_only_texts: settings.is_for_fuzzer
@@ -60,94 +49,112 @@ fn hybrid(context: &Context) -> Hybrid<'_> {
             && module.interface.entry == FUZZER_ENTRY,
         compares_tiers: settings.engines == EngineChoice::Tiers,
     };
-    let corpus = corpus.get_or_init(|| Corpus::new(module, manner));
-    Hybrid::new(corpus, &context.attempts, context, context.solver(), &context.budget)
+    Corpus::new(module, manner)
+}
+
+/// The first stream runs the seeds, and the inputs of the other engines.
+fn follow(
+    desk: &Desk,
+    corpus: &Corpus,
+    attempts: Attempts,
+    mut generation: Generation,
+    mut news: Reader<News>,
+) {
+    let (context, ledger) = (&desk.context, RunLedger(desk));
+    let mut stream =
+        Stream::new(corpus, attempts, generation.number, &ledger, context.solver(), &desk.budget());
+    let is_first = generation.number == 0;
+    if is_first && context.has_seeds {
+        let _haste = Haste::begin();
+        run_seeds(desk, &mut stream);
+        desk.post(Post::SeedsAreRun);
+    }
+    let mut adopted = 0;
+    let mut progress = Progress::Usual;
+    while let Some(turn) = desk.next_turn_to_search(progress) {
+        if is_first {
+            run_seeds(desk, &mut stream);
+            let adoptable = desk.known().adoptable[adopted..].to_vec();
+            adopted += adoptable.len();
+            for witness in adoptable {
+                stream.adopt(&witness.input, &turn);
+            }
+        }
+        progress = Progress::gaining_if(stream.advance(&turn));
+        for told in corpus.take_news() {
+            news.journal().write(told);
+        }
+        if stream.is_over() {
+            return;
+        }
+        for (_, told) in news.recent() {
+            corpus.learn(&told);
+        }
+        let is_wide = !context.is_narrow() || !context.is_auto();
+        if is_wide
+            && stream.is_warm()
+            && let Some(next) = generation.split()
+        {
+            let (corpus, attempts, news) =
+                (corpus.offshoot(), stream.attempts().clone(), news.clone());
+            desk.start_sibling(move |desk| follow(desk, &corpus, attempts, next, news));
+        }
+    }
 }
 
 /// Runs those that are waiting.
-fn run_seeds(context: &Context, hybrid: &mut Hybrid) {
-    while !context.budget.is_spent()
-        && let Some(taken) = context.settings.seeds.take()
+fn run_seeds(desk: &Desk, stream: &mut Stream) {
+    let (context, budget) = (&desk.context, desk.budget());
+    while !budget.is_spent()
+        && let Some(Seed { name, input }) = context.settings.seeds.take()
     {
-        let Seed { name, input } = &taken.seed;
-        let trouble = match hybrid.run_seed(input, &context.budget.at_most(FOR_A_SEED)).end {
+        let trouble = match stream.run_seed(&input, &budget.at_most(FOR_A_SEED)).end {
             End::Undefined(point, kind) => Trouble::Undefined(context.module.span_of(point), kind),
-            End::TooLong if hybrid.ran_out_of_memory() => Trouble::EatsMemory,
-            End::TooLong if !context.budget.is_spent() => Trouble::Hangs,
+            End::TooLong if stream.ran_out_of_memory() => Trouble::EatsMemory,
+            End::TooLong if !budget.is_spent() => Trouble::Hangs,
             End::TooLong | End::Halted | End::Target(_) | End::Unmodelled(_) => continue,
         };
-        context.board.sheet().bad_seeds.push(BadSeed { name: name.clone(), trouble });
+        desk.post(Post::BadSeed(BadSeed { name, trouble }));
     }
 }
 
-impl Engine for Seeding<'_> {
-    fn take_turn(&mut self, _: &Budget) -> Progress {
-        run_seeds(self.0, &mut hybrid(self.0));
-        Progress::Over
-    }
-}
-
-impl Engine for Mutation<'_> {
-    fn take_turn(&mut self, budget: &Budget) -> Progress {
-        run_seeds(self.context, &mut self.hybrid);
-        if self.context.awaits_seeds() {
-            self.context.board.wait(self.context.board.version(), budget.remaining());
-            return Progress::Usual;
-        }
-        let found = std::mem::take(&mut self.context.board.sheet().adoptable);
-        for witness in found {
-            self.hybrid.adopt(&witness.input, budget);
-        }
-        let has_gained = self.hybrid.advance(budget);
-        if self.logged.elapsed() > LOG_INTERVAL {
-            self.logged = Instant::now();
-            self.hybrid.log();
-        }
-        if self.hybrid.is_over() || !self.context.may_runs_gain() {
-            return Progress::Over;
-        }
-        Progress::gaining_if(has_gained)
-    }
-}
-
-/// The board as runs of the module see it.
-impl Ledger for Context {
+impl Ledger for RunLedger<'_> {
     fn open(&self) -> Vec<TargetId> {
-        self.board.open()
+        self.0.open()
     }
 
     fn lacks_input(&self) -> Vec<bool> {
-        self.board.lacks_input()
+        self.0.lacks_input()
     }
 
     fn version(&self) -> u64 {
-        self.board.version()
+        self.0.version()
     }
 
     fn may_pass(&self, point: Point) -> bool {
         // Proofs do not follow all the models that runs do.
-        let is_model = self.module[point.function].called_from.is_some();
-        is_model || self.known_facts().is_none_or(|facts| facts.is_passed(point))
+        let is_model = self.0.context.module[point.function].called_from.is_some();
+        is_model || self.0.known().facts.as_ref().is_none_or(|facts| facts.is_passed(point))
     }
 
     fn found(&self, mut witness: Witness, by: &'static str) {
-        witness.is_from_corpus = true;
-        if !Arc::ptr_eq(self.runnable(), &self.module) && !self.module.is_for_coverage() {
-            witness.passes = first_hazard(self, &witness);
+        let context = &self.0.context;
+        if !Arc::ptr_eq(context.runnable(), &context.module) && !context.module.is_for_coverage() {
+            witness.passes = first_hazard(self.0, &witness);
         }
-        self.board.found(witness, by);
+        self.0.found(witness, by);
     }
 
     fn met(&self, fault: Fault) {
-        self.board.met(fault);
+        self.0.met(fault);
     }
 }
 
 /// The undefined behaviour that an input meets before it comes to its last target.
-pub fn first_hazard(context: &Context, witness: &Witness) -> Option<Hazard> {
-    let module = &context.module;
+pub fn first_hazard(desk: &Desk, witness: &Witness) -> Option<Hazard> {
+    let module = &desk.context.module;
     let mut machine = Machine::new(module);
-    let run = machine.run(&witness.input, u64::MAX, &context.budget.at_most(FOR_A_STRICT_RUN));
+    let run = machine.run(&witness.input, u64::MAX, &desk.budget().at_most(FOR_A_STRICT_RUN));
     let End::Undefined(point, kind) = run.end else { return None };
     let comes_before = !run.reached.contains(witness.reached.last()?);
     comes_before.then(|| module.hazard_at(point, kind))

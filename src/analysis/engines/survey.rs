@@ -1,42 +1,18 @@
 //! Follows all executions of the module, where their course depends on little.
 
-use crate::analysis::context::Context;
+use crate::analysis::desk::Desk;
 use crate::analysis::proofs;
-use crate::analysis::shares::CLOSED_SURVEY_WAITS;
-use crate::analysis::turns::{Engine, Progress, Start};
-use crate::limits::Budget;
+use crate::analysis::shares::Progress;
 use crate::run::{Survey, SurveyState};
 use crate::search::Ledger;
 
-struct Surveying<'a> {
-    context: &'a Context,
-    survey: Survey<'a>,
-}
-
-pub fn start(context: &Context) -> Start<'_> {
-    let is_early = if context.is_closed() {
-        context.is_before(CLOSED_SURVEY_WAITS)
-    } else {
-        context.awaits_condition()
-    };
-    if is_early {
-        return Start::Later;
-    }
-    Start::with(Surveying { context, survey: Survey::new(&context.module) })
-}
-
-impl Engine for Surveying<'_> {
-    fn take_turn(&mut self, budget: &Budget) -> Progress {
-        let board = &self.context.board;
-        match self.survey.advance(budget) {
-            SurveyState::UnderWay => {
-                Progress::over_if(!board.open().iter().any(|&it| self.survey.may_prove(it)))
-            }
-            SurveyState::GivenUp => Progress::Over,
-            SurveyState::Done(surveyed) => {
-                board.proved_all(proofs::by_survey(&surveyed));
-                Progress::Over
-            }
+pub fn survey(desk: &Desk) {
+    let mut survey = Survey::new(&desk.context.module);
+    while let Some(turn) = desk.next_turn(Progress::Usual) {
+        match survey.advance(&turn) {
+            SurveyState::UnderWay if desk.open().iter().any(|&it| survey.may_prove(it)) => {}
+            SurveyState::UnderWay | SurveyState::GivenUp => return,
+            SurveyState::Done(surveyed) => return desk.prove_tersely(proofs::by_survey(&surveyed)),
         }
     }
 }

@@ -1,76 +1,49 @@
 //! Builds the flowgraph of the whole program, where that can serve.
 
-use crate::analysis::context::{Context, Subject};
+use crate::analysis::context::{Context, SMALL_MODULE, Subject};
+use crate::analysis::desk::Desk;
+use crate::analysis::engine::{Engine, Need};
+use crate::analysis::knowledge::Post;
+use crate::analysis::proofs;
 use crate::analysis::shape::Shape;
-use crate::analysis::shares::{
-    FLOWGRAPH_WAITS, FOR_FLOWGRAPH_OF_BRANCHES, LARGE_MODULE, SMALL_MODULE,
-};
-use crate::analysis::turns::{Engine, Progress, Start};
-use crate::analysis::{EngineChoice, proofs};
-use crate::flowgraph::{Abandoned, Flowgraph};
-use crate::limits::Budget;
+use crate::flowgraph::Flowgraph;
+use crate::limits::jobs::Time;
 use std::sync::Arc;
 
-struct Building<'a>(&'a Context);
+/// Past this, no flowgraph of the whole could be searched, even for one target.
+const LARGE_MODULE: usize = 150_000;
 
-pub fn is_wanted(context: &Context) -> bool {
+pub fn build(desk: &Desk) {
+    let context = &desk.context;
+    if !is_wanted(context) {
+        return;
+    }
+    let built = Flowgraph::of_whole(&context.module, context.settings.copy_budget, &desk.budget());
+    let Ok(graph) = built.map(Arc::new) else {
+        return tracing::debug!("the program is too large for one flowgraph");
+    };
+    // A parser tests as much as a state machine does, but runs serve it best.
+    let shape = if context.is_parser() { Shape::Other } else { Shape::of(&graph) };
+    desk.prove(proofs::by_flowgraph(&graph));
+    desk.post(Post::Graph(graph, shape));
+    while is_early(desk) && desk.await_post(Time::END) {}
+    desk.start_engines(Need::Flowgraph);
+}
+
+fn is_wanted(context: &Context) -> bool {
     // One input answers such a question, however many places of arithmetic could give it.
     let checks_memory = context.module.checks.iter().any(|kind| kind.is_memory_error());
     let is_one_question = context.settings.is_one_question && context.subject == Subject::Targets;
     let is_narrow = context.has_few_targets() || is_one_question && !checks_memory;
     let most = if is_narrow { LARGE_MODULE } else { SMALL_MODULE };
-    context.settings.engines != EngineChoice::Auto || context.size <= most
+    !context.is_auto() || context.size <= most
 }
 
-pub fn start(context: &Context) -> Start<'_> {
-    let comes_first = context.is_kernel() || context.settings.engines != EngineChoice::Auto;
-    if !is_wanted(context) {
-        context.whole.get_or_init(|| None);
-        Start::Never
-    } else if comes_first
-        || context.facts.get().is_some()
-        || context.started.elapsed() > FLOWGRAPH_WAITS
-    {
-        Start::with(Building(context))
-    } else {
-        Start::Later
-    }
-}
-
-/// Starts an engine that works on the whole flowgraph, once that is there.
-pub fn start_on<'a, E: Engine + 'a>(
-    context: &'a Context,
-    engine: impl FnOnce(&'a Flowgraph) -> E,
-) -> Start<'a> {
-    match context.whole.get() {
-        None => Start::Later,
-        Some(None) => Start::Never,
-        Some(Some(_)) if context.awaits_seeds() => Start::Later,
-        Some(Some(graph)) => Start::with(engine(graph)),
-    }
-}
-
-impl Engine for Building<'_> {
-    fn take_turn(&mut self, _: &Budget) -> Progress {
-        let context = self.0;
-        context.board.sheet().activity = "building the flowgraph";
-        let budget = if context.is_fuzzing() {
-            FOR_FLOWGRAPH_OF_BRANCHES.of(&context.budget)
-        } else {
-            context.budget.clone()
-        };
-        let graph = Flowgraph::of_whole(&context.module, context.settings.copy_budget, &budget);
-        if matches!(graph, Err(Abandoned::TooLarge)) {
-            tracing::debug!("the program is too large for one flowgraph");
-        }
-        let proved = graph.as_ref().map(proofs::by_flowgraph).unwrap_or_default();
-        if let Ok(graph) = &graph {
-            // A parser tests as much as a state machine does, but runs serve it best.
-            let shape = if context.is_parser() { Shape::Other } else { Shape::of(graph) };
-            context.shape.get_or_init(|| shape);
-        }
-        context.whole.get_or_init(|| graph.ok().map(Arc::new));
-        context.board.proved_all(proved);
-        Progress::Over
-    }
+/// No search should be credited with what a seed reaches. And of many targets, the facts leave few.
+fn is_early(desk: &Desk) -> bool {
+    let (context, known) = (&desk.context, desk.known());
+    let is_at_work = |engine| context.has_chosen(engine) && !known.ended.contains(&engine);
+    let awaits_seeds = context.has_seeds && !known.are_seeds_run && is_at_work(Engine::Mutation);
+    awaits_seeds
+        || !context.has_few_targets() && known.facts.is_none() && is_at_work(Engine::Ranges)
 }

@@ -1,20 +1,27 @@
 //! Works off what stands against the proofs, by analyses of other modules.
 
+use super::judging::judge;
 use super::standing::{Remedy, Spot, Standing};
-use super::{Findings, judge};
 use crate::analysis::context::{Context, Subject};
-use crate::analysis::engines::{mutation, ranges, typestate};
-use crate::analysis::schedule::run_engines;
-use crate::analysis::shares::{FOR_OBLIGATIONS, SMALL_FLOWGRAPH};
-use crate::analysis::{Fault, Footing, Obstacle, Verdict, Witness};
-use crate::limits::Budget;
+use crate::analysis::desk::Desk;
+use crate::analysis::engine::{Engine, Need};
+use crate::analysis::engines::first_hazard;
+use crate::analysis::findings::Findings;
+use crate::analysis::knowledge::{Found, Knowledge, Post, Status};
+use crate::analysis::shares::FOR_OBLIGATIONS;
+use crate::analysis::sheet::{Limit, Sheet};
+use crate::analysis::verdict::{Footing, Obstacle, Verdict};
+use crate::limits::jobs::{self, Reader, Time};
+use crate::limits::{Fuel, Work, burn};
 use crate::module::{Hazard, Module, Overflowing, TargetId, Undefined};
-use crate::search::Ledger;
+use crate::search::{Fault, Witness};
 use rustc_hash::FxHashSet;
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::Arc;
 
-pub struct Settler<'a> {
+struct Settler<'a> {
+    desk: &'a Desk,
     context: &'a Context,
+    findings: Findings,
     /// The hazards and the targets on which each engine has given up.
     hopeless_hazards: FxHashSet<Hazard>,
     hopeless_targets: FxHashSet<TargetId>,
@@ -22,71 +29,106 @@ pub struct Settler<'a> {
     were_hazards_last: bool,
 }
 
-impl<'a> Settler<'a> {
-    pub fn new(context: &'a Context) -> Self {
-        Self {
-            context,
-            hopeless_hazards: FxHashSet::default(),
-            hopeless_targets: FxHashSet::default(),
-            were_hazards_last: false,
-        }
-    }
+/// What is left to do for the proofs that have come so far.
+enum Rest {
+    Nothing,
+    /// To wait for the engines that settle most at least cost, but no longer than until then.
+    Waiting(Time),
+    Work,
+}
 
-    /// Takes one step. True if there is none left to take, for the proofs that have come so far.
-    pub fn take_turn(&mut self) -> bool {
+/// An analysis of another module that has ended.
+struct Nested {
+    context: Arc<Context>,
+    known: Knowledge,
+    verdicts: Vec<Verdict>,
+    limit: Limit,
+}
+
+/// Each nested analysis lasts as long as the whole has so far, and at least so long.
+const SHORTEST_ANALYSIS: Fuel = Fuel::milli(250);
+/// The tolerant engines are waited for until then.
+const PATIENCE: Time = Time(Fuel::milli(1500));
+
+/// Starts the engines that need only the module, and the work on the obligations.
+pub fn start_all(desk: &Desk) {
+    desk.start_engines(Need::Module);
+    if desk.context.has_obligations() {
+        desk.start(None, FOR_OBLIGATIONS, settle);
+    }
+    desk.post(Post::AllAreStarted);
+}
+
+/// Keeps up with the proofs and the inputs as they come. A proof that is not settled by the end falls.
+fn settle(desk: &Desk) {
+    let mut settler = Settler {
+        desk,
+        context: &desk.context,
+        findings: Findings::default(),
+        hopeless_hazards: FxHashSet::default(),
+        hopeless_targets: FxHashSet::default(),
+        were_hazards_last: false,
+    };
+    let mut limit = Time::END;
+    let mut settled = None;
+    while desk.await_post(limit) && !desk.budget().is_spent() {
+        let (now, known) = (jobs::now(), desk.known());
+        if settled == Some(known.version) {
+            continue;
+        }
+        limit = match settler.take_turn(&known) {
+            Rest::Waiting(limit) => limit,
+            Rest::Work => {
+                desk.post(Post::Findings(Arc::new(settler.findings.clone())));
+                now
+            }
+            Rest::Nothing => {
+                settled = Some(known.version);
+                desk.post(Post::Settled(now));
+                Time::END
+            }
+        };
+    }
+}
+
+impl Settler<'_> {
+    fn take_turn(&mut self, known: &Knowledge) -> Rest {
         let context = self.context;
-        let verdicts = context.board.sheet().verdicts.clone();
-        let is_found =
-            |verdict: &Option<Verdict>| matches!(verdict, Some(Verdict::Reachable { .. }));
-        let is_answered = context.settings.is_one_question && verdicts.iter().any(is_found);
-        if context.subject == Subject::Hazards || is_answered {
-            return true;
+        if context.settings.is_one_question && known.statuses.contains(&Status::Reached) {
+            return Rest::Nothing;
         }
-        let findings = Findings::of(context);
-        let mut standing = Standing::of(context, &findings, &verdicts);
-        standing.objections.retain(|(target, _)| !findings.fallen.contains_key(target));
+        self.findings = known.findings();
+        let mut standing = Standing::of(&context.module, known, &self.findings);
+        standing.objections.retain(|(target, _)| !self.findings.fallen.contains_key(target));
+        let is_at_work = |engine| context.employs(engine) && !known.ended.contains(&engine);
         if standing.objections.is_empty() {
-            return true;
-        } else if self.ask_tolerant_engines(&standing) {
-            return false;
+            return Rest::Nothing;
+        } else if (is_at_work(Engine::Ranges) || is_at_work(Engine::Typestate))
+            && jobs::now() < PATIENCE
+        {
+            return Rest::Waiting(PATIENCE);
         }
-        let hazards = self.hazards_to_prove(&standing, &findings);
+        let hazards = self.hazards_to_prove(&standing);
         let mut targets = with_remedy(&standing, &[Remedy::HazardsOrTolerance]);
         targets.retain(|target| !self.hopeless_targets.contains(target));
-        let budget = context.budget.at_most(context.started.elapsed().max(FOR_OBLIGATIONS));
         if hazards.is_empty() && targets.is_empty() {
-            return true;
+            return if is_at_work(Engine::Ranges) {
+                Rest::Waiting(Time::END)
+            } else {
+                Rest::Nothing
+            };
         }
         self.were_hazards_last =
             targets.is_empty() || !hazards.is_empty() && !self.were_hazards_last;
         if self.were_hazards_last {
-            self.prove_hazards(&hazards, &standing, &budget);
+            self.prove_hazards(&hazards, &standing);
         } else {
-            self.prove_again(&targets, &standing, &budget);
+            self.prove_again(&targets, &standing);
         }
-        false
+        Rest::Work
     }
 
-    /// They cost least, and may both rule out hazards and give a proof a better footing. True if one has run.
-    fn ask_tolerant_engines(&self, standing: &Standing) -> bool {
-        let context = self.context;
-        let is_suited =
-            |(target, _): &(TargetId, _)| typestate::is_suited(&context.module[*target]);
-        let wants_typestate =
-            context.excluded.get().is_none() && standing.objections.iter().any(is_suited);
-        let _pass = context.gate.enter();
-        // In a large program, typestate is the quicker.
-        if context.facts.get().is_none() && !(wants_typestate && context.size > SMALL_FLOWGRAPH) {
-            ranges::facts(context, |_| {});
-        } else if wants_typestate {
-            typestate::excluded(context, &context.budget);
-        } else {
-            return false;
-        }
-        true
-    }
-
-    fn hazards_to_prove(&self, standing: &Standing, findings: &Findings) -> Vec<Spot> {
+    fn hazards_to_prove(&self, standing: &Standing) -> Vec<Spot> {
         let module = &self.context.module;
         let before = |remedies: &[Remedy]| match &with_remedy(standing, remedies)[..] {
             [] => FxHashSet::default(),
@@ -99,13 +141,13 @@ impl<'a> Settler<'a> {
             let is_needed =
                 need_all.contains(point) || *is_obligation && need_obligations.contains(point);
             let is_done =
-                findings.met.contains_key(hazard) || self.hopeless_hazards.contains(hazard);
+                self.findings.met.contains_key(hazard) || self.hopeless_hazards.contains(hazard);
             is_needed && !is_done && !module.step(*point).is_escape()
         });
         spots
     }
 
-    fn prove_hazards(&mut self, spots: &[Spot], standing: &Standing, budget: &Budget) {
+    fn prove_hazards(&mut self, spots: &[Spot], standing: &Standing) {
         let mut hazards: Vec<_> = spots.iter().map(|spot| spot.hazard).collect();
         hazards.sort_unstable();
         hazards.dedup();
@@ -123,10 +165,8 @@ impl<'a> Settler<'a> {
         let targets: Vec<_> =
             module.target_ids().skip(module.targets.len() - hazards.len()).collect();
         tracing::debug!(hazards = hazards.len(), "the hazards before the proofs are asked about");
-        let Some((_, verdicts)) = self.analyse(module, Subject::Hazards, &targets, budget) else {
-            return self.hopeless_hazards.extend(hazards);
-        };
-        let mut findings = self.findings();
+        let Nested { verdicts, .. } = self.analyse(module, &targets, Subject::Hazards);
+        let findings = &mut self.findings;
         for (hazard @ Hazard { span, kind }, target) in hazards.into_iter().zip(targets) {
             match &verdicts[target.index()] {
                 Verdict::Reachable { witness, .. } => {
@@ -143,7 +183,7 @@ impl<'a> Settler<'a> {
     }
 
     /// Decides the targets for the executions that go on after the open hazards and the failed checks.
-    fn prove_again(&mut self, targets: &[TargetId], standing: &Standing, budget: &Budget) {
+    fn prove_again(&mut self, targets: &[TargetId], standing: &Standing) {
         let module = &self.context.module;
         let before = module.points_preceding(targets);
         let spots = standing.open.iter().chain(&standing.found);
@@ -155,23 +195,13 @@ impl<'a> Settler<'a> {
             return self.hopeless_targets.extend(targets);
         };
         tracing::debug!(hazards = hazards.len(), "the targets are asked about again, past these");
-        let mut proved = self.decide_relaxed(
-            module.relaxed(&hazards, Overflowing::Wraps),
-            targets,
-            Some(first),
-            budget,
-        );
+        let wrapping = module.relaxed(&hazards, Overflowing::Wraps);
+        let mut proved = self.decide_relaxed(wrapping, targets, Some(first));
         if !proved.is_empty() && hazards.iter().any(|hazard| hazard.kind == Undefined::Overflow) {
-            let budget =
-                self.context.budget.at_most(self.context.started.elapsed().max(FOR_OBLIGATIONS));
-            proved = self.decide_relaxed(
-                module.relaxed(&hazards, Overflowing::IsUnbounded),
-                &proved,
-                None,
-                &budget,
-            );
+            let unbounded = module.relaxed(&hazards, Overflowing::IsUnbounded);
+            proved = self.decide_relaxed(unbounded, &proved, None);
         }
-        self.findings().upheld.extend(proved);
+        self.findings.upheld.extend(proved);
     }
 
     /// Gives the targets that are proved. An input counts only if the module is what the machine
@@ -181,14 +211,10 @@ impl<'a> Settler<'a> {
         module: Module,
         targets: &[TargetId],
         passed: Option<Hazard>,
-        budget: &Budget,
     ) -> Vec<TargetId> {
-        let Some((nested, mut verdicts)) = self.analyse(module, Subject::Targets, targets, budget)
-        else {
-            self.hopeless_targets.extend(targets);
-            return Vec::new();
-        };
-        judge(&nested, &mut verdicts);
+        let Nested { context, known, mut verdicts, limit } =
+            self.analyse(module, targets, Subject::Targets);
+        judge(&context, &known, &mut verdicts);
         let mut proved = Vec::new();
         for &target in targets {
             match &verdicts[target.index()] {
@@ -200,13 +226,11 @@ impl<'a> Settler<'a> {
                     }
                 }
                 Verdict::Unknown(doubt)
-                    if nested.board.sheet().is_idle()
-                        && doubt.fault.is_some()
-                        && passed.is_some() =>
+                    if limit == Limit::GaveUp && doubt.fault.is_some() && passed.is_some() =>
                 {
-                    self.findings().fallen.insert(target, doubt.clone());
+                    self.findings.fallen.insert(target, doubt.clone());
                 }
-                Verdict::Unknown(doubt) if may_gain(&doubt.obstacle) || budget.is_spent() => {}
+                Verdict::Unknown(doubt) if may_gain(&doubt.obstacle) || limit == Limit::Effort => {}
                 Verdict::Unknown(_) => drop(self.hopeless_targets.insert(target)),
             }
         }
@@ -219,28 +243,35 @@ impl<'a> Settler<'a> {
         witness.stack.clear();
         witness.visits.clear();
         witness.stops_at = None;
-        witness.passes = mutation::first_hazard(self.context, &witness).or(Some(passed));
-        self.context.board.found(witness, by);
-        self.context.board.release(std::time::Duration::ZERO);
+        witness.passes = first_hazard(self.desk, &witness).or(Some(passed));
+        self.desk.post(Post::Found(Found { witness: Arc::new(witness), by, engine: None }));
     }
 
-    fn analyse(
-        &self,
-        module: Module,
-        subject: Subject,
-        targets: &[TargetId],
-        budget: &Budget,
-    ) -> Option<(Arc<Context>, Vec<Verdict>)> {
-        let nested = Arc::new(self.context.nested(module, subject, targets, budget));
-        let verdicts = run_engines(&nested, &mut |_| {}).ok()?;
-        if let Some(failure) = nested.board.sheet().failure.clone() {
-            self.context.note_failure(|| failure);
+    /// Its engines share the pool with all others.
+    fn analyse(&self, module: Module, targets: &[TargetId], subject: Subject) -> Nested {
+        burn(Work::HazardNode, module.node_count() as u64);
+        let context = Arc::new(self.context.nested(module, targets, subject));
+        let mut posts = Reader::of_new_journal();
+        start_all(&Desk::new(&context, self.desk.run, posts.clone(), Reader::of_new_journal()));
+        let end = jobs::now().after(jobs::now().0.max(SHORTEST_ANALYSIS));
+        let mut sheet = Sheet::new(&context);
+        let limit = loop {
+            let Some(entries) = posts.awaited(end.min(sheet.closing().next())) else {
+                break Limit::Time;
+            };
+            match sheet.read(entries, jobs::now()) {
+                Some(limit) => break limit,
+                None if jobs::now() >= end => break Limit::Effort,
+                None => {}
+            }
+        };
+        jobs::dismiss_descendants();
+        context.deadline.cancel();
+        if let Some(failure) = sheet.failure.clone() {
+            self.desk.post(Post::Failure(failure));
         }
-        Some((nested, verdicts))
-    }
-
-    fn findings(&self) -> MutexGuard<'a, Findings> {
-        self.context.findings.lock().unwrap_or_else(PoisonError::into_inner)
+        let verdicts = sheet.conclude(limit);
+        Nested { context, known: sheet.known, verdicts, limit }
     }
 }
 
@@ -249,7 +280,7 @@ fn with_remedy(standing: &Standing, remedies: &[Remedy]) -> Vec<TargetId> {
     chosen.map(|(target, _)| *target).collect()
 }
 
-/// Whether another attempt, with more time, may decide it.
+/// Whether another attempt, with more fuel, may decide it.
 fn may_gain(obstacle: &Obstacle) -> bool {
     matches!(obstacle, Obstacle::Time | Obstacle::Answered)
 }

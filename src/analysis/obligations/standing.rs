@@ -1,8 +1,9 @@
 //! What stands against each proof, by what is known of the hazards at one time.
 
-use super::Findings;
-use crate::analysis::context::Context;
-use crate::analysis::{Footing, Verdict};
+use crate::analysis::findings::Findings;
+use crate::analysis::knowledge::{Knowledge, Status};
+use crate::analysis::verdict::Footing;
+use crate::limits::{Work, burn};
 use crate::module::{
     Assumption, Hazard, Instruction, Module, Point, Sequel, Step, TargetId, TargetKind, Undefined,
 };
@@ -72,13 +73,13 @@ impl Firsts {
 }
 
 impl Standing {
-    pub fn of(context: &Context, findings: &Findings, verdicts: &[Option<Verdict>]) -> Self {
-        let module = &*context.module;
-        let proofs = proofs(context, findings, verdicts);
+    pub fn of(module: &Module, known: &Knowledge, findings: &Findings) -> Self {
+        let proofs = proofs(module, known, findings);
         if proofs.is_empty() || module.assumes(Assumption::Defined) {
             return Self::default();
         }
-        let facts = context.known_facts();
+        burn(Work::HazardNode, module.node_count() as u64);
+        let facts = known.facts.as_deref();
         let is_met = |spot: &&Spot| {
             findings.met.contains_key(&spot.hazard) || module.step(spot.point).is_escape()
         };
@@ -86,7 +87,7 @@ impl Standing {
             .into_iter()
             .partition(|it| is_met(&it) || !findings.ruled_out.contains_key(&it.hazard));
         open.sort_by_key(|spot| !is_met(&spot));
-        let found = found_checks(module, verdicts);
+        let found = found_checks(module, known);
 
         let firsts =
             |is_chosen: &dyn Fn(&&Spot) -> bool| Firsts::of(module, open.iter().filter(is_chosen));
@@ -128,21 +129,16 @@ impl Standing {
 }
 
 /// The proofs that need anything, each with the best footing that some engine has given it.
-fn proofs(
-    context: &Context,
-    findings: &Findings,
-    verdicts: &[Option<Verdict>],
-) -> Vec<(TargetId, Footing)> {
-    let excluded = context.excluded.get().and_then(Option::as_ref);
+fn proofs(module: &Module, known: &Knowledge, findings: &Findings) -> Vec<(TargetId, Footing)> {
     let mut proofs = Vec::new();
-    for (target, verdict) in context.module.target_ids().zip(verdicts) {
-        let Some(Verdict::Unreachable { proof, .. }) = verdict else { continue };
-        if proof.footing == Footing::Unconditional || findings.upheld.contains(&target) {
+    for target in module.target_ids() {
+        let Status::Proved(footing) = known.status(target) else { continue };
+        if footing == Footing::Unconditional || findings.upheld.contains(&target) {
             continue;
         }
-        let is_tolerant = context.known_facts().is_some_and(|facts| !facts.may_reach(target))
-            || excluded.is_some_and(|it| it.targets.contains(&target));
-        proofs.push((target, if is_tolerant { Footing::Tolerant } else { proof.footing }));
+        let is_tolerant = known.facts.as_ref().is_some_and(|facts| !facts.may_reach(target))
+            || known.excluded.as_ref().is_some_and(|it| it.targets.contains(&target));
+        proofs.push((target, if is_tolerant { Footing::Tolerant } else { footing }));
     }
     proofs
 }
@@ -200,9 +196,8 @@ fn doubted_obligations(
     ruled_out
 }
 
-fn found_checks(module: &Module, verdicts: &[Option<Verdict>]) -> Vec<Spot> {
-    let is_found =
-        |target: &TargetId| matches!(verdicts[target.index()], Some(Verdict::Reachable { .. }));
+fn found_checks(module: &Module, known: &Knowledge) -> Vec<Spot> {
+    let is_found = |target: &TargetId| known.status(*target) == Status::Reached;
     let mut spots = Vec::new();
     if !module.check_targets.values().any(is_found) {
         return spots;

@@ -8,7 +8,7 @@
 mod floats;
 
 use super::{Bounds, Op, Outcome, Valuation, Word, Words};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::term::Int;
 use dashu_base::BitTest;
 use floats::Floats;
@@ -95,6 +95,7 @@ impl Splitting {
     }
 
     fn truth_within(&mut self, sides: &[Bounds]) -> Bounds {
+        burn(Work::Interval, self.steps.len() as u64);
         for (&(_, place), side) in self.frees.iter().zip(sides) {
             self.values[place] = Value::Integers(side.clone());
         }

@@ -14,7 +14,7 @@ mod tally;
 mod worker;
 
 use super::{Failure, output};
-use crate::limits::{Budget, default_memory_limit};
+use crate::limits::{Deadline, default_memory_limit};
 use crate::{analysis, frontend};
 use forwarded::Forwarded;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -96,7 +96,7 @@ fn check_programs(arguments: &Arguments, signals: &DeferredSignals) -> Result<Ta
     let all = programs::find(&arguments.paths)?;
     // Without its tools every program would get an error as its result, and never be tried again.
     frontend::find_clang()?;
-    analysis::solver_version(&Budget::new(Duration::from_secs(60)))?;
+    analysis::solver_version(&Deadline::after(Duration::from_secs(60)))?;
     signals.start();
     let batch_size = all.len();
     let share = arguments.shard.unwrap_or(Shard::WHOLE).select(all);
@@ -108,7 +108,7 @@ fn check_programs(arguments: &Arguments, signals: &DeferredSignals) -> Result<Ta
         options: &arguments.check,
         batch_size,
         default_memory: default_memory_limit().map(|bytes| bytes / at_once),
-        lifetime: Budget::new(Duration::MAX).or_until(signals.has_come.clone()),
+        lifetime: Deadline::never().or_until(signals.has_come.clone()),
     };
     let mut tally = Tally::default();
     let mut pending = Vec::new();

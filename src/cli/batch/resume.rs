@@ -42,7 +42,7 @@ pub fn resume(
                 (None, _) | (_, None) => Fingerprint::default(),
             });
         }
-        let Some(program) = program.filter(|_| !worker.lifetime.is_spent()) else { return true };
+        let Some(program) = program.filter(|_| !worker.lifetime.has_passed()) else { return true };
         // Bad input may have been mended by a file that was not there to be read.
         let stands = record.exit_code != BAD_USAGE
             && record.fingerprint.as_ref().is_some_and(|it| it.holds(&worker.named_files(program)));
@@ -56,7 +56,7 @@ pub fn resume(
         stands
     });
     // The fingerprints that a signal has cut short must not be stored.
-    if has_outdated && !worker.lifetime.is_spent() {
+    if has_outdated && !worker.lifetime.has_passed() {
         journal.replace(&records)?;
     }
     let identified = |record: Record| (programs::identity(&record.input), record);

@@ -8,7 +8,7 @@ use super::record::{FORMAT, Outcome, Record};
 use crate::cli::check::LARGEST_REPORT;
 use crate::cli::failure::{BAD_USAGE, BROKEN};
 use crate::frontend::Options;
-use crate::limits::{Budget, Child};
+use crate::limits::{Child, Deadline};
 use serde::Deserialize;
 use serde_json::Value;
 use std::collections::BTreeSet;
@@ -27,7 +27,7 @@ pub struct Worker<'a> {
     /// The bytes for each check, unless the options give a limit.
     pub default_memory: Option<u64>,
     /// Cancelled when the batch ends early.
-    pub lifetime: Budget,
+    pub lifetime: Deadline,
 }
 
 /// A `check` that has ended.
@@ -44,7 +44,7 @@ impl Worker<'_> {
         let (start, since) = (Instant::now(), SystemTime::now());
         let mut files = BTreeSet::from_iter(self.named_files(program));
         let finished = self.run(program, "--format=json");
-        if self.lifetime.is_spent() {
+        if self.lifetime.has_passed() {
             return None;
         }
         let outcome = match &finished {
@@ -95,7 +95,7 @@ impl Worker<'_> {
     }
 
     fn run(&self, program: &Path, option: &str) -> io::Result<Finished> {
-        if self.lifetime.is_spent() {
+        if self.lifetime.has_passed() {
             return Err(ErrorKind::Interrupted.into());
         }
         let is_like_an_option = program.as_os_str().as_encoded_bytes().starts_with(b"-");
@@ -109,10 +109,10 @@ impl Worker<'_> {
             command.arg(format!("--memory={}", bytes.div_ceil(1 << 20)));
         }
         command.arg(option).args(&self.options.words);
-        let budget = self.lifetime.at_most(self.options.limits.timeout.saturating_add(GRACE));
+        let deadline = self.lifetime.at_most(self.options.limits.timeout().saturating_add(GRACE));
         let mut child = Child::spawn(&mut command)?;
         Ok(Finished {
-            status: child.finish(&[], &budget, LARGEST_REPORT as usize)?,
+            status: child.finish(&[], &deadline, LARGEST_REPORT as usize)?,
             output: std::mem::take(&mut child.output),
             errors: String::from_utf8_lossy(&child.errors).into_owned(),
             read: readings.files()?,

@@ -7,7 +7,7 @@
 use crate::flowgraph::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::SiteSet;
 use crate::module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteKind, WILD};
 use std::collections::{BTreeSet, VecDeque};
@@ -168,6 +168,7 @@ impl PointsTo {
         let flows = result.flows(builder);
         let mut work = Worklist::new(&flows, builder);
         while let Some(place) = work.pending.pop_front() {
+            burn(Work::FlowgraphStep, 1);
             if budget.is_spent() {
                 return Err(Abandoned::OutOfTime);
             }

@@ -26,7 +26,7 @@ pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
 use super::dialect::{Dialect, Rounding};
 use super::{Error, Options};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use crate::module::{Assumption, Construct};
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
@@ -72,19 +72,19 @@ struct Meaning {
 struct Planner<'a> {
     database: &'a Database,
     options: &'a Options,
-    budget: &'a Budget,
+    deadline: &'a Deadline,
     /// Each machine is measured once.
     platforms: Vec<(Compiler, MachineFlags, Arc<Platform>)>,
     build: Build,
 }
 
 /// One command for each of `sources`. The database's files are added if it lists none of those.
-pub fn plan(sources: &[PathBuf], options: &Options, budget: &Budget) -> Result<Build, Error> {
+pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Build, Error> {
     let path = options.compile_commands.as_deref().map(database::file_in);
     let database = path.as_deref().map(Database::read).transpose()?.unwrap_or_default();
     let build = Build { read: path.into_iter().collect(), ..Build::default() };
     let mut planner =
-        Planner { database: &database, options, budget, platforms: Vec::new(), build };
+        Planner { database: &database, options, deadline, platforms: Vec::new(), build };
     let mut seen = FxHashSet::default();
     for file in sources.iter().filter(|file| seen.insert(identity(file))) {
         match database.find(file) {
@@ -110,13 +110,13 @@ pub fn plan(sources: &[PathBuf], options: &Options, budget: &Budget) -> Result<B
 pub fn spares(
     sources: &[PathBuf],
     options: &Options,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Vec<Spare>, Error> {
     let Some(place) = &options.compile_commands else { return Ok(Vec::new()) };
     let database = &Database::read(&database::file_in(place))?;
     let named: FxHashSet<_> = sources.iter().map(|file| identity(file)).collect();
     let mut planner =
-        Planner { database, options, budget, platforms: Vec::new(), build: Build::default() };
+        Planner { database, options, deadline, platforms: Vec::new(), build: Build::default() };
     let spare = |listed: &Listed| {
         let added = planner.add_listed(&listed.file, listed);
         let mut build = std::mem::take(&mut planner.build);
@@ -209,7 +209,7 @@ impl Planner<'_> {
     }
 
     fn meaning(&mut self, file: &Path, entry: Option<&Entry>) -> Result<Meaning, Error> {
-        if self.budget.is_spent() {
+        if self.deadline.has_passed() {
             return Err(Error::OutOfTime);
         }
         let wrong = |cause| about(file, Error::Usage(cause));
@@ -257,7 +257,7 @@ impl Planner<'_> {
             }
         }
         let platform =
-            Arc::new(Platform::of(&compiler, flags, self.options.data_model, self.budget)?);
+            Arc::new(Platform::of(&compiler, flags, self.options.data_model, self.deadline)?);
         self.platforms.push((compiler, flags.clone(), platform.clone()));
         Ok(platform)
     }

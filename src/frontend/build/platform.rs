@@ -8,7 +8,7 @@ use super::target::{Architecture, HOST_IS_X86, Target, unsupported};
 use crate::frontend::clang::{FloatUnit, Measures, measure};
 use crate::frontend::machine::Machine;
 use crate::frontend::{DataModel, Error};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 
 /// Extensions of RISC-V that GCC wants named, and that older Clangs take as given and do not know.
 const IMPLIED_EXTENSIONS: [&str; 2] = ["zicsr", "zifencei"];
@@ -36,7 +36,7 @@ impl Platform {
         compiler: &Compiler,
         flags: &MachineFlags,
         model: Option<DataModel>,
-        budget: &Budget,
+        deadline: &Deadline,
     ) -> Result<Self, Error> {
         let target = Target::of(compiler, flags).map_err(Error::Usage)?;
         let bare_gcc = target.bare_gcc(compiler);
@@ -59,7 +59,7 @@ impl Platform {
         let measures = if HOST_IS_X86 && is_plain {
             Measures::x86(pointer_bytes.unwrap_or(8))
         } else {
-            measure_with_processor(&mut arguments, &mut rejected, &target, flags, budget)?
+            measure_with_processor(&mut arguments, &mut rejected, &target, flags, deadline)?
         };
         let Some(machine) = measures.machine else {
             return Err(Error::Usage(unsupported(&format!(
@@ -112,7 +112,7 @@ fn measure_with_processor(
     rejected: &mut Vec<String>,
     target: &Target,
     flags: &MachineFlags,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Measures, Error> {
     // The other ABIs that are admitted are their machines' usual ones, but for the size of enums.
     let abi = match target {
@@ -120,7 +120,7 @@ fn measure_with_processor(
         Target::Cross(_) | Target::Host { .. } => None,
     };
     let abi: Vec<_> = abi.iter().map(|abi| format!("-mabi={abi}")).collect();
-    let try_with = |arguments: &[String]| measure(&[arguments, &abi].concat(), budget);
+    let try_with = |arguments: &[String]| measure(&[arguments, &abi].concat(), deadline);
     let all: Vec<_> = flags.processor.iter().flat_map(|flag| for_clang(flag)).collect();
     let measures = match try_with(&[&arguments[..], &all].concat()) {
         Err(Error::Syntax(_)) => {

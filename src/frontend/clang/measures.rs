@@ -4,7 +4,7 @@ use super::process::Invocation;
 use crate::frontend::Error;
 use crate::frontend::ast::{Node, Syntax};
 use crate::frontend::machine::{Extent, LARGEST_VECTOR, Machine};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 
 const QUESTIONS: &str = "
     struct bare { char c; } __attribute__((aligned));
@@ -72,13 +72,13 @@ impl Measures {
 }
 
 /// Fails with [`Error::Syntax`] if Clang does not take the arguments.
-pub fn measure(arguments: &[String], budget: &Budget) -> Result<Measures, Error> {
+pub fn measure(arguments: &[String], deadline: &Deadline) -> Result<Measures, Error> {
     let mut arguments: Vec<_> = arguments.iter().map(Into::into).collect();
     arguments.push(format!("-DLARGEST_VECTOR={LARGEST_VECTOR}").into());
     arguments.extend(["-x", "c", "-"].map(Into::into));
     let invocation = Invocation { arguments, input: Some(QUESTIONS.as_bytes()) };
     let options = ["-fsyntax-only", "-fno-color-diagnostics", "-w", "-std=gnu17"];
-    let root = invocation.tree(&options, budget)?.accepted()?;
+    let root = invocation.tree(&options, deadline)?.accepted()?;
     let answer = |name| {
         length(&root, name).ok_or_else(|| {
             Error::Tool(format!("Clang's AST lacks the answer about the machine's `{name}`"))
@@ -120,8 +120,8 @@ mod tests {
     use std::time::Duration;
 
     fn machine(triple: &str) -> Option<Machine> {
-        let budget = Budget::new(Duration::from_secs(60));
-        measure(&[format!("--target={triple}")], &budget).unwrap().machine
+        let deadline = Deadline::after(Duration::from_secs(60));
+        measure(&[format!("--target={triple}")], &deadline).unwrap().machine
     }
 
     #[test]

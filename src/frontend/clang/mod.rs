@@ -32,7 +32,7 @@ use super::type_effects::effects_in_parameters;
 use super::unit::{Ignored, Unit};
 use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
 use super::{Error, annotations};
-use crate::limits::{Budget, stack_size};
+use crate::limits::{Deadline, stack_size};
 use arguments::Purpose;
 use ignored::Texts;
 use log::Log;
@@ -99,9 +99,9 @@ impl Job {
 }
 
 /// The error is that of the first bad file.
-pub fn parse_all(jobs: &[Job], budget: &Budget) -> Result<Parsed, Error> {
+pub fn parse_all(jobs: &[Job], deadline: &Deadline) -> Result<Parsed, Error> {
     let mut all = Parsed::default();
-    for file in parse_each(jobs, budget) {
+    for file in parse_each(jobs, deadline) {
         all.add(file?);
     }
     Ok(all)
@@ -123,10 +123,11 @@ pub fn parse_models(
     models: &str,
     platform: &Platform,
     dialect: Dialect,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Unit, Error> {
     let dialect = Dialect { signed_wraps: false, short_enums: false, repacks: false, ..dialect };
-    let root = arguments::for_models(models, platform, dialect).tree(&QUIET, budget)?.accepted()?;
+    let root =
+        arguments::for_models(models, platform, dialect).tree(&QUIET, deadline)?.accepted()?;
     Ok(Unit {
         root,
         path: "<libc>".into(),
@@ -143,14 +144,14 @@ pub fn parse_models(
 }
 
 /// Reads the files on as many threads as there are cores.
-pub fn parse_each(jobs: &[Job], budget: &Budget) -> Vec<Result<ParsedFile, Error>> {
+pub fn parse_each(jobs: &[Job], deadline: &Deadline) -> Vec<Result<ParsedFile, Error>> {
     let next = AtomicUsize::new(0);
     let work = || {
         let mut done = Vec::new();
         loop {
             let place = next.fetch_add(1, Ordering::Relaxed);
             let Some(job) = jobs.get(place) else { return done };
-            done.push((place, parse(job, budget)));
+            done.push((place, parse(job, deadline)));
         }
     };
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
@@ -169,11 +170,11 @@ pub fn parse_each(jobs: &[Job], budget: &Budget) -> Vec<Result<ParsedFile, Error
     done.into_iter().map(|(_, file)| file).collect()
 }
 
-fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
+fn parse(job: &Job, deadline: &Deadline) -> Result<ParsedFile, Error> {
     let Job { command, text, .. } = job;
     let mut own = OwnHeaders::default();
     let invocation = arguments::for_file(job, &mut own, Purpose::Reading)?;
-    let (root, messages) = tree(job, &invocation, budget)?;
+    let (root, messages) = tree(job, &invocation, deadline)?;
     let log = Log::read(&messages.text);
     if HOST_IS_X86 && matches!(command.platform.target, Target::Host { .. }) && log.denies_x86() {
         return Err(Error::Usage(format!(
@@ -193,12 +194,12 @@ fn parse(job: &Job, budget: &Budget) -> Result<ParsedFile, Error> {
         .collect();
     let mut dialect = command.dialect();
     dialect.has_glibc &= !log.denies_glibc();
-    let ignored = find_ignored(job, &invocation, &messages, &texts, &mut own, budget)?;
+    let ignored = find_ignored(job, &invocation, &messages, &texts, &mut own, deadline)?;
     if ignored.is_none() {
         doubts.push("more ignored attributes and pragmas than can be listed".into());
     }
     let again =
-        |action| match invocation.output(&[&QUIET[..], &["-Xclang", action]].concat(), budget) {
+        |action| match invocation.output(&[&QUIET[..], &["-Xclang", action]].concat(), deadline) {
             Err(Error::OutOfTime) => Err(Error::OutOfTime),
             outcome => Ok(outcome.ok().and_then(|outcome| outcome.result)),
         };
@@ -268,14 +269,18 @@ fn doubts_of_macros(job: &Job, own_texts: &[(&str, &[u8])]) -> Vec<String> {
 }
 
 /// The AST, with the log and the warnings.
-fn tree(job: &Job, invocation: &Invocation, budget: &Budget) -> Result<(Node, Messages), Error> {
+fn tree(
+    job: &Job,
+    invocation: &Invocation,
+    deadline: &Deadline,
+) -> Result<(Node, Messages), Error> {
     let options = [&warning_options(job), log::OPTIONS].concat();
-    let outcome = invocation.tree(&options, budget)?;
+    let outcome = invocation.tree(&options, deadline)?;
     if let Some(root) = outcome.result {
         return Ok((root, outcome.messages));
     }
     // Either a pragma made an error of a warning, or the errors are wanted with nothing between.
-    let quiet = invocation.tree(&QUIET, budget)?;
+    let quiet = invocation.tree(&QUIET, deadline)?;
     match quiet.result {
         Some(root) => Ok((root, outcome.messages)),
         None => Err(rejection(job, &quiet.messages.text)),
@@ -321,9 +326,9 @@ fn find_ignored(
     messages: &Messages,
     texts: &Texts,
     own: &mut OwnHeaders,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Option<Vec<Ignored>>, Error> {
-    let unsilenced = run_unsilenced(job, invocation, texts, own, budget)?;
+    let unsilenced = run_unsilenced(job, invocation, texts, own, deadline)?;
     let messages = unsilenced.as_ref().unwrap_or(messages);
     let mut found = ignored::in_warnings(&messages.text, texts);
     if job.command.flags.openmp {
@@ -338,7 +343,7 @@ fn run_unsilenced(
     invocation: &Invocation,
     texts: &Texts,
     own: &mut OwnHeaders,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Option<Messages>, Error> {
     let mut replacements = Vec::new();
     let mut piped = None;
@@ -360,7 +365,7 @@ fn run_unsilenced(
     }
     let input = piped.as_deref().or(invocation.input);
     let outcome =
-        Invocation { arguments: invocation.arguments.clone(), input }.output(&options, budget)?;
+        Invocation { arguments: invocation.arguments.clone(), input }.output(&options, deadline)?;
     let mut messages = outcome.messages;
     messages.is_whole &= !messages.text.contains("fatal error: ");
     Ok(Some(messages))

@@ -6,7 +6,7 @@ use super::process::Invocation;
 use super::{Job, QUIET};
 use crate::frontend::Error;
 use crate::frontend::build::Target;
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -48,7 +48,7 @@ impl NativeBuild {
         sanitizers: &str,
         included: Option<&Path>,
         folder: &Path,
-        budget: &Budget,
+        deadline: &Deadline,
     ) -> Result<Objects<'_>, Error> {
         let mut options = OPTIONS.map(String::from).to_vec();
         options.push(format!("-fsanitize={sanitizers}"));
@@ -64,7 +64,7 @@ impl NativeBuild {
                 arguments::for_file(job, &mut own, Purpose::Compiling)?,
                 &["-c"],
                 &object,
-                budget,
+                deadline,
             )?;
             objects.files.push(object);
         }
@@ -74,7 +74,12 @@ impl NativeBuild {
 
 impl Objects<'_> {
     /// Compiles a harness, and links it with the program into `executable`.
-    pub fn link(&self, harness: &Path, executable: &Path, budget: &Budget) -> Result<(), Error> {
+    pub fn link(
+        &self,
+        harness: &Path,
+        executable: &Path,
+        deadline: &Deadline,
+    ) -> Result<(), Error> {
         let mut own = OwnHeaders::default();
         let mut arguments = match self.included {
             Some(job) => {
@@ -87,7 +92,7 @@ impl Objects<'_> {
         };
         arguments.push(as_word(harness));
         let object = executable.with_extension("o");
-        self.make(Invocation { arguments, input: None }, &["-c"], &object, budget)?;
+        self.make(Invocation { arguments, input: None }, &["-c"], &object, deadline)?;
 
         let mut arguments = self.for_the_machine();
         arguments.extend(self.files.iter().chain([&object]).map(|file| as_word(file)));
@@ -95,7 +100,7 @@ impl Objects<'_> {
             Invocation { arguments, input: None },
             &["-lm", "-Wl,--gc-sections"],
             executable,
-            budget,
+            deadline,
         )
     }
 
@@ -110,11 +115,11 @@ impl Objects<'_> {
         mut invocation: Invocation,
         step: &[&str],
         output: &Path,
-        budget: &Budget,
+        deadline: &Deadline,
     ) -> Result<(), Error> {
         invocation.arguments.extend(self.options.iter().map(Into::into));
         invocation.arguments.extend(step.iter().map(Into::into));
         invocation.arguments.extend(["-o".into(), as_word(output)]);
-        invocation.output(&QUIET, budget)?.accepted().map(drop)
+        invocation.output(&QUIET, deadline)?.accepted().map(drop)
     }
 }

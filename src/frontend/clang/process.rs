@@ -2,10 +2,11 @@
 
 use crate::frontend::Error;
 use crate::frontend::ast::{self, Node};
-use crate::limits::{Budget, Child, find_program};
+use crate::limits::{Child, Deadline, find_program};
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::PathBuf;
+use std::time::Duration;
 
 /// How much output may wait to be read.
 const LARGEST_OUTPUT: usize = 2 << 30;
@@ -47,23 +48,23 @@ impl<T> Outcome<T> {
 }
 
 impl Invocation<'_> {
-    pub fn tree(&self, options: &[&str], budget: &Budget) -> Result<Outcome<Node>, Error> {
+    pub fn tree(&self, options: &[&str], deadline: &Deadline) -> Result<Outcome<Node>, Error> {
         let mut dump = ast::Dump::default();
         let options = [&["-Xclang", "-ast-dump=json"], options].concat();
         let Outcome { result, messages } =
-            self.run(&options, budget, |output| dump.take_lines(output))?;
+            self.run(&options, deadline, |output| dump.take_lines(output))?;
         Ok(Outcome { result: result.map(|rest| dump.read(rest)).transpose()?, messages })
     }
 
-    pub fn output(&self, options: &[&str], budget: &Budget) -> Result<Outcome<Vec<u8>>, Error> {
-        self.run(options, budget, |_| Ok(()))
+    pub fn output(&self, options: &[&str], deadline: &Deadline) -> Result<Outcome<Vec<u8>>, Error> {
+        self.run(options, deadline, |_| Ok(()))
     }
 
     /// Gives the output that `take` leaves. That sees it as it comes, unless Clang waits for input.
     fn run(
         &self,
         options: &[&str],
-        budget: &Budget,
+        deadline: &Deadline,
         mut take: impl FnMut(&mut Vec<u8>) -> Result<(), Error>,
     ) -> Result<Outcome<Vec<u8>>, Error> {
         let mut clang = std::process::Command::new(find_clang()?);
@@ -73,12 +74,13 @@ impl Invocation<'_> {
         child.read_in_bulk();
         if self.input.is_none() {
             let mut left = 0;
-            while child.exchange(&[], budget, |output| output.len() > left).is_ok() {
+            while child.exchange(&[], deadline, Duration::MAX, |output| output.len() > left).is_ok()
+            {
                 take(&mut child.output)?;
                 left = child.output.len();
             }
         }
-        let finished = child.finish(self.input.unwrap_or_default(), budget, LARGEST_OUTPUT);
+        let finished = child.finish(self.input.unwrap_or_default(), deadline, LARGEST_OUTPUT);
         let status = finished.map_err(|cause| match cause.kind() {
             ErrorKind::TimedOut => Error::OutOfTime,
             ErrorKind::FileTooLarge => ast::too_large(),

@@ -2,7 +2,7 @@
 
 use super::{Job, Parsed, parse_all};
 use crate::frontend::{Options, build};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use std::time::Duration;
 
 /// The source may include `<system.h>`, which holds `header`.
@@ -13,9 +13,9 @@ fn parse(source: &str, header: &str, flag: &str) -> Parsed {
     std::fs::write(folder.path().join("system.h"), header).unwrap();
     let clang_arguments = vec![format!("-isystem{}", folder.path().display()), flag.to_owned()];
     let options = Options { clang_arguments, ..Options::default() };
-    let budget = Budget::new(Duration::from_secs(60));
-    let command = build::plan(&[file], &options, &budget).unwrap().commands.remove(0);
-    parse_all(&[Job::new(command).unwrap()], &budget).unwrap()
+    let deadline = Deadline::after(Duration::from_secs(60));
+    let command = build::plan(&[file], &options, &deadline).unwrap().commands.remove(0);
+    parse_all(&[Job::new(command).unwrap()], &deadline).unwrap()
 }
 
 fn ignored(source: &str, header: &str, flag: &str) -> Vec<String> {

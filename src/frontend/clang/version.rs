@@ -2,15 +2,15 @@
 
 use super::process::Invocation;
 use crate::frontend::Error;
-use crate::limits::Budget;
+use crate::limits::Deadline;
 
 const OLDEST: u32 = 14;
 const NEWEST: u32 = 23;
 
 /// The line in which Clang names its version.
-pub fn clang_version(budget: &Budget) -> Result<String, Error> {
+pub fn clang_version(deadline: &Deadline) -> Result<String, Error> {
     let invocation = Invocation { arguments: Vec::new(), input: None };
-    let output = invocation.output(&["--version"], budget)?.accepted()?;
+    let output = invocation.output(&["--version"], deadline)?.accepted()?;
     Ok(String::from_utf8_lossy(&output).lines().next().unwrap_or_default().to_owned())
 }
 

@@ -23,7 +23,7 @@ use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
 use super::{Error, Options};
-use crate::limits::Budget;
+use crate::limits::Deadline;
 use crate::module::{Assumption, Emitter};
 use crate::module::{Call, Function, FunctionId, Instruction, Module, Pointer};
 use crate::module::{FileId, NodeId, SourceFile, Span, Step};
@@ -89,7 +89,7 @@ pub fn lower<'a>(
     units: &'a [Unit],
     library: &'a Library,
     options: &'a Options,
-    budget: &Budget,
+    deadline: &Deadline,
 ) -> Result<Module, Error> {
     let mut out = Builder::default();
     out.module.checks.clone_from(&options.checks);
@@ -142,11 +142,11 @@ pub fn lower<'a>(
     lowerer.find_named_handlers()?;
     lowerer.call_entry()?;
     lowerer.out.finish(Step::Halt);
-    lowerer.lower_waiting(budget)?;
+    lowerer.lower_waiting(deadline)?;
     lowerer.call_handlers();
-    lowerer.lower_waiting(budget)?;
+    lowerer.lower_waiting(deadline)?;
     lowerer.share_externals();
-    lowerer.lower_waiting(budget)?;
+    lowerer.lower_waiting(deadline)?;
     lowerer.share_library_state();
     lowerer.share_what_the_entry_changes();
     lowerer.fill_earlier_calls();
@@ -163,9 +163,9 @@ pub fn lower<'a>(
 
 impl<'a> Lowerer<'a> {
     /// Lowers the functions that have no body yet, and all that they call.
-    fn lower_waiting(&mut self, budget: &Budget) -> Result<(), Error> {
+    fn lower_waiting(&mut self, deadline: &Deadline) -> Result<(), Error> {
         while self.failure.is_none() && self.lower_next_instance() {
-            if budget.is_spent() {
+            if deadline.has_passed() {
                 return Err(Error::OutOfTime);
             }
         }

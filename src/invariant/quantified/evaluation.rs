@@ -3,6 +3,7 @@
 use super::miniature::Sample;
 use super::{Meaning, Vocabulary};
 use crate::flowgraph::Flowgraph;
+use crate::limits::{Work, burn};
 use crate::term::{BitOp, Op, Term, small};
 
 /// A value for each ghost, in the order of `Ghosts::all`.
@@ -44,6 +45,7 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn value(&mut self, sample: &Sample, point: &Point) -> i128 {
+        burn(Work::SampleValue, self.steps.len() as u64);
         for (place, step) in self.steps.iter().enumerate() {
             self.values[place] = self.of_step(step, sample, point);
         }

@@ -5,7 +5,7 @@ use super::Place;
 use crate::flowgraph::{
     Expr, Flowgraph, FunctionId, Initial, Instruction, NodeId, Refill, SourceKind, Step, VarId,
 };
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -143,6 +143,7 @@ impl<'a> Miniature<'a> {
     fn execute(&mut self, mut node: NodeId, depth: u32) -> Option<()> {
         loop {
             self.steps += 1;
+            burn(Work::MiniatureNode, 1);
             if self.steps > STEPS || depth > DEEPEST_CALL {
                 return None;
             } else if let Some(id) = self.graph.loops.headed_by(node) {

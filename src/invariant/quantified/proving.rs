@@ -8,13 +8,12 @@ use super::miniature::Miniature;
 use super::obligations::{GuessId, Obligation, Obligations, Statement};
 use super::rows::split_rows;
 use crate::flowgraph::{Flowgraph, Liveness, Program, TargetId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::solver::{Answer, Solver};
 use crate::term::{Role, Substitution, Term};
 use rustc_hash::FxHashSet;
-use std::time::Duration;
 
-const FOR_SAMPLES: Duration = Duration::from_millis(400);
+const FOR_SAMPLES: Fuel = Fuel::milli(400);
 
 /// Evidence that invariants and contracts exist which hold in every execution and exclude these targets.
 #[non_exhaustive]

@@ -2,6 +2,7 @@
 
 use super::guessing::Scene;
 use crate::invariant::equalities::equalities;
+use crate::limits::{Work, burn};
 use crate::term::Term;
 
 /// A difference that is greater in all samples is likely to be so by chance.
@@ -51,6 +52,7 @@ fn holding(
     samples: &[usize],
     degree: usize,
 ) -> Vec<Term> {
+    burn(Work::SampleValue, (columns.len().pow(2) * samples.len() / 4) as u64);
     let always = truths.iter().filter(|(_, truth)| samples.iter().all(|&at| truth[at] != 0));
     let mut guesses: Vec<_> = always.map(|&(formula, _)| formula).collect();
     for (greater, ours) in columns {

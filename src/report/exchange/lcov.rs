@@ -5,7 +5,7 @@
 
 use crate::analysis::Witness;
 use crate::frontend::outline::Definition;
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Module, Point, Span, Step, TargetKind};
 use crate::report::Task;
 use crate::report::exchange::paths::resolved;
@@ -14,7 +14,6 @@ use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 /// The records of one file.
 #[derive(Default)]
@@ -178,9 +177,9 @@ impl<'a> Section<'a> {
 /// The nodes that the run passes, found by following the sides of branches that it took.
 fn executed(machine: &mut Machine, test: &Witness) -> FxHashSet<Point> {
     /// A longer run counts as far as it has come by then.
-    const LONGEST: Duration = Duration::from_secs(2);
+    const LONGEST: Fuel = Fuel::milli(2000);
     let module = machine.module;
-    machine.run(&test.input, u64::MAX, &Budget::new(LONGEST));
+    machine.run(&test.input, u64::MAX, &Budget::of(LONGEST));
     let mut pending = Vec::new();
     for visit in machine.feedback.visits() {
         let node = match (&module[visit.point.function][visit.point.node].step, visit.passage) {

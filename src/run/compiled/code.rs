@@ -8,9 +8,8 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, ir};
 use memmap2::{Mmap, MmapMut};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
 
 pub struct Code {
     /// The code holds the addresses of its expressions.
@@ -32,8 +31,6 @@ pub struct Code {
     compiled: Vec<OnceLock<Option<usize>>>,
     dispatches: Vec<OnceLock<Dispatch>>,
     pages: Mutex<Vec<Mmap>>,
-    nanoseconds: AtomicU64,
-    has_declined: AtomicBool,
 }
 
 /// A table of callees, by site.
@@ -70,36 +67,19 @@ impl Code {
             compiled: module.function_ids().map(|_| OnceLock::new()).collect(),
             dispatches: module.tables.iter().map(|_| OnceLock::new()).collect(),
             pages: Mutex::default(),
-            nanoseconds: AtomicU64::new(0),
-            has_declined: AtomicBool::new(false),
         };
         code.doorway = code.install(emit::doorway(&code))?;
         code.detour = code.install(emit::detour(&code))?;
         Some(code)
     }
 
-    /// How long compiling has taken so far.
-    pub fn cost(&self) -> Duration {
-        Duration::from_nanos(self.nanoseconds.load(Ordering::Relaxed))
-    }
-
-    /// Whether some run came to a function that could not be compiled.
-    pub fn has_declined(&self) -> bool {
-        self.has_declined.load(Ordering::Relaxed)
-    }
-
     /// The function's address, once it has been compiled.
     pub(super) fn function(&self, id: FunctionId) -> Option<usize> {
         *self.compiled[id.index()].get_or_init(|| {
-            let start = Instant::now();
             let address = self.compile(id);
-            self.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
             match address {
                 Some(address) => self.addresses[id.index()].store(address, Ordering::Release),
-                None => {
-                    tracing::debug!(function = self.module[id].name, "it is not compiled");
-                    self.has_declined.store(true, Ordering::Relaxed);
-                }
+                None => tracing::debug!(function = self.module[id].name, "it is not compiled"),
             }
             address
         })

@@ -2,7 +2,7 @@
 
 use super::Tally;
 use super::code::Code;
-use crate::limits::{Budget, stack_room};
+use crate::limits::{Budget, Work, burn, stack_room};
 use crate::module::{
     Expr, Fill, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, SiteKind,
     SourceId, SourceKind, Step, Undefined, VarId,
@@ -42,6 +42,8 @@ pub struct Runtime<'r, 'a> {
     most_steps: u64,
     /// The steps that the run will have taken when the fuel is zero.
     granted: u64,
+    /// The steps whose fuel has been burnt.
+    paid: u64,
     cause: Option<Cause>,
 }
 
@@ -83,7 +85,7 @@ enum Cause {
     Declined,
 }
 
-/// The steps between two looks at the clock.
+/// The steps between two looks at the budget.
 const TANK: u64 = 1 << 16;
 /// A real program's stack is much smaller.
 const MOST_STACK: usize = 64 << 20;
@@ -109,6 +111,7 @@ pub extern "C" fn serve(
     b: i64,
 ) -> i64 {
     let point = unpacked(point);
+    burn(Work::CompiledService, 1);
     runtime.machine.point = point;
     // A panic cannot pass the code's frames. The interpreter will meet it again.
     let served = catch_unwind(AssertUnwindSafe(|| runtime.serve(service, a, b)));
@@ -133,7 +136,9 @@ impl<'r, 'a> Runtime<'r, 'a> {
         most_steps: u64,
         budget: &'r Budget,
     ) -> Option<Outcome<End>> {
-        let start = code.function(Module::START)?;
+        let start = code.function(Module::START);
+        machine.has_declined |= start.is_none();
+        let start = start?;
         machine.registers.reserve(code.most_variables).ok()?;
         assert_eq!(machine.stop_at.len(), machine.module.targets.len());
         if machine.tally.serial != Some(code.serial) {
@@ -164,6 +169,7 @@ impl<'r, 'a> Runtime<'r, 'a> {
             budget,
             most_steps,
             granted,
+            paid: 0,
             cause: None,
         };
         // SAFETY: the doorway was compiled with this signature, and lives as long as `code`. The
@@ -177,6 +183,7 @@ impl<'r, 'a> Runtime<'r, 'a> {
         let entered_count = (runtime.next_entered.addr() - entered.addr()) / size_of::<u32>();
         runtime.machine.tally.entered_count = entered_count;
         runtime.machine.steps = runtime.steps();
+        runtime.pay();
         runtime.machine.frames.reverse();
         match runtime.cause {
             None => Some(Ok(End::Halted)),
@@ -226,7 +233,10 @@ impl<'r, 'a> Runtime<'r, 'a> {
             }
             Service::Compile => match self.code.function(FunctionId::new(a as usize)) {
                 Some(address) => self.results[0] = address as i64,
-                None => self.unwind_for(Cause::Declined),
+                None => {
+                    self.machine.has_declined = true;
+                    self.unwind_for(Cause::Declined);
+                }
             },
             Service::Refuel => self.refuel()?,
             Service::Leave => {
@@ -244,7 +254,14 @@ impl<'r, 'a> Runtime<'r, 'a> {
         Ok(())
     }
 
+    fn pay(&mut self) {
+        let steps = self.steps();
+        burn(Work::CompiledStep, steps.saturating_sub(self.paid));
+        self.paid = steps;
+    }
+
     fn refuel(&mut self) -> Outcome {
+        self.pay();
         let steps = self.steps();
         if steps > self.most_steps || self.budget.is_spent() {
             return Err(Stop::TooLong);

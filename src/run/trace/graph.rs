@@ -1,6 +1,7 @@
 //! The formulas of a trace. Each value keeps the number that it had in the run.
 
 use super::{Gate, Length, Read, Test};
+use crate::limits::{Work, burn};
 use crate::module::{Arith, Compare, Overflow, Point, Sequence};
 use crate::term::IntType;
 use std::collections::BTreeMap;
@@ -127,6 +128,7 @@ impl Trace {
 
     /// Its number when some leaves have others; `None` where that is undefined.
     pub fn evaluate(&self, id: ValueId, changes: &[(ValueId, i128)]) -> Option<i128> {
+        burn(Work::TraceValue, 1);
         let Value { operation, number, .. } = self.values[id.0 as usize];
         let value = |operand| self.evaluate(operand, changes);
         match operation {

@@ -2,7 +2,7 @@
 
 use super::shadows::Shadows;
 use super::{Leaf, Operation, Read, Steering, TestKind, Trace, ValueId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::{Call, Input, Instruction, MemoryOp, Point, Sequence, SourceId, Step, VarId};
 use crate::run::machine::Flow;
 use crate::run::{End, Machine, Outcome, Place, Run, Stop};
@@ -83,6 +83,7 @@ impl Tracer<'_, '_> {
     fn follow(&mut self, steps: u64, budget: &Budget) -> Outcome<End> {
         const STEPS_UNWATCHED: u64 = 1024;
         loop {
+            burn(Work::TracedNode, 1);
             let point = self.machine.point;
             let base = self.machine.registers.base;
             let function = &self.machine.module[point.function];

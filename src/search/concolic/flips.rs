@@ -6,21 +6,19 @@
 use super::local::Problem;
 use super::path::{Changes, Path, changed, operands};
 use super::{query, repair};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Input, Point};
 use crate::run::{Counter, Test, TestKind, Trace};
 use crate::search::concrete::{Explorer, Kept, replace, word_around};
 use crate::solver::Solver;
 use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
 
-const FOR_A_TRACE: Duration = Duration::from_millis(400);
+const FOR_A_TRACE: Fuel = Fuel::milli(400);
 
-/// How often each side has been aimed at, on all cores.
-#[derive(Default)]
-pub struct Attempts(Mutex<FxHashMap<Aim, u32>>);
+/// How often each side has been aimed at.
+#[derive(Clone, Default)]
+pub struct Attempts(FxHashMap<Aim, u32>);
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Aim {
@@ -31,8 +29,8 @@ enum Aim {
     InContext(Counter, Option<Point>, Option<u8>),
 }
 
-pub struct Flipper<'a> {
-    attempts: &'a Attempts,
+pub struct Flipper {
+    pub attempts: Attempts,
     solver: Solver,
     random: Rng,
 }
@@ -45,22 +43,21 @@ const MOST_IN_CONTEXT: usize = 300;
 const TRIES_IN_CONTEXT: u32 = 2;
 /// After so many tries, an aim is tried ever more rarely.
 const TRIES_OF_AN_OPEN_SIDE: u32 = 32;
-const FOR_A_QUERY: Duration = Duration::from_millis(60);
+const FOR_A_QUERY: Fuel = Fuel::milli(60);
 const MOST_LEAVES: usize = 24;
 
 impl Attempts {
     /// Counts a chance, and tells whether to take it.
-    fn allows(&self, aim: Aim, certain: u32) -> bool {
-        let mut attempts = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let count = attempts.entry(aim).or_default();
+    fn allows(&mut self, aim: Aim, certain: u32) -> bool {
+        let count = self.0.entry(aim).or_default();
         *count += 1;
         *count <= certain || (count.is_multiple_of(certain) && (*count / certain).is_power_of_two())
     }
 }
 
-impl<'a> Flipper<'a> {
-    pub fn new(attempts: &'a Attempts, solver: Solver, explorer: &Explorer) -> Self {
-        Self { attempts, solver, random: explorer.corpus.new_generator() }
+impl Flipper {
+    pub fn new(attempts: Attempts, solver: Solver, random: Rng) -> Self {
+        Self { attempts, solver, random }
     }
 
     /// Works on one input. False where none is waiting.
@@ -157,7 +154,7 @@ impl<'a> Flipper<'a> {
             return;
         };
         let Some(text) = leaf.sequence.text(&kept.input) else { return };
-        explorer.corpus.dictionary.learn(word);
+        explorer.corpus.keep_word(word);
         let at = leaf.index;
         for end in [at, text.len().min(at + word.len()), word_around(text, at).end] {
             let mut input = kept.input.clone();

@@ -7,16 +7,14 @@
 
 use super::laps::{Lap, counted_laps, joined, plain_laps};
 use super::repair::{has_checksum, repaired};
-use crate::limits::Budget;
-use crate::module::{Input, Module, Text};
+use crate::limits::{Budget, Fuel};
+use crate::module::{Input, Text};
 use crate::run::{Counter, End, Trace};
-use crate::search::concrete::{Explorer, Kept, VITAL};
+use crate::search::concrete::{Corpus, Explorer, Kept, VITAL};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::Duration;
 
 pub struct Leaper {
     random: Rng,
@@ -57,17 +55,17 @@ const MOST_LAPS: usize = 48;
 /// Mutation seldom makes so many.
 const MANY_LAPS: usize = 500;
 const LAPS_FOR_A_VITAL_TEST: usize = 3;
-const FOR_SHORT_RUNS: Duration = Duration::from_millis(300);
+const FOR_SHORT_RUNS: Fuel = Fuel::milli(300);
 /// For all of one input's tests together, but the vital ones.
-const FOR_LONG_RUNS: Duration = Duration::from_millis(300);
-const FOR_A_VITAL_TEST: Duration = Duration::from_secs(3);
+const FOR_LONG_RUNS: Fuel = Fuel::milli(300);
+const FOR_A_VITAL_TEST: Fuel = Fuel::milli(3000);
 const MOST_CORRECTIONS: usize = 5;
 /// For each unit of the promise of a test that is not vital. After those, it is tried ever more rarely.
 const TRIES: u32 = 3;
 
 impl Leaper {
-    pub fn new(explorer: &Explorer) -> Self {
-        Self { random: explorer.corpus.new_generator(), tries: FxHashMap::default() }
+    pub fn new(random: Rng) -> Self {
+        Self { random, tries: FxHashMap::default() }
     }
 
     /// Works on one input. False where none is waiting.
@@ -97,7 +95,7 @@ impl Leaper {
         let overall = explorer.confirmer.overall.clone();
         let budget = overall.at_most(FOR_SHORT_RUNS);
         let (_, trace) = explorer.trace(&kept.input, MOST_STEPS_TRACED, &budget);
-        let laps = self.some_laps(&trace, kept, explorer.module());
+        let laps = self.some_laps(&trace, kept, explorer.corpus);
         let mut leap = Leap { explorer, kept, budget, has_checksum: has_checksum(&trace) };
         let plans = leap.plans(&laps);
         let usual = overall.at_most(FOR_LONG_RUNS);
@@ -118,13 +116,13 @@ impl Leaper {
         trace
     }
 
-    fn some_laps(&mut self, trace: &Trace, kept: &Kept, module: &Module) -> Vec<Lap> {
-        let mut plain = plain_laps(trace, &kept.input, module);
+    fn some_laps(&mut self, trace: &Trace, kept: &Kept, corpus: &Corpus) -> Vec<Lap> {
+        let mut plain = plain_laps(trace, &kept.input, &corpus.module);
         let mut counted = counted_laps(trace, &kept.input, &plain);
         for list in [&mut counted, &mut plain] {
             // Its other laps may have their turn later.
             if list.len() > MOST_LAPS && self.random.bool() {
-                kept.is_leapt.store(false, Relaxed);
+                corpus.queue().allow_another_leap(kept);
             }
             self.random.shuffle(list);
             list.truncate(MOST_LAPS);

@@ -7,7 +7,7 @@
 
 use super::local::Problem;
 use super::path::turns;
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{
     Compare, Function, Input, Instruction, Module, Point, Sequence, SourceId, Step, TargetId,
     ValueType,
@@ -20,9 +20,8 @@ use crate::term::{Cells, Role, Symbol, Term, small};
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
-use std::time::Duration;
 
-const FOR_THE_BOUNDS: Duration = Duration::from_millis(500);
+const FOR_THE_BOUNDS: Fuel = Fuel::milli(500);
 
 struct Sizer<'a> {
     confirmer: Confirmer<'a>,

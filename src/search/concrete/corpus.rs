@@ -1,35 +1,41 @@
-//! What the cores that mutate share: the inputs that they go on from, and what those have covered.
+//! One stream's inputs, and what they have covered. Streams tell each other their [`News`].
 
 use super::coverage::{Coverage, Gain};
 use super::dictionary::Dictionary;
-use super::frontier::Frontier;
+use super::kept::Kept;
 use super::queue::Queue;
-use super::tiers::Tiers;
-use crate::module::{Case, Input, Module, Point, Sequence, Step};
-use crate::run::{Counter, Counters, Passage};
-use crate::search::Ledger;
+use crate::limits::{Work, burn};
+use crate::module::{Case, Module, Point, Step};
+use crate::run::{Code, Counter, Counters, Passage};
 use crate::search::palette::Palette;
-use fastrand::Rng;
+use std::cell::{RefCell, RefMut};
 use std::collections::BTreeSet;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Instant;
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Corpus {
     pub module: Arc<Module>,
     pub counters: Counters,
     pub coverage: Coverage,
     pub dictionary: Dictionary,
     pub changes_only_texts: bool,
+    pub(super) compares_tiers: bool,
     pub(super) palette: Palette,
-    pub(super) tiers: Tiers,
     /// The tests of each `switch`.
     pub(super) switches: Vec<Vec<Counter>>,
-    queue: Mutex<Queue>,
-    frontier: Mutex<Dated>,
-    generators: AtomicU32,
+    /// The latest, once runs are compiled.
+    pub(super) code: RefCell<Option<Arc<Code>>>,
+    queue: RefCell<Queue>,
+    untold: RefCell<Vec<Arc<News>>>,
 }
 
+pub enum News {
+    Input(Arc<Kept>, Gain),
+    Word(Vec<u8>),
+    Code(Arc<Code>),
+}
+
+#[derive(Default)]
 pub struct Manner<'a> {
     /// The user's own, for the dictionary.
     pub words: &'a [Vec<u8>],
@@ -39,30 +45,9 @@ pub struct Manner<'a> {
     pub compares_tiers: bool,
 }
 
-pub struct Kept {
-    pub input: Input,
-    pub sequences: Vec<Sequence>,
-    pub steps: u64,
-    /// The counters that its run passes.
-    pub passed: Box<[Counter]>,
-    /// The operands of the tests for equality that failed in its run.
-    pub(super) failed: OnceLock<Vec<(i128, i128)>>,
-    /// The work that has gone into its mutants.
-    pub effort: AtomicU32,
-    pub is_flipped: AtomicBool,
-    pub is_leapt: AtomicBool,
-}
-
-struct Dated {
-    frontier: Arc<Frontier>,
-    due: Instant,
-}
-
-/// The frontier serves so many times as long as it took to find.
-const FRONTIER_PAUSE: u32 = 50;
-
 impl Corpus {
     pub fn new(module: &Arc<Module>, manner: Manner) -> Self {
+        burn(Work::ModuleNode, 4 * module.node_count() as u64);
         let mut constants = BTreeSet::new();
         for node in module.functions.iter().flat_map(|function| &function.nodes) {
             let expressions = match &node.step {
@@ -90,43 +75,62 @@ impl Corpus {
             counters,
             dictionary: Dictionary::new(module, manner.words),
             palette: Palette::new(constants),
-            tiers: Tiers::new(manner.compares_tiers),
+            compares_tiers: manner.compares_tiers,
             changes_only_texts: manner.changes_only_texts,
-            queue: Mutex::default(),
-            frontier: Mutex::new(Dated { frontier: Arc::default(), due: Instant::now() }),
-            generators: AtomicU32::new(0),
+            code: RefCell::default(),
+            queue: RefCell::default(),
+            untold: RefCell::default(),
         }
     }
 
-    /// Each has a seed of its own, so that no two cores make the same inputs.
-    pub fn new_generator(&self) -> Rng {
-        Rng::with_seed(self.generators.fetch_add(1, Relaxed).into())
+    /// A copy for another stream. The inputs that wait for their first turns stay this one's.
+    pub fn offshoot(&self) -> Self {
+        let offshoot = Self { untold: RefCell::default(), ..self.clone() };
+        offshoot.queue().forget_all_fresh();
+        offshoot
     }
 
-    pub fn queue(&self) -> MutexGuard<'_, Queue> {
-        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn queue(&self) -> RefMut<'_, Queue> {
+        self.queue.borrow_mut()
     }
 
-    pub(super) fn keep(&self, kept: &Arc<Kept>, gain: &Gain) {
-        self.queue().add(kept, gain);
+    /// What it has to tell the other streams.
+    pub fn take_news(&self) -> Vec<Arc<News>> {
+        self.untold.take()
     }
 
-    /// It may be a little out of date.
-    pub fn frontier(&self, ledger: &dyn Ledger) -> Arc<Frontier> {
-        let mut dated = self.frontier.lock().unwrap_or_else(PoisonError::into_inner);
-        let start = Instant::now();
-        if start >= dated.due {
-            dated.frontier = Arc::new(Frontier::new(self, ledger));
-            dated.due = Instant::now() + start.elapsed() * FRONTIER_PAUSE;
+    /// Takes in what a stream has told. The first turns of an input, its flips and its leaps are left to that one.
+    pub fn learn(&self, news: &News) {
+        match news {
+            News::Input(kept, told) => {
+                burn(Work::RunCounter, 10 + told.counts.len() as u64);
+                let gain = self.coverage.absorb(&told.counts, &told.narrowed, kept.input.size());
+                if gain.is_worth_keeping() {
+                    self.queue().add_foreign(kept, &gain);
+                }
+            }
+            News::Word(word) => drop(self.dictionary.learn(word)),
+            News::Code(code) => drop(self.code.replace(Some(code.clone()))),
         }
-        dated.frontier.clone()
     }
-}
 
-impl Kept {
-    /// About what one of its runs takes, in steps.
-    pub fn cost(&self) -> u64 {
-        const STEPS_OF_A_START: u64 = 100;
-        self.steps + STEPS_OF_A_START
+    pub fn keep_word(&self, word: &[u8]) {
+        if self.dictionary.learn(word) {
+            self.tell(News::Word(word.to_vec()));
+        }
+    }
+
+    pub(super) fn keep(&self, kept: &Arc<Kept>, gain: Gain) {
+        self.queue().add(kept, &gain);
+        self.tell(News::Input(kept.clone(), gain));
+    }
+
+    pub(super) fn keep_code(&self, code: Arc<Code>) {
+        self.code.replace(Some(code.clone()));
+        self.tell(News::Code(code));
+    }
+
+    fn tell(&self, news: News) {
+        self.untold.borrow_mut().push(Arc::new(news));
     }
 }

@@ -1,19 +1,21 @@
-//! What all runs together have done with each counter. It takes no lock.
+//! What all runs together have done with each counter.
 
 use crate::run::{Counter, Feedback};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::cell::Cell;
 
+#[derive(Clone)]
 pub struct Coverage(Vec<Record>);
 
+#[derive(Clone)]
 struct Record {
     /// The magnitudes of the counts seen, as bits, and the flags.
-    seen: AtomicU32,
+    seen: Cell<u32>,
     /// An input of less than this size is worth keeping for it.
-    size_to_beat: AtomicU32,
+    size_to_beat: Cell<u32>,
     /// Likewise a run with less than this gap.
-    gap_to_beat: AtomicU32,
+    gap_to_beat: Cell<u32>,
     /// The work that has gone into inputs that pass it.
-    effort: AtomicU32,
+    effort: Cell<u32>,
 }
 
 /// What a run adds to the coverage.
@@ -32,8 +34,16 @@ pub struct Gain {
     pub novelty: Novelty,
     /// The counters for which its input is now the smallest.
     pub owned: Vec<Counter>,
-    /// Those whose gap it has narrowed.
-    pub narrowed: Vec<Counter>,
+    /// Those whose gap it has narrowed, with the new gap.
+    pub narrowed: Vec<(Counter, u32)>,
+    /// Those of its counts that add anything. With `narrowed`, they are all that another stream must absorb.
+    pub counts: Vec<(Counter, u64)>,
+}
+
+impl Gain {
+    pub fn is_worth_keeping(&self) -> bool {
+        self.novelty > Novelty::None || !self.narrowed.is_empty()
+    }
 }
 
 const MAGNITUDES: u32 = 0xFF;
@@ -68,37 +78,41 @@ fn magnitude(count: u64) -> u32 {
 impl Coverage {
     pub fn new(counters: usize) -> Self {
         let record = |_| Record {
-            seen: AtomicU32::new(0),
-            size_to_beat: AtomicU32::new(u32::MAX),
-            gap_to_beat: AtomicU32::new(WIDEST_GAP),
-            effort: AtomicU32::new(0),
+            seen: Cell::new(0),
+            size_to_beat: Cell::new(u32::MAX),
+            gap_to_beat: Cell::new(WIDEST_GAP),
+            effort: Cell::new(0),
         };
         Self((0..counters).map(record).collect())
     }
 
-    pub fn absorb(&self, feedback: &Feedback, size: u64) -> Gain {
+    pub fn absorb(&self, counts: &[(Counter, u64)], gaps: &[(Counter, u32)], size: u64) -> Gain {
         let mut gain = Gain::default();
         let size = size.min(u64::from(u32::MAX) - 1) as u32;
-        for &(counter, count) in &feedback.counts {
+        for &(counter, count) in counts {
             let record = &self.0[counter.index()];
             let magnitude = magnitude(count);
-            let seen = record.seen.load(Relaxed);
+            let seen = record.seen.get();
+            let is_smallest = size < record.size_to_beat.get();
+            if seen & magnitude == 0 || is_smallest {
+                gain.counts.push((counter, count));
+            }
             if seen & magnitude == 0 {
                 let novelty = if seen & MAGNITUDES == 0 { Novelty::Branch } else { Novelty::Count };
                 gain.novelty = gain.novelty.max(novelty);
-                record.seen.fetch_or(magnitude, Relaxed);
+                record.seen.update(|seen| seen | magnitude);
             }
-            if size < record.size_to_beat.load(Relaxed) {
-                record.size_to_beat.store(size - size / 8, Relaxed);
+            if is_smallest {
+                record.size_to_beat.set(size - size / 8);
                 gain.novelty = gain.novelty.max(Novelty::Size);
                 gain.owned.push(counter);
             }
         }
-        for &(counter, gap) in &feedback.gaps {
+        for &(counter, gap) in gaps {
             let best = &self.0[counter.index()].gap_to_beat;
-            if gap < best.load(Relaxed) {
-                best.store(gap, Relaxed);
-                gain.narrowed.push(counter);
+            if gap < best.get() {
+                best.set(gap);
+                gain.narrowed.push((counter, gap));
             }
         }
         gain
@@ -109,8 +123,8 @@ impl Coverage {
         let mut is_new = false;
         for (counter, _) in &feedback.counts {
             let seen = &self.0[counter.index()].seen;
-            if seen.load(Relaxed) & (MAGNITUDES | UNFINISHED) == 0 {
-                seen.fetch_or(UNFINISHED, Relaxed);
+            if seen.get() & (MAGNITUDES | UNFINISHED) == 0 {
+                seen.update(|seen| seen | UNFINISHED);
                 is_new = true;
             }
         }
@@ -119,7 +133,7 @@ impl Coverage {
 
     pub fn absorb_trace(&self, feedback: &Feedback) {
         for (counter, _) in feedback.counts.iter().filter(|(counter, _)| !self.is_taken(*counter)) {
-            self.0[counter.index()].seen.fetch_or(TRACED, Relaxed);
+            self.0[counter.index()].seen.update(|seen| seen | TRACED);
         }
     }
 
@@ -127,41 +141,41 @@ impl Coverage {
     pub fn absorb_switch(&self, cases: &[Counter]) {
         let is_passed = |&case: &Counter| self.is_taken(case) || self.is_taken(case.side(false));
         for case in &cases[..cases.iter().rposition(is_passed).unwrap_or(0)] {
-            self.0[case.side(false).index()].seen.fetch_or(TRACED, Relaxed);
+            self.0[case.side(false).index()].seen.update(|seen| seen | TRACED);
         }
     }
 
     pub fn is_taken(&self, counter: Counter) -> bool {
-        self.0[counter.index()].seen.load(Relaxed) & (MAGNITUDES | TRACED) != 0
+        self.0[counter.index()].seen.get() & (MAGNITUDES | TRACED) != 0
     }
 
     pub fn note_hard_won(&self, test: Counter) {
-        self.0[test.index()].seen.fetch_or(HARD_WON, Relaxed);
+        self.0[test.index()].seen.update(|seen| seen | HARD_WON);
     }
 
     pub fn is_hard_won(&self, test: Counter) -> bool {
-        self.0[test.index()].seen.load(Relaxed) & HARD_WON != 0
+        self.0[test.index()].seen.get() & HARD_WON != 0
     }
 
     /// The least gap so far, unless none is worth narrowing.
     pub fn gap(&self, counter: Counter) -> Option<u32> {
-        let gap = self.0[counter.index()].gap_to_beat.load(Relaxed);
+        let gap = self.0[counter.index()].gap_to_beat.get();
         (1..WIDEST_GAP).contains(&gap).then_some(gap)
     }
 
     /// From here on, no run is kept for its gap there.
     pub fn close_gap(&self, counter: Counter) {
-        self.0[counter.index()].gap_to_beat.store(0, Relaxed);
+        self.0[counter.index()].gap_to_beat.set(0);
     }
 
     pub fn effort(&self, counter: Counter) -> u32 {
-        self.0[counter.index()].effort.load(Relaxed)
+        self.0[counter.index()].effort.get()
     }
 
     pub fn charge(&self, counters: &[Counter], effort: u32) {
         for counter in counters {
             let spent = &self.0[counter.index()].effort;
-            spent.store(spent.load(Relaxed).saturating_add(effort), Relaxed);
+            spent.set(spent.get().saturating_add(effort));
         }
     }
 }

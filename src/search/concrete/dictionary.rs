@@ -4,18 +4,19 @@
 use crate::module::{Compare, Content, Expr, Module, Site, Step};
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
-use std::sync::{PoisonError, RwLock};
+use std::cell::RefCell;
 
+#[derive(Clone)]
 pub struct Dictionary {
     given: Vec<Vec<u8>>,
     /// The strings of each table, and then all the others. So one large table does not drown the rest.
     groups: Vec<Vec<Vec<u8>>>,
-    learned: RwLock<Learned>,
+    learned: RefCell<Learned>,
     /// The bytes that the program tests for, as often as it does.
     letters: Vec<u8>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Learned {
     list: Vec<Vec<u8>>,
     set: FxHashSet<Vec<u8>>,
@@ -39,15 +40,23 @@ impl Dictionary {
         let loose: Vec<_> = loose.filter_map(|(site, _)| word_of(site)).collect();
         groups.extend(loose.chunks(GROUP).map(<[_]>::to_vec));
         groups.retain(|group: &Vec<_>| !group.is_empty());
-        Self { given: given.to_vec(), groups, learned: RwLock::default(), letters: letters(module) }
+        Self {
+            given: given.to_vec(),
+            groups,
+            learned: RefCell::default(),
+            letters: letters(module),
+        }
     }
 
-    pub fn learn(&self, word: &[u8]) {
-        let mut learned = self.learned.write().unwrap_or_else(PoisonError::into_inner);
-        if learned.list.len() < MOST_LEARNED && !learned.set.contains(word) {
+    /// Whether it is new.
+    pub(super) fn learn(&self, word: &[u8]) -> bool {
+        let mut learned = self.learned.borrow_mut();
+        let is_new = learned.list.len() < MOST_LEARNED && !learned.set.contains(word);
+        if is_new {
             learned.set.insert(word.to_vec());
             learned.list.push(word.to_vec());
         }
+        is_new
     }
 
     /// Puts some word into `word`, which stays empty where there is none.
@@ -56,7 +65,7 @@ impl Dictionary {
         if !self.given.is_empty() && random.bool() {
             word.extend(random.choice(&self.given).into_iter().flatten());
         } else if random.u8(..3) == 0 {
-            let learned = self.learned.read().unwrap_or_else(PoisonError::into_inner);
+            let learned = self.learned.borrow();
             word.extend(random.choice(&learned.list).into_iter().flatten());
         }
         if word.is_empty()

@@ -1,7 +1,8 @@
 //! Small random changes to an input, one sequence at a time.
 
-use super::corpus::{Corpus, Kept};
+use super::corpus::Corpus;
 use super::havoc::Havoc;
+use super::kept::Kept;
 use crate::module::{Input, Sequence};
 use crate::term::Cells;
 use fastrand::Rng;

@@ -1,14 +1,17 @@
 //! Runs an input, and sees to all that follows: coverage, the corpus, and confirmation.
 
-use super::corpus::{Corpus, Kept};
+use super::corpus::Corpus;
 use super::coverage::{Gain, Novelty};
 use super::frontier::Frontier;
-use crate::limits::Budget;
+use super::kept::{Kept, KeptId};
+use super::tiers::Compiler;
+use crate::limits::jobs::next_rank;
+use crate::limits::{Budget, Fuel, Work, burn};
 use crate::module::{Fill, Input, Module, Sequence, SourceKind, Text, Undefined};
 use crate::run::{Counter, End, Run, Trace};
 use crate::search::Ledger;
 use crate::search::evidence::{Confirmer, spelled_out};
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub struct Explorer<'a> {
     pub confirmer: Confirmer<'a>,
@@ -16,13 +19,13 @@ pub struct Explorer<'a> {
     pub frontier: Arc<Frontier>,
     /// How many runs have taken a new branch.
     pub gains: u64,
-    pub runs: u64,
     /// Whether a whole run read no input, so that no other could differ.
     pub is_over: bool,
     ledger: &'a dyn Ledger,
-    nodes: usize,
-    /// Whether compiling has come to pay.
-    is_warm: bool,
+    /// The reading of the meter at which the frontier is found anew.
+    frontier_due: Fuel,
+    /// The first stream has one.
+    compiler: Option<Compiler>,
     /// How many more runs that are cut short may go on, to see whether they overflow the stack.
     deep_runs: u32,
 }
@@ -36,12 +39,19 @@ pub struct Tried {
 /// For a run that has taken a new branch: interpreted, and compiled.
 const STEPS_TO_FINISH: u64 = 1 << 20;
 const COMPILED_STEPS_TO_FINISH: u64 = 1 << 25;
+/// The frontier serves so many times as long as it took to find.
+const FRONTIER_PAUSE: u32 = 50;
 const DEEP_RUNS: u32 = 4;
 /// No input is kept that has a longer sequence, other than a text.
 const LONGEST: u64 = 1 << 16;
 
 impl<'a> Explorer<'a> {
-    pub fn new(corpus: &'a Corpus, ledger: &'a dyn Ledger, overall: &Budget) -> Self {
+    pub fn new(
+        corpus: &'a Corpus,
+        is_first: bool,
+        ledger: &'a dyn Ledger,
+        overall: &Budget,
+    ) -> Self {
         let has_stack_check =
             corpus.module.check_targets.keys().any(|hazard| hazard.kind == Undefined::Stack);
         Self {
@@ -49,11 +59,10 @@ impl<'a> Explorer<'a> {
             corpus,
             frontier: Arc::default(),
             gains: 0,
-            runs: 0,
             is_over: false,
             ledger,
-            nodes: corpus.module.node_count(),
-            is_warm: false,
+            frontier_due: Fuel::ZERO,
+            compiler: is_first.then(|| Compiler::new(corpus)),
             deep_runs: if has_stack_check { DEEP_RUNS } else { 0 },
         }
     }
@@ -62,12 +71,22 @@ impl<'a> Explorer<'a> {
         &self.corpus.module
     }
 
+    pub fn is_warm(&self) -> bool {
+        self.compiler.as_ref().is_none_or(|compiler| compiler.has_tried)
+    }
+
     /// Takes up the latest frontier, and the latest code.
     pub fn refresh(&mut self) {
-        self.frontier = self.corpus.frontier(self.ledger);
-        if self.is_warm {
-            self.confirmer.code = self.corpus.tiers.code(self.corpus, &self.frontier);
+        let start = Fuel::burnt();
+        if start >= self.frontier_due {
+            self.frontier = Arc::new(Frontier::new(self.corpus, self.ledger));
+            self.frontier_due = Fuel::burnt() + start.since() * FRONTIER_PAUSE;
         }
+        if let Some(compiler) = self.compiler.as_mut().filter(|compiler| compiler.is_due()) {
+            compiler.compile(self.corpus, &self.frontier);
+        }
+        let has_declined = self.confirmer.machine.has_declined;
+        self.confirmer.code = self.corpus.code.borrow().clone().filter(|_| !has_declined);
     }
 
     /// Whether a test that a leap has turned should be leapt to again, from other inputs.
@@ -117,7 +136,7 @@ impl<'a> Explorer<'a> {
         }
         if run.end == End::TooLong && run.steps < COMPILED_STEPS_TO_FINISH && self.deep_runs > 0 {
             self.deep_runs -= 1;
-            let budget = self.confirmer.overall.half();
+            let budget = self.confirmer.overall.clone();
             run = self.run(input, COMPILED_STEPS_TO_FINISH, &budget);
         }
         let feedback = &self.confirmer.machine.feedback;
@@ -130,18 +149,18 @@ impl<'a> Explorer<'a> {
                     ..Gain::default()
                 }
             }
-            _ => coverage.absorb(feedback, input.size()),
+            _ => coverage.absorb(&feedback.counts, &feedback.gaps, input.size()),
         };
         let is_new_branch = gain.novelty == Novelty::Branch;
-        let is_worth_keeping = gain.novelty > Novelty::None || !gain.narrowed.is_empty();
-        let kept = if is_worth_keeping { self.keep(input, &run, &gain) } else { None };
+        let is_new_count = gain.novelty >= Novelty::Count;
+        let kept = if gain.is_worth_keeping() { self.keep(input, &run, gain) } else { None };
         if is_new_branch {
             self.gains += 1;
             self.confirmer.list_reached(&mut run);
         }
         self.confirmer.consider(input, &run, by);
         if let End::Undefined(point, _) | End::Unmodelled(point) = run.end
-            && gain.novelty >= Novelty::Count
+            && is_new_count
         {
             let module = self.module();
             tracing::debug!(?run.end, place = module.place(module.span_of(point)), "a run is cut off");
@@ -154,22 +173,17 @@ impl<'a> Explorer<'a> {
 
     /// Runs an input, and keeps nothing.
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
-        if !self.is_warm && self.corpus.tiers.is_warm(self.nodes) {
-            self.is_warm = true;
+        if self.compiler.as_ref().is_some_and(Compiler::is_due) {
             self.refresh();
         }
-        self.runs += 1;
-        if self.corpus.tiers.are_compared
+        burn(Work::InputValue, input.size());
+        if self.corpus.compares_tiers
             && let Some(code) = self.confirmer.code.clone()
         {
             self.confirmer.open();
             self.confirmer.machine.assert_tiers_agree(&code, input, steps, budget);
         }
-        let run = self.confirmer.run(input, steps, budget);
-        if !self.is_warm {
-            self.corpus.tiers.note_interpreted(run.steps);
-        }
-        run
+        self.confirmer.run(input, steps, budget)
     }
 
     pub fn trace(&mut self, input: &Input, steps: u64, budget: &Budget) -> (Run, Trace) {
@@ -202,15 +216,12 @@ impl<'a> Explorer<'a> {
                 input,
                 steps: run.steps,
                 passed: machine.feedback.counts.iter().map(|&(counter, _)| counter).collect(),
-                failed: OnceLock::new(),
-                effort: 0.into(),
-                is_flipped: false.into(),
-                is_leapt: false.into(),
+                id: KeptId(next_rank()),
             })
         })
     }
 
-    fn keep(&mut self, input: &Input, run: &Run, gain: &Gain) -> Option<Arc<Kept>> {
+    fn keep(&mut self, input: &Input, run: &Run, gain: Gain) -> Option<Arc<Kept>> {
         let kept = self.kept_form(input, run)?;
         self.corpus.keep(&kept, gain);
         Some(kept)

@@ -4,6 +4,7 @@
 //! from an inner root, decide which sides are hopeless and which inputs promise most.
 
 use super::corpus::Corpus;
+use crate::limits::{Work, burn};
 use crate::module::{Function, Instruction, Module, NodeId, Point, Step, TargetId};
 use crate::run::{Counter, Passage};
 use crate::search::Ledger;
@@ -73,6 +74,7 @@ fn promise_of(behind: usize, open: usize) -> u32 {
 impl Frontier {
     pub fn new(corpus: &Corpus, ledger: &dyn Ledger) -> Self {
         let module = &*corpus.module;
+        burn(Work::FrontierNode, module.node_count() as u64);
         for cases in &corpus.switches {
             corpus.coverage.absorb_switch(cases);
         }
@@ -202,6 +204,7 @@ impl<'a> Finder<'a> {
         let mut targets = Vec::new();
         for _ in 0..FARTHEST {
             let Some(point @ Point { function, node }) = pending.pop() else { break };
+            burn(Work::FrontierNode, 1);
             let mark = &mut self.marks[function.index()][node.index()];
             if std::mem::replace(mark, self.searches) == self.searches
                 || self.is_covered[function.index()][node.index()]

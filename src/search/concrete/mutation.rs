@@ -1,15 +1,15 @@
-//! One core's share of the mutation: which input runs next.
+//! Which input runs next.
 
-use super::corpus::Kept;
 use super::edits::Editor;
 use super::explorer::Explorer;
+use super::kept::{Kept, KeptId};
 use crate::limits::Budget;
 use crate::module::{Fill, Input, InputArray, Module, Text};
 use crate::run::{End, Run};
 use crate::term::Cells;
 use fastrand::Rng;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub struct Mutator {
     random: Rng,
@@ -17,6 +17,8 @@ pub struct Mutator {
     steps: u64,
     fresh_inputs: usize,
     has_read: bool,
+    /// For each input, the operands of the tests for equality that failed in its run.
+    failed: FxHashMap<KeptId, Vec<(i128, i128)>>,
 }
 
 const FIRST_STEPS: u64 = 20_000;
@@ -35,9 +37,10 @@ const LENDERS: usize = 12;
 const EFFORT: u64 = 1024;
 
 impl Mutator {
-    pub fn new(explorer: &Explorer) -> Self {
+    pub fn new(random: Rng) -> Self {
         Self {
-            random: explorer.corpus.new_generator(),
+            random,
+            failed: FxHashMap::default(),
             steps: FIRST_STEPS,
             fresh_inputs: 0,
             has_read: false,
@@ -113,7 +116,7 @@ impl Mutator {
         let overall = &explorer.confirmer.overall;
         let budget = match (is_needed, self.has_read) {
             (false, _) => budget.clone(),
-            (true, true) => overall.at_most(4 * budget.remaining()),
+            (true, true) => overall.at_most(budget.remaining() * 4),
             (true, false) => overall.clone(),
         };
         let run = explorer.try_input(&input, self.steps, "run", &budget).run;
@@ -139,7 +142,8 @@ impl Mutator {
         let most_steps = self.steps.max(4 * parent.steps).min(GROWTH * (parent.steps + GROWTH));
         let corpus = explorer.corpus;
         let others = self.lenders(explorer);
-        let failed = parent.failed.get_or_init(|| failed_comparisons(explorer, parent));
+        let failed =
+            self.failed.entry(parent.id).or_insert_with(|| failed_comparisons(explorer, parent));
         let random = &mut self.random;
         let mut editor =
             Editor { corpus, parent, others: &others, failed, random, piece: Vec::new() };
@@ -154,7 +158,7 @@ impl Mutator {
             }
         }
         let effort = ((steps + parent.cost() + MUTANTS * 100) / EFFORT) as u32;
-        parent.effort.fetch_add(effort, Relaxed);
+        corpus.queue().charge(parent, effort);
         corpus.coverage.charge(&parent.passed, effort);
     }
 

@@ -3,17 +3,16 @@
 //! A new one is soon given a turn of its own. After that the schedule picks a counter, not an input:
 //! of several, the one that has had the least work, which is a rare one. Its smallest input goes next.
 
-use super::corpus::Kept;
 use super::coverage::{Coverage, Gain, Novelty};
 use super::frontier::Frontier;
+use super::kept::{Kept, KeptId};
 use crate::run::Counter;
 use fastrand::Rng;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Queue {
     /// Those that took a new branch, or one more often.
     kept: Vec<Arc<Kept>>,
@@ -28,14 +27,19 @@ pub struct Queue {
     unleapt: VecDeque<Arc<Kept>>,
     /// The input from which a long leap last turned a test.
     pub winner: Option<Arc<Kept>>,
+    /// The work that has gone into the mutants of each.
+    efforts: FxHashMap<KeptId, u32>,
+    flipped: FxHashSet<KeptId>,
+    leapt: FxHashSet<KeptId>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Shelf {
     places: FxHashMap<Counter, usize>,
     entries: Vec<Entry>,
 }
 
+#[derive(Clone)]
 struct Entry {
     counter: Counter,
     kept: Arc<Kept>,
@@ -70,7 +74,7 @@ impl Queue {
         for &counter in &gain.owned {
             self.owners.put(counter, kept);
         }
-        for &counter in &gain.narrowed {
+        for &(counter, _) in &gain.narrowed {
             self.nearest.put(counter, kept);
         }
         if gain.novelty == Novelty::Branch {
@@ -86,6 +90,28 @@ impl Queue {
         if gain.novelty == Novelty::Branch || gain.novelty == Novelty::Count && is_short {
             self.kept.push(kept.clone());
         }
+    }
+
+    pub(super) fn add_foreign(&mut self, kept: &Arc<Kept>, gain: &Gain) {
+        self.add(kept, gain);
+        self.forget_fresh(kept);
+        self.flipped.insert(kept.id);
+        self.leapt.insert(kept.id);
+    }
+
+    pub(super) fn forget_all_fresh(&mut self) {
+        self.unmutated.clear();
+        self.flipped.extend(self.unflipped.drain(..).map(|kept| kept.id));
+        self.leapt.extend(self.unleapt.drain(..).map(|kept| kept.id));
+    }
+
+    pub(super) fn charge(&mut self, kept: &Kept, effort: u32) {
+        let spent = self.efforts.entry(kept.id).or_default();
+        *spent = spent.saturating_add(effort);
+    }
+
+    pub fn allow_another_leap(&mut self, kept: &Kept) {
+        self.leapt.remove(&kept.id);
     }
 
     /// Those that were kept after so many others.
@@ -116,7 +142,7 @@ impl Queue {
         let mut smallest = self.kept.clone();
         smallest.sort_by_key(|kept| kept.cost());
         for kept in smallest.into_iter().take(MOST).rev() {
-            kept.is_leapt.store(false, Relaxed);
+            self.allow_another_leap(&kept);
             self.unleapt.push_front(kept);
         }
     }
@@ -136,7 +162,8 @@ impl Queue {
 
     /// Of three, the one that has had the least work.
     pub(super) fn neglected(&self, random: &mut Rng) -> Option<Arc<Kept>> {
-        let rank = |kept: &Arc<Kept>| u64::from(kept.effort.load(Relaxed)) + kept.cost() / 8;
+        let effort = |kept: &Kept| self.efforts.get(&kept.id).copied().unwrap_or(0);
+        let rank = |kept: &Arc<Kept>| u64::from(effort(kept)) + kept.cost() / 8;
         (0..3).filter_map(|_| self.any(random)).min_by_key(rank)
     }
 
@@ -198,7 +225,7 @@ impl Queue {
     /// The newest that took a new branch; or else one that is small, and passes a test of the frontier.
     pub fn take_unflipped(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
         let rank = |entry: &Entry| {
-            let is_new = !entry.kept.is_flipped.load(Relaxed);
+            let is_new = !self.flipped.contains(&entry.kept.id);
             is_new.then(|| entry.kept.cost() / u64::from(4 * frontier.promise(entry.counter) + 1))
         };
         let kept = match self.unflipped.pop() {
@@ -208,13 +235,12 @@ impl Queue {
                 None => self.neglected(random)?,
             },
         };
-        (!kept.is_flipped.swap(true, Relaxed)).then_some(kept)
+        self.flipped.insert(kept.id).then_some(kept)
     }
 
     /// One that passes a test of the frontier, be it the nearest, the smallest or any; or else one that is waiting.
     pub fn take_unleapt(&mut self, frontier: &Frontier, random: &mut Rng) -> Option<Arc<Kept>> {
         const RUNS_OF_A_LEAP: u64 = 100;
-        let is_new = |kept: &Arc<Kept>| !kept.is_leapt.swap(true, Relaxed);
         let is_urgent = self.winner.is_some() && !self.unleapt.is_empty();
         let eighths_for_the_frontier = if is_urgent { 1 } else { 6 };
         if random.u8(..8) < eighths_for_the_frontier
@@ -226,11 +252,13 @@ impl Queue {
             let others = (0..RIVALS)
                 .filter_map(|_| self.any(random))
                 .filter(|it| it.passed.contains(&taken));
+            let is_new = |kept: &Arc<Kept>| !self.leapt.contains(&kept.id);
             if let Some(kept) = smallest.into_iter().chain([nearest]).chain(others).find(is_new) {
+                self.leapt.insert(kept.id);
                 return Some(kept);
             }
         }
         let other = if random.bool() { self.any_owner(random) } else { self.neglected(random) };
-        self.unleapt.pop_front().or(other).filter(is_new)
+        self.unleapt.pop_front().or(other).filter(|kept| self.leapt.insert(kept.id))
     }
 }

@@ -1,70 +1,43 @@
-//! When runs are compiled, and when that is done again.
+//! When runs are compiled, and when that is done again. The first stream does that for all.
 //!
 //! Code measures the gaps of the tests that were open when it was made. Most soon close, so later code is
 //! faster.
 
 use super::corpus::Corpus;
 use super::frontier::Frontier;
-use crate::module::{Point, Step};
+use crate::limits::{Fuel, Work, burn};
+use crate::module::{Function, Point, Step};
 use crate::run::{Code, Passage};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-pub struct Tiers {
-    /// For tests: each run is made in both tiers, from the first on.
-    pub are_compared: bool,
-    interpreted_steps: AtomicU64,
-    current: Mutex<Option<Generation>>,
+pub struct Compiler {
+    /// The reading of the meter at which it compiles next.
+    due: Fuel,
+    /// How long the next code serves at least.
+    life: Fuel,
+    pub has_tried: bool,
 }
 
-struct Generation {
-    /// `None` where runs cannot be compiled.
-    code: Option<Arc<Code>>,
-    born: Instant,
-    /// The least time that it serves.
-    life: Duration,
-}
-
-/// The interpreter takes about as long for so many steps as compiling a small module does.
-const FIRST_STEPS: u64 = 30_000;
-const STEPS_FOR_A_NODE: u64 = 4;
-const FIRST_LIFE: Duration = Duration::from_secs(1);
+/// The interpreter first works about as long as compiling a small module takes.
+const WARMING: Fuel = Fuel::milli(8);
+const WARMING_FOR_A_NODE: Fuel = Fuel::micro(1);
+const FIRST_LIFE: Fuel = Fuel::milli(1000);
 const LIFE_GROWTH: u32 = 4;
 /// Code serves so many times as long as it took to make.
 const LIFE_FOR_ITS_COST: u32 = 12;
 
-impl Tiers {
-    pub fn new(are_compared: bool) -> Self {
-        Self { are_compared, interpreted_steps: AtomicU64::new(0), current: Mutex::default() }
+impl Compiler {
+    pub fn new(corpus: &Corpus) -> Self {
+        let warming = WARMING + WARMING_FOR_A_NODE * corpus.module.node_count() as u32;
+        let due = if corpus.compares_tiers { Fuel::ZERO } else { Fuel::burnt() + warming };
+        Self { due, life: FIRST_LIFE, has_tried: false }
     }
 
-    pub fn note_interpreted(&self, steps: u64) {
-        const STEPS_OF_A_START: u64 = 20;
-        self.interpreted_steps.fetch_add(steps + STEPS_OF_A_START, Relaxed);
+    pub fn is_due(&self) -> bool {
+        Fuel::burnt() >= self.due
     }
 
-    /// Whether the interpreter has worked about as long as compiling so many nodes takes.
-    pub fn is_warm(&self, nodes: usize) -> bool {
-        let steps = self.interpreted_steps.load(Relaxed);
-        self.are_compared || steps > FIRST_STEPS + STEPS_FOR_A_NODE * nodes as u64
-    }
-
-    /// The code that runs should use, once compiling pays.
-    pub fn code(&self, corpus: &Corpus, frontier: &Frontier) -> Option<Arc<Code>> {
-        let mut current = self.current.lock().unwrap_or_else(PoisonError::into_inner);
-        let life = match &*current {
-            None => FIRST_LIFE,
-            Some(Generation { code: None, .. }) => return None,
-            Some(Generation { code: Some(code), .. }) if code.has_declined() => return None,
-            Some(Generation { code: Some(code), born, life }) => {
-                if born.elapsed() < (code.cost() * LIFE_FOR_ITS_COST).max(*life) {
-                    return Some(code.clone());
-                }
-                tracing::debug!(cost = ?code.cost(), "the runs are compiled anew");
-                born.elapsed() * LIFE_GROWTH
-            }
-        };
+    pub fn compile(&mut self, corpus: &Corpus, frontier: &Frontier) {
         let is_watched = |point: Point| {
             let branch = corpus.counters.of(point, Passage::First);
             let is_open = |holds| {
@@ -78,8 +51,27 @@ impl Tiers {
                 _ => frontier.is_open_check(point),
             }
         };
-        let code = Code::new(&corpus.module, &is_watched).map(Arc::new);
-        *current = Some(Generation { code: code.clone(), born: Instant::now(), life });
-        code
+        self.has_tried = true;
+        let Some(code) = Code::new(&corpus.module, &is_watched) else {
+            self.due = Fuel::UNLIMITED;
+            return;
+        };
+        corpus.keep_code(Arc::new(code));
+        // A function is compiled by whichever stream calls it first, so the cost is estimated here.
+        let start = Fuel::burnt();
+        burn(Work::CompilingNode, entered_nodes(corpus));
+        let life = self.life.max(start.since() * LIFE_FOR_ITS_COST);
+        tracing::debug!(cost = ?start.since(), ?life, "the runs are compiled");
+        self.due = Fuel::burnt() + life;
+        self.life = life * LIFE_GROWTH;
     }
+}
+
+fn entered_nodes(corpus: &Corpus) -> u64 {
+    let is_entered = |&function: &_| {
+        let entry = corpus.counters.of(Point { function, node: Function::ENTRY }, Passage::First);
+        corpus.coverage.is_taken(entry)
+    };
+    let entered = corpus.module.function_ids().filter(is_entered);
+    entered.map(|function| corpus.module[function].nodes.len() as u64).sum()
 }

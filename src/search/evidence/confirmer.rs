@@ -4,12 +4,11 @@
 
 use super::simpler::simplified;
 use super::{Fault, Ledger, OpenTargets, Witness};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Fill, Input, Module, Point, Sequel, SourceKind, TargetId, Undefined};
 use crate::run::{Code, End, Machine, Placement, Run};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
-use std::time::Instant;
 
 /// What uninitialised memory is tried with.
 pub const JUNK_FILLS: [Fill; 4] = [
@@ -157,12 +156,12 @@ impl<'a> Confirmer<'a> {
         let execute = |machine: &mut Machine| {
             listed_run(machine, code.as_deref(), input, run.allowance(), budget)
         };
-        let start = Instant::now();
+        let start = Fuel::burnt();
         let (again, mut witness) = Witness::record(&mut self.machine, input, execute);
         if code.is_some() {
             tracing::debug!(
                 again.steps,
-                seconds = start.elapsed().as_secs_f64(),
+                fuel = ?start.since(),
                 "a compiled run confirms"
             );
             // Compiled code does not keep their order.

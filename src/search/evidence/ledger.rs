@@ -2,9 +2,10 @@
 
 use super::Witness;
 use crate::module::{Point, Span, TargetId, Undefined};
-use std::sync::{Arc, MutexGuard};
+use std::cell::RefCell;
+use std::sync::Arc;
 
-pub trait Ledger: Sync {
+pub trait Ledger {
     /// In ascending order.
     fn open(&self) -> Vec<TargetId>;
     /// For each target, whether no input is known for it. One that is proved counts too, since a
@@ -12,11 +13,6 @@ pub trait Ledger: Sync {
     fn lacks_input(&self) -> Vec<bool>;
     /// Changes whenever those two do.
     fn version(&self) -> u64;
-
-    /// While this is held, no other engine starts a turn.
-    fn take_floor(&self) -> Option<MutexGuard<'_, ()>> {
-        None
-    }
 
     fn found(&self, witness: Witness, by: &'static str);
     fn met(&self, fault: Fault);
@@ -43,7 +39,7 @@ pub struct Fault {
     pub witness: Arc<Witness>,
 }
 
-/// An engine's own copy of what is open, so that a run takes no lock.
+/// An engine's own copy of what is open, so that a run makes no list.
 #[derive(Default)]
 pub struct OpenTargets {
     version: Option<u64>,
@@ -73,4 +69,45 @@ impl OpenTargets {
             stop_at[target.index()] = true;
         }
     }
+}
+
+/// A ledger that no other engine shares.
+pub struct OwnLedger {
+    is_open: RefCell<Vec<bool>>,
+    witnesses: RefCell<Vec<Witness>>,
+}
+
+impl OwnLedger {
+    pub fn new(is_open: Vec<bool>) -> Self {
+        Self { is_open: is_open.into(), witnesses: RefCell::default() }
+    }
+
+    /// The first that replays well.
+    pub fn witness(&self) -> Option<Witness> {
+        self.witnesses.borrow().iter().find(|witness| !witness.is_second_best()).cloned()
+    }
+}
+
+impl Ledger for OwnLedger {
+    fn open(&self) -> Vec<TargetId> {
+        let is_open = self.is_open.borrow();
+        (0..is_open.len()).filter(|&at| is_open[at]).map(TargetId::new).collect()
+    }
+
+    fn lacks_input(&self) -> Vec<bool> {
+        self.is_open.borrow().clone()
+    }
+
+    fn version(&self) -> u64 {
+        self.witnesses.borrow().len() as u64
+    }
+
+    fn found(&self, witness: Witness, _: &'static str) {
+        for target in witness.reached.iter().filter(|_| !witness.is_second_best()) {
+            self.is_open.borrow_mut()[target.index()] = false;
+        }
+        self.witnesses.borrow_mut().push(witness);
+    }
+
+    fn met(&self, _: Fault) {}
 }

@@ -11,7 +11,7 @@ mod translation;
 mod witness;
 
 pub use confirmer::{Confirmer, JUNK_FILLS};
-pub use ledger::{Exhausted, Fault, Ledger, OpenTargets};
+pub use ledger::{Exhausted, Fault, Ledger, OpenTargets, OwnLedger};
 pub use simpler::TOO_LONG_TO_SIMPLIFY;
 pub use translation::translated;
 pub(super) use translation::unconfirmed;

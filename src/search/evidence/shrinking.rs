@@ -36,7 +36,7 @@ pub fn shrunk(
     let mut shrinker = Shrinker {
         machine,
         code,
-        budget: budget.quarter(),
+        budget: budget.clone(),
         best: input,
         end: run.end,
         most_steps: run.allowance(),

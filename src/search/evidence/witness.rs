@@ -36,7 +36,6 @@ pub struct Witness {
     /// The course of the run. It is empty for a test of coverage, and where the run is very long.
     pub visits: Vec<Visit>,
     /// Whether the mutators have the input already.
-    pub is_from_corpus: bool,
     /// Keeps other layers from building one.
     pub(super) _evidence: (),
 }
@@ -75,7 +74,6 @@ impl Witness {
             passes: None,
             stops_at: None,
             visits: Vec::new(),
-            is_from_corpus: false,
             _evidence: (),
         }
     }

@@ -5,7 +5,7 @@
 
 use crate::condition::Query;
 use crate::flowgraph::{End, TargetId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::search::symbolic::candidate::{Canvas, lengths, shrunk};
 use crate::search::symbolic::execution::{Execution, Executor, Stop};
 use crate::search::symbolic::refinement;
@@ -13,11 +13,10 @@ use crate::search::{Exhausted, Runner};
 use crate::solver::{Answer, Solver, Theory};
 use crate::term::{Model, Term};
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
-use std::time::{Duration, Instant};
 
-const FOR_A_BRANCH: Duration = Duration::from_millis(300);
-const FOR_GUIDANCE: Duration = Duration::from_millis(100);
-const FOR_A_GUIDES_INPUT: Duration = Duration::from_millis(10);
+const FOR_A_BRANCH: Fuel = Fuel::milli(300);
+const FOR_GUIDANCE: Fuel = Fuel::milli(100);
+const FOR_A_GUIDES_INPUT: Fuel = Fuel::milli(10);
 
 pub struct Exhaustive<'a> {
     executor: Executor<'a>,
@@ -33,29 +32,29 @@ pub struct Exhaustive<'a> {
     is_closing_in: bool,
     /// Targets to which a path came that was neither refuted nor confirmed.
     doubted: BTreeSet<TargetId>,
-    /// Arrivals at a target on which the solver ran out of time, each with the time that it had.
+    /// Arrivals at a target on which the solver ran out of fuel, each with the fuel that it had.
     /// They are asked again with more, once no state is left.
-    postponed: VecDeque<(Execution, TargetId, Duration)>,
+    postponed: VecDeque<(Execution, TargetId, Fuel)>,
     has_dropped: bool,
     /// Whether some path may come to a construct that is not modelled.
     has_escaped: bool,
     paths: u64,
     meets_undefined: bool,
     guide: Option<Guide>,
-    spent: Duration,
+    spent: Fuel,
 }
 
 struct Guide {
     condition: Vec<Term>,
     /// Its own session, in which the condition stays asserted.
     solver: Solver,
-    /// The time that it has taken, less a credit for each state that it dropped.
-    cost: Duration,
+    /// The fuel that it has burnt, less a credit for each state that it dropped.
+    cost: Fuel,
 }
 
 const MOST_STATES: usize = 100_000;
 const MOST_POSTPONED: usize = 256;
-const FIRST_TIME: Duration = Duration::from_millis(1500);
+const FOR_AN_ARRIVAL: Fuel = Fuel::milli(1500);
 const LONG_PATH: usize = 128;
 const FEW_PATHS: u64 = 2;
 /// Iterations that a state may run in one turn.
@@ -84,7 +83,7 @@ impl<'a> Exhaustive<'a> {
             paths: 0,
             meets_undefined: false,
             guide: None,
-            spent: Duration::ZERO,
+            spent: Fuel::ZERO,
         };
         search.push(search.executor.start());
         search
@@ -95,7 +94,7 @@ impl<'a> Exhaustive<'a> {
         self.guide.get_or_insert_with(|| Guide {
             condition: query.all(),
             solver,
-            cost: Duration::ZERO,
+            cost: Fuel::ZERO,
         });
     }
 
@@ -126,18 +125,18 @@ impl<'a> Exhaustive<'a> {
         }
         self.postponed.retain(|(_, target, _)| runner.is_open(*target));
         if self.states.is_empty()
-            && let Some((execution, target, time)) = self.postponed.pop_front()
+            && let Some((execution, target, fuel)) = self.postponed.pop_front()
         {
-            self.arrive(&execution, target, time.saturating_mul(4), runner, solver);
+            self.arrive(&execution, target, fuel * 4, runner, solver);
         }
         let (records, paths) = (self.records, self.paths);
         while !budget.is_spent() && !runner.open().is_empty() {
-            let start = Instant::now();
+            let start = Fuel::burnt();
             let Some(execution) = self.pop() else { break };
             if self.may_lead_there(&execution, runner) {
                 self.turn(execution, runner, solver);
             }
-            self.spent += start.elapsed();
+            self.spent += start.since();
         }
         self.is_closing_in = self.records == records && self.paths > paths + FEW_PATHS;
         if !self.states.is_empty() {
@@ -168,12 +167,12 @@ impl<'a> Exhaustive<'a> {
                 }
                 Stop::Target(target) => {
                     if runner.is_open(target) {
-                        self.arrive(&execution, target, FIRST_TIME, runner, solver);
+                        self.arrive(&execution, target, FOR_AN_ARRIVAL, runner, solver);
                     }
                     continue;
                 }
                 Stop::Escape => {
-                    let budget = overall.at_most(FIRST_TIME);
+                    let budget = overall.at_most(FOR_AN_ARRIVAL);
                     self.has_escaped = self.has_escaped
                         || self.is_feasible(&execution, None, runner, solver, &budget)
                 }
@@ -190,16 +189,16 @@ impl<'a> Exhaustive<'a> {
         &mut self,
         execution: &Execution,
         target: TargetId,
-        time: Duration,
+        fuel: Fuel,
         runner: &mut Runner,
         solver: &mut Solver,
     ) {
-        let budget = runner.overall.at_most(time);
+        let budget = runner.overall.at_most(fuel);
         if !self.is_feasible(execution, Some(target), runner, solver, &budget) {
             return;
         }
-        if budget.remaining() < time / 4 && self.postponed.len() < MOST_POSTPONED {
-            self.postponed.push_back((execution.clone(), target, time));
+        if budget.remaining() < fuel / 4 && self.postponed.len() < MOST_POSTPONED {
+            self.postponed.push_back((execution.clone(), target, fuel));
         } else {
             self.doubted.insert(target);
         }
@@ -246,12 +245,12 @@ impl<'a> Exhaustive<'a> {
         true
     }
 
-    /// Asks the guide, as long as that takes no more than a fair share of the time.
+    /// Asks the guide, as long as that takes no more than a fair share of the fuel.
     fn may_lead_there(&mut self, execution: &Execution, runner: &mut Runner) -> bool {
         let Some(guide) = self.guide.as_mut().filter(|guide| guide.cost <= self.spent / 5) else {
             return true;
         };
-        let start = Instant::now();
+        let start = Fuel::burnt();
         let budget = runner.overall.at_most(FOR_GUIDANCE);
         let formulas = [&guide.condition[..], &execution.constraints.path.since(0)].concat();
         let answer = guide.solver.ask(&formulas, Theory::Linear, &budget);
@@ -264,7 +263,7 @@ impl<'a> Exhaustive<'a> {
                 &budget.at_most(FOR_A_GUIDES_INPUT),
             );
         }
-        guide.cost = if answer.is_unsat() { guide.cost / 2 } else { guide.cost + start.elapsed() };
+        guide.cost = if answer.is_unsat() { guide.cost / 2 } else { guide.cost + start.since() };
         !answer.is_unsat()
     }
 

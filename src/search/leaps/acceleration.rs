@@ -9,12 +9,12 @@ use super::lap::{Frame, Lap};
 use super::runs::{Level, Run};
 use super::throughout::Throughout;
 use crate::flowgraph::Flowgraph;
+use crate::limits::Fuel;
 use crate::solver::{Answer, Solution, Theory};
 use crate::summary::{Iteration, Recurrence, Tools, solve_exactly};
 use crate::term::{Op, Role, Substitution, Symbol, Term};
-use std::time::Duration;
 
-const FOR_A_QUERY: Duration = Duration::from_millis(300);
+const FOR_A_QUERY: Fuel = Fuel::milli(300);
 /// A lap that cannot be taken this often is no cycle.
 const REPEATABLE: i128 = 6;
 

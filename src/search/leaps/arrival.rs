@@ -3,14 +3,14 @@
 use super::traveller::Traveller;
 use super::{exact_path, runs};
 use crate::flowgraph::TargetId;
+use crate::limits::Fuel;
 use crate::search::Runner;
 use crate::search::symbolic::candidate::{Canvas, lengths, shrunk};
 use crate::solver::{Answer, Solver};
 use crate::term::{Role, Term, small};
-use std::time::Duration;
 
-const FOR_AN_ARRIVAL: Duration = Duration::from_millis(1500);
-const FOR_SHRINKING: Duration = Duration::from_millis(60);
+const FOR_AN_ARRIVAL: Fuel = Fuel::milli(1500);
+const FOR_SHRINKING: Fuel = Fuel::milli(60);
 /// A run that strays from its path may still arrive, in up to so many times the steps.
 const DETOUR: i128 = 8;
 const MOST_CONFLICTS: usize = 40;
@@ -50,7 +50,7 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
         let input = canvas.finish(&solution.model);
         if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
             let steps = steps.saturating_mul(DETOUR).clamp(100_000, u64::MAX.into()) as u64;
-            let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.third());
+            let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.clone());
             tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
         }
         return;

@@ -5,11 +5,11 @@ use super::acceleration::Accelerator;
 use super::lap::Lap;
 use super::runs::Run;
 use crate::flowgraph::VarId;
+use crate::limits::Fuel;
 use crate::search::symbolic::candidate::shrunk;
 use crate::term::{Op, Role, Substitution, Symbol, Term, small};
-use std::time::Duration;
 
-const FOR_SHRINKING: Duration = Duration::from_millis(100);
+const FOR_SHRINKING: Fuel = Fuel::milli(100);
 
 /// A cell that the lap reads, and the symbol that stands for its value.
 pub struct Frozen {

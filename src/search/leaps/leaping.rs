@@ -13,7 +13,7 @@ use super::lap::{Frame, Lap};
 use super::lookahead::is_hopeless;
 use super::traveller::{Traveller, constants};
 use crate::flowgraph::{LoopId, TargetId};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::search::Runner;
 use crate::search::symbolic::execution::{Execution, Executor, Stop};
 use crate::solver::Solver;
@@ -22,11 +22,10 @@ use crate::term::{Op, Role, Term};
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
-const FOR_A_BRANCH: Duration = Duration::from_millis(200);
+const FOR_A_BRANCH: Fuel = Fuel::milli(200);
 /// To show that a value does not wrap around.
-const FOR_A_WRAP: Duration = Duration::from_millis(50);
+const FOR_A_WRAP: Fuel = Fuel::milli(50);
 
 pub struct Leaping<'a> {
     executor: Executor<'a>,
@@ -35,9 +34,9 @@ pub struct Leaping<'a> {
     /// By loop, and by the values that its laps take as given.
     known: FxHashMap<(LoopId, Vec<Option<Term>>), Rc<Cycles>>,
     stage: usize,
-    /// The time that this stage has spent on searching, and on finding cycles.
-    spent: Duration,
-    prepared: Duration,
+    /// The fuel that this stage has spent on searching, and on finding cycles.
+    spent: Fuel,
+    prepared: Fuel,
 }
 
 #[derive(Default)]
@@ -59,23 +58,15 @@ struct Stage {
     /// The most laps in a cycle.
     longest: usize,
     /// For finding one loop's cycles.
-    preparing: Duration,
+    preparing: Fuel,
     /// Before the next stage begins.
-    searching: Duration,
+    searching: Fuel,
 }
 
 const STAGES: [Stage; 3] = [
-    Stage {
-        longest: 1,
-        preparing: Duration::from_millis(800),
-        searching: Duration::from_millis(250),
-    },
-    Stage {
-        longest: 2,
-        preparing: Duration::from_millis(2200),
-        searching: Duration::from_millis(800),
-    },
-    Stage { longest: 5, preparing: Duration::from_millis(3000), searching: Duration::MAX },
+    Stage { longest: 1, preparing: Fuel::milli(800), searching: Fuel::milli(250) },
+    Stage { longest: 2, preparing: Fuel::milli(2200), searching: Fuel::milli(800) },
+    Stage { longest: 5, preparing: Fuel::milli(3000), searching: Fuel::UNLIMITED },
 ];
 /// A nest of more nodes gets cycles only in the last stage.
 const LARGE: usize = 200;
@@ -93,8 +84,8 @@ impl<'a> Leaping<'a> {
             frontier: Frontier::default(),
             known: FxHashMap::default(),
             stage: 0,
-            spent: Duration::ZERO,
-            prepared: Duration::ZERO,
+            spent: Fuel::ZERO,
+            prepared: Fuel::ZERO,
         };
         search.frontier.push(Traveller::new(search.executor.start()), &search.executor);
         search
@@ -119,9 +110,9 @@ impl<'a> Leaping<'a> {
         }
         let overall = runner.overall.clone();
         while !budget.is_spent() && !runner.open().is_empty() {
-            let start = Instant::now();
+            let start = Fuel::burnt();
             let Some(mut traveller) = self.frontier.pop() else { return };
-            // The time spent on finding cycles does not count against a stage.
+            // The fuel spent on finding cycles does not count against a stage.
             let mut frontier = std::mem::take(&mut self.frontier);
             let loops_known = self.known.len();
             let onward = self.step(&mut traveller, &mut frontier, solver, &overall);
@@ -135,9 +126,9 @@ impl<'a> Leaping<'a> {
             }
             self.frontier = frontier;
             if self.known.len() == loops_known {
-                self.spent += start.elapsed();
+                self.spent += start.since();
             } else {
-                self.prepared += start.elapsed();
+                self.prepared += start.since();
             }
             if self.stage + 1 < STAGES.len()
                 && (self.frontier.is_empty() || self.spent > self.patience())
@@ -146,16 +137,16 @@ impl<'a> Leaping<'a> {
                 self.stage += 1;
                 self.frontier = Frontier::default();
                 self.known = FxHashMap::default();
-                (self.spent, self.prepared) = (Duration::ZERO, Duration::ZERO);
+                (self.spent, self.prepared) = (Fuel::ZERO, Fuel::ZERO);
                 self.frontier.push(Traveller::new(self.executor.start()), &self.executor);
             }
         }
     }
 
     /// How long a stage searches: longer in a large program, and where its cycles were dear.
-    fn patience(&self) -> Duration {
+    fn patience(&self) -> Fuel {
         let size = 1 + (self.executor.graph.program.nodes.len() / LARGE).min(15) as u32;
-        STAGES[self.stage].searching.saturating_mul(size).max(self.prepared)
+        (STAGES[self.stage].searching * size).max(self.prepared)
     }
 
     fn step(

@@ -4,7 +4,7 @@
 //! reads, or with another run, a lemma about those two is added.
 
 use crate::search::symbolic::candidate::{Canvas, MOST_CELLS};
-use crate::term::{Model, Op, Role, Stretch, Substitution, Symbol, Term, small};
+use crate::term::{Model, Op, Stretch, Substitution, Symbol, Term, small};
 use std::sync::LazyLock;
 
 #[derive(Clone)]
@@ -27,8 +27,7 @@ pub struct Level {
 
 impl Run {
     pub fn content() -> Symbol {
-        static CONTENT: LazyLock<Symbol> =
-            LazyLock::new(|| Symbol::new("cell", Role::Bound, 0, (None, None)).pinned());
+        static CONTENT: LazyLock<Symbol> = LazyLock::new(|| Symbol::lasting(2, "cell", None));
         *CONTENT
     }
 

@@ -8,7 +8,7 @@ use super::Sampler;
 use super::genome::{Segment, Strand};
 use super::sequence::Sequence;
 use crate::flowgraph::{End, Input, Step};
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::search::Runner;
 use crate::term::Cells;
 use std::cmp::Ordering;
@@ -281,6 +281,8 @@ impl Climber {
     fn scored(&self, strands: Vec<Strand>, before: u64, runner: &mut Runner) -> Point {
         let program = &runner.graph.program;
         let input = self.input(&strands, runner);
+        burn(Work::Strand, strands.len() as u64);
+        burn(Work::BytecodeReset, 4 * program.nodes.len() as u64);
         runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
         let steps = STEPS.min(GROWTH * before.max(FEWEST_STEPS));
         let run = runner.attempt(&input, steps, "run", &runner.overall.clone());

@@ -75,7 +75,7 @@ impl Sampler {
     pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> Option<Exhausted> {
         let input = self.next_input(runner);
         let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
-        let run = runner.attempt(&input, steps, "run", &budget.half());
+        let run = runner.attempt(&input, steps, "run", budget);
         tracing::trace!(?input.fill, ?run.end, run.steps, "a sample");
         self.has_read |= run.read_input;
         self.steps_taken += run.steps;

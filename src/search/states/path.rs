@@ -6,6 +6,7 @@ use crate::flowgraph::{
     Arith, Compare, Expr, Flowgraph, Initial, Instruction, Liveness, NodeId, Overflow, Program,
     Refill, SourceId, SourceKind, Step,
 };
+use crate::limits::{Work, burn};
 use crate::term::{IntType, small};
 use std::collections::BTreeMap;
 
@@ -100,6 +101,7 @@ impl Path {
     /// The paths that part from it are added to `others`.
     pub fn follow(&mut self, graph: &Flowgraph, slice: &Liveness, others: &mut Vec<Parked>) -> End {
         loop {
+            burn(Work::StateNode, 1);
             if !slice.is_relevant(self.node) {
                 return End::Halted;
             } else if self.has_moved && graph.loops.headed_by(self.node).is_some() {

@@ -1,6 +1,7 @@
 //! The values of a path's variables and cells, and the bytes that they are kept as.
 
 use crate::flowgraph::VarId;
+use crate::limits::{Work, burn};
 use crate::term::IntType;
 use std::collections::BTreeMap;
 
@@ -90,6 +91,7 @@ impl State {
 
     /// The live variables, and their cells. Of an unknown, only its bounds are kept.
     pub fn packed(&self, live: &[VarId]) -> Vec<u8> {
+        burn(Work::StateValue, live.len() as u64);
         let mut numbers = Vec::new();
         for variable in live {
             let (low, high) = self.bounds(self.scalars[variable.index()]);
@@ -116,6 +118,7 @@ impl State {
 
     /// Becomes the state that was packed. The other variables then hold nonsense.
     pub fn unpack(&mut self, live: &[VarId], bytes: &[u8]) {
+        burn(Work::StateValue, live.len() as u64);
         self.cells.clear();
         self.unknowns.clear();
         let number = |digits: &[u8]| {

@@ -5,7 +5,7 @@ use crate::flowgraph::{
     Check, Flowgraph, FunctionId, Instruction, NodeId, Path, SourceId, State, Step, TargetId,
     Undefined, VarId,
 };
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::solver::Solver;
 use crate::term::{Int, Polynomial, Term};
 use std::rc::Rc;
@@ -76,6 +76,7 @@ impl<'a> Executor<'a> {
     ) -> Stop {
         let Flowgraph { program, symbols, loops, .. } = self.graph;
         loop {
+            burn(Work::SymbolicNode, 1);
             let node = execution.node;
             let mut checks = Vec::<Check>::new();
             if self.distances[node.index()].is_none() {

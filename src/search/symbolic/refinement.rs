@@ -4,11 +4,10 @@
 use super::candidate::{Canvas, lengths, shrunk, usual};
 use crate::condition::{Decision, Query, Refuted};
 use crate::flowgraph::{End, Flowgraph, Input};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::search::Runner;
 use crate::solver::{Solution, Solver};
 use crate::term::Term;
-use std::time::Duration;
 
 const FEW_ITERATIONS: i128 = 24;
 const STEPS: u64 = 30_000_000;
@@ -19,12 +18,12 @@ const MOST_PAINTED: i128 = 3_000_000;
 pub struct Effort {
     pub rounds: usize,
     /// The first model's run has so long, even where that outlasts the budget.
-    pub for_first_run: Duration,
+    pub for_first_run: Fuel,
 }
 
 impl Effort {
     pub const fn rounds(rounds: usize) -> Self {
-        Self { rounds, for_first_run: Duration::ZERO }
+        Self { rounds, for_first_run: Fuel::ZERO }
     }
 }
 

@@ -1,15 +1,12 @@
 //! What the techniques share: building a condition, and refuting it node by node.
 
-use crate::analysis::context::Context;
+use crate::analysis::desk::Desk;
+use crate::analysis::knowledge::Post;
 use crate::analysis::proofs::{self, Refutation};
-use crate::analysis::shares::{
-    FOR_A_LIKELY_RUN, FOR_A_QUERY, FOR_FIRST_MODEL, FOR_REASONS, FOR_REFINEMENT, FOR_SUMMARIES,
-    MOST_COPY_PARTS, MOST_TARGET_PARTS, Share,
-};
 use crate::condition::{Decision, NecessaryCondition, Query, Refuted};
 use crate::flowgraph::{Flowgraph, Liveness, NodeId, TargetId};
 use crate::invariant::Guesses;
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::search::{Effort, Ledger, Runner, refine};
 use crate::solver::{Depth, Solver};
 use crate::summary::{Summariser, Tools};
@@ -17,7 +14,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub struct Prover<'a> {
-    pub context: &'a Context,
+    pub desk: &'a Desk,
     pub graph: &'a Flowgraph,
     pub runner: Runner<'a>,
     pub solver: Solver,
@@ -26,7 +23,7 @@ pub struct Prover<'a> {
     refutations: Vec<Refutation>,
     /// The last slice, and the targets that it is for.
     slice: Option<(Vec<TargetId>, Rc<Liveness>)>,
-    /// Whether more time might have helped the current technique.
+    /// Whether more fuel might have helped the current technique.
     was_cut: bool,
 }
 
@@ -59,13 +56,20 @@ pub struct Built {
 type Refuter<'r, 'a> = &'r dyn Fn(&mut Prover<'a>, NodeId, &Budget) -> Option<Refuted>;
 
 const UNROLLED_ITERATIONS: usize = 3000;
+/// A condition that holds with all its matched instances likely has a real input, whose run may be long.
+const FOR_A_LIKELY_RUN: Fuel = Fuel::milli(500);
+/// To find the few facts that a proof needs.
+const FOR_REASONS: Fuel = Fuel::milli(150);
+/// Targets, and the copies of one, share a budget as if there were at most so many.
+const MOST_TARGET_PARTS: u32 = 6;
+const MOST_COPY_PARTS: u32 = 2;
 
 impl<'a> Prover<'a> {
-    pub fn new(context: &'a Context, graph: &'a Flowgraph) -> Self {
-        let runner = context.runner(graph);
-        let solver = context.solver();
+    pub fn new(desk: &'a Desk, graph: &'a Flowgraph) -> Self {
+        let runner = desk.runner(graph);
+        let solver = desk.context.solver();
         Self {
-            context,
+            desk,
             graph,
             runner,
             solver,
@@ -80,7 +84,7 @@ impl<'a> Prover<'a> {
         self.was_cut = true;
     }
 
-    /// Whether a time limit has cut anything short since this was last asked.
+    /// Whether a lack of fuel has cut anything short since this was last asked.
     pub fn take_cut(&mut self) -> bool {
         std::mem::take(&mut self.was_cut)
     }
@@ -91,7 +95,7 @@ impl<'a> Prover<'a> {
 
     /// The slice for the targets that are open.
     pub fn slice(&mut self) -> Rc<Liveness> {
-        let open = self.context.board.open();
+        let open = self.desk.open();
         if let Some((_, slice)) = self.slice.as_ref().filter(|(targets, _)| *targets == open) {
             return slice.clone();
         }
@@ -103,15 +107,17 @@ impl<'a> Prover<'a> {
     /// The first such condition also steers the search, and is reported if nothing more comes of it.
     pub fn summarise(&mut self, budget: &Budget) -> Arc<NecessaryCondition> {
         let condition = self.build(Loops::Summarised, budget).condition;
-        self.condition = Some(condition.clone());
-        self.context.condition.get_or_init(|| condition.clone());
+        if self.condition.replace(condition.clone()).is_none() {
+            self.desk.post(Post::Condition(condition.clone()));
+        }
         condition
     }
 
     pub fn build(&mut self, loops: Loops, budget: &Budget) -> Built {
-        let part = FOR_SUMMARIES.of(budget);
+        // The rest is for the queries.
+        let part = budget.two_thirds();
         let slice = self.slice();
-        let level = self.context.settings.summaries;
+        let level = self.desk.context.settings.summaries;
         let mut summariser =
             Summariser::new(Tools { solver: &mut self.solver, budget: part.clone(), level });
         match loops {
@@ -153,21 +159,22 @@ impl<'a> Prover<'a> {
         let are_models_dear = has_binders && query.has_products();
         let decide = if are_models_dear { Query::decide_by_algebra } else { Query::decide };
         for query in [query.sliced(), Some(query)].into_iter().flatten() {
-            let part = FOR_A_QUERY.of(budget);
+            let part = budget.half();
             let decision = decide(query.unfold(Depth::ENDS, &part), &mut self.solver, &part);
             if let Some(refuted) = self.refutation(decision) {
                 return Some(refuted);
             }
         }
         if has_binders && !are_models_dear && candidates == Candidates::Many {
-            self.run_models(condition, node, Effort::rounds(1), &FOR_FIRST_MODEL.of(budget));
+            // The first model often reaches the target, and is cheaper than more instances.
+            self.run_models(condition, node, Effort::rounds(1), &budget.quarter());
             if !self.graph.program.may_reach(node, self.runner.open()) {
                 return None;
             }
         }
         let mut effort = Effort::rounds(candidates as usize);
         if has_binders {
-            let part = if are_models_dear { budget.clone() } else { FOR_A_QUERY.of(budget) };
+            let part = if are_models_dear { budget.clone() } else { budget.half() };
             let query = condition.query(&[node], false).unfold(Depth::MATCHED, &part);
             let decision = decide(query, &mut self.solver, &part);
             if matches!(decision, Decision::Candidate(..)) && candidates == Candidates::Many {
@@ -177,7 +184,7 @@ impl<'a> Prover<'a> {
                 return Some(refuted);
             }
         }
-        self.run_models(condition, node, effort, &FOR_REFINEMENT.of(budget))
+        self.run_models(condition, node, effort, &budget.third())
     }
 
     fn run_models(
@@ -205,17 +212,17 @@ impl<'a> Prover<'a> {
         None
     }
 
-    /// Tries each node of each open target that is not refuted yet, with a share of the time.
+    /// Tries each node of each open target that is not refuted yet, with a share of the fuel.
     pub fn each_node(
         &mut self,
         condition: &Arc<NecessaryCondition>,
         budget: &Budget,
         refute: Refuter<'_, 'a>,
     ) {
-        let open = self.context.board.open();
+        let open = self.desk.open();
         let mut failed = Vec::new();
         for (place, &target) in open.iter().enumerate() {
-            let share = Share::first_of(open.len() - place, MOST_TARGET_PARTS).of(budget);
+            let share = budget.first_of(open.len() - place, MOST_TARGET_PARTS);
             let mut nodes = condition.nodes(self.graph, &[target]);
             nodes.retain(|node| {
                 !self.refutations.iter().any(|(_, refuted)| refuted.nodes().contains(node))
@@ -226,8 +233,7 @@ impl<'a> Prover<'a> {
                 if share.is_spent() || !self.runner.is_open(target) || failed.contains(&node) {
                     break;
                 }
-                let Some(refuted) =
-                    refute(self, node, &Share::first_of(left, MOST_COPY_PARTS).of(&share))
+                let Some(refuted) = refute(self, node, &share.first_of(left, MOST_COPY_PARTS))
                 else {
                     failed.push(node);
                     // Another copy may yet give an input.
@@ -243,7 +249,7 @@ impl<'a> Prover<'a> {
     }
 
     fn conclude(&mut self, target: TargetId, condition: &NecessaryCondition) {
-        let budget = self.context.budget.at_most(FOR_REASONS);
+        let budget = self.desk.budget().at_most(FOR_REASONS);
         let proved = proofs::by_refutations(
             self.graph,
             target,
@@ -253,7 +259,7 @@ impl<'a> Prover<'a> {
             &budget,
         );
         if let Some(proved) = proved {
-            self.context.board.proved(target, proved);
+            self.desk.prove([(target, proved)]);
         }
     }
 }

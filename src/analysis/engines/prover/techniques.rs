@@ -1,69 +1,52 @@
 //! The ways to a proof on the whole flowgraph, in the order in which they are tried.
 
 use super::refuting::{Candidates, Loops, Prover};
-use crate::analysis::shares::{
-    FOR_A_QUERY, FOR_BOUNDS, FOR_EARLY_ENUMERATION, FOR_GUESSES, FOR_ONE_GUESS, MOST_CLAUSE_PARTS,
-    Share,
-};
-use crate::analysis::{Summaries, proofs};
+use crate::analysis::proofs::{self, Exhaustion};
+use crate::analysis::settings::Summaries;
 use crate::condition::{NecessaryCondition, Refuted};
 use crate::flowgraph::NodeId;
 use crate::invariant::{Guesses, prove_by_clauses};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::search::{Effort, InputBox, Ledger, enumerate, refine};
 use crate::solver::Depth;
 use std::sync::Arc;
-use std::time::Instant;
 
 #[derive(Clone, Copy)]
 pub struct Technique {
     pub name: &'static str,
     pub activity: &'static str,
     pub attempt: fn(&mut Prover, &Budget),
-    /// How many slices of time it takes at once.
-    pub slices: u32,
+    /// How many portions of fuel it takes at once.
+    pub portions: u32,
 }
 
 const fn technique(name: &'static str, attempt: fn(&mut Prover, &Budget)) -> Technique {
-    Technique { name, activity: "looking for a proof", attempt, slices: 1 }
+    Technique { name, activity: "looking for a proof", attempt, portions: 1 }
 }
 
-pub const SUMMARIES: Technique =
+const SUMMARIES: Technique =
     Technique { activity: "summarising loops", ..technique("summaries", summaries) };
 const EARLY_ENUMERATION: Technique = technique("early enumeration", early_enumeration);
 const ENUMERATION: Technique = technique("enumeration", enumeration);
 const UNROLLING: Technique = technique("unrolling", unrolling);
-const INVARIANTS: Technique = Technique { slices: 2, ..technique("invariants", invariants) };
+const INVARIANTS: Technique = Technique { portions: 2, ..technique("invariants", invariants) };
 const INDUCTION: Technique = technique("induction", induction);
 const CLAUSES: Technique = technique("clauses", clauses);
-const STRENGTHENING: Technique = technique("strengthening", strengthening);
 /// It does the work of both the summaries and the invariants, and a cut loses all of that.
-const LONG_STRENGTHENING: Technique = Technique { slices: 3, ..STRENGTHENING };
+const STRENGTHENING: Technique =
+    Technique { portions: 2, ..technique("strengthening", strengthening) };
 const RACE: Technique = technique("race", race);
 const WIDE_INVARIANTS: Technique = technique("wide invariants", wide_invariants);
 
-pub const ALL: &[Technique] = &[
-    SUMMARIES,
-    ENUMERATION,
-    UNROLLING,
-    INVARIANTS,
-    INDUCTION,
-    CLAUSES,
-    LONG_STRENGTHENING,
-    RACE,
-    WIDE_INVARIANTS,
-];
-pub const WITHOUT_GUESSES: &[Technique] =
+pub const OF_SUMMARIES: &[Technique] =
     &[SUMMARIES, ENUMERATION, UNROLLING, INDUCTION, CLAUSES, STRENGTHENING, RACE];
-/// These two are the second prover's.
-pub const BESIDE: &[Technique] = &[EARLY_ENUMERATION];
-pub const BESIDE_WITH_GUESSES: &[Technique] = &[EARLY_ENUMERATION, INVARIANTS, WIDE_INVARIANTS];
+pub const OF_GUESSES: &[Technique] = &[EARLY_ENUMERATION, INVARIANTS, WIDE_INVARIANTS];
 pub const OF_CONDITIONS: &[Technique] = &[SUMMARIES, INDUCTION, RACE];
 pub const OF_THE_PAPER: &[Technique] = &[SUMMARIES, RACE];
-pub const FOR_STEERING: &[Technique] = &[Technique { slices: 4, attempt: steering, ..SUMMARIES }];
+pub const FOR_STEERING: &[Technique] = &[Technique { portions: 4, attempt: steering, ..SUMMARIES }];
 
 fn steering(prover: &mut Prover, budget: &Budget) {
-    if prover.context.condition.get().is_none() {
+    if prover.condition.is_none() {
         prover.summarise(budget);
     }
 }
@@ -81,19 +64,20 @@ fn enumeration(prover: &mut Prover, budget: &Budget) {
 
 /// It needs no summary, and is not tried again.
 fn early_enumeration(prover: &mut Prover, budget: &Budget) {
-    let condition = prover.build(Loops::Forgotten, &budget.at_most(FOR_BOUNDS)).condition;
-    enumerate_within(prover, &condition, &FOR_EARLY_ENUMERATION.of(budget));
+    // The bounds that the tests on the way put on the inputs seldom need a solver.
+    let condition = prover.build(Loops::Forgotten, &budget.at_most(Fuel::ZERO)).condition;
+    enumerate_within(prover, &condition, &budget.quarter());
     prover.take_cut();
 }
 
 fn enumerate_within(prover: &mut Prover, condition: &NecessaryCondition, budget: &Budget) {
-    let open = prover.context.board.open();
+    let open = prover.desk.open();
     let bounds = condition.bounds(&condition.nodes(prover.graph, &open));
     if !open.is_empty()
         && let Some(inputs) = InputBox::within(&bounds, prover.graph)
         && let Some(exhausted) = enumerate(&inputs, &open, &mut prover.runner, budget)
     {
-        prover.context.exhausted(&exhausted, "enumeration");
+        prover.desk.exhausted(&exhausted, Exhaustion::Inputs);
     }
 }
 
@@ -108,7 +92,7 @@ fn unrolling(prover: &mut Prover, budget: &Budget) {
 
 fn guesses(prover: &mut Prover, is_wide: bool, budget: &Budget) -> Option<Guesses> {
     let slice = prover.has_loops().then(|| prover.slice())?;
-    let part = FOR_GUESSES.of(budget);
+    let part = budget.third();
     let guesses = Guesses::new(prover.graph, &slice, is_wide, &part);
     if part.is_spent() {
         prover.note_cut();
@@ -122,10 +106,11 @@ fn decide_with_invariants(
     loops: Loops,
     budget: &Budget,
 ) -> Option<Arc<NecessaryCondition>> {
-    let start = Instant::now();
-    let enough = FOR_ONE_GUESS.of(budget).remaining();
+    let start = Fuel::burnt();
+    // Where proving them takes more, some may have been dropped for lack of fuel.
+    let enough = budget.remaining() / 8;
     let condition = prover.build(loops, budget).condition;
-    if start.elapsed() > enough {
+    if start.since() > enough {
         prover.note_cut();
     }
     if condition.crossings.iter().all(|crossing| crossing.invariants.is_empty()) {
@@ -158,18 +143,18 @@ fn strengthening(prover: &mut Prover, budget: &Budget) {
 }
 
 fn clauses(prover: &mut Prover, budget: &Budget) {
+    const MOST_PARTS: u32 = 8;
     if !prover.has_loops() && !prover.graph.loops.has_calls() {
         return;
     }
-    let board = &prover.context.board;
-    let open = prover.context.board.open();
+    let open = prover.desk.open();
     for (place, &target) in open.iter().enumerate().take_while(|_| !budget.is_spent()) {
-        let part = Share::first_of(open.len() - place, MOST_CLAUSE_PARTS).of(budget);
-        let start = Instant::now();
-        let time = part.remaining();
+        let part = budget.first_of(open.len() - place, MOST_PARTS);
+        let start = Fuel::burnt();
+        let fuel = part.remaining();
         match prove_by_clauses(prover.graph, &[target], &prover.solver, &part) {
-            Some(inductive) => board.proved(target, proofs::by_clauses(&inductive)),
-            None if start.elapsed() >= time / 2 => prover.note_cut(),
+            Some(inductive) => prover.desk.prove([(target, proofs::by_clauses(&inductive))]),
+            None if start.since() >= fuel / 2 => prover.note_cut(),
             None => {}
         }
     }
@@ -199,12 +184,12 @@ fn race_at(
 ) -> Option<Refuted> {
     const INDUCTION_DEPTH: usize = 4;
     const REFINEMENTS: usize = 200;
-    let context = prover.context;
+    let context = &prover.desk.context;
     let is_full = context.settings.summaries == Summaries::Full;
     let last = if is_full { INDUCTION_DEPTH } else { 0 };
     let depth = Depth { first: context.settings.unfold, last, rounds: usize::from(is_full) };
     let query = condition.query(&[node], false).unfold(depth, budget);
-    let decision = query.race(&mut prover.solver, &FOR_A_QUERY.of(budget));
+    let decision = query.race(&mut prover.solver, &budget.half());
     prover.refutation(decision).or_else(|| {
         let query = condition.query(&[node], true).unfold(Depth::MATCHED, budget);
         refine(query, Effort::rounds(REFINEMENTS), &mut prover.runner, &mut prover.solver, budget)

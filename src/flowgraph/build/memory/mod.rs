@@ -15,7 +15,7 @@ use crate::flowgraph::build::Builder;
 use crate::flowgraph::{
     Arith, Column, Compare, Expr, FunctionId, Program, Step, Undefined, ValueType, VarId, cycles,
 };
-use crate::limits::Budget;
+use crate::limits::{Budget, Work, burn};
 use crate::module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
 use crate::term::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -97,6 +97,7 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
         large_tables: FxHashSet::default(),
     };
     for (place, (node, operation, context)) in operations.into_iter().enumerate() {
+        burn(Work::FlowgraphStep, 1);
         if node.index() % 256 == 0 && budget.is_spent() {
             return Err(Abandoned::OutOfTime);
         }

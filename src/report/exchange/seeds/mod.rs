@@ -2,7 +2,7 @@
 
 mod test_case;
 
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::{Input, Module, ParameterShape, SourceId, Text, ValueType};
 use crate::report::exchange::raw::raw_parameter;
 use crate::report::exchange::test_suite::is_nondet;
@@ -10,11 +10,10 @@ use crate::report::place::decoded;
 use crate::run::Machine;
 use crate::term::Cells;
 use std::collections::BTreeMap;
-use std::time::Duration;
 use test_case::Number;
 
 /// To deal out the values of one test case.
-const FOR_A_TEST_CASE: Duration = Duration::from_millis(1000);
+const FOR_A_TEST_CASE: Fuel = Fuel::milli(1000);
 
 pub fn takes_seeds(module: &Module) -> bool {
     raw_parameter(module).is_some() || nondets(module).next().is_some()

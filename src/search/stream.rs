@@ -1,18 +1,18 @@
-//! One core's work on the corpus: mutation, flips and leaps take turns, by what each has cost and gained.
+//! One stream of runs: mutation, flips and leaps take turns, by what each has cost and gained.
 
 use super::Ledger;
 use super::concolic::{Attempts, Flipper, Leaper};
 use super::concrete::{Corpus, Explorer, Mutator};
-use crate::limits::Budget;
+use crate::limits::{Budget, Fuel};
 use crate::module::Input;
 use crate::run::Run;
 use crate::solver::Solver;
-use std::time::{Duration, Instant};
+use fastrand::Rng;
 
-pub struct Hybrid<'a> {
+pub struct Stream<'a> {
     explorer: Explorer<'a>,
     mutator: Mutator,
-    flipper: Flipper<'a>,
+    flipper: Flipper,
     leaper: Leaper,
     accounts: [Account; 3],
 }
@@ -27,40 +27,33 @@ enum Activity {
 #[derive(Debug)]
 struct Account {
     activity: Activity,
-    /// Its part of the time.
+    /// Its part of the fuel.
     weight: u32,
-    charged: Duration,
-    spent: Duration,
-    runs: u64,
-    gains: u64,
+    charged: Fuel,
 }
 
 /// A step that gains is charged so many times less. So is a leap, while one could decide much.
 const GAIN_DISCOUNT: u32 = 4;
 /// What it costs to find nothing waiting.
-const IDLE: Duration = Duration::from_micros(200);
+const IDLE: Fuel = Fuel::micro(200);
 
-impl<'a> Hybrid<'a> {
+impl<'a> Stream<'a> {
+    /// Only the first stream has the seed zero.
     pub fn new(
         corpus: &'a Corpus,
-        attempts: &'a Attempts,
+        attempts: Attempts,
+        seed: u64,
         ledger: &'a dyn Ledger,
         solver: Solver,
         overall: &Budget,
     ) -> Self {
-        let explorer = Explorer::new(corpus, ledger, overall);
-        let account = |activity, weight| Account {
-            activity,
-            weight,
-            charged: Duration::ZERO,
-            spent: Duration::ZERO,
-            runs: 0,
-            gains: 0,
-        };
+        let explorer = Explorer::new(corpus, seed == 0, ledger, overall);
+        let random = |activity: Activity| Rng::with_seed(3 * seed + activity as u64);
+        let account = |activity, weight| Account { activity, weight, charged: Fuel::ZERO };
         Self {
-            mutator: Mutator::new(&explorer),
-            flipper: Flipper::new(attempts, solver, &explorer),
-            leaper: Leaper::new(&explorer),
+            mutator: Mutator::new(random(Activity::Mutation)),
+            flipper: Flipper::new(attempts, solver, random(Activity::Flips)),
+            leaper: Leaper::new(random(Activity::Leaps)),
             explorer,
             accounts: [
                 account(Activity::Mutation, 12),
@@ -68,6 +61,15 @@ impl<'a> Hybrid<'a> {
                 account(Activity::Leaps, 2),
             ],
         }
+    }
+
+    /// Whether its runs have been compiled, where they can be.
+    pub fn is_warm(&self) -> bool {
+        self.explorer.is_warm()
+    }
+
+    pub fn attempts(&self) -> &Attempts {
+        &self.flipper.attempts
     }
 
     /// Whether no other input could make a run differ.
@@ -105,8 +107,7 @@ impl<'a> Hybrid<'a> {
         let Some(account) = accounts.iter_mut().min_by_key(|it| it.charged / it.weight) else {
             return;
         };
-        let start = Instant::now();
-        let runs = explorer.runs;
+        let start = Fuel::burnt();
         let gains = explorer.gains;
         let has_worked = match account.activity {
             Activity::Mutation => {
@@ -116,10 +117,7 @@ impl<'a> Hybrid<'a> {
             Activity::Flips => self.flipper.advance(explorer),
             Activity::Leaps => self.leaper.advance(explorer),
         };
-        let time = start.elapsed();
-        account.spent += time;
-        account.runs += explorer.runs - runs;
-        account.gains += explorer.gains - gains;
+        let fuel = start.since();
         if explorer.gains > gains {
             explorer.refresh();
         }
@@ -128,17 +126,9 @@ impl<'a> Hybrid<'a> {
         } else if explorer.gains > gains
             || explorer.frontier.has_vital_gap && account.activity == Activity::Leaps
         {
-            account.charged += time / GAIN_DISCOUNT;
+            account.charged += fuel / GAIN_DISCOUNT;
         } else {
-            account.charged += time;
-        }
-    }
-
-    /// Logs what each activity has done so far.
-    pub fn log(&self) {
-        let kept = self.explorer.corpus.queue().len();
-        for Account { activity, spent, runs, gains, .. } in &self.accounts {
-            tracing::debug!(?activity, seconds = spent.as_secs_f64(), runs, gains, kept, "so far");
+            account.charged += fuel;
         }
     }
 }
