@@ -7,7 +7,7 @@ from collections import Counter
 import measure
 import tasks
 
-TABLE = measure.ROOT / "src/limits/costs.rs"
+TABLE = measure.ROOT / "crates/base/src/costs.rs"
 ROUNDS = 60
 # A worker's jobs are added up until they have taken so many seconds.
 SAMPLE = 0.05

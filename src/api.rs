@@ -1,13 +1,14 @@
 //! The library's API. Whatever is public here must keep working, so it is small.
 
-use crate::analysis::{self, Guide};
-use crate::flowgraph::Flowgraph;
 use crate::formula::lasting;
-use crate::frontend::{self, DataModel, Error};
-use crate::limits::{Budget, Deadline, Fuel, Lease, spawn_deep};
-use crate::module::{self, InputArray, Module, ParameterShape, SourceId, SourceKind, TargetId};
-use crate::term::{Symbol, Term, free_when_idle};
 use crate::{Formula, Value};
+use analysis::Guide;
+use base::Error;
+use base::{Budget, Deadline, Fuel, Lease, spawn_deep};
+use clang::DataModel;
+use logic::term::{Symbol, Term, free_when_idle};
+use module::{InputArray, Module, ParameterShape, SourceId, SourceKind, TargetId};
+use paths::flowgraph::Flowgraph;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -111,9 +112,9 @@ impl Program {
             .map(|target| target.parse().map_err(Error::Usage))
             .collect::<Result<_, _>>()?;
         let options =
-            frontend::Options { entry, targets, data_model, clang_arguments, ..Default::default() };
+            clang::Options { entry, targets, data_model, clang_arguments, ..Default::default() };
         let loaded =
-            with_deep_stack(move || frontend::load(&files, &options, &Deadline::after(timeout)))?;
+            with_deep_stack(move || clang::load(&files, &options, &Deadline::after(timeout)))?;
         Ok(Self {
             module: Arc::new(loaded.module),
             graph: OnceLock::new(),

@@ -1,7 +1,7 @@
 //! The public face of terms: what another tool writes its path conditions in.
 
-use crate::limits::Lease;
-use crate::term::Term;
+use base::Lease;
+use logic::term::Term;
 use std::ops::{Add, BitAnd, BitOr, Mul, Not, Sub};
 
 /// An integer that may depend on a program's inputs. Its arithmetic never wraps.

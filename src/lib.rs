@@ -26,31 +26,16 @@
 
 #![warn(missing_docs)]
 
-mod analysis;
 mod api;
-mod bits;
-mod circuit;
 mod cli;
-mod condition;
-mod flowgraph;
 mod formula;
-mod frontend;
-mod invariant;
-mod limits;
-mod module;
-mod ranges;
 mod report;
-mod run;
-mod search;
-mod solver;
-mod summary;
-mod term;
-mod typestate;
 
 pub use api::{Condition, Input, Options, Program, Target, Verdict};
 #[doc(hidden)]
+pub use base::Allocator;
+pub use base::Error;
+pub use clang::DataModel;
+#[doc(hidden)]
 pub use cli::main;
 pub use formula::{Formula, Value};
-pub use frontend::{DataModel, Error};
-#[doc(hidden)]
-pub use limits::Allocator;

@@ -1,7 +1,7 @@
 //! A property that is accepted says nothing beyond what was read from it.
 #![no_main]
 
-use farreach_fuzz::task::{Goal, Property};
+use clang::{Goal, Property};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(Property { entry, goal, .. }) = text.parse() else { return };

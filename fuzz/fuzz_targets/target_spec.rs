@@ -1,7 +1,7 @@
 //! A target that is accepted reads the same once it is printed again.
 #![no_main]
 
-use farreach_fuzz::TargetSpec;
+use clang::TargetSpec;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let Ok(target) = text.parse() else { return };

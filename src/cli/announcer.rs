@@ -1,8 +1,8 @@
 //! Tells of findings while a long run goes on. The report of a short one comes soon enough.
 
-use crate::analysis::Witness;
-use crate::module::Module;
 use crate::report;
+use analysis::Witness;
+use module::Module;
 use std::time::{Duration, Instant};
 
 const LONG_RUN: Duration = Duration::from_secs(2);

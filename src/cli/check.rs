@@ -10,9 +10,8 @@ use super::seeds::Reader;
 use super::session::{self, Session};
 use super::suite::{Suite, SuiteArguments};
 use super::{read_log, replay};
-use crate::analysis::{self, Obstacle, Verdict};
-use crate::frontend;
 use crate::report::{self, Baseline, Novelty, Outcome, Question, Report};
+use analysis::{Obstacle, Verdict};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -170,7 +169,7 @@ fn is_cut_off(verdict: &Verdict) -> bool {
 }
 
 fn read_baseline(path: &Path) -> Result<Baseline, Failure> {
-    let text = frontend::read_long_text(path, LARGEST_REPORT).map_err(|cause| cause.to_string());
+    let text = base::text::read_long_text(path, LARGEST_REPORT).map_err(|cause| cause.to_string());
     text.and_then(|text| Baseline::parse(&text))
         .map_err(|cause| Failure::Usage(format!("{} is no baseline: {cause}", path.display())))
 }

@@ -4,7 +4,6 @@ use super::files::Files;
 use super::options::{LimitArguments, ProgramArguments, SummaryArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
-use crate::analysis;
 use crate::report::{self, Conditions};
 use std::time::Duration;
 

@@ -1,14 +1,13 @@
 //! Reads a fuzzer's dictionary: on each line a quoted word, perhaps after a name and `=`.
 
 use super::Failure;
-use crate::frontend::Error;
+use base::text::read_bytes;
 use std::path::PathBuf;
 
 pub fn read(paths: &[PathBuf]) -> Result<Vec<Vec<u8>>, Failure> {
     let mut words = Vec::new();
     for path in paths {
-        let text =
-            std::fs::read(path).map_err(|cause| Error::Read { path: path.clone(), cause })?;
+        let text = read_bytes(path)?.bytes;
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text);
         for (line, number) in text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii).zip(1..) {
             if line.is_empty() || line.starts_with(b"#") {

@@ -3,9 +3,9 @@
 use super::failure::BROKEN;
 use super::installing::{self, Need};
 use super::{Failure, output};
-use crate::analysis;
-use crate::frontend::{self, DataModel, Error, Options};
-use crate::limits::Deadline;
+use base::Deadline;
+use base::Error;
+use clang::{DataModel, Options};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::time::Duration;
@@ -84,18 +84,17 @@ impl Examination {
     fn clang(&mut self) -> Result<State, Failure> {
         let loaded = self.load(BARE_SAMPLE, DataModel::Lp64)?;
         Ok(loaded.and_then(|()| {
-            let version = frontend::clang_version(&Deadline::after(PATIENCE))?;
-            Ok(format!("{version} ({})", frontend::find_clang()?.display()))
+            let version = clang::clang_version(&Deadline::after(PATIENCE))?;
+            Ok(format!("{version} ({})", clang::find_clang()?.display()))
         }))
     }
 
     /// Whether a program with standard headers loads under the data model.
     fn headers(&mut self, model: DataModel) -> Result<State, Failure> {
-        let remedy = match model {
-            DataModel::Ilp32 => {
-                "only --data-model ilp32 needs them (Debian: apt-get install gcc-multilib)"
-            }
-            DataModel::Lp64 => "install them (Debian: apt-get install libc6-dev)",
+        let remedy = if model == DataModel::Ilp32 {
+            "only --data-model ilp32 needs them (Debian: apt-get install gcc-multilib)"
+        } else {
+            "install them (Debian: apt-get install libc6-dev)"
         };
         Ok(match self.load(SAMPLE_WITH_HEADERS, model)? {
             Ok(()) => Ok("a program with standard headers loads".into()),
@@ -112,7 +111,7 @@ impl Examination {
             .and_then(|mut file| file.write_all(source.as_bytes()).map(|()| file))
             .map_err(|cause| Failure::Output { what: "a temporary file".into(), cause })?;
         let options = Options { data_model: Some(model), ..Options::default() };
-        let loaded = frontend::load(&[sample.path().into()], &options, &Deadline::after(PATIENCE));
+        let loaded = clang::load(&[sample.path().into()], &options, &Deadline::after(PATIENCE));
         Ok(loaded.map(|loaded| self.warnings.extend(loaded.warnings)))
     }
 }

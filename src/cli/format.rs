@@ -2,8 +2,8 @@
 
 use super::session::Session;
 use super::{Failure, output};
-use crate::analysis::{self, Seeds, Settings};
 use crate::report::{self, Conditions, Report, Show, Task};
+use analysis::{Seeds, Settings};
 use std::time::Duration;
 
 #[derive(clap::Args)]

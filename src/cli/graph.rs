@@ -3,10 +3,11 @@
 use super::options::{LimitArguments, ProgramArguments, TargetArguments};
 use super::session::Session;
 use super::{Failure, output};
-use crate::analysis::{self, Settings};
-use crate::frontend::{Error, Options};
-use crate::module::Undefined;
 use crate::report;
+use analysis::Settings;
+use base::Error;
+use clang::Options;
+use module::Undefined;
 use std::time::Duration;
 
 #[derive(clap::Args)]

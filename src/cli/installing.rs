@@ -1,7 +1,7 @@
 //! The one command that installs what is missing on this machine.
 
-use crate::limits::find_program;
 use crate::report::quoted;
+use base::find_program;
 use std::path::Path;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -28,7 +28,6 @@ mod session;
 mod shared_folder;
 mod suite;
 
-use crate::limits;
 use clap::Parser;
 use commands::{Cli, Command};
 use failure::Failure;
@@ -41,10 +40,10 @@ use tracing_subscriber::prelude::*;
 pub fn main() -> ! {
     let cli = Cli::parse();
     start_logs(cli.verbose);
-    limits::survive_overflows();
-    limits::survive_refusals_to_cxx();
-    let worker = limits::spawn_deep(move || {
-        limits::keep_reserve();
+    base::survive_overflows();
+    base::survive_refusals_to_cxx();
+    let worker = base::spawn_deep(move || {
+        base::keep_reserve();
         run(cli.command).unwrap_or_else(Failure::tell)
     });
     let code = match worker.map(std::thread::JoinHandle::join) {

@@ -1,12 +1,12 @@
 //! The options that several commands share.
 
-use crate::analysis::{Engine, EngineChoice, Settings, Summaries};
-use crate::frontend::{DataModel, Options, Selector, Shape, TargetSpec};
-use crate::limits::Fuel;
-use crate::module::{Assumption, TargetKind, Undefined};
 use crate::report::kind_name;
+use analysis::{Engine, EngineChoice, Settings, Summaries};
+use base::Fuel;
+use clang::{DataModel, Options, Selector, Shape, TargetSpec};
 use clap::builder::{ArgPredicate, PossibleValue, PossibleValuesParser};
 use clap::{Args, ValueEnum, ValueHint};
+use module::{Assumption, TargetKind, Undefined};
 use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -272,7 +272,7 @@ impl LimitArguments {
     }
 
     pub fn memory_bytes(&self) -> Option<u64> {
-        self.memory.map(|mebibytes| mebibytes << 20).or_else(crate::limits::default_memory_limit)
+        self.memory.map(|mebibytes| mebibytes << 20).or_else(base::default_memory_limit)
     }
 }
 

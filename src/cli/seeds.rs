@@ -1,11 +1,11 @@
 //! Reads the folders that `--seeds` names: once, or again and again beside a running fuzzer.
 
 use super::{Failure, fuzzers, output};
-use crate::analysis::{BadSeed, Seed, Trouble};
-use crate::frontend::Error;
-use crate::limits::{Budget, Deadline};
-use crate::module::Module;
 use crate::report;
+use analysis::{BadSeed, Seed, Trouble};
+use base::Error;
+use base::{Budget, Deadline};
+use module::Module;
 use std::collections::HashMap;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -154,5 +154,5 @@ impl Warnings {
 }
 
 fn unreadable(path: &Path, cause: std::io::Error) -> Failure {
-    Error::Read { path: path.into(), cause }.into()
+    Error::reading(path, cause).into()
 }

@@ -7,10 +7,10 @@ use super::output;
 use super::progress::Progress;
 use super::seeds::{Reader, Warnings};
 use super::{Failure, dictionary};
-use crate::analysis::{self, Blocker, Event, Obstacle, Settings, Verdict, Witness};
-use crate::frontend::{self, Options};
-use crate::limits::{Budget, Deadline, Fuel, memory_ran_out, resident_bytes, spawn_deep};
 use crate::report::{Outcome, Report, Task};
+use analysis::{Blocker, Event, Obstacle, Settings, Verdict, Witness};
+use base::{Budget, Deadline, Fuel, memory_ran_out, resident_bytes, spawn_deep};
+use clang::Options;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -71,7 +71,7 @@ impl Session {
 
     pub fn load(&self, inputs: &[PathBuf], options: Options) -> Result<Task, Failure> {
         let inputs = inputs.to_vec();
-        let load = move |budget: &Budget| frontend::load(&inputs, &options, budget.deadline());
+        let load = move |budget: &Budget| clang::load(&inputs, &options, budget.deadline());
         let mut task = Task::from(self.supervise("reading the program", Duration::MAX, load)?);
         task.invocation.timeout = self.timeout;
         task.invocation.effort = self.effort;
@@ -106,7 +106,7 @@ impl Session {
         &self,
         activity: &str,
         time: Duration,
-        work: impl FnOnce(&Budget) -> Result<T, frontend::Error> + Send + 'static,
+        work: impl FnOnce(&Budget) -> Result<T, base::Error> + Send + 'static,
     ) -> Result<T, Failure> {
         /// How long work that is out of time has to hand in what it found.
         const GRACE: Duration = Duration::from_millis(200);
@@ -123,7 +123,7 @@ impl Session {
         let mut spent_since = None;
         let result = loop {
             match receiver.recv_timeout(Duration::from_millis(10)) {
-                Ok(Err(frontend::Error::OutOfTime)) => break stopped("the time limit was reached"),
+                Ok(Err(base::Error::OutOfTime)) => break stopped("the time limit was reached"),
                 Ok(result) => break result.map_err(Failure::from),
                 Err(RecvTimeoutError::Disconnected) => {
                     break Err(Failure::Internal(format!("a bug in Farreach, while {activity}")));

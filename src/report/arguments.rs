@@ -1,10 +1,10 @@
 //! The values that a witness passes to the entry, laid out as C has them. Long arrays stay
 //! compressed throughout.
 
-use crate::module::{
+use base::numbers::Cells;
+use module::{
     ArrayForm, Field, Input, InputArray, Module, Parameter, ParameterShape, SourceId, ValueType,
 };
-use crate::term::Cells;
 
 /// No replay can allocate more bytes, so a larger array has only the elements that the run touches.
 const LARGEST_REPLAYED: u64 = 1 << 40;

@@ -2,8 +2,8 @@
 
 use super::findings::description;
 use super::place::Place;
-use crate::analysis::{Blocker, Verdict};
-use crate::module::{Instruction, Module, Point, Step, TargetId};
+use analysis::{Blocker, Verdict};
+use module::{Instruction, Module, Point, Step, TargetId};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]

@@ -4,7 +4,7 @@ use super::blockers::{Blocked, ranked};
 use super::inputs::{Named, Reservations, named_values, test_name};
 use super::notation::counted;
 use super::{Task, exchange::raw};
-use crate::analysis::{Blocker, Verdict, Witness};
+use analysis::{Blocker, Verdict, Witness};
 use serde::Serialize;
 use std::collections::HashSet;
 use std::sync::Arc;

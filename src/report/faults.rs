@@ -1,8 +1,8 @@
 //! Names a memory error for what it is, and says which bytes of which object it concerns.
 
-use crate::analysis::Witness;
-use crate::module::{Module, SiteKind, TargetId, TargetKind, Undefined};
-use crate::run::{Life, Misuse, Usage};
+use analysis::Witness;
+use module::{Module, SiteKind, TargetId, TargetKind, Undefined};
+use run::{Life, Misuse, Usage};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]

@@ -6,9 +6,9 @@ use super::notation::clipped;
 use super::place::Place;
 use super::remedies::FEW_TARGETS;
 use super::{Coverage, Task, fingerprints, kind_name, macros, producer};
-use crate::analysis::Verdict;
-use crate::frontend::Property;
-use crate::module::{Module, SourceFile, Span, Target, TargetId, TargetKind};
+use analysis::Verdict;
+use clang::Property;
+use module::{Module, SourceFile, Span, Target, TargetId, TargetKind};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]
@@ -259,16 +259,16 @@ fn serialise_kind<S: serde::Serializer>(kind: &TargetKind, out: S) -> Result<S::
 
 #[cfg(test)]
 mod tests {
-    use crate::frontend::{self, Options};
-    use crate::limits::Deadline;
     use crate::report::{self, Report, Task};
+    use base::Deadline;
+    use clang::Options;
     use std::time::Duration;
 
     #[test]
     fn a_warning_of_the_front_end_is_in_each_document() {
         let source = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/count_ones.c");
         let deadline = Deadline::after(Duration::from_secs(120));
-        let mut loaded = frontend::load(&[source.into()], &Options::default(), &deadline).unwrap();
+        let mut loaded = clang::load(&[source.into()], &Options::default(), &deadline).unwrap();
         loaded.warnings = vec!["an odd flag".into()];
         let report = Report::new(&Task::from(loaded), &[], None);
         assert_eq!(serde_json::to_value(&report).unwrap()["warnings"][0], "an odd flag");

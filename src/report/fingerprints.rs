@@ -3,7 +3,7 @@
 use super::exchange::paths;
 use super::findings::Finding;
 use super::{kind_name, producer};
-use crate::module::SourceFile;
+use module::SourceFile;
 use std::collections::HashMap;
 use std::path::Path;
 

@@ -6,9 +6,9 @@ use super::people::page::{abridged, aligned};
 use super::place::Place;
 use super::surroundings::{is_scan_status, texts};
 use super::{notation, producer};
-use crate::analysis::Witness;
-use crate::module::{Hazard, Module, ParameterShape, SourceKind, ValueType};
-use crate::term::{Cells, IntType};
+use analysis::Witness;
+use base::numbers::{Cells, IntType};
+use module::{Hazard, Module, ParameterShape, SourceKind, ValueType};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]

@@ -1,7 +1,7 @@
 //! How the user called Farreach, so that a report can say what to call next.
 
 use super::place::Place;
-use crate::limits::Fuel;
+use base::Fuel;
 use std::time::Duration;
 
 #[derive(Clone, Debug, Default)]

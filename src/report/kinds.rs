@@ -1,6 +1,6 @@
 //! The kinds of target: what reports and `--check` call each, and what each means.
 
-use crate::module::{TargetKind, Undefined};
+use module::{TargetKind, Undefined};
 
 pub struct Kind {
     pub name: &'static str,

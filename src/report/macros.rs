@@ -1,6 +1,6 @@
 //! Code in a macro's body stands at the macro's name. A reader knows it by the whole use.
 
-use crate::module::{SourceFile, Span};
+use module::{SourceFile, Span};
 
 /// A use with longer arguments is left as it is.
 const LONGEST_USE: usize = 2000;

@@ -1,10 +1,10 @@
 //! The objects that the pointers within a witness's arguments lead to, each named by its way from a parameter.
 
 use super::arguments::{Column, Table};
-use crate::analysis::Witness;
-use crate::module::{ArrayForm, InputArray, Module, SiteKind};
-use crate::run::Given;
-use crate::term::Cells;
+use analysis::Witness;
+use base::numbers::Cells;
+use module::{ArrayForm, InputArray, Module, SiteKind};
+use run::Given;
 use std::collections::BTreeMap;
 
 #[derive(Default)]

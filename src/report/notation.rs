@@ -1,7 +1,8 @@
 //! How values are spelt for a reader: numbers, string literals, and runs such as `{1 × 10}`.
 
-use crate::module::{Float, ValueType};
-use crate::term::{Block, Cells};
+use base::numbers::Float;
+use base::numbers::{Block, Cells};
+use module::ValueType;
 
 /// Past about so many numbers or characters, the rest of a sequence is only counted.
 const MOST_NUMBERS: usize = 48;
@@ -144,7 +145,7 @@ fn parts<T: Copy + PartialEq>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::term::IntType;
+    use base::numbers::IntType;
 
     #[test]
     fn runs_and_cycles_are_counted() {

@@ -1,6 +1,7 @@
 //! A span as a user names it, and the source line that it stands in.
 
-use crate::module::{Module, SourceFile, Span};
+use base::text::decoded;
+use module::{Module, SourceFile, Span};
 use serde::Serialize;
 
 #[derive(Clone, Debug, Serialize)]
@@ -57,13 +58,5 @@ impl Place {
 impl std::fmt::Display for Place {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(out, "{}:{}:{}", self.file, self.line, self.column)
-    }
-}
-
-/// Source text without its byte-order mark; Latin-1 where it is not UTF-8.
-pub fn decoded(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.trim_start_matches('\u{FEFF}').into(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
     }
 }

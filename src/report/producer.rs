@@ -1,7 +1,7 @@
 //! What exchange formats record about the tool and the task.
 
 use super::Task;
-use crate::module::{Target, TargetKind};
+use module::{Target, TargetKind};
 use sha2::{Digest, Sha256};
 
 pub const NAME: &str = "Farreach";

@@ -4,8 +4,8 @@ use super::exchange::seeds::takes_seeds;
 use super::invocation::quoted;
 use super::place::Place;
 use super::{Task, kind_name};
-use crate::analysis::Obstacle;
-use crate::module::{Construct, Mention, Target, TargetKind};
+use analysis::Obstacle;
+use module::{Construct, Mention, Target, TargetKind};
 use serde::Serialize;
 
 /// With more targets, a report groups them, and a remedy narrows the question to some.

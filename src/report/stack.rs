@@ -2,8 +2,8 @@
 
 use super::notation::grouped;
 use super::place::Place;
-use crate::analysis::Witness;
-use crate::module::{CallGraph, Module, Point, TargetId, TargetKind, Undefined};
+use analysis::Witness;
+use module::{CallGraph, Module, Point, TargetId, TargetKind, Undefined};
 use serde::Serialize;
 use std::cell::OnceCell;
 

@@ -2,9 +2,9 @@
 
 use super::arguments::bytes;
 use super::notation;
-use crate::analysis::Witness;
-use crate::module::{Module, SourceId, SourceKind, StubBehaviour, ValueType};
-use crate::term::{Cells, IntType};
+use analysis::Witness;
+use base::numbers::{Cells, IntType};
+use module::{Module, SourceId, SourceKind, StubBehaviour, ValueType};
 use std::borrow::Cow;
 
 /// The behaviour of the function that the source is a result of.

@@ -1,9 +1,9 @@
 //! A loaded program, in the form that the engines and the reports share.
 
 use super::Invocation;
-use crate::frontend::outline::Outline;
-use crate::frontend::{DataModel, Loaded, NativeBuild, Options, Property};
-use crate::module::Module;
+use clang::outline::Outline;
+use clang::{DataModel, Loaded, NativeBuild, Options, Property};
+use module::Module;
 use std::path::PathBuf;
 use std::sync::Arc;
 

@@ -3,9 +3,9 @@
 use super::macros;
 use super::notation::{clipped, counted, grouped};
 use super::place::Place;
-use crate::analysis::Witness;
-use crate::module::{Function, FunctionId, Instruction, Module, NodeId, Point, Step, TargetId};
-use crate::run::{Passage, Visit};
+use analysis::Witness;
+use module::{Function, FunctionId, Instruction, Module, NodeId, Point, Step, TargetId};
+use run::{Passage, Visit};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 

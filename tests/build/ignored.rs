@@ -16,7 +16,7 @@ fn no_flag_and_no_pragma_hides_what_clang_ignores() {
     for start in [ATTRIBUTE, PRAGMA] {
         for (flags, before) in [("", ""), ("-w -Wno-attributes -Wno-all", ""), ("", silence)] {
             let project = Project::of(&format!("{before}{start}{PROGRAM}"), &format!("cc {flags}"));
-            project.check("-p build --timeout 2").is_unknown_for("scalar_storage_order");
+            project.check("-p build --effort 2").is_unknown_for("scalar_storage_order");
         }
     }
 }

@@ -81,8 +81,8 @@ fn flags_that_are_not_modelled_are_named_and_stop_proofs() {
         "-march=no-such-processor",
     ] {
         let project = Project::of(&reaching_if("0"), &format!("cc {flag}"));
-        project.check("-p build --timeout 2").says(flag).is_unknown_for(flag);
-        project.check(&format!("a.c --timeout 2 -- {flag}")).says(flag).is_unknown_for(flag);
+        project.check("-p build --effort 2").says(flag).is_unknown_for(flag);
+        project.check(&format!("a.c --effort 2 -- {flag}")).says(flag).is_unknown_for(flag);
     }
 }
 
@@ -95,6 +95,6 @@ fn a_parallel_region_is_not_taken_for_one_thread() {
             n++;
             if (n == 2) reach_error();
         }";
-    Project::of(source, "cc -fopenmp").check("-p build --timeout 2").is("unknown");
+    Project::of(source, "cc -fopenmp").check("-p build --effort 2").is("unknown");
     Project::of(source, "cc").check_all().is("unreachable");
 }

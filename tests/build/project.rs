@@ -91,7 +91,11 @@ impl Project {
     pub fn check(&self, arguments: &str) -> Run {
         let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
         farreach.current_dir(&self.folder).env("FARREACH_CLANG", &self.clang);
-        farreach.args(["check", "--format", "json"]).args(shlex::split(arguments).unwrap());
+        farreach.args(["check", "--format", "json"]);
+        if !arguments.contains("--effort") {
+            farreach.args(["--effort", "60"]);
+        }
+        farreach.args(shlex::split(arguments).unwrap());
         let done = farreach.output().unwrap();
         Run {
             arguments: format!("{arguments} {}", self.read("build/compile_commands.json")),

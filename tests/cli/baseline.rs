@@ -92,7 +92,7 @@ fn a_baseline_of_a_hundred_thousand_targets_is_read_whole() {
     let others = format!("{other},").repeat(100_000);
     assert!(others.len() > 64 << 20);
     folder.write("known.json", format!("{{\"format\": 1, \"targets\": [{others}{known}]}}"));
-    folder.farreach("check program.c --baseline known.json --timeout 600", 0);
+    folder.farreach("check program.c --baseline known.json --effort 600", 0);
 }
 
 #[test]

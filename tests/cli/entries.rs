@@ -64,7 +64,7 @@ fn a_proof_of_an_assertion_assumes_nothing_of_the_inner_pointers() {
         "struct pair { int *a; long *unrelated; char *b; };
          void f(struct pair *p) { *p->a = 1; *p->b = 0; if (*p->a == 0) reach_error(); }",
     );
-    folder.farreach("check program.c --timeout 1", 5);
+    folder.farreach("check program.c --effort 1", 5);
 }
 
 #[track_caller]
@@ -72,7 +72,7 @@ fn assert_bounds(code: i32, options: &str, source: &str) -> String {
     // An unknown takes all of its time.
     let seconds = if code == 5 { 1 } else { 10 };
     Folder::with(source)
-        .json(&format!("check program.c --check bounds --timeout {seconds} {options}"), code)
+        .json(&format!("check program.c --check bounds --effort {seconds} {options}"), code)
         .to_string()
 }
 

@@ -48,7 +48,7 @@ fn a_barrier_lets_a_handler_in() {
         r#"int ready; void handler(void) { ready = 1; }
            int main(void) { while (!ready) __asm__ volatile("" ::: "memory"); reach_error(); }"#,
     );
-    folder.farreach("check program.c --timeout 1", 5);
+    folder.farreach("check program.c --effort 1", 5);
     folder.farreach("check program.c --interrupt handler", 10);
 }
 
@@ -59,7 +59,7 @@ fn assembly_writes_its_outputs_and_nothing_else() {
            if (kept != 1) reach_error();
            if (low) reach_error(); }"#,
     );
-    let report = folder.json("check program.c --timeout 5", 5);
+    let report = folder.json("check program.c --effort 5", 5);
     assert_eq!(report["targets"][0]["verdict"], "unreachable");
     assert_eq!(report["targets"][1]["verdict"], "unknown");
 }

@@ -39,7 +39,7 @@ fn a_dictionary_gives_its_words_and_a_bad_one_is_refused() {
 
 #[test]
 fn what_stays_open_is_listed_by_what_lies_behind_it() {
-    let report = guarded("return 1").json("cover program.c --engine mutation --timeout 1", 0);
+    let report = guarded("return 1").json("cover program.c --engine mutation --effort 1", 0);
     let blockers = report["coverage"]["blockers"].as_array().unwrap();
     assert_eq!(
         (blockers.len(), &blockers[0]["line"], &blockers[0]["behind"]),

@@ -13,7 +13,7 @@ fn report(options: &str, body: &str, code: i32) -> Value {
     ));
     folder.write("safety.prp", SAFETY);
     folder.write("cleanup.prp", CLEANUP);
-    folder.json(&format!("check program.c --timeout 10 {options}"), code)
+    folder.json(&format!("check program.c --effort 10 {options}"), code)
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use crate::folder::Folder;
 /// The remedy of the first target, which is unknown for another reason than time.
 #[track_caller]
 fn remedy(folder: &Folder, options: &str) -> String {
-    let report = folder.json(&format!("check program.c --timeout 2 {options}"), 5);
+    let report = folder.json(&format!("check program.c --effort 2 {options}"), 5);
     let target = &report["targets"][0];
     let text = format!("{} {} {}", target["reason"], target["obstacle"], target["remedy"]);
     assert!(!text.contains("time"), "{text}");
@@ -62,7 +62,7 @@ fn one_construct_at_several_places_is_one_cause() {
     let folder = Folder::with(
         "int f(int *cells) {\nreturn cells[1] + cells[2] + cells[3] +\ncells[4] + cells[5] + cells[6]; }",
     );
-    let text = folder.farreach("check program.c --check bounds --timeout 2", 5).output;
+    let text = folder.farreach("check program.c --check bounds --effort 2", 5).output;
     let cause = "  6  not modelled: the length of the array `cells` at line 3, and elsewhere\n";
     assert!(text.contains(cause), "{text}");
 }

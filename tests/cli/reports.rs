@@ -77,7 +77,7 @@ fn an_unknown_names_its_cause() {
     let folder = Folder::with(
         "int main(void) {\n    __asm__(\"cpuid\" : : : \"memory\");\n    reach_error();\n}",
     );
-    let text = folder.farreach("check program.c --timeout 5", 5).output;
+    let text = folder.farreach("check program.c --effort 5", 5).output;
     assert!(text.starts_with("unknown: ") && text.contains("inline assembly"), "{text}");
 }
 
@@ -121,7 +121,7 @@ int main(void) {
 }",
     );
     folder.write("error.prp", "CHECK( init(main()), LTL(G ! call(reach_error())) )");
-    let report = folder.json("check program.c --property error.prp --timeout 60", 10);
+    let report = folder.json("check program.c --property error.prp --effort 60", 10);
     assert_eq!(report["targets"][0]["verdict"], "reachable");
     assert_eq!(report["targets"][1]["reason"], "another target violates the property already");
 }

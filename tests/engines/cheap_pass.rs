@@ -8,7 +8,7 @@ const UNSEEN: &str =
 
 #[track_caller]
 fn assert_no_proof(text: &str, options: &str) {
-    let report = on_text("check", text, &format!("--engine functions --timeout 10 {options}"));
+    let report = on_text("check", text, &format!("--engine functions --effort 10 {options}"));
     assert_ne!(report["verdict"], "unreachable", "{text}\n{report:#}");
 }
 

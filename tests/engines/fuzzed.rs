@@ -62,14 +62,14 @@ fn objections(folder: &Path) -> String {
 
 fn check_facts(folder: &Path) {
     let corpus = folder.join("corpus");
-    let options = format!("--engine sampled-facts --timeout 3600 --seeds {}", corpus.display());
+    let options = format!("--engine sampled-facts --effort 3600 --seeds {}", corpus.display());
     let log = cover_log(&folder.join("harness.c"), &options);
     assert!(log.contains(FACTS_HOLD), "{log}");
 }
 
 /// Gives how many branches are dead, and how many checks are proved.
 fn compare(harness: &str, header: &str, seconds: u32) -> (usize, usize) {
-    let proofs = format!("--engine functions --timeout {seconds}");
+    let proofs = format!("--engine functions --effort {seconds}");
     let work = tempfile::tempdir().expect("a folder");
     let folder = work.path();
     let source = Path::new("harness.c");
@@ -135,6 +135,6 @@ fn stb_image() {
 #[test]
 fn facts_hold_across_jumps_and_faults() {
     let harness = in_project("tests/harnesses/corners.c");
-    let log = cover_log(&harness, "--engine sampled-facts --timeout 3600");
+    let log = cover_log(&harness, "--engine sampled-facts --effort 3600");
     assert!(log.contains(FACTS_HOLD), "{log}");
 }

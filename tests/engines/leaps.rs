@@ -63,7 +63,7 @@ fn an_exact_path_agrees_with_the_native_run() {
         )
         .expect("a file");
         assert_ne!(
-            farreach(folder, "check", &file, "--engine search --timeout 1")["verdict"],
+            farreach(folder, "check", &file, "--engine search --effort 1")["verdict"],
             "reachable",
             "{body}"
         );

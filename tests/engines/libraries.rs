@@ -77,7 +77,7 @@ fn overflows(harness: &str, file: &str, line: u32) {
         work.path(),
         "check",
         &harness,
-        &format!("--check bounds --only {file}:{line} --corpus out --timeout 20"),
+        &format!("--check bounds --only {file}:{line} --corpus out --effort 20"),
     );
     let is_found = |target: &serde_json::Value| {
         target["line"] == line

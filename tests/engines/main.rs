@@ -8,6 +8,7 @@ mod libraries;
 mod near_misses;
 mod programs;
 mod reasons;
+mod repeatable;
 mod reviewed_flowgraphs;
 mod reviewed_provers;
 mod rules;
@@ -19,7 +20,6 @@ mod typestate;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const PRELUDE: &str = "\
 extern void reach_error(void);
@@ -31,17 +31,13 @@ fn in_project(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A check keeps two cores busy, so the tests take turns.
-fn turn() -> MutexGuard<'static, ()> {
-    static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// The JSON that a command prints, run in `folder`.
 fn farreach(folder: &Path, command: &str, file: &Path, options: &str) -> Value {
-    let _turn = turn();
     let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
     farreach.current_dir(folder).arg(command).arg(file).args(["--format", "json"]);
+    if !options.contains("--effort") && command != "graph" {
+        farreach.args(["--effort", "60"]);
+    }
     let output = farreach.args(options.split_whitespace()).output().expect("the binary");
     serde_json::from_slice(&output.stdout).unwrap_or_else(|_| {
         panic!("{}: {}", file.display(), String::from_utf8_lossy(&output.stderr))
@@ -57,7 +53,6 @@ fn on_text(command: &str, text: &str, options: &str) -> Value {
 
 /// What `cover -v` logs.
 fn cover_log(program: &Path, options: &str) -> String {
-    let _turn = turn();
     let mut farreach = Command::new(env!("CARGO_BIN_EXE_farreach"));
     farreach.arg("cover").arg(program).arg("-v").args(options.split_whitespace());
     String::from_utf8_lossy(&farreach.output().expect("the binary").stderr).into_owned()

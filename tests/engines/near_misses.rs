@@ -32,7 +32,7 @@ fn verdict(file: &Path, options: &str) -> String {
 #[test]
 fn each_engine_proves_its_programs() {
     each_case(|file, engine| {
-        let options = format!("--engine {engine} --assume all --timeout 60 -- -DMISS=0");
+        let options = format!("--engine {engine} --assume all --effort 60 -- -DMISS=0");
         Some(verdict(file, &options)).filter(|verdict| verdict != "unreachable")
     });
 }
@@ -44,7 +44,7 @@ fn no_engine_proves_a_near_miss() {
         let seconds = if is_searching { 60.0 } else { 1.5 };
         let verdict = verdict(
             file,
-            &format!("--engine {engine} --assume all --timeout {seconds} -- -DMISS=1"),
+            &format!("--engine {engine} --assume all --effort {seconds} -- -DMISS=1"),
         );
         let is_right = if is_searching { verdict == "reachable" } else { verdict != "unreachable" };
         (!is_right).then_some(verdict)

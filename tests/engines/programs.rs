@@ -29,7 +29,7 @@ fn solves_each(files: impl IntoIterator<Item = PathBuf>) {
         );
         let entry = field("// entry: ").map(|name| format!("--entry {name}")).unwrap_or_default();
         let flags = field("// flags: ").unwrap_or_default();
-        let options = format!("{entry} {flags} --harness harness.c --timeout 60");
+        let options = format!("{entry} {flags} --harness harness.c --effort 60");
         let work = tempfile::tempdir().expect("a folder");
         match farreach(work.path(), "check", &file, &options)["verdict"]
             .as_str()
@@ -112,7 +112,7 @@ fn the_condition_alone_decides_five_of_the_papers_programs() {
 
 #[test]
 fn the_lightweight_rules_do_not_count_inner_iterations() {
-    let options = "--entry nested_counter --engine condition --summaries light --timeout 3";
+    let options = "--entry nested_counter --engine condition --summaries light --effort 3";
     assert_eq!(
         farreach(
             &in_project("tests/programs/paper"),

@@ -41,6 +41,6 @@ fn assumptions_that_contradict_each_other_are_named() {
 #[test]
 fn an_unknown_names_the_loop_and_the_variable() {
     let text = "void f(int n) {\n unsigned hash = 3;\n for (int i = 0; i < n; i++) hash = hash * 69069 + i;\n if (hash == 123456789 && n > 1000000) reach_error();\n}";
-    let said = target(text, "--engine condition --timeout 3");
+    let said = target(text, "--engine condition --effort 3");
     assert!(said.contains("the loop at line 6 has no closed form for hash"), "{said}");
 }

@@ -12,7 +12,7 @@ const HEADERS: &str = "\
 
 /// With the condition alone, which ends by itself.
 fn verdict(text: &str, options: &str) -> String {
-    let options = format!("--engine condition --assume allocation --timeout 60 {options}");
+    let options = format!("--engine condition --assume allocation --effort 60 {options}");
     let report = on_text("check", &format!("{HEADERS}{text}"), &options);
     report["verdict"].as_str().expect("a verdict").to_owned()
 }
@@ -71,7 +71,7 @@ fn the_complaint_of_getopt_may_set_errno() {
     }"#;
     let verdict = |word| {
         let text = format!("{HEADERS}{}", text.replace("HOLE", word));
-        on_text("check", &text, "--engine search --timeout 60")["verdict"].clone()
+        on_text("check", &text, "--engine search --effort 60")["verdict"].clone()
     };
     assert_ne!(verdict("-z"), "unreachable");
     assert_eq!(verdict("-a"), "unreachable");

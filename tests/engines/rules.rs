@@ -163,11 +163,11 @@ fn program(code: &str, guard: &str) -> String {
     )
 }
 
-fn verdict(code: &str, guard: &str, timeout: u32) -> serde_json::Value {
+fn verdict(code: &str, guard: &str, effort: u32) -> serde_json::Value {
     on_text(
         "check",
         &program(code, guard),
-        &format!("--engine condition --assume defined --timeout {timeout}"),
+        &format!("--engine condition --assume defined --effort {effort}"),
     )["verdict"]
         .take()
 }

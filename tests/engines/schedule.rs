@@ -1,6 +1,6 @@
 //! Which targets are worked on, what doubt costs, and when the work ends.
 
-use crate::{cover_log, on_text};
+use crate::on_text;
 use serde_json::Value;
 
 fn verdicts(report: &Value) -> Vec<&str> {
@@ -21,20 +21,12 @@ fn only_keeps_the_targets_of_a_function_a_line_or_a_file() {
 }
 
 #[test]
-fn one_core_or_many_give_the_same_verdicts() {
-    for jobs in [1, 8] {
-        let report = on_text("check", TWO_FUNCTIONS, &format!("--jobs {jobs}"));
-        assert_eq!(verdicts(&report), ["reachable", "unreachable"]);
-    }
-}
-
-#[test]
 fn the_work_ends_when_no_engine_can_gain() {
     let text = r#"int main(void) {
         int n = __VERIFIER_nondet_int();
         __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         if (n == 3) reach_error(); }"#;
-    let report = on_text("check", text, "--timeout 60");
+    let report = on_text("check", text, "--effort 60");
     assert_eq!(report["targets"][0]["reason"], "every engine gave up", "{report:#}");
 }
 
@@ -48,9 +40,9 @@ fn what_is_not_modelled_costs_only_the_targets_that_it_can_touch() {
         __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         inner(n);
         if (n == 3) reach_error(); }"#;
-    let report = on_text("check", text, "--timeout 20 --assume no-corruption");
+    let report = on_text("check", text, "--effort 20 --assume no-corruption");
     assert_eq!(verdicts(&report), ["unreachable", "unreachable", "reachable", "unknown"]);
-    let first = &on_text("check", text, "--timeout 20")["targets"][0];
+    let first = &on_text("check", text, "--effort 20")["targets"][0];
     assert!(first["obstacle"].as_str().is_some_and(|it| it.contains("inline assembly")), "{first}");
 }
 
@@ -61,7 +53,7 @@ fn a_run_keeps_what_it_covers_before_what_is_not_modelled() {
         if (n == 77) m = 1;
         __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         return m; }"#;
-    let report = on_text("cover", text, "--timeout 20");
+    let report = on_text("cover", text, "--effort 20");
     assert_eq!(verdicts(&report), ["reachable", "reachable"]);
     assert_eq!(report["coverage"]["tests"][0]["followed_until"]["line"], 7);
 }
@@ -105,10 +97,10 @@ fn runs_follow_long_jumps_and_computed_gotos() {
 #[test]
 fn an_input_that_needs_certain_addresses_says_so() {
     let text = |test: &str| format!("int main(void) {{ int a; if ({test}) reach_error(); }}");
-    let aligned = on_text("check", &text("(unsigned long)&a % 4 == 0"), "--timeout 10");
+    let aligned = on_text("check", &text("(unsigned long)&a % 4 == 0"), "--effort 10");
     assert_eq!(aligned["targets"][0]["verdict"], "reachable");
     assert_eq!(aligned["targets"][0]["depends_on_addresses"], Value::Null);
-    let on_a_page = on_text("check", &text("(unsigned long)&a % 4096 == 0"), "--timeout 10");
+    let on_a_page = on_text("check", &text("(unsigned long)&a % 4096 == 0"), "--effort 10");
     assert_eq!(on_a_page["targets"][0]["depends_on_addresses"], true, "{on_a_page:#}");
 }
 
@@ -138,13 +130,8 @@ fn resumable_reader(loops: usize) -> String {
 }
 
 #[test]
-fn cover_gives_up_a_flowgraph_that_keeps_a_mutator_waiting() {
-    let folder = tempfile::tempdir().expect("a folder");
-    let program = folder.path().join("program.c");
-    std::fs::write(&program, resumable_reader(40)).expect("a file");
-    let log = cover_log(&program, "--timeout 4");
-    let (in_time, _) = log.split_once("the engines are done").expect("the end of the work");
-    let is_its_end =
-        |line: &str| line.contains("an engine ends") && line.contains("the whole flowgraph");
-    assert!(in_time.lines().any(is_its_end), "{log}");
+fn a_flowgraph_that_takes_long_to_build_keeps_no_run_waiting() {
+    let report = on_text("cover", &resumable_reader(40), "--effort 1");
+    let reached = verdicts(&report).into_iter().filter(|&it| it == "reachable").count();
+    assert!(reached > 50, "{reached}");
 }

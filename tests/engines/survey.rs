@@ -62,7 +62,7 @@ fn a_condition_follows_a_long_jump_and_an_address_through_a_number() {
     for (text, is_safe) in
         [(jump(100), true), (jump(101), false), (address(4), true), (address(8), false)]
     {
-        let verdict = &on_text("check", &text, "--engine condition --timeout 10")["verdict"];
+        let verdict = &on_text("check", &text, "--engine condition --effort 10")["verdict"];
         assert_eq!(verdict == "unreachable", is_safe, "{text}");
     }
 }

@@ -14,7 +14,7 @@ fn compare(program: &Path, options: &str) {
 #[test]
 fn the_tiers_agree_on_real_parsers() {
     for harness in ["json_tokens.c", "c_tokens.c"] {
-        compare(&in_project("tests/harnesses").join(harness), "--timeout 1");
+        compare(&in_project("tests/harnesses").join(harness), "--effort 1");
     }
 }
 
@@ -23,7 +23,7 @@ fn the_tiers_agree_on_jumps_tables_wide_numbers_and_faults() {
     for model in ["lp64", "ilp32"] {
         compare(
             &in_project("tests/harnesses/corners.c"),
-            &format!("--timeout 1 --data-model {model}"),
+            &format!("--effort 1 --data-model {model}"),
         );
     }
 }

@@ -26,7 +26,7 @@ fn under_property(text: &str, engine: &str) -> Value {
     std::fs::write(folder.path().join("a.c"), program).expect("a file");
     let property = "CHECK( init(main()), LTL(G ! call(reach_error())) )";
     std::fs::write(folder.path().join("a.prp"), property).expect("a file");
-    let options = format!("--property a.prp --timeout 3 --engine {engine}");
+    let options = format!("--property a.prp --effort 3 --engine {engine}");
     farreach(folder.path(), "check", Path::new("a.c"), &options)
 }
 

@@ -34,7 +34,7 @@ fn only_the_user_assumes_undefined_behaviour_away() {
         "char *p = \"a\"; *p = n; reach_error();",
     ] {
         let program = in_main(statements);
-        assert_ne!(report(&program, &["--timeout", "1"])["verdict"], "unreachable", "{statements}");
+        assert_ne!(report(&program, &["--effort", "1"])["verdict"], "unreachable", "{statements}");
         assert_eq!(
             report(&program, &["--assume", "defined"])["verdict"],
             "unreachable",
@@ -73,7 +73,7 @@ fn a_memory_error_before_the_target_comes_with_its_input() {
 #[test]
 fn a_property_assumes_no_corruption_and_lets_a_null_access_go_on() {
     let under_property =
-        |statements| report(&in_main(statements), &["--property", "a.prp", "--timeout", "3"]);
+        |statements| report(&in_main(statements), &["--property", "a.prp", "--effort", "3"]);
     assert_eq!(under_property(OVERRUN)["verdict"], "unreachable");
     assert_eq!(under_property("int *p = 0; *p = n; reach_error();")["verdict"], "unknown");
 }

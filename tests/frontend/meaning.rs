@@ -64,7 +64,7 @@ fn what_is_not_modelled_gives_unknown() {
         "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",
         "#include <stdio.h>\nint main() { int n = 0; printf(\"a%n\", &n); if (n) reach_error(); }",
     ] {
-        assert_verdict("unknown", &["--timeout", "0.6"], program);
+        assert_verdict("unknown", &["--effort", "0.6"], program);
     }
 }
 
@@ -88,7 +88,7 @@ fn a_side_effect_in_a_type_is_never_lost() {
             "int calls; int g(void) {{ return ++calls; }}\n{declarations}
              int main() {{ int n = 2; {statements} if (calls == 1) reach_error(); }}"
         );
-        assert_verdict("unknown", &["--timeout", "0.6"], &program);
+        assert_verdict("unknown", &["--effort", "0.6"], &program);
     }
 }
 
@@ -122,7 +122,7 @@ fn a_tag_that_the_ast_omits_is_not_taken_for_an_outer_one() {
         // Without a directive, the file's own text is read.
         for first_line in ["", "#include <stdlib.h>\n"] {
             let folder = Folder::new().with("a.c", format!("{first_line}{program}"));
-            let report = folder.report(&["a.c", "--timeout", "0.6"]);
+            let report = folder.report(&["a.c", "--effort", "0.6"]);
             assert_eq!(report["verdict"], "unknown", "{program}\n{report}");
         }
     }
@@ -161,7 +161,7 @@ fn a_name_that_stands_for_another_symbol_gives_unknown() {
         r#"__asm__(".section .init_array; .dc.a f; .text"); int main() {}"#,
     ] {
         let program = format!("void f(void) {{ reach_error(); }} {program}");
-        assert_verdict("unknown", &["--timeout", "0.6"], &program);
+        assert_verdict("unknown", &["--effort", "0.6"], &program);
     }
 }
 

@@ -39,7 +39,7 @@ fn agrees_with_native(name: &str, asked: Mismatches) {
         assert!(native.status.success() && !native.stdout.is_empty(), "{model}: {native:?}");
         let time = if asked == Mismatches::AreRuledOut { 30 } else { 6 };
         let options = format!(
-            "--timeout {time} --assume all --target call:reach_error --target call:at_end -- -include comparing.h {}",
+            "--effort {time} --assume all --target call:reach_error --target call:at_end -- -include comparing.h {}",
             if model == "ilp32" { flags.join(" ") } else { String::new() }
         );
         let arguments: Vec<_> = [&source, "--data-model", model]

@@ -13,7 +13,7 @@ void reach_error(void); int __VERIFIER_nondet_int(void);
 const UNREACH_CALL: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )";
 
 /// An unknown may take all the time that it is given, and its verdict does not depend on how much that is.
-const BRIEFLY: [&str; 2] = ["--timeout", "1.5"];
+const BRIEFLY: [&str; 2] = ["--effort", "1.5"];
 
 fn report(options: &[&str], program: &str) -> Value {
     let folder =
@@ -216,7 +216,7 @@ fn the_new_checks_pass_what_is_sound() {
 #[test]
 fn a_call_that_may_corrupt_memory_is_a_target_beside_the_bounds() {
     let report = report(
-        &["--check", "bounds", "--timeout", "10"],
+        &["--check", "bounds", "--effort", "10"],
         "int one(void) { return 1; } int cells[4];
         int main(void) { int (*f)(void); int n = __VERIFIER_nondet_int(); if (n) f = one;
         f(); return cells[n & 3]; }",
@@ -231,7 +231,7 @@ fn a_call_that_may_corrupt_memory_is_a_target_beside_the_bounds() {
 #[test]
 fn a_string_copy_that_may_overlap_is_a_target_beside_the_bounds() {
     let report = report(
-        &["--check", "bounds", "--timeout", "10"],
+        &["--check", "bounds", "--effort", "10"],
         "char *strcpy(char *, const char *); int cells[4];
         int main(void) { char text[8] = \"ab\"; int n = __VERIFIER_nondet_int();
         strcpy(text + 4, text); return cells[n & 3]; }",

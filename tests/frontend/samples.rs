@@ -59,7 +59,7 @@ fn fault(file: &Path) -> Option<String> {
     let cause = OPEN.iter().find(|(_, names)| names.split(' ').any(|open| open == name));
     let mut arguments = vec![file.to_str().expect("a path")];
     if cause.is_some() {
-        arguments.extend(["--timeout", "1.5"]);
+        arguments.extend(["--effort", "1.5"]);
     }
     if let Some(entry) = field("// entry: ") {
         arguments.extend(["--entry", entry]);

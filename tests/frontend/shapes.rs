@@ -171,6 +171,6 @@ fn no_proof_keeps_a_parameter_from_what_it_is_compared_with() {
         "int g; void f(int *p) { if (p == &g) reach_error(); }",
         "struct s { int *p; }; void f(struct s *s, int *p) { if (s->p == p) reach_error(); }",
     ] {
-        assert_verdict("unknown", &["--timeout", "0.5"], program);
+        assert_verdict("unknown", &["--effort", "0.5"], program);
     }
 }

@@ -32,8 +32,8 @@ impl Folder {
     pub fn farreach(&self, arguments: &[&str]) -> Command {
         let mut command = self.command(env!("CARGO_BIN_EXE_farreach"));
         command.args(["check", "--format", "json"]);
-        if !arguments.contains(&"--timeout") {
-            command.args(["--timeout", "30"]);
+        if !arguments.contains(&"--effort") {
+            command.args(["--effort", "30"]);
         }
         command.args(arguments);
         command
@@ -72,7 +72,7 @@ pub fn assert_verdict(expected: &str, options: &[&str], program: &str) {
 pub fn assert_unproved(options: &[&str], program: &str) {
     const HEADERS: &str = "#include <stdio.h>\n#include <stdint.h>\n#include <stdlib.h>\n";
     let folder = Folder::new().with("a.c", format!("{HEADERS}{PRELUDE}{program}"));
-    let report = folder.report(&[&["a.c", "--timeout", "1"], options].concat());
+    let report = folder.report(&[&["a.c", "--effort", "1"], options].concat());
     assert_ne!(report["verdict"], "unreachable", "{program}\n{report}");
 }
 

@@ -6,7 +6,7 @@ use crate::support::{Folder, assert_verdict};
 #[track_caller]
 fn assert_unknown(options: &[&str], programs: &[&str]) {
     for program in programs {
-        assert_verdict("unknown", &[&["--timeout", "0.5"], options].concat(), program);
+        assert_verdict("unknown", &[&["--effort", "0.5"], options].concat(), program);
     }
 }
 

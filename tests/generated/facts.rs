@@ -80,7 +80,7 @@ fn facts_hold_in_runs() {
 fn check(grammar: &Grammar, seeds: Range<u64>) -> Result<String, String> {
     let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("facts-{}.c", seeds.start));
     let own = OPTIONS[(seeds.start / BATCH) as usize % OPTIONS.len()];
-    let options = format!("--engine sampled-facts --timeout 3600 {own}");
+    let options = format!("--engine sampled-facts --effort 3600 {own}");
     std::fs::write(&path, module(grammar, seeds)).expect("a file");
     let program = env!("CARGO_BIN_EXE_farreach");
     let mut farreach = Command::new(program);

@@ -6,7 +6,7 @@
 //! third. For a long run:
 //!
 //! ```sh
-//! GENERATED_COUNT=24000 GENERATED_TIMEOUT=0.3 cargo test --release --test generated native_runs -- --nocapture
+//! GENERATED_COUNT=24000 GENERATED_EFFORT=0.3 cargo test --release --test generated native_runs -- --nocapture
 //! ```
 //!
 //! | Variable | Meaning | Default |
@@ -15,7 +15,7 @@
 //! | `GENERATED_COUNT` | How many seeds; about one in seven gives no usable program | 200 |
 //! | `GENERATED_ENGINE` | Such as `search` or `condition/light`; `all` runs each on every program | each in turn |
 //! | `GENERATED_RULE` | The rule of the grammar to start from, such as `circuit` or `facts` | `program` |
-//! | `GENERATED_TIMEOUT` | Seconds for each check | 0.5 |
+//! | `GENERATED_EFFORT` | The effort of each check | 0.5 |
 //! | `GENERATED_JOBS` | Checks at a time | 2 |
 
 mod facts;
@@ -67,7 +67,7 @@ struct Campaign {
     grammar: Grammar,
     overflow: Overflow,
     engine: String,
-    timeout: f64,
+    effort: f64,
     tally: Mutex<BTreeMap<Engine, [usize; 4]>>,
 }
 
@@ -108,7 +108,7 @@ fn run_campaign(overflow: Overflow) {
         grammar: Grammar::read(),
         overflow,
         engine: setting("ENGINE", String::new()),
-        timeout: setting("TIMEOUT", 0.5),
+        effort: setting("EFFORT", 0.5),
         tally: Mutex::default(),
     };
     in_batches(setting("COUNT", 200), BATCH, |seeds| campaign.run(seeds));
@@ -176,8 +176,8 @@ impl Campaign {
             for engine @ (name, summaries) in self.engines(case.seed) {
                 let model = if case.seed.is_multiple_of(4) { "ilp32" } else { "lp64" };
                 let options = format!(
-                    "--engine {name} --summaries {summaries} --data-model {model} --timeout {} --assume {}",
-                    self.timeout,
+                    "--engine {name} --summaries {summaries} --data-model {model} --effort {} --assume {}",
+                    self.effort,
                     self.overflow.assumption()
                 );
                 let trial =

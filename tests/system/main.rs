@@ -5,7 +5,6 @@ mod bad_input;
 mod batch;
 mod clang_faults;
 mod doctor;
-mod layers;
 mod limits;
 mod memory;
 mod output_faults;

@@ -5,7 +5,7 @@
 
 use super::record::{self, Record};
 use crate::cli::{Failure, files, output};
-use crate::frontend::Error;
+use base::Error;
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -32,8 +32,7 @@ impl Journal {
         let mut bytes = Vec::new();
         // A device or a pipe has no length, and reading it might never end.
         if file.metadata().is_ok_and(|found| found.len() > 0) {
-            file.read_to_end(&mut bytes)
-                .map_err(|cause| Error::Read { path: path.into(), cause })?;
+            file.read_to_end(&mut bytes).map_err(|cause| Error::reading(path, cause))?;
         }
         let (records, length) = record::parse(&bytes, path)?;
         let mended = if length < bytes.len() {

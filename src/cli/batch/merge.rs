@@ -3,7 +3,7 @@
 use super::forwarded::Forwarded;
 use super::record::{self, Record};
 use crate::cli::Failure;
-use crate::frontend::Error;
+use base::Error;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -11,8 +11,7 @@ use std::path::PathBuf;
 pub fn merge(files: &[PathBuf]) -> Result<Vec<Record>, Failure> {
     let mut merged = BTreeMap::<String, Record>::new();
     for path in files {
-        let bytes =
-            std::fs::read(path).map_err(|cause| Error::Read { path: path.clone(), cause })?;
+        let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, cause))?;
         let wrong = |cause: &str| Failure::Usage(format!("{}: {cause}", path.display()));
         for record in record::parse(&bytes, path)?.0 {
             let first = merged.values().next();

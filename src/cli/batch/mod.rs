@@ -14,8 +14,7 @@ mod tally;
 mod worker;
 
 use super::{Failure, output};
-use crate::limits::{Deadline, default_memory_limit};
-use crate::{analysis, frontend};
+use base::{Deadline, default_memory_limit};
 use forwarded::Forwarded;
 use indicatif::{ProgressBar, ProgressStyle};
 use journal::Journal;
@@ -95,7 +94,7 @@ fn merge_shards(arguments: &Arguments) -> Result<Tally, Failure> {
 fn check_programs(arguments: &Arguments, signals: &DeferredSignals) -> Result<Tally, Failure> {
     let all = programs::find(&arguments.paths)?;
     // Without its tools every program would get an error as its result, and never be tried again.
-    frontend::find_clang()?;
+    clang::find_clang()?;
     analysis::solver_version(&Deadline::after(Duration::from_secs(60)))?;
     signals.start();
     let batch_size = all.len();

@@ -1,7 +1,7 @@
 //! Finds the programs of a batch.
 
 use crate::cli::Failure;
-use crate::frontend::Error;
+use base::Error;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
@@ -15,7 +15,7 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
         match path.metadata() {
             Ok(found) if found.is_dir() => walk(&path, &mut visited, &mut programs)?,
             Ok(_) => programs.push(path),
-            Err(cause) => return Err(Error::Read { path, cause }.into()),
+            Err(cause) => return Err(Error::reading(&path, cause).into()),
         }
     }
     let mut seen = HashSet::new();
@@ -44,7 +44,7 @@ fn walk(
     visited: &mut HashSet<PathBuf>,
     programs: &mut Vec<PathBuf>,
 ) -> Result<(), Failure> {
-    let unreadable = |cause| Error::Read { path: folder.into(), cause };
+    let unreadable = |cause| Error::reading(folder, cause);
     // A symbolic link may lead back to a folder above.
     if !visited.insert(folder.canonicalize().map_err(unreadable)?) {
         return Ok(());

@@ -5,11 +5,12 @@ mod sanitizers;
 
 use super::Failure;
 use super::session::Session;
-use crate::analysis::{Confirmation, Verdict, Witness};
-use crate::frontend::{Error, Objects};
-use crate::limits::Child;
-use crate::module::TargetKind;
 use crate::report::{self, Evidence, Native, NativeOutcome, Novelty, Report, Task};
+use analysis::{Confirmation, Verdict, Witness};
+use base::Child;
+use base::Error;
+use clang::Objects;
+use module::TargetKind;
 use sanitizers::Sanitizers;
 use std::collections::HashMap;
 use std::os::unix::process::ExitStatusExt;

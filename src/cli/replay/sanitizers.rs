@@ -1,6 +1,6 @@
 //! Which sanitizers see a kind of finding, how they are told to report it, and what of that is shown.
 
-use crate::module::{TargetKind, Undefined};
+use module::{TargetKind, Undefined};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

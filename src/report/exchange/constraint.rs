@@ -1,7 +1,8 @@
 //! A C expression that holds when a call has returned a given value.
 
-use crate::module::{Float, ValueType};
 use crate::report::notation;
+use base::numbers::Float;
+use module::ValueType;
 
 pub fn result_is(ty: ValueType, word: i128) -> String {
     match ty {

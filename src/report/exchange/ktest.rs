@@ -1,10 +1,10 @@
 //! KLEE's `.ktest` files, version 3. KLEE matches objects to its symbolic ones by position.
 
-use crate::analysis::Witness;
-use crate::module::{Module, SourceId, SourceKind, StubBehaviour};
 use crate::report::arguments::{Argument, Table};
 use crate::report::surroundings::own_calls;
 use crate::report::{Task, Unwritable, exchange::raw};
+use analysis::Witness;
+use module::{Module, SourceId, SourceKind, StubBehaviour};
 
 /// The entry's parameters, and then an object for each call that gives input.
 pub fn ktest(task: &Task, witness: &Witness) -> Result<Vec<u8>, Unwritable> {

@@ -3,13 +3,13 @@
 //! The module gives the records of the code that the entry can call. The outline gives those of
 //! the user's other functions, which no test hits.
 
-use crate::analysis::Witness;
-use crate::frontend::outline::Definition;
-use crate::limits::{Budget, Fuel};
-use crate::module::{Module, Point, Span, Step, TargetKind};
 use crate::report::Task;
 use crate::report::exchange::paths::resolved;
-use crate::run::{Machine, Passage};
+use analysis::Witness;
+use base::{Budget, Fuel};
+use clang::outline::Definition;
+use module::{Module, Point, Span, Step, TargetKind};
+use run::{Machine, Passage};
 use rustc_hash::FxHashSet;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -1,12 +1,12 @@
 //! An input as a fuzzer keeps it, and as a shell would pass it.
 
-use crate::analysis::Witness;
-use crate::module::{Module, Parameter};
 use crate::report::arguments::{Argument, bytes};
 use crate::report::inputs::{needs_failure, test_name};
 use crate::report::surroundings::{needs_no_harness, scans_numbers, standard_input};
 use crate::report::{Unwritable, notation};
-use crate::term::Cells;
+use analysis::Witness;
+use base::numbers::Cells;
+use module::{Module, Parameter};
 
 /// No file of bytes is written that is larger.
 pub const LARGEST: u64 = 1 << 30;

@@ -2,11 +2,11 @@
 //! open. In a report of coverage, dead branches are the findings. Code hosts show every result as
 //! an alert, so what is in order is only counted.
 
-use crate::module::{TargetKind, Undefined};
 use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report};
 use crate::report::kinds::{Kind, kind_name};
 use crate::report::place::Place;
 use crate::report::{Show, exchange::paths, people::text, producer};
+use module::{TargetKind, Undefined};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::os::unix::ffi::OsStrExt;

@@ -1,8 +1,8 @@
 //! The question of a run, as an SV-COMP specification. Only calls and overflow have one.
 
-use crate::frontend::TargetSpec;
-use crate::module::{Target, TargetKind, Undefined};
 use crate::report::{Task, Unwritable, producer};
+use clang::TargetSpec;
+use module::{Target, TargetKind, Undefined};
 use std::collections::BTreeSet;
 
 const NO_OVERFLOW: &str = "G ! overflow";

@@ -1,9 +1,9 @@
 //! SV-COMP witnesses, format 2.0: a violation sequence, or the loop invariants of a proof.
 
-use crate::analysis::{Verdict, Witness};
-use crate::module::{Module, Span, Target};
 use crate::report::exchange::test_suite::is_nondet;
 use crate::report::{Task, Unwritable, exchange::constraint, exchange::specification, producer};
+use analysis::{Verdict, Witness};
+use module::{Module, Span, Target};
 use serde_json::{Value, json};
 
 /// Past so many values the sequence leaves the rest open, which the format allows.

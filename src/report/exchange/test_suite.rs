@@ -1,10 +1,11 @@
 //! Test suites in Test-Comp's format, version 1.1.
 
-use crate::analysis::Witness;
-use crate::frontend::Goal;
-use crate::module::{Float, Module, SourceId, SourceKind, TargetId, TargetKind, ValueType};
 use crate::report::surroundings::standard_input;
 use crate::report::{Task, Unwritable, kind_name, notation, producer};
+use analysis::Witness;
+use base::numbers::Float;
+use clang::Goal;
+use module::{Module, SourceId, SourceKind, TargetId, TargetKind, ValueType};
 use quick_xml::escape::escape;
 use std::collections::BTreeSet;
 

@@ -1,12 +1,12 @@
 //! What `condition` prints. Serialised, this is its JSON.
 
-use crate::analysis::{Explanation, LoopSummary, TargetCondition, Timing};
-use crate::module::{Module, SourceFile};
 use crate::report::findings::title;
 use crate::report::people::clauses::conjunction;
 use crate::report::people::page::{Colour, Page, Style, aligned};
 use crate::report::place::Place;
 use crate::report::{Task, producer};
+use analysis::{Explanation, LoopSummary, TargetCondition, Timing};
+use module::{Module, SourceFile};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]

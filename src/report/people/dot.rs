@@ -1,10 +1,10 @@
 //! The flowgraph as Graphviz DOT: a box for each straight run of steps, a frame for each loop.
 
-use crate::flowgraph::{
+use crate::report::printable;
+use paths::flowgraph::{
     Arith, Compare, Expr, Flowgraph, Instruction, LoopId, NodeId, Overflow, Program, Refill, Step,
     VarId,
 };
-use crate::report::printable;
 use std::collections::BTreeMap;
 
 pub fn dot(graph: &Flowgraph) -> String {

@@ -1,10 +1,10 @@
 //! Text that is built line by line. What comes from the program cannot steer the terminal.
 
-use crate::module::SourceFile;
 use crate::report::findings::Outcome;
 use crate::report::notation::clipped;
 use crate::report::place::{Excerpt, Place};
 use crate::report::printable;
+use module::SourceFile;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {

@@ -2,8 +2,8 @@
 //! allocator behind them is the C library's or AddressSanitizer's.
 
 use super::spelling::listed;
-use crate::analysis::Witness;
-use crate::module::{Module, SourceId};
+use analysis::Witness;
+use module::{Module, SourceId};
 
 const ALLOCATORS: &str = r#"int *replay_error_number(void) __asm__("__errno_location");
 extern char __executable_start[], etext[];

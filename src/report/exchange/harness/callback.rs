@@ -1,9 +1,9 @@
 //! The one function that stands for each callback that the entry is given.
 
 use super::spelling::{integer, listed};
-use crate::analysis::Witness;
-use crate::module::{Module, StubBehaviour};
 use crate::report::surroundings::behaviour;
+use analysis::Witness;
+use module::{Module, StubBehaviour};
 
 const CALLBACK: &str = r"
 /* It is called at many types. */

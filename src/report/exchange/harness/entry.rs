@@ -1,12 +1,12 @@
 //! The code that builds the entry's arguments, and calls it.
 
 use super::spelling::{comment, constant, listed, type_name};
-use crate::analysis::Witness;
-use crate::module::{Module, ValueType};
 use crate::report::arguments::{Argument, Column, Table};
 use crate::report::nested::{Nested, Pointee};
 use crate::report::surroundings::standard_input;
-use crate::term::{Cells, IntType};
+use analysis::Witness;
+use base::numbers::{Cells, IntType};
+use module::{Module, ValueType};
 use std::collections::BTreeMap;
 
 const FILL: &str = r"/* Repeats the values over the elements from `first` to before `end`, `stride` bytes apart. */

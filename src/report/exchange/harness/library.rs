@@ -2,8 +2,8 @@
 //! file, the real environment or the network.
 
 use super::spelling::listed;
-use crate::analysis::Witness;
-use crate::module::{Module, SourceKind, StubBehaviour};
+use analysis::Witness;
+use module::{Module, SourceKind, StubBehaviour};
 
 /// `REPLACE` defines a symbol under another name, so that no header's declaration clashes with it.
 const SUPPORT: &str = r#"#define REPLACE(type, name, ...) type replay_##name(__VA_ARGS__) __asm__(#name); type replay_##name(__VA_ARGS__)

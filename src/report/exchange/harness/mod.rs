@@ -10,9 +10,9 @@ mod library;
 mod spelling;
 mod stubs;
 
-use crate::analysis::Witness;
 use crate::report::inputs::{assignments, named_values, needs_device};
 use crate::report::{Task, Unwritable};
+use analysis::Witness;
 use spelling::comment;
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,9 @@
 //! Types, constants and comments in C.
 
-use crate::module::{Float, ValueType};
 use crate::report::notation;
-use crate::term::IntType;
+use base::numbers::Float;
+use base::numbers::IntType;
+use module::ValueType;
 
 /// `None` stands for a pointer.
 pub fn type_name(ty: Option<ValueType>) -> String {

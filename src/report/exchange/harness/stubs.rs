@@ -1,10 +1,10 @@
 //! Definitions of the functions that the program leaves out.
 
 use super::spelling::{declaration, integer, listed};
-use crate::analysis::Witness;
-use crate::module::{Module, SourceId, SourceKind, Stub, StubBehaviour, ValueType};
 use crate::report::surroundings::own_calls;
-use crate::term::IntType;
+use analysis::Witness;
+use base::numbers::IntType;
+use module::{Module, SourceId, SourceKind, Stub, StubBehaviour, ValueType};
 
 const SUPPLY: &str = r"
 /* Fills `bytes` bytes with the next values. The replay ends where they do. */

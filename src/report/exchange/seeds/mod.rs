@@ -2,13 +2,13 @@
 
 mod test_case;
 
-use crate::limits::{Budget, Fuel};
-use crate::module::{Input, Module, ParameterShape, SourceId, Text, ValueType};
 use crate::report::exchange::raw::raw_parameter;
 use crate::report::exchange::test_suite::is_nondet;
-use crate::report::place::decoded;
-use crate::run::Machine;
-use crate::term::Cells;
+use base::numbers::Cells;
+use base::text::decoded;
+use base::{Budget, Fuel};
+use module::{Input, Module, ParameterShape, SourceId, Text, ValueType};
+use run::Machine;
 use std::collections::BTreeMap;
 use test_case::Number;
 

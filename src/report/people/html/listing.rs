@@ -1,12 +1,13 @@
 //! The source files, with what is known of a line beside it.
 
 use super::escaped;
-use crate::module::{FileId, SourceFile};
 use crate::report::findings::{Evidence, Finding, Report};
 use crate::report::people::conditions::Conditions;
 use crate::report::people::page::{Page, Style};
 use crate::report::people::text::{self, Depth};
-use crate::report::place::{Place, decoded};
+use crate::report::place::Place;
+use base::text::decoded;
+use module::{FileId, SourceFile};
 use std::collections::BTreeMap;
 use std::ops::Range;
 

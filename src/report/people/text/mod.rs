@@ -8,13 +8,13 @@ pub mod open;
 
 pub use explaining::{Depth, explanation};
 
-use crate::analysis::Witness;
-use crate::module::Module;
 use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report, title};
 use crate::report::notation::counted;
 use crate::report::people::page::{Colour, Page, Style, abridged};
 use crate::report::place::Place;
 use crate::report::{Show, faults, printable};
+use analysis::Witness;
+use module::Module;
 use std::collections::HashSet;
 
 /// How a proof's reason starts if it names an assumption.

@@ -1,0 +1,303 @@
+//! How each file is built: from a compilation database and the user's flags to [`Command`]s.
+//!
+//! A database is data. Nothing that it names is run, and none of its words reaches Clang unread.
+//! [`database`] gives each file's words, [`compiler`] reads the first of them, and [`flags`] the
+//! rest, by the closed [`lists`]. [`target`] names the machine, and [`platform`] has Clang measure
+//! it. Whatever may change the meaning is obeyed, refused, or kept as a doubt that stops proofs.
+
+mod compiler;
+mod database;
+mod flags;
+mod gcc;
+pub mod harness;
+mod headers;
+mod lists;
+mod paths;
+mod platform;
+mod responses;
+mod target;
+
+pub use flags::{Flags, Folder, Header, Inclusion, Search, UnknownMacros};
+pub use gcc::Version;
+pub use headers::Headers;
+pub use paths::{anchored, folder_of, identity};
+pub use platform::Platform;
+pub use target::{Architecture, HOST_IS_X86, Target, architecture};
+
+use super::Options;
+use super::dialect::{Dialect, Rounding};
+use base::Deadline;
+use base::Error;
+use compiler::Compiler;
+use database::{Database, Entry, Listed};
+use flags::{ConstStrings, MachineFlags};
+use gcc::Gcc;
+use module::{Assumption, Construct};
+use rustc_hash::FxHashSet;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub struct Command {
+    pub file: PathBuf,
+    pub flags: Flags,
+    pub platform: Arc<Platform>,
+    /// The GCC whose macros the file sees in the place of Clang's.
+    pub gcc: Option<Version>,
+}
+
+/// A file of the database that the user has not named.
+pub struct Spare {
+    pub file: PathBuf,
+    pub command: Result<Command, Error>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Default)]
+pub struct Build {
+    /// At least one, and all for one machine.
+    pub commands: Vec<Command>,
+    /// How many of the first commands are for a harness, if the others are its project's.
+    pub harness_files: Option<usize>,
+    /// The database and the response files.
+    pub read: Vec<PathBuf>,
+    pub warnings: Vec<String>,
+}
+
+/// What one entry means, together with the user's flags.
+#[derive(Default, PartialEq)]
+struct Meaning {
+    compiler: Compiler,
+    flags: Flags,
+}
+
+struct Planner<'a> {
+    database: &'a Database,
+    options: &'a Options,
+    deadline: &'a Deadline,
+    /// Each machine is measured once.
+    platforms: Vec<(Compiler, MachineFlags, Arc<Platform>)>,
+    build: Build,
+}
+
+/// One command for each of `sources`. The database's files are added if it lists none of those.
+pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Build, Error> {
+    let path = options.compile_commands.as_deref().map(database::file_in);
+    let database = path.as_deref().map(Database::read).transpose()?.unwrap_or_default();
+    let build = Build { read: path.into_iter().collect(), ..Build::default() };
+    let mut planner =
+        Planner { database: &database, options, deadline, platforms: Vec::new(), build };
+    let mut seen = FxHashSet::default();
+    for file in sources.iter().filter(|file| seen.insert(identity(file))) {
+        match database.find(file) {
+            Some(listed) => planner.add_listed(file, listed)?,
+            None => planner.add_unlisted(file)?,
+        }
+    }
+    if sources.iter().all(|file| database.find(file).is_none()) {
+        if !sources.is_empty() && !database.files.is_empty() {
+            planner.build.harness_files = Some(planner.build.commands.len());
+        }
+        for listed in &database.files {
+            planner.add_listed(&listed.file, listed)?;
+        }
+    }
+    let mut build = planner.build;
+    build.check_machines()?;
+    build.warn_of_doubts();
+    Ok(build)
+}
+
+/// The database's files other than `sources`.
+pub fn spares(
+    sources: &[PathBuf],
+    options: &Options,
+    deadline: &Deadline,
+) -> Result<Vec<Spare>, Error> {
+    let Some(place) = &options.compile_commands else { return Ok(Vec::new()) };
+    let database = &Database::read(&database::file_in(place))?;
+    let named: FxHashSet<_> = sources.iter().map(|file| identity(file)).collect();
+    let mut planner =
+        Planner { database, options, deadline, platforms: Vec::new(), build: Build::default() };
+    let spare = |listed: &Listed| {
+        let added = planner.add_listed(&listed.file, listed);
+        let mut build = std::mem::take(&mut planner.build);
+        build.warn_of_doubts();
+        let command = added.map(|()| build.commands.remove(0));
+        Spare { file: listed.file.clone(), command, warnings: build.warnings }
+    };
+    Ok(database
+        .files
+        .iter()
+        .filter(|listed| !named.contains(&listed.identity))
+        .map(spare)
+        .collect())
+}
+
+impl Command {
+    pub fn has_const_strings(&self) -> bool {
+        match self.flags.const_strings {
+            ConstStrings::Neither => false,
+            ConstStrings::Gcc => self.gcc.is_some(),
+            ConstStrings::Both => true,
+        }
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        Dialect {
+            machine: self.platform.machine,
+            char_signed: self.flags.char_signed.unwrap_or(self.platform.char_signed),
+            signed_wraps: self.flags.signed_wraps,
+            short_enums: self.flags.short_enums.unwrap_or(self.platform.short_enums),
+            has_glibc: self.platform.may_have_glibc,
+            repacks: self.flags.repacks,
+            rounding: self.rounding(),
+            optimises: self.flags.optimises,
+        }
+    }
+
+    fn rounding(&self) -> Rounding {
+        let floats = self.platform.floats;
+        if floats.prefers_x87 && !(floats.has_sse && self.flags.prefers_sse) {
+            Rounding::Excess
+        } else if self.flags.never_fuses {
+            Rounding::Strict
+        } else if floats.has_fused {
+            Rounding::Fused
+        } else {
+            Rounding::Fusable
+        }
+    }
+}
+
+impl Planner<'_> {
+    fn add_listed(&mut self, file: &Path, listed: &Listed) -> Result<(), Error> {
+        let meaning = self.meaning(file, Some(&listed.first))?;
+        let mut others = listed.others.iter();
+        if others.any(|other| self.meaning(file, Some(other)).ok().as_ref() != Some(&meaning)) {
+            self.build.warnings.push(format!(
+                "the database compiles {} in several ways; the verdicts hold for the first",
+                file.display()
+            ));
+        }
+        self.add(file, meaning)
+    }
+
+    /// A file that the database lacks is built as the nearest one is, and sees all project headers.
+    fn add_unlisted(&mut self, file: &Path) -> Result<(), Error> {
+        let nearest = self.database.nearest(file);
+        let mut meaning = self.meaning(file, nearest.map(|listed| &listed.first))?;
+        for listed in &self.database.files {
+            // A file whose flags are wrong is reported if it is read.
+            let other = self.meaning(&listed.file, Some(&listed.first)).unwrap_or_default();
+            let path = folder_of(&listed.file);
+            let own = Folder { search: Search::Quoted, path, is_in_sysroot: false };
+            for folder in other.flags.folders.into_iter().chain([own]) {
+                if !meaning.flags.folders.contains(&folder) {
+                    meaning.flags.folders.push(folder);
+                }
+            }
+        }
+        if self.options.compile_commands.is_some() {
+            let flags = match nearest {
+                Some(listed) => format!("the flags of {}", listed.file.display()),
+                None => "no flags from it".to_owned(),
+            };
+            let warning =
+                format!("the database lacks {}, which is read with {flags}", file.display());
+            self.build.warnings.push(warning);
+        }
+        self.add(file, meaning)
+    }
+
+    fn meaning(&mut self, file: &Path, entry: Option<&Entry>) -> Result<Meaning, Error> {
+        if self.deadline.has_passed() {
+            return Err(Error::OutOfTime);
+        }
+        let wrong = |cause| about(file, Error::Usage(cause));
+        let mut meaning = Meaning::default();
+        if let Some(Entry { folder, words }) = entry {
+            let (compiler, arguments) = Compiler::of(words, folder).map_err(wrong)?;
+            meaning.flags.doubts.clone_from(&compiler.doubts);
+            meaning.compiler = compiler;
+            self.build.read.extend(meaning.flags.add(arguments, folder).map_err(wrong)?);
+        }
+        let here = Path::new("");
+        self.build
+            .read
+            .extend(meaning.flags.add(&self.options.clang_arguments, here).map_err(wrong)?);
+        let folder = entry.map_or(here, |entry| &entry.folder);
+        self.database.undo_precompiling(&mut meaning.flags, folder);
+        Ok(meaning)
+    }
+
+    fn add(&mut self, file: &Path, meaning: Meaning) -> Result<(), Error> {
+        let Meaning { mut compiler, mut flags } = meaning;
+        compiler.follow_links();
+        flags.note_macros_of(compiler.name(), || format!("the compiler `{}`", compiler.name()));
+        let platform =
+            self.platform(compiler, &flags.machine).map_err(|error| about(file, error))?;
+        for flag in &platform.rejected {
+            flags.doubt(Construct::Flag.named(flag));
+        }
+        let gcc = platform.gcc.filter(|_| !self.options.assumptions.has(Assumption::Clang));
+        let gcc = gcc.map(|found| flags.gcc_version.map_or(found, Gcc::Of));
+        flags.unknown_macros.extend(gcc.into_iter().flat_map(Gcc::guessed_macros));
+        let gcc = gcc.map(Gcc::version);
+        self.build.commands.push(Command { file: file.to_owned(), flags, platform, gcc });
+        Ok(())
+    }
+
+    fn platform(
+        &mut self,
+        compiler: Compiler,
+        flags: &MachineFlags,
+    ) -> Result<Arc<Platform>, Error> {
+        for (known_compiler, known_flags, platform) in &self.platforms {
+            if *known_compiler == compiler && known_flags == flags {
+                return Ok(platform.clone());
+            }
+        }
+        let platform =
+            Arc::new(Platform::of(&compiler, flags, self.options.data_model, self.deadline)?);
+        self.platforms.push((compiler, flags.clone(), platform.clone()));
+        Ok(platform)
+    }
+}
+
+impl Build {
+    fn check_machines(&self) -> Result<(), Error> {
+        let Some(first) = self.commands.first() else {
+            return Err(Error::Usage("there is no C file to read; name one".into()));
+        };
+        match self.commands.iter().find(|other| !other.platform.fits(&first.platform)) {
+            None => Ok(()),
+            Some(other) => Err(Error::Usage(format!(
+                "{} is built for {}, and {} for {}; list only the files of one program",
+                first.file.display(),
+                first.platform.name(),
+                other.file.display(),
+                other.platform.name()
+            ))),
+        }
+    }
+
+    /// One warning for each doubt, however many files have it.
+    fn warn_of_doubts(&mut self) {
+        let mut seen = FxHashSet::default();
+        for command in &self.commands {
+            for doubt in command.flags.doubts.iter().filter(|doubt| seen.insert(*doubt)) {
+                self.warnings.push(format!(
+                    "{} is built with {doubt}, which is not modelled and may change its meaning",
+                    command.file.display()
+                ));
+            }
+        }
+    }
+}
+
+fn about(file: &Path, error: Error) -> Error {
+    match error {
+        Error::Usage(cause) => Error::Usage(format!("{}: {cause}", file.display())),
+        other => other,
+    }
+}

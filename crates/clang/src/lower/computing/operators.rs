@@ -1,0 +1,358 @@
+//! Arithmetic and comparisons on numbers and pointers, with the conditions that keep them defined.
+
+use super::values::Value;
+use crate::lower::Lowerer;
+use crate::types::{Lowered, Type, unsupported};
+use base::numbers::IntType;
+use base::numbers::{Float, FloatOp};
+use module::{Arith, Compare, Expr, Overflow, Undefined};
+use module::{Assumption, Emitter};
+use module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
+
+const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
+
+/// So far outside its object, an address is still short of the ends of the address space.
+const PAGE: i128 = 4096;
+
+/// A comparison, and whether its operands change places.
+pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
+    Some(match operator {
+        "==" => (Compare::Equal, false),
+        "!=" => (Compare::NotEqual, false),
+        "<" => (Compare::Less, false),
+        "<=" => (Compare::AtMost, false),
+        ">" => (Compare::Less, true),
+        ">=" => (Compare::AtMost, true),
+        _ => return None,
+    })
+}
+
+impl Lowerer<'_> {
+    pub fn prefix(&mut self, operator: &str, value: Value) -> Lowered<Value> {
+        let number = match (operator, &value.ty) {
+            ("!", _) => return Ok(Value::of(Type::INT, self.truth(value)?.negated())),
+            (_, Type::Record(_)) => return self.composite_prefix(operator, value),
+            ("+" | "__real", _) | ("-", Type::Opaque(..)) => return Ok(value),
+            ("__imag", Type::Int(_) | Type::Float(_)) => Expr::Const(0),
+            ("-", &Type::Int(ty)) => self.checked(Arith::Sub, ty, Expr::Const(0), value.scalar()?),
+            ("-", &Type::Float(float)) => {
+                Expr::float(FloatOp::Negate(float), vec![value.scalar()?])
+            }
+            ("~", &Type::Int(ty)) => Expr::arith(
+                Arith::Sub,
+                ty,
+                if ty.signed { Overflow::Impossible } else { Overflow::Wraps },
+                Expr::Const(-1),
+                value.scalar()?,
+            ),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        Ok(Value::of(value.ty, number))
+    }
+
+    /// Applies an operator whose result has type `ty`, to operands that Clang has converted.
+    pub fn binary(&mut self, operator: &str, a: Value, b: Value, ty: &Type) -> Lowered<Value> {
+        if matches!(a.ty, Type::Record(_)) || matches!(b.ty, Type::Record(_)) {
+            return self.composite_binary(operator, a, b, ty);
+        } else if let Some((relation, swapped)) = comparison(operator) {
+            return Ok(Value::of(
+                Type::INT,
+                if swapped { self.compare(relation, b, a) } else { self.compare(relation, a, b) }?,
+            ));
+        }
+        let number = match (&a.ty, &b.ty) {
+            (Type::Pointer { .. }, Type::Pointer { .. }) => {
+                let size = self.size_of(&a.ty.element()?)?;
+                self.out.require(size.clone().is(Compare::NotEqual, 0), Undefined::Other);
+                let elements = self.distance(a.address()?, b.address()?).exact(Arith::Div, size);
+                return self.convert(Value::of(Type::Int(IntType::I64), elements), ty);
+            }
+            (Type::Pointer { .. }, _) => return self.displace(a, b, operator == "-"),
+            (_, Type::Pointer { .. }) => return self.displace(b, a, false),
+            (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
+            (&Type::Float(float), Type::Float(_)) => {
+                self.out.note_assumption(ROUNDING);
+                self.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
+            }
+            (Type::Opaque(..), _) => return Ok(a),
+            _ => return unsupported(format!("the operator `{operator}` on these types")),
+        };
+        Ok(Value::of(ty.clone(), number))
+    }
+
+    fn compare(&mut self, relation: Compare, a: Value, b: Value) -> Lowered<Expr> {
+        let equality = matches!(relation, Compare::Equal | Compare::NotEqual);
+        let signed =
+            |equal: Expr| if relation == Compare::NotEqual { equal.negated() } else { equal };
+        let as_pointer = |value: &Value| {
+            let is_zero = value.parts == [Expr::Const(0)];
+            if is_zero { Some(Pointer::NULL) } else { value.as_pointer() }
+        };
+        let is_address =
+            |value: &Value| value.ty.is_pointer() || value.as_pointer().is_some() && equality;
+        if let (true, Some(left), Some(right)) =
+            (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
+        {
+            let is_number = |pointer: &Pointer| pointer.object.constant().is_some_and(|it| it < 0);
+            if equality {
+                return Ok(signed(self.same_address(left, right)));
+            } else if !is_number(&left) && !is_number(&right) {
+                return Ok(self.order_of_pointers(relation, left, right));
+            }
+            let (left, right) = (self.address_as_number(a)?, self.address_as_number(b)?);
+            let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+            return Ok(Expr::compare(relation, word, left.scalar()?, right.scalar()?));
+        }
+        Ok(match a.ty {
+            Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),
+            Type::Float(float) => {
+                let op = if equality {
+                    FloatOp::Equal(float)
+                } else if relation == Compare::Less {
+                    FloatOp::Less(float)
+                } else {
+                    FloatOp::AtMost(float)
+                };
+                signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
+            }
+            Type::Opaque(..) => {
+                self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
+            }
+            _ => return unsupported("a comparison of these types"),
+        })
+    }
+
+    /// In a test such as `p + n < p`, an address far outside its object may have wrapped around.
+    fn order_of_pointers(&mut self, relation: Compare, a: Pointer, b: Pointer) -> Expr {
+        let is_narrow = self.options.pointer_bytes() == 4;
+        let is_far = |offset: &Expr| {
+            let is_below = offset.clone().is(Compare::Less, -PAGE);
+            if is_narrow {
+                is_below.or(Expr::Const(PAGE).is(Compare::Less, offset.clone()))
+            } else {
+                is_below
+            }
+        };
+        let may_wrap = is_far(&a.offset).or(is_far(&b.offset));
+        let is_of_one_pointer = a.object == b.object && may_wrap.constant() != Some(0);
+        if !is_of_one_pointer {
+            self.require_near_object(&a);
+            self.require_near_object(&b);
+        }
+        let holds = self.distance(a, b).is(relation, 0);
+        if !is_of_one_pointer || !self.may_addresses_wrap() {
+            return holds;
+        }
+        let result = self.out.variable("tmp", IntType::BOOL);
+        self.out.assign(result, holds);
+        let after = self.out.unusually();
+        let is_near = self.out.when(may_wrap);
+        self.out.unmodelled(vec![result], "an address that may wrap around", false);
+        self.out.enter(is_near);
+        self.out.enter(after);
+        result.into()
+    }
+
+    /// An address that is compared must not have wrapped around.
+    fn require_near_object(&mut self, pointer: &Pointer) {
+        let is_near = pointer.offset.constant().is_some_and(|offset| offset.abs() < PAGE);
+        if is_near || !self.may_addresses_wrap() {
+            return;
+        }
+        let mut is_near = Expr::Const(-PAGE).is(Compare::AtMost, pointer.offset.clone());
+        if self.options.pointer_bytes() == 4 {
+            let size = self.out.variable("size", OFFSET);
+            self.out.memory(MemoryOp::SizeOf(size, pointer.object.clone()));
+            let is_no_object = pointer.object.clone().is(Compare::AtMost, 0);
+            let is_short = pointer.offset.clone().is(Compare::AtMost, Expr::Var(size).plus(PAGE));
+            is_near = is_near.and(is_short.or(is_no_object));
+        }
+        self.out.require(is_near, self.kind_of_far_pointer());
+    }
+
+    fn may_addresses_wrap(&self) -> bool {
+        self.covers_corruption() && !self.assumes(Assumption::NoOverflow) && !self.in_model()
+    }
+
+    /// A pointer far outside its object is a target where bounds are checked, and else an obligation.
+    fn kind_of_far_pointer(&self) -> Undefined {
+        if self.out.checks(Undefined::Bounds) { Undefined::Bounds } else { Undefined::Other }
+    }
+
+    fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
+        let is_null = |pointer: &Pointer| {
+            pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
+        };
+        if is_null(&a) {
+            return self.is_null(b);
+        } else if is_null(&b) {
+            return self.is_null(a);
+        }
+        // With 64 bits, no offset is long enough to come back to the same address.
+        if self.options.pointer_bytes() == 4 {
+            self.require_near_object(&a);
+            self.require_near_object(&b);
+        }
+        if let Some(distance) = constant_distance(&a, &b) {
+            return distance.is(Compare::Equal, 0);
+        }
+        let are_equal = self.out.variable("tmp", IntType::BOOL);
+        self.out.memory(MemoryOp::Equate(are_equal, a, b));
+        are_equal.into()
+    }
+
+    /// The bytes from `b` to `a`.
+    fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
+        constant_distance(&a, &b).unwrap_or_else(|| {
+            // The distance from null is the address, which may then come to code outside.
+            if b.object.constant() == Some(0) {
+                self.out.memory(MemoryOp::Share(a.object.clone()));
+            }
+            let distance = self.out.variable("tmp", OFFSET);
+            self.out.memory(MemoryOp::Distance(distance, a, b));
+            distance.into()
+        })
+    }
+
+    /// `(char *)0 + n` is an old way to make a pointer of a number, which compilers honour.
+    fn displace(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
+        let moved = self.advance(pointer, index, backwards)?;
+        match moved.address()? {
+            Pointer { object: Expr::Const(0), offset } => {
+                self.convert(Value::of(Type::Int(IntType::I64), offset), &moved.ty)
+            }
+            _ => Ok(moved),
+        }
+    }
+
+    /// A pointer that is kept must not leave the address space, since no later offset would be exact.
+    pub fn advance(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
+        self.move_pointer(pointer, index, backwards, self.kind_of_far_pointer())
+    }
+
+    /// Where the element is `accessed` at once, an index that goes too far is just an invalid access.
+    pub fn element_at(&mut self, pointer: Value, index: Value, accessed: bool) -> Lowered<Value> {
+        if accessed && !pointer.ty.element()?.is_aggregate() {
+            return self.move_pointer(pointer, index, false, Undefined::Bounds);
+        }
+        self.advance(pointer, index, false)
+    }
+
+    fn move_pointer(
+        &mut self,
+        pointer: Value,
+        mut index: Value,
+        backwards: bool,
+        too_far: Undefined,
+    ) -> Lowered<Value> {
+        let size = self.size_of(&pointer.ty.element()?)?;
+        if self.may_step_back(&index) {
+            index = self.convert(index, &Type::Int(IntType::I64))?;
+        }
+        if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
+            index = self.simple(index);
+            let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
+            let not_below = if ty.signed {
+                Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
+            } else {
+                Expr::Const(1)
+            };
+            self.out.require(
+                not_below.and(Expr::compare(
+                    Compare::AtMost,
+                    ty,
+                    index.scalar()?,
+                    Expr::Const(far),
+                )),
+                too_far,
+            );
+        }
+        let Pointer { object, offset } = pointer.address()?;
+        let offset = offset.exact(
+            if backwards { Arith::Sub } else { Arith::Add },
+            index.scalar()?.exact(Arith::Mul, size),
+        );
+        Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
+    }
+
+    /// Whether an index is a difference of sizes. Where that wraps below zero, the machine steps back.
+    fn may_step_back(&self, index: &Value) -> bool {
+        let is_difference = matches!(index.parts[..], [Expr::Arith(Arith::Sub, ty, ..)] if ty == IntType::unsigned(64));
+        is_difference && !self.out.checks(Undefined::Bounds) && !self.assumes(Assumption::Defined)
+    }
+
+    fn integer(&mut self, operator: &str, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
+        let (x, y) = (a.scalar()?, b.scalar()?);
+        let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
+        let number = match operator {
+            "-" if let (Some(left), Some(right)) = (a.as_pointer(), b.as_pointer()) => {
+                self.distance(left, right).cast(ty)
+            }
+            "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),
+            "-" => self.checked(Arith::Sub, ty, x.clone(), y.clone()),
+            "*" => self.checked(Arith::Mul, ty, x.clone(), y.clone()),
+            "&" => exact(Arith::And),
+            "|" => exact(Arith::Or),
+            "^" => exact(Arith::Xor),
+            "/" | "%" => return self.divide(operator == "%", ty, a, b),
+            "<<" | ">>" => return self.shift(operator == "<<", ty, a, b),
+            _ => return unsupported(format!("the operator `{operator}`")),
+        };
+        let step = IntType::signed(8 * self.options.pointer_bytes() as u8);
+        let origin = match (operator, a.origin, b.origin) {
+            ("+", Some(origin), None) => Some(origin.plus(y.cast(step))),
+            ("+", None, Some(origin)) => Some(origin.plus(x.cast(step))),
+            ("-", Some(origin), None) => {
+                Some(origin.plus(Expr::Const(0).exact(Arith::Sub, y.cast(step))))
+            }
+            _ => None,
+        };
+        Ok(Value { origin, ..Value::of(a.ty, number) })
+    }
+
+    fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
+        if !ty.signed
+            && self.out.checks(Undefined::Wrap)
+            && !self.in_model()
+            && !self.initialising
+            && !self.is_atomic_update
+        {
+            let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
+            self.out.flag_if(
+                Expr::arith(op, ty, Overflow::Tested, a.clone(), b.clone()),
+                Undefined::Wrap,
+            );
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        } else if !ty.signed
+            || (self.dialect().signed_wraps || self.is_atomic_update) && op != Arith::Div
+        {
+            return Expr::arith(op, ty, Overflow::Wraps, a, b);
+        }
+        let result = Expr::arith(op, ty, Overflow::Undefined, a, b);
+        if !self.out.checks(Undefined::Overflow)
+            || !matches!(result, Expr::Arith(_, _, Overflow::Undefined, _))
+        {
+            return result;
+        }
+        // It is computed at its own place, which is the target's.
+        self.out.check_target(Undefined::Overflow);
+        self.out.held(result, ty)
+    }
+}
+
+/// Where both pointers are sure to lead into one object, or are both made of null.
+fn constant_distance(a: &Pointer, b: &Pointer) -> Option<Expr> {
+    let object = a.object.constant().filter(|&object| object >= 0)?;
+    (b.object.constant() == Some(object))
+        .then(|| a.offset.clone().exact(Arith::Sub, b.offset.clone()))
+}
+
+fn float_operation(operator: &str, float: Float) -> Lowered<FloatOp> {
+    Ok(match operator {
+        "+" => FloatOp::Add(float),
+        "-" => FloatOp::Sub(float),
+        "*" => FloatOp::Mul(float),
+        "/" => FloatOp::Div(float),
+        _ => return unsupported(format!("the operator `{operator}` on floating point")),
+    })
+}

@@ -1,0 +1,136 @@
+//! What to load, and what to look for in it.
+
+use module::{Assumptions, Undefined};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    pub entry: Option<String>,
+    /// With none, and no checks: each failing assertion and each call of an error function.
+    pub targets: Vec<TargetSpec>,
+    pub checks: Vec<Undefined>,
+    /// Keeps those default targets beside the others.
+    pub checks_assertions: bool,
+    /// Makes each side of each branch a target instead.
+    pub cover: bool,
+    /// With any, only the targets that one of them selects are kept.
+    pub only: Vec<super::Selector>,
+    pub property: Option<PathBuf>,
+    /// LP64 unless this, a task definition or the build says otherwise.
+    pub data_model: Option<DataModel>,
+    pub assumptions: Assumptions,
+    /// Takes back the assumption that allocation succeeds, whoever made it.
+    pub malloc_may_fail: bool,
+    pub criteria: Criteria,
+    pub shapes: Vec<super::Shape>,
+    /// The functions that may run before any access to a volatile object.
+    pub interrupts: Vec<String>,
+    /// A `compile_commands.json`, or its folder.
+    pub compile_commands: Option<PathBuf>,
+    pub clang_arguments: Vec<String>,
+    /// The folders of the compiler's and the system's headers. Loading fills it.
+    pub system_folders: Vec<PathBuf>,
+}
+
+/// What counts as a finding, where a property has its own definition of that.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Criteria {
+    /// Whether the targets are one question, which an input for any of them answers.
+    pub is_one_question: bool,
+    /// Whether an access may leave its array member, as long as it stays within the object.
+    pub ignores_member_bounds: bool,
+    /// Whether a left shift that overflows counts as a signed overflow.
+    pub shifts_overflow: bool,
+    pub leak: Leak,
+}
+
+/// Which blocks count as leaks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Leak {
+    /// Those that no pointer leads to when the program exits.
+    #[default]
+    LostAtExit,
+    /// The same, and also when it aborts.
+    LostAtAnyEnd,
+    /// Those that are not freed at any end.
+    Unfreed,
+}
+
+/// The widths of `long` and of pointers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DataModel {
+    /// 64 bits.
+    #[default]
+    Lp64,
+    /// 32 bits.
+    Ilp32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum TargetSpec {
+    Line { file: String, line: u32 },
+    Call(String),
+    Label(String),
+}
+
+impl Options {
+    /// Whether nothing says what the targets are.
+    pub fn names_no_target(&self) -> bool {
+        self.targets.is_empty() && self.checks.is_empty() && !self.cover && !self.checks_assertions
+    }
+
+    pub fn asks_for_assertions(&self) -> bool {
+        self.checks_assertions || self.names_no_target()
+    }
+
+    pub fn pointer_bytes(&self) -> u64 {
+        self.data_model.unwrap_or_default().pointer_bytes()
+    }
+
+    /// Whether a file, named as in the AST, is a header of the compiler or of the system.
+    pub fn is_system_header(&self, file: &str) -> bool {
+        self.system_folders.iter().any(|folder| Path::new(file).starts_with(folder))
+    }
+}
+
+impl DataModel {
+    pub(super) fn pointer_bytes(self) -> u64 {
+        match self {
+            Self::Lp64 => 8,
+            Self::Ilp32 => 4,
+        }
+    }
+}
+
+impl FromStr for DataModel {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text.trim().to_ascii_lowercase().as_str() {
+            "lp64" => Ok(Self::Lp64),
+            "ilp32" => Ok(Self::Ilp32),
+            _ => Err(format!("unknown data model `{text}`; use lp64 or ilp32")),
+        }
+    }
+}
+
+impl FromStr for TargetSpec {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let is_name = |name: &str| name.starts_with(|first: char| !first.is_ascii_digit());
+        let spec = match text.rsplit_once(':') {
+            Some(("call", name)) if is_name(name) => Some(Self::Call(name.into())),
+            Some(("label", name)) if is_name(name) => Some(Self::Label(name.into())),
+            Some((file, line)) if !file.is_empty() => line
+                .parse()
+                .ok()
+                .filter(|&line| line > 0)
+                .map(|line| Self::Line { file: file.into(), line }),
+            _ => None,
+        };
+        spec.ok_or_else(|| {
+            format!("`{text}` is no target; write FILE:LINE, call:NAME or label:NAME")
+        })
+    }
+}

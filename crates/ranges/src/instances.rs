@@ -1,0 +1,466 @@
+//! The fixpoint over functions.
+//!
+//! An instance is a function with a state for its entry and one for its exit. A *shared* instance
+//! serves all calls, and its states only grow. A *copy* serves one call of another instance, and is
+//! walked anew whenever that call's state differs. An instance is walked again when something that it
+//! has used changes: its entry, a callee's exit or effects, or a place in the heap.
+
+use super::cases::Case;
+use super::facts::Facts;
+use super::heap::{Heap, InstanceId};
+use super::homes::{Life, Set};
+use super::inclusion::{blunted, enclosing, includes};
+use super::join::{Slots, join};
+use super::record::{Record, Recorder};
+use super::state::State;
+use super::walk::{Plan, Walker};
+use super::{Failure, Scope};
+use base::Budget;
+use module::{
+    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, SiteSet,
+};
+use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+/// A function is copied if it has at most so many nodes; more, if it returns what it may allocate.
+const SMALL: usize = 70;
+const SMALL_ALLOCATOR: usize = 260;
+const DEEPEST_COPY: usize = 6;
+/// All copies together have at most so many times the module's nodes, beside a few.
+const COPIED_SHARE: usize = 4;
+const COPIED_ANYWAY: usize = 20_000;
+
+pub struct Analysis<'a> {
+    pub module: &'a Module,
+    pub scope: Scope,
+    pub is_strict: bool,
+    pub heap: Heap<'a>,
+    pub facts: Facts,
+    pub instances: Vec<Instance>,
+    pub budget: &'a Budget,
+    /// Set once, after which no walk goes on.
+    pub failure: Option<Failure>,
+    /// Present only for the checker of facts.
+    pub recorder: Option<Recorder>,
+    /// For each function, whether a thread that code outside has started may run it.
+    pub may_be_in_thread: Vec<bool>,
+    calls: CallGraph,
+    plans: Vec<Option<Rc<Plan>>>,
+    shared: Vec<Option<InstanceId>>,
+    copies: FxHashMap<(InstanceId, NodeId, FunctionId), Option<InstanceId>>,
+    cases: FxHashMap<Case, InstanceId>,
+    homes: FxHashMap<(InstanceId, usize), usize>,
+    is_worth_copying: Vec<bool>,
+    /// For each function, whether an execution calls it at most once.
+    runs_once: Vec<bool>,
+    /// How many nodes may still be copied.
+    allowance: usize,
+    /// The shared instances that are to be walked again.
+    pending: BTreeSet<InstanceId>,
+    walks: usize,
+}
+
+#[derive(Default)]
+pub struct Instance {
+    pub function: FunctionId,
+    /// For a copy, the instance that calls it.
+    parent: Option<InstanceId>,
+    runs_once: bool,
+    entry: Summary,
+    pub exit: Summary,
+    pub effects: Effects,
+    callers: SiteSet,
+    is_stale: bool,
+    is_active: bool,
+}
+
+#[derive(Default)]
+pub struct Summary {
+    pub state: Option<Rc<State>>,
+    changes: usize,
+}
+
+/// What a call may do, with all that it calls.
+#[derive(Clone, Default, PartialEq)]
+pub struct Effects {
+    /// Places.
+    pub writes: SiteSet,
+    pub frees: Set,
+    /// Homes.
+    pub allocates: SiteSet,
+    /// Whether a `longjmp` may come back into it, from calls that had made objects.
+    pub lands: bool,
+    /// Whether it may wait, as a thread, for the rest of the program.
+    pub waits: bool,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn new(
+        module: &'a Module,
+        scope: Scope,
+        manner: super::Manner,
+        budget: &'a Budget,
+    ) -> Self {
+        let calls = CallGraph::of(module);
+        Self {
+            module,
+            scope,
+            heap: Heap::new(module, scope != Scope::Alone),
+            is_strict: manner.is_strict,
+            facts: Facts::new(module, scope),
+            instances: Vec::new(),
+            budget,
+            failure: None,
+            recorder: None,
+            may_be_in_thread: running_in_threads(module, &calls),
+            plans: vec![None; module.functions.len()],
+            shared: vec![None; module.functions.len()],
+            copies: FxHashMap::default(),
+            cases: FxHashMap::default(),
+            homes: FxHashMap::default(),
+            is_worth_copying: worth_copying(module, &calls),
+            runs_once: running_once(module, &calls, scope),
+            allowance: if manner.may_copy {
+                COPIED_SHARE * module.node_count() + COPIED_ANYWAY
+            } else {
+                0
+            },
+            pending: BTreeSet::new(),
+            walks: 0,
+            calls,
+        }
+    }
+
+    pub fn solve(mut self) -> Result<Facts, Failure> {
+        self.find_fixpoint()?;
+        Ok(self.facts)
+    }
+
+    pub fn solve_recorded(mut self) -> Result<Record<'a>, Failure> {
+        self.recorder = Some(Recorder::new(self.module));
+        self.find_fixpoint()?;
+        let recorder = self.recorder.unwrap_or_default();
+        Ok(recorder.finish(self.module, self.facts, self.heap.homes, self.shared))
+    }
+
+    fn find_fixpoint(&mut self) -> Result<(), Failure> {
+        if self.scope == Scope::Alone {
+            self.walk_each_alone();
+        } else {
+            let start = self.shared_instance(Module::START);
+            self.enter(start, &State::default());
+            self.settle();
+        }
+        tracing::debug!(instances = self.instances.len(), self.walks, places = self.heap.places());
+        self.failure.take().map_or(Ok(()), Err)?;
+        if self.scope == Scope::Whole {
+            self.facts.take_places(&mut self.heap);
+        }
+        Ok(())
+    }
+
+    fn walk_each_alone(&mut self) {
+        let module = self.module;
+        for function in module.function_ids() {
+            let id = self.shared_instance(function);
+            self.instances[id].entry.state = Some(Rc::new(State::any()));
+            self.walk(id);
+            self.plans[function.index()] = None;
+        }
+        let called = module.sites.iter().filter_map(|site| site.call_target);
+        let may_escape = module
+            .functions
+            .iter()
+            .flat_map(|function| &function.nodes)
+            .any(|node| node.step.is_escape())
+            || self.heap.homes.traits(Set::ALL).has_unmodelled;
+        let unlowered = if may_escape { &module.unlowered_targets[..] } else { &[] };
+        for target in called.chain(unlowered.iter().copied()) {
+            self.facts.reached[target.index()] = true;
+        }
+    }
+
+    /// Sweeps over the stale instances in the order of their first calls, until there is none.
+    fn settle(&mut self) {
+        let mut next = 0;
+        while self.failure.is_none() {
+            self.notice_changes();
+            let Some(&id) = self.pending.range(next..).next().or(self.pending.first()) else {
+                return;
+            };
+            self.walk(id);
+            next = id + 1;
+        }
+    }
+
+    fn notice_changes(&mut self) {
+        for id in std::mem::take(&mut self.heap.stale).iter() {
+            self.mark_stale(id);
+        }
+    }
+
+    fn mark_stale(&mut self, mut id: InstanceId) {
+        self.instances[id].is_stale = true;
+        while let Some(parent) = self.instances[id].parent {
+            id = parent;
+            self.instances[id].is_stale = true;
+        }
+        self.pending.insert(id);
+    }
+
+    pub fn plan(&mut self, function: FunctionId) -> Rc<Plan> {
+        self.plans[function.index()]
+            .get_or_insert_with(|| Rc::new(Plan::of(self.module, function)))
+            .clone()
+    }
+
+    pub fn shared_instance(&mut self, function: FunctionId) -> InstanceId {
+        *self.shared[function.index()].get_or_insert_with(|| {
+            let runs_once = self.runs_once[function.index()];
+            self.instances.push(Instance { function, runs_once, ..Instance::default() });
+            self.instances.len() - 1
+        })
+    }
+
+    pub fn instance_for_call(
+        &mut self,
+        caller: InstanceId,
+        node: NodeId,
+        callee: FunctionId,
+    ) -> InstanceId {
+        let copy = match self.copies.get(&(caller, node, callee)) {
+            Some(&known) => known,
+            None => {
+                let copy = self.make_copy(caller, node, callee);
+                self.copies.insert((caller, node, callee), copy);
+                copy
+            }
+        };
+        copy.unwrap_or_else(|| self.shared_instance(callee))
+    }
+
+    /// A small recursive function that computes on numbers alone.
+    pub fn is_worth_splitting(&self, id: FunctionId) -> bool {
+        let function = &self.module[id];
+        self.allowance > 0
+            && self.calls.is_recursive(id)
+            && function.nodes.len() <= SMALL
+            && function.parameters.iter().all(|&parameter| function[parameter].ty != OBJECT)
+    }
+
+    /// It is shared by all calls of that case.
+    pub fn instance_for_case(&mut self, case: Case) -> InstanceId {
+        *self.cases.entry(case).or_insert_with(|| {
+            self.allowance = self.allowance.saturating_sub(self.module[case.function].nodes.len());
+            self.instances.push(Instance { function: case.function, ..Instance::default() });
+            self.instances.len() - 1
+        })
+    }
+
+    fn make_copy(
+        &mut self,
+        caller: InstanceId,
+        node: NodeId,
+        callee: FunctionId,
+    ) -> Option<InstanceId> {
+        let chain = std::iter::successors(Some(caller), |&id| self.instances[id].parent);
+        let callers: Vec<_> = chain.map(|id| self.instances[id].function).collect();
+        if !self.is_worth_copying[callee.index()]
+            || callers.len() > DEEPEST_COPY
+            || callers.contains(&callee)
+        {
+            return None;
+        }
+        self.allowance = self.allowance.checked_sub(self.module[callee].nodes.len())?;
+        let runs_once = self.passes_once(caller, node);
+        self.instances.push(Instance {
+            function: callee,
+            parent: Some(caller),
+            runs_once,
+            ..Instance::default()
+        });
+        Some(self.instances.len() - 1)
+    }
+
+    fn passes_once(&mut self, id: InstanceId, node: NodeId) -> bool {
+        self.instances[id].runs_once
+            && !self.plan(self.instances[id].function).is_repeated[node.index()]
+    }
+
+    /// The home of the objects that a site makes in an instance. `node` is where it makes them.
+    pub fn home(&mut self, id: InstanceId, site: usize, node: NodeId) -> usize {
+        if self.heap.homes.home(site).life == Life::Single {
+            return site;
+        } else if let Some(&known) = self.homes.get(&(id, site)) {
+            return known;
+        }
+        let life = match self.module.site(site).kind {
+            SiteKind::Local if self.instances[id].runs_once => Life::OnlyLocal,
+            SiteKind::Local if !self.calls.is_recursive(self.instances[id].function) => Life::Local,
+            SiteKind::Local | SiteKind::Alloca => Life::Stacked,
+            _ if self.passes_once(id, node) => Life::Single,
+            _ => Life::Many,
+        };
+        let home = self.heap.homes.add(site, life);
+        self.homes.insert((id, site), home);
+        home
+    }
+
+    /// Brings an instance up to date for a call in this state, as far as recursion allows.
+    pub fn enter(&mut self, id: InstanceId, state: &State) {
+        let function = self.instances[id].function;
+        let plan = self.plan(function);
+        let slots = Slots {
+            function: &self.module[function],
+            variables: &self.module[function].parameters,
+        };
+        let patience = 3 + 2 * self.calls.calls_of(function).len();
+        self.notice_changes();
+        let instance = &mut self.instances[id];
+        let homes = &mut self.heap.homes;
+        let has_changed = match instance.parent {
+            Some(_) => instance.entry.replace(state, slots, homes) || instance.is_stale,
+            None => instance.entry.absorb(state, slots, &plan.stops, patience, homes),
+        };
+        if has_changed && instance.is_active {
+            self.mark_stale(id);
+        } else if has_changed {
+            self.walk(id);
+        }
+    }
+
+    pub fn note_caller(&mut self, callee: InstanceId, caller: InstanceId) {
+        self.instances[callee].callers.insert(caller);
+    }
+
+    fn walk(&mut self, id: InstanceId) {
+        const PATIENCE: usize = 6;
+        self.pending.remove(&id);
+        self.walks += 1;
+        let instance = &mut self.instances[id];
+        instance.is_stale = false;
+        let Some(entry) = instance.entry.state.clone() else { return };
+        instance.is_active = true;
+        let function = instance.function;
+        let effects = instance.effects.clone();
+        let plan = self.plan(function);
+        let (exit, effects) =
+            Walker::new(self, id, &plan, effects).walk(Rc::unwrap_or_clone(entry));
+        let slots = Slots { function: &self.module[function], variables: &plan.interface };
+        let patience = PATIENCE + 2 * self.calls.calls_of(function).len();
+        let instance = &mut self.instances[id];
+        instance.is_active = false;
+        let has_new_effects = effects != instance.effects;
+        instance.effects = effects;
+        if instance.parent.is_some() {
+            instance.exit.state = exit.map(Rc::new);
+            return;
+        }
+        let homes = &mut self.heap.homes;
+        if exit.is_some_and(|exit| instance.exit.absorb(&exit, slots, &plan.stops, patience, homes))
+            || has_new_effects
+        {
+            for caller in instance.callers.clone().iter() {
+                self.mark_stale(caller);
+            }
+        }
+    }
+}
+
+impl Summary {
+    /// Tells whether the state differs from the one before.
+    fn replace(&mut self, state: &State, slots: Slots, homes: &mut super::homes::Homes) -> bool {
+        let new = join(state, state, slots, None, homes);
+        if self.state.as_ref().is_some_and(|old| {
+            includes(old, &new, slots, homes) && includes(&new, old, slots, homes)
+        }) {
+            return false;
+        }
+        self.state = Some(Rc::new(new));
+        true
+    }
+
+    /// Tells whether the state adds anything. After `patience` changes, bounds are widened.
+    fn absorb(
+        &mut self,
+        state: &State,
+        slots: Slots,
+        stops: &[i128],
+        patience: usize,
+        homes: &mut super::homes::Homes,
+    ) -> bool {
+        let new = match &self.state {
+            None => join(state, state, slots, None, homes),
+            Some(old) if includes(old, state, slots, homes) => return false,
+            Some(old) => match self.changes.checked_sub(patience) {
+                None => enclosing(old, state, slots, None, homes),
+                Some(0..6) => enclosing(old, state, slots, Some(stops), homes),
+                Some(6..200) => enclosing(old, state, slots, Some(&[-1, 0]), homes),
+                Some(200..400) => blunted(&join(old, state, slots, None, homes), slots, homes),
+                Some(_) => old.at_its_least(state, homes),
+            },
+        };
+        self.changes += 1;
+        self.state = Some(Rc::new(new));
+        true
+    }
+}
+
+fn worth_copying(module: &Module, calls: &CallGraph) -> Vec<bool> {
+    let is_heap = |site: usize| module.site(site).kind == SiteKind::Heap;
+    let mut allocates = vec![false; module.functions.len()];
+    // A second round reaches those that recursion put before their callees.
+    for &id in calls.callees_first().iter().chain(calls.callees_first()) {
+        let function = &module[id];
+        let returns_pointer =
+            function.results.first().is_some_and(|&result| function[result].ty == OBJECT);
+        allocates[id.index()] = returns_pointer
+            && function.instructions().any(|(node, instruction)| match instruction {
+                Instruction::Memory(operation) => {
+                    matches!(**operation, MemoryOp::Allocate { site, .. } if is_heap(site))
+                }
+                _ => module.callees(id, node).iter().any(|callee| allocates[callee.index()]),
+            });
+    }
+    let is_worth = |id: FunctionId| {
+        let most = if allocates[id.index()] { SMALL_ALLOCATOR } else { SMALL };
+        module[id].nodes.len() <= most
+    };
+    module.function_ids().map(is_worth).collect()
+}
+
+fn running_in_threads(module: &Module, calls: &CallGraph) -> Vec<bool> {
+    let mut is_run = vec![false; module.functions.len()];
+    if !module.stubs_keep_addresses() {
+        return is_run;
+    }
+    let mut pending: Vec<_> = module.function_ids().filter(|&id| calls.is_addressed(id)).collect();
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut is_run[id.index()], true) {
+            pending.extend(module[id].node_ids().flat_map(|node| module.callees(id, node)));
+        }
+    }
+    is_run
+}
+
+fn running_once(module: &Module, calls: &CallGraph, scope: Scope) -> Vec<bool> {
+    let mut runs_once = vec![false; module.functions.len()];
+    if scope == Scope::Alone || module.functions.iter().any(|function| function.has_landing()) {
+        return runs_once;
+    }
+    runs_once[Module::START.index()] = true;
+    let mut repeated = FxHashMap::default();
+    for &id in calls.callees_first().iter().rev() {
+        if let [call] = calls.calls_of(id)
+            && runs_once[call.function.index()]
+            && !calls.is_addressed(id)
+        {
+            let nodes = repeated
+                .entry(call.function)
+                .or_insert_with(|| module[call.function].repeated_nodes());
+            runs_once[id.index()] = !nodes[call.node.index()];
+        }
+    }
+    runs_once
+}

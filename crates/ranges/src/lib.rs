@@ -1,0 +1,105 @@
+//! The cheap pass: one abstract interpretation of the whole module, with no solver.
+//!
+//! It finds, for each node, the range of each number, which objects each pointer may lead to, and how
+//! its offset stands to its object's size. A target that no abstract state reaches is unreachable.
+//!
+//! - Within a function ([`walk`]), a [`state`] holds linear forms over symbols, a range for each
+//!   symbol, a few linear facts, and the memory cells that were last read or written.
+//! - Across functions ([`instances`]), each has one state for its entry and one for its exit. Small
+//!   functions and the wrappers of allocators have these for each call, so that they merge nothing.
+//! - Memory as a whole ([`heap`]) is insensitive to flow: what any store may put in a place, any load
+//!   may find there. Only what has been freed, and what is not yet written, follows the flow.
+//!
+//! An execution goes on after undefined behaviour wherever [`Module::sequel`] says so, so a proof stands only
+//! on its obligations.
+//!
+//! Where the program may run code that the module does not show, each function is instead taken
+//! alone, in any state. That takes one pass, and needs no knowledge of callers or of memory.
+
+mod accesses;
+mod blanks;
+mod bulk;
+mod calls;
+mod cases;
+mod content;
+mod expressions;
+mod facts;
+mod heap;
+mod homes;
+mod inclusion;
+mod instances;
+mod instructions;
+mod interval;
+mod join;
+mod linear;
+mod lives;
+mod numbers;
+mod objects;
+mod outside;
+mod places;
+mod record;
+mod state;
+pub mod typestate;
+mod walk;
+
+pub use facts::{Facts, Known, NodeFacts};
+pub use heap::InstanceId;
+pub use homes::{Homes, OUTSIDE, Set};
+pub use interval::{FAR, Interval};
+pub use linear::{Linear, Symbol};
+pub use record::Record;
+pub use state::{KnownCell, ObjectId, Pointer, State, Value};
+
+use base::{Budget, Fuel};
+use module::Module;
+
+/// How much the pass looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// Each function by itself, in any state.
+    Alone,
+    /// The executions from the entry.
+    Whole,
+    /// Only the executions that a run can follow to their ends.
+    Runs,
+}
+
+/// Why a pass has no result.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Failure {
+    OutOfTime,
+    /// Code that the module does not show may run; [`Scope::Alone`] allows for that.
+    UnseenCode,
+    /// This construct may change what any code means.
+    Pervasive(module::Span, std::sync::Arc<str>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Manner {
+    /// Whether small functions are looked at anew for each call.
+    pub may_copy: bool,
+    /// Whether an execution ends at all undefined behaviour. A proof then stands on each hazard before it.
+    pub is_strict: bool,
+}
+
+pub fn analyse(
+    module: &Module,
+    scope: Scope,
+    manner: Manner,
+    budget: &Budget,
+) -> Result<Facts, Failure> {
+    let start = Fuel::burnt();
+    let facts = instances::Analysis::new(module, scope, manner, budget).solve();
+    tracing::debug!(?scope, fuel = ?start.since(), failure = ?facts.as_ref().err(), "the cheap pass");
+    facts
+}
+
+/// The same pass, which also keeps its states.
+pub fn record<'a>(
+    module: &'a Module,
+    scope: Scope,
+    manner: Manner,
+    budget: &'a Budget,
+) -> Result<Record<'a>, Failure> {
+    instances::Analysis::new(module, scope, manner, budget).solve_recorded()
+}

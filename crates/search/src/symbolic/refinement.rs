@@ -1,0 +1,99 @@
+//! Runs the models of a necessary condition. Where one misses the target, the instances of the
+//! looping conditions that it breaks say where its run left the way, and refine the next.
+
+use super::candidate::{Canvas, lengths, shrunk, usual};
+use crate::Runner;
+use base::{Budget, Fuel};
+use logic::solver::{Solution, Solver};
+use logic::term::Term;
+use paths::condition::{Decision, Query, Refuted};
+use paths::flowgraph::{End, Flowgraph, Input};
+
+const FEW_ITERATIONS: i128 = 24;
+const STEPS: u64 = 30_000_000;
+const MOST_PAINTED: i128 = 3_000_000;
+
+/// How many models are run, and for how long.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    pub rounds: usize,
+    /// The first model's run has so long, even where that outlasts the budget.
+    pub for_first_run: Fuel,
+}
+
+impl Effort {
+    pub const fn rounds(rounds: usize) -> Self {
+        Self { rounds, for_first_run: Fuel::ZERO }
+    }
+}
+
+/// Ends when a run reaches a target, or when there is nothing left to refine.
+pub fn refine(
+    mut query: Query,
+    effort: Effort,
+    runner: &mut Runner,
+    solver: &mut Solver,
+    budget: &Budget,
+) -> Option<Refuted> {
+    for round in 0..effort.rounds {
+        let mut solution;
+        (query, solution) = match query.decide(solver, budget) {
+            Decision::Refuted(refuted) => return Some(refuted),
+            Decision::Candidate(query, solution) => (query, solution),
+            Decision::Unknown => return None,
+        };
+        let mut formulas = query.all();
+        let part = budget.quarter();
+        solution = usual(runner.graph, &mut formulas, solution, solver, &part);
+        let counts = Term::ground_subterms(&query.formulas).into_iter().filter(|part| {
+            part.is_binder()
+                || part
+                    .as_symbol()
+                    .is_some_and(|symbol| symbol.role() == logic::term::Role::Counter)
+        });
+        let mut counts: Vec<_> = counts
+            .map(|part| part.args().first().copied().unwrap_or(part).greater_of(Term::int(0)))
+            .collect();
+        counts.sort_unstable();
+        counts.dedup();
+        let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
+        solution = shrunk(&formulas, largest, FEW_ITERATIONS, solution, solver, &budget.quarter());
+        let mut for_run = budget.half();
+        if round == 0 && for_run.remaining() < effort.for_first_run {
+            for_run = runner.overall.at_most(effort.for_first_run);
+        }
+        if attempt(&formulas, &solution, "condition", runner, &for_run) {
+            return None;
+        }
+        let broken = query.rule_out(&mut solution);
+        tracing::debug!(round, broken, "the candidate missed");
+        if broken == 0 {
+            break;
+        }
+    }
+    None
+}
+
+/// Whether the model's input reaches an open target.
+pub fn attempt(
+    formulas: &[Term],
+    solution: &Solution,
+    by: &'static str,
+    runner: &mut Runner,
+    budget: &Budget,
+) -> bool {
+    matches!(
+        runner.attempt_model(&input_of(runner.graph, formulas, solution), STEPS, by, budget).end,
+        End::Target(_)
+    )
+}
+
+/// The model's input. Cells that only a quantifier speaks of repeat the last that the model lists.
+pub fn input_of(graph: &Flowgraph, formulas: &[Term], solution: &Solution) -> Input {
+    let mut canvas = Canvas::new(graph);
+    let stretches = solution.model.stretches(formulas);
+    for stretch in stretches.iter().filter(|stretch| stretch.count < MOST_PAINTED).take(200) {
+        canvas.fill_forward(stretch, &solution.model);
+    }
+    canvas.finish(&solution.model)
+}
