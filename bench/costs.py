@@ -52,7 +52,11 @@ def fitted(costs: dict[str, float], all_samples: list[Sample]) -> dict[str, floa
 def engine_rows(all_samples: list[Sample], costs: dict[str, float]) -> list[list[str]]:
     rows = []
     for engine in sorted({name for name, _, _ in all_samples}):
-        own = [(seconds, seconds_for(work, costs)) for name, seconds, work in all_samples if name == engine]
+        own = [
+            (seconds, seconds_for(work, costs))
+            for name, seconds, work in all_samples
+            if name == engine
+        ]
         seconds, fuel = (sum(column) for column in zip(*own, strict=True))
         is_off = sum(time for time, cost in own if time > 3 * cost or cost > 3 * time)
         rows.append([engine, f"{seconds:.1f}", f"{fuel:.1f}", f"{is_off / seconds:.0%}"])
@@ -62,7 +66,9 @@ def engine_rows(all_samples: list[Sample], costs: dict[str, float]) -> list[list
 def main() -> None:
     options = tasks.parser(__doc__, effort=2).parse_args()
     found = tasks.find(options)
-    runs = tasks.each(options, found, lambda it: tasks.run(options, it, "--jobs=1", log="jobs=trace"))
+    runs = tasks.each(
+        options, found, lambda it: tasks.run(options, it, "--jobs=1", log="jobs=trace")
+    )
     all_samples = [sample for run in runs for sample in samples(tasks.jobs(run.log))]
     listed = re.findall(r"^    (\w+) = ([\d_]+),$", TABLE.read_text(), re.MULTILINE)
     costs = {kind: float(cost) for kind, cost in listed}

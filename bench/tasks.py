@@ -66,7 +66,9 @@ def task_of(file: Path) -> Task | None:
         return Task(file, ("check", str(file)))
     if file.suffix == ".args":
         return Task(file, tuple(shlex.split(file.read_text())))
-    if file.suffix != ".c" or not (text := file.read_text(errors="replace")).startswith("// expect"):
+    if file.suffix != ".c" or not (text := file.read_text(errors="replace")).startswith(
+        "// expect"
+    ):
         return None
     entry = measure.stated(file, "entry")
     flags = re.search(r"^// flags: (.*)", text, re.MULTILINE)
@@ -96,21 +98,30 @@ def each(
 class Job:
     engine: str
     worker: str
+    start: float
     end: float
     fuel: float
     seconds: float
     work: dict[str, int]
 
 
-JOB = re.compile(r'a job engine="(.*?)" worker=(\d+) end=(\S+) fuel=(\S+) seconds=(\S+) work=(.*)')
+JOB = re.compile(
+    r'a job engine="(.*?)" worker=(\d+) start=(\S+) end=(\S+) fuel=(\S+) seconds=(\S+) work=(.*)'
+)
 
 
 def jobs(log: str) -> list[Job]:
-    """Those in a log of `jobs=trace`."""
+    """Those in a log of `jobs=trace`. The start and the end are the worker's clock."""
     return [
-        Job(engine, worker, float(end), float(fuel), float(seconds), counts(work))
-        for engine, worker, end, fuel, seconds, work in JOB.findall(log)
+        Job(engine, worker, float(start), float(end), float(fuel), float(seconds), counts(work))
+        for engine, worker, start, end, fuel, seconds, work in JOB.findall(log)
     ]
+
+
+def first_job_at(log: str) -> float:
+    """In seconds from the start of the process."""
+    found = re.search(r"([\d.]+)s TRACE jobs", log)
+    return float(found[1]) if found else 0.0
 
 
 def counts(work: str) -> dict[str, int]:

@@ -2,6 +2,7 @@
 
 use super::Failure;
 use super::artifact::Artifact;
+use super::exit_codes::{REACHABLE, UNKNOWN, UNREACHABLE};
 use super::files::Files;
 use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
@@ -15,9 +16,6 @@ use analysis::{Obstacle, Verdict};
 use clap::Args;
 use std::path::{Path, PathBuf};
 
-const UNREACHABLE: u8 = 0;
-pub const UNKNOWN: u8 = 5;
-const REACHABLE: u8 = 10;
 /// In bytes: that of about a million targets.
 pub const LARGEST_REPORT: u64 = 1 << 30;
 

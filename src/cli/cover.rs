@@ -1,13 +1,14 @@
 //! `farreach cover`.
 
 use super::artifact::Artifact;
+use super::exit_codes::UNKNOWN;
 use super::files::Files;
 use super::format::ReportArguments;
 use super::options::{EngineArguments, LimitArguments, ProgramArguments, TargetArguments};
 use super::seeds::Reader;
 use super::session::{self, Observer, Session};
 use super::suite::{Suite, SuiteArguments};
-use super::{Failure, check, fuzzers};
+use super::{Failure, fuzzers};
 use crate::report::{self, Coverage, Report};
 use analysis::{Blocker, Seeds, Witness};
 use base::Deadline;
@@ -69,7 +70,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let options = Options { cover: true, ..arguments.program.options(&TargetArguments::default()) };
     let task = match session.load(&arguments.program.inputs, options) {
         Err(Failure::Stopped(reason)) => {
-            return format.print(&Report::stopped(reason), None).map(|()| check::UNKNOWN);
+            return format.print(&Report::stopped(reason), None).map(|()| UNKNOWN);
         }
         loaded => loaded?,
     };

@@ -1,6 +1,6 @@
 //! `farreach doctor`. A tool counts as found only once it has done a small piece of real work.
 
-use super::failure::BROKEN;
+use super::exit_codes::BROKEN;
 use super::installing::{self, Need};
 use super::{Failure, output};
 use base::Deadline;

@@ -9,6 +9,7 @@ mod condition;
 mod cover;
 mod dictionary;
 mod doctor;
+mod exit_codes;
 mod failure;
 mod files;
 mod format;

@@ -104,7 +104,7 @@ pub struct SummaryArguments {
 pub struct EngineArguments {
     /// Which engines run
     #[arg(long, default_value = "auto")]
-    engine: EngineName,
+    engine: EngineChoice,
     /// Start from the inputs in this folder: a fuzzer's raw files, or a Test-Comp suite; repeatable
     #[arg(long, value_name = "DIR")]
     pub seeds: Vec<PathBuf>,
@@ -185,45 +185,6 @@ impl ValueEnum for Assumed {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum EngineName {
-    /// All of them
-    Auto,
-    /// The necessary condition, and a run of its model
-    Condition,
-    /// Symbolic execution that the condition guides, with leaps over loops
-    Search,
-    /// The same search with no condition and no leaps
-    Unguided,
-    /// Only proofs, from ranges and function by function
-    Functions,
-    /// Only proofs, by following each way of a program whose course depends on little
-    Survey,
-    /// Only proofs, from the global flags and counters that guard the targets
-    Typestate,
-    /// Only proofs, from invariants over arrays and lists, and by induction over calls
-    Quantified,
-    /// Bit-precise unrolling, ever deeper
-    Unrolling,
-    /// Only proofs, by bit-precise k-induction
-    Induction,
-    /// Property-directed reachability over the bits of the state
-    Reachability,
-    /// A visit of each state of a state machine
-    States,
-    /// Mutation, concolic execution and leaps on traces; they prove nothing
-    Mutation,
-    /// For tests: the same, comparing each compiled run with the interpreter's
-    #[value(hide = true)]
-    Tiers,
-    /// For tests: checks the claims of the solver-free provers on the seeds, or on a sample of inputs
-    #[value(hide = true)]
-    SampledFacts,
-    /// For tests: the same, and then on the inputs that mutation keeps
-    #[value(hide = true)]
-    Facts,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
 enum Rules {
     /// The paper's lightweight rules
     Light,
@@ -296,28 +257,16 @@ impl SummaryArguments {
 
 impl EngineArguments {
     pub fn settings(&self, limits: &LimitArguments) -> Settings {
-        let engines = match self.engine {
-            EngineName::Auto => EngineChoice::Auto,
-            EngineName::Condition => EngineChoice::Condition,
-            EngineName::Search => EngineChoice::Search,
-            EngineName::Unguided => EngineChoice::Unguided,
-            EngineName::Functions => EngineChoice::Functions,
-            EngineName::Survey => EngineChoice::Survey,
-            EngineName::Typestate => EngineChoice::Typestate,
-            EngineName::Quantified => EngineChoice::Quantified,
-            EngineName::Unrolling => EngineChoice::Unrolling,
-            EngineName::Induction => EngineChoice::Induction,
-            EngineName::Reachability => EngineChoice::Reachability,
-            EngineName::States => EngineChoice::States,
-            EngineName::Mutation => EngineChoice::Mutation,
-            EngineName::Tiers => EngineChoice::Tiers,
-            EngineName::SampledFacts => EngineChoice::SampledFacts,
-            EngineName::Facts => EngineChoice::Facts,
-        };
         let settings = self.summary.settings(limits);
         let copy_budget = self.copy_budget.unwrap_or(settings.copy_budget);
         let left_out = self.without.clone();
-        Settings { engines, left_out, jobs: self.cores.map(usize::from), copy_budget, ..settings }
+        Settings {
+            engines: self.engine,
+            left_out,
+            jobs: self.cores.map(usize::from),
+            copy_budget,
+            ..settings
+        }
     }
 }
 

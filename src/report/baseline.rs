@@ -1,8 +1,10 @@
 //! An earlier report, whose findings and open targets are known and so fail no run.
 
 use super::exchange::paths;
-use super::findings::{Finding, Novelty, Outcome, Report};
+use super::finding::Finding;
+use super::findings::Report;
 use super::kind_name;
+use super::outcome::{Novelty, Outcome};
 use serde::Deserialize;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! The conditions that keep runs from the open branches, by how much lies behind each.
 
-use super::findings::description;
+use super::finding::description;
 use super::place::Place;
 use analysis::{Blocker, Verdict};
 use module::{Instruction, Module, Point, Step, TargetId};

@@ -4,6 +4,7 @@ use super::blockers::{Blocked, ranked};
 use super::inputs::{Named, Reservations, named_values, test_name};
 use super::notation::counted;
 use super::{Task, exchange::raw};
+use analysis::Method;
 use analysis::{Blocker, Verdict, Witness};
 use serde::Serialize;
 use std::collections::HashSet;
@@ -116,7 +117,9 @@ impl Coverage {
         Self {
             total: verdicts.len(),
             covered: count(|verdict| matches!(verdict, Verdict::Reachable { .. })),
-            by_seeds: count(|verdict| matches!(verdict, Verdict::Reachable { by: "seed", .. })),
+            by_seeds: count(|verdict| {
+                matches!(verdict, Verdict::Reachable { by: Method::Seed, .. })
+            }),
             dead: count(|verdict| matches!(verdict, Verdict::Unreachable { .. })),
             open: count(|verdict| matches!(verdict, Verdict::Unknown(_))),
             tests: tests.iter().map(test).collect(),

@@ -2,12 +2,14 @@
 
 use super::faults::{self, subproperty};
 use super::inputs::{Named, Reservations, inline, named_values, test_name};
+use super::methods;
 use super::notation::clipped;
 use super::place::Place;
 use super::remedies::{Advice, FEW_TARGETS};
 use super::stack::{Frame, call_stack};
 use super::waypoints::{Waypoint, waypoints};
 use super::{Native, Task, exchange::raw};
+use analysis::Method;
 use analysis::{Confirmation, Fault, Remark, Verdict, Witness};
 use clang::Goal;
 use module::{CallGraph, Module, Span, TargetId, TargetKind};
@@ -21,7 +23,8 @@ use std::sync::Arc;
 pub enum Evidence {
     Reachable(Box<Reached>),
     Unreachable {
-        decided_by: &'static str,
+        #[serde(serialize_with = "methods::serialize")]
+        decided_by: Method,
         reasons: Vec<Note>,
         warnings: Vec<Note>,
         invariants: Vec<Note>,
@@ -37,7 +40,8 @@ pub enum Evidence {
 
 #[derive(Debug, Serialize)]
 pub struct Reached {
-    pub decided_by: &'static str,
+    #[serde(serialize_with = "methods::serialize")]
+    pub decided_by: Method,
     pub confirmed_by: &'static str,
     /// The name of the files that hold the input.
     pub test: String,
@@ -96,10 +100,10 @@ impl<'a> Teller<'a> {
         let module = &*self.task.module;
         match verdict {
             Verdict::Reachable { by, witness } => {
-                Evidence::Reachable(Box::new(self.reached(target, by, witness)))
+                Evidence::Reachable(Box::new(self.reached(target, *by, witness)))
             }
             Verdict::Unreachable { by, proof } => Evidence::Unreachable {
-                decided_by: by,
+                decided_by: *by,
                 reasons: notes(module, None, &proof.reasons),
                 warnings: notes(module, proof.fault.as_ref(), &proof.warnings),
                 invariants: (proof.invariants.iter())
@@ -115,7 +119,7 @@ impl<'a> Teller<'a> {
         }
     }
 
-    fn reached(&mut self, target: TargetId, by: &'static str, witness: &Arc<Witness>) -> Reached {
+    fn reached(&mut self, target: TargetId, by: Method, witness: &Arc<Witness>) -> Reached {
         let module = &*self.task.module;
         let name = self.names.entry(Arc::as_ptr(witness));
         Reached {

@@ -1,7 +1,7 @@
 //! A name for each target that stays when its line moves, or is indented anew.
 
 use super::exchange::paths;
-use super::findings::Finding;
+use super::finding::Finding;
 use super::{kind_name, producer};
 use module::SourceFile;
 use std::collections::HashMap;

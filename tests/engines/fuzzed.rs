@@ -3,16 +3,15 @@
 //! A run outranks a proof within Farreach, which would hide a wrong one. So the proofs are asked for by
 //! themselves, and the native program is the judge. The checker of facts runs the same corpus.
 
-use crate::{cover_log, farreach, in_project, shell, turn};
+use crate::{cover_log, farreach, in_project, shell};
 use serde_json::Value;
 use std::collections::BTreeSet;
 use std::path::Path;
 
 const SANITIZERS: &str = "address,signed-integer-overflow,null,array-bounds";
-const FACTS_HOLD: &str = "the facts hold prover=\"the cheap pass on the whole\"";
+const FACTS_HOLD: &str = "the facts hold prover=\"the abstract interpreter on the whole\"";
 
 fn natively(folder: &Path, script: &str) -> String {
-    let _turn = turn();
     let output = shell(folder, script);
     assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
     String::from_utf8_lossy(&output.stdout).into_owned()

@@ -1,12 +1,12 @@
 //! What the engines decide, through the command line.
 
-mod cheap_pass;
 mod corpus;
 mod fuzzed;
 mod leaps;
 mod libraries;
 mod near_misses;
 mod programs;
+mod ranges;
 mod reasons;
 mod repeatable;
 mod reviewed_flowgraphs;

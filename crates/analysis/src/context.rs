@@ -19,6 +19,8 @@ pub struct Context {
     pub settings: Settings,
     /// Whether there were seeds at the start.
     pub has_seeds: bool,
+    /// Whether it settles obligations for an analysis that has many other targets to work on.
+    pub is_aside: bool,
     /// It is cancelled when the analysis ends.
     pub deadline: Deadline,
     runnable: OnceLock<Arc<Module>>,
@@ -53,6 +55,7 @@ impl Context {
             size: module.nodes_for_proofs(),
             has_seeds: !settings.seeds.is_empty(),
             deadline: deadline.at_most(Duration::MAX),
+            is_aside: false,
             runnable: OnceLock::new(),
             module,
             asked,
@@ -74,7 +77,8 @@ impl Context {
                 ..settings
             };
         }
-        Self::new(Arc::new(module), asked.to_vec(), subject, settings, &self.deadline)
+        let nested = Self::new(Arc::new(module), asked.to_vec(), subject, settings, &self.deadline);
+        Self { is_aside: !self.has_few_targets(), ..nested }
     }
 
     /// The module as mutation runs it, which has the same nodes. In a small program, wrapping would only hinder

@@ -3,13 +3,14 @@
 use super::context::Context;
 use super::engine::{Engine, Need};
 use super::knowledge::{Found, Knowledge, Post, Status};
-use super::proofs::{self, Exhaustion, Proved};
+use super::proofs::{self, Proved};
 use super::shares::{self, Progress};
 use base::jobs::{self, Reader, Share, Time};
 use base::{Budget, Fuel};
 use logic::solver::Solver;
 use module::TargetId;
 use paths::flowgraph::Flowgraph;
+use search::Method;
 use search::{Exhausted, Fault, Ledger, News, Runner, Witness};
 use std::cell::{Cell, RefCell};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -123,8 +124,8 @@ impl Desk {
         self.prove(proofs);
     }
 
-    pub fn exhausted(&self, exhausted: &Exhausted, how: Exhaustion) {
-        self.prove(exhausted.targets.iter().map(|&it| (it, proofs::by_exhaustion(exhausted, how))));
+    pub fn exhausted(&self, exhausted: &Exhausted) {
+        self.prove(exhausted.targets.iter().map(|&it| (it, proofs::by_exhaustion(exhausted))));
     }
 
     /// True if the solver has failed, which is then noted.
@@ -211,7 +212,7 @@ impl Ledger for Desk {
         self.post(Post::Met(fault));
     }
 
-    fn found(&self, witness: Witness, by: &'static str) {
+    fn found(&self, witness: Witness, by: Method) {
         let is_second_best = witness.is_second_best();
         let found = Found { witness: Arc::new(witness), by, engine: self.engine };
         if !is_second_best {

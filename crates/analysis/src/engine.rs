@@ -45,7 +45,6 @@ engines! {
     /// Runs the user's seeds, where there is no mutation to do that.
     Seeds: "seeds" after Module,
     Mutation: "mutation" after Module,
-    Sizing: "sizing" after Module,
     Survey: "survey" after Module,
     Typestate: "typestate" after Module,
     /// The abstract interpreter.

@@ -14,6 +14,7 @@ use paths::flowgraph::Flowgraph;
 use ranges::typestate::Excluded;
 use ranges::{Facts, Scope};
 use rustc_hash::FxHashSet;
+use search::Method;
 use search::{Fault, Witness};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -51,7 +52,7 @@ pub enum Post {
 #[derive(Clone)]
 pub struct Found {
     pub witness: Arc<Witness>,
-    pub by: &'static str,
+    pub by: Method,
     /// `None` where the work on the obligations has found it.
     pub engine: Option<Engine>,
 }

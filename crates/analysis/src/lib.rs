@@ -36,7 +36,7 @@ pub use engine::Engine;
 pub use explanation::{Explanation, LoopSummary, TargetCondition, Timing, explain};
 pub use guide::Guide;
 pub use logic::solver::is_solver_silent;
-pub use search::{Blocker, Confirmation, Fault, Witness};
+pub use search::{Blocker, Confirmation, Fault, Method, Witness};
 pub use seeds::{BadSeed, Seed, Seeds, Trouble};
 pub use settings::{EngineChoice, Settings, Summaries};
 pub use verdict::{Doubt, Footing, LoopInvariant, Obstacle, Proof, Remark, Verdict};

@@ -123,7 +123,7 @@ fn blocking_constructs(module: &Module, known: &Knowledge) -> Vec<Option<Point>>
             }
         }
     }
-    // Where the cheap pass has followed the whole program, no escape is on the way.
+    // Where the abstract interpreter has followed the whole program, no escape is on the way.
     let has_failed =
         known.ended.contains(&Engine::Ranges) && facts.is_none_or(|it| it.scope == Scope::Alone);
     let first_escape = escapes.first().copied().filter(|_| has_failed);

@@ -12,12 +12,13 @@ use paths::invariant::{Established, Inductive};
 use ranges::Facts;
 use ranges::typestate::Excluded;
 use run::Surveyed;
-use search::Exhausted;
+use search::Method;
+use search::{Exhausted, Space};
 use std::sync::Arc;
 
-/// The engine's name, and its proof. Only this file makes one.
+/// A proof, and how it was found. Only this file makes one.
 pub struct Proved {
-    pub by: &'static str,
+    pub by: Method,
     pub proof: Proof,
     _sealed: (),
 }
@@ -25,11 +26,11 @@ pub struct Proved {
 /// A refutation, and the condition that it came from.
 pub type Refutation = (Arc<NecessaryCondition>, Refuted);
 
-fn plain(by: &'static str, reason: String) -> Proved {
+fn plain(by: Method, reason: String) -> Proved {
     Proved { by, proof: Proof { reasons: vec![unplaced(reason)], ..Proof::default() }, _sealed: () }
 }
 
-fn tolerant(by: &'static str, reason: String) -> Proved {
+fn tolerant(by: Method, reason: String) -> Proved {
     let mut proved = plain(by, reason);
     proved.proof.footing = Footing::Tolerant;
     proved
@@ -59,7 +60,7 @@ pub fn by_flowgraph(graph: &Flowgraph) -> Vec<(TargetId, Proved)> {
             TargetKind::Undefined(_) => format!("no path from {entry} fails this check"),
             _ => format!("no path from {entry} leads to it"),
         };
-        (target, plain("flowgraph", reason))
+        (target, plain(Method::Flowgraph, reason))
     };
     absent_from(graph).into_iter().map(proved).collect()
 }
@@ -70,7 +71,7 @@ pub fn by_ranges(module: &Module, facts: &Facts, footing: Footing) -> Vec<(Targe
             TargetKind::Undefined(_) => "no value that the operands can have here fails this check",
             _ => "no value that the variables can have passes the tests on the way",
         };
-        let mut proved = resting_on(facts, plain("ranges", reason.into()));
+        let mut proved = resting_on(facts, plain(Method::Ranges, reason.into()));
         proved.proof.footing = footing;
         (target, proved)
     };
@@ -82,7 +83,7 @@ pub fn by_functions(module: &Module, facts: &Facts, ruled_out: &RuledOut) -> Pro
     let function = &module[ruled_out.target].function;
     let reason =
         format!("the tests on every way through `{function}` exclude it, for all of its calls");
-    resting_on(facts, tolerant("function", reason))
+    resting_on(facts, tolerant(Method::Function, reason))
 }
 
 fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
@@ -94,39 +95,30 @@ fn resting_on(facts: &Facts, mut proved: Proved) -> Proved {
     proved
 }
 
-/// What has been exhausted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Exhaustion {
-    /// The one execution of a program that reads nothing.
-    Run,
-    Inputs,
-    States,
-    Paths,
-}
-
-pub fn by_exhaustion(exhausted: &Exhausted, how: Exhaustion) -> Proved {
+pub fn by_exhaustion(exhausted: &Exhausted) -> Proved {
     let count = exhausted.paths;
-    let mut proved = match how {
-        Exhaustion::Run => plain(
-            "run",
+    let (by, reason) = match exhausted.space {
+        Space::OneRun => (
+            Method::Run,
             "the program reads no input, and its one execution does not come here".into(),
         ),
-        Exhaustion::Inputs => plain(
-            "enumeration",
+        Space::Inputs => (
+            Method::Enumeration,
             format!("the tests on the way leave {count} inputs, and none of their runs comes here"),
         ),
-        Exhaustion::States => plain(
-            "states",
+        Space::States => (
+            Method::States,
             format!(
                 "the program can be in {count} states at the heads of its loops, and none leads here"
             ),
         ),
-        Exhaustion::Paths => plain(
-            "search",
+        Space::Paths => (
+            Method::Paths,
             "every path that could lead here was followed to its end, and none does".into(),
         ),
     };
-    if how == Exhaustion::Run && !exhausted.meets_undefined {
+    let mut proved = plain(by, reason);
+    if exhausted.space == Space::OneRun && !exhausted.meets_undefined {
         proved.proof.footing = Footing::Unconditional;
     }
     proved
@@ -135,7 +127,7 @@ pub fn by_exhaustion(exhausted: &Exhausted, how: Exhaustion) -> Proved {
 pub fn by_survey(surveyed: &Surveyed) -> Vec<(TargetId, Proved)> {
     let proved = |&target: &TargetId| {
         let mut proved = plain(
-            "survey",
+            Method::Survey,
             match surveyed.paths {
                 1 => "the program's course depends on no input, and does not come here".into(),
                 paths => format!("the program can go {paths} ways, and none comes here"),
@@ -160,7 +152,7 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
     }
     let proved = |&target: &TargetId| {
         let reason = format!("no state that {variables} can be in passes the tests on the way");
-        let mut proved = tolerant("typestate", reason);
+        let mut proved = tolerant(Method::Typestate, reason);
         let assumed = excluded.assumption.map(|it| unplaced(format!("it is assumed that {it}")));
         proved.proof.reasons.extend(assumed);
         (target, proved)
@@ -168,7 +160,7 @@ pub fn by_typestate(excluded: &Excluded) -> Vec<(TargetId, Proved)> {
     excluded.targets.iter().map(proved).collect()
 }
 
-pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved)> {
+pub fn by_bits(unreached: &Unreached, by: Method) -> Vec<(TargetId, Proved)> {
     let reason = match unreached.argument {
         Argument::Complete => {
             "every execution was followed to its end, bit by bit, and none comes here".into()
@@ -187,12 +179,16 @@ pub fn by_bits(unreached: &Unreached, by: &'static str) -> Vec<(TargetId, Proved
 pub fn by_quantified(established: &Established) -> Vec<(TargetId, Proved)> {
     const REASON: &str = "facts about the cells at each loop, and about each recursive call, \
         exclude it; each was proved by induction";
-    established.targets.iter().map(|&target| (target, plain("quantified", REASON.into()))).collect()
+    established
+        .targets
+        .iter()
+        .map(|&target| (target, plain(Method::Quantified, REASON.into())))
+        .collect()
 }
 
 pub fn by_clauses(_: &Inductive) -> Proved {
     plain(
-        "horn",
+        Method::Horn,
         "Z3's Horn engine found invariants that exclude it, and a second query checked them".into(),
     )
 }
@@ -243,5 +239,9 @@ pub fn by_refutations(
     let has_invariants = used.iter().any(|&at| {
         refutations[at].0.crossings.iter().any(|crossing| !crossing.invariants.is_empty())
     });
-    Some(Proved { by: if has_invariants { "invariant" } else { "condition" }, proof, _sealed: () })
+    Some(Proved {
+        by: if has_invariants { Method::Invariant } else { Method::Condition },
+        proof,
+        _sealed: (),
+    })
 }

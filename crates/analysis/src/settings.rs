@@ -34,42 +34,43 @@ pub struct Settings {
     pub copy_budget: usize,
 }
 
-/// Which engines run.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+/// Which engines run. The comments are the help of `--engine`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum EngineChoice {
-    /// All of them.
-    #[default]
+    /// All of them
     Auto,
-    /// The necessary condition, and a run of its model.
+    /// The necessary condition, and a run of its model
     Condition,
-    /// Symbolic execution that the condition guides, with leaps.
+    /// Symbolic execution that the condition guides, with leaps over loops
     Search,
-    /// The same search with no condition and no leaps.
+    /// The same search with no condition and no leaps
     Unguided,
-    /// The cheap pass, and the flowgraphs of single functions. They find no inputs.
+    /// Only proofs, from ranges and function by function
     Functions,
-    /// The survey of a program whose course depends on little. It finds no inputs.
+    /// Only proofs, by following each way of a program whose course depends on little
     Survey,
-    /// What the program's own flags and counters exclude. It finds no inputs.
+    /// Only proofs, from the global flags and counters that guard the targets
     Typestate,
-    /// Invariants over arrays and lists, and contracts of recursive functions. They find no inputs.
+    /// Only proofs, from invariants over arrays and lists, and by induction over calls
     Quantified,
-    /// Bit-precise unrolling.
+    /// Bit-precise unrolling, ever deeper
     Unrolling,
-    /// Bit-precise k-induction. It finds no inputs.
+    /// Only proofs, by bit-precise k-induction
     Induction,
-    /// Property-directed reachability.
+    /// Property-directed reachability over the bits of the state
     Reachability,
-    /// A visit of each state that the program can be in at the head of a loop.
+    /// A visit of each state of a state machine
     States,
-    /// Mutation, concolic flips and leaps on traces. They prove nothing.
+    /// Mutation, concolic execution and leaps on traces; they prove nothing
     Mutation,
-    /// The same, with each run made both compiled and interpreted. A difference is an internal error.
+    /// For tests: the same, comparing each compiled run with the interpreter's
+    #[value(hide = true)]
     Tiers,
-    /// The checker of facts, on the seeds or else on a sample of inputs. A claim that a run refutes is an
-    /// internal error. It decides nothing.
+    /// For tests: checks the claims of the solver-free provers on the seeds, or on a sample of inputs
+    #[value(hide = true)]
     SampledFacts,
-    /// The same, and then on the inputs that mutation keeps until a limit ends the work.
+    /// For tests: the same, and then on the inputs that mutation keeps
+    #[value(hide = true)]
     Facts,
 }
 

@@ -12,6 +12,8 @@ use base::jobs::Share;
 pub enum Progress {
     Usual,
     Gaining,
+    /// It gains, but so do the other workers of its engine, which it should not hold back.
+    GainingAmongOthers,
     Losing,
 }
 
@@ -23,7 +25,8 @@ impl Progress {
     pub fn applied_to(self, weight: u32) -> u32 {
         match self {
             Self::Usual => weight,
-            Self::Gaining => 4 * weight,
+            Self::Gaining => 6 * weight,
+            Self::GainingAmongOthers => 2 * weight,
             Self::Losing => weight.div_ceil(4),
         }
     }
@@ -46,7 +49,7 @@ pub fn first_share(engine: Engine, context: &Context, known: &Knowledge) -> Shar
 
 /// Zero for an engine that is not worth starting.
 pub fn weight(engine: Engine, context: &Context, known: &Knowledge) -> u32 {
-    if !context.is_auto() {
+    let weight = if !context.is_auto() {
         Share::USUAL
     } else if context.is_fuzzing() {
         for_coverage(engine)
@@ -54,7 +57,8 @@ pub fn weight(engine: Engine, context: &Context, known: &Knowledge) -> u32 {
         for_few_targets(engine, context, known)
     } else {
         for_many_targets(engine, context, known)
-    }
+    };
+    weight.div_ceil(if context.is_aside { 4 } else { 1 })
 }
 
 fn for_coverage(engine: Engine) -> u32 {
@@ -73,7 +77,6 @@ fn for_many_targets(engine: Engine, context: &Context, known: &Knowledge) -> u32
         Functions => 64,
         Runnable | Sampling | Climbing => 4,
         Flowgraph | Survey | Typestate | StrictRanges => 32,
-        Sizing => 0,
         _ => for_few_targets(engine, context, known).div_ceil(2),
     }
 }
@@ -85,16 +88,18 @@ fn for_few_targets(engine: Engine, context: &Context, known: &Knowledge) -> u32 
     // What the flowgraph lacks, only runs of the module get past.
     let is_modelled = known.graph.as_ref().is_some_and(|graph| graph.program.is_modelled());
     let [other, floats, control] = match engine {
-        Flowgraph => [128; 3],
+        Flowgraph => [64; 3],
         Mutation | Sampling if context.is_closed() => [64; 3],
-        Mutation if !context.is_kernel() || !is_modelled => [32, 32, 8],
+        Mutation if !context.is_kernel() || !is_modelled => [48, 32, 8],
         Mutation => [12, 12, 8],
-        Sampling | Climbing | Sizing => [8, 8, 4],
+        Sampling | Climbing => [8, 8, 4],
         Conditions => [64, 12, 12],
         Invariants | Quantified => [48, 8, 8],
-        Leaps => [40, 8, 8],
-        Paths => [24, 6, 6],
-        Survey | Typestate | Ranges | StrictRanges | Functions => [64, 16, 16],
+        Leaps => [56, 8, 8],
+        Paths => [32, 6, 6],
+        Ranges if !context.is_kernel() => [128, 32, 32],
+        Typestate | Ranges => [64, 16, 16],
+        Survey | StrictRanges | Functions => [32, 12, 12],
         Runnable => [8; 3],
         Unrolling => [12, 96, 48].map(|weight: u32| weight.div_ceil(largeness)),
         Induction => [6, 48, 24].map(|weight: u32| weight.div_ceil(largeness)),

@@ -194,12 +194,12 @@ impl Sheet {
     fn accept(&mut self, time: Time, Found { witness, by, engine }: &Found) {
         let mut is_new = false;
         for &target in witness.reached.iter().filter(|&&it| self.known.status(it).lacks_input()) {
-            let verdict = Verdict::Reachable { by, witness: witness.clone() };
+            let verdict = Verdict::Reachable { by: *by, witness: witness.clone() };
             if let Some(Verdict::Unreachable { by, .. }) =
                 self.verdicts[target.index()].replace(verdict)
                 && witness.passes.is_none()
             {
-                tracing::warn!(by, at = target.index(), "a run refutes a proof");
+                tracing::warn!(?by, at = target.index(), "a run refutes a proof");
             }
             let engine = engine.map_or("obligations", Engine::name);
             tracing::debug!(target: "verdicts", engine, ?time, "an input");

@@ -2,19 +2,19 @@
 
 use module::{Assumption, Span, Undefined};
 pub use paths::condition::Remark;
+use search::Method;
 use search::{Fault, Witness};
 use std::sync::Arc;
 
-/// `by` names the engine that decided. `schema/report.schema.json` lists the names.
 #[derive(Clone, Debug)]
 pub enum Verdict {
     /// Targets that one input reaches share its witness.
     Reachable {
-        by: &'static str,
+        by: Method,
         witness: Arc<Witness>,
     },
     Unreachable {
-        by: &'static str,
+        by: Method,
         proof: Proof,
     },
     Unknown(Doubt),

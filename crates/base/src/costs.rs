@@ -36,7 +36,7 @@ table! {
     /// One step of those passes that go on until nothing changes.
     FlowgraphStep = 1_500,
     /// One variable that is live at a node whose set is found anew.
-    LiveVariable = 7,
+    LiveVariable = 6,
     /// Making a term, or finding it in the table.
     Term = 280,
     /// Coming to a term in a traversal.
@@ -46,17 +46,17 @@ table! {
     /// Starting a process of Z3.
     SolverStart = 20_000_000,
     /// One `check-sat`.
-    SolverQuery = 250_000,
+    SolverQuery = 180_000,
     /// One byte of a conversation with Z3.
     SolverByte = 50,
     /// One tick of Z3's `rlimit` in linear arithmetic.
-    LinearTick = 240,
+    LinearTick = 280,
     /// One tick where Z3 may see products or quantifiers.
-    NonlinearTick = 300,
+    NonlinearTick = 500,
     /// One tick in a query about bit-vectors.
-    BitVectorTick = 450,
+    BitVectorTick = 330,
     /// One tick of Z3's Horn engine.
-    HornTick = 400,
+    HornTick = 280,
     /// Making a word of a circuit.
     Word = 280,
     /// One node of a flowgraph that is turned into words.
@@ -83,10 +83,14 @@ table! {
     InputValue = 1,
     /// One node that the interpreter of the module executes.
     InterpretedNode = 7,
+    /// 64 bytes of an object that a run touches for the first time.
+    NewLine = 8,
+    /// One such byte that is junk or input, or one in which a search for leaks looks for a pointer.
+    FilledByte = 4,
     /// One iteration or call in compiled code.
     CompiledStep = 4,
     /// One instruction that compiled code leaves to the interpreter.
-    CompiledService = 38,
+    CompiledService = 30,
     /// Compiling one node.
     CompilingNode = 18_000,
     /// One node of a traced run.

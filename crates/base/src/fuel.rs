@@ -94,6 +94,7 @@ impl Fuel {
     }
 
     /// All that this thread has burnt.
+    #[inline]
     pub fn burnt() -> Self {
         Self(METER.with(|meter| meter.burnt.get()))
     }

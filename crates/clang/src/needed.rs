@@ -5,9 +5,11 @@
 use super::Options;
 use super::build::harness::{self, definitions, has_entry, missing, names};
 use super::build::{self, Spare, identity};
-use super::clang::{self, Job, Parsed, ParsedFile};
+use super::clang;
+use super::clang::{Parsed, ParsedFile};
 use super::tokens::Tokens;
 use super::unit::Unit;
+use crate::clang::Job;
 use base::Deadline;
 use base::Error;
 use base::text::read_bytes;

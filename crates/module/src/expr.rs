@@ -133,6 +133,7 @@ impl Expr {
         Expr::arith(Arith::Or, IntType::BOOL, Overflow::Impossible, self, other)
     }
 
+    #[inline]
     pub fn constant(&self) -> Option<i128> {
         if let Expr::Const(value) = self { Some(*value) } else { None }
     }
@@ -208,6 +209,7 @@ impl Arith {
     }
 
     /// The result as a machine word; `None` where it is undefined.
+    #[inline]
     pub fn apply(self, ty: IntType, overflow: Overflow, a: i128, b: i128) -> Option<i128> {
         let count = || u32::try_from(b).ok().filter(|&count| count < 128);
         let (word, fits) = if ty.bits < 128 {
@@ -261,6 +263,7 @@ impl Compare {
         }
     }
 
+    #[inline]
     pub fn apply(self, ty: IntType, a: i128, b: i128) -> bool {
         let order =
             if ty == IntType::unsigned(128) { (a as u128).cmp(&(b as u128)) } else { a.cmp(&b) };

@@ -6,10 +6,12 @@ macro_rules! typed_indices {
         pub struct $name(u32);
 
         impl $name {
+            #[inline]
             pub const fn new(index: usize) -> Self {
                 Self(index as u32)
             }
 
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }
@@ -25,12 +27,14 @@ macro_rules! indexed {
     ($owner:ty, $index:ty, $list:ident, $item:ty) => {
         impl std::ops::Index<$index> for $owner {
             type Output = $item;
+            #[inline]
             fn index(&self, id: $index) -> &$item {
                 &self.$list[id.index()]
             }
         }
 
         impl std::ops::IndexMut<$index> for $owner {
+            #[inline]
             fn index_mut(&mut self, id: $index) -> &mut $item {
                 &mut self.$list[id.index()]
             }

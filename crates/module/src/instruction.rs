@@ -3,6 +3,7 @@
 use super::{
     Expr, FunctionId, Layout, MemoryOp, Pointer, SourceId, TableId, TargetId, Undefined, VarId,
 };
+use crate::operands::Operands;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -113,14 +114,6 @@ pub struct Filling {
     pub byte: Expr,
     pub bytes: Expr,
     pub element: Arc<Layout>,
-}
-
-/// The parts of an instruction that name variables.
-pub struct Operands<E, V> {
-    pub read: Vec<E>,
-    pub written: Vec<V>,
-    /// Read, and perhaps written.
-    pub updated: Vec<V>,
 }
 
 /// The operands of an instruction, by shared or by mutable reference.

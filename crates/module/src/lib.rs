@@ -1,7 +1,7 @@
 //! The C program as it is: each function lowered once, calls as calls, loads and stores on pointers,
 //! and static data as images of bytes. Making it takes linear time, and no analysis of the whole.
 //!
-//! Runs execute it, the cheap pass interprets it abstractly, and flowgraphs are built from it.
+//! Runs execute it, the abstract interpreter interprets it abstractly, and flowgraphs are built from it.
 
 mod assumptions;
 mod call_graph;
@@ -24,6 +24,7 @@ mod layout;
 mod liveness;
 mod memory;
 mod objects;
+mod operands;
 mod preceding;
 mod relaxing;
 mod sequence;
@@ -110,6 +111,7 @@ impl Module {
         self.function_ids().flat_map(points_of)
     }
 
+    #[inline]
     pub fn step(&self, Point { function, node }: Point) -> &Step {
         &self[function][node].step
     }
@@ -131,6 +133,7 @@ impl Module {
         !self.assumes(Assumption::ClosedWorld) || !self.assumes(Assumption::Stubs)
     }
 
+    #[inline]
     pub fn site(&self, site: usize) -> &Site {
         &self.sites[site - 1]
     }

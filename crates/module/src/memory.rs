@@ -4,8 +4,8 @@
 //! origin; −2 is a small integer used as a pointer. For those three the offset is the address. An
 //! object of static duration, a function and an input array are the number of their site.
 
-use super::instruction::Operands;
 use super::{Expr, FunctionId, Image, TargetId, Undefined, VarId};
+use crate::operands::Operands;
 use base::numbers::IntType;
 
 /// No object has more bytes, which keeps every offset within its type.
@@ -398,6 +398,7 @@ impl Reach {
 }
 
 impl Cell {
+    #[inline]
     pub fn bytes(self, pointer_bytes: u64) -> u64 {
         match self {
             Self::Int(ty) => u64::from(ty.bits.div_ceil(8)),

@@ -8,7 +8,7 @@ use super::linear::Linear;
 use super::numbers::Feasible;
 use super::state::{Datum, KnownCell, Pointer, State, Value};
 use super::walk::Walker;
-use super::{Failure, Scope};
+use crate::manner::{Failure, Scope};
 use module::{Access, Cell, Expr, LARGEST_OBJECT, Undefined, VarId};
 
 const MEMBERS: &str = "a pointer into an array member stays within it";

@@ -1,6 +1,5 @@
 //! Copies and fills of many bytes.
 
-use super::Scope;
 use super::accesses::{Spot, Usage};
 use super::content::Content;
 use super::heap::PlaceId;
@@ -10,6 +9,7 @@ use super::linear::Linear;
 use super::numbers::Feasible;
 use super::state::{Pointer, State};
 use super::walk::Walker;
+use crate::manner::Scope;
 use module::{Cell, Copying, Expr, Filling, Overlap, Reach, Touch, Undefined};
 
 /// A copy of so few cells keeps the value of each.

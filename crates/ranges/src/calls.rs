@@ -1,7 +1,6 @@
 //! Calls. The callee's entry takes the caller's state with the arguments for its parameters. Its exit
 //! still has those parameters, which ties its symbols and objects to the caller's.
 
-use super::Scope;
 use super::content::Content;
 use super::heap::InstanceId;
 use super::homes::Set;
@@ -11,6 +10,7 @@ use super::linear::{Linear, Symbol};
 use super::numbers::{Feasible, Infeasible};
 use super::state::{Datum, KnownCell, Object, ObjectId, Pointer, State, Value};
 use super::walk::Walker;
+use crate::manner::Scope;
 use module::{Call, Expr, FunctionId, OBJECT, TableId, VarId};
 
 /// What the symbols and the objects of a callee's exit are in the caller's state.

@@ -13,19 +13,11 @@ use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Value};
 use super::walk::Walker;
+use crate::instances::Case;
 use module::{Arith, Expr, Function, FunctionId, Instruction, VarId};
 
 /// What doubles at each level has left every type by then.
 const LARGEST_CASE: i128 = 64;
-
-/// The calls of a function in which one parameter is in one of the [`classes`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Case {
-    pub function: FunctionId,
-    parameter: VarId,
-    /// The class's largest value.
-    high: i128,
-}
 
 /// A call's argument that has few cases.
 pub struct Split {

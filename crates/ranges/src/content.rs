@@ -4,14 +4,14 @@ use super::homes::{Homes, Set};
 use super::interval::{FAR, Interval};
 
 /// How many objects' sizes the numbers in memory are measured against.
-pub const YARDSTICKS: usize = 3;
+pub const SIZE_BOUNDS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Content {
     /// The numbers; in a run of bytes, each byte.
     pub number: Option<Interval>,
-    /// By how much a number may exceed the size of each of the heap's yardsticks.
-    pub excess: [i128; YARDSTICKS],
+    /// By how much a number may exceed the size of each of the heap's size bounds.
+    pub excess: [i128; SIZE_BOUNDS],
     /// The pointers' homes, offsets, and sizes of their objects.
     pub homes: Set,
     pub offset: Option<Interval>,
@@ -39,7 +39,7 @@ fn join_ranges(a: Option<Interval>, b: Option<Interval>) -> Option<Interval> {
 impl Content {
     pub const NOTHING: Self = Self {
         number: None,
-        excess: [-FAR; YARDSTICKS],
+        excess: [-FAR; SIZE_BOUNDS],
         homes: Set::EMPTY,
         offset: None,
         size: None,
@@ -55,7 +55,7 @@ impl Content {
     pub const ANYTHING: Self = Self { homes: Set::ALL, ..Self::FORGED };
 
     pub fn numbers(range: Interval) -> Self {
-        Self { number: Some(range), excess: [range.high; YARDSTICKS], ..Self::NOTHING }
+        Self { number: Some(range), excess: [range.high; SIZE_BOUNDS], ..Self::NOTHING }
     }
 
     pub fn null() -> Self {

@@ -1,8 +1,8 @@
-//! What the cheap pass has found out, in a form that outlives it.
+//! What the abstract interpreter has found out, in a form that outlives it.
 
-use super::Scope;
 use super::heap::Heap;
 use super::interval::Interval;
+use crate::manner::Scope;
 use module::{FunctionId, Instruction, Module, Point, SiteSet, Span, Step, TargetId, Undefined};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;

@@ -1,7 +1,7 @@
 //! Memory as a whole, insensitive to flow. A write is passed on to each place that is read and overlaps
 //! it, once, when it adds something; so an access that adds nothing costs one lookup.
 
-use super::content::{Content, YARDSTICKS};
+use super::content::{Content, SIZE_BOUNDS};
 use super::homes::{Homes, OUTSIDE, Set};
 use super::interval::Interval;
 use super::places::{Place, Reading};
@@ -29,7 +29,7 @@ pub struct Heap<'a> {
     exposed: Set,
     exposure_readers: SiteSet,
     /// The single objects of unknown size that numbers in memory are compared with.
-    pub yardsticks: Vec<usize>,
+    pub size_bounds: Vec<usize>,
     /// The instances that have read something which has changed since.
     pub stale: SiteSet,
 }
@@ -67,7 +67,7 @@ impl<'a> Heap<'a> {
             read: Vec::new(),
             exposed: if is_followed { known_outside } else { Set::ALL },
             exposure_readers: SiteSet::default(),
-            yardsticks: Vec::new(),
+            size_bounds: Vec::new(),
             stale: SiteSet::default(),
         }
     }
@@ -226,9 +226,9 @@ impl<'a> Heap<'a> {
         self.exposed
     }
 
-    pub fn add_yardstick(&mut self, home: usize) {
-        if self.yardsticks.len() < YARDSTICKS && !self.yardsticks.contains(&home) {
-            self.yardsticks.push(home);
+    pub fn add_size_bound(&mut self, home: usize) {
+        if self.size_bounds.len() < SIZE_BOUNDS && !self.size_bounds.contains(&home) {
+            self.size_bounds.push(home);
         }
     }
 }

@@ -6,7 +6,7 @@
 
 use super::homes::{Homes, Set};
 use super::interval::Interval;
-use super::join::{Slots, join, sizes, values_of};
+use super::join::{Slots, sizes, values_of};
 use super::linear::Linear;
 use super::state::{ObjectId, Pointer, State, Value};
 use base::{Work, burn};
@@ -33,60 +33,6 @@ pub fn includes(whole: &State, part: &State, slots: Slots, homes: &mut Homes) ->
         pairs: Vec::new(),
     };
     matcher.run(slots).is_some()
-}
-
-/// A state that includes both. Where the join does not show that it does, it says less until it does.
-pub fn enclosing(
-    old: &State,
-    new: &State,
-    slots: Slots,
-    stops: Option<&[i128]>,
-    homes: &mut Homes,
-) -> State {
-    let mut joined = join(old, new, slots, stops, homes);
-    if !includes(&joined, new, slots, homes) {
-        joined.numbers.facts.clear();
-        if !includes(&joined, new, slots, homes) {
-            return blunted(&joined, slots, homes);
-        }
-    }
-    joined
-}
-
-/// A widening that keeps no cells and no facts, but still the ranges.
-pub fn unrelated(old: &State, new: &State, slots: Slots, homes: &mut Homes) -> State {
-    let mut bare = old.clone();
-    bare.cells.clear();
-    let mut joined = enclosing(&bare, new, slots, Some(&[-1, 0]), homes);
-    joined.numbers.facts.clear();
-    joined
-}
-
-/// With no cells and no facts, and no symbol or object in two variables.
-pub fn blunted(state: &State, slots: Slots, homes: &mut Homes) -> State {
-    let mut blunt = State {
-        freed: state.freed,
-        blanks: state.blanks.clone(),
-        has_overflowed: state.has_overflowed,
-        ..State::default()
-    };
-    for &(variable, value) in &state.values {
-        let value = match value {
-            Value::Number(_) => {
-                Value::Number(blunt.numbers.fresh(state.values_of(&slots.function[variable])))
-            }
-            Value::Object(id) => {
-                let mut object = state.objects[id];
-                object.is_alive = state.is_alive(id, homes);
-                object.size = blunt.numbers.fresh(sizes());
-                object.null_offset = None;
-                object.name = None;
-                Value::Object(blunt.add_object(object))
-            }
-        };
-        blunt.values.push((variable, value));
-    }
-    blunt
 }
 
 fn require(holds: bool) -> Option<()> {

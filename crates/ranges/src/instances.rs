@@ -5,19 +5,19 @@
 //! walked anew whenever that call's state differs. An instance is walked again when something that it
 //! has used changes: its entry, a callee's exit or effects, or a place in the heap.
 
-use super::cases::Case;
 use super::facts::Facts;
 use super::heap::{Heap, InstanceId};
 use super::homes::{Life, Set};
-use super::inclusion::{blunted, enclosing, includes};
+use super::inclusion::includes;
 use super::join::{Slots, join};
 use super::record::{Record, Recorder};
 use super::state::State;
-use super::walk::{Plan, Walker};
-use super::{Failure, Scope};
+use crate::manner::{Failure, Scope};
+use crate::plan::Plan;
+use crate::widening::Widening;
 use base::Budget;
 use module::{
-    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, SiteSet,
+    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, SiteSet, VarId,
 };
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -45,7 +45,7 @@ pub struct Analysis<'a> {
     pub recorder: Option<Recorder>,
     /// For each function, whether a thread that code outside has started may run it.
     pub may_be_in_thread: Vec<bool>,
-    calls: CallGraph,
+    pub(super) calls: CallGraph,
     plans: Vec<Option<Rc<Plan>>>,
     shared: Vec<Option<InstanceId>>,
     copies: FxHashMap<(InstanceId, NodeId, FunctionId), Option<InstanceId>>,
@@ -57,22 +57,22 @@ pub struct Analysis<'a> {
     /// How many nodes may still be copied.
     allowance: usize,
     /// The shared instances that are to be walked again.
-    pending: BTreeSet<InstanceId>,
-    walks: usize,
+    pub(super) pending: BTreeSet<InstanceId>,
+    pub(super) walks: usize,
 }
 
 #[derive(Default)]
 pub struct Instance {
     pub function: FunctionId,
     /// For a copy, the instance that calls it.
-    parent: Option<InstanceId>,
+    pub(super) parent: Option<InstanceId>,
     runs_once: bool,
-    entry: Summary,
+    pub(super) entry: Summary,
     pub exit: Summary,
     pub effects: Effects,
-    callers: SiteSet,
-    is_stale: bool,
-    is_active: bool,
+    pub(super) callers: SiteSet,
+    pub(super) is_stale: bool,
+    pub(super) is_active: bool,
 }
 
 #[derive(Default)]
@@ -200,7 +200,7 @@ impl<'a> Analysis<'a> {
         }
     }
 
-    fn mark_stale(&mut self, mut id: InstanceId) {
+    pub(super) fn mark_stale(&mut self, mut id: InstanceId) {
         self.instances[id].is_stale = true;
         while let Some(parent) = self.instances[id].parent {
             id = parent;
@@ -333,39 +333,6 @@ impl<'a> Analysis<'a> {
     pub fn note_caller(&mut self, callee: InstanceId, caller: InstanceId) {
         self.instances[callee].callers.insert(caller);
     }
-
-    fn walk(&mut self, id: InstanceId) {
-        const PATIENCE: usize = 6;
-        self.pending.remove(&id);
-        self.walks += 1;
-        let instance = &mut self.instances[id];
-        instance.is_stale = false;
-        let Some(entry) = instance.entry.state.clone() else { return };
-        instance.is_active = true;
-        let function = instance.function;
-        let effects = instance.effects.clone();
-        let plan = self.plan(function);
-        let (exit, effects) =
-            Walker::new(self, id, &plan, effects).walk(Rc::unwrap_or_clone(entry));
-        let slots = Slots { function: &self.module[function], variables: &plan.interface };
-        let patience = PATIENCE + 2 * self.calls.calls_of(function).len();
-        let instance = &mut self.instances[id];
-        instance.is_active = false;
-        let has_new_effects = effects != instance.effects;
-        instance.effects = effects;
-        if instance.parent.is_some() {
-            instance.exit.state = exit.map(Rc::new);
-            return;
-        }
-        let homes = &mut self.heap.homes;
-        if exit.is_some_and(|exit| instance.exit.absorb(&exit, slots, &plan.stops, patience, homes))
-            || has_new_effects
-        {
-            for caller in instance.callers.clone().iter() {
-                self.mark_stale(caller);
-            }
-        }
-    }
 }
 
 impl Summary {
@@ -382,7 +349,7 @@ impl Summary {
     }
 
     /// Tells whether the state adds anything. After `patience` changes, bounds are widened.
-    fn absorb(
+    pub(super) fn absorb(
         &mut self,
         state: &State,
         slots: Slots,
@@ -393,13 +360,16 @@ impl Summary {
         let new = match &self.state {
             None => join(state, state, slots, None, homes),
             Some(old) if includes(old, state, slots, homes) => return false,
-            Some(old) => match self.changes.checked_sub(patience) {
-                None => enclosing(old, state, slots, None, homes),
-                Some(0..6) => enclosing(old, state, slots, Some(stops), homes),
-                Some(6..200) => enclosing(old, state, slots, Some(&[-1, 0]), homes),
-                Some(200..400) => blunted(&join(old, state, slots, None, homes), slots, homes),
-                Some(_) => old.at_its_least(state, homes),
-            },
+            Some(old) => {
+                let widening = match self.changes.checked_sub(patience) {
+                    None => Widening::None,
+                    Some(0..6) => Widening::To(stops),
+                    Some(6..200) => Widening::ToSigns,
+                    Some(200..400) => Widening::Full,
+                    Some(400..) => Widening::ToTop,
+                };
+                widening.apply(old, state, slots, homes)
+            }
         };
         self.changes += 1;
         self.state = Some(Rc::new(new));
@@ -463,4 +433,13 @@ fn running_once(module: &Module, calls: &CallGraph, scope: Scope) -> Vec<bool> {
         }
     }
     runs_once
+}
+
+/// The calls of a function in which one parameter is in one of the [`classes`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Case {
+    pub function: FunctionId,
+    pub(super) parameter: VarId,
+    /// The class's largest value.
+    pub(super) high: i128,
 }

@@ -1,6 +1,5 @@
 //! What each instruction does to a state.
 
-use super::Scope;
 use super::accesses::Usage;
 use super::content::Content;
 use super::homes::Set;
@@ -9,6 +8,7 @@ use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{Object, Pointer, State, Test, Value};
 use super::walk::Walker;
+use crate::manner::Scope;
 use module::{
     Assumption, Expr, Instruction, MemoryOp, OBJECT, OFFSET, SiteKind, Step, Undefined, VarId,
 };

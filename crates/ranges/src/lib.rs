@@ -1,4 +1,4 @@
-//! The cheap pass: one abstract interpretation of the whole module, with no solver.
+//! The abstract interpreter of the whole module, with no solver.
 //!
 //! It finds, for each node, the range of each number, which objects each pointer may lead to, and how
 //! its offset stands to its object's size. A target that no abstract state reaches is unreachable.
@@ -33,54 +33,29 @@ mod interval;
 mod join;
 mod linear;
 mod lives;
+mod manner;
 mod numbers;
 mod objects;
 mod outside;
 mod places;
+mod plan;
 mod record;
 mod state;
 pub mod typestate;
 mod walk;
+mod widening;
 
 pub use facts::{Facts, Known, NodeFacts};
 pub use heap::InstanceId;
 pub use homes::{Homes, OUTSIDE, Set};
 pub use interval::{FAR, Interval};
 pub use linear::{Linear, Symbol};
+pub use manner::{Failure, Manner, Scope};
 pub use record::Record;
 pub use state::{KnownCell, ObjectId, Pointer, State, Value};
 
 use base::{Budget, Fuel};
 use module::Module;
-
-/// How much the pass looks at.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Scope {
-    /// Each function by itself, in any state.
-    Alone,
-    /// The executions from the entry.
-    Whole,
-    /// Only the executions that a run can follow to their ends.
-    Runs,
-}
-
-/// Why a pass has no result.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Failure {
-    OutOfTime,
-    /// Code that the module does not show may run; [`Scope::Alone`] allows for that.
-    UnseenCode,
-    /// This construct may change what any code means.
-    Pervasive(module::Span, std::sync::Arc<str>),
-}
-
-#[derive(Clone, Copy)]
-pub struct Manner {
-    /// Whether small functions are looked at anew for each call.
-    pub may_copy: bool,
-    /// Whether an execution ends at all undefined behaviour. A proof then stands on each hazard before it.
-    pub is_strict: bool,
-}
 
 pub fn analyse(
     module: &Module,
@@ -90,7 +65,7 @@ pub fn analyse(
 ) -> Result<Facts, Failure> {
     let start = Fuel::burnt();
     let facts = instances::Analysis::new(module, scope, manner, budget).solve();
-    tracing::debug!(?scope, fuel = ?start.since(), failure = ?facts.as_ref().err(), "the cheap pass");
+    tracing::debug!(?scope, fuel = ?start.since(), failure = ?facts.as_ref().err(), "the abstract interpreter");
     facts
 }
 

@@ -44,7 +44,7 @@ impl Walker<'_, '_> {
         }
         let name = homes.name(set);
         if name.is_some() && size.as_constant().is_none() {
-            self.analysis.heap.add_yardstick(home);
+            self.analysis.heap.add_size_bound(home);
         }
         let older = state.blanks.take(home);
         if !matches!(life, Life::OnlyLocal | Life::Local) {

@@ -1,6 +1,5 @@
 //! The object parts of pointers: where they come from, and what tests tell of them.
 
-use super::Scope;
 use super::content::Content;
 use super::facts::Known;
 use super::homes::Set;
@@ -10,6 +9,7 @@ use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{Datum, Object, ObjectId, Pointer, State, Test, Value};
 use super::walk::Walker;
+use crate::manner::Scope;
 use module::{Cell, Compare, Expr, OBJECT, OFFSET, SENTINEL, SiteKind, VarId};
 
 const PROVENANCE: &str =
@@ -128,7 +128,7 @@ impl Walker<'_, '_> {
         let range =
             content.number.and_then(|range| range.meet(values_of(cell))).ok_or(Infeasible)?;
         let number = state.numbers.fresh(range);
-        for (&home, &excess) in self.analysis.heap.yardsticks.iter().zip(&content.excess) {
+        for (&home, &excess) in self.analysis.heap.size_bounds.iter().zip(&content.excess) {
             if let Some(object) = state.named(home).filter(|_| excess < range.high)
                 && let Some(fact) = state.objects[object].size.plus(excess).subtract(&number)
             {
@@ -193,7 +193,7 @@ impl Walker<'_, '_> {
         let range = range.meet(values_of(cell)).unwrap_or(range);
         let Some(id) = datum.object else {
             let mut content = Content::numbers(range);
-            for (&home, excess) in self.analysis.heap.yardsticks.iter().zip(&mut content.excess) {
+            for (&home, excess) in self.analysis.heap.size_bounds.iter().zip(&mut content.excess) {
                 let room =
                     state.named(home).and_then(|id| state.objects[id].size.subtract(&datum.number));
                 *excess = room.map_or(range.high, |room| range.high.min(-numbers.low(&room)));

@@ -8,7 +8,7 @@ use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Value};
 use super::walk::Walker;
-use super::{Failure, Scope};
+use crate::manner::{Failure, Scope};
 use base::numbers::IntType;
 use module::{Expr, Foreign, Function, Instruction, MemoryOp, NodeId, SiteKind, VarId};
 

@@ -4,43 +4,29 @@
 //! way in. A loop's head is first recomputed from its edges, so that relations between its variables
 //! can show; then it only grows, and is widened.
 
+use super::NodeFacts;
 use super::heap::InstanceId;
-use super::inclusion::{blunted, enclosing, includes, unrelated};
+use super::inclusion::includes;
 use super::instances::{Analysis, Effects};
 use super::join::{Slots, join};
 use super::numbers::Feasible;
 use super::state::State;
-use super::{Failure, NodeFacts, Scope};
+use crate::manner::{Failure, Scope};
+use crate::plan::Plan;
+use crate::widening::Widening;
 use base::{Work, burn};
-use module::{
-    Expr, Function, FunctionId, Liveness, Module, NodeId, Point, Sequel, Step, TargetId, Undefined,
-    VarId,
-};
+use module::{Expr, Function, NodeId, Point, Sequel, Step, TargetId, Undefined};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 use std::sync::Arc;
 
-/// A state is tidied after so many nodes, so that copying it stays cheap.
-const LONGEST_TREE: usize = 120;
 /// How often a head starts afresh because the state before its loop has changed.
 const MOST_RESTARTS: u32 = 3;
 /// Each time a walk has taken so many steps for each node of its function, it gives up more precision,
 /// as if each head had had further visits. Loops that are entered in many places need that.
 const EFFORT_FOR_A_NODE: usize = 8;
 const VISITS_FOR_HASTE: u32 = 30;
-
-/// What a walk needs to know of its function.
-pub struct Plan {
-    /// The live variables at each node where states are kept.
-    kept: FxHashMap<NodeId, Vec<VarId>>,
-    /// The nodes that an edge leads back to.
-    heads: FxHashSet<NodeId>,
-    /// The parameters and the results.
-    pub interface: Vec<VarId>,
-    /// The constants that it compares with, and their neighbours, in ascending order.
-    pub stops: Vec<i128>,
-    pub is_repeated: Vec<bool>,
-}
 
 /// A node where states are kept.
 #[derive(Default)]
@@ -75,67 +61,6 @@ pub struct Walker<'w, 'a> {
     effort: usize,
     /// The edges that the walk of the current tree has set.
     fresh_edges: FxHashSet<(NodeId, NodeId)>,
-}
-
-impl Plan {
-    pub fn of(module: &Module, id: FunctionId) -> Self {
-        let function = &module[id];
-        let predecessors = function.predecessors();
-        let mut depths = vec![0; function.nodes.len()];
-        for node in function.node_ids().skip(1) {
-            let is_end = matches!(function[node].step, Step::Halt | Step::Escape(_));
-            depths[node.index()] = match predecessors[node.index()][..] {
-                _ if is_end => 1,
-                _ if matches!(function[node].step, Step::Return) => 0,
-                [only]
-                    if depths[only.index()] < LONGEST_TREE
-                        || is_inseparable(&function[only].step) =>
-                {
-                    depths[only.index()] + 1
-                }
-                _ => 0,
-            };
-        }
-        let is_kept = |node: NodeId| node != Function::ENTRY && depths[node.index()] == 0;
-        let live = Liveness::of(function, &module.sources, is_kept);
-        let with_parameters = |variables: &[VarId]| {
-            let others =
-                variables.iter().filter(|variable| !function.parameters.contains(variable));
-            function.parameters.iter().chain(others).copied().collect::<Vec<_>>()
-        };
-        let kept = function.node_ids().filter(|&node| is_kept(node));
-        Self {
-            kept: kept.map(|node| (node, with_parameters(live.at(node)))).collect(),
-            heads: function
-                .node_ids()
-                .filter(|&node| predecessors[node.index()].iter().any(|&from| from >= node))
-                .collect(),
-            interface: with_parameters(&function.results),
-            stops: stops(function),
-            is_repeated: function.repeated_nodes(),
-        }
-    }
-}
-
-/// Whether the step ends in several states, which the test after it tells apart.
-fn is_inseparable(step: &Step) -> bool {
-    matches!(step.instruction(), Some(module::Instruction::CallThrough { .. }))
-}
-
-fn stops(function: &Function) -> Vec<i128> {
-    let mut stops = vec![-1, 0, i32::MIN.into(), i32::MAX.into(), u32::MAX.into()];
-    for node in &function.nodes {
-        if let Step::Branch(Expr::Compare(_, _, operands), ..) = &node.step {
-            for constant in
-                operands.iter().filter_map(Expr::constant).filter(|it| it.unsigned_abs() >> 64 == 0)
-            {
-                stops.extend([constant - 1, constant, constant + 1]);
-            }
-        }
-    }
-    stops.sort_unstable();
-    stops.dedup();
-    stops
 }
 
 impl<'w, 'a> Walker<'w, 'a> {
@@ -191,7 +116,7 @@ impl<'w, 'a> Walker<'w, 'a> {
                 (None, _) => {}
             }
         }
-        tracing::trace!(self.function.name, self.effort, "a walk of the cheap pass");
+        tracing::trace!(self.function.name, self.effort, "a walk of the abstract interpreter");
         if let Some(exit) = &mut exit {
             self.drop_own_blanks(exit);
         }
@@ -329,14 +254,15 @@ impl<'w, 'a> Walker<'w, 'a> {
             }
             Some(old) => uncovered.iter().fold(old, |old, &place| {
                 let Edge { from, state } = &meeting.edges[place];
-                match meeting.visits + VISITS_FOR_HASTE * haste {
-                    ..30 if *from < node => enclosing(&old, state, slots, None, homes),
-                    ..8 => enclosing(&old, state, slots, Some(&self.plan.stops), homes),
-                    8..90 => enclosing(&old, state, slots, Some(&[-1, 0]), homes),
-                    90..300 => unrelated(&old, state, slots, homes),
-                    300..3000 => blunted(&join(&old, state, slots, None, homes), slots, homes),
-                    _ => old.at_its_least(state, homes),
-                }
+                let widening = match meeting.visits + VISITS_FOR_HASTE * haste {
+                    ..30 if *from < node => Widening::None,
+                    ..8 => Widening::To(&self.plan.stops),
+                    8..90 => Widening::ToSigns,
+                    90..300 => Widening::WithoutRelations,
+                    300..3000 => Widening::Full,
+                    3000.. => Widening::ToTop,
+                };
+                widening.apply(&old, state, slots, homes)
             }),
         };
         if self.plan.heads.contains(&node) {
@@ -393,5 +319,40 @@ impl<'w, 'a> Walker<'w, 'a> {
 
     pub fn node_facts(&mut self) -> &mut NodeFacts {
         self.analysis.facts.nodes.entry(self.point).or_default()
+    }
+}
+
+impl<'a> Analysis<'a> {
+    pub(super) fn walk(&mut self, id: InstanceId) {
+        const PATIENCE: usize = 6;
+        self.pending.remove(&id);
+        self.walks += 1;
+        let instance = &mut self.instances[id];
+        instance.is_stale = false;
+        let Some(entry) = instance.entry.state.clone() else { return };
+        instance.is_active = true;
+        let function = instance.function;
+        let effects = instance.effects.clone();
+        let plan = self.plan(function);
+        let (exit, effects) =
+            Walker::new(self, id, &plan, effects).walk(Rc::unwrap_or_clone(entry));
+        let slots = Slots { function: &self.module[function], variables: &plan.interface };
+        let patience = PATIENCE + 2 * self.calls.calls_of(function).len();
+        let instance = &mut self.instances[id];
+        instance.is_active = false;
+        let has_new_effects = effects != instance.effects;
+        instance.effects = effects;
+        if instance.parent.is_some() {
+            instance.exit.state = exit.map(Rc::new);
+            return;
+        }
+        let homes = &mut self.heap.homes;
+        if exit.is_some_and(|exit| instance.exit.absorb(&exit, slots, &plan.stops, patience, homes))
+            || has_new_effects
+        {
+            for caller in instance.callers.clone().iter() {
+                self.mark_stale(caller);
+            }
+        }
     }
 }

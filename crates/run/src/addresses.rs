@@ -1,7 +1,8 @@
 //! Where objects lie. Each has a base that is aligned, not null, and far from the others. An address
 //! is the base plus the offset, and becomes a pointer again by finding its object.
 
-use super::{Outcome, Place, Stop};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop};
 use module::{LARGEST_OBJECT, Pointer};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

@@ -1,49 +1,12 @@
 //! `setjmp` and `longjmp`. A buffer holds the number of its landing.
 
-use super::{Machine, Outcome, Stop};
+use super::Machine;
+use crate::landings::Landing;
+use crate::stop::{Outcome, Stop};
 use base::numbers::IntType;
 use module::{Cell, Expr, Input, NodeId, Point, Pointer, Undefined, VarId};
 
-/// Those of the calls under way, the innermost last.
-#[derive(Default)]
-pub struct Landings {
-    open: Vec<Landing>,
-    made: u32,
-}
-
-/// Where a `longjmp` may come back to.
-#[derive(Clone, Copy)]
-pub struct Landing {
-    /// Greater in a callee than in its caller.
-    pub depth: usize,
-    pub resume: Point,
-    pub result: VarId,
-    number: u32,
-}
-
 const NUMBER: Cell = Cell::Int(IntType::unsigned(32));
-
-impl Landings {
-    pub fn clear(&mut self) {
-        self.open.clear();
-        self.made = 0;
-    }
-
-    /// Ends those of the calls that are deeper.
-    pub fn end_below(&mut self, depth: usize) {
-        while self.open.pop_if(|landing| landing.depth > depth).is_some() {}
-    }
-
-    fn number_of(&mut self, depth: usize, resume: Point, result: VarId) -> u32 {
-        let mut own = self.open.iter().rev().take_while(|landing| landing.depth == depth);
-        if let Some(landing) = own.find(|landing| landing.resume == resume) {
-            return landing.number;
-        }
-        self.made += 1;
-        self.open.push(Landing { number: self.made, depth, resume, result });
-        self.made
-    }
-}
 
 impl Machine<'_> {
     pub(super) fn set_jump(

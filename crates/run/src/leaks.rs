@@ -1,6 +1,7 @@
 //! Finds the blocks that are lost at the end of a run, as a conservative collector would.
 
 use super::memory::Memory;
+use base::{Work, burn};
 use module::{Loss, SiteKind};
 use rustc_hash::FxHashSet;
 
@@ -29,6 +30,7 @@ impl Memory<'_> {
     fn pointees(&self, object: i64) -> Vec<i64> {
         let Some(holder) = self.find(object) else { return Vec::new() };
         let width = self.module.interface.pointer_bytes as usize;
+        burn(Work::FilledByte, holder.bytes.len() as u64 + 16);
         let mut found = Vec::new();
         for (at, bytes) in holder.bytes.windows(width).enumerate() {
             let is_known = holder.shades.get(at).is_none_or(|shade| shade.starts_address());

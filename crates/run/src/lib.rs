@@ -9,16 +9,20 @@
 mod addresses;
 mod compiled;
 mod feedback;
+mod given;
 mod jumps;
+mod landings;
 mod leaks;
 mod links;
 mod machine;
 mod memory;
 mod misuse;
 mod operations;
+mod place;
 mod shaded;
 mod shades;
 mod stepper;
+mod stop;
 mod survey;
 mod trace;
 mod values;
@@ -26,34 +30,12 @@ mod values;
 pub use addresses::Placement;
 pub use compiled::Code;
 pub use feedback::{Counter, Counters, Feedback, Passage, Visit};
-pub use links::Given;
+pub use given::Given;
 pub use machine::{End, Machine, Run};
 pub use misuse::{Life, Misuse, Usage};
+pub use place::Place;
+pub use shaded::Outcome as SurveyStep;
 pub use shaded::{Foretold, SurveyPath};
 pub use stepper::{Stepped, Stepper};
-pub use survey::{Outcome as SurveyStep, Survey, SurveyState, Surveyed};
-pub use trace::{Gate, Operation, Read, Steering, Test, TestKind, Trace, ValueId};
-
-use module::Undefined;
-
-/// Why an instruction does not come to its end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Stop {
-    Undefined(Undefined),
-    Unmodelled,
-    /// Out of steps, time or memory.
-    TooLong,
-}
-
-type Outcome<T = ()> = Result<T, Stop>;
-
-/// The value of a pointer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Place {
-    pub object: i64,
-    pub offset: i128,
-}
-
-fn require(holds: bool, kind: Undefined) -> Outcome {
-    if holds { Ok(()) } else { Err(Stop::Undefined(kind)) }
-}
+pub use survey::{Survey, SurveyState, Surveyed};
+pub use trace::{Operation, Read, Test, TestKind, Trace, ValueId};

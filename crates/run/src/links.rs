@@ -4,7 +4,9 @@
 //! that has none yet. So an argument is as deep as the run looks, and no deeper.
 
 use super::memory::{Memory, Origin};
-use super::{Outcome, Place, Stop};
+use crate::given::{Given, GivenPointer};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop};
 use module::{Extent, Input, InputArray, LARGEST_OBJECT, Link, ValueType};
 
 /// An object of unknown length has this many bytes, past which a run is not followed.
@@ -14,29 +16,6 @@ const LARGEST_COUNTED: u64 = 1 << 28;
 const HUGE_BYTES: i128 = 1 << 56;
 const LONGEST_STRING: u64 = 1 << 16;
 const NULL: Place = Place { object: 0, offset: 0 };
-
-/// An object that the entry is given, as far as a run has touched it.
-#[derive(Clone, Debug)]
-pub struct Given {
-    pub object: i64,
-    /// That of its input array.
-    pub site: usize,
-    /// How many elements it has, where the program may rely on that.
-    pub length: Option<u64>,
-    /// For each element, its place in the columns.
-    pub elements: Vec<u64>,
-    pub pointers: Vec<GivenPointer>,
-}
-
-#[derive(Clone, Debug)]
-pub struct GivenPointer {
-    pub element: u64,
-    /// Its place among the array's links.
-    pub link: usize,
-    /// Zero for null, and the callback's site for that.
-    pub object: i64,
-    pub offset: i128,
-}
 
 /// What a link's column asks for.
 enum Choice {

@@ -2,10 +2,11 @@
 
 use super::compiled::Tally;
 use super::feedback::{Feedback, Passage};
-use super::jumps::Landings;
 use super::memory::Memory;
 use super::values::Registers;
-use super::{Given, Misuse, Outcome, Placement, Stop};
+use super::{Given, Misuse, Placement};
+use crate::landings::Landings;
+use crate::stop::{Outcome, Stop};
 use base::{Budget, Work, burn};
 use module::Liveness;
 use module::{

@@ -1,8 +1,5 @@
 //! What exactly is wrong with an access or a `free` that ends a run.
 
-use super::Place;
-use super::memory::Memory;
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Misuse {
     pub usage: Usage,
@@ -25,17 +22,4 @@ pub enum Life {
     /// With its size.
     Alive(u64),
     Ended,
-}
-
-impl Memory<'_> {
-    pub(super) fn note_misuse(&mut self, place: Place, usage: Usage) {
-        let Some(record) = &self.record else { return };
-        let buried = record.graves.get(&place.object).copied();
-        self.misuse = Some(Misuse {
-            usage,
-            site: buried.or_else(|| self.site(place.object)),
-            life: self.size(place.object).map_or(Life::Ended, Life::Alive),
-            offset: place.offset,
-        });
-    }
 }

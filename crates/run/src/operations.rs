@@ -1,6 +1,8 @@
 //! What the instructions do that stay within their function.
 
-use super::{Machine, Outcome, Place, Stop, Usage, require};
+use super::{Machine, Usage};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop, require};
 use base::numbers::IntType;
 use module::{
     Cell, Copying, Expr, Filling, Input, Instruction, MemoryOp, Overlap, Pointer, Reach, SiteKind,

@@ -1,7 +1,9 @@
 //! A run that goes one node at a time, and shows its variables and its memory in between.
 
+use super::Placement;
 use super::machine::{Flow, Machine};
-use super::{Place, Placement, Stop};
+use crate::place::Place;
+use crate::stop::Stop;
 use module::{Cell, Function, Input, Module, Point, Pointer, Undefined, VarId};
 
 pub struct Stepper<'a> {

@@ -7,6 +7,7 @@
 //! to go on, such as which object is written, it gives up.
 
 use super::shaded::ShadedMachine;
+use crate::shaded::Outcome;
 use base::{Budget, Work, burn};
 use module::{Module, TargetId};
 
@@ -39,16 +40,6 @@ pub struct Surveyed {
     pub paths: u64,
     /// Whether some path ends in undefined behaviour, or may have it unseen.
     pub may_meet_undefined: bool,
-}
-
-/// What becomes of a path at one node.
-pub enum Outcome {
-    GoesOn,
-    /// It waits to be told which side to take.
-    Forks,
-    Ends,
-    EndsUndefined,
-    IsLost,
 }
 
 impl<'a> Survey<'a> {

@@ -1,6 +1,7 @@
 //! The variables of the calls under way, and the values of expressions over them.
 
-use super::{Outcome, Place, Stop};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop};
 use module::{Arith, Expr, Overflow, Pointer, Undefined, VarId};
 
 #[derive(Default)]

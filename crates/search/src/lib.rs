@@ -21,9 +21,11 @@ mod states;
 mod stream;
 mod symbolic;
 
-pub use concolic::{Attempts, search_by_sizes};
+pub use concolic::Attempts;
 pub use concrete::{Blocker, Corpus, Covered, Manner, News};
-pub use evidence::{Confirmation, Exhausted, Fault, Ledger, OwnLedger, Witness, translated};
+pub use evidence::{
+    Confirmation, Exhausted, Fault, Ledger, Method, OwnLedger, Space, Witness, translated,
+};
 pub use exhaustive::Exhaustive;
 pub use leaps::Leaping;
 pub use runner::Runner;

@@ -2,6 +2,7 @@
 
 use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, TOO_LONG_TO_SIMPLIFY, unconfirmed};
 use super::{Confirmation, Ledger, Witness};
+use crate::evidence::Method;
 use base::jobs::Haste;
 use base::numbers::Cells;
 use base::{Budget, Fuel};
@@ -76,7 +77,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Runs `input` for at most so many loop iterations and calls.
-    pub fn attempt(&mut self, input: &Input, steps: u64, by: &'static str, budget: &Budget) -> Run {
+    pub fn attempt(&mut self, input: &Input, steps: u64, by: Method, budget: &Budget) -> Run {
         self.open();
         self.machine.log = (steps <= LONGEST_LOGGED).then(Vec::new);
         let run = self.machine.run(input, steps, budget);
@@ -93,13 +94,7 @@ impl<'a> Runner<'a> {
     }
 
     /// As [`Self::attempt`], for a solver's model. The module may get past what the flowgraph lacks.
-    pub fn attempt_model(
-        &mut self,
-        input: &Input,
-        steps: u64,
-        by: &'static str,
-        budget: &Budget,
-    ) -> Run {
+    pub fn attempt_model(&mut self, input: &Input, steps: u64, by: Method, budget: &Budget) -> Run {
         let run = self.attempt(input, steps, by, budget);
         if let End::Unmodelled(_) = run.end {
             self.go_on_in_module(input, &run, by);
@@ -107,7 +102,7 @@ impl<'a> Runner<'a> {
         run
     }
 
-    fn go_on_in_module(&mut self, input: &Input, run: &Run, by: &'static str) {
+    fn go_on_in_module(&mut self, input: &Input, run: &Run, by: Method) {
         const FURTHER_STEPS: u64 = 100_000;
         let confirmer = &mut self.confirmer;
         let budget = self.overall.at_most(FOR_THE_MODULE);
@@ -123,19 +118,13 @@ impl<'a> Runner<'a> {
         (run, self.machine.log.take().map(sources_of).unwrap_or_default())
     }
 
-    pub(super) fn hand_in(&self, witness: Witness, by: &'static str) {
-        tracing::debug!(by, "an input was found");
+    pub(super) fn hand_in(&self, witness: Witness, by: Method) {
+        tracing::debug!(?by, "an input was found");
         self.ledger.found(witness, by);
     }
 
     /// `order` is that of the sources which `run` read, if they were logged.
-    fn confirm(
-        &mut self,
-        input: &Input,
-        run: &Run,
-        order: Option<Vec<SourceId>>,
-        by: &'static str,
-    ) {
+    fn confirm(&mut self, input: &Input, run: &Run, order: Option<Vec<SourceId>>, by: Method) {
         if let End::Unmodelled(_) = run.end {
             return self.go_on_in_module(input, run, by);
         }
@@ -198,10 +187,10 @@ impl<'a> Runner<'a> {
             return confirmer.witness(&own.input, &again, &overall).or(Some(own));
         } else if confirmer.machine.module.interface.has_links() && again.end != run::End::TooLong {
             // The flowgraph knows nothing of the pointers within the arguments.
-            confirmer.consider(&own.input, &again, "run");
+            confirmer.consider(&own.input, &again, Method::Run);
             let unlinked = without_links(confirmer.machine.module, own.input);
             let again = confirmer.run(&unlinked, u64::MAX, &budget);
-            confirmer.consider(&unlinked, &again, "run");
+            confirmer.consider(&unlinked, &again, Method::Run);
             return None;
         } else if matches!(again.end, run::End::TooLong | run::End::Unmodelled(_))
             || junk != Junk::Unused
@@ -209,7 +198,7 @@ impl<'a> Runner<'a> {
             return Some(own);
         }
         tracing::warn!(flowgraph = ?run.end, module = ?again.end, "the two runs disagree");
-        confirmer.consider(&own.input, &again, "run");
+        confirmer.consider(&own.input, &again, Method::Run);
         None
     }
 

@@ -6,7 +6,7 @@ use super::journal::Journal;
 use super::programs;
 use super::record::Record;
 use super::worker::Worker;
-use crate::cli::failure::BAD_USAGE;
+use crate::cli::exit_codes::BAD_USAGE;
 use crate::cli::{Failure, output};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};

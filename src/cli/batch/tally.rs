@@ -1,7 +1,7 @@
 //! How many results of each kind a batch has, and the exit code that they add up to.
 
 use super::record::{Outcome, Record};
-use crate::cli::failure::{BAD_USAGE, BROKEN};
+use crate::cli::exit_codes::{BAD_USAGE, BROKEN};
 use std::fmt;
 
 #[derive(Default)]

@@ -6,7 +6,7 @@ use super::programs;
 use super::readings::Readings;
 use super::record::{FORMAT, Outcome, Record};
 use crate::cli::check::LARGEST_REPORT;
-use crate::cli::failure::{BAD_USAGE, BROKEN};
+use crate::cli::exit_codes::{BAD_USAGE, BROKEN};
 use base::{Child, Deadline};
 use clang::Options;
 use serde::Deserialize;

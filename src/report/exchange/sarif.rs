@@ -2,8 +2,10 @@
 //! open. In a report of coverage, dead branches are the findings. Code hosts show every result as
 //! an alert, so what is in order is only counted.
 
-use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report};
+use crate::report::finding::Finding;
+use crate::report::findings::{Evidence, Note, Report};
 use crate::report::kinds::{Kind, kind_name};
+use crate::report::outcome::{Novelty, Outcome};
 use crate::report::place::Place;
 use crate::report::{Show, exchange::paths, people::text, producer};
 use module::{TargetKind, Undefined};

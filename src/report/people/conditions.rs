@@ -1,6 +1,6 @@
 //! What `condition` prints. Serialised, this is its JSON.
 
-use crate::report::findings::title;
+use crate::report::finding::title;
 use crate::report::people::clauses::conjunction;
 use crate::report::people::page::{Colour, Page, Style, aligned};
 use crate::report::place::Place;

@@ -5,4 +5,5 @@ pub mod conditions;
 pub mod dot;
 pub mod html;
 pub mod page;
+mod tally;
 pub mod text;

@@ -1,7 +1,7 @@
 //! Text that is built line by line. What comes from the program cannot steer the terminal.
 
-use crate::report::findings::Outcome;
 use crate::report::notation::clipped;
+use crate::report::outcome::Outcome;
 use crate::report::place::{Excerpt, Place};
 use crate::report::printable;
 use module::SourceFile;

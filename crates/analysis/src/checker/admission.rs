@@ -1,10 +1,10 @@
-//! What a state of the cheap pass means: which concrete states it admits.
+//! What a state of the abstract interpreter means: which concrete states it admits.
 //!
 //! It admits one if its objects can be taken for the run's, and its symbols given values in their ranges,
 //! so that each variable, each known cell and each object's size is its form, and each fact holds.
 
+use super::claims::{Held, require};
 use super::symbols::Symbols;
-use super::{Held, require};
 use module::{Cell, Function, Module, OBJECT, SiteKind, VarId};
 use ranges::{
     FAR, Homes, Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Set, State, Value,

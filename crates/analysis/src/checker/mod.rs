@@ -1,6 +1,6 @@
 //! The checker of facts, after regalloc2's checker of allocations.
 //!
-//! Each solver-free prover ends with claims about all executions: the cheap pass ([`ranges`], for the
+//! Each solver-free prover ends with claims about all executions: the abstract interpreter ([`ranges`], for the
 //! whole program and for each function alone), [`typestate`] and the [`survey`]. The checker interprets
 //! one input, and tests those claims at the nodes that the run comes to. It uses none of a prover's
 //! transfer functions, joins or inclusion tests, and it does not care whether a verdict is at stake.
@@ -17,6 +17,7 @@
 //!   other undefined behaviour, and once it has long come to no new node.
 
 mod admission;
+mod claims;
 mod ranges;
 mod sampling;
 mod survey;
@@ -27,6 +28,7 @@ mod typestate;
 
 use ::ranges::{Manner, Scope};
 use base::Budget;
+use claims::{Arrival, Claims, Held, Visit};
 use module::{Function, Input, Instruction, Module, Point, Sequel, Step, Undefined};
 use run::{Stepped, Stepper};
 use sampling::Sampling;
@@ -52,43 +54,6 @@ pub struct Violation {
     pub prover: &'static str,
     pub point: Point,
     pub claim: String,
-}
-
-/// What one prover says of all executions.
-pub trait Claims {
-    fn prover(&self) -> &'static str;
-    /// How many abstract states have admitted a concrete one.
-    fn tested(&self) -> u64;
-    /// The run is about to execute a node.
-    fn visit(&mut self, visit: &Visit, run: &mut Stepper) -> Held;
-    /// The node of the last visit has met undefined behaviour.
-    fn meet(&mut self, visit: &Visit, kind: Undefined) -> Held;
-}
-
-/// The error tells the claim, and what the run has instead.
-type Held<T = ()> = Result<T, String>;
-
-pub struct Visit {
-    point: Point,
-    arrival: Arrival,
-    /// Whether proofs never come to this node of its function.
-    is_run_only: bool,
-    /// Whether abstract states are to be tested.
-    is_sampled: bool,
-}
-
-/// How a run has come to a node.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Arrival {
-    Start,
-    /// From this node of the same call, which has come to its end.
-    After(Point),
-    Called {
-        from: Point,
-        by_run_only_code: bool,
-    },
-    /// By a `longjmp`.
-    Landed,
 }
 
 /// Those of each prover that comes to an end on this module.
@@ -216,8 +181,4 @@ fn run_only_nodes(function: &Function) -> Vec<bool> {
         }
     }
     is_run_only
-}
-
-fn require(holds: bool, claim: impl FnOnce() -> String) -> Held {
-    if holds { Ok(()) } else { Err(claim()) }
 }

@@ -1,10 +1,10 @@
-//! The claims of the cheap pass: its states, and the digest of them that other engines read.
+//! The claims of the abstract interpreter: its states, and the digest of them that other engines read.
 //!
 //! Each call under way has the instances that may stand for it, which is one unless its function is taken
 //! case by case. An instance drops out when it fails to admit the run, and one must always be left.
 
 use super::admission::Meaning;
-use super::{Arrival, Claims, Held, Visit, require};
+use super::claims::{Arrival, Claims, Held, Visit, require};
 use base::Budget;
 use module::{Instruction, MemoryOp, Module, OBJECT, Point, Site, SiteKind, Undefined, VarId};
 use ranges::{InstanceId, Interval, Known, Manner, Record, Scope, record};
@@ -140,8 +140,8 @@ impl<'a> Ranges<'a> {
 impl Claims for Ranges<'_> {
     fn prover(&self) -> &'static str {
         match self.record.facts.scope {
-            Scope::Alone => "the cheap pass on each function",
-            Scope::Whole | Scope::Runs => "the cheap pass on the whole",
+            Scope::Alone => "the abstract interpreter on each function",
+            Scope::Whole | Scope::Runs => "the abstract interpreter on the whole",
         }
     }
 

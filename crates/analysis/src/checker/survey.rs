@@ -7,7 +7,7 @@
 //! That path also takes the run's side of each `IsRun` and `IsUnusual`, which a survey does not. So the
 //! targets that a whole survey leaves unreached are tested as well.
 
-use super::{Arrival, Claims, Held, Visit, require};
+use super::claims::{Arrival, Claims, Held, Visit, require};
 use module::{Instruction, Module, Point, Step, Undefined, VarId};
 use run::{Foretold, Stepper, Survey, SurveyPath, SurveyState, SurveyStep, Surveyed};
 

@@ -6,8 +6,8 @@ use clang::Options;
 use module::{Assumption, Fill, Input, Module};
 use ranges::Manner;
 
-const WHOLE: &str = "the cheap pass on the whole";
-const ALONE: &str = "the cheap pass on each function";
+const WHOLE: &str = "the abstract interpreter on the whole";
+const ALONE: &str = "the abstract interpreter on each function";
 const TYPESTATE: &str = "typestate";
 const SURVEY: &str = "the survey";
 

@@ -1,6 +1,6 @@
 //! The claims of typestate: where states are kept, one of them admits the run's variables and cells.
 
-use super::{Arrival, Claims, Held, Visit, require};
+use super::claims::{Arrival, Claims, Held, Visit, require};
 use base::Budget;
 use module::{Cell, Instruction, Module, Point, Undefined};
 use ranges::typestate::{CellPlace, Record, State, Value};

@@ -7,6 +7,7 @@ use base::Fuel;
 use paths::bits::{Finding, Rest, Search, StateMachine, Unrolling};
 use paths::flowgraph::Flowgraph;
 use search::Ledger;
+use search::Method;
 
 /// A summary may stand for very many iterations, so a candidate may run long.
 const FOR_A_CANDIDATE: Fuel = Fuel::milli(1000);
@@ -14,13 +15,13 @@ const STEPS_OF_A_CANDIDATE: u64 = 20_000_000;
 
 pub fn unroll(desk: &Desk, graph: &Flowgraph) {
     let search = Unrolling::new(graph, &desk.open(), Rest::Cut, &desk.budget());
-    follow(desk, graph, search, "unrolling");
+    follow(desk, graph, search, Method::Unrolling);
 }
 
 pub fn prove_by_induction(desk: &Desk, graph: &Flowgraph) {
     if graph.loops.ids().next().is_some() || graph.loops.has_calls() {
         let search = Unrolling::new(graph, &desk.open(), Rest::Assumed, &desk.budget());
-        follow(desk, graph, search, "induction");
+        follow(desk, graph, search, Method::Induction);
     }
 }
 
@@ -28,11 +29,11 @@ pub fn decide_reachability(desk: &Desk, graph: &Flowgraph) {
     if graph.loops.ids().next().is_some()
         && let Some(search) = StateMachine::new(graph, &desk.open(), &desk.budget())
     {
-        follow(desk, graph, search, "reachability");
+        follow(desk, graph, search, Method::Reachability);
     }
 }
 
-fn follow(desk: &Desk, graph: &Flowgraph, mut search: impl Search, name: &'static str) {
+fn follow(desk: &Desk, graph: &Flowgraph, mut search: impl Search, by: Method) {
     let mut runner = desk.runner(graph);
     let mut solver = desk.context.solver();
     while let Some(turn) = desk.next_turn(Progress::Usual)
@@ -44,11 +45,11 @@ fn follow(desk: &Desk, graph: &Flowgraph, mut search: impl Search, name: &'stati
         match search.advance(&open, &mut solver, &budget) {
             Finding::Nothing => {}
             Finding::Over => return,
-            Finding::Proof(unreached) => desk.prove(proofs::by_bits(&unreached, name)),
+            Finding::Proof(unreached) => desk.prove(proofs::by_bits(&unreached, by)),
             Finding::Candidate(input) => {
                 let budget = desk.budget().at_most(FOR_A_CANDIDATE);
-                let run = runner.attempt_model(&input, STEPS_OF_A_CANDIDATE, name, &budget);
-                tracing::debug!(name, ?run.end, "a candidate was run");
+                let run = runner.attempt_model(&input, STEPS_OF_A_CANDIDATE, by, &budget);
+                tracing::debug!(?by, ?run.end, "a candidate was run");
                 if !run.reached.iter().any(|target| open.contains(target)) {
                     search.note_miss();
                 }

@@ -1,4 +1,4 @@
-//! Proves targets in flowgraphs of their own functions, entered in any state that the cheap pass
+//! Proves targets in flowgraphs of their own functions, entered in any state that the abstract interpreter
 //! allows. Where that fails, the root moves out to each caller. A model found here means nothing.
 
 use crate::attempts::Attempts;

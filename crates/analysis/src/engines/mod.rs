@@ -28,7 +28,6 @@ pub fn run(engine: Engine, desk: &Desk) {
         Engine::Flowgraph => whole::build(desk),
         Engine::Seeds => mutation::run_seeds_alone(desk),
         Engine::Mutation => mutation::mutate(desk),
-        Engine::Sizing => runs::size(desk),
         Engine::Survey => survey::survey(desk),
         Engine::Typestate => typestate::exclude(desk),
         Engine::Ranges => ranges::find_facts(desk),

@@ -12,6 +12,7 @@ use base::jobs::{Haste, Reader};
 use module::FUZZER_ENTRY;
 use module::{Hazard, Point, TargetId};
 use run::{End, Machine};
+use search::Method;
 use search::{Attempts, Corpus, Fault, Ledger, Manner, News, Stream, Witness};
 use std::sync::Arc;
 
@@ -80,7 +81,11 @@ fn follow(
                 stream.adopt(&witness.input, &turn);
             }
         }
-        progress = Progress::gaining_if(stream.advance(&turn));
+        progress = match (stream.advance(&turn), generation.splits) {
+            (false, _) => Progress::Usual,
+            (true, 0) => Progress::Gaining,
+            (true, 1..) => Progress::GainingAmongOthers,
+        };
         for told in corpus.take_news() {
             news.journal().write(told);
         }
@@ -137,7 +142,7 @@ impl Ledger for RunLedger<'_> {
         is_model || self.0.known().facts.as_ref().is_none_or(|facts| facts.is_passed(point))
     }
 
-    fn found(&self, mut witness: Witness, by: &'static str) {
+    fn found(&self, mut witness: Witness, by: Method) {
         let context = &self.0.context;
         if !Arc::ptr_eq(context.runnable(), &context.module) && !context.module.is_for_coverage() {
             witness.passes = first_hazard(self.0, &witness);

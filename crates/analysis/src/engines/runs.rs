@@ -1,10 +1,9 @@
 //! Concrete runs of inputs that are made for a small program.
 
 use crate::desk::Desk;
-use crate::proofs::Exhaustion;
 use crate::shares::Progress;
 use paths::flowgraph::Flowgraph;
-use search::{Climber, Sampler, search_by_sizes};
+use search::{Climber, Sampler};
 
 /// Runs the whole flowgraph on inputs that cost nothing to make.
 pub fn sample(desk: &Desk, graph: &Flowgraph) {
@@ -19,7 +18,7 @@ pub fn sample(desk: &Desk, graph: &Flowgraph) {
         let Some(turn) = desk.next_turn_to_search(progress) else { return };
         while !turn.is_spent() && !runner.open().is_empty() {
             if let Some(exhausted) = sampler.advance(&mut runner, &overall) {
-                return desk.exhausted(&exhausted, Exhaustion::Run);
+                return desk.exhausted(&exhausted);
             }
         }
     }
@@ -34,13 +33,5 @@ pub fn climb(desk: &Desk, graph: &Flowgraph) {
         && !climber.is_over()
     {
         progress = Progress::gaining_if(climber.advance(&mut runner, &turn));
-    }
-}
-
-/// One attempt to solve for the bounds of nested loops, from steered runs.
-pub fn size(desk: &Desk) {
-    let context = &desk.context;
-    if context.is_kernel() {
-        search_by_sizes(&context.module, desk, &mut context.solver(), &desk.budget());
     }
 }

@@ -1,7 +1,6 @@
 //! The searches that execute the whole flowgraph on unknown inputs.
 
 use crate::desk::Desk;
-use crate::proofs::Exhaustion;
 use crate::shares::Progress;
 use base::Fuel;
 use logic::solver::Depth;
@@ -42,7 +41,7 @@ pub fn follow_paths(desk: &Desk, graph: &Flowgraph) {
             is_steered = true;
         }
         if let Some(exhausted) = search.advance(&mut runner, &mut solver, &turn) {
-            desk.exhausted(&exhausted, Exhaustion::Paths);
+            desk.exhausted(&exhausted);
         }
         let may_prove = runner.open().iter().any(|&target| search.may_prove(target));
         if desk.has_failed(&solver)
@@ -67,7 +66,7 @@ pub fn visit_states(desk: &Desk, graph: &Flowgraph) {
         while let Some(turn) = desk.next_turn(Progress::Usual) {
             match search.advance(&mut runner, &turn) {
                 Exploration::UnderWay => continue,
-                Exploration::Done(exhausted) => desk.exhausted(&exhausted, Exhaustion::States),
+                Exploration::Done(exhausted) => desk.exhausted(&exhausted),
                 Exploration::GivenUp => tracing::debug!("a search of the states gives up"),
             }
             break;

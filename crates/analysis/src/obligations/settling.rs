@@ -15,6 +15,7 @@ use base::jobs::{self, Reader, Time};
 use base::{Fuel, Work, burn};
 use module::{Hazard, Module, Overflowing, TargetId, Undefined};
 use rustc_hash::FxHashSet;
+use search::Method;
 use search::{Fault, Witness};
 use std::sync::Arc;
 
@@ -27,6 +28,8 @@ struct Settler<'a> {
     hopeless_targets: FxHashSet<TargetId>,
     /// Whether the hazards have had the last turn.
     were_hazards_last: bool,
+    /// Whether any other work may wait for the current turn to end.
+    has_other_work: bool,
 }
 
 /// What is left to do for the proofs that have come so far.
@@ -45,7 +48,7 @@ struct Nested {
     limit: Limit,
 }
 
-/// Each nested analysis lasts as long as the whole has so far, and at least so long.
+/// While other work waits, a nested analysis lasts as long as the whole has so far, and at least so long.
 const SHORTEST_ANALYSIS: Fuel = Fuel::milli(250);
 /// The tolerant engines are waited for until then.
 const PATIENCE: Time = Time(Fuel::milli(1500));
@@ -68,6 +71,7 @@ fn settle(desk: &Desk) {
         hopeless_hazards: FxHashSet::default(),
         hopeless_targets: FxHashSet::default(),
         were_hazards_last: false,
+        has_other_work: false,
     };
     let mut limit = Time::END;
     let mut settled = None;
@@ -118,6 +122,7 @@ impl Settler<'_> {
                 Rest::Nothing
             };
         }
+        self.has_other_work = known.open_count > 0 || !hazards.is_empty() && !targets.is_empty();
         self.were_hazards_last =
             targets.is_empty() || !hazards.is_empty() && !self.were_hazards_last;
         if self.were_hazards_last {
@@ -222,7 +227,7 @@ impl Settler<'_> {
                 Verdict::Reachable { by, witness } => {
                     self.hopeless_targets.insert(target);
                     if let Some(passed) = passed {
-                        self.hand_in(witness, by, passed);
+                        self.hand_in(witness, *by, passed);
                     }
                 }
                 Verdict::Unknown(doubt)
@@ -237,7 +242,7 @@ impl Settler<'_> {
         proved
     }
 
-    fn hand_in(&self, witness: &Witness, by: &'static str, passed: Hazard) {
+    fn hand_in(&self, witness: &Witness, by: Method, passed: Hazard) {
         let mut witness = witness.clone();
         // They name the other module's nodes.
         witness.stack.clear();
@@ -253,7 +258,12 @@ impl Settler<'_> {
         let context = Arc::new(self.context.nested(module, targets, subject));
         let mut posts = Reader::of_new_journal();
         start_all(&Desk::new(&context, self.desk.run, posts.clone(), Reader::of_new_journal()));
-        let end = jobs::now().after(jobs::now().0.max(SHORTEST_ANALYSIS));
+        let span = if self.has_other_work {
+            jobs::now().0.max(SHORTEST_ANALYSIS)
+        } else {
+            Fuel::UNLIMITED
+        };
+        let end = jobs::now().after(span);
         let mut sheet = Sheet::new(&context);
         let limit = loop {
             let Some(entries) = posts.awaited(end.min(sheet.closing().next())) else {

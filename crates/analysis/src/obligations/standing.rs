@@ -143,7 +143,7 @@ fn proofs(module: &Module, known: &Knowledge, findings: &Findings) -> Vec<(Targe
     proofs
 }
 
-/// Those that do not end an execution, and that the cheap pass has not ruled out.
+/// Those that do not end an execution, and that the abstract interpreter has not ruled out.
 fn hazards(module: &Module, facts: Option<&Facts>) -> Vec<Spot> {
     let mut spots = Vec::new();
     for function in module.function_ids() {
@@ -215,7 +215,7 @@ fn found_checks(module: &Module, known: &Knowledge) -> Vec<Spot> {
     spots
 }
 
-/// For each target, whether it is a check that the cheap pass comes to. Such a one holds where it is
+/// For each target, whether it is a check that the abstract interpreter comes to. Such a one holds where it is
 /// made, and its proof may stand on the checks before it.
 fn approached_checks(module: &Module, facts: Option<&Facts>) -> Vec<bool> {
     let mut is_approached = vec![false; module.targets.len()];

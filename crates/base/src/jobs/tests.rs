@@ -28,6 +28,10 @@ fn transcript(
     }
 }
 
+fn work_for(digest: u64) -> u64 {
+    1000 + digest % 10_000
+}
+
 /// Burns and writes what depends on all that it has read. Its real speed is a matter of chance.
 fn gossip(name: u64, mut reader: Reader<Entry>, deadline: &Deadline) {
     let mut digest = name;
@@ -35,7 +39,7 @@ fn gossip(name: u64, mut reader: Reader<Entry>, deadline: &Deadline) {
         for (_, entry) in reader.recent() {
             digest = (digest ^ entry.1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(17);
         }
-        burn(Work::Term, 1000 + digest % 10_000);
+        burn(Work::Term, work_for(digest));
         std::thread::sleep(Duration::from_micros(fastrand::u64(..200)));
         reader.journal().write(Arc::new((name, digest)));
     }
@@ -65,8 +69,12 @@ fn cores_change_nothing_and_more_effort_goes_on_from_less() {
 #[test]
 fn fuel_is_shared_by_the_weights() {
     let entries = of_gossips(2, Fuel::milli(1000));
-    let count = |name| entries.iter().filter(|(_, entry)| entry.0 == name).count();
-    assert!((3 * count(3)..=5 * count(3)).contains(&count(1)), "{} {}", count(1), count(3));
+    let work_of_one = |name| -> u64 {
+        let own = entries.iter().filter(|(_, entry)| entry.0 == name);
+        own.map(|(_, entry)| work_for(entry.1)).sum()
+    };
+    let ratio = work_of_one(1) as f64 / work_of_one(3) as f64;
+    assert!((3.6..4.4).contains(&ratio), "{ratio}");
 }
 
 #[test]

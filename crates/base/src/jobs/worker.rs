@@ -29,7 +29,9 @@ struct Worker {
 
 /// The job that is under way. Its time is only for the log.
 struct Job {
-    start: Fuel,
+    start: Time,
+    /// The reading of the meter at its start.
+    burnt: Fuel,
     resumed: Instant,
     time: Duration,
 }
@@ -67,7 +69,7 @@ pub fn spawn_first(pool: &Arc<Pool>, work: impl FnOnce() + Send + 'static) -> io
         clock: Time::default(),
         charged: Fuel::ZERO,
         made: FIRST_IN_A_POOL,
-        job: Job::new(Fuel::ZERO),
+        job: Job::new(Time::default(), Fuel::ZERO),
     }
     .start(work)
 }
@@ -90,7 +92,7 @@ pub fn spawn(
             clock: time.after(delay),
             charged: Fuel::ZERO,
             made: number,
-            job: Job::new(Fuel::ZERO),
+            job: Job::new(time.after(delay), Fuel::ZERO),
         }
     });
     child.ok_or(io::ErrorKind::Unsupported)?.start(work)
@@ -196,8 +198,8 @@ fn start_job() {
 }
 
 impl Job {
-    fn new(start: Fuel) -> Self {
-        Self { start, resumed: Instant::now(), time: Duration::ZERO }
+    fn new(start: Time, burnt: Fuel) -> Self {
+        Self { start, burnt, resumed: Instant::now(), time: Duration::ZERO }
     }
 }
 
@@ -245,13 +247,15 @@ impl Worker {
     }
 
     fn end_job(&mut self) {
-        let job = std::mem::replace(&mut self.job, Job::new(Fuel::burnt()));
-        let (fuel, end) = (job.start.since(), self.stamp().time);
+        let end = self.stamp().time;
+        let job = std::mem::replace(&mut self.job, Job::new(end, Fuel::burnt()));
+        let fuel = job.burnt.since();
         self.pool.note_job(self.id, end, fuel);
         tracing::trace!(
             target: "jobs",
             engine = self.name,
             worker = self.id,
+            start = ?job.start.0,
             end = ?end.0,
             ?fuel,
             seconds = (job.time + job.resumed.elapsed()).as_secs_f64(),

@@ -2,11 +2,13 @@
 
 mod cells;
 mod float;
+mod float_kinds;
 mod integer;
 mod range;
 mod wide_float;
 
 pub use cells::{Block, Cells};
-pub use float::{Float, FloatOp, Latitude, MathFunction};
+pub use float::Latitude;
+pub use float_kinds::{Float, FloatOp, MathFunction};
 pub use integer::{Int, abs, div_mod, gcd, small};
 pub use range::{IntType, Range};

@@ -1,8 +1,8 @@
 //! What the first words of a command say: which compiler it runs, and for which machine. The
 //! compiler itself is never run.
 
+use super::lists::has;
 use super::paths::{anchored, identity};
-use super::target::is_foreign_architecture;
 use std::path::{Path, PathBuf};
 
 /// Programs that run the rest of their command line unchanged.
@@ -157,6 +157,16 @@ pub fn stem(name: &str) -> &str {
         Some(_) | None => stem,
     }
 }
+
+pub fn is_foreign_architecture(name: &str) -> bool {
+    has(FOREIGN_ARCHITECTURES, name)
+}
+
+/// The architectures that may stand alone before `-gcc`. Any other is known as one by the rest of
+/// its triple.
+pub const FOREIGN_ARCHITECTURES: &str = "
+    avr avr32 msp430 mips* powerpc* ppc* sparc* s390* m68k sh sh4 xtensa* tricore rl78 rx h8300
+    pru bpf wasm* mingw32 arc nios2 microblaze or1k loongarch* hppa alpha";
 
 #[cfg(test)]
 mod tests {

@@ -3,7 +3,7 @@
 //! No word is kept as it came unless a closed list has it, and no value unless it has been checked
 //! or is typed as a path. A word that no list has becomes a doubt.
 
-use super::gcc::Version;
+use super::gcc::{UnknownMacros, Version};
 use super::lists::{self, has};
 use super::paths::anchored;
 use super::responses::Responses;
@@ -41,17 +41,6 @@ pub enum ConstStrings {
     Neither,
     Gcc,
     Both,
-}
-
-/// Macros that the build's compiler may define otherwise than Clang does here.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct UnknownMacros {
-    /// How their names start.
-    pub starts: &'static str,
-    /// Whether they are defined in any case, so that only their values are in doubt.
-    pub are_defined: bool,
-    /// Such as "the flag `-fcf-protection`".
-    pub cause: String,
 }
 
 /// The flags that choose the machine and its C library.
@@ -234,7 +223,7 @@ impl Flags {
             }
         }
         if has(lists::OTHER_MACHINE, word) {
-            return Err(super::target::unsupported(&format!("the machine of `{word}`")));
+            return Err(unsupported(&format!("the machine of `{word}`")));
         } else if has(lists::HARMLESS_WITH_VALUE, word) {
             rest.next();
         } else if has(lists::LANGUAGE, word) {
@@ -450,6 +439,13 @@ fn starts_as_macro(value: &str) -> bool {
 pub fn is_plain_name(value: &str) -> bool {
     value.starts_with(|first: char| first.is_ascii_alphanumeric())
         && value.chars().all(|letter| letter.is_ascii_alphanumeric() || "_-+.".contains(letter))
+}
+
+pub fn unsupported(machine: &str) -> String {
+    format!(
+        "{machine} is not supported; Farreach knows little-endian x86, ARM, AArch64 and RISC-V, \
+         with the usual layouts of --data-model lp64 and ilp32"
+    )
 }
 
 #[cfg(test)]

@@ -1,7 +1,6 @@
 //! Which version of GCC a command names, from the files of its installation. It is never run.
 
 use super::compiler::{Compiler, file_name, stem};
-use super::flags::UnknownMacros;
 use super::paths::anchored;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -135,4 +134,15 @@ fn version_in(folder: &Path) -> Option<Version> {
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect()
+}
+
+/// Macros that the build's compiler may define otherwise than Clang does here.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownMacros {
+    /// How their names start.
+    pub starts: &'static str,
+    /// Whether they are defined in any case, so that only their values are in doubt.
+    pub are_defined: bool,
+    /// Such as "the flag `-fcf-protection`".
+    pub cause: String,
 }

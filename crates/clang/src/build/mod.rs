@@ -17,8 +17,8 @@ mod platform;
 mod responses;
 mod target;
 
-pub use flags::{Flags, Folder, Header, Inclusion, Search, UnknownMacros};
-pub use gcc::Version;
+pub use flags::{Flags, Folder, Header, Inclusion, Search};
+pub use gcc::{UnknownMacros, Version};
 pub use headers::Headers;
 pub use paths::{anchored, folder_of, identity};
 pub use platform::Platform;

@@ -1,10 +1,10 @@
 //! All that a command's machine decides: how Clang is told of it, its sizes, and its headers.
 
 use super::compiler::{Compiler, Family};
-use super::flags::MachineFlags;
+use super::flags::{MachineFlags, unsupported};
 use super::gcc::Gcc;
 use super::headers::Headers;
-use super::target::{Architecture, HOST_IS_X86, Target, unsupported};
+use super::target::{Architecture, HOST_IS_X86, Target};
 use crate::DataModel;
 use crate::clang::{FloatUnit, Measures, measure};
 use crate::machine::Machine;

@@ -1,14 +1,9 @@
 //! Which machine a command builds for, by its flags and by its compiler's name.
 
 use super::compiler::{Compiler, Family};
-use super::flags::{MachineFlags, is_plain_name};
+use super::flags::{MachineFlags, is_plain_name, unsupported};
 use super::lists::has;
 
-/// The architectures that may stand alone before `-gcc`. Any other is known as one by the rest of
-/// its triple.
-const FOREIGN_ARCHITECTURES: &str = "
-    avr avr32 msp430 mips* powerpc* ppc* sparc* s390* m68k sh sh4 xtensa* tricore rl78 rx h8300
-    pru bpf wasm* mingw32 arc nios2 microblaze or1k loongarch* hppa alpha";
 /// The parts of a triple that stand for other widths, layouts or names of symbols.
 const FOREIGN_SYSTEMS: &str = "
     windows* win32 w64 mingw* cygwin msys msvc* uefi apple darwin* macos* ios* macho coff
@@ -42,17 +37,6 @@ pub struct Cross {
     pub triple: String,
     /// Whether there is no operating system.
     pub is_bare: bool,
-}
-
-pub fn is_foreign_architecture(name: &str) -> bool {
-    has(FOREIGN_ARCHITECTURES, name)
-}
-
-pub fn unsupported(machine: &str) -> String {
-    format!(
-        "{machine} is not supported; Farreach knows little-endian x86, ARM, AArch64 and RISC-V, \
-         with the usual layouts of --data-model lp64 and ilp32"
-    )
 }
 
 impl Target {

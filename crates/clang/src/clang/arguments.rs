@@ -4,7 +4,7 @@
 //! after its driver has split joined options and cut the folders from the file's name. So every path
 //! goes through [`as_word`], and a file whose own name starts so is piped.
 
-use super::Job;
+use super::job::Job;
 use super::own_headers::OwnHeaders;
 use super::process::Invocation;
 use crate::build::{

@@ -5,6 +5,7 @@
 
 mod arguments;
 mod ignored;
+mod job;
 mod log;
 mod macros;
 mod measures;
@@ -15,6 +16,7 @@ mod process;
 mod tests;
 mod version;
 
+pub use job::Job;
 pub use measures::{FloatUnit, Measures, measure};
 pub use native::{NativeBuild, Objects};
 pub use process::find_clang;
@@ -36,6 +38,7 @@ use base::Error;
 use base::text::{Content, read_bytes};
 use base::{Deadline, stack_size};
 use ignored::Texts;
+use job::PIPED;
 use log::Log;
 use own_headers::OwnHeaders;
 use process::{Invocation, Messages};
@@ -47,17 +50,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const NO_WARNINGS: &str = "-Wno-everything";
 /// With `-w`, no pragma can turn a warning into an error.
 const QUIET: [&str; 2] = [NO_WARNINGS, "-w"];
-/// Clang's name for a file that is piped.
-const PIPED: &str = "<stdin>";
 /// Where the headers of installed libraries are, which a build may name too.
 const INSTALLED: [&str; 4] = ["/usr/include", "/usr/local/include", "/usr/lib", "/usr/lib64"];
-
-/// A command with its file's text.
-pub struct Job {
-    pub command: Command,
-    pub text: Vec<u8>,
-    was_utf16: bool,
-}
 
 #[derive(Default)]
 pub struct Parsed {
@@ -78,18 +72,6 @@ pub struct ParsedFile {
 }
 
 impl Job {
-    pub fn new(command: Command) -> Result<Self, Error> {
-        let Content { bytes: text, was_utf16 } = read_bytes(&command.file)?;
-        Ok(Self { command, text, was_utf16 })
-    }
-
-    /// Clang reads no UTF-16, takes the name `@FILE` for a response file, and finds a pipe empty.
-    fn is_piped(&self) -> bool {
-        let file = &self.command.file;
-        let name = file.file_name().unwrap_or_default();
-        self.was_utf16 || name.as_encoded_bytes().starts_with(b"@") || !file.is_file()
-    }
-
     /// What Clang calls the file.
     fn name(&self) -> String {
         if self.is_piped() {

@@ -1,9 +1,10 @@
 //! Builds the program that was read, with the same flags, so that a finding can be run natively.
 
+use super::QUIET;
 use super::arguments::{self, Purpose, as_word};
+use super::job::Job;
 use super::own_headers::OwnHeaders;
 use super::process::Invocation;
-use super::{Job, QUIET};
 use crate::build::Target;
 use base::Deadline;
 use base::Error;

@@ -1,6 +1,6 @@
 //! The files that Farreach gives Clang, in a temporary folder that is made only if one is needed.
 
-use super::Job;
+use super::job::Job;
 use crate::build::Headers;
 use crate::prelude;
 use base::Error;

@@ -1,6 +1,7 @@
 //! What one run of Clang tells beside the AST.
 
-use super::{Job, Parsed, parse_all};
+use super::job::Job;
+use super::{Parsed, parse_all};
 use crate::{Options, build};
 use base::Deadline;
 use std::time::Duration;

@@ -1,6 +1,7 @@
 //! Whether a truth can hold.
 
 use super::intervals::Splitting;
+use super::outcome::Outcome;
 use super::sat::Sat;
 use super::{Blaster, Valuation, Word, Words, script};
 use base::Budget;
@@ -12,24 +13,6 @@ pub struct Circuit {
     sat: Sat,
     /// The last question, and how far intervals have come with it.
     last: Option<(Word, Option<Splitting>)>,
-}
-
-pub enum Outcome {
-    Possible(Valuation),
-    Impossible,
-    /// Asked the same again, it goes on from where it was.
-    OutOfTime,
-    TooLarge,
-}
-
-impl Outcome {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Possible(_) => "sat",
-            Self::Impossible => "unsat",
-            Self::OutOfTime | Self::TooLarge => "unknown",
-        }
-    }
 }
 
 impl Default for Circuit {

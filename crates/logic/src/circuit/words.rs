@@ -1,7 +1,7 @@
 //! The table of words. Equal words are one entry, and each comes after its operands.
 
 use super::Bounds;
-use base::numbers::FloatOp;
+use super::op::Op;
 use base::numbers::{Int, IntType, small};
 use base::{Work, burn};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,34 +9,6 @@ use tinyvec::ArrayVec;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Word(u32);
-
-/// Each is exact over the integers. Bit operations see them in two's complement, without end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Op {
-    Constant,
-    /// Any value of a type.
-    Free,
-    Add,
-    Sub,
-    Mul,
-    /// Truncates. `a / 0` is 0.
-    Div,
-    /// `a % 0` is `a`.
-    Rem,
-    And,
-    Or,
-    Xor,
-    /// The count is natural and small.
-    Shl,
-    Shr,
-    Wrap(IntType),
-    Less,
-    Equal,
-    /// By a truth, the second operand or the third.
-    Choice,
-    /// Where the result is a NaN, it may be any quiet one.
-    Float(FloatOp),
-}
 
 type Operands = ArrayVec<[Word; 3]>;
 
@@ -145,9 +117,7 @@ impl Words {
         let bounds = Bounds::of(op, &[of(0), of(1), of(2)][..operands.len()]);
         let word = match (bounds.single(), op) {
             (Some(value), _) => return self.constant(value.clone()),
-            (None, Op::Float(float)) if !super::floats::is_exact(float) => {
-                self.free(float.result())
-            }
+            (None, Op::Float(float)) if !super::exact::is_exact(float) => self.free(float.result()),
             (None, _) => self.push(op, key.1, bounds),
         };
         self.known.insert(key, word);

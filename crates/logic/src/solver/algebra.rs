@@ -4,9 +4,11 @@
 //! we take the equations that the query needs there, and reduce the other comparisons by them. One
 //! that changes its value gives a valid lemma, which rules the model out.
 
+use super::answer::Answer;
 use super::ideal::Ideal;
 use super::integers::is_nonlinear;
-use super::{Answer, Solution, Solver, Theory};
+use super::queries::Solver;
+use super::{Solution, Theory};
 use crate::term::{Op, Polynomial, Term};
 use base::Budget;
 use base::numbers::{Int, abs, div_mod};

@@ -4,7 +4,9 @@
 //! takes its operands as wide as their ranges need. A term without bounds is cut short, and then
 //! `unsat` proves nothing.
 
-use super::{Answer, Solution, Solver};
+use super::Solution;
+use super::answer::Answer;
+use super::queries::Solver;
 use crate::term::{BitOp, Op, Symbol, Term};
 use base::numbers::{Int, IntType, div_mod};
 use base::{Budget, Work};

@@ -1,7 +1,7 @@
 //! Z3's Horn engine. Its solution is put back into the clauses and checked by a plain query.
 
-use super::Solver;
 use super::integers::{Encoder, Theory};
+use super::queries::Solver;
 use crate::term::Term;
 use base::{Budget, Fuel, Work};
 use std::collections::BTreeMap;

@@ -5,30 +5,12 @@
 //! Beside 0…K−1, a quantifier is instantiated at its last values, where one of its linear tests
 //! flips, and at the indices that the rest of the query reads.
 
+use super::depth::Depth;
 use super::{Solution, sums};
 use crate::term::{Op, Role, Substitution, Symbol, Term};
 use base::Budget;
 use base::numbers::small;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-#[derive(Clone, Copy, Debug)]
-pub struct Depth {
-    /// Instances at the start and at the end. The last k amount to k-induction.
-    pub first: usize,
-    pub last: usize,
-    /// How often instances may call for further ones; zero leaves only the first and the last.
-    pub rounds: usize,
-}
-
-impl Depth {
-    pub const ENDS: Self = Self { first: 1, last: 1, rounds: 1 };
-    pub const MATCHED: Self = Self { first: 2, last: 2, rounds: 3 };
-
-    /// The paper's condition, unfolded K times.
-    pub fn unfolded(limit: usize) -> Self {
-        Self { first: limit, last: 0, rounds: 0 }
-    }
-}
 
 const MOST_LEMMAS: usize = 4000;
 const MOST_MATCHES: usize = 24;

@@ -6,62 +6,33 @@
 //! no sense is `Unknown`.
 
 mod algebra;
+mod answer;
 mod bit_vectors;
+mod depth;
 mod horn;
 mod ideal;
 mod instances;
 mod integers;
+mod queries;
 mod relevance;
 mod reply;
 mod session;
 mod solution;
 mod sums;
 
+pub use answer::Answer;
+pub use depth::Depth;
 pub use horn::{Atom, Clause};
-pub use instances::{Depth, instances, unfolded, violated};
+pub use instances::{instances, unfolded, violated};
 pub use integers::{Theory, is_nonlinear, script};
+pub use queries::{Solver, is_solver_silent, start_spare};
 pub use relevance::{relevant, symbols_of};
-pub use session::{find_solver, is_solver_silent, start_spare, version};
+pub use session::{find_solver, version};
 pub use solution::Solution;
 
 use crate::term::{Op, Term};
 use base::{Budget, Deadline};
-use session::Session;
 use std::path::PathBuf;
-
-pub enum Answer {
-    Sat(Solution),
-    Unsat,
-    Unknown,
-}
-
-/// One solver process, started when first needed and again after each failure.
-pub struct Solver {
-    session: Option<Session>,
-    /// When this passes, the process is killed at once.
-    pub lifetime: Deadline,
-    dump: Option<PathBuf>,
-    /// Why the process last failed.
-    pub failure: Option<String>,
-    /// Whether bit-vectors answered the last hard query, where integers had not.
-    prefers_bits: bool,
-    /// Whether it takes the process that was started ahead of need, and so pays for no start.
-    pub takes_spare: bool,
-}
-
-impl Answer {
-    pub fn is_unsat(&self) -> bool {
-        matches!(self, Self::Unsat)
-    }
-
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Sat(_) => "sat",
-            Self::Unsat => "unsat",
-            Self::Unknown => "unknown",
-        }
-    }
-}
 
 impl Solver {
     pub fn new(lifetime: &Deadline, dump: Option<PathBuf>) -> Self {

@@ -1,6 +1,7 @@
 //! Arrays, indexed by an object and an offset. A read reduces them to integer terms.
 
 use super::{Op, Substitution, Symbol, Term};
+use base::{Work, burn};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -49,6 +50,7 @@ impl Term {
             while *array.op() == Op::Store
                 && (differ(array.arg(2), index[1]) || differ(array.arg(1), index[0]))
             {
+                burn(Work::TermVisit, 1);
                 array = array.arg(0);
             }
             if let Some(&value) = known.get(&array) {

@@ -1,12 +1,12 @@
 //! Executes all paths at once: each node once, in topological order, for each moment.
 
-use super::flow::Flow;
+use super::array::Array;
 use super::guard::Guard;
-use super::loops::{Plan, Rest};
-use super::memory::Array;
+use super::latches::Latches;
 use super::names::{Birth, Moment, Names, Owner, Turn};
+use super::plan::{Plan, Rest};
 use super::record::Record;
-use super::step::Latches;
+use super::state::Flow;
 use super::table::Table;
 use crate::flowgraph::{
     Expr, Flowgraph, FunctionId, Instruction, Liveness, LoopId, NodeId, SourceId, Step, TargetId,

@@ -1,10 +1,10 @@
 //! What expressions and instructions do to a flow. `None` stands for a flow that has no execution left.
 
+use super::array::{Array, Content};
 use super::execution::Execution;
-use super::flow::Flow;
-use super::memory::{Array, Content};
 use super::names::{Birth, Owner};
 use super::record::{Origin, Read};
+use super::state::Flow;
 use crate::flowgraph::{
     Arith, Compare, Expr, Initial, Instruction, NodeId, Overflow, Refill, VarId,
 };

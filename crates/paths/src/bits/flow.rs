@@ -1,19 +1,10 @@
 //! Some executions at one node, and how such flows become one where they meet.
 
 use super::execution::Execution;
-use super::guard::Guard;
-use super::memory::Array;
-use super::table::Table;
-use crate::flowgraph::{NodeId, VarId};
+use super::state::Flow;
+use crate::flowgraph::NodeId;
 use logic::circuit::Word;
 use std::collections::BTreeMap;
-
-#[derive(Clone)]
-pub struct Flow {
-    pub guard: Guard,
-    pub scalars: Table<Word>,
-    pub arrays: Table<Option<Array>>,
-}
 
 /// A flow whose guard is being taken back, test by test, to where it parted from another.
 struct Retraced {
@@ -22,16 +13,6 @@ struct Retraced {
     since: Word,
     /// The last of them, which is the oldest.
     first: Word,
-}
-
-impl Flow {
-    pub fn scalar(&self, variable: VarId) -> Word {
-        *self.scalars.get(variable)
-    }
-
-    pub fn array(&self, variable: VarId) -> Array {
-        self.arrays.get(variable).clone().unwrap_or_else(Array::zeros)
-    }
 }
 
 impl Execution<'_> {

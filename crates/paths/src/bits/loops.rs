@@ -5,32 +5,10 @@
 //! whole iterations just before, from some state, without coming to one.
 
 use super::execution::{Execution, Flows};
-use super::flow::Flow;
 use super::names::Turn;
-use super::summaries::Summary;
-use crate::flowgraph::{LoopId, TargetId};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-pub struct Plan {
-    pub targets: Vec<TargetId>,
-    /// How many iterations, and how many calls of a function within itself, are followed.
-    pub bound: u32,
-    /// How many further iterations are, of a loop whose count is known.
-    pub counted: u32,
-    /// Loops that get none of those.
-    pub long: FxHashSet<LoopId>,
-    pub rest: Rest,
-    pub summaries: FxHashMap<LoopId, Summary>,
-}
-
-/// What becomes of an execution that goes past the bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Rest {
-    /// It is noted, and not followed.
-    Cut,
-    /// It goes on from any state.
-    Assumed,
-}
+use super::plan::Rest;
+use super::state::Flow;
+use crate::flowgraph::LoopId;
 
 impl Execution<'_> {
     pub fn cross(&mut self, id: LoopId, mut flow: Flow) -> Flows {

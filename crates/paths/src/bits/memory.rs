@@ -1,108 +1,19 @@
 //! Arrays of words. Cells at constant indices are kept like scalars. What else was done to an array
 //! lies in layers below them, and a read passes through those.
 
+use super::array::{Arbitrary, Array, Cell, Content, Layer};
 use super::execution::Execution;
 use super::guard::Guard;
-use super::names::Birth;
-use super::record::{CellRead, Origin};
-use super::summaries::Bindings;
+use super::record::CellRead;
 use crate::flowgraph::VarId;
-use base::numbers::{Int, IntType, small};
+use base::numbers::{Int, small};
 use logic::circuit::{Op, Word};
-use logic::term::Term;
-use rustc_hash::FxHashMap;
-use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
-
-/// An object and an offset.
-pub type Cell = [i64; 2];
 
 /// An access that can touch at most so many cells is a choice among them.
 const MOST_READ: usize = 260;
 const MOST_WRITTEN: usize = 70;
-
-#[derive(Clone)]
-pub struct Array {
-    cells: imbl::OrdMap<Cell, Word>,
-    below: Rc<Layer>,
-}
-
-struct Layer {
-    content: Content,
-    reads: RefCell<FxHashMap<[Word; 2], Word>>,
-}
-
-pub enum Content {
-    Zeros,
-    Arbitrary(Arbitrary),
-    Stored {
-        older: Array,
-        index: [Word; 2],
-        value: Word,
-    },
-    Either {
-        condition: Word,
-        then: Array,
-        otherwise: Array,
-    },
-    /// One object has the cells of another array.
-    Refilled {
-        older: Array,
-        object: Word,
-        with: Array,
-    },
-    /// Each object has the cells of one object below an offset.
-    Copied {
-        from: Array,
-        object: Word,
-        end: Word,
-        rest: Array,
-    },
-    /// What a summary says of each cell.
-    Closed {
-        cell: Term,
-        bindings: Rc<Bindings>,
-    },
-    /// The state of a machine. Cells at other than constant indices hold anything.
-    Latched(VarId),
-}
-
-pub struct Arbitrary {
-    birth: Birth,
-    ty: IntType,
-    /// Where an input gives the cells.
-    origin: Option<Origin>,
-    /// Each index so far, with the value that it has unless it is an earlier one.
-    reads: RefCell<Vec<([Word; 2], Word)>>,
-}
-
-impl Array {
-    pub fn of(content: Content) -> Self {
-        let below = Rc::new(Layer { content, reads: RefCell::default() });
-        Self { cells: imbl::OrdMap::new(), below }
-    }
-
-    pub fn zeros() -> Self {
-        Self::of(Content::Zeros)
-    }
-
-    pub fn arbitrary(birth: Birth, ty: IntType, origin: Option<Origin>) -> Self {
-        Self::of(Content::Arbitrary(Arbitrary { birth, ty, origin, reads: RefCell::default() }))
-    }
-
-    fn without_cells(&self) -> Self {
-        Self { cells: imbl::OrdMap::new(), below: self.below.clone() }
-    }
-}
-
-/// Whether they are known to be the same.
-impl PartialEq for Array {
-    fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.below, &other.below)
-            && (self.cells.ptr_eq(&other.cells) || self.cells.is_empty() && other.cells.is_empty())
-    }
-}
 
 impl Execution<'_> {
     /// As [`Self::read`], for an access in a flow.

@@ -9,21 +9,26 @@
 //! Each over-approximates the executions that are free of undefined behaviour. So a question that has
 //! no model is a proof, and a model is only a candidate.
 
+mod array;
 mod execution;
 mod expressions;
 mod flow;
 mod guard;
+mod latches;
 mod loops;
 mod memory;
 mod names;
+mod plan;
 mod record;
+mod state;
 mod state_machine;
 mod step;
 mod summaries;
+mod summary;
 mod table;
 mod unrolling;
 
-pub use loops::Rest;
+pub use plan::Rest;
 pub use state_machine::StateMachine;
 pub use unrolling::Unrolling;
 

@@ -3,10 +3,11 @@
 //! The state is the place, and the variables and cells that the targets depend on. A loop whose count
 //! is known and small is run within a step. A call changes all that it may write.
 
+use super::array::{Array, Cell, Content};
 use super::execution::{Execution, Flows};
-use super::loops::{Plan, Rest};
-use super::memory::{Array, Cell, Content};
+use super::latches::{Register, Slot};
 use super::names::Names;
+use super::plan::{Plan, Rest};
 use super::record::Record;
 use crate::flowgraph::{Flowgraph, Liveness, NodeId, TargetId, VarId};
 use base::numbers::{Int, IntType};
@@ -17,25 +18,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const COUNTED: u32 = 40;
 /// Bounds that have grown so often become those of the type.
 const MOST_GROWTHS: u32 = 8;
-
-/// A scalar, or a cell of an array.
-type Slot = (VarId, Option<Cell>);
-
-#[derive(Default)]
-pub struct Latches {
-    /// Those that are narrower than their variables'.
-    types: FxHashMap<Slot, IntType>,
-    slots: FxHashMap<Word, Slot>,
-}
-
-/// A part of the state. It is zero at first.
-pub struct Register {
-    /// `None` for the place.
-    slot: Option<Slot>,
-    pub ty: IntType,
-    pub now: Word,
-    pub next: Word,
-}
 
 pub struct Transition {
     pub words: Words,

@@ -1,10 +1,11 @@
 //! A loop whose summary has closed forms and no quantifier keeps it, so no bound is spent on it.
 
+use super::array::{Array, Bindings, Content};
 use super::execution::Execution;
-use super::flow::Flow;
-use super::memory::{Array, Content};
 use super::names::{Birth, Moment, Owner};
 use super::record::Origin;
+use super::state::Flow;
+use super::summary::Summary;
 use crate::flowgraph::{self, Flowgraph, Liveness, LoopId, LoopRule, SourceId, VarId, Walk};
 use crate::summary::{Summaries, Summariser, Tools};
 use base::Budget;
@@ -17,22 +18,6 @@ use std::rc::Rc;
 
 /// No loop goes round more often, unless it has a wider variable that a compiler can leap with.
 const COUNTER: IntType = IntType::unsigned(64);
-
-pub struct Summary {
-    /// The symbol for each variable as the loop is entered.
-    entry: Vec<(VarId, Symbol)>,
-    counters: Vec<Symbol>,
-    looping: Vec<Term>,
-    /// The variables after the counted iterations; of an array, any cell.
-    state: Vec<(VarId, Term)>,
-}
-
-/// What the symbols of a summary stand for, in one flow.
-#[derive(Default)]
-pub struct Bindings {
-    scalars: FxHashMap<Term, Word>,
-    arrays: FxHashMap<Symbol, Array>,
-}
 
 impl Summary {
     /// For the loop entered in any state.

@@ -1,10 +1,10 @@
 //! Unrolls ever deeper, in one circuit, until each target has an input or a proof.
 
 use super::execution::Execution;
-use super::loops::{Plan, Rest};
 use super::names::Names;
+use super::plan::{Plan, Rest};
 use super::record::Record;
-use super::summaries::Summary;
+use super::summary::Summary;
 use super::{Argument, Finding, Search, Unreached};
 use crate::flowgraph::{Flowgraph, Liveness, LoopId, TargetId};
 use base::{Budget, Fuel};

@@ -1,7 +1,8 @@
 //! Which variables matter at each node. A variable matters when a branch or a requirement reads
 //! it, or an instruction whose own result matters; so this is also the slice.
 
-use super::{Abandoned, Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
+use super::abandoned::Abandoned;
+use super::{Instruction, NodeId, Program, SourceKind, Step, TargetId, VarId};
 use base::{Budget, Work, burn};
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,7 +1,8 @@
 //! The loops of a reducible program whose nodes are numbered in reverse postorder, and what each
 //! loop and each function may write.
 
-use super::{Abandoned, FunctionId, NodeId, Program, Span, Step, VarId};
+use super::abandoned::Abandoned;
+use super::{FunctionId, NodeId, Program, Span, Step, VarId};
 use base::Budget;
 use petgraph::Graph;
 use rustc_hash::FxHashMap;

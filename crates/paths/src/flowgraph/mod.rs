@@ -4,6 +4,7 @@
 //! A flowgraph is built from the module for a question. [`build`] makes an exact one of a whole
 //! program; [`local`] makes one of a few functions, entered in any state, which serves only proofs.
 
+mod abandoned;
 mod build;
 mod bytecode;
 mod inline;
@@ -21,13 +22,15 @@ mod symbolic;
 mod tail_calls;
 mod walk;
 
+pub use abandoned::Abandoned;
 pub use base::numbers::FloatOp;
 pub use build::COPY_BUDGET;
 pub use bytecode::Bytecode;
 pub use input::Input;
 pub use interpreter::{End, Machine, Run};
 pub use liveness::Liveness;
-pub use local::{Question, local_program};
+pub use local::Question;
+pub use local::local_program;
 pub use loops::{LoopId, Loops, cycles};
 pub use module::{
     Arith, Compare, Expr, Fill, FunctionId, NodeId, Overflow, SourceId, SourceKind, Span, TargetId,
@@ -49,20 +52,6 @@ pub struct Flowgraph {
     /// What an execution depends on, its checks for overflow included.
     pub live: Liveness,
     pub bytecode: Bytecode,
-}
-
-/// Why there is no flowgraph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Abandoned {
-    OutOfTime,
-    TooLarge,
-}
-
-impl Abandoned {
-    fn unless_within(budget: &Budget) -> Result<(), Self> {
-        burn(Work::FlowgraphStep, 1);
-        if budget.is_spent() { Err(Self::OutOfTime) } else { Ok(()) }
-    }
 }
 
 impl Flowgraph {

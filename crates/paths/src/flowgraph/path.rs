@@ -30,6 +30,10 @@ impl Path {
         self.0.as_ref().map_or(0, |link| link.length)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_none()
+    }
+
     /// The literals, the newest first.
     pub fn newest_first(&self) -> impl Iterator<Item = Term> + '_ {
         std::iter::successors(self.0.as_deref(), |link| link.before.0.as_deref())

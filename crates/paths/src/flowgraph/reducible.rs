@@ -5,9 +5,10 @@
 //! same thing, written into the graph. Where the copies would grow too many, a variable remembers
 //! which entry was meant, and a new head dispatches on it.
 
+use super::abandoned::Abandoned;
 use super::loops::cycles;
 use super::simplify::compact;
-use super::{Abandoned, Compare, Expr, Instruction, NodeId, Program, Span, Step, Variable};
+use super::{Compare, Expr, Instruction, NodeId, Program, Span, Step, Variable};
 use base::numbers::IntType;
 use base::{Budget, Work, burn};
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,7 +1,8 @@
 //! Drops dead instructions, folds variables that only ever hold one constant, and removes the
 //! nodes that this leaves empty or unreachable. Executions keep their inputs and their ends.
 
-use super::{Abandoned, Expr, Instruction, Liveness, NodeId, Program, Step, VarId};
+use super::abandoned::Abandoned;
+use super::{Expr, Instruction, Liveness, NodeId, Program, Step, VarId};
 use base::Budget;
 
 const ROUNDS: usize = 12;

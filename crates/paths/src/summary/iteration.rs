@@ -4,15 +4,10 @@
 //! iteration, such as an inner loop's counter or a ⋆, is a function of `time`: that binds it inside
 //! the outer ∀τ.
 
-use super::Summaries;
 use super::folds::Fold;
 use crate::flowgraph::{Fact, VarId};
 use base::numbers::IntType;
-use base::{Budget, Fuel};
-use logic::solver::Solver;
 use logic::term::{Role, Substitution, Symbol, Term};
-
-const LONGEST_QUERY: Fuel = Fuel::milli(600);
 
 /// What a variable, or a cell that is followed like one, becomes in one iteration.
 #[derive(Clone)]
@@ -60,27 +55,6 @@ pub struct Iteration {
     pub folds: Vec<(VarId, Fold)>,
     /// Whether earlier iterations are left out of what is known.
     pub is_forgetful: bool,
-}
-
-pub struct Tools<'a> {
-    pub solver: &'a mut Solver,
-    pub budget: Budget,
-    pub level: Summaries,
-}
-
-impl Tools<'_> {
-    /// For one of the many small questions that a summary asks.
-    pub fn moment(&self) -> Budget {
-        self.budget.quarter().at_most(LONGEST_QUERY)
-    }
-
-    pub fn follows(&mut self, context: &[Term], goal: Term) -> bool {
-        self.solver.follows(context, goal, &self.moment())
-    }
-
-    pub fn consequences(&mut self, context: &[Term], goals: &[Term]) -> Vec<bool> {
-        self.solver.consequences(context, goals, &self.moment())
-    }
 }
 
 impl Recurrence {

@@ -14,13 +14,15 @@ mod looping;
 mod rules;
 mod simplify;
 mod strengthen;
+mod tools;
 mod trip_count;
 mod unroll;
 mod writers;
 
 pub use crossing::{Crossing, IteratedState, Summariser};
-pub use iteration::{Iteration, Recurrence, Tools};
+pub use iteration::{Iteration, Recurrence};
 pub use rules::solve_exactly;
+pub use tools::Tools;
 
 /// Which rules summarise loops.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,9 +6,7 @@ use super::cells::Cells;
 use super::outside::callbacks;
 use super::state::{Key, State};
 use super::value::Value;
-use super::walk::Walker;
 use super::watched::watched;
-use base::Budget;
 use module::{
     CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, SiteSet, Span,
     Step,
@@ -25,8 +23,6 @@ const PATIENCE: u32 = 8;
 const NODES_FOR_ARGUMENTS: usize = 1500;
 /// A larger function is not followed if it touches no watched cell and leads to no target.
 const WORTH_A_WALK: usize = 150;
-/// It bounds the memory.
-const MOST_KEPT: usize = 1_000_000;
 
 pub type ContextId = usize;
 pub type KeptId = usize;
@@ -39,12 +35,12 @@ pub struct Analysis<'a> {
     pub assumption: Option<&'static str>,
     pub contexts: Vec<Context>,
     pub kept: Vec<Kept>,
-    called_back: Vec<FunctionId>,
+    pub(super) called_back: Vec<FunctionId>,
     plans: Vec<Option<Rc<Plan>>>,
     by_entry: FxHashMap<(FunctionId, Key), Entries>,
     by_place: FxHashMap<(ContextId, NodeId, Key), KeptId>,
     /// The newest context first, so that a callee is done before its caller goes on.
-    pending: BTreeSet<(Reverse<ContextId>, NodeId, KeptId)>,
+    pub(super) pending: BTreeSet<(Reverse<ContextId>, NodeId, KeptId)>,
 }
 
 /// The contexts of one function and key, by their arguments; `None` is for all others.
@@ -126,24 +122,6 @@ impl<'a> Analysis<'a> {
             by_place: FxHashMap::default(),
             pending: BTreeSet::new(),
         })
-    }
-
-    pub fn solve(&mut self, budget: &Budget) -> Result<(), Failure> {
-        let mut initial = State::default();
-        for (id, cell) in self.cells.all.iter().enumerate() {
-            initial.cells.set(id, cell.initial, cell.ty);
-        }
-        self.enter(Module::START, initial, &[]);
-        for function in self.called_back.clone() {
-            self.enter(function, State::default(), &[]);
-        }
-        while let Some((.., kept)) = self.pending.pop_first() {
-            if budget.is_spent() || self.kept.len() > MOST_KEPT {
-                return Err(Failure::TooLong);
-            }
-            Walker::walk(self, kept)?;
-        }
-        Ok(())
     }
 
     pub fn watched_names(&self) -> Vec<String> {

@@ -3,9 +3,9 @@
 use super::contexts::{Analysis, ContextId, Failure, KeptId};
 use super::state::{Scope, State};
 use super::value::Value;
-use base::{Work, burn};
+use base::{Budget, Work, burn};
 use module::{
-    Call, Expr, FunctionId, Instruction, MemoryOp, NodeId, Pointer, Step, TableId, VarId,
+    Call, Expr, FunctionId, Instruction, MemoryOp, Module, NodeId, Pointer, Step, TableId, VarId,
 };
 
 /// Such a function may stand for a test: it returns its argument, or ends the program unless that holds.
@@ -225,3 +225,26 @@ fn is_misjudged(operation: &MemoryOp) -> bool {
     };
     offset.constant().is_none_or(|offset| (offset == 0) != (*object == 0))
 }
+
+impl<'a> Analysis<'a> {
+    pub fn solve(&mut self, budget: &Budget) -> Result<(), Failure> {
+        let mut initial = State::default();
+        for (id, cell) in self.cells.all.iter().enumerate() {
+            initial.cells.set(id, cell.initial, cell.ty);
+        }
+        self.enter(Module::START, initial, &[]);
+        for function in self.called_back.clone() {
+            self.enter(function, State::default(), &[]);
+        }
+        while let Some((.., kept)) = self.pending.pop_first() {
+            if budget.is_spent() || self.kept.len() > MOST_KEPT {
+                return Err(Failure::TooLong);
+            }
+            Walker::walk(self, kept)?;
+        }
+        Ok(())
+    }
+}
+
+/// It bounds the memory.
+pub const MOST_KEPT: usize = 1_000_000;

@@ -9,6 +9,7 @@
 //! The user's program gets no address of this process, and makes no call but through its own tables.
 
 mod code;
+mod compiler;
 mod emit;
 mod plan;
 mod runtime;

@@ -2,10 +2,12 @@
 
 use super::Tally;
 use super::code::Code;
-use crate::jumps::Landing;
+use crate::landings::Landing;
 use crate::machine::{BYTES_FOR_A_STEP, Frame};
 use crate::memory::Window;
-use crate::{End, Machine, Outcome, Place, Stop};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop};
+use crate::{End, Machine};
 use base::{Budget, Work, burn, stack_room};
 use module::{
     Expr, Fill, FunctionId, Input, Instruction, MemoryOp, Module, NodeId, Point, Pointer, SiteKind,

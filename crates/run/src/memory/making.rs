@@ -1,8 +1,10 @@
 //! Bytes come into being as a run first touches them.
 
 use super::{LEAST_BUFFER, Memory, Object, Origin};
-use crate::{Outcome, Place};
+use crate::place::Place;
+use crate::stop::Outcome;
 use base::numbers::IntType;
+use base::{Work, burn};
 use module::{Fill, Input, Relocation, ValueType};
 
 impl<'a> Memory<'a> {
@@ -25,6 +27,7 @@ impl<'a> Memory<'a> {
         self.close_window(slot);
         let mut bytes = std::mem::take(&mut self.slots[slot].bytes);
         bytes.resize(length as usize, 0);
+        burn(Work::NewLine, (length - held) / 64);
         let outcome = self.fill(self.slots[slot].number, &mut bytes, held as usize, origin, input);
         if self.is_shaded {
             self.shade_new_bytes(slot, length as usize);
@@ -53,6 +56,7 @@ impl<'a> Memory<'a> {
             Origin::Zero | Origin::Unmodelled => {}
             Origin::Junk if input.junk == Fill::Constant(0) => {}
             Origin::Junk => {
+                burn(Work::FilledByte, (bytes.len() - first) as u64);
                 for (at, byte) in bytes.iter_mut().enumerate().skip(first) {
                     *byte = input.junk.value(0, at as u64, ValueType::Int(IntType::BYTE)) as u8;
                 }
@@ -72,6 +76,9 @@ impl<'a> Memory<'a> {
             }
             Origin::Input(array) | Origin::Nested(array) => {
                 self.has_read_input = true;
+                if input.text(array.object).is_none() {
+                    burn(Work::FilledByte, (bytes.len() - first) as u64);
+                }
                 self.fill_from_input(object, bytes, first, array, input)?;
             }
         }

@@ -4,6 +4,7 @@
 //! So a pointer to a dead object never meets a later one. The first slots are those of the sites.
 //! Bytes come into being as they are first touched, and a run undoes only what the last one touched.
 
+mod blaming;
 mod making;
 mod shading;
 mod windows;
@@ -12,7 +13,9 @@ pub use windows::{WIDTHS, WINDOWS, Window};
 
 use super::addresses::{Addresses, Placement};
 use super::shades::ByteShade;
-use super::{Given, Misuse, Outcome, Place, Stop, Usage, require};
+use super::{Given, Misuse, Usage};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop, require};
 use module::{
     Cell, Content, Image, Input, InputArray, Module, Parameter, SiteKind, Undefined, WILD,
 };

@@ -1,7 +1,7 @@
 //! The shades of an object's bytes.
 
 use super::{Memory, Origin, slot_of};
-use crate::Place;
+use crate::place::Place;
 use crate::shades::ByteShade;
 use module::{Input, SiteKind};
 

@@ -4,7 +4,9 @@
 //! window admits is one that [`Memory::bytes`] would allow.
 
 use super::{Memory, Object, Origin, slot_of};
-use crate::{Outcome, Place, Placement};
+use crate::Placement;
+use crate::place::Place;
+use crate::stop::Outcome;
 use module::Input;
 
 /// A power of two. Slots that are so far apart share a window.

@@ -2,14 +2,15 @@
 //! operands are known is left to the plain machine.
 
 mod objects;
+mod outcome;
 mod path;
 
+pub use outcome::Outcome;
 pub use path::{Foretold, SurveyPath};
 
-use super::Stop;
 use super::machine::{End, Machine};
 use super::shades::{Evaluator, Shade, Shaded};
-use super::survey::Outcome;
+use crate::stop::Stop;
 use module::{Call, Expr, FunctionId, Input, Instruction, Module, NodeId, Step, Undefined, VarId};
 use rustc_hash::FxHashSet;
 

@@ -1,8 +1,8 @@
 //! What a survey does with memory.
 
 use super::{Break, Followed, ShadedMachine};
-use crate::Place;
 use crate::memory::Memory;
+use crate::place::Place;
 use crate::shades::{Bases, ByteShade, Shade, Shaded};
 use module::{
     Access, Assumption, Cell, Copying, Expr, Filling, Handler, Instruction, LARGEST_OBJECT, Loss,

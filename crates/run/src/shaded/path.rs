@@ -1,9 +1,9 @@
 //! One path of a survey, whose sides the caller chooses.
 
 use super::ShadedMachine;
-use crate::Place;
+use super::outcome::Outcome;
+use crate::place::Place;
 use crate::shades::Shade;
-use crate::survey::Outcome;
 use module::{Module, Point, Undefined, VarId};
 
 pub struct SurveyPath<'a>(ShadedMachine<'a>);

@@ -2,7 +2,8 @@
 
 use super::tracer::Tracer;
 use super::{Leaf, Length, Operation, Read, TestKind, ValueId};
-use crate::{Outcome, Place};
+use crate::place::Place;
+use crate::stop::Outcome;
 use base::numbers::IntType;
 use module::{Access, Arith, Cell, Compare, Expr, MemoryOp, Point, Pointer, VarId};
 

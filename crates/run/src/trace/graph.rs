@@ -1,16 +1,13 @@
 //! The formulas of a trace. Each value keeps the number that it had in the run.
 
-use super::{Gate, Length, Read, Test};
+use super::{Length, Read, Test};
 use base::numbers::IntType;
 use base::{Work, burn};
-use module::{Arith, Compare, Overflow, Point, Sequence};
-use std::collections::BTreeMap;
+use module::{Arith, Compare, Overflow, Sequence};
 
 #[derive(Default)]
 pub struct Trace {
     pub tests: Vec<Test>,
-    /// In a steered run, the last passage of each.
-    pub gates: BTreeMap<Point, Gate>,
     pub reads: Vec<Read>,
     pub lengths: Vec<Length>,
     /// Constant texts that the input was compared with, each from the letter that was compared.

@@ -8,11 +8,9 @@ mod accesses;
 mod formulas;
 mod graph;
 mod shadows;
-mod steering;
 mod tracer;
 
 pub use graph::{Leaf, Operation, Trace, ValueId};
-pub use steering::{Gate, Steering};
 
 use super::Counter;
 use module::{Point, Sequence};

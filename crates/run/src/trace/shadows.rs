@@ -1,7 +1,7 @@
 //! Which of a trace's values each byte of the objects is part of.
 
 use super::{Leaf, Operation, Trace, ValueId};
-use crate::Place;
+use crate::place::Place;
 use base::numbers::IntType;
 use module::{Arith, Input, InputArray, Overflow, Sequence};
 use rustc_hash::FxHashMap;

@@ -1,9 +1,11 @@
 //! Follows the interpreter node by node, with a formula beside each variable that the input bears on.
 
 use super::shadows::Shadows;
-use super::{Leaf, Operation, Read, Steering, TestKind, Trace, ValueId};
+use super::{Leaf, Operation, Read, TestKind, Trace, ValueId};
 use crate::machine::Flow;
-use crate::{End, Machine, Outcome, Place, Run, Stop};
+use crate::place::Place;
+use crate::stop::{Outcome, Stop};
+use crate::{End, Machine, Run};
 use base::{Budget, Work, burn};
 use module::{Call, Input, Instruction, MemoryOp, Point, Sequence, SourceId, Step, VarId};
 use rustc_hash::FxHashMap;
@@ -13,7 +15,6 @@ pub(super) struct Tracer<'m, 'a> {
     pub input: &'m Input,
     /// Tells the checks that are wanted as tests.
     pub is_checked: &'m dyn Fn(Point) -> bool,
-    pub steering: Option<&'m Steering<'m>>,
     pub trace: Trace,
     /// One for each of the machine's registers. One whose number is not the register's is stale.
     pub registers: Vec<Option<ValueId>>,
@@ -37,33 +38,11 @@ impl Machine<'_> {
         is_checked: &dyn Fn(Point) -> bool,
         budget: &Budget,
     ) -> (Run, Trace) {
-        self.follow(input, steps, is_checked, None, budget)
-    }
-
-    pub fn steer(
-        &mut self,
-        input: &Input,
-        steps: u64,
-        steering: &Steering,
-        budget: &Budget,
-    ) -> (Run, Trace) {
-        self.follow(input, steps, &|_| false, Some(steering), budget)
-    }
-
-    fn follow(
-        &mut self,
-        input: &Input,
-        steps: u64,
-        is_checked: &dyn Fn(Point) -> bool,
-        steering: Option<&Steering>,
-        budget: &Budget,
-    ) -> (Run, Trace) {
         self.reset();
         let mut tracer = Tracer {
             machine: self,
             input,
             is_checked,
-            steering,
             trace: Trace::default(),
             registers: Vec::new(),
             shadows: Shadows::default(),
@@ -89,16 +68,10 @@ impl Tracer<'_, '_> {
             let function = &self.machine.module[point.function];
             self.registers.resize(self.registers.len().max(base + function.variables.len()), None);
             let step = &function[point.node].step;
-            let flow = match self.steer(step)? {
-                Some(flow) => flow,
-                None => {
-                    // What goes wrong here goes wrong in the step too.
-                    let _ = self.before(step);
-                    let flow = self.machine.step(function, self.input)?;
-                    self.after(point, base, step);
-                    flow
-                }
-            };
+            // What goes wrong here goes wrong in the step too.
+            let _ = self.before(step);
+            let flow = self.machine.step(function, self.input)?;
+            self.after(point, base, step);
             match flow {
                 Flow::Onward => continue,
                 Flow::Ended(end) => return Ok(end),
@@ -165,7 +138,7 @@ impl Tracer<'_, '_> {
     fn take_input(&mut self, point: Point, to: VarId, source: SourceId) {
         let declared = &self.machine.module[source];
         let mut value = None;
-        if declared.kind.is_chosen() && self.steering.is_none_or(|it| !it.fixed.contains(&source)) {
+        if declared.kind.is_chosen() {
             let sequence = Sequence::Stream(source);
             let index = self.machine.position(source) - 1;
             let leaf = Leaf { sequence, index: index as usize, ty: declared.ty.bits() };

@@ -7,6 +7,7 @@ use super::local::Problem;
 use super::path::{Changes, Path, changed, operands};
 use super::{query, repair};
 use crate::concrete::{Explorer, Kept, replace, word_around};
+use crate::evidence::Method;
 use base::{Budget, Fuel};
 use fastrand::Rng;
 use logic::solver::Solver;
@@ -189,7 +190,7 @@ impl Flipper {
         let Some(input) = repair::repaired(explorer, &kept.input, None, MOST_STEPS, budget) else {
             return;
         };
-        let tried = explorer.try_input(&input, most_steps(kept), "concolic", budget);
+        let tried = explorer.try_input(&input, most_steps(kept), Method::Flips, budget);
         // What lies behind a checksum is seldom seen, so its laps are worth a look.
         let run = explorer.run(&input, tried.run.allowance(), budget);
         if let Some(repaired) = explorer.kept_form(&input, &run) {
@@ -205,7 +206,7 @@ fn most_steps(parent: &Kept) -> u64 {
 /// Whether it takes a new branch.
 fn run(explorer: &mut Explorer, parent: &Kept, input: &Input) -> bool {
     let budget = explorer.confirmer.overall.clone();
-    explorer.try_input(input, most_steps(parent), "concolic", &budget).is_new_branch
+    explorer.try_input(input, most_steps(parent), Method::Flips, &budget).is_new_branch
 }
 
 /// The byte that the test compares the input with.

@@ -8,6 +8,7 @@
 use super::laps::{Lap, counted_laps, joined, plain_laps};
 use super::repair::{has_checksum, repaired};
 use crate::concrete::{Corpus, Explorer, Kept, VITAL};
+use crate::evidence::Method;
 use base::{Budget, Fuel};
 use fastrand::Rng;
 use module::{Input, Text};
@@ -283,7 +284,7 @@ impl Leap<'_, '_> {
     }
 
     fn measure(&mut self, input: &Input, steps: u64) -> Option<Sample> {
-        let (run, gaps) = self.explorer.try_for_gaps(input, steps, "laps", &self.budget);
+        let (run, gaps) = self.explorer.try_for_gaps(input, steps, Method::Laps, &self.budget);
         let Explorer { corpus, frontier, .. } = &*self.explorer;
         let is_open = |&(test, _): &(Counter, u32)| {
             let is_untaken = |holds| {

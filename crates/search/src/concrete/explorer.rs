@@ -6,6 +6,7 @@ use super::frontier::Frontier;
 use super::kept::{Kept, KeptId};
 use super::tiers::Compiler;
 use crate::Ledger;
+use crate::evidence::Method;
 use crate::evidence::{Confirmer, spelled_out};
 use base::jobs::next_rank;
 use base::{Budget, Fuel, Work, burn};
@@ -99,13 +100,7 @@ impl<'a> Explorer<'a> {
         if self.confirmer.code.is_some() { COMPILED_STEPS_TO_FINISH } else { STEPS_TO_FINISH }
     }
 
-    pub fn try_input(
-        &mut self,
-        input: &Input,
-        steps: u64,
-        by: &'static str,
-        budget: &Budget,
-    ) -> Tried {
+    pub fn try_input(&mut self, input: &Input, steps: u64, by: Method, budget: &Budget) -> Tried {
         let run = self.run(input, steps, budget);
         self.follow_up(input, run, by)
     }
@@ -115,7 +110,7 @@ impl<'a> Explorer<'a> {
         &mut self,
         input: &Input,
         steps: u64,
-        by: &'static str,
+        by: Method,
         budget: &Budget,
     ) -> (Run, Vec<(Counter, u32)>) {
         self.confirmer.machine.feedback.wants_gaps = true;
@@ -125,7 +120,7 @@ impl<'a> Explorer<'a> {
         (self.follow_up(input, run, by).run, gaps)
     }
 
-    fn follow_up(&mut self, input: &Input, mut run: Run, by: &'static str) -> Tried {
+    fn follow_up(&mut self, input: &Input, mut run: Run, by: Method) -> Tried {
         let coverage = &self.corpus.coverage;
         if run.end == End::TooLong
             && run.steps < self.steps_to_finish()

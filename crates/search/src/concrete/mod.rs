@@ -11,6 +11,7 @@ mod covered;
 mod dictionary;
 mod edits;
 mod explorer;
+mod finder;
 mod frontier;
 mod havoc;
 mod kept;

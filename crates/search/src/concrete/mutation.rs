@@ -3,6 +3,7 @@
 use super::edits::Editor;
 use super::explorer::Explorer;
 use super::kept::{Kept, KeptId};
+use crate::evidence::Method;
 use base::Budget;
 use base::numbers::Cells;
 use fastrand::Rng;
@@ -50,7 +51,7 @@ impl Mutator {
     /// The input is handed in as it is.
     pub fn run_seed(explorer: &mut Explorer, seed: &Input, budget: &Budget) -> Run {
         let kept_inputs = std::mem::replace(&mut explorer.confirmer.keeps_inputs, true);
-        let tried = explorer.try_input(seed, u64::MAX, "seed", budget);
+        let tried = explorer.try_input(seed, u64::MAX, Method::Seed, budget);
         explorer.confirmer.keeps_inputs = kept_inputs;
         if let Some(kept) = &tried.kept {
             explorer.corpus.queue().forget_fresh(kept);
@@ -60,7 +61,7 @@ impl Mutator {
 
     /// Takes an input that another engine found as a start for mutation.
     pub fn adopt(&self, explorer: &mut Explorer, input: &Input, budget: &Budget) {
-        explorer.try_input(input, self.steps, "run", budget);
+        explorer.try_input(input, self.steps, Method::Run, budget);
     }
 
     /// Tries the mutants of one input, or a new one.
@@ -119,7 +120,7 @@ impl Mutator {
             (true, true) => overall.at_most(budget.remaining() * 4),
             (true, false) => overall.clone(),
         };
-        let run = explorer.try_input(&input, self.steps, "run", &budget).run;
+        let run = explorer.try_input(&input, self.steps, Method::Run, &budget).run;
         self.has_read |= run.read_input;
         let is_out_of_steps = run.end == End::TooLong && run.steps > self.steps;
         if is_needed && is_out_of_steps && (!run.read_input || self.fresh_inputs.is_multiple_of(4))
@@ -152,7 +153,8 @@ impl Mutator {
         let editing = if input.texts.is_empty() { input.size() } else { 0 };
         for _ in 0..MUTANTS {
             editor.mutate(&mut input);
-            steps += explorer.try_input(&input, most_steps, "run", budget).run.steps + editing;
+            steps +=
+                explorer.try_input(&input, most_steps, Method::Run, budget).run.steps + editing;
             if steps > STEPS_OF_A_TURN {
                 break;
             }

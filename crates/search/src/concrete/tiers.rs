@@ -26,6 +26,9 @@ const LIFE_GROWTH: u32 = 4;
 /// Code serves so many times as long as it took to make.
 const LIFE_FOR_ITS_COST: u32 = 12;
 
+/// In a function of so many nodes, each takes twice as long to compile.
+const NODES_OF_TWICE_THE_COST: u64 = 4000;
+
 impl Compiler {
     pub fn new(corpus: &Corpus) -> Self {
         let warming = WARMING + WARMING_FOR_A_NODE * corpus.module.node_count() as u32;
@@ -73,5 +76,6 @@ fn entered_nodes(corpus: &Corpus) -> u64 {
         corpus.coverage.is_taken(entry)
     };
     let entered = corpus.module.function_ids().filter(is_entered);
-    entered.map(|function| corpus.module[function].nodes.len() as u64).sum()
+    let sizes = entered.map(|function| corpus.module[function].nodes.len() as u64);
+    sizes.map(|nodes| nodes + nodes * nodes / NODES_OF_TWICE_THE_COST).sum()
 }

@@ -2,6 +2,7 @@
 //!
 //! Compiled code may find an input, but the interpreter confirms it, unless that would take too long.
 
+use super::method::Method;
 use super::simpler::simplified;
 use super::{Fault, Ledger, OpenTargets, Witness};
 use base::{Budget, Fuel};
@@ -111,7 +112,7 @@ impl<'a> Confirmer<'a> {
     }
 
     /// Hands in the machine's last run, if it tells anything new. That takes further runs.
-    pub fn consider(&mut self, input: &Input, run: &Run, by: &'static str) {
+    pub fn consider(&mut self, input: &Input, run: &Run, by: Method) {
         let is_whole = match run.end {
             End::Halted | End::Target(_) | End::Unmodelled(_) => true,
             End::Undefined(..) => !self.covering,
@@ -172,7 +173,7 @@ impl<'a> Confirmer<'a> {
         (again.end == run.end).then_some(witness)
     }
 
-    fn confirm(&mut self, input: &Input, run: &Run, by: &'static str) {
+    fn confirm(&mut self, input: &Input, run: &Run, by: Method) {
         let overall = self.overall.clone();
         let steadiness = self.steadiness(input, run);
         let needs_uninitialised = steadiness.needs_uninitialised;
@@ -231,8 +232,8 @@ impl<'a> Confirmer<'a> {
         }
     }
 
-    pub fn hand_in(&self, witness: Witness, by: &'static str) {
-        tracing::debug!(by, witness.is_fragile, "an input was found");
+    pub fn hand_in(&self, witness: Witness, by: Method) {
+        tracing::debug!(?by, witness.is_fragile, "an input was found");
         self.ledger.found(witness, by);
     }
 

@@ -1,6 +1,7 @@
 //! Where the engines learn what is still to be decided, and hand in what they find.
 
 use super::Witness;
+use super::method::Method;
 use module::{Point, Span, TargetId, Undefined};
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,7 +15,7 @@ pub trait Ledger {
     /// Changes whenever those two do.
     fn version(&self) -> u64;
 
-    fn found(&self, witness: Witness, by: &'static str);
+    fn found(&self, witness: Witness, by: Method);
     fn met(&self, fault: Fault);
     /// False once it is known that no execution comes there.
     fn may_pass(&self, _: Point) -> bool {
@@ -25,10 +26,21 @@ pub trait Ledger {
 /// Evidence that all executions were tried, and none reaches these targets.
 #[non_exhaustive]
 pub struct Exhausted {
+    pub space: Space,
     pub targets: Vec<TargetId>,
     pub paths: u64,
     /// Whether some execution was seen to end in undefined behaviour.
     pub meets_undefined: bool,
+}
+
+/// What has been exhausted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Space {
+    /// That of a program that reads nothing.
+    OneRun,
+    Inputs,
+    States,
+    Paths,
 }
 
 /// Undefined behaviour that is no target, and an input that meets it.
@@ -102,7 +114,7 @@ impl Ledger for OwnLedger {
         self.witnesses.borrow().len() as u64
     }
 
-    fn found(&self, witness: Witness, _: &'static str) {
+    fn found(&self, witness: Witness, _: Method) {
         for target in witness.reached.iter().filter(|_| !witness.is_second_best()) {
             self.is_open.borrow_mut()[target.index()] = false;
         }

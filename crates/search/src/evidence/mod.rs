@@ -5,13 +5,15 @@
 
 mod confirmer;
 mod ledger;
+mod method;
 mod shrinking;
 mod simpler;
 mod translation;
 mod witness;
 
 pub use confirmer::{Confirmer, JUNK_FILLS};
-pub use ledger::{Exhausted, Fault, Ledger, OpenTargets, OwnLedger};
+pub use ledger::{Exhausted, Fault, Ledger, OpenTargets, OwnLedger, Space};
+pub use method::Method;
 pub use simpler::TOO_LONG_TO_SIMPLIFY;
 pub use translation::translated;
 pub(super) use translation::unconfirmed;

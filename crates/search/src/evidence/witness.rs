@@ -5,7 +5,7 @@ use module::{Hazard, Input, Point, SourceId, SourceKind, TargetId};
 use run::{End, Given, Machine, Misuse, Run, Visit};
 
 #[derive(Clone, Debug)]
-#[non_exhaustive]
+#[expect(clippy::manual_non_exhaustive, reason = "the rest of this crate may not build one either")]
 pub struct Witness {
     /// The targets that the execution passes, in order.
     pub reached: Vec<TargetId>,
@@ -35,8 +35,7 @@ pub struct Witness {
     pub stops_at: Option<Point>,
     /// The course of the run. It is empty for a test of coverage, and where the run is very long.
     pub visits: Vec<Visit>,
-    /// Whether the mutators have the input already.
-    /// Keeps other layers from building one.
+    /// Keeps all but the checks of evidence from building one.
     pub(super) _evidence: (),
 }
 

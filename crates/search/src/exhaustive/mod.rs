@@ -3,6 +3,7 @@
 //! condition; where the solver cannot tell, it goes on. So when no state is left, a target to
 //! which no path came is unreachable.
 
+use crate::evidence::{Method, Space};
 use crate::symbolic::candidate::{Canvas, lengths, shrunk};
 use crate::symbolic::execution::{Execution, Executor, Stop};
 use crate::symbolic::refinement;
@@ -146,7 +147,12 @@ impl<'a> Exhaustive<'a> {
         targets.retain(|&target| {
             self.may_prove(target) && self.postponed.iter().all(|(_, other, _)| *other != target)
         });
-        Some(Exhausted { targets, paths: self.paths, meets_undefined: self.meets_undefined })
+        Some(Exhausted {
+            space: Space::Paths,
+            targets,
+            paths: self.paths,
+            meets_undefined: self.meets_undefined,
+        })
     }
 
     /// Whether the end of the search could still show that the target is unreachable.
@@ -219,7 +225,7 @@ impl<'a> Exhaustive<'a> {
             let run = runner.attempt_model(
                 &Canvas::new(runner.graph).finish(model),
                 STEPS,
-                "search",
+                Method::Paths,
                 budget,
             );
             matches!(run.end, End::Target(_) | End::Halted)
@@ -258,7 +264,7 @@ impl<'a> Exhaustive<'a> {
             refinement::attempt(
                 &formulas,
                 solution,
-                "search",
+                Method::Paths,
                 runner,
                 &budget.at_most(FOR_A_GUIDES_INPUT),
             );

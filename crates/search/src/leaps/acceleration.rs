@@ -4,7 +4,6 @@
 //! Once the lap's cells of input are frozen and its inner counts pinned, the summary layer's exact
 //! rules give the closed forms.
 
-use super::freezing::Frozen;
 use super::lap::{Frame, Lap};
 use super::runs::{Level, Run};
 use super::throughout::Throughout;
@@ -302,4 +301,11 @@ fn may_overlap(a: &Run, b: &Run) -> bool {
         && gap.is_some_and(|gap| {
             gap.as_int().is_some() && gap.modulo(a.levels[0].stride) == Term::int(0)
         })
+}
+
+/// A cell that the lap reads, and the symbol that stands for its value.
+pub struct Frozen {
+    pub read: Term,
+    pub value: Symbol,
+    pub ramp: i128,
 }

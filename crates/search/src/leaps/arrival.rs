@@ -3,6 +3,7 @@
 use super::traveller::Traveller;
 use super::{exact_path, runs};
 use crate::Runner;
+use crate::evidence::Method;
 use crate::symbolic::candidate::{Canvas, lengths, shrunk};
 use base::Fuel;
 use base::numbers::small;
@@ -51,7 +52,7 @@ pub fn arrive(traveller: &Traveller, target: TargetId, runner: &mut Runner, solv
         let input = canvas.finish(&solution.model);
         if !exact_path::confirm(traveller, &solution.model, &input, target, steps, runner) {
             let steps = steps.saturating_mul(DETOUR).clamp(100_000, u64::MAX.into()) as u64;
-            let run = runner.attempt_model(&input, steps, "leaps", &runner.overall.clone());
+            let run = runner.attempt_model(&input, steps, Method::Leaps, &runner.overall.clone());
             tracing::debug!(end = ?run.end, steps = run.steps, "a leap's input was run");
         }
         return;

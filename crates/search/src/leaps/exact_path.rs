@@ -4,6 +4,7 @@
 //! trusted for it. The path must depend on nothing but scalar inputs and its own counters.
 
 use super::traveller::Traveller;
+use crate::evidence::Method;
 use crate::evidence::unconfirmed;
 use crate::{Confirmation, Runner};
 use logic::term::{Model, Role, Term};
@@ -56,6 +57,6 @@ pub fn confirm(
     run.reached.push(target);
     let witness =
         unconfirmed(graph, &runner.machine, input, &order, run.reached, Confirmation::ExactPath);
-    runner.hand_in(witness, "leaps");
+    runner.hand_in(witness, Method::Leaps);
     true
 }

@@ -1,7 +1,7 @@
 //! Takes each cell of input that a lap tests to be the same in every iteration, or to rise evenly,
 //! so that its leap has no quantifier.
 
-use super::acceleration::Accelerator;
+use super::acceleration::{Accelerator, Frozen};
 use super::lap::Lap;
 use super::runs::Run;
 use crate::symbolic::candidate::shrunk;
@@ -11,13 +11,6 @@ use logic::term::{Op, Role, Substitution, Symbol, Term};
 use paths::flowgraph::VarId;
 
 const FOR_SHRINKING: Fuel = Fuel::milli(100);
-
-/// A cell that the lap reads, and the symbol that stands for its value.
-pub struct Frozen {
-    pub read: Term,
-    pub value: Symbol,
-    pub ramp: i128,
-}
 
 impl Accelerator<'_, '_> {
     /// The lap with a symbol in place of each cell that moves with it.

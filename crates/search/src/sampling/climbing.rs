@@ -8,6 +8,7 @@ use super::Sampler;
 use super::genome::{Segment, Strand};
 use super::sequence::Sequence;
 use crate::Runner;
+use crate::evidence::Method;
 use base::numbers::Cells;
 use base::{Budget, Work, burn};
 use paths::flowgraph::{End, Input, Step};
@@ -285,7 +286,7 @@ impl Climber {
         burn(Work::BytecodeReset, 4 * program.nodes.len() as u64);
         runner.machine.gaps = Some(vec![u64::MAX; program.nodes.len()]);
         let steps = STEPS.min(GROWTH * before.max(FEWEST_STEPS));
-        let run = runner.attempt(&input, steps, "run", &runner.overall.clone());
+        let run = runner.attempt(&input, steps, Method::Run, &runner.overall.clone());
         let gaps = runner.machine.gaps.take().unwrap_or_default();
         let machine = &runner.machine;
         let read = |sequence: &Sequence| match *sequence {

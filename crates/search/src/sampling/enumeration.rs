@@ -1,5 +1,6 @@
 //! Where the necessary condition confines the input to a small box, every input in it is run.
 
+use crate::evidence::{Method, Space};
 use crate::{Exhausted, Runner};
 use base::Budget;
 use base::numbers::{Cells, Range};
@@ -60,7 +61,7 @@ pub fn enumerate(
             rest /= count;
         }
         let run = loop {
-            let run = runner.attempt_model(&input, STEPS, "enumeration", budget);
+            let run = runner.attempt_model(&input, STEPS, Method::Enumeration, budget);
             left.retain(|target| !run.reached.contains(target));
             // Such a run stopped early, and must go on for the other targets.
             if !matches!(run.end, End::Target(target) if !runner.is_open(target)) {
@@ -86,5 +87,10 @@ pub fn enumerate(
             return None;
         }
     }
-    is_whole.then_some(Exhausted { targets: left, paths: runs as u64, meets_undefined })
+    is_whole.then_some(Exhausted {
+        space: Space::Inputs,
+        targets: left,
+        paths: runs as u64,
+        meets_undefined,
+    })
 }

@@ -2,6 +2,7 @@
 //! constants and words, and seeded random numbers.
 
 use super::sequence::Sequence;
+use crate::evidence::{Method, Space};
 use crate::palette::Palette;
 use crate::{Exhausted, Runner};
 use base::Budget;
@@ -75,7 +76,7 @@ impl Sampler {
     pub fn advance(&mut self, runner: &mut Runner, budget: &Budget) -> Option<Exhausted> {
         let input = self.next_input(runner);
         let steps = self.steps << ((self.unfinished + 1).trailing_zeros().min(12) / 3 * 3);
-        let run = runner.attempt(&input, steps, "run", budget);
+        let run = runner.attempt(&input, steps, Method::Run, budget);
         tracing::trace!(?input.fill, ?run.end, run.steps, "a sample");
         self.has_read |= run.read_input;
         self.steps_taken += run.steps;
@@ -93,7 +94,12 @@ impl Sampler {
                     .filter(|target| !run.reached.contains(target))
                     .collect();
                 let meets_undefined = matches!(run.end, End::Undefined(..));
-                return Some(Exhausted { targets, paths: 1, meets_undefined });
+                return Some(Exhausted {
+                    space: Space::OneRun,
+                    targets,
+                    paths: 1,
+                    meets_undefined,
+                });
             }
             End::TooLong if run.steps > steps => self.note_cut(run.read_input),
             _ => self.cut_short = self.cut_short.saturating_sub(ENOUGH_CUTS / 4),

@@ -10,6 +10,7 @@ mod path;
 mod state;
 
 use super::{Exhausted, Runner};
+use crate::evidence::{Method, Space};
 use bands::Bands;
 use base::Budget;
 use path::{End, Parked, Path};
@@ -95,7 +96,12 @@ impl<'a> States<'a> {
                 targets.retain(|target| self.arrivals[target.index()] == 0);
                 let paths = self.visits.len() as u64;
                 let meets_undefined = self.meets_undefined;
-                return Exploration::Done(Exhausted { targets, paths, meets_undefined });
+                return Exploration::Done(Exhausted {
+                    space: Space::States,
+                    targets,
+                    paths,
+                    meets_undefined,
+                });
             }
             match self.path.follow(self.graph, &self.slice, &mut self.parked) {
                 End::Head(head) => self.visit(head),
@@ -144,7 +150,7 @@ impl<'a> States<'a> {
             steps.reverse();
             steps.push(self.path.reads());
             let input = Input::of_reads(steps.iter().flatten().copied());
-            runner.attempt_model(&input, 2 * steps.len() as u64 + 1000, "states", budget);
+            runner.attempt_model(&input, 2 * steps.len() as u64 + 1000, Method::States, budget);
         }
         runner.open().iter().any(|target| self.arrivals[target.index()] <= MOST_MISSES)
     }

@@ -76,6 +76,7 @@ impl Path {
 
     /// This path as it stands, but at its own node or at a successor of that.
     pub fn parked_at(&self, node: NodeId, slice: &Liveness) -> Parked {
+        burn(Work::StateValue, (slice.at(node).len() + self.state.unknowns.len()) as u64);
         Parked {
             node,
             has_moved: self.has_moved || node != self.node,

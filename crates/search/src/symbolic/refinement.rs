@@ -3,6 +3,7 @@
 
 use super::candidate::{Canvas, lengths, shrunk, usual};
 use crate::Runner;
+use crate::evidence::Method;
 use base::{Budget, Fuel};
 use logic::solver::{Solution, Solver};
 use logic::term::Term;
@@ -62,7 +63,7 @@ pub fn refine(
         if round == 0 && for_run.remaining() < effort.for_first_run {
             for_run = runner.overall.at_most(effort.for_first_run);
         }
-        if attempt(&formulas, &solution, "condition", runner, &for_run) {
+        if attempt(&formulas, &solution, Method::Condition, runner, &for_run) {
             return None;
         }
         let broken = query.rule_out(&mut solution);
@@ -78,7 +79,7 @@ pub fn refine(
 pub fn attempt(
     formulas: &[Term],
     solution: &Solution,
-    by: &'static str,
+    by: Method,
     runner: &mut Runner,
     budget: &Budget,
 ) -> bool {

@@ -1,7 +1,8 @@
 //! The source files, with what is known of a line beside it.
 
-use super::escaped;
-use crate::report::findings::{Evidence, Finding, Report};
+use super::escaping::escaped;
+use crate::report::finding::Finding;
+use crate::report::findings::{Evidence, Report};
 use crate::report::people::conditions::Conditions;
 use crate::report::people::page::{Page, Style};
 use crate::report::people::text::{self, Depth};

@@ -1,13 +1,15 @@
 //! The report as one HTML file that runs no script and loads nothing. The [`overview`] comes first,
 //! and links to the [`listing`] of the source.
 
+mod escaping;
 mod listing;
 mod overview;
 
+use super::tally::tally;
 use crate::report::findings::Report;
 use crate::report::people::conditions::Conditions;
-use crate::report::printable;
 use crate::report::{people::text, producer};
+use escaping::escaped;
 use listing::Listing;
 
 pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
@@ -15,7 +17,7 @@ pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
     let name = escaped(report.files.first().map_or("", |file| &file.path));
     let word = if report.coverage.is_some() { "coverage" } else { report.verdict.name() };
     let tone = if report.coverage.is_some() { "loop" } else { word };
-    let mut facts = vec![report.reason.clone().unwrap_or_else(|| text::tally(report))];
+    let mut facts = vec![report.reason.clone().unwrap_or_else(|| tally(report))];
     facts.extend(text::against_baseline(report));
     facts.extend(report.property.iter().flat_map(|property| property.lines()));
     facts.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
@@ -51,9 +53,4 @@ pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
         producer = producer::NAME,
         version = producer::VERSION,
     )
-}
-
-fn escaped(text: &str) -> String {
-    let lines: Vec<_> = text.split('\n').map(printable).collect();
-    quick_xml::escape::escape(lines.join("\n")).into_owned()
 }

@@ -1,10 +1,12 @@
 //! What comes before and after the source: the findings, what is open, and the tables that lead to lines.
 
-use super::escaped;
+use super::escaping::escaped;
 use super::listing::Listing;
 use crate::report::Coverage;
-use crate::report::findings::{Finding, Novelty, Outcome, Report};
+use crate::report::finding::Finding;
+use crate::report::findings::Report;
 use crate::report::inputs::inline;
+use crate::report::outcome::{Novelty, Outcome};
 use crate::report::people::text::{self, Depth, open::Group};
 use crate::report::place::{Excerpt, Place};
 use std::cmp::Reverse;

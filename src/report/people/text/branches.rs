@@ -1,14 +1,18 @@
 //! The report of `cover`: the tests, the dead branches, and the open ones.
 
-use super::explaining::{ADDRESSES, UNINITIALISED, grounds};
-use super::{open, tally};
+use super::explaining::{ADDRESSES, UNINITIALISED};
+use super::open;
 use crate::report::Show;
 use crate::report::blockers::Blocked;
 use crate::report::coverage::Coverage;
-use crate::report::findings::{Evidence, Finding, Outcome, Report};
+use crate::report::finding::Finding;
+use crate::report::findings::{Evidence, Report};
 use crate::report::inputs::inline;
+use crate::report::methods::grounds;
 use crate::report::notation::clipped;
+use crate::report::outcome::Outcome;
 use crate::report::people::page::{Colour, Page, abridged};
+use crate::report::people::tally::tally;
 use std::collections::BTreeSet;
 
 const LONGEST_INPUT: usize = 76;
@@ -60,7 +64,7 @@ fn reasons(finding: &Finding) -> Vec<&str> {
     match &finding.evidence {
         Evidence::Unreachable { decided_by, reasons, warnings, .. } => {
             if reasons.is_empty() {
-                lines.push(grounds(decided_by));
+                lines.push(grounds(*decided_by));
             }
             lines.extend(reasons.iter().chain(warnings).map(|note| note.text.as_str()));
         }

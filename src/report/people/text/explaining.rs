@@ -2,6 +2,7 @@
 
 use crate::report::findings::{Evidence, Note, Reached, Replay};
 use crate::report::inputs::assignments;
+use crate::report::methods::grounds;
 use crate::report::notation::clipped;
 use crate::report::people::clauses::conjunction;
 use crate::report::people::page::{Colour, Page, Style, abridged};
@@ -41,7 +42,7 @@ pub fn explain(page: &mut Page, evidence: &Evidence, depth: Depth) {
         Evidence::Reachable(reached) => finding(page, reached, depth),
         Evidence::Unreachable { decided_by, reasons, warnings, .. } => {
             page.section("because", texts(reasons));
-            page.line(grounds(decided_by));
+            page.line(grounds(*decided_by));
             for warning in warnings {
                 page.labelled(Colour::YELLOW, "warning", &warning.text);
             }
@@ -105,20 +106,5 @@ fn course(page: &mut Page, Replay { input, path, command, stack, .. }: &Replay, 
     let loops = path.iter().filter(|waypoint| waypoint.iterations >= Some(least_iterations));
     for line in abridged(loops.map(|waypoint| waypoint.text.clone()).collect(), most_loops) {
         page.line(&line);
-    }
-}
-
-/// How a proof was come by.
-pub fn grounds(decided_by: &str) -> &'static str {
-    match decided_by {
-        "flowgraph" => "proved: no path from the entry leads there",
-        "ranges" => "proved by the ranges of the values",
-        "typestate" => "proved by the states of the program's own flags and counters",
-        "function" => "proved within its function and the callers nearest to it",
-        "run" => "proved by running the program, whose course depends on no input",
-        "enumeration" => "proved by running every input",
-        "search" | "leaps" | "survey" => "proved by following every path",
-        "invariant" | "horn" => "proved by invariants, for any number of iterations",
-        _ => "proved for every input and any number of iterations",
     }
 }

@@ -8,8 +8,11 @@ pub mod open;
 
 pub use explaining::{Depth, explanation};
 
-use crate::report::findings::{Evidence, Finding, Note, Novelty, Outcome, Report, title};
+use super::tally::tally;
+use crate::report::finding::{Finding, title};
+use crate::report::findings::{Evidence, Note, Report};
 use crate::report::notation::counted;
+use crate::report::outcome::{Novelty, Outcome};
 use crate::report::people::page::{Colour, Page, Style, abridged};
 use crate::report::place::Place;
 use crate::report::{Show, faults, printable};
@@ -35,21 +38,6 @@ pub fn text(report: &Report, show: Show, style: Style) -> String {
         page.line(&format!("assuming: {}", assumptions.join("; ")));
     }
     page.text
-}
-
-/// "3 targets: 1 reachable, 2 unreachable".
-pub fn tally(report: &Report) -> String {
-    if let Some(coverage) = &report.coverage {
-        return coverage.to_string();
-    } else if report.targets.is_empty() {
-        return "unreachable: nothing that the entry can call is a target".into();
-    }
-    let counts = [Outcome::Reachable, Outcome::Unreachable, Outcome::Unknown]
-        .into_iter()
-        .filter(|&outcome| report.count(outcome) > 0)
-        .map(|outcome| format!("{} {}", report.count(outcome), outcome.name()));
-    let targets = counted(report.targets.len(), "target", "targets");
-    format!("{targets}: {}", counts.collect::<Vec<_>>().join(", "))
 }
 
 /// "1 new finding; 2 are in the baseline; 1 target is newly open".

@@ -1,8 +1,10 @@
 //! The open targets by their causes, each with its remedy.
 
 use crate::report::Show;
-use crate::report::findings::{Evidence, Finding, Outcome, Report};
+use crate::report::finding::Finding;
+use crate::report::findings::{Evidence, Report};
 use crate::report::notation::counted;
+use crate::report::outcome::Outcome;
 use crate::report::people::page::{Colour, Page};
 use crate::report::remedies::Advice;
 use std::cmp::Reverse;

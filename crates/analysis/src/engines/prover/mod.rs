@@ -16,9 +16,9 @@ use paths::flowgraph::Flowgraph;
 use refuting::Prover;
 use techniques::Technique;
 
-const FIRST_FUEL: Fuel = Fuel::milli(400);
+const FIRST_FUEL: Fuel = Fuel::milli(600);
 /// Where a program has both products and cells, algebra takes several rounds.
-const FIRST_FUEL_FOR_PRODUCTS: Fuel = Fuel::milli(700);
+const FIRST_FUEL_FOR_PRODUCTS: Fuel = Fuel::milli(1000);
 const FUEL_FOR_A_LOOP: Fuel = Fuel::milli(10);
 
 pub fn prove_by_conditions(desk: &Desk, graph: &Flowgraph) {
@@ -55,7 +55,7 @@ fn attempt_all(mut prover: Prover, table: &[Technique]) {
         desk.post(Post::Activity(technique.activity));
         let (start, budget) = (Fuel::burnt(), desk.budget().at_most(fuel));
         (technique.attempt)(&mut prover, &budget);
-        let was_cut = prover.take_cut() || budget.is_spent();
+        let was_cut = prover.take_cut() || budget.remaining() < fuel / 2;
         tracing::debug!(technique.name, fuel = ?start.since(), was_cut);
         if desk.has_failed(&prover.solver) {
             return;

@@ -1,7 +1,7 @@
 //! The ways to a proof on the whole flowgraph, in the order in which they are tried.
 
 use super::refuting::{Candidates, Loops, Prover};
-use crate::proofs::{self, Exhaustion};
+use crate::proofs;
 use crate::settings::Summaries;
 use base::{Budget, Fuel};
 use logic::solver::Depth;
@@ -77,7 +77,7 @@ fn enumerate_within(prover: &mut Prover, condition: &NecessaryCondition, budget:
         && let Some(inputs) = InputBox::within(&bounds, prover.graph)
         && let Some(exhausted) = enumerate(&inputs, &open, &mut prover.runner, budget)
     {
-        prover.desk.exhausted(&exhausted, Exhaustion::Inputs);
+        prover.desk.exhausted(&exhausted);
     }
 }
 

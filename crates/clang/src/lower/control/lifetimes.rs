@@ -1,6 +1,7 @@
 //! The end of a local object's life at the end of its block, after which its place may be used again.
 
 use crate::ast::{Id, Kind, Node, Syntax};
+use crate::builder::Builder;
 use crate::lower::computing::values::Value;
 use crate::lower::linking::names::Scope;
 use crate::lower::{Lowerer, contains};
@@ -63,11 +64,7 @@ impl<'a> Lowerer<'a> {
             let copy = self.automatic_object("result", value.ty.clone(), false)?;
             value = self.store(&copy, value)?;
         }
-        scope.written_flags.iter().for_each(|&flag| self.out.assign(flag, 0));
-        for local in scope.objects {
-            self.out
-                .memory(MemoryOp::Release { pointer: Pointer::to(local.object), is_free: false });
-        }
+        end_objects(&mut self.out, &scope);
         Ok(value)
     }
 
@@ -85,13 +82,7 @@ impl<'a> Lowerer<'a> {
     pub fn leave_scopes(&mut self, depth: usize) {
         self.run_cleanups(depth);
         for scope in self.scopes.iter().skip(depth) {
-            scope.written_flags.iter().for_each(|&flag| self.out.assign(flag, 0));
-            for local in &scope.objects {
-                self.out.memory(MemoryOp::Release {
-                    pointer: Pointer::to(local.object),
-                    is_free: false,
-                });
-            }
+            end_objects(&mut self.out, scope);
         }
     }
 
@@ -117,5 +108,14 @@ impl<'a> Lowerer<'a> {
                 self.out.memory(MemoryOp::Revive { object, site, bytes });
             }
         }
+    }
+}
+
+fn end_objects(out: &mut Builder, scope: &Scope) {
+    for &flag in &scope.written_flags {
+        out.assign(flag, 0);
+    }
+    for local in &scope.objects {
+        out.memory(MemoryOp::Release { pointer: Pointer::to(local.object), is_free: false });
     }
 }

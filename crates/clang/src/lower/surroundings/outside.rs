@@ -11,7 +11,7 @@ use module::{Assumption, Emitter, Expr, Foreign, Instruction, MemoryOp, Site, Si
 /// The variables of the library's models that any caller of the library may change. Standard input and
 /// `errno` have ways of their own.
 const LIBRARY_STATE: &str = "optarg optind opterr optopt has_begun_options next_option first_operand \
-    end_of_operands strtok_rest has_drawn is_seeded_again process_number";
+    end_of_operands last_bad_option is_posix option_order strtok_rest has_drawn is_seeded_again process_number";
 
 impl Lowerer<'_> {
     pub fn library_state(&self) -> Vec<usize> {

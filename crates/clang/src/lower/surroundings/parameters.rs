@@ -95,7 +95,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The size of an array whose length is `count`: zero if that is negative, and at most what an
-    /// object can hold. Each branch gives bytes, since the cheap pass keeps only that relation past a join.
+    /// object can hold. Each branch gives bytes, since the abstract interpreter keeps only that relation past a join.
     pub fn counted_bytes(&mut self, count: Expr, ty: IntType, unit: u64) -> Expr {
         let bytes_of = |count: Expr| count.exact(Arith::Mul, i128::from(unit));
         let bits = self.length_bits(unit);

@@ -7,49 +7,11 @@ mod arithmetic;
 mod format;
 mod whole_numbers;
 
+use super::exact::Exact;
 use super::{Word, Words};
+use base::numbers::FloatOp;
 use base::numbers::IntType;
-use base::numbers::{FloatOp, MathFunction};
 use format::Format;
-use whole_numbers::Direction;
-
-/// The functions of `math.h` whose results the standard fixes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Exact {
-    Magnitude,
-    CopySign,
-    SquareRoot,
-    Least,
-    Greatest,
-    Rounded(Direction),
-}
-
-impl Exact {
-    pub fn of(function: MathFunction) -> Option<Self> {
-        Some(match function.name() {
-            "fabs" => Self::Magnitude,
-            "copysign" => Self::CopySign,
-            "sqrt" => Self::SquareRoot,
-            "fmin" => Self::Least,
-            "fmax" => Self::Greatest,
-            "floor" => Self::Rounded(Direction::Down),
-            "ceil" => Self::Rounded(Direction::Up),
-            "trunc" => Self::Rounded(Direction::TowardsZero),
-            "round" => Self::Rounded(Direction::NearestAway),
-            "rint" | "nearbyint" => Self::Rounded(Direction::NearestEven),
-            _ => return None,
-        })
-    }
-}
-
-/// Any other operation may give any value.
-pub fn is_exact(op: FloatOp) -> bool {
-    match op {
-        FloatOp::Decimal => false,
-        FloatOp::Math(_, function) => Exact::of(function).is_some(),
-        _ => true,
-    }
-}
 
 /// The operation's result, as a word with no float in it.
 pub fn as_integers(words: &mut Words, op: FloatOp, operands: &[Word]) -> Word {

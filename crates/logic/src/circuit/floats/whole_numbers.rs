@@ -1,17 +1,9 @@
 //! Between floats and whole numbers.
 
 use super::format::{Format, Parts, clamped, shifted_with_sticky};
+use crate::circuit::exact::Direction;
 use crate::circuit::{Op, Word, Words};
 use base::numbers::IntType;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Direction {
-    Down,
-    Up,
-    TowardsZero,
-    NearestAway,
-    NearestEven,
-}
 
 pub struct Truncated {
     pub fits: Word,

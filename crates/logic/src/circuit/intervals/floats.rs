@@ -1,8 +1,7 @@
 //! Intervals of singles and doubles.
 
-use super::Value;
 use crate::circuit::Bounds;
-use crate::circuit::floats::Exact;
+use crate::circuit::exact::Exact;
 use base::numbers::{Float, FloatOp};
 use base::numbers::{Int, small};
 
@@ -164,4 +163,10 @@ fn at_landmarks(op: FloatOp, result: Float, a: Floats, b: Floats) -> Value {
     }
     floats.has_nan |= a.has_nan || b.has_nan;
     Value::Floats(floats)
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Integers(Bounds),
+    Floats(Floats),
 }

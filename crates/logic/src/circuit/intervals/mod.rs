@@ -11,7 +11,7 @@ use super::{Bounds, Op, Outcome, Valuation, Word, Words};
 use base::numbers::Int;
 use base::{Budget, Work, burn};
 use dashu_base::BitTest;
-use floats::Floats;
+use floats::{Floats, Value};
 use std::collections::VecDeque;
 
 /// With more free words, there are too many boxes.
@@ -31,12 +31,6 @@ pub struct Splitting {
 struct Step {
     op: Op,
     operands: Vec<usize>,
-}
-
-#[derive(Clone)]
-enum Value {
-    Integers(Bounds),
-    Floats(Floats),
 }
 
 impl Splitting {

@@ -1,6 +1,5 @@
 //! The frames, each with a solver. A cube is listed in the last frame that it is known to be out of.
 
-use super::Cube;
 use crate::circuit::gates::{Bit, Gates};
 use crate::circuit::sat::{Sat, Switch};
 use base::Budget;
@@ -134,3 +133,6 @@ pub fn is_part(part: &[Bit], whole: &[Bit]) -> bool {
     let mut rest = whole.iter();
     part.len() <= whole.len() && part.iter().all(|bit| rest.find(|it| *it >= bit) == Some(bit))
 }
+
+/// The states in which these bits of latches all hold. They are sorted.
+pub type Cube = Vec<Bit>;

@@ -1,7 +1,7 @@
 //! Makes cubes larger, by leaving out the latches that make no difference.
 
-use super::frames::is_part;
-use super::{Cube, Obligation, Reachability, holds_at_first};
+use super::frames::{Cube, is_part};
+use super::state::{Obligation, Reachability, holds_at_first};
 use crate::circuit::Bit;
 use crate::circuit::sat::Sat;
 use base::Budget;

@@ -8,6 +8,9 @@
 
 mod frames;
 mod generalising;
+mod state;
+
+pub use state::{Latch, Reachability};
 
 use super::sat::Sat;
 use super::{Bit, Blaster, Valuation};
@@ -15,16 +18,10 @@ use base::Budget;
 use frames::Frames;
 use generalising::Blocking;
 use rustc_hash::FxHashMap;
+use state::{Obligation, holds_at_first};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
-
-/// One bit of the state. It starts out false. Any other free gate is an input of each step.
-#[derive(Clone, Copy)]
-pub struct Latch {
-    pub now: Bit,
-    pub next: Bit,
-}
 
 pub enum Reach {
     /// The values of the free words in each step, of which the last is bad.
@@ -34,32 +31,6 @@ pub enum Reach {
     OutOfTime,
     /// The second solver has refused the invariant.
     Unchecked,
-}
-
-/// The states in which these bits of latches all hold. They are sorted.
-type Cube = Vec<Bit>;
-
-/// From each of these states, these inputs lead to the next obligation's, or make the step bad.
-struct Obligation {
-    cube: Cube,
-    inputs: Vec<Bit>,
-    next: Option<Rc<Obligation>>,
-}
-
-pub struct Reachability {
-    blaster: Blaster,
-    /// For the gate of each latch, its next value.
-    next: FxHashMap<usize, Bit>,
-    frames: Frames,
-    /// It knows no clause of any frame.
-    lifter: Sat,
-    obligations: Vec<Rc<Obligation>>,
-    /// The places of those that are due, the lowest frame first and the newest first within it.
-    due: BinaryHeap<(Reverse<usize>, usize)>,
-    /// How often each latch has stayed in a clause, lately.
-    activity: FxHashMap<usize, f32>,
-    /// The frame whose clauses are to be moved on next, while that is under way.
-    pushing: Option<usize>,
 }
 
 impl Reachability {
@@ -188,8 +159,4 @@ impl Reachability {
         }
         path
     }
-}
-
-fn holds_at_first(cube: &[Bit]) -> bool {
-    cube.iter().all(|bit| bit.is_negated())
 }

@@ -4,7 +4,8 @@
 use super::Builder;
 use super::builder::Context;
 use super::unwinding::{Start, Unwinding};
-use crate::flowgraph::{Abandoned, Function, Instruction, Step};
+use crate::flowgraph::abandoned::Abandoned;
+use crate::flowgraph::{Function, Instruction, Step};
 use base::Budget;
 use module::{
     Access, Call, Cell, Compare, Emitter, Expr, FunctionId, MemoryOp, Module, NodeId, OBJECT,

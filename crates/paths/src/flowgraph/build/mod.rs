@@ -14,7 +14,8 @@ mod unwinding;
 
 pub(super) use builder::Builder;
 
-use super::{Abandoned, Program};
+use super::Program;
+use super::abandoned::Abandoned;
 use base::Budget;
 use module::Module;
 

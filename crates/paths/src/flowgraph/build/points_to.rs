@@ -4,7 +4,7 @@
 //! fields of a struct stay apart even in an array of structs. It covers every execution without
 //! undefined behaviour.
 
-use crate::flowgraph::Abandoned;
+use crate::flowgraph::abandoned::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
 use base::{Budget, Work, burn};

@@ -3,38 +3,9 @@
 //! Each array agrees with real memory at all the cells that its loads may read. So a store of the same
 //! type goes into every array whose loads it may meet, whichever member it names.
 
-use super::LocalBuilder;
+use super::builder::{Class, Effect, LocalBuilder, Memory, Write};
 use crate::flowgraph::{ArrayShape, Initial, Instruction, Step};
-use module::{Access, Cell, Emitter, Expr, NodeId, OBJECT, OFFSET, Point, VarId};
-
-#[derive(Default)]
-pub(super) struct Memory {
-    classes: Vec<Class>,
-    writes: Vec<Write>,
-}
-
-struct Class {
-    cell: Cell,
-    label: String,
-    /// One for a number; for a pointer, those of its object, its offset and its object's size.
-    arrays: Vec<VarId>,
-    loads: Vec<Point>,
-}
-
-/// A node that stays empty until all loads are known.
-struct Write {
-    node: NodeId,
-    point: Point,
-    effect: Effect,
-}
-
-enum Effect {
-    /// With a value for each array of a class.
-    Store(Access, Vec<Expr>),
-    /// What the cheap pass says that the node may write.
-    AsFound,
-    Anything,
-}
+use module::{Access, Cell, Emitter, Expr, OBJECT, OFFSET, VarId};
 
 fn index(access: &Access) -> [Expr; 2] {
     [access.pointer.object.clone(), access.pointer.offset.clone()]

@@ -1,6 +1,6 @@
 //! Copies the root in, and its callees: those on the way to the asked function, and small others.
 
-use super::LocalBuilder;
+use super::builder::LocalBuilder;
 use crate::flowgraph::{Instruction, Step};
 use base::numbers::IntType;
 use module::{
@@ -123,7 +123,7 @@ impl LocalBuilder<'_> {
         *expression = result.into();
     }
 
-    /// A kind of undefined behaviour that has no test here stays as open as the cheap pass left it.
+    /// A kind of undefined behaviour that has no test here stays as open as the abstract interpreter left it.
     fn check_other_kinds(&mut self, step: &module::Step) {
         let tested = step.instruction().map(super::pointers::tested_kinds).unwrap_or_default();
         for kind in Undefined::ALL.into_iter().filter(|kind| !tested.contains(kind)) {
@@ -190,7 +190,7 @@ impl LocalBuilder<'_> {
         }
     }
 
-    /// Takes a call for what the cheap pass knows of it.
+    /// Takes a call for what the abstract interpreter knows of it.
     fn pass_over(&mut self, results: &[VarId]) {
         self.note_write();
         self.make_arbitrary(results.to_vec());

@@ -1,4 +1,4 @@
-//! The flowgraph of a few functions, entered in any state that the cheap pass allows.
+//! The flowgraph of a few functions, entered in any state that the abstract interpreter allows.
 //!
 //! It is an over-approximation, so it serves only proofs: each real call of the root has an execution
 //! here that takes the same branches. Parameters may alias, and no points-to analysis is made.
@@ -8,48 +8,21 @@
 //! - [`cells`] keeps an array for each member that is read. A write that may overlap one in another
 //!   way than cell for cell, or that lies in a callee, makes the array arbitrary.
 //!
-//! What the cheap pass has found stands as requirements, so a query must assume those.
+//! What the abstract interpreter has found stands as requirements, so a query must assume those.
 
+mod builder;
 mod cells;
 mod copying;
 mod pointers;
 
+pub use builder::Question;
+
 use super::build::Builder;
 use super::{Instruction, Program};
-use module::{Emitter, Expr, FunctionId, Module, Point, Sequel, TargetId, Undefined, VarId};
+use builder::{LocalBuilder, Memory};
+use module::{Emitter, Expr, Module, Point, Sequel, TargetId, Undefined, VarId};
 use ranges::Facts;
 use rustc_hash::FxHashMap;
-
-/// Whether a function reaches some targets, when it is called in one way.
-#[derive(Clone, Debug)]
-pub struct Question {
-    /// The calls from the root to `function`; none where that is the root.
-    pub calls: Vec<Point>,
-    pub function: FunctionId,
-    /// The flowgraph's targets are these, in this order.
-    pub targets: Vec<TargetId>,
-    /// How many nodes of other callees may be copied in.
-    pub copied_nodes: usize,
-}
-
-struct LocalBuilder<'a> {
-    out: Builder<'a>,
-    facts: &'a Facts,
-    question: &'a Question,
-    /// The flowgraph's targets, by the module's.
-    asked: FxHashMap<TargetId, TargetId>,
-    /// Whether the current copy is the one that is asked about.
-    is_asked_copy: bool,
-    /// For the object of each pointer, the variable that holds its size.
-    sizes: FxHashMap<VarId, VarId>,
-    memory: cells::Memory,
-}
-
-impl Question {
-    pub fn root(&self) -> FunctionId {
-        self.calls.first().map_or(self.function, |call| call.function)
-    }
-}
 
 pub fn local_program(module: &Module, facts: &Facts, question: &Question) -> Program {
     let mut builder = LocalBuilder {
@@ -59,7 +32,7 @@ pub fn local_program(module: &Module, facts: &Facts, question: &Question) -> Pro
         asked: question.targets.iter().copied().zip((0..).map(TargetId::new)).collect(),
         is_asked_copy: false,
         sizes: FxHashMap::default(),
-        memory: cells::Memory::default(),
+        memory: Memory::default(),
     };
     builder.out.program.targets =
         question.targets.iter().map(|&target| module[target].clone()).collect();

@@ -1,6 +1,6 @@
 //! Pointers with the sizes of their objects, the checks of an access, and what is assumed of values.
 
-use super::LocalBuilder;
+use super::builder::LocalBuilder;
 use crate::flowgraph::Step;
 use base::numbers::IntType;
 use module::{
@@ -55,7 +55,7 @@ impl LocalBuilder<'_> {
         size.into()
     }
 
-    /// The node's check of this kind fails where `condition` holds, unless the cheap pass has ruled that out.
+    /// The node's check of this kind fails where `condition` holds, unless the abstract interpreter has ruled that out.
     pub(super) fn fail_if(&mut self, condition: Expr, kind: Undefined) {
         if self.facts.may_fail(self.point(), kind)
             && let Some(target) = self.out.module.check_target(self.out.seen_span(), kind)
@@ -127,7 +127,7 @@ impl LocalBuilder<'_> {
         let through = facts.and_then(|facts| facts.through);
         let may_be_odd = !matches!(through, Some(Known::Pointer { may_be_odd: false, .. }));
         let size = self.size_of(&start.object);
-        // To the cheap pass, a pointer made of a number is one to the object at its address, or to an
+        // To the abstract interpreter, a pointer made of a number is one to the object at its address, or to an
         // empty one. A copied callee may still give it a negative number.
         let is_object = if may_be_odd {
             Expr::Const(0).is(Compare::Less, start.object.clone())
@@ -275,7 +275,7 @@ impl LocalBuilder<'_> {
             | MemoryOp::SizeOf(to, _)
             | MemoryOp::AddressOf(to, _)
             | MemoryOp::Uninitialised(to) => self.make_arbitrary(vec![to]),
-            // Lives, members and what code outside knows are the cheap pass's to follow.
+            // Lives, members and what code outside knows are the abstract interpreter's to follow.
             MemoryOp::Shape(..)
             | MemoryOp::Release { .. }
             | MemoryOp::Measure(_)

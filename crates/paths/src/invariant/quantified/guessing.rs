@@ -1,37 +1,19 @@
 //! The guesses for each place.
 
 use super::bodies::{Breadth, Material};
-use super::evaluation::Evaluator;
-use super::miniature::{Miniature, Sample};
+use super::miniature::Miniature;
 use super::ranges::Grid;
+use super::scene::{MOST_FLAGS, Scene};
 use super::{Place, Vocabulary, distinct, reads};
 use crate::flowgraph::{Flowgraph, FunctionId, Instruction, Liveness, LoopId, NodeId, Step, VarId};
 use base::Budget;
-use logic::term::{Op, Polynomial, Substitution, Symbol, Term};
+use logic::term::{Op, Polynomial, Substitution, Term};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
 const MOST_BOUNDS: usize = 26;
 const MOST_SCALARS: usize = 12;
-const MOST_FLAGS: usize = 6;
 const MOST_QUANTIFIED: usize = 60;
-
-/// One place, with its samples.
-pub struct Scene<'a> {
-    pub graph: &'a Flowgraph,
-    pub vocabulary: &'a Vocabulary,
-    pub samples: &'a [Sample],
-    /// What a range may start at or end before, with its value in each sample.
-    pub bounds: Vec<(Term, Vec<i128>)>,
-    /// Tests under which a guess may hold that fails elsewhere.
-    pub flags: Vec<Term>,
-    pub lives: Vec<Term>,
-    pub counters: &'a [Vec<Symbol>; 4],
-    /// The objects that variables point to.
-    pub pointers: Vec<Term>,
-    /// A guess that mentions none of these is known already, or cannot be.
-    changing: Vec<Symbol>,
-}
 
 struct Guesser<'a> {
     graph: &'a Flowgraph,
@@ -76,26 +58,6 @@ pub fn guesses(
         all.insert(place, guesses);
     }
     all
-}
-
-impl Scene<'_> {
-    pub fn is_changing(&self, term: Term) -> bool {
-        term.mentions_any(|symbol| self.changing.contains(&symbol))
-    }
-
-    pub fn column(&self, term: Term) -> Vec<i128> {
-        Evaluator::column(self.graph, self.vocabulary, term, self.samples)
-    }
-
-    /// Each test that holds in some samples and not in all, and its negation.
-    fn set_flags(&mut self, tests: impl Iterator<Item = Term>) {
-        let varies = |&test: &Term| {
-            let column = self.column(test);
-            column.contains(&0) && column.contains(&1)
-        };
-        self.flags = distinct(tests.filter(varies).flat_map(|test| [test, !test]).collect());
-        self.flags.truncate(MOST_FLAGS);
-    }
 }
 
 impl Guesser<'_> {

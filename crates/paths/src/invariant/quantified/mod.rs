@@ -18,6 +18,7 @@ mod proving;
 mod ranges;
 mod rows;
 mod scalars;
+mod scene;
 
 pub use proving::{Established, prove_by_quantified};
 

@@ -1,8 +1,8 @@
 //! Finds the widest ranges of its ghosts in which a body holds in all samples.
 
 use super::evaluation::{Evaluator, Point};
-use super::guessing::Scene;
 use super::miniature::Sample;
+use super::scene::Scene;
 use super::{distinct, reads};
 use logic::term::{Symbol, Term};
 use rustc_hash::FxHashMap;

@@ -1,6 +1,6 @@
 //! Guesses about scalars alone: the bounds of the ranges, and what functions take and give.
 
-use super::guessing::Scene;
+use super::scene::Scene;
 use crate::invariant::equalities::equalities;
 use base::{Work, burn};
 use logic::term::Term;

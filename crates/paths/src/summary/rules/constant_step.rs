@@ -1,6 +1,6 @@
 //! The paper's first two rules, where all paths agree: `x += d` gives `x + d·t`, and `d` may be zero.
 
-use super::{UNCHANGED, close_each};
+use super::closing::{UNCHANGED, close_each};
 use crate::summary::Iteration;
 use crate::summary::increment::Increment;
 

@@ -1,6 +1,6 @@
 //! `x = a·x + b`, for a constant `a > 1`, gives `aᵗ·x + b·(aᵗ − 1)/(a − 1)`.
 
-use super::close_each;
+use super::closing::close_each;
 use crate::summary::{Iteration, Tools, closed_sum};
 use base::numbers::Int;
 use logic::term::Op;

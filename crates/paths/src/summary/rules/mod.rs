@@ -6,6 +6,7 @@
 
 mod array_reads;
 mod array_writes;
+mod closing;
 mod constant_step;
 mod fixed_cells;
 mod geometric;
@@ -18,14 +19,11 @@ mod scattered_writes;
 mod sums;
 mod unknown;
 
+pub use closing::UNCHANGED;
 pub use unknown::LOST;
 
 use super::Summaries::{self, Full, Light};
-use super::{Iteration, Recurrence, Tools};
-use logic::term::Term;
-
-/// The rule's name for a variable that no iteration changes.
-pub const UNCHANGED: &str = "unchanged";
+use super::{Iteration, Tools};
 
 struct Rule {
     apply: fn(&mut Iteration, &mut Tools) -> bool,
@@ -108,20 +106,4 @@ fn close(iteration: &mut Iteration, tools: &mut Tools, exactly: bool) -> bool {
             return false;
         }
     }
-}
-
-/// Closes each scalar that depends on no other open recurrence, and for which `form` has a value.
-fn close_each(
-    iteration: &mut Iteration,
-    rule: &'static str,
-    mut form: impl FnMut(&mut Iteration, &Recurrence) -> Option<Term>,
-) -> bool {
-    let mut ready = iteration.open.clone();
-    ready.retain(|open| {
-        !open.is_array() && iteration.is_closed_but(open.next, Some(open.placeholder))
-    });
-    let values: Vec<_> =
-        ready.iter().filter_map(|open| Some((open.placeholder, form(iteration, open)?))).collect();
-    iteration.close(&values, rule);
-    !values.is_empty()
 }

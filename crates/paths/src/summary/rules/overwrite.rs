@@ -1,7 +1,7 @@
 //! The paper's third and fourth rules: a variable that is overwritten holds what the last
 //! iteration to write it wrote.
 
-use super::close_each;
+use super::closing::close_each;
 use crate::summary::{Iteration, Summaries, Tools};
 use base::numbers::Int;
 use logic::term::{Op, Role, Symbol, Term};

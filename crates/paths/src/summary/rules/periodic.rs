@@ -2,7 +2,7 @@
 //! start, or a counter modulo one of the constants in its update. The second is a guess, which the
 //! solver proves by induction.
 
-use super::close_each;
+use super::closing::close_each;
 use crate::summary::{Iteration, Recurrence, Tools};
 use base::numbers::abs;
 use logic::term::{Op, Polynomial, Term};

@@ -2,7 +2,7 @@
 //! cells and counts of edges as they are. Since the count of `c` and that of `¬c` are one term,
 //! sums such as `yes + no` are conserved however many paths there are.
 
-use super::close_each;
+use super::closing::close_each;
 use crate::summary::increment::Increment;
 use crate::summary::simplify::decided;
 use crate::summary::{Iteration, Recurrence, Tools, closed_sum, envelope};

@@ -1,6 +1,6 @@
 //! Loads, stores and the operations on pointers. The usual case of each is inline.
 
-use super::{Emitter, OWN};
+use super::emitter::{Emitter, OWN};
 use crate::addresses::MIDDLE;
 use crate::compiled::runtime::{Runtime, Service};
 use crate::memory::{WIDTHS, WINDOWS, Window};

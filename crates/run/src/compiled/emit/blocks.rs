@@ -1,7 +1,7 @@
 //! Copies and fills of a few bytes, such as the assignment of a small struct.
 
-use super::Emitter;
 use super::accesses::{BYTES, Pair};
+use super::emitter::Emitter;
 use crate::memory::Window;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

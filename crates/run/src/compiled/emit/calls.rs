@@ -1,33 +1,19 @@
 //! Entries, calls and returns.
 
-use super::services::{arguments, signature_of};
-use super::{Emitter, OWN};
+use super::emitter::{Emitter, OWN, signature, words};
+use super::services::arguments;
 use crate::compiled::runtime::{Runtime, Service};
-use base::numbers::IntType;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, Signature, Value};
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::ir::{InstBuilder, Value};
 use module::{
     Call, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, SiteKind, Step, TableId,
     VarId,
 };
 use std::mem::offset_of;
 
-/// No more come back in registers.
-const MOST_RESULTS: usize = 6;
 /// The interpreter counts a call, and its return.
 const STEPS_OF_A_CALL: i64 = 2;
-
-pub fn words(ty: IntType) -> usize {
-    usize::from(ty.bits.div_ceil(64))
-}
-
-pub fn signature(function: &Function) -> Option<Signature> {
-    let total = |list: &[VarId]| list.iter().map(|&it| words(function[it].ty)).sum::<usize>();
-    let (parameters, results) = (total(&function.parameters), total(&function.results));
-    (results <= MOST_RESULTS).then(|| signature_of(CallConv::Tail, 1 + parameters, 1 + results))
-}
 
 impl Emitter<'_> {
     pub fn enter(&mut self, parameters: &[Value]) {

@@ -1,7 +1,7 @@
 //! Expressions. A value is the lowest 64 bits of the interpreter's, and its type says how to read
 //! them. What needs more bits than that is left to the interpreter.
 
-use super::Emitter;
+use super::emitter::Emitter;
 use crate::compiled::runtime::Service;
 use base::numbers::IntType;
 use base::numbers::{Float, FloatOp};

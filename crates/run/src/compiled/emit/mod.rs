@@ -6,51 +6,27 @@
 mod accesses;
 mod blocks;
 mod calls;
+mod emitter;
 mod expressions;
 mod services;
 
 pub use services::{detour, doorway};
 
 use super::code::Code;
-use super::plan::{Cells, measured};
+use super::plan::measured;
 use super::runtime::{Runtime, Service};
+use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::{I8, I32, I64};
-use cranelift_codegen::ir::{self, Block, InstBuilder, MemFlagsData, UserFuncName, Value};
-use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch, Variable};
+use cranelift_codegen::ir::{Block, InstBuilder, UserFuncName, Value};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use emitter::{Emitter, Exits, OWN, Signatures, signature, words};
 use module::{Case, Expr, Function, FunctionId, Instruction, NodeId, SourceKind, Step, VarId};
-use services::{Exits, Signatures};
 use std::mem::offset_of;
-
-/// For the runtime's own memory.
-const OWN: MemFlagsData = MemFlagsData::trusted();
-
-struct Emitter<'c> {
-    code: &'c Code,
-    id: FunctionId,
-    function: &'c Function,
-    cells: &'c Cells,
-    out: FunctionBuilder<'c>,
-    /// For each variable, its lower word and perhaps its upper one.
-    variables: Vec<Vec<Variable>>,
-    /// For the nodes that start one.
-    blocks: Vec<Option<Block>>,
-    node: NodeId,
-    runtime: Value,
-    windows: Value,
-    tally: Value,
-    /// How many local objects there were at the entry, if the function adds any.
-    outer_locals: Option<Value>,
-    /// The variables that hold those.
-    local_objects: Vec<VarId>,
-    has_landing: bool,
-    exits: Exits,
-    signatures: Signatures,
-}
 
 /// `None` for a function that compiled code cannot stand for.
 pub fn function(code: &Code, id: FunctionId) -> Option<ir::Function> {
     let function = &code.module[id];
-    let signature = calls::signature(function)?;
+    let signature = signature(function)?;
     let mut compiled = ir::Function::with_name_signature(UserFuncName::default(), signature);
     let mut context = FunctionBuilderContext::new();
     let mut out = FunctionBuilder::new(&mut compiled, &mut context);
@@ -61,7 +37,7 @@ pub fn function(code: &Code, id: FunctionId) -> Option<ir::Function> {
     let parameters = out.block_params(entry).to_vec();
     let runtime = parameters[0];
     let mut declare = |words| (0..words).map(|_| out.declare_var(I64)).collect();
-    let variables = function.variables.iter().map(|it| declare(calls::words(it.ty))).collect();
+    let variables = function.variables.iter().map(|it| declare(words(it.ty))).collect();
     let mut emitter = Emitter {
         code,
         id,

@@ -1,46 +1,20 @@
 //! The ways from the code to the runtime's services, and out of a function whose run has ended.
 
-use super::{Emitter, OWN};
+use super::emitter::{Emitter, OWN, SERVICE_OPERANDS, Signatures, signature, signature_of};
 use crate::compiled::code::Code;
 use crate::compiled::runtime::{Runtime, Service, packed, serve};
+use cranelift_codegen::ir;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{
-    self, AbiParam, Block, BlockArg, InstBuilder, SigRef, Signature, UserFuncName, Value,
-};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, Signature, UserFuncName, Value};
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use module::{Function, Instruction, Module, Point, Step, VarId};
 use std::mem::offset_of;
 
-/// The cold blocks that all of a function's nodes share.
-pub struct Exits {
-    /// Takes a service that ends the run, and a point.
-    ending: Block,
-    /// Takes the point of a call that has ended abruptly, and the count of locals there.
-    pub unwinding: Block,
-    /// Returns to the caller, which unwinds too.
-    abrupt: Block,
-}
-
-pub struct Signatures {
-    direct: SigRef,
-    detour: SigRef,
-}
-
-/// The runtime, the service, the point and two operands.
-const SERVICE_OPERANDS: usize = 5;
-
-pub fn signature_of(convention: CallConv, parameters: usize, results: usize) -> Signature {
-    let mut signature = Signature::new(convention);
-    signature.params.resize(parameters, AbiParam::new(I64));
-    signature.returns.resize(results, AbiParam::new(I64));
-    signature
-}
-
 /// Takes the runtime and the address of the module's start, and calls that.
 pub fn doorway(code: &Code) -> ir::Function {
-    let start = super::calls::signature(&code.module[Module::START]);
+    let start = signature(&code.module[Module::START]);
     forwarding(code, signature_of(code.isa.default_call_conv(), 2, 0), |out, given| {
         let Some(start) = start else { return };
         let mut arguments = vec![given[0]];
@@ -79,28 +53,6 @@ fn forwarding(
 
 fn address_of_serve() -> i64 {
     (serve as *const ()).expose_provenance() as i64
-}
-
-impl Exits {
-    pub fn new(out: &mut FunctionBuilder) -> Self {
-        let mut cold = |parameters: usize| {
-            let block = out.create_block();
-            out.set_cold_block(block);
-            for _ in 0..parameters {
-                out.append_block_param(block, I64);
-            }
-            block
-        };
-        Self { ending: cold(2), unwinding: cold(2), abrupt: cold(0) }
-    }
-}
-
-impl Signatures {
-    pub fn new(code: &Code, out: &mut FunctionBuilder) -> Self {
-        let direct = signature_of(code.isa.default_call_conv(), SERVICE_OPERANDS, 1);
-        let detour = signature_of(CallConv::PreserveAll, SERVICE_OPERANDS, 0);
-        Self { direct: out.import_signature(direct), detour: out.import_signature(detour) }
-    }
 }
 
 impl Emitter<'_> {

@@ -1,28 +1,10 @@
 //! What must hold for an access to be defined, and where a check of that has to stay in doubt.
 
-use super::Resolver;
-use crate::flowgraph::build::Builder;
+use super::resolver::Resolver;
 use crate::flowgraph::build::regions::{Region, Shape};
 use crate::flowgraph::{Arith, Compare, Expr, Undefined, VarId};
 use base::numbers::IntType;
-use module::{Access, Construct, Emitter, OBJECT, OFFSET, Pointer, Reach, SiteKind, Touch};
-
-/// An array member or a row whose address was taken. Pointers carry no bounds, so this remembers where it
-/// last lay.
-pub struct Window {
-    sites: Vec<usize>,
-    object: VarId,
-    start: VarId,
-    bytes: u64,
-}
-
-impl Window {
-    pub fn new(builder: &mut Builder, sites: Vec<usize>, bytes: u64) -> Self {
-        let object = builder.global("object(member)", OBJECT);
-        let start = builder.global("offset(member)", OFFSET);
-        Self { sites, object, start, bytes }
-    }
-}
+use module::{Access, Construct, Emitter, OFFSET, Pointer, Reach, SiteKind, Touch};
 
 /// Whether `bytes`, which may be any size, fit between `offset` and `end`.
 fn fits(offset: &Expr, bytes: &Expr, end: Expr) -> Expr {

@@ -1,26 +1,18 @@
 //! Addresses as numbers. An object's base is any number that is aligned, not null, and apart from the
 //! other bases. It is chosen when it is first needed, for the sites that have one object at a time.
 
-use super::Resolver;
+use super::resolver::{Base, Bases, Resolver};
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::builder::Context;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::{Arith, Compare, Expr, NodeId, VarId};
 use base::numbers::IntType;
 use module::{Emitter, FIRST_PAGE, MemoryOp, Pointer, SENTINEL, SiteKind, WILD};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 /// Each pair of them costs a test.
 const MOST_BASES: usize = 8;
 const WHAT: &str = "the address of an object as a number";
-
-pub struct Bases(BTreeMap<usize, Base>);
-
-#[derive(Clone, Copy)]
-struct Base {
-    address: VarId,
-    is_chosen: VarId,
-}
 
 impl Bases {
     pub fn new(

@@ -1,6 +1,6 @@
 //! Loads and stores of one cell, in a region of that cell's type or of bytes.
 
-use super::Resolver;
+use super::resolver::Resolver;
 use crate::flowgraph::build::regions::Region;
 use crate::flowgraph::{Arith, Compare, Expr, Instruction, Overflow, VarId};
 use base::numbers::IntType;

@@ -1,6 +1,6 @@
 //! Where a comparison of pointers by object and offset may differ from one of their addresses.
 
-use super::Resolver;
+use super::resolver::Resolver;
 use crate::flowgraph::build::points_to::Congruence;
 use crate::flowgraph::{Arith, Compare, Expr, VarId};
 use module::{Emitter, Pointer, SiteKind, WILD};

@@ -1,7 +1,7 @@
 //! The initial content of objects of static duration: a store for each cell of an image that the
 //! program can read, and that is not zero.
 
-use super::Resolver;
+use super::resolver::Resolver;
 use crate::flowgraph::build::points_to::Congruence;
 use crate::flowgraph::build::regions::Region;
 use module::{Access, Cell, Compare, Content, Emitter, Expr, Image, Pointer, VarId, WILD};

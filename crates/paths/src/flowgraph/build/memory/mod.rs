@@ -7,48 +7,23 @@ mod chance;
 mod images;
 mod objects;
 mod outsiders;
+mod resolver;
 
 use super::points_to::{Congruence, PointsTo};
 use super::regions::{Region, Regions, Shape};
-use crate::flowgraph::Abandoned;
+use crate::flowgraph::abandoned::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{
-    Arith, Column, Compare, Expr, FunctionId, Program, Step, Undefined, ValueType, VarId, cycles,
+    Arith, Column, Compare, Expr, FunctionId, Program, Step, Undefined, ValueType, cycles,
 };
 use base::numbers::IntType;
 use base::{Budget, Work, burn};
 use module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
+use resolver::{Bases, FieldHome, Outsiders, Resolver, Window};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An object is the number of its site, plus a multiple of this where the site allocates many.
 const SITE_STRIDE: i128 = 1 << 20;
-
-struct Resolver<'b, 'a> {
-    out: &'b mut Builder<'a>,
-    points_to: PointsTo,
-    regions: Regions,
-    /// The sites that have one object at a time, whose number is the site's.
-    single: Vec<bool>,
-    outsiders: outsiders::Outsiders,
-    /// The sites whose objects `free` may be given.
-    freed: FxHashSet<usize>,
-    /// By the places of their operations.
-    windows: FxHashMap<usize, accesses::Window>,
-    /// For a site with one object at a time, its limit.
-    own_limits: FxHashMap<usize, VarId>,
-    /// For each class, the array of its objects' limits.
-    class_limits: FxHashMap<usize, VarId>,
-    /// For each field of an input array, where it went.
-    fields: FxHashMap<(i64, u64), FieldHome>,
-    /// The arrays whose initial cells are too many to list, each with its site.
-    large_tables: FxHashSet<(usize, VarId)>,
-    bases: bases::Bases,
-}
-
-struct FieldHome {
-    array: VarId,
-    is_bytes: bool,
-}
 
 pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> {
     if builder.sites.len() as i128 >= SITE_STRIDE {
@@ -67,7 +42,7 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
         single[site] = false;
     }
     let regions = Regions::split(builder, &points_to, &single);
-    let outsiders = outsiders::Outsiders::find(builder, &points_to, &regions);
+    let outsiders = Outsiders::find(builder, &points_to, &regions);
     let operations = std::mem::take(&mut builder.operations);
     let mut freed = FxHashSet::default();
     let mut windows = FxHashMap::default();
@@ -78,10 +53,10 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
             freed.extend(points_to.sites(&pointer.object));
         } else if let &MemoryOp::Window { pointer: [object, _], bytes, .. } = operation {
             let sites = points_to.sites(&object.into());
-            windows.insert(place, accesses::Window::new(builder, sites, bytes));
+            windows.insert(place, Window::new(builder, sites, bytes));
         }
     }
-    let bases = bases::Bases::new(builder, &operations, &points_to, &single);
+    let bases = Bases::new(builder, &operations, &points_to, &single);
     let mut resolver = Resolver {
         bases,
         outsiders,

@@ -2,8 +2,8 @@
 //!
 //! Each object has a *limit*: its size plus one while it lives, and zero otherwise.
 
-use super::Resolver;
 use super::SITE_STRIDE;
+use super::resolver::Resolver;
 use crate::flowgraph::build::regions::Region;
 use crate::flowgraph::{
     Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,

@@ -1,19 +1,12 @@
 //! What writes the program's objects unseen: functions without a body, devices and interrupts.
 
-use super::Resolver;
+use super::resolver::{Outsiders, Resolver};
 use crate::flowgraph::Expr;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::{Region, Regions};
 use module::{Assumption, Construct, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
 use std::collections::BTreeSet;
-
-pub struct Outsiders {
-    /// The sites that the program does not define, and those whose addresses it gives away.
-    known_outside: BTreeSet<usize>,
-    /// For each function that nothing calls, its name and the sites that it may write.
-    handlers: Vec<(String, BTreeSet<usize>)>,
-}
 
 impl Outsiders {
     pub fn find(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Self {

@@ -2,7 +2,7 @@
 
 use crate::on_text;
 
-/// After this, the cheap pass takes each function alone.
+/// After this, the abstract interpreter takes each function alone.
 const UNSEEN: &str =
     r#"unsigned ticks; __asm__ volatile("rdtsc" : "=a"(ticks) : : "edx", "memory");"#;
 
