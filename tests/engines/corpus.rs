@@ -11,8 +11,7 @@ fn reach(helpers: &str, body: &str) -> Value {
     let program = folder.path().join("program.c");
     let text = format!("{PRELUDE}#include <string.h>\n{helpers}\n{ENTRY} {{ {body} return 0; }}");
     std::fs::write(&program, text).expect("a file");
-    // With a second lane, a mutation could finish what the engine under test has begun.
-    let options = "--engine mutation --jobs 1 --harness harness.c --effort 60";
+    let options = "--engine mutation --harness harness.c --effort 60";
     let report = farreach(folder.path(), "check", &program, options);
     assert_eq!(report["verdict"], "reachable", "{report}");
     assert!(replays(folder.path(), &program));

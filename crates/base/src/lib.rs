@@ -1,4 +1,4 @@
-//! What every other crate stands on: fuel and the pool of jobs, limits, child processes, numbers and text files.
+//! What every other crate stands on: fuel and the pool of jobs, limits, child processes, indices, numbers and text files.
 
 mod budget;
 mod capacity;
@@ -6,6 +6,8 @@ mod costs;
 mod deadline;
 mod error;
 mod fuel;
+mod id_set;
+mod indices;
 pub mod jobs;
 mod lease;
 mod memory;
@@ -22,6 +24,7 @@ pub use costs::Work;
 pub use deadline::Deadline;
 pub use error::Error;
 pub use fuel::{Fuel, burn, unmetered};
+pub use id_set::IdSet;
 pub use lease::Lease;
 pub use memory::{Allocator, keep_reserve, memory_ran_out, survive_refusals_to_cxx};
 pub use process::{Child, find_program, resident_bytes};

@@ -100,6 +100,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
     }
     selection::narrow(&mut module, &options.only)?;
     module.spell_checks(TargetId::new(0));
+    module.verify().expect("the lowering keeps the module's rules");
     tracing::debug!(
         functions = module.functions.len(),
         nodes = module.node_count(),

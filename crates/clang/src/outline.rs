@@ -81,14 +81,14 @@ impl Definition {
         definition
     }
 
-    /// Adds `node` and all below it, as far as they stand in the file of `home`.
-    fn add(&mut self, node: &Node, is_operand: bool, home: &Point) {
+    /// Adds `node` and all below it, as far as they stand in the file of `origin`.
+    fn add(&mut self, node: &Node, is_operand: bool, origin: &Point) {
         if !is_run(node) {
             return;
         }
         let at = &node.kind.range.0;
         let is_expression = node.kind.ty.is_some() && !node.is(Kind::VarDecl);
-        if at.file == home.file {
+        if at.file == origin.file {
             let is_full = is_expression && !is_operand;
             if is_full {
                 self.full_expressions.push(FullExpression::of(node));
@@ -101,7 +101,7 @@ impl Definition {
         // A choice of `_Generic` is no expression itself, but stands within one.
         let holds_operands = is_expression || (is_operand && node.is(Kind::Absent));
         for part in node.inner.iter().chain(&node.kind.array_filler) {
-            self.add(part, holds_operands, home);
+            self.add(part, holds_operands, origin);
         }
     }
 

@@ -73,6 +73,7 @@ impl Module {
         }
         module.bypass_tests(&is_bypassed);
         module.keep_targets(&is_kept);
+        module.verify().expect("spelling out obligations keeps the module's rules");
         module
     }
 

@@ -28,11 +28,11 @@ mod operands;
 mod preceding;
 mod relaxing;
 mod sequence;
-mod site_set;
 mod source;
 mod stack;
 mod tidy;
 mod undefined;
+mod verifier;
 mod widening;
 
 pub use assumptions::{Assumption, Assumptions};
@@ -44,7 +44,7 @@ pub use expr::{Arith, Compare, Expr, Overflow};
 pub use function::{Escape, Function, Node, Point, Step, Variable};
 pub use hazards::{Hazard, Sequel};
 pub use image::{Content, Image, Relocation};
-pub use indices::{FileId, FunctionId, NodeId, SourceId, TableId, TargetId, VarId};
+pub use indices::{FileId, FunctionId, NodeId, SiteSet, SourceId, TableId, TargetId, VarId};
 pub use input::{Fill, Input, Text};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
@@ -56,10 +56,11 @@ pub use liveness::Liveness;
 pub use memory::*;
 pub use relaxing::Overflowing;
 pub use sequence::Sequence;
-pub use site_set::SiteSet;
 pub use source::{SourceFile, Span, Target, TargetKind, place_of, text_of};
 pub use undefined::Undefined;
+pub use verifier::{Flaw, Rule};
 
+use base::indexed;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Default)]

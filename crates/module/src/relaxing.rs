@@ -123,6 +123,7 @@ impl Module {
                 }
             });
         }
+        module.verify().expect("going on after hazards keeps the module's rules");
         module
     }
 

@@ -2,10 +2,10 @@
 
 use super::content::Content;
 use super::heap::PlaceId;
-use super::homes::{Life, Set};
 use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::Feasible;
+use super::regions::{Life, Set};
 use super::state::{Datum, KnownCell, Pointer, State, Value};
 use super::walk::Walker;
 use crate::manner::{Failure, Scope};
@@ -26,7 +26,7 @@ pub enum Usage {
 #[derive(Clone, Copy)]
 pub struct Spot {
     pub pointer: Pointer,
-    pub homes: Set,
+    pub regions: Set,
     /// Whether it may have left its array member, and so lie anywhere in the object around that.
     pub is_astray: bool,
     /// Whether it may be invalid, and the execution go on all the same.
@@ -63,9 +63,9 @@ impl Walker<'_, '_> {
     ) -> Examined {
         let object = state.objects[at.object];
         let numbers = &state.numbers;
-        let homes = &self.analysis.heap.homes;
-        let traits = homes.traits(object.homes);
-        let is_alive = state.is_alive(at.object, homes);
+        let regions = &self.analysis.heap.regions;
+        let traits = regions.traits(object.regions);
+        let is_alive = state.is_alive(at.object, regions);
         let is_constant = traits.has_constant;
         let is_unknown = traits.has_outside;
         let is_unmeasured = traits.has_view || traits.has_unmeasured || traits.has_outside;
@@ -75,7 +75,7 @@ impl Walker<'_, '_> {
             self.analysis.failure = Some(Failure::UnseenCode);
         }
         let room = object.size.subtract(&at.offset).and_then(|room| room.subtract(bytes));
-        let is_within = object.homes == Set::EMPTY
+        let is_within = object.regions == Set::EMPTY
             || numbers.holds(&at.offset) && room.is_some_and(|room| numbers.holds(&room));
         if object.may_be_odd {
             self.may_fail(Undefined::Null, "the pointer may be uninitialised");
@@ -122,17 +122,17 @@ impl Walker<'_, '_> {
     ) -> Feasible<bool> {
         let at = self.pointer(state, pointer)?;
         let (object, offset) = (state.objects[at.object], state.numbers.range(&at.offset));
-        let homes = &self.analysis.heap.homes;
+        let regions = &self.analysis.heap.regions;
         let is_multiple = |range: Interval| {
             let (modulus, residue) = range.single().map_or(range.congruence(), |only| (0, only));
             modulus % i128::from(alignment) == 0 && residue % i128::from(alignment) == 0
         };
-        let is_aligned_in = |&home: &usize| {
-            let start = homes.home(home).start.unwrap_or(Interval::exactly(0));
-            homes.site(home).is_some_and(|site| site.alignment >= alignment)
+        let is_aligned_in = |&region: &usize| {
+            let start = regions.region(region).start.unwrap_or(Interval::exactly(0));
+            regions.site(region).is_some_and(|site| site.alignment >= alignment)
                 && is_multiple(start.plus(offset))
         };
-        Ok(object.homes != Set::ALL && homes.members(object.homes).iter().all(is_aligned_in))
+        Ok(object.regions != Set::ALL && regions.members(object.regions).iter().all(is_aligned_in))
     }
 
     /// Checks an access of one byte or more, and goes on where it succeeds. One that is not `of_cell`
@@ -152,14 +152,14 @@ impl Walker<'_, '_> {
         }
         let mut id = self.assume_object(state, at.object)?;
         if usage == Usage::Write {
-            let writable = self.analysis.heap.homes.writable(state.objects[id].homes);
+            let writable = self.analysis.heap.regions.writable(state.objects[id].regions);
             id = self.narrow(state, id, writable)?;
         }
         state.objects[id].is_alive = true;
         let object = state.objects[id];
         let spot = Spot {
             pointer: Pointer { object: id, ..at },
-            homes: object.homes,
+            regions: object.regions,
             is_astray: false,
             may_be_invalid: false,
         };
@@ -168,7 +168,7 @@ impl Walker<'_, '_> {
         }
         let room = object.size.subtract(&at.offset).and_then(|room| room.subtract(bytes));
         let bounds = [Some(at.offset), room];
-        let may_be_member = self.analysis.heap.homes.traits(object.homes).has_view;
+        let may_be_member = self.analysis.heap.regions.traits(object.regions).has_view;
         if may_be_member {
             let is_broken = |bound: &Linear| state.numbers.holds(&bound.negated().plus(-1));
             if !of_cell || bounds.iter().flatten().any(is_broken) {
@@ -192,23 +192,23 @@ impl Walker<'_, '_> {
     ) -> Spot {
         // A write to a constant that does not trap may take effect.
         let spares_constants = usage == Usage::Write && !self.goes_on_after(Undefined::ReadOnly);
-        let homes = &mut self.analysis.heap.homes;
-        let set = state.objects[at.object].homes;
-        let is_astray = !stays_in_member && homes.traits(set).has_view;
+        let regions = &mut self.analysis.heap.regions;
+        let set = state.objects[at.object].regions;
+        let is_astray = !stays_in_member && regions.traits(set).has_view;
         Spot {
             pointer: at,
-            homes: if spares_constants { homes.writable(set) } else { set },
+            regions: if spares_constants { regions.writable(set) } else { set },
             is_astray,
             may_be_invalid: false,
         }
     }
 
-    /// The homes and the offsets of what lies so far past a spot.
+    /// The regions and the offsets of what lies so far past a spot.
     pub(super) fn locate(&self, state: &State, spot: Spot, past: Interval) -> (Set, Interval) {
         if spot.is_astray {
-            return (self.analysis.heap.homes.traits(spot.homes).roots, Interval::NATURAL);
+            return (self.analysis.heap.regions.traits(spot.regions).roots, Interval::NATURAL);
         }
-        (spot.homes, state.numbers.range(&spot.pointer.offset).plus(past))
+        (spot.regions, state.numbers.range(&spot.pointer.offset).plus(past))
     }
 
     pub(super) fn load(&mut self, state: &mut State, to: &[VarId], access: &Access) -> Feasible {
@@ -251,8 +251,8 @@ impl Walker<'_, '_> {
         spot: Spot,
         cell: Cell,
     ) -> Feasible<Datum> {
-        let (homes, start) = self.locate(state, spot, Interval::exactly(0));
-        let place = self.analysis.heap.cell_at(homes, start, cell);
+        let (regions, start) = self.locate(state, spot, Interval::exactly(0));
+        let place = self.analysis.heap.cell_at(regions, start, cell);
         self.node_facts().read.insert(place);
         if spot.may_be_invalid {
             let content = Content { is_forged: true, ..self.read(state, place) };
@@ -275,14 +275,14 @@ impl Walker<'_, '_> {
         let heap = &mut self.analysis.heap;
         let content = heap.read(place, self.instance);
         Content {
-            is_junk: content.is_junk || state.blanks.touch(heap.place(place), &heap.homes),
+            is_junk: content.is_junk || state.blanks.touch(heap.place(place), &heap.regions),
             ..content
         }
     }
 
     pub(super) fn write_cell(&mut self, state: &mut State, spot: Spot, cell: Cell, datum: Datum) {
-        let (homes, start) = self.locate(state, spot, Interval::exactly(0));
-        let place = self.analysis.heap.cell_at(homes, start, cell);
+        let (regions, start) = self.locate(state, spot, Interval::exactly(0));
+        let place = self.analysis.heap.cell_at(regions, start, cell);
         let content = self.content(state, datum, cell);
         let bytes = Linear::constant(self.cell_bytes(cell));
         self.forget_cells(state, place, Some((spot, bytes)));
@@ -290,7 +290,7 @@ impl Walker<'_, '_> {
         self.fill_blanks(state, spot, &bytes);
         // A compiler may drop a write to a constant.
         let may_be_dropped =
-            spot.may_be_invalid && self.analysis.heap.homes.traits(spot.homes).has_constant;
+            spot.may_be_invalid && self.analysis.heap.regions.traits(spot.regions).has_constant;
         if !spot.is_astray && !may_be_dropped {
             state.remember(KnownCell { at: spot.pointer, cell, datum });
         }
@@ -304,8 +304,8 @@ impl Walker<'_, '_> {
     }
 
     pub(super) fn place_of(&mut self, state: &State, known: &KnownCell) -> PlaceId {
-        let homes = state.objects[known.at.object].homes;
-        self.analysis.heap.cell_at(homes, state.numbers.range(&known.at.offset), known.cell)
+        let regions = state.objects[known.at.object].regions;
+        self.analysis.heap.cell_at(regions, state.numbers.range(&known.at.offset), known.cell)
     }
 
     /// Drops the cells that a write may change. It covers so many bytes from a spot, if that is known.
@@ -330,8 +330,8 @@ impl Walker<'_, '_> {
                 } else if !self
                     .analysis
                     .heap
-                    .homes
-                    .meet(state.objects[known.at.object].homes, spot.homes)
+                    .regions
+                    .meet(state.objects[known.at.object].regions, spot.regions)
                 {
                     return true;
                 }
@@ -344,27 +344,30 @@ impl Walker<'_, '_> {
 
     /// Takes note that so many bytes from a spot have surely been written.
     pub(super) fn fill_blanks(&mut self, state: &mut State, spot: Spot, bytes: &Linear) {
-        let homes = &self.analysis.heap.homes;
+        let regions = &self.analysis.heap.regions;
         let object = &state.objects[spot.pointer.object];
         if spot.may_be_invalid && !object.is_surely_object() {
             return;
         }
-        let Some(home) = homes.traits(spot.homes).only.map(|home| homes.home(home)) else { return };
+        let Some(region) = regions.traits(spot.regions).only.map(|region| regions.region(region))
+        else {
+            return;
+        };
         let is_newest =
-            object.is_newest || matches!(home.life, Life::Single | Life::OnlyLocal | Life::Local);
+            object.is_newest || matches!(region.life, Life::Single | Life::OnlyLocal | Life::Local);
         let start = state
             .numbers
             .range(&spot.pointer.offset)
-            .plus(home.start.unwrap_or(Interval::exactly(0)));
+            .plus(region.start.unwrap_or(Interval::exactly(0)));
         let Some(start) = start.single().filter(|_| is_newest && !spot.is_astray) else { return };
         let surplus = spot.pointer.offset.add(bytes).and_then(|end| end.subtract(&object.size));
         let reaches_end =
-            home.start.is_none() && surplus.is_some_and(|surplus| state.numbers.holds(&surplus));
+            region.start.is_none() && surplus.is_some_and(|surplus| state.numbers.holds(&surplus));
         let end = if reaches_end {
             LARGEST_OBJECT
         } else {
             start + state.numbers.range(bytes).low.max(0)
         };
-        state.blanks.fill(home.root, start..end);
+        state.blanks.fill(region.root, start..end);
     }
 }

@@ -1,11 +1,11 @@
-//! The bytes of each home's newest object that may not have been written yet.
+//! The bytes of each region's newest object that may not have been written yet.
 //!
 //! A load finds junk there. So an object that is filled before it is read never has junk in the heap,
-//! which knows no order. When a home makes its next object, what is still blank goes there for good.
+//! which knows no order. When a region makes its next object, what is still blank goes there for good.
 
-use super::homes::Homes;
 use super::interval::Interval;
 use super::places::{Place, runs_overlap};
+use super::regions::Regions;
 use module::LARGEST_OBJECT;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -16,7 +16,7 @@ pub type Runs = Vec<Range<i128>>;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Blanks {
-    by_home: Rc<BTreeMap<usize, Runs>>,
+    by_region: Rc<BTreeMap<usize, Runs>>,
     /// Whether it is not known which objects have been made.
     pub are_anywhere: bool,
 }
@@ -40,29 +40,29 @@ fn intersection(a: &Runs, b: &Runs) -> Runs {
 }
 
 impl Blanks {
-    pub fn take(&mut self, home: usize) -> Runs {
-        if !self.by_home.contains_key(&home) {
+    pub fn take(&mut self, region: usize) -> Runs {
+        if !self.by_region.contains_key(&region) {
             return Runs::new();
         }
-        Rc::make_mut(&mut self.by_home).remove(&home).unwrap_or_default()
+        Rc::make_mut(&mut self.by_region).remove(&region).unwrap_or_default()
     }
 
-    pub fn set(&mut self, home: usize, runs: Runs) {
+    pub fn set(&mut self, region: usize, runs: Runs) {
         if runs.is_empty() {
-            self.take(home);
-        } else if self.by_home.get(&home) != Some(&runs) {
-            Rc::make_mut(&mut self.by_home).insert(home, runs);
+            self.take(region);
+        } else if self.by_region.get(&region) != Some(&runs) {
+            Rc::make_mut(&mut self.by_region).insert(region, runs);
         }
     }
 
-    pub fn fill(&mut self, home: usize, written: Range<i128>) {
-        if let Some(runs) = self.by_home.get(&home).filter(|_| !written.is_empty()) {
+    pub fn fill(&mut self, region: usize, written: Range<i128>) {
+        if let Some(runs) = self.by_region.get(&region).filter(|_| !written.is_empty()) {
             let rest = intersection(runs, &vec![0..written.start, written.end..LARGEST_OBJECT]);
-            self.set(home, rest);
+            self.set(region, rest);
         }
     }
 
-    pub fn touch(&self, place: &Place, homes: &Homes) -> bool {
+    pub fn touch(&self, place: &Place, regions: &Regions) -> bool {
         place.parts.iter().any(|&(set, start)| {
             let overlaps = |runs: &Runs| {
                 let overlaps = |run: &Range<i128>| {
@@ -75,13 +75,13 @@ impl Blanks {
                 };
                 runs.iter().any(overlaps)
             };
-            match homes.traits(set).only {
-                _ if self.are_anywhere && homes.traits(set).has_mortal => true,
-                Some(home) => self.by_home.get(&home).is_some_and(overlaps),
+            match regions.traits(set).only {
+                _ if self.are_anywhere && regions.traits(set).has_mortal => true,
+                Some(region) => self.by_region.get(&region).is_some_and(overlaps),
                 None => self
-                    .by_home
+                    .by_region
                     .iter()
-                    .any(|(&home, runs)| homes.has_root(set, home) && overlaps(runs)),
+                    .any(|(&region, runs)| regions.has_root(set, region) && overlaps(runs)),
             }
         })
     }
@@ -89,32 +89,32 @@ impl Blanks {
     pub fn join(&self, other: &Self) -> Self {
         let mut joined =
             Self { are_anywhere: self.are_anywhere || other.are_anywhere, ..self.clone() };
-        if !Rc::ptr_eq(&self.by_home, &other.by_home) {
-            for (&home, runs) in &*other.by_home {
-                match self.by_home.get(&home) {
+        if !Rc::ptr_eq(&self.by_region, &other.by_region) {
+            for (&region, runs) in &*other.by_region {
+                match self.by_region.get(&region) {
                     Some(own) if own == runs => {}
-                    Some(own) => joined.set(home, union(own, runs)),
-                    None => joined.set(home, runs.clone()),
+                    Some(own) => joined.set(region, union(own, runs)),
+                    None => joined.set(region, runs.clone()),
                 }
             }
         }
         joined
     }
 
-    /// After a call that ends with `exit`. Of the homes that it may make objects of, that alone tells.
+    /// After a call that ends with `exit`. Of the regions that it may make objects of, that alone tells.
     pub fn come_back(&mut self, exit: &Self, is_remade: impl Fn(usize) -> bool) {
-        if Rc::ptr_eq(&self.by_home, &exit.by_home) {
+        if Rc::ptr_eq(&self.by_region, &exit.by_region) {
             return;
         }
-        for (&home, runs) in &*self.by_home.clone() {
-            match exit.by_home.get(&home) {
+        for (&region, runs) in &*self.by_region.clone() {
+            match exit.by_region.get(&region) {
                 Some(theirs) if theirs == runs => {}
-                Some(theirs) => self.set(home, intersection(runs, theirs)),
-                None => drop(self.take(home)),
+                Some(theirs) => self.set(region, intersection(runs, theirs)),
+                None => drop(self.take(region)),
             }
         }
-        for (&home, runs) in exit.by_home.iter().filter(|(home, _)| is_remade(**home)) {
-            self.set(home, runs.clone());
+        for (&region, runs) in exit.by_region.iter().filter(|(region, _)| is_remade(**region)) {
+            self.set(region, runs.clone());
         }
     }
 }

@@ -3,10 +3,10 @@
 use super::accesses::{Spot, Usage};
 use super::content::Content;
 use super::heap::PlaceId;
-use super::homes::Set;
 use super::interval::{FAR, Interval};
 use super::linear::Linear;
 use super::numbers::Feasible;
+use super::regions::Set;
 use super::state::{Pointer, State};
 use super::walk::Walker;
 use crate::manner::Scope;
@@ -42,8 +42,8 @@ impl Walker<'_, '_> {
     }
 
     fn bytes_place(&mut self, state: &State, spot: Spot, bytes: &Linear) -> PlaceId {
-        let (homes, start) = self.locate(state, spot, Interval::exactly(0));
-        self.analysis.heap.bytes_at(homes, start, state.numbers.range(bytes))
+        let (regions, start) = self.locate(state, spot, Interval::exactly(0));
+        self.analysis.heap.bytes_at(regions, start, state.numbers.range(bytes))
     }
 
     /// Whether so many bytes are sure to have been written.
@@ -54,14 +54,14 @@ impl Walker<'_, '_> {
         bytes: u64,
     ) -> Feasible<bool> {
         let pointer = self.pointer(state, start)?;
-        let homes = state.objects[pointer.object].homes;
-        let is_astray = self.analysis.heap.homes.traits(homes).has_view;
+        let regions = state.objects[pointer.object].regions;
+        let is_astray = self.analysis.heap.regions.traits(regions).has_view;
         let place = self.bytes_place(
             state,
-            Spot { pointer, homes, is_astray, may_be_invalid: false },
+            Spot { pointer, regions, is_astray, may_be_invalid: false },
             &Linear::constant(bytes.into()),
         );
-        Ok(homes != Set::ALL
+        Ok(regions != Set::ALL
             && !self.read(state, place).is_junk
             && self.analysis.scope != Scope::Alone)
     }
@@ -129,8 +129,8 @@ impl Walker<'_, '_> {
             false => !self
                 .analysis
                 .heap
-                .homes
-                .meet(state.objects[a.object].homes, state.objects[b.object].homes),
+                .regions
+                .meet(state.objects[a.object].regions, state.objects[b.object].regions),
         };
         let are_objects = [a, b].iter().any(|it| state.objects[it.object].is_surely_object());
         let may_overlap = !(is_apart && are_objects) && b_bytes.as_constant() != Some(0);
@@ -180,8 +180,8 @@ impl Walker<'_, '_> {
                         .unwrap_or(Interval::exactly(0))
                         .plus(Interval::exactly(offset.into()));
                     let [source, target] = [from, to].map(|spot| {
-                        let (homes, start) = self.locate(state, spot, past);
-                        self.analysis.heap.cell_at(homes, start, cell)
+                        let (regions, start) = self.locate(state, spot, past);
+                        self.analysis.heap.cell_at(regions, start, cell)
                     });
                     contents.push((target, read(self, state, source)));
                 }

@@ -3,11 +3,11 @@
 
 use super::content::Content;
 use super::heap::InstanceId;
-use super::homes::Set;
 use super::instances::Effects;
 use super::join::{Slots, join};
 use super::linear::{Linear, Symbol};
 use super::numbers::{Feasible, Infeasible};
+use super::regions::Set;
 use super::state::{Datum, KnownCell, Object, ObjectId, Pointer, State, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
@@ -81,10 +81,10 @@ impl Walker<'_, '_> {
                 _ => state.clone(),
             };
             if self.call(&mut called, callee, call).is_ok() {
-                let homes = &mut self.analysis.heap.homes;
+                let regions = &mut self.analysis.heap.regions;
                 found = Some(
                     found
-                        .map(|others| join(&others, &called, slots, None, homes))
+                        .map(|others| join(&others, &called, slots, None, regions))
                         .unwrap_or(called),
                 );
             }
@@ -96,9 +96,13 @@ impl Walker<'_, '_> {
             found.set(was_found, Value::Number(Linear::constant(1)));
             self.alternatives.push(found);
         }
-        let is_listed = |home| module[table].binary_search_by_key(&home, |(site, _)| *site).is_ok();
-        let others =
-            self.analysis.heap.homes.filtered(state.objects[id].homes, |home, _| !is_listed(home));
+        let is_listed =
+            |region| module[table].binary_search_by_key(&region, |(site, _)| *site).is_ok();
+        let others = self
+            .analysis
+            .heap
+            .regions
+            .filtered(state.objects[id].regions, |region, _| !is_listed(region));
         state.set(was_found, Value::Number(Linear::constant(0)));
         self.narrow(state, id, others).map(drop)
     }
@@ -119,7 +123,7 @@ impl Walker<'_, '_> {
         if let Some(exit) = self.analysis.instances[id].exit.state.clone() {
             for &result in &declared.results {
                 if let Some(Value::Object(object)) = exit.value(result) {
-                    self.analysis.heap.expose(exit.objects[object].homes);
+                    self.analysis.heap.expose(exit.objects[object].regions);
                 } else if declared[result].ty == OBJECT {
                     self.analysis.heap.expose(Set::ALL);
                 }
@@ -133,7 +137,7 @@ impl Walker<'_, '_> {
         let effects = self.analysis.instances[callee].effects.clone();
         self.effects.writes.absorb(&effects.writes);
         self.effects.allocates.absorb(&effects.allocates);
-        self.effects.frees = self.analysis.heap.homes.union(self.effects.frees, effects.frees);
+        self.effects.frees = self.analysis.heap.regions.union(self.effects.frees, effects.frees);
         self.effects.lands |= effects.lands;
         self.effects.waits |= effects.waits;
         self.node_facts().written.absorb(&effects.writes);
@@ -144,13 +148,13 @@ impl Walker<'_, '_> {
         let mut cells = std::mem::take(&mut state.cells);
         cells.retain(|known| !self.may_be_written(state, known, effects));
         state.cells = cells;
-        let homes = &mut self.analysis.heap.homes;
-        state.end_lives(effects.frees, homes);
+        let regions = &mut self.analysis.heap.regions;
+        state.end_lives(effects.frees, regions);
         if effects.waits && self.analysis.may_be_in_thread[self.point.function.index()] {
-            state.doubt_blocks(homes);
+            state.doubt_blocks(regions);
         }
         for object in state.objects.iter_mut().filter(|object| object.is_newest) {
-            let traits = homes.traits(homes.traits(object.homes).roots);
+            let traits = regions.traits(regions.traits(object.regions).roots);
             object.is_newest = !traits.members.meets(&effects.allocates);
         }
         state.blanks.are_anywhere |= effects.lands;
@@ -174,7 +178,7 @@ impl Walker<'_, '_> {
         let declared = &self.analysis.module[instance.function];
         self.suffer(state, &effects);
         state.has_overflowed |= exit.has_overflowed;
-        state.blanks.come_back(&exit.blanks, |home| effects.allocates.contains(home));
+        state.blanks.come_back(&exit.blanks, |region| effects.allocates.contains(region));
         let mut import = Import {
             exit: &exit,
             symbols: vec![None; exit.numbers.ranges.len()],
@@ -237,7 +241,7 @@ impl Walker<'_, '_> {
             ours = self.assume_not_null(state, ours)?;
         }
         import.objects[theirs] = Some(ours);
-        if state.objects[ours].is_surely_object() && object.homes != Set::EMPTY {
+        if state.objects[ours].is_surely_object() && object.regions != Set::EMPTY {
             import.tie_number(state, object.size, state.objects[ours].size)?;
         }
         Ok(())

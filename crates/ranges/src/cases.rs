@@ -100,7 +100,7 @@ impl Walker<'_, '_> {
             if self.call_instance(&mut called, id, passed.to_vec(), results).is_ok() {
                 returned = Some(match returned {
                     Some(others) => {
-                        join(&others, &called, slots, None, &mut self.analysis.heap.homes)
+                        join(&others, &called, slots, None, &mut self.analysis.heap.regions)
                     }
                     None => called,
                 });

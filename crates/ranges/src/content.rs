@@ -1,7 +1,7 @@
 //! What a place in memory may hold, with no reference to any state.
 
-use super::homes::{Homes, Set};
 use super::interval::{FAR, Interval};
+use super::regions::{Regions, Set};
 
 /// How many objects' sizes the numbers in memory are measured against.
 pub const SIZE_BOUNDS: usize = 3;
@@ -12,8 +12,8 @@ pub struct Content {
     pub number: Option<Interval>,
     /// By how much a number may exceed the size of each of the heap's size bounds.
     pub excess: [i128; SIZE_BOUNDS],
-    /// The pointers' homes, offsets, and sizes of their objects.
-    pub homes: Set,
+    /// The pointers' regions, offsets, and sizes of their objects.
+    pub regions: Set,
     pub offset: Option<Interval>,
     pub size: Option<Interval>,
     /// The fewest bytes from a pointer to the end of its object.
@@ -40,7 +40,7 @@ impl Content {
     pub const NOTHING: Self = Self {
         number: None,
         excess: [-FAR; SIZE_BOUNDS],
-        homes: Set::EMPTY,
+        regions: Set::EMPTY,
         offset: None,
         size: None,
         room: FAR,
@@ -52,7 +52,7 @@ impl Content {
     };
     pub const FORGED: Self = Self { is_forged: true, ..Self::NOTHING };
     pub const JUNK: Self = Self { is_junk: true, ..Self::NOTHING };
-    pub const ANYTHING: Self = Self { homes: Set::ALL, ..Self::FORGED };
+    pub const ANYTHING: Self = Self { regions: Set::ALL, ..Self::FORGED };
 
     pub fn numbers(range: Interval) -> Self {
         Self { number: Some(range), excess: [range.high; SIZE_BOUNDS], ..Self::NOTHING }
@@ -67,15 +67,15 @@ impl Content {
         let zero = Some(Interval::exactly(0));
         self.number.is_none_or(|_| self.number == zero)
             && self.offset.is_none_or(|_| self.offset == zero)
-            && self.homes == Set::EMPTY
+            && self.regions == Set::EMPTY
             && !(self.may_be_odd || self.is_forged || self.is_junk)
     }
 
-    pub fn join(&self, other: &Self, homes: &mut Homes) -> Self {
+    pub fn join(&self, other: &Self, regions: &mut Regions) -> Self {
         Self {
             number: join_ranges(self.number, other.number),
             excess: std::array::from_fn(|place| self.excess[place].max(other.excess[place])),
-            homes: homes.union(self.homes, other.homes),
+            regions: regions.union(self.regions, other.regions),
             offset: join_ranges(self.offset, other.offset),
             size: join_ranges(self.size, other.size),
             room: self.room.min(other.room),

@@ -1,11 +1,13 @@
 //! What the abstract interpreter has found out, in a form that outlives it.
 
-use super::heap::Heap;
+use super::heap::{Heap, PlaceId};
 use super::interval::Interval;
 use crate::manner::Scope;
-use module::{FunctionId, Instruction, Module, Point, SiteSet, Span, Step, TargetId, Undefined};
+use base::IdSet;
+use module::{FunctionId, Instruction, Module, Point, Span, Step, TargetId, Undefined};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
+use typed_index_collections::TiVec;
 
 pub struct Facts {
     pub scope: Scope,
@@ -23,8 +25,8 @@ pub struct Facts {
     /// For each function, whether code outside may call it.
     pub(super) is_called_back: Vec<bool>,
     /// For each place, the written ones that overlap it; and those that do so without being the same cell.
-    overlapping: Vec<SiteSet>,
-    cutting: Vec<SiteSet>,
+    overlapping: TiVec<PlaceId, IdSet<PlaceId>>,
+    cutting: TiVec<PlaceId, IdSet<PlaceId>>,
 }
 
 /// What holds whenever a node is passed.
@@ -41,8 +43,8 @@ pub struct NodeFacts {
     pub may_be_displaced: bool,
     /// A bit for each kind of undefined behaviour that is not ruled out.
     pub(super) failures: u16,
-    pub(super) read: SiteSet,
-    pub(super) written: SiteSet,
+    pub(super) read: IdSet<PlaceId>,
+    pub(super) written: IdSet<PlaceId>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -95,8 +97,8 @@ impl Facts {
                 .collect(),
             nodes: FxHashMap::default(),
             is_called_back: vec![scope == Scope::Alone; module.functions.len()],
-            overlapping: Vec::new(),
-            cutting: Vec::new(),
+            overlapping: TiVec::new(),
+            cutting: TiVec::new(),
         }
     }
 
@@ -108,15 +110,15 @@ impl Facts {
 
     /// Keeps what is known of the places that single cells are read from.
     pub(super) fn take_places(&mut self, heap: &mut Heap) {
-        self.overlapping = vec![SiteSet::default(); heap.places()];
+        self.overlapping = vec![IdSet::default(); heap.places()].into();
         self.cutting = self.overlapping.clone();
-        let read: SiteSet = self.nodes.values().flat_map(|node| node.read.iter()).collect();
+        let read: IdSet<PlaceId> = self.nodes.values().flat_map(|node| node.read.iter()).collect();
         for id in read.iter() {
             self.overlapping[id] = heap.writers(id).clone();
             let own = heap.place(id);
-            let cuts = |&writer: &usize| {
+            let cuts = |&writer: &PlaceId| {
                 heap.place(writer).cell != own.cell
-                    || !own.is_never_cut_by(heap.place(writer), &heap.homes)
+                    || !own.is_never_cut_by(heap.place(writer), &heap.regions)
             };
             self.cutting[id] = self.overlapping[id].iter().filter(cuts).collect();
         }
@@ -171,7 +173,7 @@ impl Facts {
         self.meets(writer, load, &self.cutting)
     }
 
-    fn meets(&self, writer: Point, load: Point, writers: &[SiteSet]) -> bool {
+    fn meets(&self, writer: Point, load: Point, writers: &TiVec<PlaceId, IdSet<PlaceId>>) -> bool {
         let (Some(writer), Some(load)) = (self.at(writer), self.at(load)) else {
             return self.scope == Scope::Alone;
         };

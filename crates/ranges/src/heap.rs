@@ -2,14 +2,15 @@
 //! it, once, when it adds something; so an access that adds nothing costs one lookup.
 
 use super::content::{Content, SIZE_BOUNDS};
-use super::homes::{Homes, OUTSIDE, Set};
 use super::interval::Interval;
 use super::places::{Place, Reading};
-use module::{Cell, LARGEST_OBJECT, Module, SiteKind, SiteSet};
+use super::regions::{OUTSIDE, Regions, Set};
+use base::IdSet;
+use module::{Cell, LARGEST_OBJECT, Module, SiteKind};
 use rustc_hash::FxHashMap;
+use typed_index_collections::TiVec;
 
-pub type PlaceId = usize;
-pub type InstanceId = usize;
+base::typed_indices!(PlaceId, InstanceId);
 
 /// A place's content changes so often before its bounds are widened to the program's constants, and
 /// then to none.
@@ -18,20 +19,20 @@ const STOPPED_CHANGES: u32 = 7;
 
 pub struct Heap<'a> {
     module: &'a Module,
-    pub homes: Homes<'a>,
+    pub regions: Regions<'a>,
     /// Without this, anything may be anywhere.
     is_followed: bool,
-    entries: Vec<Entry>,
+    entries: TiVec<PlaceId, Entry>,
     interned: FxHashMap<(Set, Interval, Interval, Option<Cell>), PlaceId>,
     written: Vec<PlaceId>,
     read: Vec<PlaceId>,
-    /// The homes that a pointer made of a number may lead to, and that code outside may know of.
+    /// The regions that a pointer made of a number may lead to, and that code outside may know of.
     exposed: Set,
-    exposure_readers: SiteSet,
+    exposure_readers: IdSet<InstanceId>,
     /// The single objects of unknown size that numbers in memory are compared with.
     pub size_bounds: Vec<usize>,
     /// The instances that have read something which has changed since.
-    pub stale: SiteSet,
+    pub stale: IdSet<InstanceId>,
 }
 
 struct Entry {
@@ -39,9 +40,9 @@ struct Entry {
     written: Option<Content>,
     changes: u32,
     found: Option<Content>,
-    readers: SiteSet,
+    readers: IdSet<InstanceId>,
     /// The written places that overlap it, among so many of the first.
-    writers: SiteSet,
+    writers: IdSet<PlaceId>,
     writers_seen: usize,
     /// For one that is written, the places that are read and overlap it.
     audience: Vec<PlaceId>,
@@ -49,26 +50,26 @@ struct Entry {
 
 impl<'a> Heap<'a> {
     pub fn new(module: &'a Module, is_followed: bool) -> Self {
-        let mut homes = Homes::new(module);
+        let mut regions = Regions::new(module);
         let is_known_outside = |&site: &usize| {
             site == OUTSIDE
                 || module.site(site).is_library
                 || module.site(site).kind == SiteKind::External
         };
         let known_outside =
-            homes.intern((0..=module.sites.len()).filter(is_known_outside).collect());
+            regions.intern((0..=module.sites.len()).filter(is_known_outside).collect());
         Self {
             module,
-            homes,
+            regions,
             is_followed,
-            entries: Vec::new(),
+            entries: TiVec::new(),
             interned: FxHashMap::default(),
             written: Vec::new(),
             read: Vec::new(),
             exposed: if is_followed { known_outside } else { Set::ALL },
-            exposure_readers: SiteSet::default(),
+            exposure_readers: IdSet::default(),
             size_bounds: Vec::new(),
-            stale: SiteSet::default(),
+            stale: IdSet::default(),
         }
     }
 
@@ -80,49 +81,48 @@ impl<'a> Heap<'a> {
         self.entries.len()
     }
 
-    pub fn cell_at(&mut self, homes: Set, start: Interval, cell: Cell) -> PlaceId {
+    pub fn cell_at(&mut self, regions: Set, start: Interval, cell: Cell) -> PlaceId {
         let length = Interval::exactly(cell.bytes(self.module.interface.pointer_bytes).into());
-        self.intern(homes, start.of_offsets(), length, Some(cell))
+        self.intern(regions, start.of_offsets(), length, Some(cell))
     }
 
-    pub fn bytes_at(&mut self, homes: Set, start: Interval, length: Interval) -> PlaceId {
-        self.intern(homes, start.of_offsets(), length.of_offsets(), None)
+    pub fn bytes_at(&mut self, regions: Set, start: Interval, length: Interval) -> PlaceId {
+        self.intern(regions, start.of_offsets(), length.of_offsets(), None)
     }
 
-    /// All bytes of the objects that these homes are, or lie in.
-    pub fn whole(&mut self, homes: Set) -> PlaceId {
-        let roots = self.homes.traits(homes).roots;
+    /// All bytes of the objects that these regions are, or lie in.
+    pub fn whole(&mut self, regions: Set) -> PlaceId {
+        let roots = self.regions.traits(regions).roots;
         self.bytes_at(roots, Interval::exactly(0), Interval::exactly(LARGEST_OBJECT))
     }
 
     fn intern(
         &mut self,
-        homes: Set,
+        regions: Set,
         start: Interval,
         length: Interval,
         cell: Option<Cell>,
     ) -> PlaceId {
-        *self.interned.entry((homes, start, length, cell)).or_insert_with(|| {
-            self.entries.push(Entry {
-                place: Place::new(&mut self.homes, homes, start, length, cell),
+        *self.interned.entry((regions, start, length, cell)).or_insert_with(|| {
+            self.entries.push_and_get_key(Entry {
+                place: Place::new(&mut self.regions, regions, start, length, cell),
                 written: None,
                 changes: 0,
                 found: None,
-                readers: SiteSet::default(),
-                writers: SiteSet::default(),
+                readers: IdSet::default(),
+                writers: IdSet::default(),
                 writers_seen: 0,
                 audience: Vec::new(),
-            });
-            self.entries.len() - 1
+            })
         })
     }
 
     pub fn overlap(&self, a: PlaceId, b: PlaceId) -> bool {
-        self.place(a).overlaps(self.place(b), &self.homes)
+        self.place(a).overlaps(self.place(b), &self.regions)
     }
 
     /// The written places that overlap this one.
-    pub fn writers(&mut self, id: PlaceId) -> &SiteSet {
+    pub fn writers(&mut self, id: PlaceId) -> &IdSet<PlaceId> {
         for place in self.entries[id].writers_seen..self.written.len() {
             let writer = self.written[place];
             if self.overlap(id, writer) {
@@ -139,7 +139,7 @@ impl<'a> Heap<'a> {
         } else if self.entries[id].found.is_none() {
             self.entries[id].found = Some(Content::NOTHING);
             self.read.push(id);
-            let initial = self.entries[id].place.initial(self.module, &mut self.homes);
+            let initial = self.entries[id].place.initial(self.module, &mut self.regions);
             self.show(id, &initial);
             for writer in self.writers(id).iter().collect::<Vec<_>>() {
                 self.entries[writer].audience.push(id);
@@ -159,7 +159,7 @@ impl<'a> Heap<'a> {
         }
         let entry = &mut self.entries[id];
         let old = entry.written.unwrap_or(Content::NOTHING);
-        let mut new = old.join(content, &mut self.homes);
+        let mut new = old.join(content, &mut self.regions);
         if entry.written == Some(new) {
             return;
         }
@@ -190,7 +190,7 @@ impl<'a> Heap<'a> {
 
     fn pass_on(&mut self, writer: PlaceId, id: PlaceId) {
         if let Entry { place, written: Some(content), .. } = &self.entries[writer] {
-            let reading = self.place(id).reading_of(place, content, &self.homes);
+            let reading = self.place(id).reading_of(place, content, &self.regions);
             self.show(id, &reading);
         }
     }
@@ -199,13 +199,13 @@ impl<'a> Heap<'a> {
         self.expose(reading.exposed);
         let entry = &mut self.entries[id];
         let old = entry.found.unwrap_or(Content::NOTHING);
-        let mut new = old.join(&reading.content, &mut self.homes);
+        let mut new = old.join(&reading.content, &mut self.regions);
         let is_any_number =
             (new.is_forged || new.is_junk) && entry.place.cell != Some(Cell::Pointer);
         if is_any_number && entry.place.cell.is_some() {
             new = Content::FORGED;
         } else if new.is_forged {
-            new = Content { homes: new.homes, is_junk: new.is_junk, ..Content::FORGED };
+            new = Content { regions: new.regions, is_junk: new.is_junk, ..Content::FORGED };
         }
         if new != old {
             entry.found = Some(new);
@@ -213,8 +213,8 @@ impl<'a> Heap<'a> {
         }
     }
 
-    pub fn expose(&mut self, homes: Set) {
-        let exposed = self.homes.union(self.exposed, self.homes.traits(homes).roots);
+    pub fn expose(&mut self, regions: Set) {
+        let exposed = self.regions.union(self.exposed, self.regions.traits(regions).roots);
         if exposed != self.exposed {
             self.exposed = exposed;
             self.stale.absorb(&self.exposure_readers);
@@ -226,9 +226,9 @@ impl<'a> Heap<'a> {
         self.exposed
     }
 
-    pub fn add_size_bound(&mut self, home: usize) {
-        if self.size_bounds.len() < SIZE_BOUNDS && !self.size_bounds.contains(&home) {
-            self.size_bounds.push(home);
+    pub fn add_size_bound(&mut self, region: usize) {
+        if self.size_bounds.len() < SIZE_BOUNDS && !self.size_bounds.contains(&region) {
+            self.size_bounds.push(region);
         }
     }
 }

@@ -4,16 +4,16 @@
 //! Each of the joined state's symbols is the value of some variable, cell or size. That tells what it
 //! stands for in the other state, where all that is said of it must then hold.
 
-use super::homes::{Homes, Set};
 use super::interval::Interval;
 use super::join::{Slots, sizes, values_of};
 use super::linear::Linear;
+use super::regions::{Regions, Set};
 use super::state::{ObjectId, Pointer, State, Value};
 use base::{Work, burn};
 use module::LARGEST_OBJECT;
 
 struct Matcher<'m, 'a> {
-    homes: &'m mut Homes<'a>,
+    regions: &'m mut Regions<'a>,
     whole: &'m State,
     part: &'m State,
     symbols: Vec<Option<Linear>>,
@@ -22,10 +22,10 @@ struct Matcher<'m, 'a> {
     pairs: Vec<(Linear, Linear)>,
 }
 
-pub fn includes(whole: &State, part: &State, slots: Slots, homes: &mut Homes) -> bool {
+pub fn includes(whole: &State, part: &State, slots: Slots, regions: &mut Regions) -> bool {
     burn(Work::RangeValue, whole.size());
     let mut matcher = Matcher {
-        homes,
+        regions,
         whole,
         part,
         symbols: vec![None; whole.numbers.ranges.len()],
@@ -43,7 +43,7 @@ impl Matcher<'_, '_> {
     fn run(&mut self, slots: Slots) -> Option<()> {
         let (whole, part) = (self.whole, self.part);
         require(
-            self.homes.includes(whole.freed, part.freed)
+            self.regions.includes(whole.freed, part.freed)
                 && whole.blanks.join(&part.blanks) == whole.blanks
                 && whole.has_overflowed >= part.has_overflowed,
         )?;
@@ -100,12 +100,12 @@ impl Matcher<'_, '_> {
             return require(known == their_id);
         }
         let (ours, theirs) = (self.whole.objects[id], self.part.objects[their_id]);
-        require(self.homes.includes(ours.homes, theirs.homes))?;
+        require(self.regions.includes(ours.regions, theirs.regions))?;
         require(ours.may_be_null >= theirs.may_be_null && ours.may_be_odd >= theirs.may_be_odd)?;
-        if theirs.homes == Set::EMPTY {
+        if theirs.regions == Set::EMPTY {
             return Some(());
         }
-        require(!ours.is_alive || self.part.is_alive(their_id, self.homes))?;
+        require(!ours.is_alive || self.part.is_alive(their_id, self.regions))?;
         require(ours.is_newest <= theirs.is_newest)?;
         self.number(ours.size, theirs.size, sizes())
     }

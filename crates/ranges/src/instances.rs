@@ -6,22 +6,24 @@
 //! has used changes: its entry, a callee's exit or effects, or a place in the heap.
 
 use super::facts::Facts;
-use super::heap::{Heap, InstanceId};
-use super::homes::{Life, Set};
+use super::heap::{Heap, InstanceId, PlaceId};
 use super::inclusion::includes;
 use super::join::{Slots, join};
 use super::record::{Record, Recorder};
+use super::regions::{Life, Set};
 use super::state::State;
 use crate::manner::{Failure, Scope};
 use crate::plan::Plan;
 use crate::widening::Widening;
 use base::Budget;
+use base::IdSet;
 use module::{
-    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, SiteSet, VarId,
+    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, VarId,
 };
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 use std::rc::Rc;
+use typed_index_collections::TiVec;
 
 /// A function is copied if it has at most so many nodes; more, if it returns what it may allocate.
 const SMALL: usize = 70;
@@ -37,7 +39,7 @@ pub struct Analysis<'a> {
     pub is_strict: bool,
     pub heap: Heap<'a>,
     pub facts: Facts,
-    pub instances: Vec<Instance>,
+    pub instances: TiVec<InstanceId, Instance>,
     pub budget: &'a Budget,
     /// Set once, after which no walk goes on.
     pub failure: Option<Failure>,
@@ -50,7 +52,7 @@ pub struct Analysis<'a> {
     shared: Vec<Option<InstanceId>>,
     copies: FxHashMap<(InstanceId, NodeId, FunctionId), Option<InstanceId>>,
     cases: FxHashMap<Case, InstanceId>,
-    homes: FxHashMap<(InstanceId, usize), usize>,
+    regions: FxHashMap<(InstanceId, usize), usize>,
     is_worth_copying: Vec<bool>,
     /// For each function, whether an execution calls it at most once.
     runs_once: Vec<bool>,
@@ -70,7 +72,7 @@ pub struct Instance {
     pub(super) entry: Summary,
     pub exit: Summary,
     pub effects: Effects,
-    pub(super) callers: SiteSet,
+    pub(super) callers: IdSet<InstanceId>,
     pub(super) is_stale: bool,
     pub(super) is_active: bool,
 }
@@ -84,11 +86,10 @@ pub struct Summary {
 /// What a call may do, with all that it calls.
 #[derive(Clone, Default, PartialEq)]
 pub struct Effects {
-    /// Places.
-    pub writes: SiteSet,
+    pub writes: IdSet<PlaceId>,
     pub frees: Set,
-    /// Homes.
-    pub allocates: SiteSet,
+    /// Regions.
+    pub allocates: IdSet<usize>,
     /// Whether a `longjmp` may come back into it, from calls that had made objects.
     pub lands: bool,
     /// Whether it may wait, as a thread, for the rest of the program.
@@ -109,7 +110,7 @@ impl<'a> Analysis<'a> {
             heap: Heap::new(module, scope != Scope::Alone),
             is_strict: manner.is_strict,
             facts: Facts::new(module, scope),
-            instances: Vec::new(),
+            instances: TiVec::new(),
             budget,
             failure: None,
             recorder: None,
@@ -118,7 +119,7 @@ impl<'a> Analysis<'a> {
             shared: vec![None; module.functions.len()],
             copies: FxHashMap::default(),
             cases: FxHashMap::default(),
-            homes: FxHashMap::default(),
+            regions: FxHashMap::default(),
             is_worth_copying: worth_copying(module, &calls),
             runs_once: running_once(module, &calls, scope),
             allowance: if manner.may_copy {
@@ -141,7 +142,7 @@ impl<'a> Analysis<'a> {
         self.recorder = Some(Recorder::new(self.module));
         self.find_fixpoint()?;
         let recorder = self.recorder.unwrap_or_default();
-        Ok(recorder.finish(self.module, self.facts, self.heap.homes, self.shared))
+        Ok(recorder.finish(self.module, self.facts, self.heap.regions, self.shared))
     }
 
     fn find_fixpoint(&mut self) -> Result<(), Failure> {
@@ -174,7 +175,7 @@ impl<'a> Analysis<'a> {
             .iter()
             .flat_map(|function| &function.nodes)
             .any(|node| node.step.is_escape())
-            || self.heap.homes.traits(Set::ALL).has_unmodelled;
+            || self.heap.regions.traits(Set::ALL).has_unmodelled;
         let unlowered = if may_escape { &module.unlowered_targets[..] } else { &[] };
         for target in called.chain(unlowered.iter().copied()) {
             self.facts.reached[target.index()] = true;
@@ -183,14 +184,14 @@ impl<'a> Analysis<'a> {
 
     /// Sweeps over the stale instances in the order of their first calls, until there is none.
     fn settle(&mut self) {
-        let mut next = 0;
+        let mut next = InstanceId::new(0);
         while self.failure.is_none() {
             self.notice_changes();
             let Some(&id) = self.pending.range(next..).next().or(self.pending.first()) else {
                 return;
             };
             self.walk(id);
-            next = id + 1;
+            next = InstanceId::new(id.index() + 1);
         }
     }
 
@@ -218,8 +219,7 @@ impl<'a> Analysis<'a> {
     pub fn shared_instance(&mut self, function: FunctionId) -> InstanceId {
         *self.shared[function.index()].get_or_insert_with(|| {
             let runs_once = self.runs_once[function.index()];
-            self.instances.push(Instance { function, runs_once, ..Instance::default() });
-            self.instances.len() - 1
+            self.instances.push_and_get_key(Instance { function, runs_once, ..Instance::default() })
         })
     }
 
@@ -253,8 +253,8 @@ impl<'a> Analysis<'a> {
     pub fn instance_for_case(&mut self, case: Case) -> InstanceId {
         *self.cases.entry(case).or_insert_with(|| {
             self.allowance = self.allowance.saturating_sub(self.module[case.function].nodes.len());
-            self.instances.push(Instance { function: case.function, ..Instance::default() });
-            self.instances.len() - 1
+            self.instances
+                .push_and_get_key(Instance { function: case.function, ..Instance::default() })
         })
     }
 
@@ -274,13 +274,9 @@ impl<'a> Analysis<'a> {
         }
         self.allowance = self.allowance.checked_sub(self.module[callee].nodes.len())?;
         let runs_once = self.passes_once(caller, node);
-        self.instances.push(Instance {
-            function: callee,
-            parent: Some(caller),
-            runs_once,
-            ..Instance::default()
-        });
-        Some(self.instances.len() - 1)
+        let copy =
+            Instance { function: callee, parent: Some(caller), runs_once, ..Instance::default() };
+        Some(self.instances.push_and_get_key(copy))
     }
 
     fn passes_once(&mut self, id: InstanceId, node: NodeId) -> bool {
@@ -288,11 +284,11 @@ impl<'a> Analysis<'a> {
             && !self.plan(self.instances[id].function).is_repeated[node.index()]
     }
 
-    /// The home of the objects that a site makes in an instance. `node` is where it makes them.
-    pub fn home(&mut self, id: InstanceId, site: usize, node: NodeId) -> usize {
-        if self.heap.homes.home(site).life == Life::Single {
+    /// The region of the objects that a site makes in an instance. `node` is where it makes them.
+    pub fn region(&mut self, id: InstanceId, site: usize, node: NodeId) -> usize {
+        if self.heap.regions.region(site).life == Life::Single {
             return site;
-        } else if let Some(&known) = self.homes.get(&(id, site)) {
+        } else if let Some(&known) = self.regions.get(&(id, site)) {
             return known;
         }
         let life = match self.module.site(site).kind {
@@ -302,9 +298,9 @@ impl<'a> Analysis<'a> {
             _ if self.passes_once(id, node) => Life::Single,
             _ => Life::Many,
         };
-        let home = self.heap.homes.add(site, life);
-        self.homes.insert((id, site), home);
-        home
+        let region = self.heap.regions.add(site, life);
+        self.regions.insert((id, site), region);
+        region
     }
 
     /// Brings an instance up to date for a call in this state, as far as recursion allows.
@@ -318,10 +314,10 @@ impl<'a> Analysis<'a> {
         let patience = 3 + 2 * self.calls.calls_of(function).len();
         self.notice_changes();
         let instance = &mut self.instances[id];
-        let homes = &mut self.heap.homes;
+        let regions = &mut self.heap.regions;
         let has_changed = match instance.parent {
-            Some(_) => instance.entry.replace(state, slots, homes) || instance.is_stale,
-            None => instance.entry.absorb(state, slots, &plan.stops, patience, homes),
+            Some(_) => instance.entry.replace(state, slots, regions) || instance.is_stale,
+            None => instance.entry.absorb(state, slots, &plan.stops, patience, regions),
         };
         if has_changed && instance.is_active {
             self.mark_stale(id);
@@ -337,10 +333,15 @@ impl<'a> Analysis<'a> {
 
 impl Summary {
     /// Tells whether the state differs from the one before.
-    fn replace(&mut self, state: &State, slots: Slots, homes: &mut super::homes::Homes) -> bool {
-        let new = join(state, state, slots, None, homes);
+    fn replace(
+        &mut self,
+        state: &State,
+        slots: Slots,
+        regions: &mut super::regions::Regions,
+    ) -> bool {
+        let new = join(state, state, slots, None, regions);
         if self.state.as_ref().is_some_and(|old| {
-            includes(old, &new, slots, homes) && includes(&new, old, slots, homes)
+            includes(old, &new, slots, regions) && includes(&new, old, slots, regions)
         }) {
             return false;
         }
@@ -355,11 +356,11 @@ impl Summary {
         slots: Slots,
         stops: &[i128],
         patience: usize,
-        homes: &mut super::homes::Homes,
+        regions: &mut super::regions::Regions,
     ) -> bool {
         let new = match &self.state {
-            None => join(state, state, slots, None, homes),
-            Some(old) if includes(old, state, slots, homes) => return false,
+            None => join(state, state, slots, None, regions),
+            Some(old) if includes(old, state, slots, regions) => return false,
             Some(old) => {
                 let widening = match self.changes.checked_sub(patience) {
                     None => Widening::None,
@@ -368,7 +369,7 @@ impl Summary {
                     Some(200..400) => Widening::Full,
                     Some(400..) => Widening::ToTop,
                 };
-                widening.apply(old, state, slots, homes)
+                widening.apply(old, state, slots, regions)
             }
         };
         self.changes += 1;

@@ -2,10 +2,10 @@
 
 use super::accesses::Usage;
 use super::content::Content;
-use super::homes::Set;
 use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
+use super::regions::Set;
 use super::state::{Object, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
@@ -58,7 +58,7 @@ impl Walker<'_, '_> {
                 if self.require_apart(state, pairs, false)?
                     && self.goes_on_after(Undefined::Overlap)
                 {
-                    let written = self.homes_of(state, &runs[0].0.object);
+                    let written = self.regions_of(state, &runs[0].0.object);
                     self.forget(state, written);
                 }
             }
@@ -166,13 +166,13 @@ impl Walker<'_, '_> {
             }
             MemoryOp::AddressOf(to, pointer) => {
                 let at = self.pointer(state, pointer)?;
-                self.analysis.heap.expose(state.objects[at.object].homes);
+                self.analysis.heap.expose(state.objects[at.object].regions);
                 self.assign_content(state, &[*to], &Content::FORGED);
             }
             MemoryOp::Forget(..) if self.analysis.scope == Scope::Runs => return Err(Infeasible),
             MemoryOp::Forget(object, _) => {
-                let homes = self.homes_of(state, object);
-                self.forget(state, homes);
+                let regions = self.regions_of(state, object);
+                self.forget(state, regions);
             }
             MemoryOp::ForgetLibrary => self.let_library_run(state),
             MemoryOp::IsWritten(to, pointer, bytes) => {
@@ -191,21 +191,21 @@ impl Walker<'_, '_> {
             MemoryOp::Locate(pointer) => self.assign_content(state, pointer, &Content::FORGED),
             MemoryOp::Volatile(object) => self.before_volatile_access(state, object),
             MemoryOp::Share(object) | MemoryOp::Reveal(object) => {
-                let homes = self.homes_of(state, object);
-                self.analysis.heap.expose(homes);
-                self.look_into(homes);
+                let regions = self.regions_of(state, object);
+                self.analysis.heap.expose(regions);
+                self.look_into(regions);
             }
             MemoryOp::ForgetBeyond(..) | MemoryOp::ForgetExternals(_)
                 if self.analysis.scope == Scope::Runs => {}
             MemoryOp::ForgetBeyond(object, _) => {
-                let homes = self.homes_of(state, object);
+                let regions = self.regions_of(state, object);
                 let functions = self
                     .analysis
                     .heap
-                    .homes
-                    .filtered(homes, |_, site| site.kind == SiteKind::Function);
+                    .regions
+                    .filtered(regions, |_, site| site.kind == SiteKind::Function);
                 self.analysis.heap.expose(functions);
-                self.look_into(homes);
+                self.look_into(regions);
                 self.let_outside_run(state);
             }
             MemoryOp::ForgetExternals(_) => {
@@ -220,8 +220,8 @@ impl Walker<'_, '_> {
 
     /// It tells of both addresses, so a pointer may be made of it.
     fn distance_between_objects(&mut self, state: &mut State, pointers: [Pointer; 2]) -> Linear {
-        let [a, b] = pointers.map(|pointer| state.objects[pointer.object].homes);
-        if !self.analysis.heap.homes.meet(a, b) {
+        let [a, b] = pointers.map(|pointer| state.objects[pointer.object].regions);
+        if !self.analysis.heap.regions.meet(a, b) {
             self.analysis.heap.expose(a);
             self.analysis.heap.expose(b);
         }
@@ -252,7 +252,7 @@ impl Walker<'_, '_> {
     fn miscall(&mut self, state: &mut State, object: &Expr) -> Feasible {
         let id = self.object(state, object);
         let object = state.objects[id];
-        let traits = self.analysis.heap.homes.traits(object.homes);
+        let traits = self.analysis.heap.regions.traits(object.regions);
         let may_be_function = traits.has_function || traits.has_outside;
         if traits.has_data || traits.has_outside || !object.is_surely_object() {
             self.may_fail(Undefined::Call, "the pointer may lead to what is no function");
@@ -267,12 +267,12 @@ impl Walker<'_, '_> {
     fn require_stream(&mut self, state: &mut State, object: &Expr) {
         let id = self.object(state, object);
         let object = state.objects[id];
-        let homes = &mut self.analysis.heap.homes;
+        let regions = &mut self.analysis.heap.regions;
         let is_stream = |kind| {
             matches!(kind, SiteKind::Stream | SiteKind::StandardStream | SiteKind::Parameter)
         };
-        let others = homes.filtered(object.homes, |_, site| !is_stream(site.kind));
-        if others != Set::EMPTY || !object.is_surely_object() || !state.is_alive(id, homes) {
+        let others = regions.filtered(object.regions, |_, site| !is_stream(site.kind));
+        if others != Set::EMPTY || !object.is_surely_object() || !state.is_alive(id, regions) {
             self.may_fail(Undefined::Bounds, "the pointer may lead to no open stream");
         }
     }

@@ -4,9 +4,9 @@
 //! sides it is kept, which preserves equalities; else there is a new symbol. The facts of either side
 //! are put in the new symbols, and kept as far as the other side agrees.
 
-use super::homes::{Homes, Set};
 use super::interval::{FAR, Interval};
 use super::linear::{Linear, Symbol};
+use super::regions::{Regions, Set};
 use super::state::{Datum, KnownCell, Object, ObjectId, Pointer, State, Value};
 use base::{Work, burn};
 use module::{Cell, Function, LARGEST_OBJECT, OFFSET, VarId};
@@ -22,7 +22,7 @@ pub struct Slots<'s> {
 const NEW: Symbol = 1 << 30;
 
 struct Joiner<'j, 'a> {
-    homes: &'j mut Homes<'a>,
+    regions: &'j mut Regions<'a>,
     sides: [&'j State; 2],
     /// With these, the first side is the older, and bounds that the second moves are widened.
     stops: Option<&'j [i128]>,
@@ -49,17 +49,17 @@ pub fn join(
     b: &State,
     slots: Slots,
     stops: Option<&[i128]>,
-    homes: &mut Homes,
+    regions: &mut Regions,
 ) -> State {
     burn(Work::RangeValue, a.size() + b.size());
     let result = State {
-        freed: homes.union(a.freed, b.freed),
+        freed: regions.union(a.freed, b.freed),
         blanks: a.blanks.join(&b.blanks),
         has_overflowed: a.has_overflowed || b.has_overflowed,
         ..State::default()
     };
     let mut joiner = Joiner {
-        homes,
+        regions,
         sides: [a, b],
         stops,
         result,
@@ -194,11 +194,11 @@ impl Joiner<'_, '_> {
             return known;
         }
         let [a, b] = [0, 1].map(|side| self.sides[side].objects[pair[side]]);
-        let is_alive = |side: usize| self.sides[side].is_alive(pair[side], self.homes);
-        let is_newest = |object: Object| object.is_newest || object.homes == Set::EMPTY;
+        let is_alive = |side: usize| self.sides[side].is_alive(pair[side], self.regions);
+        let is_newest = |object: Object| object.is_newest || object.regions == Set::EMPTY;
         let object = Object {
             is_alive: is_alive(0) && is_alive(1),
-            homes: self.homes.union(a.homes, b.homes),
+            regions: self.regions.union(a.regions, b.regions),
             may_be_null: a.may_be_null || b.may_be_null,
             may_be_odd: a.may_be_odd || b.may_be_odd,
             is_newest: is_newest(a) && is_newest(b),
@@ -214,7 +214,7 @@ impl Joiner<'_, '_> {
     fn size(&mut self, objects: [Object; 2]) -> Linear {
         let mut forms = objects.map(|object| object.size);
         for (side, other) in [(0, 1), (1, 0)] {
-            if objects[side].homes == Set::EMPTY {
+            if objects[side].regions == Set::EMPTY {
                 let numbers = &self.sides[other].numbers;
                 let size = objects[other].size;
                 let size = numbers.folded(size);

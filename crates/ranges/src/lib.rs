@@ -25,7 +25,6 @@ mod content;
 mod expressions;
 mod facts;
 mod heap;
-mod homes;
 mod inclusion;
 mod instances;
 mod instructions;
@@ -40,6 +39,7 @@ mod outside;
 mod places;
 mod plan;
 mod record;
+mod regions;
 mod state;
 pub mod typestate;
 mod walk;
@@ -47,11 +47,11 @@ mod widening;
 
 pub use facts::{Facts, Known, NodeFacts};
 pub use heap::InstanceId;
-pub use homes::{Homes, OUTSIDE, Set};
 pub use interval::{FAR, Interval};
 pub use linear::{Linear, Symbol};
 pub use manner::{Failure, Manner, Scope};
 pub use record::Record;
+pub use regions::{OUTSIDE, Regions, Set};
 pub use state::{KnownCell, ObjectId, Pointer, State, Value};
 
 use base::{Budget, Fuel};

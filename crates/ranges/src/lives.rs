@@ -1,11 +1,11 @@
 //! The making of objects and their ends, and the array members within them.
 
 use super::content::Content;
-use super::homes::{Life, Set};
 use super::interval::Interval;
 use super::join::sizes;
 use super::linear::Linear;
 use super::numbers::Feasible;
+use super::regions::{Life, Set};
 use super::state::{Object, ObjectId, State, Value};
 use super::walk::Walker;
 use module::{Expr, LARGEST_OBJECT, MemoryOp, SiteKind, Undefined, VarId};
@@ -27,7 +27,7 @@ impl Walker<'_, '_> {
         bytes: &Expr,
         zeroed: bool,
     ) -> Feasible {
-        let home = self.analysis.home(self.instance, site, self.point.node);
+        let region = self.analysis.region(self.instance, site, self.point.node);
         let declared = self.analysis.module.site(site);
         let size = match declared.certain_bytes {
             Some(certain) if self.analysis.module.checks.contains(&Undefined::Bounds) => {
@@ -35,20 +35,22 @@ impl Walker<'_, '_> {
             }
             Some(_) | None => self.size(state, bytes)?,
         };
-        let homes = &mut self.analysis.heap.homes;
-        let set = homes.just(home);
-        let life = homes.home(home).life;
-        for object in state.objects.iter_mut().filter(|object| homes.has_root(object.homes, home)) {
+        let regions = &mut self.analysis.heap.regions;
+        let set = regions.just(region);
+        let life = regions.region(region).life;
+        for object in
+            state.objects.iter_mut().filter(|object| regions.has_root(object.regions, region))
+        {
             object.is_newest = false;
-            object.name = object.name.filter(|&name| name != home);
+            object.name = object.name.filter(|&name| name != region);
         }
-        let name = homes.name(set);
+        let name = regions.name(set);
         if name.is_some() && size.as_constant().is_none() {
-            self.analysis.heap.add_size_bound(home);
+            self.analysis.heap.add_size_bound(region);
         }
-        let older = state.blanks.take(home);
+        let older = state.blanks.take(region);
         if !matches!(life, Life::OnlyLocal | Life::Local) {
-            self.effects.allocates.insert(home);
+            self.effects.allocates.insert(region);
             for run in older {
                 self.make_junk(set, run);
             }
@@ -58,36 +60,36 @@ impl Walker<'_, '_> {
         if declared.kind == SiteKind::Parameter {
             self.give_content(set, &Content::FORGED);
         } else {
-            self.start_life(state, object, home, zeroed);
+            self.start_life(state, object, region, zeroed);
         }
         Ok(())
     }
 
-    fn start_life(&mut self, state: &mut State, object: ObjectId, home: usize, zeroed: bool) {
-        let Object { homes: set, size, .. } = state.objects[object];
+    fn start_life(&mut self, state: &mut State, object: ObjectId, region: usize, zeroed: bool) {
+        let Object { regions: set, size, .. } = state.objects[object];
         let bytes = 0..size.as_constant().filter(|&size| size > 0).unwrap_or(LARGEST_OBJECT);
-        state.blanks.take(home);
+        state.blanks.take(region);
         if zeroed {
             self.give_content(set, &Content::numbers(Interval::exactly(0)));
         } else if state.blanks.are_anywhere
-            || self.analysis.heap.homes.home(home).life == Life::Stacked
+            || self.analysis.heap.regions.region(region).life == Life::Stacked
         {
             self.make_junk(set, bytes);
         } else {
-            state.blanks.set(home, vec![bytes]);
+            state.blanks.set(region, vec![bytes]);
         }
     }
 
     /// No cell that is known lies in a new object, so the callers need not be told.
-    fn give_content(&mut self, homes: Set, content: &Content) {
-        let place = self.analysis.heap.whole(homes);
+    fn give_content(&mut self, regions: Set, content: &Content) {
+        let place = self.analysis.heap.whole(regions);
         self.analysis.heap.write(place, content, &[]);
     }
 
-    fn make_junk(&mut self, homes: Set, bytes: Range<i128>) {
+    fn make_junk(&mut self, regions: Set, bytes: Range<i128>) {
         let start = Interval::exactly(bytes.start);
         let length = Interval::exactly(bytes.end - bytes.start);
-        let place = self.analysis.heap.bytes_at(homes, start, length);
+        let place = self.analysis.heap.bytes_at(regions, start, length);
         self.analysis.heap.write(place, &Content::JUNK, &[]);
     }
 
@@ -99,11 +101,11 @@ impl Walker<'_, '_> {
         bytes: &Expr,
         zeroed: bool,
     ) -> Feasible {
-        let home = self.analysis.home(self.instance, site, self.point.node);
-        let set = self.analysis.heap.homes.just(home);
+        let region = self.analysis.region(self.instance, site, self.point.node);
+        let set = self.analysis.heap.regions.just(region);
         let size = self.size(state, bytes)?;
         let mut object = self.object(state, &variable.into());
-        if state.objects[object].size != size || state.objects[object].homes != set {
+        if state.objects[object].size != size || state.objects[object].regions != set {
             object = state.add_object(Object::of(set, size));
             state.set(variable, Value::Object(object));
         }
@@ -112,7 +114,7 @@ impl Walker<'_, '_> {
         self.forget_cells(state, whole, None);
         self.node_facts().written.insert(whole);
         self.analysis.heap.write(whole, &Content::NOTHING, &[]);
-        self.start_life(state, object, home, zeroed);
+        self.start_life(state, object, region, zeroed);
         Ok(())
     }
 
@@ -120,8 +122,8 @@ impl Walker<'_, '_> {
         let object = self.object(state, &variable.into());
         if !state.objects[object].is_alive {
             state.objects[object].is_alive = true;
-            let home = self.analysis.home(self.instance, site, self.point.node);
-            let set = self.analysis.heap.homes.just(home);
+            let region = self.analysis.region(self.instance, site, self.point.node);
+            let set = self.analysis.heap.regions.just(region);
             self.make_junk(set, 0..LARGEST_OBJECT);
         }
     }
@@ -133,17 +135,17 @@ impl Walker<'_, '_> {
                 && let MemoryOp::Allocate { site, .. } = **operation
                 && self.analysis.module.site(site).kind == SiteKind::Local
             {
-                state.blanks.take(self.analysis.home(self.instance, site, node));
+                state.blanks.take(self.analysis.region(self.instance, site, node));
             }
         }
     }
 
     pub(super) fn release(&mut self, state: &mut State, object: ObjectId) {
-        let homes = &mut self.analysis.heap.homes;
-        let ended = homes.traits(state.objects[object].homes).roots;
-        state.end_lives(ended, homes);
-        if !homes.traits(ended).has_transient || homes.traits(ended).only.is_none() {
-            self.effects.frees = homes.union(self.effects.frees, ended);
+        let regions = &mut self.analysis.heap.regions;
+        let ended = regions.traits(state.objects[object].regions).roots;
+        state.end_lives(ended, regions);
+        if !regions.traits(ended).has_transient || regions.traits(ended).only.is_none() {
+            self.effects.frees = regions.union(self.effects.frees, ended);
         }
     }
 
@@ -154,28 +156,28 @@ impl Walker<'_, '_> {
     ) -> Feasible<Object> {
         let at = self.pointer(state, pointer)?;
         let object = state.objects[at.object];
-        let homes = &self.analysis.heap.homes;
-        let traits = homes.traits(object.homes);
+        let regions = &self.analysis.heap.regions;
+        let traits = regions.traits(object.regions);
         let is_start =
-            !traits.has_view && (object.homes == Set::EMPTY || state.numbers.is_zero(&at.offset));
+            !traits.has_view && (object.regions == Set::EMPTY || state.numbers.is_zero(&at.offset));
         if object.may_be_odd || traits.has_unfreeable || !is_start {
             self.may_fail(Undefined::Bounds, "what is freed may not be the start of an allocation");
-        } else if !state.is_alive(at.object, homes) {
+        } else if !state.is_alive(at.object, regions) {
             self.may_fail(Undefined::Bounds, "the object may be dead");
         }
-        let homes = &mut self.analysis.heap.homes;
-        let roots = homes.traits(object.homes).roots;
-        let freed = if homes.traits(roots).has_unfreeable {
-            homes.filtered(roots, |_, site| site.may_be_freed())
+        let regions = &mut self.analysis.heap.regions;
+        let roots = regions.traits(object.regions).roots;
+        let freed = if regions.traits(roots).has_unfreeable {
+            regions.filtered(roots, |_, site| site.may_be_freed())
         } else {
             roots
         };
-        state.end_lives(freed, homes);
-        self.effects.frees = homes.union(self.effects.frees, freed);
+        state.end_lives(freed, regions);
+        self.effects.frees = regions.union(self.effects.frees, freed);
         Ok(object)
     }
 
-    /// The new object keeps the homes of the old, and so finds its content there.
+    /// The new object keeps the regions of the old, and so finds its content there.
     pub(super) fn reallocate(
         &mut self,
         state: &mut State,
@@ -184,22 +186,22 @@ impl Walker<'_, '_> {
     ) -> Feasible {
         let new = self.object(state, to);
         let old = self.free(state, from)?;
-        let homes = &mut self.analysis.heap.homes;
-        let own = state.objects[new].homes;
+        let regions = &mut self.analysis.heap.regions;
+        let own = state.objects[new].regions;
         if state.objects[new].is_newest
-            && let Some(home) = homes.traits(own).only
+            && let Some(region) = regions.traits(own).only
         {
-            state.blanks.take(home);
+            state.blanks.take(region);
         }
-        let roots = homes.traits(old.homes).roots;
-        let moved = homes.filtered(roots, |_, site| site.may_be_freed());
+        let roots = regions.traits(old.regions).roots;
+        let moved = regions.filtered(roots, |_, site| site.may_be_freed());
         state.objects[new] = Object {
-            homes: homes.union(own, moved),
+            regions: regions.union(own, moved),
             name: None,
             is_alive: true,
             ..state.objects[new]
         };
-        let kept = if homes.traits(old.homes).has_view {
+        let kept = if regions.traits(old.regions).has_view {
             0
         } else {
             state.numbers.range(&old.size).low.max(0)
@@ -213,17 +215,17 @@ impl Walker<'_, '_> {
     pub(super) fn size_of(&mut self, state: &mut State, object: &Expr) -> Linear {
         let id = self.object(state, object);
         let object = &state.objects[id];
-        let homes = &self.analysis.heap.homes;
-        let traits = homes.traits(object.homes);
+        let regions = &self.analysis.heap.regions;
+        let traits = regions.traits(object.regions);
         let is_known = !traits.has_view
             && !traits.has_unmeasured
             && !traits.has_outside
             && !traits.has_function;
-        if is_known && object.is_surely_object() && state.is_alive(id, homes) {
+        if is_known && object.is_surely_object() && state.is_alive(id, regions) {
             return object.size;
         }
         let least = if object.is_surely_object()
-            && state.is_alive(id, homes)
+            && state.is_alive(id, regions)
             && !traits.has_outside
             && !traits.has_function
         {
@@ -246,7 +248,7 @@ impl Walker<'_, '_> {
         let start = self.number(state, start)?;
         let object = state.objects[at.object];
         let bytes = i128::from(bytes);
-        if object.homes == Set::ALL {
+        if object.regions == Set::ALL {
             // That set has no views, so nothing would tell the member's bounds from an object's.
             let member = self.pointer_to(state, &Content::ANYTHING);
             state.objects[member.object].may_be_null = object.may_be_null;
@@ -259,10 +261,10 @@ impl Walker<'_, '_> {
         let room = object.size.subtract(&start).map(|room| room.plus(-bytes));
         let is_within =
             state.numbers.holds(&start) && room.is_some_and(|room| state.numbers.holds(&room));
-        let homes = &mut self.analysis.heap.homes;
+        let regions = &mut self.analysis.heap.regions;
         let view = Object {
-            homes: homes.views(object.homes, state.numbers.range(&start)),
-            is_alive: state.is_alive(at.object, homes),
+            regions: regions.views(object.regions, state.numbers.range(&start)),
+            is_alive: state.is_alive(at.object, regions),
             size: state.numbers.fresh(Interval::new(if is_within { bytes } else { 0 }, bytes)),
             // A member of what is null is not null, though its object is.
             may_be_odd: object.may_be_odd || object.may_be_null,

@@ -6,7 +6,7 @@
 use super::interval::{FAR, Interval};
 use super::linear::{Linear, Symbol};
 
-/// The oldest give way to newer ones.
+/// The oldest are evicted first.
 const MOST_FACTS: usize = 48;
 /// How many facts one proof may use.
 const DEPTH: u32 = 3;

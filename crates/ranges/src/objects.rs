@@ -2,11 +2,11 @@
 
 use super::content::Content;
 use super::facts::Known;
-use super::homes::Set;
 use super::interval::{FAR, Interval};
 use super::join::{sizes, values_of};
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
+use super::regions::Set;
 use super::state::{Datum, Object, ObjectId, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
@@ -62,7 +62,8 @@ impl Walker<'_, '_> {
                 (None, SiteKind::Function | SiteKind::Labels) => Interval::exactly(0),
                 (None, _) => sizes(),
             };
-            let object = Object::of(self.analysis.heap.homes.just(site), state.numbers.fresh(size));
+            let object =
+                Object::of(self.analysis.heap.regions.just(site), state.numbers.fresh(size));
             state.add_object(Object { is_alive: false, name: Some(site), ..object })
         })
     }
@@ -128,8 +129,8 @@ impl Walker<'_, '_> {
         let range =
             content.number.and_then(|range| range.meet(values_of(cell))).ok_or(Infeasible)?;
         let number = state.numbers.fresh(range);
-        for (&home, &excess) in self.analysis.heap.size_bounds.iter().zip(&content.excess) {
-            if let Some(object) = state.named(home).filter(|_| excess < range.high)
+        for (&region, &excess) in self.analysis.heap.size_bounds.iter().zip(&content.excess) {
+            if let Some(object) = state.named(region).filter(|_| excess < range.high)
                 && let Some(fact) = state.objects[object].size.plus(excess).subtract(&number)
             {
                 state.numbers.assume(&fact)?;
@@ -143,12 +144,12 @@ impl Walker<'_, '_> {
         let mut content = *content;
         if content.is_junk {
             let junk = Content { may_be_odd: true, ..Content::null() };
-            content = content.join(&junk, &mut heap.homes);
+            content = content.join(&junk, &mut heap.regions);
         }
         if content.is_forged {
             let exposed = heap.exposed(self.instance);
             content = Content {
-                homes: heap.homes.union(content.homes, exposed),
+                regions: heap.regions.union(content.regions, exposed),
                 offset: Some(Interval::of_type(OFFSET)),
                 size: Some(sizes()),
                 room: -FAR,
@@ -170,7 +171,7 @@ impl Walker<'_, '_> {
             may_be_odd: content.may_be_odd,
             is_alive: false,
             null_offset: (!content.is_displaced).then_some(offset),
-            ..Object::of(content.homes, state.numbers.fresh(size))
+            ..Object::of(content.regions, state.numbers.fresh(size))
         };
         // What is no object has to fit the fact too.
         let is_bounded =
@@ -193,18 +194,20 @@ impl Walker<'_, '_> {
         let range = range.meet(values_of(cell)).unwrap_or(range);
         let Some(id) = datum.object else {
             let mut content = Content::numbers(range);
-            for (&home, excess) in self.analysis.heap.size_bounds.iter().zip(&mut content.excess) {
-                let room =
-                    state.named(home).and_then(|id| state.objects[id].size.subtract(&datum.number));
+            for (&region, excess) in self.analysis.heap.size_bounds.iter().zip(&mut content.excess)
+            {
+                let room = state
+                    .named(region)
+                    .and_then(|id| state.objects[id].size.subtract(&datum.number));
                 *excess = room.map_or(range.high, |room| range.high.min(-numbers.low(&room)));
             }
             return content;
         };
         let object = &state.objects[id];
-        let is_object = object.homes != Set::EMPTY;
+        let is_object = object.regions != Set::EMPTY;
         let room = object.size.subtract(&datum.number).map_or(-FAR, |room| numbers.low(&room));
         Content {
-            homes: object.homes,
+            regions: object.regions,
             offset: Some(range),
             size: is_object.then(|| numbers.range(&object.size)),
             room: if is_object { room } else { FAR },
@@ -220,7 +223,7 @@ impl Walker<'_, '_> {
     pub(super) fn identified(&mut self, state: &mut State, id: ObjectId) -> Feasible<ObjectId> {
         let object = state.objects[id];
         let name =
-            self.analysis.heap.homes.name(object.homes).filter(|_| object.is_surely_object());
+            self.analysis.heap.regions.name(object.regions).filter(|_| object.is_surely_object());
         let Some(name) = name.filter(|_| object.name.is_none()) else { return Ok(id) };
         let Some(named) = state.named(name) else {
             state.objects[id].name = Some(name);
@@ -245,7 +248,7 @@ impl Walker<'_, '_> {
                 let id = self.object(state, other);
                 let object = &state.objects[id];
                 let is_sure = object.is_surely_object()
-                    && !self.analysis.heap.homes.traits(object.homes).has_outside;
+                    && !self.analysis.heap.regions.traits(object.regions).has_outside;
                 return if is_sure { Test::constant(true) } else { Test::Unknown };
             }
             (Compare::Less | Compare::AtMost, _) => return Test::Unknown,
@@ -266,7 +269,7 @@ impl Walker<'_, '_> {
         if !object.may_be_null {
             return Some(false);
         }
-        (object.homes == Set::EMPTY && !object.may_be_odd).then_some(true)
+        (object.regions == Set::EMPTY && !object.may_be_odd).then_some(true)
     }
 
     pub(super) fn is_site(&self, state: &State, id: ObjectId, site: usize) -> Option<bool> {
@@ -274,7 +277,7 @@ impl Walker<'_, '_> {
         if object.name == Some(site) {
             return Some(true);
         }
-        (!self.analysis.heap.homes.has_root(object.homes, site)).then_some(false)
+        (!self.analysis.heap.regions.has_root(object.regions, site)).then_some(false)
     }
 
     pub(super) fn assume_null(&mut self, state: &mut State, id: ObjectId) -> Feasible {
@@ -282,7 +285,7 @@ impl Walker<'_, '_> {
         if !object.may_be_null {
             return Err(Infeasible);
         }
-        object.homes = Set::EMPTY;
+        object.regions = Set::EMPTY;
         object.may_be_odd = false;
         object.null_offset.map_or(Ok(()), |offset| state.numbers.assume_zero(&offset))
     }
@@ -293,7 +296,7 @@ impl Walker<'_, '_> {
         id: ObjectId,
     ) -> Feasible<ObjectId> {
         state.objects[id].may_be_null = false;
-        self.narrow(state, id, state.objects[id].homes)
+        self.narrow(state, id, state.objects[id].regions)
     }
 
     pub(super) fn assume_object(&mut self, state: &mut State, id: ObjectId) -> Feasible<ObjectId> {
@@ -305,10 +308,10 @@ impl Walker<'_, '_> {
         &mut self,
         state: &mut State,
         id: ObjectId,
-        homes: Set,
+        regions: Set,
     ) -> Feasible<ObjectId> {
-        state.objects[id].homes = homes;
-        if homes == Set::EMPTY && state.objects[id].is_surely_object() {
+        state.objects[id].regions = regions;
+        if regions == Set::EMPTY && state.objects[id].is_surely_object() {
             return Err(Infeasible);
         }
         self.identified(state, id)
@@ -321,13 +324,13 @@ impl Walker<'_, '_> {
         site: usize,
         holds: bool,
     ) -> Feasible {
-        let homes = &mut self.analysis.heap.homes;
-        let set = state.objects[id].homes;
+        let regions = &mut self.analysis.heap.regions;
+        let set = state.objects[id].regions;
         if !holds {
-            let others = homes.filtered(set, |home, _| home != site);
+            let others = regions.filtered(set, |region, _| region != site);
             return self.narrow(state, id, others).map(drop);
-        } else if !homes.traits(set).has_view && set != Set::ALL {
-            state.objects[id].homes = homes.just(site);
+        } else if !regions.traits(set).has_view && set != Set::ALL {
+            state.objects[id].regions = regions.just(site);
         }
         self.assume_object(state, id).map(drop)
     }
@@ -338,7 +341,7 @@ impl Walker<'_, '_> {
         let is_plain = state.is_plain(pointer);
         let may_be_zero = state.numbers.range(&pointer.offset).contains(0);
         let object = &mut state.objects[pointer.object];
-        let has_outside = self.analysis.heap.homes.traits(object.homes).has_outside;
+        let has_outside = self.analysis.heap.regions.traits(object.regions).has_outside;
         let is_moved =
             object.null_offset.is_none_or(|form| state.numbers.folded(form) != pointer.offset);
         let may_come_to_null = object.may_be_odd && may_be_zero && is_moved;
@@ -361,7 +364,7 @@ impl Walker<'_, '_> {
         Pointer { object, offset }: Pointer,
     ) -> Known {
         let object = &state.objects[object];
-        let traits = self.analysis.heap.homes.traits(object.homes);
+        let traits = self.analysis.heap.regions.traits(object.regions);
         let Object { may_be_null, may_be_odd, .. } = *object;
         if traits.has_view || traits.has_outside || traits.has_unmeasured || object.may_be_odd {
             return Known::Pointer {

@@ -1,11 +1,11 @@
 //! What code that is not there to see may do: functions without a body, the library, devices and
-//! interrupts. It gets at the exposed homes, and at all that they hold pointers to.
+//! interrupts. It gets at the exposed regions, and at all that they hold pointers to.
 
 use super::content::Content;
-use super::homes::{OUTSIDE, Set};
 use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
+use super::regions::{OUTSIDE, Set};
 use super::state::{State, Value};
 use super::walk::Walker;
 use crate::manner::{Failure, Scope};
@@ -13,26 +13,26 @@ use base::numbers::IntType;
 use module::{Expr, Foreign, Function, Instruction, MemoryOp, NodeId, SiteKind, VarId};
 
 impl Walker<'_, '_> {
-    pub(super) fn homes_of(&mut self, state: &mut State, object: &Expr) -> Set {
+    pub(super) fn regions_of(&mut self, state: &mut State, object: &Expr) -> Set {
         let id = self.object(state, object);
-        state.objects[id].homes
+        state.objects[id].regions
     }
 
-    /// Exposes the homes that these hold pointers to.
-    pub(super) fn look_into(&mut self, homes: Set) {
+    /// Exposes the regions that these hold pointers to.
+    pub(super) fn look_into(&mut self, regions: Set) {
         if self.analysis.scope == Scope::Whole
-            && self.analysis.heap.homes.traits(homes).has_unmodelled
+            && self.analysis.heap.regions.traits(regions).has_unmodelled
         {
             self.analysis.failure = Some(Failure::UnseenCode);
         }
-        let place = self.analysis.heap.whole(homes);
+        let place = self.analysis.heap.whole(regions);
         self.analysis.heap.read(place, self.instance);
     }
 
     /// Anything may be written to these objects.
-    pub(super) fn forget(&mut self, state: &mut State, homes: Set) {
-        self.look_into(homes);
-        let writable = self.analysis.heap.homes.writable(homes);
+    pub(super) fn forget(&mut self, state: &mut State, regions: Set) {
+        self.look_into(regions);
+        let writable = self.analysis.heap.regions.writable(regions);
         let place = self.analysis.heap.whole(writable);
         self.forget_cells(state, place, None);
         self.write(place, &Content::FORGED);
@@ -45,14 +45,14 @@ impl Walker<'_, '_> {
         }
         let exposed = self.analysis.heap.exposed(self.instance);
         self.forget(state, exposed);
-        if !self.analysis.heap.homes.traits(exposed).has_function {
+        if !self.analysis.heap.regions.traits(exposed).has_function {
             return;
         }
         if self.analysis.may_be_in_thread[self.point.function.index()] {
             self.let_other_threads_run(state);
         }
-        for home in self.analysis.heap.homes.members(exposed) {
-            let Some(site) = self.analysis.heap.homes.site(home) else { continue };
+        for region in self.analysis.heap.regions.members(exposed) {
+            let Some(site) = self.analysis.heap.regions.site(region) else { continue };
             if let Some(target) = site.call_target {
                 self.reach_because(target, || "code outside may call it".into());
             }
@@ -67,7 +67,7 @@ impl Walker<'_, '_> {
         let everywhere = self.analysis.heap.whole(Set::ALL);
         self.write(everywhere, &Content::NOTHING);
         state.cells.clear();
-        state.doubt_blocks(&self.analysis.heap.homes);
+        state.doubt_blocks(&self.analysis.heap.regions);
         self.effects.waits = true;
     }
 
@@ -78,11 +78,11 @@ impl Walker<'_, '_> {
         let exposed = self.analysis.heap.exposed(self.instance);
         if self.analysis.scope == Scope::Alone {
             state.cells.clear();
-        } else if self.analysis.heap.homes.traits(exposed).has_function {
+        } else if self.analysis.heap.regions.traits(exposed).has_function {
             self.let_outside_run(state);
         } else {
-            let homes = self.analysis.heap.homes.just(OUTSIDE);
-            self.forget(state, homes);
+            let regions = self.analysis.heap.regions.just(OUTSIDE);
+            self.forget(state, regions);
         }
     }
 
@@ -92,7 +92,7 @@ impl Walker<'_, '_> {
         state.freed = Set::ALL;
         state.blanks.are_anywhere = true;
         for object in &mut state.objects {
-            let traits = self.analysis.heap.homes.traits(object.homes);
+            let traits = self.analysis.heap.regions.traits(object.regions);
             object.is_alive &= !traits.has_heap && !traits.has_stream;
             object.is_newest = false;
         }
@@ -105,8 +105,8 @@ impl Walker<'_, '_> {
             self.reach_because(target, || format!("{} is not modelled", call.what).into());
         }
         for object in &call.objects {
-            let homes = self.homes_of(state, object);
-            self.analysis.heap.expose(homes);
+            let regions = self.regions_of(state, object);
+            self.analysis.heap.expose(regions);
         }
         self.let_outside_run(state);
         self.let_outside_free(state);
@@ -117,15 +117,15 @@ impl Walker<'_, '_> {
 
     pub(super) fn let_outside_free(&mut self, state: &mut State) {
         let exposed = self.analysis.heap.exposed(self.instance);
-        let homes = &mut self.analysis.heap.homes;
-        let freed =
-            homes.filtered(exposed, |_, site| site.may_be_freed() || site.kind == SiteKind::Stream);
-        state.end_lives(freed, homes);
-        self.effects.frees = homes.union(self.effects.frees, freed);
+        let regions = &mut self.analysis.heap.regions;
+        let freed = regions
+            .filtered(exposed, |_, site| site.may_be_freed() || site.kind == SiteKind::Stream);
+        state.end_lives(freed, regions);
+        self.effects.frees = regions.union(self.effects.frees, freed);
     }
 
     pub(super) fn before_volatile_access(&mut self, state: &mut State, object: &Expr) {
-        let accessed = self.homes_of(state, object);
+        let accessed = self.regions_of(state, object);
         state.cells.clear();
         if self.analysis.scope != Scope::Whole {
             return;
@@ -133,30 +133,31 @@ impl Walker<'_, '_> {
         let module = self.analysis.module;
         let named =
             module.handlers.iter().flat_map(|handler| handler.reads.iter().chain(&handler.writes));
-        let interrupted = self.analysis.heap.homes.intern(named.copied().collect());
+        let interrupted = self.analysis.heap.regions.intern(named.copied().collect());
         // A handler is taken for code outside that knows of what it names.
         self.analysis.heap.expose(interrupted);
         let exposed = self.analysis.heap.exposed(self.instance);
-        let homes = &mut self.analysis.heap.homes;
-        if homes.meet(accessed, exposed) && interrupted != Set::EMPTY {
+        let regions = &mut self.analysis.heap.regions;
+        if regions.meet(accessed, exposed) && interrupted != Set::EMPTY {
             return self.let_outside_run(state);
         }
         // The access may be the one by which a thread or a device hands over its work.
-        let is_device = module.device().is_some_and(|site| homes.has_root(accessed, site as usize));
+        let is_device =
+            module.device().is_some_and(|site| regions.has_root(accessed, site as usize));
         let may_hand_over =
-            is_device || homes.traits(exposed).has_function || homes.meet(accessed, exposed);
+            is_device || regions.traits(exposed).has_function || regions.meet(accessed, exposed);
         if may_hand_over && module.stubs_keep_addresses() {
             self.let_outside_run(state);
         }
-        let homes = &mut self.analysis.heap.homes;
-        let roots = homes.traits(accessed).roots;
-        let known = homes.traits(exposed).members.clone();
-        let is_foreign = |home, site: &module::Site| {
-            exposed == Set::ALL || known.contains(home) || site.kind == SiteKind::Parameter
+        let regions = &mut self.analysis.heap.regions;
+        let roots = regions.traits(accessed).roots;
+        let known = regions.traits(exposed).members.clone();
+        let is_foreign = |region, site: &module::Site| {
+            exposed == Set::ALL || known.contains(region) || site.kind == SiteKind::Parameter
         };
-        let foreign = homes.filtered(roots, is_foreign);
+        let foreign = regions.filtered(roots, is_foreign);
         self.forget(state, foreign);
-        if self.analysis.heap.homes.traits(foreign).has_constant {
+        if self.analysis.heap.regions.traits(foreign).has_constant {
             // A device's register may be `const` and yet change.
             let place = self.analysis.heap.whole(foreign);
             self.write(place, &Content::FORGED);

@@ -1,22 +1,22 @@
-//! Places in memory: some bytes of some homes. And what a read of one makes of a write to another, or
+//! Places in memory: some bytes of some regions. And what a read of one makes of a write to another, or
 //! of the images that it starts with.
 
 use super::content::Content;
-use super::homes::{Homes, Set};
 use super::interval::Interval;
+use super::regions::{Regions, Set};
 use base::numbers::IntType;
 use module::{Cell, Image, Relocation, SENTINEL};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
-    /// Homes that are no views, each set with the offsets at which the place may start.
+    /// Regions that are no views, each set with the offsets at which the place may start.
     pub parts: Vec<(Set, Interval)>,
     pub length: Interval,
     /// `None` for a run of bytes.
     pub cell: Option<Cell>,
 }
 
-/// What a read finds, and the homes whose addresses it takes as numbers.
+/// What a read finds, and the regions whose addresses it takes as numbers.
 pub struct Reading {
     pub content: Content,
     pub exposed: Set,
@@ -32,7 +32,7 @@ pub fn runs_overlap(a: Interval, a_length: i128, b: Interval, b_length: i128) ->
 impl Place {
     /// Offsets in a view become offsets in its root. With the set of all, they say nothing.
     pub fn new(
-        homes: &mut Homes,
+        regions: &mut Regions,
         set: Set,
         start: Interval,
         length: Interval,
@@ -41,18 +41,18 @@ impl Place {
         let parts = match set {
             Set::EMPTY => Vec::new(),
             Set::ALL => vec![(set, Interval::NATURAL)],
-            _ if !homes.traits(set).has_view => vec![(set, start)],
+            _ if !regions.traits(set).has_view => vec![(set, start)],
             _ => {
-                let mut groups: Vec<(Interval, module::SiteSet)> = Vec::new();
-                for member in homes.members(set) {
-                    let home = homes.home(member);
-                    let start = home.start.map_or(start, |view| view.plus(start).of_offsets());
+                let mut groups: Vec<(Interval, base::IdSet<usize>)> = Vec::new();
+                for member in regions.members(set) {
+                    let region = regions.region(member);
+                    let start = region.start.map_or(start, |view| view.plus(start).of_offsets());
                     match groups.iter_mut().find(|(own, _)| *own == start) {
-                        Some((_, roots)) => drop(roots.insert(home.root)),
-                        None => groups.push((start, module::SiteSet::of(home.root))),
+                        Some((_, roots)) => drop(roots.insert(region.root)),
+                        None => groups.push((start, base::IdSet::of(region.root))),
                     }
                 }
-                groups.into_iter().map(|(start, roots)| (homes.intern(roots), start)).collect()
+                groups.into_iter().map(|(start, roots)| (regions.intern(roots), start)).collect()
             }
         };
         Self { parts, length, cell }
@@ -62,34 +62,34 @@ impl Place {
     fn meetings<'p>(
         &'p self,
         other: &'p Self,
-        homes: &'p Homes,
+        regions: &'p Regions,
     ) -> impl Iterator<Item = (Interval, Interval)> + 'p {
         let pairs =
             self.parts.iter().flat_map(|ours| other.parts.iter().map(move |theirs| (ours, theirs)));
-        pairs.filter_map(|(&(a_homes, a), &(b_homes, b))| {
+        pairs.filter_map(|(&(a_regions, a), &(b_regions, b))| {
             let is_near = a.low < b.high + other.length.high && b.low < a.high + self.length.high;
             let overlap = is_near
-                && homes.meet(a_homes, b_homes)
+                && regions.meet(a_regions, b_regions)
                 && runs_overlap(a, self.length.high, b, other.length.high);
             overlap.then_some((a, b))
         })
     }
 
-    pub fn overlaps(&self, other: &Self, homes: &Homes) -> bool {
-        self.meetings(other, homes).next().is_some()
+    pub fn overlaps(&self, other: &Self, regions: &Regions) -> bool {
+        self.meetings(other, regions).next().is_some()
     }
 
     /// Whether this cell is either wholly within the other place or wholly without.
-    pub fn is_never_cut_by(&self, other: &Self, homes: &Homes) -> bool {
+    pub fn is_never_cut_by(&self, other: &Self, regions: &Regions) -> bool {
         let cuts = |boundary: Interval, start| {
             boundary.minus(start).within(1, self.length.high - 1).is_some()
         };
-        let mut meetings = self.meetings(other, homes);
+        let mut meetings = self.meetings(other, regions);
         !meetings.any(|(own, start)| cuts(start, own) || cuts(start.plus(other.length), own))
     }
 
-    pub fn reading_of(&self, written: &Place, content: &Content, homes: &Homes) -> Reading {
-        let is_whole = self.cell.is_some() && self.is_never_cut_by(written, homes);
+    pub fn reading_of(&self, written: &Place, content: &Content, regions: &Regions) -> Reading {
+        let is_whole = self.cell.is_some() && self.is_never_cut_by(written, regions);
         let is_same = is_whole && written.cell.is_some() && written.length == self.length;
         let flags =
             Content { is_forged: content.is_forged, is_junk: content.is_junk, ..Content::NOTHING };
@@ -99,7 +99,7 @@ impl Place {
         let found = match (self.cell, content.number) {
             _ if content.number.is_none()
                 && content.offset.is_none()
-                && content.homes == Set::EMPTY =>
+                && content.regions == Set::EMPTY =>
             {
                 flags
             }
@@ -122,23 +122,23 @@ impl Place {
         let is_forged = found.is_forged || flags.is_forged;
         Reading {
             content: Content { is_forged, is_junk: flags.is_junk, ..found },
-            exposed: content.homes,
+            exposed: content.regions,
         }
     }
 
     /// What this place holds before any store.
-    pub fn initial(&self, module: &module::Module, homes: &mut Homes) -> Reading {
+    pub fn initial(&self, module: &module::Module, regions: &mut Regions) -> Reading {
         let mut all = Reading { content: Content::NOTHING, exposed: Set::EMPTY };
         for &(set, start) in &self.parts {
             if set == Set::ALL {
                 return Reading { content: Content::ANYTHING, exposed: Set::ALL };
-            } else if homes.traits(set).has_outside || homes.traits(set).has_stream {
+            } else if regions.traits(set).has_outside || regions.traits(set).has_stream {
                 all.content.is_forged = true;
             }
-            for home in homes.members(set) {
-                match homes.site(home).and_then(|site| site.image.as_ref()) {
+            for region in regions.members(set) {
+                match regions.site(region).and_then(|site| site.image.as_ref()) {
                     Some(image) if image.content == module::Content::Known => {
-                        self.read_image(image, start, module, homes, &mut all);
+                        self.read_image(image, start, module, regions, &mut all);
                     }
                     Some(_) => all.content.is_forged = true,
                     None => {}
@@ -153,7 +153,7 @@ impl Place {
         image: &Image,
         start: Interval,
         module: &module::Module,
-        homes: &mut Homes,
+        regions: &mut Regions,
         all: &mut Reading,
     ) {
         let width = if self.cell.is_some() { self.length.high } else { 1 };
@@ -165,20 +165,20 @@ impl Place {
             if !runs_overlap(start, self.length.high, at, pointer_bytes) {
                 continue;
             }
-            let pointer = pointed_at(relocation, module, homes);
+            let pointer = pointed_at(relocation, module, regions);
             let is_near = |low, high| start.minus(at).within(low, high).is_some();
             if self.cell == Some(Cell::Pointer) && !is_near(1 - width, -1) && !is_near(1, width - 1)
             {
-                all.content = all.content.join(&pointer, homes);
+                all.content = all.content.join(&pointer, regions);
                 relocated.insert(at.low);
             } else {
                 all.content.is_forged = true;
-                all.exposed = homes.union(all.exposed, pointer.homes);
+                all.exposed = regions.union(all.exposed, pointer.regions);
             }
         }
         let Some(cell) = self.cell else {
             let high = if image.bytes.is_empty() { 0 } else { u8::MAX.into() };
-            all.content = all.content.join(&Content::numbers(Interval::new(0, high)), homes);
+            all.content = all.content.join(&Content::numbers(Interval::new(0, high)), regions);
             return;
         };
         let step = start.congruence().0.max(1) as usize;
@@ -200,7 +200,7 @@ impl Place {
             (Cell::Pointer, Some(numbers)) if numbers.single() == Some(0) => Content::null(),
             (Cell::Pointer, Some(_)) => Content::FORGED,
         };
-        all.content = all.content.join(&found, homes);
+        all.content = all.content.join(&found, regions);
     }
 }
 
@@ -215,7 +215,7 @@ fn repeated(byte: Interval, ty: IntType) -> Content {
     }
 }
 
-fn pointed_at(relocation: &Relocation, module: &module::Module, homes: &mut Homes) -> Content {
+fn pointed_at(relocation: &Relocation, module: &module::Module, regions: &mut Regions) -> Content {
     let offset = Some(Interval::exactly(relocation.offset));
     let displaced = Content { offset, is_displaced: true, ..Content::NOTHING };
     match relocation.object {
@@ -225,9 +225,15 @@ fn pointed_at(relocation: &Relocation, module: &module::Module, homes: &mut Home
         site => {
             let size =
                 module.site(site as usize).image.as_ref().map_or(0, |image| image.size.into());
-            let homes = homes.just(site as usize);
+            let regions = regions.just(site as usize);
             let room = size - relocation.offset;
-            Content { homes, offset, size: Some(Interval::exactly(size)), room, ..Content::NOTHING }
+            Content {
+                regions,
+                offset,
+                size: Some(Interval::exactly(size)),
+                room,
+                ..Content::NOTHING
+            }
         }
     }
 }

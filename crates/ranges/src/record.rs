@@ -5,7 +5,7 @@
 
 use super::facts::Facts;
 use super::heap::InstanceId;
-use super::homes::Homes;
+use super::regions::Regions;
 use super::state::State;
 use module::{FunctionId, Liveness, Module, NodeId, Point, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -15,7 +15,7 @@ const MOST_NODES_IN_FULL: usize = 20_000;
 
 pub struct Record<'a> {
     pub facts: Facts,
-    pub homes: Homes<'a>,
+    pub regions: Regions<'a>,
     /// They hold only the parameters and the live variables.
     states: FxHashMap<Point, FxHashMap<InstanceId, Vec<State>>>,
     callees: Callees,
@@ -86,7 +86,7 @@ impl Recorder {
         self,
         module: &Module,
         facts: Facts,
-        homes: Homes<'a>,
+        regions: Regions<'a>,
         shared: Vec<Option<InstanceId>>,
     ) -> Record<'a> {
         let mut states: FxHashMap<_, FxHashMap<_, Vec<_>>> = FxHashMap::default();
@@ -110,6 +110,6 @@ impl Recorder {
                 }
             }
         }
-        Record { facts, homes, states, callees: self.callees, shared }
+        Record { facts, regions, states, callees: self.callees, shared }
     }
 }

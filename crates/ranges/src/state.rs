@@ -1,15 +1,15 @@
 //! An abstract state within one function.
 
 use super::blanks::Blanks;
-use super::homes::{Homes, Set};
 use super::interval::Interval;
 use super::linear::{Linear, Symbol};
 use super::numbers::Numbers;
+use super::regions::{Regions, Set};
 use base::numbers::IntType;
 use module::{Cell, VarId, Variable};
 use std::rc::Rc;
 
-/// The least recently used give way to others.
+/// The least recently used are evicted first.
 const MOST_CELLS: usize = 40;
 
 /// Two values with one of these are the same object.
@@ -24,7 +24,7 @@ pub struct State {
     pub cells: Vec<KnownCell>,
     /// What some symbols are the truth of.
     pub tests: Vec<(Symbol, Rc<Test>)>,
-    /// The homes that may have dead objects, of those whose ends are followed.
+    /// The regions that may have dead objects, of those whose ends are followed.
     pub freed: Set,
     pub blanks: Blanks,
     /// Whether a signed variable may hold an unbounded result, which lies outside its type.
@@ -40,19 +40,19 @@ pub enum Value {
 /// The object part of a pointer.
 #[derive(Clone, Copy, Debug)]
 pub struct Object {
-    pub homes: Set,
+    pub regions: Set,
     pub may_be_null: bool,
     /// Whether it may be uninitialised, or a small number.
     pub may_be_odd: bool,
-    /// Whether it lives, whatever else of its homes is dead.
+    /// Whether it lives, whatever else of its regions is dead.
     pub is_alive: bool,
-    /// Whether its home has made none since.
+    /// Whether its region has made none since.
     pub is_newest: bool,
     /// Where it is no object, this is any number that fits the rest of the state.
     pub size: Linear,
     /// An offset that is zero if this is null.
     pub null_offset: Option<Linear>,
-    /// Its home, if it is that home's one object. A state has at most one of each name.
+    /// Its region, if it is that region's one object. A state has at most one of each name.
     pub name: Option<usize>,
 }
 
@@ -110,9 +110,9 @@ impl Test {
 
 impl Object {
     /// It lives, and is not null.
-    pub fn of(homes: Set, size: Linear) -> Self {
+    pub fn of(regions: Set, size: Linear) -> Self {
         Self {
-            homes,
+            regions,
             may_be_null: false,
             may_be_odd: false,
             is_alive: true,
@@ -137,8 +137,8 @@ impl State {
     }
 
     /// A state that includes this and the other, and knows nothing of any variable.
-    pub fn at_its_least(&self, other: &Self, homes: &mut Homes) -> Self {
-        let freed = homes.union(self.freed, other.freed);
+    pub fn at_its_least(&self, other: &Self, regions: &mut Regions) -> Self {
+        let freed = regions.union(self.freed, other.freed);
         let has_overflowed = self.has_overflowed || other.has_overflowed;
         Self { freed, blanks: self.blanks.join(&other.blanks), has_overflowed, ..Self::default() }
     }
@@ -181,17 +181,17 @@ impl State {
         self.objects.len() - 1
     }
 
-    pub fn named(&self, home: usize) -> Option<ObjectId> {
-        self.objects.iter().position(|object| object.name == Some(home))
+    pub fn named(&self, region: usize) -> Option<ObjectId> {
+        self.objects.iter().position(|object| object.name == Some(region))
     }
 
     /// Whether it lives, if it is an object at all.
-    pub fn is_alive(&self, object: ObjectId, homes: &Homes) -> bool {
-        let Object { homes: set, is_alive, .. } = self.objects[object];
-        let traits = homes.traits(set);
+    pub fn is_alive(&self, object: ObjectId, regions: &Regions) -> bool {
+        let Object { regions: set, is_alive, .. } = self.objects[object];
+        let traits = regions.traits(set);
         is_alive
             || !traits.has_mortal
-            || !traits.has_transient && !traits.has_outside && !homes.meet(set, self.freed)
+            || !traits.has_transient && !traits.has_outside && !regions.meet(set, self.freed)
     }
 
     /// Whether the pointer's offset is zero if its object is null.
@@ -235,20 +235,20 @@ impl State {
         }
     }
 
-    /// No block of the heap is known to live any more, unless its home has no dead objects.
-    pub fn doubt_blocks(&mut self, homes: &Homes) {
+    /// No block of the heap is known to live any more, unless its region has no dead objects.
+    pub fn doubt_blocks(&mut self, regions: &Regions) {
         for object in &mut self.objects {
-            object.is_alive &= !homes.traits(object.homes).has_heap;
+            object.is_alive &= !regions.traits(object.regions).has_heap;
         }
     }
 
-    /// The end of objects of these homes.
-    pub fn end_lives(&mut self, ended: Set, homes: &mut Homes) {
-        for object in self.objects.iter_mut().filter(|object| homes.meet(object.homes, ended)) {
+    /// The end of objects of these regions.
+    pub fn end_lives(&mut self, ended: Set, regions: &mut Regions) {
+        for object in self.objects.iter_mut().filter(|object| regions.meet(object.regions, ended)) {
             object.is_alive = false;
         }
-        if !homes.traits(ended).has_transient || homes.traits(ended).only.is_none() {
-            self.freed = homes.union(self.freed, homes.traits(ended).roots);
+        if !regions.traits(ended).has_transient || regions.traits(ended).only.is_none() {
+            self.freed = regions.union(self.freed, regions.traits(ended).roots);
         }
     }
 }

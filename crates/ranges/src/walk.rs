@@ -209,7 +209,7 @@ impl<'w, 'a> Walker<'w, 'a> {
         match edges.iter_mut().find(|edge| edge.from == from) {
             Some(edge) if is_first => edge.state = state,
             Some(edge) => {
-                edge.state = join(&edge.state, &state, slots, None, &mut self.analysis.heap.homes)
+                edge.state = join(&edge.state, &state, slots, None, &mut self.analysis.heap.regions)
             }
             None => edges.push(Edge { from, state }),
         }
@@ -220,12 +220,12 @@ impl<'w, 'a> Walker<'w, 'a> {
     fn state_at(&mut self, node: NodeId) -> Option<State> {
         let slots = Slots { function: self.function, variables: &self.plan.kept[&node] };
         let meeting = self.meetings.get_mut(&node)?;
-        let homes = &mut self.analysis.heap.homes;
+        let regions = &mut self.analysis.heap.regions;
         self.effort += meeting.edges.len();
         let haste = (self.effort / (EFFORT_FOR_A_NODE * (self.function.nodes.len() + 50))) as u32;
         let mut uncovered: Vec<_> = (0..meeting.edges.len()).collect();
         if let Some(old) = &meeting.state {
-            uncovered.retain(|&place| !includes(old, &meeting.edges[place].state, slots, homes));
+            uncovered.retain(|&place| !includes(old, &meeting.edges[place].state, slots, regions));
             let is_entered_anew =
                 meeting.edges[*uncovered.iter().min_by_key(|&&it| meeting.edges[it].from)?].from
                     < node;
@@ -246,11 +246,11 @@ impl<'w, 'a> Walker<'w, 'a> {
             None => {
                 let (first, others) = meeting.edges.split_first()?;
                 let second = others.first().unwrap_or(first);
-                let two = join(&first.state, &second.state, slots, None, homes);
+                let two = join(&first.state, &second.state, slots, None, regions);
                 others
                     .iter()
                     .skip(1)
-                    .fold(two, |all, edge| join(&all, &edge.state, slots, None, homes))
+                    .fold(two, |all, edge| join(&all, &edge.state, slots, None, regions))
             }
             Some(old) => uncovered.iter().fold(old, |old, &place| {
                 let Edge { from, state } = &meeting.edges[place];
@@ -262,7 +262,7 @@ impl<'w, 'a> Walker<'w, 'a> {
                     300..3000 => Widening::Full,
                     3000.. => Widening::ToTop,
                 };
-                widening.apply(&old, state, slots, homes)
+                widening.apply(&old, state, slots, regions)
             }),
         };
         if self.plan.heads.contains(&node) {
@@ -346,8 +346,9 @@ impl<'a> Analysis<'a> {
             instance.exit.state = exit.map(Rc::new);
             return;
         }
-        let homes = &mut self.heap.homes;
-        if exit.is_some_and(|exit| instance.exit.absorb(&exit, slots, &plan.stops, patience, homes))
+        let regions = &mut self.heap.regions;
+        if exit
+            .is_some_and(|exit| instance.exit.absorb(&exit, slots, &plan.stops, patience, regions))
             || has_new_effects
         {
             for caller in instance.callers.clone().iter() {

@@ -1,8 +1,8 @@
 //! Widening: the longer a state keeps changing, the less is kept of it.
 
-use crate::homes::Homes;
 use crate::inclusion::includes;
 use crate::join::{Slots, join, sizes};
+use crate::regions::Regions;
 use crate::state::{State, Value};
 
 /// Each keeps less than the one before it.
@@ -24,14 +24,14 @@ pub enum Widening<'a> {
 const SIGNS: &[i128] = &[-1, 0];
 
 impl Widening<'_> {
-    pub fn apply(self, old: &State, new: &State, slots: Slots, homes: &mut Homes) -> State {
+    pub fn apply(self, old: &State, new: &State, slots: Slots, regions: &mut Regions) -> State {
         match self {
-            Self::None => enclosing(old, new, slots, None, homes),
-            Self::To(thresholds) => enclosing(old, new, slots, Some(thresholds), homes),
-            Self::ToSigns => enclosing(old, new, slots, Some(SIGNS), homes),
-            Self::WithoutRelations => unrelated(old, new, slots, homes),
-            Self::Full => widened_fully(&join(old, new, slots, None, homes), slots, homes),
-            Self::ToTop => old.at_its_least(new, homes),
+            Self::None => enclosing(old, new, slots, None, regions),
+            Self::To(thresholds) => enclosing(old, new, slots, Some(thresholds), regions),
+            Self::ToSigns => enclosing(old, new, slots, Some(SIGNS), regions),
+            Self::WithoutRelations => unrelated(old, new, slots, regions),
+            Self::Full => widened_fully(&join(old, new, slots, None, regions), slots, regions),
+            Self::ToTop => old.at_its_least(new, regions),
         }
     }
 }
@@ -42,29 +42,29 @@ fn enclosing(
     new: &State,
     slots: Slots,
     stops: Option<&[i128]>,
-    homes: &mut Homes,
+    regions: &mut Regions,
 ) -> State {
-    let mut joined = join(old, new, slots, stops, homes);
-    if !includes(&joined, new, slots, homes) {
+    let mut joined = join(old, new, slots, stops, regions);
+    if !includes(&joined, new, slots, regions) {
         joined.numbers.facts.clear();
-        if !includes(&joined, new, slots, homes) {
-            return widened_fully(&joined, slots, homes);
+        if !includes(&joined, new, slots, regions) {
+            return widened_fully(&joined, slots, regions);
         }
     }
     joined
 }
 
 /// A widening that keeps no cells and no facts, but still the ranges.
-fn unrelated(old: &State, new: &State, slots: Slots, homes: &mut Homes) -> State {
+fn unrelated(old: &State, new: &State, slots: Slots, regions: &mut Regions) -> State {
     let mut bare = old.clone();
     bare.cells.clear();
-    let mut joined = enclosing(&bare, new, slots, Some(SIGNS), homes);
+    let mut joined = enclosing(&bare, new, slots, Some(SIGNS), regions);
     joined.numbers.facts.clear();
     joined
 }
 
 /// With no cells and no facts, and no symbol or object in two variables.
-fn widened_fully(state: &State, slots: Slots, homes: &mut Homes) -> State {
+fn widened_fully(state: &State, slots: Slots, regions: &mut Regions) -> State {
     let mut widened = State {
         freed: state.freed,
         blanks: state.blanks.clone(),
@@ -78,7 +78,7 @@ fn widened_fully(state: &State, slots: Slots, homes: &mut Homes) -> State {
             }
             Value::Object(id) => {
                 let mut object = state.objects[id];
-                object.is_alive = state.is_alive(id, homes);
+                object.is_alive = state.is_alive(id, regions);
                 object.size = widened.numbers.fresh(sizes());
                 object.null_offset = None;
                 object.name = None;

@@ -33,7 +33,7 @@ impl Memory<'_> {
         burn(Work::FilledByte, holder.bytes.len() as u64 + 16);
         let mut found = Vec::new();
         for (at, bytes) in holder.bytes.windows(width).enumerate() {
-            let is_known = holder.shades.get(at).is_none_or(|shade| shade.starts_address());
+            let is_known = holder.known_bits.get(at).is_none_or(|known| known.starts_address());
             let address = bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
             if address != 0 && (is_known || !self.is_surveyed) {
                 found.push(self.place(address).object);

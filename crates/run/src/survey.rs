@@ -6,8 +6,8 @@
 //! that were followed, so a target that none of them passed is unreachable. Where too little is known
 //! to go on, such as which object is written, it gives up.
 
-use super::shaded::ShadedMachine;
-use crate::shaded::Outcome;
+use super::survey_machine::SurveyMachine;
+use crate::survey_machine::Outcome;
 use base::{Budget, Work, burn};
 use module::{Module, TargetId};
 
@@ -18,7 +18,7 @@ const MOST_NODES: u64 = 400_000_000;
 const NODES_UNWATCHED: u64 = 1024;
 
 pub struct Survey<'a> {
-    machine: ShadedMachine<'a>,
+    machine: SurveyMachine<'a>,
     /// Whether the second side is taken, at each fork of the current path.
     sides: Vec<bool>,
     forks: usize,
@@ -45,7 +45,7 @@ pub struct Surveyed {
 impl<'a> Survey<'a> {
     pub fn new(module: &'a Module) -> Self {
         Self {
-            machine: ShadedMachine::new(module),
+            machine: SurveyMachine::new(module),
             sides: Vec::new(),
             forks: 0,
             paths: 0,

@@ -136,7 +136,7 @@ fn warnings_of_proof(report: &Report, finding: &Finding) -> Vec<Value> {
     warnings.iter().map(notice).collect()
 }
 
-/// `rules` has the names of the run's rules, in order. Open results give way where there are too many.
+/// `rules` has the names of the run's rules, in order. Open results are dropped first where there are too many.
 fn results(report: &Report, show: Show, rules: &[&str]) -> Vec<Value> {
     let mut listed: Vec<_> = report.targets.iter().collect();
     listed.retain(|finding| {

@@ -7,7 +7,7 @@ use super::claims::{Held, require};
 use super::symbols::Symbols;
 use module::{Cell, Function, Module, OBJECT, SiteKind, VarId};
 use ranges::{
-    FAR, Homes, Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Set, State, Value,
+    FAR, Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Regions, Set, State, Value,
 };
 use run::{Place, Stepper};
 
@@ -19,8 +19,8 @@ const ROUNDS: usize = 3;
 pub struct Meaning<'m> {
     pub module: &'m Module,
     pub function: &'m Function,
-    pub homes: &'m Homes<'m>,
-    /// For each site, whether the home of all outside memory stands for its objects.
+    pub regions: &'m Regions<'m>,
+    /// For each site, whether the region of all outside memory stands for its objects.
     pub is_outside: &'m [bool],
 }
 
@@ -101,7 +101,7 @@ impl Admission<'_, '_> {
         Ok(())
     }
 
-    /// The first homes are the sites, whose objects have their numbers.
+    /// The first regions are the sites, whose objects have their numbers.
     fn named_objects(&mut self) -> Held {
         for (id, object) in self.state.objects.iter().enumerate() {
             if let Some(site) = object.name.filter(|&it| it <= self.meaning.module.sites.len()) {
@@ -179,7 +179,7 @@ impl Admission<'_, '_> {
 
     fn no_object(&mut self, id: ObjectId, object: i64, subject: Subject) -> Held<Option<Interval>> {
         let claimed = &self.state.objects[id];
-        let traits = self.meaning.homes.traits(claimed.homes);
+        let traits = self.meaning.regions.traits(claimed.regions);
         if object == 0 {
             require(claimed.may_be_null, || self.refuted(subject, "is not null", object))?;
         } else {
@@ -201,22 +201,23 @@ impl Admission<'_, '_> {
         object: i64,
         subject: Subject,
     ) -> Held<Option<Interval>> {
-        let Meaning { module, homes, is_outside, .. } = self.meaning;
+        let Meaning { module, regions, is_outside, .. } = self.meaning;
         let claimed = &self.state.objects[id];
         let site = self.run.site(object);
         let size = self.run.size(object);
         let is_mortal = site.is_none_or(|site| {
             matches!(module.site(site).kind, SiteKind::Local | SiteKind::Heap | SiteKind::Alloca)
         });
-        require(size.is_some() || !is_mortal || !self.state.is_alive(id, homes), || {
+        require(size.is_some() || !is_mortal || !self.state.is_alive(id, regions), || {
             self.refuted(subject, "leads to no dead object", object)
         })?;
         let Some(site) = site else { return Ok(None) };
-        let members = homes.traits(claimed.homes).members.iter().map(|home| homes.home(home));
+        let members =
+            regions.traits(claimed.regions).members.iter().map(|region| regions.region(region));
         let mut starts = members
-            .filter(|home| home.site == site || home.site == OUTSIDE && is_outside[site])
-            .map(|home| home.start)
-            .chain((claimed.homes == Set::ALL).then_some(None))
+            .filter(|region| region.site == site || region.site == OUTSIDE && is_outside[site])
+            .map(|region| region.start)
+            .chain((claimed.regions == Set::ALL).then_some(None))
             .peekable();
         require(starts.peek().is_some(), || self.refuted(subject, "leads elsewhere", object))?;
         let mut is_view = false;

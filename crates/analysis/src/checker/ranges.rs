@@ -72,7 +72,7 @@ impl<'a> Ranges<'a> {
         let meaning = Meaning {
             module: self.module,
             function: &self.module[point.function],
-            homes: &self.record.homes,
+            regions: &self.record.regions,
             is_outside: &self.is_outside,
         };
         let mut refuted = None;

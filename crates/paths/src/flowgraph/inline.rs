@@ -43,14 +43,14 @@ pub fn splice_single_calls(program: &mut Program) {
 
 /// For each function, the one in which its last call stands; `None` for the outermost code.
 fn callers(program: &Program, calls: &[Vec<NodeId>]) -> Vec<Option<FunctionId>> {
-    let mut home = vec![None; program.nodes.len()];
+    let mut owner = vec![None; program.nodes.len()];
     for (index, function) in program.functions.iter().enumerate() {
         let mut stack = vec![function.entry];
         while let Some(node) = stack.pop() {
-            if home[node.index()].replace(FunctionId::new(index)).is_none() {
+            if owner[node.index()].replace(FunctionId::new(index)).is_none() {
                 stack.extend(program[node].step.successors());
             }
         }
     }
-    calls.iter().map(|calls| calls.last().and_then(|call| home[call.index()])).collect()
+    calls.iter().map(|calls| calls.last().and_then(|call| owner[call.index()])).collect()
 }

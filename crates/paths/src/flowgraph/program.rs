@@ -1,10 +1,11 @@
 //! Nodes, instructions and variables. A node holds its outgoing edges: one with an instruction,
 //! or two with `assume(γ)` and `assume(¬γ)`.
 
+use base::indexed;
 use base::numbers::IntType;
 use module::{
     Arith, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
-    TargetId, Undefined, ValueType, VarId, indexed, place_of, text_of,
+    TargetId, Undefined, ValueType, VarId, place_of, text_of,
 };
 use std::sync::Arc;
 

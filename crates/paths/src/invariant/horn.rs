@@ -18,7 +18,7 @@ struct Clauses<'a> {
     slice: Liveness,
     targets: &'a [TargetId],
     /// The function in which each node stands.
-    homes: Vec<Option<FunctionId>>,
+    owners: Vec<Option<FunctionId>>,
     is_cut: Vec<bool>,
     list: Vec<Clause>,
 }
@@ -30,12 +30,12 @@ pub fn prove_by_clauses(
     budget: &Budget,
 ) -> Option<Inductive> {
     let program = &graph.program;
-    let (homes, is_cut) = (vec![None; program.nodes.len()], vec![false; program.nodes.len()]);
+    let (owners, is_cut) = (vec![None; program.nodes.len()], vec![false; program.nodes.len()]);
     let mut clauses = Clauses {
         graph,
         slice: Liveness::sliced(program, targets),
         targets,
-        homes,
+        owners,
         is_cut,
         list: Vec::new(),
     };
@@ -67,7 +67,7 @@ impl Clauses<'_> {
             }
             let mut pending = vec![program[function].entry];
             while let Some(inner) = pending.pop() {
-                if self.homes[inner.index()].replace(function).is_none() {
+                if self.owners[inner.index()].replace(function).is_none() {
                     pending.extend(program[inner].step.successors());
                 }
             }
@@ -125,8 +125,8 @@ impl Clauses<'_> {
     fn add_from(&mut self, node: NodeId) {
         let Flowgraph { program, symbols, loops, .. } = self.graph;
         let (mut began, mut state) = (State::default(), State::default());
-        let home = self.homes[node.index()];
-        let own_inputs = home.map_or(&[][..], |function| self.inputs(function));
+        let owner = self.owners[node.index()];
+        let own_inputs = owner.map_or(&[][..], |function| self.inputs(function));
         self.forget(own_inputs, &mut began);
         self.forget(self.slice.at(node), &mut state);
         let inputs = self.values(own_inputs, &began);

@@ -4,7 +4,7 @@ use super::value::Value;
 use base::numbers::IntType;
 use module::{
     Access, CallGraph, Cell, Content, Expr, FunctionId, Instruction, MemoryOp, Module, OBJECT,
-    OFFSET, Site, SiteKind, SiteSet, Step,
+    OFFSET, Site, SiteKind, Step,
 };
 use rustc_hash::FxHashMap;
 
@@ -31,8 +31,8 @@ pub struct CellInfo {
 #[derive(Clone, Default)]
 pub struct Effects {
     /// The cells that are read or written.
-    pub touched: SiteSet,
-    pub written: SiteSet,
+    pub touched: base::IdSet<CellId>,
+    pub written: base::IdSet<CellId>,
     /// Whether it holds a target, or a construct that may lead to one.
     pub may_reach: bool,
     /// Whether it may wait in code outside, if it runs as a thread.

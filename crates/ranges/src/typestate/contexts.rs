@@ -2,20 +2,21 @@
 //! its first few calls, the values of its arguments. States are kept where edges meet and before each
 //! call, which is made again whenever its callee has a new way to return.
 
-use super::cells::Cells;
+use super::cells::{CellId, Cells};
 use super::outside::callbacks;
 use super::state::{Key, State};
 use super::value::Value;
 use super::watched::watched;
+use base::IdSet;
 use module::{
-    CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, SiteSet, Span,
-    Step,
+    CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, Span, Step,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 use std::sync::Arc;
+use typed_index_collections::TiVec;
 
 /// After so many changes, a state's bounds are widened.
 const PATIENCE: u32 = 8;
@@ -24,17 +25,16 @@ const NODES_FOR_ARGUMENTS: usize = 1500;
 /// A larger function is not followed if it touches no watched cell and leads to no target.
 const WORTH_A_WALK: usize = 150;
 
-pub type ContextId = usize;
-pub type KeptId = usize;
+base::typed_indices!(ContextId, KeptId);
 
 pub struct Analysis<'a> {
     pub module: &'a Module,
     pub cells: Rc<Cells>,
-    pub watched: SiteSet,
+    pub watched: IdSet<CellId>,
     pub is_reached: Vec<bool>,
     pub assumption: Option<&'static str>,
-    pub contexts: Vec<Context>,
-    pub kept: Vec<Kept>,
+    pub contexts: TiVec<ContextId, Context>,
+    pub kept: TiVec<KeptId, Kept>,
     pub(super) called_back: Vec<FunctionId>,
     plans: Vec<Option<Rc<Plan>>>,
     by_entry: FxHashMap<(FunctionId, Key), Entries>,
@@ -114,8 +114,8 @@ impl<'a> Analysis<'a> {
             cells: Rc::new(cells),
             is_reached,
             assumption: callbacks.assumption,
-            contexts: Vec::new(),
-            kept: Vec::new(),
+            contexts: TiVec::new(),
+            kept: TiVec::new(),
             called_back,
             plans: vec![None; module.functions.len()],
             by_entry: FxHashMap::default(),
@@ -154,8 +154,8 @@ impl<'a> Analysis<'a> {
         let has_room = (entries.len() + 1) * (function.nodes.len() + 10) <= NODES_FOR_ARGUMENTS;
         let own = Some(arguments.to_vec());
         let entry = if has_room || entries.contains_key(&own) { own } else { None };
-        let context = *entries.entry(entry).or_insert(self.contexts.len());
-        if context == self.contexts.len() {
+        let context = *entries.entry(entry).or_insert(self.contexts.next_key());
+        if context == self.contexts.next_key() {
             let callers = FxHashSet::default();
             self.contexts.push(Context { function: id, exits: Vec::new(), callers });
         }
@@ -168,7 +168,7 @@ impl<'a> Analysis<'a> {
         let function = self.contexts[context].function;
         state.keep_variables(self.plan(function).live.at(node));
         let place = (context, node, state.key(&self.watched));
-        let id = *self.by_place.entry(place).or_insert(self.kept.len());
+        let id = *self.by_place.entry(place).or_insert(self.kept.next_key());
         let is_return = matches!(self.module[function][node].step, Step::Return);
         if let Some(kept) = self.kept.get_mut(id) {
             let join = if kept.changes < PATIENCE { Value::join } else { Value::widen };

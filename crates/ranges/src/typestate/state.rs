@@ -3,11 +3,9 @@
 use super::cells::{CellId, Cells};
 use super::value::Value;
 use base::numbers::IntType;
-use module::{
-    Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, Overflow, SiteSet, VarId,
-};
+use module::{Arith, Expr, Function, Instruction, MemoryOp, NodeId, OBJECT, Overflow, VarId};
 
-/// The oldest give way to others.
+/// The oldest are evicted first.
 const MOST_DEFINITIONS: usize = 8;
 /// A watched cell tells states apart only within this, so that a counter makes finitely many.
 const LARGEST_TOLD_APART: i128 = 6;
@@ -89,7 +87,7 @@ impl<K: Copy + Ord> Values<K> {
 }
 
 impl State {
-    pub fn key(&self, watched: &SiteSet) -> Key {
+    pub fn key(&self, watched: &base::IdSet<CellId>) -> Key {
         let small = |(cell, value): (CellId, Value)| {
             let number = value.single().filter(|number| number.abs() <= LARGEST_TOLD_APART)?;
             watched.contains(cell).then_some((cell, number as i8))

@@ -1,7 +1,8 @@
 //! Chooses the cells by which states are kept apart. Any choice is sound.
 
-use super::cells::{Cells, loaded_by};
-use module::{CallGraph, FunctionId, Instruction, Module, OFFSET, SiteSet};
+use super::cells::{CellId, Cells, loaded_by};
+use base::IdSet;
+use module::{CallGraph, FunctionId, Instruction, Module, OFFSET};
 
 /// A function that only helps with a test has at most so many nodes.
 const HELPER: usize = 40;
@@ -9,14 +10,14 @@ const HELPER: usize = 40;
 const MOST_OF_A_FUNCTION: usize = 24;
 
 /// From each target up through its callers, the cells of the first function that reads any.
-pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> SiteSet {
+pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> IdSet<CellId> {
     let has_target = |id: &FunctionId| {
         module[*id].instructions().any(|(_, it)| matches!(it, Instruction::Target(_)))
     };
     let mut pending: Vec<_> = module.function_ids().filter(has_target).collect();
-    let (mut watched, mut seen) = (SiteSet::default(), SiteSet::default());
+    let (mut watched, mut seen) = (IdSet::default(), IdSet::default());
     while let Some(function) = pending.pop() {
-        if !seen.insert(function.index()) {
+        if !seen.insert(function) {
             continue;
         }
         let mut read = read_in(module, cells, function);
@@ -36,8 +37,8 @@ pub fn watched(module: &Module, calls: &CallGraph, cells: &Cells) -> SiteSet {
     watched
 }
 
-fn read_in(module: &Module, cells: &Cells, function: FunctionId) -> SiteSet {
-    let mut read = SiteSet::default();
+fn read_in(module: &Module, cells: &Cells, function: FunctionId) -> IdSet<CellId> {
+    let mut read = IdSet::default();
     for (_, instruction) in module[function].instructions() {
         if let Some(access) = loaded_by(instruction) {
             let own = cells.at(access);

@@ -29,8 +29,8 @@ impl<'a> Memory<'a> {
         bytes.resize(length as usize, 0);
         burn(Work::NewLine, (length - held) / 64);
         let outcome = self.fill(self.slots[slot].number, &mut bytes, held as usize, origin, input);
-        if self.is_shaded {
-            self.shade_new_bytes(slot, length as usize);
+        if self.tracks_known_bits {
+            self.track_new_bytes(slot, length as usize);
         }
         let is_fixed =
             |it: &Relocation| self.is_numbered() && Some(it.object as i64) != self.device;

@@ -5,14 +5,14 @@
 //! Bytes come into being as they are first touched, and a run undoes only what the last one touched.
 
 mod blaming;
+mod known_bits;
 mod making;
-mod shading;
 mod windows;
 
 pub use windows::{WIDTHS, WINDOWS, Window};
 
 use super::addresses::{Addresses, Placement};
-use super::shades::ByteShade;
+use super::known_bits::KnownInByte;
 use super::{Given, Misuse, Usage};
 use crate::place::Place;
 use crate::stop::{Outcome, Stop, require};
@@ -52,8 +52,8 @@ pub struct Memory<'a> {
     /// The object of fixed addresses, and those of its addresses that have been numbers.
     device: Option<i64>,
     device_addresses: FxHashSet<u64>,
-    /// Whether each byte has a shade. Outside a survey, that says only whether it has been written.
-    pub is_shaded: bool,
+    /// Whether the known bits of each byte are tracked. Outside a survey, that says only whether it has been written.
+    pub tracks_known_bits: bool,
     pub is_surveyed: bool,
     pub record: Option<Record>,
     pub misuse: Option<Misuse>,
@@ -79,8 +79,8 @@ pub struct Object<'a> {
     pub holder: i64,
     /// The first of its bytes.
     pub bytes: Vec<u8>,
-    pub shades: Vec<ByteShade>,
-    /// In a survey: whether an address has been among its bytes that their shades no longer show.
+    pub known_bits: Vec<KnownInByte>,
+    /// In a survey: whether an address has been among its bytes that their known bits no longer show.
     hides_addresses: bool,
 }
 
@@ -115,7 +115,7 @@ impl<'a> Memory<'a> {
             elements_taken: FxHashMap::default(),
             device: module.device(),
             device_addresses: FxHashSet::default(),
-            is_shaded: module.checks.contains(&Undefined::Uninitialised),
+            tracks_known_bits: module.checks.contains(&Undefined::Uninitialised),
             is_surveyed: false,
             record: None,
             misuse: None,
@@ -151,7 +151,7 @@ impl<'a> Memory<'a> {
             self.close_window(slot);
             self.slots[slot].clear();
             self.slots[slot].bytes.shrink_to(kept);
-            self.slots[slot].shades.shrink_to(kept);
+            self.slots[slot].known_bits.shrink_to(kept);
         }
         self.used = sites + 1;
         self.free_slots.clear();
@@ -401,16 +401,17 @@ impl<'a> Memory<'a> {
         match self.slots.get_disjoint_mut([slot_of(to.object), slot_of(from.object)]) {
             Ok([to, from]) => {
                 to.bytes[start..][..source.len()].copy_from_slice(&from.bytes[source.clone()]);
-                if self.is_shaded {
-                    to.shades[start..][..source.len()].copy_from_slice(&from.shades[source]);
+                if self.tracks_known_bits {
+                    to.known_bits[start..][..source.len()]
+                        .copy_from_slice(&from.known_bits[source]);
                     to.hides_addresses |= from.hides_addresses;
                 }
             }
             Err(_) => {
                 let object = &mut self.slots[slot_of(to.object)];
                 object.bytes.copy_within(source.clone(), start);
-                if self.is_shaded {
-                    object.shades.copy_within(source, start);
+                if self.tracks_known_bits {
+                    object.known_bits.copy_within(source, start);
                 }
             }
         }
@@ -465,7 +466,7 @@ impl<'a> Object<'a> {
 
     fn clear(&mut self) {
         self.bytes.clear();
-        self.shades.clear();
+        self.known_bits.clear();
         self.hides_addresses = false;
     }
 
@@ -474,8 +475,8 @@ impl<'a> Object<'a> {
         if self.bytes.capacity() > capacity {
             self.bytes = Vec::new();
         }
-        if self.shades.capacity() > capacity {
-            self.shades = Vec::new();
+        if self.known_bits.capacity() > capacity {
+            self.known_bits = Vec::new();
         }
     }
 

@@ -85,7 +85,7 @@ impl Memory<'_> {
             window.bytes = object.bytes.as_mut_ptr();
             window.size = object.size;
             window.readable = WIDTHS.map(|width| (held + 1).saturating_sub(width) as u32);
-            if !object.is_constant && !self.is_shaded {
+            if !object.is_constant && !self.tracks_known_bits {
                 window.writable = window.readable;
             }
         }

@@ -25,6 +25,7 @@ const STEPS_OF_A_START: u64 = 20;
 const LETTERS: &[u8] = b"a 0";
 /// A shorter text is read at a glance, whatever its letters.
 const SHORTEST_TO_MAKE_PLAIN: usize = 32;
+const SHORTEST_TO_CUT: usize = 1024;
 
 pub fn shrunk(
     machine: &mut Machine,
@@ -43,7 +44,9 @@ pub fn shrunk(
         steps_left: 0,
     };
     for text in 0..shrinker.best.texts.len() {
-        for stage in [Shrinker::shorten, Shrinker::make_printable, Shrinker::make_plain] {
+        let stages =
+            [Shrinker::cut_tail, Shrinker::shorten, Shrinker::make_printable, Shrinker::make_plain];
+        for stage in stages {
             shrinker.steps_left = if code.is_some() { COMPILED_STEPS } else { STEPS };
             stage(&mut shrinker, text);
         }
@@ -77,6 +80,21 @@ impl Shrinker<'_, '_> {
             self.best = trial;
         }
         run.end == self.end
+    }
+
+    /// The steps do not suffice to try each small piece of a long text, but they do for those at its end.
+    fn cut_tail(&mut self, text: usize) {
+        let length = self.bytes(text).len();
+        if length < SHORTEST_TO_CUT {
+            return;
+        }
+        for power in (0..=length.ilog2()).rev() {
+            if let Some(kept) = self.bytes(text).len().checked_sub(1 << power)
+                && !self.is_spent()
+            {
+                self.accepts(text, |bytes| bytes.truncate(kept));
+            }
+        }
     }
 
     fn shorten(&mut self, text: usize) {

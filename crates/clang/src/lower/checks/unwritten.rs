@@ -1,7 +1,7 @@
 //! The check of reads for values that nothing has written.
 
 use crate::lower::Lowerer;
-use crate::lower::computing::places::{Home, Place};
+use crate::lower::computing::places::{Place, Storage};
 use crate::types::{Lowered, Type};
 use base::numbers::IntType;
 use module::{Emitter, Expr, MemoryOp, Undefined, VarId};
@@ -37,13 +37,13 @@ impl Lowerer<'_> {
         if !self.out.checks(Undefined::Uninitialised) || self.initialising || !has_value {
             return Ok(());
         }
-        match &place.home {
-            Home::Variables(variables) => {
+        match &place.storage {
+            Storage::Variables(variables) => {
                 if let Some(&flag) = self.frame.written_flags.get(&variables[0]) {
                     self.out.flag_if(Expr::Var(flag).negated(), Undefined::Uninitialised);
                 }
             }
-            Home::Memory { pointer, bits, .. } => {
+            Storage::Memory { pointer, bits, .. } => {
                 let bytes = if bits.is_some() {
                     1
                 } else {

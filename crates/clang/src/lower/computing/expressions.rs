@@ -1,6 +1,6 @@
 //! The value of each kind of expression.
 
-use super::places::{Home, Place};
+use super::places::{Place, Storage};
 use super::values::Value;
 use crate::ast::{Kind, Node, Syntax, TypeName};
 use crate::lower::provided::model_calls::has_fixed_sign;
@@ -361,7 +361,7 @@ impl<'a> Lowerer<'a> {
         if matches!(self.type_of(left), Ok(Type::Record(_))) {
             let mut place = self.place(left)?;
             if has_effects(right)
-                && let Home::Memory { pointer, .. } = &mut place.home
+                && let Storage::Memory { pointer, .. } = &mut place.storage
             {
                 let address = Value::pointer(Type::Void.pointer(), pointer.clone());
                 *pointer = self.snapshot(address).address()?;
@@ -388,7 +388,7 @@ impl<'a> Lowerer<'a> {
             })
         })?;
         let Some(mut place) = found else { return unsupported("this assignment") };
-        if let Home::Memory { pointer, within, .. } = &mut place.home {
+        if let Storage::Memory { pointer, within, .. } = &mut place.storage {
             *pointer = values[of_place].address()?;
             *within = None;
         }
@@ -412,7 +412,7 @@ impl<'a> Lowerer<'a> {
         ty: Type,
     ) -> Lowered<(Value, Value)> {
         let current = self.read(place)?;
-        let old = if matches!(place.home, Home::Variables(_)) {
+        let old = if matches!(place.storage, Storage::Variables(_)) {
             self.snapshot(current.clone())
         } else {
             current.clone()
@@ -429,7 +429,7 @@ impl<'a> Lowerer<'a> {
             let current = self.convert(current, &ty)?;
             self.binary(operator, current, operand, &ty)?
         };
-        if let Home::Memory { pointer, is_volatile: true, .. } = &place.home
+        if let Storage::Memory { pointer, is_volatile: true, .. } = &place.storage
             && !self.is_atomic_update
         {
             // The store is an access of its own.

@@ -2,7 +2,7 @@
 //! right to left, reads a variable after a call beside it, and may reorder a sum. Where that can matter,
 //! a proof covers both directions.
 
-use super::places::{Home, Place};
+use super::places::{Place, Storage};
 use super::values::Value;
 use crate::ast::{Id, Kind, Node, Syntax};
 use crate::lower::surroundings::mentions::mentions;
@@ -121,8 +121,9 @@ impl<'a> Lowerer<'a> {
         {
             return false;
         }
-        let in_register =
-            |(id, place): (&Id, &Place)| matches!(place.home, Home::Variables(_)).then_some(*id);
+        let in_register = |(id, place): (&Id, &Place)| {
+            matches!(place.storage, Storage::Variables(_)).then_some(*id)
+        };
         let own: FxHashSet<_> = self.frame.places.iter().filter_map(in_register).collect();
         let effects: Vec<_> = operands.iter().map(|it| self.effect(it, self.unit, &own)).collect();
         let touching = effects.iter().filter(|&&effect| effect != Effect::None).count();

@@ -13,11 +13,11 @@ use module::{Assumption, Emitter};
 #[derive(Clone)]
 pub struct Place {
     pub ty: Type,
-    pub home: Home,
+    pub storage: Storage,
 }
 
 #[derive(Clone)]
-pub enum Home {
+pub enum Storage {
     Variables(Vec<VarId>),
     Memory {
         pointer: Pointer,
@@ -32,7 +32,7 @@ impl Place {
     pub fn at(ty: Type, pointer: Pointer) -> Self {
         Self {
             ty,
-            home: Home::Memory {
+            storage: Storage::Memory {
                 pointer,
                 label: String::new(),
                 bits: None,
@@ -43,7 +43,7 @@ impl Place {
     }
 
     pub fn address(&self) -> Lowered<Pointer> {
-        if let Home::Memory { pointer, .. } = &self.home {
+        if let Storage::Memory { pointer, .. } = &self.storage {
             Ok(pointer.clone())
         } else {
             unsupported("the address of a register")
@@ -51,22 +51,22 @@ impl Place {
     }
 
     pub fn label(&self) -> &str {
-        if let Home::Memory { label, .. } = &self.home { label } else { "" }
+        if let Storage::Memory { label, .. } = &self.storage { label } else { "" }
     }
 
     fn within(&self) -> Option<ArrayMember> {
-        if let Home::Memory { within, .. } = &self.home { within.clone() } else { None }
+        if let Storage::Memory { within, .. } = &self.storage { within.clone() } else { None }
     }
 
     pub fn is_volatile(&self) -> bool {
-        matches!(self.home, Home::Memory { is_volatile: true, .. })
+        matches!(self.storage, Storage::Memory { is_volatile: true, .. })
     }
 
     /// What lies `offset` bytes into this place.
     pub fn part(&self, ty: Type, offset: impl Into<Expr>) -> Lowered<Place> {
         Ok(Place {
             ty,
-            home: Home::Memory {
+            storage: Storage::Memory {
                 pointer: self.address()?.plus(offset),
                 label: self.label().into(),
                 bits: None,
@@ -79,7 +79,7 @@ impl Place {
     pub fn element(&self, ty: &Type, index: i128, size: i128) -> Lowered<Place> {
         Ok(Place {
             ty: ty.clone(),
-            home: Home::Memory {
+            storage: Storage::Memory {
                 pointer: self.address()?.plus(index * size),
                 label: format!("{}[{index}]", self.label()),
                 bits: None,
@@ -97,7 +97,7 @@ impl Place {
         };
         Ok(Place {
             ty: member.ty.clone(),
-            home: Home::Memory {
+            storage: Storage::Memory {
                 pointer: self.address()?.plus(i128::from(member.offset)),
                 label,
                 bits: member.bits,
@@ -126,7 +126,7 @@ impl Place {
 impl<'a> Lowerer<'a> {
     pub fn place(&mut self, node: &'a Node) -> Lowered<Place> {
         let mut place = self.place_for(node, true)?;
-        if let Home::Memory { pointer, is_volatile, .. } = &mut place.home
+        if let Storage::Memory { pointer, is_volatile, .. } = &mut place.storage
             && self.is_volatile(node, &place.ty)
         {
             *is_volatile = true;
@@ -309,7 +309,7 @@ impl<'a> Lowerer<'a> {
         }
         Ok(Place {
             ty: array.ty.element()?,
-            home: Home::Memory {
+            storage: Storage::Memory {
                 pointer,
                 label: array.label().into(),
                 bits: None,
@@ -326,17 +326,17 @@ impl<'a> Lowerer<'a> {
 
     /// Whether or not it has been written.
     pub fn load_any(&mut self, place: &Place) -> Lowered<Value> {
-        match &place.home {
-            Home::Variables(variables) => Ok(Value::stored_in(place.ty.clone(), variables)),
-            Home::Memory { pointer, .. } if place.ty.is_aggregate() => {
+        match &place.storage {
+            Storage::Variables(variables) => Ok(Value::stored_in(place.ty.clone(), variables)),
+            Storage::Memory { pointer, .. } if place.ty.is_aggregate() => {
                 Ok(Value::pointer(place.ty.clone(), pointer.clone()))
             }
-            Home::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
-            Home::Memory { pointer, .. } if let Type::Opaque(bytes, _) = place.ty => {
+            Storage::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
+            Storage::Memory { pointer, .. } if let Type::Opaque(bytes, _) = place.ty => {
                 self.touch(pointer.clone(), bytes);
                 Ok(Value { ty: place.ty.clone(), ..Value::VOID })
             }
-            &Home::Memory { bits: Some((first, width)), .. } => {
+            &Storage::Memory { bits: Some((first, width)), .. } => {
                 let (whole, bytes) = self.bit_field_bytes(place, first + width)?;
                 let field = Expr::arith(
                     Arith::Shr,
@@ -347,7 +347,7 @@ impl<'a> Lowerer<'a> {
                 );
                 Ok(Value::of(place.ty.clone(), field.cast(bit_field_type(&place.ty, width))))
             }
-            Home::Memory { .. } => {
+            Storage::Memory { .. } => {
                 self.allow_for_invalid_bool(place)?;
                 let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 let variables = self.variables_for("tmp", &place.ty);
@@ -384,27 +384,27 @@ impl<'a> Lowerer<'a> {
     /// Gives the value that the place then has.
     pub fn store(&mut self, place: &Place, value: Value) -> Lowered<Value> {
         let value = self.convert(value, &place.ty)?;
-        match &place.home {
-            Home::Variables(variables) => {
+        match &place.storage {
+            Storage::Variables(variables) => {
                 self.assign_parts(variables, &value.parts);
                 self.note_written(variables);
                 self.load_any(place)
             }
-            Home::Memory { .. } if place.ty.is_aggregate() => {
+            Storage::Memory { .. } if place.ty.is_aggregate() => {
                 self.copy(place, &Place::at(place.ty.clone(), value.address()?))?;
                 self.load(place)
             }
-            Home::Memory { .. } if matches!(place.ty, Type::Opaque(..)) => {
+            Storage::Memory { .. } if matches!(place.ty, Type::Opaque(..)) => {
                 self.each_scalar(place, Expr::Const(0), &mut |this, byte, _| {
                     let any = this.arbitrary(&Type::BYTE, "`long double`", false);
                     this.store(byte, any).map(drop)
                 })?;
                 Ok(value)
             }
-            &Home::Memory { bits: Some((first, width)), .. } => {
+            &Storage::Memory { bits: Some((first, width)), .. } => {
                 self.store_bit_field(place, value, first, width)
             }
-            Home::Memory { .. } => {
+            Storage::Memory { .. } => {
                 let value = self.simple(value);
                 let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 if !self.store_in_image(&access, &value.parts) {

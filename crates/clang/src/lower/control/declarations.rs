@@ -3,7 +3,7 @@
 use super::lifetimes::BlockObject;
 use crate::ast::{Kind, Node, Syntax};
 use crate::lower::computing::literals::code_units;
-use crate::lower::computing::places::{Home, Place};
+use crate::lower::computing::places::{Place, Storage};
 use crate::lower::computing::values::Value;
 use crate::lower::linking::names::Named;
 use crate::lower::linking::statics::Static;
@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a> {
             "" | "auto" | "register" => {
                 let place = self.local(declaration, ty?, zeroes(initial))?;
                 self.prepare_for_list(&place, initial)?;
-                if let Home::Variables(variables) = &place.home {
+                if let Storage::Variables(variables) = &place.storage {
                     self.uninitialise(variables);
                     if self.frame.has_jumps {
                         self.on_entry(|this| this.uninitialise(variables));
@@ -135,7 +135,7 @@ impl<'a> Lowerer<'a> {
         self.soil_padding(place, Unions::HaveFirstMember)
     }
 
-    /// Makes and binds the home of a local variable or a parameter.
+    /// Makes and binds the storage of a local variable or a parameter.
     pub fn local(&mut self, declaration: &'a Node, ty: Type, zeroed: bool) -> Lowered<Place> {
         let site = self.out.module.sites.len();
         let place = if ty.is_aggregate() || self.frame.addressed.contains(&declaration.id) {
@@ -148,7 +148,7 @@ impl<'a> Lowerer<'a> {
             if ty.is_pointer() {
                 self.out.function().named_pointers.push(variables[0]);
             }
-            Place { ty, home: Home::Variables(variables) }
+            Place { ty, storage: Storage::Variables(variables) }
         };
         self.note_alignment(declaration, &place)?;
         if let Ok(Pointer { object: Expr::Var(object), .. }) = place.address()

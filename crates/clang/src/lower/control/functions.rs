@@ -244,7 +244,7 @@ impl<'a> Lowerer<'a> {
             Ok(slot) => Place::at(instance.result.clone(), slot),
             Err(_) => Place {
                 ty: instance.result.clone(),
-                home: crate::lower::computing::places::Home::Variables(results.clone()),
+                storage: crate::lower::computing::places::Storage::Variables(results.clone()),
             },
         };
         let has_jumps =

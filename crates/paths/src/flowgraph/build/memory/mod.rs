@@ -19,7 +19,7 @@ use crate::flowgraph::{
 use base::numbers::IntType;
 use base::{Budget, Work, burn};
 use module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
-use resolver::{Bases, FieldHome, Outsiders, Resolver, Window};
+use resolver::{Bases, FieldArray, Outsiders, Resolver, Window};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An object is the number of its site, plus a multiple of this where the site allocates many.
@@ -153,7 +153,7 @@ impl Resolver<'_, '_> {
         let mut columns = Vec::new();
         for input in self.out.module.interface.input_arrays() {
             for (place, field) in input.fields.iter().enumerate() {
-                let Some(&FieldHome { array, is_bytes }) =
+                let Some(&FieldArray { array, is_bytes }) =
                     self.fields.get(&(input.object, field.offset))
                 else {
                     continue;
@@ -198,8 +198,8 @@ impl Resolver<'_, '_> {
                 let shape = Shape::at(at, cell, self.out.module.interface.pointer_bytes);
                 let region = self.regions.of_access(site as usize, shape);
                 let is_bytes = matches!(region, Region::Bytes { .. });
-                let home = FieldHome { array: region.variables()[0], is_bytes };
-                self.fields.insert((site as i64, offset as u64), home);
+                let field_array = FieldArray { array: region.variables()[0], is_bytes };
+                self.fields.insert((site as i64, offset as u64), field_array);
             }
             MemoryOp::Shape(..) => {}
             MemoryOp::Allocate { object, site, bytes, zeroed } => {

@@ -56,13 +56,13 @@ pub struct Resolver<'b, 'a> {
     /// For each class, the array of its objects' limits.
     pub(super) class_limits: FxHashMap<usize, VarId>,
     /// For each field of an input array, where it went.
-    pub(super) fields: FxHashMap<(i64, u64), FieldHome>,
+    pub(super) fields: FxHashMap<(i64, u64), FieldArray>,
     /// The arrays whose initial cells are too many to list, each with its site.
     pub(super) large_tables: FxHashSet<(usize, VarId)>,
     pub(super) bases: Bases,
 }
 
-pub struct FieldHome {
+pub struct FieldArray {
     pub(super) array: VarId,
     pub(super) is_bytes: bool,
 }

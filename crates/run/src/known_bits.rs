@@ -5,29 +5,28 @@ use base::numbers::IntType;
 use module::{Arith, Compare, Expr, Overflow, VarId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shade {
-    /// All but these bits.
-    Bits(i128),
+pub enum KnownBits {
+    AllBut(i128),
     /// The base of this object, plus a number that is known.
     Address(i64),
 }
 
 /// The same for a byte of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ByteShade {
-    Bits(u8),
+pub enum KnownInByte {
+    AllBut(u8),
     /// The byte of an address at this place in it.
     Address(u8),
 }
 
 /// A word, and how much of it is known.
 #[derive(Clone, Copy, Debug)]
-pub struct Shaded {
+pub struct PartlyKnown {
     pub word: i128,
-    pub shade: Shade,
+    pub known: KnownBits,
 }
 
-/// What the shades of addresses depend on.
+/// What the known bits of addresses depend on.
 pub trait Bases {
     fn word_bits(&self) -> u8;
     /// How many of the lowest bits of an object's base are zero.
@@ -39,15 +38,15 @@ pub trait Bases {
 pub struct Evaluator<'e> {
     pub registers: &'e Registers,
     /// One for each register.
-    pub shades: &'e [Shade],
+    pub known_bits: &'e [KnownBits],
     pub bases: &'e dyn Bases,
     /// Whether an operation on what is not known might have overflowed.
     pub may_overflow: bool,
 }
 
-impl Shade {
-    pub const KNOWN: Self = Self::Bits(0);
-    pub const UNKNOWN: Self = Self::Bits(-1);
+impl KnownBits {
+    pub const KNOWN: Self = Self::AllBut(0);
+    pub const UNKNOWN: Self = Self::AllBut(-1);
 
     pub fn is_known(self) -> bool {
         self == Self::KNOWN
@@ -55,13 +54,13 @@ impl Shade {
 
     /// With the bits past the type's as its values have them.
     pub fn of_type(bits: i128, ty: IntType) -> Self {
-        Self::Bits(ty.wrap_word(bits))
+        Self::AllBut(ty.wrap_word(bits))
     }
 }
 
-impl ByteShade {
-    pub const KNOWN: Self = Self::Bits(0);
-    pub const UNKNOWN: Self = Self::Bits(0xFF);
+impl KnownInByte {
+    pub const KNOWN: Self = Self::AllBut(0);
+    pub const UNKNOWN: Self = Self::AllBut(0xFF);
 
     pub fn starts_address(self) -> bool {
         self == Self::Address(0)
@@ -69,24 +68,24 @@ impl ByteShade {
 }
 
 impl Evaluator<'_> {
-    pub fn variable(&self, variable: VarId) -> Shaded {
-        Shaded {
+    pub fn variable(&self, variable: VarId) -> PartlyKnown {
+        PartlyKnown {
             word: self.registers.get(variable),
-            shade: self.shades[self.registers.base + variable.index()],
+            known: self.known_bits[self.registers.base + variable.index()],
         }
     }
 
     /// `None` where known operands overflow.
-    pub fn value(&mut self, expr: &Expr) -> Option<Shaded> {
+    pub fn value(&mut self, expr: &Expr) -> Option<PartlyKnown> {
         Some(match expr {
-            &Expr::Const(word) => Shaded { word, shade: Shade::KNOWN },
+            &Expr::Const(word) => PartlyKnown { word, known: KnownBits::KNOWN },
             &Expr::Var(variable) => self.variable(variable),
             &Expr::Arith(op, ty, overflow, ref operands) => {
                 let (a, b) = (self.value(&operands[0])?, self.value(&operands[1])?);
-                if a.shade.is_known() && b.shade.is_known() {
-                    return Some(Shaded {
+                if a.known.is_known() && b.known.is_known() {
+                    return Some(PartlyKnown {
                         word: op.apply(ty, overflow, a.word, b.word)?,
-                        shade: Shade::KNOWN,
+                        known: KnownBits::KNOWN,
                     });
                 }
                 self.may_overflow |= overflow == Overflow::Undefined;
@@ -94,50 +93,51 @@ impl Evaluator<'_> {
             }
             Expr::Compare(op, ty, operands) => {
                 let (a, b) = (self.value(&operands[0])?, self.value(&operands[1])?);
-                let shade = Shade::Bits((!self.is_decided(*op, a, b)).into());
-                Shaded { word: op.apply(*ty, a.word, b.word).into(), shade }
+                let known = KnownBits::AllBut((!self.is_decided(*op, a, b)).into());
+                PartlyKnown { word: op.apply(*ty, a.word, b.word).into(), known }
             }
             &Expr::Cast(ty, ref operand) => {
                 let value = self.value(operand)?;
-                let keeps_address =
-                    matches!(value.shade, Shade::Address(_)) && ty.bits == self.bases.word_bits();
-                let shade = if keeps_address {
-                    value.shade
+                let keeps_address = matches!(value.known, KnownBits::Address(_))
+                    && ty.bits == self.bases.word_bits();
+                let known = if keeps_address {
+                    value.known
                 } else {
-                    Shade::of_type(self.unknown_bits(value), ty)
+                    KnownBits::of_type(self.unknown_bits(value), ty)
                 };
-                Shaded { word: ty.wrap_word(value.word), shade }
+                PartlyKnown { word: ty.wrap_word(value.word), known }
             }
             Expr::Float(op, operands) => {
                 let first = self.value(&operands[0])?;
                 let second = operands.get(1).map_or(Some(first), |operand| self.value(operand))?;
-                let is_known = first.shade.is_known() && second.shade.is_known();
-                let shade = if is_known { Shade::KNOWN } else { Shade::of_type(-1, op.result()) };
-                Shaded { word: op.apply(first.word, second.word), shade }
+                let is_known = first.known.is_known() && second.known.is_known();
+                let known =
+                    if is_known { KnownBits::KNOWN } else { KnownBits::of_type(-1, op.result()) };
+                PartlyKnown { word: op.apply(first.word, second.word), known }
             }
         })
     }
 
-    pub fn unknown_bits(&self, value: Shaded) -> i128 {
-        match value.shade {
-            Shade::Bits(bits) => bits,
-            Shade::Address(object) => -1 << self.bases.aligned_bits(object),
+    pub fn unknown_bits(&self, value: PartlyKnown) -> i128 {
+        match value.known {
+            KnownBits::AllBut(bits) => bits,
+            KnownBits::Address(object) => -1 << self.bases.aligned_bits(object),
         }
     }
 
     /// Whether the value is zero, if that is known.
-    pub fn is_zero(&self, value: Shaded) -> Option<bool> {
-        let zero = Shaded { word: 0, shade: Shade::KNOWN };
+    pub fn is_zero(&self, value: PartlyKnown) -> Option<bool> {
+        let zero = PartlyKnown { word: 0, known: KnownBits::KNOWN };
         self.is_decided(Compare::Equal, value, zero).then_some(value.word == 0)
     }
 
-    fn is_decided(&self, op: Compare, a: Shaded, b: Shaded) -> bool {
+    fn is_decided(&self, op: Compare, a: PartlyKnown, b: PartlyKnown) -> bool {
         let is_equality = matches!(op, Compare::Equal | Compare::NotEqual);
-        let is_within = |value: Shaded| matches!(value.shade, Shade::Address(object) if self.bases.is_within(object, value.word));
-        let is_null = |value: Shaded| value.shade.is_known() && value.word == 0;
+        let is_within = |value: PartlyKnown| matches!(value.known, KnownBits::Address(object) if self.bases.is_within(object, value.word));
+        let is_null = |value: PartlyKnown| value.known.is_known() && value.word == 0;
         let unknown = self.unknown_bits(a) | self.unknown_bits(b);
-        match (a.shade, b.shade) {
-            (Shade::Address(one), Shade::Address(other)) if one == other => is_equality,
+        match (a.known, b.known) {
+            (KnownBits::Address(one), KnownBits::Address(other)) if one == other => is_equality,
             _ if is_equality && (is_within(a) && is_null(b) || is_null(a) && is_within(b)) => true,
             _ => unknown == 0 || is_equality && (a.word ^ b.word) & !unknown != 0,
         }
@@ -148,35 +148,39 @@ impl Evaluator<'_> {
         op: Arith,
         ty: IntType,
         overflow: Overflow,
-        a: Shaded,
-        b: Shaded,
-    ) -> Shaded {
+        a: PartlyKnown,
+        b: PartlyKnown,
+    ) -> PartlyKnown {
         if overflow == Overflow::Tested {
-            return Shaded { word: 0, shade: Shade::Bits(1) };
+            return PartlyKnown { word: 0, known: KnownBits::AllBut(1) };
         }
         let word = op.apply(ty, Overflow::Wraps, a.word, b.word).unwrap_or(0);
         let is_word = ty.bits == self.bases.word_bits();
-        let shade = match (op, a.shade, b.shade) {
-            (Arith::Add | Arith::Sub, Shade::Address(_), Shade::KNOWN) if is_word => a.shade,
-            (Arith::Add, Shade::KNOWN, Shade::Address(_)) if is_word => b.shade,
-            (Arith::Sub, Shade::Address(one), Shade::Address(other)) if is_word && one == other => {
-                Shade::KNOWN
+        let known = match (op, a.known, b.known) {
+            (Arith::Add | Arith::Sub, KnownBits::Address(_), KnownBits::KNOWN) if is_word => {
+                a.known
             }
-            (Arith::And | Arith::Or | Arith::Xor, Shade::Address(_), Shade::KNOWN)
+            (Arith::Add, KnownBits::KNOWN, KnownBits::Address(_)) if is_word => b.known,
+            (Arith::Sub, KnownBits::Address(one), KnownBits::Address(other))
+                if is_word && one == other =>
+            {
+                KnownBits::KNOWN
+            }
+            (Arith::And | Arith::Or | Arith::Xor, KnownBits::Address(_), KnownBits::KNOWN)
                 if is_word && self.is_low_change(op, ty, a, b.word) =>
             {
-                a.shade
+                a.known
             }
-            _ => Shade::of_type(
+            _ => KnownBits::of_type(
                 spread(op, (a.word, self.unknown_bits(a)), (b.word, self.unknown_bits(b))),
                 ty,
             ),
         };
-        Shaded { word, shade }
+        PartlyKnown { word, known }
     }
 
     /// Whether the operation with this mask leaves all the bits of an address that are not known.
-    fn is_low_change(&self, op: Arith, ty: IntType, address: Shaded, mask: i128) -> bool {
+    fn is_low_change(&self, op: Arith, ty: IntType, address: PartlyKnown, mask: i128) -> bool {
         let changed = if op == Arith::And { !mask } else { mask };
         ty.wrap_word(changed & self.unknown_bits(address)) == 0
     }

@@ -1,4 +1,4 @@
-//! The interpreter of a [`survey`](super::survey): each value goes with its shade. An instruction whose
+//! The interpreter of a [`survey`](super::survey): each value goes with its known bits. An instruction whose
 //! operands are known is left to the plain machine.
 
 mod objects;
@@ -8,16 +8,16 @@ mod path;
 pub use outcome::Outcome;
 pub use path::{Foretold, SurveyPath};
 
+use super::known_bits::{Evaluator, KnownBits, PartlyKnown};
 use super::machine::{End, Machine};
-use super::shades::{Evaluator, Shade, Shaded};
 use crate::stop::Stop;
 use module::{Call, Expr, FunctionId, Input, Instruction, Module, NodeId, Step, Undefined, VarId};
 use rustc_hash::FxHashSet;
 
-pub struct ShadedMachine<'a> {
+pub struct SurveyMachine<'a> {
     machine: Machine<'a>,
     /// One for each register.
-    shades: Vec<Shade>,
+    known_bits: Vec<KnownBits>,
     input: Input,
     /// The objects whose addresses code outside may know.
     shared: FxHashSet<i64>,
@@ -49,14 +49,14 @@ impl From<Stop> for Break {
     }
 }
 
-impl<'a> ShadedMachine<'a> {
+impl<'a> SurveyMachine<'a> {
     pub fn new(module: &'a Module) -> Self {
         let mut machine = Machine::new(module);
-        machine.memory.is_shaded = true;
+        machine.memory.tracks_known_bits = true;
         machine.memory.is_surveyed = true;
-        let mut shaded = Self {
+        let mut survey = Self {
             machine,
-            shades: Vec::new(),
+            known_bits: Vec::new(),
             input: Input::default(),
             shared: FxHashSet::default(),
             has_leaked_address: false,
@@ -65,8 +65,8 @@ impl<'a> ShadedMachine<'a> {
             is_reached: vec![false; module.targets.len()],
             may_hide_undefined: false,
         };
-        shaded.restart();
-        shaded
+        survey.restart();
+        survey
     }
 
     pub fn module(&self) -> &'a Module {
@@ -75,8 +75,8 @@ impl<'a> ShadedMachine<'a> {
 
     pub fn restart(&mut self) {
         self.machine.reset();
-        self.shades.clear();
-        self.shades.resize(self.module()[Module::START].variables.len(), Shade::UNKNOWN);
+        self.known_bits.clear();
+        self.known_bits.resize(self.module()[Module::START].variables.len(), KnownBits::UNKNOWN);
         self.shared.clear();
         self.has_leaked_address = false;
         self.blurred.clear();
@@ -209,8 +209,8 @@ impl<'a> ShadedMachine<'a> {
         self.machine.push_frame(callee, &call.results, next)?;
         let base = self.machine.registers.base;
         let entered = &self.module()[callee];
-        self.shades.truncate(base);
-        self.shades.resize(base + entered.variables.len(), Shade::UNKNOWN);
+        self.known_bits.truncate(base);
+        self.known_bits.resize(base + entered.variables.len(), KnownBits::UNKNOWN);
         for (&parameter, argument) in entered.parameters.iter().zip(arguments) {
             self.set(parameter, argument);
         }
@@ -221,8 +221,8 @@ impl<'a> ShadedMachine<'a> {
         let function = &self.module()[self.machine.point.function];
         let Some(frame) = self.machine.frames.last() else { return Outcome::Ends };
         for (&to, &result) in frame.results.iter().zip(&function.results) {
-            self.shades[frame.base + to.index()] =
-                self.shades[self.machine.registers.base + result.index()];
+            self.known_bits[frame.base + to.index()] =
+                self.known_bits[self.machine.registers.base + result.index()];
         }
         if self.machine.leave(function) == Some(End::Halted) {
             Outcome::Ends
@@ -243,7 +243,7 @@ impl<'a> ShadedMachine<'a> {
         self.require_known(instruction)?;
         self.machine.perform(instruction, &self.input)?;
         for variable in instruction.operands().written {
-            self.shades[self.machine.registers.base + variable.index()] = Shade::KNOWN;
+            self.known_bits[self.machine.registers.base + variable.index()] = KnownBits::KNOWN;
         }
         Ok(())
     }
@@ -254,10 +254,10 @@ impl<'a> ShadedMachine<'a> {
 
     fn evaluator(&self) -> Evaluator<'_> {
         let Machine { registers, memory, .. } = &self.machine;
-        Evaluator { registers, shades: &self.shades, bases: memory, may_overflow: false }
+        Evaluator { registers, known_bits: &self.known_bits, bases: memory, may_overflow: false }
     }
 
-    fn value(&mut self, expr: &Expr) -> Followed<Shaded> {
+    fn value(&mut self, expr: &Expr) -> Followed<PartlyKnown> {
         let mut evaluator = self.evaluator();
         let value = evaluator.value(expr).ok_or(Break::Undefined(Undefined::Overflow))?;
         if evaluator.may_overflow {
@@ -268,26 +268,26 @@ impl<'a> ShadedMachine<'a> {
 
     fn if_known(&mut self, expr: &Expr) -> Followed<Option<i128>> {
         let value = self.value(expr)?;
-        Ok(value.shade.is_known().then_some(value.word))
+        Ok(value.known.is_known().then_some(value.word))
     }
 
     fn known(&mut self, expr: &Expr) -> Followed<i128> {
         self.if_known(expr)?.ok_or(Break::Lost)
     }
 
-    fn set(&mut self, variable: VarId, value: Shaded) {
+    fn set(&mut self, variable: VarId, value: PartlyKnown) {
         self.machine.registers.set(variable, value.word);
-        self.shades[self.machine.registers.base + variable.index()] = value.shade;
+        self.known_bits[self.machine.registers.base + variable.index()] = value.known;
     }
 
     fn set_known(&mut self, variable: VarId, word: i128) {
-        self.set(variable, Shaded { word, shade: Shade::KNOWN });
+        self.set(variable, PartlyKnown { word, known: KnownBits::KNOWN });
     }
 
     fn forget(&mut self, variables: &[VarId]) {
         for &variable in variables {
             let ty = self.module()[self.machine.point.function][variable].ty;
-            self.set(variable, Shaded { word: 0, shade: Shade::of_type(-1, ty) });
+            self.set(variable, PartlyKnown { word: 0, known: KnownBits::of_type(-1, ty) });
         }
     }
 }

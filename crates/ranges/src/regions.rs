@@ -1,10 +1,11 @@
-//! Abstract objects, called homes, and interned sets of them.
+//! Regions, which are abstract objects, and interned sets of them.
 //!
-//! A home stands for all objects that one site makes in one instance of its function. A *view* is the
-//! home of an array member within another home, its root; offsets in it count from the member's start.
+//! A region stands for all objects that one site makes in one instance of its function. A *view* is the
+//! region of an array member within another region, its root; offsets in it count from the member's start.
 
 use super::interval::Interval;
-use module::{Content, Image, Module, Site, SiteKind, SiteSet};
+use base::IdSet;
+use module::{Content, Image, Module, Site, SiteKind};
 use rustc_hash::FxHashMap;
 
 /// All memory that the program does not make.
@@ -19,7 +20,7 @@ impl Set {
 }
 
 #[derive(Clone, Copy)]
-pub struct Home {
+pub struct Region {
     pub site: usize,
     pub root: usize,
     /// Where a view starts in its root.
@@ -27,7 +28,7 @@ pub struct Home {
     pub life: Life,
 }
 
-/// How many objects a home has.
+/// How many objects a region has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Life {
     /// One, throughout the execution.
@@ -46,15 +47,15 @@ pub enum Life {
 /// What some member of a set is.
 #[derive(Clone, Default)]
 pub struct Traits {
-    pub members: SiteSet,
+    pub members: IdSet<usize>,
     pub roots: Set,
     /// The member, where there is just one.
     pub only: Option<usize>,
     pub has_view: bool,
     pub has_outside: bool,
-    /// A home whose objects' ends are not followed.
+    /// A region whose objects' ends are not followed.
     pub has_transient: bool,
-    /// A home whose objects may end before their functions do.
+    /// A region whose objects may end before their functions do.
     pub has_heap: bool,
     pub has_mortal: bool,
     pub has_constant: bool,
@@ -67,28 +68,28 @@ pub struct Traits {
     pub has_unmodelled: bool,
 }
 
-pub struct Homes<'a> {
+pub struct Regions<'a> {
     module: &'a Module,
     /// The first have the numbers of the module's sites.
-    homes: Vec<Home>,
+    regions: Vec<Region>,
     views: FxHashMap<(usize, Interval), usize>,
     sets: Vec<Traits>,
-    interned: FxHashMap<SiteSet, Set>,
+    interned: FxHashMap<IdSet<usize>, Set>,
     unions: FxHashMap<(Set, Set), Set>,
     viewed: FxHashMap<(Set, Interval), Set>,
     writable: FxHashMap<Set, Set>,
 }
 
-impl<'a> Homes<'a> {
+impl<'a> Regions<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let of_site = |site| Home { site, root: site, start: None, life: Life::Static };
-        let mut homes: Vec<_> = (0..=module.sites.len()).map(of_site).collect();
-        homes[OUTSIDE].life = Life::Many;
+        let of_site = |site| Region { site, root: site, start: None, life: Life::Static };
+        let mut regions: Vec<_> = (0..=module.sites.len()).map(of_site).collect();
+        regions[OUTSIDE].life = Life::Many;
         for array in module.interface.input_arrays() {
-            homes[array.object as usize].life = Life::Single;
+            regions[array.object as usize].life = Life::Single;
         }
         let all = Traits {
-            members: SiteSet::default(),
+            members: IdSet::default(),
             roots: Set::ALL,
             only: None,
             has_view: false,
@@ -106,10 +107,10 @@ impl<'a> Homes<'a> {
         };
         Self {
             module,
-            homes,
+            regions,
             views: FxHashMap::default(),
             sets: vec![Traits::default(), all],
-            interned: FxHashMap::from_iter([(SiteSet::default(), Set::EMPTY)]),
+            interned: FxHashMap::from_iter([(IdSet::default(), Set::EMPTY)]),
             unions: FxHashMap::default(),
             viewed: FxHashMap::default(),
             writable: FxHashMap::default(),
@@ -117,16 +118,16 @@ impl<'a> Homes<'a> {
     }
 
     pub fn add(&mut self, site: usize, life: Life) -> usize {
-        self.homes.push(Home { site, root: self.homes.len(), start: None, life });
-        self.homes.len() - 1
+        self.regions.push(Region { site, root: self.regions.len(), start: None, life });
+        self.regions.len() - 1
     }
 
-    pub fn home(&self, home: usize) -> Home {
-        self.homes[home]
+    pub fn region(&self, region: usize) -> Region {
+        self.regions[region]
     }
 
-    pub fn site(&self, home: usize) -> Option<&'a Site> {
-        let site = self.homes[home].site;
+    pub fn site(&self, region: usize) -> Option<&'a Site> {
+        let site = self.regions[region].site;
         (site != OUTSIDE).then(|| self.module.site(site))
     }
 
@@ -136,31 +137,31 @@ impl<'a> Homes<'a> {
 
     pub fn members(&self, set: Set) -> Vec<usize> {
         match set {
-            Set::ALL => (0..self.homes.len()).collect(),
+            Set::ALL => (0..self.regions.len()).collect(),
             _ => self.traits(set).members.iter().collect(),
         }
     }
 
-    /// The set's only home, if that has no more than one object.
+    /// The set's only region, if that has no more than one object.
     pub fn name(&self, set: Set) -> Option<usize> {
-        let is_one = |home: &usize| {
-            let Home { start, life, .. } = self.homes[*home];
+        let is_one = |region: &usize| {
+            let Region { start, life, .. } = self.regions[*region];
             start.is_none() && matches!(life, Life::Static | Life::Single)
         };
         self.traits(set).only.filter(is_one)
     }
 
-    pub fn just(&mut self, home: usize) -> Set {
-        self.intern(SiteSet::of(home))
+    pub fn just(&mut self, region: usize) -> Set {
+        self.intern(IdSet::of(region))
     }
 
-    pub fn intern(&mut self, members: SiteSet) -> Set {
+    pub fn intern(&mut self, members: IdSet<usize>) -> Set {
         if let Some(&known) = self.interned.get(&members) {
             return known;
         }
         let mut traits = self.traits_of(&members);
         let roots = traits.has_view.then(|| {
-            let roots = members.iter().map(|home| self.homes[home].root).collect();
+            let roots = members.iter().map(|region| self.regions[region].root).collect();
             self.intern(roots)
         });
         let set = Set(self.sets.len() as u32);
@@ -171,10 +172,10 @@ impl<'a> Homes<'a> {
         set
     }
 
-    fn traits_of(&self, members: &SiteSet) -> Traits {
+    fn traits_of(&self, members: &IdSet<usize>) -> Traits {
         let mut traits = Traits::default();
         for (place, member) in members.iter().enumerate() {
-            let Home { start, life, .. } = self.homes[member];
+            let Region { start, life, .. } = self.regions[member];
             traits.only = (place == 0).then_some(member);
             traits.has_view |= start.is_some();
             traits.has_transient |= matches!(life, Life::Local | Life::Stacked);
@@ -237,7 +238,8 @@ impl<'a> Homes<'a> {
             return set;
         }
         let members = self.traits(set).members.iter();
-        let kept = members.filter(|&home| self.site(home).is_none_or(|site| is_kept(home, site)));
+        let kept =
+            members.filter(|&region| self.site(region).is_none_or(|site| is_kept(region, site)));
         self.intern(kept.collect())
     }
 
@@ -252,7 +254,7 @@ impl<'a> Homes<'a> {
         writable
     }
 
-    /// The array members that start at these offsets in these homes.
+    /// The array members that start at these offsets in these regions.
     pub fn views(&mut self, set: Set, start: Interval) -> Set {
         let start = start.of_offsets();
         if set == Set::ALL {
@@ -260,18 +262,18 @@ impl<'a> Homes<'a> {
         } else if let Some(&known) = self.viewed.get(&(set, start)) {
             return known;
         }
-        let mut views = SiteSet::default();
+        let mut views = IdSet::default();
         for member in self.members(set) {
-            let home = self.homes[member];
-            let start = match home.start {
+            let region = self.regions[member];
+            let start = match region.start {
                 // A view of a view keeps no bound, so that there are not ever more of them.
                 Some(outer) => outer.plus(start).unbounded(),
                 None if start.single().is_none() => start.unbounded(),
                 None => start,
             };
-            views.insert(*self.views.entry((home.root, start)).or_insert_with(|| {
-                self.homes.push(Home { start: Some(start), ..home });
-                self.homes.len() - 1
+            views.insert(*self.views.entry((region.root, start)).or_insert_with(|| {
+                self.regions.push(Region { start: Some(start), ..region });
+                self.regions.len() - 1
             }));
         }
         let views = self.intern(views);

@@ -1,13 +1,13 @@
-//! The shades of an object's bytes.
+//! The known bits of an object's bytes.
 
 use super::{Memory, Origin, slot_of};
+use crate::known_bits::KnownInByte;
 use crate::place::Place;
-use crate::shades::ByteShade;
 use module::{Input, SiteKind};
 
 impl Memory<'_> {
-    /// Gives the bytes up to `length` that have none their first shade.
-    pub(super) fn shade_new_bytes(&mut self, slot: usize, length: usize) {
+    /// Starts to track the bytes up to `length`.
+    pub(super) fn track_new_bytes(&mut self, slot: usize, length: usize) {
         let object = &mut self.slots[slot];
         let is_from_outside =
             matches!(self.module.site(object.site).kind, SiteKind::External | SiteKind::Parameter);
@@ -17,8 +17,10 @@ impl Memory<'_> {
                 is_from_outside && !self.is_surveyed
             }
         };
-        let is_first = object.shades.is_empty();
-        object.shades.resize(length, if is_known { ByteShade::KNOWN } else { ByteShade::UNKNOWN });
+        let is_first = object.known_bits.is_empty();
+        object
+            .known_bits
+            .resize(length, if is_known { KnownInByte::KNOWN } else { KnownInByte::UNKNOWN });
         if let (Origin::Image(image), true) = (object.origin, is_first) {
             for relocation in image
                 .relocations
@@ -26,28 +28,29 @@ impl Memory<'_> {
                 .filter(|it| it.object > 0 && Some(it.object as i64) != self.device)
             {
                 for byte in 0..self.module.interface.pointer_bytes {
-                    object.shades[(relocation.at + byte) as usize] = ByteShade::Address(byte as u8);
+                    object.known_bits[(relocation.at + byte) as usize] =
+                        KnownInByte::Address(byte as u8);
                 }
             }
         }
     }
 
     /// Those of bytes that have been made.
-    pub fn shades(&mut self, place: Place, bytes: u64) -> &mut [ByteShade] {
-        &mut self.slots[slot_of(place.object)].shades[place.offset as usize..][..bytes as usize]
+    pub fn known_bits(&mut self, place: Place, bytes: u64) -> &mut [KnownInByte] {
+        &mut self.slots[slot_of(place.object)].known_bits[place.offset as usize..][..bytes as usize]
     }
 
     #[inline]
     pub fn note_written(&mut self, place: Place, bytes: u64) {
-        if self.is_shaded {
-            self.shades(place, bytes).fill(ByteShade::KNOWN);
+        if self.tracks_known_bits {
+            self.known_bits(place, bytes).fill(KnownInByte::KNOWN);
         }
     }
 
     pub fn is_written(&mut self, place: Place, bytes: u64, input: &Input) -> bool {
-        let is_blank = |shade: &ByteShade| matches!(shade, ByteShade::Bits(1..));
+        let is_blank = |known: &KnownInByte| matches!(known, KnownInByte::AllBut(1..));
         self.bytes(place, bytes, false, input).is_err()
-            || !self.shades(place, bytes).iter().any(is_blank)
+            || !self.known_bits(place, bytes).iter().any(is_blank)
     }
 
     /// Makes all that a writable object holds unknown.
@@ -64,7 +67,7 @@ impl Memory<'_> {
         }
         self.slots[slot].hides_addresses = self.may_hold_pointers(object);
         let object = &mut self.slots[slot];
-        object.shades.fill(ByteShade::UNKNOWN);
+        object.known_bits.fill(KnownInByte::UNKNOWN);
         if !matches!(object.origin, Origin::Input(_)) {
             object.origin = Origin::Junk;
         }
@@ -81,18 +84,22 @@ impl Memory<'_> {
     /// After a copy to these bytes. A piece of one address must not pass for a piece of another.
     pub fn hide_cut_addresses(&mut self, place: Place, bytes: u64) {
         let width = self.module.interface.pointer_bytes as usize;
-        let shades = self.shades(place, bytes);
-        let head = match shades.first() {
-            Some(&ByteShade::Address(at @ 1..)) => (width - usize::from(at)).min(shades.len()),
+        let known_bits = self.known_bits(place, bytes);
+        let head = match known_bits.first() {
+            Some(&KnownInByte::Address(at @ 1..)) => {
+                (width - usize::from(at)).min(known_bits.len())
+            }
             _ => 0,
         };
-        let tail = match shades.last() {
-            Some(&ByteShade::Address(at)) => ((usize::from(at) + 1) % width).min(shades.len()),
+        let tail = match known_bits.last() {
+            Some(&KnownInByte::Address(at)) => {
+                ((usize::from(at) + 1) % width).min(known_bits.len())
+            }
             _ => 0,
         };
-        let length = shades.len();
-        shades[..head].fill(ByteShade::UNKNOWN);
-        shades[length - tail..].fill(ByteShade::UNKNOWN);
+        let length = known_bits.len();
+        known_bits[..head].fill(KnownInByte::UNKNOWN);
+        known_bits[length - tail..].fill(KnownInByte::UNKNOWN);
         if head + tail > 0 {
             self.note_hidden_address(place.object);
         }
@@ -107,7 +114,7 @@ impl Memory<'_> {
             it.hides_addresses
                 || has_relocations
                 || is_unmodelled
-                || it.shades.iter().any(|shade| matches!(shade, ByteShade::Address(_)))
+                || it.known_bits.iter().any(|known| matches!(known, KnownInByte::Address(_)))
         })
     }
 }

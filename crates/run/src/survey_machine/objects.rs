@@ -1,9 +1,9 @@
 //! What a survey does with memory.
 
-use super::{Break, Followed, ShadedMachine};
+use super::{Break, Followed, SurveyMachine};
+use crate::known_bits::{Bases, KnownBits, KnownInByte, PartlyKnown};
 use crate::memory::Memory;
 use crate::place::Place;
-use crate::shades::{Bases, ByteShade, Shade, Shaded};
 use module::{
     Access, Assumption, Cell, Copying, Expr, Filling, Handler, Instruction, LARGEST_OBJECT, Loss,
     MemoryOp, Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
@@ -52,7 +52,7 @@ impl Bases for Memory<'_> {
     }
 }
 
-impl ShadedMachine<'_> {
+impl SurveyMachine<'_> {
     pub(super) fn operate(&mut self, instruction: &Instruction, operation: &MemoryOp) -> Followed {
         match operation {
             MemoryOp::Load(to, access) => self.load(to, access)?,
@@ -91,9 +91,9 @@ impl ShadedMachine<'_> {
                 self.shared.insert(place.object);
                 self.set(
                     *to,
-                    Shaded {
+                    PartlyKnown {
                         word: self.machine.registers.get(*to),
-                        shade: self.shade_of_address(place),
+                        known: self.known_bits_of_address(place),
                     },
                 );
             }
@@ -201,36 +201,41 @@ impl ShadedMachine<'_> {
         let memory = &mut self.machine.memory;
         let word = memory.load(place, access.cell, &self.input)?;
         let width = memory.module.interface.pointer_bytes;
-        let shades = memory.shades(place, access.cell.bytes(width));
-        let is_address = shades.iter().copied().eq((0..width as u8).map(ByteShade::Address));
-        let unknown = shades.iter().rev().fold(0, |bits, shade| match *shade {
-            ByteShade::Bits(own) => bits << 8 | i128::from(own),
-            ByteShade::Address(_) => bits << 8 | 0xFF,
+        let known_bits = memory.known_bits(place, access.cell.bytes(width));
+        let is_address = known_bits.iter().copied().eq((0..width as u8).map(KnownInByte::Address));
+        let unknown = known_bits.iter().rev().fold(0, |bits, known| match *known {
+            KnownInByte::AllBut(own) => bits << 8 | i128::from(own),
+            KnownInByte::Address(_) => bits << 8 | 0xFF,
         });
-        let has_piece = shades.iter().any(|shade| matches!(shade, ByteShade::Address(_)));
+        let has_piece = known_bits.iter().any(|known| matches!(known, KnownInByte::Address(_)));
         let object = memory.place(word as u64).object;
-        let shade =
-            if is_address && object > 0 { Shade::Address(object) } else { Shade::Bits(unknown) };
+        let known = if is_address && object > 0 {
+            KnownBits::Address(object)
+        } else {
+            KnownBits::AllBut(unknown)
+        };
         self.has_leaked_address |= is_number
-            && matches!(shade, Shade::Bits(bits) if bits != 0)
+            && matches!(known, KnownBits::AllBut(bits) if bits != 0)
             && (has_piece || memory.hides_addresses(place.object));
-        match (access.cell, shade) {
-            (Cell::Pointer, _) => self.set_pointer(to, Shaded { word, shade }),
-            (Cell::Int(ty), Shade::Address(object)) => {
+        match (access.cell, known) {
+            (Cell::Pointer, _) => self.set_pointer(to, PartlyKnown { word, known }),
+            (Cell::Int(ty), KnownBits::Address(object)) => {
                 self.shared.insert(object);
-                self.set(to[0], Shaded { word: ty.wrap_word(word), shade });
+                self.set(to[0], PartlyKnown { word: ty.wrap_word(word), known });
             }
-            (Cell::Int(ty), Shade::Bits(bits)) => self
-                .set(to[0], Shaded { word: ty.wrap_word(word), shade: Shade::of_type(bits, ty) }),
+            (Cell::Int(ty), KnownBits::AllBut(bits)) => self.set(
+                to[0],
+                PartlyKnown { word: ty.wrap_word(word), known: KnownBits::of_type(bits, ty) },
+            ),
         }
         Ok(())
     }
 
     /// The pointer with this address, where that is sure to lead to one place.
-    pub(super) fn set_pointer(&mut self, to: &[VarId], address: Shaded) {
+    pub(super) fn set_pointer(&mut self, to: &[VarId], address: PartlyKnown) {
         let memory = &self.machine.memory;
         let place = memory.place(address.word as u64 & (u64::MAX >> (64 - memory.word_bits())));
-        if self.shade_of_address(place) == address.shade {
+        if self.known_bits_of_address(place) == address.known {
             self.set_known(to[0], place.object.into());
             self.set_known(to[1], place.offset);
         } else {
@@ -238,9 +243,9 @@ impl ShadedMachine<'_> {
         }
     }
 
-    fn shade_of_address(&self, place: Place) -> Shade {
+    fn known_bits_of_address(&self, place: Place) -> KnownBits {
         let is_number = place.object <= 0 || self.kind(place.object) == Some(SiteKind::Device);
-        if is_number { Shade::KNOWN } else { Shade::Address(place.object) }
+        if is_number { KnownBits::KNOWN } else { KnownBits::Address(place.object) }
     }
 
     fn store(&mut self, access: &Access, parts: &[Expr], modifies: bool) -> Followed {
@@ -248,17 +253,17 @@ impl ShadedMachine<'_> {
             Cell::Int(_) => self.value(&parts[0])?,
             Cell::Pointer => {
                 match self.place(&Pointer { object: parts[0].clone(), offset: parts[1].clone() })? {
-                    Some(place) => Shaded {
+                    Some(place) => PartlyKnown {
                         word: self.machine.memory.address(place)?.into(),
-                        shade: self.shade_of_address(place),
+                        known: self.known_bits_of_address(place),
                     },
-                    None => Shaded { word: 0, shade: Shade::UNKNOWN },
+                    None => PartlyKnown { word: 0, known: KnownBits::UNKNOWN },
                 }
             }
         };
         let aim = self.aim(&access.pointer, true, modifies)?;
-        let may_be_address = matches!(value.shade, Shade::Address(_))
-            || access.cell == Cell::Pointer && !value.shade.is_known();
+        let may_be_address = matches!(value.known, KnownBits::Address(_))
+            || access.cell == Cell::Pointer && !value.known.is_known();
         let place = match aim {
             Aim::At(place) => place,
             Aim::Within(object) => return self.blur_with(object, may_be_address),
@@ -267,16 +272,17 @@ impl ShadedMachine<'_> {
         let memory = &mut self.machine.memory;
         let width = memory.module.interface.pointer_bytes;
         // Far from its object, an address would lead back to another.
-        let is_address = matches!(value.shade, Shade::Address(object) if memory.place(value.word as u64 & (u64::MAX >> (64 - 8 * width))).object == object);
+        let is_address = matches!(value.known, KnownBits::Address(object) if memory.place(value.word as u64 & (u64::MAX >> (64 - 8 * width))).object == object);
         memory.store(place, access.cell, value.word, modifies, &self.input)?;
         if may_be_address && !is_address {
             memory.note_hidden_address(place.object);
         }
-        for (at, shade) in memory.shades(place, access.cell.bytes(width)).iter_mut().enumerate() {
-            *shade = if is_address {
-                ByteShade::Address(at as u8)
+        for (at, known) in memory.known_bits(place, access.cell.bytes(width)).iter_mut().enumerate()
+        {
+            *known = if is_address {
+                KnownInByte::Address(at as u8)
             } else {
-                ByteShade::Bits((unknown >> (8 * at)) as u8)
+                KnownInByte::AllBut((unknown >> (8 * at)) as u8)
             };
         }
         Ok(())
@@ -349,7 +355,7 @@ impl ShadedMachine<'_> {
     pub(super) fn forget_bytes(&mut self, start: &Pointer, bytes: u64) -> Followed {
         let place = self.place(start)?.ok_or(Break::Lost)?;
         self.machine.memory.bytes(place, bytes, true, &self.input)?;
-        self.machine.memory.shades(place, bytes).fill(ByteShade::UNKNOWN);
+        self.machine.memory.known_bits(place, bytes).fill(KnownInByte::UNKNOWN);
         Ok(())
     }
 
@@ -473,7 +479,7 @@ impl ShadedMachine<'_> {
         let mut held = Vec::new();
         for frame in &self.machine.frames {
             for variable in &self.module()[frame.resume.function].named_pointers {
-                if self.shades[frame.base + variable.index()].is_known() {
+                if self.known_bits[frame.base + variable.index()].is_known() {
                     held.push(self.machine.registers.get_in(frame.base, *variable) as i64);
                 }
             }

@@ -1,12 +1,12 @@
 //! One path of a survey, whose sides the caller chooses.
 
-use super::ShadedMachine;
+use super::SurveyMachine;
 use super::outcome::Outcome;
+use crate::known_bits::KnownBits;
 use crate::place::Place;
-use crate::shades::Shade;
 use module::{Module, Point, Undefined, VarId};
 
-pub struct SurveyPath<'a>(ShadedMachine<'a>);
+pub struct SurveyPath<'a>(SurveyMachine<'a>);
 
 /// What a variable holds in every execution that has come the same way.
 #[derive(Clone, Copy, Debug)]
@@ -17,7 +17,7 @@ pub enum Foretold {
 
 impl<'a> SurveyPath<'a> {
     pub fn new(module: &'a Module) -> Self {
-        Self(ShadedMachine::new(module))
+        Self(SurveyMachine::new(module))
     }
 
     pub fn restart(&mut self) {
@@ -44,9 +44,11 @@ impl<'a> SurveyPath<'a> {
 
     pub fn foretold(&self, variable: VarId) -> Foretold {
         let value = self.0.evaluator().variable(variable);
-        match value.shade {
-            Shade::Bits(unknown) => Foretold::Bits { word: value.word, unknown },
-            Shade::Address(_) => Foretold::Address(self.0.machine.memory.place(value.word as u64)),
+        match value.known {
+            KnownBits::AllBut(unknown) => Foretold::Bits { word: value.word, unknown },
+            KnownBits::Address(_) => {
+                Foretold::Address(self.0.machine.memory.place(value.word as u64))
+            }
         }
     }
 
