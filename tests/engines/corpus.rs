@@ -56,3 +56,13 @@ fn a_level_of_recursion_is_a_lap() {
         else if (depth == 5003) reach_error(); }";
     assert_eq!(reach(helper, "parse(data, data + size, 0);")["decided_by"], "laps");
 }
+
+#[test]
+fn memory_that_a_run_is_refused_costs_no_effort() {
+    let body = "if (size < 8) return 0;
+        if (data[0] & 1) { char *huge = malloc(1UL << 46); if (huge) huge[(1UL << 46) - 1] = 1; }
+        unsigned long same = 0;
+        while (same < size && data[same] == 2 * same + 2) same++;
+        if (same >= 12) reach_error();";
+    reach("#include <stdlib.h>", body);
+}

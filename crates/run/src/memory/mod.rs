@@ -226,8 +226,11 @@ impl<'a> Memory<'a> {
 
     fn take_room(&mut self, bytes: u64) -> Outcome {
         self.held_bytes = self.held_bytes.saturating_add(bytes);
-        self.work = self.work.saturating_add(bytes);
-        if self.is_exhausted() { Err(Stop::TooLong) } else { Ok(()) }
+        if self.is_exhausted() {
+            return Err(Stop::TooLong);
+        }
+        self.work += bytes;
+        Ok(())
     }
 
     pub fn is_exhausted(&self) -> bool {
