@@ -7,12 +7,11 @@ use super::obligations;
 use super::seeds::BadSeed;
 use super::sheet::{Limit, Sheet};
 use super::verdict::Verdict;
-use base::Error;
 use base::jobs::{Pool, Reader, Time, spawn_first};
-use base::resident_bytes;
+use base::{Error, resident_bytes};
 use search::{Blocker, Covered, Witness};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// What the caller of [`super::check`] is told while it waits, on its own thread.
 pub enum Event<'a> {
@@ -50,10 +49,11 @@ pub fn run_engines(
         .map_err(|cause| Error::Tool(format!("cannot start a thread: {cause}")))?;
     let mut sheet = Sheet::new(context);
     let mut covered = Covered::default();
+    let mut next_measuring = Instant::now();
     let limit = loop {
         let patience = INTERVAL.min(context.deadline.remaining());
         let outlook = pool.outlook(|| posts.first_unread().min(sheet.closing()), patience);
-        let breach = outer_limit(context);
+        let breach = outer_limit(context, &mut next_measuring);
         // What the engines have found ahead of the others is not lost.
         let end = if breach.is_some() { Time::END } else { outlook.horizon };
         let ending = sheet.read(posts.before(end), end);
@@ -85,12 +85,14 @@ fn tell(sheet: &mut Sheet, listener: &mut dyn FnMut(Event)) {
     }
 }
 
-fn outer_limit(context: &Context) -> Option<Limit> {
+/// The owner wakes for each post, and to measure the memory reads a file for each process.
+fn outer_limit(context: &Context, next_measuring: &mut Instant) -> Option<Limit> {
     if context.deadline.has_passed() {
-        Some(Limit::Time)
-    } else if context.settings.memory.is_some_and(|limit| resident_bytes() > limit) {
-        Some(Limit::Memory)
-    } else {
-        None
+        return Some(Limit::Time);
+    } else if Instant::now() < *next_measuring {
+        return None;
     }
+    *next_measuring = Instant::now() + INTERVAL;
+    let is_exceeded = context.settings.memory.is_some_and(|limit| resident_bytes() > limit);
+    is_exceeded.then_some(Limit::Memory)
 }
