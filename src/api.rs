@@ -3,8 +3,7 @@
 use crate::formula::lasting;
 use crate::{Formula, Value};
 use analysis::Guide;
-use base::Error;
-use base::{Budget, Deadline, Fuel, Lease, spawn_deep};
+use base::{Budget, Deadline, Error, Fuel, Lease, spawn_deep};
 use clang::DataModel;
 use logic::term::{Symbol, Term, free_when_idle};
 use module::{InputArray, Module, ParameterShape, SourceId, SourceKind, TargetId};

@@ -1,6 +1,5 @@
 //! `farreach check`, and `farreach replay`, which goes on from it.
 
-use super::Failure;
 use super::artifact::Artifact;
 use super::exit_codes::{REACHABLE, UNKNOWN, UNREACHABLE};
 use super::files::Files;
@@ -10,7 +9,7 @@ use super::question::question;
 use super::seeds::Reader;
 use super::session::{self, Session};
 use super::suite::{Suite, SuiteArguments};
-use super::{read_log, replay};
+use super::{Failure, read_log, replay};
 use crate::report::{self, Baseline, Novelty, Outcome, Question, Report};
 use analysis::{Obstacle, Verdict};
 use clap::Args;

@@ -3,8 +3,7 @@
 use super::exit_codes::BROKEN;
 use super::installing::{self, Need};
 use super::{Failure, output};
-use base::Deadline;
-use base::Error;
+use base::{Deadline, Error};
 use clang::{DataModel, Options};
 use std::collections::BTreeSet;
 use std::io::Write;

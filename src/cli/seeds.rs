@@ -3,8 +3,7 @@
 use super::{Failure, fuzzers, output};
 use crate::report;
 use analysis::{BadSeed, Seed, Trouble};
-use base::Error;
-use base::{Budget, Deadline};
+use base::{Budget, Deadline, Error};
 use module::Module;
 use std::collections::HashMap;
 use std::io::ErrorKind;

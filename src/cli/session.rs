@@ -3,10 +3,9 @@
 use super::announcer::Announcer;
 use super::files::Files;
 use super::options::{EngineArguments, LimitArguments};
-use super::output;
 use super::progress::Progress;
 use super::seeds::{Reader, Warnings};
-use super::{Failure, dictionary};
+use super::{Failure, dictionary, output};
 use crate::report::{Outcome, Report, Task};
 use analysis::{Blocker, Event, Obstacle, Settings, Verdict, Witness};
 use base::{Budget, Deadline, Fuel, memory_ran_out, resident_bytes, spawn_deep};

@@ -1,7 +1,6 @@
 //! How values are spelt for a reader: numbers, string literals, and runs such as `{1 × 10}`.
 
-use base::numbers::Float;
-use base::numbers::{Block, Cells};
+use base::numbers::{Block, Cells, Float};
 use module::ValueType;
 
 /// Past about so many numbers or characters, the rest of a sequence is only counted.

@@ -1,8 +1,7 @@
 //! The loop summaries and the necessary conditions, in the source's names.
 
 use super::{Settings, whole_flowgraph};
-use base::Budget;
-use base::Error;
+use base::{Budget, Error};
 use logic::solver::{Answer, Depth, Solver, Theory, find_solver, script};
 use module::Module;
 use paths::condition::{Detail, NecessaryCondition, Wording};

@@ -1,8 +1,7 @@
 //! One target's necessary condition, kept for the questions of another tool's search.
 
 use super::Summaries;
-use base::Error;
-use base::{Budget, Deadline};
+use base::{Budget, Deadline, Error};
 use logic::solver::{Depth, Solver, Theory, find_solver, script};
 use logic::term::Term;
 use module::{Input, Module};

@@ -14,8 +14,7 @@ use paths::flowgraph::Flowgraph;
 use ranges::typestate::Excluded;
 use ranges::{Facts, Scope};
 use rustc_hash::FxHashSet;
-use search::Method;
-use search::{Fault, Witness};
+use search::{Fault, Method, Witness};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

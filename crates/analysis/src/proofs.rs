@@ -12,8 +12,7 @@ use paths::invariant::{Established, Inductive};
 use ranges::Facts;
 use ranges::typestate::Excluded;
 use run::Surveyed;
-use search::Method;
-use search::{Exhausted, Space};
+use search::{Exhausted, Method, Space};
 use std::sync::Arc;
 
 /// A proof, and how it was found. Only this file makes one.

@@ -2,8 +2,7 @@
 
 use module::{Assumption, Span, Undefined};
 pub use paths::condition::Remark;
-use search::Method;
-use search::{Fault, Witness};
+use search::{Fault, Method, Witness};
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]

@@ -2,17 +2,15 @@
 //! the members of an archive. Without them, a fault in the project's code would pass as a call of
 //! a function without a body.
 
-use super::Options;
 use super::build::harness::{self, definitions, has_entry, missing, names};
 use super::build::{self, Spare, identity};
-use super::clang;
 use super::clang::{Parsed, ParsedFile};
 use super::tokens::Tokens;
 use super::unit::Unit;
+use super::{Options, clang};
 use crate::clang::Job;
-use base::Deadline;
-use base::Error;
 use base::text::read_bytes;
+use base::{Deadline, Error};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,6 @@
 //! C's types and their layout, as the System V ABI has it.
 
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{Arith, Expr, ValueType, VarId};
 use std::rc::Rc;
 

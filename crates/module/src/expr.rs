@@ -1,8 +1,7 @@
 //! Expressions over machine integers, and their concrete meaning. A truth value is 0 or 1.
 
 use super::VarId;
-use base::numbers::FloatOp;
-use base::numbers::{Int, IntType};
+use base::numbers::{FloatOp, Int, IntType};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Expr {

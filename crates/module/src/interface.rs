@@ -1,8 +1,7 @@
 //! How a program meets its surroundings: its inputs, and what a harness must supply.
 
 use super::{SourceId, Span};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 
 /// The entry of a harness for libFuzzer.
 pub const FUZZER_ENTRY: &str = "LLVMFuzzerTestOneInput";

@@ -15,8 +15,7 @@ use super::state::State;
 use crate::manner::{Failure, Scope};
 use crate::plan::Plan;
 use crate::widening::Widening;
-use base::Budget;
-use base::IdSet;
+use base::{Budget, IdSet};
 use module::{
     CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, VarId,
 };

@@ -8,10 +8,9 @@ use super::{Given, Misuse, Placement};
 use crate::landings::Landings;
 use crate::stop::{Outcome, Stop};
 use base::{Budget, Work, burn};
-use module::Liveness;
 use module::{
-    Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Loss, Module,
-    NodeId, OBJECT, Point, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+    Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Liveness, Loss,
+    Module, NodeId, OBJECT, Point, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 

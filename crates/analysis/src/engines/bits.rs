@@ -6,8 +6,7 @@ use crate::shares::Progress;
 use base::Fuel;
 use paths::bits::{Finding, Rest, Search, StateMachine, Unrolling};
 use paths::flowgraph::Flowgraph;
-use search::Ledger;
-use search::Method;
+use search::{Ledger, Method};
 
 /// A summary may stand for very many iterations, so a candidate may run long.
 const FOR_A_CANDIDATE: Fuel = Fuel::milli(1000);

@@ -9,11 +9,9 @@ use crate::settings::EngineChoice;
 use crate::shares::Progress;
 use base::Fuel;
 use base::jobs::{Haste, Reader};
-use module::FUZZER_ENTRY;
-use module::{Hazard, Point, TargetId};
+use module::{FUZZER_ENTRY, Hazard, Point, TargetId};
 use run::{End, Machine};
-use search::Method;
-use search::{Attempts, Corpus, Fault, Ledger, Manner, News, Stream, Witness};
+use search::{Attempts, Corpus, Fault, Ledger, Manner, Method, News, Stream, Witness};
 use std::sync::Arc;
 
 const FOR_A_SEED: Fuel = Fuel::milli(1000);

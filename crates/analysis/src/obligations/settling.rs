@@ -15,8 +15,7 @@ use base::jobs::{self, Reader, Time};
 use base::{Fuel, Work, burn};
 use module::{Hazard, Module, Overflowing, TargetId, Undefined};
 use rustc_hash::FxHashSet;
-use search::Method;
-use search::{Fault, Witness};
+use search::{Fault, Method, Witness};
 use std::sync::Arc;
 
 struct Settler<'a> {

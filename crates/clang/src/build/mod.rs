@@ -26,8 +26,7 @@ pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
 use super::Options;
 use super::dialect::{Dialect, Rounding};
-use base::Deadline;
-use base::Error;
+use base::{Deadline, Error};
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
 use flags::{ConstStrings, MachineFlags};

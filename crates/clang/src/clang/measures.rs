@@ -3,8 +3,7 @@
 use super::process::Invocation;
 use crate::ast::{Node, Syntax};
 use crate::machine::{Extent, LARGEST_VECTOR, Machine};
-use base::Deadline;
-use base::Error;
+use base::{Deadline, Error};
 
 const QUESTIONS: &str = "
     struct bare { char c; } __attribute__((aligned));

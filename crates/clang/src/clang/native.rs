@@ -6,8 +6,7 @@ use super::job::Job;
 use super::own_headers::OwnHeaders;
 use super::process::Invocation;
 use crate::build::Target;
-use base::Deadline;
-use base::Error;
+use base::{Deadline, Error};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,7 @@
 //! Finds Clang, runs it, and tells its faults from the program's.
 
 use crate::ast::{self, Node};
-use base::Error;
-use base::{Child, Deadline, find_program};
+use base::{Child, Deadline, Error, find_program};
 use std::ffi::OsString;
 use std::io::ErrorKind;
 use std::path::PathBuf;

@@ -1,8 +1,7 @@
 //! Which Clangs are supported. A newer one may have an AST whose meaning has changed.
 
 use super::process::Invocation;
-use base::Deadline;
-use base::Error;
+use base::{Deadline, Error};
 
 const OLDEST: u32 = 14;
 const NEWEST: u32 = 23;

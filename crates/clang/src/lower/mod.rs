@@ -21,16 +21,16 @@ use super::library::Library;
 use super::machine::Machine;
 use super::types::{Lowered, Type, Unsupported};
 use super::unit::{Index, Unit};
-use base::Deadline;
-use base::Error;
 use base::numbers::IntType;
+use base::{Deadline, Error};
 use checks::{leaks, targets};
 use computing::places;
 use control::{dispatch, functions};
 use linking::{names, statics, symbols};
-use module::{Assumption, Emitter};
-use module::{Call, Function, FunctionId, Instruction, Module, Pointer};
-use module::{FileId, NodeId, SourceFile, Span, Step};
+use module::{
+    Assumption, Call, Emitter, FileId, Function, FunctionId, Instruction, Module, NodeId, Pointer,
+    SourceFile, Span, Step,
+};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use surroundings::{devices, input_arrays};

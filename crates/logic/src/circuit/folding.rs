@@ -1,8 +1,7 @@
 //! The constructors of words. They fold what is plain, so that equal computations are one word.
 
 use super::{Op, Word, Words};
-use base::numbers::FloatOp;
-use base::numbers::{Int, IntType};
+use base::numbers::{FloatOp, Int, IntType};
 
 impl Words {
     pub fn add(&mut self, a: Word, b: Word) -> Word {

@@ -1,8 +1,7 @@
 //! A question in SMT-LIB, so that other solvers can replay it. Each word is a signed bit-vector.
 
 use super::{Op, Word, Words, floats};
-use base::numbers::{Float, FloatOp};
-use base::numbers::{Int, div_mod};
+use base::numbers::{Float, FloatOp, Int, div_mod};
 use rustc_hash::FxHashSet;
 use std::fmt::Write;
 

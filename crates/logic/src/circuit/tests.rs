@@ -2,8 +2,7 @@
 
 use super::intervals::Splitting;
 use super::{Blaster, Circuit, Op, Outcome, Valuation, Word, Words, floats};
-use base::numbers::{Float, FloatOp, MathFunction};
-use base::numbers::{Int, IntType};
+use base::numbers::{Float, FloatOp, Int, IntType, MathFunction};
 use base::{Budget, Fuel};
 use proptest::prelude::*;
 use proptest::sample::select;

@@ -3,8 +3,7 @@
 use super::{BitOp, Op, Polynomial, Symbol, Term};
 use base::numbers::{Int, IntType, abs, div_mod, gcd};
 use std::ops::{Add, Mul, Neg, Sub};
-use std::sync::LazyLock;
-use std::sync::OnceLock;
+use std::sync::{LazyLock, OnceLock};
 
 /// A product that would expand to more monomials keeps its factors whole.
 const EXPANSION_LIMIT: usize = 400;

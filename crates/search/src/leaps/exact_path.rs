@@ -4,8 +4,7 @@
 //! trusted for it. The path must depend on nothing but scalar inputs and its own counters.
 
 use super::traveller::Traveller;
-use crate::evidence::Method;
-use crate::evidence::unconfirmed;
+use crate::evidence::{Method, unconfirmed};
 use crate::{Confirmation, Runner};
 use logic::term::{Model, Role, Term};
 use paths::flowgraph::{End, Input, SourceId, SourceKind, TargetId, TargetKind};

@@ -1,8 +1,7 @@
 //! Types, constants and comments in C.
 
 use crate::report::notation;
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::ValueType;
 
 /// `None` stands for a pointer.

@@ -4,9 +4,7 @@ use super::values::Value;
 use crate::lower::Lowerer;
 use crate::types::{Lowered, Type};
 use base::numbers::IntType;
-use module::Emitter;
-use module::{Expr, Instruction};
-use module::{MemoryOp, Pointer};
+use module::{Emitter, Expr, Instruction, MemoryOp, Pointer};
 
 /// The pointer whose address a number is.
 #[derive(Clone)]

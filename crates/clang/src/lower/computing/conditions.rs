@@ -5,8 +5,7 @@ use crate::ast::{Kind, Node, Syntax};
 use crate::lower::{Lowerer, child, contains};
 use crate::types::{Lowered, Type};
 use base::numbers::IntType;
-use module::Emitter;
-use module::{Expr, NodeId, Step};
+use module::{Emitter, Expr, NodeId, Step};
 
 impl<'a> Lowerer<'a> {
     /// Goes to `then` if the expression is not zero, else to `otherwise`.

@@ -7,9 +7,7 @@ use crate::lower::provided::model_calls::has_fixed_sign;
 use crate::lower::{Lowerer, child, has_effects};
 use crate::type_effects;
 use crate::types::{Length, Lowered, Type, unsupported};
-use module::Emitter;
-use module::Pointer;
-use module::{Expr, ValueType};
+use module::{Emitter, Expr, Pointer, ValueType};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Trait {

@@ -6,8 +6,7 @@ use crate::ast::{Kind, Node, Syntax};
 use crate::lower::Lowerer;
 use crate::lower::linking::statics::Static;
 use crate::types::{Lowered, Type, unsupported};
-use module::SiteKind;
-use module::{Assumption, Expr};
+use module::{Assumption, Expr, SiteKind};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Literal {

@@ -3,11 +3,11 @@
 use super::values::Value;
 use crate::lower::Lowerer;
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp};
-use module::{Arith, Compare, Expr, Overflow, Undefined};
-use module::{Assumption, Emitter};
-use module::{LARGEST_OBJECT, MemoryOp, OFFSET, Pointer};
+use base::numbers::{Float, FloatOp, IntType};
+use module::{
+    Arith, Assumption, Compare, Emitter, Expr, LARGEST_OBJECT, MemoryOp, OFFSET, Overflow, Pointer,
+    Undefined,
+};
 
 const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
 

@@ -4,8 +4,7 @@
 use super::values::Value;
 use crate::lower::Lowerer;
 use crate::types::{Lowered, Type};
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp};
+use base::numbers::{Float, FloatOp, IntType};
 use module::{Arith, Assumption, Compare, Emitter, Expr, Instruction, Overflow, Step, Undefined};
 
 /// An operation whose operands are cheap to use twice.

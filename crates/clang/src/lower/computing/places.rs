@@ -6,9 +6,10 @@ use crate::ast::{Kind, Node, Syntax};
 use crate::lower::{Lowerer, child, has_effects};
 use crate::types::{Length, Lowered, Member, Position, Type, unsupported};
 use base::numbers::IntType;
-use module::{Access, ArrayMember, Cell, MemoryOp, Pointer, Reach, Touch};
-use module::{Arith, Compare, Expr, Overflow, Undefined, VarId};
-use module::{Assumption, Emitter};
+use module::{
+    Access, Arith, ArrayMember, Assumption, Cell, Compare, Emitter, Expr, MemoryOp, Overflow,
+    Pointer, Reach, Touch, Undefined, VarId,
+};
 
 #[derive(Clone)]
 pub struct Place {

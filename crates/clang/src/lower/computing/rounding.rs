@@ -5,8 +5,7 @@
 use super::float_classes::Number;
 use crate::dialect::Rounding;
 use crate::lower::Lowerer;
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp, Latitude};
+use base::numbers::{Float, FloatOp, IntType, Latitude};
 use module::{Arith, Assumption, Compare, Emitter, Expr, Overflow, VarId};
 
 const FUSED: &str = "a sum of floats, which this machine may fuse with a product unless the build \

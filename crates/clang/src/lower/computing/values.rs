@@ -4,11 +4,8 @@ use super::addresses::Origin;
 use super::places::Place;
 use crate::lower::Lowerer;
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp};
-use module::{Compare, Expr, Undefined, VarId};
-use module::{Emitter, NodeId};
-use module::{MemoryOp, Pointer};
+use base::numbers::{Float, FloatOp, IntType};
+use module::{Compare, Emitter, Expr, MemoryOp, NodeId, Pointer, Undefined, VarId};
 
 #[derive(Clone)]
 pub struct Value {

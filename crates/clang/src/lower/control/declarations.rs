@@ -13,9 +13,7 @@ use crate::lower::understood::understand_with_operands;
 use crate::lower::{Lowerer, child, has_effects};
 use crate::types::{Length, Lowered, Type, unsupported};
 use crate::unit::owns;
-use module::{Emitter, Undefined};
-use module::{Expr, Module, VarId};
-use module::{MemoryOp, OBJECT, Pointer, SiteKind};
+use module::{Emitter, Expr, MemoryOp, Module, OBJECT, Pointer, SiteKind, Undefined, VarId};
 
 pub fn initialiser(declaration: &Node) -> Option<&Node> {
     declaration.kind.init.as_ref().and(declaration.parts().next_back())

@@ -10,11 +10,10 @@ use crate::lower::understood::understand;
 use crate::lower::{Key, Lowerer, contains};
 use crate::omitted::Omitted;
 use crate::types::{Lowered, Type, unsupported};
-use module::Emitter;
 use module::{
-    Call, Expr, Function, FunctionId, Instruction, Module, NodeId, Span, Step, Undefined, VarId,
+    Call, Emitter, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, Pointer,
+    Span, Step, Undefined, VarId,
 };
-use module::{MemoryOp, Pointer};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]

@@ -6,8 +6,7 @@ use crate::lower::computing::values::Value;
 use crate::lower::linking::names::Scope;
 use crate::lower::{Lowerer, contains};
 use crate::types::{Lowered, unsupported};
-use module::{Emitter, MemoryOp, Pointer};
-use module::{Undefined, VarId};
+use module::{Emitter, MemoryOp, Pointer, Undefined, VarId};
 
 /// Those of the parameters and of the body.
 const FUNCTION_SCOPES: usize = 2;

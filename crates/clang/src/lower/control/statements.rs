@@ -8,8 +8,7 @@ use crate::lower::provided::tools::refuse_reserved;
 use crate::lower::understood::{understand, understand_with_operands};
 use crate::lower::{Lowerer, child, contains};
 use crate::types::{Lowered, Type, unsupported};
-use module::Emitter;
-use module::{Compare, Expr, Instruction, NodeId, Step};
+use module::{Compare, Emitter, Expr, Instruction, NodeId, Step};
 
 impl<'a> Lowerer<'a> {
     pub fn statement(&mut self, node: &'a Node) {

@@ -8,12 +8,11 @@ use crate::lower::control::calls::Call;
 use crate::lower::control::endings::Ending;
 use crate::signatures::{Signature, plain_name};
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp, MathFunction};
-use module::LARGEST_OBJECT;
-use module::{Arith, Compare, Expr, Instruction, NodeId, Overflow, Step};
-use module::{Assumption, Emitter};
-use module::{MemoryOp, OBJECT, OFFSET, Overlap, Pointer, Reach, SiteKind, Touch};
+use base::numbers::{Float, FloatOp, IntType, MathFunction};
+use module::{
+    Arith, Assumption, Compare, Emitter, Expr, Instruction, LARGEST_OBJECT, MemoryOp, NodeId,
+    OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteKind, Step, Touch,
+};
 
 const EXITS: &[&str] = &[
     "abort",

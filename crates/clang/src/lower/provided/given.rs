@@ -9,8 +9,7 @@ use crate::lower::computing::values::Value;
 use crate::lower::control::calls::Call;
 use crate::signatures::plain_name;
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{
     Compare, Emitter, Expr, Instruction, MemoryOp, OBJECT, Pointer, SiteKind, SourceKind, Stub,
     StubBehaviour, ValueType, VarId,

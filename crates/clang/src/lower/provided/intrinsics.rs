@@ -5,8 +5,7 @@ use crate::lower::computing::literals::string_text;
 use crate::lower::computing::values::Value;
 use crate::lower::control::calls::Call;
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{Arith, Expr, Overflow, Step, Undefined};
 
 impl<'a> Lowerer<'a> {

@@ -8,9 +8,10 @@ use crate::lower::control::calls::{Call, is_output_stream};
 use crate::signatures::{Amount, Null, Parameter, Role, Signature, plain_name};
 use crate::types::{Lowered, Type, unsupported};
 use base::numbers::IntType;
-use module::{Arith, Compare, Expr, Overflow, Undefined};
-use module::{Construct, Emitter};
-use module::{MemoryOp, OBJECT, Pointer, Reach, SiteKind, Touch};
+use module::{
+    Arith, Compare, Construct, Emitter, Expr, MemoryOp, OBJECT, Overflow, Pointer, Reach, SiteKind,
+    Touch, Undefined,
+};
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
 

@@ -8,8 +8,7 @@ use crate::lower::linking::names::Linked;
 use crate::signatures::plain_name;
 use crate::types::{Lowered, Type, unsupported};
 use base::numbers::IntType;
-use module::{Arith, Compare, Expr, Undefined};
-use module::{Assumption, Construct, Emitter};
+use module::{Arith, Assumption, Compare, Construct, Emitter, Expr, Undefined};
 
 pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
 

@@ -8,12 +8,10 @@ use crate::lower::computing::values::Value;
 use crate::lower::control::calls::Call;
 use crate::types::{Lowered, Type, unsupported};
 use base::numbers::IntType;
-use module::Emitter;
 use module::{
-    Arith, Compare, Expr, Instruction, Overflow, SourceKind, Step, StubBehaviour, TargetId,
-    TargetKind, ValueType,
+    Arith, Compare, Emitter, Expr, Instruction, MemoryOp, OFFSET, Overflow, Pointer, SourceKind,
+    Step, StubBehaviour, TargetId, TargetKind, ValueType,
 };
-use module::{MemoryOp, OFFSET, Pointer};
 
 const PREFIXES: &[&str] = &[
     "klee_",

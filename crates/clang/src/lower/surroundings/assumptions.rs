@@ -4,8 +4,7 @@ use crate::ast::{Kind, Syntax};
 use crate::library::Library;
 use crate::lower::Lowerer;
 use crate::signatures::Signature;
-use module::SiteKind;
-use module::Undefined;
+use module::{SiteKind, Undefined};
 
 /// The undefined behaviour that ends no execution, and that `--check all` therefore does not see.
 const UNCHECKED: &str = "none of what is not checked: a type-punned access, \

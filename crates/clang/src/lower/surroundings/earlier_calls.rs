@@ -9,9 +9,9 @@ use crate::lower::linking::names::Linked;
 use crate::lower::linking::statics::Static;
 use crate::types::{Lowered, Type};
 use base::numbers::IntType;
-use module::FUZZER_ENTRY;
 use module::{
-    Assumption, Construct, Emitter, Expr, FunctionId, MemoryOp, OBJECT, Pointer, SiteKind,
+    Assumption, Construct, Emitter, Expr, FUZZER_ENTRY, FunctionId, MemoryOp, OBJECT, Pointer,
+    SiteKind,
 };
 use std::collections::BTreeSet;
 

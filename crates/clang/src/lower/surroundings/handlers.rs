@@ -5,8 +5,7 @@ use super::mentions::{Mention, mentions};
 use crate::ast::{Kind, Node, Syntax};
 use crate::lower::linking::statics::Static;
 use crate::lower::{Key, Lowerer, contains};
-use module::Expr;
-use module::Handler;
+use module::{Expr, Handler};
 use rustc_hash::FxHashSet;
 
 impl<'a> Lowerer<'a> {

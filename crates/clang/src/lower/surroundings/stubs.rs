@@ -8,14 +8,11 @@ use crate::lower::control::calls::Call;
 use crate::lower::control::endings::Ending;
 use crate::signatures::Signature;
 use crate::types::{Lowered, Type, unsupported};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{
-    Arith, Assumption, Compare, Expr, Instruction, SourceKind, Step, Stub, StubBehaviour,
-    Undefined, ValueType,
+    Arith, Assumption, Compare, Construct, Emitter, Expr, Instruction, MemoryOp, OFFSET, Pointer,
+    SourceKind, Step, Stub, StubBehaviour, Undefined, ValueType, WILD,
 };
-use module::{Construct, Emitter};
-use module::{MemoryOp, OFFSET, Pointer, WILD};
 
 /// The functions that verification tools define as inputs and nothing else.
 const INPUT_PREFIXES: [&str; 2] = ["__VERIFIER_nondet_", "nondet_"];

@@ -9,8 +9,7 @@ use crate::types::{
     Composite, Length, Lowered, Member, Position, Record, Type, Unsupported, array_bytes,
     unsupported,
 };
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{Assumption, Expr};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;

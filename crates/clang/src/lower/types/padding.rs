@@ -6,8 +6,7 @@ use crate::lower::computing::places::Place;
 use crate::lower::computing::values::Value;
 use crate::types::{Length, Lowered, Member, Record, Type};
 use base::numbers::IntType;
-use module::Emitter;
-use module::{Arith, Expr, Overflow};
+use module::{Arith, Emitter, Expr, Overflow};
 use std::ops::Range;
 
 /// A longer gap is filled by a loop.

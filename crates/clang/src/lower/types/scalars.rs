@@ -3,8 +3,7 @@
 use crate::lower::Lowerer;
 use crate::lower::computing::places::Place;
 use crate::types::{Length, Lowered, Member, Record, Type, unsupported};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use module::{Arith, Cell, Emitter, Expr, Layout, Part, Parts};
 use std::ops::Range;
 use std::sync::Arc;

@@ -9,8 +9,7 @@ use crate::lower::linking::names::{Named, Scope};
 use crate::type_effects::{has_effect, length_has_effect};
 use crate::types::{Length, Lowered, Type, Unsupported, unsupported};
 use base::numbers::IntType;
-use module::{Assumption, Emitter};
-use module::{Compare, Expr, Undefined};
+use module::{Assumption, Compare, Emitter, Expr, Undefined};
 
 const LEVELS: [&[&str]; 3] = [&["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
 

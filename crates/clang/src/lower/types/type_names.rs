@@ -6,8 +6,7 @@ use crate::lower::Lowerer;
 use crate::lower::understood::understand;
 use crate::type_effects::length_has_effect;
 use crate::types::{Composite, Length, Lowered, Type, unsupported};
-use base::numbers::Float;
-use base::numbers::IntType;
+use base::numbers::{Float, IntType};
 use std::rc::Rc;
 
 /// The rest of a text that is being parsed.

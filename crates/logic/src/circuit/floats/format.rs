@@ -1,8 +1,7 @@
 //! From a bit pattern to a number's parts, and back with rounding.
 
 use crate::circuit::{Op, Word, Words};
-use base::numbers::Float;
-use base::numbers::{Int, IntType};
+use base::numbers::{Float, Int, IntType};
 
 #[derive(Clone, Copy)]
 pub struct Format {

@@ -9,8 +9,7 @@ mod whole_numbers;
 
 use super::exact::Exact;
 use super::{Word, Words};
-use base::numbers::FloatOp;
-use base::numbers::IntType;
+use base::numbers::{FloatOp, IntType};
 use format::Format;
 
 /// The operation's result, as a word with no float in it.

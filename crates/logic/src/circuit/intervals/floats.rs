@@ -2,8 +2,7 @@
 
 use crate::circuit::Bounds;
 use crate::circuit::exact::Exact;
-use base::numbers::{Float, FloatOp};
-use base::numbers::{Int, small};
+use base::numbers::{Float, FloatOp, Int, small};
 
 /// The floats from `low` to `high`, with both zeros if either; none where `low` is the greater.
 #[derive(Clone, Copy)]

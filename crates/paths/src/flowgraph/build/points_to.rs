@@ -8,8 +8,7 @@ use crate::flowgraph::abandoned::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
 use base::{Budget, Work, burn};
-use module::SiteSet;
-use module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteKind, WILD};
+use module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteKind, SiteSet, WILD};
 use std::collections::{BTreeSet, VecDeque};
 
 /// The numbers `residue + k · modulus`; just `residue` when the modulus is zero.

@@ -3,8 +3,7 @@
 
 use super::emitter::Emitter;
 use crate::compiled::runtime::Service;
-use base::numbers::IntType;
-use base::numbers::{Float, FloatOp};
+use base::numbers::{Float, FloatOp, IntType};
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
