@@ -7,35 +7,28 @@ mod annotations;
 mod ast;
 mod attributes;
 mod build;
-mod builder;
 mod clang;
-mod dialect;
 mod fields;
 mod kind;
 mod language;
 mod library;
 mod lower;
-mod machine;
 mod needed;
 mod omitted;
 mod options;
 pub mod outline;
-mod placing;
 mod prelude;
 mod selection;
-mod shape;
-mod signatures;
 mod task;
 mod tokens;
 mod type_effects;
-mod types;
 mod unit;
 mod unseen_tags;
 
 pub use clang::{NativeBuild, Objects, clang_version, find_clang};
 pub use options::{DataModel, Options, TargetSpec};
 pub use selection::Selector;
-pub use shape::Shape;
+pub use surroundings::Shape;
 pub use task::{Goal, Property};
 
 use base::{Deadline, Error, spawn_deep};
@@ -70,7 +63,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
     let mut library = library::Library::new(first, deadline);
     let mut jobs: Vec<_> =
         build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
-    library.read_ahead(library::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
+    library.read_ahead(surroundings::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
     let mut parsed = clang::parse_all(&jobs, deadline)?;
     if options.compile_commands.is_some() && !sources.is_empty() && build.harness_files.is_none() {
         warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, deadline)?);

@@ -18,4 +18,4 @@ pub const FOR_THE_AST: &[&str] = &[
     "-Dauto=__attribute__((__nodebug__)) auto",
 ];
 
-pub const KLEE_HEADER: &str = include_str!("libc/klee.h");
+pub const KLEE_HEADER: &str = include_str!("clang/headers/klee.h");

@@ -1,9 +1,9 @@
 //! SV-COMP task definitions and property files.
 
-use super::options::{Criteria, Leak};
 use super::{Options, TargetSpec};
 use base::Error;
 use base::text::read_text;
+use builder::{Criteria, Leak};
 use module::{Assumption, Undefined};
 use serde::Deserialize;
 use std::path::{Path, PathBuf};

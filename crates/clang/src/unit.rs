@@ -3,8 +3,8 @@
 use super::Options;
 use super::annotations::Annotation;
 use super::ast::{Id, Kind, Node, Syntax};
-use super::dialect::Dialect;
 use super::omitted::Omitted;
+use builder::Dialect;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 use std::sync::Arc;

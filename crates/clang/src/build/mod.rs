@@ -25,8 +25,8 @@ pub use platform::Platform;
 pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
 use super::Options;
-use super::dialect::{Dialect, Rounding};
 use base::{Deadline, Error};
+use builder::{Dialect, Rounding};
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
 use flags::{ConstStrings, MachineFlags};

@@ -7,8 +7,8 @@ use super::headers::Headers;
 use super::target::{Architecture, HOST_IS_X86, Target};
 use crate::DataModel;
 use crate::clang::{FloatUnit, Measures, measure};
-use crate::machine::Machine;
 use base::{Deadline, Error};
+use builder::Machine;
 
 /// Extensions of RISC-V that GCC wants named, and that older Clangs take as given and do not know.
 const IMPLIED_EXTENSIONS: [&str; 2] = ["zicsr", "zifencei"];

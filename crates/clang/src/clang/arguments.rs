@@ -11,9 +11,9 @@ use crate::build::{
     Architecture, Command, Folder, HOST_IS_X86, Header, Headers, Inclusion, Platform, Search,
     Target, Version, folder_of,
 };
-use crate::dialect::Dialect;
 use crate::prelude;
 use base::Error;
+use builder::Dialect;
 use memchr::memmem;
 use std::ffi::OsString;
 use std::path::Path;

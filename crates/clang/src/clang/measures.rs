@@ -2,8 +2,9 @@
 
 use super::process::Invocation;
 use crate::ast::{Node, Syntax};
-use crate::machine::{Extent, LARGEST_VECTOR, Machine};
 use base::{Deadline, Error};
+use builder::Extent;
+use builder::{LARGEST_VECTOR, Machine};
 
 const QUESTIONS: &str = "
     struct bare { char c; } __attribute__((aligned));

@@ -27,7 +27,6 @@ use super::ast::Node;
 use super::build::{
     Command, Flags, HOST_IS_X86, Headers, Platform, Target, UnknownMacros, anchored, identity,
 };
-use super::dialect::Dialect;
 use super::omitted::Omitted;
 use super::tokens::line_and_column;
 use super::type_effects::effects_in_parameters;
@@ -36,6 +35,7 @@ use super::unseen_tags::{misled_by_unseen_tags, needs_preprocessing};
 use arguments::Purpose;
 use base::text::{Content, read_bytes};
 use base::{Deadline, Error, stack_size};
+use builder::Dialect;
 use ignored::Texts;
 use job::PIPED;
 use log::Log;

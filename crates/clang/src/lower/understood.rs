@@ -2,7 +2,7 @@
 
 use crate::ast::{Kind, Node, Syntax};
 use crate::attributes::{Bearing, bearing};
-use crate::types::{Lowered, unsupported};
+use builder::{Lowered, unsupported};
 
 /// Checks the node's own fields and attributes.
 pub fn understand(node: &Node) -> Lowered<()> {

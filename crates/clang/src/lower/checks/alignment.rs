@@ -1,10 +1,9 @@
 //! The check that an access through a pointer is at an address that its type allows.
 
 use crate::ast::Node;
-use crate::lower::Lowerer;
-use crate::lower::computing::places::Place;
-use crate::types::{Lowered, Type};
+use crate::lower::lowerer::Lowerer;
 use base::numbers::IntType;
+use builder::{Lowered, Place, Sizes, Type};
 use module::{Emitter, Expr, MemoryOp, Undefined};
 
 impl Lowerer<'_> {
@@ -12,7 +11,7 @@ impl Lowerer<'_> {
     pub fn aligned(&mut self, place: Place, written: &Node, is_accessed: bool) -> Lowered<Place> {
         let is_object = !matches!(place.ty, Type::Void | Type::Function(_) | Type::Incomplete);
         let is_checked =
-            self.out.checks(Undefined::Alignment) && !self.in_model() && !self.initialising;
+            self.out.checks(Undefined::Alignment) && !self.out.in_model && !self.out.initialising;
         if !is_accessed || !is_object || !is_checked {
             return Ok(place);
         }

@@ -2,7 +2,7 @@
 
 use crate::annotations::Annotation;
 use crate::ast::{Node, Syntax};
-use crate::lower::Lowerer;
+use crate::lower::lowerer::Lowerer;
 use crate::unit::Unit;
 use module::{Emitter, Instruction, Span, TargetKind};
 use rustc_hash::FxHashSet;

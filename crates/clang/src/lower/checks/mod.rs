@@ -2,6 +2,5 @@
 
 pub mod alignment;
 mod annotations;
-pub mod leaks;
 pub mod targets;
 pub mod unwritten;

@@ -1,27 +1,15 @@
 //! Finds the targets in all code, called or not, and marks them as that code is lowered.
 
 use crate::TargetSpec;
-use crate::ast::{Kind, Node, Syntax, TypeName};
-use crate::lower::computing::float_uses::FloatUses;
+use crate::ast::{Kind, Node, Syntax};
 use crate::lower::computing::literals::string_text;
-use crate::lower::control::jumps::is_set_jump;
-use crate::lower::provided::formats::{counts, format_text, may_pass_count};
-use crate::lower::provided::given::scanned_numbers;
-use crate::lower::provided::tools::BuiltIn;
-use crate::lower::surroundings::interrupts::INSTALLERS;
-use crate::lower::{Key, Lowerer, contains};
-use crate::signatures::{Signature, plain_name};
-use crate::type_effects::names_in_lengths;
-use crate::types::Position;
+use crate::lower::lowerer::Lowerer;
 use base::Error;
-use module::{Instruction, NodeId, Span, Step, Target, TargetId, TargetKind};
+use module::{Instruction, NodeId, Step, Target, TargetId, TargetKind};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
 use std::path::Path;
+use surroundings::{BuiltIn, ERROR_FUNCTIONS};
 
-pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
-const READERS: &str = "getchar getc _IO_getc fgetc fgets fread read feof ferror ungetc gets getline getdelim \
-    getc_unlocked fgetc_unlocked getchar_unlocked scanf fscanf vscanf vfscanf";
 const FAILURES: &[&str] = &[
     "__assert_fail",
     "__assert_perror_fail",
@@ -29,78 +17,6 @@ const FAILURES: &[&str] = &[
     "__assert_func",
     "klee_report_error",
 ];
-
-#[derive(Default)]
-pub struct Targets {
-    calls: FxHashMap<Key, TargetId>,
-    /// For each watched function whose address is taken, the target of calls through pointers.
-    pointer_calls: FxHashMap<String, TargetId>,
-    watched: Vec<String>,
-    marks: FxHashMap<Key, Vec<TargetId>>,
-    branches: FxHashMap<(Key, &'static str), TargetId>,
-    /// By place, function and side.
-    branches_by_place: FxHashMap<(Span, String, &'static str), Vec<TargetId>>,
-    by_place: FxHashMap<(Span, String), TargetId>,
-    pub uses: Uses,
-}
-
-/// What the search for targets also finds out about the whole program.
-#[derive(Default)]
-pub struct Uses {
-    /// With the unit that takes each address.
-    pub addressed_functions: BTreeSet<(usize, String)>,
-    pub errno: bool,
-    pub standard_input: bool,
-    /// Whether `scanf` reads numbers alone, in some call that does not count as `standard_input`.
-    pub scanned_numbers: bool,
-    pub va_arg: bool,
-    pub set_jump: bool,
-    pub installs_handlers: bool,
-    /// Whether some cast makes a number of a pointer, and a pointer of a number that is not zero.
-    pub addresses_as_numbers: bool,
-    pub numbers_as_addresses: bool,
-    /// Whether a cast of a pointer, or a union, may give the bytes of one type to another.
-    pub reinterprets_memory: bool,
-    /// Whether some string has `%n`.
-    pub counting_format: bool,
-    /// Whether a `va_list` may hold a place for the `%n` of a format that is built at run time.
-    pub counting_list: bool,
-    pub floats: FloatUses,
-}
-
-impl Targets {
-    pub fn of_call(&self, unit: usize, call: &Node) -> Option<TargetId> {
-        self.calls.get(&(unit, call.id)).copied()
-    }
-
-    pub fn of_pointer_call(&self, name: &str) -> Option<TargetId> {
-        self.pointer_calls.get(name).copied()
-    }
-
-    pub fn through_pointers(&self) -> impl Iterator<Item = TargetId> {
-        self.pointer_calls.values().copied()
-    }
-
-    /// The calls, lines and labels that are targets in this code.
-    pub fn within(&self, unit: usize, code: &[Node]) -> Vec<TargetId> {
-        let mut found = Vec::new();
-        if self.calls.is_empty() && self.marks.is_empty() {
-            return found;
-        }
-        for node in code {
-            node.visit(&mut |part| {
-                found.extend(self.calls.get(&(unit, part.id)));
-                found.extend(self.marks.get(&(unit, part.id)).into_iter().flatten());
-                true
-            });
-        }
-        found
-    }
-
-    pub fn watches(&self, name: &str) -> bool {
-        self.watched.iter().any(|watched| watched == name)
-    }
-}
 
 impl<'a> Lowerer<'a> {
     pub fn find_targets(&mut self) -> Result<(), Error> {
@@ -119,9 +35,7 @@ impl<'a> Lowerer<'a> {
                 by_default && !ERROR_FUNCTIONS.contains(&declaration.name()),
             )
         });
-        for declaration in self.units.iter().flat_map(|(unit, _)| &unit.root.inner) {
-            self.targets.uses.floats.add(declaration, options);
-        }
+
         for spec in &options.targets {
             match spec {
                 TargetSpec::Line { file, line } => self.find_line(file, *line)?,
@@ -151,9 +65,9 @@ impl<'a> Lowerer<'a> {
         Ok(())
     }
 
-    fn each_declaration(&mut self, mut work: impl FnMut(&mut Self, &'a Node)) {
+    pub fn each_declaration(&mut self, mut work: impl FnMut(&mut Self, &'a Node)) {
         for unit in 0..self.units.len() {
-            self.unit = unit;
+            self.enter_unit(unit);
             for declaration in self.units[unit].0.root.inner.iter().filter(|declaration| {
                 declaration.body().is_some() || declaration.kind.init.is_some()
             }) {
@@ -179,21 +93,6 @@ impl<'a> Lowerer<'a> {
     }
 
     fn scan_calls(&mut self, node: &'a Node, assertions: bool) {
-        self.targets.uses.va_arg |= node.is(Kind::VAArgExpr);
-        self.targets.uses.addresses_as_numbers |= node.opcode() == "PointerToIntegral";
-        self.targets.uses.numbers_as_addresses |= node.opcode() == "IntegralToPointer";
-        self.targets.uses.reinterprets_memory |=
-            matches!(node.opcode(), "BitCast" | "IntegralToPointer")
-                || node.is(Kind::MemberExpr)
-                    && self
-                        .field(node.kind.referenced_member_decl)
-                        .is_ok_and(|it| it.position == Position::InUnion);
-        self.targets.uses.counting_format |=
-            node.is(Kind::StringLiteral) && format_text(node).is_some_and(|text| counts(&text));
-        for name in names_in_lengths(node) {
-            self.targets.uses.errno |= plain_name(name) == "__errno_location";
-            self.targets.uses.standard_input |= is_reader(name);
-        }
         if let Some(name) = node.callee() {
             let has_no_body = !self.linked(name).is_some_and(|function| function.defined);
             let target = if self.targets.watches(name) {
@@ -225,22 +124,6 @@ impl<'a> Lowerer<'a> {
                 None
             };
             self.targets.calls.extend(target.map(|target| ((self.unit, node.id), target)));
-            self.targets.uses.errno |= plain_name(name) == "__errno_location";
-            self.targets.uses.set_jump |= is_set_jump(name);
-            self.targets.uses.installs_handlers |=
-                has_no_body && INSTALLERS.split(' ').any(|it| it == name);
-            let defined = self.linked(name).filter(|function| function.defined);
-            self.targets.uses.counting_list |=
-                defined.is_some_and(|it| may_pass_count(node, it.node));
-            let scans_numbers = has_no_body && scanned_numbers(node).is_some();
-            self.targets.uses.scanned_numbers |= scans_numbers;
-            self.targets.uses.standard_input |= has_no_body && is_reader(name) && !scans_numbers;
-            self.targets.uses.va_arg |=
-                name == "__builtin_va_start" && self.library.serves("vsprintf");
-            self.targets.uses.va_arg |= has_no_body
-                && Signature::of(name).is_none()
-                && !name.starts_with("__builtin_")
-                && node.inner.iter().skip(1).any(is_argument_list);
         } else if let Some(named) =
             node.reference().filter(|named| named.kind == Kind::FunctionDecl)
         {
@@ -250,9 +133,8 @@ impl<'a> Lowerer<'a> {
                     self.target(node, format!("{name}() through a pointer"), TargetKind::Call);
                 self.targets.pointer_calls.insert(name.clone(), target);
             }
-            self.targets.uses.errno |= plain_name(&name) == "__errno_location";
-            self.targets.uses.standard_input |= is_reader(&name);
-            self.targets.uses.addressed_functions.insert((self.unit, name));
+
+            self.targets.addressed_functions.insert((self.unit, name));
         }
         if !node.is(Kind::UnaryExprOrTypeTraitExpr) {
             for part in node
@@ -332,7 +214,7 @@ impl<'a> Lowerer<'a> {
                 },
             ));
         };
-        self.unit = unit;
+        self.enter_unit(unit);
         self.out.function_name = function.name().into();
         let target = self.target(first, format!("line {line}"), TargetKind::Line);
         for (unit, _, node) in found {
@@ -361,7 +243,7 @@ impl<'a> Lowerer<'a> {
 
     /// Where a branch should lead so that it covers one `side` of a test on its way to `next`.
     pub fn covering(&mut self, test: &Node, side: &'static str, next: NodeId) -> NodeId {
-        if !self.options.cover || self.in_model() || self.initialising {
+        if !self.options.cover || self.out.in_model || self.out.initialising {
             return next;
         }
         let key = ((self.unit, test.id), side);
@@ -381,17 +263,6 @@ impl<'a> Lowerer<'a> {
         self.targets.branches.insert(key, target);
         self.out.add_node(Step::Do(Instruction::Target(target), next))
     }
-}
-
-/// Whether an argument is a `va_list`, or the address of one. A typedef's name is kept in its type.
-fn is_argument_list(argument: &Node) -> bool {
-    let is_list =
-        |ty: &TypeName| ty.qual_type.contains("va_list") || ty.meant().contains("va_list");
-    contains(argument, |part| part.kind.ty.as_deref().is_some_and(is_list))
-}
-
-pub fn is_reader(name: &str) -> bool {
-    READERS.split_ascii_whitespace().any(|reader| reader == plain_name(name))
 }
 
 /// The statements of a body that do something, and the expressions that start a line within one.

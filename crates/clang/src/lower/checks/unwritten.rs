@@ -1,9 +1,8 @@
 //! The check of reads for values that nothing has written.
 
-use crate::lower::Lowerer;
-use crate::lower::computing::places::{Place, Storage};
-use crate::types::{Lowered, Type};
+use crate::lower::lowerer::Lowerer;
 use base::numbers::IntType;
+use builder::{Building, Lowered, Place, Storage, Type};
 use module::{Emitter, Expr, MemoryOp, Undefined, VarId};
 
 impl Lowerer<'_> {
@@ -34,7 +33,7 @@ impl Lowerer<'_> {
     /// A struct may be copied whether or not all of it has been written.
     pub fn flag_unwritten(&mut self, place: &Place) -> Lowered<()> {
         let has_value = place.ty.is_pointer() || matches!(place.ty, Type::Int(_) | Type::Float(_));
-        if !self.out.checks(Undefined::Uninitialised) || self.initialising || !has_value {
+        if !self.out.checks(Undefined::Uninitialised) || self.out.initialising || !has_value {
             return Ok(());
         }
         match &place.storage {
@@ -47,7 +46,7 @@ impl Lowerer<'_> {
                 let bytes = if bits.is_some() {
                     1
                 } else {
-                    place.access()?.cell.bytes(self.options.pointer_bytes())
+                    place.access()?.cell.bytes(self.out.pointer_bytes())
                 };
                 let is_written = self.out.variable("tmp", IntType::BOOL);
                 self.out.memory(MemoryOp::IsWritten(is_written, pointer.clone(), bytes));

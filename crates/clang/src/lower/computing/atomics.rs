@@ -1,13 +1,11 @@
 //! Atomic operations, in a program of one thread. Each is an access to a volatile object.
 
-use super::places::Place;
-use super::values::Value;
 use crate::ast::{Node, Syntax};
-use crate::lower::Lowerer;
-use crate::lower::control::calls::Call;
-use crate::types::{Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
 use base::numbers::IntType;
+use builder::{Lowered, Place, Type, Value, unsupported};
 use module::{Arith, Emitter, Expr, Overflow};
+use surroundings::{Call, Surroundings};
 
 impl<'a> Lowerer<'a> {
     /// C11's and GCC's. Clang lists the object, the order, a value, the order on failure, and a second value.
@@ -17,7 +15,7 @@ impl<'a> Lowerer<'a> {
         value
     }
 
-    pub fn atomic_call(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+    pub fn atomic_call(&mut self, call: &Call) -> Lowered<Option<Value>> {
         let value = self.lower_atomic_call(call);
         self.is_atomic_update = false;
         value
@@ -28,7 +26,7 @@ impl<'a> Lowerer<'a> {
         let mut operands = Vec::new();
         for operand in &node.inner {
             let value = self.value(operand)?;
-            operands.push(self.snapshot(value));
+            operands.push(self.out.snapshot(value));
         }
         let (of_c11, of_gcc) = (name.strip_prefix("__c11_atomic_"), name.strip_prefix("__atomic_"));
         let (Some(operation), Some(pointer)) = (of_c11.or(of_gcc), operands.first()) else {
@@ -79,13 +77,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// GCC's older ones, and the fences.
-    fn lower_atomic_call(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+    fn lower_atomic_call(&mut self, call: &Call) -> Lowered<Option<Value>> {
         if call.name == "__sync_synchronize"
             || call.name.contains("atomic_")
                 && call.name.ends_with("_fence")
                 && call.name.starts_with("__")
         {
-            self.pass_barrier();
+            Surroundings::of(self).pass_barrier();
             return Ok(Some(Value::VOID));
         }
         let name =
@@ -170,6 +168,7 @@ impl<'a> Lowerer<'a> {
         if may_fail {
             let after = self.out.unusually();
             let is_lucky = self
+                .out
                 .arbitrary(&Type::Int(IntType::BOOL), "whether a weak exchange fails", false)
                 .scalar()?;
             self.out.assign(succeeds, is_lucky.and(succeeds.into()));

@@ -1,12 +1,11 @@
 //! Complex and vector types. Each is a struct of its parts, and an operation works part by part.
 
 use super::operators::comparison;
-use super::places::Place;
-use super::values::Value;
 use crate::ast::Node;
-use crate::lower::{Lowerer, child};
-use crate::types::{Composite, Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::child;
 use base::numbers::IntType;
+use builder::{Building, Composite, Lowered, Place, Sizes, Type, Value, unsupported};
 use module::{Arith, Compare, Emitter, Expr, Overflow, Undefined};
 
 /// A complex number; a real one has no second part.
@@ -73,7 +72,17 @@ impl<'a> Lowerer<'a> {
         self.load(&Place::at(ty.clone(), held.address()?))
     }
 
-    pub fn convert_composite(&mut self, value: Value, to: &Type) -> Lowered<Value> {
+    pub fn convert(&mut self, value: Value, to: &Type) -> Lowered<Value> {
+        let is_plain = value.ty == *to
+            || value.ty == Type::Void
+            || matches!(to, Type::Void | Type::Opaque(..));
+        if !is_plain && (self.composite(&value.ty).is_some() || self.composite(to).is_some()) {
+            return self.convert_composite(value, to);
+        }
+        self.out.convert(value, to)
+    }
+
+    fn convert_composite(&mut self, value: Value, to: &Type) -> Lowered<Value> {
         match (self.composite(&value.ty), self.composite(to)) {
             (Some(Composite::Vector), Some(Composite::Vector))
                 if self.fixed_size(&value.ty)? == self.fixed_size(to)? =>
@@ -81,7 +90,7 @@ impl<'a> Lowerer<'a> {
                 self.reinterpret(value, to)
             }
             (None, Some(Composite::Vector)) if value.ty.scalar().is_some() => {
-                let value = self.simple(value);
+                let value = self.out.simple(value);
                 let count = self.record(to)?.fields.len();
                 self.composite_of(to, vec![value; count])
             }
@@ -103,10 +112,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn complex_truth(&mut self, value: &Value) -> Lowered<Expr> {
+    /// Whether the value is not zero.
+    pub fn truth(&mut self, value: Value) -> Lowered<Expr> {
+        if !matches!(value.ty, Type::Record(_)) {
+            return self.out.truth(value);
+        }
         let mut truth = Expr::Const(0);
-        for part in self.parts_of(value)? {
-            truth = truth.or(self.truth(part)?);
+        for part in self.parts_of(&value)? {
+            truth = truth.or(self.out.truth(part)?);
         }
         Ok(truth)
     }
@@ -127,7 +140,7 @@ impl<'a> Lowerer<'a> {
         let whole = self.place(vector)?;
         let index = self.value(index)?;
         let record = self.record(&whole.ty)?;
-        let index = self.simple(index).scalar()?;
+        let index = self.out.simple(index).scalar()?;
         let ty = record.fields[0].ty.clone();
         let count = record.fields.len() as i128;
         let is_lane = Expr::Const(0)
@@ -178,7 +191,7 @@ impl<'a> Lowerer<'a> {
             ),
             _ => self.binary(operator, a.clone(), b.clone(), &a.ty)?,
         };
-        Ok(self.simple(result))
+        Ok(self.out.simple(result))
     }
 
     pub fn composite_binary(
@@ -211,7 +224,7 @@ impl<'a> Lowerer<'a> {
 
     fn complex_parts(&mut self, value: Value) -> Lowered<Parts> {
         if !value.ty.is_aggregate() {
-            return Ok(Parts { real: self.simple(value), imaginary: None });
+            return Ok(Parts { real: self.out.simple(value), imaginary: None });
         }
         let mut parts = self.parts_of(&value)?;
         Ok(Parts { imaginary: parts.pop(), real: parts.swap_remove(0) })
@@ -286,7 +299,7 @@ impl<'a> Lowerer<'a> {
             return Ok([self.on_parts("/", &real, &norm)?, self.on_parts("/", &imaginary, &norm)?]);
         }
         let what = "a division by a complex float";
-        Ok([self.arbitrary(&p.ty, what, false), self.arbitrary(&p.ty, what, false)])
+        Ok([self.out.arbitrary(&p.ty, what, false), self.out.arbitrary(&p.ty, what, false)])
     }
 
     fn exact_only_if(
@@ -295,9 +308,9 @@ impl<'a> Lowerer<'a> {
         parts: [Value; 2],
         what: &str,
     ) -> Lowered<[Value; 2]> {
-        let held = [0, 1].map(|_| self.variables_for("tmp", &parts[0].ty));
+        let held = [0, 1].map(|_| self.out.variables_for("tmp", &parts[0].ty));
         for (variables, part) in held.iter().zip(&parts) {
-            self.assign_parts(variables, &part.parts);
+            self.out.assign_parts(variables, &part.parts);
         }
         let after = self.out.when(is_exact.negated());
         self.out.unmodelled(held.concat(), what, false);

@@ -1,10 +1,10 @@
 //! Expressions that branch: tests, the short-circuit operators, and `?:`.
 
-use super::values::Value;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::{Lowerer, child, contains};
-use crate::types::{Lowered, Type};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, contains};
 use base::numbers::IntType;
+use builder::{Lowered, Type, Value};
 use module::{Emitter, Expr, NodeId, Step};
 
 impl<'a> Lowerer<'a> {
@@ -74,12 +74,12 @@ impl<'a> Lowerer<'a> {
             return self.convert(value, &ty);
         }
         self.note_temporary(&ty);
-        let result = self.variables_for("tmp", &ty);
+        let result = self.out.variables_for("tmp", &ty);
         let sides = [self.out.node(), self.out.node()];
         let after = self.out.node();
         let tested = if is_short {
             let value = self.value(test)?;
-            let value = self.snapshot(value);
+            let value = self.out.snapshot(value);
             let holds = self.truth(value.clone())?;
             self.out.finish(Step::Branch(holds, sides[0], sides[1]));
             Some(value)
@@ -94,7 +94,7 @@ impl<'a> Lowerer<'a> {
             self.or_escape(|this| {
                 let value = known.map_or_else(|| this.value(child(node, operand)?), Ok)?;
                 let value = this.convert(value, &ty)?;
-                this.assign_parts(&result, &value.parts);
+                this.out.assign_parts(&result, &value.parts);
                 Ok(())
             });
             self.out.enter(after);

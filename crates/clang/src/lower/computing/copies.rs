@@ -1,19 +1,15 @@
-//! Struct copies, `memcpy` and `memset`, each with the type that the call site shows.
+//! The copy of a struct.
 
-use super::places::Place;
-use super::values::Value;
-use crate::ast::{Kind, Syntax};
-use crate::lower::control::calls::Call;
+use crate::lower::lowerer::Lowerer;
 use crate::lower::types::padding::Unions;
-use crate::lower::{Lowerer, contains};
-use crate::types::{Lowered, Type};
-use module::{Assumption, Copying, Expr, Filling, Instruction, Overlap, Undefined};
+use builder::{Lowered, Place, Scalars, Type, Value};
+use module::{Copying, Expr, Instruction, Overlap, Undefined};
 
 impl<'a> Lowerer<'a> {
     pub fn copy(&mut self, to: &Place, from: &Place) -> Lowered<()> {
         let target =
-            self.snapshot(Value::pointer(Type::Void.pointer(), to.address()?)).address()?;
-        let source = self.snapshot(Value::pointer(Type::Void.pointer(), from.address()?));
+            self.out.snapshot(Value::pointer(Type::Void.pointer(), to.address()?)).address()?;
+        let source = self.out.snapshot(Value::pointer(Type::Void.pointer(), from.address()?));
         let element = self.layout_of(&to.ty)?;
         let is_checked = self.out.checks(Undefined::Overlap);
         self.out.emit(Instruction::Copy(Box::new(Copying {
@@ -24,76 +20,9 @@ impl<'a> Lowerer<'a> {
             overlap: if is_checked { Overlap::Undefined } else { Overlap::Ignored },
             initialises: self.initialises(&target),
         })));
-        if self.initialising {
+        if self.out.initialising {
             return Ok(());
         }
         self.soil_padding(&Place::at(to.ty.clone(), target), Unions::AreKept)
-    }
-
-    /// The type that a pointer argument has before it is cast, if the size seems to count those.
-    pub fn element_type(
-        &mut self,
-        call: &Call<'a>,
-        pointers: &[usize],
-        size: usize,
-        bytes: &Expr,
-    ) -> Type {
-        let is_scaled = call.written.get(size).is_some_and(|size| {
-            contains(size, |part| {
-                part.is(Kind::UnaryExprOrTypeTraitExpr) || matches!(part.opcode(), "*" | "<<")
-            })
-        });
-        for written in pointers.iter().filter_map(|&index| call.written.get(index)) {
-            let Ok(element) = self.type_of(written.uncast()).and_then(|ty| ty.element()) else {
-                continue;
-            };
-            let element = element.innermost();
-            let Ok(unit @ 2..) = self.fixed_size(element).map(i128::from) else { continue };
-            if bytes.constant().map_or(is_scaled, |bytes| bytes % unit == 0) {
-                return element.clone();
-            }
-        }
-        Type::BYTE
-    }
-
-    pub fn copy_bytes(&mut self, call: &Call<'a>, overlap: Overlap) -> Lowered<Value> {
-        let (to, from) = (self.pointer_argument(call, 0)?, self.pointer_argument(call, 1)?);
-        let bytes = self.size_argument(call, 2)?;
-        let element = self.element_type(call, &[0, 1], 2, &bytes);
-        let element = self.layout_of(&element)?;
-        self.out.emit(Instruction::Copy(Box::new(Copying {
-            to: to.clone(),
-            from,
-            bytes,
-            element,
-            overlap,
-            initialises: false,
-        })));
-        Ok(Value::pointer(Type::Void.pointer(), to))
-    }
-
-    /// The arguments are two pointers, each with a size.
-    pub fn require_apart(&mut self, call: &Call) -> Lowered<Value> {
-        let first = (self.pointer_argument(call, 0)?, self.size_argument(call, 1)?);
-        let second = (self.pointer_argument(call, 2)?, self.size_argument(call, 3)?);
-        if self.out.checks(Undefined::Overlap) || !self.assumes(Assumption::Defined) {
-            self.out.emit(Instruction::Apart(Box::new([first, second])));
-        }
-        Ok(Value::VOID)
-    }
-
-    pub fn set_bytes(&mut self, call: &Call<'a>) -> Lowered<Value> {
-        let to = self.pointer_argument(call, 0)?;
-        let byte = self.convert(call.argument(1)?, &Type::BYTE)?.scalar()?;
-        let bytes = self.size_argument(call, 2)?;
-        let element = self.element_type(call, &[0], 2, &bytes);
-        let element = self.layout_of(&element)?;
-        self.out.emit(Instruction::Fill(Box::new(Filling {
-            to: to.clone(),
-            byte,
-            bytes,
-            element,
-        })));
-        Ok(Value::pointer(Type::Void.pointer(), to))
     }
 }

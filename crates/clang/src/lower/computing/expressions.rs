@@ -1,13 +1,12 @@
 //! The value of each kind of expression.
 
-use super::places::{Place, Storage};
-use super::values::Value;
 use crate::ast::{Kind, Node, Syntax, TypeName};
-use crate::lower::provided::model_calls::has_fixed_sign;
-use crate::lower::{Lowerer, child, has_effects};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, has_effects};
 use crate::type_effects;
-use crate::types::{Length, Lowered, Type, unsupported};
+use builder::{Length, Lowered, Place, Sizes, Storage, Type, Value, unsupported};
 use module::{Emitter, Expr, Pointer, ValueType};
+use surroundings::has_fixed_sign;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Trait {
@@ -47,7 +46,7 @@ impl<'a> Lowerer<'a> {
                 let chosen = this.choice(node)?;
                 this.allow_for_narrow_arithmetic(node, chosen)
             }
-            Kind::CallExpr => this.call(node),
+            Kind::CallExpr => this.call_expression(node),
             Kind::UnaryExprOrTypeTraitExpr => this.type_trait(node),
             Kind::StmtExpr => this.block(child(node, 0)?, true),
             Kind::DeclRefExpr
@@ -209,7 +208,10 @@ impl<'a> Lowerer<'a> {
                 Expr::Const(self.align_of(&ty)?.into())
             }
         };
-        self.convert(Value::of(Type::Int(base::numbers::IntType::I64), amount), &self.word(false))
+        self.convert(
+            Value::of(Type::Int(base::numbers::IntType::I64), amount),
+            &self.out.word(false),
+        )
     }
 
     fn cast(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -316,7 +318,7 @@ impl<'a> Lowerer<'a> {
             "&&" | "||" => self.logical(node),
             "," => {
                 let first = self.value(left)?;
-                self.discard(first);
+                self.out.discard(first);
                 self.value(right)
             }
             "=" => {
@@ -362,12 +364,12 @@ impl<'a> Lowerer<'a> {
                 && let Storage::Memory { pointer, .. } = &mut place.storage
             {
                 let address = Value::pointer(Type::Void.pointer(), pointer.clone());
-                *pointer = self.snapshot(address).address()?;
+                *pointer = self.out.snapshot(address).address()?;
             }
             return Ok((place, self.value(right)?));
         }
         let value = self.value(right)?;
-        let value = if has_effects(left) { self.snapshot(value) } else { value };
+        let value = if has_effects(left) { self.out.snapshot(value) } else { value };
         Ok((self.place(left)?, value))
     }
 
@@ -411,7 +413,7 @@ impl<'a> Lowerer<'a> {
     ) -> Lowered<(Value, Value)> {
         let current = self.read(place)?;
         let old = if matches!(place.storage, Storage::Variables(_)) {
-            self.snapshot(current.clone())
+            self.out.snapshot(current.clone())
         } else {
             current.clone()
         };

@@ -2,26 +2,17 @@
 
 use crate::Options;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::contains;
-use crate::signatures::plain_name;
+use crate::lower::nodes::contains;
+use builder::Features;
+use surroundings::plain_name;
 
-#[derive(Clone, Copy, Default)]
-pub struct FloatUses {
-    /// Whether the program may see the sign or the payload of a NaN.
-    pub shows_bits: bool,
-    /// Whether a function of the user's names its own processor. Any other may be inlined there.
-    pub names_processor: bool,
-}
-
-impl FloatUses {
-    /// Adds what a declaration at file scope does.
-    pub fn add(&mut self, declaration: &Node, options: &Options) {
-        let at = &declaration.kind.loc;
-        let is_own =
-            !(at.included && at.file.as_deref().is_some_and(|file| options.is_system_header(file)));
-        self.names_processor |= is_own && names_processor(declaration);
-        self.shows_bits = self.shows_bits || shows_bits(declaration, is_own);
-    }
+/// Adds what a declaration at file scope does with floats.
+pub fn note_float_uses(features: &mut Features, declaration: &Node, options: &Options) {
+    let at = &declaration.kind.loc;
+    let is_own =
+        !(at.included && at.file.as_deref().is_some_and(|file| options.is_system_header(file)));
+    features.names_processor |= is_own && names_processor(declaration);
+    features.shows_float_bits = features.shows_float_bits || shows_bits(declaration, is_own);
 }
 
 /// Whether a sum has a product as an operand. Clang makes one operation of the two, and its optimiser

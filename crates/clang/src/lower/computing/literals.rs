@@ -1,11 +1,9 @@
 //! Numbers and strings as Clang prints them.
 
-use super::places::Place;
-use super::values::Value;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::Lowerer;
-use crate::lower::linking::statics::Static;
-use crate::types::{Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::symbols::Static;
+use builder::{Lowered, Place, Sizes, Type, Value, unsupported};
 use module::{Assumption, Expr, SiteKind};
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +39,7 @@ impl<'a> Lowerer<'a> {
         let ty = self.written_type(node)?;
         self.note_word(code_units(node));
         // Clang has the linker merge all that are equal. GCC merges only the strings of one file.
-        let pool = (!self.assumes(Assumption::Clang)).then_some((self.unit, literal));
+        let pool = (!self.out.assumes(Assumption::Clang)).then_some((self.unit, literal));
         let key =
             Static::String(format!("{:?} {} {pool:?}", node.kind.value, self.fixed_size(&ty)?));
         self.static_object(key, "string", SiteKind::ReadOnly, ty, Some(node))
@@ -50,7 +48,7 @@ impl<'a> Lowerer<'a> {
     fn note_word(&mut self, word: Vec<u32>) {
         const LONGEST: usize = 32;
         const MOST: usize = 256;
-        let is_word = (1..=LONGEST).contains(&word.len()) && !self.in_model();
+        let is_word = (1..=LONGEST).contains(&word.len()) && !self.out.in_model;
         let words = &mut self.out.module.interface.words;
         if is_word && words.len() < MOST && !words.contains(&word) {
             words.push(word);

@@ -1,9 +1,8 @@
 //! Arithmetic and comparisons on numbers and pointers, with the conditions that keep them defined.
 
-use super::values::Value;
-use crate::lower::Lowerer;
-use crate::types::{Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
 use base::numbers::{Float, FloatOp, IntType};
+use builder::{Lowered, Sizes, Type, Value, unsupported};
 use module::{
     Arith, Assumption, Compare, Emitter, Expr, LARGEST_OBJECT, MemoryOp, OFFSET, Overflow, Pointer,
     Undefined,
@@ -72,7 +71,7 @@ impl Lowerer<'_> {
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
             (&Type::Float(float), Type::Float(_)) => {
                 self.out.note_assumption(ROUNDING);
-                self.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
+                self.out.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
             }
             (Type::Opaque(..), _) => return Ok(a),
             _ => return unsupported(format!("the operator `{operator}` on these types")),
@@ -99,8 +98,8 @@ impl Lowerer<'_> {
             } else if !is_number(&left) && !is_number(&right) {
                 return Ok(self.order_of_pointers(relation, left, right));
             }
-            let (left, right) = (self.address_as_number(a)?, self.address_as_number(b)?);
-            let word = IntType::unsigned(8 * self.options.pointer_bytes() as u8);
+            let (left, right) = (self.out.address_as_number(a)?, self.out.address_as_number(b)?);
+            let word = IntType::unsigned(8 * self.out.pointer_bytes() as u8);
             return Ok(Expr::compare(relation, word, left.scalar()?, right.scalar()?));
         }
         Ok(match a.ty {
@@ -116,7 +115,7 @@ impl Lowerer<'_> {
                 signed(Expr::float(op, vec![a.scalar()?, b.scalar()?]))
             }
             Type::Opaque(..) => {
-                self.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
+                self.out.arbitrary(&Type::Int(IntType::BOOL), "`long double`", false).scalar()?
             }
             _ => return unsupported("a comparison of these types"),
         })
@@ -124,7 +123,7 @@ impl Lowerer<'_> {
 
     /// In a test such as `p + n < p`, an address far outside its object may have wrapped around.
     fn order_of_pointers(&mut self, relation: Compare, a: Pointer, b: Pointer) -> Expr {
-        let is_narrow = self.options.pointer_bytes() == 4;
+        let is_narrow = self.out.pointer_bytes() == 4;
         let is_far = |offset: &Expr| {
             let is_below = offset.clone().is(Compare::Less, -PAGE);
             if is_narrow {
@@ -160,7 +159,7 @@ impl Lowerer<'_> {
             return;
         }
         let mut is_near = Expr::Const(-PAGE).is(Compare::AtMost, pointer.offset.clone());
-        if self.options.pointer_bytes() == 4 {
+        if self.out.pointer_bytes() == 4 {
             let size = self.out.variable("size", OFFSET);
             self.out.memory(MemoryOp::SizeOf(size, pointer.object.clone()));
             let is_no_object = pointer.object.clone().is(Compare::AtMost, 0);
@@ -171,7 +170,9 @@ impl Lowerer<'_> {
     }
 
     fn may_addresses_wrap(&self) -> bool {
-        self.covers_corruption() && !self.assumes(Assumption::NoOverflow) && !self.in_model()
+        self.out.covers_corruption()
+            && !self.out.assumes(Assumption::NoOverflow)
+            && !self.out.in_model
     }
 
     /// A pointer far outside its object is a target where bounds are checked, and else an obligation.
@@ -184,12 +185,12 @@ impl Lowerer<'_> {
             pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
         };
         if is_null(&a) {
-            return self.is_null(b);
+            return self.out.is_null(b);
         } else if is_null(&b) {
-            return self.is_null(a);
+            return self.out.is_null(a);
         }
         // With 64 bits, no offset is long enough to come back to the same address.
-        if self.options.pointer_bytes() == 4 {
+        if self.out.pointer_bytes() == 4 {
             self.require_near_object(&a);
             self.require_near_object(&b);
         }
@@ -250,7 +251,7 @@ impl Lowerer<'_> {
             index = self.convert(index, &Type::Int(IntType::I64))?;
         }
         if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
-            index = self.simple(index);
+            index = self.out.simple(index);
             let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
             let not_below = if ty.signed {
                 Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
@@ -278,7 +279,9 @@ impl Lowerer<'_> {
     /// Whether an index is a difference of sizes. Where that wraps below zero, the machine steps back.
     fn may_step_back(&self, index: &Value) -> bool {
         let is_difference = matches!(index.parts[..], [Expr::Arith(Arith::Sub, ty, ..)] if ty == IntType::unsigned(64));
-        is_difference && !self.out.checks(Undefined::Bounds) && !self.assumes(Assumption::Defined)
+        is_difference
+            && !self.out.checks(Undefined::Bounds)
+            && !self.out.assumes(Assumption::Defined)
     }
 
     fn integer(&mut self, operator: &str, ty: IntType, a: Value, b: Value) -> Lowered<Value> {
@@ -294,11 +297,11 @@ impl Lowerer<'_> {
             "&" => exact(Arith::And),
             "|" => exact(Arith::Or),
             "^" => exact(Arith::Xor),
-            "/" | "%" => return self.divide(operator == "%", ty, a, b),
-            "<<" | ">>" => return self.shift(operator == "<<", ty, a, b),
+            "/" | "%" => return self.out.divide(operator == "%", ty, a, b),
+            "<<" | ">>" => return self.out.shift(operator == "<<", ty, a, b),
             _ => return unsupported(format!("the operator `{operator}`")),
         };
-        let step = IntType::signed(8 * self.options.pointer_bytes() as u8);
+        let step = IntType::signed(8 * self.out.pointer_bytes() as u8);
         let origin = match (operator, a.origin, b.origin) {
             ("+", Some(origin), None) => Some(origin.plus(y.cast(step))),
             ("+", None, Some(origin)) => Some(origin.plus(x.cast(step))),
@@ -313,8 +316,8 @@ impl Lowerer<'_> {
     fn checked(&mut self, op: Arith, ty: IntType, a: Expr, b: Expr) -> Expr {
         if !ty.signed
             && self.out.checks(Undefined::Wrap)
-            && !self.in_model()
-            && !self.initialising
+            && !self.out.in_model
+            && !self.out.initialising
             && !self.is_atomic_update
         {
             let [a, b] = [a, b].map(|operand| self.out.held(operand, ty));
@@ -324,7 +327,7 @@ impl Lowerer<'_> {
             );
             return Expr::arith(op, ty, Overflow::Wraps, a, b);
         } else if !ty.signed
-            || (self.dialect().signed_wraps || self.is_atomic_update) && op != Arith::Div
+            || (self.out.dialect.signed_wraps || self.is_atomic_update) && op != Arith::Div
         {
             return Expr::arith(op, ty, Overflow::Wraps, a, b);
         }

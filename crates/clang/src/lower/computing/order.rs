@@ -2,17 +2,15 @@
 //! right to left, reads a variable after a call beside it, and may reorder a sum. Where that can matter,
 //! a proof covers both directions.
 
-use super::places::{Place, Storage};
-use super::values::Value;
 use crate::ast::{Id, Kind, Node, Syntax};
-use crate::lower::surroundings::mentions::mentions;
-use crate::lower::surroundings::stubs::is_input;
-use crate::lower::{Key, Lowerer, contains, has_effects};
-use crate::signatures::plain_name;
-use crate::types::Lowered;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{contains, has_effects};
+use crate::lower::state::order::{Effect, Order};
 use base::numbers::MathFunction;
+use builder::{Lowered, Place, Storage, Value};
 use module::{Assumption, Construct, Emitter};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+use surroundings::{is_input, plain_name};
 
 /// Each level doubles the code. Deeper operands go in the direction of those around them.
 const DEEPEST_CHOICE: usize = 3;
@@ -22,28 +20,6 @@ const READERS: &str = "strlen strnlen strcmp strncmp strcasecmp strncasecmp memc
     strstr strspn strcspn strpbrk abs labs llabs tolower toupper isalnum isalpha isblank iscntrl isdigit \
     isgraph islower isprint ispunct isspace isupper isxdigit htonl htons ntohl ntohs expect bswap16 bswap32 \
     bswap64 clz clzl clzll ctz ctzl ctzll popcount popcountl popcountll __errno_location";
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Order {
-    #[default]
-    LeftToRight,
-    RightToLeft,
-}
-
-/// What some code does to memory that other code may see. Ending the execution counts as a write.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Effect {
-    None,
-    Reads,
-    Writes,
-}
-
-#[derive(Default)]
-pub struct Effects {
-    of_functions: FxHashMap<Key, Effect>,
-    /// The choices that the current operands lie within, the innermost last.
-    choices: Vec<Order>,
-}
 
 impl<'a> Lowerer<'a> {
     /// `evaluate` gives the values of the operands, in their written order.
@@ -60,7 +36,7 @@ impl<'a> Lowerer<'a> {
             return evaluate(self, last);
         }
         let what = format!("the order of operands, {}", Construct::Compiler.wording());
-        let usual = self.perhaps_unusually(&what)?;
+        let usual = self.out.perhaps_unusually(&what)?;
         let reversed = std::mem::replace(&mut self.out.cursor, usual);
         let mut chosen = |this: &mut Self, order| {
             this.effects.choices.push(order);
@@ -70,11 +46,11 @@ impl<'a> Lowerer<'a> {
         };
         let values = chosen(self, Order::LeftToRight)?;
         let held: Vec<_> =
-            values.iter().map(|value| self.variables_for("tmp", &value.ty)).collect();
+            values.iter().map(|value| self.out.variables_for("tmp", &value.ty)).collect();
         let done = self.out.node();
         let finish = |this: &mut Self, values: &[Value]| {
             for (variables, value) in held.iter().zip(values) {
-                this.assign_parts(variables, &value.parts);
+                this.out.assign_parts(variables, &value.parts);
             }
             this.out.goto(done);
         };
@@ -110,13 +86,14 @@ impl<'a> Lowerer<'a> {
         for (turn, &place) in places.iter().enumerate() {
             let value = value_of(self, place)?;
             let may_change = places[turn + 1..].iter().any(|&later| has_effects(operands[later]));
-            values[place] = if may_change { self.snapshot(value) } else { value };
+            values[place] = if may_change { self.out.snapshot(value) } else { value };
         }
         Ok(values)
     }
 
     pub fn may_order_matter(&mut self, operands: &[&'a Node]) -> bool {
-        let is_settled = self.assumes(Assumption::Clang) || self.in_model() || self.initialising;
+        let is_settled =
+            self.out.assumes(Assumption::Clang) || self.out.in_model || self.out.initialising;
         if is_settled || operands.len() < 2 || !operands.iter().any(|operand| has_effects(operand))
         {
             return false;
@@ -219,7 +196,6 @@ fn variable_of(lvalue: &Node) -> Option<Id> {
 
 /// Whether one operand assigns a variable that another uses, as in `f(i++, i)`.
 fn share_a_variable(operands: &[&Node], own: &FxHashSet<Id>) -> bool {
-    let mentioned: Vec<_> = operands.iter().map(|operand| mentions(operand)).collect();
     operands.iter().enumerate().any(|(place, operand)| {
         contains(operand, |part| {
             let assigns =
@@ -230,8 +206,12 @@ fn share_a_variable(operands: &[&Node], own: &FxHashSet<Id>) -> bool {
                 .filter(|_| assigns)
                 .and_then(variable_of)
                 .filter(|it| own.contains(it));
-            let others = mentioned.iter().enumerate().filter(|(other, _)| *other != place);
-            assigned.is_some_and(|id| others.flat_map(|(_, all)| all).any(|it| it.named.id == id))
+            let mut others = operands.iter().enumerate().filter(|(other, _)| *other != place);
+            assigned.is_some_and(|id| {
+                others.any(|(_, other)| {
+                    contains(other, |part| part.reference().is_some_and(|it| it.id == id))
+                })
+            })
         })
     })
 }

@@ -1,128 +1,17 @@
 //! Lvalues: where they lie, and reading and writing them.
 
 use super::literals::Literal;
-use super::values::Value;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::{Lowerer, child, has_effects};
-use crate::types::{Length, Lowered, Member, Position, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, has_effects};
 use base::numbers::IntType;
-use module::{
-    Access, Arith, ArrayMember, Assumption, Cell, Compare, Emitter, Expr, MemoryOp, Overflow,
-    Pointer, Reach, Touch, Undefined, VarId,
+use builder::{
+    Building, Length, Lowered, Place, Position, Scalars, Sizes, Storage, Type, Value, unsupported,
 };
-
-#[derive(Clone)]
-pub struct Place {
-    pub ty: Type,
-    pub storage: Storage,
-}
-
-#[derive(Clone)]
-pub enum Storage {
-    Variables(Vec<VarId>),
-    Memory {
-        pointer: Pointer,
-        label: String,
-        bits: Option<(u8, u8)>,
-        within: Option<ArrayMember>,
-        is_volatile: bool,
-    },
-}
-
-impl Place {
-    pub fn at(ty: Type, pointer: Pointer) -> Self {
-        Self {
-            ty,
-            storage: Storage::Memory {
-                pointer,
-                label: String::new(),
-                bits: None,
-                within: None,
-                is_volatile: false,
-            },
-        }
-    }
-
-    pub fn address(&self) -> Lowered<Pointer> {
-        if let Storage::Memory { pointer, .. } = &self.storage {
-            Ok(pointer.clone())
-        } else {
-            unsupported("the address of a register")
-        }
-    }
-
-    pub fn label(&self) -> &str {
-        if let Storage::Memory { label, .. } = &self.storage { label } else { "" }
-    }
-
-    fn within(&self) -> Option<ArrayMember> {
-        if let Storage::Memory { within, .. } = &self.storage { within.clone() } else { None }
-    }
-
-    pub fn is_volatile(&self) -> bool {
-        matches!(self.storage, Storage::Memory { is_volatile: true, .. })
-    }
-
-    /// What lies `offset` bytes into this place.
-    pub fn part(&self, ty: Type, offset: impl Into<Expr>) -> Lowered<Place> {
-        Ok(Place {
-            ty,
-            storage: Storage::Memory {
-                pointer: self.address()?.plus(offset),
-                label: self.label().into(),
-                bits: None,
-                within: self.within(),
-                is_volatile: self.is_volatile(),
-            },
-        })
-    }
-
-    pub fn element(&self, ty: &Type, index: i128, size: i128) -> Lowered<Place> {
-        Ok(Place {
-            ty: ty.clone(),
-            storage: Storage::Memory {
-                pointer: self.address()?.plus(index * size),
-                label: format!("{}[{index}]", self.label()),
-                bits: None,
-                within: self.within(),
-                is_volatile: self.is_volatile(),
-            },
-        })
-    }
-
-    pub fn member(&self, member: &Member) -> Lowered<Place> {
-        let label = if member.name.is_empty() {
-            self.label().into()
-        } else {
-            format!("{}.{}", self.label(), member.name)
-        };
-        Ok(Place {
-            ty: member.ty.clone(),
-            storage: Storage::Memory {
-                pointer: self.address()?.plus(i128::from(member.offset)),
-                label,
-                bits: member.bits,
-                within: self.within(),
-                is_volatile: self.is_volatile(),
-            },
-        })
-    }
-
-    pub fn access(&self) -> Lowered<Access> {
-        let cell = match self.ty.scalar() {
-            Some(scalar) => Cell::Int(scalar.bits()),
-            None if self.ty.is_pointer() => Cell::Pointer,
-            None => return unsupported("an incomplete type in memory"),
-        };
-        Ok(Access {
-            pointer: self.address()?,
-            cell,
-            label: self.label().into(),
-            within: self.within(),
-            is_atomic: false,
-        })
-    }
-}
+use module::{
+    Access, Arith, ArrayMember, Assumption, Compare, Emitter, Expr, MemoryOp, Overflow, Pointer,
+    Undefined,
+};
 
 impl<'a> Lowerer<'a> {
     pub fn place(&mut self, node: &'a Node) -> Lowered<Place> {
@@ -135,21 +24,10 @@ impl<'a> Lowerer<'a> {
             // A volatile struct is read even if nothing uses it.
             if matches!(place.ty, Type::Record(_)) {
                 let bytes = self.fixed_size(&place.ty)?;
-                self.touch(pointer.clone(), bytes);
+                self.out.touch(pointer.clone(), bytes);
             }
         }
         Ok(place)
-    }
-
-    /// Reads bytes whose value is not modelled.
-    pub fn touch(&mut self, start: Pointer, bytes: u64) {
-        let reach = Reach::Exactly(Expr::Const(bytes.into()));
-        self.out.memory(MemoryOp::Touch(Touch {
-            start,
-            reach,
-            writes: false,
-            what: "a read".into(),
-        }));
     }
 
     /// Whether an array is a short last member, which may have been allocated longer.
@@ -200,9 +78,9 @@ impl<'a> Lowerer<'a> {
         let is_part =
             matches!(written.bare().kind.kind, Kind::MemberExpr | Kind::ArraySubscriptExpr);
         if !is_part
-            || self.initialising
+            || self.out.initialising
             || !self.out.checks(Undefined::Bounds)
-            || self.options.criteria.ignores_member_bounds
+            || self.out.criteria.ignores_member_bounds
             || self.fixed_size(&array.ty).is_err()
             || self.is_open_ended(array, written)?
         {
@@ -210,7 +88,7 @@ impl<'a> Lowerer<'a> {
         }
         let marked = self.out.pointer_variables("tmp");
         let bytes = self.fixed_size(&array.ty)?;
-        self.assign_parts(&marked, &pointer.parts());
+        self.out.assign_parts(&marked, &pointer.parts());
         let start = array.address()?.offset;
         self.out.memory(MemoryOp::Window { pointer: marked, start, bytes });
         Ok(Pointer::held_in(marked))
@@ -275,14 +153,14 @@ impl<'a> Lowerer<'a> {
         let array = self.place_for(whole, accessed)?;
         let mut base = Value::pointer(array.ty.element()?.pointer(), array.address()?);
         if has_effects(right) {
-            base = self.snapshot(base);
+            base = self.out.snapshot(base);
         }
         let index = self.value(right)?;
-        let index = self.simple(index);
+        let index = self.out.simple(index);
         let length = match (&array.ty, whole.bare().kind.kind) {
             // A whole array is checked as an object.
             (_, Kind::DeclRefExpr | Kind::StringLiteral) => None,
-            _ if self.options.criteria.ignores_member_bounds
+            _ if self.out.criteria.ignores_member_bounds
                 || self.is_open_ended(&array, whole)? =>
             {
                 None
@@ -334,7 +212,7 @@ impl<'a> Lowerer<'a> {
             }
             Storage::Memory { .. } if place.ty == Type::Void => Ok(Value::VOID),
             Storage::Memory { pointer, .. } if let Type::Opaque(bytes, _) = place.ty => {
-                self.touch(pointer.clone(), bytes);
+                self.out.touch(pointer.clone(), bytes);
                 Ok(Value { ty: place.ty.clone(), ..Value::VOID })
             }
             &Storage::Memory { bits: Some((first, width)), .. } => {
@@ -351,7 +229,7 @@ impl<'a> Lowerer<'a> {
             Storage::Memory { .. } => {
                 self.allow_for_invalid_bool(place)?;
                 let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
-                let variables = self.variables_for("tmp", &place.ty);
+                let variables = self.out.variables_for("tmp", &place.ty);
                 self.unless_of_device(
                     place,
                     &variables,
@@ -365,14 +243,14 @@ impl<'a> Lowerer<'a> {
     /// Compilers differ in what they make of a `_Bool` whose byte is above one. To GCC it is both true and false.
     fn allow_for_invalid_bool(&mut self, place: &Place) -> Lowered<()> {
         if place.ty != Type::Int(IntType::BOOL)
-            || !self.covers_corruption()
-            || self.assumes(Assumption::Clang)
+            || !self.out.covers_corruption()
+            || self.out.assumes(Assumption::Clang)
             || place.is_volatile()
         {
             return Ok(());
         }
         // What an entry is given is valid, though no proof can tell that from its bytes.
-        if self.out.module.interface.entry != "main" && !self.targets.uses.reinterprets_memory {
+        if self.out.module.interface.entry != "main" && !self.out.features.reinterprets_memory {
             return Ok(());
         }
         let after = self.out.unusually();
@@ -387,7 +265,7 @@ impl<'a> Lowerer<'a> {
         let value = self.convert(value, &place.ty)?;
         match &place.storage {
             Storage::Variables(variables) => {
-                self.assign_parts(variables, &value.parts);
+                self.out.assign_parts(variables, &value.parts);
                 self.note_written(variables);
                 self.load_any(place)
             }
@@ -397,7 +275,7 @@ impl<'a> Lowerer<'a> {
             }
             Storage::Memory { .. } if matches!(place.ty, Type::Opaque(..)) => {
                 self.each_scalar(place, Expr::Const(0), &mut |this, byte, _| {
-                    let any = this.arbitrary(&Type::BYTE, "`long double`", false);
+                    let any = this.out.arbitrary(&Type::BYTE, "`long double`", false);
                     this.store(byte, any).map(drop)
                 })?;
                 Ok(value)
@@ -406,7 +284,7 @@ impl<'a> Lowerer<'a> {
                 self.store_bit_field(place, value, first, width)
             }
             Storage::Memory { .. } => {
-                let value = self.simple(value);
+                let value = self.out.simple(value);
                 let access = Access { is_atomic: self.is_atomic_update, ..place.access()? };
                 if !self.store_in_image(&access, &value.parts) {
                     self.unless_of_device(
@@ -457,7 +335,7 @@ impl<'a> Lowerer<'a> {
         first: u8,
         width: u8,
     ) -> Lowered<Value> {
-        let kept = self.snapshot(Value::of(
+        let kept = self.out.snapshot(Value::of(
             place.ty.clone(),
             value.scalar()?.cast(bit_field_type(&place.ty, width)),
         ));

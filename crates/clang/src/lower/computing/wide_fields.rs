@@ -1,9 +1,8 @@
 //! Bit-fields of 33 to 63 bits. Clang computes with one in its declared type, and GCC in its own width.
 
-use super::values::Value;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::Lowerer;
-use crate::types::{Lowered, Type};
+use crate::lower::lowerer::Lowerer;
+use builder::{Lowered, Type, Value};
 use module::{Assumption, Construct, Emitter};
 
 impl<'a> Lowerer<'a> {
@@ -21,13 +20,13 @@ impl<'a> Lowerer<'a> {
         };
         if !may_differ
             || !matches!(result.ty, Type::Int(_))
-            || self.assumes(Assumption::Clang)
+            || self.out.assumes(Assumption::Clang)
             || !node.inner.iter().any(|it| self.has_width_of_field(it))
         {
             return Ok(result);
         }
-        let held = self.variables_for("tmp", &result.ty);
-        self.assign_parts(&held, &result.parts);
+        let held = self.out.variables_for("tmp", &result.ty);
+        self.out.assign_parts(&held, &result.parts);
         let after = self.out.unusually();
         let what = format!("arithmetic on a wide bit-field, {}", Construct::Compiler.wording());
         self.out.unmodelled(held.clone(), &what, false);
@@ -38,13 +37,13 @@ impl<'a> Lowerer<'a> {
     /// Of the compound assignments, only a division can store other bits.
     pub fn allow_for_narrow_update(&mut self, node: &'a Node) {
         if matches!(node.opcode(), "/=" | "%=")
-            && !self.assumes(Assumption::Clang)
+            && !self.out.assumes(Assumption::Clang)
             && !node.inner.iter().any(|it| it.uncast().is(Kind::IntegerLiteral))
             && node.inner.iter().any(|it| self.has_width_of_field(it))
         {
             let what =
                 format!("a division with a wide bit-field, {}", Construct::Compiler.wording());
-            self.stop_proofs(&what);
+            self.out.stop_proofs(&what);
         }
     }
 

@@ -1,18 +1,9 @@
 //! The attribute `cleanup`: a call where a variable's scope is left.
 
 use crate::ast::{Id, Kind, Node, Syntax};
-use crate::lower::Lowerer;
-use crate::lower::computing::places::Place;
-use crate::lower::computing::values::Value;
-use crate::types::{Lowered, unsupported};
-
-#[derive(Clone)]
-pub struct Cleanup<'a> {
-    function: &'a str,
-    address: Value,
-    /// How many of the function's labels come before the variable.
-    labels_before: usize,
-}
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::scopes::Cleanup;
+use builder::{Lowered, Place, Value, unsupported};
 
 impl<'a> Lowerer<'a> {
     /// The argument of one of a declaration's attributes. `None` where it has no such attribute.

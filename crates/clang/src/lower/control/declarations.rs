@@ -1,18 +1,15 @@
 //! Declarations within a block, and initialisers.
 
-use super::lifetimes::BlockObject;
 use crate::ast::{Kind, Node, Syntax};
 use crate::lower::computing::literals::code_units;
-use crate::lower::computing::places::{Place, Storage};
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::Named;
-use crate::lower::linking::statics::Static;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, evaluates_effect, has_effects};
+use crate::lower::state::scopes::{BlockObject, Named};
+use crate::lower::state::symbols::Static;
 use crate::lower::types::padding::Unions;
-use crate::lower::types::written_types::evaluates_effect;
 use crate::lower::understood::understand_with_operands;
-use crate::lower::{Lowerer, child, has_effects};
-use crate::types::{Length, Lowered, Type, unsupported};
 use crate::unit::owns;
+use builder::{Building, Length, Lowered, Place, Sizes, Storage, Type, Value, unsupported};
 use module::{Emitter, Expr, MemoryOp, Module, OBJECT, Pointer, SiteKind, Undefined, VarId};
 
 pub fn initialiser(declaration: &Node) -> Option<&Node> {
@@ -139,7 +136,7 @@ impl<'a> Lowerer<'a> {
         let place = if ty.is_aggregate() || self.frame.addressed.contains(&declaration.id) {
             self.automatic_object(declaration.name(), ty, zeroed)?
         } else {
-            let variables = self.variables_for(declaration.name(), &ty);
+            let variables = self.out.variables_for(declaration.name(), &ty);
             for &variable in variables.iter() {
                 self.out.function()[variable].declared = matches!(ty, Type::Int(_))
             }
@@ -150,7 +147,7 @@ impl<'a> Lowerer<'a> {
         };
         self.note_alignment(declaration, &place)?;
         if let Ok(Pointer { object: Expr::Var(object), .. }) = place.address()
-            && (self.out.checks(Undefined::ReadOnly) || self.covers_corruption())
+            && (self.out.checks(Undefined::ReadOnly) || self.out.covers_corruption())
             && self.is_constant(self.unit, declaration)
         {
             self.out.module.sites[site].is_declared_constant = true;
@@ -162,7 +159,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whether a write there is that of an initialiser, which may set what is constant afterwards.
     pub fn initialises(&self, pointer: &Pointer) -> bool {
-        self.initialising
+        self.out.initialising
             || matches!(pointer.object, Expr::Var(it) if self.frame.being_initialised.contains(&it))
     }
 
@@ -210,20 +207,10 @@ impl<'a> Lowerer<'a> {
         let fixed_bytes = bytes.constant().map(|bytes| bytes as u64);
         if self.out.owner != Module::START {
             self.note_block_object(BlockObject { object, site, bytes: fixed_bytes });
-            self.frame.objects.push(object);
+            self.out.current.objects.push(object);
         }
         self.out.memory(MemoryOp::Renew { object, site, bytes, zeroed });
         Ok(Place::at(ty, Pointer::to(object)))
-    }
-
-    pub fn site(&mut self, name: &str, kind: SiteKind, ty: &Type) -> usize {
-        let element_bytes =
-            matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
-        let site = self.out.site(name, kind, element_bytes);
-        self.out.module.sites[site - 1].is_empty =
-            self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
-        self.out.module.sites[site - 1].alignment = self.align_of(ty).unwrap_or(1);
-        site
     }
 
     /// Gives a variable's site the alignment that its declaration asks for.
@@ -245,7 +232,7 @@ impl<'a> Lowerer<'a> {
     pub fn compound_literal(&mut self, node: &'a Node) -> Lowered<Place> {
         let ty = self.written_type(node)?;
         let initial = child(node, 0)?;
-        if self.initialising {
+        if self.out.initialising {
             return self.static_object(
                 Static::Defined((self.unit, node.id)),
                 "literal",
@@ -272,7 +259,7 @@ impl<'a> Lowerer<'a> {
         let is_static =
             |place: &Place| place.address().is_ok_and(|at| at.object.constant().is_some());
         match self.frame.places.get(&named.id) {
-            Some(place) if !self.initialising || is_static(place) => Ok(place.clone()),
+            Some(place) if !self.out.initialising || is_static(place) => Ok(place.clone()),
             _ => unsupported(format!("the declaration of `{}`", named.name)),
         }
     }
@@ -289,7 +276,7 @@ impl<'a> Lowerer<'a> {
             (Kind::ImplicitValueInitExpr, _) => Ok(()),
             (Kind::InitListExpr | Kind::StringLiteral, Type::Array(_, Length::Unknown)) => {
                 match self.type_of(node)? {
-                    ty @ Type::Array(_, Length::Fixed(_)) if self.initialising => {
+                    ty @ Type::Array(_, Length::Fixed(_)) if self.out.initialising => {
                         self.initialise(&Place { ty, ..place.clone() }, initial)
                     }
                     _ => unsupported("an initialiser for a flexible array member"),
@@ -319,15 +306,16 @@ impl<'a> Lowerer<'a> {
             },
             (Kind::InitListExpr, Type::Record(_)) => {
                 let record = self.record(&place.ty)?;
-                let chosen = node.reference().filter(|_| record.is_union).map(|field| field.id);
+                let chosen = if record.is_union { self.chosen_member(node) } else { None };
                 let mut later_members = record.fields.iter().skip(1);
-                if let Some(member) = later_members.find(|member| Some(member.id) == chosen)
-                    && !self.initialising
+                if let Some(member) =
+                    later_members.find(|member| chosen.is_some() && member.id == chosen)
+                    && !self.out.initialising
                 {
                     self.choose_member(place, member)?;
                 }
                 let members =
-                    record.fields.iter().filter(|member| chosen.is_none_or(|id| id == member.id));
+                    record.fields.iter().filter(|member| chosen.is_none() || member.id == chosen);
                 for (member, value) in members.zip(elements) {
                     self.initialise(&place.member(member)?, value)?;
                 }

@@ -3,56 +3,19 @@
 //! The functions whose addresses are taken, and that take and give just what a call does, are one
 //! table that all such calls share. The few others that a call may mean are tested one by one.
 
-use super::calls::Call;
 use crate::ast::Syntax;
-use crate::lower::Lowerer;
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::{Linked, is_replaceable};
-use crate::types::{Lowered, Type, unsupported};
+use crate::lower::linking::names::is_replaceable;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::functions::{Dispatch, Passed};
+use crate::lower::state::symbols::Linked;
 use base::numbers::IntType;
-use module::{
-    Compare, Emitter, Expr, Foreign, Instruction, MemoryOp, TableId, Undefined, ValueType, VarId,
-};
-use rustc_hash::FxHashMap;
+use builder::{Lowered, Type, Value, unsupported};
+use module::{Compare, Emitter, Expr, Foreign, Instruction, MemoryOp, TableId, Undefined, VarId};
 use std::rc::Rc;
+use surroundings::Surroundings;
 
 /// With more functions than this whose types only resemble a call's, none of them is tested.
 const MOST_MISFITS: usize = 16;
-
-/// How a value is passed.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Passed {
-    Nothing,
-    Int(IntType),
-    Float(base::numbers::Float),
-    Pointer,
-    Otherwise,
-}
-
-/// By how the result and then each argument is passed.
-pub type Dispatches<'a> = FxHashMap<Vec<Passed>, Rc<Dispatch<'a>>>;
-
-pub struct Dispatch<'a> {
-    table: Option<TableId>,
-    /// Each with its site.
-    others: Vec<(usize, Linked<'a>)>,
-}
-
-impl Passed {
-    fn of(ty: &Type) -> Self {
-        match ty.scalar() {
-            Some(ValueType::Int(ty)) => Self::Int(ty),
-            Some(ValueType::Float(float)) => Self::Float(float),
-            None if ty.is_pointer() => Self::Pointer,
-            None if *ty == Type::Void => Self::Nothing,
-            None => Self::Otherwise,
-        }
-    }
-
-    fn all<'t>(result: &'t Type, arguments: impl Iterator<Item = &'t Type>) -> Vec<Self> {
-        std::iter::once(result).chain(arguments).map(Self::of).collect()
-    }
-}
 
 impl<'a> Lowerer<'a> {
     pub fn call_through(&mut self, pointer: Value, arguments: Vec<Value>) -> Lowered<Value> {
@@ -60,7 +23,7 @@ impl<'a> Lowerer<'a> {
             return unsupported("a call of what is no function");
         };
         let object = pointer.address()?.object;
-        let results = self.variables_for("tmp", &result);
+        let results = self.out.variables_for("tmp", &result);
         let after = self.out.node();
         self.out.require(object.clone().is(Compare::NotEqual, 0), Undefined::Null);
         let dispatch = self.dispatch_for(&result, &arguments);
@@ -78,20 +41,25 @@ impl<'a> Lowerer<'a> {
             let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
             self.or_escape(|this| {
                 this.refuse_misfit(function, &result, &arguments)?;
-                let call =
-                    Call::unwritten(function, arguments.clone(), this.result_type(function)?);
+                let own_result = this.result_type(function)?;
+                let call = this.bare_call(
+                    function.node.name(),
+                    Some(function),
+                    arguments.clone(),
+                    own_result,
+                );
                 let value =
-                    this.invoke(call, this.targets.of_pointer_call(function.node.name()))?;
+                    this.invoke(call, &[], this.targets.of_pointer_call(function.node.name()))?;
                 let value = this.convert(value, &result)?;
-                this.assign_parts(&results, &value.parts);
+                this.out.assign_parts(&results, &value.parts);
                 Ok(())
             });
             self.out.goto(after);
             self.out.move_to(next);
         }
-        if let Some(site) = self.shapes.callback {
+        if let Some(site) = self.surroundings.callback() {
             let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
-            self.or_escape(|this| this.call_back(&result, &results));
+            self.or_escape(|this| Surroundings::of(this).call_back(&result, &results));
             self.out.goto(after);
             self.out.move_to(next);
         }
@@ -108,7 +76,7 @@ impl<'a> Lowerer<'a> {
         arguments: &[Value],
     ) -> Lowered<()> {
         let name = function.node.name();
-        if !self.covers_corruption() || !function.defined || self.targets.watches(name) {
+        if !self.out.covers_corruption() || !function.defined || self.targets.watches(name) {
             return Ok(());
         }
         let passed = Passed::all(result, arguments.iter().map(|argument| &argument.ty));
@@ -150,7 +118,7 @@ impl<'a> Lowerer<'a> {
             return known.clone();
         }
         let (mut fitting, mut misfits) = (Vec::new(), Vec::new());
-        for (unit, name) in self.targets.uses.addressed_functions.clone() {
+        for (unit, name) in self.targets.addressed_functions.clone() {
             let Some(function) = self.in_file_scope(unit, |this| this.linked(&name)) else {
                 continue;
             };

@@ -1,18 +1,12 @@
 //! Which of its own function's targets an escape may lead to: those of the outermost statement that
 //! it stands in, and of all later ones. Where a jump may lead back, that is all of them.
 
-use super::functions::Level;
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::{Lowerer, contains};
-use module::{Step, TargetId, Undefined};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::contains;
+use crate::lower::state::frame::Boundary;
+use module::{Step, TargetId};
 use rustc_hash::FxHashSet;
-
-/// How much had been lowered when a statement of the function's outermost block began.
-#[derive(Clone, Copy)]
-pub struct Boundary {
-    nodes: usize,
-    made_targets: usize,
-}
 
 impl<'a> Lowerer<'a> {
     pub fn note_boundary(&mut self) {
@@ -20,33 +14,8 @@ impl<'a> Lowerer<'a> {
         self.frame.statements.push(Boundary { nodes, made_targets: self.out.made_targets.len() });
     }
 
-    /// Gives the current function's escapes their targets, and tidies it.
-    pub fn finish_function(&mut self, definition: Option<&'a Node>) {
-        if let Some(definition) = definition {
-            self.aim_escapes(definition);
-        }
-        let module = &mut self.out.module;
-        let function = &mut module.functions[self.out.owner.index()];
-        function.put_in_order();
-        function.drop_idle_assignments(&module.sources, module.checks.contains(&Undefined::Leak));
-        if self.frame.level == Level::Runs {
-            return;
-        }
-        for node in self.out.function().node_ids() {
-            let span = self.out.function()[node].span;
-            let has_no_targets = self.out.module.targets.is_empty();
-            let Step::Escape(escape) = &self.out.function()[node].step else { continue };
-            // A pervasive one holds up every target, so one is enough.
-            if (has_no_targets || !escape.is_pervasive)
-                && let Some(own) = self.out.target_for_unmodelled_code(span)
-                && let Step::Escape(escape) = &mut self.out.function()[node].step
-            {
-                escape.targets.push(own);
-            }
-        }
-    }
-
-    fn aim_escapes(&mut self, definition: &'a Node) {
+    /// Gives the current function's escapes their targets.
+    pub fn aim_escapes(&mut self, definition: &'a Node) {
         let function = self.out.function();
         let mut escapes: Vec<_> = function.node_ids().collect();
         escapes.retain(|&node| matches!(function[node].step, Step::Escape(_)));

@@ -1,113 +1,21 @@
 //! Functions: their parameters, their calls, and the frame of the one that is being lowered.
 
+use super::assembly::variables_in_memory;
 use crate::ast::{Id, Kind, Node, Syntax};
 use crate::lower::computing::float_uses::has_sum_of_product;
-use crate::lower::computing::places::Place;
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::{Linked, Scope};
-use crate::lower::provided::assembly::variables_in_memory;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::contains;
+use crate::lower::state::frame::Frame;
+use crate::lower::state::functions::Instance;
+use crate::lower::state::scopes::Scope;
+use crate::lower::state::symbols::Linked;
 use crate::lower::understood::understand;
-use crate::lower::{Key, Lowerer, contains};
 use crate::omitted::Omitted;
-use crate::types::{Lowered, Type, unsupported};
+use builder::{Building, FunctionState, Lowered, Place, Sizes, Storage, Type, Value, unsupported};
 use module::{
-    Call, Emitter, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, Pointer,
-    Span, Step, Undefined, VarId,
+    Call, Emitter, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, Step, Undefined,
 };
-use rustc_hash::{FxHashMap, FxHashSet};
-
-#[derive(Default)]
-pub struct Instances<'a> {
-    /// Those that have no body yet.
-    waiting: std::collections::VecDeque<FunctionId>,
-    all: FxHashMap<FunctionId, Instance<'a>>,
-    /// A model has one for each place where the user's code calls into the library.
-    by_key: FxHashMap<(Key, Option<Span>, Level), FunctionId>,
-}
-
-/// A function is lowered anew for each of these that calls it.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Level {
-    #[default]
-    Program,
-    /// No interrupt comes within it.
-    Interrupt,
-    /// A model that no proof follows, so what it leaves out is no target.
-    Runs,
-}
-
-#[derive(Clone)]
-struct Instance<'a> {
-    function: Linked<'a>,
-    /// That of the user's function in which its targets stand.
-    name: String,
-    level: Level,
-    parameters: Vec<(Type, Vec<VarId>)>,
-    result: Type,
-    /// The address at which an aggregate is returned.
-    slot: Vec<VarId>,
-    /// The address of the variable arguments, where they are read.
-    variable_arguments: Vec<VarId>,
-}
-
-/// What is known of the function that is being lowered.
-#[derive(Default)]
-pub struct Frame {
-    pub level: Level,
-    /// For a variable that may be read before it is written, the variable that says whether it has been.
-    pub written_flags: FxHashMap<VarId, VarId>,
-    /// The objects of the `const` locals whose initialisers are being lowered.
-    pub being_initialised: Vec<VarId>,
-    /// The labels whose statements have been lowered, in order.
-    pub passed_labels: Vec<Id>,
-    pub locals: FxHashSet<Id>,
-    pub places: FxHashMap<Id, Place>,
-    /// The variables whose address is taken.
-    pub addressed: FxHashSet<Id>,
-    /// Those that it assigns to, if the program uses `setjmp`.
-    pub assigned: Vec<Id>,
-    /// The structs, unions and enumerations that it declares.
-    pub tags: FxHashSet<Id>,
-    pub has_jumps: bool,
-    /// Whether an optimiser may fold a product and a sum as one operation.
-    pub may_fold_fused: bool,
-    pub labels: FxHashMap<Id, NodeId>,
-    pub breaks: Vec<Jump>,
-    pub continues: Vec<Jump>,
-    /// The objects that end with the call.
-    pub objects: Vec<VarId>,
-    pub variable_arguments: Vec<VarId>,
-    pub label_addresses: super::jumps::LabelAddresses,
-    pub statements: Vec<super::escapes::Boundary>,
-    /// Where the code that runs before the body ends so far.
-    preamble: NodeId,
-    exit: NodeId,
-    result: Option<Place>,
-}
-
-#[derive(Clone, Copy)]
-pub struct Jump {
-    pub to: NodeId,
-    /// How many scopes it stays within.
-    pub depth: usize,
-}
-
-impl Instances<'_> {
-    /// Whether anything calls the function.
-    pub fn has(&self, function: Key) -> bool {
-        [Level::Program, Level::Interrupt]
-            .into_iter()
-            .any(|level| self.by_key.contains_key(&(function, None, level)))
-    }
-
-    /// Those that a handler may interrupt.
-    pub fn of_program(&self) -> Vec<FunctionId> {
-        let own = self.all.iter().filter(|(_, instance)| instance.level == Level::Program);
-        let mut functions: Vec<_> = own.map(|(id, _)| *id).collect();
-        functions.sort_unstable();
-        functions
-    }
-}
+use rustc_hash::FxHashSet;
 
 pub fn parameters(function: &Node) -> impl Iterator<Item = &Node> {
     function.inner.iter().filter(|part| part.is(Kind::ParmVarDecl))
@@ -158,7 +66,7 @@ impl<'a> Lowerer<'a> {
             passed.extend(slot.clone().parts());
             (Value::pointer(result, slot), Vec::new())
         } else {
-            let results = self.variables_for(&format!("{}()", function.node.name()), &result);
+            let results = self.out.variables_for(&format!("{}()", function.node.name()), &result);
             (Value::stored_in(result, &results), results)
         };
         self.out.emit(Instruction::Call(id, Box::new(Call { arguments: passed, results })));
@@ -178,7 +86,7 @@ impl<'a> Lowerer<'a> {
     pub fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
         let is_model = self.units[function.unit].0.model;
         let called_from = is_model.then(|| self.out.called_from.unwrap_or(self.out.span));
-        let key = ((function.unit, function.node.id), called_from, self.frame.level);
+        let key = ((function.unit, function.node.id), called_from, self.out.current.level);
         if let Some(&known) = self.instances.by_key.get(&key) {
             return Ok(known);
         }
@@ -187,10 +95,10 @@ impl<'a> Lowerer<'a> {
         let caller = std::mem::replace(&mut self.out.owner, id);
         let mut passed = Vec::new();
         for (parameter, ty) in parameters(function.node).zip(types) {
-            let variables = self.variables_for(parameter.name(), &ty);
+            let variables = self.out.variables_for(parameter.name(), &ty);
             passed.push((ty, variables));
         }
-        let returned = self.variables_for(&format!("{}()", function.node.name()), &result);
+        let returned = self.out.variables_for(&format!("{}()", function.node.name()), &result);
         let (slot, results) =
             if result.is_aggregate() { (returned, Vec::new()) } else { (Vec::new(), returned) };
         let variable_arguments = if self.reads_variable_arguments(function) {
@@ -214,7 +122,7 @@ impl<'a> Lowerer<'a> {
         let instance = Instance {
             function,
             name,
-            level: self.frame.level,
+            level: self.out.current.level,
             parameters: passed,
             result,
             slot,
@@ -231,7 +139,7 @@ impl<'a> Lowerer<'a> {
         let Some(id) = self.instances.waiting.pop_front() else { return false };
         let instance = self.instances.all[&id].clone();
         let Linked { unit, node, .. } = instance.function;
-        self.unit = unit;
+        self.enter_unit(unit);
         self.scopes = vec![Scope::default()];
         self.out.owner = id;
         self.out.called_from = self.out.function().called_from;
@@ -241,10 +149,9 @@ impl<'a> Lowerer<'a> {
         let results = self.out.function().results.clone();
         let result = match Value::stored_in(instance.result.clone(), &instance.slot).address() {
             Ok(slot) => Place::at(instance.result.clone(), slot),
-            Err(_) => Place {
-                ty: instance.result.clone(),
-                storage: crate::lower::computing::places::Storage::Variables(results.clone()),
-            },
+            Err(_) => {
+                Place { ty: instance.result.clone(), storage: Storage::Variables(results.clone()) }
+            }
         };
         let has_jumps =
             contains(node, |part| matches!(part.kind.kind, Kind::LabelStmt | Kind::SwitchStmt));
@@ -256,20 +163,23 @@ impl<'a> Lowerer<'a> {
             );
             true
         });
+        self.out.current = FunctionState {
+            level: instance.level,
+            may_fold_fused: self.out.dialect.optimises && has_sum_of_product(node),
+            objects: Vec::new(),
+            preamble: Function::ENTRY,
+        };
         self.frame = Frame {
             tags,
-            level: instance.level,
-            assigned: if self.targets.uses.set_jump {
+            assigned: if self.out.features.set_jump {
                 super::jumps::assigned_variables(node)
             } else {
                 Vec::new()
             },
             addressed: addressed(node, &self.units[unit].0.omitted),
             has_jumps,
-            may_fold_fused: self.dialect().optimises && has_sum_of_product(node),
             variable_arguments: instance.variable_arguments.clone(),
             label_addresses: self.label_addresses(node),
-            preamble: Function::ENTRY,
             exit,
             result: Some(result),
             ..Frame::default()
@@ -303,23 +213,14 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.out.enter(exit);
-        for object in std::mem::take(&mut self.frame.objects) {
+        for object in std::mem::take(&mut self.out.current.objects) {
             self.out.memory(MemoryOp::Release { pointer: Pointer::to(object), is_free: false });
         }
         self.out.finish(Step::Return);
         self.on_entry(|this| this.out.goto(body));
-        self.finish_function(Some(node));
+        self.aim_escapes(node);
+        self.out.finish_function();
         true
-    }
-
-    /// Appends to the code that runs before the function's body.
-    pub fn on_entry(&mut self, work: impl FnOnce(&mut Self)) {
-        if self.out.owner == Module::START {
-            return work(self);
-        }
-        let resume = std::mem::replace(&mut self.out.cursor, self.frame.preamble);
-        work(self);
-        self.frame.preamble = std::mem::replace(&mut self.out.cursor, resume);
     }
 
     pub fn leave(&mut self, value: Option<&'a Node>) -> Lowered<()> {

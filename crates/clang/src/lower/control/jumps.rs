@@ -1,28 +1,18 @@
 //! Jumps whose ends the source does not name: computed `goto`, `setjmp` and `longjmp`.
 
-use super::calls::Call;
-use super::functions::Jump;
 use crate::ast::{Id, Kind, Node, Syntax};
-use crate::lower::computing::values::Value;
-use crate::lower::{Lowerer, child};
-use crate::types::{Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::child;
+use crate::lower::state::frame::{Jump, LabelAddresses};
 use base::numbers::IntType;
+use builder::{Lowered, Sizes, Type, Value, unsupported};
 use module::{
-    Assumption, Compare, Emitter, Expr, Instruction, MemoryOp, NodeId, Pointer, SiteKind,
-    Undefined, VarId,
+    Assumption, Compare, Emitter, Expr, Instruction, MemoryOp, Pointer, SiteKind, Undefined, VarId,
 };
+use surroundings::Call;
 
 const SET_JUMP: &[&str] = &["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp"];
 const LONG_JUMP: &[&str] = &["longjmp", "_longjmp", "siglongjmp"];
-
-/// The labels of a function whose addresses are taken. They are offsets in one object.
-#[derive(Default)]
-pub struct LabelAddresses {
-    site: usize,
-    labels: Vec<Id>,
-    /// The tests that the function's computed `goto`s share, and the address that they test.
-    shared: Option<(NodeId, [VarId; 2])>,
-}
 
 pub fn is_set_jump(name: &str) -> bool {
     SET_JUMP.contains(&name)
@@ -84,18 +74,18 @@ impl<'a> Lowerer<'a> {
 
     pub fn computed_goto(&mut self, node: &'a Node) -> Lowered<()> {
         let address = self.value(child(node, 0)?)?;
-        let address = self.simple(address).address()?;
+        let address = self.out.simple(address).address()?;
         if self.has_block_objects() {
             return self.jump_to_address(address);
         } else if let Some((tests, variables)) = self.frame.label_addresses.shared {
-            self.assign_parts(&variables, &address.parts());
+            self.out.assign_parts(&variables, &address.parts());
             self.out.goto(tests);
             return Ok(());
         }
         let tests = self.out.node();
         let variables = self.out.pointer_variables("label");
         self.frame.label_addresses.shared = Some((tests, variables));
-        self.assign_parts(&variables, &address.parts());
+        self.out.assign_parts(&variables, &address.parts());
         self.out.enter(tests);
         self.jump_to_address(Pointer::held_in(variables))
     }
@@ -121,7 +111,7 @@ impl<'a> Lowerer<'a> {
         const WHAT: &str = "a local that is not volatile, after `longjmp`";
         let places = self.frame.assigned.iter().filter_map(|local| self.frame.places.get(local));
         let objects: Vec<_> = places.filter_map(|it| Some(it.address().ok()?.object)).collect();
-        if objects.is_empty() || self.assumes(Assumption::Defined) {
+        if objects.is_empty() || self.out.assumes(Assumption::Defined) {
             return Ok(());
         }
         let after = self.out.unusually();
@@ -135,10 +125,11 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Lowers the call if it is the library's `setjmp` or `longjmp`.
-    pub fn non_local_jump(&mut self, call: &Call<'a>) -> Lowered<Option<Value>> {
+    pub fn non_local_jump(&mut self, call: &Call) -> Lowered<Option<Value>> {
         if is_set_jump(&call.name) {
             let bytes = self.fixed_size(&call.argument(0)?.ty.element()?)?;
-            let buffer = Box::new(self.pointer_argument(call, 0)?);
+            let buffer =
+                Box::new(self.convert(call.argument(0)?, &Type::Void.pointer())?.address()?);
             let result = self.out.variable(&call.result_name(), IntType::INT);
             self.out.emit(Instruction::SetJump { result, buffer, bytes });
             self.forget_changed_aggregates(result)?;
@@ -146,7 +137,7 @@ impl<'a> Lowerer<'a> {
         } else if !LONG_JUMP.contains(&call.name.as_str()) {
             return Ok(None);
         }
-        let buffer = Box::new(self.pointer_argument(call, 0)?);
+        let buffer = Box::new(self.convert(call.argument(0)?, &Type::Void.pointer())?.address()?);
         let value = self.convert(call.argument(1)?, &Type::INT)?.scalar()?;
         self.out.emit(Instruction::LongJump { buffer, value });
         self.out.halt();

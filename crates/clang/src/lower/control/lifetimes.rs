@@ -1,30 +1,14 @@
 //! The end of a local object's life at the end of its block, after which its place may be used again.
 
 use crate::ast::{Id, Kind, Node, Syntax};
-use crate::builder::Builder;
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::Scope;
-use crate::lower::{Lowerer, contains};
-use crate::types::{Lowered, unsupported};
-use module::{Emitter, MemoryOp, Pointer, Undefined, VarId};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::contains;
+use crate::lower::state::scopes::{BlockObject, Scope};
+use builder::{Builder, Lowered, Value, unsupported};
+use module::{Emitter, MemoryOp, Pointer, Undefined};
 
 /// Those of the parameters and of the body.
 const FUNCTION_SCOPES: usize = 2;
-
-#[derive(Clone, Copy)]
-pub struct BlockObject {
-    pub object: VarId,
-    pub site: usize,
-    /// `None` for a variable array, into whose block no jump leads.
-    pub bytes: Option<u64>,
-}
-
-impl Scope<'_> {
-    /// Whether anything happens where it is left.
-    fn has_end(&self) -> bool {
-        !self.objects.is_empty() || !self.cleanups.is_empty() || !self.written_flags.is_empty()
-    }
-}
 
 impl<'a> Lowerer<'a> {
     pub fn is_in_outermost_block(&self) -> bool {
@@ -55,7 +39,7 @@ impl<'a> Lowerer<'a> {
             if value.ty.is_aggregate() {
                 return unsupported("a struct that is the value of a block with a clean-up");
             }
-            value = self.snapshot(value);
+            value = self.out.snapshot(value);
             self.run_cleanups(self.scopes.len() - 1);
         }
         let Some(scope) = self.scopes.pop() else { return Ok(value) };

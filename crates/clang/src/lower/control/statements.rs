@@ -1,14 +1,14 @@
 //! Statements.
 
-use super::functions::Jump;
 use crate::ast::{Id, Kind, Node, Syntax};
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::Scope;
-use crate::lower::provided::tools::refuse_reserved;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, contains};
+use crate::lower::state::frame::Jump;
+use crate::lower::state::scopes::Scope;
 use crate::lower::understood::{understand, understand_with_operands};
-use crate::lower::{Lowerer, child, contains};
-use crate::types::{Lowered, Type, unsupported};
+use builder::{Lowered, Type, Value, unsupported};
 use module::{Compare, Emitter, Expr, Instruction, NodeId, Step};
+use surroundings::refuse_reserved;
 
 impl<'a> Lowerer<'a> {
     pub fn statement(&mut self, node: &'a Node) {
@@ -67,7 +67,7 @@ impl<'a> Lowerer<'a> {
             _ => {
                 self.discarded_call = node.uncast().is(Kind::CallExpr).then_some(node.uncast().id);
                 let value = self.value(node)?;
-                self.discard(value);
+                self.out.discard(value);
             }
         }
         Ok(())
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a> {
     fn dispatch(&mut self, selector: &'a Node, body: &'a Node, end: NodeId) -> Lowered<()> {
         let value = self.value(selector)?;
         let Type::Int(ty) = value.ty else { return unsupported("a switch on what is no integer") };
-        let value = self.simple(value).scalar()?;
+        let value = self.out.simple(value).scalar()?;
         let mut cases = Vec::new();
         body.visit(&mut |part| {
             cases.extend(

@@ -2,11 +2,10 @@
 //! pointer to the next slot. A program that never reads one passes none.
 
 use crate::ast::{Node, Syntax};
-use crate::lower::computing::places::Place;
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::Linked;
-use crate::lower::{Lowerer, child, contains};
-use crate::types::{Length, Lowered, Type, unsupported};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, contains};
+use crate::lower::state::symbols::Linked;
+use builder::{Length, Lowered, Place, Type, Value, unsupported};
 use module::Pointer;
 
 const SLOT: u64 = 16;
@@ -17,7 +16,7 @@ fn starts_arguments(call: &Node) -> bool {
 
 impl<'a> Lowerer<'a> {
     pub fn reads_variable_arguments(&self, function: Linked) -> bool {
-        (self.targets.uses.va_arg || self.units[function.unit].0.model)
+        (self.out.features.va_arg || self.units[function.unit].0.model)
             && contains(function.node, starts_arguments)
     }
 
@@ -41,7 +40,7 @@ impl<'a> Lowerer<'a> {
     /// Lowers the call if it is `va_start` or `va_copy`.
     pub fn variadic_call(&mut self, call: &'a Node) -> Lowered<Option<Value>> {
         let next = match call.callee() {
-            _ if !self.targets.uses.va_arg && !self.in_model() => return Ok(None),
+            _ if !self.out.features.va_arg && !self.out.in_model => return Ok(None),
             Some("__builtin_va_copy") => {
                 let from = self.list_cursor(child(call, 2)?)?;
                 self.load(&from)?
@@ -60,7 +59,7 @@ impl<'a> Lowerer<'a> {
         let ty = self.written_type(node)?;
         let cursor = self.list_cursor(child(node, 0)?)?;
         let slot = self.load(&cursor)?;
-        let slot = self.snapshot(slot).address()?;
+        let slot = self.out.snapshot(slot).address()?;
         self.store(&cursor, Value::pointer(cursor.ty.clone(), slot.plus(i128::from(SLOT))))?;
         if !ty.is_aggregate() {
             return self.load(&Place::at(ty, slot));

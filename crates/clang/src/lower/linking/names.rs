@@ -1,51 +1,20 @@
 //! Scopes, linkage by name between files, and the library models as one more file.
 
 use crate::Options;
-use crate::ast::{Id, Kind, Node, Syntax};
-use crate::lower::Lowerer;
-use crate::lower::computing::places::Place;
-use crate::lower::control::lifetimes::BlockObject;
-use crate::signatures::Signature;
-use crate::types::Type;
+use crate::ast::{Kind, Node, Syntax};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::symbols::Linked;
 use crate::unit::Declared;
 use base::Error;
 use rustc_hash::FxHashMap;
 
-/// What one block declares.
-#[derive(Default)]
-pub struct Scope<'a> {
-    pub typedefs: FxHashMap<&'a str, Type>,
-    pub tags: FxHashMap<&'a str, Type>,
-    pub values: FxHashMap<&'a str, Named>,
-    /// The block or the `for`; none for a function's parameters.
-    pub statement: Option<&'a Node>,
-    pub objects: Vec<BlockObject>,
-    /// Whether each of its variables has been written, where a jump may enter it past their declarations.
-    pub written_flags: Vec<module::VarId>,
-    pub cleanups: Vec<crate::lower::control::cleanups::Cleanup<'a>>,
-}
-
-#[derive(Clone)]
-pub enum Named {
-    Variable(Place),
-    Enumerator(Id),
-    /// A variable whose declaration is not modelled.
-    Unmodelled,
-}
-
-/// A function or a variable at file scope.
-#[derive(Clone, Copy)]
-pub struct Linked<'a> {
-    pub unit: usize,
-    pub node: &'a Node,
-    pub defined: bool,
-}
-
 impl<'a> Lowerer<'a> {
     pub fn in_file_scope<T>(&mut self, unit: usize, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (std::mem::replace(&mut self.unit, unit), std::mem::take(&mut self.scopes));
+        let (outer_unit, outer_scopes) = (self.unit, std::mem::take(&mut self.scopes));
+        self.enter_unit(unit);
         let result = work(self);
-        (self.unit, self.scopes) = outer;
+        self.enter_unit(outer_unit);
+        self.scopes = outer_scopes;
         result
     }
 
@@ -74,7 +43,7 @@ impl<'a> Lowerer<'a> {
         };
         let best = match own {
             Some((_, declared))
-                if declared.is_static || self.in_model() && declared.strength > 0 =>
+                if declared.is_static || self.out.in_model && declared.strength > 0 =>
             {
                 own
             }
@@ -91,15 +60,23 @@ impl<'a> Lowerer<'a> {
 
     /// The library's definition of a name. Clang reads the models only when one is needed.
     pub fn modelled(&mut self, name: &str) -> Option<Linked<'a>> {
-        if !self.library.serves(name) {
+        if !self.library.needed.serves(name) {
             return None;
         } else if !self.units.last().is_some_and(|(unit, _)| unit.model) {
-            let models = self.library.unit().map_err(|error| self.failure = Some(error)).ok()?;
+            let models = self
+                .library
+                .unit()
+                .map_err(|error| self.surroundings.failure = Some(error))
+                .ok()?;
             self.add_unit(models);
         }
+        self.loaded_model(name)
+    }
+
+    pub fn loaded_model(&self, name: &str) -> Option<Linked<'a>> {
         let unit = self.units.len() - 1;
-        let declared = self.units[unit]
-            .1
+        let (_, index) = self.units.last().filter(|(file, _)| file.model)?;
+        let declared = index
             .values
             .get(name)
             .filter(|declared| declared.strength > 0 && !declared.is_static)?;
@@ -140,21 +117,10 @@ pub fn is_replaceable(definition: &Node) -> bool {
     definition.has(Kind::WeakAttr) || definition.kind.flag && only_inlines
 }
 
-const BUILT_IN_PREFIXES: [&str; 4] = ["__builtin", "__sync_", "__atomic_", "__c11_"];
-
-/// Whether the system's libraries, and not the user, own a name that the program does not define.
-pub fn is_library(name: &str, declaration: Option<&Node>, options: &Options) -> bool {
-    let in_system_header = declaration
-        .filter(|node| node.kind.loc.included)
-        .and_then(|node| node.kind.loc.file.as_deref())
-        .is_some_and(|file| options.is_system_header(file));
-    // SAFETY: the name is a valid C string, and the result is only compared with null.
-    let is_loaded = |name: std::ffi::CString| unsafe {
-        !libc::dlsym(libc::RTLD_DEFAULT, name.as_ptr()).is_null()
-    };
-    in_system_header
-        || BUILT_IN_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
-        || declaration.is_some_and(|node| node.has(Kind::BuiltinAttr))
-        || Signature::of(name).is_some()
-        || std::ffi::CString::new(name).is_ok_and(is_loaded)
+/// Whether a system header or Clang itself declares it.
+pub fn is_of_system(declaration: &Node, options: &Options) -> bool {
+    let at = &declaration.kind.loc;
+    let is_in_system_header =
+        at.included && at.file.as_deref().is_some_and(|file| options.is_system_header(file));
+    is_in_system_header || declaration.has(Kind::BuiltinAttr)
 }

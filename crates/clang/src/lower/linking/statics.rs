@@ -1,26 +1,16 @@
 //! Objects of static duration: globals, static locals, string literals and functions.
 
-use super::names::{Linked, is_library, is_replaceable};
+use super::names::{is_of_system, is_replaceable};
 use crate::ast::{Kind, Node, Syntax};
-use crate::lower::computing::places::Place;
 use crate::lower::control::declarations::initialiser;
-use crate::lower::provided::tools::refuse_reserved;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::symbols::{Linked, Static};
 use crate::lower::understood::understand_with_operands;
-use crate::lower::{Key, Lowerer};
-use crate::types::{Length, Lowered, Type, Unsupported, unsupported};
+use builder::{Building, Length, Lowered, Place, Sizes, Type, Unsupported, unsupported};
 use module::{
     Access, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
 };
-
-/// What makes two uses mean the same object.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Static {
-    Defined(Key),
-    /// By its name, which all files share.
-    Undefined(String),
-    /// By its text, and by the pool in which equal ones are sure to be merged.
-    String(String),
-}
+use surroundings::{is_library, refuse_reserved};
 
 impl<'a> Lowerer<'a> {
     /// Whether a defined object of static duration may be written.
@@ -59,10 +49,10 @@ impl<'a> Lowerer<'a> {
             return Ok(Place { ty, ..place.clone() });
         }
         let size = self.fixed_size(&ty);
-        if size.is_err() && kind == SiteKind::External && !self.initialising {
+        if size.is_err() && kind == SiteKind::External && !self.out.initialising {
             // With no size, it may reach into any other object that no file defines.
             let what = format!("`{name}`, whose size no file tells,");
-            let address = self.arbitrary(&ty.clone().pointer(), &what, true).address()?;
+            let address = self.out.arbitrary(&ty.clone().pointer(), &what, true).address()?;
             return Ok(Place::at(ty, address));
         }
         let bytes = size? + self.flexible_bytes(&ty, kind, initial)?;
@@ -74,20 +64,12 @@ impl<'a> Lowerer<'a> {
                 if kind == SiteKind::External { Content::Foreign } else { Content::Known };
             self.out.module.sites[site - 1].image = Some(Image::new(bytes, content));
             self.out.module.sites[site - 1].is_library =
-                self.in_model() && kind == SiteKind::Global;
+                self.out.in_model && kind == SiteKind::Global;
         }
         if let Some(value) = initial {
             self.in_prologue(|this| this.initialise_static(site, &place, value));
         }
         Ok(place)
-    }
-
-    /// A variable that the source does not have. It starts as zero.
-    pub fn ghost(&mut self, name: &str, ty: Type) -> Place {
-        let site = self.site(name, SiteKind::Global, &ty);
-        let bytes = self.fixed_size(&ty).unwrap_or(0);
-        self.out.module.sites[site - 1].image = Some(Image::new(bytes, Content::Known));
-        Place::at(ty, Pointer::to(site as i128))
     }
 
     /// What an object has beyond the size of its type, for the flexible array that it ends in.
@@ -102,7 +84,7 @@ impl<'a> Lowerer<'a> {
         let list = initial.map(Syntax::bare).filter(|node| node.is(Kind::InitListExpr));
         let mut most = 0;
         for (place, member) in record.fields.iter().enumerate() {
-            let is_chosen = list.and_then(Syntax::reference).is_some_and(|it| it.id == member.id);
+            let is_chosen = list.and_then(|it| self.chosen_member(it)) == member.id;
             let value = match list {
                 Some(list) if record.is_union => list.inner.first().filter(|_| is_chosen),
                 Some(list) => list.inner.get(place),
@@ -147,7 +129,7 @@ impl<'a> Lowerer<'a> {
     /// The image that is being initialised at this pointer, and the offset in it.
     pub fn image_at(&mut self, pointer: &Pointer, bytes: u64) -> Option<(&mut Image, u64)> {
         let site =
-            usize::try_from(pointer.object.constant()?).ok().filter(|_| self.initialising)?;
+            usize::try_from(pointer.object.constant()?).ok().filter(|_| self.out.initialising)?;
         let at = u64::try_from(pointer.offset.constant()?).ok()?;
         let image = self.out.module.sites.get_mut(site.checked_sub(1)?)?.image.as_mut()?;
         (at + bytes <= image.size).then_some((image, at))
@@ -155,7 +137,7 @@ impl<'a> Lowerer<'a> {
 
     /// Whether the store is one of constants into an image, and has been made there.
     pub fn store_in_image(&mut self, access: &Access, parts: &[Expr]) -> bool {
-        let bytes = access.cell.bytes(self.options.pointer_bytes());
+        let bytes = access.cell.bytes(self.out.pointer_bytes());
         let Some((image, at)) = self.image_at(&access.pointer, bytes) else { return false };
         match (access.cell, parts) {
             (Cell::Int(_), &[Expr::Const(value)]) => image.set_number(at, bytes, value),
@@ -170,9 +152,9 @@ impl<'a> Lowerer<'a> {
 
     /// The body of a function whose address is taken. One that cannot be called escapes at once.
     fn addressed_body(&mut self, function: Linked<'a>) -> FunctionId {
-        let level = std::mem::take(&mut self.frame.level);
+        let level = std::mem::take(&mut self.out.current.level);
         let body = self.instance(function);
-        self.frame.level = level;
+        self.out.current.level = level;
         body.unwrap_or_else(|Unsupported(what)| {
             let id = self.out.add_function(function.node.name());
             self.out.module[id].nodes[0].step = self.out.escape_step(&what);
@@ -186,7 +168,7 @@ impl<'a> Lowerer<'a> {
 
     /// The variable or the function of that name at file scope.
     pub fn global(&mut self, name: &str) -> Lowered<Place> {
-        self.require_direct(name)?;
+        self.symbols.require_direct(name)?;
         let Some(mut global) = self.linked(name) else {
             return unsupported(format!("`{name}`, which no file declares at file scope"));
         };
@@ -202,7 +184,7 @@ impl<'a> Lowerer<'a> {
             (true, _) => SiteKind::Function,
             (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::StandardStream,
             (_, true) => self.storage_kind(unit, node)?,
-            _ if is_library(name, Some(node), self.options) => {
+            _ if is_library(name, is_of_system(node, self.options)) => {
                 return unsupported(Construct::LibraryVariable.named(name));
             }
             _ => refuse_reserved(name).map(|()| SiteKind::External)?,

@@ -1,46 +1,22 @@
 //! What the linker and the loader do behind the source's back: names that stand for other symbols or
 //! for several, code that runs without a call, and declarations that are not understood.
 
-use super::names::{Linked, is_library};
+use super::names::is_of_system;
 use crate::ast::{Kind, Node, Syntax};
 use crate::attributes::{Bearing, bearing, is_of_interrupts, may_be_ignored};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::contains;
+use crate::lower::state::symbols::{Alias, Linked};
 use crate::lower::understood::{attribute_name, understand};
-use crate::lower::{Lowerer, contains};
-use crate::types::{Lowered, Unsupported, unsupported};
 use crate::{Options, TargetSpec};
+use builder::Unsupported;
 use module::Assumption;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
+use surroundings::{ERROR_FUNCTIONS, is_library};
 
 pub const POSIX_GETOPT: &str = "__posix_getopt";
 /// How glibc's names start for the functions whose meaning C23 has changed.
 pub const C23_PREFIX: &str = "__isoc23_";
-
-#[derive(Default)]
-pub struct Symbols<'a> {
-    /// The names that linking by name would get wrong.
-    indirect: FxHashSet<&'a str>,
-    /// The names with a declaration that is not understood, and why.
-    doubtful: FxHashMap<&'a str, String>,
-    /// For each alias, the units that declare it, and what it stands for there.
-    aliases: FxHashMap<&'a str, Vec<Alias<'a>>>,
-    /// The constructors and the destructors.
-    pub unbidden: Vec<Linked<'a>>,
-    /// The units whose `getopt` stops at the first operand.
-    pub with_posix_getopt: FxHashSet<usize>,
-    /// The functions that some unit's headers replace by those of C23.
-    pub of_c23: FxHashSet<&'a str>,
-    /// By unit and name.
-    never_returning: FxHashSet<(usize, &'a str)>,
-    /// What may change the meaning of any code, or run some before or after the entry.
-    pub unmodelled: Option<String>,
-    /// What stops proofs, and no search.
-    pub doubts: Vec<String>,
-}
-
-struct Alias<'a> {
-    is_static: bool,
-    meant: Linked<'a>,
-}
 
 impl<'a> Lowerer<'a> {
     /// What a name stands for, if it is an alias here.
@@ -52,15 +28,6 @@ impl<'a> Lowerer<'a> {
         aliases.iter().find(is_meant).map(|alias| alias.meant)
     }
 
-    /// The definitions that an alias with external linkage stands for, each with its unit.
-    pub fn exported_by_alias(&self) -> Vec<(usize, &'a Node)> {
-        let aliases = self.symbols.aliases.values().flatten().filter(|alias| !alias.is_static);
-        let mut exported: Vec<_> =
-            aliases.map(|alias| (alias.meant.unit, alias.meant.node)).collect();
-        exported.sort_unstable_by_key(|(unit, node)| (*unit, node.kind.loc.offset));
-        exported
-    }
-
     /// `None` unless it names a definition of its own file, and no call of either is a target.
     fn alias_of(&self, unit: usize, declaration: &Node) -> Option<Alias<'a>> {
         let name = self.attribute_argument(unit, declaration, Kind::AliasAttr)?.ok()?;
@@ -69,7 +36,7 @@ impl<'a> Lowerer<'a> {
             .get(name)
             .filter(|it| it.strength > 0 && it.node.kind.kind == declaration.kind.kind)?;
         let is_watched = |name: &str| {
-            crate::lower::checks::targets::ERROR_FUNCTIONS.contains(&name)
+            ERROR_FUNCTIONS.contains(&name)
                 || self.options.targets.contains(&TargetSpec::Call(name.into()))
         };
         let is_plain = !is_watched(name)
@@ -88,14 +55,16 @@ impl<'a> Lowerer<'a> {
                 let file = ignored.file.rsplit('/').next().unwrap_or_default();
                 let place = format!("{file}:{}:{}", ignored.line, ignored.column);
                 let what = format!("{} ({place}), which Clang ignores,", ignored.what);
-                self.symbols.unmodelled.get_or_insert(what);
+                self.surroundings.settings.unmodelled.get_or_insert(what);
             }
-            self.symbols.doubts.extend_from_slice(&unit.doubts);
+            if let Some(doubt) = unit.doubts.first() {
+                self.surroundings.settings.doubt.get_or_insert(doubt.clone());
+            }
             let mut bodies = FxHashSet::default();
             for declaration in &unit.root.inner {
                 if !is_known_declaration(declaration) {
                     let what = format!("a declaration of the kind {}", declaration.kind.kind);
-                    self.symbols.unmodelled.get_or_insert(what);
+                    self.surroundings.settings.unmodelled.get_or_insert(what);
                 }
                 if declaration.body().is_some()
                     && (declaration.has(Kind::ConstructorAttr)
@@ -123,7 +92,7 @@ impl<'a> Lowerer<'a> {
                 if let Some(what) =
                     uncalled_code(node).filter(|_| !self.is_in_idle_section(number, node))
                 {
-                    self.symbols.unmodelled.get_or_insert(what);
+                    self.surroundings.settings.unmodelled.get_or_insert(what);
                 }
                 true
             });
@@ -137,15 +106,7 @@ impl<'a> Lowerer<'a> {
         let is_run = |name: &str| {
             matches!(name, ".init" | ".fini") || RUN.iter().any(|start| name.starts_with(start))
         };
-        self.assumes(Assumption::ClosedWorld) && section.is_some_and(|name| !is_run(name))
-    }
-
-    /// Fails unless the name means the one function or variable that bears it.
-    pub fn require_direct(&self, name: &str) -> Lowered<()> {
-        if self.symbols.indirect.contains(name) {
-            return unsupported(format!("`{name}`, which is an alias or has several versions,"));
-        }
-        self.symbols.doubtful.get(name).map_or(Ok(()), unsupported)
+        self.out.assumes(Assumption::ClosedWorld) && section.is_some_and(|name| !is_run(name))
     }
 
     pub fn never_returns(&self, name: &str) -> bool {
@@ -177,7 +138,10 @@ impl<'a> Lowerer<'a> {
                 && attribute.is_attribute()
                 && bearing(attribute) == Bearing::Unknown
             {
-                self.symbols.doubts.push(format!("{} of `{name}`", attribute_name(attribute)));
+                self.surroundings
+                    .settings
+                    .doubt
+                    .get_or_insert(format!("{} of `{name}`", attribute_name(attribute)));
             }
         }
         if declaration.is(Kind::FunctionDecl) && is_declared_noreturn(declaration) {
@@ -196,6 +160,9 @@ impl<'a> Lowerer<'a> {
         if let Some(alias) = self.alias_of(unit, declaration) {
             if declaration.has(Kind::WeakAttr) {
                 self.out.note_assumption(format!("no other file replaces `{name}`"));
+            }
+            if !alias.is_static {
+                self.symbols.publicly_aliased.insert((unit, alias.meant.node.id));
             }
             self.symbols.aliases.entry(name).or_default().push(alias);
         } else if [Kind::AliasAttr, Kind::IFuncAttr, Kind::OverloadableAttr]
@@ -223,7 +190,7 @@ fn is_variant(declaration: &Node, symbol: &str, options: &Options) -> bool {
     let name = declaration.name().replace("64", "");
     let symbol = symbol.replace("64", "");
     declaration.is(Kind::FunctionDecl)
-        && is_library(declaration.name(), Some(declaration), options)
+        && is_library(declaration.name(), is_of_system(declaration, options))
         && (symbol == name
             || PREFIXES.iter().any(|prefix| symbol.strip_prefix(prefix) == Some(&name)))
 }

@@ -1,36 +1,18 @@
 //! Structs, unions and enums as declared, and the size and alignment of any type.
 
 use crate::ast::{Id, Kind, Node, Syntax, TypeName};
-use crate::lower::linking::names::Named;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::{child, contains};
+use crate::lower::state::scopes::Named;
+use crate::lower::state::types::Members;
 use crate::lower::understood::{understand, understand_with_operands};
-use crate::lower::{Key, Lowerer, child, contains};
-use crate::placing::Unplaced;
-use crate::types::{
-    Composite, Length, Lowered, Member, Position, Record, Type, Unsupported, array_bytes,
-    unsupported,
+use base::numbers::IntType;
+use builder::{
+    Builder, Building, Composite, Length, Lowered, Member, MemberId, Position, Record, Sizes, Type,
+    Unplaced, Unsupported, unsupported,
 };
-use base::numbers::{Float, IntType};
-use module::{Assumption, Expr};
-use rustc_hash::FxHashMap;
+use module::Assumption;
 use std::rc::Rc;
-
-/// The error names what keeps a record from being laid out.
-type Layout = Result<Rc<Record>, String>;
-
-#[derive(Default)]
-pub struct Types<'a> {
-    pub parsed: FxHashMap<(usize, &'a str), Type>,
-    /// Whether the last type parsed has a name that hides another.
-    pub hides: bool,
-    tags: FxHashMap<Key, Type>,
-    /// Each record's unit and declaration, and its layout once that is needed.
-    records: Vec<(usize, &'a Node, Option<Layout>)>,
-    /// The cells of each record that has been copied.
-    pub cells: FxHashMap<usize, std::sync::Arc<module::Layout>>,
-    enumerators: FxHashMap<Key, i128>,
-    /// Each by its part, their number and its kind, with its place among the records.
-    composites: Vec<((Type, u64, Composite), usize)>,
-}
 
 impl<'a> Lowerer<'a> {
     /// The type that a struct, union or enum declares.
@@ -64,7 +46,7 @@ impl<'a> Lowerer<'a> {
         }
         let size = self.fixed_size(&part)?;
         let member = |place| Member {
-            id: Id::NULL,
+            id: None,
             name: String::new(),
             ty: part.clone(),
             offset: place * size,
@@ -76,7 +58,7 @@ impl<'a> Lowerer<'a> {
             Composite::Vector if !size.is_power_of_two() => {
                 return unsupported("a vector of `long double`");
             }
-            Composite::Vector => (size * count).min(self.machine().largest_vector_align),
+            Composite::Vector => (size * count).min(self.out.dialect.machine.largest_vector_align),
         };
         let record = Record {
             fields: (0..count).map(member).collect(),
@@ -92,11 +74,6 @@ impl<'a> Lowerer<'a> {
         ));
         self.types.composites.push((key, self.types.records.len() - 1));
         Ok(Type::Record(self.types.records.len() - 1))
-    }
-
-    /// The tag of a struct or a union.
-    pub fn tag_name(&self, record: usize) -> &'a str {
-        self.types.records[record].1.name()
     }
 
     /// The alignment that a typedef gives a type, or the elements of an array, in the place of their own.
@@ -155,32 +132,44 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn record(&mut self, ty: &Type) -> Lowered<Rc<Record>> {
-        let &Type::Record(number) = ty else { return unsupported("an incomplete or unknown type") };
-        let (unit, tag, known) = self.types.records[number].clone();
-        let layout = known.unwrap_or_else(|| {
-            self.in_file_scope(unit, |lowerer| lowerer.lay_out(tag).map_err(|cause| cause.0))
-        });
-        self.types.records[number].2 = Some(layout.clone());
-        layout.map_err(Unsupported)
-    }
-
     /// The member that a field's declaration stands for.
     pub fn field(&mut self, field: Option<Id>) -> Lowered<Member> {
         let Some(&tag) = field.and_then(|field| self.units[self.unit].1.parents.get(&field)) else {
             return unsupported("a member of an unknown type");
         };
         let ty = self.tag(tag)?;
+        let field = field.and_then(|field| self.member_id(field));
         self.record(&ty)?
             .fields
             .iter()
-            .find(|member| Some(member.id) == field)
+            .find(|member| member.id == field)
             .cloned()
             .map_or_else(|| unsupported("an unknown member"), Ok)
     }
 
+    /// A member is known by its struct's tag, and by the names of the members up to it.
+    pub fn member_id(&mut self, field: Id) -> Option<MemberId> {
+        let Members { by_node, by_declaration } = &mut self.members;
+        if !by_node.contains_key(&(self.unit, field)) {
+            let tag = self.units[self.unit].1.parents.get(&field)?;
+            let mut declaration = tag.name().to_owned();
+            for member in tag.parts().filter(|it| it.is(Kind::FieldDecl)) {
+                declaration = format!("{declaration} {}", member.name());
+                let next = MemberId::new(by_declaration.len());
+                let id = *by_declaration.entry(declaration.clone()).or_insert(next);
+                by_node.insert((self.unit, member.id), id);
+            }
+        }
+        by_node.get(&(self.unit, field)).copied()
+    }
+
+    /// The member that the initialiser of a union names.
+    pub fn chosen_member(&mut self, list: &Node) -> Option<MemberId> {
+        self.member_id(list.reference()?.id)
+    }
+
     fn lay_out(&mut self, tag: &'a Node) -> Lowered<Rc<Record>> {
-        if tag.has(Kind::MSStructAttr) || self.dialect().repacks {
+        if tag.has(Kind::MSStructAttr) || self.out.dialect.repacks {
             return unsupported("a struct that a pragma or a flag lays out anew");
         }
         let limit_in_bits =
@@ -224,7 +213,7 @@ impl<'a> Lowerer<'a> {
             let packed = tag.has(Kind::PackedAttr) || field.has(Kind::PackedAttr);
             members.push(Unplaced {
                 member: Member {
-                    id: field.id,
+                    id: self.member_id(field.id),
                     name: field.name().into(),
                     ty,
                     offset: 0,
@@ -241,17 +230,17 @@ impl<'a> Lowerer<'a> {
         }
         let is_union = tag.opcode() == "union";
         let asked = self.asked_alignment(tag)?;
-        let record = Record::lay_out(members, is_union, asked, self.machine());
-        if record.differs_in_gcc && !self.assumes(Assumption::Clang) {
+        let record = Record::lay_out(members, is_union, asked, self.out.dialect.machine);
+        if record.differs_in_gcc && !self.out.assumes(Assumption::Clang) {
             return unsupported("an aligned bit-field that GCC and Clang place differently");
         }
-        Ok(Rc::new(Record { has_volatile_member, ..record }))
+        Ok(Rc::new(Record { has_volatile_member, tag: tag.name().into(), ..record }))
     }
 
     /// On 32-bit x86 without MMX, GCC aligns a member that is a vector of eight bytes as a `long long`.
     fn require_agreed_alignment(&mut self, member: &Type) -> Lowered<()> {
         let is_in_question =
-            self.machine().eight_byte_align < 8 && !self.assumes(Assumption::Clang);
+            self.out.dialect.machine.eight_byte_align < 8 && !self.out.assumes(Assumption::Clang);
         let is_short_vector =
             |it: Rc<Record>| it.composite == Some(Composite::Vector) && it.size == 8;
         if is_in_question && self.record(member.innermost()).is_ok_and(is_short_vector) {
@@ -279,41 +268,10 @@ impl<'a> Lowerer<'a> {
             }
             let asked = match attribute.parts().next() {
                 Some(amount) => self.constant(amount)? as u64,
-                None => self.machine().largest_align,
+                None => self.out.dialect.machine.largest_align,
             };
             Ok(most.max(asked))
         })
-    }
-
-    pub fn size_of(&mut self, ty: &Type) -> Lowered<Expr> {
-        let bytes = match ty {
-            Type::Array(element, length) => return array_bytes(self.size_of(element)?, *length),
-            Type::Void | Type::Function(_) => 1,
-            Type::Float(Float::Extended) => self.machine().long_double.size,
-            Type::Int(_) | Type::Float(_) => ty.scalar().map_or(0, |scalar| scalar.bytes()),
-            Type::Pointer { .. } => self.options.pointer_bytes(),
-            Type::Opaque(size, _) => *size,
-            Type::Record(_) | Type::Incomplete => self.record(ty)?.size,
-        };
-        Ok(Expr::Const(bytes.into()))
-    }
-
-    pub fn fixed_size(&mut self, ty: &Type) -> Lowered<u64> {
-        self.size_of(ty)?
-            .constant()
-            .map_or_else(|| unsupported("a type of variable size"), |bytes| Ok(bytes as u64))
-    }
-
-    pub fn align_of(&mut self, ty: &Type) -> Lowered<u64> {
-        match ty.innermost() {
-            Type::Opaque(_, align) => Ok(*align),
-            Type::Float(Float::Extended) => Ok(self.machine().long_double.align),
-            record @ Type::Record(_) => Ok(self.record(record)?.align),
-            scalar => Ok(match self.fixed_size(scalar)? {
-                8 => self.machine().eight_byte_align,
-                bytes => bytes,
-            }),
-        }
     }
 
     fn enumeration(&mut self, tag: &'a Node) -> Lowered<Type> {
@@ -339,7 +297,7 @@ impl<'a> Lowerer<'a> {
             };
         }
         let narrowest =
-            if tag.has(Kind::PackedAttr) || self.dialect().short_enums { 8 } else { 32 };
+            if tag.has(Kind::PackedAttr) || self.out.dialect.short_enums { 8 } else { 32 };
         let mut types = [8, 16, 32, 64]
             .into_iter()
             .filter(|&bits| bits >= narrowest)
@@ -369,5 +327,21 @@ impl<'a> Lowerer<'a> {
         let tags = self.units[self.unit].0.root.inner.iter().filter(|decl| decl.is(Kind::EnumDecl));
         let constant = tags.flat_map(|tag| &tag.inner).find(|constant| constant.name() == name)?;
         Some(self.enumerator(constant.id))
+    }
+}
+
+impl Building for Lowerer<'_> {
+    fn out(&mut self) -> &mut Builder {
+        &mut self.out
+    }
+
+    fn record(&mut self, ty: &Type) -> Lowered<Rc<Record>> {
+        let &Type::Record(number) = ty else { return unsupported("an incomplete or unknown type") };
+        let (unit, tag, known) = self.types.records[number].clone();
+        let layout = known.unwrap_or_else(|| {
+            self.in_file_scope(unit, |lowerer| lowerer.lay_out(tag).map_err(|cause| cause.0))
+        });
+        self.types.records[number].2 = Some(layout.clone());
+        layout.map_err(Unsupported)
     }
 }

@@ -1,8 +1,8 @@
-//! Types, from the names that Clang prints to their sizes and the scalars that they are made of.
+//! Types, from the names that Clang prints to their layouts.
 
+mod array_parameters;
 pub mod layout;
 pub mod padding;
-pub mod scalars;
 pub mod size_expressions;
 pub mod type_names;
 pub mod written_types;

@@ -1,11 +1,9 @@
 //! The bits of an object that belong to no member. They hold anything after an initialiser of an
 //! automatic object, and after a struct is assigned, passed or returned.
 
-use crate::lower::Lowerer;
-use crate::lower::computing::places::Place;
-use crate::lower::computing::values::Value;
-use crate::types::{Length, Lowered, Member, Record, Type};
+use crate::lower::lowerer::Lowerer;
 use base::numbers::IntType;
+use builder::{Building, Length, Lowered, Member, Place, Record, Scalars, Sizes, Type, Value};
 use module::{Arith, Emitter, Expr, Overflow};
 use std::ops::Range;
 

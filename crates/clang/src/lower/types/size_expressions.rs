@@ -2,13 +2,11 @@
 
 use super::type_names::Text;
 use crate::ast::Node;
-use crate::lower::Lowerer;
-use crate::lower::computing::places::Place;
-use crate::lower::computing::values::Value;
-use crate::lower::linking::names::{Named, Scope};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::state::scopes::{Named, Scope};
 use crate::type_effects::{has_effect, length_has_effect};
-use crate::types::{Length, Lowered, Type, Unsupported, unsupported};
 use base::numbers::IntType;
+use builder::{Building, Length, Lowered, Place, Sizes, Type, Unsupported, Value, unsupported};
 use module::{Assumption, Compare, Emitter, Expr, Undefined};
 
 const LEVELS: [&[&str]; 3] = [&["<<", ">>"], &["+", "-"], &["*", "/", "%"]];
@@ -38,12 +36,12 @@ impl<'a> Lowerer<'a> {
         let may_be_empty =
             self.out.checks(Undefined::Bounds) && !self.out.checks(Undefined::Length);
         let is_valid = Expr::Const((!may_be_empty).into()).is(Compare::AtMost, length);
-        if self.out.checks(Undefined::Length) || self.assumes(Assumption::Defined) {
+        if self.out.checks(Undefined::Length) || self.out.assumes(Assumption::Defined) {
             self.out.require(is_valid, Undefined::Length);
         } else {
             let after = self.out.when(is_valid.negated());
             // A negative length moves the stack pointer into the caller's frame.
-            if !self.assumes(Assumption::NoCorruption) {
+            if !self.out.assumes(Assumption::NoCorruption) {
                 self.out.require(Expr::Var(length).is(Compare::Equal, 0), Undefined::Other);
             }
             // Proofs go on with an empty array. No sanitizer would let an input do that.
@@ -72,7 +70,7 @@ impl<'a> Lowerer<'a> {
         };
         let mut left = self.size_level(text, level + 1, node)?;
         while let Some(operator) = operators.iter().find(|operator| text.eat(operator)) {
-            left = if has_effect(text.0) { self.snapshot(left) } else { left };
+            left = if has_effect(text.0) { self.out.snapshot(left) } else { left };
             let right = self.size_level(text, level + 1, node)?;
             let (Type::Int(a), Type::Int(b)) = (left.ty.promoted(), right.ty.promoted()) else {
                 return unsupported("this array length");
@@ -128,7 +126,7 @@ impl<'a> Lowerer<'a> {
                 self.operand_value(operand)?.pointee()?
             } else if let Some(index) = text.bracketed('[', ']') {
                 let base = self.operand_value(operand)?;
-                let base = self.snapshot(base);
+                let base = self.out.snapshot(base);
                 let index = self.whole_size(index, node)?;
                 operand = Operand::Place(self.advance(base, index, false)?.pointee()?);
                 continue;
@@ -167,7 +165,7 @@ impl<'a> Lowerer<'a> {
             let long = if word.ends_with("LL") || number >> 32 != 0 {
                 8
             } else if word.ends_with('L') {
-                self.options.pointer_bytes()
+                self.out.pointer_bytes()
             } else {
                 4
             };
@@ -185,12 +183,14 @@ impl<'a> Lowerer<'a> {
                     Ok(ty) if !self.scopes.iter().any(is_variable) => ty,
                     _ => self.type_of_name(inside, node)?,
                 };
-                return Ok(Operand::Value(Value::of(self.word(false), self.size_of(&ty)?)));
+                return Ok(Operand::Value(Value::of(self.out.word(false), self.size_of(&ty)?)));
             }
             let arguments = inside
                 .split(',')
                 .filter(|argument| !argument.is_empty())
-                .map(|argument| self.whole_size(argument, node).map(|value| self.snapshot(value)))
+                .map(|argument| {
+                    self.whole_size(argument, node).map(|value| self.out.snapshot(value))
+                })
                 .collect::<Lowered<_>>()?;
             return self.call_by_name(word, arguments).map(Operand::Value);
         }

@@ -1,12 +1,12 @@
 //! Parses the type names that Clang prints, such as `struct node *(*)[columns]`, in the current scope.
 
-use super::written_types::is_inferred;
 use crate::ast::{Kind, Node, Syntax, TypeName, is_in_word};
-use crate::lower::Lowerer;
+use crate::lower::lowerer::Lowerer;
+use crate::lower::nodes::is_inferred;
 use crate::lower::understood::understand;
 use crate::type_effects::length_has_effect;
-use crate::types::{Composite, Length, Lowered, Type, unsupported};
 use base::numbers::{Float, IntType};
+use builder::{Composite, Length, Lowered, Type, unsupported};
 use std::rc::Rc;
 
 /// The rest of a text that is being parsed.
@@ -183,17 +183,17 @@ impl<'a> Lowerer<'a> {
             words.push(text.word());
         }
         let has = |word| words.contains(&word);
-        let pointer = self.options.pointer_bytes();
-        let long_double = self.machine().long_double;
+        let pointer = self.out.pointer_bytes();
+        let long_double = self.out.dialect.machine.long_double;
         let int =
             |bytes: u64| Type::Int(IntType { bits: 8 * bytes as u8, signed: !has("unsigned") });
         Ok(match words[..] {
             ["void"] => Type::Void,
             ["_Bool"] => Type::Int(IntType::BOOL),
-            ["char"] => Type::Int(IntType { bits: 8, signed: self.dialect().char_signed }),
+            ["char"] => Type::Int(IntType { bits: 8, signed: self.out.dialect.char_signed }),
             ["float"] => Type::Float(Float::Single),
             ["double"] => Type::Float(Float::Double),
-            ["long", "double"] => match self.machine().long_double_digits {
+            ["long", "double"] => match self.out.dialect.machine.long_double_digits {
                 53 => Type::Float(Float::Double),
                 64 => Type::Float(Float::Extended),
                 113 if long_double.align == 16 => Type::Float(Float::Quad),
@@ -232,8 +232,8 @@ impl<'a> Lowerer<'a> {
         match self.units[self.unit].1.typedefs.get(name).copied() {
             Some(typedef) => self.in_file_scope(self.unit, |lowerer| lowerer.typedef_type(typedef)),
             None if name == "nullptr_t" => Ok(Type::Void.pointer()),
-            None if name == "__size_t" => Ok(self.word(false)),
-            None if name == "__signed_size_t" || name == "__ptrdiff_t" => Ok(self.word(true)),
+            None if name == "__size_t" => Ok(self.out.word(false)),
+            None if name == "__signed_size_t" || name == "__ptrdiff_t" => Ok(self.out.word(true)),
             None if name == "bool" => Ok(Type::Int(IntType::BOOL)),
             None => unsupported(format!("the type `{name}`")),
         }

@@ -1,7 +1,6 @@
 //! Where a type that the source spells out may have a side effect, which the AST does not show.
 
-use crate::ast::{Kind, Node};
-use crate::lower::Lowerer;
+use crate::lower::lowerer::Lowerer;
 use crate::type_effects::{has_effect, length_has_effect};
 
 impl Lowerer<'_> {
@@ -17,22 +16,4 @@ impl Lowerer<'_> {
                             || typedefs.any(|name| meant.contains(name)))
                 }))
     }
-}
-
-/// Whether Clang worked out the node's type, and the source does not write it there.
-pub fn is_inferred(node: &Node) -> bool {
-    let is_written = matches!(
-        node.kind.kind,
-        Kind::CStyleCastExpr
-            | Kind::CompoundLiteralExpr
-            | Kind::UnaryExprOrTypeTraitExpr
-            | Kind::VAArgExpr
-    );
-    !is_written && !node.kind.kind.as_str().ends_with("Decl")
-}
-
-/// Whether an expression spells out a type whose lengths may have a side effect.
-pub fn evaluates_effect(node: &Node) -> bool {
-    let mut types = node.kind.ty.iter().chain(&node.kind.arg_type);
-    !is_inferred(node) && types.any(|ty| length_has_effect(&ty.qual_type))
 }

@@ -1,0 +1,123 @@
+//! The call of the entry function, with an input for each of its parameters.
+
+use super::endings::Ending;
+use crate::context::Surroundings;
+use crate::library::names::ERROR_FUNCTIONS;
+use crate::symbol::Symbol;
+use base::Error;
+use base::numbers::IntType;
+use builder::{Lowered, Sizes, Type, Value, unsupported};
+use module::{Expr, FUZZER_ENTRY, Parameter, ParameterShape, Pointer, Undefined, WILD};
+
+const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
+
+impl Surroundings<'_> {
+    pub fn call_entry(&mut self) -> Result<(), Error> {
+        let entry = &self.choose_entry()?;
+        self.state.entry = Some(entry.clone());
+        self.program(|program| program.stand_at(entry));
+        self.out.function_name = entry.name.to_string();
+        self.out.module.interface.entry = entry.name.to_string();
+        self.out.module.interface.entry_is_static = entry.is_static;
+        if let Some(what) = &self.state.settings.unmodelled {
+            self.out.escape_pervasively(what);
+        }
+        if let Some(what) = &self.state.settings.doubt {
+            self.out.stop_proofs_if(Expr::Const(1), what);
+        }
+        self.or_escape(|this| {
+            this.program(|program| program.require_direct(&entry.name))?;
+            this.run_constructors()?;
+            if &*entry.name == FUZZER_ENTRY {
+                this.initialise_fuzzer()?;
+            }
+            this.state.earlier_calls = this.allow_for_earlier_calls(entry)?;
+            let arguments = this.entry_arguments(entry)?;
+            let result = this.call_defined(entry, arguments)?;
+            if result.ty.is_aggregate() {
+                this.out.module.interface.returned_bytes = Some(this.fixed_size(&result.ty)?);
+            }
+            this.keep_result(result)?;
+            this.end_execution(Ending::Orderly)
+        });
+        self.require_shapes_used()
+    }
+
+    /// libFuzzer's own command line is not modelled, so the initialiser gets pointers of unknown origin.
+    fn initialise_fuzzer(&mut self) -> Lowered<()> {
+        let Some(function) =
+            self.program(|program| program.symbol(FUZZER_INITIALISER)).filter(|it| it.is_defined)
+        else {
+            return Ok(());
+        };
+        self.program(|program| program.require_direct(FUZZER_INITIALISER))?;
+        self.out.module.interface.initialiser = Some(FUZZER_INITIALISER.into());
+        let unknown = Value::pointer(Type::Void.pointer(), Pointer::to(WILD));
+        self.call_defined(&function, vec![unknown; 2]).map(drop)
+    }
+
+    fn choose_entry(&self) -> Result<Symbol, Error> {
+        let mut functions: Vec<_> =
+            self.state.definitions.iter().filter(|it| it.is_function && it.is_defined).collect();
+        functions.sort_by_key(|it| it.is_static);
+        let named = |name: &str| functions.iter().find(|it| *it.name == *name).copied().cloned();
+        let is_candidate = |it: &&Symbol| {
+            !it.is_static && !it.is_in_header && !ERROR_FUNCTIONS.contains(&&*it.name)
+        };
+        let candidates: Vec<_> = functions.iter().copied().filter(is_candidate).collect();
+        let names: Vec<_> = candidates.iter().take(12).map(|it| &*it.name).collect();
+        let hint = if names.is_empty() {
+            "it defines no external function".into()
+        } else {
+            format!("choose with --entry among {}", names.join(", "))
+        };
+        match (&self.state.settings.entry, &candidates[..]) {
+            (Some(name), _) => named(name).ok_or_else(|| {
+                Error::Usage(format!("the program defines no function `{name}`; {hint}"))
+            }),
+            (None, only) => named("main")
+                .or(named(FUZZER_ENTRY))
+                .or((only.len() == 1).then(|| only[0].clone()))
+                .ok_or_else(|| Error::Usage(format!("the program has no `main`; {hint}"))),
+        }
+    }
+
+    fn entry_arguments(&mut self, entry: &Symbol) -> Lowered<Vec<Value>> {
+        let types = self.prototype(entry)?.parameters;
+        let declared = self.program(|program| program.formals(entry));
+        match (&*entry.name, &types[..]) {
+            ("main", [_, ..]) if !declared.iter().any(|it| it.is_used) => {
+                Ok(types.iter().map(|_| Value::of(Type::INT, 0)).collect())
+            }
+            ("main", [Type::Int(_), Type::Pointer { .. }]) => self.command_line(),
+            ("main", [Type::Int(_), Type::Pointer { .. }, Type::Pointer { .. }])
+                if !declared[2].is_used =>
+            {
+                Ok([self.command_line()?, vec![Value::of(Type::INT, 0)]].concat())
+            }
+            ("main", [_, ..]) => unsupported("these parameters of `main`"),
+            (FUZZER_ENTRY, [Type::Pointer { .. }, Type::Int(_)]) => {
+                let (size, length) = self.length_input(&declared[1].name, IntType::I64, 1);
+                let (data, parameter) =
+                    self.borrowed_array(&declared[0].name, &Type::BYTE, size.into(), length)?;
+                if let (Some(array), true) =
+                    (parameter.array(), self.out.checks(Undefined::ReadOnly))
+                {
+                    self.out.module.sites[array.object as usize - 1].is_declared_constant = true;
+                }
+                self.out.module.interface.parameters = vec![
+                    parameter,
+                    Parameter {
+                        name: declared[1].name.clone(),
+                        shape: ParameterShape::Scalar(length),
+                    },
+                ];
+                Ok(vec![
+                    Value::pointer(Type::Void.pointer(), data),
+                    Value::of(self.out.word(false), size),
+                ])
+            }
+            _ => self.parameter_inputs(entry, &declared, &types),
+        }
+    }
+}
