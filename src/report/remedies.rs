@@ -5,7 +5,7 @@ use super::invocation::quoted;
 use super::place::Place;
 use super::{Task, kind_name};
 use analysis::Obstacle;
-use module::{Construct, Mention, Target, TargetKind};
+use module::{Cause, Construct, Target, TargetKind};
 use serde::Serialize;
 
 /// With more targets, a report groups them, and a remedy narrows the question to some.
@@ -45,8 +45,8 @@ impl Advice {
             ),
             Obstacle::Failure(failure) => (failure.clone(), "run `farreach doctor`".into()),
             Obstacle::Unmodelled { construct, function: holder } => {
-                let what = construct.text.trim_end_matches(" is not modelled in proofs");
-                unplaced = what.rsplit_once(" at ").map(|(construct, _)| construct.to_owned());
+                let what = &construct.cause;
+                unplaced = Some(what.words().to_owned());
                 (format!("not modelled: {what}"), for_construct(what, holder, function))
             }
             Obstacle::EarlierFault { span, kind, assumption } => (
@@ -94,41 +94,43 @@ impl Advice {
 }
 
 /// `holder` is the function that has the construct.
-fn for_construct(description: &str, holder: &str, target_function: &str) -> String {
-    let Some(Mention { construct, name }) = Construct::first_in(description) else {
+fn for_construct(cause: &Cause, holder: &str, target_function: &str) -> String {
+    let Some(construct) = cause.construct() else {
         return avoiding(holder, target_function);
     };
     match construct {
         Construct::Assembly => {
             format!("give `{holder}` a body in C, as a build for another machine may have")
         }
-        Construct::ArrayLength => {
+        Construct::ArrayLength(name) => {
             format!("give its length with --buffer {name}:LENGTH, or --string {name}")
         }
-        Construct::Bodiless => format!(
+        Construct::Bodiless(name) | Construct::ForeignPointer(name) => format!(
             "add the file that defines `{name}`; or, if it only uses what it is given, --assume stubs"
         ),
         Construct::EarlierCall => {
             "write a harness that makes the calls in their order, or --assume first-call".into()
         }
         Construct::Compiler => "write it so that it means one thing, or --assume clang".into(),
-        Construct::Interrupt => format!("name the handler, with --interrupt {name}"),
-        Construct::LibraryFunction if name.starts_with("pthread_") || name.starts_with("thrd_") => {
+        Construct::Interrupt(name) => format!("name the handler, with --interrupt {name}"),
+        Construct::LibraryFunction(name)
+            if name.starts_with("pthread_") || name.starts_with("thrd_") =>
+        {
             "check each thread's function by itself, with --entry".into()
         }
-        Construct::LibraryFunction => {
+        Construct::LibraryFunction(name) => {
             format!("define `{name}` in C, in a file of your own, and add that file")
         }
-        Construct::LibraryVariable => {
+        Construct::LibraryVariable(name) => {
             format!("define `{name}` in a file of your own, and add that file")
         }
         Construct::Frames => {
             "limit the depth of the recursion, or the length of the array, in the code".into()
         }
-        Construct::Flag => format!("build without `{name}`"),
+        Construct::Flag(name) => format!("build without `{name}`"),
         Construct::Locale => "leave out that call of `setlocale`, or give it \"C\"".into(),
         Construct::Arguments => "start past the arguments, with --entry".into(),
-        Construct::UnknownPointer | Construct::ForeignPointer => avoiding(holder, target_function),
+        Construct::UnknownPointer => avoiding(holder, target_function),
     }
 }
 

@@ -65,7 +65,7 @@ fn blame(doubt: &mut Doubt, obstacle: Obstacle) {
     if let Obstacle::Unmodelled { construct, .. } = &obstacle
         && doubt.causes.iter().all(|cause| cause.span != construct.span)
     {
-        doubt.causes.insert(0, construct.clone());
+        doubt.causes.insert(0, construct.remark());
     }
     doubt.obstacle = obstacle;
 }

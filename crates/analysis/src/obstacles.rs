@@ -8,9 +8,9 @@ use super::engine::Engine;
 use super::knowledge::Knowledge;
 use super::shape::Shape;
 use super::sheet::Sheet;
-use super::verdict::{Obstacle, Remark};
+use super::verdict::Obstacle;
 use module::{Construct, Function, Instruction, Module, Point, Span, Step, TargetId};
-use paths::condition::Doubts;
+use paths::condition::{Doubts, Gap};
 use ranges::Scope;
 use rustc_hash::FxHashSet;
 use search::Covered;
@@ -61,7 +61,7 @@ impl<'a> Obstacles<'a> {
         }
     }
 
-    fn unmodelled(&self, construct: Remark) -> Obstacle {
+    fn unmodelled(&self, construct: Gap) -> Obstacle {
         let function = function_around(&self.context.module, construct.span);
         Obstacle::Unmodelled { construct, function }
     }
@@ -82,16 +82,20 @@ impl<'a> Obstacles<'a> {
 }
 
 /// A handler that is not named also counts among the earlier calls, but naming it is what helps.
-fn first_to_mend(constructs: &[Remark]) -> Option<&Remark> {
-    let handler = constructs.iter().find(|it| Construct::Interrupt.is_in(&it.text));
+fn first_to_mend(constructs: &[Gap]) -> Option<&Gap> {
+    let handler =
+        constructs.iter().find(|it| matches!(it.cause.construct(), Some(Construct::Interrupt(_))));
     handler.or(constructs.first())
 }
 
 /// An access through a pointer that is not modelled blocks proofs, but its source is what to mend.
-fn cause_of_block(doubts: &Doubts) -> Option<&Remark> {
+fn cause_of_block(doubts: &Doubts) -> Option<&Gap> {
     let block = first_to_mend(&doubts.blocking)?;
-    if Construct::UnknownPointer.is_in(&block.text) {
-        let source = doubts.unmodelled.iter().find(|it| Construct::ForeignPointer.is_in(&it.text));
+    if block.cause.construct() == Some(&Construct::UnknownPointer) {
+        let source = doubts
+            .unmodelled
+            .iter()
+            .find(|it| matches!(it.cause.construct(), Some(Construct::ForeignPointer(_))));
         return source.or(Some(block));
     }
     Some(block)
@@ -144,14 +148,14 @@ pub fn unmodelled_at(module: &Module, point: Point) -> Option<Obstacle> {
     Some(Obstacle::Unmodelled { construct, function })
 }
 
-fn construct_at(module: &Module, point: Point) -> Option<Remark> {
+fn construct_at(module: &Module, point: Point) -> Option<Gap> {
     let what = match &module[point.function][point.node].step {
         Step::Escape(escape) => &escape.what,
         Step::Do(Instruction::Foreign(call), _) => &call.what,
         Step::Do(Instruction::Unmodelled { what, .. }, _) => what,
         _ => return None,
     };
-    Some(Remark { span: module.span_of(point), text: format!("{what} is not modelled in proofs") })
+    Some(Gap { span: module.span_of(point), cause: what.clone() })
 }
 
 fn entered_functions<'a>(context: &'a Context, covered: &Covered) -> Option<FxHashSet<&'a str>> {

@@ -1,6 +1,7 @@
 //! What is known of a target.
 
 use module::{Assumption, Span, Undefined};
+use paths::condition::Gap;
 pub use paths::condition::Remark;
 use search::{Fault, Method, Witness};
 use std::sync::Arc;
@@ -69,7 +70,7 @@ pub enum Obstacle {
     Failure(String),
     /// A construct that proofs do not get past, or whose value they do not know.
     Unmodelled {
-        construct: Remark,
+        construct: Gap,
         function: String,
     },
     /// Undefined behaviour that may come before it.

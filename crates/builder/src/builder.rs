@@ -6,11 +6,10 @@ use crate::features::Features;
 use crate::types::Type;
 use base::numbers::IntType;
 use module::{
-    Assumption, Emitter, Escape, Expr, Function, FunctionId, Hazard, Instruction, MemoryOp, Module,
-    Node, NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind, Span, Step, Target,
-    TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
+    Assumption, Cause, Effect, Emitter, Escape, Expr, Function, FunctionId, Hazard, Instruction,
+    MemoryOp, Module, Node, NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind,
+    Span, Step, Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
 };
-use std::sync::Arc;
 
 #[derive(Default)]
 pub struct Builder {
@@ -119,7 +118,7 @@ impl Builder {
     }
 
     /// Here anything may happen, though a run goes on.
-    pub fn stop_proofs(&mut self, what: &str) {
+    pub fn stop_proofs(&mut self, what: impl Into<Cause>) {
         let is_unusual = self.is_unusual();
         let escape = self.escape_step(what);
         self.end_if(is_unusual, escape);
@@ -170,40 +169,52 @@ impl Builder {
         self.emit(Instruction::Memory(Box::new(operation)));
     }
 
+    pub fn effect(&mut self, effect: Effect, object: impl Into<Expr>, what: impl Into<Cause>) {
+        self.memory(MemoryOp::Effect(effect, object.into(), what.into()));
+    }
+
+    pub fn share(&mut self, object: impl Into<Expr>) {
+        self.effect(Effect::Share, object, Cause::default());
+    }
+
+    pub fn reveal(&mut self, object: impl Into<Expr>) {
+        self.effect(Effect::Reveal, object, Cause::default());
+    }
+
     pub fn end_if(&mut self, condition: Expr, step: Step) {
         let after = self.when(condition);
         self.finish(step);
         self.cursor = after;
     }
 
-    pub fn escape_step(&mut self, what: &str) -> Step {
+    pub fn escape_step(&mut self, what: impl Into<Cause>) -> Step {
         let what = self.located(what);
         Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive: false }))
     }
 
     /// For a construct that may change what any code means.
-    pub fn pervasive_escape_step(&mut self, what: &str) -> Step {
+    pub fn pervasive_escape_step(&mut self, what: impl Into<Cause>) -> Step {
         let what = self.located(what);
         Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive: true }))
     }
 
-    pub fn escape(&mut self, what: &str) {
+    pub fn escape(&mut self, what: impl Into<Cause>) {
         let step = self.escape_step(what);
         self.finish(step);
     }
 
-    pub fn escape_pervasively(&mut self, what: &str) {
+    pub fn escape_pervasively(&mut self, what: impl Into<Cause>) {
         let step = self.pervasive_escape_step(what);
         self.finish(step);
     }
 
-    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: &str, essential: bool) {
+    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: impl Into<Cause>, essential: bool) {
         let what = self.located(what);
         self.emit(Instruction::Unmodelled { writes, what, essential });
     }
 
-    pub fn located(&self, what: &str) -> Arc<str> {
-        format!("{what} at {}", self.module.place(self.called_from.unwrap_or(self.span))).into()
+    pub fn located(&self, what: impl Into<Cause>) -> Cause {
+        what.into().at(self.module.place(self.called_from.unwrap_or(self.span)))
     }
 
     /// Adds to what the report says that its verdicts assume.
@@ -260,7 +271,7 @@ impl Builder {
     }
 
     /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
-    pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
+    pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: impl Into<Cause>) {
         if self.checks(kind) && fails.constant() != Some(0) {
             let target = self.check_target(kind);
             let after = self.unusually();
@@ -354,7 +365,7 @@ impl Builder {
     }
 
     /// Any code may mean anything where `condition` holds, but runs go on.
-    pub fn stop_proofs_if(&mut self, condition: Expr, what: &str) {
+    pub fn stop_proofs_if(&mut self, condition: Expr, what: impl Into<Cause>) {
         let after = self.unusually();
         let escape = self.pervasive_escape_step(what);
         self.end_if(condition, escape);

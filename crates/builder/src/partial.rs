@@ -26,7 +26,7 @@ impl Builder {
             let is_unusual = self.is_unusual();
             self.end_if(is_unusual.negated(), Step::Do(Instruction::Skip, done));
         }
-        self.unmodelled(vec![result], &format!("the result of the {}", kind.description()), true);
+        self.unmodelled(vec![result], format!("the result of the {}", kind.description()), true);
         self.goto(done);
         self.move_to(defined);
         self.assign(result, value);

@@ -1,7 +1,7 @@
 //! C's types and their layout, as the System V ABI has it.
 
 use base::numbers::{Float, IntType};
-use module::{Arith, Expr, Layout, ValueType, VarId};
+use module::{Arith, Cause, Expr, Layout, ValueType, VarId};
 use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -80,11 +80,11 @@ pub enum Position {
 
 /// A construct that is not modelled, by name.
 #[derive(Debug)]
-pub struct Unsupported(pub String);
+pub struct Unsupported(pub Cause);
 
 pub type Lowered<T> = Result<T, Unsupported>;
 
-pub fn unsupported<T>(what: impl Into<String>) -> Lowered<T> {
+pub fn unsupported<T>(what: impl Into<Cause>) -> Lowered<T> {
     Err(Unsupported(what.into()))
 }
 

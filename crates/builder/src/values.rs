@@ -4,7 +4,7 @@ use crate::builder::Builder;
 use crate::types::{Lowered, Type};
 use crate::value::Value;
 use base::numbers::IntType;
-use module::{Emitter, Expr, NodeId, VarId};
+use module::{Cause, Emitter, Expr, NodeId, VarId};
 
 impl Builder {
     /// Fresh variables for the parts of a value.
@@ -54,14 +54,15 @@ impl Builder {
     }
 
     /// Any value of the type. A run that uses it confirms nothing.
-    pub fn arbitrary(&mut self, ty: &Type, what: &str, essential: bool) -> Value {
-        let variables = self.variables_for(what, ty);
+    pub fn arbitrary(&mut self, ty: &Type, what: impl Into<Cause>, essential: bool) -> Value {
+        let what = what.into();
+        let variables = self.variables_for(what.words(), ty);
         self.unmodelled(variables.clone(), what, essential);
         Value::stored_in(ty.clone(), &variables)
     }
 
     /// Starts code that a proof may or may not go through, and no run, as with [`Emitter::when`].
-    pub fn perhaps_unusually(&mut self, what: &str) -> Lowered<NodeId> {
+    pub fn perhaps_unusually(&mut self, what: impl Into<Cause>) -> Lowered<NodeId> {
         let (then, after) = (self.node(), self.unusually());
         let is_taken = self.arbitrary(&Type::Int(IntType::BOOL), what, true).scalar()?;
         self.branch(is_taken, then, after);

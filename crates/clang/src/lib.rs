@@ -100,6 +100,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
         targets = module.targets.len(),
         "the module is lowered"
     );
+    tracing::trace!(target: "module", "\n{module}");
     let is_taken =
         |job: &clang::Job| units.iter().any(|unit| unit.path == job.command.file.to_string_lossy());
     let jobs: Vec<_> = jobs.into_iter().filter(is_taken).collect();

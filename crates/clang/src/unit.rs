@@ -5,6 +5,7 @@ use super::annotations::Annotation;
 use super::ast::{Id, Kind, Node, Syntax};
 use super::omitted::Omitted;
 use builder::Dialect;
+use module::Cause;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -16,7 +17,7 @@ pub struct Unit {
     pub dialect: Dialect,
     pub model: bool,
     /// What the build asks for that may change the meaning and is not modelled. Each stops proofs.
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Cause>,
     pub ignored: Vec<Ignored>,
     pub annotations: Vec<Annotation>,
     /// The functions that may have a side effect in the length of a parameter.

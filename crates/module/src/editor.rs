@@ -3,6 +3,7 @@
 use super::{
     Emitter, Expr, Function, Instruction, MemoryOp, Node, NodeId, Span, Step, VarId, Variable,
 };
+use crate::cause::Cause;
 use base::numbers::IntType;
 
 pub struct Editor<'f> {
@@ -50,7 +51,7 @@ impl Editor<'_> {
     }
 
     /// The variables take any value, and no run goes on.
-    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: &str) {
+    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: impl Into<Cause>) {
         self.emit(Instruction::Unmodelled { writes, what: what.into(), essential: true });
     }
 

@@ -1,8 +1,8 @@
 //! A function: a graph of nodes over variables of its own.
 
 use super::{Expr, FunctionId, Instruction, NodeId, Span, TargetId, Undefined, VarId, indexed};
+use crate::cause::Cause;
 use base::numbers::IntType;
-use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub struct Function {
@@ -50,7 +50,7 @@ pub enum Step {
 /// A construct that is not modelled. It may write anything, call any function, and return.
 #[derive(Clone, Debug)]
 pub struct Escape {
-    pub what: Arc<str>,
+    pub what: Cause,
     /// Those of its own function that may follow.
     pub targets: Vec<TargetId>,
     /// Whether it may also change what other code means, as a thread or a locale does.

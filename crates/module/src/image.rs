@@ -1,6 +1,6 @@
 //! What an object of static duration holds at the start: bytes, and the pointers among them.
 
-use std::sync::Arc;
+use crate::cause::Cause;
 
 #[derive(Clone, Debug)]
 pub struct Image {
@@ -17,7 +17,7 @@ pub enum Content {
     /// No file defines the object.
     Foreign,
     /// Its initialiser has this construct, which is not modelled.
-    Unmodelled(Arc<str>),
+    Unmodelled(Cause),
 }
 
 /// A pointer that is not null, `at` so many bytes into its image.

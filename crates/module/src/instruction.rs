@@ -3,6 +3,8 @@
 use super::{
     Expr, FunctionId, Layout, MemoryOp, Pointer, SourceId, TableId, TargetId, Undefined, VarId,
 };
+use crate::cause::Cause;
+use crate::memory::Effect;
 use crate::operands::Operands;
 use std::sync::Arc;
 
@@ -30,7 +32,7 @@ pub enum Instruction {
     /// dropped when nothing reads them.
     Unmodelled {
         writes: Vec<VarId>,
-        what: Arc<str>,
+        what: Cause,
         essential: bool,
     },
     Call(FunctionId, Box<Call>),
@@ -75,7 +77,7 @@ pub struct Call {
 /// A call of code that is not there to see. It may use, free and call all that it can get at.
 #[derive(Clone, Debug)]
 pub struct Foreign {
-    pub what: Arc<str>,
+    pub what: Cause,
     /// Whether it is a function of the library, and not assembly or what a pointer leads to.
     pub is_library: bool,
     /// The objects that it is given.
@@ -196,9 +198,7 @@ impl Instruction {
         match self {
             Self::Memory(operation) => matches!(
                 **operation,
-                MemoryOp::ForgetBeyond(..)
-                    | MemoryOp::ForgetExternals(_)
-                    | MemoryOp::ForgetLibrary
+                MemoryOp::Effect(Effect::UseBeyond | Effect::UseShared | Effect::WriteLibrary, ..)
                     | MemoryOp::Volatile(_)
             ),
             _ => {

@@ -6,6 +6,7 @@ use super::{
     Access, Call, Cell, Emitter, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId,
     Pointer, Step,
 };
+use crate::memory::Effect;
 use rustc_hash::FxHashSet;
 
 const TORN: &str = "an interrupt within an access that is wider than a word";
@@ -75,7 +76,7 @@ fn interrupt(out: &mut Editor, step: Step, gaps: Gaps, handlers: FunctionId) {
         let after = out.unusually();
         out.unmodelled(results, TORN);
         if let Some(object) = &written {
-            out.memory(MemoryOp::Forget(object.clone(), TORN.into()));
+            out.memory(MemoryOp::Effect(Effect::Write, object.clone(), TORN.into()));
         }
         call(out);
         out.enter(after);
@@ -123,7 +124,7 @@ fn writes_unseen(instruction: &Instruction) -> bool {
     match instruction {
         Instruction::Memory(operation) => matches!(
             **operation,
-            MemoryOp::Forget(..) | MemoryOp::ForgetBeyond(..) | MemoryOp::ForgetExternals(_)
+            MemoryOp::Effect(Effect::Write | Effect::UseBeyond | Effect::UseShared, ..)
         ),
         _ => matches!(instruction, Instruction::Foreign(_)),
     }

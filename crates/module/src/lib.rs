@@ -6,8 +6,9 @@
 mod assumptions;
 mod call_graph;
 mod cases;
+mod cause;
 mod checks;
-mod construct;
+
 mod editor;
 mod emitter;
 mod expr;
@@ -30,6 +31,7 @@ mod relaxing;
 mod sequence;
 mod source;
 mod stack;
+mod text;
 mod tidy;
 mod undefined;
 mod verifier;
@@ -38,7 +40,7 @@ mod widening;
 pub use assumptions::{Assumption, Assumptions};
 pub use call_graph::CallGraph;
 pub use cases::Case;
-pub use construct::{Construct, Mention};
+pub use cause::{Cause, Construct};
 pub use emitter::Emitter;
 pub use expr::{Arith, Compare, Expr, Overflow};
 pub use function::{Escape, Function, Node, Point, Step, Variable};
@@ -57,6 +59,7 @@ pub use memory::*;
 pub use relaxing::Overflowing;
 pub use sequence::Sequence;
 pub use source::{SourceFile, Span, Target, TargetKind, place_of, text_of};
+pub use text::SyntaxError;
 pub use undefined::Undefined;
 pub use verifier::{Flaw, Rule};
 

@@ -5,6 +5,7 @@
 //! object of static duration, a function and an input array are the number of their site.
 
 use super::{Expr, FunctionId, Image, TargetId, Undefined, VarId};
+use crate::cause::Cause;
 use crate::operands::Operands;
 use base::numbers::IntType;
 
@@ -95,7 +96,7 @@ pub struct Touch {
     pub reach: Reach,
     pub writes: bool,
     /// What touches them, for the report.
-    pub what: String,
+    pub what: Cause,
 }
 
 #[derive(Clone, Debug)]
@@ -180,19 +181,8 @@ pub enum MemoryOp {
         start: Expr,
         bytes: u64,
     },
-    /// Anything may be written to the object.
-    Forget(Expr, String),
-    /// Anything may be done through the pointers that the object holds.
-    ForgetBeyond(Expr, String),
-    /// A function without a body may write the variables that the program does not define, and
-    /// the objects that it shares. Unless `stubs` is assumed, it may also free those.
-    ForgetExternals(String),
-    /// The library may write its own memory, such as what `gmtime` returns.
-    ForgetLibrary,
-    /// The object's address may become known outside the program.
-    Share(Expr),
-    /// The library may make pointers of the object's address, and of those that it holds.
-    Reveal(Expr),
+    /// What code that the module does not show may do to an object, and why.
+    Effect(Effect, Expr, Cause),
     /// The object is about to be accessed as volatile.
     Volatile(Expr),
     /// A call through this object has missed these functions, and those of the table. It goes on
@@ -220,6 +210,23 @@ pub enum MemoryOp {
     IsLost(VarId, usize, Loss),
     /// In a flowgraph: the pointer, which is a number so far, may lie in an object whose address is known.
     Locate([VarId; 2]),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Anything may be written to the object.
+    Write,
+    /// Anything may be done through the pointers that the object holds.
+    UseBeyond,
+    /// A function without a body may write the variables that the program does not define, and
+    /// the objects that it shares. Unless `stubs` is assumed, it may also free those. The object is null.
+    UseShared,
+    /// The library may write its own memory, such as what `gmtime` returns. The object is null.
+    WriteLibrary,
+    /// The object's address may become known outside the program.
+    Share,
+    /// The library may make pointers of the object's address, and of those that it holds.
+    Reveal,
 }
 
 /// Which blocks count as lost at the end of an execution.
@@ -279,14 +286,11 @@ macro_rules! operands_of {
                 updated.extend(pointer);
             }
             MemoryOp::Measure(object)
-            | MemoryOp::Forget(object, _)
-            | MemoryOp::ForgetBeyond(object, _)
-            | MemoryOp::Share(object)
-            | MemoryOp::Reveal(object)
+            | MemoryOp::Effect(_, object, _)
             | MemoryOp::Volatile(object)
             | MemoryOp::Miscall(object, ..)
             | MemoryOp::Identify(object) => read.push(object),
-            MemoryOp::ForgetExternals(_) | MemoryOp::ForgetLibrary => {}
+
             MemoryOp::Equate(to, a, b) | MemoryOp::Distance(to, a, b) => {
                 pointers.extend([a, b]);
                 written.push(to);
@@ -325,17 +329,10 @@ impl MemoryOp {
 
     /// Whether it only tells proofs something, so that a run does nothing for it.
     pub fn is_for_proofs(&self) -> bool {
-        matches!(
-            self,
-            Self::Shape(..)
-                | Self::Window { .. }
-                | Self::Share(_)
-                | Self::Reveal(_)
-                | Self::Volatile(_)
-                | Self::ForgetBeyond(..)
-                | Self::ForgetLibrary
-                | Self::ForgetExternals(_)
-        )
+        match self {
+            Self::Effect(effect, ..) => *effect != Effect::Write,
+            _ => matches!(self, Self::Shape(..) | Self::Window { .. } | Self::Volatile(_)),
+        }
     }
 
     /// The kinds of undefined behaviour that it may meet.
@@ -367,12 +364,7 @@ impl MemoryOp {
             | Self::SizeOf(..)
             | Self::Measure(_)
             | Self::Window { .. }
-            | Self::Forget(..)
-            | Self::ForgetBeyond(..)
-            | Self::ForgetExternals(_)
-            | Self::ForgetLibrary
-            | Self::Share(_)
-            | Self::Reveal(_)
+            | Self::Effect(..)
             | Self::Volatile(_)
             | Self::Identify(_)
             | Self::Equate(..)

@@ -60,10 +60,7 @@ impl MemoryOp {
             Self::Equate(_, a, b) | Self::Distance(_, a, b) => vec![&a.object, &b.object],
             Self::SizeOf(_, object)
             | Self::Measure(object)
-            | Self::Forget(object, _)
-            | Self::ForgetBeyond(object, _)
-            | Self::Share(object)
-            | Self::Reveal(object)
+            | Self::Effect(_, object, _)
             | Self::Volatile(object)
             | Self::Miscall(object, ..)
             | Self::Identify(object) => vec![object],
@@ -71,8 +68,6 @@ impl MemoryOp {
             | Self::Renew { .. }
             | Self::Revive { .. }
             | Self::Window { .. }
-            | Self::ForgetExternals(_)
-            | Self::ForgetLibrary
             | Self::Uninitialised(_)
             | Self::IsLost(..)
             | Self::Locate(_) => Vec::new(),

@@ -6,6 +6,7 @@ use super::{
     Assumption, Compare, Emitter, Expr, Function, Hazard, Instruction, MemoryOp, Module, NodeId,
     OFFSET, Overflow, Point, Pointer, SENTINEL, Sequel, Step, Undefined,
 };
+use crate::memory::Effect;
 use base::numbers::IntType;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -183,7 +184,7 @@ impl Module {
         out.move_to(invalid);
         out.unmodelled(results, what);
         if writes_a_part {
-            out.memory(MemoryOp::Forget(runs[0].0.object.clone(), what.into()));
+            out.memory(MemoryOp::Effect(Effect::Write, runs[0].0.object.clone(), what.into()));
         }
         out.goto(next);
     }

@@ -218,7 +218,7 @@ impl Plan {
             ));
             let after = out.unusually();
             let fits = out.when(Expr::Const(LIMIT - self.slack).is(Compare::Less, most.clone()));
-            out.unmodelled(Vec::new(), Construct::Frames.wording());
+            out.unmodelled(Vec::new(), Construct::Frames);
             out.emit(Instruction::Target(target));
             out.enter(fits);
             out.enter(after);

@@ -3,13 +3,14 @@
 use super::accesses::{Spot, Usage};
 use super::content::Content;
 use super::heap::PlaceId;
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::Feasible;
 use super::regions::Set;
 use super::state::{Pointer, State};
 use super::walk::Walker;
 use crate::manner::Scope;
+use base::numbers::FAR;
 use module::{Cell, Copying, Expr, Filling, Overlap, Reach, Touch, Undefined};
 
 /// A copy of so few cells keeps the value of each.

@@ -7,13 +7,14 @@
 //! A parameter that the function divides may be large. Its larger values share an instance for each
 //! power of two, so that a call with half of it comes to a lower one.
 
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::join::{Slots, join};
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Value};
 use super::walk::Walker;
 use crate::instances::Case;
+use base::numbers::FAR;
 use module::{Arith, Expr, Function, FunctionId, Instruction, VarId};
 
 /// What doubles at each level has left every type by then.

@@ -1,7 +1,8 @@
 //! What a place in memory may hold, with no reference to any state.
 
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::regions::{Regions, Set};
+use base::numbers::FAR;
 
 /// How many objects' sizes the numbers in memory are measured against.
 pub const SIZE_BOUNDS: usize = 3;

@@ -1,11 +1,11 @@
 //! The abstract values of expressions, and what tests tell.
 
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
 use super::state::{State, Test, Value};
 use super::walk::Walker;
-use base::numbers::IntType;
+use base::numbers::{FAR, IntType};
 use module::{Arith, Compare, Expr, OBJECT, Overflow, Undefined};
 use std::rc::Rc;
 

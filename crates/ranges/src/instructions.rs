@@ -10,7 +10,8 @@ use super::state::{Object, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
 use module::{
-    Assumption, Expr, Instruction, MemoryOp, OBJECT, OFFSET, SiteKind, Step, Undefined, VarId,
+    Assumption, Effect, Expr, Instruction, MemoryOp, OBJECT, OFFSET, SiteKind, Step, Undefined,
+    VarId,
 };
 
 impl Walker<'_, '_> {
@@ -169,12 +170,14 @@ impl Walker<'_, '_> {
                 self.analysis.heap.expose(state.objects[at.object].regions);
                 self.assign_content(state, &[*to], &Content::FORGED);
             }
-            MemoryOp::Forget(..) if self.analysis.scope == Scope::Runs => return Err(Infeasible),
-            MemoryOp::Forget(object, _) => {
+            MemoryOp::Effect(Effect::Write, ..) if self.analysis.scope == Scope::Runs => {
+                return Err(Infeasible);
+            }
+            MemoryOp::Effect(Effect::Write, object, _) => {
                 let regions = self.regions_of(state, object);
                 self.forget(state, regions);
             }
-            MemoryOp::ForgetLibrary => self.let_library_run(state),
+            MemoryOp::Effect(Effect::WriteLibrary, ..) => self.let_library_run(state),
             MemoryOp::IsWritten(to, pointer, bytes) => {
                 let least = self.is_written(state, pointer, *bytes)?.into();
                 let truth = state.numbers.fresh(Interval::new(least, 1));
@@ -190,14 +193,14 @@ impl Walker<'_, '_> {
             MemoryOp::IsLost(to, ..) => self.assign_content(state, &[*to], &Content::FORGED),
             MemoryOp::Locate(pointer) => self.assign_content(state, pointer, &Content::FORGED),
             MemoryOp::Volatile(object) => self.before_volatile_access(state, object),
-            MemoryOp::Share(object) | MemoryOp::Reveal(object) => {
+            MemoryOp::Effect(Effect::Share | Effect::Reveal, object, _) => {
                 let regions = self.regions_of(state, object);
                 self.analysis.heap.expose(regions);
                 self.look_into(regions);
             }
-            MemoryOp::ForgetBeyond(..) | MemoryOp::ForgetExternals(_)
+            MemoryOp::Effect(Effect::UseBeyond | Effect::UseShared, ..)
                 if self.analysis.scope == Scope::Runs => {}
-            MemoryOp::ForgetBeyond(object, _) => {
+            MemoryOp::Effect(Effect::UseBeyond, object, _) => {
                 let regions = self.regions_of(state, object);
                 let functions = self
                     .analysis
@@ -208,7 +211,7 @@ impl Walker<'_, '_> {
                 self.look_into(regions);
                 self.let_outside_run(state);
             }
-            MemoryOp::ForgetExternals(_) => {
+            MemoryOp::Effect(Effect::UseShared, _, _) => {
                 self.let_outside_run(state);
                 if !self.analysis.module.assumes(Assumption::Stubs) {
                     self.let_outside_free(state);

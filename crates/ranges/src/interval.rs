@@ -1,9 +1,7 @@
-//! Sets of integers: an interval, and a congruence within it.
+//! Strided intervals: an interval, and a congruence within it.
 
-use base::numbers::IntType;
+use base::numbers::{FAR, IntType, Range};
 
-/// A bound of this size is none.
-pub const FAR: i128 = 1 << 100;
 /// A larger modulus is weakened.
 const LARGEST_MODULUS: i128 = 1 << 31;
 
@@ -11,8 +9,7 @@ const LARGEST_MODULUS: i128 = 1 << 31;
 /// and its finite bounds belong to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Interval {
-    pub low: i128,
-    pub high: i128,
+    bounds: Range,
     modulus: u32,
     residue: u32,
 }
@@ -27,33 +24,32 @@ pub fn gcd(mut a: i128, mut b: i128) -> i128 {
     a.abs()
 }
 
-fn product(a: i128, b: i128) -> i128 {
-    if a.abs() >= FAR || b.abs() >= FAR {
-        FAR * a.signum() * b.signum()
-    } else {
-        a.saturating_mul(b)
+impl std::ops::Deref for Interval {
+    type Target = Range;
+
+    fn deref(&self) -> &Range {
+        &self.bounds
     }
 }
 
 impl Interval {
-    pub const ALL: Self = Self { low: -FAR, high: FAR, modulus: 1, residue: 0 };
-    pub const NATURAL: Self = Self { low: 0, ..Self::ALL };
+    pub const ALL: Self = Self::of(Range::ALL);
+    pub const NATURAL: Self = Self::of(Range::NATURAL);
+
+    const fn of(bounds: Range) -> Self {
+        Self { bounds, modulus: 1, residue: 0 }
+    }
 
     pub fn new(low: i128, high: i128) -> Self {
-        Self { low: low.clamp(-FAR, FAR - 1), high: high.clamp(1 - FAR, FAR), ..Self::ALL }
+        Self::of(Range::new(low, high))
     }
 
     pub fn exactly(value: i128) -> Self {
         Self::new(value, value)
     }
 
-    /// The words of an unsigned type of 128 bits may be negative.
     pub fn of_type(ty: IntType) -> Self {
-        match ty {
-            IntType { bits: 100.., .. } => Self::ALL,
-            IntType { bits, signed: true } => Self::new(-1 << (bits - 1), (1 << (bits - 1)) - 1),
-            IntType { bits, signed: false } => Self::new(0, (1 << bits) - 1),
-        }
+        Self::of(Range::of_words(ty))
     }
 
     /// `None` if that leaves no number. A modulus of zero says nothing.
@@ -64,10 +60,10 @@ impl Interval {
         // Numbers beyond the bounds are not told apart.
         if modulus > 1 && range.low < FAR / 2 && range.high > -FAR / 2 {
             if range.low > -FAR {
-                range.low += (residue - range.low).rem_euclid(modulus);
+                range.bounds.low += (residue - range.low).rem_euclid(modulus);
             }
             if range.high < FAR {
-                range.high -= (range.high - residue).rem_euclid(modulus);
+                range.bounds.high -= (range.high - residue).rem_euclid(modulus);
             }
             if range.low < range.high {
                 range.modulus = modulus as u32;
@@ -79,10 +75,6 @@ impl Interval {
 
     fn with_steps(low: i128, high: i128, modulus: i128, residue: i128) -> Self {
         Self::stepping(low, high, modulus, residue).unwrap_or(Self::new(low, high))
-    }
-
-    pub fn single(self) -> Option<i128> {
-        (self.low == self.high).then_some(self.low)
     }
 
     /// The modulus, which is zero for a single number, and the residue.
@@ -99,8 +91,7 @@ impl Interval {
 
     pub fn includes(self, other: Self) -> bool {
         let ((modulus, residue), (step, start)) = (self.congruence(), other.congruence());
-        self.low <= other.low
-            && other.high <= self.high
+        self.bounds.includes(other.bounds)
             && (modulus <= 1 || step % modulus == 0 && (start - residue) % modulus == 0)
     }
 
@@ -137,14 +128,8 @@ impl Interval {
 
     /// As `next`, which includes this, but a bound that has moved goes on to one of `stops`.
     pub fn widen(self, next: Self, stops: &[i128]) -> Self {
-        let mut widened = (next.low, next.high);
-        if next.low < self.low {
-            widened.0 = stops.iter().rev().copied().find(|&stop| stop <= next.low).unwrap_or(-FAR);
-        }
-        if next.high > self.high {
-            widened.1 = stops.iter().copied().find(|&stop| stop >= next.high).unwrap_or(FAR);
-        }
-        Self::with_steps(widened.0, widened.1, next.modulus.into(), next.residue.into())
+        let Range { low, high } = self.bounds.widen(next.bounds, stops);
+        Self::with_steps(low, high, next.modulus.into(), next.residue.into())
     }
 
     /// Those at which an access may succeed; or any, if there are none.
@@ -171,8 +156,7 @@ impl Interval {
     }
 
     pub fn plus(self, other: Self) -> Self {
-        let low = if self.low <= -FAR || other.low <= -FAR { -FAR } else { self.low + other.low };
-        let high = if self.high >= FAR || other.high >= FAR { FAR } else { self.high + other.high };
+        let Range { low, high } = self.bounds.plus(other.bounds);
         let ((a, a_residue), (b, b_residue)) = (self.congruence(), other.congruence());
         Self::with_steps(low, high, gcd(a, b), a_residue + b_residue)
     }
@@ -186,11 +170,7 @@ impl Interval {
     }
 
     pub fn times(self, other: Self) -> Self {
-        let corners =
-            [self.low, self.high].map(|a| [product(a, other.low), product(a, other.high)]);
-        let corners = corners.as_flattened().iter().copied();
-        let low = corners.clone().fold(i128::MAX, i128::min);
-        let high = corners.fold(i128::MIN, i128::max);
+        let Range { low, high } = self.bounds.times(other.bounds);
         let ((a, a_residue), (b, b_residue)) = (self.congruence(), other.congruence());
         if a_residue.abs().max(b_residue.abs()) >> 62 != 0 {
             return Self::new(low, high);

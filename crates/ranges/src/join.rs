@@ -4,10 +4,11 @@
 //! sides it is kept, which preserves equalities; else there is a new symbol. The facts of either side
 //! are put in the new symbols, and kept as far as the other side agrees.
 
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::linear::{Linear, Symbol};
 use super::regions::{Regions, Set};
 use super::state::{Datum, KnownCell, Object, ObjectId, Pointer, State, Value};
+use base::numbers::FAR;
 use base::{Work, burn};
 use module::{Cell, Function, LARGEST_OBJECT, OFFSET, VarId};
 

@@ -47,7 +47,7 @@ mod widening;
 
 pub use facts::{Facts, Known, NodeFacts};
 pub use heap::InstanceId;
-pub use interval::{FAR, Interval};
+pub use interval::Interval;
 pub use linear::{Linear, Symbol};
 pub use manner::{Failure, Manner, Scope};
 pub use record::Record;

@@ -1,6 +1,7 @@
 //! Sums of a few symbols with coefficients, and a constant. What would not fit is `None`.
 
-use super::interval::{FAR, gcd};
+use super::interval::gcd;
+use base::numbers::FAR;
 use tinyvec::ArrayVec;
 
 /// A number that a state knows something about.

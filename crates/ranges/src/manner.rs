@@ -1,5 +1,7 @@
 //! What a pass looks at, and why it may have no result.
 
+use module::{Cause, Span};
+
 /// How much the pass looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scope {
@@ -18,7 +20,7 @@ pub enum Failure {
     /// Code that the module does not show may run; [`Scope::Alone`] allows for that.
     UnseenCode,
     /// This construct may change what any code means.
-    Pervasive(module::Span, std::sync::Arc<str>),
+    Pervasive(Span, Cause),
 }
 
 #[derive(Clone, Copy)]

@@ -3,8 +3,9 @@
 //! The facts are not closed under anything. A question is answered by subtracting up to a few of them,
 //! and taking the ranges for the rest, as in Logozzo and Fähndrich's pentagons.
 
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::linear::{Linear, Symbol};
+use base::numbers::FAR;
 
 /// The oldest are evicted first.
 const MOST_FACTS: usize = 48;

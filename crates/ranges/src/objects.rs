@@ -2,7 +2,7 @@
 
 use super::content::Content;
 use super::facts::Known;
-use super::interval::{FAR, Interval};
+use super::interval::Interval;
 use super::join::{sizes, values_of};
 use super::linear::Linear;
 use super::numbers::{Feasible, Infeasible};
@@ -10,6 +10,7 @@ use super::regions::Set;
 use super::state::{Datum, Object, ObjectId, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
+use base::numbers::FAR;
 use module::{Cell, Compare, Expr, OBJECT, OFFSET, SENTINEL, SiteKind, VarId};
 
 const PROVENANCE: &str =

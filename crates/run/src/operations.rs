@@ -5,8 +5,8 @@ use crate::place::Place;
 use crate::stop::{Outcome, Stop, require};
 use base::numbers::IntType;
 use module::{
-    Cell, Copying, Expr, Filling, Input, Instruction, MemoryOp, Overlap, Pointer, Reach, SiteKind,
-    Touch, Undefined, ValueType, WILD,
+    Cell, Copying, Effect, Expr, Filling, Input, Instruction, MemoryOp, Overlap, Pointer, Reach,
+    SiteKind, Touch, Undefined, ValueType, WILD,
 };
 
 /// Whether two runs of bytes have one in common.
@@ -117,7 +117,7 @@ impl Machine<'_> {
                 self.registers.set(*object, if is_null { 0 } else { WILD });
             }
             _ if operation.is_for_proofs() => {}
-            MemoryOp::Forget(..) => return Err(Stop::Unmodelled),
+            MemoryOp::Effect(Effect::Write, ..) => return Err(Stop::Unmodelled),
             _ => self.manage(operation, input)?,
         }
         Ok(())

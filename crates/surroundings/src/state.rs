@@ -6,7 +6,7 @@ use crate::library::models::Parts;
 use crate::symbol::Symbol;
 use base::Error;
 use builder::{Place, Type};
-use module::{FunctionId, Pointer, TargetId};
+use module::{Cause, FunctionId, Pointer, TargetId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 
@@ -20,9 +20,9 @@ pub struct Settings {
     /// The parts of the library's models that the program gets.
     pub models: Parts,
     /// What may change the meaning of any code, or run some before or after the entry.
-    pub unmodelled: Option<String>,
+    pub unmodelled: Option<Cause>,
     /// What stops proofs, and no search.
-    pub doubt: Option<String>,
+    pub doubt: Option<Cause>,
 }
 
 #[derive(Default)]

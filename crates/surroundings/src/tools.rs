@@ -223,7 +223,7 @@ impl Surroundings<'_> {
         self.out.emit(Instruction::Target(target));
         let is_unusual = self.out.is_unusual();
         self.out.assume(is_unusual);
-        self.out.unmodelled(Vec::new(), &format!("what follows a failed `{}`", call.name), true);
+        self.out.unmodelled(Vec::new(), format!("what follows a failed `{}`", call.name), true);
         self.out.enter(after);
         Ok(Value::VOID)
     }
@@ -265,7 +265,7 @@ impl Surroundings<'_> {
         let divided = |op| Expr::arith(op, wide, Overflow::Impossible, bytes.clone(), unit.into());
         let is_partial = divided(Arith::Rem).is(Compare::NotEqual, 0);
         if unit > 1 && is_partial.constant() != Some(0) {
-            let escape = self.out.escape_step(&format!("`{}` of a part of an element", call.name));
+            let escape = self.out.escape_step(format!("`{}` of a part of an element", call.name));
             self.out.end_if(is_partial, escape);
         }
         let count = self.out.held(divided(Arith::Div), wide);
@@ -313,7 +313,7 @@ impl Surroundings<'_> {
         }
         let size = self.measured(&start);
         let unit = i128::from(self.fixed_size(&element)?);
-        let escape = self.out.escape_step(&format!("`{}` on a part of an array", call.name));
+        let escape = self.out.escape_step(format!("`{}` on a part of an array", call.name));
         self.out.end_if(start.offset.clone().is(Compare::NotEqual, 0), escape);
         self.out.note_assumption(format!("`{}` is CBMC's, which no harness replays", call.name));
         let counted = self.out.start_count(size.exact(Arith::Div, unit));

@@ -5,10 +5,9 @@
 
 use super::claims::{Held, require};
 use super::symbols::Symbols;
+use base::numbers::FAR;
 use module::{Cell, Function, Module, OBJECT, SiteKind, VarId};
-use ranges::{
-    FAR, Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Regions, Set, State, Value,
-};
+use ranges::{Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Regions, Set, State, Value};
 use run::{Place, Stepper};
 
 /// How often the forms with several open symbols are gone through.

@@ -3,7 +3,8 @@
 //! It propagates bounds. Most symbols are some variable's value, and come out exact. The others stand for
 //! what the run no longer shows, so a failure is certain and a success is not.
 
-use ranges::{FAR, Interval, Linear, Symbol};
+use base::numbers::FAR;
+use ranges::{Interval, Linear, Symbol};
 
 pub struct Symbols {
     ranges: Vec<Interval>,

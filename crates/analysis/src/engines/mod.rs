@@ -10,6 +10,8 @@ mod ranges;
 mod runs;
 mod survey;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 mod typestate;
 mod whole;
 

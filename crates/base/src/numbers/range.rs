@@ -1,99 +1,41 @@
-//! Machine integer types, and the interval that every term carries.
+//! The interval of integers. Every term carries one, and the abstract domains refine it.
 
+use super::int_type::IntType;
 use super::{Int, div_mod, small};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct IntType {
-    pub bits: u8,
-    pub signed: bool,
-}
-
-impl IntType {
-    pub const BOOL: Self = Self::unsigned(1);
-    pub const BYTE: Self = Self::unsigned(8);
-    pub const INT: Self = Self::signed(32);
-    pub const I64: Self = Self::signed(64);
-
-    pub const fn signed(bits: u8) -> Self {
-        Self { bits, signed: true }
-    }
-
-    pub const fn unsigned(bits: u8) -> Self {
-        Self { bits, signed: false }
-    }
-
-    pub fn modulus(self) -> Int {
-        Int::ONE << usize::from(self.bits)
-    }
-
-    pub fn lowest(self) -> Int {
-        if self.signed { -(self.modulus() >> 1) } else { Int::ZERO }
-    }
-
-    pub fn highest(self) -> Int {
-        self.lowest() + self.modulus() - 1
-    }
-
-    pub fn wrap(self, value: &Int) -> Int {
-        div_mod(&(value - self.lowest()), &self.modulus()).1 + self.lowest()
-    }
-
-    /// [`Self::wrap`] on a machine word; 128-bit values stay bit patterns.
-    #[inline]
-    pub fn wrap_word(self, value: i128) -> i128 {
-        if self.bits <= 64 {
-            let shift = 64 - self.bits;
-            return if self.signed {
-                (((value as i64) << shift) >> shift).into()
-            } else {
-                (((value as u64) << shift) >> shift).into()
-            };
-        }
-        let shift = 128 - self.bits;
-        if self.signed {
-            (value << shift) >> shift
-        } else {
-            (((value as u128) << shift) >> shift) as i128
-        }
-    }
-
-    /// The value that a machine word of this type stands for.
-    pub fn value_of(self, word: i128) -> Int {
-        if self == Self::unsigned(128) { Int::from(word as u128) } else { Int::from(word) }
-    }
-
-    pub fn word_of(self, value: &Int) -> i128 {
-        self.wrap_word(small(value).or_else(|| small(&Self::signed(128).wrap(value))).unwrap_or(0))
-    }
-
-    pub fn includes(self, other: Self) -> bool {
-        if self.signed == other.signed {
-            self.bits >= other.bits
-        } else {
-            self.signed && self.bits > other.bits
-        }
-    }
-
-    pub fn range(self) -> Range {
-        Range::between(Some(&self.lowest()), Some(&self.highest()))
-    }
-}
-
-/// An interval, rounded outwards: a bound beyond ±2¹²⁵ counts as none.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// An interval, rounded outwards: a bound beyond ±2¹⁰⁰ counts as none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Range {
-    low: i128,
-    high: i128,
+    pub low: i128,
+    pub high: i128,
 }
 
-const FAR: i128 = 1 << 125;
+/// A bound of this size is none.
+pub const FAR: i128 = 1 << 100;
 
 impl Range {
     pub const ALL: Self = Self { low: -FAR, high: FAR };
     pub const NATURAL: Self = Self { low: 0, high: FAR };
 
+    #[inline]
     pub fn new(low: i128, high: i128) -> Self {
         Self { low: low.clamp(-FAR, FAR - 1), high: high.clamp(1 - FAR, FAR) }
+    }
+
+    /// The machine words of a type. Those of an unsigned type of 128 bits may be negative.
+    #[inline]
+    pub fn of_words(ty: IntType) -> Self {
+        if ty.bits >= 100 { Self::ALL } else { Self::of_type(ty) }
+    }
+
+    #[inline]
+    pub fn of_type(ty: IntType) -> Self {
+        match ty {
+            IntType { bits: 101.., signed: true } => Self::ALL,
+            IntType { bits: 101.., signed: false } => Self::NATURAL,
+            IntType { bits, signed: true } => Self::new(-1 << (bits - 1), (1 << (bits - 1)) - 1),
+            IntType { bits, signed: false } => Self::new(0, (1 << bits) - 1),
+        }
     }
 
     pub fn between(low: Option<&Int>, high: Option<&Int>) -> Self {
@@ -106,10 +48,12 @@ impl Range {
         Self::between(Some(value), Some(value))
     }
 
+    #[inline]
     pub fn low(self) -> Option<i128> {
         (self.low > -FAR).then_some(self.low)
     }
 
+    #[inline]
     pub fn high(self) -> Option<i128> {
         (self.high < FAR).then_some(self.high)
     }
@@ -118,6 +62,7 @@ impl Range {
         self.low().zip(self.high())
     }
 
+    #[inline]
     pub fn single(self) -> Option<i128> {
         (self.low == self.high).then_some(self.low)
     }
@@ -135,18 +80,38 @@ impl Range {
     }
 
     pub fn fits(self, ty: IntType) -> bool {
-        let whole = ty.range();
+        let whole = Range::of_type(ty);
         self.bounds().is_some_and(|(low, high)| whole.low <= low && high <= whole.high)
     }
 
+    #[inline]
+    pub fn includes(self, other: Self) -> bool {
+        self.low <= other.low && other.high <= self.high
+    }
+
+    /// As `next`, which includes this, but a bound that has moved goes on to one of `stops`, which ascend.
+    pub fn widen(self, next: Self, stops: &[i128]) -> Self {
+        let mut widened = next;
+        if next.low < self.low {
+            widened.low = stops.iter().copied().rfind(|&stop| stop <= next.low).unwrap_or(-FAR);
+        }
+        if next.high > self.high {
+            widened.high = stops.iter().copied().find(|&stop| stop >= next.high).unwrap_or(FAR);
+        }
+        widened
+    }
+
+    #[inline]
     pub fn join(self, other: Self) -> Self {
         Self { low: self.low.min(other.low), high: self.high.max(other.high) }
     }
 
+    #[inline]
     pub fn meet(self, other: Self) -> Self {
         Self { low: self.low.max(other.low), high: self.high.min(other.high) }
     }
 
+    #[inline]
     pub fn plus(self, other: Self) -> Self {
         let low = self.low().zip(other.low()).map_or(-FAR, |(a, b)| a + b);
         Self::new(low, self.high().zip(other.high()).map_or(FAR, |(a, b)| a + b))
@@ -159,7 +124,7 @@ impl Range {
             (self.high, other.low),
             (self.high, other.high),
         ]
-        .map(|(a, b)| a.saturating_mul(b));
+        .map(|(a, b)| product(a, b));
         Self::new(
             corners.into_iter().fold(FAR, i128::min),
             corners.into_iter().fold(-FAR, i128::max),
@@ -175,5 +140,13 @@ impl Range {
     /// The smallest range that is symmetric about zero and holds this one.
     pub fn mirrored(self) -> Self {
         self.join(Self::new(-self.high, -self.low))
+    }
+}
+
+fn product(a: i128, b: i128) -> i128 {
+    if a.abs() >= FAR || b.abs() >= FAR {
+        FAR * a.signum() * b.signum()
+    } else {
+        a.saturating_mul(b)
     }
 }

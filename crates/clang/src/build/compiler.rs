@@ -3,6 +3,7 @@
 
 use super::lists::has;
 use super::paths::{anchored, identity};
+use module::Cause;
 use std::path::{Path, PathBuf};
 
 /// Programs that run the rest of their command line unchanged.
@@ -49,7 +50,7 @@ pub struct Compiler {
     pub family: Family,
     /// The start of a cross compiler's name, such as `arm-none-eabi`.
     pub triple: Option<String>,
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Cause>,
 }
 
 impl Compiler {
@@ -65,7 +66,7 @@ impl Compiler {
             let name = word.rsplit(['/', '\\']).next().unwrap_or(word);
             if let Some(variable) = assigned_variable(word) {
                 if !HARMLESS_VARIABLES.iter().any(|start| word.starts_with(start)) {
-                    compiler.doubts.push(format!("the variable `{variable}`"));
+                    compiler.doubts.push(format!("the variable `{variable}`").into());
                 }
             } else if !LAUNCHERS.contains(&stem(name)) {
                 compiler.program = if name == word { word.into() } else { anchored(folder, word) };
@@ -130,7 +131,7 @@ impl Compiler {
         }
         let is_known_tool = ["cc", "gcc", "clang"].contains(&tool);
         if !is_known_tool || !prefix.is_empty() && self.triple.is_none() {
-            self.doubts.push(format!("the compiler `{name}`"));
+            self.doubts.push(format!("the compiler `{name}`").into());
         }
         Ok(())
     }
@@ -197,8 +198,8 @@ mod tests {
 
     #[test]
     fn what_is_not_known_is_doubted() {
-        assert_eq!(compiler("g++ -c").doubts, ["the compiler `g++`"]);
-        assert_eq!(compiler("our-gcc -c").doubts, ["the compiler `our-gcc`"]);
-        assert_eq!(compiler("CPATH=inc cc -c").doubts, ["the variable `CPATH`"]);
+        assert_eq!(compiler("g++ -c").doubts, ["the compiler `g++`".into()]);
+        assert_eq!(compiler("our-gcc -c").doubts, ["the compiler `our-gcc`".into()]);
+        assert_eq!(compiler("CPATH=inc cc -c").doubts, ["the variable `CPATH`".into()]);
     }
 }

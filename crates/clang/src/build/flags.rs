@@ -7,7 +7,7 @@ use super::gcc::{UnknownMacros, Version};
 use super::lists::{self, has};
 use super::paths::anchored;
 use super::responses::Responses;
-use module::Construct;
+use module::{Cause, Construct};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub struct Flags {
     /// From `-fgnuc-version`.
     pub gcc_version: Option<Version>,
     /// What may change the meaning and is not obeyed, such as "the flag `-fopenmp`".
-    pub doubts: Vec<String>,
+    pub doubts: Vec<Cause>,
 }
 
 /// Which compilers the flags tell to make string literals arrays of `const char`.
@@ -190,21 +190,22 @@ impl Flags {
         Ok(responses.read)
     }
 
-    pub fn doubt(&mut self, what: String) {
+    pub fn doubt(&mut self, what: impl Into<Cause>) {
+        let what = what.into();
         if !self.doubts.contains(&what) {
             self.doubts.push(what);
         }
     }
 
     /// Notes the macros that a harmless flag or a compiler of this name sets.
-    pub fn note_macros_of(&mut self, word: &str, cause: impl Fn() -> String) {
+    pub fn note_macros_of(&mut self, word: &str, cause: impl Fn() -> Cause) {
         for (_, starts) in lists::WITH_MACROS.iter().filter(|(words, _)| has(words, word)) {
             self.unknown_macros.push(UnknownMacros { starts, are_defined: false, cause: cause() });
         }
     }
 
     fn doubt_flag(&mut self, flag: &str) {
-        self.doubt(Construct::Flag.named(&flag.escape_debug().to_string()));
+        self.doubt(Construct::Flag(flag.escape_debug().to_string()));
     }
 
     fn add_word<'w>(
@@ -232,7 +233,7 @@ impl Flags {
             self.language.push(word.to_owned());
             self.doubt_flag(word);
         } else if is_harmless(word) {
-            self.note_macros_of(word, || Construct::Flag.named(&word.escape_debug().to_string()));
+            self.note_macros_of(word, || Construct::Flag(word.escape_debug().to_string()).into());
         } else if !self.obey_with_suffix(word) {
             self.doubt_flag(word);
         }
@@ -515,10 +516,13 @@ mod tests {
             "-",
             "-é=é",
         ] {
-            let doubts = vec![format!("the flag `{flag}`")];
+            let doubts = vec![Construct::Flag(flag.to_string()).into()];
             assert_eq!(parse(flag).unwrap(), Flags { doubts, ..Flags::default() });
         }
-        assert_eq!(parse("-Xclang -Wp,-DA").unwrap().doubts, ["the flag `-Wp,-DA`"]);
+        assert_eq!(
+            parse("-Xclang -Wp,-DA").unwrap().doubts,
+            [Construct::Flag("-Wp,-DA".into()).into()]
+        );
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 use super::compiler::{Compiler, file_name, stem};
 use super::paths::anchored;
+use module::Cause;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -144,5 +145,5 @@ pub struct UnknownMacros {
     /// Whether they are defined in any case, so that only their values are in doubt.
     pub are_defined: bool,
     /// Such as "the flag `-fcf-protection`".
-    pub cause: String,
+    pub cause: Cause,
 }

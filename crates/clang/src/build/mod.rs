@@ -232,11 +232,13 @@ impl Planner<'_> {
     fn add(&mut self, file: &Path, meaning: Meaning) -> Result<(), Error> {
         let Meaning { mut compiler, mut flags } = meaning;
         compiler.follow_links();
-        flags.note_macros_of(compiler.name(), || format!("the compiler `{}`", compiler.name()));
+        flags.note_macros_of(compiler.name(), || {
+            format!("the compiler `{}`", compiler.name()).into()
+        });
         let platform =
             self.platform(compiler, &flags.machine).map_err(|error| about(file, error))?;
         for flag in &platform.rejected {
-            flags.doubt(Construct::Flag.named(flag));
+            flags.doubt(Construct::Flag(flag.into()));
         }
         let gcc = platform.gcc.filter(|_| !self.options.assumptions.has(Assumption::Clang));
         let gcc = gcc.map(|found| flags.gcc_version.map_or(found, Gcc::Of));

@@ -39,6 +39,7 @@ use builder::Dialect;
 use ignored::Texts;
 use job::PIPED;
 use log::Log;
+use module::Cause;
 use own_headers::OwnHeaders;
 use process::{Invocation, Messages};
 use std::borrow::Cow;
@@ -233,7 +234,7 @@ fn own_texts<'t>(texts: &'t Texts, system_folders: &[PathBuf]) -> Vec<(&'t str, 
     own
 }
 
-fn doubts_of_macros(job: &Job, own_texts: &[(&str, &[u8])]) -> Vec<String> {
+fn doubts_of_macros(job: &Job, own_texts: &[(&str, &[u8])]) -> Vec<Cause> {
     let flags = &job.command.flags;
     let definitions = flags.language.join("\n");
     let doubt = |unknown: &UnknownMacros| {
@@ -245,7 +246,8 @@ fn doubts_of_macros(job: &Job, own_texts: &[(&str, &[u8])]) -> Vec<String> {
         let in_flags =
             || Some((macros::first_use(definitions.as_bytes(), unknown)?.1, "-D".into()));
         let (name, place) = in_files.or_else(in_flags)?;
-        Some(format!("`{}` ({place}) under {}", String::from_utf8_lossy(name), unknown.cause))
+        let name = String::from_utf8_lossy(name);
+        Some(unknown.cause.said_as(format!("`{name}` ({place}) under {}", unknown.cause)))
     };
     flags.unknown_macros.iter().filter_map(doubt).collect()
 }

@@ -21,7 +21,7 @@ fn parse(source: &str, header: &str, flag: &str) -> Parsed {
 
 fn ignored(source: &str, header: &str, flag: &str) -> Vec<String> {
     let unit = parse(source, header, flag).units.remove(0);
-    assert!(unit.doubts.iter().all(|doubt| doubt.contains(flag)), "{:?}", unit.doubts);
+    assert!(unit.doubts.iter().all(|doubt| doubt.words().contains(flag)), "{:?}", unit.doubts);
     let name = |file: &str| file.rsplit('/').next().unwrap().to_owned();
     let found = unit.ignored.iter();
     found.map(|it| format!("{}:{}:{} {}", name(&it.file), it.line, it.column, it.what)).collect()

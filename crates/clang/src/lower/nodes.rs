@@ -11,7 +11,7 @@ pub type Key = (usize, Id);
 pub fn child(node: &Node, index: usize) -> Lowered<&Node> {
     node.inner
         .get(index)
-        .ok_or_else(|| Unsupported(format!("an unexpected form of {}", node.kind.kind)))
+        .ok_or_else(|| Unsupported(format!("an unexpected form of {}", node.kind.kind).into()))
 }
 
 pub fn contains(node: &Node, test: impl Fn(&Node) -> bool) -> bool {

@@ -308,9 +308,11 @@ fn range_of(op: &Op, args: &[Term]) -> Range {
                 if dividend.is_natural() { proper.meet(dividend.mirrored()) } else { proper };
             if divisor.has_zero() { proper.join(dividend) } else { proper }
         }
-        Op::Wrap(ty) => Some(of(args[0])).filter(|inner| inner.fits(*ty)).unwrap_or(ty.range()),
+        Op::Wrap(ty) => {
+            Some(of(args[0])).filter(|inner| inner.fits(*ty)).unwrap_or(Range::of_type(*ty))
+        }
         Op::Bits(kind, width) => {
-            let whole = IntType::unsigned(*width).range();
+            let whole = Range::of_type(IntType::unsigned(*width));
             if *kind == BitOp::And {
                 whole.meet(of(args[0]).mirrored()).meet(of(args[1]).mirrored())
             } else {

@@ -2,32 +2,44 @@
 
 use super::reasons::MOST_REMARKS;
 use super::{NecessaryCondition, Remark, Wording};
-use crate::flowgraph::{Expr, FloatOp, Flowgraph, Instruction, Liveness, NodeId, Step, TargetId};
+use crate::flowgraph::{Expr, FloatOp, Flowgraph, Instruction, Liveness, Step, TargetId};
 use crate::summary::Crossing;
-use module::Construct;
+use module::{Cause, Construct, Span};
 
 /// What a condition does not know, of all that its target depends on.
 #[derive(Clone, Debug, Default)]
 pub struct Doubts {
     /// The constructs that no proof gets past.
-    pub blocking: Vec<Remark>,
+    pub blocking: Vec<Gap>,
     /// The values that proofs take as arbitrary.
-    pub unmodelled: Vec<Remark>,
+    pub unmodelled: Vec<Gap>,
     /// The loops that lost a variable.
     pub loops: Vec<Remark>,
     /// The recursive calls, which have no summaries.
     pub calls: Vec<Remark>,
 }
 
+/// A place that proofs do not model.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Gap {
+    pub span: Span,
+    pub cause: Cause,
+}
+
+impl Gap {
+    pub fn remark(&self) -> Remark {
+        Remark { span: self.span, text: format!("{} is not modelled in proofs", self.cause) }
+    }
+}
+
 impl Doubts {
     /// The first few, the gravest first.
     pub fn remarks(&self) -> Vec<Remark> {
         let mut remarks: Vec<Remark> = Vec::new();
-        for remark in
-            [&self.blocking, &self.unmodelled, &self.calls, &self.loops].into_iter().flatten()
-        {
+        let gaps = self.blocking.iter().chain(&self.unmodelled).map(Gap::remark);
+        for remark in gaps.chain(self.calls.iter().chain(&self.loops).cloned()) {
             if remarks.len() < MOST_REMARKS && remarks.iter().all(|it| it.text != remark.text) {
-                remarks.push(remark.clone());
+                remarks.push(remark);
             }
         }
         remarks
@@ -47,7 +59,9 @@ impl NecessaryCondition {
         let arrived = self.nodes(graph, &[target]);
         let mut doubts = Doubts::default();
         for node in program.node_ids() {
-            let unmodelled = |what: &str| not_modelled(graph, node, what);
+            let span = program.seen(program[node].span);
+            let unmodelled =
+                |what: &Cause| Gap { span, cause: what.clone().at(program.place(span)) };
             match &program[node].step {
                 Step::Escape(what) if arrived.contains(&node) => {
                     doubts.blocking.push(unmodelled(what))
@@ -62,7 +76,6 @@ impl NecessaryCondition {
                 }
                 Step::Do(Instruction::Call { function, .. }, _) => {
                     let name = &program[*function].name;
-                    let span = program.seen(program[node].span);
                     let text =
                         format!("the call of `{name}` at {} has no summary", program.place(span));
                     doubts.calls.push(Remark { span, text });
@@ -83,23 +96,15 @@ impl NecessaryCondition {
     }
 }
 
-/// Most descriptions name their place already.
-fn not_modelled(graph: &Flowgraph, node: NodeId, what: &str) -> Remark {
-    let span = graph.program.seen(graph.program[node].span);
-    let place = format!(" at {}", graph.program.place(span));
-    let what = what.trim_end_matches(&place);
-    Remark { span, text: format!("{what}{place} is not modelled in proofs") }
-}
-
-fn inexact_float(step: &Step, is_exact: fn(FloatOp) -> bool) -> Option<String> {
+fn inexact_float(step: &Step, is_exact: fn(FloatOp) -> bool) -> Option<Cause> {
     let mut found = None;
     for expr in step.expressions() {
         expr.visit(&mut |part| match part {
             Expr::Float(op, _) if is_exact(*op) => {}
             Expr::Float(FloatOp::Math(_, function), _) => {
-                found = Some(Construct::LibraryFunction.named(function.name()));
+                found = Some(Cause::from(Construct::LibraryFunction(function.name().into())));
             }
-            Expr::Float(..) => found = Some("the value of a decimal number".to_owned()),
+            Expr::Float(..) => found = Some("the value of a decimal number".into()),
             _ => {}
         });
     }

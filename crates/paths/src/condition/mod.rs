@@ -11,7 +11,7 @@ mod necessary;
 mod reasons;
 mod wording;
 
-pub use doubts::Doubts;
+pub use doubts::{Doubts, Gap};
 pub use necessary::{Decision, NecessaryCondition, Query, Refuted};
 pub use reasons::Remark;
 pub use wording::{Detail, Wording};

@@ -4,10 +4,9 @@
 use base::indexed;
 use base::numbers::IntType;
 use module::{
-    Arith, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
+    Arith, Cause, Expr, FileId, FunctionId, Interface, NodeId, SourceFile, SourceId, Span, Target,
     TargetId, Undefined, ValueType, VarId, place_of, text_of,
 };
-use std::sync::Arc;
 
 #[derive(Clone, Default)]
 pub struct Program {
@@ -77,7 +76,7 @@ pub enum Step {
     Return(FunctionId),
     Halt,
     /// A construct that is not modelled. It may lead to any target that follows an escape.
-    Escape(Arc<str>),
+    Escape(Cause),
 }
 
 #[derive(Clone, Debug)]
@@ -101,7 +100,7 @@ pub enum Instruction {
     /// One that is not `essential` is dropped when nothing reads them.
     Unmodelled {
         writes: Vec<VarId>,
-        what: Arc<str>,
+        what: Cause,
         essential: bool,
     },
     Call {

@@ -9,5 +9,5 @@ mod samples;
 
 pub use guesses::Guesses;
 pub use horn::{Inductive, prove_by_clauses};
-pub use houdini::{Claim, inductive};
+pub(crate) use houdini::{Houdini, Obligation, Statement};
 pub use quantified::{Established, prove_by_quantified};

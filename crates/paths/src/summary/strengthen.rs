@@ -2,7 +2,7 @@
 
 use super::rules::LOST;
 use super::{Iteration, Tools};
-use crate::invariant::{Claim, inductive};
+use crate::invariant::{Houdini, Obligation, Statement};
 use logic::term::{Substitution, Term};
 
 impl Iteration {
@@ -27,27 +27,31 @@ impl Iteration {
         let mut first = state(|solved| solved.recurrence.entry);
         let mut now = state(|solved| solved.value);
         let mut next = state(|solved| solved.recurrence.next);
-        let claims: Vec<_> = guesses
-            .iter()
-            .map(|&guess| Claim {
-                first: first.apply(guess),
-                now: now.apply(guess),
-                next: next.apply(guess),
-            })
-            .collect();
+        let said_of = |state: &mut Substitution| -> Vec<_> {
+            (0..)
+                .zip(guesses)
+                .map(|(guess, &formula)| Statement { guess, formula: state.apply(formula) })
+                .collect()
+        };
+        let [first, now, next] = [&mut first, &mut now, &mut next].map(said_of);
         let mut step = self.during();
         // These say what the reads of an array that is lost are.
         step.extend(self.steps.iter().filter(|_| {
             self.solved.iter().any(|solved| solved.recurrence.is_array() && solved.rule != LOST)
         }));
-        let kept = inductive(&claims, &self.context, &step, tools.solver, &tools.budget.half());
-        self.always.extend(
-            claims
-                .iter()
-                .zip(&kept)
-                .filter(|(claim, kept)| **kept && !claim.now.is_true())
-                .map(|(claim, _)| claim.now),
+        let budget = tools.budget.half();
+        let mut follow = |premises: &[Term], goals: &[Term]| {
+            Some(tools.solver.consequences(premises, goals, &budget.half()))
+        };
+        let mut houdini = Houdini::<usize>::new();
+        houdini.add(
+            Obligation { context: self.context.clone(), assumed: Vec::new(), goals: first },
+            &mut follow,
         );
-        kept
+        houdini.add(Obligation { context: step, assumed: now.clone(), goals: next }, &mut follow);
+        houdini.settle(&mut follow);
+        self.always
+            .extend(houdini.standing(&now).iter().map(|it| it.formula).filter(|it| !it.is_true()));
+        (0..guesses.len()).map(|guess| !houdini.dropped.contains(&guess)).collect()
     }
 }

@@ -9,13 +9,13 @@ use super::value::Value;
 use super::watched::watched;
 use base::IdSet;
 use module::{
-    CallGraph, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, Span, Step,
+    CallGraph, Cause, Content, Function, FunctionId, Instruction, Liveness, Module, NodeId, Span,
+    Step,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::rc::Rc;
-use std::sync::Arc;
 use typed_index_collections::TiVec;
 
 /// After so many changes, a state's bounds are widened.
@@ -69,7 +69,7 @@ pub struct Plan {
 pub enum Failure {
     TooLong,
     #[expect(dead_code, reason = "they are only logged")]
-    Unmodelled(Span, Arc<str>),
+    Unmodelled(Span, Cause),
 }
 
 impl Plan {

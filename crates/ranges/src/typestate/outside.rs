@@ -1,7 +1,7 @@
 //! Which of the program's functions code outside may call. With no knowledge of memory, that is every
 //! function whose address is taken. Under a property, only the library calls what it finds in memory.
 
-use module::{Expr, Instruction, MemoryOp, Module, Site, SiteKind};
+use module::{Effect, Expr, Instruction, MemoryOp, Module, Site, SiteKind};
 
 const CALLS_NOTHING_BACK: &str = "a call through a pointer means a function of that type, or code \
     outside; and code outside, other than the library, calls only the functions that are named to it";
@@ -33,8 +33,10 @@ fn outside_code(instruction: &Instruction) -> Option<(bool, &[Expr])> {
     match instruction {
         Instruction::Foreign(call) => Some((call.is_library, &call.objects)),
         Instruction::Memory(operation) => match &**operation {
-            MemoryOp::ForgetBeyond(object, _) => Some((false, std::slice::from_ref(object))),
-            MemoryOp::ForgetExternals(_) => Some((false, &[])),
+            MemoryOp::Effect(Effect::UseBeyond, object, _) => {
+                Some((false, std::slice::from_ref(object)))
+            }
+            MemoryOp::Effect(Effect::UseShared, _, _) => Some((false, &[])),
             MemoryOp::Volatile(_) => Some((false, &[])),
             _ => None,
         },

@@ -1,18 +1,23 @@
 //! What is known of one number: its bounds, and whether it is zero.
 
-use base::numbers::IntType;
+use base::numbers::{FAR, IntType, Range};
 use module::{Arith, Compare, Overflow};
 
-/// A bound of this size is none.
-const FAR: i128 = 1 << 100;
 /// Where a bound that keeps moving comes to rest.
 const STOPS: [i128; 5] = [-FAR, -1, 0, 1, FAR];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value {
-    pub low: i128,
-    pub high: i128,
+    bounds: Range,
     pub may_be_zero: bool,
+}
+
+impl std::ops::Deref for Value {
+    type Target = Range;
+
+    fn deref(&self) -> &Range {
+        &self.bounds
+    }
 }
 
 impl Value {
@@ -23,7 +28,11 @@ impl Value {
     pub const TRUTH: Self = Self::between(0, 1);
 
     pub const fn between(low: i128, high: i128) -> Self {
-        Self { low, high, may_be_zero: low <= 0 && high >= 0 }
+        Self::within(Range { low, high })
+    }
+
+    const fn within(bounds: Range) -> Self {
+        Self { bounds, may_be_zero: bounds.low <= 0 && bounds.high >= 0 }
     }
 
     pub fn exactly(value: i128) -> Self {
@@ -31,53 +40,35 @@ impl Value {
     }
 
     pub fn of_type(ty: IntType) -> Self {
-        match ty {
-            IntType { bits: 100.., .. } => Self::ANY,
-            IntType { bits, signed: true } => {
-                Self::between(-1 << (bits - 1), (1 << (bits - 1)) - 1)
-            }
-            IntType { bits, signed: false } => Self::between(0, (1 << bits) - 1),
-        }
-    }
-
-    pub fn single(self) -> Option<i128> {
-        (self.low == self.high).then_some(self.low)
+        Self::within(Range::of_words(ty))
     }
 
     pub fn includes(self, other: Self) -> bool {
-        self.low <= other.low && other.high <= self.high && (self.may_be_zero || !other.may_be_zero)
+        self.bounds.includes(other.bounds) && (self.may_be_zero || !other.may_be_zero)
     }
 
     pub fn join(self, other: Self) -> Self {
         Self {
-            low: self.low.min(other.low),
-            high: self.high.max(other.high),
+            bounds: self.bounds.join(other.bounds),
             may_be_zero: self.may_be_zero || other.may_be_zero,
         }
     }
 
     /// As [`Self::join`], but a bound that moves goes on to a stop.
     pub fn widen(self, other: Self) -> Self {
-        let mut wider = self.join(other);
-        if wider.low < self.low {
-            wider.low = STOPS.into_iter().rfind(|&stop| stop <= wider.low).unwrap_or(-FAR);
-        }
-        if wider.high > self.high {
-            wider.high = STOPS.into_iter().find(|&stop| stop >= wider.high).unwrap_or(FAR);
-        }
-        wider
+        let wider = self.join(other);
+        Self { bounds: self.bounds.widen(wider.bounds, &STOPS), ..wider }
     }
 
     /// `None` where they have no number in common.
     pub fn meet(self, other: Self) -> Option<Self> {
-        let mut low = self.low.max(other.low);
-        let mut high = self.high.min(other.high);
+        let Range { mut low, mut high } = self.bounds.meet(other.bounds);
         let may_be_zero = self.may_be_zero && other.may_be_zero;
         if !may_be_zero {
             low += i128::from(low == 0);
             high -= i128::from(high == 0);
         }
-        (low <= high).then_some(Self { low, high, may_be_zero })
+        (low <= high).then_some(Self { bounds: Range { low, high }, may_be_zero })
     }
 
     pub fn cast(self, ty: IntType) -> Self {
@@ -93,14 +84,14 @@ impl Value {
 
     pub fn arithmetic(op: Arith, ty: IntType, overflow: Overflow, a: Self, b: Self) -> Self {
         let all = if overflow == Overflow::Tested { Self::TRUTH } else { Self::of_type(ty) };
-        if ty.bits >= 100 || !a.is_bounded() || !b.is_bounded() {
+        if ty.bits >= 100 || a.bounds().is_none() || b.bounds().is_none() {
             return all;
         } else if let (Some(a), Some(b)) = (a.single(), b.single()) {
             return op.apply(ty, overflow, a, b).map_or(all, Self::exactly);
         }
         let exact = match op {
             _ if overflow == Overflow::Tested => return all,
-            Arith::Add => Self::between(a.low + b.low, a.high + b.high),
+            Arith::Add => Self::within(a.plus(b.bounds)),
             Arith::Sub => Self::between(a.low - b.high, a.high - b.low),
             Arith::And if a.low >= 0 && b.low >= 0 => Self::between(0, a.high.min(b.high)),
             Arith::Or if ty == IntType::BOOL => Self::between(a.low.max(b.low), 1),
@@ -110,10 +101,6 @@ impl Value {
             Overflow::Undefined => exact.meet(all).unwrap_or(all),
             _ => exact.cast(ty),
         }
-    }
-
-    fn is_bounded(self) -> bool {
-        -FAR < self.low && self.high < FAR
     }
 
     /// The values of both operands for which the comparison holds; `None` if there are none.

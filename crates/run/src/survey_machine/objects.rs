@@ -5,8 +5,8 @@ use crate::known_bits::{Bases, KnownBits, KnownInByte, PartlyKnown};
 use crate::memory::Memory;
 use crate::place::Place;
 use module::{
-    Access, Assumption, Cell, Copying, Expr, Filling, Handler, Instruction, LARGEST_OBJECT, Loss,
-    MemoryOp, Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
+    Access, Assumption, Cell, Copying, Effect, Expr, Filling, Handler, Instruction, LARGEST_OBJECT,
+    Loss, MemoryOp, Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
 };
 
 /// What is known of the place of an access.
@@ -103,20 +103,20 @@ impl SurveyMachine<'_> {
                 Some(_) => self.perform(instruction)?,
             },
             MemoryOp::Uninitialised(object) => self.forget(&[*object]),
-            MemoryOp::Forget(object, _) => {
+            MemoryOp::Effect(Effect::Write, object, _) => {
                 let object = self.known(object)? as i64;
                 self.give_away(object)?;
                 self.blur(object)?;
             }
-            MemoryOp::Share(object) | MemoryOp::Reveal(object) => {
+            MemoryOp::Effect(Effect::Share | Effect::Reveal, object, _) => {
                 let object = self.known(object)? as i64;
                 self.shared.insert(object);
             }
-            MemoryOp::ForgetBeyond(object, _) => {
+            MemoryOp::Effect(Effect::UseBeyond, object, _) => {
                 let object = self.known(object)? as i64;
                 self.give_away(object)?;
             }
-            MemoryOp::ForgetExternals(_) => self.let_outside_run()?,
+            MemoryOp::Effect(Effect::UseShared, _, _) => self.let_outside_run()?,
             MemoryOp::Volatile(object) => self.before_volatile_access(object)?,
             MemoryOp::IsLost(to, site, loss) => self.find_lost(*to, *site, *loss),
             MemoryOp::IsWritten(to, pointer, bytes) => {
@@ -145,7 +145,7 @@ impl SurveyMachine<'_> {
             }
             // Runs do not know where an array member ends.
             MemoryOp::Window { .. } | MemoryOp::Locate(_) => return Err(Break::Lost),
-            MemoryOp::Shape(..) | MemoryOp::ForgetLibrary => {}
+            MemoryOp::Shape(..) | MemoryOp::Effect(Effect::WriteLibrary, ..) => {}
             MemoryOp::Renew { object, .. } | MemoryOp::Revive { object, .. } => {
                 self.known(&Expr::Var(*object))?;
                 self.perform(instruction)?;

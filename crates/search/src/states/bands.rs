@@ -2,6 +2,7 @@
 //! constants, a state keeps only between which of them it lies.
 
 use super::state::State;
+use base::numbers::Range;
 use paths::flowgraph::{Compare, Expr, Instruction, Program, Step, VarId};
 use rustc_hash::FxHashMap;
 
@@ -26,7 +27,7 @@ impl Bands {
                 }
                 _ => return,
             };
-            if let Some((low, high)) = program[variable].ty.range().bounds() {
+            if let Some((low, high)) = Range::of_type(program[variable].ty).bounds() {
                 starts.entry(variable).or_insert(vec![low, high + 1]).push(start.clamp(low, high));
             }
         };

@@ -1,7 +1,7 @@
 //! Follows one path from a loop's head to the next.
 
 use super::state::{Cell, State, Unknown, Value};
-use base::numbers::{IntType, small};
+use base::numbers::{IntType, Range, small};
 use base::{Work, burn};
 use logic::circuit::{Bounds, Op};
 use paths::flowgraph::{
@@ -357,7 +357,7 @@ fn interval(
         Arith::Or | Arith::Xor | Arith::Shl | Arith::Shr => return None,
     };
     let [a, b] = operands.map(|(low, high)| Bounds { low: low.into(), high: high.into() });
-    let (exact, (least, greatest)) = (Bounds::of(op, &[&a, &b]), ty.range().bounds()?);
+    let (exact, (least, greatest)) = (Bounds::of(op, &[&a, &b]), Range::of_type(ty).bounds()?);
     let (low, high) = (small(&exact.low)?, small(&exact.high)?);
     match overflow {
         Overflow::Undefined => Some((low.max(least), high.min(greatest))),

@@ -1,6 +1,6 @@
 //! The values of a path's variables and cells, and the bytes that they are kept as.
 
-use base::numbers::IntType;
+use base::numbers::{IntType, Range};
 use base::{Work, burn};
 use paths::flowgraph::VarId;
 use std::collections::BTreeMap;
@@ -64,7 +64,7 @@ impl State {
 
     /// `None` for a type of which not each value is a number here.
     pub fn any(&mut self, ty: IntType) -> Option<Value> {
-        let (low, high) = ty.range().bounds()?;
+        let (low, high) = Range::of_type(ty).bounds()?;
         Some(self.between(low, high))
     }
 

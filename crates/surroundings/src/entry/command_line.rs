@@ -57,7 +57,7 @@ impl Surroundings<'_> {
         let within = self.out.when(Expr::Const(ARGUMENTS).is(Compare::Less, given));
         self.out.unmodelled(
             Vec::new(),
-            &format!("more than {ARGUMENTS} {}", Construct::Arguments.wording()),
+            Construct::Arguments.said_as(format!("more than {ARGUMENTS} command-line arguments")),
             true,
         );
         self.out.enter(within);

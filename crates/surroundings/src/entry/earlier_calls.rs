@@ -7,8 +7,8 @@ use crate::symbol::Symbol;
 use base::numbers::IntType;
 use builder::{Lowered, Type, Value};
 use module::{
-    Assumption, Construct, Emitter, Expr, FUZZER_ENTRY, FunctionId, MemoryOp, OBJECT, Pointer,
-    SiteKind,
+    Assumption, Cause, Construct, Effect, Emitter, Expr, FUZZER_ENTRY, FunctionId, MemoryOp,
+    OBJECT, Pointer, SiteKind,
 };
 use std::collections::BTreeSet;
 
@@ -21,7 +21,7 @@ impl Surroundings<'_> {
         let earlier = self.out.own_function("an earlier call");
         let after = self.out.unusually();
         self.out.call_own_function(earlier);
-        self.give_errno_any_value(Construct::EarlierCall.wording())?;
+        self.give_errno_any_value(Construct::EarlierCall)?;
         self.out.enter(after);
         self.perhaps_disturb_input()?;
         Ok(Some(earlier))
@@ -67,7 +67,7 @@ impl Surroundings<'_> {
     }
 
     fn repeat_fuzzer(&mut self, entry: &Symbol) -> Lowered<()> {
-        let what = Construct::EarlierCall.wording();
+        let what = &Cause::from(Construct::EarlierCall);
         let head = self.out.node();
         self.out.enter(head);
         self.out.start_loop();
@@ -92,13 +92,10 @@ impl Surroundings<'_> {
         let variables =
             changed.iter().filter(|&&site| self.out.module.site(site).kind == SiteKind::Global);
         for site in variables.copied().collect::<Vec<_>>() {
-            self.out.memory(MemoryOp::Forget(
-                Expr::Const(site as i128),
-                Construct::EarlierCall.wording().into(),
-            ));
+            self.out.effect(Effect::Write, Expr::Const(site as i128), Construct::EarlierCall);
         }
         for &site in changed {
-            self.out.memory(MemoryOp::Reveal(Expr::Const(site as i128)));
+            self.out.reveal(Expr::Const(site as i128));
         }
     }
 }

@@ -153,7 +153,7 @@ impl Surroundings<'_> {
         ty: &Type,
         place: usize,
     ) -> (Value, ParameterShape) {
-        let what = &format!("the parameter `{name}`");
+        let what = format!("the parameter `{name}`");
         let is_tested = self.state.shapes.uses.of(Some(Root::Parameter(place))).is_tested_for_null;
         let pointer = self.out.variables_for("callback", ty);
         let done = self.out.node();

@@ -5,7 +5,7 @@ use crate::evidence::Root;
 use base::numbers::IntType;
 use builder::{Lowered, Type, Value};
 use module::{
-    Arith, ArrayForm, Compare, Emitter, Expr, InputArray, MemoryOp, OBJECT, ParameterShape,
+    Arith, ArrayForm, Compare, Effect, Emitter, Expr, InputArray, MemoryOp, OBJECT, ParameterShape,
     Pointer, Sharing, SiteKind, SourceId, SourceKind, ValueType, VarId,
 };
 use std::collections::BTreeSet;
@@ -97,7 +97,7 @@ impl Surroundings<'_> {
         self.out.module.sites[site - 1].is_borrowed = true;
         let object = self.out.variable("tmp", OBJECT);
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: true });
-        self.out.memory(MemoryOp::Forget(object.into(), WHAT.into()));
+        self.out.effect(Effect::Write, object, WHAT);
         self.out.assign_parts(&pointers[0], &Pointer::to(object).parts());
         self.out.assign_parts(&pointers[1], &Pointer::to(object).plus(distance).parts());
         self.out.enter(after);

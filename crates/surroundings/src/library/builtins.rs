@@ -7,8 +7,8 @@ use crate::entry::endings::Ending;
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
 use builder::{Building, Lowered, Type, Value, unsupported};
 use module::{
-    Arith, Assumption, Compare, Emitter, Expr, Instruction, LARGEST_OBJECT, MemoryOp, NodeId,
-    OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteKind, Step, Touch,
+    Arith, Assumption, Cause, Compare, Effect, Emitter, Expr, Instruction, LARGEST_OBJECT,
+    MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteKind, Step, Touch,
 };
 
 const EXITS: &[&str] = &[
@@ -107,8 +107,8 @@ impl Surroundings<'_> {
             "__farreach_overwrite" => {
                 let start = self.pointer_argument(call, 0)?;
                 let reach = Reach::AtMost(self.size_argument(call, 1)?);
-                let what = "reading a stream other than plain standard input".to_owned();
-                self.out.memory(MemoryOp::Forget(start.object.clone(), what.clone()));
+                let what = Cause::from("reading a stream other than plain standard input");
+                self.out.effect(Effect::Write, start.object.clone(), &what);
                 if self.follows_writes() {
                     self.out.memory(MemoryOp::Touch(Touch { start, reach, writes: true, what }));
                 }

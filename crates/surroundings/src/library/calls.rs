@@ -9,7 +9,7 @@ use crate::call::{Call, Variant};
 use crate::context::Surroundings;
 use crate::symbol::Symbol;
 use builder::{Level, Lowered, Value, unsupported};
-use module::{Assumption, Construct, Emitter, Foreign, Instruction};
+use module::{Assumption, Cause, Construct, Emitter, Foreign, Instruction};
 
 impl Surroundings<'_> {
     pub fn call_undefined(&mut self, call: &Call) -> Lowered<Value> {
@@ -68,7 +68,7 @@ impl Surroundings<'_> {
         });
         if let Some(name) = ALLOCATOR.iter().chain(substitutes).find(|it| replaced.contains(it)) {
             self.out
-                .stop_proofs(&format!("whether `{}` calls the program's own `{name}`", call.name));
+                .stop_proofs(format!("whether `{}` calls the program's own `{name}`", call.name));
         }
     }
 
@@ -124,7 +124,7 @@ impl Surroundings<'_> {
             &call.name,
             call.declaration.as_ref().is_some_and(|it| it.is_of_system),
         ) {
-            let what = Construct::LibraryFunction.named(&call.name);
+            let what = Cause::from(Construct::LibraryFunction(call.name.clone()));
             if reaches_only_its_arguments(&call.name) && !self.may_be_users_own(call) {
                 return self.foreign_call(call, &what);
             }
@@ -140,7 +140,7 @@ impl Surroundings<'_> {
     }
 
     /// A library function that may use, keep, free or call what it is given.
-    fn foreign_call(&mut self, call: &Call, what: &str) -> Lowered<Value> {
+    fn foreign_call(&mut self, call: &Call, what: &Cause) -> Lowered<Value> {
         let has_aggregate = call.arguments.iter().any(|argument| argument.ty.is_aggregate());
         if has_aggregate || call.result.is_aggregate() {
             return unsupported(what);

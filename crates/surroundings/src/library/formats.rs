@@ -5,7 +5,7 @@ use super::signatures::Signature;
 use crate::call::Call;
 use crate::context::Surroundings;
 use builder::{Lowered, Type, Value, unsupported};
-use module::{Assumption, Compare, Emitter, Expr, MemoryOp, SiteKind, Undefined};
+use module::{Assumption, Compare, Effect, Emitter, Expr, SiteKind, Undefined};
 
 const READS_WIDE: &str = "__farreach_reads_wide_string";
 
@@ -91,7 +91,7 @@ impl Surroundings<'_> {
         } else if !objects.is_empty() {
             let after = self.out.unusually();
             for object in objects {
-                self.out.memory(MemoryOp::Forget(object, WHAT.into()));
+                self.out.effect(Effect::Write, object, WHAT);
             }
             self.out.enter(after);
         }

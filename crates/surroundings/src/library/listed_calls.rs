@@ -8,8 +8,8 @@ use crate::context::Surroundings;
 use base::numbers::IntType;
 use builder::{Lowered, Place, Sizes, Type, Value, unsupported};
 use module::{
-    Arith, Compare, Construct, Emitter, Expr, MemoryOp, OBJECT, Overflow, Pointer, Reach, SiteKind,
-    Touch, Undefined,
+    Arith, Cause, Compare, Construct, Effect, Emitter, Expr, MemoryOp, OBJECT, Overflow, Pointer,
+    Reach, SiteKind, Touch, Undefined,
 };
 
 const OPENS_STREAM: &[&str] = &["fopen", "fopen64", "fdopen", "popen", "tmpfile"];
@@ -47,8 +47,13 @@ fn may_learn_addresses(call: &Call, signature: &Signature, place: usize) -> bool
     }
 }
 
-fn described(call: &Call) -> String {
-    Construct::LibraryFunction.named(&call.name)
+fn described(call: &Call) -> Cause {
+    Cause::from(Construct::LibraryFunction(call.name.clone()))
+}
+
+fn with_odd_types(call: &Call) -> Cause {
+    let what = described(call);
+    what.said_as(format!("{what} with these types"))
 }
 
 impl Surroundings<'_> {
@@ -61,7 +66,7 @@ impl Surroundings<'_> {
     pub fn check_arguments(&mut self, call: &Call, signature: &Signature) -> Lowered<()> {
         let has_aggregate = call.arguments.iter().any(|argument| argument.ty.is_aggregate());
         if !signature.takes(call.arguments.len()) || has_aggregate || call.result.is_aggregate() {
-            return unsupported(format!("{} with these types", described(call)));
+            return unsupported(with_odd_types(call));
         }
         for (place, argument) in call.arguments.iter().enumerate() {
             // An argument of no type was not worth evaluating.
@@ -97,7 +102,7 @@ impl Surroundings<'_> {
         let is_pointer = call.arguments[place].ty.is_pointer();
         match parameter.role {
             Role::Number if is_pointer => {
-                return unsupported(format!("{} with these types", described(call)));
+                return unsupported(with_odd_types(call));
             }
             Role::Number | Role::PrintedList => return Ok(()),
             Role::Modelled if parameter.null != Null::Forbidden => return Ok(()),
@@ -116,7 +121,7 @@ impl Surroundings<'_> {
         match &parameter.role {
             Role::Number | Role::PrintedList | Role::Modelled => {}
             Role::Null => {
-                let escape = self.out.escape_step(&format!("a buffer for `{}`", call.name));
+                let escape = self.out.escape_step(format!("a buffer for `{}`", call.name));
                 self.out.end_if(is_given, escape);
             }
             Role::String | Role::Format => {
@@ -207,11 +212,11 @@ impl Surroundings<'_> {
             if let Ok(pointer) = call.arguments[place].address()
                 && may_learn_addresses(call, signature, place)
             {
-                self.out.memory(MemoryOp::Reveal(pointer.object));
+                self.out.reveal(pointer.object);
             }
             if let Some(Parameter { role: Role::Written(_), .. }) = signature.parameter(place) {
                 let object = self.pointer_argument(call, place)?.object;
-                self.out.memory(MemoryOp::Forget(object, what.clone()));
+                self.out.effect(Effect::Write, object, &what);
             }
         }
         if signature.is_output || call.is_discarded {
@@ -220,7 +225,10 @@ impl Surroundings<'_> {
             self.forget_errno(&call.name)?;
         }
         if self.may_be_users_own(call) {
-            self.do_more(call, &format!("`{}`, which no system header declares,", call.name))?;
+            self.do_more(
+                call,
+                &format!("`{}`, which no system header declares,", call.name).into(),
+            )?;
         }
         if signature.is_output {
             let is_other_stream = |(place, written): (usize, &Written)| {
@@ -230,11 +238,11 @@ impl Surroundings<'_> {
             if call.written.is_empty() || call.written.iter().enumerate().any(is_other_stream) {
                 self.perhaps_disturb_input()?;
             }
-            self.out.memory(MemoryOp::ForgetLibrary);
+            self.out.effect(Effect::WriteLibrary, 0, Cause::default());
             let what = format!("the result of `{}`", plain_name(&call.name));
             return Ok(self.out.arbitrary(&call.result, &what, false));
         }
-        self.out.memory(MemoryOp::ForgetLibrary);
+        self.out.effect(Effect::WriteLibrary, 0, Cause::default());
         if ALLOCATES.contains(&plain_name(&call.name)) {
             self.lose_count_of_blocks()?;
             self.out.doubt(Expr::Const(1), Undefined::Leak, &what);
@@ -257,14 +265,14 @@ impl Surroundings<'_> {
     }
 
     /// A sequence of numbers cannot say what is left of standard input after another has read it.
-    fn forget_numbers(&mut self, what: &str) {
+    fn forget_numbers(&mut self, what: &Cause) {
         if self.out.features.scanned_numbers && !self.out.features.standard_input {
             self.out.unmodelled(Vec::new(), what, true);
         }
     }
 
     /// A stream is null or a new object, so that the models can tell it from `stdin`.
-    fn open_stream(&mut self, call: &Call, what: &str) -> Lowered<Value> {
+    fn open_stream(&mut self, call: &Call, what: &Cause) -> Lowered<Value> {
         let opened = self.out.arbitrary(&Type::Int(IntType::BOOL), what, true).scalar()?;
         let object = self.out.variable("object(stream)", OBJECT);
         let site = self.out.site("stream", SiteKind::Stream, None);
@@ -302,7 +310,7 @@ impl Surroundings<'_> {
     }
 
     pub fn forget_errno(&mut self, function: &str) -> Lowered<()> {
-        self.give_errno_any_value(&format!("`errno` after `{function}`"))
+        self.give_errno_any_value(format!("`errno` after `{function}`"))
     }
 
     /// `None` for a program that never uses it.
@@ -313,7 +321,7 @@ impl Surroundings<'_> {
         self.call_helper("__errno_location", Vec::new())?.map(|it| it.pointee()).transpose()
     }
 
-    pub fn give_errno_any_value(&mut self, what: &str) -> Lowered<()> {
+    pub fn give_errno_any_value(&mut self, what: impl Into<Cause>) -> Lowered<()> {
         if let Some(errno) = self.errno()? {
             let value = self.out.arbitrary(&Type::INT, what, false);
             self.out.store(&errno, value)?;

@@ -6,7 +6,7 @@ use crate::context::Surroundings;
 use crate::symbol::Symbol;
 use base::numbers::IntType;
 use builder::{Lowered, Type, Value, unsupported};
-use module::{Arith, Assumption, Compare, Construct, Emitter, Expr, Undefined};
+use module::{Arith, Assumption, Cause, Compare, Construct, Emitter, Expr, Undefined};
 
 pub const GLIBC: &str = "the C library is glibc, in the \"C\" locale";
 
@@ -143,7 +143,7 @@ impl Surroundings<'_> {
         self.out.assign(result, value.scalar()?);
         let after = self.out.unusually();
         let is_other = self.out.when(is_least);
-        self.out.unmodelled(vec![result], &format!("`{}` of the least value", call.name), false);
+        self.out.unmodelled(vec![result], format!("`{}` of the least value", call.name), false);
         self.out.enter(is_other);
         self.out.enter(after);
         Ok(Value::of(Type::Int(ty), result))
@@ -173,7 +173,7 @@ impl Surroundings<'_> {
         let is_false = self.out.when(Expr::Var(result).is(Compare::NotEqual, 0));
         self.out.unmodelled(
             vec![result],
-            &format!("which number `{function}` gives for true"),
+            format!("which number `{function}` gives for true"),
             false,
         );
         self.out.assume(Expr::Var(result).is(Compare::NotEqual, 0));
@@ -207,7 +207,7 @@ impl Surroundings<'_> {
         let name = call.text(1);
         if !matches!(name.as_deref(), Some("C" | "POSIX")) {
             let is_named = self.pointer_argument(call, 1)?.object.is(Compare::NotEqual, 0);
-            let what = Construct::Locale.wording();
+            let what = &Cause::from(Construct::Locale);
             if name.as_deref() == Some("") {
                 self.out.stop_proofs_if(is_named, what);
             } else {

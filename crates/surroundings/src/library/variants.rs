@@ -6,7 +6,7 @@ use super::signatures::plain_name;
 use crate::call::{Call, Variant};
 use crate::context::Surroundings;
 use builder::{Lowered, Type, unsupported};
-use module::{Compare, Construct, Emitter};
+use module::{Cause, Compare, Construct, Emitter};
 
 /// C libraries differ in what these do with `errno`, with odd or overlong numbers, or with the
 /// order of the arguments.
@@ -45,7 +45,7 @@ impl Surroundings<'_> {
 
     fn refuse_binary_prefix(&mut self, call: &Call) -> Lowered<()> {
         let Some(guard) = self.modelled("__farreach_refuse_binary_prefix") else {
-            return unsupported(Construct::LibraryFunction.named(&call.name));
+            return unsupported(Cause::from(Construct::LibraryFunction(call.name.clone())));
         };
         self.call_defined(&guard, vec![call.argument(0)?, call.argument(2)?]).map(drop)
     }

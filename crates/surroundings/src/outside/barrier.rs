@@ -1,7 +1,7 @@
 //! Barriers, at which handlers and other threads may have changed any memory.
 
 use crate::context::Surroundings;
-use module::{Assumption, Emitter, Expr, MemoryOp, SiteKind};
+use module::{Assumption, Effect, Emitter, Expr, MemoryOp, SiteKind};
 
 impl Surroundings<'_> {
     /// Where the compiler is told that any memory may have changed.
@@ -27,7 +27,7 @@ impl Surroundings<'_> {
             // A thread that a function without a body has started may hand over its work here.
             if this.out.module.stubs_keep_addresses() && this.state.is_called_from_outside {
                 let after = this.out.unusually();
-                this.out.memory(MemoryOp::ForgetExternals("code that runs at a barrier".into()));
+                this.out.effect(Effect::UseShared, 0, "code that runs at a barrier");
                 this.out.enter(after);
             }
             for site in sites {

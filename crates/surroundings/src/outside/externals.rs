@@ -6,7 +6,7 @@ use crate::entry::endings::Ending;
 use crate::library::names::ERROR_FUNCTIONS;
 use crate::symbol::Symbol;
 use builder::{Building, Lowered, Unsupported};
-use module::{Assumption, Emitter, Expr, Foreign, Instruction, MemoryOp, Site, SiteKind};
+use module::{Assumption, Cause, Emitter, Expr, Foreign, Instruction, Site, SiteKind};
 use std::collections::BTreeSet;
 
 /// The variables of the library's models that any caller of the library may change. Standard input and
@@ -23,21 +23,22 @@ impl Surroundings<'_> {
         sites.filter(|(site, _)| is_state(site)).map(|(_, number)| number).collect()
     }
 
-    /// The writes, the calls and the frees are those of [`MemoryOp::ForgetExternals`].
-    pub fn do_anything(&mut self, what: &str) -> Lowered<()> {
+    /// The writes, the calls and the frees are those of [`Effect::UseShared`].
+    pub fn do_anything(&mut self, what: &Cause) -> Lowered<()> {
         if self.out.assumes(Assumption::Stubs) {
             return Ok(());
         }
         self.state.is_called_from_outside = true;
         self.perhaps_unmask_interrupts()?;
         if self.has_exit_handlers() {
-            let after = self.out.perhaps_unusually(&format!("whether {what} calls `exit`"))?;
+            let after =
+                self.out.perhaps_unusually(what.said_as(format!("whether {what} calls `exit`")))?;
             self.end_execution(Ending::Orderly)?;
             self.out.move_to(after);
         }
         if self.out.features.set_jump {
             let after = self.out.unusually();
-            let what = self.out.located(&format!("whether {what} calls `longjmp`"));
+            let what = self.out.located(what.said_as(format!("whether {what} calls `longjmp`")));
             let (objects, results) = (Vec::new(), Vec::new());
             let jump = Foreign { what, is_library: false, objects, results, target: None };
             self.out.emit(Instruction::Foreign(Box::new(jump)));
@@ -57,7 +58,7 @@ impl Surroundings<'_> {
             if symbol.is_exported() && is_callable || symbol.has_public_alias {
                 let address = self.program(|program| program.address(&symbol));
                 self.in_prologue(|this| match address {
-                    Ok(address) => this.out.memory(MemoryOp::Share(address.object)),
+                    Ok(address) => this.out.share(address.object),
                     Err(Unsupported(what)) => this.out.stop_proofs_if(Expr::Const(1), &what),
                 });
             }
@@ -70,7 +71,7 @@ impl Surroundings<'_> {
             return;
         }
         for site in self.library_state() {
-            self.in_prologue(|this| this.out.memory(MemoryOp::Share(Expr::Const(site as i128))));
+            self.in_prologue(|this| this.out.share(Expr::Const(site as i128)));
         }
     }
 
@@ -85,9 +86,7 @@ impl Surroundings<'_> {
             self.mentions_from(&entry).into_iter().flat_map(|it| it.changed).collect();
         for site in changed {
             if self.out.module.site(site).kind == SiteKind::Global {
-                self.in_prologue(|this| {
-                    this.out.memory(MemoryOp::Share(Expr::Const(site as i128)))
-                });
+                self.in_prologue(|this| this.out.share(Expr::Const(site as i128)));
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::symbol::{Prototype, Symbol};
 use base::Error;
 use base::numbers::IntType;
 use builder::{Building, Level, Lowered, Sizes, Type, Value};
-use module::{Assumption, Construct, Emitter, SourceKind, ValueType};
+use module::{Assumption, Cause, Construct, Emitter, SourceKind, ValueType};
 
 impl Surroundings<'_> {
     pub fn find_named_handlers(&mut self) -> Result<(), Error> {
@@ -131,7 +131,7 @@ impl Surroundings<'_> {
                     self.out.input(&name, ValueType::Int(IntType::BOOL), SourceKind::Device);
                 self.out.when(comes.into())
             } else {
-                self.out.perhaps_unusually(&Construct::Interrupt.named(name))?
+                self.out.perhaps_unusually(&Cause::from(Construct::Interrupt(name.into())))?
             };
             let types = self.prototype(&handler)?.parameters;
             let what = "what an interrupt's handler is given";

@@ -7,8 +7,8 @@ use crate::library::signatures::Signature;
 use base::numbers::{Float, IntType};
 use builder::{Building, Lowered, Place, Scalars, Sizes, Type, Value, unsupported};
 use module::{
-    Arith, Assumption, Compare, Construct, Emitter, Expr, Instruction, MemoryOp, OFFSET, Pointer,
-    SourceKind, Step, Stub, StubBehaviour, Undefined, ValueType, WILD,
+    Arith, Assumption, Cause, Compare, Construct, Effect, Emitter, Expr, Instruction, MemoryOp,
+    OFFSET, Pointer, SourceKind, Step, Stub, StubBehaviour, Undefined, ValueType, WILD,
 };
 
 /// The functions that verification tools define as inputs and nothing else.
@@ -21,7 +21,7 @@ pub fn is_input(name: &str) -> bool {
 impl Surroundings<'_> {
     /// The user's own function returns an input, and may write inputs through its pointers.
     pub fn stub_call(&mut self, call: &Call) -> Lowered<Value> {
-        let what = Construct::Bodiless.named(&call.name);
+        let what = Cause::from(Construct::Bodiless(call.name.clone()));
         if call.never_returns {
             self.stub(call, StubBehaviour::Input { writes: Vec::new() }, None);
             self.do_more(call, &what)?;
@@ -34,7 +34,7 @@ impl Surroundings<'_> {
         } else if call.result.is_aggregate()
             || call.arguments.iter().any(|argument| argument.ty.is_aggregate())
         {
-            return unsupported(format!("a struct passed to or from {what}"));
+            return unsupported(what.said_as(format!("a struct passed to or from {what}")));
         }
         let result = self.nondet_type(&call.name).or(call.result.scalar());
         let written = self.written_through(call);
@@ -46,7 +46,7 @@ impl Surroundings<'_> {
         let is_as_stubbed = self.out.module.interface.stubs[stub].behaviour
             == StubBehaviour::Input { writes: written.iter().map(|(place, _)| *place).collect() };
         if !is_as_stubbed {
-            return unsupported(format!("calls of {what} with different arguments"));
+            return unsupported(what.said_as(format!("calls of {what} with different arguments")));
         }
         for (place, element) in written {
             self.stub_effect(call, place, &element, stub)?;
@@ -56,7 +56,7 @@ impl Surroundings<'_> {
         if call.result.is_pointer() {
             self.out.assign_parts(&pointer, &Pointer::NULL.parts());
             let after = self.out.unusually();
-            let what = format!("{} {what}", Construct::ForeignPointer.wording());
+            let what = Cause::from(Construct::ForeignPointer(call.name.clone()));
             let is_given = self.out.arbitrary(&Type::Int(IntType::BOOL), &what, true).scalar()?;
             let is_null = self.out.when(is_given);
             self.out.assign(pointer[0], WILD);
@@ -66,7 +66,11 @@ impl Surroundings<'_> {
         let Some(ty) = result else { return Ok(Value::stored_in(call.result.clone(), &pointer)) };
         if call.declaration.as_ref().is_some_and(|it| it.is_pure) {
             // A compiler may make one call of two, and a replay would then lose its place.
-            return Ok(self.out.arbitrary(&call.result, &format!("the result of {what}"), false));
+            return Ok(self.out.arbitrary(
+                &call.result,
+                what.said_as(format!("the result of {what}")),
+                false,
+            ));
         } else if ty.bytes() > 8 {
             return Ok(self.out.arbitrary(&call.result, "an input of 128 bits", true));
         }
@@ -75,7 +79,7 @@ impl Surroundings<'_> {
     }
 
     /// What a function may do beyond what a stub in a harness does.
-    pub fn do_more(&mut self, call: &Call, what: &str) -> Lowered<()> {
+    pub fn do_more(&mut self, call: &Call, what: &Cause) -> Lowered<()> {
         let is_input = is_input(&call.name);
         let declared = self.declared_parameters(call);
         // It may return a pointer that it is given as one to const, as `strchr` does, or store it.
@@ -89,29 +93,33 @@ impl Surroundings<'_> {
                 self.out.memory(MemoryOp::SizeOf(size, object.clone()));
                 let is_object = Expr::Const(0).is(Compare::Less, object.clone());
                 let is_dead = is_object.and(Expr::Var(size).is(Compare::Less, 0));
-                self.out.doubt(is_dead, Undefined::Bounds, &format!("a dead object for {what}"));
+                self.out.doubt(
+                    is_dead,
+                    Undefined::Bounds,
+                    what.said_as(format!("a dead object for {what}")),
+                );
             }
             let parameter = declared.get(place);
             let is_const = matches!(parameter, Some(Type::Pointer { is_const: true, .. }));
             // C lets it cast the `const` away, to write the object or to free it.
             if is_const && (is_input || self.out.assumes(Assumption::Stubs)) {
                 if may_hand_back {
-                    self.out.memory(MemoryOp::Reveal(object.clone()));
+                    self.out.reveal(object.clone());
                 }
-                self.out.memory(MemoryOp::ForgetBeyond(object, what.into()));
+                self.out.effect(Effect::UseBeyond, object, what);
                 continue;
             }
             if !is_input {
-                self.out.memory(MemoryOp::Share(object.clone()));
+                self.out.share(object.clone());
             }
             let after = self.out.unusually();
-            self.out.memory(MemoryOp::Forget(object, what.into()));
+            self.out.effect(Effect::Write, object, what);
             self.out.enter(after);
         }
         if is_input {
             return Ok(());
         }
-        self.out.memory(MemoryOp::ForgetExternals(what.into()));
+        self.out.effect(Effect::UseShared, 0, what);
         if call.result.is_pointer() || pointers > 0 {
             self.lose_count_of_blocks()?;
         }

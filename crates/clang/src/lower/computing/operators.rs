@@ -207,7 +207,7 @@ impl Lowerer<'_> {
         constant_distance(&a, &b).unwrap_or_else(|| {
             // The distance from null is the address, which may then come to code outside.
             if b.object.constant() == Some(0) {
-                self.out.memory(MemoryOp::Share(a.object.clone()));
+                self.out.share(a.object.clone());
             }
             let distance = self.out.variable("tmp", OFFSET);
             self.out.memory(MemoryOp::Distance(distance, a, b));

@@ -5,7 +5,7 @@
 use crate::ast::{Id, Kind, Node, Syntax};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::nodes::{contains, has_effects};
-use crate::lower::state::order::{Effect, Order};
+use crate::lower::state::order::{Footprint, Order};
 use base::numbers::MathFunction;
 use builder::{Lowered, Place, Storage, Value};
 use module::{Assumption, Construct, Emitter};
@@ -35,7 +35,8 @@ impl<'a> Lowerer<'a> {
         {
             return evaluate(self, last);
         }
-        let what = format!("the order of operands, {}", Construct::Compiler.wording());
+        let what = Construct::Compiler
+            .said_as("the order of operands, which GCC and Clang do differently,");
         let usual = self.out.perhaps_unusually(&what)?;
         let reversed = std::mem::replace(&mut self.out.cursor, usual);
         let mut chosen = |this: &mut Self, order| {
@@ -103,16 +104,16 @@ impl<'a> Lowerer<'a> {
         };
         let own: FxHashSet<_> = self.frame.places.iter().filter_map(in_register).collect();
         let effects: Vec<_> = operands.iter().map(|it| self.effect(it, self.unit, &own)).collect();
-        let touching = effects.iter().filter(|&&effect| effect != Effect::None).count();
-        effects.contains(&Effect::Writes) && touching > 1 || share_a_variable(operands, &own)
+        let touching = effects.iter().filter(|&&effect| effect != Footprint::None).count();
+        effects.contains(&Footprint::Writes) && touching > 1 || share_a_variable(operands, &own)
     }
 
     /// `own` are the variables that no other code can see.
-    fn effect(&mut self, code: &'a Node, unit: usize, own: &FxHashSet<Id>) -> Effect {
+    fn effect(&mut self, code: &'a Node, unit: usize, own: &FxHashSet<Id>) -> Footprint {
         let is_seen = |node: &Node| {
             !node.inner.first().and_then(variable_of).is_some_and(|it| own.contains(&it))
         };
-        let mut effect = Effect::None;
+        let mut effect = Footprint::None;
         let mut callees = Vec::new();
         code.visit(&mut |part| {
             let assigns =
@@ -120,37 +121,37 @@ impl<'a> Lowerer<'a> {
             effect = effect.max(match part.kind.kind {
                 Kind::CallExpr if let Some(name) = part.callee() => {
                     callees.push(name);
-                    Effect::None
+                    Footprint::None
                 }
                 Kind::CallExpr | Kind::AtomicExpr | Kind::VAArgExpr | Kind::GCCAsmStmt => {
-                    Effect::Writes
+                    Footprint::Writes
                 }
-                Kind::VarDecl if part.has(Kind::CleanupAttr) => Effect::Writes,
-                Kind::StmtExpr if contains(part, leaves) => Effect::Writes,
-                _ if assigns && is_seen(part) => Effect::Writes,
-                _ if part.opcode() == "LValueToRValue" && is_seen(part) => Effect::Reads,
-                _ => Effect::None,
+                Kind::VarDecl if part.has(Kind::CleanupAttr) => Footprint::Writes,
+                Kind::StmtExpr if contains(part, leaves) => Footprint::Writes,
+                _ if assigns && is_seen(part) => Footprint::Writes,
+                _ if part.opcode() == "LValueToRValue" && is_seen(part) => Footprint::Reads,
+                _ => Footprint::None,
             });
             !part.is(Kind::UnaryExprOrTypeTraitExpr)
         });
         for name in callees {
-            if effect < Effect::Writes && !(code.body().is_some() && name == code.name()) {
+            if effect < Footprint::Writes && !(code.body().is_some() && name == code.name()) {
                 effect = effect.max(self.effect_of_call(name, unit));
             }
         }
         effect
     }
 
-    fn effect_of_call(&mut self, name: &str, unit: usize) -> Effect {
+    fn effect_of_call(&mut self, name: &str, unit: usize) -> Footprint {
         let function = self.in_file_scope(unit, |this| this.linked(name));
         let Some(function) = function.filter(|it| it.node.body().is_some()) else {
             let plain = plain_name(name);
             return match name {
-                _ if is_input(name) || MathFunction::named(plain).is_some() => Effect::None,
+                _ if is_input(name) || MathFunction::named(plain).is_some() => Footprint::None,
                 _ if READERS.split_ascii_whitespace().any(|reader| reader == plain) => {
-                    Effect::Reads
+                    Footprint::Reads
                 }
-                _ => Effect::Writes,
+                _ => Footprint::Writes,
             };
         };
         let key = (function.unit, function.node.id);
@@ -158,7 +159,7 @@ impl<'a> Lowerer<'a> {
             return known;
         }
         // A recursion through other functions finds this.
-        self.effects.of_functions.insert(key, Effect::Writes);
+        self.effects.of_functions.insert(key, Footprint::Writes);
         let mut own = FxHashSet::default();
         function.node.visit(&mut |part| {
             let is_automatic = !matches!(part.opcode(), "static" | "extern");

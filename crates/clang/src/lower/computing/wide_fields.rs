@@ -28,7 +28,8 @@ impl<'a> Lowerer<'a> {
         let held = self.out.variables_for("tmp", &result.ty);
         self.out.assign_parts(&held, &result.parts);
         let after = self.out.unusually();
-        let what = format!("arithmetic on a wide bit-field, {}", Construct::Compiler.wording());
+        let what = Construct::Compiler
+            .said_as("arithmetic on a wide bit-field, which GCC and Clang do differently,");
         self.out.unmodelled(held.clone(), &what, false);
         self.out.enter(after);
         Ok(Value::stored_in(result.ty, &held))
@@ -41,8 +42,8 @@ impl<'a> Lowerer<'a> {
             && !node.inner.iter().any(|it| it.uncast().is(Kind::IntegerLiteral))
             && node.inner.iter().any(|it| self.has_width_of_field(it))
         {
-            let what =
-                format!("a division with a wide bit-field, {}", Construct::Compiler.wording());
+            let what = Construct::Compiler
+                .said_as("a division with a wide bit-field, which GCC and Clang do differently,");
             self.out.stop_proofs(&what);
         }
     }

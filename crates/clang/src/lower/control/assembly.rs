@@ -7,7 +7,7 @@ use crate::lower::nodes::has_effects;
 use crate::omitted::Assembly;
 use builder::{Lowered, Place, Type, Value, unsupported};
 use clang_ast::Id;
-use module::{Assumption, Construct, Expr, Foreign, Instruction, MemoryOp, Pointer};
+use module::{Assumption, Construct, Effect, Expr, Foreign, Instruction, Pointer};
 use surroundings::Surroundings;
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
@@ -18,15 +18,19 @@ impl<'a> Lowerer<'a> {
         let Some(assembly) =
             self.units[self.unit].0.omitted.assembly.get(&node.id).filter(|it| !it.may_jump)
         else {
-            return unsupported(Construct::Assembly.wording());
+            return unsupported(Construct::Assembly);
         };
         let is_idle = is_idle(&assembly.template);
         let clobbers_memory = assembly.clobbers.iter().any(|it| it == "memory");
         // It may trap into a handler of the program that nothing else calls.
         if !is_idle && clobbers_memory && !self.out.assumes(Assumption::ClosedWorld) {
-            return unsupported("inline assembly that may write any memory");
+            return unsupported(
+                Construct::Assembly.said_as("inline assembly that may write any memory"),
+            );
         } else if !is_idle && self.names_own_symbol(&assembly.template) {
-            return unsupported("inline assembly that names a symbol of the program");
+            return unsupported(
+                Construct::Assembly.said_as("inline assembly that names a symbol of the program"),
+            );
         }
         let (outputs, inputs) = node.inner.split_at(assembly.outputs.len());
         let outputs: Vec<_> = outputs
@@ -46,9 +50,9 @@ impl<'a> Lowerer<'a> {
                 self.let_assembly_run(objects)?;
             } else {
                 for object in objects {
-                    self.out.memory(MemoryOp::Reveal(object));
+                    self.out.reveal(object);
                 }
-                self.out.unmodelled(Vec::new(), Construct::Assembly.wording(), true);
+                self.out.unmodelled(Vec::new(), Construct::Assembly, true);
             }
             Surroundings::of(self).perhaps_unmask_interrupts()?;
         } else {
@@ -105,8 +109,9 @@ impl<'a> Lowerer<'a> {
             if !is_object || !may_be_memory(constraint) {
                 continue;
             } else if has_effects(object) {
-                let assembly = Construct::Assembly.wording();
-                return unsupported(format!("a side effect in an operand of {assembly}"));
+                return unsupported(
+                    Construct::Assembly.said_as("a side effect in an operand of inline assembly"),
+                );
             }
             addresses.extend(self.place(object)?.address().ok());
         }
@@ -119,7 +124,9 @@ impl<'a> Lowerer<'a> {
         let target = self.out.target_for_unmodelled_code(self.out.span);
         self.out.made_targets.extend(target);
         self.out.emit(Instruction::Foreign(Box::new(Foreign {
-            what: self.out.located("inline assembly that may write any memory"),
+            what: self
+                .out
+                .located(Construct::Assembly.said_as("inline assembly that may write any memory")),
             is_library: false,
             objects,
             results: Vec::new(),
@@ -130,13 +137,10 @@ impl<'a> Lowerer<'a> {
 
     fn overwrite_output(&mut self, place: &Place) -> Lowered<()> {
         if place.ty.is_aggregate() || place.ty == Type::Void {
-            self.out.memory(MemoryOp::Forget(
-                place.address()?.object,
-                Construct::Assembly.wording().into(),
-            ));
+            self.out.effect(Effect::Write, place.address()?.object, Construct::Assembly);
             return Ok(());
         }
-        let what = format!("an output of {}", Construct::Assembly.wording());
+        let what = Construct::Assembly.said_as("an output of inline assembly");
         let value = self.out.arbitrary(&place.ty, &what, false);
         self.store(place, value).map(drop)
     }

@@ -60,7 +60,7 @@ impl<'a> Lowerer<'a> {
                 }
                 Kind::FunctionDecl | Kind::LabelDecl | Kind::StaticAssertDecl | Kind::EmptyDecl => {
                 }
-                other => self.out.escape(&format!("a declaration of the kind {other}")),
+                other => self.out.escape(format!("a declaration of the kind {other}")),
             }
         }
     }

@@ -37,7 +37,7 @@ impl<'a> Lowerer<'a> {
             "expect" | "expect_with_probability" | "assume_aligned" => call.argument(0)?,
             "complex" => self.composite_of(&call.result, call.arguments.clone())?,
             "return_address" | "frame_address" | "extract_return_addr" => {
-                self.out.arbitrary(&call.result, &format!("`{}`", call.name), false)
+                self.out.arbitrary(&call.result, format!("`{}`", call.name), false)
             }
             "trap" => {
                 self.out.finish(Step::Halt);

@@ -7,7 +7,7 @@ use crate::lower::state::frame::{Jump, LabelAddresses};
 use base::numbers::IntType;
 use builder::{Lowered, Sizes, Type, Value, unsupported};
 use module::{
-    Assumption, Compare, Emitter, Expr, Instruction, MemoryOp, Pointer, SiteKind, Undefined, VarId,
+    Assumption, Compare, Effect, Emitter, Expr, Instruction, Pointer, SiteKind, Undefined, VarId,
 };
 use surroundings::Call;
 
@@ -117,7 +117,7 @@ impl<'a> Lowerer<'a> {
         let after = self.out.unusually();
         let is_first = self.out.when(Expr::Var(result).is(Compare::NotEqual, 0));
         for object in objects.into_iter().filter(|object| object.constant().is_none()) {
-            self.out.memory(MemoryOp::Forget(object, WHAT.into()));
+            self.out.effect(Effect::Write, object, WHAT);
         }
         self.out.enter(is_first);
         self.out.enter(after);

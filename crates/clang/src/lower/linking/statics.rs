@@ -8,7 +8,7 @@ use crate::lower::state::symbols::{Linked, Static};
 use crate::lower::understood::understand_with_operands;
 use builder::{Building, Length, Lowered, Place, Sizes, Type, Unsupported, unsupported};
 use module::{
-    Access, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
+    Access, Cause, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
 };
 use surroundings::{is_library, refuse_reserved};
 
@@ -185,7 +185,7 @@ impl<'a> Lowerer<'a> {
             (_, true) if self.units[unit].0.model && is_stream(node) => SiteKind::StandardStream,
             (_, true) => self.storage_kind(unit, node)?,
             _ if is_library(name, is_of_system(node, self.options)) => {
-                return unsupported(Construct::LibraryVariable.named(name));
+                return unsupported(Cause::from(Construct::LibraryVariable(name.into())));
             }
             _ => refuse_reserved(name).map(|()| SiteKind::External)?,
         };

@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
                 let file = ignored.file.rsplit('/').next().unwrap_or_default();
                 let place = format!("{file}:{}:{}", ignored.line, ignored.column);
                 let what = format!("{} ({place}), which Clang ignores,", ignored.what);
-                self.surroundings.settings.unmodelled.get_or_insert(what);
+                self.surroundings.settings.unmodelled.get_or_insert(what.into());
             }
             if let Some(doubt) = unit.doubts.first() {
                 self.surroundings.settings.doubt.get_or_insert(doubt.clone());
@@ -64,7 +64,7 @@ impl<'a> Lowerer<'a> {
             for declaration in &unit.root.inner {
                 if !is_known_declaration(declaration) {
                     let what = format!("a declaration of the kind {}", declaration.kind.kind);
-                    self.surroundings.settings.unmodelled.get_or_insert(what);
+                    self.surroundings.settings.unmodelled.get_or_insert(what.into());
                 }
                 if declaration.body().is_some()
                     && (declaration.has(Kind::ConstructorAttr)
@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
                 if let Some(what) =
                     uncalled_code(node).filter(|_| !self.is_in_idle_section(number, node))
                 {
-                    self.surroundings.settings.unmodelled.get_or_insert(what);
+                    self.surroundings.settings.unmodelled.get_or_insert(what.into());
                 }
                 true
             });
@@ -141,7 +141,7 @@ impl<'a> Lowerer<'a> {
                 self.surroundings
                     .settings
                     .doubt
-                    .get_or_insert(format!("{} of `{name}`", attribute_name(attribute)));
+                    .get_or_insert(format!("{} of `{name}`", attribute_name(attribute)).into());
             }
         }
         if declaration.is(Kind::FunctionDecl) && is_declared_noreturn(declaration) {

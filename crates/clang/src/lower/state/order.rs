@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct Effects {
-    pub of_functions: FxHashMap<Key, Effect>,
+    pub of_functions: FxHashMap<Key, Footprint>,
     /// The choices that the current operands lie within, the innermost last.
     pub choices: Vec<Order>,
 }
@@ -19,7 +19,7 @@ pub enum Order {
 
 /// What some code does to memory that other code may see. Ending the execution counts as a write.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Effect {
+pub enum Footprint {
     None,
     Reads,
     Writes,

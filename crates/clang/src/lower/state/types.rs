@@ -3,6 +3,7 @@
 use crate::ast::Node;
 use crate::lower::nodes::Key;
 use builder::{Composite, MemberId, Record, Type};
+use module::Cause;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -21,7 +22,7 @@ pub struct Types<'a> {
 }
 
 /// The error names what keeps a record from being laid out.
-pub type Layout = Result<Rc<Record>, String>;
+pub type Layout = Result<Rc<Record>, Cause>;
 
 #[derive(Default)]
 pub struct Members {

@@ -3,7 +3,7 @@
 use crate::flowgraph::{Instruction, Node, Program, Source, Step, Variable};
 use base::numbers::IntType;
 use module::{
-    Arith, Emitter, Expr, FileId, FunctionId, MemoryOp, Module, NodeId, OBJECT, Point, Site,
+    Arith, Cause, Emitter, Expr, FileId, FunctionId, MemoryOp, Module, NodeId, OBJECT, Point, Site,
     SourceId, SourceKind, Span, Undefined, ValueType, VarId,
 };
 use rustc_hash::FxHashMap;
@@ -155,7 +155,7 @@ impl<'a> Builder<'a> {
         self.finish(Step::Do(instruction, next));
     }
 
-    pub fn escape_if(&mut self, condition: Expr, what: &str) {
+    pub fn escape_if(&mut self, condition: Expr, what: impl Into<Cause>) {
         if condition.constant() != Some(0) {
             let after = self.when(condition);
             self.escape(what);
@@ -169,18 +169,18 @@ impl<'a> Builder<'a> {
         self.when(Expr::Const(1))
     }
 
-    pub fn escape(&mut self, what: &str) {
+    pub fn escape(&mut self, what: impl Into<Cause>) {
         self.escapes.push(self.context.point);
-        self.finish(Step::Escape(self.located(what).into()));
+        self.finish(Step::Escape(self.located(what)));
     }
 
-    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: &str, essential: bool) {
-        let what = self.located(what).into();
+    pub fn unmodelled(&mut self, writes: Vec<VarId>, what: impl Into<Cause>, essential: bool) {
+        let what = self.located(what);
         self.emit(Instruction::Unmodelled { writes, what, essential });
     }
 
-    fn located(&self, what: &str) -> String {
-        format!("{what} at {}", self.module.place(self.seen_span()))
+    fn located(&self, what: impl Into<Cause>) -> Cause {
+        what.into().at(self.module.place(self.seen_span()))
     }
 
     /// The behaviour is undefined unless `holds`; if that is a target, it is reached.
@@ -217,7 +217,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Where `fails` holds, a check of this kind can be neither failed nor passed. `what` is the cause.
-    pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: &str) {
+    pub fn doubt(&mut self, fails: Expr, kind: Undefined, what: impl Into<Cause>) {
         let target = self.module.check_target(self.seen_span(), kind);
         if let Some(target) = target.filter(|_| fails.constant() != Some(0)) {
             let after = self.unusually();
@@ -281,7 +281,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Escapes where `condition` holds, but runs go on.
-    pub fn stop_proofs_if(&mut self, condition: Expr, what: &str) {
+    pub fn stop_proofs_if(&mut self, condition: Expr, what: impl Into<Cause>) {
         let after = self.unusually();
         self.escape_if(condition, what);
         self.enter(after);

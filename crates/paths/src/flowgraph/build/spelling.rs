@@ -174,7 +174,7 @@ impl<'a> Builder<'a> {
         }
         let divided = |op| Expr::arith(op, wide, Overflow::Impossible, bytes.clone(), unit.into());
         let is_partial = divided(Arith::Rem).is(Compare::NotEqual, 0);
-        self.escape_if(is_partial, &format!("{what} of a part of an element"));
+        self.escape_if(is_partial, format!("{what} of a part of an element"));
         self.held(divided(Arith::Div), wide)
     }
 

@@ -5,8 +5,8 @@ use super::Builder;
 use crate::flowgraph::Step;
 use base::numbers::IntType;
 use module::{
-    Access, CallGraph, Cell, Compare, Emitter, Expr, FunctionId, Instruction, Liveness, MemoryOp,
-    Module, NodeId, Point, Pointer, Undefined, VarId,
+    Access, CallGraph, Cell, Compare, Effect, Emitter, Expr, FunctionId, Instruction, Liveness,
+    MemoryOp, Module, NodeId, Point, Pointer, Undefined, VarId,
 };
 
 const MARK: IntType = IntType::unsigned(32);
@@ -45,7 +45,7 @@ impl Unwinding {
             return None;
         }
         let calls = CallGraph::of(module);
-        let is_outside = |it: &Instruction| matches!(it, Instruction::Memory(op) if matches!(**op, MemoryOp::ForgetExternals(_)));
+        let is_outside = |it: &Instruction| matches!(it, Instruction::Memory(op) if matches!(**op, MemoryOp::Effect(Effect::UseShared, _, _)));
         let calls_outside =
             module.functions.iter().any(|it| it.instructions().any(|(_, it)| is_outside(it)));
         if calls_outside

@@ -54,10 +54,10 @@ pub struct Class {
 pub struct Write {
     pub(super) node: NodeId,
     pub(super) point: Point,
-    pub(super) effect: Effect,
+    pub(super) effect: Change,
 }
 
-pub enum Effect {
+pub enum Change {
     /// With a value for each array of a class.
     Store(Access, Vec<Expr>),
     /// What the abstract interpreter says that the node may write.

@@ -3,7 +3,7 @@
 //! Each array agrees with real memory at all the cells that its loads may read. So a store of the same
 //! type goes into every array whose loads it may meet, whichever member it names.
 
-use super::builder::{Class, Effect, LocalBuilder, Memory, Write};
+use super::builder::{Change, Class, LocalBuilder, Memory, Write};
 use crate::flowgraph::{ArrayShape, Initial, Instruction, Step};
 use module::{Access, Cell, Emitter, Expr, OBJECT, OFFSET, VarId};
 
@@ -58,18 +58,18 @@ impl LocalBuilder<'_> {
             let size = self.size_of(&parts[0]);
             parts.push(size);
         }
-        self.note(Effect::Store(access, parts));
+        self.note(Change::Store(access, parts));
     }
 
     pub(super) fn note_write(&mut self) {
-        self.note(Effect::AsFound);
+        self.note(Change::AsFound);
     }
 
     pub(super) fn note_write_of_all(&mut self) {
-        self.note(Effect::Anything);
+        self.note(Change::Anything);
     }
 
-    fn note(&mut self, effect: Effect) {
+    fn note(&mut self, effect: Change) {
         self.memory.writes.push(Write { node: self.out.cursor, point: self.point(), effect });
         self.out.emit(Instruction::Skip);
     }
@@ -85,13 +85,13 @@ impl LocalBuilder<'_> {
                 let changes = class.loads.iter().any(|&load| self.facts.may_change(point, load));
                 let cuts = || class.loads.iter().any(|&load| self.facts.may_cut(point, load));
                 match &effect {
-                    Effect::Store(..) | Effect::AsFound if !changes => {}
-                    Effect::Store(access, parts) if access.cell == class.cell && !cuts() => {
+                    Change::Store(..) | Change::AsFound if !changes => {}
+                    Change::Store(access, parts) if access.cell == class.cell && !cuts() => {
                         for (&array, part) in class.arrays.iter().zip(parts) {
                             self.out.emit(Instruction::Store(array, index(access), part.clone()));
                         }
                     }
-                    Effect::Store(..) | Effect::AsFound | Effect::Anything => {
+                    Change::Store(..) | Change::AsFound | Change::Anything => {
                         lost.extend(&class.arrays)
                     }
                 }

@@ -4,8 +4,8 @@ use super::builder::LocalBuilder;
 use crate::flowgraph::Step;
 use base::numbers::IntType;
 use module::{
-    Access, Arith, Compare, Construct, Content, Emitter, Expr, Instruction, MemoryOp, OBJECT,
-    OFFSET, Pointer, Reach, Undefined, VarId, WILD,
+    Access, Arith, Compare, Construct, Content, Effect, Emitter, Expr, Instruction, MemoryOp,
+    OBJECT, OFFSET, Pointer, Reach, Undefined, VarId, WILD,
 };
 use ranges::{Interval, Known};
 
@@ -38,9 +38,7 @@ impl LocalBuilder<'_> {
                 return size.into();
             }
             // It may lie in any object, which its offset does not show.
-            Expr::Const(WILD) => {
-                self.out.finish(Step::Escape(Construct::UnknownPointer.wording().into()))
-            }
+            Expr::Const(WILD) => self.out.finish(Step::Escape(Construct::UnknownPointer.into())),
             Expr::Const(..=0) => return Expr::Const(0),
             Expr::Const(site) => {
                 let image = self.out.module.site(site as usize).image.as_ref();
@@ -255,10 +253,10 @@ impl LocalBuilder<'_> {
             },
             MemoryOp::Volatile(_) => self.note_write_of_all(),
             MemoryOp::Move { .. }
-            | MemoryOp::Forget(..)
-            | MemoryOp::ForgetBeyond(..)
-            | MemoryOp::ForgetLibrary
-            | MemoryOp::ForgetExternals(_) => {
+            | MemoryOp::Effect(
+                Effect::Write | Effect::UseBeyond | Effect::UseShared | Effect::WriteLibrary,
+                ..,
+            ) => {
                 self.note_write();
             }
             MemoryOp::TestNull(pointer) => self.require_plain(&pointer),
@@ -280,8 +278,7 @@ impl LocalBuilder<'_> {
             | MemoryOp::Release { .. }
             | MemoryOp::Measure(_)
             | MemoryOp::Window { .. }
-            | MemoryOp::Share(_)
-            | MemoryOp::Reveal(_)
+            | MemoryOp::Effect(Effect::Share | Effect::Reveal, _, _)
             | MemoryOp::Miscall(..)
             | MemoryOp::Identify(_)
             | MemoryOp::Stream(_) => {}

@@ -11,25 +11,16 @@ use crate::flowgraph::{
     Flow, Flowgraph, FunctionId, Instruction, Liveness, LoopId, LoopRule, NodeId, Path, State,
     Step, VarId, Walk,
 };
+use crate::invariant::houdini;
 use logic::term::{Role, Substitution, Term};
 use std::collections::BTreeMap;
 
 /// A guess, by its place and its number there.
 pub type GuessId = (Place, usize);
 
-/// A guess as said of one state. Its ghosts are still free.
-#[derive(Clone, Copy)]
-pub struct Statement {
-    pub guess: GuessId,
-    pub formula: Term,
-}
-
-pub struct Obligation {
-    /// What holds of each execution that comes here.
-    pub context: Vec<Term>,
-    pub assumed: Vec<Statement>,
-    pub goals: Vec<Statement>,
-}
+/// Its ghosts are still free.
+pub type Statement = houdini::Statement<GuessId>;
+pub type Obligation = houdini::Obligation<GuessId>;
 
 #[derive(Default)]
 pub struct Obligations {

@@ -4,7 +4,7 @@ use super::resolver::Resolver;
 use crate::flowgraph::build::regions::{Region, Shape};
 use crate::flowgraph::{Arith, Compare, Expr, Undefined, VarId};
 use base::numbers::IntType;
-use module::{Access, Construct, Emitter, OFFSET, Pointer, Reach, SiteKind, Touch};
+use module::{Access, Cause, Construct, Emitter, OFFSET, Pointer, Reach, SiteKind, Touch};
 
 /// Whether `bytes`, which may be any size, fit between `offset` and `end`.
 fn fits(offset: &Expr, bytes: &Expr, end: Expr) -> Expr {
@@ -117,7 +117,7 @@ impl Resolver<'_, '_> {
             let Some(certain) = self.site(site).certain_bytes else { continue };
             let is_past = fits(&at.offset, bytes, Expr::Const(certain.into())).negated();
             let is_there = at.object.clone().is(Compare::Equal, site as i128);
-            let what = Construct::ArrayLength.named(&self.site(site).name);
+            let what = Cause::from(Construct::ArrayLength(self.site(site).name.clone()));
             self.out.doubt(is_there.and(is_past), Undefined::Bounds, &what);
         }
         for place in self.points_to.windows(&at.object) {
@@ -144,7 +144,7 @@ impl Resolver<'_, '_> {
     pub(super) fn require_length(&mut self, object: &Expr) {
         for site in self.known_sites(object) {
             if self.site(site).certain_bytes.is_some() {
-                let what = format!("the length of the array `{}`", self.site(site).name);
+                let what = Cause::from(Construct::ArrayLength(self.site(site).name.clone()));
                 self.out.escape_if(object.clone().is(Compare::Equal, site as i128), &what);
             }
         }

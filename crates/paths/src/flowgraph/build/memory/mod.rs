@@ -18,7 +18,7 @@ use crate::flowgraph::{
 };
 use base::numbers::IntType;
 use base::{Budget, Work, burn};
-use module::{Access, Construct, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
+use module::{Access, Construct, Effect, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
 use resolver::{Bases, FieldArray, Outsiders, Resolver, Window};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -226,7 +226,7 @@ impl Resolver<'_, '_> {
                 self.out
                     .assign(to, limit.exact(Arith::Mul, object.is(Compare::NotEqual, 0)).plus(-1));
             }
-            MemoryOp::Forget(object, what) => {
+            MemoryOp::Effect(Effect::Write, object, what) => {
                 let sites = self.known_sites(&object);
                 self.forget(sites, &what);
             }
@@ -235,9 +235,9 @@ impl Resolver<'_, '_> {
             MemoryOp::Window { pointer: [object, _], start, .. } => {
                 self.open_window(place, object, start)
             }
-            MemoryOp::ForgetBeyond(object, what) => self.forget_beyond(&object, &what),
-            MemoryOp::ForgetExternals(what) => self.forget_externals(&what),
-            MemoryOp::Share(_) | MemoryOp::Reveal(_) | MemoryOp::ForgetLibrary => {}
+            MemoryOp::Effect(Effect::UseBeyond, object, what) => self.forget_beyond(&object, &what),
+            MemoryOp::Effect(Effect::UseShared, _, what) => self.forget_externals(&what),
+            MemoryOp::Effect(Effect::Share | Effect::Reveal | Effect::WriteLibrary, ..) => {}
             MemoryOp::Volatile(object) => self.before_volatile_access(&object),
             MemoryOp::Miscall(object, mut tested, table) => {
                 let listed = table.iter().flat_map(|&table| &self.out.module[table]);
@@ -277,10 +277,7 @@ impl Resolver<'_, '_> {
         let mut sites = self.points_to.sites(object);
         if sites.first() == Some(&0) {
             sites.remove(0);
-            self.out.escape_if(
-                object.clone().is(Compare::Equal, WILD),
-                Construct::UnknownPointer.wording(),
-            );
+            self.out.escape_if(object.clone().is(Compare::Equal, WILD), Construct::UnknownPointer);
         }
         sites
     }

@@ -5,7 +5,7 @@ use crate::flowgraph::Expr;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::{Region, Regions};
-use module::{Assumption, Construct, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
+use module::{Assumption, Cause, Construct, Effect, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
 use std::collections::BTreeSet;
 
 impl Outsiders {
@@ -35,10 +35,11 @@ fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec
     holders.retain(|&site| regions.of_site(site).iter().any(mixes_pointers));
     let mut sites = Vec::new();
     for (_, operation, _) in &builder.operations {
-        if let MemoryOp::Share(object) | MemoryOp::AddressOf(_, Pointer { object, .. }) = operation
+        if let MemoryOp::Effect(Effect::Share, object, _)
+        | MemoryOp::AddressOf(_, Pointer { object, .. }) = operation
         {
             sites.extend(points_to.sites(object));
-        } else if let MemoryOp::ForgetBeyond(object, _) = operation {
+        } else if let MemoryOp::Effect(Effect::UseBeyond, object, _) = operation {
             holders.extend(points_to.sites(object));
         }
     }
@@ -47,18 +48,23 @@ fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec
 }
 
 impl Resolver<'_, '_> {
-    pub(super) fn forget_externals(&mut self, what: &str) {
+    pub(super) fn forget_externals(&mut self, what: &Cause) {
         let sites: Vec<_> = self.outsiders.known_outside.iter().copied().collect();
         if !self.out.module.assumes(Assumption::Stubs)
             && sites.iter().any(|&site| self.site(site).may_be_freed())
         {
-            self.out
-                .stop_proofs_if(Expr::Const(1), &format!("whether {what} frees what it is given"));
+            self.out.stop_proofs_if(
+                Expr::Const(1),
+                what.said_as(format!("whether {what} frees what it is given")),
+            );
         }
-        self.forget_unusually(sites, &format!("what {what} does to objects that it knows of"));
+        self.forget_unusually(
+            sites,
+            &what.said_as(format!("what {what} does to objects that it knows of")),
+        );
     }
 
-    pub(super) fn forget_beyond(&mut self, object: &Expr, what: &str) {
+    pub(super) fn forget_beyond(&mut self, object: &Expr, what: &Cause) {
         let sites = self.known_sites(object);
         let mut held = self.of_kind(&sites, &[SiteKind::Function]);
         held.extend(self.points_to.beyond(&sites));
@@ -72,17 +78,17 @@ impl Resolver<'_, '_> {
             self.outsiders.known_outside.contains(site)
                 || self.site(*site).kind == SiteKind::Parameter
         });
-        self.forget_unusually(foreign, "a change of a volatile object from outside");
+        self.forget_unusually(foreign, &"a change of a volatile object from outside".into());
         let mut interrupting = self.outsiders.handlers.clone();
         interrupting.retain(|(_, written)| sites.iter().any(|site| written.contains(site)));
         if let Some((name, _)) = interrupting.first() {
-            let what = Construct::Interrupt.named(name);
+            let what = Cause::from(Construct::Interrupt(name.into()));
             let written = interrupting.iter().flat_map(|(_, written)| written);
             self.forget_unusually(written.copied().collect(), &what);
         }
     }
 
-    fn forget_unusually(&mut self, mut sites: Vec<usize>, what: &str) {
+    fn forget_unusually(&mut self, mut sites: Vec<usize>, what: &Cause) {
         sites.retain(|&site| {
             self.site(site).kind != SiteKind::ReadOnly || self.points_to.holds_pointers(site)
         });
@@ -93,7 +99,7 @@ impl Resolver<'_, '_> {
         }
     }
 
-    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &str) {
+    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &Cause) {
         let mut writes: Vec<_> = sites
             .iter()
             .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
