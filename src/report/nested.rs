@@ -49,8 +49,10 @@ impl Nested {
         }
         // A holder comes before the objects that were made for it.
         for given in &witness.given {
-            let array =
-                module.interface.all_input_arrays().find(|array| array.object == given.site as i64);
+            let array = module
+                .interface
+                .all_input_arrays()
+                .find(|array| array.object == given.site.object());
             if let (Some(array), true) = (array, nested.objects.contains_key(&given.object)) {
                 nested.add(module, witness, given, array);
             }
@@ -67,7 +69,7 @@ impl Nested {
         for pointer in &given.pointers {
             let link = &array.links[pointer.link];
             let name = part_name(&own, array, pointer.element, &link.label);
-            let is_callback = pointer.object == link.site as i64
+            let is_callback = pointer.object == link.site.object()
                 && module.site(link.site).kind == SiteKind::Function;
             let to = match pointer.object {
                 0 => Pointee::Null,

@@ -7,8 +7,8 @@ use crate::types::Type;
 use base::numbers::IntType;
 use module::{
     Assumption, Cause, Effect, Emitter, Escape, Expr, Function, FunctionId, Hazard, Instruction,
-    MemoryOp, Module, Node, NodeId, OBJECT, OFFSET, Site, SiteKind, Source, SourceId, SourceKind,
-    Span, Step, Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
+    MemoryOp, Module, Node, NodeId, OBJECT, OFFSET, Site, SiteId, SiteKind, Source, SourceId,
+    SourceKind, Span, Step, Target, TargetId, TargetKind, Undefined, ValueType, VarId, Variable,
 };
 
 #[derive(Default)]
@@ -316,13 +316,13 @@ impl Builder {
     }
 
     /// The number of a new site, which is also its first object.
-    pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> usize {
+    pub fn site(&mut self, name: &str, kind: SiteKind, element_bytes: Option<u64>) -> SiteId {
         /// What allocators give.
         const ALIGNMENT: u64 = 16;
         let name = name.into();
         let alignment = ALIGNMENT;
         self.module.sites.push(Site { name, kind, element_bytes, alignment, ..Site::default() });
-        self.module.sites.len()
+        SiteId::new(self.module.sites.len())
     }
 
     pub fn source(&mut self, name: &str, ty: ValueType, kind: SourceKind) -> SourceId {

@@ -4,7 +4,7 @@ use crate::building::Building;
 use crate::place::Place;
 use crate::types::{Lowered, Type, array_bytes, unsupported};
 use base::numbers::Float;
-use module::{Content, Expr, Image, Pointer, SiteKind};
+use module::{Content, Expr, Image, Pointer, SiteId, SiteKind};
 
 impl<T: Building> Sizes for T {}
 
@@ -41,13 +41,13 @@ pub trait Sizes: Building {
     }
 
     /// The number of a new site for objects of this type.
-    fn site(&mut self, name: &str, kind: SiteKind, ty: &Type) -> usize {
+    fn site(&mut self, name: &str, kind: SiteKind, ty: &Type) -> SiteId {
         let element_bytes =
             matches!(ty, Type::Array(..)).then(|| self.fixed_size(ty.innermost()).ok()).flatten();
         let site = self.out().site(name, kind, element_bytes);
-        self.out().module.sites[site - 1].is_empty =
+        self.out().module.site_mut(site).is_empty =
             self.fixed_size(ty).is_ok_and(|bytes| bytes == 0);
-        self.out().module.sites[site - 1].alignment = self.align_of(ty).unwrap_or(1);
+        self.out().module.site_mut(site).alignment = self.align_of(ty).unwrap_or(1);
         site
     }
 
@@ -55,7 +55,7 @@ pub trait Sizes: Building {
     fn ghost(&mut self, name: &str, ty: Type) -> Place {
         let site = self.site(name, SiteKind::Global, &ty);
         let bytes = self.fixed_size(&ty).unwrap_or(0);
-        self.out().module.sites[site - 1].image = Some(Image::new(bytes, Content::Known));
-        Place::at(ty, Pointer::to(site as i128))
+        self.out().module.site_mut(site).image = Some(Image::new(bytes, Content::Known));
+        Place::at(ty, Pointer::to(site))
     }
 }

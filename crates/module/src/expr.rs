@@ -1,6 +1,7 @@
 //! Expressions over machine integers, and their concrete meaning. A truth value is 0 or 1.
 
 use super::VarId;
+use crate::indices::SiteId;
 use base::numbers::{FloatOp, Int, IntType};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -284,5 +285,11 @@ impl From<i128> for Expr {
 impl From<VarId> for Expr {
     fn from(variable: VarId) -> Self {
         Expr::Var(variable)
+    }
+}
+
+impl From<SiteId> for Expr {
+    fn from(site: SiteId) -> Self {
+        Expr::Const(site.object().into())
     }
 }

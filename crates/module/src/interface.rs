@@ -1,6 +1,7 @@
 //! How a program meets its surroundings: its inputs, and what a harness must supply.
 
 use super::{SourceId, Span};
+use crate::indices::SiteId;
 use base::numbers::{Float, IntType};
 
 /// The entry of a harness for libFuzzer.
@@ -152,7 +153,7 @@ pub struct Link {
     pub label: String,
     pub offset: u64,
     /// The site of a nested array, or of the callback.
-    pub site: usize,
+    pub site: SiteId,
     pub extent: Extent,
     pub may_be_null: bool,
     /// The offset of an earlier pointer of the same type.

@@ -46,7 +46,9 @@ pub use expr::{Arith, Compare, Expr, Overflow};
 pub use function::{Escape, Function, Node, Point, Step, Variable};
 pub use hazards::{Hazard, Sequel};
 pub use image::{Content, Image, Relocation};
-pub use indices::{FileId, FunctionId, NodeId, SiteSet, SourceId, TableId, TargetId, VarId};
+pub use indices::{
+    FileId, FunctionId, NodeId, SiteId, SiteSet, SourceId, TableId, TargetId, VarId,
+};
 pub use input::{Fill, Input, Text};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
@@ -92,7 +94,7 @@ pub struct Module {
 }
 
 /// The functions that a call through a pointer of one type may mean, each with its site.
-pub type Table = Vec<(usize, FunctionId)>;
+pub type Table = Vec<(SiteId, FunctionId)>;
 
 indexed!(Module, FunctionId, functions, Function);
 indexed!(Module, SourceId, sources, Source);
@@ -138,16 +140,21 @@ impl Module {
     }
 
     #[inline]
-    pub fn site(&self, site: usize) -> &Site {
-        &self.sites[site - 1]
+    pub fn site(&self, site: SiteId) -> &Site {
+        &self.sites[site.index() - 1]
+    }
+
+    pub fn site_mut(&mut self, site: SiteId) -> &mut Site {
+        &mut self.sites[site.index() - 1]
+    }
+
+    pub fn site_ids(&self) -> impl DoubleEndedIterator<Item = SiteId> + Clone + use<> {
+        SiteId::all(self.sites.len())
     }
 
     /// The object of fixed addresses, if the program has any.
     pub fn device(&self) -> Option<i64> {
-        self.sites
-            .iter()
-            .position(|site| site.kind == SiteKind::Device)
-            .map(|place| place as i64 + 1)
+        self.site_ids().find(|&site| self.site(site).kind == SiteKind::Device).map(SiteId::object)
     }
 
     pub fn node_count(&self) -> usize {

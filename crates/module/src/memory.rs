@@ -6,6 +6,7 @@
 
 use super::{Expr, FunctionId, Image, TargetId, Undefined, VarId};
 use crate::cause::Cause;
+use crate::indices::SiteId;
 use crate::operands::Operands;
 use base::numbers::IntType;
 
@@ -84,9 +85,9 @@ pub enum SiteKind {
 pub struct Handler {
     pub name: String,
     /// The sites that it writes by name, or takes the address of.
-    pub writes: Vec<usize>,
+    pub writes: Vec<SiteId>,
     /// The sites that it reads, and whose pointers it may write through.
-    pub reads: Vec<usize>,
+    pub reads: Vec<SiteId>,
 }
 
 /// A run of bytes that is used as a whole, with no value read or written here.
@@ -143,21 +144,21 @@ pub enum MemoryOp {
     Shape(Access, u64),
     Allocate {
         object: VarId,
-        site: usize,
+        site: SiteId,
         bytes: Expr,
         zeroed: bool,
     },
     /// Gives a local object its size and a fresh content, where its declaration is passed.
     Renew {
         object: VarId,
-        site: usize,
+        site: SiteId,
         bytes: Expr,
         zeroed: bool,
     },
     /// Lets a local object live again, where a jump enters its block.
     Revive {
         object: VarId,
-        site: usize,
+        site: SiteId,
         bytes: u64,
     },
     /// Ends an object's life.
@@ -187,7 +188,7 @@ pub enum MemoryOp {
     Volatile(Expr),
     /// A call through this object has missed these functions, and those of the table. It goes on
     /// only if the object is another function.
-    Miscall(Expr, Vec<usize>, Option<super::TableId>),
+    Miscall(Expr, Vec<SiteId>, Option<super::TableId>),
     /// The object is compared, so it must be a known one.
     Identify(Expr),
     /// Whether the pointers are equal, as those to different objects may be by chance.
@@ -207,7 +208,7 @@ pub enum MemoryOp {
     /// Whether the address is a multiple of this.
     IsAligned(VarId, Pointer, u64),
     /// Whether some block of this site lives, and counts as lost.
-    IsLost(VarId, usize, Loss),
+    IsLost(VarId, SiteId, Loss),
     /// In a flowgraph: the pointer, which is a number so far, may lie in an object whose address is known.
     Locate([VarId; 2]),
 }

@@ -7,6 +7,7 @@ use super::{
     Call, Cell, Expr, Function, FunctionId, Instruction, MemoryOp, Module, NodeId, Point, Step,
     TargetId, VarId,
 };
+use crate::indices::SiteId;
 
 /// A rule that a module breaks, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -170,8 +171,8 @@ impl<'m> Verifier<'m> {
         require(fits, Rule::CallsFitCallees)
     }
 
-    fn check_site(&self, site: usize) -> Result<(), Rule> {
-        require((1..=self.module.sites.len()).contains(&site), Rule::NamesExist)
+    fn check_site(&self, site: SiteId) -> Result<(), Rule> {
+        require((1..=self.module.sites.len()).contains(&site.index()), Rule::NamesExist)
     }
 
     fn check_targets(&self, targets: &[TargetId]) -> Result<(), Rule> {

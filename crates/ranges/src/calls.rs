@@ -97,7 +97,7 @@ impl Walker<'_, '_> {
             self.alternatives.push(found);
         }
         let is_listed =
-            |region| module[table].binary_search_by_key(&region, |(site, _)| *site).is_ok();
+            |region| module[table].binary_search_by_key(&region, |(site, _)| site.index()).is_ok();
         let others = self
             .analysis
             .heap

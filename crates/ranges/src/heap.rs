@@ -4,9 +4,9 @@
 use super::content::{Content, SIZE_BOUNDS};
 use super::interval::Interval;
 use super::places::{Place, Reading};
-use super::regions::{OUTSIDE, Regions, Set};
+use super::regions::{Regions, Set};
 use base::IdSet;
-use module::{Cell, LARGEST_OBJECT, Module, SiteKind};
+use module::{Cell, LARGEST_OBJECT, Module, SiteId, SiteKind};
 use rustc_hash::FxHashMap;
 use typed_index_collections::TiVec;
 
@@ -51,13 +51,14 @@ struct Entry {
 impl<'a> Heap<'a> {
     pub fn new(module: &'a Module, is_followed: bool) -> Self {
         let mut regions = Regions::new(module);
-        let is_known_outside = |&site: &usize| {
-            site == OUTSIDE
+        let is_known_outside = |&site: &SiteId| {
+            site == SiteId::NULL
                 || module.site(site).is_library
                 || module.site(site).kind == SiteKind::External
         };
-        let known_outside =
-            regions.intern((0..=module.sites.len()).filter(is_known_outside).collect());
+        let known_outside = regions.intern(
+            (0..=module.sites.len()).filter(|&it| is_known_outside(&SiteId::new(it))).collect(),
+        );
         Self {
             module,
             regions,

@@ -17,7 +17,7 @@ use crate::plan::Plan;
 use crate::widening::Widening;
 use base::{Budget, IdSet};
 use module::{
-    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteKind, VarId,
+    CallGraph, FunctionId, Instruction, MemoryOp, Module, NodeId, OBJECT, SiteId, SiteKind, VarId,
 };
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -51,7 +51,7 @@ pub struct Analysis<'a> {
     shared: Vec<Option<InstanceId>>,
     copies: FxHashMap<(InstanceId, NodeId, FunctionId), Option<InstanceId>>,
     cases: FxHashMap<Case, InstanceId>,
-    regions: FxHashMap<(InstanceId, usize), usize>,
+    regions: FxHashMap<(InstanceId, SiteId), usize>,
     is_worth_copying: Vec<bool>,
     /// For each function, whether an execution calls it at most once.
     runs_once: Vec<bool>,
@@ -284,9 +284,9 @@ impl<'a> Analysis<'a> {
     }
 
     /// The region of the objects that a site makes in an instance. `node` is where it makes them.
-    pub fn region(&mut self, id: InstanceId, site: usize, node: NodeId) -> usize {
-        if self.heap.regions.region(site).life == Life::Single {
-            return site;
+    pub fn region(&mut self, id: InstanceId, site: SiteId, node: NodeId) -> usize {
+        if self.heap.regions.region(site.index()).life == Life::Single {
+            return site.index();
         } else if let Some(&known) = self.regions.get(&(id, site)) {
             return known;
         }
@@ -378,7 +378,7 @@ impl Summary {
 }
 
 fn worth_copying(module: &Module, calls: &CallGraph) -> Vec<bool> {
-    let is_heap = |site: usize| module.site(site).kind == SiteKind::Heap;
+    let is_heap = |site: SiteId| module.site(site).kind == SiteKind::Heap;
     let mut allocates = vec![false; module.functions.len()];
     // A second round reaches those that recursion put before their callees.
     for &id in calls.callees_first().iter().chain(calls.callees_first()) {

@@ -8,7 +8,7 @@ use super::numbers::Feasible;
 use super::regions::{Life, Set};
 use super::state::{Object, ObjectId, State, Value};
 use super::walk::Walker;
-use module::{Expr, LARGEST_OBJECT, MemoryOp, SiteKind, Undefined, VarId};
+use module::{Expr, LARGEST_OBJECT, MemoryOp, SiteId, SiteKind, Undefined, VarId};
 use std::ops::Range;
 
 impl Walker<'_, '_> {
@@ -23,7 +23,7 @@ impl Walker<'_, '_> {
         &mut self,
         state: &mut State,
         to: VarId,
-        site: usize,
+        site: SiteId,
         bytes: &Expr,
         zeroed: bool,
     ) -> Feasible {
@@ -97,7 +97,7 @@ impl Walker<'_, '_> {
         &mut self,
         state: &mut State,
         variable: VarId,
-        site: usize,
+        site: SiteId,
         bytes: &Expr,
         zeroed: bool,
     ) -> Feasible {
@@ -118,7 +118,7 @@ impl Walker<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn revive(&mut self, state: &mut State, variable: VarId, site: usize) {
+    pub(super) fn revive(&mut self, state: &mut State, variable: VarId, site: SiteId) {
         let object = self.object(state, &variable.into());
         if !state.objects[object].is_alive {
             state.objects[object].is_alive = true;

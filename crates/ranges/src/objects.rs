@@ -11,7 +11,7 @@ use super::state::{Datum, Object, ObjectId, Pointer, State, Test, Value};
 use super::walk::Walker;
 use crate::manner::Scope;
 use base::numbers::FAR;
-use module::{Cell, Compare, Expr, OBJECT, OFFSET, SENTINEL, SiteKind, VarId};
+use module::{Cell, Compare, Expr, OBJECT, OFFSET, SENTINEL, SiteId, SiteKind, VarId};
 
 const PROVENANCE: &str =
     "a pointer that is made of a number leads to no object whose address has never been a number";
@@ -26,7 +26,7 @@ impl Walker<'_, '_> {
         match *expr {
             Expr::Const(0) => state.add_object(Object { may_be_null: true, ..nothing }),
             Expr::Const(SENTINEL) => state.add_object(Object { may_be_odd: true, ..nothing }),
-            Expr::Const(site @ 1..) => self.object_of_site(state, site as usize),
+            Expr::Const(site @ 1..) => self.object_of_site(state, SiteId::of(site)),
             Expr::Var(variable) => {
                 if state.value(variable).is_none() {
                     self.make_arbitrary(state, variable);
@@ -55,17 +55,19 @@ impl Walker<'_, '_> {
         })
     }
 
-    fn object_of_site(&mut self, state: &mut State, site: usize) -> ObjectId {
-        state.named(site).unwrap_or_else(|| {
+    fn object_of_site(&mut self, state: &mut State, site: SiteId) -> ObjectId {
+        state.named(site.index()).unwrap_or_else(|| {
             let declared = self.analysis.module.site(site);
             let size = match (&declared.image, declared.kind) {
                 (Some(image), _) => Interval::exactly(image.size.into()),
                 (None, SiteKind::Function | SiteKind::Labels) => Interval::exactly(0),
                 (None, _) => sizes(),
             };
-            let object =
-                Object::of(self.analysis.heap.regions.just(site), state.numbers.fresh(size));
-            state.add_object(Object { is_alive: false, name: Some(site), ..object })
+            let object = Object::of(
+                self.analysis.heap.regions.just(site.index()),
+                state.numbers.fresh(size),
+            );
+            state.add_object(Object { is_alive: false, name: Some(site.index()), ..object })
         })
     }
 
@@ -257,7 +259,7 @@ impl Walker<'_, '_> {
                 Test::IsNull(self.object(state, other))
             }
             (_, [Expr::Const(site @ 1..), other] | [other, Expr::Const(site @ 1..)]) => {
-                Test::IsSite(self.object(state, other), *site as usize)
+                Test::IsSite(self.object(state, other), SiteId::of(*site))
             }
             (_, [a, b]) if self.object(state, a) == self.object(state, b) => Test::constant(true),
             _ => Test::Unknown,
@@ -273,12 +275,12 @@ impl Walker<'_, '_> {
         (object.regions == Set::EMPTY && !object.may_be_odd).then_some(true)
     }
 
-    pub(super) fn is_site(&self, state: &State, id: ObjectId, site: usize) -> Option<bool> {
+    pub(super) fn is_site(&self, state: &State, id: ObjectId, site: SiteId) -> Option<bool> {
         let object = &state.objects[id];
-        if object.name == Some(site) {
+        if object.name == Some(site.index()) {
             return Some(true);
         }
-        (!self.analysis.heap.regions.has_root(object.regions, site)).then_some(false)
+        (!self.analysis.heap.regions.has_root(object.regions, site.index())).then_some(false)
     }
 
     pub(super) fn assume_null(&mut self, state: &mut State, id: ObjectId) -> Feasible {
@@ -322,16 +324,16 @@ impl Walker<'_, '_> {
         &mut self,
         state: &mut State,
         id: ObjectId,
-        site: usize,
+        site: SiteId,
         holds: bool,
     ) -> Feasible {
         let regions = &mut self.analysis.heap.regions;
         let set = state.objects[id].regions;
         if !holds {
-            let others = regions.filtered(set, |region, _| region != site);
+            let others = regions.filtered(set, |region, _| region != site.index());
             return self.narrow(state, id, others).map(drop);
         } else if !regions.traits(set).has_view && set != Set::ALL {
-            state.objects[id].regions = regions.just(site);
+            state.objects[id].regions = regions.just(site.index());
         }
         self.assume_object(state, id).map(drop)
     }

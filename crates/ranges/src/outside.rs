@@ -133,7 +133,8 @@ impl Walker<'_, '_> {
         let module = self.analysis.module;
         let named =
             module.handlers.iter().flat_map(|handler| handler.reads.iter().chain(&handler.writes));
-        let interrupted = self.analysis.heap.regions.intern(named.copied().collect());
+        let interrupted =
+            self.analysis.heap.regions.intern(named.map(|site| site.index()).collect());
         // A handler is taken for code outside that knows of what it names.
         self.analysis.heap.expose(interrupted);
         let exposed = self.analysis.heap.exposed(self.instance);

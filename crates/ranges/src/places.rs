@@ -5,7 +5,7 @@ use super::content::Content;
 use super::interval::Interval;
 use super::regions::{Regions, Set};
 use base::numbers::IntType;
-use module::{Cell, Image, Relocation, SENTINEL};
+use module::{Cell, Image, Relocation, SENTINEL, SiteId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -224,7 +224,7 @@ fn pointed_at(relocation: &Relocation, module: &module::Module, regions: &mut Re
         ..0 => Content::FORGED,
         site => {
             let size =
-                module.site(site as usize).image.as_ref().map_or(0, |image| image.size.into());
+                module.site(SiteId::of(site)).image.as_ref().map_or(0, |image| image.size.into());
             let regions = regions.just(site as usize);
             let room = size - relocation.offset;
             Content {

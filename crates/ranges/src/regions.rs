@@ -5,7 +5,7 @@
 
 use super::interval::Interval;
 use base::IdSet;
-use module::{Content, Image, Module, Site, SiteKind};
+use module::{Content, Image, Module, Site, SiteId, SiteKind};
 use rustc_hash::FxHashMap;
 
 /// All memory that the program does not make.
@@ -21,7 +21,7 @@ impl Set {
 
 #[derive(Clone, Copy)]
 pub struct Region {
-    pub site: usize,
+    pub site: SiteId,
     pub root: usize,
     /// Where a view starts in its root.
     pub start: Option<Interval>,
@@ -82,7 +82,8 @@ pub struct Regions<'a> {
 
 impl<'a> Regions<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let of_site = |site| Region { site, root: site, start: None, life: Life::Static };
+        let of_site =
+            |root| Region { site: SiteId::new(root), root, start: None, life: Life::Static };
         let mut regions: Vec<_> = (0..=module.sites.len()).map(of_site).collect();
         regions[OUTSIDE].life = Life::Many;
         for array in module.interface.input_arrays() {
@@ -117,7 +118,7 @@ impl<'a> Regions<'a> {
         }
     }
 
-    pub fn add(&mut self, site: usize, life: Life) -> usize {
+    pub fn add(&mut self, site: SiteId, life: Life) -> usize {
         self.regions.push(Region { site, root: self.regions.len(), start: None, life });
         self.regions.len() - 1
     }
@@ -128,7 +129,7 @@ impl<'a> Regions<'a> {
 
     pub fn site(&self, region: usize) -> Option<&'a Site> {
         let site = self.regions[region].site;
-        (site != OUTSIDE).then(|| self.module.site(site))
+        (site != SiteId::NULL).then(|| self.module.site(site))
     }
 
     pub fn traits(&self, set: Set) -> &Traits {

@@ -6,7 +6,7 @@ use super::linear::{Linear, Symbol};
 use super::numbers::Numbers;
 use super::regions::{Regions, Set};
 use base::numbers::IntType;
-use module::{Cell, VarId, Variable};
+use module::{Cell, SiteId, VarId, Variable};
 use std::rc::Rc;
 
 /// The least recently used are evicted first.
@@ -83,7 +83,7 @@ pub enum Test {
     Zero(Linear),
     IsNull(ObjectId),
     /// Whether the object is that of a site of static duration.
-    IsSite(ObjectId, usize),
+    IsSite(ObjectId, SiteId),
     Not(Rc<Test>),
     Both(Rc<[Test; 2]>),
     /// Two forms of one test.

@@ -1,11 +1,13 @@
 //! The objects with pointers that a run was given, as a harness must rebuild them.
 
+use module::SiteId;
+
 /// An object that the entry is given, as far as a run has touched it.
 #[derive(Clone, Debug)]
 pub struct Given {
     pub object: i64,
     /// That of its input array.
-    pub site: usize,
+    pub site: SiteId,
     /// How many elements it has, where the program may rely on that.
     pub length: Option<u64>,
     /// For each element, its place in the columns.

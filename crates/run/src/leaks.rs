@@ -2,12 +2,12 @@
 
 use super::memory::Memory;
 use base::{Work, burn};
-use module::{Loss, SiteKind};
+use module::{Loss, SiteId, SiteKind};
 use rustc_hash::FxHashSet;
 
 impl Memory<'_> {
     /// The sites of the lost blocks. `held` are the objects that variables point to.
-    pub(super) fn lost_sites(&self, loss: Loss, mut held: Vec<i64>) -> FxHashSet<usize> {
+    pub(super) fn lost_sites(&self, loss: Loss, mut held: Vec<i64>) -> FxHashSet<SiteId> {
         let is_block = |object: &i64| {
             self.site(*object).is_some_and(|site| self.module.site(site).kind == SiteKind::Heap)
         };

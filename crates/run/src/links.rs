@@ -7,7 +7,7 @@ use super::memory::{Memory, Origin};
 use crate::given::{Given, GivenPointer};
 use crate::place::Place;
 use crate::stop::{Outcome, Stop};
-use module::{Extent, Input, InputArray, LARGEST_OBJECT, Link, ValueType};
+use module::{Extent, Input, InputArray, LARGEST_OBJECT, Link, SiteId, ValueType};
 
 /// An object of unknown length has this many bytes, past which a run is not followed.
 const OPEN_BYTES: u64 = 1 << 20;
@@ -92,7 +92,7 @@ impl<'a> Memory<'a> {
         let given = &mut self.record.as_mut()?.given;
         let new = || Given {
             object,
-            site: array.object as usize,
+            site: SiteId::of(array.object),
             length: None,
             elements: Vec::new(),
             pointers: Vec::new(),
@@ -133,9 +133,13 @@ impl<'a> Memory<'a> {
         cells: &[u8],
         input: &Input,
     ) -> Outcome<Place> {
-        let Origin::Nested(array) = self.slots[link.site].origin else {
+        let Origin::Nested(array) = self.slots[link.site.index()].origin else {
             let is_null = matches!(choice, Choice::Null) && link.may_be_null;
-            return Ok(if is_null { NULL } else { Place { object: link.site as i64, offset: 0 } });
+            return Ok(if is_null {
+                NULL
+            } else {
+                Place { object: link.site.object(), offset: 0 }
+            });
         };
         let is_to_own_type = array.record.is_some() && array.record == element.array.record;
         let earlier = match choice {

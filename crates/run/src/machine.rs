@@ -10,7 +10,7 @@ use crate::stop::{Outcome, Stop};
 use base::{Budget, Work, burn};
 use module::{
     Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Liveness, Loss,
-    Module, NodeId, OBJECT, Point, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+    Module, NodeId, OBJECT, Point, SiteId, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -61,7 +61,7 @@ pub struct Machine<'a> {
     pub(super) point: Point,
     pub(super) frames: Vec<Frame<'a>>,
     /// Found once, at the end of a run.
-    lost_sites: Option<FxHashSet<usize>>,
+    lost_sites: Option<FxHashSet<SiteId>>,
     /// For each place where a call waits, the variables that may hold a block.
     holders: FxHashMap<Point, Vec<VarId>>,
     checks_leaks: bool,
@@ -178,7 +178,10 @@ impl<'a> Machine<'a> {
     /// The objects with pointers in them or to them that the last run was given, if it was recorded.
     pub fn given(&self) -> Vec<Given> {
         let given = self.memory.record.iter().flat_map(|record| record.given.values());
-        given.filter(|it| it.object != it.site as i64 || !it.pointers.is_empty()).cloned().collect()
+        given
+            .filter(|it| it.object != it.site.object() || !it.pointers.is_empty())
+            .cloned()
+            .collect()
     }
 
     /// Whether the last run asked for more memory than a run may have.
@@ -223,7 +226,7 @@ impl<'a> Machine<'a> {
         held
     }
 
-    pub(super) fn is_lost(&mut self, site: usize, loss: Loss, held: Vec<i64>) -> bool {
+    pub(super) fn is_lost(&mut self, site: SiteId, loss: Loss, held: Vec<i64>) -> bool {
         self.lost_sites.get_or_insert_with(|| self.memory.lost_sites(loss, held)).contains(&site)
     }
 
@@ -310,7 +313,8 @@ impl<'a> Machine<'a> {
             Step::Do(Instruction::CallThrough { object, table, call, was_found }, next) => {
                 let site = self.registers.value(object)?;
                 let table = &self.module[*table];
-                let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
+                let found =
+                    table.binary_search_by_key(&site, |(site, _)| i128::from(site.object()));
                 self.registers.set(*was_found, found.is_ok().into());
                 match found {
                     Ok(at) => return self.enter(table[at].1, call, *next).map(|()| Flow::Turned),

@@ -1,10 +1,12 @@
 //! What exactly is wrong with an access or a `free` that ends a run.
 
+use module::SiteId;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Misuse {
     pub usage: Usage,
     /// `None` for a pointer that leads to no object.
-    pub site: Option<usize>,
+    pub site: Option<SiteId>,
     pub life: Life,
     pub offset: i128,
 }

@@ -6,7 +6,7 @@ use crate::stop::{Outcome, Stop, require};
 use base::numbers::IntType;
 use module::{
     Cell, Copying, Effect, Expr, Filling, Input, Instruction, MemoryOp, Overlap, Pointer, Reach,
-    SiteKind, Touch, Undefined, ValueType, WILD,
+    SiteId, SiteKind, Touch, Undefined, ValueType, WILD,
 };
 
 /// Whether two runs of bytes have one in common.
@@ -206,7 +206,7 @@ impl Machine<'_> {
         Ok(())
     }
 
-    pub(super) fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
+    pub(super) fn allocate(&mut self, site: SiteId, size: u64, zeroed: bool) -> Outcome<i64> {
         let made = self.memory.allocate(site, size, zeroed)?;
         if matches!(self.module.site(site).kind, SiteKind::Local | SiteKind::Alloca) {
             self.locals.push(made);

@@ -4,7 +4,7 @@ use super::Placement;
 use super::machine::{Flow, Machine};
 use crate::place::Place;
 use crate::stop::Stop;
-use module::{Cell, Function, Input, Module, Point, Pointer, Undefined, VarId};
+use module::{Cell, Function, Input, Module, Point, Pointer, SiteId, Undefined, VarId};
 
 pub struct Stepper<'a> {
     machine: Machine<'a>,
@@ -70,7 +70,7 @@ impl<'a> Stepper<'a> {
     }
 
     /// `None` for what is no object, or has long been dead.
-    pub fn site(&self, object: i64) -> Option<usize> {
+    pub fn site(&self, object: i64) -> Option<SiteId> {
         self.machine.memory.site(object)
     }
 

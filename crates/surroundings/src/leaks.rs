@@ -5,7 +5,9 @@
 use crate::context::Surroundings;
 use base::numbers::IntType;
 use builder::{Building, Leak, Lowered, Place, Scalars, Sizes, Type, Value};
-use module::{Compare, Copying, Emitter, Expr, Instruction, Loss, MemoryOp, Overlap, Undefined};
+use module::{
+    Compare, Copying, Emitter, Expr, Instruction, Loss, MemoryOp, Overlap, SiteId, Undefined,
+};
 
 impl Surroundings<'_> {
     fn block_count(&mut self) -> Option<Place> {
@@ -23,7 +25,7 @@ impl Surroundings<'_> {
         })
     }
 
-    pub fn note_allocation(&mut self, site: usize) -> Lowered<()> {
+    pub fn note_allocation(&mut self, site: SiteId) -> Lowered<()> {
         if self.out.checks(Undefined::Leak) {
             let target = self.out.check_target(Undefined::Leak);
             self.state.leaks.sites.push((site, target));

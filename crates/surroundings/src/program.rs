@@ -5,7 +5,7 @@ use crate::state::State;
 use crate::symbol::{Formal, Mentions, Prototype, Symbol};
 use base::{Deadline, Error};
 use builder::{Building, Level, Lowered, Type, Value};
-use module::{FunctionId, Pointer};
+use module::{FunctionId, Pointer, SiteId};
 
 #[derive(Clone, Copy)]
 pub enum Moment {
@@ -56,7 +56,7 @@ pub trait Program: Building {
     fn address(&mut self, symbol: &Symbol) -> Lowered<Pointer>;
 
     /// `None` for a variable that no lowered code uses.
-    fn site_of(&self, variable: &Symbol) -> Option<usize>;
+    fn site_of(&self, variable: &Symbol) -> Option<SiteId>;
 
     /// The function as it is lowered for calls at this level, if there are any.
     fn lowered(&self, function: &Symbol, level: Level) -> Option<FunctionId>;

@@ -6,7 +6,7 @@ use crate::library::models::Parts;
 use crate::symbol::Symbol;
 use base::Error;
 use builder::{Place, Type};
-use module::{Cause, FunctionId, Pointer, TargetId};
+use module::{Cause, FunctionId, Pointer, SiteId, TargetId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::OnceCell;
 
@@ -51,7 +51,7 @@ pub struct Leaks {
     pub count: Option<Place>,
     /// Whether the entry may free what its caller has allocated.
     pub is_given_blocks: bool,
-    pub sites: Vec<(usize, TargetId)>,
+    pub sites: Vec<(SiteId, TargetId)>,
     /// It asks about each site.
     pub search: Option<FunctionId>,
 }
@@ -75,15 +75,15 @@ pub struct Shapes {
     /// The places of the user's statements that have met their pointers.
     pub used_statements: FxHashSet<usize>,
     /// The nested arrays' sites, by the name of their pointer, and those that have no fields yet.
-    pub sites: FxHashMap<String, usize>,
-    pub unfilled: Vec<(usize, Type)>,
-    pub callback: Option<usize>,
+    pub sites: FxHashMap<String, SiteId>,
+    pub unfilled: Vec<(SiteId, Type)>,
+    pub callback: Option<SiteId>,
     pub uses: Uses,
 }
 
 impl State {
     /// The site of the function that an entry is given in a run, if it is given one.
-    pub fn callback(&self) -> Option<usize> {
+    pub fn callback(&self) -> Option<SiteId> {
         self.shapes.callback
     }
 }

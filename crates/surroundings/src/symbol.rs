@@ -2,6 +2,7 @@
 
 use crate::entry::shape::ShapeLength;
 use builder::Type;
+use module::SiteId;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -51,9 +52,9 @@ pub struct Formal {
 pub struct Mentions {
     pub symbols: Vec<Symbol>,
     /// The sites that it assigns, or takes the address of.
-    pub changed: Vec<usize>,
+    pub changed: Vec<SiteId>,
     /// The sites whose values it uses.
-    pub read: Vec<usize>,
+    pub read: Vec<SiteId>,
     /// The names of members.
     pub members: FxHashSet<String>,
     pub calls_through_pointers: bool,

@@ -6,7 +6,7 @@ use crate::report::surroundings::{needs_no_harness, scans_numbers, standard_inpu
 use crate::report::{Unwritable, notation};
 use analysis::Witness;
 use base::numbers::Cells;
-use module::{Module, Parameter};
+use module::{Module, Parameter, SiteId};
 
 /// No file of bytes is written that is larger.
 pub const LARGEST: u64 = 1 << 30;
@@ -14,7 +14,7 @@ pub const LARGEST: u64 = 1 << 30;
 /// What a raw file stands for: the data of a libFuzzer entry, or else standard input.
 pub fn raw_parameter(module: &Module) -> Option<&Parameter> {
     let is_sized = |it: &&Parameter| {
-        it.array().is_some_and(|array| module.site(array.object as usize).is_borrowed)
+        it.array().is_some_and(|array| module.site(SiteId::of(array.object)).is_borrowed)
     };
     module.interface.parameters.iter().chain(&module.interface.standard_input).find(is_sized)
 }

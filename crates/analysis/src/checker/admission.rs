@@ -6,8 +6,8 @@
 use super::claims::{Held, require};
 use super::symbols::Symbols;
 use base::numbers::FAR;
-use module::{Cell, Function, Module, OBJECT, SiteKind, VarId};
-use ranges::{Interval, KnownCell, Linear, OUTSIDE, ObjectId, Pointer, Regions, Set, State, Value};
+use module::{Cell, Function, Module, OBJECT, SiteId, SiteKind, VarId};
+use ranges::{Interval, KnownCell, Linear, ObjectId, Pointer, Regions, Set, State, Value};
 use run::{Place, Stepper};
 
 /// How often the forms with several open symbols are gone through.
@@ -54,7 +54,7 @@ enum Subject {
     Variable(VarId),
     Cell(Place),
     Size(i64),
-    Site(usize),
+    Site(SiteId),
     Fact,
 }
 
@@ -104,7 +104,7 @@ impl Admission<'_, '_> {
     fn named_objects(&mut self) -> Held {
         for (id, object) in self.state.objects.iter().enumerate() {
             if let Some(site) = object.name.filter(|&it| it <= self.meaning.module.sites.len()) {
-                self.object(id, site as i64, Subject::Site(site))?;
+                self.object(id, site as i64, Subject::Site(SiteId::new(site)))?;
             }
         }
         Ok(())
@@ -214,7 +214,9 @@ impl Admission<'_, '_> {
         let members =
             regions.traits(claimed.regions).members.iter().map(|region| regions.region(region));
         let mut starts = members
-            .filter(|region| region.site == site || region.site == OUTSIDE && is_outside[site])
+            .filter(|region| {
+                region.site == site || region.site == SiteId::NULL && is_outside[site.index()]
+            })
             .map(|region| region.start)
             .chain((claimed.regions == Set::ALL).then_some(None))
             .peekable();

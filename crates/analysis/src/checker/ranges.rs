@@ -194,7 +194,7 @@ fn outside_sites(module: &Module, record: &Record) -> Vec<bool> {
     let mut is_outside: Vec<_> = std::iter::once(true).chain(sites).collect();
     for point in module.points().filter(|&point| record.facts.is_passed(point)) {
         if let Some(&MemoryOp::Allocate { site, .. }) = operation_at(module, point) {
-            is_outside[site] = false;
+            is_outside[site.index()] = false;
         }
     }
     is_outside

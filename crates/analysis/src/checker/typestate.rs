@@ -79,7 +79,7 @@ fn content(
     CellPlace { site, offset, cell, is_object }: CellPlace,
     run: &mut Stepper,
 ) -> Option<i128> {
-    let word = run.load(Place { object: site as i64, offset }, cell)?;
+    let word = run.load(Place { object: site.object(), offset }, cell)?;
     Some(match cell {
         Cell::Int(_) => word,
         Cell::Pointer if is_object => run.place_at(word as u64).object.into(),

@@ -12,7 +12,7 @@ use crate::library::Library;
 use crate::options::Options;
 use crate::unit::{Index, Unit};
 use builder::{Builder, Lowered, Place, Unsupported};
-use module::{FileId, SourceFile, Span};
+use module::{FileId, SiteId, SourceFile, Span};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use surroundings::State;
@@ -36,7 +36,7 @@ pub struct Lowerer<'a> {
     /// Objects of static duration, string literals and functions.
     pub statics: FxHashMap<Static, Place>,
     /// The site of all fixed addresses.
-    pub device_site: Option<usize>,
+    pub device_site: Option<SiteId>,
     files: FxHashMap<Arc<str>, FileId>,
     /// What the source calls the value of the next call.
     pub naming: Option<String>,

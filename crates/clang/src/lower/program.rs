@@ -10,7 +10,7 @@ use crate::ast::{Kind, Node, Syntax};
 use crate::type_effects::names_in_lengths;
 use base::{Deadline, Error};
 use builder::{FunctionState, Level, Lowered, Type, Value};
-use module::{FunctionId, Pointer};
+use module::{FunctionId, Pointer, SiteId};
 use surroundings::evidence::Uses;
 use surroundings::{Formal, Mentions, Moment, Program, Prototype, State, Symbol};
 
@@ -148,7 +148,7 @@ impl Program for Lowerer<'_> {
         self.in_file_scope(self.linked_as(symbol).unit, |this| this.global(&symbol.name)?.address())
     }
 
-    fn site_of(&self, variable: &Symbol) -> Option<usize> {
+    fn site_of(&self, variable: &Symbol) -> Option<SiteId> {
         let Linked { unit, node, .. } = self.linked_as(variable);
         self.site_of_static(&Static::Defined((unit, node.id)))
     }

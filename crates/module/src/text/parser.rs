@@ -5,7 +5,7 @@ use crate::Module;
 use crate::expr::Expr;
 use crate::function::{Function, Node, Step, Variable};
 use crate::image::{Content, Image};
-use crate::indices::{FunctionId, NodeId, SourceId, TargetId, VarId};
+use crate::indices::{FunctionId, NodeId, SiteId, SourceId, TargetId, VarId};
 use crate::instruction::{Call, Instruction};
 use crate::interface::{Source, SourceKind, ValueType};
 use crate::memory::{Access, Cell, MemoryOp, OBJECT, OFFSET, Pointer, Site, SiteKind};
@@ -144,7 +144,7 @@ impl<'t> Parser<'t> {
             (Some("input"), &[to]) => return self.input(to),
             (Some("call"), _) => return self.call(results),
             (Some("allocate"), &[object]) => {
-                let site = self.expression()?.constant()? as usize;
+                let site = SiteId::of(self.expression()?.constant()?);
                 MemoryOp::Allocate { object, site, bytes: self.expression()?, zeroed: false }
             }
             (Some("load"), [_]) => MemoryOp::Load(results, self.access()?),

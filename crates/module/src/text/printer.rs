@@ -74,7 +74,7 @@ fn instruction(instruction: &Instruction) -> Option<String> {
         }
         Instruction::Memory(operation) => match &**operation {
             MemoryOp::Allocate { site, bytes, zeroed: false, .. } => {
-                format!("allocate @s{site} {}", expression(bytes))
+                format!("allocate @s{} {}", site.index(), expression(bytes))
             }
             MemoryOp::Load(_, Access { pointer: at, cell: Cell::Int(ty), .. }) => {
                 format!("load {} {}", type_name(*ty), pointer(at))

@@ -4,7 +4,7 @@ use super::value::Value;
 use base::numbers::IntType;
 use module::{
     Access, CallGraph, Cell, Content, Expr, FunctionId, Instruction, MemoryOp, Module, OBJECT,
-    OFFSET, Site, SiteKind, Step,
+    OFFSET, Site, SiteId, SiteKind, Step,
 };
 use rustc_hash::FxHashMap;
 
@@ -13,14 +13,14 @@ pub type CellId = usize;
 
 pub struct Cells {
     /// The first cell at each site and offset.
-    first: FxHashMap<(usize, i128), CellId>,
+    first: FxHashMap<(SiteId, i128), CellId>,
     pub all: Vec<CellInfo>,
     /// For each function, with all that it calls.
     pub effects: Vec<Effects>,
 }
 
 pub struct CellInfo {
-    pub site: usize,
+    pub site: SiteId,
     pub offset: i128,
     /// What lies there, of which this is all or one part.
     pub cell: Cell,
@@ -56,7 +56,7 @@ impl Cells {
                     || may_be_overtaken && written_by_entry.contains(cell)
             };
             for cell in effects.touched.iter().filter(is_contended) {
-                is_shared[cells.all[cell].site] = true;
+                is_shared[cells.all[cell].site.index()] = true;
             }
         }
         Self::among(module, calls, &is_shared)
@@ -64,10 +64,12 @@ impl Cells {
 
     fn among(module: &Module, calls: &CallGraph, is_shared: &[bool]) -> Self {
         let mut cells = Self { first: FxHashMap::default(), all: Vec::new(), effects: Vec::new() };
-        for (site, mut accessed) in accessed_by_name(module).into_iter().enumerate().skip(1) {
+        for (site, mut accessed) in
+            module.site_ids().zip(accessed_by_name(module).into_iter().skip(1))
+        {
             accessed.sort_by_key(|(offset, _)| *offset);
             accessed.dedup();
-            if !is_shared[site] && are_apart(module, module.site(site), &accessed) {
+            if !is_shared[site.index()] && are_apart(module, module.site(site), &accessed) {
                 for (offset, cell) in accessed {
                     cells.add(module, site, offset, cell);
                 }
@@ -78,7 +80,7 @@ impl Cells {
         cells
     }
 
-    fn add(&mut self, module: &Module, site: usize, offset: i128, cell: Cell) {
+    fn add(&mut self, module: &Module, site: SiteId, offset: i128, cell: Cell) {
         let Some(image) = &module.site(site).image else { return };
         let bytes = cell.bytes(module.interface.pointer_bytes);
         let at = offset as u64;
@@ -174,12 +176,12 @@ pub fn loaded_by(instruction: &Instruction) -> Option<&Access> {
     Some(access)
 }
 
-fn named_place(access: &Access) -> Option<(usize, i128)> {
+fn named_place(access: &Access) -> Option<(SiteId, i128)> {
     Some((site_of(&access.pointer.object)?, access.pointer.offset.constant()?))
 }
 
-fn site_of(object: &Expr) -> Option<usize> {
-    object.constant().filter(|&site| site > 0).map(|site| site as usize)
+fn site_of(object: &Expr) -> Option<SiteId> {
+    object.constant().filter(|&site| site > 0).map(SiteId::of)
 }
 
 /// For each site, the offset and the type of each access.
@@ -189,7 +191,7 @@ fn accessed_by_name(module: &Module) -> Vec<Vec<(i128, Cell)>> {
         if let Some(access) = access_of(instruction)
             && let Some((site, offset)) = named_place(access)
         {
-            accessed[site].push((offset, access.cell));
+            accessed[site.index()].push((offset, access.cell));
         }
     }
     accessed
@@ -229,7 +231,7 @@ fn shared_sites(module: &Module) -> Vec<bool> {
     }
     for handler in &module.handlers {
         for &site in &handler.writes {
-            is_shared[site] = true;
+            is_shared[site.index()] = true;
         }
     }
     for function in &module.functions {
@@ -240,7 +242,7 @@ fn shared_sites(module: &Module) -> Vec<bool> {
             for object in instruction.objects(function, module) {
                 let is_own = own.is_some_and(|it| std::ptr::eq(&it.pointer.object, object));
                 if let Some(site) = site_of(object).filter(|_| !is_own) {
-                    is_shared[site] = true;
+                    is_shared[site.index()] = true;
                 }
             }
         }

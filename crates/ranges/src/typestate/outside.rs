@@ -1,7 +1,7 @@
 //! Which of the program's functions code outside may call. With no knowledge of memory, that is every
 //! function whose address is taken. Under a property, only the library calls what it finds in memory.
 
-use module::{Effect, Expr, Instruction, MemoryOp, Module, Site, SiteKind};
+use module::{Effect, Expr, Instruction, MemoryOp, Module, Site, SiteId, SiteKind};
 
 const CALLS_NOTHING_BACK: &str = "a call through a pointer means a function of that type, or code \
     outside; and code outside, other than the library, calls only the functions that are named to it";
@@ -22,7 +22,7 @@ pub fn callbacks(module: &Module) -> Callbacks<'_> {
             return Callbacks { sites, assumption: None };
         }
         let named = given.iter().filter_map(Expr::constant).filter(|&site| site > 0);
-        callbacks.sites.extend(named.map(|site| module.site(site as usize)).filter(is_function));
+        callbacks.sites.extend(named.map(|site| module.site(SiteId::of(site))).filter(is_function));
         callbacks.assumption = Some(CALLS_NOTHING_BACK);
     }
     callbacks

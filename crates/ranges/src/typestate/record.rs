@@ -4,7 +4,7 @@ use super::cells::CellId;
 use super::contexts::Analysis;
 use super::state::State;
 use base::Budget;
-use module::{Cell, FunctionId, Module, OBJECT, Point, TargetId};
+use module::{Cell, FunctionId, Module, OBJECT, Point, SiteId, TargetId};
 use rustc_hash::FxHashMap;
 
 pub struct Record<'a> {
@@ -16,7 +16,7 @@ pub struct Record<'a> {
 /// Where a cell lies in memory, and what it is of the value there.
 #[derive(Clone, Copy)]
 pub struct CellPlace {
-    pub site: usize,
+    pub site: SiteId,
     pub offset: i128,
     pub cell: Cell,
     /// Whether it is a pointer's object, and not its offset or a number.

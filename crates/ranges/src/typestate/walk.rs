@@ -5,7 +5,8 @@ use super::state::{Scope, State};
 use super::value::Value;
 use base::{Budget, Work, burn};
 use module::{
-    Call, Expr, FunctionId, Instruction, MemoryOp, Module, NodeId, Pointer, Step, TableId, VarId,
+    Call, Expr, FunctionId, Instruction, MemoryOp, Module, NodeId, Pointer, SiteId, Step, TableId,
+    VarId,
 };
 
 /// Such a function may stand for a test: it returns its argument, or ends the program unless that holds.
@@ -203,14 +204,16 @@ impl Walker<'_, '_> {
         let scope = self.scope;
         let table = &self.analysis.module[table];
         let value = state.value(scope, object);
-        let is_meant = |site: usize| value.low < 0 || value.includes(Value::exactly(site as i128));
+        let is_meant = |site: SiteId| {
+            value.low < 0 || value.includes(Value::exactly(i128::from(site.object())))
+        };
         for &(_, callee) in table.iter().filter(|(site, _)| is_meant(*site)) {
             self.call(&state, callee, call, next);
         }
         for (_, after) in &mut self.outcomes {
             after.assign(scope, was_found, Value::exactly(1));
         }
-        if !table.iter().any(|(site, _)| value.single() == Some(*site as i128)) {
+        if !table.iter().any(|(site, _)| value.single() == Some(i128::from(site.object()))) {
             state.assign(scope, was_found, Value::ZERO);
             self.outcomes.push((next, state));
         }

@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use memmap2::Mmap;
-use module::{Module, TableId};
+use module::{Module, SiteId, TableId};
 use std::sync::atomic::AtomicUsize;
 use std::sync::{Arc, Mutex, OnceLock};
 
@@ -31,7 +31,7 @@ pub struct Code {
 
 /// A table of callees, by site.
 pub(super) struct Dispatch {
-    pub first_site: usize,
+    pub first_site: SiteId,
     /// One more than the function's number; zero for a site that is not in the table.
     pub functions: Vec<u32>,
 }
@@ -40,10 +40,10 @@ impl Code {
     pub(super) fn dispatch(&self, id: TableId) -> &Dispatch {
         self.dispatches[id.index()].get_or_init(|| {
             let table = &self.module[id];
-            let first_site = table.first().map_or(0, |&(site, _)| site);
+            let first_site = table.first().map_or(SiteId::NULL, |&(site, _)| site);
             let mut functions = Vec::new();
             for &(site, function) in table {
-                functions.resize(site - first_site, 0);
+                functions.resize(site.index() - first_site.index(), 0);
                 functions.push(function.index() as u32 + 1);
             }
             Dispatch { first_site, functions }

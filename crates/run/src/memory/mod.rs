@@ -17,7 +17,7 @@ use super::{Given, Misuse, Usage};
 use crate::place::Place;
 use crate::stop::{Outcome, Stop, require};
 use module::{
-    Cell, Content, Image, Input, InputArray, Module, Parameter, SiteKind, Undefined, WILD,
+    Cell, Content, Image, Input, InputArray, Module, Parameter, SiteId, SiteKind, Undefined, WILD,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -64,13 +64,13 @@ pub struct Memory<'a> {
 pub struct Record {
     pub given: BTreeMap<i64, Given>,
     /// The sites of the objects whose slots have been given up.
-    pub graves: FxHashMap<i64, usize>,
+    pub graves: FxHashMap<i64, SiteId>,
 }
 
 #[derive(Default)]
 pub struct Object<'a> {
     number: i64,
-    site: usize,
+    site: SiteId,
     size: u64,
     is_alive: bool,
     is_constant: bool,
@@ -102,8 +102,9 @@ fn slot_of(object: i64) -> usize {
 
 impl<'a> Memory<'a> {
     pub fn new(module: &'a Module) -> Self {
-        let mut slots: Vec<_> =
-            (0..=module.sites.len()).map(|site| Object::of_site(module, site)).collect();
+        let mut slots: Vec<_> = (0..=module.sites.len())
+            .map(|site| Object::of_site(module, SiteId::new(site)))
+            .collect();
         for array in module.interface.input_arrays() {
             slots[array.object as usize].origin = Origin::Input(array);
         }
@@ -140,11 +141,11 @@ impl<'a> Memory<'a> {
         while let Some(slot) = self.touched.pop() {
             self.close_window(slot);
             let object = &mut self.slots[slot];
-            if self.is_surveyed && self.module.site(slot).image.is_some() {
-                *object = Object::of_site(self.module, slot);
+            if self.is_surveyed && self.module.site(SiteId::new(slot)).image.is_some() {
+                *object = Object::of_site(self.module, SiteId::new(slot));
             }
             object.clear();
-            object.is_alive = self.module.site(slot).image.is_some();
+            object.is_alive = self.module.site(SiteId::new(slot)).image.is_some();
         }
         let kept = KEPT_BUFFER / (self.used - sites).isqrt();
         for slot in sites + 1..self.used {
@@ -177,7 +178,7 @@ impl<'a> Memory<'a> {
     ) -> Outcome<i64> {
         let slot = self.new_slot()?;
         let object = &mut self.slots[slot];
-        object.site = array.object as usize;
+        object.site = SiteId::of(array.object);
         object.is_constant = false;
         object.renew(size, true);
         object.origin = Origin::Nested(array);
@@ -189,14 +190,14 @@ impl<'a> Memory<'a> {
         self.slots[..self.used].iter().filter(|object| object.is_alive).map(|object| object.number)
     }
 
-    pub fn allocate(&mut self, site: usize, size: u64, zeroed: bool) -> Outcome<i64> {
+    pub fn allocate(&mut self, site: SiteId, size: u64, zeroed: bool) -> Outcome<i64> {
         let is_constant = self.module.site(site).is_declared_constant;
-        if let Origin::Input(_) = self.slots[site].origin {
-            self.touched.push(site);
-            self.slots[site].size = size;
-            self.slots[site].is_alive = true;
-            self.slots[site].is_constant = is_constant;
-            return Ok(site as i64);
+        if let Origin::Input(_) = self.slots[site.index()].origin {
+            self.touched.push(site.index());
+            self.slots[site.index()].size = size;
+            self.slots[site.index()].is_alive = true;
+            self.slots[site.index()].is_constant = is_constant;
+            return Ok(site.object());
         }
         let slot = match self.free_slots.pop() {
             Some(slot) => slot,
@@ -288,7 +289,7 @@ impl<'a> Memory<'a> {
         self.find(object).filter(|it| it.is_alive).map(|it| it.size)
     }
 
-    pub fn site(&self, object: i64) -> Option<usize> {
+    pub fn site(&self, object: i64) -> Option<SiteId> {
         self.find(object).map(|it| it.site)
     }
 
@@ -322,7 +323,7 @@ impl<'a> Memory<'a> {
             return Err(Stop::Unmodelled);
         }
         let fits = place.offset >= 0 && (0..=i128::from(size) - place.offset).contains(&bytes);
-        let is_made_up = object.number != object.site as i64
+        let is_made_up = object.number != object.site.object()
             && self.module.site(object.site).certain_bytes.is_some();
         if !fits && is_made_up {
             return Err(Stop::Unmodelled);
@@ -451,9 +452,12 @@ impl<'a> Memory<'a> {
 }
 
 impl<'a> Object<'a> {
-    fn of_site(module: &'a Module, site: usize) -> Self {
-        let mut object = Self { number: site as i64, site, ..Self::default() };
-        let Some(declared) = site.checked_sub(1).map(|_| module.site(site)) else { return object };
+    fn of_site(module: &'a Module, site: SiteId) -> Self {
+        let mut object = Self { number: site.object(), site, ..Self::default() };
+        if site == SiteId::NULL {
+            return object;
+        }
+        let declared = module.site(site);
         let Some(image) = &declared.image else { return object };
         object.size = image.size;
         object.is_alive = true;

@@ -167,7 +167,8 @@ impl<'a> SurveyMachine<'a> {
             Instruction::CallThrough { object, table, call, was_found } => {
                 let site = self.known(object)?;
                 let table = &self.module()[*table];
-                let found = table.binary_search_by_key(&site, |(site, _)| *site as i128);
+                let found =
+                    table.binary_search_by_key(&site, |(site, _)| i128::from(site.object()));
                 self.set_known(*was_found, found.is_ok().into());
                 if let Ok(place) = found {
                     return self.enter(table[place].1, call, next);

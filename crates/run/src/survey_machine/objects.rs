@@ -6,7 +6,7 @@ use crate::memory::Memory;
 use crate::place::Place;
 use module::{
     Access, Assumption, Cell, Copying, Effect, Expr, Filling, Handler, Instruction, LARGEST_OBJECT,
-    Loss, MemoryOp, Pointer, Reach, SiteKind, Touch, Undefined, VarId, WILD,
+    Loss, MemoryOp, Pointer, Reach, SiteId, SiteKind, Touch, Undefined, VarId, WILD,
 };
 
 /// What is known of the place of an access.
@@ -415,8 +415,8 @@ impl SurveyMachine<'_> {
         let object = self.known(object)? as i64;
         let module = self.module();
         let may_write = |handler: &Handler| {
-            let leads_on = |&site: &usize| self.machine.memory.may_hold_pointers(site as i64);
-            handler.writes.contains(&(object as usize))
+            let leads_on = |&site: &SiteId| self.machine.memory.may_hold_pointers(site.object());
+            handler.writes.contains(&SiteId::of(object))
                 || handler.reads.iter().chain(&handler.writes).any(leads_on)
         };
         let is_interrupted = module.handlers.iter().any(may_write);
@@ -475,7 +475,7 @@ impl SurveyMachine<'_> {
     }
 
     /// Only a variable of the source is sure to hold its block.
-    fn find_lost(&mut self, to: VarId, site: usize, loss: Loss) {
+    fn find_lost(&mut self, to: VarId, site: SiteId, loss: Loss) {
         let mut held = Vec::new();
         for frame in &self.machine.frames {
             for variable in &self.module()[frame.resume.function].named_pointers {

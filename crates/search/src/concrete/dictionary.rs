@@ -2,7 +2,7 @@
 //! traces have seen the input compared with.
 
 use fastrand::Rng;
-use module::{Compare, Content, Expr, Module, Site, Step};
+use module::{Compare, Content, Expr, Module, Site, SiteId, Step};
 use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 
@@ -34,7 +34,7 @@ impl Dictionary {
         for image in module.sites.iter().filter_map(|site| site.image.as_ref()) {
             let sites = image.relocations.iter().map(|it| it.object).filter(|&site| site > 0);
             listed.extend(sites.clone());
-            groups.push(sites.filter_map(|site| word_of(module.site(site as usize))).collect());
+            groups.push(sites.filter_map(|site| word_of(module.site(SiteId::of(site)))).collect());
         }
         let loose = module.sites.iter().zip(1..).filter(|(_, site)| !listed.contains(site));
         let loose: Vec<_> = loose.filter_map(|(site, _)| word_of(site)).collect();

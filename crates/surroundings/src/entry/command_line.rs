@@ -29,7 +29,7 @@ impl Surroundings<'_> {
             bytes: argc.clone().plus(1).exact(Arith::Mul, size),
             zeroed: false,
         });
-        self.out.module.sites[site - 1].is_borrowed = true;
+        self.out.module.site_mut(site).is_borrowed = true;
         let slot = |index: Expr| {
             Place::at(word_type.clone(), Pointer::to(object).plus(index.exact(Arith::Mul, size)))
         };

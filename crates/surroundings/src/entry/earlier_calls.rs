@@ -8,7 +8,7 @@ use base::numbers::IntType;
 use builder::{Lowered, Type, Value};
 use module::{
     Assumption, Cause, Construct, Effect, Emitter, Expr, FUZZER_ENTRY, FunctionId, MemoryOp,
-    OBJECT, Pointer, SiteKind,
+    OBJECT, Pointer, SiteId, SiteKind,
 };
 use std::collections::BTreeSet;
 
@@ -55,7 +55,7 @@ impl Surroundings<'_> {
         });
     }
 
-    fn writable_sites_with_external_linkage(&mut self) -> Vec<usize> {
+    fn writable_sites_with_external_linkage(&mut self) -> Vec<SiteId> {
         let mut sites = Vec::new();
         for symbol in self.state.definitions.clone() {
             if symbol.is_exported() || symbol.has_public_alias {
@@ -76,7 +76,7 @@ impl Surroundings<'_> {
         let bits = if self.out.pointer_bytes() == 4 { 31 } else { 60 };
         let bytes = self.out.arbitrary(&Type::Int(IntType::unsigned(bits)), what, true).scalar()?;
         let site = self.out.site("the data of an earlier call", SiteKind::Parameter, Some(1));
-        self.out.module.sites[site - 1].is_borrowed = true;
+        self.out.module.site_mut(site).is_borrowed = true;
         let object = self.out.variable("data", OBJECT);
         self.out.memory(MemoryOp::Allocate { object, site, bytes: bytes.clone(), zeroed: false });
         let data = Value::pointer(Type::Void.pointer(), Pointer::to(object));
@@ -88,14 +88,14 @@ impl Surroundings<'_> {
     }
 
     /// A pointer among them may lead to any object or function whose address is taken.
-    fn forget_variables(&mut self, changed: &BTreeSet<usize>) {
+    fn forget_variables(&mut self, changed: &BTreeSet<SiteId>) {
         let variables =
             changed.iter().filter(|&&site| self.out.module.site(site).kind == SiteKind::Global);
         for site in variables.copied().collect::<Vec<_>>() {
-            self.out.effect(Effect::Write, Expr::Const(site as i128), Construct::EarlierCall);
+            self.out.effect(Effect::Write, Expr::from(site), Construct::EarlierCall);
         }
         for &site in changed {
-            self.out.reveal(Expr::Const(site as i128));
+            self.out.reveal(Expr::from(site));
         }
     }
 }

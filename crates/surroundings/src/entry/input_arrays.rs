@@ -11,7 +11,7 @@ use base::numbers::IntType;
 use builder::{Building, Lowered, Member, Place, Sizes, Type, Value, unsupported};
 use module::{
     Arith, Compare, Emitter, Expr, Extent, Field, InputArray, Link, MemoryOp, OBJECT, Parameter,
-    ParameterShape, Pointer, SiteKind, SourceId, Undefined, ValueType,
+    ParameterShape, Pointer, SiteId, SiteKind, SourceId, Undefined, ValueType,
 };
 
 const MOST_FIELDS: usize = 4096;
@@ -74,7 +74,7 @@ impl Surroundings<'_> {
         Ok(if has_size { element } else { Type::BYTE })
     }
 
-    pub fn callback_site(&mut self) -> usize {
+    pub fn callback_site(&mut self) -> SiteId {
         *self
             .state
             .shapes
@@ -203,7 +203,7 @@ impl Surroundings<'_> {
         length: SourceId,
     ) -> Lowered<(Pointer, Parameter)> {
         let array = self.linked_array(name, element, bytes)?;
-        self.out.module.sites[array.object as usize - 1].is_borrowed = true;
+        self.out.module.site_mut(SiteId::of(array.object)).is_borrowed = true;
         let start = Pointer::to(i128::from(array.object));
         Ok((
             start,
@@ -220,7 +220,7 @@ impl Surroundings<'_> {
         let site = self.out.site(name, SiteKind::Parameter, Some(element_bytes));
         let object = self.out.variable(name, OBJECT);
         self.out.memory(MemoryOp::Allocate { object, site, bytes: bytes.clone(), zeroed: false });
-        let leaves = self.leaves(Place::at(element.clone(), Pointer::to(site as i128)))?;
+        let leaves = self.leaves(Place::at(element.clone(), Pointer::to(site)))?;
         for place in &leaves.numbers {
             self.out.memory(MemoryOp::Shape(place.access()?, element_bytes));
         }
@@ -296,14 +296,14 @@ impl Surroundings<'_> {
 
     fn described_array(
         &mut self,
-        site: usize,
+        site: SiteId,
         name: &str,
         element: &Type,
         leaves: &Leaves,
     ) -> Lowered<InputArray> {
         let record = if let &Type::Record(number) = element { Some(number) } else { None };
         let mut array = InputArray {
-            object: site as i64,
+            object: site.object(),
             element_bytes: self.fixed_size(element)?,
             record,
             ..InputArray::default()
@@ -341,7 +341,7 @@ impl Surroundings<'_> {
         Ok(array)
     }
 
-    fn nested_site(&mut self, owner: &str, leaf: &PointerLeaf) -> Lowered<usize> {
+    fn nested_site(&mut self, owner: &str, leaf: &PointerLeaf) -> Lowered<SiteId> {
         if let Type::Function(_) = leaf.place.ty.element()? {
             return Ok(self.callback_site());
         }
@@ -372,7 +372,7 @@ impl Surroundings<'_> {
         let site = self.out.site(&name, SiteKind::Parameter, None);
         match what {
             Some(what) => self.out.note_assumption(format!("{name} points to its own {what}")),
-            None => self.out.module.sites[site - 1].certain_bytes = Some(0),
+            None => self.out.module.site_mut(site).certain_bytes = Some(0),
         }
         self.state.shapes.sites.insert(key, site);
         self.state.shapes.unfilled.push((site, element));

@@ -9,8 +9,8 @@ use base::numbers::IntType;
 use builder::{Building, Lowered, Place, Sizes, Type, Value};
 use module::{
     Arith, ArrayForm, Compare, Emitter, Expr, InputArray, LARGEST_OBJECT, MemoryOp, OBJECT,
-    Parameter, ParameterShape, Pointer, SiteKind, SourceId, SourceKind, Undefined, ValueType,
-    VarId,
+    Parameter, ParameterShape, Pointer, SiteId, SiteKind, SourceId, SourceKind, Undefined,
+    ValueType, VarId,
 };
 use rustc_hash::FxHashMap;
 
@@ -159,7 +159,7 @@ impl Surroundings<'_> {
         let done = self.out.node();
         let site = self.callback_site();
         let for_proofs = self.out.in_runs();
-        self.out.assign_parts(&pointer, &Pointer::to(site as i128).parts());
+        self.out.assign_parts(&pointer, &Pointer::to(site).parts());
         self.out.goto(done);
         self.out.move_to(for_proofs);
         self.out.unmodelled(pointer.clone(), what, false);
@@ -227,7 +227,7 @@ impl Surroundings<'_> {
     /// It may lie wherever its elements may.
     fn callers_array(&mut self, name: &str, element: &Type, bytes: Expr) -> Lowered<InputArray> {
         let array = self.linked_array(name, element, bytes)?;
-        self.out.module.sites[array.object as usize - 1].alignment = self.align_of(element)?;
+        self.out.module.site_mut(SiteId::of(array.object)).alignment = self.align_of(element)?;
         Ok(array)
     }
 
@@ -255,7 +255,7 @@ impl Surroundings<'_> {
         let is_struct = matches!(pointee, Type::Record(_));
         let has_one = is_struct || length == Length::OneCell;
         let one = self.element_of(ty).and_then(|it| self.fixed_size(&it))?;
-        self.out.module.sites[array.object as usize - 1].certain_bytes =
+        self.out.module.site_mut(SiteId::of(array.object)).certain_bytes =
             Some(if has_one { one } else { 0 });
         if has_one && self.out.checks(Undefined::Bounds) {
             let what = if is_struct { "struct" } else { "element" };

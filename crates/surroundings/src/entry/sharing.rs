@@ -6,7 +6,7 @@ use base::numbers::IntType;
 use builder::{Lowered, Type, Value};
 use module::{
     Arith, ArrayForm, Compare, Effect, Emitter, Expr, InputArray, MemoryOp, OBJECT, ParameterShape,
-    Pointer, Sharing, SiteKind, SourceId, SourceKind, ValueType, VarId,
+    Pointer, Sharing, SiteId, SiteKind, SourceId, SourceKind, ValueType, VarId,
 };
 use std::collections::BTreeSet;
 
@@ -94,7 +94,7 @@ impl Surroundings<'_> {
         self.out.assume(first.is(Compare::AtMost, bytes.clone()));
         self.out.assume(distance.clone().plus(second).is(Compare::AtMost, bytes.clone()));
         let site = self.out.site(WHAT, SiteKind::Parameter, Some(1));
-        self.out.module.sites[site - 1].is_borrowed = true;
+        self.out.module.site_mut(site).is_borrowed = true;
         let object = self.out.variable("tmp", OBJECT);
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed: true });
         self.out.effect(Effect::Write, object, WHAT);
@@ -141,7 +141,7 @@ impl Surroundings<'_> {
         }
         let after = self.out.when(is_shared.into());
         if let Some(room) = &other.bytes {
-            let certain = self.out.module.site(own_object as usize).certain_bytes.unwrap_or(0);
+            let certain = self.out.module.site(SiteId::of(own_object)).certain_bytes.unwrap_or(0);
             let needed = match &own.bytes {
                 _ if is_string => Expr::Const(element_bytes.into()),
                 Some(bytes) => bytes.clone(),

@@ -7,7 +7,7 @@ use crate::symbol::Symbol;
 use base::Error;
 use base::numbers::IntType;
 use builder::{Lowered, Sizes, Type, Value, unsupported};
-use module::{Expr, FUZZER_ENTRY, Parameter, ParameterShape, Pointer, Undefined, WILD};
+use module::{Expr, FUZZER_ENTRY, Parameter, ParameterShape, Pointer, SiteId, Undefined, WILD};
 
 const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
 
@@ -103,7 +103,7 @@ impl Surroundings<'_> {
                 if let (Some(array), true) =
                     (parameter.array(), self.out.checks(Undefined::ReadOnly))
                 {
-                    self.out.module.sites[array.object as usize - 1].is_declared_constant = true;
+                    self.out.module.site_mut(SiteId::of(array.object)).is_declared_constant = true;
                 }
                 self.out.module.interface.parameters = vec![
                     parameter,

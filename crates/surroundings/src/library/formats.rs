@@ -5,7 +5,7 @@ use super::signatures::Signature;
 use crate::call::Call;
 use crate::context::Surroundings;
 use builder::{Lowered, Type, Value, unsupported};
-use module::{Assumption, Compare, Effect, Emitter, Expr, SiteKind, Undefined};
+use module::{Assumption, Compare, Effect, Emitter, Expr, SiteId, SiteKind, Undefined};
 
 const READS_WIDE: &str = "__farreach_reads_wide_string";
 
@@ -101,7 +101,7 @@ impl Surroundings<'_> {
     fn is_fixed_format(&self, call: &Call, place: usize) -> bool {
         let object = call.arguments.get(place).and_then(|it| it.address().ok()?.object.constant());
         let is_constant =
-            |site| site > 0 && self.out.module.site(site as usize).kind == SiteKind::ReadOnly;
+            |site| site > 0 && self.out.module.site(SiteId::of(site)).kind == SiteKind::ReadOnly;
         object.is_some_and(is_constant)
             || call.written.get(place).is_some_and(|it| it.is_fixed_text)
     }

@@ -107,7 +107,7 @@ impl Surroundings<'_> {
                 self.out.assign_parts(results, &Pointer::NULL.parts());
                 let after = self.out.when(fails.scalar()?.negated());
                 let site = self.out.site("a callback's block", SiteKind::Parameter, None);
-                self.out.module.sites[site - 1].certain_bytes = Some(0);
+                self.out.module.site_mut(site).certain_bytes = Some(0);
                 self.out.memory(MemoryOp::Allocate {
                     object: results[0],
                     site,

@@ -1,7 +1,7 @@
 //! Barriers, at which handlers and other threads may have changed any memory.
 
 use crate::context::Surroundings;
-use module::{Assumption, Effect, Emitter, Expr, MemoryOp, SiteKind};
+use module::{Assumption, Effect, Emitter, Expr, MemoryOp, SiteId, SiteKind};
 
 impl Surroundings<'_> {
     /// Where the compiler is told that any memory may have changed.
@@ -20,8 +20,8 @@ impl Surroundings<'_> {
         let module = &self.out.module;
         let named =
             module.handlers.iter().flat_map(|it| it.writes.iter().chain(&it.reads)).copied();
-        let foreign =
-            (1..=module.sites.len()).filter(|&site| module.site(site).kind == SiteKind::External);
+        let foreign = SiteId::all(module.sites.len())
+            .filter(|&site| module.site(site).kind == SiteKind::External);
         let sites: std::collections::BTreeSet<_> = named.chain(foreign).collect();
         self.fill_own_function(barrier, |this| {
             // A thread that a function without a body has started may hand over its work here.
@@ -31,7 +31,7 @@ impl Surroundings<'_> {
                 this.out.enter(after);
             }
             for site in sites {
-                this.out.memory(MemoryOp::Volatile(Expr::Const(site as i128)));
+                this.out.memory(MemoryOp::Volatile(Expr::from(site)));
             }
         });
     }

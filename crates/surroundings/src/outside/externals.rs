@@ -6,7 +6,7 @@ use crate::entry::endings::Ending;
 use crate::library::names::ERROR_FUNCTIONS;
 use crate::symbol::Symbol;
 use builder::{Building, Lowered, Unsupported};
-use module::{Assumption, Cause, Emitter, Expr, Foreign, Instruction, Site, SiteKind};
+use module::{Assumption, Cause, Emitter, Expr, Foreign, Instruction, Site, SiteId, SiteKind};
 use std::collections::BTreeSet;
 
 /// The variables of the library's models that any caller of the library may change. Standard input and
@@ -15,12 +15,12 @@ const LIBRARY_STATE: &str = "optarg optind opterr optopt has_begun_options next_
     end_of_operands last_bad_option is_posix option_order strtok_rest has_drawn is_seeded_again process_number";
 
 impl Surroundings<'_> {
-    pub fn library_state(&self) -> Vec<usize> {
+    pub fn library_state(&self) -> Vec<SiteId> {
         let is_state = |site: &Site| {
             site.is_library && LIBRARY_STATE.split_ascii_whitespace().any(|name| name == site.name)
         };
-        let sites = self.out.module.sites.iter().zip(1..);
-        sites.filter(|(site, _)| is_state(site)).map(|(_, number)| number).collect()
+        let module = &self.out.module;
+        module.site_ids().filter(|&site| is_state(module.site(site))).collect()
     }
 
     /// The writes, the calls and the frees are those of [`Effect::UseShared`].
@@ -71,7 +71,7 @@ impl Surroundings<'_> {
             return;
         }
         for site in self.library_state() {
-            self.in_prologue(|this| this.out.share(Expr::Const(site as i128)));
+            self.in_prologue(|this| this.out.share(Expr::from(site)));
         }
     }
 
@@ -86,7 +86,7 @@ impl Surroundings<'_> {
             self.mentions_from(&entry).into_iter().flat_map(|it| it.changed).collect();
         for site in changed {
             if self.out.module.site(site).kind == SiteKind::Global {
-                self.in_prologue(|this| this.out.share(Expr::Const(site as i128)));
+                self.in_prologue(|this| this.out.share(Expr::from(site)));
             }
         }
     }

@@ -6,7 +6,7 @@ use base::numbers::IntType;
 use builder::{Building, Lowered, Place, Type, Value};
 use module::{
     Assumption, Compare, Content, Emitter, Expr, FIRST_PAGE, Image, Instruction, LARGEST_OBJECT,
-    MemoryOp, Pointer, SiteKind, SourceKind, ValueType, VarId,
+    MemoryOp, Pointer, SiteId, SiteKind, SourceKind, ValueType, VarId,
 };
 
 const NO_INTERRUPTS: &str =
@@ -53,7 +53,7 @@ impl<'a> Lowerer<'a> {
         self.out.note_assumption(REGISTERS);
         let offset =
             self.out.held(address.cast(IntType::unsigned(word.bits.min(60))), module::OFFSET);
-        Ok(Some(Pointer { object: Expr::Const(self.device_site() as i128), offset }))
+        Ok(Some(Pointer { object: Expr::from(self.device_site()), offset }))
     }
 
     fn may_have_devices(&self) -> bool {
@@ -75,14 +75,13 @@ impl<'a> Lowerer<'a> {
             || self.record(pointee.innermost()).is_ok_and(|it| it.has_volatile_member)
     }
 
-    fn device_site(&mut self) -> usize {
+    fn device_site(&mut self) -> SiteId {
         *self.device_site.get_or_insert_with(|| {
             let site = self.out.site("a device", SiteKind::Device, None);
             let content = Content::Unmodelled(
                 "an access to a device that is not one of a volatile number".into(),
             );
-            self.out.module.sites[site - 1].image =
-                Some(Image::new(LARGEST_OBJECT as u64, content));
+            self.out.module.site_mut(site).image = Some(Image::new(LARGEST_OBJECT as u64, content));
             site
         })
     }
@@ -102,7 +101,7 @@ impl<'a> Lowerer<'a> {
             return Ok(());
         };
         let is_device = match pointer.object {
-            Expr::Const(site @ 1..) => match self.out.module.site(site as usize).kind {
+            Expr::Const(site @ 1..) => match self.out.module.site(SiteId::of(site)).kind {
                 SiteKind::External if !to.is_empty() => {
                     self.out.touch(pointer, ty.bytes());
                     Expr::Const(1)
@@ -110,7 +109,7 @@ impl<'a> Lowerer<'a> {
                 kind => Expr::Const((kind == SiteKind::Device).into()),
             },
             Expr::Var(_) if self.may_have_devices() => {
-                pointer.object.is(Compare::Equal, self.device_site() as i128)
+                pointer.object.is(Compare::Equal, self.device_site())
             }
             _ => Expr::Const(0),
         };

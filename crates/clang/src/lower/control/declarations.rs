@@ -10,7 +10,9 @@ use crate::lower::types::padding::Unions;
 use crate::lower::understood::understand_with_operands;
 use crate::unit::owns;
 use builder::{Building, Length, Lowered, Place, Sizes, Storage, Type, Value, unsupported};
-use module::{Emitter, Expr, MemoryOp, Module, OBJECT, Pointer, SiteKind, Undefined, VarId};
+use module::{
+    Emitter, Expr, MemoryOp, Module, OBJECT, Pointer, SiteId, SiteKind, Undefined, VarId,
+};
 
 pub fn initialiser(declaration: &Node) -> Option<&Node> {
     declaration.kind.init.as_ref().and(declaration.parts().next_back())
@@ -132,7 +134,7 @@ impl<'a> Lowerer<'a> {
 
     /// Makes and binds the storage of a local variable or a parameter.
     pub fn local(&mut self, declaration: &'a Node, ty: Type, zeroed: bool) -> Lowered<Place> {
-        let site = self.out.module.sites.len();
+        let site = SiteId::new(self.out.module.sites.len() + 1);
         let place = if ty.is_aggregate() || self.frame.addressed.contains(&declaration.id) {
             self.automatic_object(declaration.name(), ty, zeroed)?
         } else {
@@ -150,7 +152,7 @@ impl<'a> Lowerer<'a> {
             && (self.out.checks(Undefined::ReadOnly) || self.out.covers_corruption())
             && self.is_constant(self.unit, declaration)
         {
-            self.out.module.sites[site].is_declared_constant = true;
+            self.out.module.site_mut(site).is_declared_constant = true;
             self.frame.being_initialised.push(object);
         }
         self.bind(declaration, Some(place.clone()));
@@ -216,8 +218,8 @@ impl<'a> Lowerer<'a> {
     /// Gives a variable's site the alignment that its declaration asks for.
     pub fn note_alignment(&mut self, declaration: &'a Node, place: &Place) -> Lowered<()> {
         let site = match place.address() {
-            Ok(Pointer { object: Expr::Const(site), .. }) => site as usize,
-            Ok(_) => self.out.module.sites.len(),
+            Ok(Pointer { object: Expr::Const(site), .. }) => SiteId::of(site),
+            Ok(_) => SiteId::new(self.out.module.sites.len()),
             Err(_) => return Ok(()),
         };
         let natural = self.out.module.site(site).alignment;
@@ -225,7 +227,7 @@ impl<'a> Lowerer<'a> {
         // A variable's attribute may also lower it.
         let asked =
             self.asked_alignment(declaration).ok().filter(|_| declaration.has(Kind::AlignedAttr));
-        self.out.module.sites[site - 1].alignment = asked.unwrap_or(of_type);
+        self.out.module.site_mut(site).alignment = asked.unwrap_or(of_type);
         Ok(())
     }
 

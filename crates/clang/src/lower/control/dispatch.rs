@@ -10,7 +10,9 @@ use crate::lower::state::functions::{Dispatch, Passed};
 use crate::lower::state::symbols::Linked;
 use base::numbers::IntType;
 use builder::{Lowered, Type, Value, unsupported};
-use module::{Compare, Emitter, Expr, Foreign, Instruction, MemoryOp, TableId, Undefined, VarId};
+use module::{
+    Compare, Emitter, Expr, Foreign, Instruction, MemoryOp, SiteId, TableId, Undefined, VarId,
+};
 use std::rc::Rc;
 use surroundings::Surroundings;
 
@@ -38,7 +40,7 @@ impl<'a> Lowerer<'a> {
             self.out.move_to(next);
         }
         for &(site, function) in &dispatch.others {
-            let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
+            let next = self.out.when(object.clone().is(Compare::Equal, site));
             self.or_escape(|this| {
                 this.refuse_misfit(function, &result, &arguments)?;
                 let own_result = this.result_type(function)?;
@@ -58,7 +60,7 @@ impl<'a> Lowerer<'a> {
             self.out.move_to(next);
         }
         if let Some(site) = self.surroundings.callback() {
-            let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
+            let next = self.out.when(object.clone().is(Compare::Equal, site));
             self.or_escape(|this| Surroundings::of(this).call_back(&result, &results));
             self.out.goto(after);
             self.out.move_to(next);
@@ -167,9 +169,9 @@ impl<'a> Lowerer<'a> {
         Some(TableId::new(self.out.module.tables.len() - 1))
     }
 
-    fn site_of_function(&mut self, unit: usize, function: Linked<'a>) -> Option<usize> {
+    fn site_of_function(&mut self, unit: usize, function: Linked<'a>) -> Option<SiteId> {
         let address = self.in_file_scope(unit, |this| this.global(function.node.name())?.address());
-        Some(address.ok()?.object.constant()? as usize)
+        Some(SiteId::of(address.ok()?.object.constant()?))
     }
 
     fn passes_as(&mut self, function: Linked<'a>) -> Lowered<Vec<Passed>> {

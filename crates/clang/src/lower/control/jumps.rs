@@ -69,7 +69,7 @@ impl<'a> Lowerer<'a> {
         let Some(place) = labels.iter().position(|&label| Some(label) == named) else {
             return unsupported("the address of this label");
         };
-        Ok(Value::pointer(Type::Void.pointer(), Pointer::to(*site as i128).plus(place as i128)))
+        Ok(Value::pointer(Type::Void.pointer(), Pointer::to(*site).plus(place as i128)))
     }
 
     pub fn computed_goto(&mut self, node: &'a Node) -> Lowered<()> {
@@ -91,7 +91,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn jump_to_address(&mut self, address: Pointer) -> Lowered<()> {
-        let site = self.frame.label_addresses.site as i128;
+        let site = i128::from(self.frame.label_addresses.site.object());
         let escape = self.out.escape_step("a jump to what may be no label");
         self.out.end_if(address.object.is(Compare::NotEqual, site), escape);
         for (place, label) in (0..).zip(self.frame.label_addresses.labels.clone()) {

@@ -8,7 +8,8 @@ use crate::lower::state::symbols::{Linked, Static};
 use crate::lower::understood::understand_with_operands;
 use builder::{Building, Length, Lowered, Place, Sizes, Type, Unsupported, unsupported};
 use module::{
-    Access, Cause, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteKind,
+    Access, Cause, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteId,
+    SiteKind,
 };
 use surroundings::{is_library, refuse_reserved};
 
@@ -57,13 +58,13 @@ impl<'a> Lowerer<'a> {
         }
         let bytes = size? + self.flexible_bytes(&ty, kind, initial)?;
         let site = self.site(name, kind, &ty);
-        let place = Place::at(ty, Pointer::to(site as i128));
+        let place = Place::at(ty, Pointer::to(site));
         self.statics.insert(key, place.clone());
         if kind != SiteKind::Function {
             let content =
                 if kind == SiteKind::External { Content::Foreign } else { Content::Known };
-            self.out.module.sites[site - 1].image = Some(Image::new(bytes, content));
-            self.out.module.sites[site - 1].is_library =
+            self.out.module.site_mut(site).image = Some(Image::new(bytes, content));
+            self.out.module.site_mut(site).is_library =
                 self.out.in_model && kind == SiteKind::Global;
         }
         if let Some(value) = initial {
@@ -114,13 +115,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Constants go into the image. What is left is code that runs before the entry.
-    fn initialise_static(&mut self, site: usize, place: &Place, value: &'a Node) {
+    fn initialise_static(&mut self, site: SiteId, place: &Place, value: &'a Node) {
         let depth = self.scopes.len();
         let outcome = understand_with_operands(value).and_then(|()| self.initialise(place, value));
         if let Err(Unsupported(what)) = outcome {
             self.scopes.truncate(depth);
             let what = self.out.located(&what);
-            if let Some(image) = &mut self.out.module.sites[site - 1].image {
+            if let Some(image) = &mut self.out.module.site_mut(site).image {
                 image.content = Content::Unmodelled(what);
             }
         }
@@ -208,18 +209,18 @@ impl<'a> Lowerer<'a> {
             self.in_file_scope(unit, |this| this.note_alignment(node, &place))?;
         }
         if let (true, Some(site)) = (is_function && is_new, self.site_of_static(&key)) {
-            self.out.module.sites[site - 1].function = defined.then(|| self.addressed_body(global));
-            self.out.module.sites[site - 1].call_target = self.targets.of_pointer_call(name);
+            self.out.module.site_mut(site).function = defined.then(|| self.addressed_body(global));
+            self.out.module.site_mut(site).call_target = self.targets.of_pointer_call(name);
         }
         if let (SiteKind::External, Some(site)) = (kind, self.site_of_static(&key)) {
-            self.out.module.sites[site - 1].is_declared_constant = self.is_constant(unit, node);
+            self.out.module.site_mut(site).is_declared_constant = self.is_constant(unit, node);
         }
         Ok(place)
     }
 
-    pub fn site_of_static(&self, key: &Static) -> Option<usize> {
+    pub fn site_of_static(&self, key: &Static) -> Option<SiteId> {
         let object = self.statics.get(key)?.address().ok()?.object;
-        Some(object.constant()? as usize)
+        Some(SiteId::of(object.constant()?))
     }
 }
 

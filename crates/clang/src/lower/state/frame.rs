@@ -2,7 +2,7 @@
 
 use crate::ast::Id;
 use builder::Place;
-use module::{NodeId, VarId};
+use module::{NodeId, SiteId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What is known of the function that is being lowered.
@@ -46,7 +46,7 @@ pub struct Jump {
 /// The labels of a function whose addresses are taken. They are offsets in one object.
 #[derive(Default)]
 pub struct LabelAddresses {
-    pub site: usize,
+    pub site: SiteId,
     pub labels: Vec<Id>,
     /// The tests that the function's computed `goto`s share, and the address that they test.
     pub shared: Option<(NodeId, [VarId; 2])>,

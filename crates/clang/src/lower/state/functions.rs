@@ -4,7 +4,7 @@ use super::symbols::Linked;
 use crate::lower::nodes::Key;
 use base::numbers::IntType;
 use builder::{Level, Type};
-use module::{FunctionId, Span, TableId, ValueType, VarId};
+use module::{FunctionId, SiteId, Span, TableId, ValueType, VarId};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -54,7 +54,7 @@ pub type Dispatches<'a> = FxHashMap<Vec<Passed>, Rc<Dispatch<'a>>>;
 pub struct Dispatch<'a> {
     pub table: Option<TableId>,
     /// Each with its site.
-    pub others: Vec<(usize, Linked<'a>)>,
+    pub others: Vec<(SiteId, Linked<'a>)>,
 }
 
 /// How a value is passed.

@@ -2,7 +2,7 @@
 
 use crate::ast::{Id, Node};
 use builder::{Place, Type, Value};
-use module::VarId;
+use module::{SiteId, VarId};
 use rustc_hash::FxHashMap;
 
 /// What one block declares.
@@ -30,7 +30,7 @@ pub enum Named {
 #[derive(Clone, Copy)]
 pub struct BlockObject {
     pub object: VarId,
-    pub site: usize,
+    pub site: SiteId,
     /// `None` for a variable array, into whose block no jump leads.
     pub bytes: Option<u64>,
 }

@@ -4,7 +4,7 @@ use crate::flowgraph::{Instruction, Node, Program, Source, Step, Variable};
 use base::numbers::IntType;
 use module::{
     Arith, Cause, Emitter, Expr, FileId, FunctionId, MemoryOp, Module, NodeId, OBJECT, Point, Site,
-    SourceId, SourceKind, Span, Undefined, ValueType, VarId,
+    SiteId, SourceId, SourceKind, Span, Undefined, ValueType, VarId,
 };
 use rustc_hash::FxHashMap;
 
@@ -153,6 +153,10 @@ impl<'a> Builder<'a> {
     pub fn emit(&mut self, instruction: Instruction) {
         let next = NodeId::new(self.program.nodes.len());
         self.finish(Step::Do(instruction, next));
+    }
+
+    pub fn site(&self, site: SiteId) -> &Site {
+        &self.sites[site.index() - 1]
     }
 
     pub fn escape_if(&mut self, condition: Expr, what: impl Into<Cause>) {

@@ -9,7 +9,7 @@ use crate::flowgraph::{Function, Instruction, Step};
 use base::Budget;
 use module::{
     Access, Call, Cell, Compare, Emitter, Expr, FunctionId, MemoryOp, Module, NodeId, OBJECT,
-    Point, Pointer, SiteKind, SourceId, VarId,
+    Point, Pointer, SiteId, SiteKind, SourceId, VarId,
 };
 use rustc_hash::FxHashMap;
 
@@ -25,7 +25,7 @@ struct Copier<'b, 'a> {
     allowance: isize,
     /// The current copy's sources and sites, by the module's.
     sources: FxHashMap<SourceId, SourceId>,
-    sites: FxHashMap<usize, usize>,
+    sites: FxHashMap<SiteId, SiteId>,
     is_first_copy: bool,
     /// `None` where `longjmp` is not followed.
     unwinding: Option<Unwinding>,
@@ -79,7 +79,10 @@ pub fn copy_all(out: &mut Builder, copy_budget: usize, budget: &Budget) -> Resul
 /// The numbers of an image are put in once it is known which of them the program can read.
 fn make_statics(out: &mut Builder) {
     let module = out.module;
-    let images = (1..).zip(&module.sites).filter_map(|(site, it)| Some((site, it.image.as_ref()?)));
+    let images = module
+        .site_ids()
+        .zip(&module.sites)
+        .filter_map(|(site, it)| Some((site, it.image.as_ref()?)));
     for (site, image) in images.clone() {
         let object = out.variable(&module.site(site).name, OBJECT);
         let zeroed = out.module.site(site).kind != SiteKind::External;
@@ -92,7 +95,7 @@ fn make_statics(out: &mut Builder) {
     }
     for (site, image) in images {
         for relocation in &image.relocations {
-            let at = Pointer::to(site as i128).plus(i128::from(relocation.at));
+            let at = Pointer::to(site).plus(i128::from(relocation.at));
             let parts = vec![Expr::Const(relocation.object), Expr::Const(relocation.offset)];
             out.memory(MemoryOp::Store {
                 access: Access::plain(at, Cell::Pointer),
@@ -156,7 +159,7 @@ impl Copier<'_, '_> {
                 let done = self.out.node();
                 let module = self.out.module;
                 for &(site, callee) in &module[table] {
-                    let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
+                    let next = self.out.when(object.clone().is(Compare::Equal, site));
                     self.call(callee, (*call).clone(), copy);
                     self.out.assign(was_found, 1);
                     self.out.goto(done);
@@ -200,7 +203,7 @@ impl Copier<'_, '_> {
         {
             *site = *self.sites.entry(*site).or_insert_with(|| {
                 self.out.sites.push(self.out.module.site(*site).clone());
-                self.out.sites.len()
+                SiteId::new(self.out.sites.len())
             });
         }
         if let (MemoryOp::AddressOf(_, pointer), Some(numbered)) = (&operation, self.out.numbered) {

@@ -7,8 +7,8 @@
 use crate::flowgraph::abandoned::Abandoned;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{Arith, Expr, Instruction, Overflow, VarId};
-use base::{Budget, Work, burn};
-use module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteKind, SiteSet, WILD};
+use base::{Budget, IdSet, Work, burn};
+use module::{Access, Cell, MemoryOp, OBJECT, SENTINEL, SiteId, SiteKind, SiteSet, WILD};
 use std::collections::{BTreeSet, VecDeque};
 
 /// The numbers `residue + k · modulus`; just `residue` when the modulus is zero.
@@ -24,7 +24,7 @@ struct Known {
     /// Sites by number; zero stands for pointers of unknown origin.
     sites: SiteSet,
     /// The array members that it came from, by the places of their operations.
-    windows: SiteSet,
+    windows: IdSet<usize>,
     may_be_sentinel: bool,
     may_be_uninitialised: bool,
     offset: Option<Congruence>,
@@ -35,7 +35,7 @@ pub struct PointsTo {
     is_offset: Vec<bool>,
     /// For each site, the pointers stored in it, by where they are stored.
     contents: Vec<Vec<(Congruence, Known)>>,
-    numbers_read_as_pointers: rustc_hash::FxHashMap<(usize, Congruence), bool>,
+    numbers_read_as_pointers: rustc_hash::FxHashMap<(SiteId, Congruence), bool>,
     pointer_bytes: i128,
 }
 
@@ -92,7 +92,7 @@ impl Congruence {
 
 impl Known {
     fn wild() -> Self {
-        Self { sites: SiteSet::of(0), ..Self::default() }
+        Self { sites: SiteSet::of(SiteId::NULL), ..Self::default() }
     }
 
     fn absorb(&mut self, other: &Known) -> bool {
@@ -154,8 +154,8 @@ impl Worklist {
             .extend(readers.filter(|&&flow| !std::mem::replace(&mut self.is_pending[flow], true)));
     }
 
-    fn site_changed(&mut self, site: usize) {
-        let readers = self.site_readers[site].iter();
+    fn site_changed(&mut self, site: SiteId) {
+        let readers = self.site_readers[site.index()].iter();
         self.pending
             .extend(readers.filter(|&&flow| !std::mem::replace(&mut self.is_pending[flow], true)));
     }
@@ -206,7 +206,7 @@ impl PointsTo {
         }
         for (place, (_, operation, _)) in builder.operations.iter().enumerate() {
             if let MemoryOp::Window { pointer: [object, _], .. } = operation {
-                result.variables[object.index()].windows.absorb(&SiteSet::of(place));
+                result.variables[object.index()].windows.absorb(&IdSet::of(place));
             } else if let MemoryOp::Uninitialised(object) = operation {
                 result.variables[object.index()].may_be_uninitialised = true;
             }
@@ -265,13 +265,13 @@ impl PointsTo {
                 let bytes = self.pointer_bytes;
                 let mut loaded = Known { offset: Some(Congruence::new(0, 0)), ..Known::default() };
                 for site in self.sites(&access.pointer.object) {
-                    work.site_readers[site].insert(flow);
+                    work.site_readers[site.index()].insert(flow);
                     loaded.may_be_uninitialised |=
-                        site != 0 && builder.sites[site - 1].image.is_none();
+                        site != SiteId::NULL && builder.site(site).image.is_none();
                     if self.has_number_at(builder, site, at) {
                         loaded.absorb(&Known::wild());
                     }
-                    for (stored_at, stored) in &self.contents[site] {
+                    for (stored_at, stored) in &self.contents[site.index()] {
                         if at.overlaps(bytes, *stored_at, bytes) {
                             loaded.absorb(stored);
                         }
@@ -291,8 +291,8 @@ impl PointsTo {
             MemoryOp::Move { to, from } => {
                 let mut copied = Vec::new();
                 for site in self.sites(&from.object) {
-                    work.site_readers[site].insert(flow);
-                    copied.extend_from_slice(&self.contents[site]);
+                    work.site_readers[site.index()].insert(flow);
+                    copied.extend_from_slice(&self.contents[site.index()]);
                 }
                 for site in self.sites(to) {
                     for (at, stored) in copied.iter() {
@@ -305,8 +305,9 @@ impl PointsTo {
     }
 
     /// Whether a site's image has a number other than zero where a pointer is read.
-    fn has_number_at(&mut self, builder: &Builder, site: usize, at: Congruence) -> bool {
-        let image = site.checked_sub(1).and_then(|index| builder.sites[index].image.as_ref());
+    fn has_number_at(&mut self, builder: &Builder, site: SiteId, at: Congruence) -> bool {
+        let image =
+            site.index().checked_sub(1).and_then(|index| builder.sites[index].image.as_ref());
         let Some(image) = image else { return false };
         let bytes = self.pointer_bytes as u64;
         *self.numbers_read_as_pointers.entry((site, at)).or_insert_with(|| {
@@ -328,8 +329,8 @@ impl PointsTo {
         }
     }
 
-    fn store(&mut self, site: usize, at: Congruence, stored: &Known, work: &mut Worklist) {
-        let contents = &mut self.contents[site];
+    fn store(&mut self, site: SiteId, at: Congruence, stored: &Known, work: &mut Worklist) {
+        let contents = &mut self.contents[site.index()];
         let place = contents.binary_search_by_key(&at, |(own, _)| *own).unwrap_or_else(|place| {
             contents.insert(place, (at, Known::default()));
             place
@@ -340,7 +341,7 @@ impl PointsTo {
     }
 
     /// In ascending order, so zero comes first.
-    pub fn sites(&self, object: &Expr) -> Vec<usize> {
+    pub fn sites(&self, object: &Expr) -> Vec<SiteId> {
         self.site_set(object).iter().collect()
     }
 
@@ -352,7 +353,7 @@ impl PointsTo {
     fn known(&self, object: &Expr, offset: &Expr) -> Known {
         let windows = match object {
             Expr::Var(variable) => self.variables[variable.index()].windows.clone(),
-            _ => SiteSet::default(),
+            _ => IdSet::default(),
         };
         Known {
             sites: self.site_set(object),
@@ -379,24 +380,27 @@ impl PointsTo {
     fn site_set(&self, object: &Expr) -> SiteSet {
         match *object {
             Expr::Var(variable) => self.variables[variable.index()].sites.clone(),
-            Expr::Const(WILD) => SiteSet::of(0),
-            Expr::Const(site @ 1..) => SiteSet::of(site as usize),
+            Expr::Const(WILD) => SiteSet::of(SiteId::NULL),
+            Expr::Const(site @ 1..) => SiteSet::of(SiteId::of(site)),
             _ => SiteSet::default(),
         }
     }
 
     /// Whether pointers may be stored in the site.
-    pub fn holds_pointers(&self, site: usize) -> bool {
+    pub fn holds_pointers(&self, site: SiteId) -> bool {
         self.held_by(site).next().is_some()
     }
 
     /// The sites that the pointers stored in `site` may lead to, some of them several times.
-    pub fn held_by(&self, site: usize) -> impl Iterator<Item = usize> {
-        self.contents[site].iter().flat_map(|(_, stored)| stored.sites.iter()).filter(|&it| it != 0)
+    pub fn held_by(&self, site: SiteId) -> impl Iterator<Item = SiteId> {
+        self.contents[site.index()]
+            .iter()
+            .flat_map(|(_, stored)| stored.sites.iter())
+            .filter(|&it| it != SiteId::NULL)
     }
 
     /// The sites that chains of stored pointers lead to from `sites`.
-    pub fn beyond(&self, sites: &[usize]) -> BTreeSet<usize> {
+    pub fn beyond(&self, sites: &[SiteId]) -> BTreeSet<SiteId> {
         let mut found = BTreeSet::new();
         let mut pending = sites.to_vec();
         while let Some(site) = pending.pop() {

@@ -8,7 +8,7 @@ use super::points_to::{Congruence, PointsTo, gcd};
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::{ArrayShape, Expr, Initial, VarId};
 use base::numbers::IntType;
-use module::{Access, Cell, MemoryOp, OBJECT, OFFSET, Site, SiteKind};
+use module::{Access, Cell, MemoryOp, OBJECT, OFFSET, Site, SiteId, SiteKind};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -108,11 +108,11 @@ impl Regions {
         };
         let copied = result.relate_sites(builder, points_to);
         for group in result.overlapping_uses(builder, points_to) {
-            let site = group.iter().map(|used| used.family).min().unwrap_or(1);
-            let is_one_object = single[site]
-                && !copied[site]
-                && builder.sites[site - 1].kind != SiteKind::Parameter
-                && group.iter().all(|used| used.family == site);
+            let site = SiteId::new(group.iter().map(|used| used.family).min().unwrap_or(1));
+            let is_one_object = single[site.index()]
+                && !copied[site.index()]
+                && builder.site(site).kind != SiteKind::Parameter
+                && group.iter().all(|used| used.family == site.index());
             let region = region_for(builder, site, &group, is_one_object);
             result.offsets.insert(region.variables()[0], offsets_of(&group));
             let mut families: Vec<_> = group.iter().map(|used| used.family).collect();
@@ -128,16 +128,16 @@ impl Regions {
         result
     }
 
-    pub fn class(&self, site: usize) -> usize {
-        self.classes.find(site)
+    pub fn class(&self, site: SiteId) -> usize {
+        self.classes.find(site.index())
     }
 
-    pub fn of_site(&self, site: usize) -> &[Region] {
-        self.regions.get(&self.families.find(site)).map_or(&[], Vec::as_slice)
+    pub fn of_site(&self, site: SiteId) -> &[Region] {
+        self.regions.get(&self.families.find(site.index())).map_or(&[], Vec::as_slice)
     }
 
-    pub fn of_access(&self, site: usize, shape: Shape) -> &Region {
-        &self.of_access[&(self.families.find(site), shape)]
+    pub fn of_access(&self, site: SiteId, shape: Shape) -> &Region {
+        &self.of_access[&(self.families.find(site.index()), shape)]
     }
 
     /// Where the cells of a region that is not of bytes start.
@@ -161,7 +161,7 @@ impl Regions {
                 MemoryOp::Equate(_, a, b) => {
                     for sites in [a, b].map(|pointer| known_sites(points_to, &pointer.object)) {
                         for &site in &sites {
-                            self.classes.union(sites[0], site);
+                            self.classes.union(sites[0].index(), site.index());
                         }
                     }
                     continue;
@@ -173,10 +173,10 @@ impl Regions {
                 _ => continue,
             };
             for &site in &sites {
-                self.classes.union(sites[0], site);
+                self.classes.union(sites[0].index(), site.index());
                 if matches!(operation, MemoryOp::Move { .. }) {
-                    self.families.union(sites[0], site);
-                    copied[site] = true;
+                    self.families.union(sites[0].index(), site.index());
+                    copied[site.index()] = true;
                 }
             }
         }
@@ -204,7 +204,7 @@ impl Regions {
             let cell = access.cell;
             let mut first = None;
             for site in known_sites(points_to, &access.pointer.object) {
-                let family = self.families.find(site);
+                let family = self.families.find(site.index());
                 let place =
                     *by_family.entry(family).or_default().entry(shape).or_insert_with(|| {
                         let label = access.label.clone();
@@ -244,8 +244,8 @@ impl Regions {
     }
 }
 
-fn known_sites(points_to: &PointsTo, object: &Expr) -> Vec<usize> {
-    points_to.sites(object).into_iter().filter(|&site| site != 0).collect()
+fn known_sites(points_to: &PointsTo, object: &Expr) -> Vec<SiteId> {
+    points_to.sites(object).into_iter().filter(|&site| site != SiteId::NULL).collect()
 }
 
 fn offsets_of(group: &[Use]) -> Congruence {
@@ -253,8 +253,8 @@ fn offsets_of(group: &[Use]) -> Congruence {
 }
 
 /// Makes the variables for a group of uses, named after `site`.
-fn region_for(builder: &mut Builder, site: usize, group: &[Use], is_one_object: bool) -> Region {
-    let Site { name: site_name, kind, element_bytes, .. } = &builder.sites[site - 1];
+fn region_for(builder: &mut Builder, site: SiteId, group: &[Use], is_one_object: bool) -> Region {
+    let Site { name: site_name, kind, element_bytes, .. } = builder.site(site);
     let kind = *kind;
     let at = offsets_of(group);
     // A `_Bool` that shares its cell with a `char` must hold all eight bits.

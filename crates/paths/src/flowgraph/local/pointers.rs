@@ -5,7 +5,7 @@ use crate::flowgraph::Step;
 use base::numbers::IntType;
 use module::{
     Access, Arith, Compare, Construct, Content, Effect, Emitter, Expr, Instruction, MemoryOp,
-    OBJECT, OFFSET, Pointer, Reach, Undefined, VarId, WILD,
+    OBJECT, OFFSET, Pointer, Reach, SiteId, Undefined, VarId, WILD,
 };
 use ranges::{Interval, Known};
 
@@ -41,7 +41,7 @@ impl LocalBuilder<'_> {
             Expr::Const(WILD) => self.out.finish(Step::Escape(Construct::UnknownPointer.into())),
             Expr::Const(..=0) => return Expr::Const(0),
             Expr::Const(site) => {
-                let image = self.out.module.site(site as usize).image.as_ref();
+                let image = self.out.module.site(SiteId::of(site)).image.as_ref();
                 if let Some(image) = image.filter(|image| image.content != Content::Foreign) {
                     return Expr::Const(image.size.into());
                 }

@@ -123,7 +123,7 @@ impl Emitter<'_> {
         }
         let dispatch = self.code.dispatch(table);
         let [within, found, after] = [(); 3].map(|()| self.out.create_block());
-        let index = self.out.ins().iadd_imm_s(site, -(dispatch.first_site as i64));
+        let index = self.out.ins().iadd_imm_s(site, -(dispatch.first_site.object()));
         let count = dispatch.functions.len() as i64;
         let is_within = self.out.ins().icmp_imm_s(IntCC::UnsignedLessThan, index, count);
         self.out.ins().brif(is_within, within, &[], after, &[]);

@@ -4,7 +4,7 @@ use super::resolver::Resolver;
 use crate::flowgraph::build::regions::{Region, Shape};
 use crate::flowgraph::{Arith, Compare, Expr, Undefined, VarId};
 use base::numbers::IntType;
-use module::{Access, Cause, Construct, Emitter, OFFSET, Pointer, Reach, SiteKind, Touch};
+use module::{Access, Cause, Construct, Emitter, OFFSET, Pointer, Reach, SiteId, SiteKind, Touch};
 
 /// Whether `bytes`, which may be any size, fit between `offset` and `end`.
 fn fits(offset: &Expr, bytes: &Expr, end: Expr) -> Expr {
@@ -33,9 +33,9 @@ impl Resolver<'_, '_> {
             self.out.require(Expr::Const(0), Undefined::Bounds);
             return None;
         };
-        if sites.len() == 1 && self.single[site] {
-            self.out.require(pointer.object.is(Compare::Equal, site as i128), Undefined::Bounds);
-            pointer.object = Expr::Const(site as i128);
+        if sites.len() == 1 && self.single[site.index()] {
+            self.out.require(pointer.object.is(Compare::Equal, site), Undefined::Bounds);
+            pointer.object = Expr::from(site);
         }
         if !pointer.offset.operands().is_empty() {
             pointer.offset = self.out.held(pointer.offset, OFFSET);
@@ -93,8 +93,9 @@ impl Resolver<'_, '_> {
 
     pub(super) fn test_alignment(&mut self, to: VarId, pointer: Pointer, alignment: u64) {
         let sites = self.points_to.sites(&pointer.object);
-        let is_base_aligned =
-            sites.iter().all(|&site| site > 0 && self.site(site).alignment >= alignment);
+        let is_base_aligned = sites
+            .iter()
+            .all(|&site| site != SiteId::NULL && self.site(site).alignment >= alignment);
         let rest = pointer.offset.exact(Arith::Rem, i128::from(alignment));
         self.out.assign(to, rest.is(Compare::Equal, 0));
         if !is_base_aligned {
@@ -104,19 +105,19 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn constants(&self, sites: &[usize]) -> Vec<usize> {
+    fn constants(&self, sites: &[SiteId]) -> Vec<SiteId> {
         sites.iter().copied().filter(|&site| self.site(site).is_constant()).collect()
     }
 
     /// Bytes within their object may yet lie past a parameter's real array, or past their member.
-    fn doubt_finer_bounds(&mut self, at: &Pointer, sites: &[usize], bytes: &Expr) {
+    fn doubt_finer_bounds(&mut self, at: &Pointer, sites: &[SiteId], bytes: &Expr) {
         if !self.out.module.checks.contains(&Undefined::Bounds) {
             return;
         }
         for &site in sites {
             let Some(certain) = self.site(site).certain_bytes else { continue };
             let is_past = fits(&at.offset, bytes, Expr::Const(certain.into())).negated();
-            let is_there = at.object.clone().is(Compare::Equal, site as i128);
+            let is_there = at.object.clone().is(Compare::Equal, site);
             let what = Cause::from(Construct::ArrayLength(self.site(site).name.clone()));
             self.out.doubt(is_there.and(is_past), Undefined::Bounds, &what);
         }
@@ -127,7 +128,9 @@ impl Resolver<'_, '_> {
                 .is(Compare::AtMost, at.offset.clone())
                 .and(fits(&at.offset, bytes, end));
             let is_there = match window.sites[..] {
-                [site] if self.single[site] => at.object.clone().is(Compare::Equal, window.object),
+                [site] if self.single[site.index()] => {
+                    at.object.clone().is(Compare::Equal, window.object)
+                }
                 _ => self.is_among(&at.object, sites, &window.sites),
             };
             let what = "an access that may leave an array member or a row";
@@ -145,7 +148,7 @@ impl Resolver<'_, '_> {
         for site in self.known_sites(object) {
             if self.site(site).certain_bytes.is_some() {
                 let what = Cause::from(Construct::ArrayLength(self.site(site).name.clone()));
-                self.out.escape_if(object.clone().is(Compare::Equal, site as i128), &what);
+                self.out.escape_if(object.clone().is(Compare::Equal, site), &what);
             }
         }
     }

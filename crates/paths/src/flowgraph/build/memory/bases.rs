@@ -7,7 +7,7 @@ use crate::flowgraph::build::builder::Context;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::{Arith, Compare, Expr, NodeId, VarId};
 use base::numbers::IntType;
-use module::{Emitter, FIRST_PAGE, MemoryOp, Pointer, SENTINEL, SiteKind, WILD};
+use module::{Emitter, FIRST_PAGE, MemoryOp, Pointer, SENTINEL, SiteId, SiteKind, WILD};
 use std::collections::BTreeSet;
 
 /// Each pair of them costs a test.
@@ -31,14 +31,14 @@ impl Bases {
             matches!(kind, SiteKind::Global | SiteKind::Local | SiteKind::Heap | SiteKind::ReadOnly)
         };
         sites.retain(|&site| {
-            site != 0 && single[site] && has_own_place(builder.sites[site - 1].kind)
+            site != SiteId::NULL && single[site.index()] && has_own_place(builder.site(site).kind)
         });
         if sites.len() > MOST_BASES {
             sites.clear();
         }
         let word = IntType::unsigned(8 * builder.module.interface.pointer_bytes as u8);
-        let base = |site: usize| {
-            let name = format!("address({})", builder.sites[site - 1].name);
+        let base = |site: SiteId| {
+            let name = format!("address({})", builder.site(site).name);
             (
                 site,
                 Base {
@@ -52,7 +52,7 @@ impl Bases {
 }
 
 impl Resolver<'_, '_> {
-    pub(super) fn forget_base(&mut self, site: usize) {
+    pub(super) fn forget_base(&mut self, site: SiteId) {
         if let Some(base) = self.bases.0.get(&site) {
             self.out.assign(base.is_chosen, 0);
         }
@@ -62,12 +62,12 @@ impl Resolver<'_, '_> {
         let word = self.out.program[to].ty;
         let done = self.out.node();
         let mut numbers = vec![0, SENTINEL];
-        for site in self.points_to.sites(object).into_iter().filter(|&site| site != 0) {
+        for site in self.points_to.sites(object).into_iter().filter(|&site| site != SiteId::NULL) {
             if self.site(site).kind == SiteKind::Device {
-                numbers.push(site as i128);
+                numbers.push(i128::from(site.object()));
             }
             let Some(&base) = self.bases.0.get(&site) else { continue };
-            let next = self.out.when(object.clone().is(Compare::Equal, site as i128));
+            let next = self.out.when(object.clone().is(Compare::Equal, site));
             self.choose_base(site, base);
             self.out.assign(to, Expr::Var(base.address).plus(offset.clone()).cast(word));
             self.out.goto(done);
@@ -82,7 +82,7 @@ impl Resolver<'_, '_> {
         self.out.enter(done);
     }
 
-    fn choose_base(&mut self, site: usize, base: Base) {
+    fn choose_base(&mut self, site: SiteId, base: Base) {
         /// What every allocator gives.
         const OF_BLOCKS: u64 = 8;
         let after = self.out.when(Expr::Var(base.is_chosen).negated());
@@ -135,7 +135,7 @@ impl Resolver<'_, '_> {
                 .and(within.clone().is(Compare::Less, size));
             let next = self.out.when(is_within);
             self.out.assign(offset, within);
-            self.out.assign(object, site as i128);
+            self.out.assign(object, site);
             self.out.enter(next);
             self.out.enter(after);
         }

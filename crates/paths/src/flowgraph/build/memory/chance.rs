@@ -3,7 +3,7 @@
 use super::resolver::Resolver;
 use crate::flowgraph::build::points_to::Congruence;
 use crate::flowgraph::{Arith, Compare, Expr, VarId};
-use module::{Emitter, Pointer, SiteKind, WILD};
+use module::{Emitter, Pointer, SiteId, SiteKind, WILD};
 
 const STACK: &[SiteKind] = &[SiteKind::Local, SiteKind::Alloca];
 /// The kinds of object that may lie side by side. An allocator keeps its own data between blocks.
@@ -12,7 +12,7 @@ const NEIGHBOURS: [&[SiteKind]; 2] =
 
 struct Operand<'p> {
     pointer: &'p Pointer,
-    sites: Vec<usize>,
+    sites: Vec<SiteId>,
 }
 
 impl Resolver<'_, '_> {
@@ -45,7 +45,7 @@ impl Resolver<'_, '_> {
     }
 
     fn may_be_number(&self, object: &Expr) -> bool {
-        self.points_to.sites(object).first() == Some(&0)
+        self.points_to.sites(object).first() == Some(&SiteId::NULL)
     }
 
     pub(super) fn equate(&mut self, to: VarId, a: &Pointer, b: &Pointer) {
@@ -54,7 +54,7 @@ impl Resolver<'_, '_> {
         let a = Operand { pointer: a, sites: self.known_sites(&a.object) };
         let b = Operand { pointer: b, sites: self.known_sites(&b.object) };
         let mut strays: Vec<_> = [&a, &b].into_iter().flat_map(|it| self.is_unset(it)).collect();
-        if !matches!(a.sites[..], [site] if self.single[site]) || a.sites != b.sites {
+        if !matches!(a.sites[..], [site] if self.single[site.index()]) || a.sites != b.sites {
             self.stop_at_coincidences(&a, &b);
             for (one, other) in [(&a, &b), (&b, &a)] {
                 strays.extend(self.has_left_for(one, other));
@@ -104,7 +104,7 @@ impl Resolver<'_, '_> {
             self.is_among(&operand.pointer.object, &operand.sites, &literals)
         });
         let start = Congruence::new(0, 0);
-        let has_twin = |&one: &usize| {
+        let has_twin = |&one: &SiteId| {
             b.sites
                 .iter()
                 .any(|&other| one != other && self.site(one).may_be_merged_with(self.site(other)))

@@ -4,15 +4,16 @@
 use super::resolver::Resolver;
 use crate::flowgraph::build::points_to::Congruence;
 use crate::flowgraph::build::regions::Region;
-use module::{Access, Cell, Compare, Content, Emitter, Expr, Image, Pointer, VarId, WILD};
+use module::{Access, Cell, Compare, Content, Emitter, Expr, Image, Pointer, SiteId, VarId, WILD};
 
 /// A longer table would slow every query, so what is read from it is not modelled.
 const MOST_CELLS: usize = 2048;
 
 impl Resolver<'_, '_> {
-    pub(super) fn write_image(&mut self, site: usize) {
+    pub(super) fn write_image(&mut self, site: SiteId) {
         let module = self.out.module;
-        let Some(image) = module.sites.get(site - 1).and_then(|site| site.image.as_ref()) else {
+        let Some(image) = module.sites.get(site.index() - 1).and_then(|site| site.image.as_ref())
+        else {
             return;
         };
         for region in self.regions.of_site(site).to_vec() {
@@ -23,7 +24,7 @@ impl Resolver<'_, '_> {
                 continue;
             }
             for (offset, value) in cells {
-                self.write(variable, &Pointer::to(site as i128).plus(i128::from(offset)), value);
+                self.write(variable, &Pointer::to(site).plus(i128::from(offset)), value);
             }
         }
     }
@@ -61,7 +62,7 @@ impl Resolver<'_, '_> {
                 continue;
             }
             let what = format!("the content of the large table `{}`", self.site(site).name);
-            let after = self.out.when(object.clone().is(Compare::Equal, site as i128));
+            let after = self.out.when(object.clone().is(Compare::Equal, site));
             match access.cell {
                 Cell::Int(_) => self.out.unmodelled(to.to_vec(), &what, false),
                 Cell::Pointer => self.out.escape(&what),
@@ -70,15 +71,15 @@ impl Resolver<'_, '_> {
         }
     }
 
-    pub(super) fn has_unmodelled_image(&self, site: usize) -> bool {
+    pub(super) fn has_unmodelled_image(&self, site: SiteId) -> bool {
         matches!(self.site(site).image, Some(Image { content: Content::Unmodelled(_), .. }))
     }
 
-    pub(super) fn escape_from_unmodelled_images(&mut self, object: &Expr, sites: &[usize]) {
+    pub(super) fn escape_from_unmodelled_images(&mut self, object: &Expr, sites: &[SiteId]) {
         for &site in sites {
             if let Some(Image { content: Content::Unmodelled(what), .. }) = &self.site(site).image {
                 let escape = crate::flowgraph::Step::Escape(what.clone());
-                let after = self.out.when(object.clone().is(Compare::Equal, site as i128));
+                let after = self.out.when(object.clone().is(Compare::Equal, site));
                 self.out.finish(escape);
                 self.out.move_to(after);
                 self.out.may_escape_anywhere = true;

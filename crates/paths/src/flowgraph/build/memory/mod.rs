@@ -18,7 +18,7 @@ use crate::flowgraph::{
 };
 use base::numbers::IntType;
 use base::{Budget, Work, burn};
-use module::{Access, Construct, Effect, Emitter, MemoryOp, Pointer, Site, SiteKind, WILD};
+use module::{Access, Construct, Effect, Emitter, MemoryOp, Pointer, Site, SiteId, SiteKind, WILD};
 use resolver::{Bases, FieldArray, Outsiders, Resolver, Window};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,13 +33,14 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
     let mut single = vec![true; builder.sites.len() + 1];
     for (node, operation, _) in &builder.operations {
         if let MemoryOp::Allocate { site, .. } = *operation {
-            let is_local = builder.sites[site - 1].kind == SiteKind::Local;
-            single[site] &= !if is_local { shared[node.index()] } else { repeated[node.index()] };
+            let is_local = builder.site(site).kind == SiteKind::Local;
+            single[site.index()] &=
+                !if is_local { shared[node.index()] } else { repeated[node.index()] };
         }
     }
     let points_to = PointsTo::analyse(builder, budget)?;
     for site in outlived_locals(builder, &points_to, &repeated) {
-        single[site] = false;
+        single[site.index()] = false;
     }
     let regions = Regions::split(builder, &points_to, &single);
     let outsiders = Outsiders::find(builder, &points_to, &regions);
@@ -89,28 +90,28 @@ pub fn resolve(builder: &mut Builder, budget: &Budget) -> Result<(), Abandoned> 
 
 /// The locals whose address may be kept from one call of their function to the next, which must not
 /// bring it back to life. A caller's copy has a lower number than its callees', and statics have none.
-fn outlived_locals(builder: &Builder, points_to: &PointsTo, repeated: &[bool]) -> Vec<usize> {
+fn outlived_locals(builder: &Builder, points_to: &PointsTo, repeated: &[bool]) -> Vec<SiteId> {
     let mut owners = vec![None; builder.sites.len() + 1];
     let mut locals = Vec::new();
     for (node, operation, context) in &builder.operations {
         if let (&MemoryOp::Allocate { site, .. }, Some(owner)) = (operation, context.owner)
-            && builder.sites[site - 1].kind == SiteKind::Local
+            && builder.site(site).kind == SiteKind::Local
         {
-            owners[site] = Some(owner);
+            owners[site.index()] = Some(owner);
             locals.extend(repeated[node.index()].then_some((site, owner)));
         }
     }
     let mut is_kept = vec![false; owners.len()];
-    for holder in 1..owners.len() {
+    for holder in SiteId::all(owners.len() - 1) {
         for held in points_to.held_by(holder) {
-            is_kept[held] |= owners[holder] < owners[held];
+            is_kept[held.index()] |= owners[holder.index()] < owners[held.index()];
         }
     }
     let is_returned = |site, owner: FunctionId| {
         let results = &builder.program[owner].results;
         results.iter().any(|&result| points_to.sites(&result.into()).contains(&site))
     };
-    locals.retain(|&(site, owner)| is_kept[site] || is_returned(site, owner));
+    locals.retain(|&(site, owner)| is_kept[site.index()] || is_returned(site, owner));
     locals.into_iter().map(|(site, _)| site).collect()
 }
 
@@ -196,7 +197,7 @@ impl Resolver<'_, '_> {
             ) => {
                 let at = Congruence::new(offset, stride.into());
                 let shape = Shape::at(at, cell, self.out.module.interface.pointer_bytes);
-                let region = self.regions.of_access(site as usize, shape);
+                let region = self.regions.of_access(SiteId::of(site), shape);
                 let is_bytes = matches!(region, Region::Bytes { .. });
                 let field_array = FieldArray { array: region.variables()[0], is_bytes };
                 self.fields.insert((site as i64, offset as u64), field_array);
@@ -204,7 +205,7 @@ impl Resolver<'_, '_> {
             MemoryOp::Shape(..) => {}
             MemoryOp::Allocate { object, site, bytes, zeroed } => {
                 self.number(object, site);
-                self.renew(object, site, bytes, zeroed, repeated && self.single[site]);
+                self.renew(object, site, bytes, zeroed, repeated && self.single[site.index()]);
                 self.write_image(site);
             }
             MemoryOp::Renew { object, site, bytes, zeroed } => {
@@ -273,9 +274,9 @@ impl Resolver<'_, '_> {
     }
 
     /// The sites that an object may belong to, after an escape for one of unknown origin.
-    fn known_sites(&mut self, object: &Expr) -> Vec<usize> {
+    fn known_sites(&mut self, object: &Expr) -> Vec<SiteId> {
         let mut sites = self.points_to.sites(object);
-        if sites.first() == Some(&0) {
+        if sites.first() == Some(&SiteId::NULL) {
             sites.remove(0);
             self.out.escape_if(object.clone().is(Compare::Equal, WILD), Construct::UnknownPointer);
         }
@@ -283,21 +284,21 @@ impl Resolver<'_, '_> {
     }
 
     /// Whether `object`, which belongs to one of `sites`, belongs to one of `some`.
-    fn is_among(&self, object: &Expr, sites: &[usize], some: &[usize]) -> Expr {
-        let site = if sites.iter().all(|&site| self.single[site]) {
+    fn is_among(&self, object: &Expr, sites: &[SiteId], some: &[SiteId]) -> Expr {
+        let site = if sites.iter().all(|&site| self.single[site.index()]) {
             object.clone()
         } else {
             object.clone().exact(Arith::Rem, SITE_STRIDE)
         };
-        let tests = some.iter().map(|&other| site.clone().is(Compare::Equal, other as i128));
+        let tests = some.iter().map(|&other| site.clone().is(Compare::Equal, other));
         tests.reduce(Expr::or).unwrap_or(Expr::Const(0))
     }
 
-    fn site(&self, site: usize) -> &Site {
-        &self.out.sites[site - 1]
+    fn site(&self, site: SiteId) -> &Site {
+        self.out.site(site)
     }
 
-    fn of_kind(&self, sites: &[usize], kinds: &[SiteKind]) -> Vec<usize> {
+    fn of_kind(&self, sites: &[SiteId], kinds: &[SiteKind]) -> Vec<SiteId> {
         sites.iter().copied().filter(|&site| kinds.contains(&self.site(site).kind)).collect()
     }
 }

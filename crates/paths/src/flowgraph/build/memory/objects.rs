@@ -9,28 +9,27 @@ use crate::flowgraph::{
     Arith, ArrayShape, Compare, Expr, Initial, Instruction, Refill, Undefined, VarId,
 };
 use base::numbers::IntType;
-use module::{Cell, Emitter, OFFSET, Pointer, SiteKind};
+use module::{Cell, Emitter, OFFSET, Pointer, SiteId, SiteKind};
 
 impl Resolver<'_, '_> {
-    pub(super) fn own_limit(&mut self, site: usize) -> VarId {
+    pub(super) fn own_limit(&mut self, site: SiteId) -> VarId {
         *self.own_limits.entry(site).or_insert_with(|| {
-            self.out.global(&format!("limit({})", self.out.sites[site - 1].name), OFFSET)
+            self.out.global(&format!("limit({})", self.out.site(site).name), OFFSET)
         })
     }
 
-    pub(super) fn class_limits(&mut self, site: usize) -> VarId {
+    pub(super) fn class_limits(&mut self, site: SiteId) -> VarId {
         *self.class_limits.entry(self.regions.class(site)).or_insert_with(|| {
-            let array =
-                self.out.global(&format!("limits({})", self.out.sites[site - 1].name), OFFSET);
+            let array = self.out.global(&format!("limits({})", self.out.site(site).name), OFFSET);
             self.out.program[array].array =
                 Some(ArrayShape { stride: 1, first: 0, initial: Initial::Zero });
             array
         })
     }
 
-    pub(super) fn limit(&mut self, sites: &[usize], object: &Expr) -> Expr {
+    pub(super) fn limit(&mut self, sites: &[SiteId], object: &Expr) -> Expr {
         match *sites {
-            [site] if self.single[site] => self.own_limit(site).into(),
+            [site] if self.single[site.index()] => self.own_limit(site).into(),
             _ => {
                 let limits = self.class_limits(sites[0]);
                 self.read(limits, &Pointer::to(object.clone()))
@@ -39,23 +38,22 @@ impl Resolver<'_, '_> {
     }
 
     /// Gives `object` the number of the site's next object.
-    pub(super) fn number(&mut self, object: VarId, site: usize) {
-        if self.single[site] {
-            self.out.assign(object, site as i128);
+    pub(super) fn number(&mut self, object: VarId, site: SiteId) {
+        if self.single[site.index()] {
+            self.out.assign(object, site);
         } else {
             let made = self.out.global(
-                &format!("allocations({})", self.out.sites[site - 1].name),
+                &format!("allocations({})", self.out.site(site).name),
                 IntType::unsigned(40),
             );
-            self.out
-                .assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site as i128));
+            self.out.assign(object, Expr::Var(made).exact(Arith::Mul, SITE_STRIDE).plus(site));
             self.out.assign(made, Expr::Var(made).plus(1));
         }
     }
 
-    pub(super) fn set_limit(&mut self, object: VarId, site: usize, bytes: Expr) {
+    pub(super) fn set_limit(&mut self, object: VarId, site: SiteId, bytes: Expr) {
         let limit = bytes.plus(1);
-        if self.single[site] {
+        if self.single[site.index()] {
             let own = self.own_limit(site);
             self.out.assign(own, limit.clone());
         }
@@ -67,7 +65,7 @@ impl Resolver<'_, '_> {
     pub(super) fn renew(
         &mut self,
         object: VarId,
-        site: usize,
+        site: SiteId,
         bytes: Expr,
         zeroed: bool,
         reused: bool,
@@ -142,12 +140,12 @@ impl Resolver<'_, '_> {
             );
         }
         for &site in &sites {
-            if self.single[site] {
+            if self.single[site.index()] {
                 let own = self.own_limit(site);
                 let which = if sites.len() == 1 {
                     Expr::Const(1)
                 } else {
-                    pointer.object.clone().is(Compare::Equal, site as i128)
+                    pointer.object.clone().is(Compare::Equal, site)
                 };
                 let next = self.out.when(which);
                 self.out.assign(own, 0);

@@ -5,18 +5,20 @@ use crate::flowgraph::Expr;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::{Region, Regions};
-use module::{Assumption, Cause, Construct, Effect, Emitter, MemoryOp, OBJECT, Pointer, SiteKind};
+use module::{
+    Assumption, Cause, Construct, Effect, Emitter, MemoryOp, OBJECT, Pointer, SiteId, SiteKind,
+};
 use std::collections::BTreeSet;
 
 impl Outsiders {
     pub fn find(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Self {
-        let is_external = |site: &usize| builder.sites[site - 1].kind == SiteKind::External;
+        let is_external = |&site: &SiteId| builder.site(site).kind == SiteKind::External;
         let mut known_outside: BTreeSet<_> =
-            (1..=builder.sites.len()).filter(is_external).collect();
+            SiteId::all(builder.sites.len()).filter(is_external).collect();
         if builder.module.stubs_keep_addresses() {
             known_outside.extend(given_away(builder, points_to, regions));
         }
-        known_outside.retain(|&site| site != 0);
+        known_outside.retain(|&site| site != SiteId::NULL);
         let mut handlers = Vec::new();
         for handler in &builder.module.handlers {
             let mut written = points_to.beyond(&[&handler.reads[..], &handler.writes].concat());
@@ -28,10 +30,10 @@ impl Outsiders {
 }
 
 /// The sites whose addresses are passed out, or become numbers, by a cast or through their bytes.
-fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec<usize> {
+fn given_away(builder: &Builder, points_to: &PointsTo, regions: &Regions) -> Vec<SiteId> {
     let mixes_pointers =
         |region: &Region| matches!(region, Region::Bytes { pointers: Some(_), .. });
-    let mut holders: Vec<_> = (1..=builder.sites.len()).collect();
+    let mut holders: Vec<_> = SiteId::all(builder.sites.len()).collect();
     holders.retain(|&site| regions.of_site(site).iter().any(mixes_pointers));
     let mut sites = Vec::new();
     for (_, operation, _) in &builder.operations {
@@ -88,7 +90,7 @@ impl Resolver<'_, '_> {
         }
     }
 
-    fn forget_unusually(&mut self, mut sites: Vec<usize>, what: &Cause) {
+    fn forget_unusually(&mut self, mut sites: Vec<SiteId>, what: &Cause) {
         sites.retain(|&site| {
             self.site(site).kind != SiteKind::ReadOnly || self.points_to.holds_pointers(site)
         });
@@ -99,18 +101,17 @@ impl Resolver<'_, '_> {
         }
     }
 
-    pub(super) fn forget(&mut self, sites: Vec<usize>, what: &Cause) {
+    pub(super) fn forget(&mut self, sites: Vec<SiteId>, what: &Cause) {
         let mut writes: Vec<_> = sites
             .iter()
-            .filter(|&&site| self.out.sites[site - 1].kind != SiteKind::ReadOnly)
+            .filter(|&&site| self.out.site(site).kind != SiteKind::ReadOnly)
             .flat_map(|&site| self.regions.of_site(site))
             .flat_map(Region::variables)
             .collect();
         writes.sort_unstable();
         writes.dedup();
-        let leads_further = |&site: &usize| {
-            self.points_to.holds_pointers(site)
-                || self.out.sites[site - 1].kind == SiteKind::Function
+        let leads_further = |&site: &SiteId| {
+            self.points_to.holds_pointers(site) || self.out.site(site).kind == SiteKind::Function
         };
         if sites.iter().any(|&site| self.has_unmodelled_image(site)) {
             self.out.may_escape_anywhere = true;

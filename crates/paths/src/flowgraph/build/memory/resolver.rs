@@ -4,28 +4,28 @@ use crate::flowgraph::VarId;
 use crate::flowgraph::build::Builder;
 use crate::flowgraph::build::points_to::PointsTo;
 use crate::flowgraph::build::regions::Regions;
-use module::{OBJECT, OFFSET};
+use module::{OBJECT, OFFSET, SiteId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// An array member or a row whose address was taken. Pointers carry no bounds, so this remembers where it
 /// last lay.
 pub struct Window {
-    pub(super) sites: Vec<usize>,
+    pub(super) sites: Vec<SiteId>,
     pub(super) object: VarId,
     pub(super) start: VarId,
     pub(super) bytes: u64,
 }
 
 impl Window {
-    pub fn new(builder: &mut Builder, sites: Vec<usize>, bytes: u64) -> Self {
+    pub fn new(builder: &mut Builder, sites: Vec<SiteId>, bytes: u64) -> Self {
         let object = builder.global("object(member)", OBJECT);
         let start = builder.global("offset(member)", OFFSET);
         Self { sites, object, start, bytes }
     }
 }
 
-pub struct Bases(pub BTreeMap<usize, Base>);
+pub struct Bases(pub BTreeMap<SiteId, Base>);
 
 #[derive(Clone, Copy)]
 pub struct Base {
@@ -35,9 +35,9 @@ pub struct Base {
 
 pub struct Outsiders {
     /// The sites that the program does not define, and those whose addresses it gives away.
-    pub(super) known_outside: BTreeSet<usize>,
+    pub(super) known_outside: BTreeSet<SiteId>,
     /// For each function that nothing calls, its name and the sites that it may write.
-    pub(super) handlers: Vec<(String, BTreeSet<usize>)>,
+    pub(super) handlers: Vec<(String, BTreeSet<SiteId>)>,
 }
 
 pub struct Resolver<'b, 'a> {
@@ -48,17 +48,17 @@ pub struct Resolver<'b, 'a> {
     pub(super) single: Vec<bool>,
     pub(super) outsiders: Outsiders,
     /// The sites whose objects `free` may be given.
-    pub(super) freed: FxHashSet<usize>,
+    pub(super) freed: FxHashSet<SiteId>,
     /// By the places of their operations.
     pub(super) windows: FxHashMap<usize, Window>,
     /// For a site with one object at a time, its limit.
-    pub(super) own_limits: FxHashMap<usize, VarId>,
+    pub(super) own_limits: FxHashMap<SiteId, VarId>,
     /// For each class, the array of its objects' limits.
     pub(super) class_limits: FxHashMap<usize, VarId>,
     /// For each field of an input array, where it went.
     pub(super) fields: FxHashMap<(i64, u64), FieldArray>,
     /// The arrays whose initial cells are too many to list, each with its site.
-    pub(super) large_tables: FxHashSet<(usize, VarId)>,
+    pub(super) large_tables: FxHashSet<(SiteId, VarId)>,
     pub(super) bases: Bases,
 }
 
