@@ -12,6 +12,7 @@ use crate::settings::Summaries;
 use crate::shares::Progress;
 use base::{Budget, Fuel, Work, burn};
 use logic::solver::{Depth, Solver};
+use logic::term::Scope;
 use module::{CallGraph, Point, TargetId};
 use paths::condition::{Decision, NecessaryCondition};
 use paths::flowgraph::{Flowgraph, Liveness, NodeId, Question, local_program};
@@ -184,6 +185,14 @@ impl FunctionProver<'_> {
     }
 
     fn refuted(&mut self, question: &Question, way: Way) -> Option<Vec<TargetId>> {
+        // SAFETY: only targets come out, and the solver gives up its terms before the scope ends.
+        let _scope = unsafe { Scope::begin() };
+        let refuted = self.refuted_in_scope(question, way);
+        self.solver.retract_all();
+        refuted
+    }
+
+    fn refuted_in_scope(&mut self, question: &Question, way: Way) -> Option<Vec<TargetId>> {
         let overall = self.desk.budget();
         let budget = overall.at_most(way.fuel);
         let program = local_program(&self.desk.context.module, self.facts, question);

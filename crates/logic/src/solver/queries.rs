@@ -71,6 +71,13 @@ pub fn start_spare() {
 }
 
 impl Solver {
+    /// Afterwards it holds no term.
+    pub fn retract_all(&mut self) {
+        if let Some(session) = &mut self.session {
+            session.assert(&[], session.encoder.theory);
+        }
+    }
+
     /// Whether the formulas are satisfiable, with what the theory does not know left opaque.
     pub fn ask(&mut self, formulas: &[Term], theory: Theory, budget: &Budget) -> Answer {
         if formulas.iter().any(|formula| formula.is_false()) {

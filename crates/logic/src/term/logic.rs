@@ -217,6 +217,10 @@ impl Term {
             }
             _ => Term::raw(Op::Not, &[self]),
         };
+        // A lasting term must not lead to a transient one.
+        if opposite.is_transient() != self.is_transient() {
+            return opposite;
+        }
         let _ = opposite.negation().set(self);
         *self.negation().get_or_init(|| opposite)
     }

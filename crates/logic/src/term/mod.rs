@@ -25,7 +25,7 @@ mod symbol;
 #[cfg(test)]
 mod tests;
 
-pub use arena::{free_when_idle, sweeps};
+pub use arena::{Scope, free_when_idle, sweeps};
 pub use display::Readable;
 pub use model::{Model, Stretch};
 pub use node::{BitOp, Op, Term};

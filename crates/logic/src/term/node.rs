@@ -4,6 +4,7 @@ use super::Symbol;
 use base::numbers::{Int, IntType, Range, abs};
 use base::{Work, burn};
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::cell::RefCell;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
@@ -76,10 +77,15 @@ struct Node {
     /// The size as a tree, saturating.
     size: u32,
     negation: OnceLock<Term>,
+    is_transient: bool,
 }
 
 const SHARDS: usize = 64;
-type Shard = Mutex<hashbrown::HashTable<(u64, Term)>>;
+type Table = hashbrown::HashTable<(u64, Term)>;
+type Shard = Mutex<Table>;
+
+thread_local!(static TRANSIENT: RefCell<Table> = RefCell::default());
+
 static TABLE: LazyLock<[Shard; SHARDS]> =
     LazyLock::new(|| std::array::from_fn(|_| Shard::default()));
 static MADE: AtomicU64 = AtomicU64::new(0);
@@ -236,8 +242,29 @@ impl Term {
     pub(super) fn raw(op: Op, args: &[Term]) -> Term {
         burn(Work::Term, 1);
         let hash = FxBuildHasher.hash_one((&op, args));
+        let has_transient_symbol = matches!(op, Op::Symbol(it) | Op::Apply(it) | Op::Series(it) | Op::Forall(it) if it.is_transient());
+        if has_transient_symbol || args.iter().any(|arg| arg.is_transient()) {
+            return TRANSIENT.with_borrow_mut(|table| Self::interned(table, op, args, hash, true));
+        }
         let mut shard =
             TABLE[(hash >> 40) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
+        Self::interned(&mut shard, op, args, hash, false)
+    }
+
+    pub(super) fn is_transient(self) -> bool {
+        self.0.is_transient
+    }
+
+    /// # Safety
+    /// None of this thread's transient terms may be used again.
+    pub(super) unsafe fn free_transient() {
+        for (_, term) in TRANSIENT.take() {
+            // SAFETY: `interned` leaked it from a box, and has put it in the table once.
+            drop(unsafe { Box::from_raw(std::ptr::from_ref(term.0).cast_mut()) });
+        }
+    }
+
+    fn interned(shard: &mut Table, op: Op, args: &[Term], hash: u64, is_transient: bool) -> Term {
         if let Some(&(_, known)) =
             shard.find(hash, |(_, term)| *term.op() == op && term.args() == args)
         {
@@ -250,6 +277,7 @@ impl Term {
             size: args.iter().fold(1, |size: u32, arg| size.saturating_add(arg.size())),
             key: Key::of(&op, args, hash),
             negation: OnceLock::new(),
+            is_transient,
             args: args.into(),
             op,
         })));

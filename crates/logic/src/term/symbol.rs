@@ -4,6 +4,7 @@ use base::jobs::next_rank;
 use base::numbers::{Int, IntType, Range};
 use base::unmetered;
 use rustc_hash::FxHashSet;
+use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -39,10 +40,16 @@ struct Info {
     arity: usize,
     bounds: (Option<Int>, Option<Int>),
     range: Range,
+    is_transient: bool,
 }
 
 static NEXT: AtomicU64 = AtomicU64::new(0);
 static ALL: Mutex<Vec<Symbol>> = Mutex::new(Vec::new());
+
+thread_local! {
+    /// `None` outside a scope.
+    static TRANSIENT: RefCell<Option<Vec<Symbol>>> = const { RefCell::new(None) };
+}
 
 /// A moment, to tell the symbols made after it from those made before.
 #[derive(Clone, Copy, Debug)]
@@ -66,13 +73,16 @@ impl Symbol {
         arity: usize,
         bounds: (Option<Int>, Option<Int>),
     ) -> Self {
-        Self::ranked(next_rank(), name.into(), role, arity, bounds)
+        let is_transient = TRANSIENT.with_borrow(Option::is_some);
+        Self::ranked(next_rank(), name.into(), role, arity, bounds, is_transient)
     }
 
     /// A bound symbol that all threads share, and that stays. No two may have the same number.
     pub fn lasting(number: u8, name: &str, lowest: Option<Int>) -> Self {
         let rank = u64::from(number) + 1;
-        unmetered(|| Self::ranked(rank, name.into(), Role::Bound, 0, (lowest, None)).pinned())
+        unmetered(|| {
+            Self::ranked(rank, name.into(), Role::Bound, 0, (lowest, None), false).pinned()
+        })
     }
 
     fn ranked(
@@ -81,12 +91,43 @@ impl Symbol {
         role: Role,
         arity: usize,
         bounds: (Option<Int>, Option<Int>),
+        is_transient: bool,
     ) -> Self {
         let range = Range::between(bounds.0.as_ref(), bounds.1.as_ref());
         let id = NEXT.fetch_add(1, Ordering::Relaxed);
-        let symbol = Self(Box::leak(Box::new(Info { id, rank, name, role, arity, bounds, range })));
-        ALL.lock().unwrap_or_else(PoisonError::into_inner).push(symbol);
+        let symbol = Self(Box::leak(Box::new(Info {
+            id,
+            rank,
+            name,
+            role,
+            arity,
+            bounds,
+            range,
+            is_transient,
+        })));
+        if is_transient {
+            TRANSIENT.with_borrow_mut(|all| all.get_or_insert_default().push(symbol));
+        } else {
+            ALL.lock().unwrap_or_else(PoisonError::into_inner).push(symbol);
+        }
         symbol
+    }
+
+    pub(super) fn is_transient(self) -> bool {
+        self.0.is_transient
+    }
+
+    pub(super) fn begin_transient() {
+        TRANSIENT.set(Some(Vec::new()));
+    }
+
+    /// # Safety
+    /// None of this thread's transient symbols may be used again.
+    pub(super) unsafe fn free_transient() {
+        for symbol in TRANSIENT.take().into_iter().flatten() {
+            // SAFETY: `ranked` leaked it from a box, and has put it in the list once.
+            drop(unsafe { Box::from_raw(std::ptr::from_ref(symbol.0).cast_mut()) });
+        }
     }
 
     /// # Safety

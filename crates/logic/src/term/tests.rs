@@ -151,3 +151,19 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_scope_frees_its_terms_and_leaves_the_others_whole() {
+    let outer = Term::from(super::Symbol::natural("outer", super::Role::Input));
+    let before = super::sweeps();
+    for _ in 0..3 {
+        // SAFETY: only `lasting` is used afterwards, and it has no symbol of the scope.
+        let scope = unsafe { super::Scope::begin() };
+        let inner = Term::from(super::Symbol::natural("inner", super::Role::Input));
+        let lasting = (outer + inner - inner).at_most(3);
+        assert!((outer + inner).is_transient() && !lasting.is_transient());
+        drop(scope);
+        assert!(!!lasting == outer.at_most(3));
+    }
+    assert!(super::sweeps() >= before + 3);
+}

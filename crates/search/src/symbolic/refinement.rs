@@ -4,6 +4,7 @@
 use super::candidate::{Canvas, lengths, shrunk, usual};
 use crate::Runner;
 use crate::evidence::Method;
+use base::numbers::small;
 use base::{Budget, Fuel};
 use logic::solver::{Solution, Solver};
 use logic::term::Term;
@@ -12,6 +13,8 @@ use paths::flowgraph::{End, Flowgraph, Input};
 
 const FEW_ITERATIONS: i128 = 24;
 const STEPS: u64 = 30_000_000;
+/// Where the model has more iterations than a run may take, the input can only arrive in some other way.
+const FOR_A_HOPELESS_RUN: Fuel = Fuel::milli(1);
 const MOST_PAINTED: i128 = 3_000_000;
 
 /// How many models are run, and for how long.
@@ -59,8 +62,11 @@ pub fn refine(
         counts.dedup();
         let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
         solution = shrunk(&formulas, largest, FEW_ITERATIONS, solution, solver, &budget.quarter());
+        let iterations = solution.value(largest).as_ref().and_then(small);
         let mut for_run = budget.half();
-        if round == 0 && for_run.remaining() < effort.for_first_run {
+        if iterations.is_some_and(|count| count > STEPS.into()) {
+            for_run = for_run.at_most(FOR_A_HOPELESS_RUN);
+        } else if round == 0 && for_run.remaining() < effort.for_first_run {
             for_run = runner.overall.at_most(effort.for_first_run);
         }
         if attempt(&formulas, &solution, Method::Condition, runner, &for_run) {
