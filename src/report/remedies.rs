@@ -124,6 +124,10 @@ fn for_construct(cause: &Cause, holder: &str, target_function: &str) -> String {
         Construct::LibraryVariable(name) => {
             format!("define `{name}` in a file of your own, and add that file")
         }
+        Construct::Dependency(header) => format!(
+            "add the library of {}: its build, with a further -p DIR, or its C files",
+            header.rsplit_once("/include/").map_or(header.as_str(), |(_, name)| name)
+        ),
         Construct::Frames => {
             "limit the depth of the recursion, or the length of the array, in the code".into()
         }

@@ -198,14 +198,36 @@ impl Builder {
         Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive: true }))
     }
 
+    /// A proof gets no further. A run that guesses goes on with the code that follows.
     pub fn escape(&mut self, what: impl Into<Cause>) {
-        let step = self.escape_step(what);
-        self.finish(step);
+        self.escape_or_guess(Vec::new(), what, false);
     }
 
+    /// The same, for a construct that may change what any code means.
     pub fn escape_pervasively(&mut self, what: impl Into<Cause>) {
-        let step = self.pervasive_escape_step(what);
-        self.finish(step);
+        self.escape_or_guess(Vec::new(), what, true);
+    }
+
+    pub fn escape_if(&mut self, condition: Expr, what: impl Into<Cause>) {
+        let after = self.when(condition);
+        self.escape(what);
+        self.enter(after);
+    }
+
+    /// A guess gives the variables the plainest values.
+    pub fn escape_or_guess(
+        &mut self,
+        writes: Vec<VarId>,
+        what: impl Into<Cause>,
+        is_pervasive: bool,
+    ) {
+        let what = self.located(what);
+        let (for_proofs, after) = (self.in_runs(), self.node());
+        self.unmodelled(writes, &what, true);
+        self.goto(after);
+        self.move_to(for_proofs);
+        self.finish(Step::Escape(Box::new(Escape { what, targets: Vec::new(), is_pervasive })));
+        self.move_to(after);
     }
 
     pub fn unmodelled(&mut self, writes: Vec<VarId>, what: impl Into<Cause>, essential: bool) {

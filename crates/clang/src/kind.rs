@@ -48,7 +48,7 @@ kinds! {
     OpaqueValueExpr, OverloadableAttr, PackedAttr, ParenExpr, ParmVarDecl, PredefinedExpr,
     PureAttr, RecordDecl, RecordType, ReturnStmt, ReturnsNonNullAttr, ReturnsTwiceAttr, SectionAttr,
     StaticAssertDecl, StmtExpr, StringLiteral, SwitchStmt, TranslationUnitDecl, TypedefDecl,
-    UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, VarDecl, WeakAttr, WeakRefAttr, WhileStmt,
+    UnaryExprOrTypeTraitExpr, UnaryOperator, UsedAttr, VAArgExpr, ShuffleVectorExpr, ConvertVectorExpr, VarDecl, WeakAttr, WeakRefAttr, WhileStmt,
 }
 
 impl Kind {

@@ -10,7 +10,7 @@ use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 use std::thread::JoinHandle;
 use std::time::Duration;
-use surroundings::{Parts, is_output, plain_name};
+use surroundings::{FUZZER_INITIALISER, Parts, Signature, is_output, plain_name};
 
 type Reading = (Parts, JoinHandle<Result<Unit, Error>>);
 
@@ -48,13 +48,21 @@ impl Library {
     }
 
     /// Settles which parts are read: those with a name that the units use. The `printf` that is a
-    /// statement of its own needs none.
+    /// statement of its own needs none, and nor does such output to a stream where there are no files.
     pub fn serve(&mut self, units: &[Unit]) {
+        let mut writes_to_streams = false;
         for unit in units {
+            if unit.omitted.assembly.values().any(|it| it.template.contains("cpuid")) {
+                self.needed.add_for(b"cpuid");
+            }
             let mut idle = rustc_hash::FxHashSet::default();
             unit.root.visit(&mut |node| {
-                if node.is(Kind::CompoundStmt) {
+                if node.body().is_some() && node.name() == FUZZER_INITIALISER {
+                    self.needed.add_for(node.name().as_bytes());
+                } else if node.is(Kind::CompoundStmt) {
                     let calls = node.inner.iter().filter(|it| it.callee().is_some_and(is_output));
+                    writes_to_streams |=
+                        calls.clone().any(|it| it.callee().is_some_and(takes_stream));
                     idle.extend(calls.map(|call| call.inner[0].uncast().id));
                 } else if let Some(last) = node
                     .inner
@@ -68,6 +76,9 @@ impl Library {
                 }
                 true
             });
+        }
+        if writes_to_streams && self.needed.serves("fclose") {
+            self.needed.add_for(b"fwrite");
         }
     }
 
@@ -89,4 +100,8 @@ impl Drop for Library {
     fn drop(&mut self) {
         self.deadline.cancel();
     }
+}
+
+fn takes_stream(function: &str) -> bool {
+    Signature::of(function).is_some_and(|it| it.stream_place().is_some())
 }

@@ -28,6 +28,8 @@ pub enum Construct {
     Frames,
     LibraryFunction(String),
     LibraryVariable(String),
+    /// A function of another library, by the header that declares it.
+    Dependency(String),
     Flag(String),
     Locale,
     Arguments,
@@ -86,6 +88,7 @@ impl From<Construct> for Cause {
             Construct::Frames => "how large the compiler makes each frame".into(),
             Construct::LibraryFunction(name) => format!("the library function `{name}`"),
             Construct::LibraryVariable(name) => format!("the library's variable `{name}`"),
+            Construct::Dependency(header) => format!("a function of `{header}`"),
             Construct::Flag(flag) => format!("the flag `{flag}`"),
             Construct::Locale => "a locale other than \"C\"".into(),
             Construct::Arguments => "command-line arguments".into(),

@@ -50,6 +50,8 @@ pub enum Variant {
     C23,
     /// The `getopt` that stops at the first operand.
     Posix,
+    /// The `strerror_r` that gives a number.
+    XOpen,
 }
 
 impl Call {

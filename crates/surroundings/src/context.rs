@@ -3,8 +3,8 @@
 use crate::program::Program;
 use crate::state::State;
 use crate::symbol::{Prototype, Symbol};
-use builder::{Builder, Building, FunctionState, Lowered, Record, Type, Unsupported, Value};
-use module::{Function, FunctionId, Instruction, Step};
+use builder::{Builder, Building, FunctionState, Level, Lowered, Record, Type, Unsupported, Value};
+use module::{Emitter, Function, FunctionId, Instruction, Step};
 use std::rc::Rc;
 
 /// It borrows the front end's builder and state, and hands them back for each request.
@@ -63,6 +63,15 @@ impl<'p> Surroundings<'p> {
         if let Err(Unsupported(what)) = work(self) {
             self.out.escape(&what);
         }
+    }
+
+    /// Writes code that only runs go through.
+    pub(crate) fn in_runs_only(&mut self, work: impl FnOnce(&mut Self) -> Lowered<()>) {
+        let after = self.out.in_runs();
+        let level = std::mem::replace(&mut self.out.current.level, Level::Runs);
+        self.or_escape(work);
+        self.out.current.level = level;
+        self.out.enter(after);
     }
 
     /// Writes the body of one of [`Builder::own_function`], while no other function is being written.

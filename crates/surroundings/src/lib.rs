@@ -24,8 +24,10 @@ pub use entry::shape::{Shape, ShapeLength};
 pub use library::builtins::ignores_arguments;
 pub use library::format_strings::{counts, scanned_numbers};
 pub use library::model_calls::has_fixed_sign;
-pub use library::models::Parts;
-pub use library::names::{ERROR_FUNCTIONS, is_installer, is_library, is_reader, is_scanner};
+pub use library::models::{Parts, defined_name, replayed_models, x86_model};
+pub use library::names::{
+    ERROR_FUNCTIONS, FUZZER_INITIALISER, is_installer, is_library, is_reader, is_scanner,
+};
 pub use library::signatures::{Amount, Role, Signature, is_output, plain_name};
 pub use outside::stubs::is_input;
 pub use program::{Moment, Program};

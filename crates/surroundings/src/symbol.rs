@@ -5,6 +5,7 @@ use builder::Type;
 use module::SiteId;
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
+use std::sync::Arc;
 
 base::typed_indices!(SymbolId);
 
@@ -18,7 +19,8 @@ pub struct Symbol {
     pub is_static: bool,
     /// Whether an alias with external linkage stands for it.
     pub has_public_alias: bool,
-    pub is_in_header: bool,
+    /// The header that declares it, unless the file itself does.
+    pub header: Option<Arc<str>>,
     /// Whether a system header or the compiler declares it.
     pub is_of_system: bool,
     /// Whether a compiler may make one call of two.

@@ -265,8 +265,7 @@ impl Surroundings<'_> {
         let divided = |op| Expr::arith(op, wide, Overflow::Impossible, bytes.clone(), unit.into());
         let is_partial = divided(Arith::Rem).is(Compare::NotEqual, 0);
         if unit > 1 && is_partial.constant() != Some(0) {
-            let escape = self.out.escape_step(format!("`{}` of a part of an element", call.name));
-            self.out.end_if(is_partial, escape);
+            self.out.escape_if(is_partial, format!("`{}` of a part of an element", call.name));
         }
         let count = self.out.held(divided(Arith::Div), wide);
         let first = self.out.module.sources.len();
@@ -313,8 +312,10 @@ impl Surroundings<'_> {
         }
         let size = self.measured(&start);
         let unit = i128::from(self.fixed_size(&element)?);
-        let escape = self.out.escape_step(format!("`{}` on a part of an array", call.name));
-        self.out.end_if(start.offset.clone().is(Compare::NotEqual, 0), escape);
+        self.out.escape_if(
+            start.offset.clone().is(Compare::NotEqual, 0),
+            format!("`{}` on a part of an array", call.name),
+        );
         self.out.note_assumption(format!("`{}` is CBMC's, which no harness replays", call.name));
         let counted = self.out.start_count(size.exact(Arith::Div, unit));
         let offset = Expr::Var(counted.index).exact(Arith::Mul, unit);

@@ -27,7 +27,7 @@ impl<'a> Lowerer<'a> {
             is_defined: defined,
             is_static: declared.is_some_and(|it| it.is_static),
             has_public_alias: self.symbols.publicly_aliased.contains(&(unit, node.id)),
-            is_in_header: node.kind.loc.included,
+            header: node.kind.loc.file.clone().filter(|_| node.kind.loc.included),
             is_of_system: is_of_system(node, self.options),
             is_pure: node.has(Kind::ConstAttr) || node.has(Kind::PureAttr),
             has_section: node.has(Kind::SectionAttr),

@@ -2,14 +2,12 @@
 
 use super::endings::Ending;
 use crate::context::Surroundings;
-use crate::library::names::ERROR_FUNCTIONS;
+use crate::library::names::{ERROR_FUNCTIONS, FUZZER_INITIALISER};
 use crate::symbol::Symbol;
 use base::Error;
 use base::numbers::IntType;
 use builder::{Lowered, Sizes, Type, Value, unsupported};
 use module::{Expr, FUZZER_ENTRY, Parameter, ParameterShape, Pointer, SiteId, Undefined, WILD};
-
-const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
 
 impl Surroundings<'_> {
     pub fn call_entry(&mut self) -> Result<(), Error> {
@@ -43,7 +41,7 @@ impl Surroundings<'_> {
         self.require_shapes_used()
     }
 
-    /// libFuzzer's own command line is not modelled, so the initialiser gets pointers of unknown origin.
+    /// A run gives it a command line of one word, and a proof pointers of unknown origin.
     fn initialise_fuzzer(&mut self) -> Lowered<()> {
         let Some(function) =
             self.program(|program| program.symbol(FUZZER_INITIALISER)).filter(|it| it.is_defined)
@@ -52,8 +50,18 @@ impl Surroundings<'_> {
         };
         self.program(|program| program.require_direct(FUZZER_INITIALISER))?;
         self.out.module.interface.initialiser = Some(FUZZER_INITIALISER.into());
-        let unknown = Value::pointer(Type::Void.pointer(), Pointer::to(WILD));
-        self.call_defined(&function, vec![unknown; 2]).map(drop)
+        let mut arguments = Vec::new();
+        for model in ["__farreach_fuzzer_count", "__farreach_fuzzer_words"] {
+            let pointer = self.out.pointer_variables("tmp");
+            self.out.assign_parts(&pointer, &Pointer::to(WILD).parts());
+            self.in_runs_only(|this| {
+                let address = this.call_helper(model, Vec::new())?.map(|it| it.parts);
+                this.out.assign_parts(&pointer, &address.unwrap_or_default());
+                Ok(())
+            });
+            arguments.push(Value::stored_in(Type::Void.pointer(), &pointer));
+        }
+        self.call_defined(&function, arguments).map(drop)
     }
 
     fn choose_entry(&self) -> Result<Symbol, Error> {
@@ -62,7 +70,7 @@ impl Surroundings<'_> {
         functions.sort_by_key(|it| it.is_static);
         let named = |name: &str| functions.iter().find(|it| *it.name == *name).copied().cloned();
         let is_candidate = |it: &&Symbol| {
-            !it.is_static && !it.is_in_header && !ERROR_FUNCTIONS.contains(&&*it.name)
+            !it.is_static && it.header.is_none() && !ERROR_FUNCTIONS.contains(&&*it.name)
         };
         let candidates: Vec<_> = functions.iter().copied().filter(is_candidate).collect();
         let names: Vec<_> = candidates.iter().take(12).map(|it| &*it.name).collect();

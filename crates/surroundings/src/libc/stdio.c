@@ -28,8 +28,11 @@ static int stdin_disturbed;
 
 void __farreach_disturb_stdin(void) { stdin_disturbed = 1; }
 
-// One that a run has opened for reading.
-struct file { const unsigned char *bytes; size_t size, position; int is_at_end; };
+// The bytes of a file, and the stream whose buffer may still hold some of them.
+struct farreach_content { unsigned char *bytes; size_t size, room; struct file *unflushed; };
+
+// One that a run has opened. `pushed` is one more than a character that was pushed back, or zero.
+struct file { struct farreach_content *content; size_t position; int is_at_end, pushed; };
 
 #ifdef WITH_FILES
 static struct file *file_of_stream(FILE *stream);
@@ -39,24 +42,31 @@ static struct file *file_of_descriptor(int number);
 #define IF_FILE(found) for (struct file *file = 0; 0;)
 #endif
 
+static int read_file_byte(struct file *file) {
+    int pushed = file->pushed;
+    file->pushed = 0;
+    if (pushed) return file->position++, pushed - 1;
+    if (!file->is_at_end && file->position < file->content->size) return file->content->bytes[file->position++];
+    file->is_at_end = 1;
+    return EOF;
+}
+
 static size_t read_file(struct file *file, void *to, size_t size) {
-    size_t left = file->position < file->size ? file->size - file->position : 0, n = size < left ? size : left;
-    if (n > 0) memcpy(to, file->bytes + file->position, n);
+    if (file->pushed && size > 0) {
+        *(char *)to = read_file_byte(file);
+        return 1 + read_file(file, (char *)to + 1, size - 1);
+    }
+    size_t end = file->content->size, left = file->position < end ? end - file->position : 0, n = size < left ? size : left;
+    if (n > 0) memcpy(to, file->content->bytes + file->position, n);
     file->position += n;
     file->is_at_end |= n < size;
     return n;
 }
 
-static int read_file_byte(struct file *file) {
-    if (file->position < file->size) return file->bytes[file->position++];
-    file->is_at_end = 1;
-    return EOF;
-}
-
 static int unread_file_byte(struct file *file, unsigned char c) {
-    if (file->position == 0 || file->position > file->size || file->bytes[file->position - 1] != c)
-        __farreach_not_modelled("`ungetc` of another character than was read");
+    if (file->position == 0 || file->pushed) __farreach_not_modelled("this `ungetc`");
     file->position--;
+    if (file->position >= file->content->size || file->content->bytes[file->position] != c) file->pushed = c + 1;
     file->is_at_end = 0;
     return c;
 }

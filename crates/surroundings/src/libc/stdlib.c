@@ -1,7 +1,11 @@
 // Models of errno and of the integer functions of <stdlib.h>: arithmetic, conversion from text
 // and binary search.
 
-enum { ENOENT = 2, EIO = 5, EBADF = 9, ENOMEM = 12, EINVAL = 22, ENOTTY = 25, ERANGE = 34 };
+enum {
+    ENOENT = 2, EIO = 5, E2BIG = 7, EBADF = 9, EAGAIN = 11, ENOMEM = 12, EACCES = 13, EBUSY = 16, EEXIST = 17,
+    ENOTDIR = 20, EISDIR = 21, EINVAL = 22, ENOTTY = 25, ENOSPC = 28, ESPIPE = 29, ERANGE = 34, ENAMETOOLONG = 36,
+    ENOTEMPTY = 39, EILSEQ = 84, EAFNOSUPPORT = 97
+};
 
 static int errno_value;
 

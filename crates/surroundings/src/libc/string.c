@@ -1,7 +1,7 @@
 // Models of <string.h> and <strings.h>, matching glibc in the C locale.
 //
 // The files of this folder are analysed like user code, as one translation unit in the order
-// that `library.rs` lists. They are written to be summarised, not to be fast: a loop steps one index
+// that `models.rs` lists. They are written to be summarised, not to be fast: a loop steps one index
 // by one, and reads no further than the function must. Those of `runs` serve runs alone, and proofs
 // take all that their signatures allow.
 
@@ -17,6 +17,7 @@ int __farreach_is_run(void);
 int __farreach_unmodelled_int(void);
 void __farreach_not_modelled(const char *what) __attribute__((noreturn));
 void *__farreach_own_memory(size_t size); // Zeros. It never fails, and is no leak.
+void *__farreach_own_pages(size_t size);  // The same, at the start of a page.
 unsigned __farreach_given(const char *function, int bits); // The next input of that function.
 int __farreach_scanned(void);
 

@@ -5,7 +5,7 @@ use crate::call::{Call, Written};
 use crate::context::Surroundings;
 use crate::entry::endings::Ending;
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
-use builder::{Building, Lowered, Type, Value, unsupported};
+use builder::{Building, Lowered, Number, Type, Value};
 use module::{
     Arith, Assumption, Cause, Compare, Effect, Emitter, Expr, Instruction, LARGEST_OBJECT,
     MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteKind, Step, Touch,
@@ -31,11 +31,19 @@ const ADDRESS_SPACE: i128 = 1 << 48;
 /// After these, other code runs at any time.
 const THREADS: &[&str] = &["pthread_create", "thrd_create", "swapcontext", "setcontext"];
 
-pub fn ignores_arguments(name: &str, written: &[Written], checks_accesses: bool) -> bool {
+pub fn ignores_arguments(
+    name: &str,
+    written: &[Written],
+    checks_accesses: bool,
+    has_files: bool,
+) -> bool {
     let is_exit = EXITS.contains(&plain_name(name));
     let Some(signature) = Signature::of(name) else {
         return is_exit || name.starts_with("__builtin_va_");
     };
+    if has_files && signature.may_write_file(written) {
+        return false;
+    }
     let format = signature.format_place().and_then(|place| written.get(place));
     let may_count = format.is_some_and(|format| format.literal.is_none());
     (signature.is_output || is_exit) && !checks_accesses && !may_count
@@ -52,8 +60,7 @@ impl Surroundings<'_> {
             }
             name if THREADS.contains(&name) => {
                 let what = format!("`{name}` (threads are not modelled)");
-                self.out.escape_pervasively(&what);
-                return unsupported(what);
+                self.guessed_result(call, what.into(), true)
             }
             "malloc" => {
                 let bytes = self.size_argument(call, 0)?;
@@ -86,6 +93,19 @@ impl Surroundings<'_> {
             "__farreach_apart" => self.require_apart(call)?,
             "time" if !self.out.in_model => self.time(call)?,
             "setlocale" => self.set_locale(call)?,
+            "cpu_init" if call.name.starts_with("__builtin_") => Value::VOID,
+            // Without optimising, only a constant is one.
+            "constant_p" if call.name.starts_with("__builtin_") => {
+                let is_constant =
+                    call.argument(0)?.parts.iter().all(|part| part.constant().is_some());
+                let result = self.out.variable("tmp", IntType::BOOL);
+                self.out
+                    .assign(result, i128::from(is_constant && !call.argument(0)?.ty.is_pointer()));
+                let after = self.out.unusually();
+                self.out.unmodelled(vec![result], "what an optimiser finds constant", false);
+                self.out.enter(after);
+                Value::of(Type::INT, result)
+            }
             "__farreach_is_unusual" => Value::of(Type::INT, self.out.is_unusual()),
             "__farreach_stdin" => Value::pointer(call.result.clone(), self.standard_input()?),
             "__farreach_stdin_size" => {
@@ -131,10 +151,35 @@ impl Surroundings<'_> {
                     .collect::<Lowered<Vec<_>>>()?;
                 let first = operands.first().cloned();
                 let result = self.out.mathematical(op, operands);
+                self.bound_result(name, float, first.clone(), &result);
                 self.forget_errno_unless(is_ordinary(name, float, first, &result), &call.name)?;
                 Value::of(Type::Float(float), result)
             }
         }))
+    }
+
+    /// Each C library keeps these functions within their mathematical ranges, whatever their last digits.
+    fn bound_result(&mut self, name: &str, float: Float, first: Option<Expr>, result: &Expr) {
+        let (least, greatest) = match name.strip_suffix('f').unwrap_or(name) {
+            "sin" | "cos" => (-1.0, 1.0),
+            "asin" | "atan" => (-1.571, 1.571),
+            "acos" => (0.0, 3.142),
+            "atan2" => (-3.142, 3.142),
+            "exp" | "exp2" | "hypot" => (0.0, f64::INFINITY),
+            _ => return,
+        };
+        let less = |a, b| Expr::float(FloatOp::Less(float), vec![a, b]);
+        let number = |value| Expr::Const(float.encode(value)).cast(float.bits());
+        self.out.assume(
+            less(result.clone(), number(least))
+                .or(less(number(greatest), result.clone()))
+                .negated(),
+        );
+        if let (Some(bits), true) = (first, name.starts_with("sin") || name.starts_with("cos")) {
+            let [is_nan, is_infinite, ..] = Number { float, bits }.classes();
+            let gives_number = Number { float, bits: result.clone() }.is_nan().negated();
+            self.out.assume(is_nan.or(is_infinite).or(gives_number));
+        }
     }
 
     /// The functions that the compiler, or the macros of the library's headers, call.
@@ -186,7 +231,7 @@ impl Surroundings<'_> {
         self.out.convert(call.argument(index)?, &Type::Void.pointer())?.address()
     }
 
-    fn allocate(
+    pub fn allocate(
         &mut self,
         call: &Call,
         kind: SiteKind,
@@ -217,7 +262,10 @@ impl Surroundings<'_> {
             self.out.branch(exceeds(most), fails, is_possible);
             self.out.move_to(is_possible);
             let succeeds = if may_fail {
-                self.out.perhaps(&format!("{} fails", call.name))
+                self.out.perhaps(&format!(
+                    "{} fails",
+                    call.name.trim_start_matches("__farreach_aligned_")
+                ))
             } else {
                 self.out.when(Expr::Const(0))
             };

@@ -3,7 +3,7 @@
 use super::format_strings::scanned_numbers;
 use super::model_calls::GLIBC;
 use super::models::{Audience, Parts};
-use super::names::{is_library, is_reader};
+use super::names::{is_library, is_of_dependency, is_reader};
 use super::signatures::{Signature, plain_name, reaches_only_its_arguments};
 use crate::call::{Call, Variant};
 use crate::context::Surroundings;
@@ -24,7 +24,6 @@ impl Surroundings<'_> {
         }
         if let Some(signature) = signature {
             self.check_arguments(call, signature)?;
-            self.note_changed_files(call)?;
         }
         let is_known = signature.is_some() || Parts::exports(&call.name);
         if is_known && self.may_be_users_own(call) {
@@ -33,7 +32,7 @@ impl Surroundings<'_> {
         if let Some(value) = self.built_in(call)? {
             self.out.convert(value, &call.result)
         } else if let Some(audience) = self.audience(call)?
-            && !(call.is_discarded && signature.is_some_and(|it| it.is_output))
+            && !signature.is_some_and(|it| self.is_idle_output(call, it))
             && let Some(model) = self.model_of(call)?
         {
             match audience {
@@ -43,6 +42,24 @@ impl Surroundings<'_> {
         } else {
             self.call_without_model(call, signature)
         }
+    }
+
+    /// Whether nothing can tell what the call does.
+    fn is_idle_output(&self, call: &Call, signature: &Signature) -> bool {
+        let has_files = self.state.settings.models.serves("fwrite");
+        call.is_discarded
+            && signature.is_output
+            && !(has_files && signature.may_write_file(&call.written))
+    }
+
+    /// Proofs get no further than the call, and runs guess.
+    pub fn guessed_result(&mut self, call: &Call, what: Cause, is_pervasive: bool) -> Value {
+        let results = self.out.variables_for("tmp", &call.result);
+        self.out.escape_or_guess(results.clone(), what, is_pervasive);
+        if call.never_returns {
+            self.out.halt();
+        }
+        Value::stored_in(call.result.clone(), &results)
     }
 
     /// The library allocates through the program's own allocator, and a compiler makes `puts` of `printf`.
@@ -74,7 +91,9 @@ impl Surroundings<'_> {
 
     fn model_of(&mut self, call: &Call) -> Lowered<Option<Symbol>> {
         let name = plain_name(&call.name);
-        if !name.starts_with("getopt") {
+        if call.variant == Variant::XOpen {
+            return Ok(self.modelled(&format!("__xpg_{name}")));
+        } else if !name.starts_with("getopt") {
             return Ok(self.modelled(name));
         }
         for variable in ["optarg", "optind", "opterr", "optopt"] {
@@ -128,7 +147,13 @@ impl Surroundings<'_> {
             if reaches_only_its_arguments(&call.name) && !self.may_be_users_own(call) {
                 return self.foreign_call(call, &what);
             }
-            unsupported(what)
+            let header = call.declaration.as_ref().and_then(|it| it.header.as_deref());
+            let what = match header.filter(|_| !is_library(&call.name, false)) {
+                Some(header) if is_of_dependency(header) => Construct::Dependency(header.into())
+                    .said_as(format!("`{}`, which no file defines,", call.name)),
+                Some(_) | None => what,
+            };
+            Ok(self.guessed_result(call, what, false))
         } else {
             self.stub_call(call)
         }

@@ -5,8 +5,8 @@ use crate::context::Surroundings;
 use base::numbers::{Float, IntType};
 use builder::{Lowered, Place, Type, Value, unsupported};
 use module::{
-    Compare, Emitter, Expr, Instruction, MemoryOp, OBJECT, Pointer, SiteKind, SourceKind, Stub,
-    StubBehaviour, ValueType, VarId,
+    Compare, Emitter, Expr, Instruction, MemoryOp, OBJECT, Pointer, SiteId, SiteKind, SourceKind,
+    Step, Stub, StubBehaviour, ValueType, VarId,
 };
 
 impl Surroundings<'_> {
@@ -19,12 +19,31 @@ impl Surroundings<'_> {
                 Value::of(Type::INT, result)
             }
             "__farreach_not_modelled" => {
-                self.out.escape(&text());
+                let results = self.out.function().results.clone();
+                self.out.escape_or_guess(results, text(), false);
+                self.out.finish(Step::Return);
                 Value::VOID
             }
             "__farreach_own_memory" => {
                 let bytes = self.size_argument(call, 0)?;
                 self.new_object(call, "library", SiteKind::Library, bytes)
+            }
+            "__farreach_own_pages" => {
+                let bytes = self.size_argument(call, 0)?;
+                let site = SiteId::new(self.out.module.sites.len() + 1);
+                let pages = self.new_object(call, "a mapping", SiteKind::Library, bytes);
+                self.out.module.site_mut(site).alignment = 4096;
+                pages
+            }
+            "__farreach_aligned_malloc" => {
+                let Some(alignment) = call.argument(1)?.scalar()?.constant() else {
+                    return unsupported("this alignment");
+                };
+                let bytes = self.size_argument(call, 0)?;
+                let site = SiteId::new(self.out.module.sites.len() + 1);
+                let block = self.allocate(call, SiteKind::Heap, bytes, false)?;
+                self.out.module.site_mut(site).alignment = alignment as u64;
+                block
             }
             "__farreach_stream" => {
                 self.new_object(call, "stream", SiteKind::Stream, Expr::Const(1))

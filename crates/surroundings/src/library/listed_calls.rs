@@ -33,7 +33,20 @@ const USES_INPUT: &[&str] = &[
     "recv",
 ];
 /// A replay might not get past these, or should not be asked to, even if their results are not used.
-const ENDS_OR_WAITS: &[&str] = &["system", "pthread_mutex_lock", "close", "dup2", "write", "send"];
+const ENDS_OR_WAITS: &[&str] = &[
+    "system",
+    "pthread_mutex_lock",
+    "pthread_rwlock_rdlock",
+    "pthread_rwlock_wrlock",
+    "pthread_spin_lock",
+    "sem_wait",
+    "flock",
+    "shutdown",
+    "close",
+    "dup2",
+    "write",
+    "send",
+];
 
 /// An output function shows text, or bytes and numbers, which may be addresses and come back as input.
 fn may_learn_addresses(call: &Call, signature: &Signature, place: usize) -> bool {
@@ -121,8 +134,7 @@ impl Surroundings<'_> {
         match &parameter.role {
             Role::Number | Role::PrintedList | Role::Modelled => {}
             Role::Null => {
-                let escape = self.out.escape_step(format!("a buffer for `{}`", call.name));
-                self.out.end_if(is_given, escape);
+                self.out.escape_if(is_given, format!("a buffer for `{}`", call.name));
             }
             Role::String | Role::Format => {
                 self.out.require(is_given, Undefined::Null);

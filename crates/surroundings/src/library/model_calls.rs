@@ -149,22 +149,6 @@ impl Surroundings<'_> {
         Ok(Value::of(Type::Int(ty), result))
     }
 
-    /// Tells the runs' files which of them the call removes or replaces.
-    pub fn note_changed_files(&mut self, call: &Call) -> Lowered<()> {
-        let names = match plain_name(&call.name) {
-            "remove" | "unlink" | "creat" | "truncate" => 1,
-            "rename" => 2,
-            _ => return Ok(()),
-        };
-        let Some(model) = self.modelled("__farreach_change_file") else { return Ok(()) };
-        let after = self.out.in_runs();
-        for place in 0..names {
-            self.call_defined(&model, vec![call.argument(place)?])?;
-        }
-        self.out.enter(after);
-        Ok(())
-    }
-
     /// Runs get `usual`, and proofs any number that is zero just when that is.
     pub fn any_truth(&mut self, usual: Expr, function: &str) -> Lowered<Value> {
         let result = self.out.variable(&format!("{function}()"), IntType::INT);
@@ -211,11 +195,20 @@ impl Surroundings<'_> {
             if name.as_deref() == Some("") {
                 self.out.stop_proofs_if(is_named, what);
             } else {
-                let escape = self.out.pervasive_escape_step(what);
-                self.out.end_if(is_named, escape);
+                let after = self.out.when(is_named);
+                self.out.escape_pervasively(what);
+                self.out.enter(after);
             }
         }
         self.perhaps_forget_errno(&call.name)?;
-        Ok(self.out.arbitrary(&call.result, "the result of `setlocale`", false))
+        let name = self.out.variables_for("tmp", &call.result);
+        let (for_proofs, done) = (self.out.in_runs(), self.out.node());
+        let plain = self.call_helper("__farreach_locale_name", Vec::new())?.map(|it| it.parts);
+        self.out.assign_parts(&name, &plain.unwrap_or_default());
+        self.out.goto(done);
+        self.out.move_to(for_proofs);
+        self.out.unmodelled(name.clone(), "the result of `setlocale`", false);
+        self.out.enter(done);
+        Ok(Value::stored_in(call.result.clone(), &name))
     }
 }

@@ -23,7 +23,7 @@ struct Part {
 
 /// A set of parts, by their places.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub struct Parts(u32);
+pub struct Parts(u64);
 
 macro_rules! part {
     ($name:literal, $audience:ident $(, $needed:literal)*) => {
@@ -48,13 +48,31 @@ const PARTS: &[Part] = &[
     part!("arguments", All),
     part!("numbers", All),
     part!("exits", All),
+    part!("once", All),
+    part!("aligned", All),
+    part!("more_bits", All),
+    part!("x86", All),
+    part!("runs/replaying", Runs),
     part!("runs/floats", Runs, "strtod"),
     part!("runs/printing", Runs),
     part!("runs/scanning", Runs, "stdio", "runs/floats", "runs/printing"),
-    part!("runs/files", Runs, "stdio"),
+    part!("runs/lines", Runs, "stdio"),
+    part!("runs/files", Runs, "stdio", "runs/replaying"),
+    part!("replayed/paths", Runs, "runs/files"),
+    part!("replayed/process", Runs, "runs/replaying"),
+    part!("runs/sockets", Runs, "runs/files"),
     part!("runs/output", Runs, "runs/files", "runs/printing"),
+    part!("runs/errors", Runs, "more_string"),
     part!("runs/sorting", Runs),
     part!("runs/locale", Runs),
+    part!("runs/locks", Runs),
+    part!("runs/signals", Runs, "runs/replaying"),
+    part!("runs/limits", Runs, "runs/replaying"),
+    part!("runs/calendar", Runs, "runs/printing"),
+    part!("runs/addresses", Runs, "runs/printing", "runs/replaying"),
+    part!("runs/encodings", Runs, "runs/replaying"),
+    part!("runs/names", Runs),
+    part!("runs/processor", Runs),
 ];
 
 /// The macros that tell earlier parts that one is there.
@@ -63,19 +81,10 @@ const SWITCHES: [(&str, &str); 2] =
 
 /// The part that exports each name. Each definition starts a line.
 static EXPORTS: LazyLock<FxHashMap<&[u8], usize>> = LazyLock::new(|| {
-    let is_definition = |line: &&str| {
-        let is_private = |word| line.starts_with(word);
-        !line.starts_with([' ', '/', '}', '#'])
-            && !["static", "typedef", "enum", "struct"].into_iter().any(is_private)
-            && line.contains(['{', '='])
-    };
-    let name = |line: &'static str| {
-        line.split(['(', '=']).next()?.trim_end().rsplit([' ', '*']).next().map(str::as_bytes)
-    };
     let mut exports = FxHashMap::default();
     for (place, part) in PARTS.iter().enumerate() {
         exports.extend(
-            part.text.lines().filter(is_definition).filter_map(name).map(|name| (name, place)),
+            part.text.lines().filter_map(defined_name).map(|name| (name.as_bytes(), place)),
         );
     }
     exports
@@ -84,6 +93,10 @@ static EXPORTS: LazyLock<FxHashMap<&[u8], usize>> = LazyLock::new(|| {
 /// The models that the lowering calls for a function, beside the one of its name.
 const HELPERS: &[(&str, &str)] = &[
     ("time", "__farreach_time"),
+    ("setlocale", "__farreach_locale_name"),
+    ("LLVMFuzzerInitialize", "__farreach_fuzzer_count"),
+    ("strerror_r", "__xpg_strerror_r"),
+    ("cpuid", "__farreach_cpuid"),
     ("scanf", "__farreach_number_follows"),
     ("fscanf", "__farreach_number_follows"),
     ("wprintf", "__farreach_reads_wide_string"),
@@ -91,10 +104,36 @@ const HELPERS: &[(&str, &str)] = &[
     ("swprintf", "__farreach_reads_wide_string"),
 ];
 
+/// The model of a built-in such as `ia32_paddsb128`. It serves each width, so its name has no digits.
+pub fn x86_model(name: &str) -> Option<String> {
+    let letters = name.strip_prefix("ia32_")?.replace(|it: char| it.is_ascii_digit(), "");
+    Some(format!("__farreach_x86_{letters}"))
+}
+
+/// The models that a harness defines too, as C.
+pub fn replayed_models() -> impl Iterator<Item = &'static str> {
+    PARTS.iter().filter(|part| part.name.starts_with("replayed/")).map(|part| part.text)
+}
+
+/// The function or variable with external linkage whose definition this line of a model starts.
+pub fn defined_name(line: &str) -> Option<&str> {
+    let is_private = ["static", "typedef", "enum"].into_iter().any(|word| line.starts_with(word));
+    let (head, _) = line.split_once(['(', '='])?;
+    let is_definition = !line.starts_with([' ', '/', '}', '#'])
+        && !is_private
+        && !head.contains('{')
+        && line.contains(['{', '=']);
+    head.trim_end().rsplit([' ', '*']).next().filter(|_| is_definition)
+}
+
 impl Parts {
     pub fn add_for(&mut self, name: &[u8]) {
         let helpers = HELPERS.iter().filter(|(function, _)| function.as_bytes() == name);
-        for name in helpers.map(|(_, helper)| helper.as_bytes()).chain([name]) {
+        let stem = String::from_utf8_lossy(name);
+        let of_compiler = x86_model(&stem).unwrap_or_else(|| format!("__farreach_{stem}"));
+        for name in
+            helpers.map(|(_, helper)| helper.as_bytes()).chain([name, of_compiler.as_bytes()])
+        {
             if let Some(&place) = EXPORTS.get(name) {
                 self.add(place);
             }

@@ -2,6 +2,9 @@
 
 use super::signatures::{Signature, plain_name};
 
+/// libFuzzer calls it once, before its entry.
+pub const FUZZER_INITIALISER: &str = "LLVMFuzzerInitialize";
+
 pub const ERROR_FUNCTIONS: &[&str] = &["reach_error", "__VERIFIER_error"];
 
 const READERS: &str = "getchar getc _IO_getc fgetc fgets fread read feof ferror ungetc gets getline getdelim \
@@ -34,4 +37,21 @@ pub fn is_library(name: &str, is_of_system: bool) -> bool {
         || BUILT_IN_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         || Signature::of(name).is_some()
         || std::ffi::CString::new(name).is_ok_and(is_loaded)
+}
+
+/// Whether a system header is neither the compiler's nor the C library's. Those of the latter that this
+/// process has not loaded are listed.
+pub fn is_of_dependency(header: &str) -> bool {
+    const OWN: [&str; 9] = [
+        "/clang/",
+        "/bits/",
+        "/sys/",
+        "/math.h",
+        "/complex.h",
+        "/fenv.h",
+        "/pthread.h",
+        "/resolv.h",
+        "/stdlib.h",
+    ];
+    !OWN.iter().any(|part| header.contains(part))
 }

@@ -19,6 +19,7 @@
 //!
 //! After a word, `?` allows null, and `!` forbids it even where no byte is touched.
 
+use crate::call::{Stream, Written};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -148,6 +149,40 @@ const OTHER: Table = &[
     ("w1 n s o", "strftime"),
     ("O", "pthread_mutex_lock pthread_mutex_trylock pthread_mutex_unlock pthread_mutex_destroy"),
     ("O o?", "pthread_mutex_init"),
+    (
+        "O",
+        "pthread_rwlock_rdlock pthread_rwlock_wrlock pthread_rwlock_tryrdlock pthread_rwlock_trywrlock \
+         pthread_rwlock_unlock pthread_rwlock_destroy pthread_spin_lock pthread_spin_unlock pthread_spin_destroy \
+         pthread_cond_signal pthread_cond_broadcast pthread_cond_destroy pthread_mutexattr_init \
+         pthread_mutexattr_destroy pthread_condattr_init pthread_condattr_destroy pthread_attr_init \
+         pthread_attr_destroy sem_post sem_wait sem_trywait sem_destroy uname times sysinfo",
+    ),
+    ("O o?", "pthread_rwlock_init pthread_cond_init"),
+    (
+        "O n...",
+        "pthread_mutexattr_settype pthread_condattr_setclock pthread_spin_init sem_init timespec_get \
+         pthread_attr_setstacksize pthread_attr_setdetachstate",
+    ),
+    ("o n", "sigismember"),
+    ("n o? O?", "sigprocmask pthread_sigmask"),
+    ("n o", "setrlimit setrlimit64"),
+    ("n O", "getrlimit64 getrusage fstatfs fstatvfs"),
+    ("s O", "statfs statvfs inet_aton"),
+    ("n s w", "inet_pton"),
+    ("n r w3 n", "inet_ntop"),
+    ("o w", "asctime_r ctime_r"),
+    ("w", "mkstemp64 mkdtemp"),
+    ("w n", "mkstemps mkostemp"),
+    ("s n...", "creat64 mkfifo chown lchown pathconf memfd_create"),
+    ("n s n...", "openat unlinkat mkdirat faccessat"),
+    ("f n n", "fseeko64"),
+    ("f", "ftello64"),
+    ("", "tzset tmpfile64 closelog __ctype_get_mb_cur_max getpgrp getdtablesize"),
+    (
+        "n...",
+        "alarm fchmod fchown flock fdatasync ftruncate64 posix_fadvise shutdown pthread_equal \
+         iswblank iswcntrl iswgraph iswpunct btowc wctob gai_strerror",
+    ),
     ("n O", "frexp frexpf frexpl modf modff modfl"),
     (
         "",
@@ -172,17 +207,17 @@ const MATHEMATICS: &str = "acos acosh asin asinh atan atan2 atanh cbrt ceil copy
     remainder rint round scalbln scalbn signbit sin sinh sqrt tan tanh tgamma trunc y0 y1 yn";
 
 /// The compiler's own functions that give a value, and do nothing else.
-const PURE_BUILT_INS: &str = "constant_p object_size dynamic_object_size classify_type return_address \
+const PURE_BUILT_INS: &str = "object_size dynamic_object_size classify_type return_address \
     fpclassify isnormal isfinite isinf_sign isgreater isgreaterequal isless islessequal \
-    islessgreater isunordered infl huge_vall nan nanf nanl nans nansf nansl parity parityl parityll \
-    clrsb clrsbl clrsbll bitreverse8 bitreverse16 bitreverse32 bitreverse64 rotateleft8 \
-    rotateleft16 rotateleft32 rotateleft64 rotateright8 rotateright16 rotateright32 rotateright64";
+    islessgreater isunordered infl huge_vall nan nanf nanl nans nansf nansl cpu_supports cpu_is";
 
 /// These have no signature, since they keep, make, free or call what a pointer leads to. But they
 /// name nothing of the program's, start no thread and return at most once.
 const POINTER_USERS: &str = "qsort qsort_r lfind lsearch tsearch tfind tdelete twalk atexit \
     at_quick_exit on_exit localeconv nl_langinfo getline getdelim asprintf vasprintf realpath \
-    posix_memalign aligned_alloc memalign strerror_r basename \
+    pthread_key_create pthread_key_delete pthread_getspecific pthread_setspecific gettext dgettext \
+    dcgettext ngettext dngettext getaddrinfo freeaddrinfo getpwuid getpwnam getgrgid getgrnam \
+    fnmatch strptime readdir64 __xpg_basename strerror_r basename \
     dirname arc4random_buf setenv unsetenv putenv opendir readdir closedir regcomp regexec regfree \
     regerror mbstowcs wcstombs mbtowc wctomb mbrtowc wcrtomb vsscanf vfscanf vscanf";
 
@@ -237,6 +272,18 @@ impl Signature {
             None if self.repeats_last => self.parameters.last(),
             listed => listed,
         }
+    }
+
+    pub fn stream_place(&self) -> Option<usize> {
+        self.parameters.iter().position(|parameter| parameter.role == Role::Stream)
+    }
+
+    /// Whether it is given a stream that is not named `stdout` or `stderr`.
+    pub fn may_write_file(&self, arguments: &[Written]) -> bool {
+        let is_standard = |place| {
+            arguments.get(place).is_some_and(|it: &Written| it.stream == Some(Stream::Output))
+        };
+        self.stream_place().is_some_and(|place| !is_standard(place))
     }
 
     pub fn format_place(&self) -> Option<usize> {

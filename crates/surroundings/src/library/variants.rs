@@ -35,8 +35,7 @@ impl Surroundings<'_> {
             let code = self.out.convert(call.argument(0)?, &Type::INT)?.scalar()?;
             let what = format!("`{name}` of a negative number, in a C library other than glibc,");
             let after = self.out.unusually();
-            let escape = self.out.escape_step(&what);
-            self.out.end_if(code.is(Compare::Less, -1), escape);
+            self.out.escape_if(code.is(Compare::Less, -1), &what);
             self.out.enter(after);
         }
         let is_portable = audience == Audience::All && !DIFFER.split(' ').any(|it| it == name);

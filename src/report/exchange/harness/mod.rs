@@ -7,6 +7,7 @@ mod allocation;
 mod callback;
 mod entry;
 mod library;
+mod replayed;
 mod spelling;
 mod stubs;
 

@@ -41,7 +41,7 @@ impl<'a> Lowerer<'a> {
         self.composite_of(&place.ty, parts)
     }
 
-    fn parts_of(&mut self, value: &Value) -> Lowered<Vec<Value>> {
+    pub fn parts_of(&mut self, value: &Value) -> Lowered<Vec<Value>> {
         let record = self.record(&value.ty)?;
         let whole = Place::at(value.ty.clone(), value.address()?);
         if record.composite.is_none() {

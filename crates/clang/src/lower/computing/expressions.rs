@@ -74,6 +74,8 @@ impl<'a> Lowerer<'a> {
                 this.composite_of(&ty, vec![Value::of(Type::INT, 0), part])
             }
             Kind::VAArgExpr => this.next_argument(node),
+            Kind::ShuffleVectorExpr => this.shuffle(node),
+            Kind::ConvertVectorExpr => this.convert_lanes(node),
             other => unsupported(format!("an expression of the kind {other}")),
         })
     }

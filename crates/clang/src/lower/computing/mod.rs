@@ -11,4 +11,5 @@ pub mod literals;
 pub mod operators;
 pub mod order;
 pub mod places;
+mod vectors;
 pub mod wide_fields;

@@ -1,17 +1,19 @@
 //! Inline assembly. It writes its outputs and its clobbers, and nothing else. Runs go through the
-//! statements whose instructions change no value.
+//! statements whose instructions change no value, and those that [`super::instructions`] can execute.
 
+use super::instructions::Instructions;
 use crate::ast::{Kind, Node, Syntax};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::nodes::has_effects;
 use crate::omitted::Assembly;
 use builder::{Lowered, Place, Type, Value, unsupported};
 use clang_ast::Id;
-use module::{Assumption, Construct, Effect, Expr, Foreign, Instruction, Pointer};
+use module::{Assumption, Construct, Effect, Emitter, Expr, Foreign, Instruction, Pointer};
 use surroundings::Surroundings;
 
 /// They wait, order accesses or mask interrupts, on x86, ARM, RISC-V or PowerPC.
-const IDLE: &str = "nop pause mfence lfence sfence dmb dsb isb yield wfi wfe sev cpsid cpsie cli sti fence fence.i sync isync lwsync eieio";
+const IDLE: &str = "nop pause mfence lfence sfence dmb dsb isb yield wfi wfe sev cpsid cpsie cli sti fence fence.i sync isync lwsync eieio \
+    clrex prefetcht0 prefetcht1 prefetchnta vzeroupper .p2align .align .balign";
 
 impl<'a> Lowerer<'a> {
     pub fn assembly(&mut self, node: &'a Node) -> Lowered<()> {
@@ -20,6 +22,40 @@ impl<'a> Lowerer<'a> {
         else {
             return unsupported(Construct::Assembly);
         };
+        let is_idle = is_idle(&assembly.template);
+
+        let (outputs, inputs) = node.inner.split_at(assembly.outputs.len());
+        let outputs: Vec<_> = outputs
+            .iter()
+            .map(|output| self.place(without_casts(output)))
+            .collect::<Lowered<_>>()?;
+        let mut values = Vec::new();
+        for input in inputs {
+            let value = self.value(input)?;
+            values.push(self.out.snapshot(value));
+        }
+        let done = self.out.node();
+        if let Some(instructions) =
+            Instructions::of(assembly, &outputs, &values).filter(|_| !is_idle)
+        {
+            let for_proofs = self.out.in_runs();
+            self.execute(instructions, &outputs)?;
+            self.out.goto(done);
+            self.out.move_to(for_proofs);
+        }
+        self.or_escape(|this| this.allow_for_assembly(assembly, &outputs, inputs, &values));
+        self.out.enter(done);
+        Ok(())
+    }
+
+    /// All that the statement may do.
+    fn allow_for_assembly(
+        &mut self,
+        assembly: &Assembly,
+        outputs: &[Place],
+        inputs: &'a [Node],
+        values: &[Value],
+    ) -> Lowered<()> {
         let is_idle = is_idle(&assembly.template);
         let clobbers_memory = assembly.clobbers.iter().any(|it| it == "memory");
         // It may trap into a handler of the program that nothing else calls.
@@ -32,19 +68,9 @@ impl<'a> Lowerer<'a> {
                 Construct::Assembly.said_as("inline assembly that names a symbol of the program"),
             );
         }
-        let (outputs, inputs) = node.inner.split_at(assembly.outputs.len());
-        let outputs: Vec<_> = outputs
-            .iter()
-            .map(|output| self.place(without_casts(output)))
-            .collect::<Lowered<_>>()?;
-        let mut values = Vec::new();
-        for input in inputs {
-            let value = self.value(input)?;
-            values.push(self.out.snapshot(value));
-        }
         if !is_idle {
             let mut given: Vec<_> = values.iter().filter_map(Value::as_pointer).collect();
-            given.extend(self.memory_operands(assembly, &outputs, inputs)?);
+            given.extend(self.memory_operands(assembly, outputs, inputs)?);
             let objects = given.into_iter().map(|pointer| pointer.object).collect();
             if clobbers_memory {
                 self.let_assembly_run(objects)?;
@@ -64,7 +90,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         for (number, place) in outputs.iter().enumerate() {
-            match passed_through(assembly, number, place, &values).filter(|_| is_idle) {
+            match passed_through(assembly, number, place, values).filter(|_| is_idle) {
                 Some(value) => drop(self.store(place, value)?),
                 None if is_idle && keeps_value(&assembly.outputs[number]) => {}
                 None => self.overwrite_output(place)?,

@@ -32,7 +32,13 @@ impl<'a> Lowerer<'a> {
         let mut shown: Vec<_> =
             if is_defined { Vec::new() } else { operands.iter().map(written).collect() };
         let checks_accesses = self.out.checks_accesses() || !is_discarded;
-        let unused = !is_defined && ignores_arguments(name, &shown, checks_accesses);
+        let unused = !is_defined
+            && ignores_arguments(
+                name,
+                &shown,
+                checks_accesses,
+                self.library.needed.serves("fwrite"),
+            );
         let arguments = self.arguments(operands, unused)?;
         for ((shown, operand), value) in shown.iter_mut().zip(operands).zip(&arguments) {
             shown.span = self.span(operand);
@@ -91,6 +97,8 @@ impl<'a> Lowerer<'a> {
                 Variant::C23
             } else if name == "getopt" && self.symbols.with_posix_getopt.contains(&self.unit) {
                 Variant::Posix
+            } else if self.symbols.of_x_open.contains(&(self.unit, name)) {
+                Variant::XOpen
             } else {
                 Variant::Plain
             };

@@ -45,7 +45,13 @@ impl<'a> Lowerer<'a> {
             match declaration.kind.kind {
                 Kind::RecordDecl | Kind::EnumDecl => self.declare_tag(declaration),
                 Kind::TypedefDecl => self.or_escape(|this| {
-                    let ty = this.typedef_type(declaration);
+                    let alignment = if declaration.has(Kind::AlignedAttr) {
+                        this.asked_alignment(declaration).map(Some)
+                    } else {
+                        this.typedef_alignment(declaration.kind.ty.as_deref())
+                    };
+                    let own_alignment = alignment.as_ref().ok().copied().flatten();
+                    let ty = alignment.and_then(|_| this.typedef_type(declaration));
                     let lends_name = statement
                         .inner
                         .iter()
@@ -54,6 +60,7 @@ impl<'a> Lowerer<'a> {
                         let known = ty.as_ref().map_or(Type::Incomplete, Type::clone);
                         scope.tags.extend(lends_name.then(|| (declaration.name(), known.clone())));
                         scope.typedefs.insert(declaration.name(), known);
+                        scope.alignments.extend(own_alignment.map(|it| (declaration.name(), it)));
                     }
                     ty.map(drop)
                 }),

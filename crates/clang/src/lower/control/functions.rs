@@ -11,7 +11,9 @@ use crate::lower::state::scopes::Scope;
 use crate::lower::state::symbols::Linked;
 use crate::lower::understood::understand;
 use crate::omitted::Omitted;
-use builder::{Building, FunctionState, Lowered, Place, Sizes, Storage, Type, Value, unsupported};
+use builder::{
+    Building, FunctionState, Level, Lowered, Place, Sizes, Storage, Type, Value, unsupported,
+};
 use module::{
     Call, Emitter, Expr, Function, FunctionId, Instruction, MemoryOp, Pointer, Step, Undefined,
 };
@@ -86,7 +88,13 @@ impl<'a> Lowerer<'a> {
     pub fn instance(&mut self, function: Linked<'a>) -> Lowered<FunctionId> {
         let is_model = self.units[function.unit].0.model;
         let called_from = is_model.then(|| self.out.called_from.unwrap_or(self.out.span));
-        let key = ((function.unit, function.node.id), called_from, self.out.current.level);
+        // No fault is a target where branches are covered, so the calls share a model that only runs follow.
+        let is_shared = self.options.cover && self.out.current.level == Level::Runs;
+        let key = (
+            (function.unit, function.node.id),
+            called_from.filter(|_| !is_shared),
+            self.out.current.level,
+        );
         if let Some(&known) = self.instances.by_key.get(&key) {
             return Ok(known);
         }

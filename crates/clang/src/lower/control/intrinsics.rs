@@ -72,7 +72,7 @@ impl<'a> Lowerer<'a> {
                 };
                 self.overflowing(op, call)?
             }
-            _ => return Ok(None),
+            _ => return self.vector_built_in(name, call),
         }))
     }
 

@@ -5,7 +5,7 @@ use crate::ast::{Node, Syntax};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::nodes::{child, contains};
 use crate::lower::state::symbols::Linked;
-use builder::{Length, Lowered, Place, Type, Value, unsupported};
+use builder::{Length, Lowered, Place, Type, Value};
 use module::Pointer;
 
 const SLOT: u64 = 16;
@@ -68,13 +68,13 @@ impl<'a> Lowerer<'a> {
         self.load(&Place::at(ty, copy.address()?))
     }
 
-    /// A `va_list` is an array of one struct, which arrives as a pointer; or else a plain pointer.
+    /// A `va_list` is an array of one struct, which arrives as a pointer; or a struct; or a plain pointer.
     fn list_cursor(&mut self, list: &'a Node) -> Lowered<Place> {
         if list.bare().opcode() == "ArrayToPointerDecay" || list.bare().opcode() == "LValueToRValue"
         {
             return Ok(Place::at(Type::BYTE.pointer(), self.value(list)?.address()?));
         }
         let place = self.place(list)?;
-        if place.ty.is_pointer() { Ok(place) } else { unsupported("this machine's `va_list`") }
+        if place.ty.is_pointer() { Ok(place) } else { place.part(Type::BYTE.pointer(), 0) }
     }
 }

@@ -8,8 +8,8 @@ use crate::lower::state::symbols::{Linked, Static};
 use crate::lower::understood::understand_with_operands;
 use builder::{Building, Length, Lowered, Place, Sizes, Type, Unsupported, unsupported};
 use module::{
-    Access, Cause, Cell, Construct, Content, Expr, FunctionId, Image, Pointer, Relocation, SiteId,
-    SiteKind,
+    Access, Cause, Cell, Construct, Content, Emitter, Expr, FunctionId, Image, OBJECT, Pointer,
+    Relocation, SiteId, SiteKind,
 };
 use surroundings::{is_library, refuse_reserved};
 
@@ -179,7 +179,7 @@ impl<'a> Lowerer<'a> {
         }
         let Linked { unit, node, defined } = global;
         let kind = match (is_function, defined) {
-            (_, false) if node.has(Kind::WeakAttr) => {
+            (_, false) if node.has(Kind::WeakAttr) && (self.out.initialising || !is_function) => {
                 return unsupported(format!("the weak symbol `{name}`"));
             }
             (true, _) => SiteKind::Function,
@@ -215,7 +215,22 @@ impl<'a> Lowerer<'a> {
         if let (SiteKind::External, Some(site)) = (kind, self.site_of_static(&key)) {
             self.out.module.site_mut(site).is_declared_constant = self.is_constant(unit, node);
         }
+        if !defined && node.has(Kind::WeakAttr) && !is_library(name, false) {
+            return self.perhaps_absent(place, name);
+        }
         Ok(place)
+    }
+
+    /// A weak function that no file defines is null in a run. For a proof, some other file may define it.
+    fn perhaps_absent(&mut self, function: Place, name: &str) -> Lowered<Place> {
+        let object = self.out.variable(&format!("object({name})"), OBJECT);
+        self.out.assign(object, 0);
+        let after = self
+            .out
+            .perhaps_unusually(format!("whether another file defines the weak `{name}`"))?;
+        self.out.assign(object, function.address()?.object);
+        self.out.enter(after);
+        Ok(Place::at(function.ty, Pointer::to(object)))
     }
 
     pub fn site_of_static(&self, key: &Static) -> Option<SiteId> {

@@ -179,6 +179,8 @@ impl<'a> Lowerer<'a> {
                 self.symbols.indirect.insert(name);
             } else if symbol.starts_with(C23_PREFIX) {
                 self.symbols.of_c23.insert(name);
+            } else if symbol.starts_with("__xpg_") {
+                self.symbols.of_x_open.insert((unit, name));
             }
         }
     }

@@ -9,6 +9,8 @@ use rustc_hash::FxHashMap;
 #[derive(Default)]
 pub struct Scope<'a> {
     pub typedefs: FxHashMap<&'a str, Type>,
+    /// Those of the typedefs that have their own.
+    pub alignments: FxHashMap<&'a str, u64>,
     pub tags: FxHashMap<&'a str, Type>,
     pub values: FxHashMap<&'a str, Named>,
     /// The block or the `for`; none for a function's parameters.

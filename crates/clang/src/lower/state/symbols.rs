@@ -37,6 +37,8 @@ pub struct Symbols<'a> {
     pub unbidden: Vec<Linked<'a>>,
     /// The units whose `getopt` stops at the first operand.
     pub with_posix_getopt: FxHashSet<usize>,
+    /// The functions whose X/Open variant a unit's headers choose.
+    pub of_x_open: FxHashSet<(usize, &'a str)>,
     /// The functions that some unit's headers replace by those of C23.
     pub of_c23: FxHashSet<&'a str>,
     /// By unit and name.

@@ -88,11 +88,11 @@ impl<'a> Lowerer<'a> {
                 .flat_map(str::split_whitespace);
             let mut names = words.filter(|word| !matches!(*word, "const" | "volatile"));
             let Some(name) = names.next() else { break };
-            let is_local = self.scopes.iter().any(|scope| scope.typedefs.contains_key(name));
-            let Some(&typedef) = self.units[self.unit].1.typedefs.get(name).filter(|_| !is_local)
-            else {
-                break;
-            };
+            if let Some(scope) = self.scopes.iter().rfind(|scope| scope.typedefs.contains_key(name))
+            {
+                return Ok(scope.alignments.get(name).copied());
+            }
+            let Some(&typedef) = self.units[self.unit].1.typedefs.get(name) else { break };
             if typedef.has(Kind::AlignedAttr) {
                 return self
                     .in_file_scope(self.unit, |this| this.asked_alignment(typedef))

@@ -354,9 +354,7 @@ impl<'a> Lowerer<'a> {
 
     pub fn typedef_type(&mut self, typedef: &'a Node) -> Lowered<Type> {
         understand(typedef)?;
-        if typedef.has(Kind::AlignedAttr) && !self.scopes.is_empty() {
-            return unsupported(format!("the alignment of `{}`", typedef.name()));
-        } else if typedef.kind.ty.as_ref().is_some_and(|ty| ty.meant() == "nullptr_t") {
+        if typedef.kind.ty.as_ref().is_some_and(|ty| ty.meant() == "nullptr_t") {
             // The header's typedef bears the name that Clang prints for the type itself.
             return Ok(Type::Void.pointer());
         }

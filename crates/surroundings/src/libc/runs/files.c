@@ -1,250 +1,383 @@
-// Files, descriptors, sockets and the environment, for runs. Whether a file exists, and what it holds, is
-// an input; so is each variable of the environment. What is written is not read back.
+// Descriptors, streams and mappings of the file system in memory, for runs. `replayed/paths.c` has its names.
 
-void *realloc(void *memory, size_t size);
 // Built into the analyser: a new object that stands for a stream.
 FILE *__farreach_stream(void);
 
-enum { LONGEST_TEXT = 1 << 20, FIRST_DESCRIPTOR = 3, MOST_DESCRIPTORS = 256 };
+// A file's bytes take memory only as far as they are touched.
+enum { LARGEST_FILE = 1 << 26, FIRST_DESCRIPTOR = 3, MOST_DESCRIPTORS = 256, MOST_STREAMS = 256 };
 enum { SEEK_SET, SEEK_CUR, SEEK_END };
-enum { O_ACCMODE = 3, O_WRONLY = 1, O_CREAT = 0100, O_TRUNC = 01000, O_APPEND = 02000, O_CLOEXEC = 02000000 };
+enum { O_RDONLY, O_WRONLY, O_RDWR, O_ACCMODE, O_TRUNC = 01000, O_APPEND = 02000 };
 
-// A file or a variable that the run has asked for.
-struct known { struct known *next; char *name; unsigned char *bytes; size_t size; int exists, is_written; };
+// What `open` makes, and `dup` shares.
+struct opened {
+    struct file file;
+    int flags;
+    enum { REGULAR, PIPE, SOCKET, USERS_MEMORY, GROWING_MEMORY } kind;
+    int has_stream; // It reads ahead, so the descriptor's own position is not known.
+    char **text;    // Where `open_memstream` reports its buffer.
+    size_t *length;
+};
 
-static struct known *known_files, *known_variables, *changed_files;
+struct stream { FILE *handle; struct opened *opened; int number; };
 
-static struct known *find_known(struct known *all, const char *name) {
-    while (all && strcmp(all->name, name) != 0) all = all->next;
-    return all;
+static struct opened *descriptors[MOST_DESCRIPTORS];
+static struct stream streams[MOST_STREAMS];
+static int streams_used, is_closed_standard[FIRST_DESCRIPTOR];
+
+static struct farreach_content *farreach_new_content(void) {
+    struct farreach_content *content = __farreach_own_memory(sizeof *content);
+    content->bytes = __farreach_own_memory(content->room = LARGEST_FILE);
+    return content;
 }
 
-static struct known *add_known(struct known **all, const char *name) {
-    struct known *known = __farreach_own_memory(sizeof *known);
-    known->name = strcpy(__farreach_own_memory(strlen(name) + 1), name);
-    known->next = *all;
-    return *all = known;
+static void farreach_append(struct farreach_content *content, unsigned char byte) {
+    if (content->size == content->room) __farreach_not_modelled("so large a file");
+    content->bytes[content->size++] = byte;
 }
 
-// A text is given as its bytes, with 256 for a zero, and then a zero.
-#define GIVE_TEXT(known, function)                                                      \
-    known->bytes = __farreach_own_memory(LONGEST_TEXT);                                 \
-    for (int c; known->exists && (c = __farreach_given(function, 9)) != 0;) {           \
-        if (known->size == LONGEST_TEXT) __farreach_not_modelled("so long an input");   \
-        known->bytes[known->size++] = c;                                                \
-    }
-
-char *getenv(const char *name) {
-    if (!*name) return 0;
-    struct known *variable = find_known(known_variables, name);
-    if (!variable) {
-        variable = add_known(&known_variables, name);
-        variable->exists = __farreach_given("getenv", 1);
-        GIVE_TEXT(variable, "getenv")
-        size_t length = strnlen((char *)variable->bytes, variable->size);
-        variable->bytes = memcpy(__farreach_own_memory(length + 1), variable->bytes, length);
-    }
-    return variable->exists ? (char *)variable->bytes : 0;
+static long long farreach_size(struct farreach_content *content) {
+    if (content->unflushed) __farreach_not_modelled("a file with output that is not flushed");
+    return content->size;
 }
 
-char *secure_getenv(const char *name) { return getenv(name); }
+static void resize(struct farreach_content *content, unsigned long long size) {
+    if (size > content->room) __farreach_not_modelled("so large a file");
+    if (size > content->size) memset(content->bytes + content->size, 0, size - content->size);
+    content->size = size;
+}
 
-struct descriptor { struct file file; FILE *stream; int is_open, is_written, is_socket; };
+static struct opened *new_opened(struct farreach_content *content, int flags) {
+    struct opened *opened = __farreach_own_memory(sizeof *opened);
+    opened->file.content = content;
+    opened->flags = flags;
+    return opened;
+}
 
-static struct descriptor descriptors[MOST_DESCRIPTORS];
-static int descriptors_used = FIRST_DESCRIPTOR, is_closed_standard[FIRST_DESCRIPTOR];
-
-static int new_descriptor(void) {
+static int new_descriptor(struct opened *opened) {
     int number = FIRST_DESCRIPTOR;
-    while (number < descriptors_used && descriptors[number].is_open) number++;
+    while (number < MOST_DESCRIPTORS && descriptors[number]) number++;
     if (number == MOST_DESCRIPTORS) __farreach_not_modelled("so many open files");
-    descriptors_used += number == descriptors_used;
-    memset(&descriptors[number], 0, sizeof *descriptors);
-    descriptors[number].is_open = 1;
+    descriptors[number] = opened;
     return number;
 }
 
-static struct descriptor *open_descriptor(int number) {
-    if (number < FIRST_DESCRIPTOR || number >= descriptors_used || !descriptors[number].is_open)
-        __farreach_not_modelled("a descriptor that the program has not opened");
-    return &descriptors[number];
+static int farreach_open_content(struct farreach_content *content, int flags) {
+    if (flags & O_TRUNC) content->size = 0;
+    return new_descriptor(new_opened(content, flags));
 }
 
-static struct file *file_of_stream(FILE *stream) {
-    for (int number = FIRST_DESCRIPTOR; number < descriptors_used; number++)
-        if (descriptors[number].stream == stream && descriptors[number].is_open)
-            return descriptors[number].is_written ? 0 : &descriptors[number].file;
+// Null, with `errno` set, for a negative number.
+static struct opened *opened_as(int number) {
+    if (number < 0) return errno_value = EBADF, (struct opened *)0;
+    if (number >= MOST_DESCRIPTORS || !descriptors[number]) __farreach_not_modelled("a descriptor that the program has not opened");
+    return descriptors[number];
+}
+
+static long long farreach_size_at(int number) {
+    struct opened *opened = opened_as(number);
+    if (opened && opened->kind != REGULAR) __farreach_not_modelled("the status of what is no file");
+    return opened ? farreach_size(opened->file.content) : -1;
+}
+
+static struct stream *stream_of(FILE *handle) {
+    for (int place = 0; place < streams_used; place++)
+        if (streams[place].handle == handle) return &streams[place];
     return 0;
+}
+
+static FILE *new_stream(struct opened *opened, int number) {
+    struct stream *stream = stream_of(0);
+    if (!stream && streams_used == MOST_STREAMS) __farreach_not_modelled("so many open files");
+    if (!stream) stream = &streams[streams_used++];
+    stream->opened = opened;
+    stream->number = number;
+    opened->has_stream = 1;
+    opened->file.is_at_end = 0;
+    return stream->handle = __farreach_stream();
+}
+
+static FILE *farreach_stream(int number, const char *mode) {
+    struct opened *opened = opened_as(number);
+    if (!opened) return 0;
+    if (*mode == 'a') opened->flags |= O_APPEND;
+    if (*mode == 'a' && !strchr(mode, '+')) opened->file.position = opened->file.content->size;
+    return new_stream(opened, number);
+}
+
+// Null where reading from it is not followed. An empty pipe would wait, or has been closed.
+static struct file *readable(struct opened *opened) {
+    struct file *file = &opened->file;
+    int is_stale = file->content->unflushed && file->content->unflushed != file;
+    int is_waiting = opened->kind == PIPE && file->position == file->content->size;
+    return (opened->flags & O_ACCMODE) == O_WRONLY || is_stale || is_waiting ? 0 : file;
+}
+
+static struct file *file_of_stream(FILE *handle) {
+    struct stream *stream = handle ? stream_of(handle) : 0;
+    return stream ? readable(stream->opened) : 0;
 }
 
 static struct file *file_of_descriptor(int number) {
-    if (number < FIRST_DESCRIPTOR || number >= descriptors_used) return 0;
-    struct descriptor *descriptor = &descriptors[number];
-    int is_plain = descriptor->is_open && !descriptor->is_written && !descriptor->is_socket && !descriptor->stream;
-    return is_plain ? &descriptor->file : 0;
+    struct opened *opened = number >= FIRST_DESCRIPTOR && number < MOST_DESCRIPTORS ? descriptors[number] : 0;
+    return opened && !opened->has_stream ? readable(opened) : 0;
 }
 
-static int failure(int cause) {
-    errno_value = cause;
-    return -1;
+static void write_file(struct opened *opened, const void *from, size_t size) {
+    enum { PIPE_BYTES = 4096 };
+    struct file *file = &opened->file;
+    struct farreach_content *content = file->content;
+    if ((opened->flags & O_ACCMODE) == O_RDONLY) __farreach_not_modelled("a write to what is opened for reading");
+    if (opened->kind == SOCKET || size == 0) return;
+    if (opened->flags & O_APPEND) file->position = content->size;
+    if (size > content->room || (opened->kind == PIPE && content->size + size > PIPE_BYTES)) __farreach_not_modelled("so large a write");
+    if (file->position + size > content->size) resize(content, file->position + size);
+    memcpy(content->bytes + file->position, from, size);
+    file->position += size;
 }
 
-// Paths that end alike may lead to one file.
-static const char *last_name(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
+static int is_standard_output(int number) { return (number == 1 || number == 2) && !is_closed_standard[number]; }
+
+ssize_t write(int number, const void *from, size_t size) {
+    if (is_standard_output(number)) return size;
+    struct opened *opened = opened_as(number);
+    if (!opened) return -1;
+    farreach_size(opened->file.content);
+    write_file(opened, from, size);
+    return size;
 }
 
-// The file is removed or replaced, so what it holds is no longer an input.
-void __farreach_change_file(const char *path) {
-    if (!find_known(changed_files, last_name(path))) add_known(&changed_files, last_name(path));
+// Null for standard output and standard error.
+static struct opened *output_of(FILE *handle) {
+    if (is_standard_output(handle == stdout ? 1 : handle == stderr ? 2 : 0)) return 0;
+    struct stream *stream = stream_of(handle);
+    if (!stream || !handle) __farreach_not_modelled("a write to this stream");
+    stream->opened->file.content->unflushed = &stream->opened->file;
+    return stream->opened;
 }
 
-static int open_named(const char *name, int is_written) {
-    if (!*name) return failure(ENOENT);
-    struct known *known = find_known(known_files, name);
-    if (!known) {
-        known = add_known(&known_files, name);
-        known->is_written = is_written;
-        known->exists = __farreach_given("open", 1);
-        if (!is_written) {
-            GIVE_TEXT(known, "open")
-        }
+static void flush(struct opened *opened) {
+    struct farreach_content *content = opened->file.content;
+    int has_written = content->unflushed == &opened->file;
+    if (has_written) content->unflushed = 0;
+    if (opened->kind == USERS_MEMORY && has_written) {
+        if (content->size == content->room) __farreach_not_modelled("a full buffer of `fmemopen`");
+        content->bytes[content->size] = 0;
+    } else if (opened->kind == GROWING_MEMORY) {
+        *opened->length = opened->file.position;
+        *opened->text = (char *)content->bytes;
     }
-    if (known->is_written != is_written) __farreach_not_modelled("a file that is both read and written");
-    if (!known->exists) return failure(ENOENT);
-    if (!is_written && changed_files && find_known(changed_files, last_name(name)))
-        __farreach_not_modelled("a file that the program has removed or replaced");
-    int number = new_descriptor();
-    descriptors[number].is_written = is_written;
-    descriptors[number].file.bytes = known->bytes;
-    descriptors[number].file.size = known->size;
-    return number;
 }
 
-int open(const char *name, int flags, ...) {
-    int is_written = (flags & O_ACCMODE) == O_WRONLY;
-    if (flags & ~(is_written ? O_WRONLY | O_CREAT | O_TRUNC | O_APPEND | O_CLOEXEC : O_CLOEXEC))
-        __farreach_not_modelled("these flags of `open`");
-    return open_named(name, is_written);
+int fflush(FILE *handle) {
+    for (int place = 0; place < streams_used; place++)
+        if (streams[place].handle && (!handle || streams[place].handle == handle)) flush(streams[place].opened);
+    return 0;
 }
 
-FILE *fopen(const char *name, const char *mode) {
-    if (!*mode || !strchr("rwa", *mode) || mode[1 + strspn(mode + 1, "bte")]) __farreach_not_modelled("this mode of `fopen`");
-    int number = open_named(name, *mode != 'r');
-    return number < 0 ? 0 : (descriptors[number].stream = __farreach_stream());
-}
-
-int open64(const char *name, int flags, ...) { return open(name, flags); }
-FILE *fopen64(const char *name, const char *mode) { return fopen(name, mode); }
-
-int fileno(FILE *stream) {
-    if (stream == stdin || stream == stdout || stream == stderr) return stream == stdin ? 0 : stream == stdout ? 1 : 2;
-    int number = FIRST_DESCRIPTOR;
-    while (number < descriptors_used && !(descriptors[number].stream == stream && descriptors[number].is_open)) number++;
-    open_descriptor(number);
-    return number;
+int fileno(FILE *handle) {
+    if (handle == stdin || handle == stdout || handle == stderr) return handle == stdin ? 0 : handle == stdout ? 1 : 2;
+    struct stream *stream = stream_of(handle);
+    if (!stream) __farreach_not_modelled("a stream that the program has not opened");
+    return stream->number < 0 ? farreach_failure(EBADF) : stream->number;
 }
 
 int close(int number) {
-    if (number < 0) return failure(EBADF);
-    open_descriptor(number)->is_open = 0;
+    if (!opened_as(number)) return -1;
+    descriptors[number] = 0;
     return 0;
 }
 
-int fclose(FILE *stream) {
-    int number = fileno(stream);
-    stdin_disturbed |= number == 0;
-    if (number >= FIRST_DESCRIPTOR) return close(number);
-    is_closed_standard[number] = 1;
+int fclose(FILE *handle) {
+    struct stream *stream = stream_of(handle);
+    if (!stream) {
+        stdin_disturbed |= handle == stdin;
+        is_closed_standard[fileno(handle)] = 1;
+        return 0;
+    }
+    struct opened *opened = stream->opened;
+    flush(opened);
+    if (opened->kind == GROWING_MEMORY) {
+        char *text = malloc(opened->file.position + 1);
+        if (!text) __farreach_not_modelled("`open_memstream` without memory");
+        *opened->text = memcpy(text, *opened->text, opened->file.position);
+        text[opened->file.position] = 0;
+    }
+    stream->handle = 0;
+    return stream->number < 0 ? 0 : close(stream->number);
+}
+
+FILE *fdopen(int number, const char *mode) {
+    struct opened *opened = opened_as(number);
+    int wanted = strchr(mode, '+') ? O_RDWR : *mode == 'r' ? O_RDONLY : O_WRONLY;
+    if (opened && (opened->flags & O_ACCMODE) != wanted && (opened->flags & O_ACCMODE) != O_RDWR) return errno_value = EINVAL, (FILE *)0;
+    return farreach_stream(number, mode);
+}
+
+FILE *tmpfile(void) { return farreach_stream(farreach_open_content(farreach_new_content(), O_RDWR), "w+"); }
+FILE *tmpfile64(void) { return tmpfile(); }
+int memfd_create(const char *name, unsigned flags) { return farreach_open_content(farreach_new_content(), O_RDWR); }
+
+FILE *fmemopen(void *bytes, size_t size, const char *mode) {
+    if (!bytes || (*mode != 'r' && *mode != 'w')) __farreach_not_modelled("this use of `fmemopen`");
+    struct farreach_content *content = __farreach_own_memory(sizeof *content);
+    content->bytes = bytes;
+    content->room = size;
+    content->size = *mode == 'r' ? size : 0;
+    if (*mode == 'w' && mode[1] == '+' && size > 0) content->bytes[0] = 0;
+    struct opened *opened = new_opened(content, strchr(mode, '+') ? O_RDWR : *mode == 'r' ? O_RDONLY : O_WRONLY);
+    opened->kind = USERS_MEMORY;
+    return new_stream(opened, -1);
+}
+
+FILE *open_memstream(char **text, size_t *length) {
+    struct opened *opened = new_opened(farreach_new_content(), O_WRONLY);
+    opened->kind = GROWING_MEMORY;
+    opened->text = text;
+    opened->length = length;
+    return new_stream(opened, -1);
+}
+
+int pipe(int ends[2]) {
+    struct farreach_content *content = farreach_new_content();
+    for (int end = 0; end < 2; end++) {
+        ends[end] = farreach_open_content(content, end ? O_WRONLY : O_RDONLY);
+        descriptors[ends[end]]->kind = PIPE;
+    }
     return 0;
 }
 
-static long long seek(struct file *file, long long offset, int origin) {
-    if (!file) __farreach_not_modelled("a seek in this stream");
-    if (origin < SEEK_SET || origin > SEEK_END || offset > __INT_MAX__ - LONGEST_TEXT || file->position > LONGEST_TEXT)
+int dup(int number) {
+    struct opened *opened = opened_as(number);
+    return opened ? new_descriptor(opened) : -1;
+}
+
+static long long seek(struct opened *opened, long long offset, int origin) {
+    if (!opened) return -1;
+    if (opened->kind == PIPE) return farreach_failure(ESPIPE);
+    if (opened->kind == SOCKET || origin < SEEK_SET || origin > SEEK_END || offset > __INT_MAX__ - LARGEST_FILE)
         __farreach_not_modelled("such a seek");
-    offset += origin == SEEK_CUR ? (long long)file->position : origin == SEEK_END ? (long long)file->size : 0;
-    if (offset < 0) return failure(EINVAL);
+    struct file *file = &opened->file;
+    offset += origin == SEEK_CUR ? (long long)file->position : origin == SEEK_END ? farreach_size(file->content) : 0;
+    if (offset < 0 || (opened->kind == USERS_MEMORY && offset > (long long)file->content->room)) return farreach_failure(EINVAL);
+    if (offset > LARGEST_FILE || (opened->kind == GROWING_MEMORY && offset > (long long)file->content->size))
+        __farreach_not_modelled("such a seek");
     return file->position = offset;
 }
 
-int fseek(FILE *stream, long offset, int origin) {
-    struct file *file = file_of_stream(stream);
-    if (seek(file, offset, origin) < 0) return -1;
-    return file->is_at_end = 0;
+static struct opened *seekable(FILE *handle) {
+    struct stream *stream = stream_of(handle);
+    if (!stream) __farreach_not_modelled("a seek in this stream");
+    return stream->opened;
 }
 
-long ftell(FILE *stream) { return seek(file_of_stream(stream), 0, SEEK_CUR); }
-void rewind(FILE *stream) { fseek(stream, 0, SEEK_SET); }
-long long lseek(int number, long long offset, int origin) { return seek(file_of_descriptor(number), offset, origin); }
+int fseeko64(FILE *handle, long long offset, int origin) {
+    struct opened *opened = seekable(handle);
+    flush(opened);
+    if (seek(opened, offset, origin) < 0) return -1;
+    return opened->file.is_at_end = opened->file.pushed = 0;
+}
 
-void clearerr(FILE *stream) {
-    struct file *file = file_of_stream(stream);
-    if (file) file->is_at_end = 0;
-    else if (stream == stdin) stdin_at_eof = 0;
+long long ftello64(FILE *handle) { return seek(seekable(handle), 0, SEEK_CUR); }
+int fseeko(FILE *handle, long long offset, int origin) { return fseeko64(handle, offset, origin); }
+int fseek(FILE *handle, long offset, int origin) { return fseeko64(handle, offset, origin); }
+long long ftello(FILE *handle) { return ftello64(handle); }
+long ftell(FILE *handle) { return ftello64(handle); }
+void rewind(FILE *handle) { fseeko64(handle, 0, SEEK_SET); }
+
+long long lseek(int number, long long offset, int origin) {
+    struct opened *opened = opened_as(number);
+    if (opened && opened->has_stream) __farreach_not_modelled("a seek in the descriptor of a stream");
+    return seek(opened, offset, origin);
+}
+
+long long lseek64(int number, long long offset, int origin) { return lseek(number, offset, origin); }
+
+// A copy of what is opened, at a position of its own.
+static struct opened *opened_at(int number, long long offset, struct opened *copy) {
+    struct opened *opened = opened_as(number);
+    if (!opened) return 0;
+    farreach_size(opened->file.content);
+    *copy = *opened;
+    return seek(copy, offset, SEEK_SET) < 0 ? 0 : copy;
+}
+
+ssize_t pread(int number, void *to, size_t size, long long offset) {
+    struct opened copy;
+    if (!opened_at(number, offset, &copy)) return -1;
+    return readable(&copy) ? (ssize_t)read_file(&copy.file, to, size) : farreach_failure(EBADF);
+}
+
+ssize_t pwrite(int number, const void *from, size_t size, long long offset) {
+    struct opened copy;
+    if (!opened_at(number, offset, &copy)) return -1;
+    write_file(&copy, from, size);
+    return size;
+}
+
+ssize_t pread64(int number, void *to, size_t size, long long offset) { return pread(number, to, size, offset); }
+ssize_t pwrite64(int number, const void *from, size_t size, long long offset) { return pwrite(number, from, size, offset); }
+
+struct piece { void *bytes; size_t size; };
+
+ssize_t writev(int number, const struct piece *pieces, int count) {
+    ssize_t total = 0;
+    for (int i = 0; i < count; total += pieces[i++].size)
+        if (write(number, pieces[i].bytes, pieces[i].size) < 0) return -1;
+    return total;
+}
+
+int ftruncate(int number, long long size) {
+    if (farreach_size_at(number) < 0) return -1;
+    if (size < 0 || (descriptors[number]->flags & O_ACCMODE) == O_RDONLY) return farreach_failure(EINVAL);
+    resize(descriptors[number]->file.content, size);
+    return 0;
+}
+
+int ftruncate64(int number, long long size) { return ftruncate(number, size); }
+int fsync(int number) { return farreach_size_at(number) < 0 ? -1 : 0; }
+int fdatasync(int number) { return fsync(number); }
+int flock(int number, int operation) { return opened_as(number) ? 0 : -1; }
+int posix_fadvise(int number, long long offset, long long size, int advice) { return opened_as(number) ? 0 : EBADF; }
+
+// Only the flags of a descriptor are set, which matter to no program that stays itself.
+int fcntl(int number, int command, ...) {
+    enum { SET_DESCRIPTOR_FLAGS = 2 };
+    if (command != SET_DESCRIPTOR_FLAGS) __farreach_not_modelled("this command of `fcntl`");
+    return opened_as(number) ? 0 : -1;
+}
+
+void clearerr(FILE *handle) {
+    struct stream *stream = stream_of(handle);
+    if (stream) stream->opened->file.is_at_end = 0;
+    else if (handle == stdin) stdin_at_eof = 0;
 }
 
 // A replay runs with no terminal.
 int isatty(int number) {
-    if (number < 0) return failure(EBADF) + 1;
-    if (number >= FIRST_DESCRIPTOR || is_closed_standard[number]) open_descriptor(number);
+    if (number < 0) return farreach_failure(EBADF) + 1;
+    if (number >= FIRST_DESCRIPTOR || is_closed_standard[number]) opened_as(number);
     errno_value = ENOTTY;
     return 0;
 }
 
-int getc_unlocked(FILE *stream) { return fgetc(stream); }
-int fgetc_unlocked(FILE *stream) { return fgetc(stream); }
-int getchar_unlocked(void) { return fgetc(stdin); }
-
-char *gets(char *line) {
-    size_t n = 0;
-    int c;
-    while ((c = fgetc(stdin)) != EOF && c != '\n') line[n++] = c;
-    if (c == EOF && n == 0) return 0;
-    line[n] = 0;
-    return line;
+// A mapping of a file is a copy of it.
+void *mmap(void *wanted, size_t size, int protection, int flags, int number, long long offset) {
+    enum { PAGE = 4096, READ = 1, WRITE = 2, SHARED = 1, FIXED = 0x10, ANONYMOUS = 0x20 };
+    if (size == 0 || offset % PAGE != 0) return (void *)(long)farreach_failure(EINVAL);
+    int writes_file = !(flags & ANONYMOUS) && flags & SHARED && protection & WRITE;
+    if (flags & FIXED || !(protection & READ) || writes_file || size > 1u << 30) __farreach_not_modelled("such a mapping");
+    size_t whole = (size + PAGE - 1) / PAGE * PAGE;
+    void *start = __farreach_own_pages(whole);
+    return flags & ANONYMOUS || pread(number, start, whole, offset) >= 0 ? start : (void *)-1;
 }
 
-ssize_t getdelim(char **line, size_t *room, int delimiter, FILE *stream) {
-    enum { FIRST_ROOM = 120 };
-    size_t n = 0;
-    if (!*line || !*room) *line = malloc(*room = FIRST_ROOM);
-    size_t first_room = *room;
-    for (int c = EOF; (n == 0 || c != (unsigned char)delimiter) && (c = fgetc(stream)) != EOF; n++) {
-        if (*line && n + 2 > *room) *line = realloc(*line, *room *= 2);
-        if (!*line) __farreach_not_modelled("`getline` without memory");
-        (*line)[n] = c;
-    }
-    if (n == 0) return -1;
-    // glibc makes room for the whole line at once.
-    if (*room > 2 * first_room) *line = realloc(*line, *room = n + 1);
-    if (!*line) __farreach_not_modelled("`getline` without memory");
-    (*line)[n] = 0;
-    return n;
+void *mmap64(void *wanted, size_t size, int protection, int flags, int number, long long offset) {
+    return mmap(wanted, size, protection, flags, number, offset);
 }
 
-ssize_t getline(char **line, size_t *room, FILE *stream) { return getdelim(line, room, '\n', stream); }
-
-static int new_socket(int fails) {
-    if (fails) return failure(EIO);
-    int number = new_descriptor();
-    descriptors[number].is_socket = descriptors[number].is_written = 1;
-    return number;
-}
-
-int socket(int family, int kind, int protocol) { return new_socket(__farreach_given("socket", 1)); }
-
-int accept(int number, void *address, void *size) {
-    if (number < 0) __farreach_not_modelled("`accept` without a socket");
-    if (address) __farreach_not_modelled("the address that `accept` gives");
-    return new_socket(__farreach_given("accept", 1));
-}
-
-ssize_t recv(int number, void *to, size_t size, int flags) {
-    if (number < 0) __farreach_not_modelled("`recv` without a socket");
-    if (flags) __farreach_not_modelled("these flags of `recv`");
-    size_t n = 0;
-    for (int c; n < size && (c = __farreach_given("recv", 9)) != 0; n++) ((unsigned char *)to)[n] = c;
-    return n;
+int munmap(void *start, size_t size) { return size ? 0 : farreach_failure(EINVAL); }
+int madvise(void *start, size_t size, int advice) {
+    enum { WILL_NEED = 3 };
+    if (advice > WILL_NEED) __farreach_not_modelled("this advice of `madvise`");
+    return 0;
 }

@@ -39,3 +39,34 @@ double frexp(double value, int *power) {
     *power = own - 1022;
     return with_exponent_bits(value, 1022);
 }
+
+double strtod_l(const char *text, char **end, void *locale) { return strtod(text, end); }
+double scalbn(double x, int exponent) { return ldexp(x, exponent); }
+float ldexpf(float x, int exponent) { return ldexp(x, exponent); }
+float frexpf(float x, int *exponent) { return frexp(x, exponent); }
+double difftime(long long later, long long earlier) { return later - earlier; }
+
+double modf(double x, double *whole) {
+    *whole = __builtin_trunc(x);
+    return __builtin_copysign(__builtin_isinf(x) ? 0 : x - *whole, x);
+}
+
+float modff(float x, float *whole) {
+    double exact;
+    float rest = modf(x, &exact);
+    *whole = exact;
+    return rest;
+}
+
+static long long whole_number(double rounded, long long greatest) {
+    if (!(rounded >= -(double)greatest - 1 && rounded < (double)greatest + 1)) __farreach_not_modelled("rounding to an integer that does not fit");
+    return rounded;
+}
+
+long lround(double x) { return whole_number(__builtin_round(x), __LONG_MAX__); }
+long lrint(double x) { return whole_number(__builtin_rint(x), __LONG_MAX__); }
+long long llround(double x) { return whole_number(__builtin_round(x), __LONG_LONG_MAX__); }
+long long llrint(double x) { return whole_number(__builtin_rint(x), __LONG_LONG_MAX__); }
+long lroundf(float x) { return lround(x); }
+long lrintf(float x) { return lrint(x); }
+long long llrintf(float x) { return llrint(x); }
