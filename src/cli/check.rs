@@ -105,22 +105,25 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
 
     // The report comes even when a file does not, so that the work is not lost.
     let inputs = report::distinct_witnesses(&verdicts);
-    let written = suite.keep_only(&inputs).and_then(|()| {
-        if let (Some(path), Some(first)) = (&arguments.harness, inputs.first()) {
-            files.write_or_warn(path, Artifact::Harness, report::harness(&task, first))?;
-        }
-        if let Some(path) = &arguments.witness
-            && let Some(witness) = report::sv_witness(&task, &verdicts)
-        {
-            files.write_or_warn(path, Artifact::Witness, witness)?;
-        }
-        Ok(())
-    });
+    let written = suite
+        .keep_only(&[&inputs[..], &report::distinct_leads(&verdicts)].concat())
+        .and_then(|()| {
+            if let (Some(path), Some(first)) = (&arguments.harness, inputs.first()) {
+                files.write_or_warn(path, Artifact::Harness, report::harness(&task, first))?;
+            }
+            if let Some(path) = &arguments.witness
+                && let Some(witness) = report::sv_witness(&task, &verdicts)
+            {
+                files.write_or_warn(path, Artifact::Witness, witness)?;
+            }
+            Ok(())
+        });
     if sequel == Sequel::None && !inputs.is_empty() {
         task.invocation.question = Some(own_question());
     }
     let mut report = Report::new(&task, &verdicts, None);
     session::warn_of_silent_solver(&mut report);
+    report.hindrance = session.hindrance.take().filter(|_| report.count(Outcome::Unknown) > 0);
     if let Some(baseline) = baseline {
         baseline.compare(&mut report);
     }

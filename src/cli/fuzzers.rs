@@ -67,3 +67,9 @@ pub fn file_name(folder: &Path, test: &str) -> String {
     let numbers = entries(folder).unwrap_or_default().into_iter().filter_map(|it| number_of(&it));
     format!("{NUMBERED}{:06},{test}", numbers.max().map_or(0, |last| last + 1))
 }
+
+/// Whether the folder is libFuzzer's, and an input is longer than it takes by default.
+pub fn may_cut(folder: &Path, length: usize) -> bool {
+    const DEFAULT_MAX_LEN: usize = 4096;
+    length > DEFAULT_MAX_LEN && folder.file_name().is_none_or(|name| name != "queue")
+}

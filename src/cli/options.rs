@@ -27,9 +27,9 @@ pub struct ProgramArguments {
     /// The widths of long and of pointers [default: the build's or the task definition's, else lp64]
     #[arg(long, value_name = "lp64|ilp32")]
     data_model: Option<DataModel>,
-    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT or only a harness, its files too
+    /// Take each file's flags from the compile_commands.json in this folder; with no INPUT or only a harness, its files too. Repeat it for a dependency's build
     #[arg(short, long, value_name = "DIR")]
-    project: Option<PathBuf>,
+    project: Vec<PathBuf>,
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR")]
     include: Vec<String>,

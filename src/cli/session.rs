@@ -6,11 +6,12 @@ use super::options::{EngineArguments, LimitArguments};
 use super::progress::Progress;
 use super::seeds::{Reader, Warnings};
 use super::{Failure, dictionary, output};
-use crate::report::{Outcome, Report, Task};
+use crate::report::{Advice, Outcome, Report, Task};
 use analysis::{Blocker, Event, Obstacle, Settings, Verdict, Witness};
 use base::{Budget, Deadline, Fuel, memory_ran_out, resident_bytes, spawn_deep};
 use clang::Options;
 use signal_hook::consts::{SIGINT, SIGTERM};
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -18,6 +19,8 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
 pub struct Session {
+    /// Where most runs of the last analysis have ended, or had to guess.
+    pub hindrance: Cell<Option<String>>,
     pub deadline: Deadline,
     timeout: Duration,
     effort: Option<Fuel>,
@@ -59,6 +62,7 @@ impl Session {
         let deadline = Deadline::after(limits.timeout()).or_until(interrupted.clone());
         let progress = Progress::new(limits.timeout());
         Self {
+            hindrance: Cell::default(),
             deadline,
             timeout: limits.timeout(),
             effort: limits.effort,
@@ -173,6 +177,13 @@ impl Session {
                 Event::Test(witness) => {
                     announcer.add(&task.module, witness);
                     observer.found(witness)
+                }
+                Event::Lead(run) => observer.found(run),
+                Event::Stall(hindrance) => {
+                    let line = Advice::of_hindrance(task, hindrance);
+                    self.progress.clear();
+                    line.iter().for_each(|line| output::warn(line));
+                    return self.hindrance.set(line);
                 }
                 Event::BadSeed(seed) => {
                     self.progress.clear();

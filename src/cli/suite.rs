@@ -38,6 +38,7 @@ pub struct Suite<'a> {
     pub seeded: Seeded,
     /// Whether a fuzzer reads the corpus meanwhile. It may count on any file, so none is removed.
     pub is_followed: bool,
+    has_warned_of_length: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,7 +94,15 @@ impl<'a> Suite<'a> {
         for seed in corpus.map(|entry| entry.path()).filter(|path| files.is_input(path)) {
             seeded.add_file(seed);
         }
-        Ok(Self { folders, task, files, added: HashSet::new(), seeded, is_followed: false })
+        Ok(Self {
+            folders,
+            task,
+            files,
+            added: HashSet::new(),
+            seeded,
+            is_followed: false,
+            has_warned_of_length: false,
+        })
     }
 
     fn add(&mut self, witness: &Witness) -> Result<(), Failure> {
@@ -110,6 +119,15 @@ impl<'a> Suite<'a> {
             };
             let path = folder.path.join(file_name);
             let content = kind.content(self.task, witness);
+            if let (Kind::Raw, true, Ok(bytes)) = (*kind, self.is_followed, &content)
+                && fuzzers::may_cut(folder.path, bytes.len())
+                && !std::mem::replace(&mut self.has_warned_of_length, true)
+            {
+                let length = bytes.len();
+                output::warn(&format!(
+                    "libFuzzer cuts what it reloads, and {name} has {length} bytes; start it with -max_len={length} or more"
+                ));
+            }
             // A name stands for its content, so a seed or a raw file of that name is this test too.
             let is_there = match (*kind, &content) {
                 (Kind::Raw, Ok(bytes)) => {

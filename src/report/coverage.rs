@@ -4,7 +4,7 @@ use super::blockers::{Blocked, ranked};
 use super::inputs::{Named, Reservations, named_values, test_name};
 use super::notation::counted;
 use super::{Task, exchange::raw};
-use analysis::{Blocker, Method, Verdict, Witness};
+use analysis::{Blocker, Doubt, Method, Verdict, Witness};
 use serde::Serialize;
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -17,7 +17,11 @@ pub struct Coverage {
     by_seeds: usize,
     dead: usize,
     open: usize,
+    /// How many of the open ones a run takes after a guess.
+    guessed: usize,
     pub tests: Vec<Test>,
+    /// The inputs of those runs.
+    pub leads: Vec<Test>,
     pub blockers: Vec<Blocked>,
     /// Whether the goals are branches; else they are calls of the error function.
     #[serde(skip)]
@@ -43,6 +47,16 @@ pub fn distinct_witnesses(verdicts: &[Verdict]) -> Vec<Arc<Witness>> {
         _ => None,
     });
     distinct.cloned().collect()
+}
+
+/// The same for the runs that come to open targets after a guess.
+pub fn distinct_leads(verdicts: &[Verdict]) -> Vec<Arc<Witness>> {
+    let mut seen = HashSet::new();
+    let leads = verdicts.iter().filter_map(|verdict| match verdict {
+        Verdict::Unknown(doubt) => doubt.lead.clone(),
+        _ => None,
+    });
+    leads.filter(|lead| seen.insert(Arc::as_ptr(lead))).collect()
 }
 
 /// A few of the witnesses that together reach all that any does. Each reachable verdict is given
@@ -121,7 +135,11 @@ impl Coverage {
             }),
             dead: count(|verdict| matches!(verdict, Verdict::Unreachable { .. })),
             open: count(|verdict| matches!(verdict, Verdict::Unknown(_))),
+            guessed: count(|verdict| {
+                matches!(verdict, Verdict::Unknown(Doubt { lead: Some(_), .. }))
+            }),
             tests: tests.iter().map(test).collect(),
+            leads: distinct_leads(verdicts).iter().map(test).collect(),
             blockers: ranked(module, verdicts, blockers),
             of_branches: task.options.cover,
         }
@@ -137,7 +155,16 @@ impl std::fmt::Display for Coverage {
         if by_seeds > 0 {
             write!(out, " ({} more than by the seeds)", covered - by_seeds)?;
         }
-        write!(out, "; {dead} dead, {open} open")
+        write!(out, "; {dead} dead, {open} open")?;
+        if self.guessed > 0 {
+            write!(
+                out,
+                ", of which {} after a guess, by {}",
+                counted(self.guessed, "is taken", "are taken"),
+                counted(self.leads.len(), "more test", "more tests")
+            )?;
+        }
+        Ok(())
     }
 }
 

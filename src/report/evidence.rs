@@ -34,7 +34,22 @@ pub enum Evidence {
         advice: Advice,
         causes: Vec<Note>,
         condition: Vec<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        lead: Option<Box<Lead>>,
     },
+}
+
+/// An input that comes to an open target after a guess.
+#[derive(Debug, Serialize)]
+pub struct Lead {
+    /// The name of the files that hold the input.
+    pub test: String,
+    /// A report of coverage has the input once, with its test.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<Vec<Named>>,
+    /// Only `replay` runs the program.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub native: Option<Native>,
 }
 
 #[derive(Debug, Serialize)]
@@ -114,7 +129,19 @@ impl<'a> Teller<'a> {
                 advice: Advice::of(self.task, &module[target], &doubt.obstacle),
                 causes: notes(module, doubt.fault.as_ref(), &doubt.causes),
                 condition: doubt.condition.clone(),
+                lead: doubt.lead.as_ref().map(|run| Box::new(self.lead(run))),
             },
+        }
+    }
+
+    fn lead(&mut self, run: &Arc<Witness>) -> Lead {
+        let module = &*self.task.module;
+        let test =
+            self.names.entry(Arc::as_ptr(run)).or_insert_with(|| test_name(module, run)).clone();
+        Lead {
+            test,
+            input: (!self.is_for_coverage).then(|| named_values(module, run)),
+            native: None,
         }
     }
 

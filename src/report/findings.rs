@@ -26,6 +26,9 @@ pub struct Report {
     pub data_model: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub property: Option<CheckedProperty>,
+    /// Where most runs end or have to guess, and what to do about it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hindrance: Option<String>,
     /// About how the program was read.
     pub warnings: Vec<String>,
     pub assumptions: Vec<String>,
@@ -85,6 +88,7 @@ impl Report {
             version: producer::VERSION,
             verdict: Outcome::Unknown,
             reason: Some(reason),
+            hindrance: None,
             entry: None,
             data_model: None,
             property: None,

@@ -113,7 +113,11 @@ pub fn named_values(module: &Module, witness: &Witness) -> Vec<Named> {
     }
     values.extend(nested_values(&Nested::of(module, witness)));
     if let Some(parameter) = &interface.standard_input {
-        values.push(Named::text(&parameter.name, &bytes(module, &witness.input, parameter)));
+        let text = bytes(module, &witness.input, parameter);
+        // The library's models bring standard input to many a program that never reads it.
+        if !text.is_empty() || values.is_empty() && witness.input.streams.is_empty() {
+            values.push(Named::text(&parameter.name, &text));
+        }
     }
     for (&id, cells) in &witness.input.streams {
         let source = &module[id];

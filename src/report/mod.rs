@@ -34,7 +34,7 @@ mod task;
 mod waypoints;
 
 pub use baseline::Baseline;
-pub use coverage::{Coverage, covering_subset, distinct_witnesses};
+pub use coverage::{Coverage, covering_subset, distinct_leads, distinct_witnesses};
 pub use exchange::harness::{harness, included_source};
 pub use exchange::ktest::ktest;
 pub use exchange::lcov::lcov;
@@ -56,6 +56,7 @@ pub use people::page::Style;
 pub use people::text::{announcement, text};
 pub use printable::{printable, printable_json};
 pub use producer::sha256;
+pub use remedies::Advice;
 pub use task::Task;
 
 /// How much a report lists. Each has all that the one before it has.

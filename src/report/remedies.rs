@@ -4,7 +4,7 @@ use super::exchange::seeds::takes_seeds;
 use super::invocation::quoted;
 use super::place::Place;
 use super::{Task, kind_name};
-use analysis::Obstacle;
+use analysis::{Hindrance, Obstacle};
 use module::{Cause, Construct, Target, TargetKind};
 use serde::Serialize;
 
@@ -16,9 +16,9 @@ pub struct Advice {
     /// Targets that are open for the same cause at the same place have the same text.
     pub obstacle: String,
     pub remedy: String,
-    /// What is not modelled, without its place.
+    /// The obstacle without its place or function.
     #[serde(skip)]
-    construct: Option<String>,
+    pub kind: String,
 }
 
 impl Advice {
@@ -26,7 +26,13 @@ impl Advice {
         let module = &*task.module;
         let has_many = module.targets.len() > FEW_TARGETS;
         let function = &target.function;
-        let mut unplaced = None;
+        let kind = match obstacle {
+            Obstacle::Unmodelled { construct, .. } => Some(construct.cause.words()),
+            Obstacle::Time => Some("out of time"),
+            Obstacle::Unvisited => Some("no run"),
+            Obstacle::Unproved => Some("no proof"),
+            _ => None,
+        };
         let (obstacle, remedy) = match obstacle {
             Obstacle::Time => {
                 let limits = task.invocation.wider_limits();
@@ -46,7 +52,6 @@ impl Advice {
             Obstacle::Failure(failure) => (failure.clone(), "run `farreach doctor`".into()),
             Obstacle::Unmodelled { construct, function: holder } => {
                 let what = &construct.cause;
-                unplaced = Some(what.words().to_owned());
                 (format!("not modelled: {what}"), for_construct(what, holder, function))
             }
             Obstacle::EarlierFault { span, kind, assumption } => (
@@ -55,6 +60,13 @@ impl Advice {
                     "find and mend it first, with --check {}; or leave it aside, with --assume {}",
                     kind_name(TargetKind::Undefined(*kind)),
                     assumption.name()
+                ),
+            ),
+            Obstacle::EndingFault { span, kind } => (
+                format!("runs end at the {} at {}", kind.description(), module.place(*span)),
+                format!(
+                    "find and mend it first, with `farreach check --check {}`",
+                    kind_name(TargetKind::Undefined(*kind))
                 ),
             ),
             Obstacle::Repetition(remark) => (
@@ -81,15 +93,17 @@ impl Advice {
                 "narrow the inputs, as with `if (n > 20) abort();` where they are read".into(),
             ),
         };
-        Self { obstacle, remedy, construct: unplaced }
+        Self { kind: kind.unwrap_or(&obstacle).to_owned(), obstacle, remedy }
     }
 
-    /// What the targets of one group have in common. One remedy mends a construct wherever it stands.
-    pub fn kind(&self) -> (&str, Option<&str>) {
-        match &self.construct {
-            Some(construct) => (construct, Some(&self.remedy)),
-            None => (&self.obstacle, None),
-        }
+    /// One line for the top of a report, with the remedy for the first target.
+    pub fn of_hindrance(task: &Task, hindrance: &Hindrance) -> Option<String> {
+        let Self { obstacle, remedy, .. } =
+            Self::of(task, task.module.targets.first()?, &hindrance.obstacle);
+        let obstacle =
+            obstacle.trim_start_matches("runs end at ").trim_start_matches("not modelled: ");
+        let what = if hindrance.runs_go_on { "have to guess" } else { "end" };
+        Some(format!("most runs {what} at {obstacle}; {remedy}"))
     }
 }
 

@@ -5,13 +5,14 @@ use super::knowledge::Knowledge;
 use super::obstacles::Obstacles;
 use super::sheet::Sheet;
 use super::{Doubt, Obstacle, Remark, Verdict};
+use crate::hindrances::{hindrance, unmodelled_in_runs};
 use base::{Budget, Deadline, Fuel, within};
 use logic::circuit::is_exact;
 use module::TargetId;
 use paths::condition::{Detail, Doubts, NecessaryCondition, Wording};
 use paths::flowgraph::Flowgraph;
 use rustc_hash::FxHashMap;
-use search::Covered;
+use search::{Covered, Lead};
 use std::time::Duration;
 
 /// Only so many get their necessary conditions, since no reader takes in more.
@@ -42,6 +43,8 @@ pub fn explain_doubts(
     }
     let mut explained = from_condition(context, &sheet.known, &open).unwrap_or_default();
     let obstacles = Obstacles::new(context, sheet, covered);
+    let hindrance = sheet.stall.map(|stall| hindrance(&context.module, stall));
+    let ending = hindrance.filter(|it| !it.runs_go_on).map(|it| it.obstacle);
     for target in open {
         let Verdict::Unknown(doubt) = &mut verdicts[target.index()] else { continue };
         let Explained { doubts, condition } = explained.remove(&target).unwrap_or_default();
@@ -50,9 +53,17 @@ pub fn explain_doubts(
         if doubt.causes.is_empty() {
             doubt.causes.extend(from_facts(&sheet.known, target));
         }
-        if let Obstacle::Time | Obstacle::Unproved = doubt.obstacle {
+        if let Some(Lead { guess, run }) = sheet.leads.get(&target) {
+            doubt.lead = Some(run.clone());
+            blame(doubt, unmodelled_in_runs(&context.module, guess.point, guess.span));
+            doubt.reason = "an input comes here, but only after a guess".into();
+        } else if let Obstacle::Time | Obstacle::Unproved = doubt.obstacle {
             let is_out_of_time = doubt.obstacle == Obstacle::Time;
-            blame(doubt, obstacles.before(target, &doubts, is_out_of_time));
+            let obstacle = obstacles.before(target, &doubts, is_out_of_time);
+            blame(
+                doubt,
+                ending.clone().filter(|_| obstacles.is_beyond_runs(target)).unwrap_or(obstacle),
+            );
         }
     }
 }

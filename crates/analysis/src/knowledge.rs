@@ -14,7 +14,7 @@ use paths::flowgraph::Flowgraph;
 use ranges::typestate::Excluded;
 use ranges::{Facts, Scope};
 use rustc_hash::FxHashSet;
-use search::{Fault, Method, Witness};
+use search::{Fault, Lead, Method, Stall, Witness};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -26,6 +26,8 @@ pub enum Post {
     Held(Found),
     /// Undefined behaviour that a run has met, and that is no target.
     Met(Fault),
+    Lead(Lead),
+    Stall(Stall),
     Graph(Arc<Flowgraph>, Shape),
     /// The first condition of the whole flowgraph.
     Condition(Arc<NecessaryCondition>),
@@ -169,6 +171,8 @@ impl Knowledge {
             Post::Settled(_)
             | Post::GivenUp(_)
             | Post::BadSeed(_)
+            | Post::Lead(_)
+            | Post::Stall(_)
             | Post::Activity(_)
             | Post::Failure(_)
             | Post::AllAreStarted

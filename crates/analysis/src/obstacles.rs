@@ -9,7 +9,8 @@ use super::knowledge::Knowledge;
 use super::shape::Shape;
 use super::sheet::Sheet;
 use super::verdict::Obstacle;
-use module::{Construct, Function, Instruction, Module, Point, Span, Step, TargetId};
+use crate::hindrances::function_around;
+use module::{Construct, Instruction, Module, Point, Step, TargetId, TargetKind};
 use paths::condition::{Doubts, Gap};
 use ranges::Scope;
 use rustc_hash::FxHashSet;
@@ -59,6 +60,14 @@ impl<'a> Obstacles<'a> {
             Some(repetition) => Obstacle::Repetition(repetition.clone()),
             None => Obstacle::Unproved,
         }
+    }
+
+    /// Whether the target needs an input rather than a proof: it is a branch, or no run enters its function.
+    pub fn is_beyond_runs(&self, target: TargetId) -> bool {
+        let target = &self.context.module[target];
+        let is_unvisited =
+            self.entered.as_ref().is_some_and(|it| !it.contains(target.function.as_str()));
+        is_unvisited || target.kind == TargetKind::Branch
     }
 
     fn unmodelled(&self, construct: Gap) -> Obstacle {
@@ -149,12 +158,7 @@ pub fn unmodelled_at(module: &Module, point: Point) -> Option<Obstacle> {
 }
 
 fn construct_at(module: &Module, point: Point) -> Option<Gap> {
-    let what = match &module[point.function][point.node].step {
-        Step::Escape(escape) => &escape.what,
-        Step::Do(Instruction::Foreign(call), _) => &call.what,
-        Step::Do(Instruction::Unmodelled { what, .. }, _) => what,
-        _ => return None,
-    };
+    let what = module.step(point).cause()?;
     Some(Gap { span: module.span_of(point), cause: what.clone() })
 }
 
@@ -164,16 +168,4 @@ fn entered_functions<'a>(context: &'a Context, covered: &Covered) -> Option<FxHa
         covered.entered(module).into_iter().map(|function| module[function].name.as_str());
     let entered = entered.chain([module.interface.entry.as_str()]);
     context.has_chosen(Engine::Mutation).then(|| entered.collect())
-}
-
-/// The user's function that has code on the span's line.
-fn function_around(module: &Module, span: Span) -> String {
-    let has_line = |function: &&Function| {
-        let mut spans = function.nodes.iter().map(|node| node.span);
-        function.called_from.is_none()
-            && function.weight > 0
-            && spans.any(|own| (own.file, own.line) == (span.file, span.line))
-    };
-    let function = module.functions.iter().skip(1).find(has_line);
-    function.map_or_else(|| module.interface.entry.clone(), |function| function.name.clone())
 }

@@ -9,7 +9,7 @@ use base::Fuel;
 use base::jobs::Time;
 use module::TargetId;
 use rustc_hash::{FxHashMap, FxHashSet};
-use search::Witness;
+use search::{Lead, Stall, Witness};
 use std::sync::Arc;
 
 pub struct Sheet {
@@ -17,6 +17,10 @@ pub struct Sheet {
     /// Each witness that decided a target, in order, until the caller takes it.
     pub new_tests: Vec<Arc<Witness>>,
     pub new_bad_seeds: Vec<BadSeed>,
+    /// The same for the runs that have guessed their way to an open target.
+    pub new_leads: Vec<Arc<Witness>>,
+    pub leads: FxHashMap<TargetId, Lead>,
+    pub stall: Option<Stall>,
     pub activity: &'static str,
     /// What went wrong first, such as a solver.
     pub failure: Option<String>,
@@ -79,6 +83,9 @@ impl Sheet {
             known: Knowledge::new(context),
             new_tests: Vec::new(),
             new_bad_seeds: Vec::new(),
+            new_leads: Vec::new(),
+            leads: FxHashMap::default(),
+            stall: None,
             activity: "searching for inputs",
             failure: None,
             given_up: FxHashSet::default(),
@@ -167,6 +174,8 @@ impl Sheet {
             }
             Post::Found(found) => self.accept(time, found),
             Post::Held(found) => self.held.push(found.clone()),
+            Post::Lead(lead) => self.keep_lead(lead),
+            Post::Stall(stall) => self.stall = Some(*stall),
             Post::Settled(until) => self.settled_until = *until,
             Post::GivenUp(targets) => self.given_up.extend(targets),
             Post::BadSeed(seed) => self.new_bad_seeds.push(seed.clone()),
@@ -188,6 +197,16 @@ impl Sheet {
             | Post::SeedsAreRun => {}
         }
         self.known.take_in(post);
+    }
+
+    fn keep_lead(&mut self, lead: &Lead) {
+        let before = self.leads.len();
+        for &target in lead.run.reached.iter().filter(|it| self.verdicts[it.index()].is_none()) {
+            self.leads.entry(target).or_insert_with(|| lead.clone());
+        }
+        if self.leads.len() > before {
+            self.new_leads.push(lead.run.clone());
+        }
     }
 
     /// An input that was run outranks any proof.

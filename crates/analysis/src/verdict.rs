@@ -54,6 +54,8 @@ pub struct Doubt {
     /// The necessary condition found so far, as lines that hold together.
     pub condition: Vec<String>,
     pub fault: Option<Fault>,
+    /// A run that comes to the target after a guess, which is then the obstacle.
+    pub lead: Option<Arc<Witness>>,
 }
 
 /// The one thing that would have to change first, for a target to be decided.
@@ -79,6 +81,11 @@ pub enum Obstacle {
         kind: Undefined,
         /// What takes it for granted that this does no harm.
         assumption: Assumption,
+    },
+    /// Undefined behaviour at which most runs end.
+    EndingFault {
+        span: Span,
+        kind: Undefined,
     },
     /// A loop that lost a variable, or a recursive call.
     Repetition(Remark),

@@ -7,6 +7,7 @@ use super::obligations;
 use super::seeds::BadSeed;
 use super::sheet::{Limit, Sheet};
 use super::verdict::Verdict;
+use crate::hindrances::{Hindrance, hindrance};
 use base::jobs::{Pool, Reader, Time, spawn_first};
 use base::{Error, resident_bytes};
 use search::{Blocker, Covered, Witness};
@@ -21,6 +22,10 @@ pub enum Event<'a> {
     },
     /// An input that reaches a target which no earlier one did.
     Test(&'a Arc<Witness>),
+    /// The same, after a guess.
+    Lead(&'a Arc<Witness>),
+    /// Most runs come to this.
+    Stall(&'a Hindrance),
     BadSeed(&'a BadSeed),
     /// At the end, where the targets are branches.
     Blockers(&'a [Blocker]),
@@ -50,6 +55,7 @@ pub fn run_engines(
     let mut sheet = Sheet::new(context);
     let mut covered = Covered::default();
     let mut next_measuring = Instant::now();
+    let mut has_told_stall = false;
     let limit = loop {
         let patience = INTERVAL.min(context.deadline.remaining());
         let outlook = pool.outlook(|| posts.first_unread().min(sheet.closing()), patience);
@@ -66,6 +72,10 @@ pub fn run_engines(
             break limit;
         }
         tell(&mut sheet, listener);
+        if let Some(stall) = sheet.stall.filter(|_| !has_told_stall) {
+            has_told_stall = true;
+            listener(Event::Stall(&hindrance(&context.module, stall)));
+        }
         let decided = context.asked.len() - sheet.known.open_count;
         listener(Event::Progress { decided, activity: sheet.activity });
     };
@@ -73,12 +83,18 @@ pub fn run_engines(
     pool.close();
     let verdicts = sheet.conclude(limit);
     tell(&mut sheet, listener);
+    if let Some(stall) = sheet.stall.filter(|_| !has_told_stall && sheet.known.open_count > 0) {
+        listener(Event::Stall(&hindrance(&context.module, stall)));
+    }
     Ok(Outcome { verdicts, sheet, covered })
 }
 
 fn tell(sheet: &mut Sheet, listener: &mut dyn FnMut(Event)) {
     for test in std::mem::take(&mut sheet.new_tests) {
         listener(Event::Test(&test));
+    }
+    for lead in std::mem::take(&mut sheet.new_leads) {
+        listener(Event::Lead(&lead));
     }
     for seed in std::mem::take(&mut sheet.new_bad_seeds) {
         listener(Event::BadSeed(&seed));

@@ -27,6 +27,12 @@ impl Builder {
         self.finish_function();
     }
 
+    /// Whatever is emitted between functions, as to learn a type, goes where nothing leads.
+    pub fn leave_function(&mut self) {
+        self.owner = Module::START;
+        self.cursor = self.node();
+    }
+
     /// A function of no parameters that the source does not have. It returns until it is filled.
     pub fn own_function(&mut self, name: &str) -> FunctionId {
         let id = self.add_function(name);

@@ -65,7 +65,8 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
         build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
     library.read_ahead(surroundings::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
     let mut parsed = clang::parse_all(&jobs, deadline)?;
-    if options.compile_commands.is_some() && !sources.is_empty() && build.harness_files.is_none() {
+    if !options.compile_commands.is_empty() && !sources.is_empty() && build.harness_files.is_none()
+    {
         warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, deadline)?);
     }
     tracing::debug!(files = jobs.len(), "Clang is done");
@@ -93,6 +94,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
     }
     selection::narrow(&mut module, &options.only)?;
     module.spell_checks(TargetId::new(0));
+
     module.verify().expect("the lowering keeps the module's rules");
     tracing::debug!(
         functions = module.functions.len(),
@@ -114,7 +116,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
         sources,
         property,
         read,
-        warnings,
+        warnings: build::merged(warnings),
         outline,
         native: NativeBuild(jobs),
     })

@@ -27,8 +27,8 @@ pub struct Options {
     pub shapes: Vec<super::Shape>,
     /// The functions that may run before any access to a volatile object.
     pub interrupts: Vec<String>,
-    /// A `compile_commands.json`, or its folder.
-    pub compile_commands: Option<PathBuf>,
+    /// Each is a `compile_commands.json`, or its folder. The first that lists a file says how it is built.
+    pub compile_commands: Vec<PathBuf>,
     pub clang_arguments: Vec<String>,
     /// The folders of the compiler's and the system's headers. Loading fills it.
     pub system_folders: Vec<PathBuf>,

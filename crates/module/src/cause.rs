@@ -54,6 +54,10 @@ impl Cause {
         Self(Arc::new(Parts { words: words.into(), ..Parts::clone(&self.0) }))
     }
 
+    pub fn without_place(&self) -> Self {
+        Self(Arc::new(Parts { place: None, ..Parts::clone(&self.0) }))
+    }
+
     /// A cause that has a place keeps it.
     pub fn at(mut self, place: String) -> Self {
         Arc::make_mut(&mut self.0).place.get_or_insert(place);

@@ -1,7 +1,9 @@
 //! A function: a graph of nodes over variables of its own.
 
 use super::{Expr, FunctionId, Instruction, NodeId, Span, TargetId, Undefined, VarId, indexed};
+use crate::Effect;
 use crate::cause::Cause;
+use crate::memory::MemoryOp;
 use base::numbers::IntType;
 
 #[derive(Clone, Default)]
@@ -220,6 +222,21 @@ impl Step {
     /// Whether control may fall into whatever code comes next, as at `__builtin_unreachable`.
     pub fn runs_off(&self) -> bool {
         matches!(self, Self::Do(Instruction::Require(Expr::Const(0), Undefined::Other), _))
+    }
+
+    /// Why it is not modelled, if it is not.
+    pub fn cause(&self) -> Option<&Cause> {
+        match self {
+            Step::Escape(escape) => Some(&escape.what),
+            Step::Do(Instruction::Foreign(call), _) => Some(&call.what),
+            Step::Do(Instruction::Unmodelled { what, .. }, _) => Some(what),
+            Step::Do(Instruction::Memory(operation), _)
+                if let MemoryOp::Effect(Effect::Write, _, what) = &**operation =>
+            {
+                Some(what)
+            }
+            _ => None,
+        }
     }
 
     pub fn is_escape(&self) -> bool {

@@ -61,6 +61,8 @@ pub struct Interface {
     /// elements are handed out to all the objects of that member, in the order in which a run touches them.
     pub nested: Vec<Parameter>,
     pub stubs: Vec<Stub>,
+    /// The weak functions that no file defines, and whose addresses are therefore null in runs.
+    pub absent: Vec<String>,
     pub assumptions: Vec<String>,
     /// The program's short string literals, which an input may have to spell.
     pub words: Vec<Vec<u32>>,

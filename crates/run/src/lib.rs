@@ -31,7 +31,7 @@ pub use addresses::Placement;
 pub use compiled::Code;
 pub use feedback::{Counter, Counters, Feedback, Passage, Visit};
 pub use given::Given;
-pub use machine::{End, Machine, Run};
+pub use machine::{End, Guess, Machine, Run};
 pub use misuse::{Life, Misuse, Usage};
 pub use place::Place;
 pub use stepper::{Stepped, Stepper};

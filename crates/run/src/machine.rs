@@ -10,7 +10,8 @@ use crate::stop::{Outcome, Stop};
 use base::{Budget, Work, burn};
 use module::{
     Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Liveness, Loss,
-    Module, NodeId, OBJECT, Point, SiteId, SourceId, SourceKind, Step, TargetId, Undefined, VarId,
+    Module, NodeId, OBJECT, Point, SiteId, SourceId, SourceKind, Span, Step, TargetId, Undefined,
+    VarId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -35,6 +36,8 @@ pub struct Run {
     /// The targets passed, each once, in order.
     pub reached: Vec<TargetId>,
     pub read_input: bool,
+    /// Its first guess. Such a run is no evidence.
+    pub guess: Option<Guess>,
 }
 
 impl Run {
@@ -45,11 +48,22 @@ impl Run {
     }
 }
 
+/// A step that is not modelled, at which a run has taken the plainest result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Guess {
+    pub point: Point,
+    /// Where the user's code stands then.
+    pub span: Span,
+}
+
 /// An interpreter for one module, which can be used for many runs.
 pub struct Machine<'a> {
     pub module: &'a Module,
     /// For each target, whether a run ends there.
     pub stop_at: Vec<bool>,
+    /// Whether a run goes on at what is not modelled.
+    pub may_guess: bool,
+    guess: Option<Guess>,
     pub placement: Placement,
     pub feedback: Feedback,
     /// When present, takes what functions without a body give, in order.
@@ -109,6 +123,8 @@ impl<'a> Machine<'a> {
             placement: Placement::all(module.interface.pointer_bytes)[0],
             feedback: Feedback::new(module),
             log: None,
+            may_guess: false,
+            guess: None,
             lost_sites: None,
             holders: FxHashMap::default(),
             checks_leaks: module.checks.contains(&Undefined::Leak),
@@ -151,7 +167,7 @@ impl<'a> Machine<'a> {
         };
         let is_input = |source: &SourceId| self.module[*source].kind != SourceKind::Uninitialised;
         let read_input = self.memory.has_read_input || self.read_sources.iter().any(is_input);
-        Run { end, steps: self.steps, reached: self.reached.clone(), read_input }
+        Run { end, steps: self.steps, reached: self.reached.clone(), read_input, guess: self.guess }
     }
 
     /// The sources that the last run read, each with how many values it gave.
@@ -245,6 +261,7 @@ impl<'a> Machine<'a> {
             self.has_reached[target.index()] = false;
         }
         self.steps = 0;
+        self.guess = None;
         self.lost_sites = None;
         // The start has few variables.
         let _ = self.registers.reserve(self.module[Module::START].variables.len());
@@ -372,6 +389,27 @@ impl<'a> Machine<'a> {
             self.reached.push(target);
         }
         self.stop_at[target.index()].then_some(End::Target(target))
+    }
+
+    /// Zero is success to most functions, and null to the others.
+    pub(super) fn guess(&mut self, results: &[VarId]) -> Outcome {
+        if !self.may_guess {
+            return Err(Stop::Unmodelled);
+        }
+        if self.guess.is_none() {
+            self.guess = Some(Guess { point: self.point, span: self.users_span() });
+        }
+        for &result in results {
+            self.registers.set(result, 0);
+        }
+        Ok(())
+    }
+
+    /// The place of the current node, or of the user's call that it serves.
+    pub fn users_span(&self) -> Span {
+        let mut points = std::iter::once(self.point).chain(self.calls());
+        let own = points.find(|point| self.module[point.function].called_from.is_none());
+        self.module.span_of(own.unwrap_or(self.point))
     }
 
     pub(super) fn start_loop(&mut self) {

@@ -47,10 +47,10 @@ impl Machine<'_> {
                 let address = self.word().wrap_word(self.registers.value(number)?);
                 self.registers.set_pointer(to, self.memory.place(address as u64));
             }
+            Instruction::Unmodelled { writes, .. } => self.guess(writes)?,
+            Instruction::Foreign(call) => self.guess(&call.results)?,
             // The machine itself takes those that lead elsewhere.
-            Instruction::Unmodelled { .. }
-            | Instruction::Foreign(_)
-            | Instruction::Target(_)
+            Instruction::Target(_)
             | Instruction::Assign(..)
             | Instruction::Call(..)
             | Instruction::CallThrough { .. }
@@ -117,7 +117,7 @@ impl Machine<'_> {
                 self.registers.set(*object, if is_null { 0 } else { WILD });
             }
             _ if operation.is_for_proofs() => {}
-            MemoryOp::Effect(Effect::Write, ..) => return Err(Stop::Unmodelled),
+            MemoryOp::Effect(Effect::Write, ..) => self.guess(&[])?,
             _ => self.manage(operation, input)?,
         }
         Ok(())

@@ -24,7 +24,8 @@ mod symbolic;
 pub use concolic::Attempts;
 pub use concrete::{Blocker, Corpus, Covered, Manner, News};
 pub use evidence::{
-    Confirmation, Exhausted, Fault, Ledger, Method, OwnLedger, Space, Witness, translated,
+    Confirmation, Exhausted, Fault, Lead, Ledger, Method, OwnLedger, Space, Stall, Witness,
+    translated,
 };
 pub use exhaustive::Exhaustive;
 pub use leaps::Leaping;

@@ -81,6 +81,10 @@ impl<'a> Stream<'a> {
         Mutator::run_seed(&mut self.explorer, seed, budget)
     }
 
+    pub fn has_guessed(&self) -> bool {
+        self.explorer.has_guessed()
+    }
+
     pub fn ran_out_of_memory(&self) -> bool {
         self.explorer.confirmer.machine.ran_out_of_memory()
     }

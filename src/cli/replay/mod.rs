@@ -6,7 +6,7 @@ mod sanitizers;
 use super::Failure;
 use super::session::Session;
 use crate::report::{self, Evidence, Native, NativeOutcome, Novelty, Report, Task};
-use analysis::{Confirmation, Verdict, Witness};
+use analysis::{Confirmation, Doubt, Verdict, Witness};
 use base::{Child, Error};
 use clang::Objects;
 use module::TargetKind;
@@ -60,6 +60,13 @@ pub fn replay(
             session.show(&format!("replaying the finding at {}", finding.place));
             let (Ok(native) | Err(native)) = replayer.replay(number, finding.kind, witness);
             reached.native = Some(native);
+        } else if let Verdict::Unknown(Doubt { lead: Some(run), .. }) =
+            &verdicts[finding.id.index()]
+            && let Evidence::Unknown { lead: Some(lead), .. } = &mut finding.evidence
+        {
+            session.show(&format!("replaying the lead at {}", finding.place));
+            let (Ok(native) | Err(native)) = replayer.replay(number, finding.kind, run);
+            lead.native = Some(native);
         }
     }
     session.clear();

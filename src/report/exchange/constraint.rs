@@ -27,7 +27,8 @@ fn result_is_float(float: Float, value: f64) -> String {
         Float::Double | Float::Extended | Float::Quad => ("", f64::MAX),
     };
     if value.is_nan() {
-        "\\result != \\result".into()
+        // The format compares only with constants, and no comparison singles out NaN.
+        format!("\\result != {}{suffix}", hexadecimal(0.0))
     } else if value == f64::INFINITY {
         format!("\\result > {}{suffix}", hexadecimal(largest))
     } else if value == f64::NEG_INFINITY {
@@ -58,7 +59,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_kind_of_float_has_an_exact_constraint() {
+    fn each_kind_of_float_has_a_constraint_that_holds() {
         for (float, value, expected) in [
             (Float::Single, 0.1, "== 0x1.99999ap-4f"),
             (Float::Double, 0.1, "== 0x1.999999999999ap-4"),
@@ -67,7 +68,7 @@ mod tests {
             (Float::Double, 5e-324, "== 0x0.0000000000001p-1022"),
             (Float::Single, f64::INFINITY, "> 0x1.fffffep+127f"),
             (Float::Double, f64::NEG_INFINITY, "< -0x1.fffffffffffffp+1023"),
-            (Float::Single, f64::NAN, "!= \\result"),
+            (Float::Single, f64::NAN, "!= 0x0p+0f"),
         ] {
             let constraint = result_is(ValueType::Float(float), float.encode(value));
             assert_eq!(constraint, format!("\\result {expected}"));

@@ -128,6 +128,8 @@ impl<'a> Section<'a> {
         }
         let tests: BTreeSet<_> = code.flat_map(|(_, tests)| tests).collect();
         self.functions.insert(&function.name, Hits { line: function.line, tests: tests.len() });
+        // genhtml wants a count for the line of each function.
+        self.lines.entry(function.line).or_insert(tests.len());
         true
     }
 

@@ -153,12 +153,11 @@ fn results(report: &Report, show: Show, rules: &[&str]) -> Vec<Value> {
         let Some((kind, level)) = severity(finding) else { continue };
         let mut result = result(report, finding, kind, level);
         result["ruleIndex"] = json!(rules.iter().position(|&it| it == kind_name(finding.kind)));
-        // The only fingerprint that GitHub reads.
-        result["partialFingerprints"] = json!({"primaryLocationLineHash": finding.fingerprint});
-        match finding.baseline {
-            Some(Novelty::New) => result["baselineState"] = "new".into(),
-            Some(Novelty::Known) => result["baselineState"] = "unchanged".into(),
-            None => {}
+        // GitHub computes `primaryLocationLineHash` itself, and warns of any other value.
+        result["partialFingerprints"] = json!({"farreach/v1": finding.fingerprint});
+        if report.has_baseline {
+            let is_known = finding.baseline == Some(Novelty::Known);
+            result["baselineState"] = if is_known { "unchanged" } else { "new" }.into();
         }
         results.push(result);
     }

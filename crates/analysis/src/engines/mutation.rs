@@ -9,22 +9,43 @@ use crate::settings::EngineChoice;
 use crate::shares::Progress;
 use base::Fuel;
 use base::jobs::{Haste, Reader};
-use module::{FUZZER_ENTRY, Hazard, Point, TargetId};
+use module::{FUZZER_ENTRY, Function, Hazard, Point, TargetId};
 use run::{End, Machine};
-use search::{Attempts, Corpus, Fault, Ledger, Manner, Method, News, Stream, Witness};
+use search::{Attempts, Corpus, Fault, Lead, Ledger, Manner, Method, News, Stall, Stream, Witness};
 use std::sync::Arc;
 
 const FOR_A_SEED: Fuel = Fuel::milli(1000);
 /// To learn whether an input goes on after undefined behaviour.
 const FOR_A_STRICT_RUN: Fuel = Fuel::milli(200);
 
+/// Where no run can come to an open target without a guess, mutation goes on for so long: to meet one, and
+/// then to find leads. In a parser it goes on for ever.
+const FOR_A_FIRST_GUESS: Fuel = Fuel::milli(20);
+const FOR_LEADS: Fuel = Fuel::milli(300);
+
 /// A desk as runs of the lenient module see it.
-struct RunLedger<'a>(&'a Desk);
+struct RunLedger<'a> {
+    desk: &'a Desk,
+    /// For each function, whether runs may come to nodes of it that proofs do not.
+    has_own_ways: Vec<bool>,
+}
+
+impl<'a> RunLedger<'a> {
+    fn new(desk: &'a Desk) -> Self {
+        let has_own_ways = |function: &Function| {
+            function.called_from.is_some() || function.nodes.iter().any(|it| it.step.is_escape())
+        };
+        Self {
+            desk,
+            has_own_ways: desk.context.module.functions.iter().map(has_own_ways).collect(),
+        }
+    }
+}
 
 pub fn run_seeds_alone(desk: &Desk) {
     let context = &desk.context;
     if context.has_seeds {
-        let (corpus, ledger) = (new_corpus(context), RunLedger(desk));
+        let (corpus, ledger) = (new_corpus(context), RunLedger::new(desk));
         let attempts = Attempts::default();
         let _haste = Haste::begin();
         run_seeds(
@@ -59,7 +80,7 @@ fn follow(
     mut generation: Generation,
     mut news: Reader<News>,
 ) {
-    let (context, ledger) = (&desk.context, RunLedger(desk));
+    let (context, ledger) = (&desk.context, RunLedger::new(desk));
     let mut stream =
         Stream::new(corpus, attempts, generation.number, &ledger, context.solver(), &desk.budget());
     let is_first = generation.number == 0;
@@ -70,7 +91,12 @@ fn follow(
     }
     let mut adopted = 0;
     let mut progress = Progress::Usual;
-    while let Some(turn) = desk.next_turn_to_search(progress) {
+    while let Some(turn) = desk.next_turn(progress) {
+        let seeks_leads = Fuel::burnt() < FOR_A_FIRST_GUESS
+            || stream.has_guessed() && (context.is_parser() || Fuel::burnt() < FOR_LEADS);
+        if !seeks_leads && !desk.known().may_runs_gain() {
+            return;
+        }
         if is_first {
             run_seeds(desk, &mut stream);
             let adoptable = desk.known().adoptable[adopted..].to_vec();
@@ -123,33 +149,40 @@ fn run_seeds(desk: &Desk, stream: &mut Stream) {
 
 impl Ledger for RunLedger<'_> {
     fn open(&self) -> Vec<TargetId> {
-        self.0.open()
+        self.desk.open()
     }
 
     fn lacks_input(&self) -> Vec<bool> {
-        self.0.lacks_input()
+        self.desk.lacks_input()
     }
 
     fn version(&self) -> u64 {
-        self.0.version()
+        self.desk.version()
     }
 
     fn may_pass(&self, point: Point) -> bool {
-        // Proofs do not follow all the models that runs do.
-        let is_model = self.0.context.module[point.function].called_from.is_some();
-        is_model || self.0.known().facts.as_ref().is_none_or(|facts| facts.is_passed(point))
+        self.has_own_ways[point.function.index()]
+            || self.desk.known().facts.as_ref().is_none_or(|facts| facts.is_passed(point))
     }
 
     fn found(&self, mut witness: Witness, by: Method) {
-        let context = &self.0.context;
+        let context = &self.desk.context;
         if !Arc::ptr_eq(context.runnable(), &context.module) && !context.module.is_for_coverage() {
-            witness.passes = first_hazard(self.0, &witness);
+            witness.passes = first_hazard(self.desk, &witness);
         }
-        self.0.found(witness, by);
+        self.desk.found(witness, by);
+    }
+
+    fn guessed(&self, lead: Lead) {
+        self.desk.post(Post::Lead(lead));
+    }
+
+    fn stalled(&self, stall: Stall) {
+        self.desk.post(Post::Stall(stall));
     }
 
     fn met(&self, fault: Fault) {
-        self.0.met(fault);
+        self.desk.met(fault);
     }
 }
 

@@ -44,11 +44,18 @@ pub fn file_in(place: &Path) -> PathBuf {
 }
 
 impl Database {
-    pub fn read(path: &Path) -> Result<Self, Error> {
+    pub fn read(paths: &[PathBuf]) -> Result<Self, Error> {
+        let mut database = Self::default();
+        for path in paths {
+            database.add_all(path)?;
+        }
+        Ok(database)
+    }
+
+    fn add_all(&mut self, path: &Path) -> Result<(), Error> {
         let wrong = |cause: String| Error::Usage(format!("{}: {cause}", path.display()));
         let entries: Vec<Written> = serde_json::from_str(&read_text(path)?)
             .map_err(|cause| wrong(format!("not a compilation database: {cause}")))?;
-        let mut database = Self::default();
         for written in entries {
             let folder = anchored(&folder_of(path), written.directory);
             let file = anchored(&folder, &written.file);
@@ -65,12 +72,12 @@ impl Database {
             };
             let entry = Entry { folder, words };
             if let Some(output) = entry.precompiled_output() {
-                database.precompiled.insert(output, file);
+                self.precompiled.insert(output, file);
             } else if is_c {
-                database.add(file, entry);
+                self.add(file, entry);
             }
         }
-        Ok(database)
+        Ok(())
     }
 
     fn add(&mut self, file: PathBuf, entry: Entry) {

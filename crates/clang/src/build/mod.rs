@@ -25,13 +25,14 @@ pub use platform::Platform;
 pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
 use super::Options;
+use crate::tokens::Tokens;
 use base::{Deadline, Error};
 use builder::{Dialect, Rounding};
 use compiler::Compiler;
 use database::{Database, Entry, Listed};
 use flags::{ConstStrings, MachineFlags};
 use gcc::Gcc;
-use module::{Assumption, Construct};
+use module::{Assumption, Construct, FUZZER_ENTRY};
 use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -78,11 +79,12 @@ struct Planner<'a> {
     build: Build,
 }
 
-/// One command for each of `sources`. The database's files are added if it lists none of those.
+/// One command for each of `sources`. The database's files are added if it lists none of those, unless
+/// they are a fuzzer's harness.
 pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Build, Error> {
-    let path = options.compile_commands.as_deref().map(database::file_in);
-    let database = path.as_deref().map(Database::read).transpose()?.unwrap_or_default();
-    let build = Build { read: path.into_iter().collect(), ..Build::default() };
+    let read: Vec<_> = options.compile_commands.iter().map(|it| database::file_in(it)).collect();
+    let database = Database::read(&read)?;
+    let build = Build { read, ..Build::default() };
     let mut planner =
         Planner { database: &database, options, deadline, platforms: Vec::new(), build };
     let mut seen = FxHashSet::default();
@@ -92,7 +94,9 @@ pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Resu
             None => planner.add_unlisted(file)?,
         }
     }
-    if sources.iter().all(|file| database.find(file).is_none()) {
+    if sources.iter().all(|file| database.find(file).is_none())
+        && !is_fuzzer_alone(sources, options)
+    {
         if !sources.is_empty() && !database.files.is_empty() {
             planner.build.harness_files = Some(planner.build.commands.len());
         }
@@ -106,14 +110,25 @@ pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Resu
     Ok(build)
 }
 
+/// Whether the entry is libFuzzer's, and no target is named that might lie in a file which it does not need.
+fn is_fuzzer_alone(sources: &[PathBuf], options: &Options) -> bool {
+    let has_entry = |file: &PathBuf| {
+        base::text::read_bytes(file)
+            .is_ok_and(|it| Tokens(&it.bytes).any(|word| word == FUZZER_ENTRY.as_bytes()))
+    };
+    options.targets.is_empty()
+        && options.entry.as_ref().is_none_or(|it| it == FUZZER_ENTRY)
+        && sources.iter().any(has_entry)
+}
+
 /// The database's files other than `sources`.
 pub fn spares(
     sources: &[PathBuf],
     options: &Options,
     deadline: &Deadline,
 ) -> Result<Vec<Spare>, Error> {
-    let Some(place) = &options.compile_commands else { return Ok(Vec::new()) };
-    let database = &Database::read(&database::file_in(place))?;
+    let paths: Vec<_> = options.compile_commands.iter().map(|it| database::file_in(it)).collect();
+    let database = &Database::read(&paths)?;
     let named: FxHashSet<_> = sources.iter().map(|file| identity(file)).collect();
     let mut planner =
         Planner { database, options, deadline, platforms: Vec::new(), build: Build::default() };
@@ -173,10 +188,8 @@ impl Planner<'_> {
         let meaning = self.meaning(file, Some(&listed.first))?;
         let mut others = listed.others.iter();
         if others.any(|other| self.meaning(file, Some(other)).ok().as_ref() != Some(&meaning)) {
-            self.build.warnings.push(format!(
-                "the database compiles {} in several ways; the verdicts hold for the first",
-                file.display()
-            ));
+            let (start, end) = SEVERAL_WAYS;
+            self.build.warnings.push(format!("{start}{}{end}", file.display()));
         }
         self.add(file, meaning)
     }
@@ -196,7 +209,7 @@ impl Planner<'_> {
                 }
             }
         }
-        if self.options.compile_commands.is_some() {
+        if !self.options.compile_commands.is_empty() {
             let flags = match nearest {
                 Some(listed) => format!("the flags of {}", listed.file.display()),
                 None => "no flags from it".to_owned(),
@@ -301,4 +314,23 @@ fn about(file: &Path, error: Error) -> Error {
         Error::Usage(cause) => Error::Usage(format!("{}: {cause}", file.display())),
         other => other,
     }
+}
+
+/// What stands before and after the name of a file, in a warning that many files may have.
+const SEVERAL_WAYS: (&str, &str) =
+    ("the database compiles ", " in several ways; the verdicts hold for the first");
+
+/// With one warning for all the files that are compiled in several ways.
+pub fn merged(mut warnings: Vec<String>) -> Vec<String> {
+    let (start, end) = SEVERAL_WAYS;
+    let alike: Vec<_> =
+        warnings.extract_if(.., |it| it.starts_with(start) && it.ends_with(end)).collect();
+    match &alike[..] {
+        [] => {}
+        [only] => warnings.push(only.clone()),
+        [first, others @ ..] => {
+            warnings.push(first.replace(end, &format!(" and {} more{end}", others.len())));
+        }
+    }
+    warnings
 }

@@ -4,6 +4,7 @@ use super::corpus::Corpus;
 use super::coverage::{Gain, Novelty};
 use super::frontier::Frontier;
 use super::kept::{Kept, KeptId};
+use super::stalls::Stalls;
 use super::tiers::Compiler;
 use crate::Ledger;
 use crate::evidence::{Confirmer, Method, spelled_out};
@@ -28,6 +29,10 @@ pub struct Explorer<'a> {
     compiler: Option<Compiler>,
     /// How many more runs that are cut short may go on, to see whether they overflow the stack.
     deep_runs: u32,
+    /// The first stream looks for one.
+    stalls: Option<Stalls>,
+    /// Once a run has guessed: for each counter, whether a run has passed it that did not.
+    is_surely_passed: Option<Vec<bool>>,
 }
 
 pub struct Tried {
@@ -64,6 +69,8 @@ impl<'a> Explorer<'a> {
             frontier_due: Fuel::ZERO,
             compiler: is_first.then(|| Compiler::new(corpus)),
             deep_runs: if has_stack_check { DEEP_RUNS } else { 0 },
+            stalls: is_first.then(Stalls::default),
+            is_surely_passed: None,
         }
     }
 
@@ -133,6 +140,14 @@ impl<'a> Explorer<'a> {
             let budget = self.confirmer.overall.clone();
             run = self.run(input, COMPILED_STEPS_TO_FINISH, &budget);
         }
+        let is_only_run =
+            !run.read_input && input.junk == Fill::default() && !matches!(run.end, End::Target(_));
+        if let Some(stall) =
+            self.stalls.as_mut().and_then(|it| it.note(&run, &self.confirmer.machine, is_only_run))
+        {
+            self.ledger.stalled(stall);
+        }
+        let is_newly_sure = self.is_newly_sure(&run);
         let feedback = &self.confirmer.machine.feedback;
         let gain = match run.end {
             End::TooLong => return Tried { run, kept: None, is_new_branch: false },
@@ -148,8 +163,8 @@ impl<'a> Explorer<'a> {
         let is_new_branch = gain.novelty == Novelty::Branch;
         let is_new_count = gain.novelty >= Novelty::Count;
         let kept = if gain.is_worth_keeping() { self.keep(input, &run, gain) } else { None };
-        if is_new_branch {
-            self.gains += 1;
+        self.gains += u64::from(is_new_branch);
+        if is_new_branch || is_newly_sure {
             self.confirmer.list_reached(&mut run);
         }
         self.confirmer.consider(input, &run, by);
@@ -159,13 +174,32 @@ impl<'a> Explorer<'a> {
             let module = self.module();
             tracing::debug!(?run.end, place = module.place(module.span_of(point)), "a run is cut off");
         }
-        if !run.read_input && input.junk == Fill::default() && !matches!(run.end, End::Target(_)) {
-            self.is_over = true;
-        }
+        self.is_over |= is_only_run;
         Tried { run, kept, is_new_branch }
     }
 
-    /// Runs an input, and keeps nothing.
+    pub fn has_guessed(&self) -> bool {
+        self.is_surely_passed.is_some()
+    }
+
+    /// Whether the last run has come without a guess to where others needed one.
+    fn is_newly_sure(&mut self, run: &Run) -> bool {
+        if run.guess.is_some() {
+            self.is_surely_passed.get_or_insert_default();
+        }
+        let is_whole = run.guess.is_none() && run.end != End::TooLong;
+        let Some(is_passed) = self.is_surely_passed.as_mut().filter(|_| is_whole) else {
+            return false;
+        };
+        let mut is_new = false;
+        for &(counter, _) in &self.confirmer.machine.feedback.counts {
+            is_passed.resize(is_passed.len().max(counter.index() + 1), false);
+            is_new |= !std::mem::replace(&mut is_passed[counter.index()], true);
+        }
+        is_new
+    }
+
+    /// Runs an input, and keeps nothing. Only such runs and traces guess, and none that confirms an input.
     pub fn run(&mut self, input: &Input, steps: u64, budget: &Budget) -> Run {
         if self.compiler.as_ref().is_some_and(Compiler::is_due) {
             self.refresh();
@@ -177,13 +211,19 @@ impl<'a> Explorer<'a> {
             self.confirmer.open();
             self.confirmer.machine.assert_tiers_agree(&code, input, steps, budget);
         }
-        self.confirmer.run(input, steps, budget)
+        self.confirmer.machine.may_guess = true;
+        let run = self.confirmer.run(input, steps, budget);
+        self.confirmer.machine.may_guess = false;
+        run
     }
 
     pub fn trace(&mut self, input: &Input, steps: u64, budget: &Budget) -> (Run, Trace) {
         self.confirmer.open();
         let is_checked = |point| self.frontier.is_open_check(point);
-        self.confirmer.machine.trace(input, steps, &is_checked, budget)
+        self.confirmer.machine.may_guess = true;
+        let traced = self.confirmer.machine.trace(input, steps, &is_checked, budget);
+        self.confirmer.machine.may_guess = false;
+        traced
     }
 
     /// The machine's last run was the input's.

@@ -17,6 +17,7 @@ mod havoc;
 mod kept;
 mod mutation;
 mod queue;
+mod stalls;
 mod tiers;
 
 pub use corpus::{Corpus, Manner, News};

@@ -2,12 +2,13 @@
 //!
 //! Compiled code may find an input, but the interpreter confirms it, unless that would take too long.
 
+use super::ledger::Lead;
 use super::method::Method;
 use super::simpler::simplified;
 use super::{Fault, Ledger, OpenTargets, Witness};
 use base::{Budget, Fuel};
 use module::{Fill, Input, Module, Point, Sequel, SourceKind, TargetId, Undefined};
-use run::{Code, End, Machine, Placement, Run};
+use run::{Code, End, Guess, Machine, Placement, Run};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -42,6 +43,8 @@ pub struct Confirmer<'a> {
     covering: bool,
     fragile: u32,
     faults: FxHashSet<Point>,
+    /// The targets that it has handed in a lead for.
+    led: FxHashSet<TargetId>,
 }
 
 /// What stays of a run when uninitialised memory or addresses are otherwise.
@@ -67,6 +70,7 @@ impl<'a> Confirmer<'a> {
             covering,
             fragile: 0,
             faults: FxHashSet::default(),
+            led: FxHashSet::default(),
         }
     }
 
@@ -113,6 +117,9 @@ impl<'a> Confirmer<'a> {
 
     /// Hands in the machine's last run, if it tells anything new. That takes further runs.
     pub fn consider(&mut self, input: &Input, run: &Run, by: Method) {
+        if let Some(guess) = run.guess {
+            return self.consider_guessed(input, run, guess, by);
+        }
         let is_whole = match run.end {
             End::Halted | End::Target(_) | End::Unmodelled(_) => true,
             End::Undefined(..) => !self.covering,
@@ -122,6 +129,26 @@ impl<'a> Confirmer<'a> {
             self.confirm(input, run, by);
         } else if let End::Undefined(point, kind) = run.end {
             self.note_fault(input, run, point, kind);
+        }
+    }
+
+    /// What comes before the guess counts as any run does, and the rest is a lead.
+    fn consider_guessed(&mut self, input: &Input, run: &Run, guess: Guess, by: Method) {
+        let is_new =
+            |target: &TargetId| self.lacks_input[target.index()] && !self.led.contains(target);
+
+        if run.end == End::TooLong || !run.reached.iter().any(is_new) {
+            return;
+        }
+        let sure = self.repeat(input, run);
+        self.consider(input, &sure, by);
+        // The fault may be only the guess's, so the input is kept all the same.
+        self.led.extend(&run.reached);
+        self.machine.may_guess = true;
+        let recorded = self.record(input, run, &self.overall.clone());
+        self.machine.may_guess = false;
+        if let Some(witness) = recorded {
+            self.ledger.guessed(Lead { guess, run: Arc::new(witness) });
         }
     }
 

@@ -3,6 +3,7 @@
 use super::Witness;
 use super::method::Method;
 use module::{Point, Span, TargetId, Undefined};
+use run::Guess;
 use std::cell::RefCell;
 use std::sync::Arc;
 
@@ -17,6 +18,10 @@ pub trait Ledger {
 
     fn found(&self, witness: Witness, by: Method);
     fn met(&self, fault: Fault);
+
+    fn guessed(&self, _: Lead) {}
+
+    fn stalled(&self, _: Stall) {}
     /// False once it is known that no execution comes there.
     fn may_pass(&self, _: Point) -> bool {
         true
@@ -49,6 +54,21 @@ pub struct Fault {
     pub span: Span,
     pub kind: Undefined,
     pub witness: Arc<Witness>,
+}
+
+/// An input that passes targets after a guess. It is no evidence, and only a native run can confirm it.
+#[derive(Clone, Debug)]
+pub struct Lead {
+    pub guess: Guess,
+    pub run: Arc<Witness>,
+}
+
+/// One place at which most runs end, or have to guess.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stall {
+    Guess(Guess),
+    Unmodelled(Point, Span),
+    Undefined(Span, Undefined),
 }
 
 /// An engine's own copy of what is open, so that a run makes no list.

@@ -12,7 +12,7 @@ mod translation;
 mod witness;
 
 pub use confirmer::{Confirmer, JUNK_FILLS};
-pub use ledger::{Exhausted, Fault, Ledger, OpenTargets, OwnLedger, Space};
+pub use ledger::{Exhausted, Fault, Lead, Ledger, OpenTargets, OwnLedger, Space, Stall};
 pub use method::Method;
 pub use simpler::TOO_LONG_TO_SIMPLIFY;
 pub use translation::translated;

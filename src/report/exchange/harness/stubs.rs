@@ -53,6 +53,9 @@ fn values(module: &Module, witness: &Witness) -> String {
 
 fn definition(module: &Module, index: usize) -> Option<String> {
     let stub = &module.interface.stubs[index];
+    if module.interface.absent.contains(&stub.name) {
+        return None;
+    }
     let mut parameters = stub.parameters.clone();
     let mut result = Returned::Void;
     let (is_weak, body) = match &stub.behaviour {

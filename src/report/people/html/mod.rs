@@ -9,7 +9,7 @@ use super::tally::tally;
 use crate::report::findings::Report;
 use crate::report::people::conditions::Conditions;
 use crate::report::{people::text, producer};
-use escaping::escaped;
+use escaping::{escaped, prose};
 use listing::Listing;
 
 pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
@@ -18,10 +18,11 @@ pub fn html(report: &Report, conditions: Option<&Conditions>) -> String {
     let word = if report.coverage.is_some() { "coverage" } else { report.verdict.name() };
     let tone = if report.coverage.is_some() { "loop" } else { word };
     let mut facts = vec![report.reason.clone().unwrap_or_else(|| tally(report))];
+    facts.extend(report.hindrance.clone());
     facts.extend(text::against_baseline(report));
     facts.extend(report.property.iter().flat_map(|property| property.lines()));
     facts.extend(report.warnings.iter().map(|warning| format!("warning: {warning}")));
-    let facts: String = facts.iter().map(|fact| format!("<p>{}</p>\n", escaped(fact))).collect();
+    let facts: String = facts.iter().map(|fact| format!("<p>{}</p>\n", prose(fact))).collect();
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">

@@ -1,6 +1,6 @@
 //! What comes before and after the source: the findings, what is open, and the tables that lead to lines.
 
-use super::escaping::escaped;
+use super::escaping::{escaped, prose};
 use super::listing::Listing;
 use crate::report::Coverage;
 use crate::report::finding::Finding;
@@ -48,7 +48,7 @@ pub fn open(report: &Report, listing: &Listing) -> String {
     let row = |group: &Group| {
         let Group { advice, targets, .. } = group;
         let first = link(listing, &targets[0].place);
-        row(&[targets.len().to_string(), escaped(&group.cause()), escaped(&advice.remedy), first])
+        row(&[targets.len().to_string(), prose(&group.cause()), prose(&advice.remedy), first])
     };
     let mut rows: Vec<_> = text::open::groups(report).iter().map(row).collect();
     let rest = rows.split_off(rows.len().min(MOST_CAUSES));
@@ -121,7 +121,7 @@ pub fn grounds(report: &Report) -> String {
     if !report.has_few_targets() {
         items.extend(text::warnings_of_proofs(report).iter().map(|note| note.text.clone()));
     }
-    let items: String = items.iter().map(|item| format!("<li>{}</li>\n", escaped(item))).collect();
+    let items: String = items.iter().map(|item| format!("<li>{}</li>\n", prose(item))).collect();
     titled("Assuming", format!("<ul>\n{items}</ul>\n"))
 }
 

@@ -1,5 +1,6 @@
 //! All that follows a target's source line.
 
+use crate::report::evidence::Lead;
 use crate::report::findings::{Evidence, Note, Reached, Replay};
 use crate::report::inputs::assignments;
 use crate::report::methods::grounds;
@@ -47,8 +48,15 @@ pub fn explain(page: &mut Page, evidence: &Evidence, depth: Depth) {
                 page.labelled(Colour::YELLOW, "warning", &warning.text);
             }
         }
-        Evidence::Unknown { reason, advice, causes, condition } => {
+        Evidence::Unknown { reason, advice, causes, condition, lead } => {
             page.line(reason);
+            if let Some(Lead { test, input, native }) = lead.as_deref() {
+                page.section("the lead's input", assignments(input.as_deref().unwrap_or_default()));
+                match native {
+                    Some(native) => natively(page, native),
+                    None => page.line(&format!("`farreach replay` tries {test} natively")),
+                }
+            }
             page.section("what stands in the way", texts(causes));
             page.section("what to do", [&advice.remedy]);
             let lines = conjunction(condition).into_iter().map(|line| clipped(&line, LONGEST_LINE));
@@ -82,12 +90,16 @@ fn finding(page: &mut Page, reached: &Reached, depth: Depth) {
     if reached.reservations.depends_on_addresses {
         page.labelled(Colour::YELLOW, "warning", ADDRESSES);
     }
-    if let Some(Native { outcome, text, output }) = &reached.native {
-        let colour = if *outcome == NativeOutcome::Reported { Colour::RED } else { Colour::YELLOW };
-        page.labelled(colour, "natively", text);
-        for line in output {
-            page.line(&format!("  {line}"));
-        }
+    if let Some(native) = &reached.native {
+        natively(page, native);
+    }
+}
+
+fn natively(page: &mut Page, Native { outcome, text, output }: &Native) {
+    let colour = if *outcome == NativeOutcome::Reported { Colour::RED } else { Colour::YELLOW };
+    page.labelled(colour, "natively", text);
+    for line in output {
+        page.line(&format!("  {line}"));
     }
 }
 

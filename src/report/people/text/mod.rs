@@ -25,6 +25,9 @@ const ASSUMED: &str = "it is assumed that ";
 
 pub fn text(report: &Report, show: Show, style: Style) -> String {
     let mut page = Page::new(style);
+    if let Some(hindrance) = &report.hindrance {
+        page.labelled(Colour::YELLOW, "first", hindrance);
+    }
     match (&report.reason, &report.coverage) {
         (Some(reason), _) => page.headline(Colour::YELLOW, "unknown", reason),
         (None, Some(coverage)) => branches::write(&mut page, report, coverage, show),

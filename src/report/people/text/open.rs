@@ -11,10 +11,10 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 
 pub struct Group<'a> {
-    /// That of the first target.
+    /// The one that most of the targets have.
     pub advice: &'a Advice,
     pub targets: Vec<&'a Finding>,
-    /// Whether the same construct stands in the way at other places too.
+    /// Whether the same cause stands in the way at other places too.
     is_widespread: bool,
 }
 
@@ -32,15 +32,19 @@ impl Group<'_> {
 /// The largest first.
 pub fn groups(report: &Report) -> Vec<Group<'_>> {
     let mut groups: Vec<Group> = Vec::new();
-    let mut places = HashMap::new();
+    let (mut places, mut counts) = (HashMap::new(), HashMap::new());
     for finding in &report.targets {
         let Evidence::Unknown { advice, .. } = &finding.evidence else { continue };
-        let place = *places.entry(advice.kind()).or_insert(groups.len());
+        let place = *places.entry(&advice.kind).or_insert(groups.len());
         if place == groups.len() {
             groups.push(Group { advice, targets: Vec::new(), is_widespread: false });
         }
         let group = &mut groups[place];
         group.is_widespread |= group.advice.obstacle != advice.obstacle;
+        *counts.entry(&advice.obstacle).or_insert(0) += 1;
+        if counts[&advice.obstacle] > counts[&group.advice.obstacle] {
+            group.advice = advice;
+        }
         group.targets.push(finding);
     }
     groups.sort_by_key(|group| Reverse(group.targets.len()));

@@ -228,6 +228,7 @@ impl<'a> Lowerer<'a> {
         self.on_entry(|this| this.out.goto(body));
         self.aim_escapes(node);
         self.out.finish_function();
+        self.out.leave_function();
         true
     }
 

@@ -225,6 +225,7 @@ impl<'a> Lowerer<'a> {
     fn perhaps_absent(&mut self, function: Place, name: &str) -> Lowered<Place> {
         let object = self.out.variable(&format!("object({name})"), OBJECT);
         self.out.assign(object, 0);
+        self.out.module.interface.absent.push(name.into());
         let after = self
             .out
             .perhaps_unusually(format!("whether another file defines the weak `{name}`"))?;

@@ -268,6 +268,12 @@ impl<'a> Lowerer<'a> {
         match self.units[self.unit].1.tags.get(name).copied() {
             Some(tag) => self.in_file_scope(self.unit, |lowerer| lowerer.tag(tag)),
             None if name == "__va_list_tag" => Ok(Type::Opaque(24, 8)),
+            // On ARM it is a struct that starts with a pointer.
+            None if name == "__va_list" => {
+                let words = if self.out.pointer_bytes() == 8 { 4 } else { 1 };
+                Ok(Type::Array(Type::BYTE.pointer().into(), Length::Fixed(words)))
+            }
+
             None => Ok(Type::Incomplete),
         }
     }
