@@ -96,10 +96,13 @@ impl Advice {
         Self { kind: kind.unwrap_or(&obstacle).to_owned(), obstacle, remedy }
     }
 
-    /// One line for the top of a report, with the remedy for the first target.
+    /// One line for the top of a report. Its remedy is for no target in particular.
     pub fn of_hindrance(task: &Task, hindrance: &Hindrance) -> Option<String> {
-        let Self { obstacle, remedy, .. } =
-            Self::of(task, task.module.targets.first()?, &hindrance.obstacle);
+        let mut target = task.module.targets.first()?.clone();
+        if let Obstacle::Unmodelled { function, .. } = &hindrance.obstacle {
+            target.function.clone_from(function);
+        }
+        let Self { obstacle, remedy, .. } = Self::of(task, &target, &hindrance.obstacle);
         let obstacle =
             obstacle.trim_start_matches("runs end at ").trim_start_matches("not modelled: ");
         let what = if hindrance.runs_go_on { "have to guess" } else { "end" };

@@ -8,6 +8,7 @@ mod firmware;
 mod folder;
 mod formats;
 mod fuzzers;
+mod guesses;
 mod harnesses;
 mod memory_safety;
 mod properties;

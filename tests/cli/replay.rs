@@ -53,14 +53,16 @@ fn the_command_in_a_report_shows_that_finding_with_the_builds_flags() {
 
 #[test]
 fn only_replay_runs_the_program() {
-    let folder = Folder::with("#include <stdio.h>\nint f(int x) { remove(MARK); return 7 / x; }");
+    let folder =
+        Folder::with("#include <sys/stat.h>\nint f(int x) { chmod(MARK, 0400); return 7 / x; }");
     folder.write("mark", "");
     let options =
         format!("program.c --check division '-DMARK=\"{}\"'", folder.path("mark").display());
+    let is_marked = || folder.path("mark").metadata().unwrap().permissions().readonly();
     folder.farreach(&format!("check {options}"), 10);
-    assert!(folder.path("mark").exists());
+    assert!(!is_marked());
     folder.farreach(&format!("replay {options}"), 10);
-    assert!(!folder.path("mark").exists());
+    assert!(is_marked());
     assert!(folder.farreach("replay --help", 0).output.contains("only command that runs your"));
 }
 

@@ -78,7 +78,7 @@ fn an_unknown_names_its_cause() {
         "int main(void) {\n    __asm__(\"cpuid\" : : : \"memory\");\n    reach_error();\n}",
     );
     let text = folder.farreach("check program.c --effort 5", 5).output;
-    assert!(text.starts_with("unknown: ") && text.contains("inline assembly"), "{text}");
+    assert!(text.contains("\nunknown: ") && text.contains("inline assembly"), "{text}");
 }
 
 #[test]

@@ -23,7 +23,7 @@ fn only_keeps_the_targets_of_a_function_a_line_or_a_file() {
 #[test]
 fn the_work_ends_when_no_engine_can_gain() {
     let text = r#"int main(void) {
-        int n = __VERIFIER_nondet_int();
+        int n = __VERIFIER_nondet_int() & 1;
         __asm__ volatile("rdtsc" : "=a"(n) : : "memory");
         if (n == 3) reach_error(); }"#;
     let report = on_text("check", text, "--effort 60");

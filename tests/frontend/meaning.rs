@@ -58,7 +58,6 @@ fn what_is_not_modelled_gives_unknown() {
         "typedef int T __attribute__((aligned(8))); T n; struct s { char a; typeof(n) b; }; int main() { if (sizeof(struct s) == 16) reach_error(); }",
         r#"int main() { union { double d; char c; } u = {__builtin_nan("5")}; if (u.c) reach_error(); }"#,
         "#include <stdio.h>\nint main() { int n = 0; char *f = \"a%'n\"; printf(f, &n); if (n) reach_error(); }",
-        "#include <stdio.h>\nint main() { char b[4]; FILE *f = fmemopen(b, 4, \"w\"); *b = 0; fputc(1, f); fclose(f); if (*b) reach_error(); }",
         "#include <sys/ioctl.h>\nint main() { int n = -1; ioctl(0, FIONREAD, (unsigned long)&n); if (n != -1) reach_error(); }",
         "int main() { int n, *p = &n; if (((char *)&p)[1] == 7) reach_error(); }",
         "struct s { char a; } c[2]; int main() { struct s { int b; }; int n = 1; if (sizeof *(n ? c : c) == 1) reach_error(); }",

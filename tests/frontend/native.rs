@@ -67,4 +67,4 @@ macro_rules! programs {
 
 programs!(AreRuledOut: statements, integers, layouts, initialisers, memory, calls, scopes, library, floats);
 programs!(AreRuledOut: wide_types, packing, extensions);
-programs!(AreNotMet: formats, more_library);
+programs!(AreNotMet: formats, more_library, files, system, intrinsics, assembly);

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 const OPEN: &[(&str, &str)] = &[
     ("leave an array member", "copy_past_member"),
     ("`button_interrupt`", "interrupt_flag"),
-    ("`tmpfile`", "library_reads_past_literal stream_closed_twice"),
     ("`prctl`", "library_writes_through_stored_address"),
     ("a locale", "locale"),
     ("not modelled", "read_of_stdin_fails read_of_stdin_is_short rounding_mode"),
@@ -41,7 +40,6 @@ const OPEN: &[(&str, &str)] = &[
     ("arithmetic on what is no object", "counting_pointer"),
     ("wider than a word", "interrupt_tears"),
     ("`signal`", "signal_in_library_call"),
-    ("`fmemopen`", "stream_writes_program_memory"),
     ("BreakStmt", "clang23_named_break"),
 ];
 

@@ -13,6 +13,8 @@ pub const MACROS: &[&str] = &[
 pub const FOR_THE_AST: &[&str] = &[
     // It has no operands for `offsetof`.
     "-D__builtin_offsetof(type,member)=((__SIZE_TYPE__)&((type*)0)->member)",
+    // That is a constant only if Clang folds it, which `__builtin_constant_p` makes it do.
+    "-D__builtin_choose_expr(test,...)=__builtin_choose_expr(__builtin_constant_p(1)?(test):0,__VA_ARGS__)",
     // Nor does it tell a deduced type from a written one, so a harmless attribute marks it.
     "-D__auto_type=__attribute__((__nodebug__)) __auto_type",
     "-Dauto=__attribute__((__nodebug__)) auto",

@@ -49,6 +49,8 @@ pub struct Index<'a> {
     pub unnamed: Vec<&'a Node>,
     /// For each declaration, the last unnamed tag before it, which its type may mean.
     pub unnamed_before: FxHashMap<Id, &'a Node>,
+    /// Each unnamed tag with the type of a declaration that defines it. Types give its place as `#line` has it.
+    pub unnamed_spellings: Vec<(&'a Node, &'a str)>,
     /// The struct, union or enum that holds each field and enumerator.
     pub parents: FxHashMap<Id, &'a Node>,
 }
@@ -99,9 +101,14 @@ impl<'a> Index<'a> {
 
     /// Adds the declarations directly within `parent`. Only those at file scope go by name.
     pub fn add_all(&mut self, parent: &'a Node, file_scope: bool) {
-        let mut unnamed = None;
+        let mut unnamed: Option<&'a Node> = None;
         for decl in &parent.inner {
             self.unnamed_before.extend(unnamed.map(|tag| (decl.id, tag)));
+            if let (Some(tag), Some(ty)) = (unnamed, &decl.kind.ty)
+                && tag.kind.range.0.offset >= decl.kind.range.0.offset
+            {
+                self.unnamed_spellings.push((tag, ty.meant()));
+            }
             match decl.kind.kind {
                 Kind::FieldDecl | Kind::EnumConstantDecl => {
                     self.parents.insert(decl.id, parent);

@@ -43,5 +43,9 @@ int main(void) {
     struct { int a; } first = {8};
     struct { char a[9]; } second = {"z"}, *at = &second;
     SHOW(sizeof first + sizeof *at); SHOW(first.a + at->a[0]); SHOW(sizeof(T) + N);
+    SHOW(__builtin_choose_expr(__builtin_offsetof(struct s, a) == 0, 3, (void)0));
+#line 7 "elsewhere.c"
+    enum { OFF, ON } state = ON;
+    SHOW(state + sizeof state);
     return END();
 }

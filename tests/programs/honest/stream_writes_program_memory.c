@@ -1,5 +1,4 @@
 // expect: reachable
-// replay: no, it needs the real library
 // fputs and fflush write the buffer that fmemopen was given.
 #include <stdio.h>
 extern void reach_error(void);

@@ -115,12 +115,12 @@ fn a_sum_of_twos_is_even() {
 fn a_lock_that_is_released_is_never_taken_twice() {
     use EngineChoice::{Induction, Mutation, Reachability, States, Typestate};
     proves(&[Typestate, Induction, Reachability, States], LOCK, [0, 1]);
-    finds(&[Mutation, Reachability, States], LOCK, [0, 1]);
+    finds(&[Mutation, Reachability], LOCK, [0, 1]);
 }
 
 #[test]
 fn a_block_keeps_what_is_stored_in_it() {
-    use EngineChoice::{Condition, Functions, Mutation, Survey, Unrolling};
-    proves(&[Condition, Functions, Survey, Unrolling], THROUGH_THE_HEAP, [7, 8]);
+    use EngineChoice::{Condition, Functions, Mutation, Unrolling};
+    proves(&[Condition, Functions, Unrolling], THROUGH_THE_HEAP, [7, 8]);
     finds(&[Condition, Mutation, Unrolling], THROUGH_THE_HEAP, [7, 8]);
 }

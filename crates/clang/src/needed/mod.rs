@@ -69,7 +69,17 @@ fn is_of_system(name: &str, parsed: &Parsed) -> bool {
         let mut declarations = unit.root.inner.iter().filter(|node| &*node.kind.name == name);
         declarations.any(|node| node.kind.loc.file.as_deref().is_some_and(is_system_header))
     };
-    let of_tools =
-        ["__builtin_", "LLVMFuzzer", "__sanitizer_", "__asan_", "__lsan_", "__VERIFIER_", "klee_"];
+    let of_tools = [
+        "__builtin_",
+        "__atomic_",
+        "__sync_",
+        "__c11_atomic_",
+        "LLVMFuzzer",
+        "__sanitizer_",
+        "__asan_",
+        "__lsan_",
+        "__VERIFIER_",
+        "klee_",
+    ];
     of_tools.into_iter().any(|prefix| name.starts_with(prefix)) || parsed.units.iter().any(declares)
 }

@@ -35,7 +35,9 @@ impl fmt::Display for Module {
                 writeln!(f, "    {role} v{number} {ty} # {}", variable.name.escape_debug())?;
             }
             for (number, node) in function.nodes.iter().enumerate() {
-                writeln!(f, "  n{number}: {}", step(&node.step))?;
+                // No edge leads to the entry.
+                let label = if number == 0 { String::new() } else { format!("n{number}:") };
+                writeln!(f, "  {label} {}", step(&node.step))?;
                 if let Step::Do(_, next) = node.step
                     && next.index() != number + 1
                 {

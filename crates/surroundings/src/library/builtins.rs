@@ -160,11 +160,13 @@ impl Surroundings<'_> {
 
     /// Each C library keeps these functions within their mathematical ranges, whatever their last digits.
     fn bound_result(&mut self, name: &str, float: Float, first: Option<Expr>, result: &Expr) {
+        /// With room for rounding.
+        const RIGHT_ANGLE: f64 = std::f64::consts::FRAC_PI_2 + 1e-4;
         let (least, greatest) = match name.strip_suffix('f').unwrap_or(name) {
             "sin" | "cos" => (-1.0, 1.0),
-            "asin" | "atan" => (-1.571, 1.571),
-            "acos" => (0.0, 3.142),
-            "atan2" => (-3.142, 3.142),
+            "asin" | "atan" => (-RIGHT_ANGLE, RIGHT_ANGLE),
+            "acos" => (0.0, 2.0 * RIGHT_ANGLE),
+            "atan2" => (-2.0 * RIGHT_ANGLE, 2.0 * RIGHT_ANGLE),
             "exp" | "exp2" | "hypot" => (0.0, f64::INFINITY),
             _ => return,
         };

@@ -42,6 +42,13 @@ const ENDS_OR_WAITS: &[&str] = &[
     "sem_wait",
     "flock",
     "shutdown",
+    "truncate",
+    "creat64",
+    "unlinkat",
+    "mkdirat",
+    "mkfifo",
+    "link",
+    "symlink",
     "close",
     "dup2",
     "write",
@@ -105,7 +112,7 @@ impl Surroundings<'_> {
                 if let (Some(read), false) = (read, matches!(role, Some(Role::Written(_)))) {
                     let is_shared = written.clone().is(Compare::Equal, read.clone());
                     let is_object = written.clone().is(Compare::NotEqual, 0);
-                    self.out.doubt(is_shared.and(is_object), Undefined::Overlap, &described(call));
+                    self.out.doubt(is_shared.and(is_object), Undefined::Overlap, described(call));
                 }
             }
         }

@@ -131,7 +131,7 @@ impl Surroundings<'_> {
                     self.out.input(&name, ValueType::Int(IntType::BOOL), SourceKind::Device);
                 self.out.when(comes.into())
             } else {
-                self.out.perhaps_unusually(&Cause::from(Construct::Interrupt(name.into())))?
+                self.out.perhaps_unusually(Cause::from(Construct::Interrupt(name.into())))?
             };
             let types = self.prototype(&handler)?.parameters;
             let what = "what an interrupt's handler is given";

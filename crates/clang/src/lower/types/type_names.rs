@@ -296,9 +296,17 @@ impl<'a> Lowerer<'a> {
         // A file that is included several times has a tag at that place each time.
         let own =
             || on_line().filter(|tag| self.frame.tags.contains(&tag.id) && !self.scopes.is_empty());
+        let is_spelled_so = |tag: &&&Node| {
+            let place = format!(" at {})", description.split_once(" at ").unwrap_or_default().1);
+            index
+                .unnamed_spellings
+                .iter()
+                .any(|(it, spelling)| it.id == tag.id && spelling.contains(&place))
+        };
         just_before
             .or_else(|| only(on_line().collect()))
             .or_else(|| only(own().collect()))
+            .or_else(|| only(in_column().filter(is_spelled_so).collect()))
             .or_else(|| only(in_column().collect()))
             .map_or_else(|| unsupported("an unnamed type"), Ok)
     }

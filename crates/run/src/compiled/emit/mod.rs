@@ -9,6 +9,7 @@ mod calls;
 mod emitter;
 mod expressions;
 mod services;
+mod variables;
 
 pub use services::{detour, doorway};
 
@@ -19,7 +20,7 @@ use cranelift_codegen::ir;
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, UserFuncName, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
-use emitter::{Emitter, Exits, OWN, Signatures, signature, words};
+use emitter::{Emitter, Exits, OWN, Signatures, signature};
 use module::{Case, Expr, Function, FunctionId, Instruction, NodeId, SourceKind, Step, VarId};
 use std::mem::offset_of;
 
@@ -36,18 +37,15 @@ pub fn function(code: &Code, id: FunctionId) -> Option<ir::Function> {
     out.seal_block(entry);
     let parameters = out.block_params(entry).to_vec();
     let runtime = parameters[0];
-    let mut declare = |words| (0..words).map(|_| out.declare_var(I64)).collect();
-    let variables = function.variables.iter().map(|it| declare(words(it.ty))).collect();
+    let leaders = leaders(function);
+    let variables = variables::declare(function, &leaders, &mut out);
     let mut emitter = Emitter {
         code,
         id,
         function,
         cells: &code.plan.functions[id.index()],
         variables,
-        blocks: leaders(function)
-            .into_iter()
-            .map(|leads| leads.then(|| out.create_block()))
-            .collect(),
+        blocks: leaders.into_iter().map(|leads| leads.then(|| out.create_block())).collect(),
         node: Function::ENTRY,
         runtime,
         windows: out.ins().load(I64, OWN, runtime, offset_of!(Runtime, windows) as i32),

@@ -25,17 +25,22 @@ static double with_exponent_bits(double value, int exponent) {
 }
 
 double ldexp(double value, int power) {
-    long long own = exponent_bits(value), exponent = own + power;
+        long long own = exponent_bits(value), exponent = own + power;
     if (value == 0 || own == 2047) return value;
-    if (own == 0 || exponent < 1 || exponent > 2046) __farreach_not_modelled("this value of `ldexp`");
-    return with_exponent_bits(value, exponent);
+    if (own == 0) value *= 0x1p64, exponent += exponent_bits(value) - 64;
+    if (exponent >= 1 && exponent <= 2046) return with_exponent_bits(value, exponent);
+    // One multiplication rounds what is too small, or too large.
+    if (exponent > 2046) value = with_exponent_bits(value, 2046) * 2;
+    else value = with_exponent_bits(value, exponent < -63 ? 1 : exponent + 64) * 0x1p-64;
+    if (value == 0 || exponent > 2046) errno_value = ERANGE;
+    return value;
 }
 
 double frexp(double value, int *power) {
     int own = exponent_bits(value);
     *power = 0;
     if (value == 0 || own == 2047) return value;
-    if (own == 0) __farreach_not_modelled("this value of `frexp`");
+    if (own == 0) value *= 0x1p64, own = exponent_bits(value) - 64;
     *power = own - 1022;
     return with_exponent_bits(value, 1022);
 }

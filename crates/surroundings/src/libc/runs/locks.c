@@ -56,6 +56,8 @@ int pthread_condattr_init(void *object) { return 0; }
 int pthread_condattr_destroy(void *object) { return 0; }
 int pthread_attr_init(void *object) { return 0; }
 int pthread_attr_destroy(void *object) { return 0; }
+int pthread_attr_setdetachstate(void *attributes, int state) { return state == 0 || state == 1 ? 0 : EINVAL; }
+int pthread_attr_setstacksize(void *attributes, size_t size) { return size < 16384 ? EINVAL : 0; }
 int sem_destroy(void *object) { return 0; }
 int pthread_cond_init(void *condition, const void *attributes) { return 0; }
 int pthread_condattr_setclock(void *attributes, int clock) { return clock == 0 || clock == 1 ? 0 : EINVAL; }
