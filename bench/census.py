@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Which functions of the C library the installed Debian packages use, and what Farreach knows of each.
+"""Which functions of the C library Debian's installed packages use, and what Farreach knows.
 
-A package counts once for a function, if one of its programs or libraries that are written in C leaves
-it undefined. With --harnesses, each folder within that folder counts too, by the calls in its C files.
+A package counts once for a function, if one of its programs or libraries that are written in C
+leaves it undefined. With --harnesses, each folder within that folder counts too, by the calls in
+its C files.
 """
 
 import argparse
@@ -17,7 +18,9 @@ SURROUNDINGS = Path(__file__).parent.parent / "crates/surroundings/src"
 LISTS = Path("/var/lib/dpkg/info")
 FOLDERS = ("/usr/lib/", "/lib/", "/usr/bin/", "/bin/", "/usr/sbin/", "/sbin/")
 # The compiler, the loader and fortified headers add these. No source that Farreach reads has them.
-ADDED = re.compile(r"__(cxa_.*|stack_chk_fail|libc_start_main|tls_get_addr|ctype_.*_loc|fdelt|overflow|uflow)")
+ADDED = re.compile(
+    r"__(cxa_.*|stack_chk_fail|libc_start_main|tls_get_addr|ctype_.*_loc|fdelt|overflow|uflow)"
+)
 
 
 def is_elf(path: Path) -> bool:
@@ -36,7 +39,10 @@ def used_by(package: Path) -> set[str]:
     if "GLIBCXX" in listing.stdout:
         return set()
     names = re.findall(r"(\w+)@GLIBC", listing.stdout)
-    plain = {re.sub(r"^__(?:isoc\d+_|xpg_)?(\w+?)(?:_chk|_2)$|^__(?:isoc\d+|xpg)_(\w+)", r"\1\2", name) for name in names}
+    plain = {
+        re.sub(r"^__(?:isoc\d+_|xpg_)?(\w+?)(?:_chk|_2)$|^__(?:isoc\d+|xpg)_(\w+)", r"\1\2", name)
+        for name in names
+    }
     return {name for name in plain if not ADDED.fullmatch(name)}
 
 

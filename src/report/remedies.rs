@@ -99,7 +99,12 @@ impl Advice {
     /// One line for the top of a report. Its remedy is for no target in particular.
     pub fn of_hindrance(task: &Task, hindrance: &Hindrance) -> Option<String> {
         let mut target = task.module.targets.first()?.clone();
-        if let Obstacle::Unmodelled { function, .. } = &hindrance.obstacle {
+        if let Obstacle::Unmodelled { construct, function } = &hindrance.obstacle {
+            // The search chooses how many arguments there are.
+            if construct.cause.construct() == Some(&Construct::Arguments) {
+                return None;
+            }
+
             target.function.clone_from(function);
         }
         let Self { obstacle, remedy, .. } = Self::of(task, &target, &hindrance.obstacle);

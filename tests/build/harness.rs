@@ -92,3 +92,35 @@ fn the_user_chooses_between_two_definitions() {
     project.check("-p build fuzz.c --check bounds").is_refused("defined in both");
     project.check("-p build fuzz.c at.c --check bounds").is("reachable");
 }
+
+#[test]
+fn a_file_is_taken_however_it_spells_what_matters() {
+    let harness = "#include <assert.h>\n#include <stdlib.h>
+        int changed, work(void);
+        int LLVMFuzzerTestOneInput(const char *data, unsigned long size) {
+            assert(!changed && atoi(\"1\") == 1 && work() == 0);
+            return 0;
+        }";
+    let project = |other: &str, work: &str| {
+        Project::new()
+            .with("harness.c", harness)
+            .with("early.h", "#define EARLY __attribute__((__constructor__))")
+            .with("other.c", &format!("#include \"early.h\"\n  {other}"))
+            .with("work.c", work)
+            .built_in(".", &[("other.c", "cc -fcommon"), ("work.c", "cc")])
+            .check("-p build harness.c --assume first-call")
+    };
+    let plain = "int work(void) { return 0; }";
+    project("int unused;", plain).is("unreachable");
+    project("extern int changed; EARLY static void f(void) { changed = 1; }", plain)
+        .is("reachable");
+    project("int atoi(const char *text) { return 2; }", plain).is("reachable");
+    project("int changed = 1;", plain).is("reachable");
+    for work in [
+        "int zero(void); static int own(void) { return zero(); } int work(void) __attribute__((alias(\"own\")));",
+        "int zero(void); static int last; static void end(int *it) { last = zero(); }
+         int work(void) { { int it __attribute__((cleanup(end))); } return last; }",
+    ] {
+        project("int zero(void) { return 0; }", work).is("unreachable");
+    }
+}

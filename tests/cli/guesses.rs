@@ -102,3 +102,23 @@ fn variable_arguments_work_on_arm() {
         folder.farreach(&format!("check program.c --entry f --effort 4 -- --target={machine}"), 10);
     }
 }
+
+#[test]
+fn a_harness_builds_with_any_one_of_the_systems_functions() {
+    let calls = [
+        "umask(0)",
+        "alarm(0)",
+        "usleep(1)",
+        "mkdir(\"a\", 0700)",
+        "open(\"a\", O_CREAT, 0600)",
+        "fstat(creat(\"a\", 0), &status)",
+    ];
+    for call in calls {
+        let folder = Folder::with(&format!(
+            "#include <assert.h>\n#include <fcntl.h>\n#include <sys/stat.h>\n#include <unistd.h>
+             struct stat status;\nint main(void) {{ assert({call} == 999); }}"
+        ));
+        let report = folder.json("replay program.c --effort 2", 10);
+        assert_eq!(report["targets"][0]["native"]["outcome"], "reported", "{report:#}");
+    }
+}

@@ -1,6 +1,7 @@
 //! `replay` builds each finding with the sanitizers, and shows what they say.
 
 use crate::folder::Folder;
+use std::os::unix::fs::PermissionsExt;
 
 #[track_caller]
 fn assert_sanitizers_say(source: &str, options: &str, words: &str) {
@@ -54,11 +55,14 @@ fn the_command_in_a_report_shows_that_finding_with_the_builds_flags() {
 #[test]
 fn only_replay_runs_the_program() {
     let folder =
-        Folder::with("#include <sys/stat.h>\nint f(int x) { chmod(MARK, 0400); return 7 / x; }");
+        Folder::with("#include <unistd.h>\nint f(int x) { chown(MARK, -1, -1); return 7 / x; }");
     folder.write("mark", "");
     let options =
         format!("program.c --check division '-DMARK=\"{}\"'", folder.path("mark").display());
-    let is_marked = || folder.path("mark").metadata().unwrap().permissions().readonly();
+    // `chown` takes the right to run as its owner from a file.
+    let mark = folder.path("mark");
+    std::fs::set_permissions(&mark, std::fs::Permissions::from_mode(0o4755)).unwrap();
+    let is_marked = || mark.metadata().unwrap().permissions().mode() & 0o4000 == 0;
     folder.farreach(&format!("check {options}"), 10);
     assert!(!is_marked());
     folder.farreach(&format!("replay {options}"), 10);

@@ -12,4 +12,5 @@ mod samples;
 mod shapes;
 mod support;
 mod surroundings;
+mod system;
 mod texts;

@@ -92,7 +92,7 @@ impl Guide {
         let mut runner = Runner::new(&self.graph, &self.module, &ledger, budget);
         // A simpler input might leave the caller's path.
         runner.keep_inputs();
-        if refine(query, &[], Effort::rounds(REFINEMENTS), &mut runner, &mut self.solver, &half)
+        if refine(query, Effort::rounds(REFINEMENTS), &mut runner, &mut self.solver, &half)
             .is_some()
         {
             return None;

@@ -4,6 +4,7 @@ use super::ast::{Kind, Syntax};
 use super::build::{Command, Platform};
 use super::clang;
 use super::unit::Unit;
+use crate::ast::Node;
 use base::{Deadline, Error, spawn_deep};
 use builder::Dialect;
 use std::cell::{Cell, OnceCell};
@@ -61,8 +62,10 @@ impl Library {
                     self.needed.add_for(node.name().as_bytes());
                 } else if node.is(Kind::CompoundStmt) {
                     let calls = node.inner.iter().filter(|it| it.callee().is_some_and(is_output));
-                    writes_to_streams |=
-                        calls.clone().any(|it| it.callee().is_some_and(takes_stream));
+                    writes_to_streams |= calls
+                        .clone()
+                        .filter_map(Node::callee)
+                        .any(|it| takes_stream(it) || it.ends_with("dprintf"));
                     idle.extend(calls.map(|call| call.inner[0].uncast().id));
                 } else if let Some(last) = node
                     .inner

@@ -63,6 +63,12 @@ pub struct Declared<'a> {
     pub strength: u8,
 }
 
+impl Declared<'_> {
+    pub fn is_definition(&self) -> bool {
+        self.strength > 0 || self.node.has(Kind::AliasAttr)
+    }
+}
+
 impl Unit {
     /// The file and the headers that it includes.
     pub fn paths(&self) -> Vec<PathBuf> {

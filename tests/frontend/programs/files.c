@@ -49,7 +49,7 @@ static void descriptors(void) {
     SHOW(write(file, "0123456789", 10)); SHOW(lseek(file, 0, SEEK_CUR)); SHOW(pwrite(file, "ab", 2, 12));
     SHOW(pread(file, text, sizeof text, 8)); SHOW(hash(text, 8));
 #ifdef __LP64__
-    SHOW(fstat(file, &status)); SHOW(status.st_size); SHOW(S_ISREG(status.st_mode));
+    SHOW(fstat(file, &status)); SHOW(status.st_size); SHOW(status.st_mode);
     SHOW(stat(name, &status)); SHOW(status.st_size);
 #endif
     SHOW(writev(file, (struct iovec[]){{"A", 1}, {"BC", 2}}, 2)); SHOW(ftruncate(file, 12));

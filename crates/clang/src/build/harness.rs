@@ -97,7 +97,8 @@ pub fn missing<'u>(
         let is_external = |name: &&str| index.values.get(name).is_none_or(|it| !it.is_static);
         missing.extend(references(unit).into_iter().filter(is_external));
         for (name, declared) in &index.values {
-            if declared.strength > 0 && !declared.is_static && !declared.node.has(Kind::WeakAttr) {
+            if declared.is_definition() && !declared.is_static && !declared.node.has(Kind::WeakAttr)
+            {
                 defined.insert(*name);
             }
         }
@@ -108,7 +109,7 @@ pub fn missing<'u>(
 /// The functions and variables that a unit defines for others.
 pub fn definitions(unit: &Unit) -> FxHashSet<String> {
     let values = Index::of(unit).values.into_iter();
-    let external = values.filter(|(_, declared)| declared.strength > 0 && !declared.is_static);
+    let external = values.filter(|(_, declared)| declared.is_definition() && !declared.is_static);
     external.map(|(name, _)| name.to_owned()).collect()
 }
 

@@ -128,13 +128,24 @@ pub fn parse_models(
 
 /// Reads the files on as many threads as there are cores.
 pub fn parse_each(jobs: &[Job], deadline: &Deadline) -> Vec<Result<ParsedFile, Error>> {
+    in_parallel(jobs, |job| parse(job, deadline))
+}
+
+/// The text with its macros expanded, and with line markers; `None` if Clang rejects it.
+pub fn preprocessed(job: &Job, deadline: &Deadline) -> Option<Vec<u8>> {
+    let mut own = OwnHeaders::default();
+    let invocation = arguments::for_file(job, &mut own, Purpose::Reading).ok()?;
+    invocation.output(&[&QUIET[..], &["-Xclang", "-E"]].concat(), deadline).ok()?.result
+}
+
+pub fn in_parallel<J: Sync, T: Send>(jobs: &[J], task: impl Fn(&J) -> T + Sync) -> Vec<T> {
     let next = AtomicUsize::new(0);
     let work = || {
         let mut done = Vec::new();
         loop {
             let place = next.fetch_add(1, Ordering::Relaxed);
             let Some(job) = jobs.get(place) else { return done };
-            done.push((place, parse(job, deadline)));
+            done.push((place, task(job)));
         }
     };
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);

@@ -1,7 +1,8 @@
-//! The database's other files. Clang reads one only when its text seems to define a name that is wanted,
-//! or when no such file does.
+//! The database's other files. A file's text tells which to try first. One is left unread only if, with its
+//! macros expanded, it can neither define a name that is wanted nor have code that runs without a call.
 
-use crate::ast::{Kind, Syntax};
+use super::linking::runs_unbidden;
+use super::scanning::{UNBIDDEN, outermost_words, possible_names};
 use crate::build::harness::{self, definitions, has_entry};
 use crate::build::{self, Spare, identity};
 use crate::clang::{self, Job, Parsed, ParsedFile};
@@ -13,12 +14,12 @@ use rustc_hash::FxHashSet;
 use std::path::PathBuf;
 
 /// So many files are read at once in search of a name, which bounds the memory.
-const BATCH: usize = 16;
+const BATCH: usize = 64;
 
 struct Member {
     job: Job,
     warnings: Vec<String>,
-    /// The names that it defines; until it is read, all words of the lines that start in their first column.
+    /// The names that it defines; until it is read, those that it seems to.
     names: FxHashSet<String>,
     state: State,
 }
@@ -26,6 +27,8 @@ struct Member {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
     Unread,
+    /// Its names are all that it may define.
+    Expanded,
     Part,
     /// It has an entry of its own.
     Program,
@@ -43,9 +46,6 @@ pub struct Archive {
 
 /// A file that is read, with the warnings about its build.
 pub type Taken = (Job, ParsedFile, Vec<String>);
-
-/// It stands among the names of a file that may have code which runs without a call.
-const UNBIDDEN: &str = "constructor";
 
 impl Archive {
     pub fn of(
@@ -72,26 +72,21 @@ impl Archive {
     }
 
     /// Some files that define a wanted name, or none if no file does. Other programs come into question
-    /// last. Unless it `is_thorough`, only the files that seem to are read.
+    /// last.
     pub fn take(
         &mut self,
         wanted: &FxHashSet<String>,
-        is_thorough: bool,
         deadline: &Deadline,
     ) -> Result<Vec<Taken>, Error> {
         let is_wanted = |it: &Member| !it.names.is_disjoint(wanted);
         loop {
             let is_likely = |it: &mut Member| {
-                matches!(it.state, State::Unread | State::Part)
+                matches!(it.state, State::Unread | State::Expanded | State::Part)
                     && (is_wanted(it) || it.names.contains(UNBIDDEN))
             };
-            let mut batch: Vec<_> = self.members.extract_if(.., is_likely).collect();
-            if batch.is_empty() && is_thorough {
-                batch = self
-                    .members
-                    .extract_if(.., |it| it.state == State::Unread)
-                    .take(BATCH)
-                    .collect();
+            let mut batch: Vec<_> = self.members.extract_if(.., is_likely).take(BATCH).collect();
+            if batch.is_empty() && self.expand(deadline) {
+                continue;
             }
             let takes_programs = batch.is_empty();
             if takes_programs {
@@ -105,6 +100,21 @@ impl Archive {
                 return Ok(taken);
             }
         }
+    }
+
+    /// Whether any file was still unread.
+    fn expand(&mut self, deadline: &Deadline) -> bool {
+        let mut unread: Vec<_> =
+            self.members.iter_mut().filter(|it| it.state == State::Unread).collect();
+        let all_names = clang::in_parallel(&unread, |member| {
+            clang::preprocessed(&member.job, deadline).map(|text| possible_names(&text))
+        });
+        for (member, names) in unread.iter_mut().zip(all_names) {
+            // Reading it tells what is wrong.
+            member.names = names.unwrap_or_else(|| [UNBIDDEN.to_owned()].into_iter().collect());
+            member.state = State::Expanded;
+        }
+        !unread.is_empty()
     }
 
     /// Those that are not taken go back, and only their names are kept.
@@ -130,8 +140,7 @@ impl Archive {
                     continue;
                 }
             };
-            let mut names = definitions(&file.unit);
-            names.remove(UNBIDDEN);
+            let names = definitions(&file.unit);
             let state = if !harness::sole_definitions(&file.unit).is_disjoint(&self.own) {
                 State::Replaced
             } else if has_entry(&file.unit) {
@@ -139,8 +148,7 @@ impl Archive {
             } else {
                 State::Part
             };
-            let has_constructor =
-                file.unit.root.inner.iter().any(|it| it.has(Kind::ConstructorAttr));
+            let has_constructor = file.unit.root.inner.iter().any(runs_unbidden);
             let is_taken = takes_programs
                 || state == State::Part && (has_constructor || !names.is_disjoint(wanted));
             if is_taken {
@@ -174,14 +182,4 @@ impl Archive {
         };
         Ok(replaced.map(warning).collect())
     }
-}
-
-fn outermost_words(text: &[u8]) -> FxHashSet<String> {
-    let lines = text.split(|&byte| byte == b'\n');
-    let outermost = lines.filter(|line| {
-        line.first().is_some_and(|it| it.is_ascii_alphabetic() || b"_*".contains(it))
-    });
-    let words = outermost
-        .flat_map(|line| line.split(|byte| !byte.is_ascii_alphanumeric() && *byte != b'_'));
-    words.map(|word| String::from_utf8_lossy(word).into_owned()).collect()
 }

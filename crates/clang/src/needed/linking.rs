@@ -24,21 +24,22 @@ impl Linker {
     pub fn add(&mut self, unit: &Unit, is_named: bool) {
         let (file, index) = (self.files.len(), Index::of(unit));
         let mut definitions = FxHashMap::default();
-        for (&name, declared) in index.values.iter().filter(|(_, it)| it.strength > 0) {
-            let unbidden =
-                [Kind::ConstructorAttr, Kind::DestructorAttr, Kind::SectionAttr, Kind::UsedAttr];
+        for (&name, declared) in index.values.iter().filter(|(_, it)| it.is_definition()) {
             if is_named && !declared.node.kind.loc.included
-                || unbidden.into_iter().any(|it| declared.node.has(it))
+                || runs_unbidden(declared.node)
+                || declared.node.has(Kind::UsedAttr)
             {
                 self.roots.push((file, name.to_owned()));
             }
             if !declared.is_static {
                 self.external.entry(name.to_owned()).or_default().push(file);
             }
-            let (is_static, is_weak) = (declared.is_static, declared.node.has(Kind::WeakAttr));
+            let is_static = declared.is_static;
+            // With `-fcommon`, a tentative definition gives way too.
+            let is_weak = declared.node.has(Kind::WeakAttr) || declared.strength == 1 && !is_static;
             definitions.insert(
                 name.to_owned(),
-                Definition { is_static, is_weak, uses: uses(declared.node, &index) },
+                Definition { is_static, is_weak, uses: uses(declared.node, unit, &index) },
             );
         }
         self.files.push(definitions);
@@ -70,14 +71,25 @@ impl Linker {
 }
 
 /// The functions and the variables at file scope that a definition names. A local may bear such a name.
-fn uses(definition: &Node, index: &Index) -> Vec<String> {
+fn uses(definition: &Node, unit: &Unit, index: &Index) -> Vec<String> {
     let mut names = FxHashSet::default();
     definition.visit(&mut |node| {
         let is_global =
             |it: &&Reference| it.kind == Kind::FunctionDecl || index.file_scope.contains(&it.id);
         names.extend(node.reference().filter(is_global).map(|it| &*it.name));
         names.extend((node.is(Kind::VarDecl) && node.opcode() == "extern").then(|| node.name()));
+        if node.is(Kind::AliasAttr) || node.is(Kind::CleanupAttr) {
+            match unit.omitted.arguments.get(&node.id) {
+                Some(name) => drop(names.insert(name.as_str())),
+                None => names.extend(index.values.keys()),
+            }
+        }
         true
     });
     names.into_iter().map(String::from).collect()
+}
+
+pub fn runs_unbidden(declaration: &Node) -> bool {
+    let attributes = [Kind::ConstructorAttr, Kind::DestructorAttr, Kind::SectionAttr];
+    attributes.into_iter().any(|it| declaration.has(it))
 }

@@ -4,6 +4,7 @@
 
 mod archive;
 mod linking;
+mod scanning;
 
 use crate::build::harness::{self, definitions, names};
 use crate::clang::{Job, Parsed};
@@ -34,7 +35,7 @@ pub fn add(
         lacking = wanted.clone();
         lacking.retain(|name| !is_of_system(name, parsed));
         tracing::debug!(?lacking, "files are sought");
-        let taken = archive.take(&wanted, !lacking.is_empty(), deadline)?;
+        let taken = archive.take(&wanted, deadline)?;
         if taken.is_empty() {
             break;
         }

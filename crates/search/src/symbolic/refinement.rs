@@ -31,11 +31,9 @@ impl Effort {
     }
 }
 
-/// Ends when a run reaches a target, or when there is nothing left to refine. `trip_counts` tell
-/// how long a model's run would be.
+/// Ends when a run reaches a target, or when there is nothing left to refine.
 pub fn refine(
     mut query: Query,
-    trip_counts: &[Term],
     effort: Effort,
     runner: &mut Runner,
     solver: &mut Solver,
@@ -64,8 +62,7 @@ pub fn refine(
         counts.dedup();
         let largest = counts.into_iter().fold(lengths(runner.graph), Term::greater_of);
         solution = shrunk(&formulas, largest, FEW_ITERATIONS, solution, solver, &budget.quarter());
-        let iterations =
-            trip_counts.iter().filter_map(|&count| small(&solution.value(count)?)).max();
+        let iterations = solution.value(largest).as_ref().and_then(small);
         let mut for_run = budget.half();
         if iterations.is_some_and(|count| count > STEPS.into()) {
             for_run = for_run.at_most(FOR_A_HOPELESS_RUN);

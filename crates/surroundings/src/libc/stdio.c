@@ -29,7 +29,7 @@ static int stdin_disturbed;
 void __farreach_disturb_stdin(void) { stdin_disturbed = 1; }
 
 // The bytes of a file, and the stream whose buffer may still hold some of them.
-struct farreach_content { unsigned char *bytes; size_t size, room; struct file *unflushed; };
+struct farreach_content { unsigned char *bytes; size_t size, room; struct file *unflushed; int mode, mappings; };
 
 // One that a run has opened. `pushed` is one more than a character that was pushed back, or zero.
 struct file { struct farreach_content *content; size_t position; int is_at_end, pushed; };

@@ -96,11 +96,21 @@ impl Surroundings<'_> {
             "cpu_init" if call.name.starts_with("__builtin_") => Value::VOID,
             // Without optimising, only a constant is one.
             "constant_p" if call.name.starts_with("__builtin_") => {
-                let is_constant =
-                    call.argument(0)?.parts.iter().all(|part| part.constant().is_some());
+                let argument = call.argument(0)?;
+                let is_literal = call.written.first().is_some_and(|it| it.literal.is_some());
+                let is_constant = argument.parts.iter().all(|part| part.constant().is_some());
+                if is_constant
+                    && !is_literal
+                    && (argument.ty.is_pointer() || argument.ty.is_aggregate())
+                {
+                    return Ok(Some(self.out.arbitrary(
+                        &Type::INT,
+                        "whether an address is constant",
+                        false,
+                    )));
+                }
                 let result = self.out.variable("tmp", IntType::BOOL);
-                self.out
-                    .assign(result, i128::from(is_constant && !call.argument(0)?.ty.is_pointer()));
+                self.out.assign(result, i128::from(is_constant || is_literal));
                 let after = self.out.unusually();
                 self.out.unmodelled(vec![result], "what an optimiser finds constant", false);
                 self.out.enter(after);

@@ -28,12 +28,29 @@ impl Surroundings<'_> {
                 let bytes = self.size_argument(call, 0)?;
                 self.new_object(call, "library", SiteKind::Library, bytes)
             }
-            "__farreach_own_pages" => {
+            "__farreach_own_pages" | "__farreach_constant_pages" => {
                 let bytes = self.size_argument(call, 0)?;
                 let site = SiteId::new(self.out.module.sites.len() + 1);
                 let pages = self.new_object(call, "a mapping", SiteKind::Library, bytes);
                 self.out.module.site_mut(site).alignment = 4096;
+                self.out.module.site_mut(site).is_declared_constant =
+                    call.name.contains("constant");
                 pages
+            }
+            "__farreach_initialise" => {
+                let place = Place::at(Type::BYTE, call.argument(0)?.address()?);
+                let parts = vec![call.argument(1)?.scalar()?];
+                self.out.memory(MemoryOp::Store {
+                    access: place.access()?,
+                    parts,
+                    initialises: true,
+                });
+                Value::VOID
+            }
+            "__farreach_release" => {
+                let pointer = call.argument(0)?.address()?;
+                self.out.memory(MemoryOp::Release { pointer, is_free: false });
+                Value::VOID
             }
             "__farreach_aligned_malloc" => {
                 let Some(alignment) = call.argument(1)?.scalar()?.constant() else {

@@ -278,12 +278,14 @@ impl Signature {
         self.parameters.iter().position(|parameter| parameter.role == Role::Stream)
     }
 
-    /// Whether it is given a stream that is not named `stdout` or `stderr`.
+    /// Whether it prints to a descriptor, or to a stream that is not named `stdout` or `stderr`.
     pub fn may_write_file(&self, arguments: &[Written]) -> bool {
         let is_standard = |place| {
             arguments.get(place).is_some_and(|it: &Written| it.stream == Some(Stream::Output))
         };
-        self.stream_place().is_some_and(|place| !is_standard(place))
+        let has_descriptor =
+            self.format_place() == Some(1) && self.parameters[0].role == Role::Number;
+        has_descriptor || self.stream_place().is_some_and(|place| !is_standard(place))
     }
 
     pub fn format_place(&self) -> Option<usize> {

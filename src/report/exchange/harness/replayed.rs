@@ -19,6 +19,15 @@ __attribute__((unused)) static int replay_is_profile(const char *name) {
 }
 #define FARREACH_PASS_PROFILE(name, function, type, ...) if (replay_is_profile(name)) return REAL(#function, type)(__VA_ARGS__);
 
+/* A sanitizer makes the folders of its log before it can watch any code. */
+static int replay_has_started;
+__attribute__((constructor(101))) static void replay_start_system(void) { replay_has_started = 1; }
+#ifdef __clang__
+__attribute__((no_sanitize("memory")))
+#endif
+int replay_mkdir(const char *, unsigned) __attribute__((no_sanitize("address", "undefined")));
+#define FARREACH_PASS_SANITIZERS if (!replay_has_started) return 0;
+
 struct farreach_content { int descriptor; };
 
 __attribute__((unused)) static struct farreach_content *farreach_new_content(void) {
@@ -37,6 +46,19 @@ __attribute__((unused)) static long long farreach_size_at(int number) {
     return position < 0 || replay_seek(number, position, 0) < 0 ? -1 : size;
 }
 
+/* The mode of each content is kept by the number of its file, which follows the device in a `struct stat`. */
+__attribute__((unused)) static int *replay_mode(int number) {
+    static struct { unsigned long long file; int mode; } known[1024];
+    unsigned long long status[32] = {0};
+    int place = 0;
+    REAL("fstat", int (*)(int, void *))(number, status);
+    while (place < 1023 && known[place].mode && known[place].file != status[1]) place++;
+    if (!known[place].mode) known[place].file = status[1], known[place].mode = 0100600;
+    return &known[place].mode;
+}
+
+#define farreach_mode_at(number) (*replay_mode(number))
+#define farreach_set_mode(content, mode) (*replay_mode((content)->descriptor) = (mode))
 #define farreach_size(content) farreach_size_at((content)->descriptor)
 
 __attribute__((unused)) static void farreach_append(struct farreach_content *content, unsigned char byte) {
@@ -129,7 +151,10 @@ fn called_part(text: &str, is_called: impl Fn(&str) -> bool) -> String {
                 code += &format!("{head} __asm__(\"{name}\");\n");
             }
         } else if line.starts_with("static ") {
+            is_kept = true;
             code += "__attribute__((unused)) ";
+        } else if line.starts_with("#define ") {
+            is_kept = true;
         }
         if is_kept {
             code.extend([line, "\n"]);

@@ -195,9 +195,7 @@ impl<'a> Prover<'a> {
         budget: &Budget,
     ) -> Option<Refuted> {
         let query = condition.query(&[node], true).unfold(Depth::ENDS, budget);
-        let trip_counts: Vec<_> =
-            condition.crossings.iter().map(|crossing| crossing.count).collect();
-        refine(query, &trip_counts, effort, &mut self.runner, &mut self.solver, budget)
+        refine(query, effort, &mut self.runner, &mut self.solver, budget)
     }
 
     pub fn refute(&mut self, query: Query, budget: &Budget) -> Option<Refuted> {

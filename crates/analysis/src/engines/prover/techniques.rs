@@ -192,13 +192,6 @@ fn race_at(
     let decision = query.race(&mut prover.solver, &budget.half());
     prover.refutation(decision).or_else(|| {
         let query = condition.query(&[node], true).unfold(Depth::MATCHED, budget);
-        refine(
-            query,
-            &[],
-            Effort::rounds(REFINEMENTS),
-            &mut prover.runner,
-            &mut prover.solver,
-            budget,
-        )
+        refine(query, Effort::rounds(REFINEMENTS), &mut prover.runner, &mut prover.solver, budget)
     })
 }

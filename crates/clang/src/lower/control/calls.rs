@@ -1,15 +1,21 @@
 //! Calls by name: which kind of function each one means.
 
 use super::arguments::{is_inert, written};
-use crate::ast::{Node, Syntax};
+use crate::ast::{Kind, Node, Syntax};
 use crate::lower::linking::names::is_replaceable;
 use crate::lower::linking::symbols::C23_PREFIX;
 use crate::lower::lowerer::Lowerer;
-use crate::lower::nodes::child;
+use crate::lower::nodes::{child, has_effects};
 use crate::lower::state::symbols::Linked;
 use builder::{Lowered, Type, Value, unsupported};
 use module::{Expr, Instruction, Step, TargetId, Undefined};
-use surroundings::{Call, Surroundings, Variant, ignores_arguments, plain_name, refuse_reserved};
+use surroundings::{
+    Call, Surroundings, Variant, ignores_arguments, is_library, plain_name, refuse_reserved,
+};
+
+/// These built-ins do not evaluate their operands.
+const UNEVALUATED: [&str; 5] =
+    ["constant_p", "assume", "object_size", "dynamic_object_size", "classify_type"];
 
 impl<'a> Lowerer<'a> {
     pub fn call_expression(&mut self, node: &'a Node) -> Lowered<Value> {
@@ -29,6 +35,11 @@ impl<'a> Lowerer<'a> {
         let declaration = self.linked(name);
         let is_defined = declaration.is_some_and(|function| function.defined);
         let operands = &node.inner[1..];
+        let is_unevaluated =
+            name.strip_prefix("__builtin_").is_some_and(|it| UNEVALUATED.contains(&it));
+        if is_unevaluated && operands.iter().any(has_effects) {
+            return unsupported(format!("a side effect within `{name}`"));
+        }
         let mut shown: Vec<_> =
             if is_defined { Vec::new() } else { operands.iter().map(written).collect() };
         let checks_accesses = self.out.checks_accesses() || !is_discarded;
@@ -165,6 +176,13 @@ impl<'a> Lowerer<'a> {
             return Ok(self.out.arbitrary(&call.result, "a result", false));
         }
         let Some(function) = defined else {
+            let declared = call.declaration.as_ref().map(|it| self.symbols.described[it.id]);
+            if declared.is_some_and(|it| it.node.has(Kind::WeakAttr))
+                && !is_library(&call.name, false)
+            {
+                let what = format!("a call of the weak `{}`, which no file defines,", call.name);
+                self.out.unmodelled(Vec::new(), what, true);
+            }
             return match self.intrinsic(&call, operands)? {
                 Some(value) => self.convert(value, &call.result),
                 None => Surroundings::of(self).call_undefined(&call),

@@ -51,13 +51,32 @@ impl Instructions {
             let words = rest.split(',').map(str::trim).filter(|word| !word.is_empty());
             let own: Vec<_> = words.map(|word| operands.named(word)).collect::<Option<_>>()?;
             let unsized_name = name.strip_suffix(['w', 'l', 'q']).unwrap_or(name);
-            steps.push((
-                Operation::named(name, own.len()).or(Operation::named(unsized_name, own.len()))?,
-                own,
-            ));
+            let plain = Operation::named(name, own.len());
+            let operation = plain.or(Operation::named(unsized_name, own.len()))?;
+            let suffix =
+                [("w", 16), ("l", 32), ("q", 64)].into_iter().find(|it| name.ends_with(it.0));
+            if !operation.is_of_arm()
+                && !has_one_width(
+                    operation,
+                    &own,
+                    suffix.filter(|_| plain.is_none()).map(|it| it.1),
+                )
+            {
+                return None;
+            }
+            steps.push((operation, own));
         }
         Some(Self { operands, steps })
     }
+}
+
+/// Whether the operands are as wide as each other, and as the instruction's suffix says. A count may differ.
+fn has_one_width(operation: Operation, own: &[Operand], suffix: Option<u8>) -> bool {
+    let counts = usize::from(matches!(operation, Operation::RotateLeft | Operation::RotateRight));
+    let mut widths = own.iter().skip(counts).filter(|it| !it.is_constant()).map(|it| it.bits);
+    let width = suffix.or(widths.clone().next());
+    let is_byte_product = matches!(operation, Operation::Multiply) && width == Some(8);
+    !is_byte_product && widths.all(|bits| Some(bits) == width)
 }
 
 impl Operation {

@@ -47,12 +47,6 @@ impl<'a> Lowerer<'a> {
                 self.out.require(Expr::Const(0), Undefined::Other);
                 Value::VOID
             }
-            // These do not evaluate their operand, which has been evaluated by now.
-            "constant_p" | "assume" | "object_size" | "dynamic_object_size" | "classify_type"
-                if operands.iter().any(has_effects) =>
-            {
-                return unsupported(format!("a side effect within `{}`", call.name));
-            }
             "assume" => {
                 let holds = self.truth(call.argument(0)?)?;
                 self.out.require(holds, Undefined::Other);

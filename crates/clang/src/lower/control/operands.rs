@@ -26,13 +26,17 @@ pub struct Operands {
     numbered: Vec<Operand>,
     /// For each output, whether it starts with its own value.
     is_read_too: Vec<bool>,
-    /// A holder that is not here has what the compiler has left in it.
-    values: FxHashMap<Holder, Expr>,
+    /// A holder that is not here has what the compiler has left in it, as have its bits beyond the number.
+    values: FxHashMap<Holder, (Expr, u8)>,
 }
 
 impl Operand {
     pub fn register(letter: char, bits: u8) -> Self {
         Self { holder: Holder::Register(letter), bits }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        matches!(self.holder, Holder::Constant(_))
     }
 }
 
@@ -50,6 +54,12 @@ impl Operands {
                     Holder::Register(letter.chars().next()?)
                 }
                 "A" => return None,
+                // Memory may be that of another operand too.
+                letters
+                    if numbered.len() < outputs.len() && letters.contains(['m', 'o', 'g', 'X']) =>
+                {
+                    return None;
+                }
                 digits if let Ok(output) = digits.parse::<usize>() => numbered.get(output)?.holder,
                 _ => Holder::Numbered(numbered.len()),
             };
@@ -57,7 +67,7 @@ impl Operands {
         }
         let given = numbered[outputs.len()..].iter().zip(inputs);
         let values = given.map(|(it, value)| {
-            Some((it.holder, value.scalar().ok()?.cast(IntType::unsigned(it.bits))))
+            Some((it.holder, (value.scalar().ok()?.cast(IntType::unsigned(it.bits)), it.bits)))
         });
         let values = values.collect::<Option<_>>()?;
         let is_read_too = assembly.outputs.iter().map(|it| it.starts_with('+')).collect();
@@ -75,6 +85,8 @@ impl Operands {
     /// Such as `%1`, `%k1`, `%%ebx` or `$8`.
     pub fn named(&self, word: &str) -> Option<Operand> {
         if let Some(digits) = word.strip_prefix('$') {
+            let is_octal = digits.trim_start_matches('-').starts_with('0') && digits != "0";
+            let digits = if is_octal { "" } else { digits };
             return Some(Operand { holder: Holder::Constant(digits.parse().ok()?), bits: 64 });
         } else if let Some(name) = word.strip_prefix("%%") {
             let bits = if name.starts_with('r') { 64 } else { 32 };
@@ -89,17 +101,18 @@ impl Operands {
         let word = word.strip_prefix('%')?;
         let digits = word.trim_start_matches(['k', 'q']);
         let operand = *self.numbered.get(digits.parse::<usize>().ok()?)?;
-        Some(match word.chars().next() {
-            Some('k') => Operand { bits: 32, ..operand },
-            Some('q') => Operand { bits: 64, ..operand },
-            _ => operand,
-        })
+        let bits = match word.chars().next() {
+            Some('k') => 32,
+            Some('q') => 64,
+            _ => operand.bits,
+        };
+        Some(Operand { bits, ..operand })
     }
 
     pub fn known(&self, operand: Operand) -> Option<Expr> {
         let value = match operand.holder {
             Holder::Constant(value) => Expr::Const(value),
-            holder => self.values.get(&holder)?.clone(),
+            holder => self.values.get(&holder).filter(|(_, bits)| *bits >= operand.bits)?.0.clone(),
         };
         Some(value.cast(IntType::unsigned(operand.bits)))
     }
@@ -115,7 +128,9 @@ impl Operands {
 
     pub fn set(&mut self, out: &mut Builder, operand: Operand, value: Expr) {
         let ty = IntType::unsigned(operand.bits);
-        self.values.insert(operand.holder, out.held(value.cast(ty), ty));
+        // A write of 32 bits clears the upper half.
+        let known_bits = if operand.bits == 32 { 64 } else { operand.bits };
+        self.values.insert(operand.holder, (out.held(value.cast(ty), ty), known_bits));
     }
 
     pub fn put(&mut self, out: &mut Builder, operand: Operand, value: Option<Expr>) {

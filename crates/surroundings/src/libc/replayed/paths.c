@@ -10,7 +10,7 @@ struct farreach_path {
     struct farreach_path *next;
     char *name;
     struct farreach_content *content; // None for a folder.
-    int exists;
+    int exists, mode;
 };
 
 struct farreach_listing { const char *folder; struct farreach_path *next; int dots; long long entry[35]; };
@@ -35,11 +35,25 @@ static char *farreach_full_name(const char *name) {
     return full;
 }
 
+static unsigned farreach_mask = 022;
+
+unsigned umask(unsigned mask) {
+    unsigned before = farreach_mask;
+    farreach_mask = mask & 0777;
+    return before;
+}
+
+static struct farreach_content *farreach_make_file(struct farreach_path *path, int permissions) {
+    path->mode = strncmp(path->name, "/dev/", 5) ? 0100000 | (permissions & 07777 & ~farreach_mask) : 020666;
+    farreach_set_mode(path->content = farreach_new_content(), path->mode);
+    return path->content;
+}
+
 // A text is given as its bytes, with 256 for a zero, and then a zero.
 static void farreach_give_content(struct farreach_path *path) {
     int is_random = !strcmp(path->name, "/dev/urandom") || !strcmp(path->name, "/dev/random");
     path->exists = __farreach_given("open", 1) || is_random;
-    path->content = farreach_new_content();
+    farreach_make_file(path, 0644);
     for (int c; path->exists && (c = __farreach_given("open", 9)) != 0;) farreach_append(path->content, c);
     for (int n = 0; is_random && n < 4096; n++) farreach_append(path->content, 0);
 }
@@ -55,10 +69,11 @@ static struct farreach_path *farreach_find(const char *name, int is_asked) {
         path->next = farreach_paths;
         farreach_paths = path;
         path->exists = !strcmp(full, "/") || !strcmp(full, "/tmp") || !strcmp(full, FARREACH_FOLDER);
+        path->mode = 040755;
         if (is_asked && !path->exists && strcmp(full, "/dev/null") != 0) farreach_give_content(path);
     }
     if (!strcmp(full, "/dev/null")) {
-        path->content = farreach_new_content();
+        farreach_make_file(path, 0666);
         path->exists = 1;
     }
     return path;
@@ -71,14 +86,14 @@ static struct farreach_path *farreach_existing(const char *name) {
     return 0;
 }
 
-static int farreach_open(const char *name, int flags) {
+static int farreach_open(const char *name, int flags, int permissions) {
     if (!*name) return farreach_failure(ENOENT);
     int is_replaced = (flags & (FARREACH_CREATE | FARREACH_EXCLUSIVE | FARREACH_TRUNCATE)) == (FARREACH_CREATE | FARREACH_TRUNCATE);
     struct farreach_path *path = farreach_find(name, !is_replaced);
     if (!path->exists) {
         if (!(flags & FARREACH_CREATE)) return farreach_failure(ENOENT);
         if (__farreach_given("open", 1)) return farreach_failure(EACCES);
-        path->content = farreach_new_content();
+        farreach_make_file(path, permissions);
         path->exists = 1;
     } else if (flags & FARREACH_CREATE && flags & FARREACH_EXCLUSIVE) {
         return farreach_failure(EEXIST);
@@ -97,8 +112,7 @@ static int farreach_flags(const char *mode) {
 }
 
 // Fills a `struct stat`. All that is not set here is zero.
-static int farreach_describe(void *status, int is_folder, long long size) {
-    unsigned mode = is_folder ? 040755 : 0100644;
+static int farreach_describe(void *status, unsigned mode, long long size) {
 #if defined __x86_64__ && defined __LP64__
     memset(status, 0, 144);
     ((long *)status)[2] = 1;
@@ -128,6 +142,7 @@ static struct farreach_path *farreach_temporary(char *pattern, size_t suffix) {
     struct farreach_path *path = farreach_find(pattern, 0);
     path->content = 0;
     path->exists = 1;
+    path->mode = 040700;
     return path;
 }
 
@@ -139,24 +154,33 @@ static const char *farreach_entry_name(const char *folder, const struct farreach
     return *rest && !strchr(rest, '/') ? rest : 0;
 }
 
+// The argument after `flags`, if there is one.
+#define FARREACH_PERMISSIONS(flags) ({ \
+    __builtin_va_list rest; \
+    __builtin_va_start(rest, flags); \
+    int permissions = flags & FARREACH_CREATE ? __builtin_va_arg(rest, int) : 0; \
+    __builtin_va_end(rest); \
+    permissions; \
+})
+
 int open(const char *name, int flags, ...) {
     FARREACH_PASS_PROFILE(name, open, int (*)(const char *, int, ...), name, flags, 0644)
-    return farreach_open(name, flags);
+    return farreach_open(name, flags, FARREACH_PERMISSIONS(flags));
 }
 
-int open64(const char *name, int flags, ...) { return open(name, flags); }
+int open64(const char *name, int flags, ...) { return open(name, flags, FARREACH_PERMISSIONS(flags)); }
 
-int creat(const char *name, unsigned mode) { return farreach_open(name, 1 | FARREACH_CREATE | FARREACH_TRUNCATE); }
+int creat(const char *name, unsigned mode) { return farreach_open(name, 1 | FARREACH_CREATE | FARREACH_TRUNCATE, mode); }
 
 int openat(int folder, const char *name, int flags, ...) {
     enum { WORKING_FOLDER = -100 };
     if (folder != WORKING_FOLDER && *name != '/') __farreach_not_modelled("a descriptor of a folder");
-    return farreach_open(name, flags);
+    return farreach_open(name, flags, FARREACH_PERMISSIONS(flags));
 }
 
 FILE *fopen(const char *name, const char *mode) {
     FARREACH_PASS_PROFILE(name, fopen, FILE *(*)(const char *, const char *), name, mode)
-    int flags = farreach_flags(mode), number = flags < 0 ? -1 : farreach_open(name, flags);
+    int flags = farreach_flags(mode), number = flags < 0 ? -1 : farreach_open(name, flags, 0666);
     return number < 0 ? 0 : farreach_stream(number, mode);
 }
 
@@ -164,7 +188,7 @@ FILE *fopen64(const char *name, const char *mode) { return fopen(name, mode); }
 
 int mkstemps(char *pattern, int suffix) {
     struct farreach_path *path = farreach_temporary(pattern, suffix);
-    return path ? farreach_open_content(path->content = farreach_new_content(), 2) : -1;
+    return path ? farreach_open_content(farreach_make_file(path, 0600), 2) : -1;
 }
 
 int mkstemp(char *pattern) { return mkstemps(pattern, 0); }
@@ -174,12 +198,12 @@ char *mkdtemp(char *pattern) { return farreach_temporary(pattern, 0) ? pattern :
 
 int stat(const char *name, void *status) {
     struct farreach_path *path = farreach_existing(name);
-    return path ? farreach_describe(status, !path->content, path->content ? farreach_size(path->content) : 4096) : -1;
+    return path ? farreach_describe(status, path->mode, path->content ? farreach_size(path->content) : 4096) : -1;
 }
 
 int fstat(int number, void *status) {
     long long size = farreach_size_at(number);
-    return size < 0 ? -1 : farreach_describe(status, 0, size);
+    return size < 0 ? -1 : farreach_describe(status, farreach_mode_at(number), size);
 }
 
 int lstat(const char *name, void *status) { return stat(name, status); }
@@ -235,11 +259,13 @@ int rename(const char *old_name, const char *new_name) {
 }
 
 int mkdir(const char *name, unsigned mode) {
+    FARREACH_PASS_SANITIZERS
     if (!*name) return farreach_failure(ENOENT);
     struct farreach_path *path = farreach_find(name, 1);
     if (path->exists) return farreach_failure(EEXIST);
     path->content = 0;
     path->exists = 1;
+    path->mode = 040000 | (mode & 01777 & ~farreach_mask);
     return 0;
 }
 

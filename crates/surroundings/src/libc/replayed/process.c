@@ -54,6 +54,7 @@ char *getenv(const char *name) {
 char *secure_getenv(const char *name) { return getenv(name); }
 
 int setenv(const char *name, const char *value, int replaces) {
+    if (!strcmp(name, "TZ") && strcmp(value, "UTC") != 0) __farreach_not_modelled("a time zone");
     if (!*name || strchr(name, '=')) return farreach_failure(EINVAL);
     struct farreach_variable *variable = farreach_variable(name, !replaces);
     if (replaces || !variable->value) variable->value = strcpy(__farreach_own_memory(strlen(value) + 1), value);
@@ -69,6 +70,7 @@ int unsetenv(const char *name) {
 int putenv(char *setting) {
     size_t length = strcspn(setting, "=");
     char *name = memcpy(__farreach_own_memory(length + 1), setting, length);
+    if (!strcmp(name, "TZ") && strcmp(setting, "TZ=UTC") != 0) __farreach_not_modelled("a time zone");
     farreach_variable(name, 0)->value = setting[length] ? setting + length + 1 : 0;
     return 0;
 }
@@ -116,8 +118,21 @@ int clock_gettime(int clock, void *to) {
 }
 
 // Waiting takes no time.
-unsigned sleep(unsigned seconds) { return 0; }
-int usleep(unsigned microseconds) { return 0; }
+static unsigned farreach_alarm;
+
+// A run that does not sleep is over before any alarm.
+unsigned alarm(unsigned seconds) {
+    unsigned before = farreach_alarm;
+    farreach_alarm = seconds;
+    return before;
+}
+
+unsigned sleep(unsigned seconds) {
+    if (farreach_alarm) __farreach_not_modelled("a sleep while an alarm is set");
+    return 0;
+}
+
+int usleep(unsigned microseconds) { return sleep(0); }
 
 // No library can be loaded.
 void *dlopen(const char *name, int flags) {

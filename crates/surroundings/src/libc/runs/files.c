@@ -2,6 +2,10 @@
 
 // Built into the analyser: a new object that stands for a stream.
 FILE *__farreach_stream(void);
+// So are these: pages that the program may not write, the way to fill them, and the end of any pages.
+void *__farreach_constant_pages(size_t size);
+void __farreach_initialise(unsigned char *place, unsigned char byte);
+void __farreach_release(void *start);
 
 // A file's bytes take memory only as far as they are touched.
 enum { LARGEST_FILE = 1 << 26, FIRST_DESCRIPTOR = 3, MOST_DESCRIPTORS = 256, MOST_STREAMS = 256 };
@@ -16,6 +20,8 @@ struct opened {
     int has_stream; // It reads ahead, so the descriptor's own position is not known.
     char **text;    // Where `open_memstream` reports its buffer.
     size_t *length;
+    unsigned char *users_bytes; // What `fmemopen` writes to, at a flush.
+    int is_locked;
 };
 
 struct stream { FILE *handle; struct opened *opened; int number; };
@@ -27,6 +33,7 @@ static int streams_used, is_closed_standard[FIRST_DESCRIPTOR];
 static struct farreach_content *farreach_new_content(void) {
     struct farreach_content *content = __farreach_own_memory(sizeof *content);
     content->bytes = __farreach_own_memory(content->room = LARGEST_FILE);
+    content->mode = 0100600;
     return content;
 }
 
@@ -41,6 +48,7 @@ static long long farreach_size(struct farreach_content *content) {
 }
 
 static void resize(struct farreach_content *content, unsigned long long size) {
+    if (content->mappings) __farreach_not_modelled("a change of a file that is mapped");
     if (size > content->room) __farreach_not_modelled("so large a file");
     if (size > content->size) memset(content->bytes + content->size, 0, size - content->size);
     content->size = size;
@@ -62,7 +70,7 @@ static int new_descriptor(struct opened *opened) {
 }
 
 static int farreach_open_content(struct farreach_content *content, int flags) {
-    if (flags & O_TRUNC) content->size = 0;
+    if (flags & O_TRUNC) resize(content, 0);
     return new_descriptor(new_opened(content, flags));
 }
 
@@ -77,6 +85,19 @@ static long long farreach_size_at(int number) {
     struct opened *opened = opened_as(number);
     if (opened && opened->kind != REGULAR) __farreach_not_modelled("the status of what is no file");
     return opened ? farreach_size(opened->file.content) : -1;
+}
+
+static int farreach_mode_at(int number) { return descriptors[number]->file.content->mode; }
+static void farreach_set_mode(struct farreach_content *content, int mode) { content->mode = mode; }
+
+// Whether the same content is open in another way too: for reading, or else with a lock.
+static int has_other(const struct opened *opened, int is_reader) {
+    for (int number = FIRST_DESCRIPTOR; number < MOST_DESCRIPTORS; number++) {
+        const struct opened *other = descriptors[number];
+        if (!other || other == opened || other->file.content != opened->file.content) continue;
+        if (is_reader ? (other->flags & O_ACCMODE) == O_RDONLY : other->is_locked) return 1;
+    }
+    return 0;
 }
 
 static struct stream *stream_of(FILE *handle) {
@@ -128,6 +149,9 @@ static void write_file(struct opened *opened, const void *from, size_t size) {
     struct farreach_content *content = file->content;
     if ((opened->flags & O_ACCMODE) == O_RDONLY) __farreach_not_modelled("a write to what is opened for reading");
     if (opened->kind == SOCKET || size == 0) return;
+    if (opened->kind == PIPE && !has_other(opened, 1)) __farreach_not_modelled("a write to a pipe that nothing reads");
+    if (content->mappings) __farreach_not_modelled("a change of a file that is mapped");
+    if (opened->users_bytes && file->position + size > PIPE_BYTES) __farreach_not_modelled("so much output to `fmemopen`");
     if (opened->flags & O_APPEND) file->position = content->size;
     if (size > content->room || (opened->kind == PIPE && content->size + size > PIPE_BYTES)) __farreach_not_modelled("so large a write");
     if (file->position + size > content->size) resize(content, file->position + size);
@@ -161,7 +185,8 @@ static void flush(struct opened *opened) {
     if (has_written) content->unflushed = 0;
     if (opened->kind == USERS_MEMORY && has_written) {
         if (content->size == content->room) __farreach_not_modelled("a full buffer of `fmemopen`");
-        content->bytes[content->size] = 0;
+        memcpy(opened->users_bytes, content->bytes, content->size);
+        opened->users_bytes[content->size] = 0;
     } else if (opened->kind == GROWING_MEMORY) {
         *opened->length = opened->file.position;
         *opened->text = (char *)content->bytes;
@@ -218,14 +243,15 @@ FILE *tmpfile64(void) { return tmpfile(); }
 int memfd_create(const char *name, unsigned flags) { return farreach_open_content(farreach_new_content(), O_RDWR); }
 
 FILE *fmemopen(void *bytes, size_t size, const char *mode) {
-    if (!bytes || (*mode != 'r' && *mode != 'w')) __farreach_not_modelled("this use of `fmemopen`");
+    if (!bytes || (*mode != 'r' && *mode != 'w') || (*mode == 'r' && strchr(mode, '+'))) __farreach_not_modelled("this use of `fmemopen`");
     struct farreach_content *content = __farreach_own_memory(sizeof *content);
-    content->bytes = bytes;
+    content->bytes = *mode == 'r' ? bytes : __farreach_own_memory(size);
     content->room = size;
     content->size = *mode == 'r' ? size : 0;
-    if (*mode == 'w' && mode[1] == '+' && size > 0) content->bytes[0] = 0;
+    if (*mode == 'w' && mode[1] == '+' && size > 0) *(char *)bytes = 0;
     struct opened *opened = new_opened(content, strchr(mode, '+') ? O_RDWR : *mode == 'r' ? O_RDONLY : O_WRONLY);
     opened->kind = USERS_MEMORY;
+    opened->users_bytes = *mode == 'r' ? 0 : bytes;
     return new_stream(opened, -1);
 }
 
@@ -336,7 +362,16 @@ int ftruncate(int number, long long size) {
 int ftruncate64(int number, long long size) { return ftruncate(number, size); }
 int fsync(int number) { return farreach_size_at(number) < 0 ? -1 : 0; }
 int fdatasync(int number) { return fsync(number); }
-int flock(int number, int operation) { return opened_as(number) ? 0 : -1; }
+
+int flock(int number, int operation) {
+    enum { UNLOCK = 8 };
+    struct opened *opened = opened_as(number);
+    if (!opened) return -1;
+    opened->is_locked = !(operation & UNLOCK);
+    if (opened->is_locked && has_other(opened, 0)) __farreach_not_modelled("a second lock on a file");
+    return 0;
+}
+
 int posix_fadvise(int number, long long offset, long long size, int advice) { return opened_as(number) ? 0 : EBADF; }
 
 // Only the flags of a descriptor are set, which matter to no program that stays itself.
@@ -360,22 +395,47 @@ int isatty(int number) {
     return 0;
 }
 
+static struct mapping { struct mapping *next; void *start; size_t pages; struct farreach_content *content; } *mappings;
+enum { PAGE = 4096 };
+
 // A mapping of a file is a copy of it.
 void *mmap(void *wanted, size_t size, int protection, int flags, int number, long long offset) {
-    enum { PAGE = 4096, READ = 1, WRITE = 2, SHARED = 1, FIXED = 0x10, ANONYMOUS = 0x20 };
+    enum { READ = 1, WRITE = 2, SHARED = 1, FIXED = 0x10, ANONYMOUS = 0x20 };
     if (size == 0 || offset % PAGE != 0) return (void *)(long)farreach_failure(EINVAL);
     int writes_file = !(flags & ANONYMOUS) && flags & SHARED && protection & WRITE;
     if (flags & FIXED || !(protection & READ) || writes_file || size > 1u << 30) __farreach_not_modelled("such a mapping");
-    size_t whole = (size + PAGE - 1) / PAGE * PAGE;
-    void *start = __farreach_own_pages(whole);
-    return flags & ANONYMOUS || pread(number, start, whole, offset) >= 0 ? start : (void *)-1;
+        size_t pages = (size + PAGE - 1) / PAGE;
+    unsigned char *start = __farreach_own_pages(pages * PAGE);
+    ssize_t count = flags & ANONYMOUS ? 0 : pread(number, start, pages * PAGE, offset);
+    if (count < 0) return (void *)-1;
+    if (!(protection & WRITE)) {
+        unsigned char *constant = __farreach_constant_pages(pages * PAGE);
+        for (ssize_t at = 0; at < count; at++) __farreach_initialise(constant + at, start[at]);
+        __farreach_release(start);
+        start = constant;
+    }
+    struct mapping *mapping = __farreach_own_memory(sizeof *mapping);
+    *mapping = (struct mapping){mappings, start, pages, flags & ANONYMOUS ? 0 : descriptors[number]->file.content};
+    if (mapping->content) mapping->content->mappings++;
+    mappings = mapping;
+    return start;
 }
 
 void *mmap64(void *wanted, size_t size, int protection, int flags, int number, long long offset) {
     return mmap(wanted, size, protection, flags, number, offset);
 }
 
-int munmap(void *start, size_t size) { return size ? 0 : farreach_failure(EINVAL); }
+int munmap(void *start, size_t size) {
+    if (size == 0) return farreach_failure(EINVAL);
+    struct mapping **link = &mappings;
+    while (*link && (*link)->start != start) link = &(*link)->next;
+    if (!*link || (*link)->pages != (size + PAGE - 1) / PAGE) __farreach_not_modelled("`munmap` of anything but a whole mapping");
+    if ((*link)->content) (*link)->content->mappings--;
+    *link = (*link)->next;
+    __farreach_release(start);
+    return 0;
+}
+
 int madvise(void *start, size_t size, int advice) {
     enum { WILL_NEED = 3 };
     if (advice > WILL_NEED) __farreach_not_modelled("this advice of `madvise`");

@@ -35,12 +35,6 @@ long sysconf(int name) {
     return name == TICKS ? 100 : 4096;
 }
 
-unsigned umask(unsigned mask) {
-    static unsigned current = 022;
-    unsigned before = current;
-    current = mask & 0777;
-    return before;
-}
 
 // What libFuzzer gives `LLVMFuzzerInitialize`.
 int *__farreach_fuzzer_count(void) {

@@ -50,4 +50,8 @@ int vdprintf(int number, const char *format, va_list list) {
 
 int fprintf(FILE *stream, const char *format, ...) { WITH_LIST(vfprintf(stream, format, list)) }
 int dprintf(int number, const char *format, ...) { WITH_LIST(vdprintf(number, format, list)) }
-int setvbuf(FILE *stream, char *buffer, int mode, size_t size) { return mode < 0 || mode > 2 ? -1 : 0; }
+int setvbuf(FILE *handle, char *buffer, int mode, size_t size) {
+    struct stream *stream = stream_of(handle);
+    if (stream && stream->opened->users_bytes) __farreach_not_modelled("`setvbuf` after `fmemopen`");
+    return mode < 0 || mode > 2 ? -1 : 0;
+}

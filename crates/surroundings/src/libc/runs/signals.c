@@ -64,15 +64,9 @@ int raise(int number) {
     struct action *action = &actions[number];
     if (action->handler == (Handler *)IGNORE) return 0;
     if (!action->handler || action->flags & ~RESTARTS || sigismember(blocked, number)) __farreach_not_modelled("`raise` of this signal");
+    unsigned char before[8];
+    pthread_sigmask(0, action->mask, before);
     sigaddset(blocked, number);
     action->handler(number);
-    return sigdelset(blocked, number);
-}
-
-// A run is over before any alarm.
-unsigned alarm(unsigned seconds) {
-    static unsigned pending;
-    unsigned before = pending;
-    pending = seconds;
-    return before;
+    return memcpy(blocked, before, sizeof before), 0;
 }
