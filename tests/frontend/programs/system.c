@@ -1,7 +1,7 @@
 #define _GNU_SOURCE
 #include <arpa/inet.h>
 #include <errno.h>
-#include <iconv.h>
+
 #include <langinfo.h>
 #include <libgen.h>
 #include <locale.h>
@@ -15,6 +15,12 @@
 #include <time.h>
 #include <wchar.h>
 #include <wctype.h>
+
+// Where GNU libiconv is installed, `iconv.h` renames these.
+typedef void *iconv_t;
+iconv_t iconv_open(const char *, const char *);
+size_t iconv(iconv_t, char **, size_t *, char **, size_t *);
+int iconv_close(iconv_t);
 
 static unsigned long long hash(const void *start, size_t count) {
     unsigned long long sum = count;

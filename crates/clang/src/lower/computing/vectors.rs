@@ -4,6 +4,7 @@ use crate::ast::Node;
 use crate::lower::control::functions::parameters;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::nodes::child;
+use base::numbers::IntType;
 use builder::{Composite, Lowered, Place, Sizes, Type, Value, unsupported};
 use module::{Arith, Compare, Emitter, Expr, Overflow, Pointer};
 use surroundings::{Call, Surroundings, x86_model};
@@ -52,6 +53,8 @@ impl<'a> Lowerer<'a> {
             "elementwise_min" | "elementwise_max" | "elementwise_abs" => {
                 self.elementwise(name, call)?
             }
+            "elementwise_add_sat" => self.saturating(Arith::Add, call)?,
+            "elementwise_sub_sat" => self.saturating(Arith::Sub, call)?,
             "nontemporal_store" => self.store(&call.argument(1)?.pointee()?, call.argument(0)?)?,
             "nontemporal_load" | "ia32_lddqu" | "ia32_lddqu256" => {
                 self.read(&Place::at(call.result.clone(), call.argument(0)?.address()?))?
@@ -101,6 +104,30 @@ impl<'a> Lowerer<'a> {
             self.out.assign(lane, b);
             self.out.enter(after);
             lanes.push(Value::of(Type::Int(ty), lane));
+        }
+        self.composite_of(&call.result, lanes)
+    }
+
+    fn saturating(&mut self, operation: Arith, call: &Call) -> Lowered<Value> {
+        let first = self.parts_of(&call.argument(0)?)?;
+        let second = self.parts_of(&call.argument(1)?)?;
+        let mut lanes = Vec::new();
+        for (a, b) in first.iter().zip(&second) {
+            let Type::Int(ty @ IntType { bits: ..=32, .. }) = a.ty else {
+                return unsupported(format!("`{}` of this type", call.name));
+            };
+            let (wide, lane) = (IntType::I64, self.out.variable("lane", IntType::I64));
+            let [a, b] = [a.scalar()?.cast(wide), b.scalar()?.cast(wide)];
+            self.out.assign(lane, Expr::arith(operation, wide, Overflow::Impossible, a, b));
+            let least = if ty.signed { -(1_i128 << (ty.bits - 1)) } else { 0 };
+            for (bound, is_least) in [(least, true), (least + (1 << ty.bits) - 1, false)] {
+                let (value, limit) = (Expr::from(lane), Expr::Const(bound));
+                let (less, more) = if is_least { (value, limit) } else { (limit, value) };
+                let after = self.out.when(Expr::compare(Compare::Less, wide, less, more));
+                self.out.assign(lane, bound);
+                self.out.enter(after);
+            }
+            lanes.push(Value::of(Type::Int(ty), Expr::from(lane).cast(ty)));
         }
         self.composite_of(&call.result, lanes)
     }
