@@ -123,7 +123,7 @@ pub fn run(arguments: &Arguments, sequel: Sequel) -> Result<u8, Failure> {
     }
     let mut report = Report::new(&task, &verdicts, None);
     session::warn_of_silent_solver(&mut report);
-    report.hindrance = session.hindrance.take().filter(|_| report.count(Outcome::Unknown) > 0);
+    session.add_hindrance(&mut report);
     if let Some(baseline) = baseline {
         baseline.compare(&mut report);
     }

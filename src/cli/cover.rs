@@ -9,7 +9,7 @@ use super::seeds::Reader;
 use super::session::{self, Observer, Session};
 use super::suite::{Suite, SuiteArguments};
 use super::{Failure, fuzzers};
-use crate::report::{self, Coverage, Outcome, Report};
+use crate::report::{self, Coverage, Report};
 use analysis::{Blocker, Seeds, Witness};
 use base::Deadline;
 use clang::Options;
@@ -107,7 +107,7 @@ pub fn run(arguments: &Arguments) -> Result<u8, Failure> {
     let coverage = Coverage::new(&task, &verdicts, &tests, &companion.blockers);
     let mut report = Report::new(&task, &verdicts, Some(coverage));
     session::warn_of_silent_solver(&mut report);
-    report.hindrance = session.hindrance.take().filter(|_| report.count(Outcome::Unknown) > 0);
+    session.add_hindrance(&mut report);
     format.print(&report, summaries.as_ref())?;
     written.map(|()| 0)
 }

@@ -20,7 +20,7 @@ use std::time::{Duration, Instant};
 
 pub struct Session {
     /// Where most runs of the last analysis have ended, or had to guess.
-    pub hindrance: Cell<Option<String>>,
+    hindrance: Cell<Option<String>>,
     pub deadline: Deadline,
     timeout: Duration,
     effort: Option<Fuel>,
@@ -219,6 +219,11 @@ impl Session {
 
     pub fn show(&self, activity: &str) {
         self.progress.show(activity);
+    }
+
+    /// It matters only where a target stays open.
+    pub fn add_hindrance(&self, report: &mut Report) {
+        report.hindrance = self.hindrance.take().filter(|_| report.count(Outcome::Unknown) > 0);
     }
 
     pub fn clear(&self) {

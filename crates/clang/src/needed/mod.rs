@@ -28,16 +28,12 @@ pub fn add(
     let mut archive = Archive::of(jobs, parsed, options, deadline)?;
     let mut linker = Linker::default();
     parsed.units.iter().for_each(|unit| linker.add(unit, true));
-    let mut lacking;
-    loop {
+    let mut lacking = loop {
         let wanted =
             linker.missing(options.entry.iter().chain(&options.interrupts).map(String::as_str));
-        lacking = wanted.clone();
-        lacking.retain(|name| !is_of_system(name, parsed));
-        tracing::debug!(?lacking, "files are sought");
         let taken = archive.take(&wanted, deadline)?;
         if taken.is_empty() {
-            break;
+            break wanted;
         }
         for (job, mut file, more) in taken {
             if options.entry.as_ref().is_none_or(|it| !definitions(&file.unit).contains(it)) {
@@ -48,7 +44,9 @@ pub fn add(
             parsed.add(file);
             warnings.extend(more);
         }
-    }
+    };
+    lacking.retain(|name| !is_of_system(name, parsed));
+    tracing::debug!(?lacking, "no file defines these");
     warnings.extend(archive.left_out(&lacking)?);
     if jobs.len() > named {
         options.entry = options.entry.take().or(entry);
