@@ -12,8 +12,12 @@ from concurrent.futures import ThreadPoolExecutor
 import measure
 import tasks
 
-# A worker reads the journal up to half its clock, or up to so much before it.
-LONGEST_LAG = 0.25
+USUAL_LAG = 0.25
+
+
+def lag_at(clock: float) -> float:
+    """How far behind its clock a worker reads the journal, as in `jobs/clock.rs`."""
+    return min(max(USUAL_LAG, clock / 8), clock / 2)
 
 
 def simulated_seconds(jobs: list[tasks.Job], cores: int) -> float:
@@ -30,7 +34,7 @@ def simulated_seconds(jobs: list[tasks.Job], cores: int) -> float:
         busy = {worker for _, worker in running}
         for worker in sorted(clocks.keys() - busy, key=lambda it: clocks[it]):
             # A worker starts no sooner than the one that starts it has come so far.
-            lag = 0 if worker in fresh else min(clocks[worker] / 2, LONGEST_LAG)
+            lag = 0 if worker in fresh else lag_at(clocks[worker])
             if len(running) < cores and clocks[worker] - lag <= horizon:
                 fresh.discard(worker)
                 heapq.heappush(running, (now + queues[worker][-1].seconds, worker))

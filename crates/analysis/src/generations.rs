@@ -3,6 +3,16 @@
 
 use base::Fuel;
 
+/// How fast an engine's workers multiply.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// The first workers split so often at once.
+    pub first_splits: u32,
+    /// The generation after that lasts so long, and each later one twice as long.
+    pub first_life: Fuel,
+    pub most_splits: u32,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Generation {
     /// How often the work has been split on the way to this worker.
@@ -13,15 +23,14 @@ pub struct Generation {
     since: Fuel,
 }
 
-/// The first worker splits at once. The next generation lasts so long, and each later one twice as long.
-const SECOND_LASTS: Fuel = Fuel::milli(4000);
-const MOST_SPLITS: u32 = 6;
-
 impl Generation {
     /// That of a new worker, if one is due.
-    pub fn split(&mut self) -> Option<Self> {
-        let lasts = SECOND_LASTS * (1 << self.splits >> 1);
-        if self.splits == MOST_SPLITS || self.since.since() < lasts {
+    pub fn split(&mut self, pace: Pace) -> Option<Self> {
+        let life = match self.splits.checked_sub(pace.first_splits) {
+            Some(later_splits) => pace.first_life * (1 << later_splits),
+            None => Fuel::ZERO,
+        };
+        if self.splits == pace.most_splits || self.since.since() < life {
             return None;
         }
         let number = self.number | 1 << self.splits;

@@ -74,7 +74,7 @@ fn for_many_targets(engine: Engine, context: &Context, known: &Knowledge) -> u32
     match engine {
         Ranges => 256,
         Mutation => 32,
-        Functions => 64,
+        Functions => 16,
         Runnable | Sampling | Climbing => 4,
         Flowgraph | Survey | Typestate | StrictRanges => 32,
         _ => for_few_targets(engine, context, known).div_ceil(2),

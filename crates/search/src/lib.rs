@@ -15,6 +15,7 @@ mod evidence;
 mod exhaustive;
 mod leaps;
 mod palette;
+mod refinement;
 mod runner;
 mod sampling;
 mod states;
@@ -29,8 +30,9 @@ pub use evidence::{
 };
 pub use exhaustive::Exhaustive;
 pub use leaps::Leaping;
+pub use refinement::{Effort, refine};
 pub use runner::Runner;
 pub use sampling::{Climber, InputBox, Sampler, enumerate};
 pub use states::{Exploration, States};
 pub use stream::Stream;
-pub use symbolic::refinement::{Effort, input_of, refine};
+pub use symbolic::models::input_of;

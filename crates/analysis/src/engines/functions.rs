@@ -5,7 +5,7 @@ use crate::attempts::Attempts;
 use crate::context::SMALL_FLOWGRAPH;
 use crate::desk::Desk;
 use crate::function_queue::{FunctionQueue, Holder, beyond_functions};
-use crate::generations::Generation;
+use crate::generations::{Generation, Pace};
 use crate::knowledge::Post;
 use crate::proofs;
 use crate::settings::Summaries;
@@ -57,6 +57,9 @@ const MOST_CALLS: usize = 12;
 const TARGET_PART: u32 = 6;
 const FOR_ALL_TARGETS: u32 = 4;
 
+/// Provers lose nothing by being many, but each has a solver's process.
+const PACE: Pace = Pace { first_splits: 3, first_life: Fuel::milli(1000), most_splits: 5 };
+
 type Queue = FunctionQueue<Attempts<Way>>;
 
 struct FunctionProver<'a> {
@@ -102,9 +105,9 @@ fn work_off(
         && is_current()
         && !desk.has_failed(&prover.solver)
     {
-        if !context.has_few_targets()
+        while !context.has_few_targets()
             && !context.is_fuzzing()
-            && let Some(next) = generation.split()
+            && let Some(next) = generation.split(PACE)
             && let Some(half) = queue.split_off()
         {
             let (facts, calls) = (facts.clone(), calls.clone());

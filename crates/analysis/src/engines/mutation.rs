@@ -2,7 +2,7 @@
 
 use crate::context::Context;
 use crate::desk::Desk;
-use crate::generations::Generation;
+use crate::generations::{Generation, Pace};
 use crate::knowledge::Post;
 use crate::seeds::{BadSeed, Seed, Trouble};
 use crate::settings::EngineChoice;
@@ -22,6 +22,9 @@ const FOR_A_STRICT_RUN: Fuel = Fuel::milli(200);
 /// then to find leads. In a parser it goes on for ever.
 const FOR_A_FIRST_GUESS: Fuel = Fuel::milli(20);
 const FOR_LEADS: Fuel = Fuel::milli(300);
+
+/// Each stream repeats what the others keep, so streams multiply slowly.
+const PACE: Pace = Pace { first_splits: 1, first_life: Fuel::milli(4000), most_splits: 6 };
 
 /// A desk as runs of the lenient module see it.
 struct RunLedger<'a> {
@@ -122,7 +125,7 @@ fn follow(
         let is_wide = !context.is_narrow() || !context.is_auto();
         if is_wide
             && stream.is_warm()
-            && let Some(next) = generation.split()
+            && let Some(next) = generation.split(PACE)
         {
             let (corpus, attempts, news) =
                 (corpus.offshoot(), stream.attempts().clone(), news.clone());

@@ -14,8 +14,9 @@ pub struct Share {
     pub head_start: Fuel,
 }
 
-/// No worker reads what is further behind its clock.
-const LONGEST_LAG: Fuel = Fuel::milli(250);
+/// A worker reads up to half its clock at first. Then it stays so far behind, until that is a small part of its clock.
+const USUAL_LAG: Fuel = Fuel::milli(250);
+const CLOCK_PER_LAG: u32 = 8;
 
 impl Time {
     pub const END: Self = Self(Fuel::UNLIMITED);
@@ -31,7 +32,7 @@ impl Time {
 
     /// How far a worker reads whose clock shows this.
     pub(super) fn lagging(self) -> Self {
-        Self(self.0 - (self.0 / 2).min(LONGEST_LAG))
+        Self(self.0 - USUAL_LAG.clamp(self.0 / CLOCK_PER_LAG, self.0 / 2))
     }
 }
 

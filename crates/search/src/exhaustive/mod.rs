@@ -6,7 +6,7 @@
 use crate::evidence::{Method, Space};
 use crate::symbolic::candidate::{Canvas, lengths, shrunk};
 use crate::symbolic::execution::{Execution, Executor, Stop};
-use crate::symbolic::refinement;
+use crate::symbolic::models;
 use crate::{Exhausted, Runner};
 use base::{Budget, Fuel};
 use logic::solver::{Answer, Solver, Theory};
@@ -261,7 +261,7 @@ impl<'a> Exhaustive<'a> {
         let formulas = [&guide.condition[..], &execution.constraints.path.since(0)].concat();
         let answer = guide.solver.ask(&formulas, Theory::Linear, &budget);
         if let Answer::Sat(solution) = &answer {
-            refinement::attempt(
+            models::attempt(
                 &formulas,
                 solution,
                 Method::Paths,

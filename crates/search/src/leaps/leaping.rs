@@ -100,7 +100,24 @@ impl<'a> Leaping<'a> {
         !self.known.is_empty() && self.known.values().all(|cycles| cycles.leaps.is_empty())
     }
 
+    /// A search of its own, in which no step outlasts the budget.
+    pub fn glance(runner: &mut Runner, solver: &mut Solver, budget: &Budget) {
+        Leaping::new(runner).travel(runner, solver, budget, budget);
+    }
+
     pub fn advance(&mut self, runner: &mut Runner, solver: &mut Solver, budget: &Budget) {
+        let overall = runner.overall.clone();
+        self.travel(runner, solver, budget, &overall);
+    }
+
+    /// Starts steps while `budget` lasts. Each may take what is left of `overall`.
+    fn travel(
+        &mut self,
+        runner: &mut Runner,
+        solver: &mut Solver,
+        budget: &Budget,
+        overall: &Budget,
+    ) {
         if runner.open() != self.aimed_at {
             self.aimed_at = runner.open().to_vec();
             self.executor.aim(&self.aimed_at);
@@ -108,14 +125,13 @@ impl<'a> Leaping<'a> {
         if self.aimed_at.len() > FEW_TARGETS {
             self.frontier.take_turns();
         }
-        let overall = runner.overall.clone();
         while !budget.is_spent() && !runner.open().is_empty() {
             let start = Fuel::burnt();
             let Some(mut traveller) = self.frontier.pop() else { return };
             // The fuel spent on finding cycles does not count against a stage.
             let mut frontier = std::mem::take(&mut self.frontier);
             let loops_known = self.known.len();
-            let onward = self.step(&mut traveller, &mut frontier, solver, &overall);
+            let onward = self.step(&mut traveller, &mut frontier, solver, overall);
             if let Onward::Past(target) = onward
                 && runner.is_open(target)
             {

@@ -3,5 +3,5 @@
 pub mod candidate;
 mod constraints;
 pub mod execution;
+pub mod models;
 mod one_unknown;
-pub mod refinement;

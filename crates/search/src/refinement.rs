@@ -1,21 +1,23 @@
 //! Runs the models of a necessary condition. Where one misses the target, the instances of the
 //! looping conditions that it breaks say where its run left the way, and refine the next.
 
-use super::candidate::{Canvas, lengths, shrunk, usual};
-use crate::Runner;
 use crate::evidence::Method;
+use crate::symbolic::candidate::{lengths, shrunk, usual};
+use crate::symbolic::models::{STEPS, input_of};
+use crate::{Leaping, Runner};
 use base::numbers::small;
 use base::{Budget, Fuel};
-use logic::solver::{Solution, Solver};
+use logic::solver::Solver;
 use logic::term::Term;
 use paths::condition::{Decision, Query, Refuted};
-use paths::flowgraph::{End, Flowgraph, Input};
+use paths::flowgraph::End;
 
 const FEW_ITERATIONS: i128 = 24;
-const STEPS: u64 = 30_000_000;
+/// Before a longer run is made, a few leaps try to get there sooner.
+const QUICK_STEPS: u64 = 50_000;
+const FOR_A_FEW_LEAPS: Fuel = Fuel::milli(8);
 /// Where the model has more iterations than a run may take, the input can only arrive in some other way.
 const FOR_A_HOPELESS_RUN: Fuel = Fuel::milli(1);
-const MOST_PAINTED: i128 = 3_000_000;
 
 /// How many models are run, and for how long.
 #[derive(Clone, Copy)]
@@ -69,7 +71,18 @@ pub fn refine(
         } else if round == 0 && for_run.remaining() < effort.for_first_run {
             for_run = runner.overall.at_most(effort.for_first_run);
         }
-        if attempt(&formulas, &solution, Method::Condition, runner, &for_run) {
+        let input = input_of(runner.graph, &formulas, &solution);
+        let mut end = runner.attempt_model(&input, QUICK_STEPS, Method::Condition, &for_run).end;
+        if end == End::TooLong {
+            if round == 0 {
+                Leaping::glance(runner, solver, &budget.at_most(FOR_A_FEW_LEAPS));
+            }
+            if runner.open().is_empty() {
+                return None;
+            }
+            end = runner.attempt_model(&input, STEPS, Method::Condition, &for_run).end;
+        }
+        if let End::Target(_) = end {
             return None;
         }
         let broken = query.rule_out(&mut solution);
@@ -79,28 +92,4 @@ pub fn refine(
         }
     }
     None
-}
-
-/// Whether the model's input reaches an open target.
-pub fn attempt(
-    formulas: &[Term],
-    solution: &Solution,
-    by: Method,
-    runner: &mut Runner,
-    budget: &Budget,
-) -> bool {
-    matches!(
-        runner.attempt_model(&input_of(runner.graph, formulas, solution), STEPS, by, budget).end,
-        End::Target(_)
-    )
-}
-
-/// The model's input. Cells that only a quantifier speaks of repeat the last that the model lists.
-pub fn input_of(graph: &Flowgraph, formulas: &[Term], solution: &Solution) -> Input {
-    let mut canvas = Canvas::new(graph);
-    let stretches = solution.model.stretches(formulas);
-    for stretch in stretches.iter().filter(|stretch| stretch.count < MOST_PAINTED).take(200) {
-        canvas.fill_forward(stretch, &solution.model);
-    }
-    canvas.finish(&solution.model)
 }
