@@ -11,6 +11,7 @@ mod indices;
 pub mod jobs;
 mod lease;
 mod memory;
+pub mod names;
 pub mod numbers;
 mod process;
 mod stack;

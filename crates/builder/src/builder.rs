@@ -316,6 +316,20 @@ impl Builder {
         target
     }
 
+    /// Says more closely what fails, where this kind is checked at the current place.
+    pub fn describe_check(&mut self, kind: Undefined, description: &str) {
+        let Some(target) = self.module.check_target(self.called_from.unwrap_or(self.span), kind)
+        else {
+            return;
+        };
+        let own = &mut self.module[target].description;
+        if own == kind.description() {
+            *own = description.into();
+        } else if !own.contains(description) {
+            *own += &format!(", or {description}");
+        }
+    }
+
     /// Code that is not modelled may fail a check too, so it is a target itself.
     pub fn target_for_unmodelled_code(&mut self, span: Span) -> Option<TargetId> {
         const DESCRIPTION: &str = "undefined behaviour in code that is not modelled";

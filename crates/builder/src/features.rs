@@ -12,6 +12,7 @@ pub struct Features {
     pub installs_handlers: bool,
     pub masks_interrupts: bool,
     pub has_destructors: bool,
+    pub has_new: bool,
     /// Whether some cast makes a number of a pointer.
     pub addresses_as_numbers: bool,
     /// Whether some cast makes a pointer of a number that is not zero.

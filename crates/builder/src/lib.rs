@@ -16,6 +16,7 @@ mod machine;
 mod partial;
 mod place;
 mod placing;
+mod pointers;
 mod rounding;
 mod scalars;
 mod sizes;

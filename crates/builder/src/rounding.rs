@@ -17,6 +17,14 @@ const EXCESS: &str = "a result that x87 may keep more digits of unless the build
 const ERROR_BITS: u8 = 4;
 
 impl Builder {
+    pub fn float_arithmetic(&mut self, op: FloatOp, operands: Vec<Expr>) -> Expr {
+        const ROUNDING: &str =
+            "each floating-point operation is rounded to nearest, in its own type";
+
+        self.note_assumption(ROUNDING);
+        self.rounded(op, operands)
+    }
+
     /// An arithmetic operation, or a conversion from an integer.
     pub fn rounded(&mut self, op: FloatOp, operands: Vec<Expr>) -> Expr {
         let may_drop_zero = self.may_drop_zero(op, &operands);

@@ -1,4 +1,4 @@
-//! From C to a module. All of C's syntax ends here.
+//! From a build to a module. All of C's syntax ends here, and a program with C++ goes on to the crate `llvm`.
 //!
 //! [`build`] says how each file is compiled, and Clang parses it; [`lower`] turns each function that
 //! the entry can call into nodes, once.
@@ -18,21 +18,25 @@ mod omitted;
 mod options;
 pub mod outline;
 mod prelude;
+mod project;
 mod selection;
 mod task;
+mod through_ast;
+mod through_ir;
 mod tokens;
 mod type_effects;
 mod unit;
 mod unseen_tags;
 
 pub use clang::{NativeBuild, Objects, clang_version, find_clang};
-pub use options::{DataModel, Options, TargetSpec};
+pub use options::{DataModel, Options};
 pub use selection::Selector;
-pub use surroundings::Shape;
+pub use surroundings::{Shape, TargetSpec};
 pub use task::{Goal, Property};
 
-use base::{Deadline, Error, spawn_deep};
+use base::{Deadline, Error};
 use module::{Module, TargetId, Undefined};
+use project::{Project, Read};
 use std::path::PathBuf;
 
 /// A program as loaded, with the options that its task definition and property settled.
@@ -53,35 +57,25 @@ pub struct Loaded {
 pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Loaded, Error> {
     let task::Resolved { sources, mut options, property, mut read } =
         task::resolve(inputs, options)?;
-    language::refuse_cxx(&sources)?;
+    options.has_cxx = build::has_cxx(&sources, &options)?;
     let build = build::plan(&sources, &options, deadline)?;
-    let mut warnings = build.warnings;
     read.extend(build.read);
-    let first = &build.commands[0];
-    let is_narrow = first.platform.machine.pointer_bytes == 4;
+    let is_narrow = build.commands[0].platform.machine.pointer_bytes == 4;
     options.data_model = Some(if is_narrow { DataModel::Ilp32 } else { DataModel::Lp64 });
-    let mut library = library::Library::new(first, deadline);
-    let mut jobs: Vec<_> =
-        build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?;
-    library.read_ahead(surroundings::Parts::guessed(jobs.iter().map(|job| &job.text[..])));
-    let mut parsed = clang::parse_all(&jobs, deadline)?;
-    if !options.compile_commands.is_empty() && !sources.is_empty() && build.harness_files.is_none()
-    {
-        warnings.extend(needed::add(&mut jobs, &mut parsed, &mut options, deadline)?);
-    }
-    tracing::debug!(files = jobs.len(), "Clang is done");
-    let mut units = parsed.units;
-    warnings.extend(parsed.warnings);
-    options.system_folders = parsed.system_folders;
-    read.extend(units.iter().flat_map(|unit| unit.paths()));
-    if let Some(named) = build.harness_files {
-        let included = parsed.headers[..named].concat();
-        warnings.push(build::harness::join(&mut units, named, &included, &mut options));
-    }
-    read.extend(parsed.headers.into_iter().flatten());
-    library.serve(&units);
-    let mut module = lower::lower(&units, &library, &options, deadline)?;
-    if tests_the_compiler(&units, &read, &options) {
+    let mut project = Project {
+        jobs: build.commands.into_iter().map(clang::Job::new).collect::<Result<_, _>>()?,
+        harness_files: build.harness_files,
+        has_database: !options.compile_commands.is_empty() && !sources.is_empty(),
+        warnings: build.warnings,
+    };
+    let takes_ir =
+        options.has_cxx || std::env::var_os("FARREACH_FRONT_END").is_some_and(|it| it == "llvm");
+    let front_end = if takes_ir { through_ir::read } else { through_ast::read };
+    let Read { mut module, outline, headers } = front_end(&mut project, &mut options, deadline)?;
+    let Project { jobs, warnings, .. } = project;
+    let sources: Vec<_> = jobs.iter().map(|job| job.command.file.clone()).collect();
+    read.extend(sources.iter().cloned().chain(headers));
+    if tests_the_compiler(&jobs, &read, &options) {
         let mut assumption = "predefined macros and types are as Clang has them here".to_owned();
         if let Some(version) = jobs[0].command.gcc {
             assumption +=
@@ -103,13 +97,6 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
         "the module is lowered"
     );
     tracing::trace!(target: "module", "\n{module}");
-    let is_taken =
-        |job: &clang::Job| units.iter().any(|unit| unit.path == job.command.file.to_string_lossy());
-    let jobs: Vec<_> = jobs.into_iter().filter(is_taken).collect();
-    let sources = jobs.iter().map(|job| job.command.file.clone()).collect();
-    let outline = outline::Outline::of(&units);
-    // Freeing a large tree takes a while, which the engines need not wait for.
-    let _ = spawn_deep(move || drop(units));
     Ok(Loaded {
         module,
         options,
@@ -123,7 +110,7 @@ pub fn load(inputs: &[PathBuf], options: &Options, deadline: &Deadline) -> Resul
 }
 
 /// Whether the user's files may read otherwise under another compiler, or under a sanitiser.
-fn tests_the_compiler(units: &[unit::Unit], read: &[PathBuf], options: &Options) -> bool {
+fn tests_the_compiler(jobs: &[clang::Job], read: &[PathBuf], options: &Options) -> bool {
     const MACROS: &str = "__clang __llvm__ __GNUC __SANITIZE_ __has_ __FILE __DATE__ __TIME \
         __BIGGEST_ALIGNMENT__ int_fast max_align_t _Generic";
     let tests = |text: &[u8]| {
@@ -134,6 +121,6 @@ fn tests_the_compiler(units: &[unit::Unit], read: &[PathBuf], options: &Options)
             && !options.is_system_header(&path.to_string_lossy())
     };
     let headers: std::collections::BTreeSet<_> = read.iter().filter(is_own_header).collect();
-    units.iter().any(|unit| tests(&unit.text))
+    jobs.iter().any(|job| tests(&job.text))
         || headers.into_iter().any(|path| std::fs::read(path).is_ok_and(|text| tests(&text)))
 }

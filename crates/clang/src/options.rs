@@ -1,9 +1,10 @@
 //! What to load, and what to look for in it.
 
 use builder::Criteria;
-use module::{Assumptions, Undefined};
+use module::{Assumptions, Module, Undefined};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use surroundings::TargetSpec;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -32,6 +33,8 @@ pub struct Options {
     pub clang_arguments: Vec<String>,
     /// The folders of the compiler's and the system's headers. Loading fills it.
     pub system_folders: Vec<PathBuf>,
+    /// Whether any file of the program is C++. Loading sets it.
+    pub has_cxx: bool,
 }
 
 /// The widths of `long` and of pointers.
@@ -45,13 +48,6 @@ pub enum DataModel {
     Ilp32,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum TargetSpec {
-    Line { file: String, line: u32 },
-    Call(String),
-    Label(String),
-}
-
 impl Options {
     /// Whether nothing says what the targets are.
     pub fn names_no_target(&self) -> bool {
@@ -60,6 +56,17 @@ impl Options {
 
     pub fn asks_for_assertions(&self) -> bool {
         self.checks_assertions || self.names_no_target()
+    }
+
+    /// One with no code yet.
+    pub(crate) fn empty_module(&self) -> Module {
+        let mut module = Module {
+            checks: self.checks.clone(),
+            assumptions: self.assumptions,
+            ..Module::default()
+        };
+        module.interface.pointer_bytes = self.pointer_bytes();
+        module
     }
 
     pub fn pointer_bytes(&self) -> u64 {
@@ -89,25 +96,5 @@ impl FromStr for DataModel {
             "ilp32" => Ok(Self::Ilp32),
             _ => Err(format!("unknown data model `{text}`; use lp64 or ilp32")),
         }
-    }
-}
-
-impl FromStr for TargetSpec {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        let is_name = |name: &str| name.starts_with(|first: char| !first.is_ascii_digit());
-        let spec = match text.rsplit_once(':') {
-            Some(("call", name)) if is_name(name) => Some(Self::Call(name.into())),
-            Some(("label", name)) if is_name(name) => Some(Self::Label(name.into())),
-            Some((file, line)) if !file.is_empty() => line
-                .parse()
-                .ok()
-                .filter(|&line| line > 0)
-                .map(|line| Self::Line { file: file.into(), line }),
-            _ => None,
-        };
-        spec.ok_or_else(|| {
-            format!("`{text}` is no target; write FILE:LINE, call:NAME or label:NAME")
-        })
     }
 }

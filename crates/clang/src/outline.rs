@@ -2,7 +2,7 @@
 
 use super::ast::{Kind, Node, Point, Syntax};
 use super::unit::Unit;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeSet;
 use std::ops::Range;
 
@@ -52,6 +52,36 @@ impl Outline {
             }
         }
         Self { functions }
+    }
+
+    /// The IR has no expressions, and a function reaches to the end of its last line.
+    pub fn of_ir(inputs: &[llvm::Input]) -> Self {
+        let mut line_starts = FxHashMap::default();
+        let definition = |llvm::Outlined { name, file, line, code_lines, branch_lines }| {
+            let starts: &Vec<u32> = line_starts.entry(file.clone()).or_insert_with(|| {
+                let text = std::path::Path::new(&*file)
+                    .is_file()
+                    .then(|| std::fs::read(&*file).ok())
+                    .flatten()
+                    .unwrap_or_default();
+                [0].into_iter()
+                    .chain(memchr::memchr_iter(b'\n', &text).map(|end| end as u32 + 1))
+                    .collect()
+            });
+            let start = |line: u32| starts.get(line as usize - 1).copied().unwrap_or(u32::MAX);
+            let offsets = start(line)
+                ..start(code_lines.last().map_or(line, |&last| last.max(line)).saturating_add(1));
+            Definition {
+                name,
+                file: file.to_string(),
+                line,
+                offsets,
+                code_lines,
+                branch_lines,
+                full_expressions: Vec::new(),
+            }
+        };
+        Self { functions: llvm::outline(inputs).into_iter().map(definition).collect() }
     }
 
     /// The innermost full expression that holds these bytes of a file.

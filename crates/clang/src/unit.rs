@@ -37,6 +37,13 @@ pub struct Ignored {
     pub what: String,
 }
 
+impl Ignored {
+    pub fn cause(&self) -> Cause {
+        let file = self.file.rsplit('/').next().unwrap_or_default();
+        format!("{} ({file}:{}:{}), which Clang ignores,", self.what, self.line, self.column).into()
+    }
+}
+
 #[derive(Default)]
 pub struct Index<'a> {
     /// For each function and variable, its definition, or else its last declaration.

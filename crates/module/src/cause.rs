@@ -1,5 +1,6 @@
 //! Why a step is not modelled: in words for the report, and as a construct where a remedy is known.
 
+use base::names::readable;
 use std::fmt;
 use std::sync::Arc;
 
@@ -85,12 +86,14 @@ impl From<Construct> for Cause {
         let words = match &construct {
             Construct::Assembly => "inline assembly".into(),
             Construct::ArrayLength(name) => format!("the length of the array `{name}`"),
-            Construct::Bodiless(name) => format!("`{name}`, which has no body,"),
+            Construct::Bodiless(name) => format!("`{}`, which has no body,", readable(name)),
             Construct::Interrupt(name) => format!("an interrupt that calls `{name}`"),
             Construct::EarlierCall => "what an earlier call leaves in the variables".into(),
             Construct::Compiler => "what GCC and Clang do differently".into(),
             Construct::Frames => "how large the compiler makes each frame".into(),
-            Construct::LibraryFunction(name) => format!("the library function `{name}`"),
+            Construct::LibraryFunction(name) => {
+                format!("the library function `{}`", readable(name))
+            }
             Construct::LibraryVariable(name) => format!("the library's variable `{name}`"),
             Construct::Dependency(header) => format!("a function of `{header}`"),
             Construct::Flag(flag) => format!("the flag `{flag}`"),

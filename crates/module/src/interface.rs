@@ -63,6 +63,8 @@ pub struct Interface {
     pub stubs: Vec<Stub>,
     /// The weak functions that no file defines, and whose addresses are therefore null in runs.
     pub absent: Vec<String>,
+    /// For the functions of tools that C++ declares as its own, the names that the linker knows.
+    pub link_names: std::collections::BTreeMap<String, String>,
     pub assumptions: Vec<String>,
     /// The program's short string literals, which an input may have to spell.
     pub words: Vec<Vec<u32>>,
@@ -252,6 +254,17 @@ pub enum StubBehaviour {
 }
 
 impl Interface {
+    pub fn note_word(&mut self, word: Vec<u32>) {
+        const LONGEST: usize = 32;
+        const MOST: usize = 256;
+        if (1..=LONGEST).contains(&word.len())
+            && self.words.len() < MOST
+            && !self.words.contains(&word)
+        {
+            self.words.push(word);
+        }
+    }
+
     pub fn note_assumption(&mut self, assumption: String) {
         if !self.assumptions.contains(&assumption) {
             self.assumptions.push(assumption);

@@ -44,6 +44,8 @@ pub struct Site {
     /// Whether it may not be written, though it has no fixed content: a `const` variable that no file
     /// defines; and where that is checked, a `const` local or libFuzzer's data.
     pub is_declared_constant: bool,
+    /// What makes its objects, where they are blocks of the heap.
+    pub allocator: Option<Allocator>,
     /// Whether it is a variable of the library's models.
     pub is_library: bool,
     /// What its type asks of its address.
@@ -78,6 +80,14 @@ pub enum SiteKind {
     /// A `FILE` that the program opens. Its content is the library's.
     Stream,
     StandardStream,
+}
+
+/// Each has its own way to free a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Allocator {
+    Malloc,
+    New,
+    NewArray,
 }
 
 /// A function that nothing calls, and that may therefore be an interrupt's.
@@ -207,6 +217,8 @@ pub enum MemoryOp {
     IsWritten(VarId, Pointer, u64),
     /// Whether the address is a multiple of this.
     IsAligned(VarId, Pointer, u64),
+    /// Whether the object is a block of another allocator than this.
+    IsMismatched(VarId, Expr, Allocator),
     /// Whether some block of this site lives, and counts as lost.
     IsLost(VarId, SiteId, Loss),
     /// In a flowgraph: the pointer, which is a number so far, may lie in an object whose address is known.
@@ -272,7 +284,7 @@ macro_rules! operands_of {
                 read.push(to);
                 pointers.push(from);
             }
-            MemoryOp::SizeOf(to, object) => {
+            MemoryOp::SizeOf(to, object) | MemoryOp::IsMismatched(to, object, _) => {
                 read.push(object);
                 written.push(to);
             }
@@ -374,6 +386,7 @@ impl MemoryOp {
             | Self::AddressOf(..)
             | Self::IsWritten(..)
             | Self::IsAligned(..)
+            | Self::IsMismatched(..)
             | Self::IsLost(..)
             | Self::Locate(_)
             | Self::Uninitialised(_) => Vec::new(),
@@ -413,6 +426,10 @@ impl Site {
         is_literal(self)
             && is_literal(other)
             && (ours.size, &ours.bytes) == (theirs.size, &theirs.bytes)
+    }
+
+    pub fn is_mismatched(&self, allocator: Allocator) -> bool {
+        self.allocator.is_some_and(|own| own != allocator)
     }
 
     /// Whether `free` may be given its objects.

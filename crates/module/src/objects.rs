@@ -59,6 +59,7 @@ impl MemoryOp {
             Self::Touch(touch) => vec![&touch.start.object],
             Self::Equate(_, a, b) | Self::Distance(_, a, b) => vec![&a.object, &b.object],
             Self::SizeOf(_, object)
+            | Self::IsMismatched(_, object, _)
             | Self::Measure(object)
             | Self::Effect(_, object, _)
             | Self::Volatile(object)

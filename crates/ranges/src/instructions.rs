@@ -190,6 +190,17 @@ impl Walker<'_, '_> {
                 state.set(*to, Value::Number(truth));
                 self.note_values(state, &[*to]);
             }
+            MemoryOp::IsMismatched(to, object, allocator) => {
+                let own = self.regions_of(state, object);
+                let regions = &self.analysis.heap.regions;
+                let may_be = |&region: &usize| {
+                    regions.site(region).is_none_or(|site| site.is_mismatched(*allocator))
+                };
+                let greatest = own == Set::ALL || regions.members(own).iter().any(may_be);
+                let truth = state.numbers.fresh(Interval::new(0, greatest.into()));
+                state.set(*to, Value::Number(truth));
+                self.note_values(state, &[*to]);
+            }
             MemoryOp::IsLost(to, ..) => self.assign_content(state, &[*to], &Content::FORGED),
             MemoryOp::Locate(pointer) => self.assign_content(state, pointer, &Content::FORGED),
             MemoryOp::Volatile(object) => self.before_volatile_access(state, object),

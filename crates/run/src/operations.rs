@@ -181,6 +181,14 @@ impl Machine<'_> {
                 let address = self.memory.address(self.registers.place(pointer)?)?;
                 self.registers.set(*to, address.is_multiple_of(*alignment).into());
             }
+            MemoryOp::IsMismatched(to, object, allocator) => {
+                let site = self.memory.site(self.known_object(object)?);
+                self.registers.set(
+                    *to,
+                    site.is_some_and(|site| self.module.site(site).is_mismatched(*allocator))
+                        .into(),
+                );
+            }
             MemoryOp::IsLost(to, site, loss) => {
                 let held = self.held_objects();
                 let is_lost = self.is_lost(*site, *loss, held);

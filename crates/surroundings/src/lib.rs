@@ -16,6 +16,7 @@ mod phases;
 mod program;
 mod state;
 mod symbol;
+mod targets;
 mod tools;
 
 pub use call::{Call, Stream, Variant, Written};
@@ -26,11 +27,13 @@ pub use library::format_strings::{counts, scanned_numbers};
 pub use library::model_calls::has_fixed_sign;
 pub use library::models::{Parts, defined_name, replayed_models, x86_model};
 pub use library::names::{
-    ERROR_FUNCTIONS, FUZZER_INITIALISER, is_installer, is_library, is_reader, is_scanner,
+    ERROR_FUNCTIONS, FUZZER_INITIALISER, changes_nothing, is_installer, is_library, is_reader,
+    is_scanner,
 };
 pub use library::signatures::{Amount, Role, Signature, is_output, plain_name};
 pub use outside::stubs::is_input;
 pub use program::{Moment, Program};
 pub use state::{Settings, State};
 pub use symbol::{Formal, Mentions, Prototype, Symbol, SymbolId};
+pub use targets::{TargetSpec, failure_description, no_code_at, no_target, place_of_failed_text};
 pub use tools::{BuiltIn, refuse_reserved};

@@ -51,6 +51,8 @@ pub struct Compiler {
     /// The start of a cross compiler's name, such as `arm-none-eabi`.
     pub triple: Option<String>,
     pub doubts: Vec<Cause>,
+    /// Whether it takes every file for C++.
+    pub is_for_cxx: bool,
 }
 
 impl Compiler {
@@ -129,7 +131,8 @@ impl Compiler {
         if tool.starts_with("clang") {
             self.family = Family::Clang;
         }
-        let is_known_tool = ["cc", "gcc", "clang"].contains(&tool);
+        self.is_for_cxx = ["c++", "g++", "clang++"].contains(&tool);
+        let is_known_tool = self.is_for_cxx || ["cc", "gcc", "clang"].contains(&tool);
         if !is_known_tool || !prefix.is_empty() && self.triple.is_none() {
             self.doubts.push(format!("the compiler `{name}`").into());
         }
@@ -198,7 +201,7 @@ mod tests {
 
     #[test]
     fn what_is_not_known_is_doubted() {
-        assert_eq!(compiler("g++ -c").doubts, ["the compiler `g++`".into()]);
+        assert_eq!(compiler("gfortran -c").doubts, ["the compiler `gfortran`".into()]);
         assert_eq!(compiler("our-gcc -c").doubts, ["the compiler `our-gcc`".into()]);
         assert_eq!(compiler("CPATH=inc cc -c").doubts, ["the variable `CPATH`".into()]);
     }

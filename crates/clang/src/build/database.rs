@@ -1,4 +1,4 @@
-//! A `compile_commands.json`: which C files a project has, and the words that compile each.
+//! A `compile_commands.json`: which C and C++ files a project has, and the words that compile each.
 
 use super::flags::{Flags, Forced, Header, Inclusion};
 use super::paths::{anchored, folder_of, identity};
@@ -17,7 +17,7 @@ pub struct Database {
     precompiled: FxHashMap<PathBuf, PathBuf>,
 }
 
-/// A C file, which may be compiled several times.
+/// A file, which may be compiled several times.
 pub struct Listed {
     pub file: PathBuf,
     pub identity: PathBuf,
@@ -59,10 +59,10 @@ impl Database {
         for written in entries {
             let folder = anchored(&folder_of(path), written.directory);
             let file = anchored(&folder, &written.file);
-            let is_c = has_extension(&file, ["c", "i"]);
+            let is_source = has_extension(&file, ["c", "i"]) || crate::language::is_cxx(&file);
             let words = written.arguments.or_else(|| shlex::split(written.command.as_deref()?));
             let Some(words) = words else {
-                if !is_c {
+                if !is_source {
                     continue;
                 }
                 return Err(wrong(format!(
@@ -73,7 +73,7 @@ impl Database {
             let entry = Entry { folder, words };
             if let Some(output) = entry.precompiled_output() {
                 self.precompiled.insert(output, file);
-            } else if is_c {
+            } else if is_source {
                 self.add(file, entry);
             }
         }
@@ -93,6 +93,16 @@ impl Database {
         } else if !entry.is_inner_call() {
             listed.others.push(entry);
         }
+    }
+
+    /// A program in C alone is read as if the database had no other files.
+    pub fn without_cxx(self) -> Self {
+        let mut own = Self { precompiled: self.precompiled, ..Self::default() };
+        for listed in self.files.into_iter().filter(|it| !crate::language::is_cxx(&it.file)) {
+            own.places.insert(listed.identity.clone(), own.files.len());
+            own.files.push(listed);
+        }
+        own
     }
 
     pub fn find(&self, file: &Path) -> Option<&Listed> {

@@ -26,6 +26,9 @@ pub struct Flags {
     pub optimises: bool,
     pub openmp: bool,
     pub is_c23: bool,
+    pub is_cxx: bool,
+    /// Whether the program has both languages, so that a flag may be meant for the other.
+    pub is_mixed: bool,
     pub const_strings: ConstStrings,
     pub unknown_macros: Vec<UnknownMacros>,
     /// From `-fgnuc-version`.
@@ -227,7 +230,9 @@ impl Flags {
             return Err(unsupported(&format!("the machine of `{word}`")));
         } else if has(lists::HARMLESS_WITH_VALUE, word) {
             rest.next();
-        } else if has(lists::LANGUAGE, word) {
+        } else if self.is_cxx && word == "-stdlib=libc++" {
+            return Err("libc++ is not supported; build with libstdc++".into());
+        } else if has(lists::LANGUAGE, word) || self.is_cxx && has(lists::LANGUAGE_OF_CXX, word) {
             self.language.push(word.to_owned());
         } else if has(lists::INEXACT, word) {
             self.language.push(word.to_owned());
@@ -343,7 +348,9 @@ impl Flags {
                 self.forced.push(Forced { inclusion, header });
             }
             Use::Standard => self.choose_standard(value),
-            Use::Language if ["c", "none", "cpp-output"].contains(&value) => {}
+            Use::Language
+                if value == "none" || !self.is_cxx && ["c", "cpp-output"].contains(&value) => {}
+            Use::Language if value == "c++" && self.is_cxx => {}
             Use::Triple if is_plain_name(value) => self.machine.triple = Some(value.to_owned()),
             Use::Triple => return wrong("names no machine"),
             Use::Sysroot => self.machine.sysroot = Some(anchored(folder, value)),
@@ -361,14 +368,25 @@ impl Flags {
     }
 
     fn choose_standard(&mut self, name: &str) {
+        if name.contains("++") != self.is_cxx && self.is_mixed {
+            return;
+        }
         // Every supported Clang knows C23 by its working name.
         let known = match name {
             "c23" | "iso9899:2024" => "c2x",
             "gnu23" => "gnu2x",
-            _ if has(lists::STANDARDS, name) => name,
+            "c++23" if self.is_cxx => "c++2b",
+            "gnu++23" if self.is_cxx => "gnu++2b",
+            _ if has(
+                if self.is_cxx { lists::STANDARDS_OF_CXX } else { lists::STANDARDS },
+                name,
+            ) =>
+            {
+                name
+            }
             _ => return self.doubt_flag(&format!("-std={name}")),
         };
-        self.is_c23 = known != name;
+        self.is_c23 = known != name && !self.is_cxx;
         self.language.push(format!("-std={known}"));
     }
 }

@@ -145,8 +145,12 @@ fn references(unit: &Unit) -> FxHashSet<&str> {
 }
 
 pub fn names(units: &[Unit]) -> String {
-    let named: Vec<_> = units.iter().take(MOST_NAMED).map(|unit| unit.path.as_str()).collect();
-    match units.len() - named.len() {
+    listed(units.iter().map(|unit| unit.path.as_str()))
+}
+
+pub fn listed<'p>(mut paths: impl Iterator<Item = &'p str>) -> String {
+    let named: Vec<_> = paths.by_ref().take(MOST_NAMED).collect();
+    match paths.count() {
         0 => named.join(", "),
         others => format!("{} and {others} more", named.join(", ")),
     }

@@ -11,6 +11,11 @@ pub const LANGUAGE: &str = "
     -f?trigraphs -f?short-wchar -f?pic -f?PIC -f?pie -f?PIE -f?math-errno -f?exceptions
     -fno-inline -fno-fast-math -fno-finite-math-only";
 
+/// The same, for C++.
+pub const LANGUAGE_OF_CXX: &str = "
+    -f?rtti -f?threadsafe-statics -f?sized-deallocation -f?aligned-new -f?char8_t -f?operator-names
+    -f?elide-constructors -f?access-control -ftemplate-depth=* -fconstexpr-depth=*";
+
 /// Flags whose macros Clang defines, and which also let the compiler compute other values.
 pub const INEXACT: &str = "-ffast-math -ffinite-math-only";
 
@@ -129,6 +134,10 @@ pub const HARMLESS_FOR_LINKER: &str = "
 pub const STANDARDS: &str = "
     c89 c90 c99 c9x c11 c1x c17 c18 c2x c2y gnu89 gnu90 gnu99 gnu9x gnu11 gnu1x gnu17 gnu18 gnu2x
     gnu2y iso9899:1990 iso9899:199409 iso9899:1999 iso9899:2011 iso9899:2017 iso9899:2018";
+
+pub const STANDARDS_OF_CXX: &str = "
+    c++98 c++03 c++11 c++0x c++14 c++1y c++17 c++1z c++20 c++2a c++2b gnu++98 gnu++03 gnu++11 gnu++0x gnu++14
+    gnu++1y gnu++17 gnu++1z gnu++20 gnu++2a gnu++2b";
 
 pub fn has(list: &str, word: &str) -> bool {
     list.split_ascii_whitespace().any(|pattern| match pattern.split_once('?') {

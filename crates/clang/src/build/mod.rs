@@ -25,6 +25,7 @@ pub use platform::Platform;
 pub use target::{Architecture, HOST_IS_X86, Target, architecture};
 
 use super::Options;
+use crate::language::is_cxx;
 use crate::tokens::Tokens;
 use base::{Deadline, Error};
 use builder::{Dialect, Rounding};
@@ -37,6 +38,7 @@ use rustc_hash::FxHashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Command {
     pub file: PathBuf,
     pub flags: Flags,
@@ -83,7 +85,7 @@ struct Planner<'a> {
 /// they are a fuzzer's harness.
 pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Result<Build, Error> {
     let read: Vec<_> = options.compile_commands.iter().map(|it| database::file_in(it)).collect();
-    let database = Database::read(&read)?;
+    let database = database_for(&read, options)?;
     let build = Build { read, ..Build::default() };
     let mut planner =
         Planner { database: &database, options, deadline, platforms: Vec::new(), build };
@@ -110,15 +112,38 @@ pub fn plan(sources: &[PathBuf], options: &Options, deadline: &Deadline) -> Resu
     Ok(build)
 }
 
+fn database_for(paths: &[PathBuf], options: &Options) -> Result<Database, Error> {
+    let database = Database::read(paths)?;
+    Ok(if options.has_cxx { database } else { database.without_cxx() })
+}
+
+/// Whether a named file is C++, or all files are where none is named.
+pub fn has_cxx(sources: &[PathBuf], options: &Options) -> Result<bool, Error> {
+    if !sources.is_empty() {
+        return Ok(sources.iter().any(|it| is_cxx(it)));
+    }
+    let paths: Vec<_> = options.compile_commands.iter().map(|it| database::file_in(it)).collect();
+    let files = Database::read(&paths)?.files;
+    let has_entry = |listed: &&Listed| mentions(&listed.file, &["main", FUZZER_ENTRY]);
+    let (of_cxx, of_c): (Vec<_>, Vec<_>) = files.iter().partition(|it| is_cxx(&it.file));
+    Ok(!of_cxx.is_empty()
+        && (of_c.is_empty()
+            || options.entry.is_none()
+                && !of_c.iter().any(has_entry)
+                && of_cxx.iter().any(has_entry)))
+}
+
+fn mentions(file: &Path, names: &[&str]) -> bool {
+    base::text::read_bytes(file).is_ok_and(|it| {
+        Tokens(&it.bytes).any(|word| names.iter().any(|name| word == name.as_bytes()))
+    })
+}
+
 /// Whether the entry is libFuzzer's, and no target is named that might lie in a file which it does not need.
 fn is_fuzzer_alone(sources: &[PathBuf], options: &Options) -> bool {
-    let has_entry = |file: &PathBuf| {
-        base::text::read_bytes(file)
-            .is_ok_and(|it| Tokens(&it.bytes).any(|word| word == FUZZER_ENTRY.as_bytes()))
-    };
     options.targets.is_empty()
         && options.entry.as_ref().is_none_or(|it| it == FUZZER_ENTRY)
-        && sources.iter().any(has_entry)
+        && sources.iter().any(|file| mentions(file, &[FUZZER_ENTRY]))
 }
 
 /// The database's files other than `sources`.
@@ -128,7 +153,7 @@ pub fn spares(
     deadline: &Deadline,
 ) -> Result<Vec<Spare>, Error> {
     let paths: Vec<_> = options.compile_commands.iter().map(|it| database::file_in(it)).collect();
-    let database = &Database::read(&paths)?;
+    let database = &database_for(&paths, options)?;
     let named: FxHashSet<_> = sources.iter().map(|file| identity(file)).collect();
     let mut planner =
         Planner { database, options, deadline, platforms: Vec::new(), build: Build::default() };
@@ -227,9 +252,16 @@ impl Planner<'_> {
         }
         let wrong = |cause| about(file, Error::Usage(cause));
         let mut meaning = Meaning::default();
+        meaning.flags.is_cxx = is_cxx(file);
+        meaning.flags.is_mixed = self.options.has_cxx;
         if let Some(Entry { folder, words }) = entry {
             let (compiler, arguments) = Compiler::of(words, folder).map_err(wrong)?;
             meaning.flags.doubts.clone_from(&compiler.doubts);
+            if compiler.is_for_cxx && !meaning.flags.is_cxx && !self.options.has_cxx {
+                meaning.flags.doubt(format!("the compiler `{}`", compiler.name()));
+            }
+            meaning.flags.is_cxx |=
+                compiler.is_for_cxx && self.options.has_cxx && self.database.find(file).is_some();
             meaning.compiler = compiler;
             self.build.read.extend(meaning.flags.add(arguments, folder).map_err(wrong)?);
         }
@@ -254,7 +286,17 @@ impl Planner<'_> {
             flags.doubt(Construct::Flag(flag.into()));
         }
         let gcc = platform.gcc.filter(|_| !self.options.assumptions.has(Assumption::Clang));
-        let gcc = gcc.map(|found| flags.gcc_version.map_or(found, Gcc::Of));
+        if gcc.is_some() && flags.is_cxx {
+            // With GCC's macros, its library's headers would use what Clang lacks.
+            let cause = Construct::Compiler.said_as("GCC, though it is read with Clang's macros,");
+            flags.unknown_macros.push(UnknownMacros {
+                starts: "__clang __llvm__ __GNUC",
+                are_defined: false,
+                cause,
+            });
+        }
+        let gcc =
+            gcc.filter(|_| !flags.is_cxx).map(|found| flags.gcc_version.map_or(found, Gcc::Of));
         flags.unknown_macros.extend(gcc.into_iter().flat_map(Gcc::guessed_macros));
         let gcc = gcc.map(Gcc::version);
         self.build.commands.push(Command { file: file.to_owned(), flags, platform, gcc });

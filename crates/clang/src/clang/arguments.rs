@@ -20,10 +20,25 @@ use std::path::Path;
 
 const ALWAYS: &[&str] = &["-fno-color-diagnostics", "-std=gnu17", "-fbracket-depth=2000"];
 
+/// The standard is GCC's usual one. The library checks its preconditions, and `delete` is told the size.
+const FOR_CXX: [&str; 3] = ["-std=gnu++17", "-D_GLIBCXX_ASSERTIONS", "-fsized-deallocation"];
+
+/// Code as it is written, with the lives of locals, the names of values and the source's types.
+const FOR_THE_IR: &str = "-S -emit-llvm -o - -Xclang -disable-llvm-passes -g -gdwarf-5 -fdebug-compilation-dir=. \
+    -fno-discard-value-names -fno-strict-aliasing -ffp-contract=off -fno-stack-protector";
+/// Clang marks lives only if it is to optimise, which the macros must not show.
+const UNOPTIMISED: &str = "-O1 -U__OPTIMIZE__ -D__NO_INLINE__";
+
+pub fn for_ir(optimises: bool) -> impl Iterator<Item = &'static str> {
+    FOR_THE_IR.split(' ').chain(UNOPTIMISED.split(' ').filter(move |_| !optimises))
+}
+
 /// What Clang is run for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Reading,
+    /// For LLVM's IR.
+    Translating,
     Compiling,
 }
 
@@ -47,13 +62,23 @@ pub fn for_file<'j>(
     if flags.openmp {
         arguments.push("-D_OPENMP=201511".into());
     }
+    if flags.is_cxx {
+        arguments.extend(FOR_CXX.iter().map(Into::into));
+    }
     arguments.extend(flags.language.iter().map(Into::into));
     if let Some(folder) = own.overrides(job)? {
         add_path(&mut arguments, "-I", &folder);
     }
-    add_search_path(&mut arguments, &job.command, own.wrappers(job)?.as_deref());
+    add_search_path(
+        &mut arguments,
+        &job.command,
+        own.wrappers(job, purpose == Purpose::Translating)?.as_deref(),
+    );
     add_forced(&mut arguments, &job.command, own)?;
-    arguments.extend(["-x", "c"].map(Into::into));
+    if purpose == Purpose::Translating {
+        arguments.extend(for_ir(flags.optimises).map(Into::into));
+    }
+    arguments.extend(["-x", if flags.is_cxx { "c++" } else { "c" }].map(Into::into));
     if !job.is_piped() {
         arguments.push(as_word(file));
         return Ok(Invocation { arguments, input: None });

@@ -8,7 +8,8 @@ use base::text::{Content, read_bytes};
 pub struct Job {
     pub command: Command,
     pub text: Vec<u8>,
-    was_utf16: bool,
+    /// Whether no file holds this text.
+    is_made: bool,
 }
 
 /// Clang's name for a file that is piped.
@@ -17,13 +18,17 @@ pub const PIPED: &str = "<stdin>";
 impl Job {
     pub fn new(command: Command) -> Result<Self, Error> {
         let Content { bytes: text, was_utf16 } = read_bytes(&command.file)?;
-        Ok(Self { command, text, was_utf16 })
+        Ok(Self { command, text, is_made: was_utf16 })
+    }
+
+    pub fn of_text(command: Command, text: String) -> Self {
+        Self { command, text: text.into(), is_made: true }
     }
 
     /// Clang reads no UTF-16, takes the name `@FILE` for a response file, and finds a pipe empty.
-    pub(super) fn is_piped(&self) -> bool {
+    pub fn is_piped(&self) -> bool {
         let file = &self.command.file;
         let name = file.file_name().unwrap_or_default();
-        self.was_utf16 || name.as_encoded_bytes().starts_with(b"@") || !file.is_file()
+        self.is_made || name.as_encoded_bytes().starts_with(b"@") || !file.is_file()
     }
 }

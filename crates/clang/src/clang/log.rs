@@ -1,6 +1,7 @@
 //! What Clang says of itself and of the files that it reads, in the run that dumps the AST.
 
-use crate::build::{Architecture, architecture};
+use crate::build::{Architecture, Command, HOST_IS_X86, Target, architecture};
+use base::Error;
 use std::path::{Path, PathBuf};
 
 /// The options that make Clang say it.
@@ -50,9 +51,16 @@ impl<'t> Log<'t> {
         of_library.into_iter().any(includes) && !includes("gnu/stubs.h")
     }
 
-    /// Whether Clang names a machine other than x86 as the one that it built for.
-    pub fn denies_x86(&self) -> bool {
+    /// Fails where Clang has built for another machine than this one, though it was not told to.
+    pub fn require_machine(&self, command: &Command) -> Result<(), Error> {
         let is_other = |(processor, _)| architecture(processor) != Some(Architecture::X86);
-        self.triple.split_once('-').is_some_and(is_other)
+        let is_for_host = HOST_IS_X86 && matches!(command.platform.target, Target::Host { .. });
+        if is_for_host && self.triple.split_once('-').is_some_and(is_other) {
+            return Err(Error::Usage(format!(
+                "this Clang builds for {0} unless told otherwise; if that is meant, add `-- --target={0}`",
+                self.triple
+            )));
+        }
+        Ok(())
     }
 }

@@ -14,19 +14,19 @@ mod own_headers;
 mod process;
 #[cfg(test)]
 mod tests;
+mod translating;
 mod version;
 
 pub use job::Job;
 pub use measures::{FloatUnit, Measures, measure};
 pub use native::{NativeBuild, Objects};
 pub use process::find_clang;
+pub use translating::{Translated, sanitizers, translate, translate_own};
 pub use version::{clang_version, clang_version_warning};
 
 use super::annotations;
 use super::ast::Node;
-use super::build::{
-    Command, Flags, HOST_IS_X86, Headers, Platform, Target, UnknownMacros, anchored, identity,
-};
+use super::build::{Command, Flags, Headers, Platform, UnknownMacros, anchored, identity};
 use super::omitted::Omitted;
 use super::tokens::line_and_column;
 use super::type_effects::effects_in_parameters;
@@ -170,12 +170,7 @@ fn parse(job: &Job, deadline: &Deadline) -> Result<ParsedFile, Error> {
     let invocation = arguments::for_file(job, &mut own, Purpose::Reading)?;
     let (root, messages) = tree(job, &invocation, deadline)?;
     let log = Log::read(&messages.text);
-    if HOST_IS_X86 && matches!(command.platform.target, Target::Host { .. }) && log.denies_x86() {
-        return Err(Error::Usage(format!(
-            "this Clang builds for {0} unless told otherwise; if that is meant, add `-- --target={0}`",
-            log.triple
-        )));
-    }
+    log.require_machine(command)?;
     let mut doubts = command.flags.doubts.clone();
     let texts = texts(job, &log);
     let system_folders = system_folders(&log, &command.flags, &own);

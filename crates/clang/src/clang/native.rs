@@ -96,12 +96,11 @@ impl Objects<'_> {
 
         let mut arguments = self.for_the_machine();
         arguments.extend(self.files.iter().chain([&object]).map(|file| as_word(file)));
-        self.make(
-            Invocation { arguments, input: None },
-            &["-lm", "-Wl,--gc-sections"],
-            executable,
-            deadline,
-        )
+        let mut step = vec!["-lm", "-Wl,--gc-sections"];
+        if self.build.0.iter().any(|job| job.command.flags.is_cxx) {
+            step.extend(["-lstdc++", "-fsanitize-link-c++-runtime"]);
+        }
+        self.make(Invocation { arguments, input: None }, &step, executable, deadline)
     }
 
     fn for_the_machine(&self) -> Vec<OsString> {

@@ -28,9 +28,12 @@ impl OwnHeaders {
 
     /// A folder to search before the C library's, whose headers keep its functions plain,
     /// and its types and attributes those that Clang has.
-    pub fn wrappers(&mut self, job: &Job) -> Result<Option<PathBuf>, Error> {
+    pub fn wrappers(&mut self, job: &Job, is_for_ir: bool) -> Result<Option<PathBuf>, Error> {
         const FOLDER: &str = "library";
         let mut headers = Vec::new();
+        if job.command.flags.is_cxx && is_for_ir {
+            headers.push(("bits/c++config.h", include_str!("headers/cxx_config.h")));
+        }
         if job.command.flags.optimises {
             headers.push(("features.h", include_str!("headers/features.h")));
             headers.push(("sys/features.h", include_str!("headers/sys_features.h")));

@@ -32,13 +32,8 @@ pub fn lower<'a>(
     options: &'a Options,
     deadline: &Deadline,
 ) -> Result<Module, Error> {
-    let mut module = Module {
-        checks: options.checks.clone(),
-        assumptions: options.assumptions,
-        ..Module::default()
-    };
-    module.interface.pointer_bytes = options.pointer_bytes();
-    let mut lowerer = Lowerer::new(Builder::new(module, options.criteria), options, library);
+    let mut lowerer =
+        Lowerer::new(Builder::new(options.empty_module(), options.criteria), options, library);
     for unit in units {
         lowerer.add_unit(unit);
     }

@@ -6,6 +6,8 @@ mod archive;
 mod linking;
 mod scanning;
 
+pub use scanning::outermost_words;
+
 use crate::build::harness::{self, definitions, names};
 use crate::clang::{Job, Parsed};
 use crate::options::Options;

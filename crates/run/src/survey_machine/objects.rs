@@ -129,6 +129,19 @@ impl SurveyMachine<'_> {
                     _ => self.forget(&[*to]),
                 }
             }
+            MemoryOp::IsMismatched(to, object, allocator) => match self
+                .place(&Pointer::to(object.clone()))?
+            {
+                Some(place) => {
+                    let site = self.machine.memory.site(place.object);
+                    self.set_known(
+                        *to,
+                        site.is_some_and(|site| self.module().site(site).is_mismatched(*allocator))
+                            .into(),
+                    );
+                }
+                None => self.forget(&[*to]),
+            },
             MemoryOp::IsAligned(to, pointer, alignment) => {
                 let place = self.place(pointer)?;
                 let site = place.and_then(|place| self.machine.memory.site(place.object));

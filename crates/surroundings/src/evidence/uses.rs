@@ -57,6 +57,18 @@ impl Uses {
         Self { word_bits, ..Self::default() }
     }
 
+    /// For code that nothing has walked: each parameter may go anywhere.
+    pub fn unseen(word_bits: u8, parameters: usize) -> Self {
+        let escaping = |place| {
+            (Root::Parameter(place), PointerUses { escapes: true, ..PointerUses::default() })
+        };
+        Self {
+            pointers: (0..parameters).map(escaping).collect(),
+            tests_huge_number: true,
+            ..Self::new(word_bits)
+        }
+    }
+
     pub fn of(&self, root: Option<Root>) -> &PointerUses {
         root.and_then(|root| self.pointers.get(&root)).unwrap_or(&UNUSED)
     }

@@ -7,8 +7,9 @@ use crate::entry::endings::Ending;
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
 use builder::{Building, Lowered, Number, Type, Value};
 use module::{
-    Arith, Assumption, Cause, Compare, Effect, Emitter, Expr, Instruction, LARGEST_OBJECT,
-    MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteKind, Step, Touch,
+    Allocator, Arith, Assumption, Cause, Compare, Effect, Emitter, Expr, Instruction,
+    LARGEST_OBJECT, MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteId,
+    SiteKind, Step, Touch, Undefined,
 };
 
 const EXITS: &[&str] = &[
@@ -81,12 +82,16 @@ impl Surroundings<'_> {
                 self.allocate(call, SiteKind::Heap, bytes, true)?
             }
             "realloc" => self.reallocate(call)?,
-            "free" => {
-                let pointer = self.pointer_argument(call, 0)?;
-                self.out.memory(MemoryOp::Release { pointer: pointer.clone(), is_free: true });
-                self.note_release(pointer.object)?;
-                Value::VOID
+            "free" => self.free(call, Allocator::Malloc)?,
+            "__farreach_new" => {
+                let (bytes, site) =
+                    (self.size_argument(call, 0)?, SiteId::new(self.out.module.sites.len() + 1));
+                let block = self.allocate(call, SiteKind::Heap, bytes, false)?;
+                self.out.module.site_mut(site).allocator = Some(form_of_new(call)?);
+                block
             }
+            "__farreach_delete" => self.free(call, form_of_new(call)?)?,
+            "__farreach_require_size" => self.require_size(call)?,
             "memcpy" => self.copy_bytes(call, Overlap::Undefined)?,
             "memmove" => self.copy_bytes(call, Overlap::Allowed)?,
             "memset" => self.set_bytes(call)?,
@@ -276,7 +281,7 @@ impl Surroundings<'_> {
             let succeeds = if may_fail {
                 self.out.perhaps(&format!(
                     "{} fails",
-                    call.name.trim_start_matches("__farreach_aligned_")
+                    call.name.trim_start_matches("__farreach_").trim_start_matches("aligned_")
                 ))
             } else {
                 self.out.when(Expr::Const(0))
@@ -298,6 +303,7 @@ impl Surroundings<'_> {
         }
         self.out.memory(MemoryOp::Allocate { object, site, bytes, zeroed });
         if kind == SiteKind::Heap {
+            self.out.module.site_mut(site).allocator = Some(Allocator::Malloc);
             self.note_allocation(site)?;
         }
         if kind == SiteKind::Alloca {
@@ -306,6 +312,38 @@ impl Surroundings<'_> {
         }
         self.out.enter(after);
         Ok(Value::pointer(Type::Void.pointer(), Pointer::to(object)))
+    }
+
+    fn free(&mut self, call: &Call, allocator: Allocator) -> Lowered<Value> {
+        let pointer = self.pointer_argument(call, 0)?;
+        self.require_allocator(&pointer, allocator);
+        self.out.memory(MemoryOp::Release { pointer: pointer.clone(), is_free: true });
+        self.note_release(pointer.object)?;
+        Ok(Value::VOID)
+    }
+
+    fn require_allocator(&mut self, block: &Pointer, allocator: Allocator) {
+        if self.out.features.has_new {
+            let is_mismatched = self.out.variable("tmp", IntType::BOOL);
+            self.out.memory(MemoryOp::IsMismatched(is_mismatched, block.object.clone(), allocator));
+            self.require_matching(is_mismatched.into());
+        }
+    }
+
+    /// A `delete` that is told the size finds one through a base without a virtual destructor.
+    fn require_size(&mut self, call: &Call) -> Lowered<Value> {
+        let (block, bytes) = (self.pointer_argument(call, 0)?, self.size_argument(call, 1)?);
+        let size = self.out.variable("size", OFFSET);
+        self.out.memory(MemoryOp::SizeOf(size, block.object));
+        let lives = Expr::Const(0).is(Compare::AtMost, size);
+        self.require_matching(lives.and(bytes.is(Compare::NotEqual, size)));
+        Ok(Value::VOID)
+    }
+
+    /// With glibc's allocator a mismatch does no harm.
+    fn require_matching(&mut self, is_mismatched: Expr) {
+        self.out.flag_if(is_mismatched, Undefined::Other);
+        self.out.describe_check(Undefined::Other, "mismatched `delete` or `free`");
     }
 
     fn fail_for_lack_of_memory(&mut self) -> Lowered<()> {
@@ -319,6 +357,7 @@ impl Surroundings<'_> {
 
     fn reallocate(&mut self, call: &Call) -> Lowered<Value> {
         let (old, bytes) = (self.pointer_argument(call, 0)?, self.size_argument(call, 1)?);
+        self.require_allocator(&old, Allocator::Malloc);
         let had_one = old.object.clone().is(Compare::NotEqual, 0);
         let result = self.out.variable("object(heap)", OBJECT);
         let done = self.out.node();
@@ -353,6 +392,14 @@ impl Surroundings<'_> {
         self.out.enter(kept);
         Ok(())
     }
+}
+
+fn form_of_new(call: &Call) -> Lowered<Allocator> {
+    Ok(if call.argument(1)?.scalar()? == Expr::Const(0) {
+        Allocator::New
+    } else {
+        Allocator::NewArray
+    })
 }
 
 /// Whether a function of `math.h` surely reports no error with this result.

@@ -55,3 +55,13 @@ pub fn is_of_dependency(header: &str) -> bool {
     ];
     !OWN.iter().any(|part| header.contains(part))
 }
+
+/// The library's functions that change nothing, beside those of mathematics.
+const PASSIVE: &str = "strlen strnlen strcmp strncmp strcasecmp strncasecmp memcmp strchr strrchr memchr \
+    strstr strspn strcspn strpbrk abs labs llabs tolower toupper isalnum isalpha isblank iscntrl isdigit \
+    isgraph islower isprint ispunct isspace isupper isxdigit htonl htons ntohl ntohs expect bswap16 bswap32 \
+    bswap64 clz clzl clzll ctz ctzl ctzll popcount popcountl popcountll __errno_location";
+
+pub fn changes_nothing(name: &str) -> bool {
+    PASSIVE.split_ascii_whitespace().any(|it| it == plain_name(name))
+}

@@ -2,6 +2,7 @@
 //! allocator behind them is the C library's or AddressSanitizer's.
 
 use super::spelling::listed;
+use crate::report::Task;
 use analysis::Witness;
 use module::{Module, SourceId};
 
@@ -34,6 +35,30 @@ ALLOCATOR(realloc, (void *old, replay_size bytes), (old, bytes))
 #define __builtin_realloc replay_real_realloc
 "#;
 
+/// The usual forms of `new` count too. What they give, the library's `delete` frees.
+const NEW: &str = r#"
+void _ZSt17__throw_bad_allocv(void);
+#if __SIZEOF_POINTER__ == 8
+#define MANGLED(start, end) #start "m" #end
+#else
+#define MANGLED(start, end) #start "j" #end
+#endif
+#define NEW(start, end, throws) \
+    void *replay##start##end(replay_size bytes) __asm__(MANGLED(start, end)); \
+    void *replay##start##end(replay_size bytes) { \
+        void *block = replay_fails(__builtin_return_address(0)) ? 0 : replay_real_malloc(bytes ? bytes : 1); \
+        if (!block && throws) _ZSt17__throw_bad_allocv(); \
+        return block; \
+    }
+NEW(_Znw, , 1) NEW(_Zna, , 1) NEW(_Znw, RKSt9nothrow_t, 0) NEW(_Zna, RKSt9nothrow_t, 0)
+void free(void *);
+void _ZdlPv(void *block) { free(block); }
+void _ZdaPv(void *block) { free(block); }
+void replay_delete(void *) __asm__(MANGLED(_ZdlPv, )), replay_delete_array(void *) __asm__(MANGLED(_ZdaPv, ));
+void replay_delete(void *block) { free(block); }
+void replay_delete_array(void *block) { free(block); }
+"#;
+
 fn is_programs_own(module: &Module, source: SourceId) -> bool {
     !module[module[source].span.file].model
 }
@@ -43,7 +68,8 @@ pub fn fails_within_library(module: &Module, witness: &Witness) -> bool {
     witness.allocations.iter().any(|(source, fails)| fails != 0 && !is_programs_own(module, source))
 }
 
-pub fn definitions(module: &Module, witness: &Witness) -> String {
+pub fn definitions(task: &Task, witness: &Witness) -> String {
+    let module = &*task.module;
     let own = witness.allocations.iter().filter(|&(source, _)| is_programs_own(module, source));
     let failing: Vec<_> = (1_u64..)
         .zip(own)
@@ -54,5 +80,6 @@ pub fn definitions(module: &Module, witness: &Witness) -> String {
         return String::new();
     }
     let numbers = listed(failing.into_iter().chain([0]).map(|number| number.to_string()));
-    format!("static const unsigned long long replay_failing[] = {{{numbers}}};\n{ALLOCATORS}")
+    let new = if task.options.has_cxx { NEW } else { "" };
+    format!("static const unsigned long long replay_failing[] = {{{numbers}}};\n{ALLOCATORS}{new}")
 }

@@ -14,18 +14,23 @@ mod stubs;
 use crate::report::inputs::{assignments, named_values, needs_device};
 use crate::report::{Task, Unwritable};
 use analysis::Witness;
+use module::Module;
 use spelling::comment;
 use std::path::{Path, PathBuf};
 
 pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
     let module = &*task.module;
+    if module.interface.entry_is_static && task.options.has_cxx {
+        return Err(Unwritable("the entry is static, so no harness can call it".into()));
+    }
     let included = included_source(task).map(|source| inclusion(source)).transpose()?;
     let call = entry::call(module, witness);
     let sections = [
         preface(task, witness),
         included.unwrap_or_default(),
+        link_names(module),
         "typedef __SIZE_TYPE__ replay_size;\nvoid exit(int);\n".into(),
-        allocation::definitions(module, witness),
+        allocation::definitions(task, witness),
         stubs::definitions(module, witness),
         library::definitions(module, witness),
         if call.contains("replay_callback") {
@@ -36,6 +41,11 @@ pub fn harness(task: &Task, witness: &Witness) -> Result<String, Unwritable> {
         call,
     ];
     Ok(sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n"))
+}
+
+fn link_names(module: &Module) -> String {
+    let names = module.interface.link_names.iter();
+    names.map(|(plain, linked)| format!("#pragma redefine_extname {plain} {linked}\n")).collect()
 }
 
 fn preface(task: &Task, witness: &Witness) -> String {
@@ -50,6 +60,10 @@ fn preface(task: &Task, witness: &Witness) -> String {
     let flag = if task.is_32_bit() { " and -m32" } else { "" };
     lines.push(if module.interface.entry_is_static {
         format!("It includes the program, whose entry is static: use its flags{flag}.")
+    } else if task.options.has_cxx {
+        format!(
+            "Compile it as C{flag}, and link it with the program, built with -D_GLIBCXX_ASSERTIONS."
+        )
     } else {
         format!("Compile and link it together with the program{flag}.")
     });

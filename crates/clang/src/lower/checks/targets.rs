@@ -8,15 +8,9 @@ use base::Error;
 use module::{Instruction, NodeId, Step, Target, TargetId, TargetKind};
 use rustc_hash::FxHashMap;
 use std::path::Path;
-use surroundings::{BuiltIn, ERROR_FUNCTIONS};
-
-const FAILURES: &[&str] = &[
-    "__assert_fail",
-    "__assert_perror_fail",
-    "__assert_rtn",
-    "__assert_func",
-    "klee_report_error",
-];
+use surroundings::{
+    BuiltIn, ERROR_FUNCTIONS, failure_description, no_code_at, no_target, place_of_failed_text,
+};
 
 impl<'a> Lowerer<'a> {
     pub fn find_targets(&mut self) -> Result<(), Error> {
@@ -56,11 +50,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         if options.names_no_target() && self.out.module.targets.is_empty() {
-            return Err(Error::Usage(
-                "the program has no target: no `assert` and no call of `reach_error`; \
-                 to look for undefined behaviour, try --check all, or name a line with --target FILE:LINE"
-                    .into(),
-            ));
+            return Err(no_target());
         }
         Ok(())
     }
@@ -99,15 +89,10 @@ impl<'a> Lowerer<'a> {
                 Some(self.target(node, format!("{name}()"), TargetKind::Call))
             } else if assertions
                 && has_no_body
-                && (FAILURES.contains(&name)
+                && (place_of_failed_text(name).is_some()
                     || BuiltIn::named(name).is_some_and(BuiltIn::is_assertion))
             {
-                // Newlib's and KLEE's reports start with the place.
-                let place = match name {
-                    "__assert_func" => 4,
-                    "klee_report_error" => 3,
-                    _ => 1,
-                };
+                let place = 1 + place_of_failed_text(name).unwrap_or(0);
                 let span = node.inner.get(place).map(|condition| self.span(condition));
                 let condition = node
                     .inner
@@ -115,10 +100,7 @@ impl<'a> Lowerer<'a> {
                     .and_then(string_text)
                     .or_else(|| self.out.module.text(span?))
                     .unwrap_or_default();
-                let description = match name {
-                    "__assert_perror_fail" => "failure of assert_perror".into(),
-                    _ => format!("failure of assert({condition})"),
-                };
+                let description = failure_description(name, &condition);
                 Some(self.target(node, description, TargetKind::Assertion))
             } else {
                 None
@@ -203,16 +185,7 @@ impl<'a> Lowerer<'a> {
             )));
         }
         let Some(&(unit, function, first)) = found.first() else {
-            return Err(Error::Usage(
-                match lines.into_iter().min_by_key(|other| (other.abs_diff(line), *other < line)) {
-                    Some(nearest) => format!(
-                        "line {line} of {file} has no code; the nearest that has is {file}:{nearest}"
-                    ),
-                    None => {
-                        format!("no function of the program stands in `{file}`; check the name")
-                    }
-                },
-            ));
+            return Err(no_code_at(file, line, lines));
         };
         self.enter_unit(unit);
         self.out.function_name = function.name().into();

@@ -144,7 +144,7 @@ impl<'a> Lowerer<'a> {
         if object.ty.is_aggregate() {
             return unsupported("an atomic operation on a struct");
         }
-        self.before_volatile_access(&object.address()?);
+        self.out.before_volatile_access(&object.address()?, !self.options.interrupts.is_empty());
         self.is_atomic_update = true;
         Ok(object)
     }

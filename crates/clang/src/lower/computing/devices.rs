@@ -9,21 +9,10 @@ use module::{
     MemoryOp, Pointer, SiteId, SiteKind, SourceKind, ValueType, VarId,
 };
 
-const NO_INTERRUPTS: &str =
-    "no interrupt changes the program's volatile variables, unless its handler is in the program";
 const REGISTERS: &str =
     "a number that is cast to a pointer to volatile is the address of a device, and of no object";
 
 impl<'a> Lowerer<'a> {
-    pub fn before_volatile_access(&mut self, pointer: &Pointer) {
-        self.out.has_volatile_access = true;
-        let is_own_local = matches!(pointer.object, Expr::Var(object) if self.out.current.objects.contains(&object));
-        if !is_own_local && self.options.interrupts.is_empty() {
-            self.out.note_assumption(NO_INTERRUPTS);
-        }
-        self.out.memory(MemoryOp::Volatile(pointer.object.clone()));
-    }
-
     /// Where a cast of a number means a register, a pointer to that.
     pub fn device_address(
         &mut self,

@@ -435,7 +435,7 @@ impl<'a> Lowerer<'a> {
             && !self.is_atomic_update
         {
             // The store is an access of its own.
-            self.before_volatile_access(pointer);
+            self.out.before_volatile_access(pointer, !self.options.interrupts.is_empty());
         }
         Ok((old, self.store(place, result)?))
     }

@@ -37,22 +37,14 @@ impl<'a> Lowerer<'a> {
 
     pub fn string_literal(&mut self, node: &'a Node, literal: Literal) -> Lowered<Place> {
         let ty = self.written_type(node)?;
-        self.note_word(code_units(node));
+        if !self.out.in_model {
+            self.out.module.interface.note_word(code_units(node));
+        }
         // Clang has the linker merge all that are equal. GCC merges only the strings of one file.
         let pool = (!self.out.assumes(Assumption::Clang)).then_some((self.unit, literal));
         let key =
             Static::String(format!("{:?} {} {pool:?}", node.kind.value, self.fixed_size(&ty)?));
         self.static_object(key, "string", SiteKind::ReadOnly, ty, Some(node))
-    }
-
-    fn note_word(&mut self, word: Vec<u32>) {
-        const LONGEST: usize = 32;
-        const MOST: usize = 256;
-        let is_word = (1..=LONGEST).contains(&word.len()) && !self.out.in_model;
-        let words = &mut self.out.module.interface.words;
-        if is_word && words.len() < MOST && !words.contains(&word) {
-            words.push(word);
-        }
     }
 }
 

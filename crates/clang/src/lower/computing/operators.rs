@@ -3,15 +3,7 @@
 use crate::lower::lowerer::Lowerer;
 use base::numbers::{Float, FloatOp, IntType};
 use builder::{Lowered, Sizes, Type, Value, unsupported};
-use module::{
-    Arith, Assumption, Compare, Emitter, Expr, LARGEST_OBJECT, MemoryOp, OFFSET, Overflow, Pointer,
-    Undefined,
-};
-
-const ROUNDING: &str = "each floating-point operation is rounded to nearest, in its own type";
-
-/// So far outside its object, an address is still short of the ends of the address space.
-const PAGE: i128 = 4096;
+use module::{Arith, Assumption, Compare, Emitter, Expr, Overflow, Pointer, Undefined};
 
 /// A comparison, and whether its operands change places.
 pub fn comparison(operator: &str) -> Option<(Compare, bool)> {
@@ -63,16 +55,17 @@ impl Lowerer<'_> {
             (Type::Pointer { .. }, Type::Pointer { .. }) => {
                 let size = self.size_of(&a.ty.element()?)?;
                 self.out.require(size.clone().is(Compare::NotEqual, 0), Undefined::Other);
-                let elements = self.distance(a.address()?, b.address()?).exact(Arith::Div, size);
+                let elements =
+                    self.out.distance(a.address()?, b.address()?).exact(Arith::Div, size);
                 return self.convert(Value::of(Type::Int(IntType::I64), elements), ty);
             }
             (Type::Pointer { .. }, _) => return self.displace(a, b, operator == "-"),
             (_, Type::Pointer { .. }) => return self.displace(b, a, false),
             (&Type::Int(int), Type::Int(_)) => return self.integer(operator, int, a, b),
-            (&Type::Float(float), Type::Float(_)) => {
-                self.out.note_assumption(ROUNDING);
-                self.out.rounded(float_operation(operator, float)?, vec![a.scalar()?, b.scalar()?])
-            }
+            (&Type::Float(float), Type::Float(_)) => self.out.float_arithmetic(
+                float_operation(operator, float)?,
+                vec![a.scalar()?, b.scalar()?],
+            ),
             (Type::Opaque(..), _) => return Ok(a),
             _ => return unsupported(format!("the operator `{operator}` on these types")),
         };
@@ -92,15 +85,7 @@ impl Lowerer<'_> {
         if let (true, Some(left), Some(right)) =
             (is_address(&a) || is_address(&b), as_pointer(&a), as_pointer(&b))
         {
-            let is_number = |pointer: &Pointer| pointer.object.constant().is_some_and(|it| it < 0);
-            if equality {
-                return Ok(signed(self.same_address(left, right)));
-            } else if !is_number(&left) && !is_number(&right) {
-                return Ok(self.order_of_pointers(relation, left, right));
-            }
-            let (left, right) = (self.out.address_as_number(a)?, self.out.address_as_number(b)?);
-            let word = IntType::unsigned(8 * self.out.pointer_bytes() as u8);
-            return Ok(Expr::compare(relation, word, left.scalar()?, right.scalar()?));
+            return self.out.compare_pointers(relation, left, right);
         }
         Ok(match a.ty {
             Type::Int(ty) => Expr::compare(relation, ty, a.scalar()?, b.scalar()?),
@@ -121,100 +106,6 @@ impl Lowerer<'_> {
         })
     }
 
-    /// In a test such as `p + n < p`, an address far outside its object may have wrapped around.
-    fn order_of_pointers(&mut self, relation: Compare, a: Pointer, b: Pointer) -> Expr {
-        let is_narrow = self.out.pointer_bytes() == 4;
-        let is_far = |offset: &Expr| {
-            let is_below = offset.clone().is(Compare::Less, -PAGE);
-            if is_narrow {
-                is_below.or(Expr::Const(PAGE).is(Compare::Less, offset.clone()))
-            } else {
-                is_below
-            }
-        };
-        let may_wrap = is_far(&a.offset).or(is_far(&b.offset));
-        let is_of_one_pointer = a.object == b.object && may_wrap.constant() != Some(0);
-        if !is_of_one_pointer {
-            self.require_near_object(&a);
-            self.require_near_object(&b);
-        }
-        let holds = self.distance(a, b).is(relation, 0);
-        if !is_of_one_pointer || !self.may_addresses_wrap() {
-            return holds;
-        }
-        let result = self.out.variable("tmp", IntType::BOOL);
-        self.out.assign(result, holds);
-        let after = self.out.unusually();
-        let is_near = self.out.when(may_wrap);
-        self.out.unmodelled(vec![result], "an address that may wrap around", false);
-        self.out.enter(is_near);
-        self.out.enter(after);
-        result.into()
-    }
-
-    /// An address that is compared must not have wrapped around.
-    fn require_near_object(&mut self, pointer: &Pointer) {
-        let is_near = pointer.offset.constant().is_some_and(|offset| offset.abs() < PAGE);
-        if is_near || !self.may_addresses_wrap() {
-            return;
-        }
-        let mut is_near = Expr::Const(-PAGE).is(Compare::AtMost, pointer.offset.clone());
-        if self.out.pointer_bytes() == 4 {
-            let size = self.out.variable("size", OFFSET);
-            self.out.memory(MemoryOp::SizeOf(size, pointer.object.clone()));
-            let is_no_object = pointer.object.clone().is(Compare::AtMost, 0);
-            let is_short = pointer.offset.clone().is(Compare::AtMost, Expr::Var(size).plus(PAGE));
-            is_near = is_near.and(is_short.or(is_no_object));
-        }
-        self.out.require(is_near, self.kind_of_far_pointer());
-    }
-
-    fn may_addresses_wrap(&self) -> bool {
-        self.out.covers_corruption()
-            && !self.out.assumes(Assumption::NoOverflow)
-            && !self.out.in_model
-    }
-
-    /// A pointer far outside its object is a target where bounds are checked, and else an obligation.
-    fn kind_of_far_pointer(&self) -> Undefined {
-        if self.out.checks(Undefined::Bounds) { Undefined::Bounds } else { Undefined::Other }
-    }
-
-    fn same_address(&mut self, a: Pointer, b: Pointer) -> Expr {
-        let is_null = |pointer: &Pointer| {
-            pointer.object.constant() == Some(0) && pointer.offset.constant() == Some(0)
-        };
-        if is_null(&a) {
-            return self.out.is_null(b);
-        } else if is_null(&b) {
-            return self.out.is_null(a);
-        }
-        // With 64 bits, no offset is long enough to come back to the same address.
-        if self.out.pointer_bytes() == 4 {
-            self.require_near_object(&a);
-            self.require_near_object(&b);
-        }
-        if let Some(distance) = constant_distance(&a, &b) {
-            return distance.is(Compare::Equal, 0);
-        }
-        let are_equal = self.out.variable("tmp", IntType::BOOL);
-        self.out.memory(MemoryOp::Equate(are_equal, a, b));
-        are_equal.into()
-    }
-
-    /// The bytes from `b` to `a`.
-    fn distance(&mut self, a: Pointer, b: Pointer) -> Expr {
-        constant_distance(&a, &b).unwrap_or_else(|| {
-            // The distance from null is the address, which may then come to code outside.
-            if b.object.constant() == Some(0) {
-                self.out.share(a.object.clone());
-            }
-            let distance = self.out.variable("tmp", OFFSET);
-            self.out.memory(MemoryOp::Distance(distance, a, b));
-            distance.into()
-        })
-    }
-
     /// `(char *)0 + n` is an old way to make a pointer of a number, which compilers honour.
     fn displace(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
         let moved = self.advance(pointer, index, backwards)?;
@@ -228,7 +119,7 @@ impl Lowerer<'_> {
 
     /// A pointer that is kept must not leave the address space, since no later offset would be exact.
     pub fn advance(&mut self, pointer: Value, index: Value, backwards: bool) -> Lowered<Value> {
-        self.move_pointer(pointer, index, backwards, self.kind_of_far_pointer())
+        self.move_pointer(pointer, index, backwards, self.out.kind_of_far_pointer())
     }
 
     /// Where the element is `accessed` at once, an index that goes too far is just an invalid access.
@@ -250,30 +141,9 @@ impl Lowerer<'_> {
         if self.may_step_back(&index) {
             index = self.convert(index, &Type::Int(IntType::I64))?;
         }
-        if let Type::Int(ty @ IntType { bits: 64.., .. }) = index.ty {
-            index = self.out.simple(index);
-            let far = LARGEST_OBJECT / size.constant().unwrap_or(1 << 20).max(1);
-            let not_below = if ty.signed {
-                Expr::Const(-far).is(Compare::AtMost, index.scalar()?)
-            } else {
-                Expr::Const(1)
-            };
-            self.out.require(
-                not_below.and(Expr::compare(
-                    Compare::AtMost,
-                    ty,
-                    index.scalar()?,
-                    Expr::Const(far),
-                )),
-                too_far,
-            );
-        }
-        let Pointer { object, offset } = pointer.address()?;
-        let offset = offset.exact(
-            if backwards { Arith::Sub } else { Arith::Add },
-            index.scalar()?.exact(Arith::Mul, size),
-        );
-        Ok(Value::pointer(pointer.ty, Pointer { object, offset }))
+        let direction = if backwards { Arith::Sub } else { Arith::Add };
+        let moved = self.out.moved(pointer.address()?, direction, index, size, too_far)?;
+        Ok(Value::pointer(pointer.ty, moved))
     }
 
     /// Whether an index is a difference of sizes. Where that wraps below zero, the machine steps back.
@@ -289,7 +159,7 @@ impl Lowerer<'_> {
         let exact = |op| Expr::arith(op, ty, Overflow::Impossible, x.clone(), y.clone());
         let number = match operator {
             "-" if let (Some(left), Some(right)) = (a.as_pointer(), b.as_pointer()) => {
-                self.distance(left, right).cast(ty)
+                self.out.distance(left, right).cast(ty)
             }
             "+" => self.checked(Arith::Add, ty, x.clone(), y.clone()),
             "-" => self.checked(Arith::Sub, ty, x.clone(), y.clone()),
@@ -341,13 +211,6 @@ impl Lowerer<'_> {
         self.out.check_target(Undefined::Overflow);
         self.out.held(result, ty)
     }
-}
-
-/// Where both pointers are sure to lead into one object, or are both made of null.
-fn constant_distance(a: &Pointer, b: &Pointer) -> Option<Expr> {
-    let object = a.object.constant().filter(|&object| object >= 0)?;
-    (b.object.constant() == Some(object))
-        .then(|| a.offset.clone().exact(Arith::Sub, b.offset.clone()))
 }
 
 fn float_operation(operator: &str, float: Float) -> Lowered<FloatOp> {

@@ -10,16 +10,10 @@ use base::numbers::MathFunction;
 use builder::{Lowered, Place, Storage, Value};
 use module::{Assumption, Construct, Emitter};
 use rustc_hash::FxHashSet;
-use surroundings::{is_input, plain_name};
+use surroundings::{changes_nothing, is_input, plain_name};
 
 /// Each level doubles the code. Deeper operands go in the direction of those around them.
 const DEEPEST_CHOICE: usize = 3;
-
-/// The library's functions that change nothing, beside those of mathematics.
-const READERS: &str = "strlen strnlen strcmp strncmp strcasecmp strncasecmp memcmp strchr strrchr memchr \
-    strstr strspn strcspn strpbrk abs labs llabs tolower toupper isalnum isalpha isblank iscntrl isdigit \
-    isgraph islower isprint ispunct isspace isupper isxdigit htonl htons ntohl ntohs expect bswap16 bswap32 \
-    bswap64 clz clzl clzll ctz ctzl ctzll popcount popcountl popcountll __errno_location";
 
 impl<'a> Lowerer<'a> {
     /// `evaluate` gives the values of the operands, in their written order.
@@ -148,9 +142,7 @@ impl<'a> Lowerer<'a> {
             let plain = plain_name(name);
             return match name {
                 _ if is_input(name) || MathFunction::named(plain).is_some() => Footprint::None,
-                _ if READERS.split_ascii_whitespace().any(|reader| reader == plain) => {
-                    Footprint::Reads
-                }
+                _ if changes_nothing(name) => Footprint::Reads,
                 _ => Footprint::Writes,
             };
         };

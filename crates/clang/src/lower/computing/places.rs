@@ -20,7 +20,7 @@ impl<'a> Lowerer<'a> {
             && self.is_volatile(node, &place.ty)
         {
             *is_volatile = true;
-            self.before_volatile_access(pointer);
+            self.out.before_volatile_access(pointer, !self.options.interrupts.is_empty());
             // A volatile struct is read even if nothing uses it.
             if matches!(place.ty, Type::Record(_)) {
                 let bytes = self.fixed_size(&place.ty)?;

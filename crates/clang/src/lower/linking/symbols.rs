@@ -52,10 +52,7 @@ impl<'a> Lowerer<'a> {
         for number in 0..self.units.len() {
             let (unit, _) = self.units[number];
             for ignored in unit.ignored.iter().filter(|it| !may_be_ignored(&it.what)) {
-                let file = ignored.file.rsplit('/').next().unwrap_or_default();
-                let place = format!("{file}:{}:{}", ignored.line, ignored.column);
-                let what = format!("{} ({place}), which Clang ignores,", ignored.what);
-                self.surroundings.settings.unmodelled.get_or_insert(what.into());
+                self.surroundings.settings.unmodelled.get_or_insert(ignored.cause());
             }
             if let Some(doubt) = unit.doubts.first() {
                 self.surroundings.settings.doubt.get_or_insert(doubt.clone());

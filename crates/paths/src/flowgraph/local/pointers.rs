@@ -264,7 +264,9 @@ impl LocalBuilder<'_> {
             MemoryOp::Distance(to, a, b) => {
                 self.relate(to, &a, &b, a.offset.clone().exact(Arith::Sub, b.offset.clone()))
             }
-            MemoryOp::IsWritten(to, ..) | MemoryOp::IsAligned(to, ..) => {
+            MemoryOp::IsWritten(to, ..)
+            | MemoryOp::IsAligned(to, ..)
+            | MemoryOp::IsMismatched(to, ..) => {
                 self.make_arbitrary(vec![to]);
                 self.assume_values(&[to]);
             }

@@ -266,6 +266,16 @@ impl Resolver<'_, '_> {
             MemoryOp::IsAligned(to, pointer, alignment) => {
                 self.test_alignment(to, pointer, alignment)
             }
+            MemoryOp::IsMismatched(to, object, allocator) => {
+                let sites = self.known_sites(&object);
+                let others: Vec<_> = sites
+                    .iter()
+                    .copied()
+                    .filter(|&it| self.site(it).is_mismatched(allocator))
+                    .collect();
+                let is_among = self.is_among(&object, &sites, &others);
+                self.out.assign(to, Expr::Const(0).is(Compare::Less, object).and(is_among));
+            }
             MemoryOp::IsLost(to, ..) => {
                 self.out.unmodelled(vec![to], "whether a pointer still leads to a block", false)
             }
