@@ -5,6 +5,7 @@ use super::invocation::quoted;
 use super::place::Place;
 use super::{Task, kind_name};
 use analysis::{Hindrance, Obstacle};
+use base::names::readable;
 use module::{Cause, Construct, Target, TargetKind};
 use serde::Serialize;
 
@@ -117,6 +118,7 @@ impl Advice {
 
 /// `holder` is the function that has the construct.
 fn for_construct(cause: &Cause, holder: &str, target_function: &str) -> String {
+    const FOR_THREADS: &str = "check each thread's function by itself, with --entry";
     let Some(construct) = cause.construct() else {
         return avoiding(holder, target_function);
     };
@@ -128,17 +130,22 @@ fn for_construct(cause: &Cause, holder: &str, target_function: &str) -> String {
             format!("give its length with --buffer {name}:LENGTH, or --string {name}")
         }
         Construct::Bodiless(name) | Construct::ForeignPointer(name) => format!(
-            "add the file that defines `{name}`; or, if it only uses what it is given, --assume stubs"
+            "add the file that defines `{}`; or, if it only uses what it is given, --assume stubs",
+            readable(name)
         ),
         Construct::EarlierCall => {
             "write a harness that makes the calls in their order, or --assume first-call".into()
         }
         Construct::Compiler => "write it so that it means one thing, or --assume clang".into(),
         Construct::Interrupt(name) => format!("name the handler, with --interrupt {name}"),
+        Construct::Thread => FOR_THREADS.into(),
         Construct::LibraryFunction(name)
             if name.starts_with("pthread_") || name.starts_with("thrd_") =>
         {
-            "check each thread's function by itself, with --entry".into()
+            FOR_THREADS.into()
+        }
+        Construct::LibraryFunction(name) if readable(name) != **name => {
+            format!("add the file or the build that defines `{}`", readable(name))
         }
         Construct::LibraryFunction(name) => {
             format!("define `{name}` in C, in a file of your own, and add that file")

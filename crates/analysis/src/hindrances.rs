@@ -18,6 +18,13 @@ pub fn hindrance(module: &Module, stall: Stall) -> Hindrance {
         Stall::Guess(Guess { point, span }) | Stall::Unmodelled(point, span) => {
             unmodelled_in_runs(module, point, span)
         }
+        Stall::TooLong(span) => {
+            let cause = Cause::from("a loop that takes too long").at(module.place(span));
+            Obstacle::Unmodelled {
+                construct: Gap { span, cause },
+                function: function_around(module, span),
+            }
+        }
         Stall::Undefined(span, kind) => Obstacle::EndingFault { span, kind },
     };
     Hindrance { obstacle, runs_go_on: matches!(stall, Stall::Guess(_)) }

@@ -113,7 +113,7 @@ impl Needs {
                 match global.linkage {
                     Linkage::External => drop(defined.insert(&*global.name, (place, id))),
                     Linkage::Shared | Linkage::Weak => {
-                        drop(defined.entry(&*global.name).or_insert((place, id)))
+                        defined.entry(&*global.name).or_insert((place, id));
                     }
                     Linkage::Internal | Linkage::Borrowed => {}
                 }
@@ -223,6 +223,7 @@ impl Linked {
         let is_of_c_library =
             !is_mangled(&global.name) && global.at.is_none_or(|at| self.paths[at.path].is_system);
         if let GlobalKind::Function(function) = &mut global.kind
+            && !matches!(function.body, Some(Err(_)))
             && (global.linkage == Linkage::Borrowed && is_of_c_library
                 || role == Role::User && *global.name == *OLD_ASSERTION)
         {

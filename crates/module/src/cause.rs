@@ -33,6 +33,7 @@ pub enum Construct {
     Dependency(String),
     Flag(String),
     Locale,
+    Thread,
     Arguments,
     /// An access through a pointer that may be a [`Self::ForeignPointer`].
     UnknownPointer,
@@ -97,6 +98,7 @@ impl From<Construct> for Cause {
             Construct::LibraryVariable(name) => format!("the library's variable `{name}`"),
             Construct::Dependency(header) => format!("a function of `{header}`"),
             Construct::Flag(flag) => format!("the flag `{flag}`"),
+            Construct::Thread => "another thread".into(),
             Construct::Locale => "a locale other than \"C\"".into(),
             Construct::Arguments => "command-line arguments".into(),
             Construct::UnknownPointer => "a pointer of unknown origin".into(),

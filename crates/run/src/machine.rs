@@ -9,9 +9,9 @@ use crate::landings::Landings;
 use crate::stop::{Outcome, Stop};
 use base::{Budget, Work, burn};
 use module::{
-    Call, Compare, Expr, Function, FunctionId, Input, InputArray, Instruction, Liveness, Loss,
-    Module, NodeId, OBJECT, Point, SiteId, SourceId, SourceKind, Span, Step, TargetId, Undefined,
-    VarId,
+    Call, Cause, Compare, Construct, Expr, Function, FunctionId, Input, InputArray, Instruction,
+    Liveness, Loss, Module, NodeId, OBJECT, Point, SiteId, SourceId, SourceKind, Span, Step,
+    TargetId, Undefined, VarId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -396,7 +396,12 @@ impl<'a> Machine<'a> {
         if !self.may_guess {
             return Err(Stop::Unmodelled);
         }
-        if self.guess.is_none() {
+        // A thread that does not run explains more than any guess on the way to its start.
+        let starts_thread = || {
+            self.module.step(self.point).cause().and_then(Cause::construct)
+                == Some(&Construct::Thread)
+        };
+        if self.guess.is_none() || starts_thread() {
             self.guess = Some(Guess { point: self.point, span: self.users_span() });
         }
         for &result in results {

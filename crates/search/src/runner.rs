@@ -3,6 +3,7 @@
 use super::evidence::{Confirmer, JUNK_FILLS, OpenTargets, TOO_LONG_TO_SIMPLIFY, unconfirmed};
 use super::{Confirmation, Ledger, Witness};
 use crate::evidence::Method;
+use crate::evidence::is_listable;
 use base::jobs::Haste;
 use base::numbers::Cells;
 use base::{Budget, Fuel};
@@ -138,7 +139,7 @@ impl<'a> Runner<'a> {
         // To confirm a long run takes a while, in which all other work is likely to be in vain.
         let is_last = !is_fragile && !self.covering && self.open.list.len() == 1;
         let _haste = (is_last && run.steps > TOO_LONG_TO_SIMPLIFY).then(Haste::begin);
-        if self.open().is_empty() {
+        if self.open().is_empty() || !is_listable(self.graph, &self.machine) {
             return;
         }
         let order = match order {

@@ -17,6 +17,9 @@ use module::{Cause, Undefined};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// The IR has only the wrapped value of what this warns of.
+const FOLDED_OVERFLOW: &str = "-Winteger-overflow";
+
 pub struct Translated {
     pub input: Input,
     pub headers: Vec<PathBuf>,
@@ -51,8 +54,8 @@ pub fn translate(job: &Job, sanitizers: &str, deadline: &Deadline) -> Result<Tra
     ] {
         invocation.arguments.extend(["-Xclang".into(), option.into()]);
     }
-    let Outcome { mut result, messages } =
-        invocation.output(&[&warning_options(job), log::OPTIONS].concat(), deadline)?;
+    let Outcome { mut result, messages } = invocation
+        .output(&[&warning_options(job), log::OPTIONS, &[FOLDED_OVERFLOW]].concat(), deadline)?;
     if result.is_none() {
         // Either a pragma made an error of a warning, or the errors are wanted with nothing between.
         let quiet = invocation.output(&QUIET, deadline)?;
@@ -71,6 +74,9 @@ pub fn translate(job: &Job, sanitizers: &str, deadline: &Deadline) -> Result<Tra
     let mut doubts = [job.command.flags.doubts.clone(), doubts_of_macros(job, &own_texts)].concat();
     if own_texts.iter().any(|(_, text)| !annotations::find(text, None).is_empty()) {
         doubts.push("an ACSL annotation".into());
+    }
+    if messages.text.contains(&format!("[{FOLDED_OVERFLOW}]")) {
+        doubts.push("a constant expression that overflows".into());
     }
     let ignored = find_ignored(job, &invocation, &messages, &texts, &mut own, deadline)?;
     doubts.extend(

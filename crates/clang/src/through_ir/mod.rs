@@ -131,12 +131,13 @@ fn add_streams(
 fn parts_for(files: &Files, own: &[Input]) -> Parts {
     let (needs, mut parts) = (files.needs(own), Parts::default());
     for name in &needs.names {
-        parts.add_for(
-            plain_name(
-                name.strip_prefix("llvm.").and_then(|it| it.split('.').next()).unwrap_or(name),
-            )
-            .as_bytes(),
-        );
+        match name.strip_prefix("llvm.").map(|it| it.split_once('.').unwrap_or((it, ""))) {
+            // An intrinsic's model may have its width in its name.
+            Some((stem, ty)) => [stem.to_owned(), format!("{stem}{}", ty.trim_start_matches('i'))]
+                .iter()
+                .for_each(|it| parts.add_for(it.as_bytes())),
+            None => parts.add_for(plain_name(name).as_bytes()),
+        }
     }
     if files
         .translated

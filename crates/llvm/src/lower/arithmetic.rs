@@ -2,10 +2,11 @@
 
 use super::lowerer::Lowerer;
 use super::values::{type_of, wrapped};
-use crate::ir::{Cast, Instruction, LocalId, Operand, Orders, Scalar, Signs};
+use crate::ir::{Cast, Instruction, LocalId, Op, Operand, Orders, Scalar, Signs};
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
 use builder::{Lowered, Number, Origin, Type, Value, unsupported};
 use module::{Arith, Cause, Compare, Emitter, Expr, Overflow, Undefined};
+use surroundings::Surroundings;
 
 fn truth(holds: Expr) -> Value {
     Value::of(Type::Int(IntType::BOOL), holds)
@@ -228,6 +229,29 @@ impl Lowerer<'_> {
         Ok(truth(if orders.unordered { ordered.negated() } else { ordered }))
     }
 
+    /// Whether this is C's `signbit` as a number, for which GCC gives another than one.
+    fn is_loose_sign(&self, truth: Operand, number: LocalId) -> bool {
+        let Some(Instruction {
+            op: Op::Compare(Compare::Less, Signs::Signed),
+            operands,
+            owner,
+            ..
+        }) = self.definition(truth)
+        else {
+            return false;
+        };
+        let is_of_float = matches!(self.definition(operands[0]), Some(Instruction { op: Op::Cast(Cast::Bits), operands, .. }) if self.float(operands[0]).is_ok());
+        let is_test = |it: &Instruction| {
+            matches!(
+                (&it.op, &it.operands[..]),
+                (Op::Compare(_, Signs::Either), [_, Operand::Int(_, 0)])
+            )
+        };
+        is_of_float
+            && !self.program.file_of(*owner).is_cxx
+            && !self.frame.users[number].iter().all(is_test)
+    }
+
     pub fn cast(&mut self, cast: Cast, operand: Operand, result: LocalId) -> Lowered<Value> {
         let (from, to) = (self.scalar(operand), self.scalar(result.into()));
         let value = self.value(operand)?;
@@ -264,6 +288,11 @@ impl Lowerer<'_> {
                 Type::Int(IntType::signed(8)),
                 Expr::Const(0).exact(Arith::Sub, wrapped(&value, IntType::BOOL)?),
             ),
+            (Cast::Value(_), Scalar::Int(1), Scalar::Int(32), _)
+                if self.is_loose_sign(operand, result) =>
+            {
+                Surroundings::of(self).any_truth(value.scalar()?, "signbit")?
+            }
             (Cast::Value(signs), Scalar::Int(bits), Scalar::Int(_) | Scalar::Float(_), _) => {
                 let ty = IntType { bits, signed: signs == Signs::Signed };
                 let own = match value.ty {

@@ -44,9 +44,11 @@ impl Lowerer<'_> {
                 let number = self.fitted(operand, &type_of(self.scalar(operand), true))?;
                 self.library(name, vec![number], result)?
             }
-            ([name @ ("ctlz" | "cttz" | "ctpop" | "bswap"), _], &[operand, ref rest @ ..], _) => {
-                self.on_bits(name, operand, rest, result)?
-            }
+            (
+                [name @ ("ctlz" | "cttz" | "ctpop" | "bswap" | "bitreverse"), _],
+                &[operand, ref rest @ ..],
+                _,
+            ) => self.on_bits(name, operand, rest, result)?,
             ([name @ ("fshl" | "fshr"), _], &[high, low, count], _) => {
                 self.funnel_shift(*name == "fshl", [high, low, count])?
             }

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         self.out.simple(size).scalar()
     }
 
-    fn definition(&self, operand: Operand) -> Option<&Instruction> {
+    pub fn definition(&self, operand: Operand) -> Option<&Instruction> {
         self.frame.definitions[operand.local()?].as_ref()
     }
 

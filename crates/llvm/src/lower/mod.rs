@@ -24,11 +24,11 @@ use crate::ir::{GlobalId, Op};
 use crate::link::{Input, Linked, Role};
 use crate::passes::{Policy, Preparer};
 use crate::runtime;
-use base::names::readable;
+use base::names::{plain, readable};
 use base::{Deadline, Error};
 use builder::{Builder, Criteria};
 use lowerer::Lowerer;
-use module::{Assumption, FUZZER_ENTRY, Module, Undefined};
+use module::{Assumption, Construct, FUZZER_ENTRY, Module, Undefined};
 use rustc_hash::FxHashSet;
 use surroundings::{FUZZER_INITIALISER, Settings, Surroundings, TargetSpec, plain_name};
 use targets::Targets;
@@ -57,6 +57,13 @@ pub fn lower(
     }
     settings.unmodelled = settings.unmodelled.take().or(program.unmodelled.clone());
     let used = used_globals(&program, settings);
+    if !request.module.assumes(Assumption::Clang)
+        && used.iter().any(|&id| keeps_own_name(&program, id))
+    {
+        settings
+            .doubt
+            .get_or_insert(Construct::Compiler.said_as("whether `__func__` is an equal literal"));
+    }
     let addressed = addressed_functions(&program, &used);
     let mut out = Builder::new(std::mem::take(&mut request.module), request.criteria);
     let mut places = places::Places::new(&program, &mut out.module);
@@ -124,6 +131,26 @@ fn used_globals(program: &Linked, settings: &Settings) -> Vec<GlobalId> {
     let mut used = Vec::from_iter(used);
     used.sort_unstable();
     used
+}
+
+/// Clang makes one object of `__func__` and an equal literal, and GCC two. That shows only if the function keeps the
+/// address, and another uses it too.
+fn keeps_own_name(program: &Linked, function: GlobalId) -> bool {
+    let Some(body) = program.globals[function].body().filter(|_| !program.is_library(function))
+    else {
+        return false;
+    };
+    let kept = body
+        .instructions()
+        .filter(|it| !matches!(it.op, Op::Call(_) | Op::Load(_)))
+        .flat_map(|it| &it.operands);
+    let is_own_name = |&&operand: &&crate::ir::Operand| {
+        program.literal(operand) == Some(plain(&program.globals[function].name).as_bytes())
+    };
+    let is_shared = |literal| {
+        program.globals.iter().flat_map(|it| it.mentioned()).filter(|&it| it == literal).count() > 1
+    };
+    kept.filter(is_own_name).filter_map(|it| it.global()).any(is_shared)
 }
 
 fn addressed_functions(program: &Linked, used: &[GlobalId]) -> Vec<GlobalId> {

@@ -6,10 +6,10 @@ use crate::ir::{GlobalId, Linkage, Op, Shown};
 use crate::link::Role;
 use base::{Deadline, Error};
 use builder::{FunctionState, Level, Lowered, Type, Value, unsupported};
-use module::{Emitter, Expr, FUZZER_ENTRY, FunctionId, Module, Pointer, SiteId};
+use module::{Emitter, Expr, FUZZER_ENTRY, FunctionId, Module, Pointer, SiteId, Undefined};
 use surroundings::evidence::Uses;
 use surroundings::{
-    Formal, Mentions, Moment, Program, Prototype, ShapeLength, State, Symbol, SymbolId,
+    Formal, Mentions, Moment, Parts, Program, Prototype, ShapeLength, State, Symbol, SymbolId,
 };
 
 fn global_of(symbol: &Symbol) -> GlobalId {
@@ -80,7 +80,9 @@ impl Program for Lowerer<'_> {
     }
 
     fn model(&mut self, name: &str) -> Option<Symbol> {
-        self.program.models.get(name).map(|&id| self.symbol_of(id))
+        // More parts may have been read than the program gets.
+        let is_served = !Parts::exports(name) || self.surroundings.settings.models.serves(name);
+        self.program.models.get(name).filter(|_| is_served).map(|&id| self.symbol_of(id))
     }
 
     fn addressed_functions(&mut self) -> Vec<Symbol> {
@@ -93,7 +95,7 @@ impl Program for Lowerer<'_> {
             Moment::AtExit => &self.program.destructors,
         };
         let own = functions.iter().filter(|&&id| {
-            self.program.globals[id].at.is_some() && self.program.file_of(id).role == Role::User
+            self.program.globals[id].mentioned().chain([id]).any(|it| !self.program.is_library(it))
         });
         if own.map(|&id| self.program.homes[id]).collect::<std::collections::BTreeSet<_>>().len()
             > 1
@@ -125,6 +127,22 @@ impl Program for Lowerer<'_> {
         let parameters = self.program.globals[id].function().map_or(&[][..], |it| &it.parameters);
         if is_entry && !parameters.iter().all(|it| takes_plainly(&it.shown)) {
             return unsupported("a parameter of the entry that is, or leads to, more than numbers");
+        }
+        let is_shaped = |it: &&crate::ir::Parameter| {
+            self.surroundings.settings.shapes.iter().any(|shape| shape.pointer == it.name)
+        };
+        let mut pointers = parameters.iter().filter(|it| {
+            is_entry && matches!(it.shown, Some(Shown::Pointer { is_reference: false, .. }))
+        });
+        if let Some(pointer) =
+            pointers.find(|it| self.out.checks(Undefined::Bounds) && !is_shaped(it))
+        {
+            let message = format!(
+                "in a program with C++, the length of `{0}` is not inferred; give --buffer {0}:LENGTH or --string {0}",
+                pointer.name
+            );
+            self.surroundings.failure = Some(Error::Usage(message.clone()));
+            return unsupported(message);
         } else if is_entry && convention.parameters.iter().any(Type::is_pointer) {
             self.out.stop_proofs_if(
                 Expr::Const(1),

@@ -39,7 +39,10 @@ impl Linked {
         let variable =
             global.variable().filter(|it| it.is_constant && it.ty.innermost().size == 1)?;
         let bytes = &global.data()?.bytes;
-        let is_literal = global.name.starts_with(".str") && bytes.len() as u64 <= variable.ty.size;
+        let is_literal = [".str", "__func__.", "__FUNCTION__."]
+            .into_iter()
+            .any(|start| global.name.starts_with(start))
+            && bytes.len() as u64 <= variable.ty.size;
         is_literal.then(|| bytes.strip_suffix(b"\0").unwrap_or(bytes))
     }
 }

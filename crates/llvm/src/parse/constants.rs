@@ -4,7 +4,7 @@ use super::context::leaves;
 use super::cursor::{Cursor, Read, unescaped};
 use super::instructions::Form;
 use super::writer::Writer;
-use crate::ir::{Operand, Scalar, Ty};
+use crate::ir::{Op, Operand, Scalar, Ty};
 use base::numbers::{Float, FloatOp, IntType};
 
 /// A value with its type.
@@ -61,7 +61,16 @@ impl<'t> Writer<'_, 't> {
         };
         match (cursor.word(), ty.scalar()) {
             ("zeroinitializer" | "null" | "false", _) => each(Operand::zero),
-            ("undef" | "poison", _) => each(Operand::Undefined),
+            ("undef" | "poison", scalar) => {
+                if scalar.is_some() {
+                    self.emit(
+                        Op::Doubt("a constant expression that has no value".into()),
+                        Vec::new(),
+                        Vec::new(),
+                    );
+                }
+                each(Operand::Undefined)
+            }
             ("true", _) => Ok(vec![Operand::truth(true)]),
             ("c", _) => Ok(unescaped(cursor.string()?)
                 .into_iter()

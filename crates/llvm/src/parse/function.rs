@@ -43,14 +43,13 @@ pub fn read<'t>(
     let mut writer = Writer::new(context, id);
     writer.at = global.at.unwrap_or_default();
     let copies = writer.parameters(&mut cursor, &mut function)?;
-    writer.context.more_qualities(&mut cursor, &mut qualities)?;
-    if !cursor.is_at_end()
-        && !cursor.is_at('!')
-        && !cursor.is_at('{')
-        && cursor.word() != "personality"
-    {
-        return unknown("attribute", head);
-    }
+    let understood = writer.context.more_qualities(&mut cursor, &mut qualities).and_then(|()| {
+        let is_over = cursor.is_at_end()
+            || cursor.is_at('!')
+            || cursor.is_at('{')
+            || cursor.next_word() == "personality";
+        if is_over { Ok(()) } else { unknown("attribute", cursor.next_word()) }
+    });
     function.attributes = qualities.attributes;
     global.has_section = qualities.has_section;
     if let Some(prototype) = node.and_then(|node| writer.context.debug.prototype(node)) {
@@ -65,7 +64,15 @@ pub fn read<'t>(
             }
         }
     }
-    function.body = is_definition.then(|| writer.blocks(copies, lines));
+    function.body = match understood {
+        Ok(()) => is_definition.then(|| writer.blocks(copies, lines)),
+        Err(cause) => Some(Err(cause)),
+    };
+    if global.at.is_some_and(|at| at.line == 0) {
+        // Clang has made it, to initialise variables. It is whose its code is.
+        let code = function.body.iter().flatten().flat_map(Body::instructions);
+        global.at = code.map(|it| it.at).find(|at| at.line > 0);
+    }
     Ok(GlobalKind::Function(function.into()))
 }
 
@@ -231,7 +238,9 @@ impl<'t> Writer<'_, 't> {
     fn jump(&mut self, name: &str, cursor: &mut Cursor<'t>) -> Read<()> {
         let (op, operands, next) = match name {
             "unreachable" => (Op::Unreachable, Vec::new(), Vec::new()),
-            "ret" if cursor.eat_word("void") => (Op::Return, Vec::new(), Vec::new()),
+            "ret" if cursor.rest().split(',').next() == Some("void") && cursor.eat_word("void") => {
+                (Op::Return, Vec::new(), Vec::new())
+            }
             "ret" => (Op::Return, self.typed(cursor)?.parts, Vec::new()),
             "resume" => (Op::Resume, self.typed(cursor)?.parts, Vec::new()),
             "br" if cursor.next_word() == "label" => {

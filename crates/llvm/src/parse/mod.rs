@@ -65,6 +65,10 @@ pub fn parse(text: &str) -> Unit {
             unit.unmodelled = Some(cause.clone());
         }
         global.kind = kind.unwrap_or_else(GlobalKind::Unreadable);
+        if global.is_defined() && (head.starts_with("declare") || head.contains(" = external ")) {
+            // It is not understood, and gives way to a definition.
+            global.linkage = Linkage::Borrowed;
+        }
         unit.globals.push(global);
     }
     unit.paths = context.debug.paths;

@@ -42,9 +42,10 @@ impl<'t> Types<'t> {
             Scalar::Pointer => ('p', 8 * self.pointer_bytes),
         };
         let stated = |bits| self.alignments.get(&*format!("{letter}{bits}")).copied();
-        let of_narrower = if scalar == Scalar::Int(128) { stated(64) } else { None };
+        let of_narrower = if (letter, bits) == ('i', 128) { stated(64) } else { None };
         let alignment = stated(bits).or(of_narrower).unwrap_or((bits / 8).next_power_of_two());
-        let size = (bits / 8).next_multiple_of(alignment);
+        let bytes = if let Scalar::Int(own) = scalar { own.div_ceil(8).into() } else { bits / 8 };
+        let size = bytes.next_multiple_of(alignment);
         let ty = Ty::new(Type { kind: Kind::Scalar(scalar), size, alignment });
         self.scalars.insert(scalar, ty.clone());
         ty

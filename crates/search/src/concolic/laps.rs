@@ -18,6 +18,8 @@ pub struct Lap {
     pub pieces: Vec<(Sequence, Range<usize>)>,
     /// It lies in the first piece's text, before that piece.
     pub field: Option<Field>,
+    /// A value of another stream, by its place, that says how many laps there are.
+    pub count: Option<(Sequence, usize)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +64,13 @@ impl Lap {
         }
         if let Some(field) = &self.field {
             field.add(self.pieces[0].0.text_mut(&mut longer)?, (laps * field.step) as u64)?;
+        }
+        if let Some((sequence, place)) = self.count {
+            sequence.put(
+                &mut longer,
+                place,
+                sequence.values(input).get(place)?.checked_add(laps as i128)?,
+            );
         }
         Some(longer)
     }
@@ -124,7 +133,7 @@ pub fn plain_laps(trace: &Trace, input: &Input, module: &Module) -> Vec<Lap> {
             content.push((*sequence, piece.len(), own.to_vec()));
         }
         if laps.len() < MOST_PLAIN && contents.insert(content) {
-            laps.push(Lap { pieces, field: None });
+            laps.push(Lap { pieces, field: None, count: None });
         }
     };
     for (place, read) in trace.reads.iter().enumerate() {
@@ -201,13 +210,42 @@ pub fn counted_laps(trace: &Trace, input: &Input, plain: &[Lap]) -> Vec<Lap> {
             for piece in singles.chain(records.take(NEAR)) {
                 for step in [1, piece.len()] {
                     let field = Field { bytes: bytes.clone(), encoding, step };
-                    laps.push(Lap { pieces: vec![(sequence, piece.clone())], field: Some(field) });
+                    laps.push(Lap {
+                        pieces: vec![(sequence, piece.clone())],
+                        field: Some(field),
+                        count: None,
+                    });
                 }
             }
         }
     }
     let mut distinct = FxHashSet::default();
     laps.retain(|lap| distinct.insert(lap.clone()));
+    laps
+}
+
+/// Each of the `plain` ones in a stream, with each earlier input that is about as large as that stream is long.
+pub fn announced_laps(trace: &Trace, input: &Input, plain: &[Lap]) -> Vec<Lap> {
+    const MOST_COUNTS: usize = 8;
+    let mut lengths = FxHashMap::<Sequence, i128>::default();
+    let mut reads: Vec<_> =
+        trace.reads.iter().filter(|it| matches!(it.sequence, Sequence::Stream(_))).collect();
+    for read in &reads {
+        *lengths.entry(read.sequence).or_default() += 1;
+    }
+    reads.retain(|read| lengths[&read.sequence] == 1);
+    let mut laps = Vec::new();
+    for read in reads.into_iter().take(MOST_COUNTS) {
+        let Some(&value) = read.sequence.values(input).get(read.index) else { continue };
+        let is_counted = |lap: &&Lap| {
+            let is_as_long = lengths
+                .get(&lap.pieces[0].0)
+                .is_some_and(|&length| (1..=length + 1).contains(&value));
+            is_as_long && lap.pieces.iter().all(|(sequence, _)| *sequence != read.sequence)
+        };
+        let count = Some((read.sequence, read.index));
+        laps.extend(plain.iter().filter(is_counted).map(|lap| Lap { count, ..lap.clone() }));
+    }
     laps
 }
 

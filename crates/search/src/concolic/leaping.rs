@@ -5,7 +5,7 @@
 //! holds through calls, buffers and inner loops, which no formula of one loop would. The κ that makes the
 //! distance zero is run, and corrected from what is left where the loss was not quite constant.
 
-use super::laps::{Lap, counted_laps, joined, plain_laps};
+use super::laps::{Lap, announced_laps, counted_laps, joined, plain_laps};
 use super::repair::{has_checksum, repaired};
 use crate::concrete::{Corpus, Explorer, Kept, VITAL};
 use crate::evidence::Method;
@@ -120,6 +120,7 @@ impl Leaper {
     fn some_laps(&mut self, trace: &Trace, kept: &Kept, corpus: &Corpus) -> Vec<Lap> {
         let mut plain = plain_laps(trace, &kept.input, &corpus.module);
         let mut counted = counted_laps(trace, &kept.input, &plain);
+        counted.extend(announced_laps(trace, &kept.input, &plain));
         for list in [&mut counted, &mut plain] {
             // Its other laps may have their turn later.
             if list.len() > MOST_LAPS && self.random.bool() {

@@ -1,6 +1,7 @@
 //! Finds out whether most runs end, or have to guess, at one place.
 
 use crate::evidence::Stall;
+use module::{FUZZER_ENTRY, Span};
 use run::{End, Machine, Run};
 use rustc_hash::FxHashMap;
 
@@ -13,6 +14,7 @@ pub struct Stalls {
     runs: u64,
     counts: FxHashMap<Stall, u64>,
     next_look: u64,
+    first_cut: Option<Span>,
     is_told: bool,
 }
 
@@ -23,6 +25,9 @@ impl Stalls {
             return None;
         }
         let stall = match (run.guess, run.end) {
+            (_, End::TooLong) if machine.module.interface.entry == FUZZER_ENTRY => {
+                Some(Stall::TooLong(*self.first_cut.get_or_insert_with(|| machine.users_span())))
+            }
             (Some(guess), _) => Some(Stall::Guess(guess)),
             (None, End::Unmodelled(point)) => Some(Stall::Unmodelled(point, machine.users_span())),
             (None, End::Undefined(_, kind)) => Some(Stall::Undefined(machine.users_span(), kind)),

@@ -69,6 +69,8 @@ pub enum Stall {
     Guess(Guess),
     Unmodelled(Point, Span),
     Undefined(Span, Undefined),
+    /// A fuzzer's runs are cut short, and the first of them was here.
+    TooLong(Span),
 }
 
 /// An engine's own copy of what is open, so that a run makes no list.

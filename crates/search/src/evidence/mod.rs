@@ -15,6 +15,7 @@ pub use confirmer::{Confirmer, JUNK_FILLS};
 pub use ledger::{Exhausted, Fault, Lead, Ledger, OpenTargets, OwnLedger, Space, Stall};
 pub use method::Method;
 pub use simpler::TOO_LONG_TO_SIMPLIFY;
+pub use translation::is_listable;
 pub use translation::translated;
 pub(super) use translation::unconfirmed;
 pub(super) use witness::spelled_out;

@@ -9,6 +9,15 @@ use module::{Input, InputArray, SourceId, SourceKind, TargetId, ValueType};
 use paths::flowgraph::{self, Column, Flowgraph, Machine, Program};
 use std::collections::BTreeMap;
 
+/// A run may touch one cell far into an array, and no list could have all before that.
+const MOST_LISTED: u64 = 1 << 22;
+const MOST_IN_A_WITNESS: u64 = 1 << 28;
+
+/// Whether the cells that the machine's last run has come to can be listed.
+pub fn is_listable(graph: &Flowgraph, machine: &Machine) -> bool {
+    graph.program.columns.iter().all(|it| machine.extent(it.array, it.object) <= MOST_IN_A_WITNESS)
+}
+
 /// The module's form of an input, as far as a run of at most so many steps reads it.
 pub fn translated(
     graph: &Flowgraph,
@@ -28,7 +37,7 @@ pub fn translated(
     }
     let reach = |column: &Column| {
         let listed = input.memory.get(&(column.array, column.object)).map_or(0, Cells::len);
-        listed.max(machine.extent(column.array, column.object))
+        listed.max(machine.extent(column.array, column.object)).min(MOST_LISTED)
     };
     translate(&graph.program, input, &order, &reach).0
 }

@@ -7,7 +7,7 @@ use crate::entry::endings::Ending;
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
 use builder::{Building, Lowered, Number, Type, Value};
 use module::{
-    Allocator, Arith, Assumption, Cause, Compare, Effect, Emitter, Expr, Instruction,
+    Allocator, Arith, Assumption, Cause, Compare, Construct, Effect, Emitter, Expr, Instruction,
     LARGEST_OBJECT, MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteId,
     SiteKind, Step, Touch, Undefined,
 };
@@ -61,7 +61,7 @@ impl Surroundings<'_> {
             }
             name if THREADS.contains(&name) => {
                 let what = format!("`{name}` (threads are not modelled)");
-                self.guessed_result(call, what.into(), true)
+                self.guessed_result(call, Construct::Thread.said_as(what), true)
             }
             "malloc" => {
                 let bytes = self.size_argument(call, 0)?;
