@@ -12,6 +12,7 @@ pub struct Features {
     pub installs_handlers: bool,
     pub masks_interrupts: bool,
     pub has_destructors: bool,
+    /// Whether it uses `new` or `delete`.
     pub has_new: bool,
     /// Whether some cast makes a number of a pointer.
     pub addresses_as_numbers: bool,

@@ -31,7 +31,7 @@ pub fn features(program: &Linked, used: &[GlobalId]) -> Features {
         installs_handlers: calls(&is_installer),
         masks_interrupts: false,
         has_destructors: !program.destructors.is_empty(),
-        has_new: calls(&|name| name == "__farreach_new"),
+        has_new: calls(&|name| matches!(name, "__farreach_new" | "__farreach_delete")),
         addresses_as_numbers: true,
         numbers_as_addresses: true,
         reinterprets_memory: true,

@@ -180,11 +180,13 @@ impl Lowerer<'_> {
         }
         let number = self.simple_integer(operand, IntType::unsigned(bits))?;
         let (stem, surplus) = match name {
-            "bswap" | "bitreverse" => return self.library(&format!("__builtin_{name}{bits}"), vec![number], result),
+            "bswap" | "bitreverse" => {
+                return self.library(&format!("__builtin_{name}{bits}"), vec![number], result);
+            }
             "ctpop" => return self.library("__builtin_popcountll", vec![number], result),
             "ctlz" => ("__builtin_clzll", 64 - bits),
             "cttz" => ("__builtin_ctzll", 0),
-_ => return unsupported(format!("the intrinsic `llvm.{name}`")),
+            _ => return unsupported(format!("the intrinsic `llvm.{name}`")),
         };
         let count = self.out.variable("tmp", IntType::BYTE);
         self.out.assign(count, i128::from(bits));
