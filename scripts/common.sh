@@ -60,12 +60,12 @@ install_runtime() {
 install_newest_clang() {
     local folder=$tools/clang-$newest_clang_version package
     newest_clang=$folder/bin/clang
-    if [[ -x $newest_clang ]]; then
+    if [[ -x $newest_clang++ ]]; then
         return
     elif command -v micromamba >/dev/null; then
         step "Installing Clang $newest_clang_version"
         micromamba create --yes --quiet --prefix "$folder" --channel conda-forge \
-            "clang=$newest_clang_version" "compiler-rt=$newest_clang_version"
+            "clangxx=$newest_clang_version" "compiler-rt=$newest_clang_version"
     else
         package=$(apt-cache pkgnames clang- | grep -E '^clang-[0-9]+$' | sort --version-sort | tail -n 1)
         step "micromamba was not found, so $package stands in for Clang $newest_clang_version"

@@ -119,15 +119,3 @@ fn the_flags_give_a_shape_where_there_is_none_to_take() {
         assert!(format!("{run:?}").contains(cause), "{run:?}");
     }
 }
-
-#[test]
-fn cxx_is_refused_in_one_sentence_and_a_harness_is_told_how_to_be_c() {
-    let folder = Folder::with("");
-    folder.write("a.cpp", "class A {};");
-    folder.write("fuzz.cc", r#"extern "C" int LLVMFuzzerTestOneInput(const char *, long);"#);
-    assert!(format!("{:?}", folder.farreach("check a.cpp", 2)).contains("a.cpp is C++"));
-    assert!(
-        format!("{:?}", folder.farreach("cover fuzz.cc program.c", 2))
-            .contains("write the harness as a .c file")
-    );
-}

@@ -1,6 +1,7 @@
-//! The C front end, through the command line.
+//! The front ends, through the command line.
 
 mod checks;
+mod cxx;
 mod files;
 mod grounds;
 mod hidden;

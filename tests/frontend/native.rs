@@ -1,7 +1,7 @@
 //! Each program in `programs/` shows a sequence of values. The native program prints them, and
 //! Farreach must then find that it computes the same ones, and reaches the end.
 
-use crate::support::{Folder, targets};
+use crate::support::{Folder, output_of, targets};
 
 const PRINTING: &str = r#"
 int printf(const char *, ...);
@@ -68,3 +68,32 @@ macro_rules! programs {
 programs!(AreRuledOut: statements, integers, layouts, initialisers, memory, calls, scopes, library, floats);
 programs!(AreRuledOut: wide_types, packing, extensions);
 programs!(AreNotMet: formats, more_library, files, system, intrinsics, assembly);
+
+#[test]
+fn c_runs_the_same_by_way_of_the_ir() {
+    for name in [
+        "statements",
+        "integers",
+        "layouts",
+        "initialisers",
+        "memory",
+        "calls",
+        "floats",
+        "packing",
+    ] {
+        let source = format!("{}/tests/frontend/programs/{name}.c", env!("CARGO_MANIFEST_DIR"));
+        let folder = Folder::new().with("printing.h", PRINTING).with("comparing.h", COMPARING);
+        let native = folder.run_natively(&["-include", "printing.h", &source]);
+        let folder = folder.with("printed.h", native.stdout);
+        let options = "--effort 0.3 --engine mutation --assume all --target call:at_end --target call:reach_error -- -include comparing.h";
+        let arguments: Vec<_> = [source.as_str()].into_iter().chain(options.split(' ')).collect();
+        let output = output_of(folder.farreach(&arguments).env("FARREACH_FRONT_END", "llvm"));
+        let report = serde_json::from_slice(&output.stdout).expect("a JSON report");
+        let reached: Vec<_> =
+            targets(&report).iter().filter(|it| it["verdict"] == "reachable").collect();
+        assert!(
+            reached.len() == 1 && reached[0].to_string().contains("at_end"),
+            "{name}: {reached:?}"
+        );
+    }
+}

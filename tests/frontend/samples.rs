@@ -99,6 +99,11 @@ fn defaults() {
 }
 
 #[test]
+fn edges_of_cxx() {
+    assert_right(&programs("cxx_edges"));
+}
+
+#[test]
 fn what_newer_clangs_print() {
     let needs = |file: &PathBuf| match file.file_stem().and_then(|name| name.to_str()) {
         Some("clang23_named_break") => 23,

@@ -115,12 +115,21 @@ fn sort_line<'t>(
             }
         }
         "source_filename" => {}
-        // libstdc++ has the linker check its version with this.
-        "module" if line.contains("\".globl _ZSt21ios_base_library_initv\"") => {}
-        "module" => return Err("assembly at file scope".into()),
+        // Newer versions put the text on the lines that follow.
+        "module" if line.starts_with("module asm(") && line.ends_with(')') => {}
+        "module" => require_harmless(line.trim_start_matches("module asm"))?,
+        "" if cursor.is_at('"') => require_harmless(line)?,
         _ => return unknown("line", line),
     }
     Ok(None)
+}
+
+/// libstdc++ has the linker check its version with this.
+fn require_harmless(assembly: &str) -> Read<()> {
+    match assembly.trim() {
+        "\".globl _ZSt21ios_base_library_initv\"" => Ok(()),
+        _ => Err("assembly at file scope".into()),
+    }
 }
 
 fn architecture(triple: &str) -> Architecture {

@@ -1,0 +1,3 @@
+// expect: reachable
+// flags: --check bounds
+int main() { delete new int[2]; }

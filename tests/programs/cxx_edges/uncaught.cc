@@ -1,0 +1,9 @@
+// expect: reachable
+// The handler is for another type.
+extern "C" int __VERIFIER_nondet_int();
+int main() {
+    try {
+        if (__VERIFIER_nondet_int() == 7) throw 1L;
+    } catch (int) {
+    }
+}
