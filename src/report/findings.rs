@@ -69,7 +69,7 @@ impl Report {
         Self {
             verdict: targets.iter().map(Finding::outcome).max().unwrap_or(Outcome::Unreachable),
             reason: None,
-            entry: Some(module.interface.entry.clone()),
+            entry: Some(base::names::readable(&module.interface.entry).into()),
             data_model: Some(task.data_model()),
             property: task.property.as_ref().map(CheckedProperty::of),
             warnings: task.warnings.clone(),

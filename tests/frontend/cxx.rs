@@ -111,3 +111,26 @@ fn a_harness_in_cxx_takes_the_files_in_c_that_it_needs() {
     assert_eq!(report["verdict"], "reachable", "{report}");
     assert!(targets(&report)[0]["file"].as_str().is_some_and(|file| file.ends_with("parse.c")));
 }
+
+#[test]
+fn an_entry_is_given_containers_and_its_harness_makes_the_same() {
+    let program = r#"#include <cassert>
+        #include <span>
+        #include <string>
+        #include <vector>
+        std::string greet(std::string name, const std::vector<short> &codes, std::string_view mark, int count,
+                          const std::span<const int> &rest) {
+            if (name.size() > 20 && name[20] == 'n' && codes.size() == 2 && codes[1] == -7 && mark == "!")
+                assert(count != 3 || rest.empty() || rest.back() != 9);
+            return name;
+        }"#;
+    let folder = Folder::new().with("a.cc", program);
+    let mut replay = folder.command(env!("CARGO_BIN_EXE_farreach"));
+    let arguments =
+        "replay a.cc --entry greet --target call:__assert_fail --effort 10 -- -std=c++20";
+    let output = output_of(replay.args(arguments.split(' ')));
+    assert!(
+        String::from_utf8_lossy(&output.stdout).contains("Assertion `count != 3"),
+        "{output:?}"
+    );
+}

@@ -1,4 +1,4 @@
-//! Each program of these folders of `tests/programs` starts with its true verdict, and its options.
+//! Each program of these folders of `tests/programs` starts with its true verdict or one that it must not get, and its options.
 
 use crate::support::{Folder, clang_major};
 use std::path::{Path, PathBuf};
@@ -56,8 +56,12 @@ fn fault(file: &Path) -> Option<String> {
     let name = file.file_stem().expect("a name").to_string_lossy();
     let cause = OPEN.iter().find(|(_, names)| names.split(' ').any(|open| open == name));
     let mut arguments = vec![file.to_str().expect("a path")];
+    let expected = field("// expect: ").expect("a verdict");
+    let wrong = expected.strip_prefix("not-");
     if cause.is_some() {
         arguments.extend(["--effort", "1.5"]);
+    } else if wrong.is_some() {
+        arguments.extend(["--effort", "0.2"]);
     }
     if let Some(entry) = field("// entry: ") {
         arguments.extend(["--entry", entry]);
@@ -66,7 +70,7 @@ fn fault(file: &Path) -> Option<String> {
     let report = Folder::new().report(&arguments);
     let is_right = match cause {
         Some((cause, _)) => report["verdict"] == "unknown" && report.to_string().contains(cause),
-        None => report["verdict"] == field("// expect: ").expect("a verdict"),
+        None => wrong.map_or(report["verdict"] == expected, |wrong| report["verdict"] != wrong),
     };
     (!is_right).then(|| format!("{name}: {report}"))
 }

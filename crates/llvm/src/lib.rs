@@ -10,6 +10,7 @@ mod outline;
 mod parse;
 mod passes;
 mod runtime;
+mod source;
 
 pub use ir::Unit;
 pub use link::{File, Input, Needs, Role};

@@ -2,6 +2,7 @@
 
 use crate::ir::{Architecture, Global, GlobalId, GlobalKind, Linkage, Operand, PathId, Unit};
 use crate::runtime::OLD_ASSERTION;
+use crate::source::Path;
 use base::Error;
 use base::names::readable;
 use builder::Dialect;
@@ -36,6 +37,9 @@ pub enum Role {
     User,
 }
 
+/// What the globals and the paths of one file are in the whole program.
+type Renaming = (TiVec<GlobalId, GlobalId>, TiVec<PathId, PathId>);
+
 #[derive(Default)]
 pub struct Linked {
     pub globals: TiVec<GlobalId, Global>,
@@ -50,11 +54,6 @@ pub struct Linked {
     pub destructors: Vec<GlobalId>,
     pub architecture: Architecture,
     pub unmodelled: Option<Cause>,
-}
-
-pub struct Path {
-    pub name: Arc<str>,
-    pub is_system: bool,
 }
 
 impl Unit {
@@ -184,8 +183,9 @@ impl Linked {
                 .iter()
                 .map(|name| {
                     let is_system = file.role != Role::User || file.system_paths.contains(name);
+                    let text = (**name == *file.path).then(|| file.text.clone());
                     let add =
-                        || linked.paths.push_and_get_key(Path { name: name.clone(), is_system });
+                        || linked.paths.push_and_get_key(Path::new(name.clone(), is_system, text));
                     *path_ids.entry((name.clone(), is_system)).or_insert_with(add)
                 })
                 .collect();
@@ -263,7 +263,7 @@ impl Linked {
     }
 
     /// Has all code name the program's globals and paths in place of its file's.
-    fn rename(&mut self, renamings: &[(TiVec<GlobalId, GlobalId>, TiVec<PathId, PathId>)]) {
+    fn rename(&mut self, renamings: &[Renaming]) {
         let meant = |mut id: GlobalId| {
             // A cycle of aliases means nothing.
             for _ in 0..self.files.len() + 2 {

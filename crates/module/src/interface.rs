@@ -55,6 +55,8 @@ pub enum ValueType {
 pub struct Interface {
     pub entry: String,
     pub parameters: Vec<Parameter>,
+    /// By the place of the parameter that has its cells. The next has their number.
+    pub containers: std::collections::BTreeMap<usize, Container>,
     /// The bytes of standard input, if the program reads it.
     pub standard_input: Option<Parameter>,
     /// What the pointers within the entry's arguments lead to, an array for each member. Its
@@ -75,6 +77,21 @@ pub struct Interface {
     pub returned_bytes: Option<u64>,
     /// A function that is called before the entry, with the addresses of `argc` and `argv`.
     pub initialiser: Option<String>,
+}
+
+/// One of C++'s library that the entry takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Container {
+    pub kind: ContainerKind,
+    pub is_reference: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ContainerKind {
+    String,
+    StringView,
+    Span,
+    Vector,
 }
 
 #[derive(Clone, Debug)]

@@ -52,8 +52,8 @@ pub use indices::{
 pub use input::{Fill, Input, Text};
 pub use instruction::{Call, Copying, Filling, Foreign, Instruction, Overlap};
 pub use interface::{
-    ArrayForm, Extent, FUZZER_ENTRY, Field, InputArray, Interface, Link, Parameter, ParameterShape,
-    Sharing, Source, SourceKind, Stub, StubBehaviour, ValueType,
+    ArrayForm, Container, ContainerKind, Extent, FUZZER_ENTRY, Field, InputArray, Interface, Link,
+    Parameter, ParameterShape, Sharing, Source, SourceKind, Stub, StubBehaviour, ValueType,
 };
 pub use layout::{Layout, Part, Parts};
 pub use liveness::Liveness;

@@ -88,6 +88,8 @@ pub enum Allocator {
     Malloc,
     New,
     NewArray,
+    AlignedNew,
+    AlignedNewArray,
 }
 
 /// A function that nothing calls, and that may therefore be an interrupt's.

@@ -37,6 +37,7 @@ pub fn sanitizers(checks: &[Undefined], signed_shifts: bool, member_bounds: bool
         ("vla-bound", true),
         ("array-bounds", member_bounds),
         ("shift-base", signed_shifts || checks.contains(&Undefined::Shift)),
+        ("enum", checks.contains(&Undefined::Other)),
         ("unsigned-integer-overflow", checks.contains(&Undefined::Wrap)),
     ];
     Vec::from_iter(chosen.into_iter().filter(|(_, is_chosen)| *is_chosen).map(|(name, _)| name))

@@ -45,6 +45,10 @@ pub struct Slot {
 pub struct Declared {
     pub name: String,
     pub shown: Shown,
+    /// Whether its block is within that of its function.
+    pub is_nested: bool,
+    /// Whether a copy of it, or its end, may run the user's code.
+    pub has_special_members: bool,
 }
 
 #[derive(Clone)]
@@ -194,6 +198,8 @@ pub struct Call {
     pub tells_throw: bool,
     /// For each argument that is passed as a copy of what it points to, its place and that type.
     pub copied: Vec<(usize, Ty)>,
+    /// The places of the arguments that are references, or `this`.
+    pub references: Vec<usize>,
 }
 
 /// The operands are the types that it catches, null for all; and then those that a filter lets pass.
@@ -209,6 +215,11 @@ pub enum Sanitizer {
     Length,
     Shift,
     Wrap,
+    Enumeration,
+    /// The operand is a pointer, which must lead to an object.
+    Null,
+    /// The same, where a reference is used as a pointer.
+    Exposed,
 }
 
 /// Whose a test is.
@@ -291,6 +302,17 @@ impl Body {
 
     pub fn instructions_mut(&mut self) -> impl Iterator<Item = &mut Instruction> {
         self.blocks.iter_mut().flat_map(|block| &mut block.instructions)
+    }
+
+    /// `added` has a list for each instruction, in their order.
+    pub fn insert_before_each(&mut self, added: Vec<Vec<Instruction>>) {
+        let mut added = added.into_iter();
+        for block in &mut self.blocks {
+            for instruction in std::mem::take(&mut block.instructions) {
+                block.instructions.extend(added.next().into_iter().flatten());
+                block.instructions.push(instruction);
+            }
+        }
     }
 
     pub fn size(&self) -> usize {

@@ -7,7 +7,7 @@ mod types;
 pub use body::*;
 pub use types::*;
 
-use module::{Cause, ValueType};
+use module::{Cause, ContainerKind, ValueType};
 use std::sync::Arc;
 use typed_index_collections::TiVec;
 
@@ -72,6 +72,10 @@ pub struct Function {
     pub parameters: Vec<Parameter>,
     pub results: Vec<Scalar>,
     pub shown_result: Option<Shown>,
+    /// Those of the source, for which the IR may have more or fewer.
+    pub shown_parameters: Option<Vec<Shown>>,
+    /// Its type, if the first parameter points to the result.
+    pub result_object: Option<Ty>,
     pub is_variadic: bool,
     pub attributes: Attributes,
     /// `Err` where some of it is not understood.
@@ -132,6 +136,8 @@ pub enum Shown {
     },
     Void,
     Function,
+    /// One of the library's, with the type of its cells.
+    Container(ContainerKind, ValueType),
     /// With its size, if that is known.
     Other(Option<u64>),
 }

@@ -73,11 +73,21 @@ impl Lowerer<'_> {
             }
             (Op::FillBytes, &[to, byte, bytes]) => self.fill_bytes(to, byte, bytes)?,
             (&Op::Check(sanitizer), &[condition]) => {
-                let holds = wrapped(&self.value(condition)?, IntType::BOOL)?;
+                let holds = match sanitizer {
+                    Sanitizer::Null | Sanitizer::Exposed => {
+                        self.pointer(condition)?.object.is(module::Compare::NotEqual, 0)
+                    }
+                    _ => wrapped(&self.value(condition)?, IntType::BOOL)?,
+                };
                 match sanitizer {
                     Sanitizer::Index => self.out.require(holds, Undefined::Bounds),
                     Sanitizer::Length => self.out.require(holds, Undefined::Length),
+                    Sanitizer::Null => self.out.require(holds, Undefined::Null),
+                    Sanitizer::Exposed => {
+                        self.out.stop_proofs_if(holds.negated(), "the address of a null reference")
+                    }
                     _ if instruction.is_library => {}
+                    Sanitizer::Enumeration => self.out.flag_if(holds.negated(), Undefined::Other),
                     Sanitizer::Shift if !self.out.checks(Undefined::Shift) => {
                         self.out.flag_if(holds.negated(), Undefined::Overflow)
                     }

@@ -85,7 +85,7 @@ impl Lowerer<'_> {
                 );
                 self.out.number_as_address(Value::of(Type::Int(word), masked), &result)?
             }
-            // An array of variable length lives until it is declared again, or until its function returns.
+            // `passes/lives.rs` has ended the arrays of variable length.
             (["stacksave", ..], [], _) => self.value(Operand::NULL)?,
             (["frameaddress" | "returnaddress", ..], ..) => {
                 self.out.arbitrary(&result, "an address on the stack", false)

@@ -6,6 +6,7 @@
 mod arithmetic;
 mod calls;
 mod dispatch;
+mod entry;
 mod features;
 mod functions;
 mod instructions;
@@ -64,12 +65,21 @@ pub fn lower(
             .doubt
             .get_or_insert(Construct::Compiler.said_as("whether `__func__` is an equal literal"));
     }
+    if ["_ZdlPvm", "_ZdaPvm", "_ZdlPvj", "_ZdaPvj"]
+        .into_iter()
+        .filter_map(|name| program.named(name))
+        .any(|id| !program.is_library(id))
+    {
+        settings
+            .doubt
+            .get_or_insert("whether the compiler calls the `delete` that is told the size".into());
+    }
     let addressed = addressed_functions(&program, &used);
     let mut out = Builder::new(std::mem::take(&mut request.module), request.criteria);
     let mut places = places::Places::new(&program, &mut out.module);
     let targets = Targets::find(&mut program, &request, &mut places, &mut out)?;
     let policy = Policy {
-        doubts_order: !out.assumes(Assumption::Clang),
+        doubts_compiler: !out.assumes(Assumption::Clang),
         checks_uninitialised: out.checks(Undefined::Uninitialised),
         keeps_pointers: out.checks(Undefined::Leak),
         keeps_frames: out.checks(Undefined::Stack),
@@ -118,6 +128,19 @@ fn used_globals(program: &Linked, settings: &Settings) -> Vec<GlobalId> {
         is_entry || name == FUZZER_INITIALISER || settings.interrupts.iter().any(|it| it == name)
     };
     let mut pending: Vec<_> = program.globals.keys().filter(|&id| is_root(id)).collect();
+    let takes_containers = |id: &GlobalId| {
+        program.globals[*id]
+            .function()
+            .and_then(entry::taken_by)
+            .is_some_and(|taken| taken.iter().any(entry::Taken::is_container))
+    };
+    if pending.iter().any(takes_containers) {
+        pending.extend(
+            [runtime::NEW_STRING, runtime::NEW_VECTOR]
+                .into_iter()
+                .filter_map(|name| program.named(name)),
+        );
+    }
     pending.extend(program.constructors.iter().chain(&program.destructors));
     let mut used = FxHashSet::default();
     while let Some(id) = pending.pop() {

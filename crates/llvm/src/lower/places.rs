@@ -11,7 +11,6 @@ pub struct Places {
     by_path: FxHashMap<PathId, FileId>,
     /// A header is one file, by whichever paths it is included.
     by_identity: FxHashMap<PathBuf, FileId>,
-    line_starts: FxHashMap<FileId, Vec<u32>>,
 }
 
 /// How much of the text around a place a span takes.
@@ -51,28 +50,17 @@ impl Places {
         let file = *self.by_path.entry(at.path).or_insert_with(|| {
             let name = &*program.paths[at.path].name;
             *self.by_identity.entry(identity(name)).or_insert_with(|| {
-                // A line marker may name anything, such as a device.
-                let text = std::path::Path::new(name)
-                    .is_file()
-                    .then(|| std::fs::read(name).ok())
-                    .flatten();
                 module.files.push(SourceFile {
                     path: name.into(),
-                    text: text.unwrap_or_default().into(),
+                    text: program.paths[at.path].text().clone(),
                     model: false,
                 });
                 FileId::new(module.files.len() - 1)
             })
         });
         let text = &module[file].text;
-        let starts = self.line_starts.entry(file).or_insert_with(|| {
-            [0].into_iter()
-                .chain(memchr::memchr_iter(b'\n', text).map(|end| end as u32 + 1))
-                .collect()
-        });
-        let start = starts
-            .get(at.line.saturating_sub(1) as usize)
-            .map_or(text.len(), |&start| start as usize);
+        let start =
+            program.paths[at.path].line_start(at.line.max(1)).unwrap_or(text.len()).min(text.len());
         let line = text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default();
         let column = (at.column.saturating_sub(1) as usize).min(line.len());
         let range = match extent {

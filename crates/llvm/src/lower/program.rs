@@ -1,16 +1,15 @@
 //! Answers what the surroundings ask about the program.
 
+use super::entry::{Taken, formals, taken_by};
 use super::lowerer::{Frame, Lowerer};
 use super::undefined::known_name;
-use crate::ir::{GlobalId, Linkage, Op, Shown};
+use crate::ir::{GlobalId, Linkage, Op};
 use crate::link::Role;
 use base::{Deadline, Error};
 use builder::{FunctionState, Level, Lowered, Type, Value, unsupported};
-use module::{Emitter, Expr, FUZZER_ENTRY, FunctionId, Module, Pointer, SiteId, Undefined};
+use module::{Emitter, Expr, FUZZER_ENTRY, FunctionId, Module, Pointer, SiteId};
 use surroundings::evidence::Uses;
-use surroundings::{
-    Formal, Mentions, Moment, Parts, Program, Prototype, ShapeLength, State, Symbol, SymbolId,
-};
+use surroundings::{Formal, Mentions, Moment, Parts, Program, Prototype, State, Symbol, SymbolId};
 
 fn global_of(symbol: &Symbol) -> GlobalId {
     GlobalId::new(symbol.id.index())
@@ -38,6 +37,45 @@ impl Lowerer<'_> {
             has_section: global.has_section,
             is_retained: false,
         }
+    }
+
+    /// What the function takes, if it is an entry that has no fixed form.
+    fn chosen_entry(&self, function: &Symbol) -> Lowered<Option<Vec<Taken>>> {
+        if self.out.module.interface.entry != *function.name
+            || ["main", FUZZER_ENTRY].contains(&&*function.name)
+        {
+            return Ok(None);
+        }
+        match self.program.globals[global_of(function)].function().and_then(taken_by) {
+            None => unsupported(
+                "a parameter of the entry that is more than numbers, or a container of them",
+            ),
+            taken => Ok(taken),
+        }
+    }
+
+    pub fn call_symbol(&mut self, function: &Symbol, mut arguments: Vec<Value>) -> Lowered<Value> {
+        let id = global_of(function);
+        let convention = self.convention(id)?;
+        if arguments.len() < convention.parameters.len() {
+            return unsupported(format!("a call of `{}` with too few arguments", function.name));
+        }
+        let further = arguments.split_off(convention.parameters.len());
+        let mut parts = Vec::new();
+        for (argument, ty) in arguments.into_iter().zip(&convention.parameters) {
+            parts.extend(self.out.convert(argument, ty)?.parts);
+        }
+        if convention.is_variadic {
+            parts.extend(
+                self.pass_variable_arguments(further.into_iter().map(|it| (it, None)).collect())?
+                    .parts(),
+            );
+        }
+        let mut values = self.emit_call(id, parts)?;
+        if let Some(thrown) = values.pop_if(|_| convention.tells_throw) {
+            self.after_throw(thrown.scalar()?, id);
+        }
+        Ok(values.into_iter().next().unwrap_or(Value::VOID))
     }
 
     /// What becomes of an exception that comes out of a function which the surroundings have called.
@@ -118,51 +156,26 @@ impl Program for Lowerer<'_> {
     fn prototype(&mut self, function: &Symbol) -> Lowered<Prototype> {
         let id = global_of(function);
         let convention = self.convention(id)?;
-        let is_entry = self.out.module.interface.entry == *function.name
-            && !["main", FUZZER_ENTRY].contains(&&*function.name);
-        let takes_plainly = |shown: &Option<Shown>| match shown {
-            Some(Shown::Pointer { to, .. }) => matches!(**to, Shown::Number(_) | Shown::Void),
-            shown => shown.is_some(),
+        let parameters = match self.chosen_entry(function)? {
+            Some(taken) => self.entry_types(&taken)?,
+            None => convention.parameters,
         };
-        let parameters = self.program.globals[id].function().map_or(&[][..], |it| &it.parameters);
-        if is_entry && !parameters.iter().all(|it| takes_plainly(&it.shown)) {
-            return unsupported("a parameter of the entry that is, or leads to, more than numbers");
-        }
-        let is_shaped = |it: &&crate::ir::Parameter| {
-            self.surroundings.settings.shapes.iter().any(|shape| shape.pointer == it.name)
-        };
-        let mut pointers = parameters.iter().filter(|it| {
-            is_entry && matches!(it.shown, Some(Shown::Pointer { is_reference: false, .. }))
-        });
-        if let Some(pointer) =
-            pointers.find(|it| self.out.checks(Undefined::Bounds) && !is_shaped(it))
-        {
-            let message = format!(
-                "in a program with C++, the length of `{0}` is not inferred; give --buffer {0}:LENGTH or --string {0}",
-                pointer.name
-            );
-            self.surroundings.failure = Some(Error::Usage(message.clone()));
-            return unsupported(message);
-        } else if is_entry && convention.parameters.iter().any(Type::is_pointer) {
-            self.out.stop_proofs_if(
-                Expr::Const(1),
-                "which pointers of the entry may be null, or equal",
-            );
-        }
         Ok(Prototype {
             result: convention.results.first().cloned().unwrap_or(Type::Void),
-            parameters: convention.parameters,
+            parameters,
         })
     }
 
     fn formals(&mut self, function: &Symbol) -> Vec<Formal> {
+        if let Ok(Some(taken)) = self.chosen_entry(function) {
+            return formals(&taken);
+        }
         let id = global_of(function);
         let counts = self.preparer.body(id).map(|body| body.use_counts());
         let formal = |(place, parameter): (usize, &crate::ir::Parameter)| Formal {
             name: parameter.name.clone(),
             is_used: counts.as_ref().is_none_or(|counts| counts.raw[place] > 0),
-            length: matches!(parameter.shown, Some(Shown::Pointer { is_reference: true, .. }))
-                .then_some(ShapeLength::Fixed(1)),
+            length: None,
         };
         self.program.globals[id]
             .function()
@@ -210,27 +223,10 @@ impl Program for Lowerer<'_> {
     }
 
     fn call(&mut self, function: &Symbol, mut arguments: Vec<Value>) -> Lowered<Value> {
-        let id = global_of(function);
-        let convention = self.convention(id)?;
-        if arguments.len() < convention.parameters.len() {
-            return unsupported(format!("a call of `{}` with too few arguments", function.name));
+        if let Some(taken) = self.chosen_entry(function)? {
+            arguments = self.entry_arguments(global_of(function), &taken, arguments)?;
         }
-        let further = arguments.split_off(convention.parameters.len());
-        let mut parts = Vec::new();
-        for (argument, ty) in arguments.into_iter().zip(&convention.parameters) {
-            parts.extend(self.out.convert(argument, ty)?.parts);
-        }
-        if convention.is_variadic {
-            parts.extend(
-                self.pass_variable_arguments(further.into_iter().map(|it| (it, None)).collect())?
-                    .parts(),
-            );
-        }
-        let mut values = self.emit_call(id, parts)?;
-        if let Some(thrown) = values.pop_if(|_| convention.tells_throw) {
-            self.after_throw(thrown.scalar()?, id);
-        }
-        Ok(values.into_iter().next().unwrap_or(Value::VOID))
+        self.call_symbol(function, arguments)
     }
 
     fn address(&mut self, symbol: &Symbol) -> Lowered<Pointer> {

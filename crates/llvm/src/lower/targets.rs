@@ -310,8 +310,8 @@ impl Lowerer<'_> {
     pub fn note_unlowered_targets(&mut self, used: &[GlobalId]) {
         let lowered: FxHashSet<_> = self.instances.keys().map(|(id, ..)| id).collect();
         let is_unlowered = |id: &GlobalId| {
-            !lowered.contains(id)
-                && !(used.binary_search(id).is_ok() && self.preparer.was_inlined(*id))
+            let is_inlined = used.binary_search(id).is_ok() && self.preparer.was_inlined(*id);
+            !lowered.contains(id) && !is_inlined
         };
         let unlowered = self
             .targets

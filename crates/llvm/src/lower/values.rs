@@ -39,7 +39,7 @@ fn source_type(shown: &Shown) -> Type {
         Shown::Void => Type::Void,
         Shown::Function => Type::Function(Type::Void.into()),
         Shown::Other(Some(size)) => Type::Opaque(*size, 1),
-        Shown::Other(None) => Type::Incomplete,
+        Shown::Other(None) | Shown::Container(..) => Type::Incomplete,
     }
 }
 

@@ -12,8 +12,8 @@ use std::sync::LazyLock;
 /// Those that change nothing that a program without undefined behaviour computes.
 const HARMLESS: &[&str] = &[
     // Promises about a value.
-    "noundef nonnull dereferenceable dereferenceable_or_null noalias nocapture captures returned range nofpclass
-     writable dead_on_unwind dead_on_return initializes immarg allocalign allocptr sret elementtype",
+    "noundef dereferenceable dereferenceable_or_null noalias nocapture captures returned range nofpclass
+     writable dead_on_unwind dead_on_return initializes immarg allocalign allocptr elementtype",
     // Promises about a function.
     "mustprogress willreturn norecurse nosync nofree nocallback speculatable argmemonly inaccessiblememonly
      inaccessiblemem_or_argmemonly writeonly allocsize allockind nocreateundeforpoison convergent returns_twice
@@ -46,6 +46,9 @@ pub struct Qualities {
     pub linkage: Option<Linkage>,
     pub alignment: Option<u64>,
     pub copied: Option<Ty>,
+    /// The type of the result that this parameter points to.
+    pub result: Option<Ty>,
+    pub is_never_null: bool,
     pub has_section: bool,
 }
 
@@ -101,6 +104,8 @@ impl Qualities {
             "memory" => self.attributes.is_pure = !inside.contains("write"),
             "align" => self.alignment = Some(after.number()?),
             "byval" => self.copied = Some(types.read(&mut Cursor::new(inside))?),
+            "sret" => self.result = Some(types.read(&mut Cursor::new(inside))?),
+            "nonnull" => self.is_never_null = true,
             "section" => self.has_section = after.string()? != ".text.startup",
             "private" | "internal" => self.linkage = Some(Linkage::Internal),
             "external" | "appending" => self.linkage = Some(Linkage::External),

@@ -53,8 +53,12 @@ impl<'t> Writer<'_, 't> {
         cursor.expect('(')?;
         cursor.list(')', |cursor| {
             let ty = self.ty(cursor)?;
-            let copied = self.context.qualities(cursor)?.copied;
-            call.copied.extend(copied.map(|ty| (operands.len() - 1, ty)));
+            let (qualities, place) = (self.context.qualities(cursor)?, operands.len() - 1);
+            call.copied.extend(qualities.copied.map(|ty| (place, ty)));
+            // The attribute `nonnull` of the source promises no alignment.
+            call.references.extend(
+                (qualities.is_never_null && qualities.alignment.is_some()).then_some(place),
+            );
             operands.extend(self.value(&ty, cursor)?);
             Ok(())
         })?;
@@ -106,10 +110,23 @@ impl<'t> Writer<'_, 't> {
                 self.emit(Op::Label(name.into()), Vec::new(), Vec::new());
             }
         } else if kind == "declare" {
+            let is_result = ["%agg.result,", "%result.ptr,"]
+                .into_iter()
+                .any(|name| cursor.rest().contains(name));
             let object = self.pointer(cursor)?.local();
             cursor.expect(',')?;
             cursor.eat_word("metadata");
             let declared = self.context.debug.declared(node_name(cursor)?).map(Arc::new);
+            // Both compilers make the variable the result, if no path can return another before it.
+            if is_result
+                && declared
+                    .as_ref()
+                    .is_some_and(|it| it.has_special_members && (it.is_nested || self.has_tested))
+            {
+                let what = Construct::Compiler
+                    .said_as("a copy of the result, which Clang leaves out and GCC may make,");
+                self.emit(Op::Doubt(what), Vec::new(), Vec::new());
+            }
             self.declared.extend(object.zip(declared));
         }
         Ok(())

@@ -4,7 +4,7 @@
 use super::cursor::{Cursor, unescaped_text};
 use crate::ir::{Declared, Location, PathId, Shown};
 use base::numbers::{Float, IntType};
-use module::ValueType;
+use module::{ContainerKind, ValueType};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use typed_index_collections::TiVec;
@@ -17,6 +17,7 @@ pub struct DebugInfo<'t> {
     /// The text of each node, by its name: `!12`.
     pub nodes: FxHashMap<&'t str, &'t str>,
     pub paths: TiVec<PathId, Arc<str>>,
+    pub long_bits: u64,
     /// By the name of the node of a file or a scope.
     path_ids: FxHashMap<&'t str, PathId>,
 }
@@ -90,10 +91,22 @@ impl<'t> DebugInfo<'t> {
     }
 
     pub fn declared(&self, variable: &str) -> Option<Declared> {
+        let ty = self.field(variable, "type")?;
+        let shown = self.shown(ty, DEEPEST);
+        let scope = self.field(variable, "scope").and_then(|scope| self.nodes.get(scope));
         Some(Declared {
             name: self.name(variable)?,
-            shown: self.shown(self.field(variable, "type")?, DEEPEST),
+            is_nested: scope.is_some_and(|text| text.contains("DILexicalBlock(")),
+            has_special_members: !matches!(shown, Shown::Container(..)) && self.is_not_trivial(ty),
+            shown,
         })
+    }
+
+    fn is_not_trivial(&self, ty: &'t str) -> bool {
+        let names = std::iter::successors(Some(ty), |node| self.field(node, "baseType"));
+        let flags =
+            names.take(DEEPEST as usize).last().and_then(|class| self.field(class, "flags"));
+        flags.is_some_and(|flags| flags.contains("NonTrivial") || flags.contains("PassByReference"))
     }
 
     pub fn prototype(&self, function: &str) -> Option<Prototype> {
@@ -132,9 +145,53 @@ impl<'t> DebugInfo<'t> {
                 self.shown(base, depth - 1)
             }
             Some("enumeration_type") if base != "null" => self.shown(base, depth - 1),
+            Some("class_type") => self
+                .field(node, "identifier")
+                .and_then(|it| container(it, self.long_bits))
+                .unwrap_or(other),
             Some(_) | None => other,
         }
     }
+}
+
+/// From the mangled name of a class.
+fn container(identifier: &str, long_bits: u64) -> Option<Shown> {
+    let kind_and_cell = |name: &str| match name {
+        "NSt7__cxx1112basic_stringIcSt11char_traitsIcESaIcEEE" => {
+            Some((ContainerKind::String, 'c'))
+        }
+        "St17basic_string_viewIcSt11char_traitsIcEE" => Some((ContainerKind::StringView, 'c')),
+        _ if let Some(rest) = name.strip_prefix("St4spanI") => {
+            let extent =
+                |bytes: u64| format!("L{}{bytes}EE", if bytes == u64::MAX { 'm' } else { 'j' });
+            let cell = [u64::MAX, u32::MAX.into()]
+                .into_iter()
+                .find_map(|it| rest.strip_suffix(&extent(it)))?;
+            Some((ContainerKind::Span, cell.trim_start_matches('K').parse().ok()?))
+        }
+        _ => {
+            let (cell, allocated) =
+                name.strip_prefix("St6vectorI")?.strip_suffix("EE")?.split_once("SaI")?;
+            Some((ContainerKind::Vector, cell.parse().ok().filter(|_| cell == allocated)?))
+        }
+    };
+    let (kind, cell) = kind_and_cell(identifier.strip_prefix("_ZTS")?)?;
+    let (encoding, bits) = match cell {
+        'c' | 'a' => ("signed", 8),
+        'h' => ("unsigned", 8),
+        's' => ("signed", 16),
+        't' => ("unsigned", 16),
+        'i' => ("signed", 32),
+        'j' => ("unsigned", 32),
+        'x' => ("signed", 64),
+        'y' => ("unsigned", 64),
+        'l' => ("signed", long_bits),
+        'm' => ("unsigned", long_bits),
+        'f' => ("float", 32),
+        'd' => ("float", 64),
+        _ => return None,
+    };
+    Some(Shown::Container(kind, number_type(&format!("DW_ATE_{encoding}"), bits)?))
 }
 
 fn number_type(encoding: &str, bits: u64) -> Option<ValueType> {

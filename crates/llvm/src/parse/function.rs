@@ -55,6 +55,7 @@ pub fn read<'t>(
     if let Some(prototype) = node.and_then(|node| writer.context.debug.prototype(node)) {
         function.shown_result = Some(prototype.result)
             .filter(|it| matches!(function.results[..], [only] if it.fits(only)));
+        function.shown_parameters = Some(prototype.parameters.clone());
         let pairs = || function.parameters.iter().zip(&prototype.parameters);
         if prototype.parameters.len() == function.parameters.len()
             && pairs().all(|(own, shown)| shown.fits(own.scalar))
@@ -101,6 +102,7 @@ impl<'t> Writer<'_, 't> {
             let qualities = self.context.qualities(cursor)?;
             self.name = if cursor.is_at('%') { cursor.name('%')? } else { "" };
             let locals = self.fresh(&ty)?;
+            function.result_object = function.result_object.take().or(qualities.result);
             for &local in &locals {
                 let scalar = self.body.locals[local].scalar;
                 function.parameters.push(Parameter { name: self.name.into(), scalar, shown: None });
@@ -148,7 +150,8 @@ impl<'t> Writer<'_, 't> {
                     .and_then(|node| self.context.debug.location(node))
                     .unwrap_or_default();
                 self.line(&mut cursor)?;
-                if !cursor.is_at_end() && !(cursor.eat(',') && cursor.is_at('!')) {
+                let is_over = cursor.is_at_end() || cursor.eat(',') && cursor.is_at('!');
+                if !is_over {
                     return cursor.fail();
                 }
             }
@@ -232,6 +235,7 @@ impl<'t> Writer<'_, 't> {
 
     fn origin(&mut self, is_of_source: bool) -> Origin {
         self.source_tests += 1;
+        self.has_tested |= is_of_source;
         if is_of_source { Origin::Source(self.source_tests) } else { Origin::Compiler }
     }
 

@@ -46,6 +46,7 @@ pub fn parse(text: &str) -> Unit {
             Err(cause) => unit.unmodelled = Some(cause),
         }
     }
+    context.debug.long_bits = 8 * context.types.of_scalar(crate::ir::Scalar::Pointer).size;
     for Written { name, head, body } in written {
         let id = unit.globals.next_key();
         let mut global = Global {

@@ -13,7 +13,9 @@ fn global<'u>(unit: &'u Unit, name: &str) -> &'u Global {
 fn the_sample_is_understood() {
     let unit = parse(SAMPLE);
     assert!(unit.unmodelled.is_none());
-    assert!(!unit.globals.iter().any(|it| matches!(it.kind, GlobalKind::Unreadable(_))));
+    let mut unreadable =
+        unit.globals.iter().filter(|it| matches!(it.kind, GlobalKind::Unreadable(_)));
+    assert!(unreadable.all(|it| it.name.starts_with("llvm.")));
     assert!(global(&unit, "pick").body().is_some() && global(&unit, "guarded").body().is_some());
     assert!(!global(&unit, "outside").is_defined());
     assert_eq!(unit.constructors.len(), 1);

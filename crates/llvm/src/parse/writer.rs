@@ -22,6 +22,8 @@ pub struct Writer<'c, 't> {
     /// What each `phi` assigns at the end of a block.
     pub assignments: Vec<(BlockId, Instruction)>,
     pub source_tests: u32,
+    /// Whether one of those is the source's own.
+    pub has_tested: bool,
     /// The variable of the source that each local object is.
     pub declared: FxHashMap<LocalId, Arc<Declared>>,
     /// For the count of a shift that has been narrowed, what it was before.
@@ -39,6 +41,7 @@ impl<'c, 't> Writer<'c, 't> {
             labels: FxHashMap::default(),
             assignments: Vec::new(),
             source_tests: 0,
+            has_tested: false,
             declared: FxHashMap::default(),
             wide_counts: FxHashMap::default(),
             context,

@@ -4,10 +4,13 @@
 mod catchers;
 mod flow;
 mod inlining;
+mod lives;
 mod order;
 mod promotion;
+mod references;
 mod sanitizers;
 mod signs;
+mod spinning;
 mod throwing;
 mod tidy;
 mod unwinding;
@@ -18,14 +21,15 @@ pub use throwing::Throwing;
 
 use crate::ir::{Body, GlobalId, Instruction, Linkage, Op};
 use crate::link::{Linked, Role};
+use module::Construct;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// What the question asks of the passes.
 #[derive(Default)]
 pub struct Policy {
-    /// Whether the order of operands may be another than Clang's.
-    pub doubts_order: bool,
+    /// Whether the compiler may be another than Clang.
+    pub doubts_compiler: bool,
     pub checks_uninitialised: bool,
     /// Whether a pointer that nothing reads must still hold its block.
     pub keeps_pointers: bool,
@@ -88,8 +92,17 @@ impl<'a> Preparer<'a> {
         let is_library = program.is_library(id);
         sanitizers::find_checks(&mut body, program);
         tidy::tidy(&mut body);
-        if self.policy.doubts_order && !is_library {
+        if self.policy.doubts_compiler && !is_library {
             order::doubt_orders(&mut body, id, program, &mut self.effects);
+        } else {
+            let is_of_compiler = |it: &Instruction| matches!(&it.op, Op::Doubt(what) if what.construct() == Some(&Construct::Compiler));
+            body.blocks
+                .iter_mut()
+                .for_each(|block| block.instructions.retain(|it| !is_of_compiler(it)));
+        }
+        if !is_library {
+            lives::mark_lives(&mut body, program);
+            references::check_bindings(&mut body, program.globals[id].function()?);
         }
         unwinding::spell_out(&mut body, id, program, &self.throwing, &self.catchers);
         tidy::tidy(&mut body);
@@ -101,6 +114,9 @@ impl<'a> Preparer<'a> {
             {
                 tidy::tidy(&mut body);
             }
+        }
+        if !is_library && program.file_of(id).is_cxx {
+            spinning::doubt_idle_loops(&mut body);
         }
         let body = Rc::new(body);
         self.bodies.insert(id, Some(body.clone()));

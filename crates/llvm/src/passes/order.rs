@@ -4,10 +4,14 @@
 use crate::ir::{Body, GlobalId, Instruction, LocalId, Op, Operand};
 use crate::link::Linked;
 use base::names::{plain, readable};
+use memchr::memmem;
 use module::Construct;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Ordering;
 use std::ops::Range;
 use surroundings::{changes_nothing, is_input};
+
+type Definitions<'b> = typed_index_collections::TiVec<LocalId, Option<&'b Instruction>>;
 
 /// What code does to the memory that other functions can get at.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,7 +59,12 @@ impl Effects {
         };
         let effects =
             body.instructions().map(|it| self.of_instruction(it, &is_local, program, depth + 1));
-        let effect = effects.max().unwrap_or_default();
+        // A loop may never end, which hides what another operand does.
+        let has_loop = body
+            .blocks
+            .iter_enumerated()
+            .any(|(id, block)| block.next.iter().any(|&next| next <= id));
+        let effect = effects.chain(has_loop.then_some(Effect::Reads)).max().unwrap_or_default();
         self.0.insert(id, effect);
         effect
     }
@@ -108,7 +117,8 @@ impl Footprint {
 pub fn doubt_orders(body: &mut Body, id: GlobalId, program: &Linked, effects: &mut Effects) {
     let code: Vec<_> = body.instructions().collect();
     let private = private_objects(&code);
-    let starts = starts(&code, body);
+    let (starts, flows) = starts(&code, body);
+    let definitions = body.definitions();
     let mut footprint = |range: Range<usize>| {
         let mut footprint = Footprint::default();
         for instruction in &code[range] {
@@ -129,23 +139,31 @@ pub fn doubt_orders(body: &mut Body, id: GlobalId, program: &Linked, effects: &m
         }
         footprint
     };
-    let mut doubted = FxHashSet::default();
+    let what =
+        Construct::Compiler.said_as("the order of operands, which GCC and Clang do differently,");
+    let mut doubts = vec![Vec::new(); code.len()];
+    let is_cxx = program.file_of(id).is_cxx;
     for (number, instruction) in code.iter().enumerate() {
-        let operands = unordered(instruction, program, program.file_of(id).is_cxx);
-        let mut bounds: Vec<_> = operands
-            .iter()
-            .filter_map(|it| starts.get(&it.local()?))
-            .copied()
-            .filter(|&it| it < number)
-            .collect();
+        let operands = unordered(instruction, &definitions, program, is_cxx);
+        let own_starts = operands.iter().filter_map(|it| starts.get(&it.local()?));
+        let mut bounds: Vec<_> = own_starts.copied().filter(|&it| it < number).collect();
         // C++ evaluates the right side of `+=` first.
-        if program.file_of(id).is_cxx
+        let is_reversed = is_cxx
             && matches!(instruction.op, Op::Binary(..) | Op::FloatBinary(_))
-            && !bounds.is_sorted()
-        {
+            && !bounds.is_sorted();
+        if operands.len() < 2 || is_reversed {
             continue;
         }
-        bounds.push(number);
+        // An operand may have effects from which its value does not derive, as `(x = 1, 0)` has.
+        let first = bounds.iter().copied().min().unwrap_or(number);
+        let leading =
+            code[..first].iter().rev().take_while(|it| is_within(it, instruction, program)).count();
+        let mut earliest = number;
+        for place in (first - leading..number).rev() {
+            earliest = earliest.min(flows[place]);
+            bounds.extend((earliest >= place).then_some(place));
+        }
+        bounds.extend([first - leading, number]);
         bounds.sort_unstable();
         bounds.dedup();
         if bounds.len() > 2 {
@@ -154,42 +172,92 @@ pub fn doubt_orders(body: &mut Body, id: GlobalId, program: &Linked, effects: &m
                 .iter()
                 .enumerate()
                 .flat_map(|(place, a)| footprints[..place].iter().map(move |b| (a, b)));
-            doubted.extend(pairs.any(|(a, b)| a.disturbs(b) || b.disturbs(a)).then_some(bounds[0]));
-        }
-    }
-    let what =
-        Construct::Compiler.said_as("the order of operands, which GCC and Clang do differently,");
-    let mut numbers = 0..;
-    for block in &mut body.blocks {
-        for instruction in std::mem::take(&mut block.instructions) {
-            if numbers.next().is_some_and(|number| doubted.contains(&number)) {
-                block.instructions.push(instruction.beside(
-                    Op::Doubt(what.clone()),
-                    Vec::new(),
-                    Vec::new(),
-                ));
+            if pairs.any(|(a, b)| a.disturbs(b) || b.disturbs(a)) {
+                doubts[bounds[0]] =
+                    vec![code[bounds[0]].beside(Op::Doubt(what.clone()), Vec::new(), Vec::new())];
             }
-            block.instructions.push(instruction);
         }
     }
+    body.insert_before_each(doubts);
+}
+
+/// Whether an earlier instruction of the same block may be part of an operand of `whole`.
+fn is_within(part: &Instruction, whole: &Instruction, program: &Linked) -> bool {
+    let (from, to) = (part.at, whole.at);
+    let is_jump = matches!(
+        part.op,
+        Op::Goto | Op::Branch(_) | Op::Switch(..) | Op::Return | Op::Unreachable | Op::Resume
+    );
+    if is_jump || from.line == 0 || from.path != to.path {
+        return false;
+    }
+    // The place of a call is before its arguments, and that of an operator behind its first. A macro has one place.
+    let is_call = matches!(whole.op, Op::Call(_)) && !is_operator(whole, program);
+    match (from.line, from.column).cmp(&(to.line, to.column)) {
+        Ordering::Equal => return true,
+        Ordering::Greater => return is_call,
+        Ordering::Less if is_call => return false,
+        Ordering::Less => {}
+    }
+    let Some(text) = program.paths[to.path].between(from, to) else { return from.line == to.line };
+    let mut depth = 0;
+    for letter in text.iter().rev() {
+        match letter {
+            b';' => return false,
+            b',' | b'(' | b'[' | b'{' if depth == 0 => return false,
+            b'(' | b'[' | b'{' => depth -= 1,
+            b')' | b']' | b'}' => depth += 1,
+            _ => {}
+        }
+    }
+    true
+}
+
+fn is_operator(call: &Instruction, program: &Linked) -> bool {
+    call.callee().is_some_and(|id| readable(&program.globals[id].name).contains("operator"))
+}
+
+/// Whether the callee is taken from a table that the first argument points to.
+fn is_virtual(call: &Instruction, definitions: &Definitions) -> bool {
+    let source = |operand: Operand, is_meant: fn(&Op) -> bool| {
+        definitions[operand.local()?].filter(|it| is_meant(&it.op)).map(|it| it.operands[0])
+    };
+    let is_load = |op: &Op| matches!(op, Op::Load(_));
+    let slot = source(call.operands[0], is_load);
+    let table = slot.map(|slot| source(slot, |op| matches!(op, Op::Offset(_))).unwrap_or(slot));
+    table
+        .and_then(|table| source(table, is_load))
+        .is_some_and(|object| call.operands.get(1) == Some(&object))
 }
 
 /// The operands that the language does not put in order.
-fn unordered<'i>(instruction: &'i Instruction, program: &Linked, is_cxx: bool) -> &'i [Operand] {
+fn unordered<'i>(
+    instruction: &'i Instruction,
+    definitions: &Definitions,
+    program: &Linked,
+    is_cxx: bool,
+) -> &'i [Operand] {
     let operands = &instruction.operands[..];
     match &instruction.op {
         Op::Call(_) if is_cxx => {
             let callee = instruction.callee().map(|id| &program.globals[id]);
-            let is_method = callee
-                .and_then(|it| it.function())
-                .is_none_or(|it| it.parameters.iter().any(|it| it.name == "this"));
+            let is_method = match callee.and_then(|it| it.function()) {
+                Some(function) => function.parameters.iter().any(|it| it.name == "this"),
+                None => is_virtual(instruction, definitions),
+            };
             let is_shift = callee.is_some_and(|it| {
                 ["operator<<", "operator>>"].into_iter().any(|end| readable(&it.name).contains(end))
             });
-            let is_operator = callee.is_some_and(|it| readable(&it.name).contains("operator"));
-            operands
-                .get(if is_shift || is_method && !is_operator { 2 } else { 1 }..)
-                .unwrap_or_default()
+            let is_infix = || {
+                memmem::find(
+                    program.paths[instruction.at.path].line(instruction.at.line),
+                    b"operator",
+                )
+                .is_none()
+            };
+            let is_first_ordered =
+                is_shift && is_infix() || is_method && !is_operator(instruction, program);
+            operands.get(1 + usize::from(is_first_ordered)..).unwrap_or_default()
         }
         Op::Call(_)
         | Op::Binary(..)
@@ -216,8 +284,10 @@ fn private_objects(code: &[&Instruction]) -> FxHashSet<LocalId> {
     private
 }
 
-/// For each value that an expression computes, the number of the first instruction of that expression.
-fn starts(code: &[&Instruction], body: &Body) -> FxHashMap<LocalId, usize> {
+/// For each value that an expression computes, the number of the first instruction of that expression. And the same for
+/// each instruction.
+fn starts(code: &[&Instruction], body: &Body) -> (FxHashMap<LocalId, usize>, Vec<usize>) {
+    let mut flows = Vec::from_iter(0..code.len());
     let (mut starts, mut temporaries) = (FxHashMap::default(), FxHashSet::default());
     // For a `phi`, that of the test which the expression starts with.
     let (mut of_slots, mut last_test) = (vec![usize::MAX; body.slots.len()], usize::MAX);
@@ -242,6 +312,7 @@ fn starts(code: &[&Instruction], body: &Body) -> FxHashMap<LocalId, usize> {
             _ => {}
         }
         starts.extend(instruction.results.iter().map(|&result| (result, start)));
+        flows[number] = start;
     }
-    starts
+    (starts, flows)
 }

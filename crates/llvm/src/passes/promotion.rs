@@ -96,6 +96,7 @@ impl Candidate {
             let member = |whole: &Declared| Declared {
                 name: format!("{}{label}", whole.name),
                 shown: Shown::Other(None),
+                ..*whole
             };
             let declared = match &self.alloca.declared {
                 Some(whole) if self.alloca.ty.scalar().is_none() => Some(Arc::new(member(whole))),

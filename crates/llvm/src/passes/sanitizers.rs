@@ -9,6 +9,7 @@ fn sanitizer(handler: &str) -> Option<Sanitizer> {
         "vla_bound_not_positive" => Sanitizer::Length,
         "shift_out_of_bounds" => Sanitizer::Shift,
         "add_overflow" | "sub_overflow" | "mul_overflow" | "negate_overflow" => Sanitizer::Wrap,
+        "load_invalid_value" => Sanitizer::Enumeration,
         _ => return None,
     })
 }

@@ -1,6 +1,8 @@
 //! Puts a body in order: no copies, no tests of constants, nothing idle, and the blocks in reverse postorder.
 
-use crate::ir::{Block, BlockId, Body, Cast, Instruction, LocalId, Op, Operand, Scalar, Signs};
+use crate::ir::{
+    Block, BlockId, Body, Cast, Instruction, LocalId, Op, Operand, Sanitizer, Scalar, Signs,
+};
 use base::numbers::IntType;
 use module::{Arith, Compare};
 use typed_index_collections::TiVec;
@@ -65,10 +67,20 @@ fn fold(body: &mut Body) {
     let Body { blocks, locals, .. } = body;
     let mut values: TiVec<LocalId, Option<Operand>> = vec![None; locals.len()].into();
     let mut addresses: TiVec<LocalId, Option<Operand>> = vec![None; locals.len()].into();
+    let mut objects = rustc_hash::FxHashSet::default();
     for Block { instructions, next } in blocks.iter_mut() {
         instructions.retain_mut(|instruction| {
             for operand in &mut instruction.operands {
                 *operand = operand.local().and_then(|local| values[local]).unwrap_or(*operand);
+            }
+            let is_object = instruction.operands.first().is_some_and(|it| {
+                it.global().is_some() || it.local().is_some_and(|it| objects.contains(&it))
+            });
+            match instruction.op {
+                Op::Check(Sanitizer::Null | Sanitizer::Exposed) => return !is_object,
+                Op::Alloca(_) => objects.extend(instruction.results.iter().copied()),
+                Op::Offset(_) if is_object => objects.extend(instruction.results.iter().copied()),
+                _ => {}
             }
             if let Some(place) = taken_side(instruction) {
                 *next = vec![next[place]];

@@ -29,7 +29,9 @@ static Node *neighbour(Node *node, bool is_right) {
 static Node *step(const Node *from, bool is_right) {
     Node *node = const_cast<Node *>(from);
     if (!node->parent || is_right && is_header(node)) __farreach_fault("broken precondition of the standard library");
-    return is_header(node) ? node->right : neighbour(node, is_right);
+    Node *next = is_header(node) ? node->right : neighbour(node, is_right);
+    if (!is_right && is_header(next)) __farreach_fault("broken precondition of the standard library");
+    return next;
 }
 
 Node *_Rb_tree_increment(Node *node) noexcept { return step(node, true); }

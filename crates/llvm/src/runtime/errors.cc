@@ -3,21 +3,38 @@
 
 extern "C" size_t strlen(const char *) noexcept;
 
+namespace std { enum class align_val_t : size_t {}; }
+void *operator new(size_t, std::align_val_t);
+extern "C" int __farreach_is_replaced(void *function) noexcept;
+#define HAS_OWN_NEW __farreach_is_replaced((void *)static_cast<void *(*)(size_t)>(operator new))
+#define HAS_OWN_ARRAY_NEW __farreach_is_replaced((void *)static_cast<void *(*)(size_t)>(operator new[]))
+#define HAS_OWN_DELETE __farreach_is_replaced((void *)static_cast<void (*)(void *) noexcept>(operator delete))
+#define HAS_OWN_ALIGNED_NEW __farreach_is_replaced((void *)static_cast<void *(*)(size_t, std::align_val_t)>(operator new))
+
 // The copies of an exception share its text.
 struct Message {
-    struct Shared { int references; char letters[]; } *shared;
-    Message(const char *text, size_t size) : shared((Shared *)__farreach_own_memory(sizeof(Shared) + size + 1)) {
+    // Null for an empty text.
+    struct Shared { size_t references, unused[2]; char letters[]; } *shared = nullptr;
+    Message(const char *text, size_t size) {
+        if (size == 0) return;
+        size_t bytes = sizeof(Shared) + size + 1;
+        shared = (Shared *)(HAS_OWN_NEW ? operator new(bytes) : __farreach_own_memory(bytes));
         shared->references = 1;
         __builtin_memcpy(shared->letters, text, size);
+        shared->letters[size] = 0;
     }
-    Message(const Message &other) : shared(other.shared) { shared->references++; }
-    Message &operator=(const Message &other) {
-        other.shared->references++;
-        this->~Message();
+    Message(const Message &other) : shared(other.shared) { if (shared) shared->references++; }
+    Message(Message &&other) { swap(other); }
+    void swap(Message &other) {
+        Shared *old = shared;
         shared = other.shared;
-        return *this;
+        other.shared = old;
     }
-    ~Message() { if (--shared->references == 0) __farreach_release(shared); }
+    ~Message() {
+        if (!shared || --shared->references > 0) return;
+        if (HAS_OWN_NEW) operator delete(shared);
+        else __farreach_release(shared);
+    }
 };
 
 namespace std {
@@ -59,11 +76,11 @@ PLAIN_ERROR(bad_weak_ptr, exception, "bad_weak_ptr")
     name::name(const char *text) : message(text, strlen(text)) {} \
     name::name(const string &text) : message(text.letters, text.size) {} \
     name::name(const name &other) noexcept : message(other.message) {} \
-    name::name(name &&other) noexcept : message(other.message) {} \
-    name &name::operator=(const name &other) noexcept { message = other.message; return *this; } \
-    name &name::operator=(name &&other) noexcept { message = other.message; return *this; } \
+    name::name(name &&other) noexcept : message((Message &&)other.message) {} \
+    name &name::operator=(const name &other) noexcept { Message(other.message).swap(message); return *this; } \
+    name &name::operator=(name &&other) noexcept { message.swap(other.message); return *this; } \
     name::~name() noexcept {} \
-    const char *name::what() const noexcept { return message.shared->letters; } \
+    const char *name::what() const noexcept { return message.shared ? message.shared->letters : ""; } \
     [[noreturn]] void __throw_##name(const char *text) { throw name(text); }
 ERROR_WITH_TEXT(logic_error)
 ERROR_WITH_TEXT(runtime_error)

@@ -5,17 +5,25 @@ typedef unsigned long long Catchers;
 // As in `passes/catchers.rs`.
 enum : Catchers { UNWINDS = 2 };
 
+// Compiled code knows the size of what a landing pad gets, and finds the thrown object behind that.
+#ifdef __ARM_EABI__
+struct InFlight { char unused[88]; };
+#else
+struct InFlight { char unused[32]; };
+#endif
+
 // It stands before the thrown object.
 struct alignas(16) Exception {
     const Type *type;
     void (*destroy)(void *);
     Catchers catchers;
     void *for_handler;
-    // The one that was being handled when this was caught.
-    Exception *outer;
-    int handlers, references;
+    int references;
     // Whether it is no finding: it stands for a failed allocation, or has been one already.
     bool is_excused;
+#ifdef __ARM_EABI__
+    InFlight room;
+#endif
 };
 
 extern "C" {
@@ -25,14 +33,18 @@ void __farreach_uncaught() noexcept;
 Catchers __farreach_catchers_of(const void *type) noexcept;
 
 Catchers __farreach_catchers;
-Exception *__farreach_flying;
+InFlight *__farreach_flying;
 }
 
+// That of the innermost handler that is running, and those of the outer ones.
 static Exception *handled;
+static struct Outer { Exception *handled; Outer *next; } *outer;
 static int flying_count;
 static void (*terminate_handler)();
+static void end_by_default() noexcept { abort(); }
 
 static Exception *header_of(void *object) { return (Exception *)object - 1; }
+static Exception *landed(InFlight *flying) { return header_of(flying + 1); }
 
 static void drop_reference(Exception *exception) noexcept {
     if (--exception->references > 0) return;
@@ -46,9 +58,9 @@ typedef void (*Handler)();
     if (terminate_handler) ((void (*)() noexcept)terminate_handler)();
     abort();
 }
-Handler get_terminate() noexcept { return terminate_handler; }
+Handler get_terminate() noexcept { return terminate_handler ? terminate_handler : end_by_default; }
 Handler set_terminate(Handler handler) noexcept {
-    Handler old = terminate_handler;
+    Handler old = get_terminate();
     terminate_handler = handler;
     return old;
 }
@@ -63,7 +75,7 @@ bool uncaught_exception() noexcept { return flying_count > 0; }
     }
     exception->references++;
     flying_count++;
-    __farreach_flying = exception;
+    __farreach_flying = (InFlight *)(exception + 1) - 1;
     __farreach_unwind();
 }
 
@@ -104,34 +116,38 @@ Exception *__cxa_init_primary_exception(void *object, const Type *type, void (*d
 
 [[noreturn]] void __farreach_pass_on() { launch(handled); }
 
-bool __farreach_matches(Exception *exception, const Type *handler) noexcept {
+bool __farreach_matches(InFlight *flying, const Type *handler) noexcept {
+    Exception *exception = landed(flying);
     void *object = exception + 1;
     if (!is_handled_as(exception->type, object, handler)) return false;
     exception->for_handler = object;
     return true;
 }
 
-void *__cxa_get_exception_ptr(Exception *exception) noexcept { return exception->for_handler; }
+void *__cxa_get_exception_ptr(InFlight *flying) noexcept { return landed(flying)->for_handler; }
 
-void *__cxa_begin_catch(Exception *exception) noexcept {
+void *__cxa_begin_catch(InFlight *flying) noexcept {
+    Exception *exception = landed(flying);
     flying_count--;
-    if (exception->handlers++ == 0) {
-        exception->outer = handled;
-        handled = exception;
-    } else if (handled != exception) {
-        __farreach_not_modelled("an exception that is caught again within another's handler");
-    }
+    Outer *saved = (Outer *)__farreach_own_memory(sizeof(Outer));
+    saved->handled = handled;
+    saved->next = outer;
+    outer = saved;
+    handled = exception;
     return exception->for_handler;
 }
 
 void __cxa_end_catch() {
     Exception *exception = handled;
-    if (--exception->handlers == 0) handled = exception->outer;
+    Outer *saved = outer;
+    handled = saved->handled;
+    outer = saved->next;
+    __farreach_release(saved);
     drop_reference(exception);
 }
 
-[[noreturn]] void __cxa_call_unexpected(Exception *exception) {
-    if (!exception->is_excused) __farreach_uncaught();
+[[noreturn]] void __cxa_call_unexpected(InFlight *flying) {
+    if (!landed(flying)->is_excused) __farreach_uncaught();
     std::terminate();
 }
 

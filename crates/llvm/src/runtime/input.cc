@@ -16,4 +16,5 @@ struct Source : streambuf {
 };
 [[clang::no_destroy]] static Source source;
 [[clang::no_destroy]] istream cin(&source);
+static const bool is_input_tied = cin.tie(&cout);
 }

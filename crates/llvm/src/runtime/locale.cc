@@ -17,7 +17,16 @@ namespace std {
 enum { MOST_FACETS = 16 };
 static size_t facet_count;
 
+template <class... Facets> static bool is_among(const locale::id *id) { return ((id == &Facets::id) || ...); }
+template <class Letter> static bool is_of_money_time_or_words(const locale::id *id) {
+    return is_among<collate<Letter>, moneypunct<Letter, false>, moneypunct<Letter, true>, money_get<Letter>, money_put<Letter>,
+                    time_get<Letter>, time_put<Letter>, __timepunct<Letter>, messages<Letter>>(id);
+}
+
 size_t locale::id::_M_id() const noexcept {
+    if (_M_index == 0 && (is_of_money_time_or_words<char>(this) || is_of_money_time_or_words<wchar_t>(this) ||
+                          is_among<numpunct<wchar_t>, num_get<wchar_t>, num_put<wchar_t>>(this)))
+        __farreach_not_modelled("this facet of the standard library");
     if (_M_index == 0 && facet_count == MOST_FACETS) __farreach_not_modelled("so many kinds of facet");
     if (_M_index == 0) _M_index = ++facet_count;
     return _M_index - 1;

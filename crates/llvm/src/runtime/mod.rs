@@ -10,6 +10,11 @@ pub const FAULT: &str = "__farreach_fault";
 pub const FLYING: &str = "__farreach_flying";
 pub const IS_REPLACED: &str = "__farreach_is_replaced";
 pub const MATCHES: &str = "__farreach_matches";
+pub const NEW_RESULT: &str = "__farreach_new_result";
+pub const NEW_SPAN: &str = "__farreach_new_span";
+pub const NEW_STRING: &str = "__farreach_new_string";
+pub const NEW_VECTOR: &str = "__farreach_new_vector";
+pub const NEW_VIEW: &str = "__farreach_new_view";
 pub const PASS_ON: &str = "__farreach_pass_on";
 /// The runtime has it in place of the inline function of older headers.
 pub const OLD_ASSERTION: &str = "_ZSt20__replacement_assertPKciS0_S0_";
@@ -31,6 +36,7 @@ impl Runtime {
             include_str!("errors.cc"),
             include_str!("storage.cc"),
             include_str!("containers.cc"),
+            include_str!("arguments.cc"),
         ];
         Self { text: parts.concat() }
     }

@@ -2,13 +2,10 @@
 // `new` and `delete`, the guards of statics, and what else a program with one thread needs to start and to end.
 
 extern "C" {
-// Built into the analyser. The second argument tells an array.
-void *__farreach_new(size_t size, int is_array) noexcept;
-void __farreach_delete(void *block, int is_array) noexcept;
+// Built into the analyser. The last two arguments are constants.
+void *__farreach_new(size_t size, int is_array, int alignment = 0) noexcept;
+void __farreach_delete(void *block, int is_array, int alignment = 0) noexcept;
 void __farreach_require_size(void *block, size_t size) noexcept;
-
-void *aligned_alloc(size_t alignment, size_t size) noexcept;
-void free(void *block) noexcept;
 }
 
 inline void *operator new(size_t, void *place) noexcept { return place; }
@@ -25,7 +22,6 @@ template <class Error> [[noreturn]] static void throw_excused() {
 namespace std {
 struct nothrow_t {};
 extern const nothrow_t nothrow = {};
-enum class align_val_t : size_t {};
 [[noreturn]] void __throw_bad_alloc() { throw_excused<bad_alloc>(); }
 [[noreturn]] void __throw_bad_array_new_length() { throw_excused<bad_array_new_length>(); }
 }
@@ -40,11 +36,6 @@ void *operator new(size_t size) { return or_throw(__farreach_new(size, 0)); }
 void operator delete(void *block) noexcept { __farreach_delete(block, 0); }
 void operator delete(void *block, const std::nothrow_t &) noexcept { operator delete(block); }
 void operator delete[](void *block, const std::nothrow_t &) noexcept { operator delete[](block); }
-
-extern "C" int __farreach_is_replaced(void *function) noexcept;
-#define HAS_OWN_NEW __farreach_is_replaced((void *)static_cast<void *(*)(size_t)>(operator new))
-#define HAS_OWN_ARRAY_NEW __farreach_is_replaced((void *)static_cast<void *(*)(size_t)>(operator new[]))
-#define HAS_OWN_DELETE __farreach_is_replaced((void *)static_cast<void (*)(void *) noexcept>(operator delete))
 
 void *operator new[](size_t size) { return HAS_OWN_NEW ? operator new(size) : or_throw(__farreach_new(size, 1)); }
 void operator delete[](void *block) noexcept {
@@ -66,11 +57,26 @@ void *operator new[](size_t size, const std::nothrow_t &) noexcept {
     try { return operator new[](size); } catch (...) { return nullptr; }
 }
 
-void *operator new(size_t size, std::align_val_t alignment) { return or_throw(aligned_alloc((size_t)alignment, size)); }
-void *operator new[](size_t size, std::align_val_t alignment) { return operator new(size, alignment); }
-void operator delete(void *block, std::align_val_t) noexcept { free(block); }
+// A proof may rely on no more than was asked for.
+template <int IS_ARRAY> static void *new_aligned(size_t size, std::align_val_t asked) {
+    size_t alignment = (size_t)asked;
+    if (HAS_OWN_ALIGNED_NEW && IS_ARRAY) return operator new(size, asked);
+    if (alignment > 4096) __farreach_not_modelled("so great an alignment");
+    return or_throw(alignment == 4096  ? __farreach_new(size, IS_ARRAY, 4096)
+                    : alignment >= 256 ? __farreach_new(size, IS_ARRAY, 256)
+                    : alignment == 128 ? __farreach_new(size, IS_ARRAY, 128)
+                    : alignment == 64  ? __farreach_new(size, IS_ARRAY, 64)
+                    : alignment == 32  ? __farreach_new(size, IS_ARRAY, 32)
+                                       : __farreach_new(size, IS_ARRAY, 1));
+}
+void *operator new(size_t size, std::align_val_t alignment) { return new_aligned<0>(size, alignment); }
+void *operator new[](size_t size, std::align_val_t alignment) { return new_aligned<1>(size, alignment); }
+void operator delete(void *block, std::align_val_t) noexcept { __farreach_delete(block, 0, 1); }
 void operator delete(void *block, size_t, std::align_val_t alignment) noexcept { operator delete(block, alignment); }
-void operator delete[](void *block, std::align_val_t alignment) noexcept { operator delete(block, alignment); }
+void operator delete[](void *block, std::align_val_t alignment) noexcept {
+    if (HAS_OWN_ALIGNED_NEW) operator delete(block, alignment);
+    else __farreach_delete(block, 1, 1);
+}
 void operator delete[](void *block, size_t, std::align_val_t alignment) noexcept { operator delete[](block, alignment); }
 
 extern "C" {

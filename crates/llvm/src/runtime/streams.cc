@@ -22,7 +22,12 @@ locale ios_base::imbue(const locale &other) noexcept {
 // No callback can be registered.
 void ios_base::_M_call_callbacks(event) noexcept {}
 void ios_base::_M_dispose_callbacks() noexcept {}
-bool ios_base::sync_with_stdio(bool) { return true; }
+bool ios_base::sync_with_stdio(bool is_wanted) {
+    static bool is_synchronised = true;
+    bool old = is_synchronised;
+    is_synchronised &= is_wanted;
+    return old;
+}
 
 void ios_base::_M_swap(ios_base &other) noexcept {
     std::swap(_M_precision, other._M_precision);
@@ -138,6 +143,7 @@ struct Sink : streambuf {
         return count;
     }
 };
-[[clang::no_destroy]] static Sink sink;
-[[clang::no_destroy]] ostream cout(&sink), cerr(&sink), clog(&sink);
+[[clang::no_destroy]] static Sink output, errors;
+[[clang::no_destroy]] ostream cout(&output), cerr(&errors), clog(&errors);
+static const bool are_errors_tied = (cerr.setf(ios_base::unitbuf), cerr.tie(&cout));
 }

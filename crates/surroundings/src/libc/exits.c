@@ -22,11 +22,24 @@ int __cxa_atexit(void (*destructor)(void *), void *object, void *library) {
     return 0;
 }
 
+// The thread's objects are destructed before all others.
+enum { MOST_OF_THREAD = 64 };
+static void (*thread_destructors[MOST_OF_THREAD])(void *);
+static void *thread_objects[MOST_OF_THREAD];
+static int thread_object_count;
+
 int __cxa_thread_atexit(void (*destructor)(void *), void *object, void *library) {
-    return __cxa_atexit(destructor, object, library);
+    if (thread_object_count == MOST_OF_THREAD) __farreach_not_modelled("so many objects of a thread");
+    thread_destructors[thread_object_count] = destructor;
+    thread_objects[thread_object_count++] = object;
+    return 0;
 }
 
 void __farreach_run_exit_handlers(void) {
+    while (thread_object_count > 0) {
+        int last = --thread_object_count;
+        thread_destructors[last](thread_objects[last]);
+    }
     while (exit_handler_count > 0) {
         int last = --exit_handler_count;
         if (destructors[last]) destructors[last](destructed[last]);

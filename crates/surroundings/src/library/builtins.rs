@@ -5,7 +5,7 @@ use crate::call::{Call, Written};
 use crate::context::Surroundings;
 use crate::entry::endings::Ending;
 use base::numbers::{Float, FloatOp, IntType, MathFunction};
-use builder::{Building, Lowered, Number, Type, Value};
+use builder::{Building, Lowered, Number, Type, Value, unsupported};
 use module::{
     Allocator, Arith, Assumption, Cause, Compare, Construct, Effect, Emitter, Expr, Instruction,
     LARGEST_OBJECT, MemoryOp, NodeId, OBJECT, OFFSET, Overflow, Overlap, Pointer, Reach, SiteId,
@@ -87,7 +87,9 @@ impl Surroundings<'_> {
                 let (bytes, site) =
                     (self.size_argument(call, 0)?, SiteId::new(self.out.module.sites.len() + 1));
                 let block = self.allocate(call, SiteKind::Heap, bytes, false)?;
-                self.out.module.site_mut(site).allocator = Some(form_of_new(call)?);
+                let own = self.out.module.site_mut(site);
+                own.allocator = Some(form_of_new(call)?);
+                own.alignment = own.alignment.max(alignment_of_new(call)?);
                 block
             }
             "__farreach_delete" => self.free(call, form_of_new(call)?)?,
@@ -395,11 +397,21 @@ impl Surroundings<'_> {
 }
 
 fn form_of_new(call: &Call) -> Lowered<Allocator> {
-    Ok(if call.argument(1)?.scalar()? == Expr::Const(0) {
-        Allocator::New
-    } else {
-        Allocator::NewArray
+    Ok(match (call.argument(1)?.scalar()?.constant(), alignment_of_new(call)?) {
+        (Some(0), 0) => Allocator::New,
+        (Some(_), 0) => Allocator::NewArray,
+        (Some(0), _) => Allocator::AlignedNew,
+        (Some(_), _) => Allocator::AlignedNewArray,
+        (None, _) => return unsupported("this form of `new`"),
     })
+}
+
+/// Zero where none is given.
+fn alignment_of_new(call: &Call) -> Lowered<u64> {
+    call.argument(2)?
+        .scalar()?
+        .constant()
+        .map_or_else(|| unsupported("this alignment"), |it| Ok(it as u64))
 }
 
 /// Whether a function of `math.h` surely reports no error with this result.

@@ -1,5 +1,6 @@
 //! The code that builds the entry's arguments, and calls it.
 
+use super::containers;
 use super::spelling::{comment, constant, listed, type_name};
 use crate::report::arguments::{Argument, Column, Table};
 use crate::report::nested::{Nested, Pointee};
@@ -86,6 +87,13 @@ pub fn call(module: &Module, witness: &Witness) -> String {
             body.values[place] = format!("(void *)({} + {bytes})", buffers[&array.object]);
         }
     }
+    for (&place, &container) in interface.containers.iter().rev() {
+        let unit = interface.parameters[place].array().map_or(1, |array| array.element_bytes);
+        let count = body.values.remove(place + 1);
+        body.types.remove(place + 1);
+        (body.types[place], body.values[place]) =
+            containers::argument(container, &body.values[place], &count, unit);
+    }
     body.link(&Nested::of(module, witness), buffers);
     let entry = &interface.entry;
     let is_included = interface.entry_is_static;
@@ -124,9 +132,19 @@ pub fn call(module: &Module, witness: &Witness) -> String {
         ("replay_allocate(", ALLOCATE),
         ("replay_link(", LINK),
         ("replay_feed(", FEED),
+        ("struct replay_view", containers::VIEW),
+        ("struct replay_span", containers::SPAN),
+        ("replay_string(", containers::STRING),
+        ("replay_vector(", containers::VECTOR),
     ];
-    let used = helpers.into_iter().filter(|(name, _)| code.contains(name));
-    used.map(|(_, helper)| helper)
+    let used: Vec<_> = helpers
+        .into_iter()
+        .filter(|(name, _)| start.contains(name))
+        .map(|(_, helper)| helper)
+        .collect();
+    let new = used.iter().any(|helper| helper.contains("replay_new(")).then_some(containers::NEW);
+    new.into_iter()
+        .chain(used)
         .chain(body.structs.iter().map(String::as_str))
         .chain([start.as_str()])
         .collect::<Vec<_>>()

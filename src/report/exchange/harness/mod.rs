@@ -5,6 +5,7 @@
 
 mod allocation;
 mod callback;
+mod containers;
 mod entry;
 mod library;
 mod replayed;
