@@ -41,14 +41,14 @@ const LOCAL: &str = "ReturnsTwice Naked WeakRef WeakImport TargetClones TargetVe
     PassObjectSize LoaderUninitialized CXXAssume";
 
 /// GCC's attributes that Clang ignores, and that ask only for diagnostics, code generation or promises;
-/// and the marks of the Linux Driver Verification project, which no compiler knows.
+/// and what neither compiler knows: the marks of the Linux Driver Verification project, and llvm-gcc's `bitwidth`.
 const IGNORED_ATTRIBUTES: &str = "access alloc_align alloc_size artificial cold designated_init \
     error externally_visible fallthrough fd_arg fd_arg_read fd_arg_write format gnu_inline hot leaf \
     long_call short_call malloc no_icf no_reorder no_sanitize no_sanitize_undefined \
     no_stack_limit noclone noipa nonnull nonstring noplt null_terminated_string_arg \
     returns_nonnull simd stack_protect tainted_args unused used visibility warn_if_not_aligned \
     warn_unused_result warning always_inline noinline deprecated nothrow noreturn \
-    const pure ldv_model ldv_model_inline";
+    const pure ldv_model ldv_model_inline bitwidth";
 
 /// Other tools' pragmas that only fold an editor's view, steer diagnostics, or say where CIL has joined files.
 const IGNORED_PRAGMAS: &str = "merger region endregion mark warning diag_suppress diag_default \

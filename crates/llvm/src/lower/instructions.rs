@@ -83,9 +83,7 @@ impl Lowerer<'_> {
                     Sanitizer::Index => self.out.require(holds, Undefined::Bounds),
                     Sanitizer::Length => self.out.require(holds, Undefined::Length),
                     Sanitizer::Null => self.out.require(holds, Undefined::Null),
-                    Sanitizer::Exposed => {
-                        self.out.stop_proofs_if(holds.negated(), "the address of a null reference")
-                    }
+                    Sanitizer::Exposed => self.doubt_null_reference(holds),
                     _ if instruction.is_library => {}
                     Sanitizer::Enumeration => self.out.flag_if(holds.negated(), Undefined::Other),
                     Sanitizer::Shift if !self.out.checks(Undefined::Shift) => {
@@ -105,6 +103,14 @@ impl Lowerer<'_> {
             _ => return unsupported("an instruction with such operands"),
         }
         Ok(())
+    }
+
+    fn doubt_null_reference(&mut self, is_bound: module::Expr) {
+        if !self.out.assumes(module::Assumption::Defined) {
+            let after = self.out.when(is_bound.negated());
+            self.out.stop_proofs("the address of a reference that may be null");
+            self.out.enter(after);
+        }
     }
 
     /// The first value if the condition holds, and else the second. They have one type.

@@ -1,5 +1,6 @@
 //! The locals whose lives Clang does not mark: arrays of variable length, and those that a jump bypasses.
 
+use super::effects::origin;
 use crate::ir::{Body, Instruction, LocalId, Op, Operand};
 use crate::link::Linked;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -35,14 +36,8 @@ pub fn mark_lives(body: &mut Body, program: &Linked) {
             }
         }
     }
-    let is_within_unmarked = |mut operand: Operand| loop {
-        match definition(operand) {
-            Some(Instruction { op: Op::Offset(_), operands, .. }) if operands[0] != operand => {
-                operand = operands[0]
-            }
-            _ => return operand.local().is_some_and(|it| unmarked.contains(&it)),
-        }
-    };
+    let is_within_unmarked =
+        |operand| origin(operand, &definitions).local().is_some_and(|it| unmarked.contains(&it));
     let marks = |instruction: &Instruction| -> Vec<Instruction> {
         let given_away = match (&instruction.op, &instruction.operands[..]) {
             (Op::Call(_), &[_, height]) if calls(instruction, "llvm.stackrestore") => {

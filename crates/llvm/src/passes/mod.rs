@@ -2,6 +2,7 @@
 //! change, and a range loop would have no counter to summarise.
 
 mod catchers;
+mod effects;
 mod flow;
 mod inlining;
 mod lives;
@@ -44,7 +45,7 @@ pub struct Preparer<'a> {
     pub throwing: Throwing,
     pub catchers: Catchers,
     policy: Policy,
-    effects: order::Effects,
+    effects: effects::Effects,
     /// `None` while it is being prepared.
     bodies: FxHashMap<GlobalId, Option<Rc<Body>>>,
     depth: usize,

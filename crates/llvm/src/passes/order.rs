@@ -1,101 +1,15 @@
 //! The order of operands, which the languages leave open, and in which GCC and Clang differ. The IR has only
 //! Clang's. So no proof gets past operands of which one writes what another reads or writes.
 
+use super::effects::{Definitions, Effect, Effects, Root, origin};
 use crate::ir::{Body, GlobalId, Instruction, LocalId, Op, Operand};
 use crate::link::Linked;
-use base::names::{plain, readable};
+use base::names::readable;
 use memchr::memmem;
 use module::Construct;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Ordering;
 use std::ops::Range;
-use surroundings::{changes_nothing, is_input};
-
-type Definitions<'b> = typed_index_collections::TiVec<LocalId, Option<&'b Instruction>>;
-
-/// What code does to the memory that other functions can get at.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Effect {
-    #[default]
-    None,
-    Reads,
-    Writes,
-}
-
-/// Those of the functions that have been looked at.
-#[derive(Default)]
-pub struct Effects(FxHashMap<GlobalId, Effect>);
-
-/// Calls are followed no deeper.
-const DEEPEST: u32 = 24;
-
-impl Effects {
-    fn of_function(&mut self, id: GlobalId, program: &Linked, depth: u32) -> Effect {
-        let global = &program.globals[id];
-        let Some(body) = global.body().filter(|_| depth < DEEPEST) else {
-            let name = plain(&global.name);
-            let only_computes = name.starts_with("llvm.") && !name.starts_with("llvm.va_");
-            return match name {
-                _ if global.is_defined() => Effect::Writes,
-                _ if is_input(name) || only_computes => Effect::None,
-                _ if changes_nothing(name) => Effect::Reads,
-                _ => Effect::Writes,
-            };
-        };
-        if let Some(&known) = self.0.get(&id) {
-            return known;
-        }
-        self.0.insert(id, Effect::Writes);
-        let definitions = body.definitions();
-        let is_local = |mut operand: Operand| loop {
-            match operand.local().and_then(|it| definitions[it]) {
-                Some(Instruction { op: Op::Offset(_), operands, .. }) if operands[0] != operand => {
-                    operand = operands[0]
-                }
-                definition => {
-                    return matches!(definition, Some(Instruction { op: Op::Alloca(_), .. }));
-                }
-            }
-        };
-        let effects =
-            body.instructions().map(|it| self.of_instruction(it, &is_local, program, depth + 1));
-        // A loop may never end, which hides what another operand does.
-        let has_loop = body
-            .blocks
-            .iter_enumerated()
-            .any(|(id, block)| block.next.iter().any(|&next| next <= id));
-        let effect = effects.chain(has_loop.then_some(Effect::Reads)).max().unwrap_or_default();
-        self.0.insert(id, effect);
-        effect
-    }
-
-    fn of_instruction(
-        &mut self,
-        instruction: &Instruction,
-        is_local: &dyn Fn(Operand) -> bool,
-        program: &Linked,
-        depth: u32,
-    ) -> Effect {
-        match (&instruction.op, &instruction.operands[..]) {
-            (Op::Store(_) | Op::CopyBytes { .. } | Op::FillBytes, &[to, ..]) if !is_local(to) => {
-                Effect::Writes
-            }
-            (Op::Load(_), &[from]) | (Op::CopyBytes { .. }, &[_, from, _]) if !is_local(from) => {
-                Effect::Reads
-            }
-            (Op::Call(_), _) => match instruction.callee() {
-                // The library's checks of its preconditions end in such a call.
-                Some(id) if program.globals[id].name.contains("__glibcxx_assert_fail") => {
-                    Effect::None
-                }
-                Some(id) => self.of_function(id, program, depth),
-                None => Effect::Writes,
-            },
-            (Op::Unsupported(_) | Op::Target(_), _) => Effect::Writes,
-            _ => Effect::None,
-        }
-    }
-}
 
 /// What the code of one operand does.
 #[derive(Default)]
@@ -124,8 +38,15 @@ pub fn doubt_orders(body: &mut Body, id: GlobalId, program: &Linked, effects: &m
         for instruction in &code[range] {
             let is_private =
                 |operand: Operand| operand.local().is_some_and(|it| private.contains(&it));
-            footprint.effect =
-                footprint.effect.max(effects.of_instruction(instruction, &is_private, program, 0));
+            let root = |pointer: Operand| {
+                let definition =
+                    origin(pointer, &definitions).local().and_then(|it| definitions[it]);
+                let is_temporary = matches!(definition, Some(Instruction { op: Op::Alloca(alloca), .. }) if alloca.is_temporary);
+                if is_private(pointer) || is_temporary { Root::Private } else { Root::Other }
+            };
+            footprint.effect = footprint
+                .effect
+                .max(effects.of_instruction(instruction, &root, program, 0).on_others);
             let object = instruction
                 .operands
                 .first()

@@ -3,6 +3,7 @@
 use crate::ir::{BlockId, Body, Op};
 use petgraph::algo::tarjan_scc;
 use petgraph::graph::DiGraph;
+use typed_index_collections::TiVec;
 
 fn changes_nothing(op: &Op) -> bool {
     match op {
@@ -19,13 +20,16 @@ fn changes_nothing(op: &Op) -> bool {
 
 /// The blocks are in reverse postorder.
 pub fn doubt_idle_loops(body: &mut Body) {
-    let is_idle =
-        |id: BlockId| body.blocks[id].instructions.iter().all(|it| changes_nothing(&it.op));
+    let is_idle: TiVec<BlockId, bool> = body
+        .blocks
+        .iter()
+        .map(|block| block.instructions.iter().all(|it| changes_nothing(&it.op)))
+        .collect();
     let edges = body
         .blocks
         .iter_enumerated()
         .flat_map(|(id, block)| block.next.iter().map(move |&next| (id, next)));
-    let idle_edges = edges.filter(|&(from, to)| is_idle(from) && is_idle(to));
+    let idle_edges = edges.filter(|&(from, to)| is_idle[from] && is_idle[to]);
     let graph = DiGraph::<(), ()>::from_edges(
         idle_edges.map(|(from, to)| (from.index() as u32, to.index() as u32)),
     );
@@ -35,7 +39,7 @@ pub fn doubt_idle_loops(body: &mut Body) {
         if members.iter().flat_map(|&id| &body.blocks[id].next).all(|next| members.contains(next)) {
             continue;
         }
-        for &id in &members {
+        for &id in members.iter().filter(|&&id| is_idle[id]) {
             let block = &mut body.blocks[id];
             if let Some(jump) = block.instructions.last()
                 && block.next.iter().any(|next| *next <= id && members.contains(next))
