@@ -198,6 +198,8 @@ pub struct Call {
     pub tells_throw: bool,
     /// For each argument that is passed as a copy of what it points to, its place and that type.
     pub copied: Vec<(usize, Ty)>,
+    /// For each argument that has become several operands, their places and its alignment.
+    pub spread: Vec<(std::ops::Range<usize>, u64)>,
     /// The places of the arguments that are references, or `this`.
     pub references: Vec<usize>,
 }

@@ -1,6 +1,7 @@
 //! Calls of the functions that have a body.
 
 use super::lowerer::{Convention, Lowerer};
+use super::variadic::Passing;
 use crate::ir::{Call, GlobalId, Instruction, Linkage, Operand};
 use base::names::readable;
 use base::numbers::IntType;
@@ -122,8 +123,7 @@ impl Lowerer<'_> {
             for (place, &argument) in
                 invocation.arguments.iter().enumerate().skip(convention.parameters.len())
             {
-                let copied = invocation.call.copied.iter().find(|(own, _)| *own == place);
-                further.push((self.whole(argument)?, copied.map(|(_, ty)| ty.clone())));
+                further.push((self.whole(argument)?, Passing::of(invocation.call, place)));
             }
             parts.extend(self.pass_variable_arguments(further)?.parts());
         }

@@ -3,6 +3,7 @@
 use super::entry::{Taken, formals, taken_by};
 use super::lowerer::{Frame, Lowerer};
 use super::undefined::known_name;
+use super::variadic::Passing;
 use crate::ir::{GlobalId, Linkage, Op};
 use crate::link::Role;
 use base::{Deadline, Error};
@@ -67,8 +68,10 @@ impl Lowerer<'_> {
         }
         if convention.is_variadic {
             parts.extend(
-                self.pass_variable_arguments(further.into_iter().map(|it| (it, None)).collect())?
-                    .parts(),
+                self.pass_variable_arguments(
+                    further.into_iter().map(|it| (it, Passing::Alone)).collect(),
+                )?
+                .parts(),
             );
         }
         let mut values = self.emit_call(id, parts)?;

@@ -2,32 +2,54 @@
 //! stack would hold them, and a `va_list` starts as if no register were left.
 
 use super::lowerer::Lowerer;
-use crate::ir::{Architecture, Ty};
+use crate::ir::{Architecture, Call, Ty};
 use base::numbers::IntType;
 use builder::{Building, Lowered, Place, Sizes, Type, Value};
 use module::{Copying, Expr, Instruction, Layout, Overlap, Pointer};
 
+/// How a value lies among the variable arguments.
+pub enum Passing {
+    Alone,
+    /// It points to a struct, of which a copy is passed.
+    Copied(Ty),
+    /// It is the first part of a vector or an array with this alignment.
+    Leading(u64),
+    Following,
+}
+
+impl Passing {
+    pub fn of(call: &Call, place: usize) -> Self {
+        let copied = call.copied.iter().find(|(own, _)| *own == place);
+        match (copied, call.spread.iter().find(|(places, _)| places.contains(&place))) {
+            (Some((_, ty)), _) => Self::Copied(ty.clone()),
+            (None, Some((places, alignment))) if places.start == place => Self::Leading(*alignment),
+            (None, Some(_)) => Self::Following,
+            (None, None) => Self::Alone,
+        }
+    }
+}
+
 impl Lowerer<'_> {
-    /// A value with a type points to a struct, of which a copy is passed.
-    pub fn pass_variable_arguments(
-        &mut self,
-        values: Vec<(Value, Option<Ty>)>,
-    ) -> Lowered<Pointer> {
+    pub fn pass_variable_arguments(&mut self, values: Vec<(Value, Passing)>) -> Lowered<Pointer> {
         let word = self.out.pointer_bytes();
         let (mut offsets, mut bytes) = (Vec::new(), 0_u64);
-        for (value, copied) in &values {
-            let (size, alignment) = match copied {
-                Some(ty) => (ty.size, ty.alignment),
-                None => (self.fixed_size(&value.ty)?, self.align_of(&value.ty)?),
+        for (value, passing) in &values {
+            let (own_size, own_alignment) =
+                (self.fixed_size(&value.ty)?, self.align_of(&value.ty)?);
+            let (size, alignment) = match passing {
+                Passing::Alone => (own_size, own_alignment.max(word)),
+                Passing::Copied(ty) => (ty.size, ty.alignment.max(word)),
+                Passing::Leading(alignment) => (own_size, word.max(*alignment)),
+                Passing::Following => (own_size, own_alignment),
             };
-            offsets.push(bytes.next_multiple_of(alignment.max(word)));
+            offsets.push(bytes.next_multiple_of(alignment));
             bytes = offsets[offsets.len() - 1] + size;
         }
         let (start, _) = self.frame_object("arguments", bytes.next_multiple_of(word));
         self.unchecked(|this| {
-            for ((value, copied), offset) in values.into_iter().zip(offsets) {
+            for ((value, passing), offset) in values.into_iter().zip(offsets) {
                 let to = start.plus(i128::from(offset));
-                let Some(ty) = copied else {
+                let Passing::Copied(ty) = passing else {
                     this.out.store(&Place::at(value.ty.clone(), to), value)?;
                     continue;
                 };

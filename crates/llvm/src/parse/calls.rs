@@ -59,7 +59,10 @@ impl<'t> Writer<'_, 't> {
             call.references.extend(
                 (qualities.is_never_null && qualities.alignment.is_some()).then_some(place),
             );
-            operands.extend(self.value(&ty, cursor)?);
+            let parts = self.value(&ty, cursor)?;
+            call.spread
+                .extend((parts.len() > 1).then_some((place..place + parts.len(), ty.alignment)));
+            operands.extend(parts);
             Ok(())
         })?;
         call.attributes = self.context.qualities(cursor)?.attributes;

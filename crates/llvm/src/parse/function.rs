@@ -134,6 +134,7 @@ impl<'t> Writer<'_, 't> {
             self.emit(Op::CopyBytes { may_overlap: true }, vec![copy, original, bytes], Vec::new());
             self.bind(vec![copy]);
         }
+        let mut takes_from_stack = false;
         for (number, line) in logical_lines(text).enumerate() {
             let mut cursor = Cursor::new(line);
             if !line.starts_with(' ') {
@@ -142,6 +143,7 @@ impl<'t> Writer<'_, 't> {
                     self.labels.insert(name, Body::ENTRY);
                 }
                 self.block = self.label(name);
+                takes_from_stack = name.starts_with("vaarg.in_mem");
             } else if cursor.is_at('#') {
                 let kind = cursor.name('#')?.trim_start_matches("dbg_");
                 self.note_debug_record(kind, cursor.bracketed()?);
@@ -149,6 +151,11 @@ impl<'t> Writer<'_, 't> {
                 self.at = debug_node(line)
                     .and_then(|node| self.context.debug.location(node))
                     .unwrap_or_default();
+                // A call may pass it as two words, and does not show that they are aligned as one.
+                if takes_from_stack && line.contains(" -16") {
+                    let what = "a variable argument that is aligned to 16 bytes".into();
+                    self.emit(Op::Unsupported(what), Vec::new(), Vec::new());
+                }
                 self.line(&mut cursor)?;
                 let is_over = cursor.is_at_end() || cursor.eat(',') && cursor.is_at('!');
                 if !is_over {
