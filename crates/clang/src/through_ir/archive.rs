@@ -1,7 +1,7 @@
 //! Adds the files of the database that the named ones need, as a linker takes the members of an archive.
 //! A file's text tells which to try first.
 
-use super::Files;
+use super::files::Files;
 use crate::build::{self, Spare, identity};
 use crate::clang::{self, Job, Translated};
 use crate::needed::outermost_words;

@@ -1,30 +1,17 @@
 //! Reads a program by way of LLVM's IR: its own files, the runtime of C++, and the library's models.
 
 mod archive;
+mod files;
 
 use crate::build::Command;
-use crate::clang::{self, Job, Translated};
+use crate::clang;
 use crate::options::Options;
 use crate::outline::Outline;
 use crate::project::{Project, Read};
 use base::{Deadline, Error};
-use llvm::{Input, Needs, Request, Role, Runtime};
+use files::Files;
+use llvm::{Input, Request, Role, Runtime};
 use surroundings::{FUZZER_INITIALISER, Parts, Settings, Signature, plain_name};
-
-/// The files of the program so far. The first `named` are the user's choice.
-struct Files<'f> {
-    jobs: &'f mut Vec<Job>,
-    translated: Vec<Translated>,
-    named: usize,
-    sanitizers: String,
-}
-
-impl Files<'_> {
-    fn needs(&self, own: &[Input]) -> Needs {
-        let units = self.translated.iter().map(|it| &it.input).chain(own).map(|it| &it.unit);
-        Needs::of(&units.collect::<Vec<_>>(), self.named)
-    }
-}
 
 pub fn read(
     project: &mut Project,

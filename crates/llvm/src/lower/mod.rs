@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod calls;
+mod coverage;
 mod dispatch;
 mod entry;
 mod features;
@@ -15,11 +16,14 @@ mod lowerer;
 mod memory;
 mod places;
 mod program;
+mod request;
 mod statics;
 mod targets;
 mod undefined;
 mod values;
 mod variadic;
+
+pub use request::Request;
 
 use crate::ir::{GlobalId, Op};
 use crate::link::{Input, Linked, Role};
@@ -27,23 +31,12 @@ use crate::passes::{Policy, Preparer};
 use crate::runtime;
 use base::names::{plain, readable};
 use base::{Deadline, Error};
-use builder::{Builder, Criteria};
+use builder::Builder;
 use lowerer::Lowerer;
 use module::{Assumption, Construct, FUZZER_ENTRY, Module, Undefined};
 use rustc_hash::FxHashSet;
-use surroundings::{FUZZER_INITIALISER, Settings, Surroundings, TargetSpec, plain_name};
+use surroundings::{FUZZER_INITIALISER, Settings, Surroundings, plain_name};
 use targets::Targets;
-
-pub struct Request {
-    /// An empty one, with the checks and the assumptions.
-    pub module: Module,
-    pub criteria: Criteria,
-    pub settings: Settings,
-    pub targets: Vec<TargetSpec>,
-    /// Whether each failing assertion is a target, and each exception that nothing catches.
-    pub asks_for_assertions: bool,
-    pub covers: bool,
-}
 
 /// The user's files come first among the inputs.
 pub fn lower(

@@ -1,14 +1,13 @@
 //! Finds the targets in all of the user's code, called or not.
 
-use super::Request;
-use super::lowerer::Lowerer;
 use super::places::{Extent, Places};
+use super::request::Request;
 use crate::ir::{GlobalId, Instruction, Location, Op, Operand};
 use crate::link::Linked;
 use base::Error;
 use base::names::{plain, readable};
 use builder::Builder;
-use module::{NodeId, Span, Step, TargetId, TargetKind};
+use module::{Span, TargetId, TargetKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 use surroundings::{
@@ -24,11 +23,11 @@ pub struct Targets {
     pub is_single: bool,
     by_place: FxHashMap<(Span, String), TargetId>,
     /// By the place, the number of the test in its function, and the side. The instances of a template share them.
-    branches: FxHashMap<(Span, u32, usize), TargetId>,
+    pub branches: FxHashMap<(Span, u32, usize), TargetId>,
     /// For each watched function whose address is taken, the target of calls through pointers.
     pub pointer_calls: FxHashMap<GlobalId, TargetId>,
     /// Those of the user's functions.
-    in_function: FxHashMap<GlobalId, Vec<TargetId>>,
+    pub in_function: FxHashMap<GlobalId, Vec<TargetId>>,
 }
 
 impl Linked {
@@ -288,41 +287,4 @@ fn has_place(instruction: &Instruction) -> bool {
         && instruction.at.column > 0
         && !matches!(instruction.op, Op::Land(_) | Op::Begin | Op::End | Op::Unwind | Op::Alloca(_))
         || matches!(instruction.op, Op::Label(_))
-}
-
-impl Lowerer<'_> {
-    /// Where a branch should lead so that it covers one side of a test on its way to `next`.
-    pub fn covering(
-        &mut self,
-        (span, test, side): (Span, u32, usize),
-        description: &str,
-        next: NodeId,
-    ) -> NodeId {
-        if !self.covers {
-            return next;
-        }
-        let add = || self.out.add_target(span, description, TargetKind::Branch);
-        let target = *self.targets.branches.entry((span, test, side)).or_insert_with(add);
-        self.out.made_targets.push(target);
-        self.out.add_node(Step::Do(module::Instruction::Target(target), next))
-    }
-
-    pub fn note_unlowered_targets(&mut self, used: &[GlobalId]) {
-        let lowered: FxHashSet<_> = self.instances.keys().map(|(id, ..)| id).collect();
-        let is_unlowered = |id: &GlobalId| {
-            let is_inlined = used.binary_search(id).is_ok() && self.preparer.was_inlined(*id);
-            !lowered.contains(id) && !is_inlined
-        };
-        let unlowered = self
-            .targets
-            .in_function
-            .iter()
-            .filter(|(id, _)| is_unlowered(id))
-            .flat_map(|(_, targets)| targets);
-        let mut targets: Vec<_> =
-            unlowered.chain(self.targets.pointer_calls.values()).copied().collect();
-        targets.sort_unstable();
-        targets.dedup();
-        self.out.module.unlowered_targets = targets;
-    }
 }

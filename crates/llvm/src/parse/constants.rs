@@ -2,8 +2,7 @@
 
 use super::context::leaves;
 use super::cursor::{Cursor, Read, unescaped};
-use super::instructions::Form;
-use super::writer::Writer;
+use super::writer::{Form, Writer};
 use crate::ir::{Op, Operand, Scalar, Ty};
 use base::numbers::{Float, FloatOp, IntType};
 

@@ -2,9 +2,9 @@
 
 use super::context::{Context, debug_node, leaves};
 use super::cursor::{Cursor, Read, unknown};
-use super::instructions::{Form, read_flags};
+use super::instructions::read_flags;
 use super::memory::pass_orderings;
-use super::writer::Writer;
+use super::writer::{Form, Writer};
 use crate::ir::{
     BlockId, Body, Clauses, Function, Global, GlobalId, GlobalKind, Op, Operand, Origin, Parameter,
     Scalar, Ty,

@@ -3,7 +3,7 @@
 use super::constants::{Typed, integer};
 use super::context::leaves;
 use super::cursor::{Cursor, Read, unknown};
-use super::writer::Writer;
+use super::writer::{Form, Writer};
 use crate::ir::{Cast, Kind, Op, Operand, Orders, Scalar, Signs, Ty};
 use module::{Arith, Compare};
 
@@ -22,13 +22,6 @@ pub fn read_flags(cursor: &mut Cursor) -> bool {
             return is_signed;
         }
     }
-}
-
-/// Within a constant expression the operands stand in parentheses, and each has its type.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Line,
-    Constant,
 }
 
 impl<'t> Writer<'_, 't> {

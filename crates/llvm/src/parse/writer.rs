@@ -8,6 +8,13 @@ use crate::ir::{
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
+/// Within a constant expression the operands stand in parentheses, and each has its type.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    Line,
+    Constant,
+}
+
 pub struct Writer<'c, 't> {
     pub context: &'c mut Context<'t>,
     pub body: Body,

@@ -1,6 +1,6 @@
 //! The flow of values through slots: what is never read goes, and a slot with one value gives way to it.
 
-use super::Policy;
+use super::policy::Policy;
 use crate::ir::{BlockId, Body, Op, Operand, Scalar, SlotId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use typed_index_collections::TiVec;

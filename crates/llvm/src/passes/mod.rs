@@ -7,6 +7,7 @@ mod flow;
 mod inlining;
 mod lives;
 mod order;
+mod policy;
 mod promotion;
 mod references;
 mod sanitizers;
@@ -17,28 +18,15 @@ mod tidy;
 mod unwinding;
 
 pub use catchers::Catchers;
+pub use policy::Policy;
 pub use signs::{Signedness, is_usually_signed, signs};
 pub use throwing::Throwing;
 
 use crate::ir::{Body, GlobalId, Instruction, Linkage, Op};
 use crate::link::{Linked, Role};
 use module::Construct;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-/// What the question asks of the passes.
-#[derive(Default)]
-pub struct Policy {
-    /// Whether the compiler may be another than Clang.
-    pub doubts_compiler: bool,
-    pub checks_uninitialised: bool,
-    /// Whether a pointer that nothing reads must still hold its block.
-    pub keeps_pointers: bool,
-    /// Whether each call must have a frame.
-    pub keeps_frames: bool,
-    /// The functions whose calls are targets.
-    pub watched: FxHashSet<GlobalId>,
-}
 
 pub struct Preparer<'a> {
     program: &'a Linked,

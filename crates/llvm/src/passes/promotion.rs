@@ -1,7 +1,7 @@
 //! Makes slots of the scalars of a local object, if each access is to one of them and within the object's life.
 
-use super::Policy;
 use super::flow::{Events, Position};
+use super::policy::Policy;
 use crate::ir::{
     Access, Alloca, Body, Declared, Instruction, Leaf, LocalId, Offset, Op, Operand, Scalar, Shown,
     Slot, SlotId,
