@@ -44,6 +44,8 @@ pub struct Global {
     /// Where the source defines or declares it, if the debug information says.
     pub at: Option<Location>,
     pub has_section: bool,
+    /// Whether it is a function with a body that is not understood.
+    pub hides_code: bool,
     pub kind: GlobalKind,
 }
 

@@ -2,7 +2,8 @@
 
 use super::lowerer::Lowerer;
 use crate::ir::GlobalId;
-use module::{NodeId, Span, Step, TargetKind};
+use base::names::readable;
+use module::{NodeId, Span, Step, TargetId, TargetKind};
 use rustc_hash::FxHashSet;
 
 impl Lowerer<'_> {
@@ -36,8 +37,23 @@ impl Lowerer<'_> {
             .flat_map(|(_, targets)| targets);
         let mut targets: Vec<_> =
             unlowered.chain(self.targets.pointer_calls.values()).copied().collect();
+        targets.extend(self.hidden_targets(used));
         targets.sort_unstable();
         targets.dedup();
         self.out.module.unlowered_targets = targets;
+    }
+
+    /// One stands for all that a function may hold which is not understood.
+    fn hidden_targets(&mut self, used: &[GlobalId]) -> Vec<TargetId> {
+        let (program, mut targets) = (self.program, Vec::new());
+        for (id, global) in program.globals.iter_enumerated().filter(|(_, it)| it.hides_code) {
+            let is_used_library = used.binary_search(&id).is_ok() && !program.is_model(id);
+            if !self.covers && (!program.is_library(id) || is_used_library) {
+                self.out.function_name = readable(&global.name).into();
+                let span = self.span_of_global(id);
+                targets.push(self.out.add_target(span, "any target", TargetKind::Line));
+            }
+        }
+        targets
     }
 }

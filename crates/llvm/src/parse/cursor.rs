@@ -63,6 +63,9 @@ impl<'t> Cursor<'t> {
     fn take(&mut self, length: usize) -> &'t str {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest.trim_ascii_start();
+        if let Some((_, after)) = self.rest.strip_prefix("/*").and_then(|it| it.split_once("*/")) {
+            self.rest = after.trim_ascii_start();
+        }
         taken
     }
 

@@ -54,6 +54,7 @@ pub fn parse(text: &str) -> Unit {
             linkage: Linkage::External,
             at: None,
             has_section: false,
+            hides_code: false,
             kind: GlobalKind::Alias(id),
         };
         let kind = match name {
@@ -70,6 +71,7 @@ pub fn parse(text: &str) -> Unit {
             // It is not understood, and gives way to a definition.
             global.linkage = Linkage::Borrowed;
         }
+        global.hides_code = head.starts_with("define") && global.body().is_none();
         unit.globals.push(global);
     }
     unit.paths = context.debug.paths;

@@ -41,7 +41,7 @@ fn an_unknown_word_makes_its_function_unreadable_and_no_other() {
         ("load <4 x i32>, ptr", "load <4 x i32>, ptr addrspace(256)"),
     ] {
         let unit = parse(&SAMPLE.replace(known, unknown));
-        assert!(global(&unit, "pick").body().is_none(), "{unknown}");
+        assert!(global(&unit, "pick").hides_code, "{unknown}");
         assert!(global(&unit, "guarded").body().is_some(), "{unknown}");
     }
 }
