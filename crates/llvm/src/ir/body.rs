@@ -280,6 +280,15 @@ impl Instruction {
         }
     }
 
+    /// Its operands, but for those that it only accesses or moves.
+    pub fn passed_on(&self) -> &[Operand] {
+        match (&self.op, &self.operands[..]) {
+            (Op::Load(_) | Op::Offset(_) | Op::CopyBytes { .. } | Op::FillBytes, _) => &[],
+            (Op::Store(_), [_, value @ ..]) => value,
+            (_, operands) => operands,
+        }
+    }
+
     pub fn slot_mut(&mut self) -> Option<&mut SlotId> {
         match &mut self.op {
             Op::Get(slot) | Op::Set(slot) | Op::Forget(slot) => Some(slot),
@@ -315,6 +324,11 @@ impl Body {
                 block.instructions.push(instruction);
             }
         }
+    }
+
+    /// Whether some edge leads back in the order of the blocks.
+    pub fn has_loop(&self) -> bool {
+        self.blocks.iter_enumerated().any(|(id, block)| block.next.iter().any(|&next| next <= id))
     }
 
     pub fn size(&self) -> usize {

@@ -101,11 +101,8 @@ impl Effects {
             }
         };
         // A loop may never end, which hides what another operand does.
-        let has_loop = body
-            .blocks
-            .iter_enumerated()
-            .any(|(id, block)| block.next.iter().any(|&next| next <= id));
-        let start = Summary::of(if has_loop { Effect::Reads } else { Effect::None }, Root::Other);
+        let start =
+            Summary::of(if body.has_loop() { Effect::Reads } else { Effect::None }, Root::Other);
         let summary = body
             .instructions()
             .map(|it| self.of_instruction(it, &root, program, depth + 1))

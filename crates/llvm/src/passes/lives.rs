@@ -47,16 +47,8 @@ pub fn mark_lives(body: &mut Body, program: &Linked) {
                     .map(|&it| instruction.beside(Op::End, vec![it.into()], Vec::new()))
                     .collect();
             }
-            (
-                Op::Load(_)
-                | Op::Offset(_)
-                | Op::CopyBytes { .. }
-                | Op::FillBytes
-                | Op::Compare(..),
-                _,
-            ) => &[][..],
-            (Op::Store(_), [_, value @ ..]) => value,
-            (_, operands) => operands,
+            (Op::Compare(..), _) => &[],
+            _ => instruction.passed_on(),
         };
         let doubt = || Op::Doubt("the life of a local whose declaration a jump may bypass".into());
         let is_unsure = given_away.iter().any(|&it| is_within_unmarked(it));

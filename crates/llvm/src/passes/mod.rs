@@ -157,10 +157,6 @@ impl<'a> Preparer<'a> {
             || body
                 .instructions()
                 .any(|it| matches!(it.op, Op::Alloca(_)) && !it.operands.is_empty());
-        let has_loop = body
-            .blocks
-            .iter_enumerated()
-            .any(|(id, block)| block.next.iter().any(|&next| next <= id));
-        (body.size() <= SMALL && !needs_frame && !has_loop).then_some(body)
+        (body.size() <= SMALL && !needs_frame && !body.has_loop()).then_some(body)
     }
 }

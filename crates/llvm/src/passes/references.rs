@@ -1,5 +1,6 @@
 //! A reference, and `this`, must lead to an object. Optimisers drop the tests of their addresses.
 
+use super::effects::origin;
 use crate::ir::{Body, Function, Instruction, Op, Operand, Sanitizer, Shown};
 
 pub fn check_bindings(body: &mut Body, function: &Function) {
@@ -10,14 +11,15 @@ pub fn check_bindings(body: &mut Body, function: &Function) {
         matches!(definition(variable), Some(Instruction { op: Op::Alloca(alloca), .. })
             if alloca.declared.as_ref().is_some_and(|it| is_reference(&it.shown)))
     };
-    let is_sure = |mut operand: Operand| loop {
-        let Some(Instruction { op, operands, .. }) = definition(operand) else {
-            return operand != Operand::NULL;
-        };
-        match op {
-            Op::Offset(_) if operands[0] != operand => operand = operands[0],
-            Op::Load(access) => return access.is_of_this || holds_reference(operands[0]),
-            _ => return matches!(op, Op::Alloca(_)),
+    let is_bound = |operand: &Operand| {
+        matches!(definition(*operand), Some(Instruction { op: Op::Load(access), operands, .. })
+            if access.is_of_this || holds_reference(operands[0]))
+    };
+    let is_sure = |operand: Operand| {
+        let start = origin(operand, &definitions);
+        match definition(start) {
+            Some(instruction) => matches!(instruction.op, Op::Alloca(_)) || is_bound(&start),
+            None => start != Operand::NULL,
         }
     };
     let bound = |instruction: &Instruction| -> Vec<Operand> {
@@ -33,19 +35,11 @@ pub fn check_bindings(body: &mut Body, function: &Function) {
             _ => Vec::new(),
         }
     };
-    let is_bound = |operand: &Operand| {
-        matches!(definition(*operand), Some(Instruction { op: Op::Load(access), operands, .. })
-            if access.is_of_this || holds_reference(operands[0]))
-    };
     let checks = body.instructions().map(|instruction| {
         let bound = bound(instruction);
-        let as_pointers = match (&instruction.op, &instruction.operands[..]) {
-            (Op::Load(_) | Op::Offset(_) | Op::CopyBytes { .. } | Op::FillBytes, _) => &[][..],
-            (Op::Store(_), [_, value @ ..]) => value,
-            (_, operands) => operands,
-        };
         let unsure = bound.iter().filter(|&&it| !is_sure(it)).map(|&it| (Sanitizer::Null, it));
-        let exposed = as_pointers.iter().filter(|it| is_bound(it) && !bound.contains(it));
+        let exposed =
+            instruction.passed_on().iter().filter(|it| is_bound(it) && !bound.contains(it));
         let checks = unsure.chain(exposed.map(|&it| (Sanitizer::Exposed, it)));
         checks.map(|(kind, it)| instruction.beside(Op::Check(kind), vec![it], Vec::new())).collect()
     });
